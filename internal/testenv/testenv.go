@@ -1,0 +1,42 @@
+// Package testenv finds what tests need from outside the project: other people's programs and the
+// public topology files. What is missing skips a test aloud, and fails it in CI.
+package testenv
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+// Program returns the path of an outside program, such as tshark.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		missing(t, name+" is not installed")
+	}
+	return path
+}
+
+// Corpus returns the path of a file or folder in the public data that LIGHTLOOM_CORPUS points at.
+func Corpus(t testing.TB, name string) string {
+	t.Helper()
+	dir := os.Getenv("LIGHTLOOM_CORPUS")
+	if dir == "" {
+		missing(t, "LIGHTLOOM_CORPUS does not point at the public topology files")
+	}
+	path := filepath.Join(dir, name)
+	if _, err := os.Stat(path); err != nil {
+		t.Fatalf("LIGHTLOOM_CORPUS is set, but: %v", err)
+	}
+	return path
+}
+
+func missing(t testing.TB, why string) {
+	t.Helper()
+	if os.Getenv("LIGHTLOOM_NO_SKIPS") != "" {
+		t.Fatalf("%s, and LIGHTLOOM_NO_SKIPS forbids skipping", why)
+	}
+	t.Skip(why)
+}

@@ -1,0 +1,121 @@
+package topology
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+
+	"lightloom/internal/suggest"
+)
+
+// NameError says that a name matches nothing, or more than one thing.
+type NameError struct {
+	// Kind is what was looked for, such as "node".
+	Kind string
+	Name string
+	// Ambiguous is set when several things go by the name.
+	Ambiguous bool
+	// Suggestions are names that would be found.
+	Suggestions []string
+}
+
+func (e *NameError) Error() string {
+	problem := "unknown"
+	if e.Ambiguous {
+		problem = "ambiguous"
+	}
+	return fmt.Sprintf("%s %s %s%s", problem, e.Kind, suggest.Quote(e.Name), suggest.DidYouMean(e.Suggestions))
+}
+
+// FindNode finds a node by name or alias. Case counts only where it tells two nodes apart.
+func (n *Network) FindNode(name string) (NodeIndex, error) { return n.nodeNames.find("node", name) }
+
+// FindLink finds a link by its id.
+func (n *Network) FindLink(id string) (LinkIndex, error) { return n.linkNames.find("link", id) }
+
+// FindRisk returns the links of a shared-risk group.
+func (n *Network) FindRisk(name string) ([]LinkIndex, error) {
+	risk, err := n.riskNames.find("risk group", name)
+	if err != nil {
+		return nil, err
+	}
+	var links []LinkIndex
+	for i := range n.Links {
+		if slices.Contains(n.Links[i].Risks, risk) {
+			links = append(links, LinkIndex(i))
+		}
+	}
+	return links, nil
+}
+
+// names finds things by their exact name, then by their name in any case, then by an alias.
+type names[T comparable] struct {
+	exact   map[string]T
+	folded  map[string][]string
+	aliases map[string][]string
+}
+
+// add reports false if the name is taken.
+func (s *names[T]) add(name string, thing T, aliases ...string) bool {
+	if s.exact == nil {
+		s.exact, s.folded, s.aliases = map[string]T{}, map[string][]string{}, map[string][]string{}
+	}
+	if _, taken := s.exact[name]; taken {
+		return false
+	}
+	s.exact[name] = thing
+	s.folded[fold(name)] = append(s.folded[fold(name)], name)
+	for _, alias := range aliases {
+		key := fold(alias)
+		if known := s.aliases[key]; len(known) == 0 || known[len(known)-1] != name {
+			s.aliases[key] = append(known, name)
+		}
+	}
+	return true
+}
+
+func (s *names[T]) find(kind, name string) (T, error) {
+	thing, found := s.exact[name]
+	if found {
+		return thing, nil
+	}
+	matches := s.folded[fold(name)]
+	if len(matches) == 0 {
+		matches = s.aliases[fold(name)]
+	}
+	switch len(matches) {
+	case 0:
+		return thing, &NameError{Kind: kind, Name: name, Suggestions: suggest.Closest(name, maps.Keys(s.exact))}
+	case 1:
+		return s.exact[matches[0]], nil
+	default:
+		const most = 5
+		some := slices.Clone(matches[:min(most, len(matches))])
+		return thing, &NameError{Kind: kind, Name: name, Ambiguous: true, Suggestions: some}
+	}
+}
+
+func fold(name string) string { return cases.Fold().String(norm.NFC.String(strings.TrimSpace(name))) }
+
+// slug is a node's name in characters that need no quoting in a URL or a shell.
+func (n *Network) slug(node NodeIndex) string {
+	const longest = 60
+	words := strings.FieldsFunc(norm.NFD.String(n.Nodes[node].Name), func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.Is(unicode.Mn, r)
+	})
+	slug := strings.Trim(strings.Map(func(r rune) rune {
+		if r > unicode.MaxASCII {
+			return -1
+		}
+		return r
+	}, strings.Join(words, "_")), "_")
+	if slug == "" {
+		return fmt.Sprintf("n%d", node+1)
+	}
+	return slug[:min(len(slug), longest)]
+}

@@ -1,0 +1,160 @@
+// Package topology describes a network as it was built: nodes, their ports, the fibre pairs between
+// them and the risks that fibres share. It reads and writes that description in the field's file
+// formats. It knows nothing of what is lit, and nothing of how a device is spoken to.
+package topology
+
+import "slices"
+
+// Network is a checked description of a network. Make one with [New], and do not change it after.
+type Network struct {
+	Name  string
+	Band  Band
+	Nodes []Node
+	Links []Link
+
+	nodeNames names[NodeIndex]
+	linkNames names[LinkIndex]
+	riskNames names[string]
+}
+
+// NodeIndex is a node's place in [Network.Nodes].
+type NodeIndex int32
+
+// LinkIndex is a link's place in [Network.Links].
+type LinkIndex int32
+
+// Node is a ROADM.
+type Node struct {
+	Name string
+	// Aliases are other names that find the node, such as its id in the file it came from.
+	Aliases []string
+	// Position is nil when the node's place on the globe is not known.
+	Position *Position
+	// Datapath defaults to the node's place in the network, counted from 1.
+	Datapath DatapathID
+	// Grid is the channel spacing of a fixed-grid node. Zero means the flexible grid.
+	Grid Frequency
+	// Origin is the frequency that the device calls channel 0. It defaults to [GridAnchor].
+	Origin Frequency
+	// AddDrop defaults to one multiplexer for each degree, which adds any channel towards any fibre.
+	AddDrop []AddDropPort
+	// Express marks a node that only passes light through, and so gets no add/drop ports.
+	Express bool
+	// Degrees are the node's line ports in the order of the links. [New] fills them in.
+	Degrees []Degree
+}
+
+// Position is a place on the globe, in degrees.
+type Position struct{ Latitude, Longitude float64 }
+
+// Degree is a line port: the end of a link, seen from its node.
+type Degree struct {
+	Port      PortNumber
+	Link      LinkIndex
+	Neighbour NodeIndex
+}
+
+// AddDropPort is a port at which light enters and leaves the network.
+type AddDropPort struct {
+	Port PortNumber
+	Kind AddDropKind
+	// Towards lists the line ports that this port can reach. Empty means all of them.
+	Towards []PortNumber
+	// Frequency is the only centre frequency of a transceiver that cannot be tuned, or zero.
+	Frequency Frequency
+}
+
+// AddDropKind says how many channels an add/drop port carries.
+type AddDropKind uint8
+
+const (
+	// Multiplexer carries many channels, but each part of the spectrum only once.
+	Multiplexer AddDropKind = iota
+	// Transceiver carries one channel.
+	Transceiver
+)
+
+func (k AddDropKind) String() string {
+	if k == Transceiver {
+		return "transceiver"
+	}
+	return "multiplexer"
+}
+
+// Link is one fibre pair, which carries light both ways.
+type Link struct {
+	// ID defaults to the names of the two ends, in characters that are safe in a URL.
+	ID     string
+	A, B   End
+	Length Length
+	// Risks names the shared-risk groups of the link: ducts, bridges, landing stations.
+	Risks []string
+}
+
+// End is a port of a node. In a link, a zero Port defaults to the node's lowest free number.
+type End struct {
+	Node NodeIndex
+	Port PortNumber
+}
+
+// From returns the link's two ends, the one at node first.
+func (l *Link) From(node NodeIndex) (near, far End) {
+	if l.A.Node == node {
+		return l.A, l.B
+	}
+	return l.B, l.A
+}
+
+// Degree returns the line port with the given number.
+func (n *Node) Degree(port PortNumber) (Degree, bool) {
+	i := slices.IndexFunc(n.Degrees, func(d Degree) bool { return d.Port == port })
+	if i < 0 {
+		return Degree{}, false
+	}
+	return n.Degrees[i], true
+}
+
+// AddDropPort returns the add/drop port with the given number.
+func (n *Node) AddDropPort(port PortNumber) (AddDropPort, bool) {
+	i := slices.IndexFunc(n.AddDrop, func(p AddDropPort) bool { return p.Port == port })
+	if i < 0 {
+		return AddDropPort{}, false
+	}
+	return n.AddDrop[i], true
+}
+
+// Reaches reports whether the port can be cross-connected to the given line port.
+func (p *AddDropPort) Reaches(line PortNumber) bool {
+	return len(p.Towards) == 0 || slices.Contains(p.Towards, line)
+}
+
+// Length returns the length of all links together.
+func (n *Network) Length() Length {
+	var total Length
+	for i := range n.Links {
+		total += n.Links[i].Length
+	}
+	return total
+}
+
+// Components counts the parts of the network that no link joins. A lone node is one.
+func (n *Network) Components() int {
+	seen := make([]bool, len(n.Nodes))
+	count := 0
+	for start := range n.Nodes {
+		if seen[start] {
+			continue
+		}
+		count++
+		seen[start] = true
+		for queue := []NodeIndex{NodeIndex(start)}; len(queue) > 0; queue = queue[1:] {
+			for _, d := range n.Nodes[queue[0]].Degrees {
+				if !seen[d.Neighbour] {
+					seen[d.Neighbour] = true
+					queue = append(queue, d.Neighbour)
+				}
+			}
+		}
+	}
+	return count
+}
