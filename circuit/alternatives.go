@@ -1,0 +1,68 @@
+package circuit
+
+import (
+	"slices"
+	"sort"
+
+	"lightloom/topology"
+)
+
+// Alternatives returns requests that can be met now, each of which gives up one wish of a refused
+// request: its frequency, its width, its ports, its latency, its waypoints or what it avoids.
+func (p *Planner) Alternatives(occupancy *Occupancy, refused Request) []Request {
+	var offers []Request
+	try := func(r Request) (Lightpath, bool) {
+		p.begin(occupancy, &r)
+		return p.find(&r)
+	}
+	offer := func(wished bool, giveUp func(*Request)) {
+		if !wished {
+			return
+		}
+		r := refused
+		giveUp(&r)
+		lightpath, found := try(r)
+		if !found {
+			return
+		}
+		if refused.Centre != 0 {
+			r.Centre = lightpath.Slot.Centre()
+		}
+		offers = append(offers, r)
+	}
+	offer(refused.Centre != 0, func(r *Request) { r.Centre = 0 })
+	width := p.otherWidth(refused, func(r Request) bool { _, found := try(r); return found })
+	offer(width != 0, func(r *Request) { r.Width = width })
+	offer(refused.FromPort != 0 || refused.ToPort != 0, func(r *Request) { r.FromPort, r.ToPort = 0, 0 })
+	offer(refused.MaxLatency != 0, func(r *Request) { r.MaxLatency = 0 })
+	offer(len(refused.Via) > 0, func(r *Request) { r.Via = nil })
+	offer(len(refused.AvoidNodes)+len(refused.AvoidLinks) > 0, func(r *Request) { r.AvoidNodes, r.AvoidLinks = nil, nil })
+	return offers
+}
+
+// otherWidth returns the widest narrower slot that fits or else the spacing of a fixed grid that
+// does, or zero.
+func (p *Planner) otherWidth(r Request, fits func(Request) bool) topology.Frequency {
+	fitsAt := func(width topology.Frequency) bool {
+		other := r
+		other.Width = width
+		return fits(other)
+	}
+	if r.Width > WidthStep && fitsAt(WidthStep) {
+		// Where a slot fits on the flexible grid, every narrower one does.
+		steps := sort.Search(int(r.Width/WidthStep)-1, func(i int) bool {
+			return !fitsAt(topology.Frequency(i+1) * WidthStep)
+		})
+		return topology.Frequency(steps) * WidthStep
+	}
+	var spacings []topology.Frequency
+	for spacing := range p.fit.channels {
+		if spacing != r.Width && fitsAt(spacing) {
+			spacings = append(spacings, spacing)
+		}
+	}
+	if len(spacings) == 0 {
+		return 0
+	}
+	return slices.Max(spacings)
+}

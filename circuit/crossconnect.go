@@ -1,0 +1,109 @@
+// Package circuit is the optical layer on paper: cross-connects, the spectrum that they take, and
+// the planner that finds a route and a slot for a lightpath. It does no I/O, reads no clock and
+// reserves nothing, and it knows neither the ledger nor any device's protocol.
+package circuit
+
+import (
+	"fmt"
+
+	"lightloom/topology"
+)
+
+// Termination is one side of a cross-connect: a port, and the part of it that is switched.
+type Termination struct {
+	Port topology.PortNumber
+	Slot Slot
+}
+
+func (t Termination) String() string { return fmt.Sprintf("port %d, %v", t.Port, t.Slot) }
+
+// CrossConnect is the flow entry of a circuit switch: what arrives at In leaves at Out.
+// Like a packet flow, it works in one direction.
+type CrossConnect struct{ In, Out Termination }
+
+// Reverse returns the entry for the other direction.
+func (c CrossConnect) Reverse() CrossConnect { return CrossConnect{In: c.Out, Out: c.In} }
+
+// Collides reports whether two entries need the same part of a port, in either direction.
+func (c CrossConnect) Collides(other CrossConnect) bool {
+	for _, mine := range [2]Termination{c.In, c.Out} {
+		for _, theirs := range [2]Termination{other.In, other.Out} {
+			if mine.Port == theirs.Port && mine.Slot.Overlaps(theirs.Slot) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (c CrossConnect) String() string {
+	if c.In.Slot == c.Out.Slot {
+		return fmt.Sprintf("port %d to port %d, %v", c.In.Port, c.Out.Port, c.In.Slot)
+	}
+	return fmt.Sprintf("%v to %v", c.In, c.Out)
+}
+
+// Leg is one node's share of a circuit: a cross-connect and its reverse. Both directions come from
+// the one value, so they cannot part.
+type Leg struct {
+	Node topology.NodeIndex
+	CrossConnect
+}
+
+// NewLeg joins two ports of a node on one slot.
+func NewLeg(node topology.NodeIndex, in, out topology.PortNumber, slot Slot) Leg {
+	return Leg{Node: node, CrossConnect: CrossConnect{In: Termination{in, slot}, Out: Termination{out, slot}}}
+}
+
+// Claim is a part of a port that is taken, in both directions.
+type Claim struct {
+	Port topology.End
+	Slot Slot
+}
+
+// Claims returns what the leg takes. A transceiver is taken whole, whatever it is tuned to.
+func (l Leg) Claims(network *topology.Network) [2]Claim {
+	var claims [2]Claim
+	for i, t := range [2]Termination{l.In, l.Out} {
+		claims[i] = Claim{Port: topology.End{Node: l.Node, Port: t.Port}, Slot: t.Slot}
+		if p, found := network.Nodes[l.Node].AddDropPort(t.Port); found && p.Kind == topology.Transceiver {
+			claims[i].Slot = WholePort()
+		}
+	}
+	return claims
+}
+
+// Check says why the node, as the topology describes it, cannot make the leg.
+func (l Leg) Check(network *topology.Network) error {
+	node, slot := &network.Nodes[l.Node], l.In.Slot
+	switch {
+	case l.In.Port == l.Out.Port:
+		return fmt.Errorf("port %d cannot be joined to itself", l.In.Port)
+	case !BandSlot(network.Band).Contains(slot):
+		return fmt.Errorf("%v is outside the band of %v", slot, network.Band)
+	case !slot.onGrid(node.Grid):
+		return fmt.Errorf("%s switches only the channels of the %v grid, and %v is none", node.Name, node.Grid, slot)
+	}
+	if err := checkSide(node, l.In, l.Out.Port); err != nil {
+		return err
+	}
+	return checkSide(node, l.Out, l.In.Port)
+}
+
+func checkSide(node *topology.Node, side Termination, other topology.PortNumber) error {
+	if _, isLine := node.Degree(side.Port); isLine {
+		return nil
+	}
+	port, found := node.AddDropPort(side.Port)
+	_, otherIsAddDrop := node.AddDropPort(other)
+	_, otherIsLine := node.Degree(other)
+	switch {
+	case !found:
+		return fmt.Errorf("%s has no port %d", node.Name, side.Port)
+	case otherIsAddDrop || (otherIsLine && !port.Reaches(other)):
+		return fmt.Errorf("add/drop port %d of %s does not reach port %d", side.Port, node.Name, other)
+	case port.Frequency != 0 && port.Frequency != side.Slot.Centre():
+		return fmt.Errorf("the transceiver at port %d of %s is fixed at %v", side.Port, node.Name, port.Frequency)
+	}
+	return nil
+}

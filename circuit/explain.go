@@ -1,0 +1,142 @@
+package circuit
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"lightloom/topology"
+)
+
+// explain finds what a request ran out of, by dropping its needs one by one until it can be met.
+func (p *Planner) explain(r Request) *Refusal {
+	refuse := func(shortage Shortage, why string) *Refusal {
+		what := map[Shortage]string{NoRoute: "route", NoSpectrum: "spectrum", NoPort: "add/drop port"}[shortage]
+		return &Refusal{shortage, fmt.Sprintf("no %s from %s to %s: %s", what, p.name(r.From), p.name(r.To), why)}
+	}
+	if p.search.gaveUp {
+		return refuse(NoRoute, "the search for a loop-free way through the waypoints reached its limit; "+
+			"give fewer waypoints, or ones that are nearer to each other")
+	}
+	shortest, found := p.search.shortest(goalOf(&r, anyStart()), p.passOpen)
+	if !found {
+		return refuse(NoRoute, p.whyNoRoute(r))
+	}
+	if route, found := p.search.shortest(goalOf(&r, p.fit.wanted), p.passFree); found {
+		return refuse(NoPort, p.whyNoPort(r, route))
+	}
+	return refuse(NoSpectrum, p.whyNoSpectrum(r, shortest))
+}
+
+func (p *Planner) whyNoRoute(r Request) string {
+	g := goalOf(&r, anyStart())
+	g.reach, g.order = 0, ByLength
+	if route, found := p.search.shortest(g, p.passOpen); found {
+		return fmt.Sprintf("the quickest takes %s, and the limit is %s", milliseconds(route.Latency()),
+			milliseconds(r.MaxLatency))
+	}
+	passUnavoided := func(starts spectrum, _ topology.NodeIndex, over topology.Degree) {
+		if p.avoided(over.Link) {
+			clear(starts)
+		}
+	}
+	if route, found := p.search.shortest(g, passUnavoided); found {
+		return "every route crosses a link that is down; the shortest needs " + p.ids(route, p.fit.occupancy.LinkDown)
+	}
+	passAll := func(spectrum, topology.NodeIndex, topology.Degree) {}
+	if route, found := p.search.shortest(g, passAll); found {
+		return "every route crosses something to be avoided; the shortest needs " + p.ids(route, p.avoided)
+	}
+	if len(p.ShortestRoutes(r.From, r.To, ByLength, 1)) > 0 {
+		return fmt.Sprintf("none goes via %s without passing a node twice", p.waypoints(r.Via))
+	}
+	return "they are in parts of the network that no link joins"
+}
+
+func (p *Planner) whyNoSpectrum(r Request, shortest Route) string {
+	for _, node := range shortest.Nodes {
+		copy(p.fit.common, p.fit.wanted)
+		if p.fit.keepGrid(p.fit.common, node); p.fit.common.empty() {
+			return fmt.Sprintf("no route can carry %s; on the shortest, %s switches only the channels of the %v grid",
+				wish(r), p.name(node), p.network.Nodes[node].Grid)
+		}
+	}
+	full := func(link topology.LinkIndex) bool {
+		copy(p.fit.common, p.fit.wanted)
+		p.fit.keepLink(p.fit.common, link)
+		return p.fit.common.empty()
+	}
+	if slices.ContainsFunc(shortest.Links, full) {
+		return fmt.Sprintf("no route has %s free; on the shortest, there is no room on %s", wish(r), p.ids(shortest, full))
+	}
+	all := func(topology.LinkIndex) bool { return true }
+	return fmt.Sprintf("no route has %s free; on the shortest, each of %s has room, but not at the same frequency",
+		wish(r), p.ids(shortest, all))
+}
+
+func (p *Planner) whyNoPort(r Request, route Route) string {
+	ends := [2]struct {
+		node   topology.NodeIndex
+		pinned topology.PortNumber
+		link   topology.LinkIndex
+	}{{r.From, r.FromPort, route.Links[0]}, {r.To, r.ToPort, route.Links[len(route.Links)-1]}}
+	for _, end := range ends {
+		copy(p.fit.common, p.fit.wanted)
+		for _, link := range route.Links {
+			p.fit.keepLink(p.fit.common, link)
+		}
+		switch p.fit.keepEnd(p.fit.common, end.node, end.link); {
+		case !p.fit.common.empty():
+		case len(p.network.Nodes[end.node].AddDrop) == 0:
+			return p.name(end.node) + " only passes light through"
+		case end.pinned != 0:
+			return fmt.Sprintf("port %d of %s cannot take %s towards any route that has it free",
+				end.pinned, p.name(end.node), wish(r))
+		default:
+			return fmt.Sprintf("%s has no free port that can take %s towards %s",
+				p.name(end.node), wish(r), p.network.Links[end.link].ID)
+		}
+	}
+	return "the free ports at the two ends have no frequency in common"
+}
+
+func wish(r Request) string {
+	if r.Centre != 0 {
+		return fmt.Sprintf("%v at %v", r.Width, r.Centre)
+	}
+	return r.Width.String()
+}
+
+func (p *Planner) name(node topology.NodeIndex) string { return p.network.Nodes[node].Name }
+
+// ids names the links of a route that are at fault.
+func (p *Planner) ids(route Route, atFault func(topology.LinkIndex) bool) string {
+	const most = 6
+	var ids []string
+	for _, link := range route.Links {
+		if atFault(link) {
+			ids = append(ids, p.network.Links[link].ID)
+		}
+	}
+	if len(ids) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(ids[:most-1], ", "), len(ids)-most+1)
+	}
+	return strings.Join(ids, ", ")
+}
+
+func (p *Planner) waypoints(via []Waypoint) string {
+	names := make([]string, len(via))
+	for i, w := range via {
+		if w.isLink {
+			names[i] = p.network.Links[w.index].ID
+		} else {
+			names[i] = p.name(topology.NodeIndex(w.index))
+		}
+	}
+	return strings.Join(names, ", then ")
+}
+
+func milliseconds(d time.Duration) string {
+	return fmt.Sprintf("%.5g ms", float64(d)/float64(time.Millisecond))
+}

@@ -1,0 +1,147 @@
+package circuit
+
+import "lightloom/topology"
+
+// fit is the spectrum search for one request. It works on sets of starts: the slices at which a
+// slot of the request's width could begin. Contiguity is then settled for each port once, and
+// continuity along a route is the intersection of the sets.
+type fit struct {
+	network   *topology.Network
+	occupancy *Occupancy
+	band      Slot
+	// channels holds the starts of each fixed grid in the network.
+	channels map[topology.Frequency]spectrum
+
+	width            topology.Frequency
+	slices           int
+	from, to         topology.NodeIndex
+	fromPort, toPort topology.PortNumber
+	// wanted is where a slot may start if nothing is taken.
+	wanted spectrum
+
+	common, one, some spectrum // scratch
+}
+
+func newFit(network *topology.Network) fit {
+	band := BandSlot(network.Band)
+	sets := newSpectra(4, wordsFor(band))
+	f := fit{
+		network: network, band: band, channels: map[topology.Frequency]spectrum{},
+		wanted: sets.row(0), common: sets.row(1), one: sets.row(2), some: sets.row(3),
+	}
+	for _, node := range network.Nodes {
+		if node.Grid != 0 && f.channels[node.Grid] == nil {
+			f.channels[node.Grid] = channelStarts(band, node.Grid)
+		}
+	}
+	return f
+}
+
+func channelStarts(band Slot, spacing topology.Frequency) spectrum {
+	starts := make(spectrum, wordsFor(band))
+	for low := band.Low; low < band.High; low++ {
+		channel := Slot{Low: low, High: low + Slice(spacing/topology.GridStep)}
+		starts.put(band, Slot{Low: low, High: low + 1}, channel.onGrid(spacing))
+	}
+	return starts
+}
+
+func (f *fit) begin(occupancy *Occupancy, r *Request) {
+	f.occupancy = occupancy
+	f.width, f.slices = r.Width, int(r.Width/topology.GridStep)
+	f.from, f.to, f.fromPort, f.toPort = r.From, r.To, r.FromPort, r.ToPort
+	copy(f.wanted, occupancy.whole)
+	if r.Centre != 0 {
+		f.keepCentre(f.wanted, r.Centre)
+	}
+}
+
+func (f *fit) keepCentre(starts spectrum, centre topology.Frequency) {
+	low := SlotAround(centre, f.width).Low
+	starts.put(f.band, Slot{Low: f.band.Low, High: low}, false)
+	starts.put(f.band, Slot{Low: low + 1, High: f.band.High}, false)
+}
+
+// firstFit returns the lightpath with the lowest slot that the route and its ends can carry.
+func (f *fit) firstFit(route Route) (Lightpath, bool) {
+	copy(f.common, f.wanted)
+	for _, link := range route.Links {
+		if f.keepLink(f.common, link); f.common.empty() {
+			return Lightpath{}, false
+		}
+	}
+	first, last := route.Links[0], route.Links[len(route.Links)-1]
+	f.keepEnd(f.common, f.from, first)
+	f.keepEnd(f.common, f.to, last)
+	start := f.common.first()
+	if start < 0 {
+		return Lightpath{}, false
+	}
+	low := f.band.Low + Slice(start)
+	return Lightpath{
+		Route: route, Slot: Slot{Low: low, High: low + Slice(f.slices)},
+		FromPort: f.portFor(start, f.from, first), ToPort: f.portFor(start, f.to, last),
+	}, true
+}
+
+// keepLink keeps the starts that are free on a link and that the nodes at its ends can switch.
+func (f *fit) keepLink(starts spectrum, link topology.LinkIndex) {
+	f.occupancy.freeOnLink(f.one, link)
+	f.one.keepStarts(f.slices)
+	starts.intersect(f.one)
+	if len(f.channels) > 0 {
+		f.keepGrid(starts, f.network.Links[link].A.Node)
+		f.keepGrid(starts, f.network.Links[link].B.Node)
+	}
+}
+
+func (f *fit) keepGrid(starts spectrum, node topology.NodeIndex) {
+	switch grid := f.network.Nodes[node].Grid; grid {
+	case 0:
+	case f.width:
+		starts.intersect(f.channels[grid])
+	default:
+		clear(starts)
+	}
+}
+
+// keepEnd keeps the starts that some add/drop port of an end node can send into the link.
+func (f *fit) keepEnd(starts spectrum, node topology.NodeIndex, link topology.LinkIndex) {
+	clear(f.some)
+	for i := range f.network.Nodes[node].AddDrop {
+		if f.startsOfPort(node, i, link) {
+			f.some.unite(f.one)
+		}
+	}
+	starts.intersect(f.some)
+}
+
+func (f *fit) portFor(start int, node topology.NodeIndex, link topology.LinkIndex) topology.PortNumber {
+	for i, port := range f.network.Nodes[node].AddDrop {
+		if f.startsOfPort(node, i, link) && f.one.has(start) {
+			return port.Port
+		}
+	}
+	return 0
+}
+
+// startsOfPort leaves the free starts of a node's i-th add/drop port in f.one, unless the port
+// cannot serve the link at all.
+func (f *fit) startsOfPort(node topology.NodeIndex, i int, link topology.LinkIndex) bool {
+	port, row := &f.network.Nodes[node].AddDrop[i], f.occupancy.addDropRow(node, i)
+	line, _ := f.network.Links[link].From(node)
+	pinned := f.toPort
+	if node == f.from {
+		pinned = f.fromPort
+	}
+	if (pinned != 0 && pinned != port.Port) || !port.Reaches(line.Port) || f.occupancy.down[row] {
+		return false
+	}
+	copy(f.one, f.occupancy.whole)
+	f.occupancy.keepFree(f.one, row)
+	f.one.keepStarts(f.slices)
+	if port.Frequency != 0 {
+		f.keepCentre(f.one, port.Frequency)
+	}
+	return true
+}

@@ -1,0 +1,127 @@
+package circuit
+
+import (
+	"slices"
+
+	"lightloom/topology"
+)
+
+// Planner finds lightpaths in one network. Its answers depend on their arguments alone, but it
+// remembers routes and reuses its working memory, so it serves one goroutine at a time.
+type Planner struct {
+	network *topology.Network
+	k       int
+
+	fit    fit
+	search search
+
+	rankings   map[pair]ranking
+	remembered int
+
+	avoidedNodes, avoidedLinks []bool
+}
+
+// DefaultK is a good number of routes to remember for each pair of nodes.
+const DefaultK = 5
+
+// NewPlanner returns a planner that tries the k shortest routes before it searches the network.
+func NewPlanner(network *topology.Network, k int) *Planner {
+	return &Planner{
+		network: network, k: max(k, 1),
+		fit: newFit(network), search: newSearch(network), rankings: map[pair]ranking{},
+		avoidedNodes: make([]bool, len(network.Nodes)), avoidedLinks: make([]bool, len(network.Links)),
+	}
+}
+
+// Plan returns the shortest route that meets the request and has a slot free from end to end, with
+// the lowest such slot. Only if there is none does it return an error, which is a [*Refusal].
+func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
+	p.begin(occupancy, &r)
+	if lightpath, found := p.find(&r); found {
+		return lightpath, nil
+	}
+	return Lightpath{}, p.explain(r)
+}
+
+func (p *Planner) begin(occupancy *Occupancy, r *Request) {
+	p.fit.begin(occupancy, r)
+	clear(p.avoidedNodes)
+	clear(p.avoidedLinks)
+	for _, node := range r.AvoidNodes {
+		p.avoidedNodes[node] = true
+	}
+	for _, link := range r.AvoidLinks {
+		p.avoidedLinks[link] = true
+	}
+}
+
+func (p *Planner) find(r *Request) (Lightpath, bool) {
+	if len(r.Via) == 0 {
+		// Most requests fit the shortest route, and then the others need never be ranked.
+		if lightpath, found := p.firstThatFits(r, p.ShortestRoutes(r.From, r.To, r.Order, 1)); found {
+			return lightpath, true
+		}
+		if ranked := p.ShortestRoutes(r.From, r.To, r.Order, p.k); len(ranked) > 1 {
+			if lightpath, found := p.firstThatFits(r, ranked[1:]); found {
+				return lightpath, true
+			}
+		}
+	}
+	if route, found := p.search.shortest(goalOf(r, p.fit.wanted), p.passWithPorts); found {
+		return p.fit.firstFit(route)
+	}
+	return Lightpath{}, false
+}
+
+func (p *Planner) firstThatFits(r *Request, routes []Route) (Lightpath, bool) {
+	for _, route := range routes {
+		if (r.MaxLatency != 0 && route.Latency() > r.MaxLatency) || slices.ContainsFunc(route.Links, p.closed) {
+			continue
+		}
+		if lightpath, found := p.fit.firstFit(route); found {
+			return lightpath, true
+		}
+	}
+	return Lightpath{}, false
+}
+
+func goalOf(r *Request, starts spectrum) goal {
+	g := goal{from: r.From, to: r.To, order: r.Order, via: r.Via, starts: starts}
+	if r.MaxLatency != 0 {
+		g.reach = max(reach(r.MaxLatency), topology.Metre)
+	}
+	return g
+}
+
+func (p *Planner) closed(link topology.LinkIndex) bool {
+	return p.avoided(link) || p.fit.occupancy.LinkDown(link)
+}
+
+func (p *Planner) avoided(link topology.LinkIndex) bool {
+	ends := &p.network.Links[link]
+	return p.avoidedLinks[link] || p.avoidedNodes[ends.A.Node] || p.avoidedNodes[ends.B.Node]
+}
+
+// passOpen lets light over the links that work and are not avoided.
+func (p *Planner) passOpen(starts spectrum, _ topology.NodeIndex, over topology.Degree) {
+	if p.closed(over.Link) {
+		clear(starts)
+	}
+}
+
+// passFree also needs the spectrum to be free on the link.
+func (p *Planner) passFree(starts spectrum, from topology.NodeIndex, over topology.Degree) {
+	p.passOpen(starts, from, over)
+	p.fit.keepLink(starts, over.Link)
+}
+
+// passWithPorts also needs an add/drop port at each end of the route.
+func (p *Planner) passWithPorts(starts spectrum, from topology.NodeIndex, over topology.Degree) {
+	p.passFree(starts, from, over)
+	if from == p.fit.from {
+		p.fit.keepEnd(starts, from, over.Link)
+	}
+	if over.Neighbour == p.fit.to {
+		p.fit.keepEnd(starts, over.Neighbour, over.Link)
+	}
+}

@@ -1,0 +1,62 @@
+package circuit
+
+import (
+	"time"
+
+	"lightloom/topology"
+)
+
+// MaxVia limits the waypoints of a request.
+const MaxVia = 16
+
+// Request asks for a lightpath between two different nodes.
+type Request struct {
+	From, To topology.NodeIndex
+	// Width must pass [CheckWidth].
+	Width topology.Frequency
+	// Centre pins the frequency, and must pass [CheckCentre]. Zero leaves it to first fit.
+	Centre topology.Frequency
+	// FromPort and ToPort pin the add/drop ports. Zero takes the first that fits.
+	FromPort, ToPort topology.PortNumber
+
+	Order Order
+	// Via lists what the route passes, in order. From and To are not among them.
+	Via        []Waypoint
+	AvoidNodes []topology.NodeIndex
+	AvoidLinks []topology.LinkIndex
+	// MaxLatency limits the one-way delay. Zero is no limit.
+	MaxLatency time.Duration
+}
+
+// Waypoint is a node or a link that a route must pass.
+type Waypoint struct {
+	isLink bool
+	index  int32
+}
+
+// ViaNode returns the waypoint at a node.
+func ViaNode(node topology.NodeIndex) Waypoint { return Waypoint{index: int32(node)} }
+
+// ViaLink returns the waypoint on a link, which may be crossed either way.
+func ViaLink(link topology.LinkIndex) Waypoint { return Waypoint{isLink: true, index: int32(link)} }
+
+// Shortage is what a refused request ran out of.
+type Shortage uint8
+
+// The shortages, from the most basic on.
+const (
+	// NoRoute means that no working route meets the request's constraints, even when empty.
+	NoRoute Shortage = iota + 1
+	// NoSpectrum means that routes exist, but none has the slot free on all its links.
+	NoSpectrum
+	// NoPort means that a route has the slot free, but no add/drop port at one end can take it.
+	NoPort
+)
+
+// Refusal says why a request cannot be met.
+type Refusal struct {
+	Shortage Shortage
+	Detail   string
+}
+
+func (r *Refusal) Error() string { return r.Detail }

@@ -1,0 +1,226 @@
+package circuit
+
+import (
+	"slices"
+
+	"lightloom/topology"
+)
+
+// search finds the shortest route on which some start survives every link. It is A*, run for all
+// starts at once: a label carries the starts for which its way is still the best, and a start is
+// settled at a node only once. That keeps it exact and polynomial however full the network is.
+//
+// With waypoints, the shortest way may pass a node twice, and forbidding that everywhere takes
+// exponential time. So only nodes that have been seen twice are watched, and the search is repeated
+// until its answer has no loop.
+type search struct {
+	network *topology.Network
+	goal    goal
+	compass compass
+
+	labels  []label
+	carried spectra // the starts of each label
+	open    queue
+
+	settlements []settlement
+	settled     spectra // the starts of each settlement
+	latest      []int32 // each node's last settlement, or none
+
+	watched []topology.NodeIndex
+	// effort counts comparisons of labels. gaveUp says that the last search ran out of them.
+	effort int
+	gaveUp bool
+}
+
+const (
+	none = -1
+	// maxEffort bounds a search with waypoints to some tens of milliseconds.
+	maxEffort  = 3_000_000
+	maxWatched = 64
+)
+
+type goal struct {
+	from, to topology.NodeIndex
+	order    Order
+	via      []Waypoint
+	// reach is the longest route that will do. Zero is no limit.
+	reach topology.Length
+	// starts is what the route sets out with.
+	starts spectrum
+}
+
+// passage removes the starts that cannot go from a node over one of its degrees.
+type passage func(starts spectrum, from topology.NodeIndex, over topology.Degree)
+
+// label is one way from the first node to another.
+type label struct {
+	standing
+	node   topology.NodeIndex
+	link   topology.LinkIndex
+	parent int32
+	cost   cost
+}
+
+// standing is what, beside its cost, decides where a label may still go.
+type standing struct {
+	passed  int    // waypoints
+	visited uint64 // watched nodes
+	length  topology.Length
+}
+
+// settlement records the starts that reached a node with some standing, at no greater cost than
+// any label that is still open.
+type settlement struct {
+	standing
+	earlier int32
+}
+
+func newSearch(network *topology.Network) search {
+	return search{network: network, compass: compass{to: none}, latest: make([]int32, len(network.Nodes))}
+}
+
+// shortest returns the best loop-free route to the goal.
+func (s *search) shortest(g goal, pass passage) (Route, bool) {
+	s.goal, s.watched, s.effort, s.gaveUp = g, s.watched[:0], 0, false
+	s.compass.point(s.network, g.to, g.order)
+	for len(s.watched) <= maxWatched {
+		last := s.run(pass)
+		if last == none {
+			return Route{}, false
+		}
+		route := s.route(last)
+		twice := firstRepeat(route.Nodes)
+		if twice == none {
+			return route, true
+		}
+		s.watched = append(s.watched, twice)
+	}
+	s.gaveUp = true
+	return Route{}, false
+}
+
+// run returns the first label to reach the goal.
+func (s *search) run(pass passage) int32 {
+	s.reset()
+	for len(s.open) > 0 {
+		i := s.open.pop().item
+		if s.labels[i].node == s.goal.to {
+			return i
+		}
+		if s.gaveUp = len(s.goal.via) > 0 && s.effort > maxEffort; s.gaveUp {
+			break
+		}
+		if s.settle(i) {
+			for _, degree := range s.network.Nodes[s.labels[i].node].Degrees {
+				s.extend(i, degree, pass)
+			}
+		}
+	}
+	return none
+}
+
+func (s *search) reset() {
+	s.labels = append(s.labels[:0], label{node: s.goal.from, parent: none})
+	s.carried.reset(len(s.goal.starts))
+	s.carried.push(s.goal.starts)
+	s.open = append(s.open[:0], queued{})
+	s.settlements = s.settlements[:0]
+	s.settled.reset(len(s.goal.starts))
+	for i := range s.latest {
+		s.latest[i] = none
+	}
+}
+
+// settle takes from a label the starts that have reached its node in a way at least as good, and
+// records the rest. It reports whether any are left.
+func (s *search) settle(i int32) bool {
+	node, mine, starts := s.labels[i].node, s.labels[i].standing, s.carried.row(int(i))
+	if s.goal.reach == 0 || s.goal.order == ByLength {
+		mine.length = 0 // a label that costs more is then never better for being shorter
+	}
+	twin := int32(none)
+	for j := s.latest[node]; j != none; j = s.settlements[j].earlier {
+		s.effort++
+		other := s.settlements[j].standing
+		if other.passed == mine.passed && other.visited&^mine.visited == 0 && other.length <= mine.length {
+			starts.subtract(s.settled.row(int(j)))
+		}
+		if other == mine {
+			twin = j
+		}
+	}
+	switch {
+	case starts.empty():
+		return false
+	case twin != none:
+		s.settled.row(int(twin)).unite(starts)
+	default:
+		s.settlements = append(s.settlements, settlement{standing: mine, earlier: s.latest[node]})
+		s.settled.push(starts)
+		s.latest[node] = int32(len(s.settlements) - 1)
+	}
+	return true
+}
+
+func (s *search) extend(parent int32, over topology.Degree, pass passage) {
+	from, length := s.labels[parent], s.network.Links[over.Link].Length
+	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent}
+	next.length += length
+	next.cost = from.cost + s.goal.order.cost(length, 1)
+	rest := s.compass.rest[next.node]
+	if rest == unreachable || !s.advance(&next) {
+		return
+	}
+	starts := s.carried.push(s.carried.row(int(parent)))
+	if pass(starts, from.node, over); starts.empty() {
+		s.carried.pop()
+		return
+	}
+	s.labels = append(s.labels, next)
+	s.open.push(next.cost+rest, int32(len(s.labels)-1))
+}
+
+// advance brings a new label's standing up to date, and reports whether the goal allows its step.
+func (s *search) advance(l *label) bool {
+	for _, place := range [2]Waypoint{ViaLink(l.link), ViaNode(l.node)} {
+		if turn := slices.Index(s.goal.via, place); turn == l.passed {
+			l.passed++
+		} else if turn >= 0 {
+			return false
+		}
+	}
+	if bit := slices.Index(s.watched, l.node); bit >= 0 {
+		if l.visited>>bit&1 != 0 {
+			return false
+		}
+		l.visited |= 1 << bit
+	}
+	tooLong := s.goal.reach != 0 && l.length > s.goal.reach
+	tooEarly := l.node == s.goal.to && l.passed < len(s.goal.via)
+	return l.node != s.goal.from && !tooLong && !tooEarly
+}
+
+func (s *search) route(last int32) Route {
+	hops := 0
+	for i := last; s.labels[i].parent != none; i = s.labels[i].parent {
+		hops++
+	}
+	route := Route{
+		Nodes: make([]topology.NodeIndex, hops+1), Links: make([]topology.LinkIndex, hops),
+		Length: s.labels[last].length,
+	}
+	route.Nodes[0] = s.goal.from
+	for i := last; hops > 0; i, hops = s.labels[i].parent, hops-1 {
+		route.Nodes[hops], route.Links[hops-1] = s.labels[i].node, s.labels[i].link
+	}
+	return route
+}
+
+func firstRepeat(nodes []topology.NodeIndex) topology.NodeIndex {
+	for i, node := range nodes {
+		if slices.Contains(nodes[:i], node) {
+			return node
+		}
+	}
+	return none
+}

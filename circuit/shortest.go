@@ -1,0 +1,99 @@
+package circuit
+
+import (
+	"cmp"
+	"slices"
+
+	"lightloom/topology"
+)
+
+// maxRemembered bounds the memory of routes, in hops: some megabytes. Past it, all are forgotten.
+const maxRemembered = 1 << 18
+
+type pair struct {
+	from, to topology.NodeIndex
+	order    Order
+}
+
+// ranking is the shortest routes of a pair: asked of them, or all if there are fewer.
+type ranking struct {
+	routes []Route
+	asked  int
+}
+
+// ShortestRoutes returns the k shortest routes between two different nodes of the empty network,
+// or as many as there are. Parallel links make different routes.
+func (p *Planner) ShortestRoutes(from, to topology.NodeIndex, order Order, k int) []Route {
+	key := pair{from, to, order}
+	known := p.rankings[key]
+	if known.asked < k {
+		known = ranking{routes: p.rank(key, k), asked: k}
+		p.remember(key, known)
+	}
+	return known.routes[:min(k, len(known.routes))]
+}
+
+func (p *Planner) remember(key pair, r ranking) {
+	if p.remembered > maxRemembered {
+		clear(p.rankings)
+		p.remembered = 0
+	}
+	p.rankings[key] = r
+	p.remembered++
+	for _, route := range r.routes {
+		p.remembered += len(route.Nodes)
+	}
+}
+
+// rank is Yen's algorithm: each next route leaves an earlier one at some node, and is the shortest
+// from there on that repeats none of them.
+func (p *Planner) rank(key pair, k int) []Route {
+	var ranked, candidates []Route
+	if first, found := p.branch(key, Route{Nodes: []topology.NodeIndex{key.from}}, nil); found {
+		candidates = append(candidates, first)
+	}
+	for len(candidates) > 0 {
+		slices.SortStableFunc(candidates, func(a, b Route) int {
+			return cmp.Compare(key.order.cost(a.Length, len(a.Links)), key.order.cost(b.Length, len(b.Links)))
+		})
+		best := candidates[0]
+		if ranked, candidates = append(ranked, best), candidates[1:]; len(ranked) == k {
+			break
+		}
+		var length topology.Length
+		for i, link := range best.Links {
+			root := Route{Nodes: best.Nodes[:i+1], Links: best.Links[:i], Length: length}
+			route, found := p.branch(key, root, ranked)
+			if found && !slices.ContainsFunc(candidates, func(c Route) bool { return slices.Equal(c.Links, route.Links) }) {
+				candidates = append(candidates, route)
+			}
+			length += p.network.Links[link].Length
+		}
+	}
+	return ranked
+}
+
+// branch returns the shortest route that begins with root and goes on unlike any that is ranked.
+func (p *Planner) branch(key pair, root Route, ranked []Route) (Route, bool) {
+	depth := len(root.Links)
+	var taken []topology.LinkIndex
+	for _, r := range ranked {
+		if len(r.Links) > depth && slices.Equal(r.Links[:depth], root.Links) {
+			taken = append(taken, r.Links[depth])
+		}
+	}
+	g := goal{from: root.Nodes[depth], to: key.to, order: key.order, starts: anyStart()}
+	rest, found := p.search.shortest(g, func(starts spectrum, _ topology.NodeIndex, over topology.Degree) {
+		if slices.Contains(taken, over.Link) || slices.Contains(root.Nodes, over.Neighbour) {
+			clear(starts)
+		}
+	})
+	return Route{
+		Nodes:  slices.Concat(root.Nodes[:depth], rest.Nodes),
+		Links:  slices.Concat(root.Links, rest.Links),
+		Length: root.Length + rest.Length,
+	}, found
+}
+
+// anyStart sets off a search that does not care for spectrum.
+func anyStart() spectrum { return spectrum{1} }

@@ -1,0 +1,98 @@
+package circuit
+
+import "math/bits"
+
+// spectrum is a set of slices, counted from the band's lower edge. Its methods work in place and on
+// whole words, and allocate nothing.
+type spectrum []uint64
+
+func wordsFor(band Slot) int { return (int(band.High-band.Low) + 63) / 64 }
+
+// spectra is a table of sets of one size, in one block of memory.
+type spectra struct {
+	words int
+	bits  []uint64
+}
+
+func newSpectra(rows, words int) spectra { return spectra{words, make([]uint64, rows*words)} }
+
+func (t *spectra) row(i int) spectrum { return t.bits[i*t.words : (i+1)*t.words] }
+
+// push adds a copy of s as the last row, and returns it.
+func (t *spectra) push(s spectrum) spectrum {
+	t.bits = append(t.bits, s...)
+	return t.bits[len(t.bits)-t.words:]
+}
+
+func (t *spectra) pop() { t.bits = t.bits[:len(t.bits)-t.words] }
+
+func (t *spectra) reset(words int) { t.words, t.bits = words, t.bits[:0] }
+
+// put adds or removes the slices of slot that lie within band.
+func (s spectrum) put(band, slot Slot, present bool) {
+	low, high := int(max(slot.Low, band.Low)-band.Low), int(min(slot.High, band.High)-band.Low)
+	for low < high {
+		count := min(high-low, 64-low%64)
+		run := ^uint64(0) >> (64 - count) << (low % 64)
+		if present {
+			s[low/64] |= run
+		} else {
+			s[low/64] &^= run
+		}
+		low += count
+	}
+}
+
+func (s spectrum) has(i int) bool { return s[i/64]>>(i%64)&1 != 0 }
+
+// first returns the lowest member, or -1.
+func (s spectrum) first() int {
+	for i, word := range s {
+		if word != 0 {
+			return i*64 + bits.TrailingZeros64(word)
+		}
+	}
+	return -1
+}
+
+func (s spectrum) empty() bool { return s.first() < 0 }
+
+func (s spectrum) count() int {
+	n := 0
+	for _, word := range s {
+		n += bits.OnesCount64(word)
+	}
+	return n
+}
+
+func (s spectrum) intersect(other spectrum) {
+	for i := range s {
+		s[i] &= other[i]
+	}
+}
+
+func (s spectrum) unite(other spectrum) {
+	for i := range s {
+		s[i] |= other[i]
+	}
+}
+
+func (s spectrum) subtract(other spectrum) {
+	for i := range s {
+		s[i] &^= other[i]
+	}
+}
+
+// keepStarts keeps the members at which a run of width members begins. Each pass up to doubles the
+// length of the runs that it has proved.
+func (s spectrum) keepStarts(width int) {
+	for proved := 1; proved < width; {
+		shift := min(proved, width-proved, 63)
+		last := len(s) - 1
+		for i := range last {
+			s[i] &= s[i]>>shift | s[i+1]<<(64-shift)
+		}
+		s[last] &= s[last] >> shift
+		proved += shift
+	}
+}
