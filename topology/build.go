@@ -60,13 +60,25 @@ func New(description Network) (*Network, error) {
 }
 
 func (n *Network) checkWhole() error {
-	switch b := n.Band; {
+	switch {
 	case len(n.Nodes) == 0:
 		return errors.New("the network has no nodes")
 	case len(n.Nodes) > MaxNodes:
 		return fmt.Errorf("the network has %d nodes; the limit is %d", len(n.Nodes), MaxNodes)
 	case len(n.Links) > MaxLinks:
 		return fmt.Errorf("the network has %d links; the limit is %d", len(n.Links), MaxLinks)
+	}
+	if n.Name != "" {
+		if err := checkName(n.Name); err != nil {
+			return fmt.Errorf("network %s: %w", suggest.Quote(n.Name), err)
+		}
+	}
+	return n.Band.Check()
+}
+
+// Check says why no network can have this band, or returns nil.
+func (b Band) Check() error {
+	switch {
 	case !isLight(b.Low) || !isLight(b.High):
 		return fmt.Errorf("the band's edges must lie between 170 and 240 THz, on steps of %v from %v",
 			GridStep, GridAnchor)
@@ -107,6 +119,11 @@ func checkNode(node *Node) error {
 	case node.Express && len(node.AddDrop) > 0:
 		return errors.New("an express node has no add/drop ports")
 	}
+	for _, alias := range node.Aliases {
+		if err := checkName(alias); err != nil {
+			return fmt.Errorf("alias %s: %w", suggest.Quote(alias), err)
+		}
+	}
 	return checkName(node.Name)
 }
 
@@ -120,6 +137,8 @@ func checkName(name string) error {
 		return fmt.Errorf("the name has %d bytes; the limit is %d", len(name), MaxNameLength)
 	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
 		return errors.New("the name has a control character, or is not UTF-8")
+	case strings.TrimSpace(name) != name:
+		return errors.New("the name starts or ends with a space")
 	}
 	return nil
 }

@@ -1,6 +1,6 @@
 // Package topology describes a network as it was built: nodes, their ports, the fibre pairs between
-// them and the risks that fibres share. It reads and writes that description in the field's file
-// formats. It knows nothing of what is lit, and nothing of how a device is spoken to.
+// them and the risks that fibres share. Package topofile reads and writes that description in the
+// field's file formats. Neither knows what is lit, or how a device is spoken to.
 package topology
 
 import "slices"

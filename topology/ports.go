@@ -67,8 +67,12 @@ func (n *Network) completeAddDrop(i NodeIndex, used portSet) error {
 	if most := max(len(node.Degrees), len(node.AddDrop)); most > MaxPorts {
 		return fmt.Errorf("it has %d ports of one kind; the limit is %d", most, MaxPorts)
 	}
+	lines := map[PortNumber]bool{}
+	for _, d := range node.Degrees {
+		lines[d.Port] = true
+	}
 	for _, p := range node.AddDrop {
-		if err := n.checkAddDrop(node, p); err != nil {
+		if err := n.checkAddDrop(node, p, lines); err != nil {
 			return fmt.Errorf("add/drop port %d: %w", p.Port, err)
 		}
 	}
@@ -84,12 +88,11 @@ func (n *Network) completeAddDrop(i NodeIndex, used portSet) error {
 	return nil
 }
 
-func (n *Network) checkAddDrop(node *Node, p AddDropPort) error {
-	stranger := slices.IndexFunc(p.Towards, func(line PortNumber) bool {
-		_, found := node.Degree(line)
-		return !found
-	})
+func (n *Network) checkAddDrop(node *Node, p AddDropPort, lines map[PortNumber]bool) error {
+	stranger := slices.IndexFunc(p.Towards, func(line PortNumber) bool { return !lines[line] })
 	switch f := p.Frequency; {
+	case p.Kind > Transceiver:
+		return fmt.Errorf("it is neither a %v nor a %v", Multiplexer, Transceiver)
 	case stranger >= 0:
 		return fmt.Errorf("it leads towards port %d, where no link ends", p.Towards[stranger])
 	case f == 0:
@@ -102,24 +105,26 @@ func (n *Network) checkAddDrop(node *Node, p AddDropPort) error {
 	return nil
 }
 
-type portSet map[End]bool
+// portSet leads from each used port to a higher one, with no free port between the two.
+type portSet map[End]PortNumber
 
 func (s portSet) take(end End) error {
 	switch {
 	case end.Port == 0 || end.Port > MaxPortNumber:
 		return fmt.Errorf("port numbers run from 1 to %d, not %d", MaxPortNumber, end.Port)
-	case s[end]:
+	case s[end] != 0:
 		return fmt.Errorf("port %d is used twice", end.Port)
 	}
-	s[end] = true
+	s[end] = end.Port + 1
 	return nil
 }
 
-// takeFrom takes the first free port at or above end.
+// takeFrom takes the first free port at or above end. It shortens the way there for the next search.
 func (s portSet) takeFrom(end End) PortNumber {
-	for s[end] {
-		end.Port++
+	port := end.Port
+	if next, used := s[end]; used {
+		port = s.takeFrom(End{Node: end.Node, Port: next})
 	}
-	s[end] = true
-	return end.Port
+	s[end] = port + 1
+	return port
 }

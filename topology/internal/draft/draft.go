@@ -1,0 +1,116 @@
+// Package draft is the one step between what a file says and a network: it names the nodes, pairs
+// the directions of links, judges coordinates and fills in lengths. It knows no file format.
+package draft
+
+import (
+	"errors"
+	"fmt"
+
+	"lightloom/topology"
+	"lightloom/topology/internal/text"
+)
+
+// MaxLinks is how many links a file may list: every link of the largest network, once per direction.
+const MaxLinks = 2 * topology.MaxLinks
+
+// Draft is a network as a file lists it.
+type Draft struct {
+	// Name is nil if the file gives none.
+	Name *string
+	Band topology.Band
+	// Nodes may be empty. Then the nodes are those that the links name.
+	Nodes       []Node
+	Links       []Link
+	Listing     Listing
+	Coordinates Coordinates
+	Warnings    []string
+}
+
+// Node is a node as listed. Its Name is a label, which may be empty or shared with other nodes.
+type Node struct {
+	topology.Node
+	// Key is what the file's links call the node.
+	Key  string
+	Line int
+}
+
+// Link is a link as listed.
+type Link struct {
+	ID           string
+	From, To     string
+	APort, BPort topology.PortNumber
+	// KM is nil if the file gives no length. Weight is a number that may stand in for it.
+	KM, Weight *float64
+	Risks      []string
+	Line       int
+
+	a, b topology.NodeIndex
+}
+
+// Warnf adds a warning.
+func (d *Draft) Warnf(format string, args ...any) {
+	d.Warnings = append(d.Warnings, fmt.Sprintf(format, args...))
+}
+
+// Finish makes the network, and adds to the draft's warnings what it had to assume.
+func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
+	if len(d.Nodes) == 0 {
+		d.discoverNodes()
+	}
+	for _, step := range []func() error{d.checkSize, d.checkLengths, d.findEnds} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	d.nameNodes()
+	d.dropSelfLoops()
+	d.pairDirections()
+	d.judgeCoordinates()
+	d.fillLengths()
+	if d.Name == nil {
+		d.Name = new(tidyName(defaultName))
+	}
+	return d.build()
+}
+
+func (d *Draft) checkSize() error {
+	switch {
+	case len(d.Nodes) > topology.MaxNodes:
+		return text.Faultf(d.Nodes[topology.MaxNodes].Line, "too many nodes; the limit is %d", topology.MaxNodes)
+	case len(d.Links) > MaxLinks:
+		return TooManyLinks(d.Links[MaxLinks].Line)
+	}
+	return nil
+}
+
+// TooManyLinks is the fault of the line that lists one link too many.
+func TooManyLinks(line int) error {
+	return text.Faultf(line, "too many links; the limit is %d", topology.MaxLinks)
+}
+
+func (d *Draft) build() (*topology.Network, error) {
+	if len(d.Links) > topology.MaxLinks {
+		return nil, TooManyLinks(d.Links[topology.MaxLinks].Line)
+	}
+	description := topology.Network{Name: *d.Name, Band: d.Band}
+	for _, node := range d.Nodes {
+		description.Nodes = append(description.Nodes, node.Node)
+	}
+	for _, link := range d.Links {
+		description.Links = append(description.Links, topology.Link{
+			ID:     link.ID,
+			A:      topology.End{Node: link.a, Port: link.APort},
+			B:      topology.End{Node: link.b, Port: link.BPort},
+			Length: topology.FromKM(*link.KM),
+			Risks:  link.Risks,
+		})
+	}
+	network, err := topology.New(description)
+	if fault, ok := errors.AsType[*topology.NodeError](err); ok {
+		return nil, &text.Fault{Line: d.Nodes[fault.Node].Line, Err: err}
+	}
+	if fault, ok := errors.AsType[*topology.LinkError](err); ok {
+		return nil, &text.Fault{Line: d.Links[fault.Link].Line, Err: err}
+	}
+	return network, err
+}

@@ -1,0 +1,104 @@
+package draft
+
+import (
+	"slices"
+	"strings"
+
+	"lightloom/internal/suggest"
+	"lightloom/topology"
+	"lightloom/topology/internal/text"
+)
+
+// discoverNodes lists the nodes in the order in which the links name them.
+func (d *Draft) discoverNodes() {
+	seen, spellings := map[string]bool{}, map[string]bool{}
+	var lookalikes Tally
+	for _, link := range d.Links {
+		for _, key := range []string{link.From, link.To} {
+			if seen[key] || len(d.Nodes) > topology.MaxNodes {
+				continue
+			}
+			if spellings[strings.ToLower(key)] {
+				lookalikes.Add(key)
+			}
+			seen[key], spellings[strings.ToLower(key)] = true, true
+			d.Nodes = append(d.Nodes, Node{Key: key, Line: link.Line})
+		}
+	}
+	if lookalikes.Count > 0 {
+		d.Warnf("kept %s apart from another whose name differs only in case", lookalikes.Of("node"))
+	}
+}
+
+// findEnds finds the two nodes of every link.
+func (d *Draft) findEnds() error {
+	nodes, err := d.indexKeys()
+	if err != nil {
+		return err
+	}
+	for i := range d.Links {
+		link := &d.Links[i]
+		if link.a, err = nodes.find(link.From); err == nil {
+			link.b, err = nodes.find(link.To)
+		}
+		if err != nil {
+			return text.Faultf(link.Line, "a link ends at an %w", err)
+		}
+	}
+	return nil
+}
+
+// keyIndex finds a node by its key or, where no other node fits, by its key or an alias in any case.
+type keyIndex struct {
+	keys  []string
+	exact map[string]topology.NodeIndex
+	loose map[string][]topology.NodeIndex
+}
+
+func (d *Draft) indexKeys() (*keyIndex, error) {
+	index := &keyIndex{exact: map[string]topology.NodeIndex{}, loose: map[string][]topology.NodeIndex{}}
+	for i, node := range d.Nodes {
+		if first, taken := index.exact[node.Key]; taken {
+			return nil, text.Faultf(node.Line, "node %s is listed twice, first on line %d",
+				suggest.Quote(node.Key), d.Nodes[first].Line)
+		}
+		index.keys = append(index.keys, node.Key)
+		index.exact[node.Key] = topology.NodeIndex(i)
+		for _, name := range append([]string{node.Key}, node.Aliases...) {
+			name = strings.ToLower(name)
+			if known := index.loose[name]; len(known) < 2 {
+				index.loose[name] = slices.Compact(append(known, topology.NodeIndex(i)))
+			}
+		}
+	}
+	return index, nil
+}
+
+func (x *keyIndex) find(key string) (topology.NodeIndex, error) {
+	if node, found := x.exact[key]; found {
+		return node, nil
+	}
+	matches := x.loose[strings.ToLower(key)]
+	if len(matches) == 1 {
+		return matches[0], nil
+	}
+	return 0, &topology.NameError{
+		Kind:        "node",
+		Name:        key,
+		Ambiguous:   len(matches) > 1,
+		Suggestions: suggest.Closest(key, slices.Values(x.keys)),
+	}
+}
+
+func (d *Draft) dropSelfLoops() {
+	var loops Tally
+	d.Links = slices.DeleteFunc(d.Links, func(link Link) bool {
+		if link.a == link.b {
+			loops.Add(d.Nodes[link.a].Name)
+		}
+		return link.a == link.b
+	})
+	if loops.Count > 0 {
+		d.Warnf("dropped %s: a link must join two different nodes", loops.Of("self-loop"))
+	}
+}

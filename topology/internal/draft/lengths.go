@@ -1,0 +1,75 @@
+package draft
+
+import (
+	"slices"
+
+	"lightloom/internal/suggest"
+	"lightloom/topology"
+	"lightloom/topology/internal/text"
+)
+
+// assumedKM is the length of every link in a file that gives nothing to go by.
+const assumedKM = 100
+
+// checkLengths comes before pairing, where a mean could hide an absurd length.
+func (d *Draft) checkLengths() error {
+	for _, link := range d.Links {
+		if link.KM != nil && !isLength(*link.KM) {
+			return text.Faultf(link.Line, "the link from %s to %s is %v km long; a length must be from 0 to %v",
+				suggest.Quote(link.From), suggest.Quote(link.To), *link.KM, topology.MaxLinkLength)
+		}
+	}
+	return nil
+}
+
+func isLength(km float64) bool { return km >= 0 && km <= topology.MaxLinkLength.KM() }
+
+// fillLengths takes a missing length from the coordinates, else from the weight, else from other links.
+func (d *Draft) fillLengths() {
+	var weighed Tally
+	for i := range d.Links {
+		link := &d.Links[i]
+		switch a, b := d.Nodes[link.a].Position, d.Nodes[link.b].Position; {
+		case link.KM != nil:
+		case a != nil && b != nil:
+			link.KM = new(greatCircleKM(a, b))
+		case link.Weight != nil && isLength(*link.Weight):
+			link.KM = link.Weight
+			weighed.AddLine(link.Line)
+		}
+	}
+	if weighed.Count > 0 {
+		d.Warnf("took the weight as the length in km for %s", weighed.Of("link"))
+	}
+	d.assumeLengths()
+}
+
+func (d *Draft) assumeLengths() {
+	km, basis := d.typicalKM()
+	var assumed Tally
+	for i := range d.Links {
+		if link := &d.Links[i]; link.KM == nil {
+			link.KM = &km
+			assumed.AddLine(link.Line)
+		}
+	}
+	if assumed.Count > 0 {
+		d.Warnf("assumed %v%s for %s with no length and no coordinates to measure it by",
+			topology.FromKM(km), basis, assumed.Of("link"))
+	}
+}
+
+// typicalKM leaves out links of no length, which join two nodes in one city.
+func (d *Draft) typicalKM() (km float64, basis string) {
+	var known []float64
+	for _, link := range d.Links {
+		if link.KM != nil && *link.KM > 0 {
+			known = append(known, *link.KM)
+		}
+	}
+	if len(known) == 0 {
+		return assumedKM, ""
+	}
+	slices.Sort(known)
+	return known[len(known)/2], ", the median of the other links,"
+}

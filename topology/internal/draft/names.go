@@ -1,0 +1,78 @@
+package draft
+
+import (
+	"cmp"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"lightloom/topology"
+)
+
+// nameNodes gives every node a name of its own. Nodes that share a label all get a number, and all
+// keep the label as an alias, so that the bare label is ambiguous instead of finding one of them.
+func (d *Draft) nameNodes() {
+	bearers := map[string]int{}
+	for i := range d.Nodes {
+		node := &d.Nodes[i]
+		node.Name = cmp.Or(Tidy(node.Name), Tidy(node.Key))
+		bearers[node.Name]++
+	}
+	var shared Tally
+	last := map[string]int{}
+	for i := range d.Nodes {
+		node := &d.Nodes[i]
+		label := node.Name
+		if bearers[label] > 1 {
+			for bearers[node.Name] > 0 {
+				last[label]++
+				node.Name = label + "-" + strconv.Itoa(last[label])
+			}
+			node.Aliases = append(node.Aliases, label)
+			shared.Add(node.Name)
+		}
+		if key := tidyName(node.Key); key != label && key != "" {
+			node.Aliases = append(node.Aliases, key)
+		}
+	}
+	if shared.Count > 0 {
+		d.Warnf("numbered %s that share a label", shared.Of("node"))
+	}
+}
+
+// Tidy puts a label on one line, without padding.
+func Tidy(label string) string {
+	return strings.TrimSpace(strings.Join(strings.FieldsFunc(label, unicode.IsControl), " "))
+}
+
+// tidyName also cuts a name short. It is for names that are not worth refusing a file for.
+func tidyName(name string) string {
+	return Tidy(strings.ToValidUTF8(name[:min(len(name), topology.MaxNameLength)], ""))
+}
+
+// SetName names the network, unless the name is empty.
+func (d *Draft) SetName(name string) {
+	if name = tidyName(name); name != "" {
+		d.Name = &name
+	}
+}
+
+var safeID = regexp.MustCompile(`^\w[\w.~:-]*$`)
+
+// IsSafeID reports whether a link's id needs no quoting in a URL or a shell.
+func IsSafeID(id string) bool { return len(id) <= topology.MaxNameLength && safeID.MatchString(id) }
+
+// DropUnsafeIDs leaves links whose ids would need quoting to get the default id.
+func (d *Draft) DropUnsafeIDs() {
+	var unsafe Tally
+	for i := range d.Links {
+		if link := &d.Links[i]; link.ID != "" && !IsSafeID(link.ID) {
+			unsafe.Add(link.ID)
+			link.ID = ""
+		}
+	}
+	if unsafe.Count > 0 {
+		d.Warnf("replaced %s that would need quoting in a URL", unsafe.Of("link id"))
+	}
+}

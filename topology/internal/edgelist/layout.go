@@ -1,0 +1,156 @@
+package edgelist
+
+import (
+	"slices"
+
+	"lightloom/internal/suggest"
+	"lightloom/topology/internal/draft"
+	"lightloom/topology/internal/term"
+)
+
+// layout says where in a table the links are.
+type layout struct {
+	separator string
+	// header has no cells if the table has none.
+	header row
+	// titles counts the rows above the first link, the header included.
+	titles  int
+	columns map[term.Meaning]int
+	unit    term.Unit
+	// guessed is set if the header's names for the two ends are not known ones.
+	guessed bool
+}
+
+// findLayout tries the surest signs first, each with every separator.
+func findLayout(content string, separators []string) (layout, bool) {
+	heads := make([][]row, len(separators))
+	for i, separator := range separators {
+		heads[i], _ = split(content, separator, headRows) // a fault is reported once the separator is known
+	}
+	for _, recognise := range []func([]row) (layout, bool){namedEnds, namedLength, noHeader} {
+		for i, head := range heads {
+			if l, found := recognise(head); found {
+				l.separator = separators[i]
+				return l, true
+			}
+		}
+	}
+	return layout{}, false
+}
+
+// namedEnds finds a header that names both ends of a link.
+func namedEnds(head []row) (layout, bool) {
+	for i, r := range head {
+		if l, ok := readHeader(r); ok && l.has(term.From) && l.has(term.To) && !l.isFirstLink(head[i+1:]) {
+			l.titles = i + 1
+			return l, true
+		}
+	}
+	return layout{}, false
+}
+
+// namedLength finds a header of three columns, or four with an id, that names only the length.
+func namedLength(head []row) (layout, bool) {
+	for i, r := range head[:max(0, len(head)-1)] {
+		l, ok := readHeader(r)
+		if !ok || !l.has(term.Length) || !isQuantity(l.cell(head[i+1], term.Length)) {
+			continue
+		}
+		var others []int
+		for column, name := range r.cells {
+			if meaning, _ := term.Of(name); name != "" && meaning != term.Length && meaning != term.ID {
+				others = append(others, column)
+			}
+		}
+		if len(others) == 2 {
+			l.columns[term.From], l.columns[term.To] = others[0], others[1]
+			l.titles, l.guessed = i+1, true
+			return l, true
+		}
+	}
+	return layout{}, false
+}
+
+// noHeader finds rows of two names and perhaps a length. Prose must not pass for that.
+func noHeader(head []row) (layout, bool) {
+	l := layout{columns: map[term.Meaning]int{term.From: 0, term.To: 1, term.Length: 2}, unit: term.Kilometre}
+	for l.titles < len(head) && len(head[l.titles].cells) == 1 {
+		l.titles++
+	}
+	rows := head[l.titles:]
+	measured, bare, names := 0, 0, map[string]bool{}
+	for _, r := range rows {
+		names[r.cell(0)], names[r.cell(1)] = true, true
+		if len(r.cells) == 3 && isQuantity(r.cell(2)) {
+			measured++
+		} else if len(r.cells) == 2 {
+			bare++
+		}
+	}
+	if measured > 0 {
+		return l, 2*measured >= len(rows) && (len(rows[0].cells) == 2 || isQuantity(rows[0].cell(2)))
+	}
+	return l, bare == len(rows) && len(names) < 2*bare
+}
+
+// readHeader reports false for a row with a number in it, such as "A,B,80".
+func readHeader(r row) (layout, bool) {
+	const widest = 1000
+	l := layout{header: r, columns: map[term.Meaning]int{}, unit: term.Kilometre}
+	if len(r.cells) > widest || slices.ContainsFunc(r.cells, isQuantity) {
+		return l, false
+	}
+	for column, name := range r.cells {
+		if meaning, unit := term.Of(name); meaning != term.Unknown && !l.has(meaning) {
+			l.columns[meaning] = column
+			if meaning == term.Length {
+				l.unit = unit
+			}
+		}
+	}
+	return l, true
+}
+
+// isFirstLink tells the link "A,B" from the header "a,b": the ends of a link come again below it.
+func (l layout) isFirstLink(below []row) bool {
+	return len(l.columns) == 2 && slices.ContainsFunc(below, func(r row) bool {
+		return slices.Contains(r.cells, l.cell(l.header, term.From)) ||
+			slices.Contains(r.cells, l.cell(l.header, term.To))
+	})
+}
+
+func (l layout) has(meaning term.Meaning) bool {
+	_, found := l.columns[meaning]
+	return found
+}
+
+func (l layout) cell(r row, meaning term.Meaning) string {
+	if !l.has(meaning) {
+		return ""
+	}
+	return r.cell(l.columns[meaning])
+}
+
+func (l layout) width() int {
+	if l.header.cells == nil {
+		return len(l.columns)
+	}
+	return len(l.header.cells)
+}
+
+// warn says what was guessed. Unused columns matter only where one of them may be the length.
+func (l layout) warn(d *draft.Draft) {
+	if l.guessed {
+		d.Warnf("took the columns %s and %s as the two ends of each link",
+			suggest.Quote(l.cell(l.header, term.From)), suggest.Quote(l.cell(l.header, term.To)))
+	}
+	var unused draft.Tally
+	for _, name := range l.header.cells {
+		if meaning, _ := term.Of(name); name != "" && meaning == term.Unknown {
+			unused.Add(name)
+		}
+	}
+	if unused.Count > 0 && !l.has(term.Length) {
+		d.Warnf(`ignored %s; name a column "km" if it holds the lengths`, unused.Of("column"))
+	}
+}

@@ -1,0 +1,46 @@
+package topofile
+
+import (
+	"slices"
+
+	"lightloom/topology"
+	"lightloom/topology/internal/draft"
+	"lightloom/topology/internal/edgelist"
+)
+
+// detail is something that a format may lack a place for.
+type detail struct {
+	what string
+	// isIn is given a network without its defaults.
+	isIn func(*topology.Network) bool
+}
+
+var (
+	onlyYAMLHolds = []detail{
+		{"the band", func(n *topology.Network) bool { return n.Band != topology.Band{} }},
+		ofNodes("aliases", func(n topology.Node) bool { return len(n.Aliases) > 0 }),
+		ofNodes("datapath ids", func(n topology.Node) bool { return n.Datapath != 0 }),
+		ofNodes("grids and their origins", func(n topology.Node) bool { return n.Grid != 0 || n.Origin != 0 }),
+		ofNodes("add/drop ports", func(n topology.Node) bool { return len(n.AddDrop) > 0 }),
+		ofNodes("which nodes are express", func(n topology.Node) bool { return n.Express }),
+		ofLinks("port numbers", func(l topology.Link) bool { return l.A.Port != 0 || l.B.Port != 0 }),
+	}
+	csvLoses = append([]detail{
+		ofNodes("nodes without links", func(n topology.Node) bool { return len(n.Degrees) == 0 }),
+		ofNodes("coordinates", func(n topology.Node) bool { return n.Position != nil }),
+		ofLinks("link ids that need quoting in a URL", func(l topology.Link) bool {
+			return l.ID != "" && !draft.IsSafeID(l.ID)
+		}),
+		ofLinks("risk groups with a semicolon in their name", func(l topology.Link) bool {
+			return slices.ContainsFunc(l.Risks, func(risk string) bool { return !edgelist.HoldsRisk(risk) })
+		}),
+	}, onlyYAMLHolds...)
+)
+
+func ofNodes(what string, has func(topology.Node) bool) detail {
+	return detail{what, func(n *topology.Network) bool { return slices.ContainsFunc(n.Nodes, has) }}
+}
+
+func ofLinks(what string, has func(topology.Link) bool) detail {
+	return detail{what, func(n *topology.Network) bool { return slices.ContainsFunc(n.Links, has) }}
+}

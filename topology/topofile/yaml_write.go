@@ -1,0 +1,103 @@
+package topofile
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"lightloom/topology"
+)
+
+// writeYAML puts each link on one line, as a person would. It is given a network without its defaults.
+func writeYAML(n *topology.Network) ([]byte, error) {
+	var out bytes.Buffer
+	fmt.Fprintf(&out, "name: %s\n", yamlText(n.Name))
+	if n.Band != (topology.Band{}) {
+		fmt.Fprintf(&out, "band: {low_thz: %s, high_thz: %s}\n", decimal(n.Band.Low.THz()), decimal(n.Band.High.THz()))
+	}
+	out.WriteString("nodes:\n")
+	for _, node := range n.Nodes {
+		fmt.Fprintf(&out, "  - %s\n", yamlNode(node))
+	}
+	if len(n.Links) > 0 {
+		out.WriteString("links:\n")
+	}
+	for _, link := range n.Links {
+		fmt.Fprintf(&out, "  - %s\n", yamlLink(n, link))
+	}
+	return out.Bytes(), nil
+}
+
+func yamlNode(node topology.Node) string {
+	fields := yamlFields{"name: " + yamlText(node.Name)}
+	fields.add("aliases", yamlList(node.Aliases, yamlText), len(node.Aliases) > 0)
+	if p := node.Position; p != nil {
+		fields = append(fields, "latitude: "+decimal(p.Latitude), "longitude: "+decimal(p.Longitude))
+	}
+	fields.add("datapath_id", strconv.Quote(node.Datapath.String()), node.Datapath != 0)
+	fields.add("grid_ghz", decimal(node.Grid.GHz()), node.Grid != 0)
+	fields.add("origin_thz", decimal(node.Origin.THz()), node.Origin != 0)
+	fields.add("express", "true", node.Express)
+	switch {
+	case len(node.AddDrop) > 0:
+		fields = append(fields, "add_drop:")
+		return strings.Join(append(fields, each(node.AddDrop, yamlAddDrop)...), "\n    ")
+	case len(fields) == 1:
+		return yamlText(node.Name)
+	}
+	return fields.String()
+}
+
+func yamlAddDrop(port topology.AddDropPort) string {
+	fields := yamlFields{"port: " + yamlPort(port.Port), "kind: " + port.Kind.String()}
+	fields.add("towards", yamlList(port.Towards, yamlPort), len(port.Towards) > 0)
+	fields.add("frequency_thz", decimal(port.Frequency.THz()), port.Frequency != 0)
+	return "  - " + fields.String()
+}
+
+func yamlLink(n *topology.Network, link topology.Link) string {
+	fields := yamlFields{
+		"a: " + yamlText(n.Nodes[link.A.Node].Name),
+		"b: " + yamlText(n.Nodes[link.B.Node].Name),
+		"km: " + decimal(link.Length.KM()),
+	}
+	fields.add("id", yamlText(link.ID), link.ID != "")
+	fields.add("a_port", yamlPort(link.A.Port), link.A.Port != 0)
+	fields.add("b_port", yamlPort(link.B.Port), link.B.Port != 0)
+	fields.add("risks", yamlList(link.Risks, yamlText), len(link.Risks) > 0)
+	return fields.String()
+}
+
+// yamlFields are the entries of a mapping, each written as "key: value".
+type yamlFields []string
+
+func (f *yamlFields) add(key, value string, wanted bool) {
+	if wanted {
+		*f = append(*f, key+": "+value)
+	}
+}
+
+func (f yamlFields) String() string { return "{" + strings.Join(f, ", ") + "}" }
+
+func yamlList[T any](items []T, write func(T) string) string {
+	return "[" + strings.Join(each(items, write), ", ") + "]"
+}
+
+func yamlPort(port topology.PortNumber) string { return strconv.FormatUint(uint64(port), 10) }
+
+var (
+	plainWords = regexp.MustCompile(`^\pL[\pL\d_.-]*( [\pL\d][\pL\d_.-]*)*$`)
+	yamlWords  = regexp.MustCompile(`^(?i)(null|true|false|yes|no|on|off|y|n)$`)
+)
+
+// yamlText quotes whatever any YAML reader might take for other than text. Go's escapes are YAML's too.
+func yamlText(s string) string {
+	if plainWords.MatchString(s) && !yamlWords.MatchString(s) {
+		return s
+	}
+	return strconv.Quote(s)
+}
+
+func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
