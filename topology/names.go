@@ -44,13 +44,17 @@ func (n *Network) FindRisk(name string) ([]LinkIndex, error) {
 	if err != nil {
 		return nil, err
 	}
+	return n.linksAtRisk(risk), nil
+}
+
+func (n *Network) linksAtRisk(risk string) []LinkIndex {
 	var links []LinkIndex
 	for i := range n.Links {
 		if slices.Contains(n.Links[i].Risks, risk) {
 			links = append(links, LinkIndex(i))
 		}
 	}
-	return links, nil
+	return links
 }
 
 // names finds things by their exact name, then by their name in any case, then by an alias.
@@ -79,12 +83,19 @@ func (s *names[T]) add(name string, thing T, aliases ...string) bool {
 	return true
 }
 
-func (s *names[T]) find(kind, name string) (T, error) {
-	thing, found := s.exact[name]
-	if found {
-		return thing, nil
+// mostCandidates is how many of the things with an ambiguous name an error lists.
+const mostCandidates = 5
+
+// called returns the exact names of the things that have a name, aliases apart.
+func (s *names[T]) called(name string) []string {
+	if _, found := s.exact[name]; found {
+		return []string{name}
 	}
-	matches := s.folded[fold(name)]
+	return s.folded[fold(name)]
+}
+
+func (s *names[T]) find(kind, name string) (thing T, err error) {
+	matches := s.called(name)
 	if len(matches) == 0 {
 		matches = s.aliases[fold(name)]
 	}
@@ -94,8 +105,7 @@ func (s *names[T]) find(kind, name string) (T, error) {
 	case 1:
 		return s.exact[matches[0]], nil
 	default:
-		const most = 5
-		some := slices.Clone(matches[:min(most, len(matches))])
+		some := slices.Clone(matches[:min(mostCandidates, len(matches))])
 		return thing, &NameError{Kind: kind, Name: name, Ambiguous: true, Suggestions: some}
 	}
 }

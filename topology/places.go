@@ -1,0 +1,76 @@
+package topology
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"lightloom/internal/suggest"
+)
+
+// Place is what a route can be asked to pass or to avoid.
+type Place struct {
+	Kind PlaceKind
+	// Name finds this place again, and no other.
+	Name string
+	// Node is set in a node. Links holds the one link of a link, or all those of a risk group.
+	Node  NodeIndex
+	Links []LinkIndex
+}
+
+// PlaceKind is also the prefix that tells apart places with one name, as in "link:7".
+type PlaceKind string
+
+// The kinds of place.
+const (
+	NodePlace PlaceKind = "node:"
+	LinkPlace PlaceKind = "link:"
+	RiskPlace PlaceKind = "risk:"
+)
+
+// FindPlace finds a node, a link or a risk group by its name.
+func (n *Network) FindPlace(name string) (Place, error) {
+	found := n.placesCalled(name)
+	for _, kind := range []PlaceKind{NodePlace, LinkPlace, RiskPlace} {
+		if bare, prefixed := strings.CutPrefix(name, string(kind)); prefixed && len(found) == 0 {
+			found = slices.DeleteFunc(n.placesCalled(bare), func(p Place) bool { return p.Kind != kind })
+		}
+	}
+	for i, place := range found {
+		if len(n.placesCalled(place.Name)) > 1 {
+			found[i].Name = string(place.Kind) + place.Name
+		}
+	}
+	if len(found) == 1 {
+		return found[0], nil
+	}
+	err := &NameError{Kind: "node, link or risk group", Name: name, Ambiguous: len(found) > 1}
+	for _, place := range found[:min(len(found), mostCandidates)] {
+		err.Suggestions = append(err.Suggestions, place.Name)
+	}
+	if !err.Ambiguous {
+		known := slices.Collect(maps.Keys(n.nodeNames.exact))
+		known = slices.AppendSeq(slices.AppendSeq(known, maps.Keys(n.linkNames.exact)), maps.Keys(n.riskNames.exact))
+		err.Suggestions = suggest.Closest(name, slices.Values(known))
+	}
+	return Place{}, err
+}
+
+// placesCalled takes a node by an alias only if nothing has the name as its own.
+func (n *Network) placesCalled(name string) []Place {
+	var places []Place
+	for _, id := range n.linkNames.called(name) {
+		places = append(places, Place{Kind: LinkPlace, Name: id, Links: []LinkIndex{n.linkNames.exact[id]}})
+	}
+	for _, risk := range n.riskNames.called(name) {
+		places = append(places, Place{Kind: RiskPlace, Name: risk, Links: n.linksAtRisk(risk)})
+	}
+	nodes := n.nodeNames.called(name)
+	if len(nodes)+len(places) == 0 {
+		nodes = n.nodeNames.aliases[fold(name)]
+	}
+	for _, node := range nodes {
+		places = append(places, Place{Kind: NodePlace, Name: node, Node: n.nodeNames.exact[node]})
+	}
+	return places
+}
