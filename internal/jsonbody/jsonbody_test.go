@@ -1,0 +1,74 @@
+package jsonbody_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+
+	"lightloom/internal/jsonbody"
+)
+
+type order struct {
+	From  string   `json:"from"`
+	Width *float64 `json:"width_ghz,omitempty"`
+	Port  uint32   `json:"port"`
+	Via   []string `json:"via"`
+}
+
+var faults = map[string]string{
+	"{\n \"from\": 'A'}":                    "invalid: the body is not JSON, at line 2, column 10",
+	`from=A&to=B`:                           "invalid: the body is not JSON",
+	`{"from": "A"} {}`:                      "invalid: the body is not JSON",
+	`[{"from": "A"}]`:                       "invalid: the body must be one JSON object",
+	`null`:                                  "invalid: the body must be one JSON object",
+	`{"width": 50}`:                         `invalid: unknown field "width"; did you mean "width_ghz"?`,
+	`{"FROM": "A"}`:                         `invalid: unknown field "FROM"; did you mean "from"?`,
+	`{"colour": 1}`:                         "the known ones are from, width_ghz, port, via",
+	`{"from": "A", "from": "B"}`:            `invalid: the field "from" is given twice`,
+	`{"width_ghz": "50 GHz"}`:               "invalid: width_ghz: expected a number without quotes or a unit",
+	`{"width_ghz": 1e999}`:                  "invalid: width_ghz: expected a number",
+	`{"port": -1}`:                          "invalid: port: expected a whole number from 0, and got number -1",
+	`{"via": "A"}`:                          "invalid: via: expected a list",
+	`{"from": 7}`:                           "invalid: from: expected text in quotes",
+	"{\"from\": \"M\xfcnchen\"}":            "invalid: the body is not UTF-8",
+	strings.Repeat("[", jsonbody.MaxSize):   "invalid: the body is not JSON",
+	strings.Repeat(" ", jsonbody.MaxSize+1): "too_large: the body is longer",
+}
+
+func TestEachFaultIsNamed(t *testing.T) {
+	for body, want := range faults {
+		_, refusal := jsonbody.Read[order](strings.NewReader(body))
+		if refusal == nil || !strings.Contains(fmt.Sprintf("%s: %s", refusal.Code, refusal.Detail), want) {
+			t.Errorf("%.40q: got %v, want %s", body, refusal, want)
+		}
+	}
+}
+
+func TestABodySavedOnWindowsIsRead(t *testing.T) {
+	got, refusal := jsonbody.Read[order](strings.NewReader("\uFEFF{\r\n\"from\": \"A\", \"width_ghz\": null\r\n}\r\n"))
+	if refusal != nil || got.From != "A" || got.Width != nil {
+		t.Errorf("got %+v, %v", got, refusal)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add(`{"from": "A", "width_ghz": 37.5, "port": 3, "via": ["B"]}`)
+	for body := range faults {
+		f.Add(body)
+	}
+	f.Fuzz(func(t *testing.T, body string) {
+		first, refusal := jsonbody.Read[order](strings.NewReader(body))
+		if refusal != nil {
+			if refusal.Status/100 != 4 || len(refusal.Detail) > 2000 {
+				t.Fatalf("refused with %+v", refusal)
+			}
+			return
+		}
+		text, _ := json.Marshal(first)
+		if again, refusal := jsonbody.Read[order](strings.NewReader(string(text))); len(text) <= jsonbody.MaxSize &&
+			(refusal != nil || again.From != first.From) {
+			t.Fatalf("%s was read as %+v, %v", text, again, refusal)
+		}
+	})
+}
