@@ -1,0 +1,213 @@
+package openflow
+
+// Action is something done to a packet or a signal. It is a value of one of this package's types.
+type Action interface {
+	// encodeAction writes the action's value, and returns its type in the encoder's version.
+	encodeAction(e *encoder) uint16
+}
+
+// GroupID identifies a group.
+type GroupID uint32
+
+// QueueID identifies one of a port's queues.
+type QueueID uint32
+
+// WholePacket, as the MaxLength of an [Output], sends the controller all of a packet.
+const WholePacket uint16 = 0xffff
+
+// The actions of both versions.
+type (
+	// Output sends the packet out of a port.
+	Output struct {
+		Port      PortNumber
+		MaxLength uint16 // how many bytes to send, if the port is [PortController]
+	}
+
+	// SetField rewrites a field. OpenFlow 1.0 can set Ethernet and IPv4 addresses, TCP and UDP
+	// ports, the DSCP, and the VLAN id and priority, for which it adds a tag if there is none.
+	SetField struct{ Field Field }
+
+	// PopVLAN removes the outer VLAN tag.
+	PopVLAN struct{}
+
+	// UnknownAction is an action that this package does not model.
+	UnknownAction struct {
+		Version Version // gives Number its meaning, so the action encodes in no other
+		Number  uint16
+		Body    []byte // with its padding
+	}
+)
+
+// Enqueue sends the packet out of a port by one of its queues. It exists only in 1.0; in 1.3, use
+// [SetQueue] and [Output].
+type Enqueue struct {
+	Port  PortNumber
+	Queue QueueID
+}
+
+// The actions that need 1.3.
+type (
+	// PushVLAN adds a VLAN tag.
+	PushVLAN struct{ EthType uint16 }
+
+	// PushMPLS adds an MPLS label.
+	PushMPLS struct{ EthType uint16 }
+
+	// PopMPLS removes the outer MPLS label, from a payload of the given type.
+	PopMPLS struct{ EthType uint16 }
+
+	// SetQueue chooses the queue for later outputs.
+	SetQueue struct{ Queue QueueID }
+
+	// Group hands the packet to a group.
+	Group struct{ ID GroupID }
+
+	// SetTTL sets the IP time to live.
+	SetTTL struct{ TTL uint8 }
+
+	// DecrementTTL lowers the IP time to live by one.
+	DecrementTTL struct{}
+)
+
+// The action types of 1.3 (7.2.5). Output has the same number in 1.0.
+const (
+	actionOutput       = 0
+	actionPushVLAN     = 17
+	actionPopVLAN      = 18
+	actionPushMPLS     = 19
+	actionPopMPLS      = 20
+	actionSetQueue     = 21
+	actionGroup        = 22
+	actionSetTTL       = 23
+	actionDecrementTTL = 24
+	actionSetField     = 25
+)
+
+func (e *encoder) actions(actions []Action) {
+	for _, a := range actions {
+		start := e.beginTLV(0)
+		e.endAlignedTLV(start, a.encodeAction(e))
+	}
+}
+
+func (a Output) encodeAction(e *encoder) uint16 {
+	e.port(a.Port)
+	e.u16(a.MaxLength)
+	return actionOutput
+}
+
+func (a SetField) encodeAction(e *encoder) uint16 {
+	if a.Field.masked {
+		e.cannot("%v cannot be set with a mask", a.Field.id)
+	}
+	if e.is10() {
+		return e.setField10(a.Field)
+	}
+	e.field(a.Field)
+	return actionSetField
+}
+
+func (PopVLAN) encodeAction(e *encoder) uint16 {
+	if e.is10() {
+		return action10StripVLAN
+	}
+	return actionPopVLAN
+}
+
+func (a UnknownAction) encodeAction(e *encoder) uint16 {
+	e.sameVersion(a.Version, "a raw action")
+	e.bytes(a.Body)
+	return a.Number
+}
+
+func (a PushVLAN) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "pushing a VLAN tag other than by setting its id")
+	e.u16(a.EthType)
+	return actionPushVLAN
+}
+
+func (a PushMPLS) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "pushing an MPLS label")
+	e.u16(a.EthType)
+	return actionPushMPLS
+}
+
+func (a PopMPLS) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "popping an MPLS label")
+	e.u16(a.EthType)
+	return actionPopMPLS
+}
+
+func (a SetQueue) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "choosing a queue other than by Enqueue")
+	e.u32(uint32(a.Queue))
+	return actionSetQueue
+}
+
+func (a Group) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "a group")
+	e.u32(uint32(a.ID))
+	return actionGroup
+}
+
+func (a SetTTL) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "setting the TTL")
+	e.u8(a.TTL)
+	return actionSetTTL
+}
+
+func (DecrementTTL) encodeAction(e *encoder) uint16 {
+	e.needs13(true, "decrementing the TTL")
+	return actionDecrementTTL
+}
+
+// actions reads actions up to the end of the section.
+func (d *decoder) actions() []Action {
+	var room [8]Action // to learn the size before allocating
+	actions := room[:0]
+	for d.more() {
+		d.alignedTLV(inAction, func(kind uint16) {
+			if d.is10() {
+				actions = append(actions, d.action10(kind))
+			} else {
+				actions = append(actions, d.action13(kind))
+			}
+		})
+	}
+	return append([]Action(nil), actions...)
+}
+
+func (d *decoder) action13(kind uint16) Action {
+	switch kind {
+	case actionOutput:
+		return Output{Port: d.port(), MaxLength: d.u16()}
+	case actionPushVLAN:
+		return PushVLAN{EthType: d.u16()}
+	case actionPopVLAN:
+		return PopVLAN{}
+	case actionPushMPLS:
+		return PushMPLS{EthType: d.u16()}
+	case actionPopMPLS:
+		return PopMPLS{EthType: d.u16()}
+	case actionSetQueue:
+		return SetQueue{Queue: QueueID(d.u32())}
+	case actionGroup:
+		return Group{ID: GroupID(d.u32())}
+	case actionSetTTL:
+		return SetTTL{TTL: d.u8()}
+	case actionDecrementTTL:
+		return DecrementTTL{}
+	case actionSetField:
+		return d.setField13()
+	}
+	return UnknownAction{Version: d.version, Number: kind, Body: d.remainder()}
+}
+
+func (d *decoder) setField13() SetField {
+	d.section = inSetField
+	f := d.field()
+	if f.masked {
+		d.fail(ErrBadSetArgument, "%v cannot be set with a mask", f.id)
+	}
+	return SetField{Field: f}
+}

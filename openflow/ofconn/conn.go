@@ -1,0 +1,126 @@
+// Package ofconn carries OpenFlow over a [net.Conn], for a controller or for a switch.
+//
+// Both begin with [Handshake]. A controller then calls [Conn.Listen], and talks with [Ask] and
+// [Conn.Batch]. A switch calls [Conn.Serve], and answers what comes in. Either way the connection
+// answers echoes and malformed messages itself, and ends when the peer goes silent or stops reading.
+//
+// The package knows which messages are replies, but not what any of them means. It neither dials
+// nor accepts.
+package ofconn
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net"
+	"time"
+
+	"lightloom/openflow"
+)
+
+// Why a connection ended. [Conn.Err] may also wrap an error of the network, or [io.EOF].
+var (
+	ErrClosed      = errors.New("the OpenFlow connection was closed")
+	ErrPeerSilent  = errors.New("the peer does not answer echo requests")
+	ErrPeerStalled = errors.New("the peer has stopped reading")
+	ErrBacklog     = errors.New("the peer's messages are not being taken from the queue")
+)
+
+// Config sets a connection's limits. The zero value is ready to use.
+type Config struct {
+	// Versions are the versions to offer; by default 1.0 and 1.3.
+	Versions openflow.VersionSet
+
+	// HandshakeTimeout bounds the TLS handshake and the hellos together; by default 10 s.
+	HandshakeTimeout time.Duration
+
+	// KeepAlive is the silence after which the peer is sent an echo request. As much silence again
+	// ends the connection. By default 10 s; a negative value turns it off.
+	KeepAlive time.Duration
+
+	// StallTimeout is how long the peer may take no bytes, or the owner no messages from a full
+	// queue, before the connection ends; by default 10 s.
+	StallTimeout time.Duration
+
+	// MaxReplyBytes bounds all the parts of one reply together; by default 64 MiB.
+	MaxReplyBytes int
+
+	// OnDiscard, if set, hears of each message that is thrown away, with a [*openflow.ParseError]
+	// or [ErrPacketInDropped]. It runs on the reading goroutine.
+	OnDiscard func(reason error)
+}
+
+func (c Config) withDefaults() Config {
+	c.Versions = cmp.Or(c.Versions, openflow.SupportedVersions)
+	c.HandshakeTimeout = cmp.Or(c.HandshakeTimeout, 10*time.Second)
+	c.KeepAlive = cmp.Or(c.KeepAlive, 10*time.Second)
+	c.StallTimeout = cmp.Or(c.StallTimeout, 10*time.Second)
+	c.MaxReplyBytes = cmp.Or(c.MaxReplyBytes, 64<<20)
+	if c.OnDiscard == nil {
+		c.OnDiscard = func(error) {}
+	}
+	return c
+}
+
+// Conn is an OpenFlow connection whose version has been agreed. Nothing is read from it until one
+// call of [Conn.Serve] or [Conn.Listen]. Its other methods may be called from many goroutines.
+type Conn struct {
+	transport net.Conn
+	config    Config
+	version   openflow.Version
+
+	in    inbox
+	out   outbox
+	calls callTable
+
+	life context.Context // ends with the connection; its cause says why
+	stop context.CancelCauseFunc
+}
+
+func newConn(transport net.Conn, config Config) *Conn {
+	c := &Conn{transport: transport, config: config}
+	c.life, c.stop = context.WithCancelCause(context.Background())
+	c.out.conn = c
+	return c
+}
+
+// Version returns the version that the peers agreed on.
+func (c *Conn) Version() openflow.Version { return c.version }
+
+// RemoteAddr returns the peer's address.
+func (c *Conn) RemoteAddr() net.Addr { return c.transport.RemoteAddr() }
+
+// Done returns a channel that is closed when the connection ends.
+func (c *Conn) Done() <-chan struct{} { return c.life.Done() }
+
+// Err returns why the connection ended, or nil while it lasts.
+func (c *Conn) Err() error { return context.Cause(c.life) }
+
+// Close ends the connection, and with it all calls that wait. It always returns nil.
+func (c *Conn) Close() error {
+	c.end(ErrClosed)
+	return nil
+}
+
+// end closes the connection. The first cause is the one that is reported.
+func (c *Conn) end(cause error) {
+	c.stop(cause)
+	_ = c.transport.Close() // it fails only if it is closed already, or cannot say goodbye over TLS
+}
+
+// Send writes messages that expect no reply, in one write and with the transaction id 0. If one of
+// them cannot be encoded, none is sent. If ctx ends first, they may still be sent.
+func (c *Conn) Send(ctx context.Context, messages ...openflow.Message) error {
+	err := c.out.add(ctx, func(buf []byte) (_ []byte, err error) {
+		for _, m := range messages {
+			if buf, err = openflow.Append(buf, c.version, 0, m); err != nil {
+				break
+			}
+		}
+		return buf, err
+	})
+	if err != nil {
+		return err
+	}
+	return c.out.flushAndWait(ctx)
+}

@@ -1,0 +1,141 @@
+package ofconn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"lightloom/openflow"
+)
+
+// quoteLength is how much of a refused message its error repeats (OpenFlow 1.3, 7.4.4).
+const quoteLength = 64
+
+// Incoming is a message from the peer that no call was waiting for. It may be kept, and answered
+// later from any goroutine.
+type Incoming struct {
+	Message openflow.Message
+	XID     openflow.XID
+
+	conn   *Conn
+	quote  [quoteLength]byte
+	quoted int
+}
+
+// Reply answers the message. A long multipart reply is split into parts. While 64 KiB of replies
+// are waiting to be written, Reply waits too, so a peer that asks faster than it reads is slowed down.
+func (in Incoming) Reply(reply openflow.Message) error { return in.conn.reply(in.XID, reply) }
+
+// Refuse answers with an error that quotes the start of the message.
+func (in Incoming) Refuse(code openflow.ErrorCode) error {
+	return in.Reply(&openflow.Error{Code: code, Data: in.quote[:in.quoted]})
+}
+
+func (c *Conn) reply(xid openflow.XID, m openflow.Message) error {
+	return c.out.addReply(func(buf []byte) ([]byte, error) { return openflow.AppendParts(buf, c.version, xid, m) })
+}
+
+// Serve reads until the connection or ctx ends, closes the connection, and returns the cause.
+//
+// It calls handle for each message in order, except for hellos, echoes, malformed messages and the
+// replies that calls wait for. Nothing is read meanwhile, so handle must not wait for a
+// [Conn.Request] or a [Conn.Batch]. The replies to messages that arrived together leave together,
+// in one write, when the last of them has been handled.
+func (c *Conn) Serve(ctx context.Context, handle func(Incoming)) error {
+	disarm := context.AfterFunc(ctx, func() { c.end(context.Cause(ctx)) })
+	defer disarm()
+	for c.Err() == nil {
+		err := c.handleBurst(handle)
+		if err == nil {
+			err = c.awaitBytes()
+		}
+		if err != nil {
+			c.end(err)
+		}
+	}
+	return c.Err()
+}
+
+// handleBurst deals with all the whole messages that have been read.
+func (c *Conn) handleBurst(handle func(Incoming)) error {
+	c.out.hold()
+	defer c.out.release()
+	for c.Err() == nil {
+		header, frame, err := c.in.next()
+		if err != nil {
+			quote := c.in.unread[:openflow.HeaderLength]
+			c.lastWords(c.life, header.XID, &openflow.Error{Code: openflow.ErrBadLength, Data: quote})
+			return fmt.Errorf("lost track of where the peer's messages begin: %w", err)
+		}
+		if frame == nil {
+			break
+		}
+		c.dispatch(header, frame, handle)
+	}
+	return nil
+}
+
+func (c *Conn) dispatch(header openflow.Header, frame []byte, handle func(Incoming)) {
+	m, err := c.decode(header, frame)
+	if err != nil {
+		c.refuseMalformed(header, frame, err)
+	}
+	if c.answer(header, m, err) || err != nil {
+		return
+	}
+	switch m := m.(type) {
+	case *openflow.Hello:
+	case *openflow.EchoRequest:
+		_ = c.reply(header.XID, (*openflow.EchoReply)(m)) // it fails only if the connection has ended
+		c.in.shrink()                                     // peers send echoes when all is quiet
+	case *openflow.EchoReply:
+	default:
+		in := Incoming{Message: m, XID: header.XID, conn: c}
+		in.quoted = copy(in.quote[:], frame)
+		handle(in)
+	}
+}
+
+func (c *Conn) decode(header openflow.Header, frame []byte) (openflow.Message, error) {
+	if header.Version != c.version && header.Type != openflow.TypeHello && header.Type != openflow.TypeError {
+		reason := fmt.Sprintf("it is in version %v, but %v was agreed", header.Version, c.version)
+		return nil, &openflow.ParseError{Type: header.Type, Code: openflow.ErrBadVersion, Reason: reason}
+	}
+	return openflow.Decode(frame)
+}
+
+func (c *Conn) refuseMalformed(header openflow.Header, frame []byte, err error) {
+	c.config.OnDiscard(err)
+	// To answer an error with an error could go on for ever.
+	if code, ok := errors.AsType[openflow.ErrorCode](err); ok && header.Type != openflow.TypeError {
+		refusal := &openflow.Error{Code: code, Data: frame[:min(len(frame), quoteLength)]}
+		_ = c.reply(header.XID, refusal) // it fails only if the connection has ended
+	}
+}
+
+// awaitBytes reads once. Its deadline is the keep-alive timer, which therefore needs no goroutine,
+// and does not take a slow handler for a silent peer.
+func (c *Conn) awaitBytes() error {
+	if c.config.KeepAlive < 0 {
+		return c.in.fill(c.transport)
+	}
+	if silent, err := c.fillWithin(c.config.KeepAlive); !silent {
+		return err
+	}
+	c.in.shrink()
+	if err := c.reply(0, &openflow.EchoRequest{}); err != nil {
+		return err
+	}
+	if silent, err := c.fillWithin(c.config.KeepAlive); !silent {
+		return err
+	}
+	return fmt.Errorf("%w: nothing was heard for %v", ErrPeerSilent, 2*c.config.KeepAlive)
+}
+
+func (c *Conn) fillWithin(timeout time.Duration) (silent bool, err error) {
+	_ = c.transport.SetReadDeadline(time.Now().Add(timeout)) // if it is closed, Read says so
+	err = c.in.fill(c.transport)
+	return errors.Is(err, os.ErrDeadlineExceeded), err
+}
