@@ -11,15 +11,6 @@ import (
 	"lightloom/topology/internal/edgelist"
 )
 
-// The formats that are both read and written.
-const (
-	formatYAML     = "yaml"
-	formatCSV      = "csv"
-	formatGraphML  = "graphml"
-	formatGML      = "gml"
-	formatNodeLink = "node-link-json"
-)
-
 // writer writes one format. It is given a network without its defaults.
 type writer struct {
 	format     string
@@ -31,6 +22,9 @@ type writer struct {
 var writers = []writer{
 	{formatYAML, []string{".yaml", ".yml"}, writeYAML, nil},
 	{formatCSV, []string{".csv"}, edgelist.WriteCSV, csvLoses},
+	{formatGraphML, []string{".graphml"}, writeGraphML, graphsLose},
+	{formatGML, []string{".gml"}, writeGML, graphsLose},
+	{formatNodeLink, []string{".json"}, writeNodeLink, graphsLose},
 }
 
 // Formats lists the formats that [Encode] writes.

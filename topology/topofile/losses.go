@@ -25,6 +25,10 @@ var (
 		ofNodes("which nodes are express", func(n topology.Node) bool { return n.Express }),
 		ofLinks("port numbers", func(l topology.Link) bool { return l.A.Port != 0 || l.B.Port != 0 }),
 	}
+	graphsLose = append([]detail{
+		ofLinks("link ids", func(l topology.Link) bool { return l.ID != "" }),
+		ofLinks("risk groups", func(l topology.Link) bool { return len(l.Risks) > 0 }),
+	}, onlyYAMLHolds...)
 	csvLoses = append([]detail{
 		ofNodes("nodes without links", func(n topology.Node) bool { return len(n.Degrees) == 0 }),
 		ofNodes("coordinates", func(n topology.Node) bool { return n.Position != nil }),

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"lightloom/topology"
+	"lightloom/topology/internal/foreign"
 	"lightloom/topology/internal/text"
 )
 
@@ -60,14 +61,18 @@ func parse(defaultName string, data []byte) (*File, error) {
 	if len(data) > maxFileSize {
 		return nil, errTooLarge
 	}
-	if err := refuseBinary(data); err != nil {
+	if err := foreign.ByMagic(data); err != nil {
 		return nil, err
 	}
 	content, guessed, err := text.Decode(data)
 	if err != nil {
-		return nil, seemsToBe("binary data")
+		return nil, foreign.Error("binary data")
 	}
-	d, format, err := read(content)
+	format, read, err := detect(content)
+	if err != nil {
+		return nil, err
+	}
+	d, err := read()
 	if err != nil {
 		return nil, err
 	}

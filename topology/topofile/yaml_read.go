@@ -13,10 +13,12 @@ import (
 	"lightloom/topology/internal/tree"
 )
 
+var yamlKeys = []string{"name", "band", "nodes", "links"}
+
 // readYAML reads our own format, in which nothing is ignored.
 func readYAML(root *tree.Value) (*draft.Draft, error) {
 	var r yamlReader
-	r.keys(root, "a network", "name", "band", "nodes", "links")
+	r.keys(root, "a network", yamlKeys...)
 	d := &draft.Draft{Listing: draft.OncePerPair, Coordinates: draft.Exact, Band: r.band(root.Get("band"))}
 	if name := root.Get("name"); name != nil {
 		if d.Name = new(r.text(name)); *d.Name != "" {

@@ -76,11 +76,16 @@ func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
 func (d *Draft) checkSize() error {
 	switch {
 	case len(d.Nodes) > topology.MaxNodes:
-		return text.Faultf(d.Nodes[topology.MaxNodes].Line, "too many nodes; the limit is %d", topology.MaxNodes)
+		return TooManyNodes(d.Nodes[topology.MaxNodes].Line)
 	case len(d.Links) > MaxLinks:
 		return TooManyLinks(d.Links[MaxLinks].Line)
 	}
 	return nil
+}
+
+// TooManyNodes is the fault of the line that lists one node too many.
+func TooManyNodes(line int) error {
+	return text.Faultf(line, "too many nodes; the limit is %d", topology.MaxNodes)
 }
 
 // TooManyLinks is the fault of the line that lists one link too many.
@@ -96,12 +101,13 @@ func (d *Draft) build() (*topology.Network, error) {
 	for _, node := range d.Nodes {
 		description.Nodes = append(description.Nodes, node.Node)
 	}
+	var meter odometer
 	for _, link := range d.Links {
 		description.Links = append(description.Links, topology.Link{
 			ID:     link.ID,
 			A:      topology.End{Node: link.a, Port: link.APort},
 			B:      topology.End{Node: link.b, Port: link.BPort},
-			Length: topology.FromKM(*link.KM),
+			Length: meter.advance(*link.KM),
 			Risks:  link.Risks,
 		})
 	}

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"math"
 	"slices"
 
 	"lightloom/internal/suggest"
@@ -32,7 +33,7 @@ func (d *Draft) fillLengths() {
 		switch a, b := d.Nodes[link.a].Position, d.Nodes[link.b].Position; {
 		case link.KM != nil:
 		case a != nil && b != nil:
-			link.KM = new(greatCircleKM(a, b))
+			link.KM = new(topology.FromKM(greatCircleKM(a, b)).KM())
 		case link.Weight != nil && isLength(*link.Weight):
 			link.KM = link.Weight
 			weighed.AddLine(link.Line)
@@ -73,3 +74,14 @@ func (d *Draft) typicalKM() (km float64, basis string) {
 	slices.Sort(known)
 	return known[len(known)/2], ", the median of the other links,"
 }
+
+// odometer rounds lengths to metres, up or down, so that they still add up to the file's own total.
+type odometer struct{ micrometres int64 }
+
+func (o *odometer) advance(km float64) topology.Length {
+	before := o.reading()
+	o.micrometres += int64(math.Round(km * 1e9))
+	return o.reading() - before
+}
+
+func (o *odometer) reading() topology.Length { return topology.Length((o.micrometres + 5e5) / 1e6) }

@@ -21,6 +21,11 @@ type layout struct {
 	guessed bool
 }
 
+// plainLayout is that of a table without a header.
+func plainLayout() layout {
+	return layout{columns: map[term.Meaning]int{term.From: 0, term.To: 1, term.Length: 2}, unit: term.Kilometre}
+}
+
 // findLayout tries the surest signs first, each with every separator.
 func findLayout(content string, separators []string) (layout, bool) {
 	heads := make([][]row, len(separators))
@@ -29,8 +34,8 @@ func findLayout(content string, separators []string) (layout, bool) {
 	}
 	for _, recognise := range []func([]row) (layout, bool){namedEnds, namedLength, noHeader} {
 		for i, head := range heads {
-			if l, found := recognise(head); found {
-				l.separator = separators[i]
+			l, found := recognise(head)
+			if l.separator = separators[i]; found && !l.isProse() {
 				return l, true
 			}
 		}
@@ -73,7 +78,7 @@ func namedLength(head []row) (layout, bool) {
 
 // noHeader finds rows of two names and perhaps a length. Prose must not pass for that.
 func noHeader(head []row) (layout, bool) {
-	l := layout{columns: map[term.Meaning]int{term.From: 0, term.To: 1, term.Length: 2}, unit: term.Kilometre}
+	l := plainLayout()
 	for l.titles < len(head) && len(head[l.titles].cells) == 1 {
 		l.titles++
 	}
@@ -90,7 +95,8 @@ func noHeader(head []row) (layout, bool) {
 	if measured > 0 {
 		return l, 2*measured >= len(rows) && (len(rows[0].cells) == 2 || isQuantity(rows[0].cell(2)))
 	}
-	return l, bare == len(rows) && len(names) < 2*bare
+	// Without lengths, only names that come again show that this is a network.
+	return l, bare > 1 && bare == len(head) && 2*len(names) <= 3*bare
 }
 
 // readHeader reports false for a row with a number in it, such as "A,B,80".
@@ -117,6 +123,12 @@ func (l layout) isFirstLink(below []row) bool {
 		return slices.Contains(r.cells, l.cell(l.header, term.From)) ||
 			slices.Contains(r.cells, l.cell(l.header, term.To))
 	})
+}
+
+// isProse tells a sentence that has the words "from" and "to" in it from a header.
+func (l layout) isProse() bool {
+	unknown := len(l.header.cells) - len(l.columns)
+	return l.separator == blanks && unknown > 0 && (!l.has(term.Length) || unknown > len(l.columns))
 }
 
 func (l layout) has(meaning term.Meaning) bool {

@@ -2,7 +2,6 @@ package edgelist
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 
 	"lightloom/topology"
@@ -83,8 +82,7 @@ func (s *splitter) row() (row, error) {
 	r := row{line: s.line}
 	for {
 		s.rest = strings.TrimLeft(s.rest, s.padding)
-		isComment := strings.HasPrefix(s.rest, "#") && (len(r.cells) == 0 || s.separator == blanks)
-		if isComment || s.atLineEnd() {
+		if s.atLineEnd() || s.atComment(len(r.cells)) {
 			break
 		}
 		cell, err := s.cell()
@@ -95,12 +93,18 @@ func (s *splitter) row() (row, error) {
 		s.rest = strings.TrimPrefix(s.rest, s.separator)
 	}
 	for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
-		r.cells = slices.Delete(r.cells, len(r.cells)-1, len(r.cells))
+		r.cells = r.cells[:len(r.cells)-1]
 	}
 	return r, nil
 }
 
 func (s *splitter) atLineEnd() bool { return s.rest == "" || s.rest[0] == '\n' }
+
+// atComment does not take the heading of a column of row numbers, as in "#,a,b", for a comment.
+func (s *splitter) atComment(column int) bool {
+	after, marked := strings.CutPrefix(s.rest, "#")
+	return marked && (s.separator == blanks || column == 0 && !strings.HasPrefix(after, s.separator))
+}
 
 // cell stops at a separator or at the end of the line.
 func (s *splitter) cell() (string, error) {

@@ -110,3 +110,24 @@ func squash(name string) string {
 		return -1
 	}, suggest.Plain(name))
 }
+
+// Glossary remembers the answers of [Of], for files that repeat their few names on every link.
+type Glossary struct{ entries map[string]entry }
+
+type entry struct {
+	meaning Meaning
+	unit    Unit
+}
+
+// Of is like the function [Of].
+func (g *Glossary) Of(name string) (Meaning, Unit) {
+	e, known := g.entries[name]
+	if !known {
+		if g.entries == nil {
+			g.entries = map[string]entry{}
+		}
+		e.meaning, e.unit = Of(name)
+		g.entries[name] = e
+	}
+	return e.meaning, e.unit
+}

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"strconv"
+	"strings"
 
 	"lightloom/internal/suggest"
 	"lightloom/topology/internal/text"
@@ -39,7 +40,7 @@ type Value struct {
 	Items []*Value
 }
 
-// Get returns the first item that has the first of the keys that is present and not null.
+// Get returns the first item that [Value.All] yields for any of the keys, which it tries in order.
 func (v *Value) Get(keys ...string) *Value {
 	for _, key := range keys {
 		for item := range v.All(key) {
@@ -49,11 +50,11 @@ func (v *Value) Get(keys ...string) *Value {
 	return nil
 }
 
-// All yields the items with the given key that are not null.
+// All yields the items that have the key, in any case, and are not null.
 func (v *Value) All(key string) iter.Seq[*Value] {
 	return func(yield func(*Value) bool) {
 		for _, item := range v.Children() {
-			if item.Key == key && item.Kind != Null && !yield(item) {
+			if strings.EqualFold(item.Key, key) && item.Kind != Null && !yield(item) {
 				return
 			}
 		}

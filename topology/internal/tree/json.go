@@ -1,0 +1,100 @@
+package tree
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"lightloom/topology/internal/text"
+)
+
+// ParseJSON parses one JSON value. It takes Python's NaN and Infinity for null.
+func ParseJSON(content string) (*Value, error) {
+	content = nullForNonFinite(content)
+	// Only a pass over the whole text gives the true place of a syntax error.
+	err := json.Unmarshal([]byte(content), new(json.RawMessage))
+	if fault, ok := errors.AsType[*json.SyntaxError](err); ok {
+		line := 1 + strings.Count(content[:max(fault.Offset-1, 0)], "\n")
+		if strings.HasSuffix(fault.Error(), "exceeded max depth") {
+			return nil, tooDeep(line)
+		}
+		return nil, text.Faultf(line, "broken JSON: %w", err)
+	}
+	j := jsonTree{content: content, decoder: json.NewDecoder(strings.NewReader(content)), line: 1}
+	j.decoder.UseNumber()
+	return j.value(0)
+}
+
+var stringOrNonFinite = regexp.MustCompile(`"(\\.|[^"\\])*"|NaN|-?Infinity`)
+
+func nullForNonFinite(content string) string {
+	if !strings.Contains(content, "NaN") && !strings.Contains(content, "Infinity") {
+		return content
+	}
+	return stringOrNonFinite.ReplaceAllStringFunc(content, func(match string) string {
+		if match[0] == '"' {
+			return match
+		}
+		return "null"
+	})
+}
+
+type jsonTree struct {
+	budget
+	content string
+	decoder *json.Decoder
+	// line is the line at offset, where the last token ended.
+	line   int
+	offset int64
+}
+
+func (j *jsonTree) token() (json.Token, error) {
+	token, err := j.decoder.Token()
+	if err != nil {
+		return nil, text.Faultf(j.line, "broken JSON: %w", err)
+	}
+	end := j.decoder.InputOffset()
+	j.line += strings.Count(j.content[j.offset:end], "\n")
+	j.offset = end
+	return token, nil
+}
+
+func (j *jsonTree) value(depth int) (*Value, error) {
+	if err := j.spend(j.line, depth); err != nil {
+		return nil, err
+	}
+	switch token, err := j.token(); token {
+	case nil:
+		return &Value{Line: j.line}, err
+	case json.Delim('['):
+		return j.items(List, depth)
+	case json.Delim('{'):
+		return j.items(Map, depth)
+	default:
+		return &Value{Kind: Scalar, Line: j.line, Text: fmt.Sprint(token)}, nil
+	}
+}
+
+func (j *jsonTree) items(kind Kind, depth int) (*Value, error) {
+	v := &Value{Kind: kind, Line: j.line}
+	for j.decoder.More() {
+		var key string
+		if kind == Map {
+			token, err := j.token()
+			if err != nil {
+				return nil, err
+			}
+			key = fmt.Sprint(token)
+		}
+		item, err := j.value(depth + 1)
+		if err != nil {
+			return nil, err
+		}
+		item.Key = key
+		v.Items = append(v.Items, item)
+	}
+	_, err := j.token()
+	return v, err
+}

@@ -1,0 +1,189 @@
+package topofile
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"lightloom/topology"
+	"lightloom/topology/internal/draft"
+	"lightloom/topology/internal/term"
+	"lightloom/topology/internal/text"
+	"lightloom/topology/internal/tree"
+)
+
+// graph is what GraphML, GML and node-link JSON all come down to: nodes and edges with attributes.
+type graph struct {
+	attributes   *tree.Value
+	nodes, edges []*tree.Value
+	listing      draft.Listing
+	warnings     []string
+}
+
+func isFromZoo(g graph) bool {
+	return strings.Contains(g.attributes.Get("Creator").String(), "Topology Zoo") ||
+		g.attributes.Get("GeoExtent") != nil
+}
+
+// declaredListing reads NetworkX's two flags. Files of the Zoo have parallel links without either.
+func declaredListing(flags *tree.Value) draft.Listing {
+	switch {
+	case isTrue(flags.Get("directed")):
+		return draft.OncePerDirection
+	case isTrue(flags.Get("multigraph")):
+		return draft.OncePerPair
+	}
+	return draft.Unstated
+}
+
+func isTrue(v *tree.Value) bool { return v.String() == "1" || strings.EqualFold(v.String(), "true") }
+
+func readGraph(g graph) (*draft.Draft, error) {
+	d := &draft.Draft{Listing: g.listing, Warnings: g.warnings}
+	d.SetName(g.attributes.Get("name", "label", "Network").String())
+	for i, v := range g.nodes {
+		key := cmp.Or(identifier(v), identifier(v.Get("id", "name", "label")), strconv.Itoa(i))
+		node := draft.Node{Key: key, Line: v.Line}
+		node.Name = v.Get("name", "label").String()
+		d.Nodes = append(d.Nodes, node)
+	}
+	if err := placeNodes(d, g.nodes); err != nil {
+		return nil, err
+	}
+	var glossary term.Glossary
+	for _, v := range g.edges {
+		link, err := readEdge(v, &glossary)
+		if err != nil {
+			return nil, err
+		}
+		d.Links = append(d.Links, link)
+	}
+	if endsAreIndexes(d) {
+		for i := range d.Nodes {
+			d.Nodes[i].Name, d.Nodes[i].Key = cmp.Or(d.Nodes[i].Name, d.Nodes[i].Key), strconv.Itoa(i)
+		}
+	}
+	return d, nil
+}
+
+// identifier spells the tuple ids of NetworkX, such as [2, 3], as 2-3.
+func identifier(v *tree.Value) string {
+	if v.Is(tree.List) {
+		return strings.Join(each(v.Items, identifier), "-")
+	}
+	if v.Is(tree.Scalar) {
+		return v.Text
+	}
+	return ""
+}
+
+// endsAreIndexes reports whether links name their ends by place in the list, as in D3 and old NetworkX.
+func endsAreIndexes(d *draft.Draft) bool {
+	isIndex := func(key string) bool {
+		i, err := strconv.Atoi(key)
+		return err == nil && i >= 0 && i < len(d.Nodes)
+	}
+	return len(d.Links) > 0 &&
+		!slices.ContainsFunc(d.Nodes, func(n draft.Node) bool { return isIndex(n.Key) }) &&
+		!slices.ContainsFunc(d.Links, func(l draft.Link) bool { return !isIndex(l.From) || !isIndex(l.To) })
+}
+
+func readEdge(v *tree.Value, glossary *term.Glossary) (draft.Link, error) {
+	link := draft.Link{
+		From: identifier(v.Get("source", "src", "from")),
+		To:   identifier(v.Get("target", "dst", "to", "destination")),
+		Line: v.Line,
+	}
+	if link.From == "" || link.To == "" {
+		return link, text.Faultf(v.Line, "a link needs a source and a target")
+	}
+	for _, attribute := range v.Items {
+		if isBlank(attribute) {
+			continue
+		}
+		switch meaning, unit := glossary.Of(attribute.Key); {
+		case meaning == term.Length && link.KM == nil:
+			number := *attribute
+			number.Text, unit = term.Split(strings.TrimSpace(attribute.Text), unit)
+			x, err := number.Number()
+			if err != nil {
+				return link, err
+			}
+			link.KM = new(x * float64(unit))
+		case meaning == term.Weight:
+			if x, err := attribute.Number(); err == nil {
+				link.Weight = &x
+			}
+		}
+	}
+	return link, nil
+}
+
+// isBlank knows the ways in which tools write an attribute that a node or an edge lacks.
+func isBlank(v *tree.Value) bool {
+	return v.String() == "" || v.Text == "None" || strings.EqualFold(v.Text, "NaN")
+}
+
+// placeNodes takes the most trustworthy kind of coordinates that any node has.
+func placeNodes(d *draft.Draft, nodes []*tree.Value) error {
+	for _, kind := range []struct {
+		coordinates draft.Coordinates
+		of          func(node *tree.Value) (x, y *tree.Value)
+	}{
+		{draft.Geographic, longitudeLatitude},
+		{draft.Doubtful, posPair},
+		{draft.Pixels, drawnAt},
+	} {
+		found := false
+		for i, node := range nodes {
+			p, err := position(kind.of(node))
+			if err != nil && kind.coordinates == draft.Geographic {
+				return err
+			}
+			d.Nodes[i].Position, found = p, found || p != nil
+		}
+		if found {
+			d.Coordinates = kind.coordinates
+			break
+		}
+	}
+	return nil
+}
+
+func longitudeLatitude(node *tree.Value) (x, y *tree.Value) {
+	return node.Get("longitude", "lon", "lng", "long"), node.Get("latitude", "lat")
+}
+
+// posPair holds degrees in TopoHub's files, and a layout in most others.
+func posPair(node *tree.Value) (x, y *tree.Value) {
+	pair := node.Get("pos").Children()
+	if pair == nil {
+		pair = slices.Collect(node.All("pos")) // GML writes a list as a repeated key
+	}
+	if len(pair) != 2 {
+		return nil, nil
+	}
+	return pair[0], pair[1]
+}
+
+func drawnAt(node *tree.Value) (x, y *tree.Value) {
+	node = cmp.Or(node.Get("graphics"), node)
+	return node.Get("x"), node.Get("y")
+}
+
+// position returns nil unless both coordinates are given.
+func position(x, y *tree.Value) (*topology.Position, error) {
+	if isBlank(x) || isBlank(y) {
+		return nil, nil
+	}
+	longitude, err := x.Number()
+	if err != nil {
+		return nil, err
+	}
+	latitude, err := y.Number()
+	if err != nil {
+		return nil, err
+	}
+	return &topology.Position{Latitude: latitude, Longitude: longitude}, nil
+}
