@@ -43,10 +43,12 @@ func NewFabric(node *topology.Node, band topology.Band) *Fabric {
 	return &Fabric{band: band, ports: ports}
 }
 
+// Has reports whether the port exists.
+func (f *Fabric) Has(number topology.PortNumber) bool { return f.ports[number] != nil }
+
 // IsTransceiver reports whether the port exists and is a transceiver.
 func (f *Fabric) IsTransceiver(number topology.PortNumber) bool {
-	p := f.ports[number]
-	return p != nil && p.isTransceiver()
+	return f.Has(number) && f.ports[number].isTransceiver()
 }
 
 // Connect makes a cross-connect, or changes nothing and says why not.

@@ -1,0 +1,32 @@
+package testbeds
+
+import (
+	_ "embed"
+	"fmt"
+	"maps"
+	"slices"
+
+	"lightloom/topology"
+	"lightloom/topology/topofile"
+)
+
+//go:embed backbone.yaml
+var backbone []byte
+
+var builtins = map[string][]byte{"backbone": backbone}
+
+// Builtins returns the names of the built-in networks, sorted.
+func Builtins() []string { return slices.Sorted(maps.Keys(builtins)) }
+
+// Builtin returns the built-in network of that name, if there is one.
+func Builtin(name string) (*topology.Network, bool) {
+	description, found := builtins[name]
+	if !found {
+		return nil, false
+	}
+	file, err := topofile.Parse(name+".yaml", description)
+	if err != nil {
+		panic(fmt.Sprintf("testbeds: a built-in network is broken: %v", err))
+	}
+	return file.Network, true
+}

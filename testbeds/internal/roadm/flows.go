@@ -1,0 +1,105 @@
+package roadm
+
+import (
+	"errors"
+	"time"
+
+	"lightloom/openflow"
+)
+
+const knownFlags = openflow.SendFlowRemoved | openflow.CheckOverlap |
+	openflow.ResetCounts | openflow.NoPacketCounts | openflow.NoByteCounts
+
+var errStagedDrop = errors.New("the device was told to drop the connection")
+
+// write carries out a flow-mod, unless a staged fault comes between.
+func (d *Device) write(from *session, mod *openflow.FlowMod) ([]openflow.Message, error) {
+	if d.faults.takeDrop() {
+		return nil, errStagedDrop
+	}
+	d.writes++
+	if d.faults.takeRefusal() {
+		return nil, refuse(openflow.ErrFlowModFailed, "the device was told to refuse")
+	}
+	removals, err := d.apply(mod)
+	if err != nil {
+		return nil, err
+	}
+	// The writer gets its copies as replies, which puts them in one write with its barrier's.
+	if len(removals) > 0 {
+		d.announce(from, removals...)
+	}
+	if d.faults.countApplied(); d.faults.takeDrop() {
+		return nil, errStagedDrop
+	}
+	return removals, nil
+}
+
+// countMalformed counts the flow-mods that the connection refuses before they reach write.
+func (d *Device) countMalformed(reason error) {
+	if malformed, ok := errors.AsType[*openflow.ParseError](reason); ok && malformed.Type == openflow.TypeFlowMod {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.writes++
+	}
+}
+
+func (d *Device) apply(mod *openflow.FlowMod) (removals []openflow.Message, err error) {
+	if err := checkFields(mod.Match); err != nil {
+		return nil, err
+	}
+	switch mod.Command {
+	case openflow.FlowAdd:
+		return nil, d.add(mod)
+	case openflow.FlowDelete, openflow.FlowDeleteStrict:
+		return d.delete(mod)
+	default:
+		return nil, refuse(openflow.ErrBadCommand, "entries are not modified; an add with the same match replaces one")
+	}
+}
+
+func (d *Device) add(mod *openflow.FlowMod) error {
+	switch {
+	case mod.Table != 0:
+		return refuse(openflow.ErrBadTable, "there is only table 0")
+	case mod.IdleTimeout != 0 || mod.HardTimeout != 0:
+		return refuse(openflow.ErrBadTimeout, "cross-connects do not expire")
+	case mod.Flags&^knownFlags != 0:
+		return refuse(openflow.ErrBadFlags, "the flags %#x are unknown", mod.Flags&^knownFlags)
+	case mod.Buffer.Set:
+		return refuse(openflow.ErrBufferUnknown, "light is not buffered")
+	}
+	crossConnect, err := d.crossConnectOf(mod)
+	if err != nil {
+		return err
+	}
+	return d.table.add(&entry{CrossConnect: crossConnect, mod: mod, installed: time.Now()})
+}
+
+func (d *Device) delete(mod *openflow.FlowMod) (removals []openflow.Message, err error) {
+	if mod.Table != 0 && mod.Table != openflow.AllTables {
+		return nil, refuse(openflow.ErrBadTable, "there is only table 0")
+	}
+	for _, e := range d.table.find(filterOfDelete(mod)) {
+		d.table.remove(e)
+		if e.mod.Flags&openflow.SendFlowRemoved != 0 {
+			removals = append(removals, e.removal())
+		}
+	}
+	return removals, nil
+}
+
+func (d *Device) read(request *openflow.FlowStatsRequest) ([]openflow.Message, error) {
+	if request.Table.Value != 0 {
+		return nil, refuse(openflow.ErrBadRequestTable, "there is only table 0")
+	}
+	if err := checkFields(request.Match); err != nil {
+		return nil, err
+	}
+	entries := d.table.find(filterOfRead(request))
+	flows := make([]openflow.FlowStats, len(entries))
+	for i, e := range entries {
+		flows[i] = e.stats()
+	}
+	return reply(&openflow.FlowStatsReply{Flows: flows})
+}

@@ -1,0 +1,129 @@
+package roadm
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net"
+	"sync"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+)
+
+// maxBacklog is how many events may wait for a controller. The next one drops it instead, because
+// it can read the truth when it comes back, but could not know of an event that was left out.
+const maxBacklog = 4096
+
+var errBacklog = errors.New("the controller has stopped reading its events")
+
+// session is the conversation with one controller. Requests are answered on the reading goroutine,
+// and events are sent by another, so that whoever causes one never waits for the controller.
+type session struct {
+	device *Device
+	conn   *ofconn.Conn
+	end    context.CancelCauseFunc
+
+	// speaking is held from the moment a reply is made up until it is queued. Without it, an event
+	// could overtake an older description, and leave the controller believing the description.
+	speaking sync.Mutex
+
+	mu      sync.Mutex
+	backlog []openflow.Message
+	wake    chan struct{}
+}
+
+// Serve speaks to one controller until the connection ends. It returns nil if either side hung up
+// in good order.
+func (d *Device) Serve(transport net.Conn) error {
+	ctx, end := context.WithCancelCause(context.Background())
+	defer end(nil)
+	config := ofconn.Config{Versions: openflow.Versions(openflow.Version13), OnDiscard: d.countMalformed}
+	conn, err := ofconn.Handshake(ctx, transport, config)
+	if err != nil {
+		return err
+	}
+
+	s := &session{device: d, conn: conn, end: end, wake: make(chan struct{}, 1)}
+	d.attach(s)
+	defer d.detach(s)
+	var herald sync.WaitGroup
+	herald.Go(s.keepSendingEvents)
+	defer herald.Wait()
+
+	if err := conn.Serve(ctx, s.handle); !errors.Is(err, io.EOF) && !errors.Is(err, ofconn.ErrClosed) {
+		return err
+	}
+	return nil
+}
+
+func (d *Device) attach(s *session) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.sessions[s] = true
+}
+
+func (d *Device) detach(s *session) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	delete(d.sessions, s)
+}
+
+func (s *session) handle(request ofconn.Incoming) {
+	s.speaking.Lock()
+	defer s.speaking.Unlock()
+	s.sendEvents() // so that a barrier's reply follows all that happened before it
+
+	replies, err := s.device.answer(s, request.Message)
+	// Sending fails only when the connection has ended, which Serve will find out.
+	for _, reply := range replies {
+		_ = request.Reply(reply)
+	}
+	if code, refused := errors.AsType[openflow.ErrorCode](err); refused {
+		s.device.log.Debug("an emulated device refused a request", "node", s.device.node.Name, "reason", err)
+		_ = request.Refuse(code)
+	} else if err != nil {
+		s.conn.Close()
+	}
+}
+
+// notify queues events, and never waits.
+func (s *session) notify(events []openflow.Message) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.backlog) >= maxBacklog {
+		s.end(errBacklog)
+		return
+	}
+	s.backlog = append(s.backlog, events...)
+	select {
+	case s.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (s *session) keepSendingEvents() {
+	for {
+		select {
+		case <-s.conn.Done():
+			return
+		case <-s.wake:
+			s.speaking.Lock()
+			s.sendEvents()
+			s.speaking.Unlock()
+		}
+	}
+}
+
+func (s *session) sendEvents() {
+	s.mu.Lock()
+	events := s.backlog
+	s.backlog = nil
+	s.mu.Unlock()
+	if len(events) == 0 {
+		return
+	}
+	if err := s.conn.Send(context.Background(), events...); err != nil {
+		s.end(err)
+	}
+}

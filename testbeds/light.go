@@ -1,0 +1,55 @@
+package testbeds
+
+import (
+	"slices"
+
+	"lightloom/testbeds/internal/optics"
+)
+
+// Light is a chain of cross-connects on one slot, with both directions taken together. It may be
+// half-built, one-way or a ring.
+type Light struct {
+	// Nodes starts at the end that comes first in the network. In a ring, the first is also the last.
+	Nodes []string `json:"nodes"`
+	// Links has the id of the link between each node and the next.
+	Links        []string `json:"links"`
+	FrequencyTHz float64  `json:"frequency_thz"`
+	WidthGHz     float64  `json:"width_ghz"`
+	// Lit says that the chain is unbroken from add port to drop port, both ways, with no link cut.
+	Lit bool `json:"lit"`
+}
+
+// Light traces light through the devices' tables. Every entry is in exactly one item. The items are
+// in order of first node and then of frequency, with the rings after the rest.
+func (t *Testbed) Light() []Light {
+	tables := make([][]optics.CrossConnect, len(t.devices))
+	for i, device := range t.devices {
+		tables[i] = device.CrossConnects()
+	}
+	t.mu.Lock()
+	cut := slices.Clone(t.cut)
+	t.mu.Unlock()
+
+	lights := []Light{}
+	for _, chain := range optics.Trace(t.network, tables, cut) {
+		lights = append(lights, t.describe(chain))
+	}
+	return lights
+}
+
+func (t *Testbed) describe(chain optics.Chain) Light {
+	light := Light{
+		Nodes:        make([]string, len(chain.Nodes)),
+		Links:        make([]string, len(chain.Links)),
+		FrequencyTHz: chain.Slot.Centre.THz(),
+		WidthGHz:     chain.Slot.Width.GHz(),
+		Lit:          chain.Lit,
+	}
+	for i, node := range chain.Nodes {
+		light.Nodes[i] = t.network.Nodes[node].Name
+	}
+	for i, link := range chain.Links {
+		light.Links[i] = t.network.Links[link].ID
+	}
+	return light
+}
