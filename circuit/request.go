@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"slices"
 	"time"
 
 	"lightloom/topology"
@@ -26,6 +27,11 @@ type Request struct {
 	AvoidLinks []topology.LinkIndex
 	// MaxLatency limits the one-way delay. Zero is no limit.
 	MaxLatency time.Duration
+}
+
+// Needs reports whether every route for the request has the node on it.
+func (r Request) Needs(node topology.NodeIndex) bool {
+	return node == r.From || node == r.To || slices.Contains(r.Via, ViaNode(node))
 }
 
 // Waypoint is a node or a link that a route must pass.

@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"fmt"
 	"math"
 	"time"
 
@@ -49,6 +50,30 @@ func (l Lightpath) Legs(network *topology.Network) []Leg {
 		in = far.Port
 	}
 	return append(legs, NewLeg(l.Route.Nodes[len(legs)], in, l.ToPort, l.Slot))
+}
+
+// RouteOf returns the route of a lightpath's legs, or says where the network does not join them.
+func RouteOf(network *topology.Network, legs []Leg) (Route, error) {
+	var route Route
+	for i, leg := range legs {
+		route.Nodes = append(route.Nodes, leg.Node)
+		node := &network.Nodes[leg.Node]
+		_, inIsLine := node.Degree(leg.In.Port)
+		out, outIsLine := node.Degree(leg.Out.Port)
+		if inIsLine == (i == 0) || outIsLine == (i == len(legs)-1) {
+			return Route{}, fmt.Errorf("port %d or %d of %s is of another kind", leg.In.Port, leg.Out.Port, node.Name)
+		}
+		if !outIsLine {
+			break
+		}
+		link, next := &network.Links[out.Link], topology.End{Node: legs[i+1].Node, Port: legs[i+1].In.Port}
+		if _, far := link.From(leg.Node); far != next {
+			return Route{}, fmt.Errorf("port %d of %s does not lead to port %d of %s",
+				leg.Out.Port, node.Name, next.Port, network.Nodes[next.Node].Name)
+		}
+		route.Links, route.Length = append(route.Links, out.Link), route.Length+link.Length
+	}
+	return route, nil
 }
 
 // Order says which of two routes is the shorter. Each measure breaks the other's ties.

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/client"
+	"lightloom/controller"
+	"lightloom/testbeds"
+	"lightloom/web"
+)
+
+// completionPatience keeps a dead server from freezing the shell.
+const completionPatience = 2 * time.Second
+
+// completion completes the first count arguments, or with a count of zero a flag, from the server.
+func completion(count int, words func(context.Context, client.Client) []string) cobra.CompletionFunc {
+	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		c, err := connect(command)
+		if err != nil || (count > 0 && len(args) >= count) {
+			return nil, cobra.ShellCompDirectiveNoFileComp
+		}
+		ctx, cancel := context.WithTimeout(command.Context(), completionPatience)
+		defer cancel()
+		var matches []string
+		for _, word := range words(ctx, c) {
+			if strings.HasPrefix(strings.ToLower(word), strings.ToLower(typed)) {
+				matches = append(matches, word)
+			}
+		}
+		return matches, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+// network returns an empty one if the server does not answer: a completion has no way to complain.
+func network(ctx context.Context, c client.Client) controller.Topology {
+	t, _ := client.Call[controller.Topology](ctx, c, client.Request{Path: web.Prefix + "/topology"})
+	return t
+}
+
+func nodeNames(ctx context.Context, c client.Client) (names []string) {
+	for _, node := range network(ctx, c).Nodes {
+		names = append(names, node.Name)
+	}
+	return names
+}
+
+func linkIDs(ctx context.Context, c client.Client) (ids []string) {
+	for _, link := range network(ctx, c).Links {
+		ids = append(ids, link.ID)
+	}
+	return ids
+}
+
+func placeNames(ctx context.Context, c client.Client) []string {
+	return append(nodeNames(ctx, c), linkIDs(ctx, c)...)
+}
+
+func idsAt(path string) func(context.Context, client.Client) []string {
+	return func(ctx context.Context, c client.Client) (ids []string) {
+		page, _ := client.List[struct{ ID string }](ctx, c, path, url.Values{})
+		for _, item := range page.Items {
+			ids = append(ids, item.ID)
+		}
+		return ids
+	}
+}
+
+func completeNetwork(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+	return testbeds.Builtins(), cobra.ShellCompDirectiveDefault
+}

@@ -1,0 +1,122 @@
+// Package client calls a running controller's REST API.
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strconv"
+	"time"
+
+	"lightloom/controller"
+	"lightloom/internal/problem"
+)
+
+// patience is how long an answer may take beyond the wait that the request asks for.
+const patience = 30 * time.Second
+
+// Client is a server and the token for it.
+type Client struct{ URL, Token string }
+
+// Request is a call to make.
+type Request struct {
+	Method, Path   string
+	Query          url.Values
+	Body           any
+	Wait           time.Duration
+	IdempotencyKey string
+}
+
+// Refusal is the server's answer to a request that it did not grant.
+type Refusal struct {
+	problem.Problem
+	Offers []controller.LightpathRequest `json:"offers,omitzero"`
+}
+
+// Call makes a request and decodes its answer. An answer without a body leaves T zero.
+func Call[T any](ctx context.Context, c Client, r Request) (T, error) {
+	ctx, cancel := context.WithTimeout(ctx, r.Wait+patience)
+	defer cancel()
+	var answer T
+	body, err := c.Open(ctx, r)
+	if err != nil {
+		return answer, err
+	}
+	defer body.Close()
+	if err := json.NewDecoder(body).Decode(&answer); err != nil && !errors.Is(err, io.EOF) {
+		return answer, fmt.Errorf("%s does not answer like Lightloom: %w", c.URL, err)
+	}
+	return answer, nil
+}
+
+// List returns a whole list as one page.
+func List[T any](ctx context.Context, c Client, path string, query url.Values) (controller.Page[T], error) {
+	all := controller.Page[T]{Items: []T{}}
+	query.Set("limit", strconv.Itoa(controller.MaxLimit))
+	for {
+		page, err := Call[controller.Page[T]](ctx, c, Request{Path: path, Query: query})
+		if all.Items = append(all.Items, page.Items...); err != nil || page.Next == nil {
+			return all, err
+		}
+		query.Set("cursor", *page.Next)
+	}
+}
+
+// Open makes a request and returns the body of its answer, or a [*Refusal].
+func (c Client) Open(ctx context.Context, r Request) (io.ReadCloser, error) {
+	request, err := c.build(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	response, err := http.DefaultClient.Do(request)
+	if failed, is := errors.AsType[*url.Error](err); is {
+		return nil, fmt.Errorf("no answer from %s: %w", c.URL, failed.Err)
+	} else if err != nil {
+		return nil, err
+	}
+	if response.StatusCode < http.StatusMultipleChoices {
+		return response.Body, nil
+	}
+	defer response.Body.Close()
+	refusal := &Refusal{}
+	if json.NewDecoder(response.Body).Decode(refusal) != nil || refusal.Code == "" {
+		return nil, fmt.Errorf("%s does not answer like Lightloom: %s", c.URL, response.Status)
+	}
+	return nil, refusal
+}
+
+func (c Client) build(ctx context.Context, r Request) (*http.Request, error) {
+	var body bytes.Buffer
+	if r.Body != nil {
+		if err := json.NewEncoder(&body).Encode(r.Body); err != nil {
+			return nil, err
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, r.Method, c.URL+r.Path, &body)
+	if err != nil {
+		return nil, err
+	}
+	query := url.Values{}
+	if r.Wait != 0 {
+		query.Set("wait", r.Wait.String())
+	}
+	for name, values := range r.Query {
+		if values[0] != "" {
+			query[name] = values
+		}
+	}
+	request.URL.RawQuery = query.Encode()
+	request.Header.Set("Content-Type", "application/json")
+	if c.Token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	if r.IdempotencyKey != "" {
+		request.Header.Set("Idempotency-Key", r.IdempotencyKey)
+	}
+	return request, nil
+}

@@ -1,0 +1,142 @@
+// Package station wires a controller to its listeners and, in a demo, to emulated devices, and
+// stops them in the right order.
+package station
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"path/filepath"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"lightloom/cmd/lightloom/internal/running"
+	"lightloom/controller"
+	"lightloom/testbeds"
+	"lightloom/web"
+)
+
+// The addresses that a controller listens on unless it is told otherwise.
+const (
+	DefaultListen   = "127.0.0.1:8080"
+	DefaultOpenFlow = "127.0.0.1:6653"
+)
+
+// Plan says what to run.
+type Plan struct {
+	Controller       controller.Config
+	Listen, OpenFlow string
+	// OpenFlowTLS is nil for plain TCP.
+	OpenFlowTLS *tls.Config
+	// Emulate runs the network's devices in this process too.
+	Emulate bool
+}
+
+// Station is a controller at work.
+type Station struct {
+	Controller *controller.Controller
+	// URL is where a client on this machine finds the API.
+	URL       string
+	OpenFlow  net.Addr
+	TokenFile string
+
+	api, openflow net.Listener
+	token         string
+	log           *slog.Logger
+}
+
+// Run runs a controller until ctx ends. It calls started once the controller answers, with a context
+// that ends when the controller does.
+func Run(ctx context.Context, plan Plan, started func(context.Context, *Station)) (err error) {
+	s := &Station{log: plan.Controller.Log}
+	// The ledger comes first: a second process on its directory should hear that, not of a busy port.
+	if s.Controller, err = controller.Open(context.WithoutCancel(ctx), plan.Controller); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.Controller.Close()) }()
+	if s.TokenFile, err = filepath.Abs(filepath.Join(plan.Controller.DataDir, tokenFileName)); err != nil {
+		return err
+	}
+	if s.token, err = ensureToken(s.TokenFile); err != nil {
+		return err
+	}
+	if s.api, err = Listen("the API", "--listen", plan.Listen); err != nil {
+		return err
+	}
+	defer s.api.Close()
+	if s.openflow, err = Listen("OpenFlow", "--openflow", plan.OpenFlow); err != nil {
+		return err
+	}
+	defer s.openflow.Close()
+	if plan.OpenFlowTLS != nil {
+		s.openflow = tls.NewListener(s.openflow, plan.OpenFlowTLS)
+	}
+	s.URL, s.OpenFlow = "http://"+Local(s.api.Addr()), s.openflow.Addr()
+	return s.serve(ctx, plan.Emulate, started)
+}
+
+func (s *Station) serve(ctx context.Context, emulate bool, started func(context.Context, *Station)) error {
+	config := web.Config{Controller: s.Controller, Token: s.token, Log: s.log}
+	if emulate {
+		// The devices' own log would only repeat the controller's, from the other end.
+		testbed := testbeds.Start(s.Controller.Network(), testbeds.Options{Controllers: []string{Local(s.OpenFlow)}})
+		defer testbed.Close()
+		config.Testbed = testbed.Handler()
+	}
+	withdraw, err := running.Announce(running.Server{URL: s.URL, TokenFile: s.TokenFile, Started: time.Now()})
+	if err != nil {
+		s.log.Warn("client commands will need --server and --token", "cause", err)
+	} else {
+		defer withdraw()
+	}
+	parts, ctx := errgroup.WithContext(ctx)
+	parts.Go(func() error { return s.Controller.ServeOpenFlow(ctx, s.openflow) })
+	parts.Go(func() error { return ServeHTTP(ctx, s.api, web.New(config), s.log) })
+	started(ctx, s)
+	return parts.Wait()
+}
+
+// ServeHTTP serves until ctx ends. Requests that wait then answer at once, and the others may finish.
+func ServeHTTP(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
+	server := &http.Server{
+		Handler: handler, BaseContext: func(net.Listener) context.Context { return ctx },
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		MaxHeaderBytes: 64 << 10, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+	defer cancel()
+	if server.Shutdown(last) != nil {
+		return server.Close()
+	}
+	return nil
+}
+
+// Listen listens on the address that a flag gave.
+func Listen(what, flag, address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", address)
+	if failed, is := errors.AsType[*net.OpError](err); is {
+		return nil, fmt.Errorf("cannot listen for %s on %s: %w; choose another HOST:PORT with %s",
+			what, address, failed.Err, flag)
+	}
+	return listener, err
+}
+
+// Local returns the address at which this machine reaches a listener.
+func Local(address net.Addr) string {
+	if tcp, is := address.(*net.TCPAddr); is && tcp.IP.IsUnspecified() {
+		return fmt.Sprintf("127.0.0.1:%d", tcp.Port)
+	}
+	return address.String()
+}

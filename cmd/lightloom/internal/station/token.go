@@ -1,0 +1,41 @@
+package station
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/google/renameio/v2"
+)
+
+const (
+	tokenFileName  = "admin.token"
+	minTokenLength = 16
+)
+
+// ReadToken reads a token from its file.
+func ReadToken(path string) (string, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\uFEFF"))
+	if len(token) < minTokenLength || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return "", fmt.Errorf("%s must hold one word of at least %d ASCII characters; delete it to get a new token",
+			path, minTokenLength)
+	}
+	return token, nil
+}
+
+// ensureToken writes a new token unless the file has one. A crash leaves a whole file, or none.
+func ensureToken(path string) (string, error) {
+	token, err := ReadToken(path)
+	if !errors.Is(err, fs.ErrNotExist) {
+		return token, err
+	}
+	token = rand.Text()
+	return token, renameio.WriteFile(path, []byte(token+"\n"), 0o600)
+}

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/client"
+	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/controller"
+	"lightloom/web"
+)
+
+const lightpathsPath = web.Prefix + "/lightpaths"
+
+func lightpathCommand() *cobra.Command {
+	ids := completion(1, idsAt(lightpathsPath))
+	return group("lightpath", "Create, list, show, rename and delete lightpaths",
+		createLightpathCommand(),
+		listLightpathsCommand(),
+		remote(&cobra.Command{Use: "show ID", Short: "Show a lightpath", Args: cobra.ExactArgs(1), ValidArgsFunction: ids},
+			get[controller.Lightpath](lightpathsPath+"/%s"), printLightpath),
+		remote(&cobra.Command{Use: "rename ID NAME", Short: "Rename a lightpath", Args: cobra.ExactArgs(2), ValidArgsFunction: ids},
+			renameLightpath, printLightpath),
+		deleteCommand("lightpath", lightpathsPath+"/%s", ids, func(w io.Writer, l controller.Lightpath) {
+			headline(w, l.ID, l.State, l.Reason)
+		}))
+}
+
+func createLightpathCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use: "create FROM TO", Short: "Ask for a lightpath between two nodes",
+		Example: "  lightloom lightpath create Amsterdam Milan\n" +
+			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris --dry-run",
+		Args: cobra.ExactArgs(2), ValidArgsFunction: completion(2, nodeNames),
+	}
+	var r controller.LightpathRequest
+	var options creation
+	flags := command.Flags()
+	flags.StringVar(&r.Name, "name", "", "a `NAME` to know it by")
+	flags.Var(optionalNumber{&r.FrequencyTHz}, "frequency-thz", "the centre frequency (default: the lowest that is free)")
+	flags.Var(optionalNumber{&r.WidthGHz}, "width-ghz", "the width, in steps of 12.5 (default 50)")
+	flags.StringSliceVar(&r.Via, "via", nil, "nodes and links to pass, in this order")
+	flags.StringSliceVar(&r.Avoid, "avoid", nil, "nodes, links and risk groups to keep away from")
+	flags.Var(optionalNumber{&r.MaxLatencyMS}, "max-latency-ms", "the longest one-way delay")
+	flags.StringVar(&r.Order, "order", "", "find the shortest route by `km|hops` (default km)")
+	flags.Uint32Var((*uint32)(&r.FromPort), "from-port", 0, "the add/drop `PORT` at FROM (default: the first that fits)")
+	flags.Uint32Var((*uint32)(&r.ToPort), "to-port", 0, "the add/drop `PORT` at TO")
+	options.flags(command)
+	completeFlag(command, "order", "km", "hops")
+	must(command.RegisterFlagCompletionFunc("via", completion(0, placeNames)))
+	must(command.RegisterFlagCompletionFunc("avoid", completion(0, placeNames)))
+	return remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Lightpath, error) {
+		r.From, r.To = args[0], args[1]
+		l, err := client.Call[controller.Lightpath](command.Context(), c, options.request(lightpathsPath, r))
+		return l, errors.Join(err, created(l.ID, l.State, l.Reason))
+	}, printLightpath)
+}
+
+func listLightpathsCommand() *cobra.Command {
+	command := &cobra.Command{Use: "list", Short: "List lightpaths, oldest first", Args: cobra.NoArgs}
+	state := command.Flags().String("state", "", "only these `STATES`, or all (default: all but ended and failed)")
+	completeFlag(command, "state", "all", "activating", "up", "down", "releasing", "ended", "failed")
+	type page = controller.Page[controller.Lightpath]
+	return remote(command, func(command *cobra.Command, c client.Client, _ []string) (page, error) {
+		return client.List[controller.Lightpath](command.Context(), c, lightpathsPath, url.Values{"state": {*state}})
+	}, func(w io.Writer, p page) {
+		header := []string{"ID", "STATE", "FROM", "TO", "THz", "GHz", "HOPS", "KM", "NAME"}
+		show.Table(w, p.Items, "No lightpaths.", header, func(l controller.Lightpath) []string {
+			return []string{
+				l.ID, string(l.State), l.From, l.To, decimal(*l.FrequencyTHz), decimal(*l.WidthGHz),
+				fmt.Sprint(len(l.Route.Links)), show.Number(l.Route.KM, 0), l.Name,
+			}
+		})
+	})
+}
+
+func renameLightpath(command *cobra.Command, c client.Client, args []string) (controller.Lightpath, error) {
+	return client.Call[controller.Lightpath](command.Context(), c, client.Request{
+		Method: http.MethodPatch, Path: fill(lightpathsPath+"/%s", args), Body: controller.LightpathChange{Name: &args[1]},
+	})
+}
+
+func printLightpath(w io.Writer, l controller.Lightpath) {
+	headline(w, l.ID, l.State, l.Reason)
+	created := ""
+	if !l.CreatedAt.IsZero() {
+		created = l.CreatedAt.Local().Format(time.RFC3339)
+	}
+	show.Fields(w,
+		"name", l.Name,
+		"route", strings.Join(l.Route.Nodes, " - "),
+		"links", strings.Join(l.Route.Links, ", "),
+		"length", fmt.Sprintf("%s km, %s ms", show.Number(l.Route.KM, 1), show.Number(l.Route.LatencyMS, 2)),
+		"spectrum", spectrum(*l.FrequencyTHz, *l.WidthGHz),
+		"ports", fmt.Sprintf("%d at %s, %d at %s", l.FromPort, l.From, l.ToPort, l.To),
+		"created", created)
+}
+
+func spectrum(thz, ghz float64) string { return decimal(thz) + " THz, " + decimal(ghz) + " GHz wide" }
+
+// withOffers adds to a refusal the commands that would succeed.
+func withOffers(refusal *client.Refusal) error {
+	text := refusal.Detail
+	if len(refusal.Offers) > 0 {
+		text += "\nWhat would work:"
+	}
+	for _, offer := range refusal.Offers {
+		text += "\n  " + programName() + " lightpath create " + createArguments(offer)
+	}
+	return errors.New(text)
+}
+
+func createArguments(r controller.LightpathRequest) string {
+	words := []string{show.Shell(r.From), show.Shell(r.To)}
+	flag := func(name, value, usual string) {
+		if value != "" && value != usual {
+			words = append(words, "--"+name, show.Shell(value))
+		}
+	}
+	flag("name", r.Name, "")
+	flag("frequency-thz", optionalNumber{&r.FrequencyTHz}.String(), "")
+	flag("width-ghz", optionalNumber{&r.WidthGHz}.String(), "50")
+	flag("max-latency-ms", optionalNumber{&r.MaxLatencyMS}.String(), "")
+	flag("order", r.Order, "km")
+	flag("from-port", fmt.Sprint(r.FromPort), "0")
+	flag("to-port", fmt.Sprint(r.ToPort), "0")
+	flag("via", listFlag(r.Via), "")
+	flag("avoid", listFlag(r.Avoid), "")
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,84 @@
+// Lightloom controls an optical network over OpenFlow. Run "lightloom demo" to try it on emulated
+// devices. This command holds flags, configuration, wiring and terminal output, and no decisions.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/internal/suggest"
+)
+
+const (
+	exitFailed = 1
+	exitMisuse = 2
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	command, err := rootCommand().ExecuteContextC(ctx)
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "lightloom:", show.Lines(err.Error()))
+	if _, failed := errors.AsType[failure](err); failed {
+		os.Exit(exitFailed)
+	}
+	fmt.Fprintf(os.Stderr, "Usage: %s\nSee '%s --help'.\n", command.UseLine(), command.CommandPath())
+	os.Exit(exitMisuse)
+}
+
+func rootCommand() *cobra.Command {
+	root := group("lightloom", "Control an optical network over OpenFlow")
+	root.Long = "Lightloom plans lightpaths, keeps them in a ledger, and programs ROADMs over OpenFlow.\n" +
+		"To try it on emulated devices, run 'lightloom demo'."
+	root.SilenceErrors, root.SilenceUsage = true, true
+	cobra.EnableCommandSorting = false
+	section := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, command := range commands {
+			command.GroupID = title
+			root.AddCommand(command)
+		}
+	}
+	section("Run:", demoCommand(), serveCommand(), emulateCommand())
+	section("Provision:", lightpathCommand(), crossConnectCommand())
+	section("Inspect:", topologyCommand(), tableCommand(), auditCommand(), eventsCommand(), testbedCommand())
+	return root
+}
+
+// group is a command that only has others under it.
+func group(use, short string, commands ...*cobra.Command) *cobra.Command {
+	parent := &cobra.Command{Use: use, Short: short, Args: cobra.ArbitraryArgs, SuggestionsMinimumDistance: 2}
+	parent.RunE = func(command *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return command.Help()
+		}
+		return fmt.Errorf("unknown command %s%s", suggest.Quote(args[0]), suggest.DidYouMean(command.SuggestionsFor(args[0])))
+	}
+	parent.AddCommand(commands...)
+	return parent
+}
+
+// failure is the error of a command that was well formed. Any other error is misuse.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// work makes the body of a command.
+func work(do func(command *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, args []string) error {
+		if err := do(command, args); err != nil {
+			return failure{err}
+		}
+		return nil
+	}
+}

@@ -1,0 +1,170 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/client"
+	"lightloom/cmd/lightloom/internal/running"
+	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/cmd/lightloom/internal/station"
+	"lightloom/controller"
+	"lightloom/web"
+)
+
+const defaultWait = 10 * time.Second
+
+// remote makes a command that asks a running controller, and prints the result as JSON or as text.
+func remote[T any](command *cobra.Command, ask func(*cobra.Command, client.Client, []string) (T, error),
+	text func(io.Writer, T),
+) *cobra.Command {
+	asJSON := clientFlags(command)
+	command.RunE = work(func(command *cobra.Command, args []string) error {
+		c, err := connect(command)
+		if err != nil {
+			return err
+		}
+		result, err := ask(command, c, args)
+		refusal, refused := errors.AsType[*client.Refusal](err)
+		_, unwelcome := errors.AsType[verdict](err)
+		switch out := command.OutOrStdout(); {
+		case refused && *asJSON:
+			return errors.Join(err, show.JSON(out, refusal))
+		case refused:
+			return withOffers(refusal)
+		case err != nil && !unwelcome:
+		case *asJSON:
+			return errors.Join(err, show.JSON(out, result))
+		default:
+			text(out, result)
+		}
+		return err
+	})
+	return command
+}
+
+// verdict is the error of a command whose result is printed, and is bad news.
+type verdict struct{ error }
+
+func clientFlags(command *cobra.Command) (asJSON *bool) {
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.String("server", "", "the controller's `URL` (default: $LIGHTLOOM_SERVER, or one that you are running)")
+	flags.String("token", "", "the `TOKEN` for it (default: $LIGHTLOOM_TOKEN, or that of one that you are running)")
+	if command.ValidArgsFunction == nil {
+		command.ValidArgsFunction = cobra.NoFileCompletions
+	}
+	return flags.Bool("json", false, "print the result as JSON")
+}
+
+// connect finds the server and its token. A token that it finds goes only to the server it belongs to.
+func connect(command *cobra.Command) (client.Client, error) {
+	setting := func(flag, variable string) string {
+		return strings.TrimSpace(cmp.Or(command.Flag(flag).Value.String(), os.Getenv(variable)))
+	}
+	c := client.Client{URL: setting("server", "LIGHTLOOM_SERVER"), Token: setting("token", "LIGHTLOOM_TOKEN")}
+	servers := running.Servers()
+	switch {
+	case c.URL == "" && len(servers) == 0 && c.Token == "":
+		return c, errors.New("you are running no controller; start 'lightloom demo' in another terminal, " +
+			"or give --server and --token")
+	case c.URL == "" && len(servers) == 0:
+		c.URL = station.DefaultListen
+	case c.URL == "":
+		if c.URL = servers[0].URL; len(servers) > 1 {
+			command.PrintErrf("Using %s, the newest of your %d controllers. --server picks another.\n", c.URL, len(servers))
+		}
+	}
+	if !strings.Contains(c.URL, "://") {
+		c.URL = "http://" + c.URL
+	}
+	c.URL = strings.TrimSuffix(strings.TrimRight(c.URL, "/"), web.Prefix)
+	for _, server := range servers {
+		if c.Token == "" && server.URL == strings.Replace(c.URL, "//localhost:", "//127.0.0.1:", 1) {
+			var err error
+			c.Token, err = station.ReadToken(server.TokenFile)
+			return c, err
+		}
+	}
+	return c, nil
+}
+
+// get makes the question of a command that reads one path, in which its argument fills the %s.
+func get[T any](path string) func(*cobra.Command, client.Client, []string) (T, error) {
+	return func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		return client.Call[T](command.Context(), c, client.Request{Path: fill(path, args)})
+	}
+}
+
+func fill(path string, args []string) string {
+	if len(args) == 0 {
+		return path
+	}
+	return fmt.Sprintf(path, url.PathEscape(args[0]))
+}
+
+// creation holds the flags of every command that creates a service.
+type creation struct {
+	wait   time.Duration
+	dryRun bool
+	key    string
+}
+
+func (o *creation) flags(command *cobra.Command) {
+	waitFlag(command, &o.wait)
+	command.Flags().BoolVar(&o.dryRun, "dry-run", false, "show the plan, and claim nothing")
+	command.Flags().StringVar(&o.key, "idempotency-key", "", "a repeat with the same `KEY` shows the first one's result")
+}
+
+func (o *creation) request(path string, body any) client.Request {
+	r := client.Request{Method: http.MethodPost, Path: path, Body: body, Wait: o.wait, IdempotencyKey: o.key}
+	if o.dryRun {
+		r.Query = url.Values{"dry_run": {"true"}}
+	}
+	return r
+}
+
+// created turns a service that was rolled back into a failure of the command.
+func created(id string, state controller.State, reason string) error {
+	if state == controller.Failed || (state == controller.Releasing && reason != "") {
+		return verdict{fmt.Errorf("%s failed: %s", id, reason)}
+	}
+	return nil
+}
+
+func waitFlag(command *cobra.Command, wait *time.Duration) {
+	command.Flags().DurationVar(wait, "wait", defaultWait, "how long to wait for the devices; 0 answers at once")
+}
+
+// deleteCommand makes the delete verb of a kind of service.
+func deleteCommand[T any](thing, path string, complete cobra.CompletionFunc, text func(io.Writer, T)) *cobra.Command {
+	command := &cobra.Command{
+		Use: "delete ID", Short: "Release a " + thing, Args: cobra.ExactArgs(1), ValidArgsFunction: complete,
+	}
+	var wait time.Duration
+	waitFlag(command, &wait)
+	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		return client.Call[T](command.Context(), c, client.Request{Method: http.MethodDelete, Path: fill(path, args), Wait: wait})
+	}, text)
+}
+
+// headline prints the first line about a service.
+func headline(w io.Writer, id string, state controller.State, reason string) {
+	switch {
+	case id == "":
+		fmt.Fprintln(w, "Dry run: nothing was claimed.")
+	case reason == "":
+		fmt.Fprintf(w, "%s: %s\n", id, state)
+	default:
+		fmt.Fprintf(w, "%s: %s (%s)\n", id, state, show.Line(reason))
+	}
+}

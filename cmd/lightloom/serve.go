@@ -1,0 +1,100 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/station"
+	"lightloom/controller"
+	"lightloom/openflow/ofconn"
+	"lightloom/testbeds"
+)
+
+const defaultNetwork = "backbone"
+
+func serveCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use: "serve", Short: "Run the controller, for devices that connect to it", Args: cobra.NoArgs,
+		Example: "  lightloom serve --topology metro.yaml --data /var/lib/lightloom --openflow 0.0.0.0:6653",
+	}
+	c := config{Listen: station.DefaultListen, OpenFlow: station.DefaultOpenFlow}
+	file := command.Flags().String("config", "", "read settings from this YAML `FILE`; flags win over it")
+	command.Flags().StringVar(&c.Topology, "topology", "",
+		"the `NETWORK`, a file or a built-in one (default: the last one used with this data, else backbone)")
+	c.flags(command, "lightloom in your state folder")
+	must(command.RegisterFlagCompletionFunc("topology", completeNetwork))
+	command.RunE = work(func(command *cobra.Command, _ []string) (err error) {
+		if *file != "" {
+			if err := c.load(*file, command.Flags()); err != nil {
+				return err
+			}
+		}
+		if c.Data == "" {
+			if c.Data, err = stateFolder(); err != nil {
+				return fmt.Errorf("%w; give --data", err)
+			}
+		}
+		plan, err := c.plan(command)
+		if err != nil {
+			return err
+		}
+		return station.Run(command.Context(), plan, func(_ context.Context, s *station.Station) {
+			network := s.Controller.Network()
+			plan.Controller.Log.Info("serving", "network", network.Name, "nodes", len(network.Nodes), "api", s.URL,
+				"openflow", s.OpenFlow.String(), "token_file", s.TokenFile)
+		})
+	})
+	return command
+}
+
+// flags adds the flags that serve and demo share.
+func (c *config) flags(command *cobra.Command, defaultData string) {
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&c.Data, "data", "", "keep the ledger and the token in `DIR` (default: "+defaultData+")")
+	flags.StringVar(&c.Listen, "listen", c.Listen, "the `ADDR` of the REST API")
+	flags.StringVar(&c.OpenFlow, "openflow", c.OpenFlow, "the `ADDR` that devices connect to")
+	logLevelFlag(command, &c.LogLevel)
+	must(command.MarkFlagDirname("data"))
+}
+
+func logLevelFlag(command *cobra.Command, level *slog.Level) {
+	command.Flags().TextVar(level, "log-level", *level, "log from this `LEVEL` up: debug, info, warn or error")
+	completeFlag(command, "log-level", "debug", "info", "warn", "error")
+}
+
+func newLog(command *cobra.Command, level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
+}
+
+func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
+	plan = station.Plan{
+		Listen: cmp.Or(c.Listen, station.DefaultListen), OpenFlow: cmp.Or(c.OpenFlow, station.DefaultOpenFlow),
+		Controller: controller.Config{DataDir: c.Data, SetupTimeout: c.SetupTimeout, Log: newLog(command, c.LogLevel)},
+	}
+	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)
+	if c.Topology != "" {
+		if plan.Controller.Network, err = networkToRun(command, c.Topology); err != nil {
+			return plan, err
+		}
+	}
+	if t := c.OpenFlowTLS; t != nil {
+		plan.OpenFlowTLS, err = ofconn.ServerTLS(ofconn.TLSFiles{Certificate: t.Certificate, Key: t.Key, CA: t.ClientCA})
+	}
+	return plan, err
+}
+
+// stateFolder follows the XDG Base Directory Specification.
+func stateFolder() (string, error) {
+	if state := os.Getenv("XDG_STATE_HOME"); state != "" {
+		return filepath.Join(state, "lightloom"), nil
+	}
+	home, err := os.UserHomeDir()
+	return filepath.Join(home, ".local", "state", "lightloom"), err
+}

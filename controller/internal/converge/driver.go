@@ -1,0 +1,38 @@
+// Package converge makes one device's table match what is wanted of it: read, compare, write the
+// difference, wait for the device's word. Set-up, removal, restart, reconnection and roll-back are
+// all this one loop. It knows neither what an entry does nor how a device is spoken to.
+package converge
+
+import (
+	"context"
+	"fmt"
+)
+
+// Cookie marks the entries of one service.
+type Cookie uint64
+
+// Rule is what an entry does: a cross-connect, say. Rules are compared with ==.
+type Rule interface{ fmt.Stringer }
+
+// Entry is a row of a device's table.
+type Entry struct {
+	Cookie Cookie
+	Rule   Rule
+}
+
+// Change is a difference to write. The device makes the removals before the additions.
+type Change struct{ Remove, Add []Entry }
+
+func (c Change) size() int { return len(c.Remove) + len(c.Add) }
+
+// Refusals holds the device's reason for each entry of a change that it would not add or remove.
+type Refusals map[Entry]error
+
+// Driver is a connection to a device. After an error, nothing is known of what the device did, and
+// the driver is not used again.
+type Driver interface {
+	// Read returns the device's whole table.
+	Read(ctx context.Context) ([]Entry, error)
+	// Apply returns once the device has made or refused each part of the change.
+	Apply(ctx context.Context, change Change) (Refusals, error)
+}

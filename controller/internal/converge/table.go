@@ -1,0 +1,221 @@
+package converge
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+)
+
+const (
+	// maxChange bounds one write, so that a large repair reports its progress.
+	maxChange = 512
+
+	firstRetry = 50 * time.Millisecond
+	lastRetry  = 2 * time.Second
+)
+
+// Standing is how far a device has come with one service.
+type Standing uint8
+
+const (
+	// Gone means that nothing is wanted, and that the device surely holds nothing.
+	Gone Standing = iota
+	// Unknown means that the device has not said what it holds.
+	Unknown
+	// Lacking means that the device did not hold all that is wanted when it last said.
+	Lacking
+	// Holding means that the device has confirmed all that is wanted. It may still hold more.
+	Holding
+)
+
+// Fault is the way in which an entry differs from what is wanted.
+type Fault uint8
+
+const (
+	// Missing entries are wanted, and not on the device.
+	Missing Fault = iota
+	// Stray entries are ours, on the device, and not wanted.
+	Stray
+	// Foreign entries are somebody else's.
+	Foreign
+)
+
+// Difference is an entry that a reading did not find as it should be.
+type Difference struct {
+	Fault Fault
+	Entry Entry
+}
+
+// table is the loop's memory. It does no I/O, and is told the time.
+type table struct {
+	shares map[Cookie]*share
+	// due lists the shares that may need a write.
+	due     []*share
+	foreign []Entry
+}
+
+// share is one service's part of the table.
+type share struct {
+	cookie     Cookie
+	want, have []Rule
+
+	unread  bool // the share was wanted before this process began, so have says nothing
+	writing bool // a write has gone out, and its result is not known
+	untried bool // want has changed since the last write, so a difference is no fault
+	isDue   bool
+
+	refusal error
+	backoff time.Duration
+	retry   time.Time
+}
+
+func (t *table) share(cookie Cookie) *share {
+	s := t.shares[cookie]
+	if s == nil {
+		s = &share{cookie: cookie}
+		t.shares[cookie] = s
+	}
+	return s
+}
+
+func (t *table) want(cookie Cookie, rules []Rule, unread bool) {
+	s := t.share(cookie)
+	s.want, s.untried, s.unread = rules, true, s.unread || unread
+	s.forgetRefusal()
+	t.review(s)
+}
+
+func (s *share) forgetRefusal() { s.refusal, s.backoff, s.retry = nil, 0, time.Time{} }
+
+// review puts a share in line for a write if it needs one, and drops it once nothing is left of it.
+func (t *table) review(s *share) {
+	switch {
+	case s.unread || s.writing:
+	case !holdsAll(s.have, s.want) || !holdsAll(s.want, s.have):
+		if !s.isDue {
+			s.isDue = true
+			t.due = append(t.due, s)
+		}
+	case len(s.want) == 0:
+		delete(t.shares, s.cookie)
+	default:
+		s.untried = false
+		s.forgetRefusal()
+	}
+}
+
+func (t *table) standing(cookie Cookie) (Standing, error) {
+	switch s := t.shares[cookie]; {
+	case s == nil:
+		return Gone, nil
+	case !s.unread && !holdsAll(s.have, s.want):
+		return Lacking, s.refusal
+	case s.unread || s.writing:
+		return Unknown, s.refusal
+	default:
+		return Holding, s.refusal
+	}
+}
+
+// next returns what to write now, and when there will be more to write, if that is known.
+func (t *table) next(now time.Time) (change Change, again time.Time) {
+	t.due = slices.DeleteFunc(t.due, func(s *share) bool {
+		if s.retry.After(now) || change.size() >= maxChange {
+			if at := later(s.retry, now); again.IsZero() || at.Before(again) {
+				again = at
+			}
+			return false
+		}
+		before := change.size()
+		change.Remove = s.appendExcess(change.Remove, s.have, s.want)
+		change.Add = s.appendExcess(change.Add, s.want, s.have)
+		s.writing, s.untried, s.isDue = change.size() > before, false, false
+		return true
+	})
+	return change, again
+}
+
+// written takes in the device's answer to a change, and returns the services that it concerns.
+func (t *table) written(change Change, refusals Refusals, now time.Time) (touched []Cookie) {
+	entries := slices.Concat(change.Remove, change.Add)
+	for i, entry := range entries {
+		s := t.shares[entry.Cookie]
+		if s.writing {
+			s.writing, s.refusal = false, nil
+			touched = append(touched, s.cookie)
+		}
+		switch refusal := refusals[entry]; {
+		case refusal != nil:
+			s.refusal = refusal
+		case i < len(change.Remove):
+			s.have = slices.DeleteFunc(s.have, func(r Rule) bool { return r == entry.Rule })
+		default:
+			s.have = append(s.have, entry.Rule)
+		}
+	}
+	for _, cookie := range touched {
+		s := t.shares[cookie]
+		if s.untried {
+			s.forgetRefusal() // It was the answer to an earlier wish.
+		} else if s.refusal != nil {
+			s.backoff = min(max(2*s.backoff, firstRetry), lastRetry)
+			s.retry = now.Add(s.backoff)
+		}
+		t.review(s)
+	}
+	return touched
+}
+
+// observed takes in a reading of the device. It returns what the reading found wrong, and the
+// services of which it brought news.
+func (t *table) observed(ours, foreign []Entry) (differences []Difference, touched []Cookie) {
+	found := map[Cookie][]Rule{}
+	for _, entry := range ours {
+		found[t.share(entry.Cookie).cookie] = append(found[entry.Cookie], entry.Rule)
+	}
+	for _, s := range slices.SortedFunc(maps.Values(t.shares), byCookie) {
+		have := found[s.cookie]
+		if s.unread || s.writing || !holdsAll(have, s.have) || !holdsAll(s.have, have) {
+			touched = append(touched, s.cookie)
+		}
+		s.have, s.unread, s.writing = have, false, false
+		if !s.untried {
+			differences = appendFaults(differences, Missing, s.appendExcess(nil, s.want, s.have))
+			differences = appendFaults(differences, Stray, s.appendExcess(nil, s.have, s.want))
+		}
+		t.review(s)
+	}
+	t.foreign = foreign
+	return appendFaults(differences, Foreign, foreign), touched
+}
+
+// appendExcess appends an entry for each of rules that is not among others.
+func (s *share) appendExcess(entries []Entry, rules, others []Rule) []Entry {
+	for _, rule := range rules {
+		if !slices.Contains(others, rule) {
+			entries = append(entries, Entry{Cookie: s.cookie, Rule: rule})
+		}
+	}
+	return entries
+}
+
+func appendFaults(differences []Difference, fault Fault, entries []Entry) []Difference {
+	for _, entry := range entries {
+		differences = append(differences, Difference{Fault: fault, Entry: entry})
+	}
+	return differences
+}
+
+func holdsAll(have, want []Rule) bool {
+	return !slices.ContainsFunc(want, func(rule Rule) bool { return !slices.Contains(have, rule) })
+}
+
+func byCookie(a, b *share) int { return cmp.Compare(a.cookie, b.cookie) }
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}

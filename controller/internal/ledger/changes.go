@@ -1,0 +1,99 @@
+package ledger
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// ErrOverlap says that the database refused a claim, because another already holds part of it.
+var ErrOverlap = errors.New("overlaps a claim in the ledger")
+
+// Change is written whole or not at all.
+type Change interface {
+	apply(*session) error
+}
+
+// Admit records a new service with its claims and, if Key.Text is not empty, its key.
+type Admit struct {
+	Service Service
+	Claims  []Claim
+	Key     Key
+}
+
+func (a Admit) apply(db *session) error {
+	s := a.Service
+	err := db.exec(`INSERT INTO services (`+serviceColumns+`) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		int64(s.ID), s.Kind, s.Owner, s.Name, int64(s.Cookie), string(s.State), s.Reason,
+		s.Created.UnixMicro(), s.Updated.UnixMicro(), string(s.Terms))
+	if err != nil {
+		return err
+	}
+	for _, claim := range a.Claims {
+		if err := insertClaim(db, s.ID, claim); err != nil {
+			return err
+		}
+	}
+	if a.Key.Text == "" {
+		return nil
+	}
+	return db.exec(`INSERT INTO idempotency_keys (owner, key, fingerprint, service) VALUES (?, ?, ?, ?)`,
+		s.Owner, a.Key.Text, a.Key.Fingerprint, int64(s.ID))
+}
+
+func insertClaim(db *session, service ServiceID, c Claim) error {
+	start, end := c.Window.microseconds()
+	err := db.exec(`INSERT INTO claims (service, resource, low, high, starts_at, ends_at) VALUES (?, ?, ?, ?, ?, ?)`,
+		int64(service), c.Resource, int64(c.Low), int64(c.High), start, end)
+	if refusal, ok := errors.AsType[sqlite3.Error](err); ok && refusal.ExtendedCode == sqlite3.ErrConstraintTrigger {
+		return fmt.Errorf("%s, from %d to %d, %w", c.Resource, c.Low, c.High, ErrOverlap)
+	}
+	return err
+}
+
+// Mark gives a wanted service a new status. On any other service it does nothing, so that of two
+// reasons to leave the first one stands.
+type Mark struct {
+	Service ServiceID
+	Status  Status
+}
+
+const updateStatus = `UPDATE services SET state = ?, reason = ?, updated_at = ? WHERE id = ?`
+
+func (m Mark) apply(db *session) error {
+	return db.exec(updateStatus+` AND state IN ('activating', 'up', 'down')`,
+		string(m.Status.State), m.Status.Reason, m.Status.Updated.UnixMicro(), int64(m.Service))
+}
+
+// Finish gives a service its last status, and frees its claims.
+type Finish struct {
+	Service ServiceID
+	Status  Status
+}
+
+func (f Finish) apply(db *session) error {
+	err := db.exec(updateStatus, string(f.Status.State), f.Status.Reason, f.Status.Updated.UnixMicro(), int64(f.Service))
+	if err != nil {
+		return err
+	}
+	return db.exec(`DELETE FROM claims WHERE service = ?`, int64(f.Service))
+}
+
+// Rename changes a service's name.
+type Rename struct {
+	Service ServiceID
+	Name    string
+}
+
+func (r Rename) apply(db *session) error {
+	return db.exec(`UPDATE services SET name = ? WHERE id = ?`, r.Name, int64(r.Service))
+}
+
+// Describe replaces the description of the network.
+type Describe struct{ Network []byte }
+
+func (d Describe) apply(db *session) error {
+	return db.exec(`INSERT INTO network (id, description) VALUES (1, ?)
+		ON CONFLICT (id) DO UPDATE SET description = excluded.description`, d.Network)
+}

@@ -1,0 +1,87 @@
+package ledger
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"time"
+)
+
+const serviceColumns = "id, kind, owner, name, cookie, state, reason, created_at, updated_at, terms"
+
+// ErrNotFound says that the ledger has no such record.
+var ErrNotFound = errors.New("not in the ledger")
+
+// Live returns the services that hold claims, oldest first.
+func (l *Ledger) Live(ctx context.Context) ([]Service, error) {
+	return l.services(ctx, `id IN (SELECT service FROM claims) ORDER BY id`)
+}
+
+// List returns the first services of a kind, after an id, that were last recorded in one of states.
+func (l *Ledger) List(ctx context.Context, kind string, states []State, after ServiceID, most int) ([]Service, error) {
+	list, err := json.Marshal(states)
+	if err != nil {
+		return nil, err
+	}
+	return l.services(ctx, `id > ? AND kind = ? AND state IN (SELECT value FROM json_each(?)) ORDER BY id LIMIT ?`,
+		after, kind, string(list), most)
+}
+
+// Service returns one service, live or finished.
+func (l *Ledger) Service(ctx context.Context, id ServiceID) (Service, error) {
+	found, err := l.services(ctx, `id = ?`, id)
+	if err != nil {
+		return Service{}, err
+	}
+	if len(found) == 0 {
+		return Service{}, ErrNotFound
+	}
+	return found[0], nil
+}
+
+func (l *Ledger) services(ctx context.Context, where string, args ...any) ([]Service, error) {
+	rows, err := l.db.QueryContext(ctx, `SELECT `+serviceColumns+` FROM services WHERE `+where, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var services []Service
+	for rows.Next() {
+		var s Service
+		var cookie, created, updated int64
+		err := rows.Scan(&s.ID, &s.Kind, &s.Owner, &s.Name, &cookie, &s.State, &s.Reason, &created, &updated, &s.Terms)
+		if err != nil {
+			return nil, err
+		}
+		s.Cookie, s.Created, s.Updated = uint64(cookie), time.UnixMicro(created).UTC(), time.UnixMicro(updated).UTC()
+		services = append(services, s)
+	}
+	return services, rows.Err()
+}
+
+// LastID returns the highest id that a service has had, or zero.
+func (l *Ledger) LastID(ctx context.Context) (id ServiceID, err error) {
+	err = l.db.QueryRowContext(ctx, `SELECT coalesce(max(id), 0) FROM services`).Scan(&id)
+	return id, err
+}
+
+// ByKey returns the service that an owner's idempotency key made, and its request's fingerprint.
+func (l *Ledger) ByKey(ctx context.Context, owner, key string) (id ServiceID, fingerprint []byte, err error) {
+	err = l.db.QueryRowContext(ctx, `SELECT service, fingerprint FROM idempotency_keys WHERE owner = ? AND key = ?`,
+		owner, key).Scan(&id, &fingerprint)
+	return id, fingerprint, notFound(err)
+}
+
+// Network returns the description that the last [Describe] wrote.
+func (l *Ledger) Network(ctx context.Context) (description []byte, err error) {
+	err = l.db.QueryRowContext(ctx, `SELECT description FROM network`).Scan(&description)
+	return description, notFound(err)
+}
+
+func notFound(err error) error {
+	if errors.Is(err, sql.ErrNoRows) {
+		return ErrNotFound
+	}
+	return err
+}

@@ -1,0 +1,140 @@
+package ledger
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"sync"
+	"time"
+)
+
+const (
+	// maxQueued is how many changes may wait for the disk before Write refuses.
+	maxQueued = 4096
+	// noteDelay is how long a note waits for another commit to ride on.
+	noteDelay = 20 * time.Millisecond
+)
+
+// The reasons for which Write does not queue a change.
+var (
+	ErrBusy   = errors.New("too many changes are waiting for the disk")
+	ErrClosed = errors.New("the ledger is closed")
+)
+
+// Commit describes one attempt to make a batch of changes durable.
+type Commit struct {
+	Changes int
+	Took    time.Duration
+	Err     error
+}
+
+// Write queues a change and never blocks. Unless it returns an error, done is called once the change
+// is durable or has failed. Changes are written, and their done functions called, one after the
+// other in the order of the calls to Write.
+func (l *Ledger) Write(change Change, done func(error)) error {
+	return l.writer.enqueue(write{change: change, done: done})
+}
+
+// Note queues a change that nobody waits for, and that can be worked out again if it is lost.
+// It costs no commit of its own unless the ledger is idle.
+func (l *Ledger) Note(change Change) { _ = l.writer.enqueue(write{change: change}) }
+
+type write struct {
+	change Change
+	done   func(error) // nil in a note
+	err    error
+}
+
+type writer struct {
+	session session
+	observe func(Commit)
+	wake    chan struct{}
+	stopped chan struct{}
+
+	mu      sync.Mutex
+	queue   []write
+	awaited int // writes in the queue that are no notes
+	closed  bool
+	later   *time.Timer
+}
+
+func startWriter(db *sql.DB, observe func(Commit)) (*writer, error) {
+	conn, err := db.Conn(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	w := &writer{
+		session: session{conn: conn, statements: map[string]*sql.Stmt{}},
+		observe: observe, wake: make(chan struct{}, 1), stopped: make(chan struct{}),
+	}
+	w.later = time.AfterFunc(noteDelay, w.signal)
+	go w.run()
+	return w, nil
+}
+
+func (w *writer) enqueue(item write) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	switch {
+	case w.closed:
+		return ErrClosed
+	case item.done == nil && len(w.queue)-w.awaited >= maxQueued, item.done != nil && w.awaited >= maxQueued:
+		return ErrBusy
+	case item.done != nil:
+		w.awaited++
+		w.signal()
+	case len(w.queue) == 0:
+		w.later.Reset(noteDelay)
+	}
+	w.queue = append(w.queue, item)
+	return nil
+}
+
+func (w *writer) signal() {
+	select {
+	case w.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (w *writer) run() {
+	defer close(w.stopped)
+	var batch []write
+	for closed := false; !closed; {
+		<-w.wake
+		if batch, closed = w.take(batch); len(batch) == 0 {
+			continue
+		}
+		began := time.Now()
+		err := w.session.commit(batch)
+		w.observe(Commit{Changes: len(batch), Took: time.Since(began), Err: err})
+		for _, item := range batch {
+			if item.done != nil {
+				item.done(item.err)
+			}
+		}
+		clear(batch)
+	}
+}
+
+// take swaps the queue for the memory of the last batch.
+func (w *writer) take(spent []write) (batch []write, closed bool) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.later.Stop()
+	select {
+	case <-w.wake: // What it announced is in this batch.
+	default:
+	}
+	batch, w.queue, w.awaited = w.queue, spent[:0], 0
+	return batch, w.closed
+}
+
+func (w *writer) close() error {
+	w.mu.Lock()
+	w.closed = true
+	w.signal()
+	w.mu.Unlock()
+	<-w.stopped
+	return w.session.close()
+}

@@ -1,0 +1,261 @@
+package controller
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/ledger"
+	"lightloom/topology"
+)
+
+// State is a service's place in its life, as users see it.
+type State string
+
+// The states of a service.
+const (
+	Activating State = "activating"
+	Up         State = "up"
+	Down       State = "down"
+	Releasing  State = "releasing"
+	Ended      State = "ended"
+	Failed     State = "failed"
+)
+
+// ledgerRetry is how soon a change of state is tried again after a failed commit.
+const ledgerRetry = time.Second
+
+func (s *service) state() State {
+	if s.State == ledger.Failing {
+		return Releasing
+	}
+	return State(s.State)
+}
+
+// handOver gives each device all that it should hold for the service.
+func (c *Controller) handOver(s *service) {
+	for _, leg := range s.legs {
+		c.nodes[leg.Node].loop.Want(s.cookie(), s.rules(leg))
+	}
+}
+
+// advance takes the service's next step, if there is one. It looks only at how things stand now, so
+// it may be called at any time and for any reason.
+func (c *Controller) advance(s *service) {
+	if s.writes > 0 || s.State.Finished() || c.closed {
+		return
+	}
+	switch p := c.progress(s); {
+	case !s.State.Wanted():
+		if p.done {
+			c.finish(s)
+		}
+	case s.State == ledger.Activating && p.refusal != nil:
+		c.withdraw(s, ledger.Failing, p.String())
+	case s.State == ledger.Activating && !p.done:
+		if !s.deadline.IsZero() && !time.Now().Before(s.deadline) {
+			c.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %v", c.setupTimeout, p))
+		}
+	case c.darkness(s.legs) != "":
+		c.observe(s, ledger.Down, c.darkness(s.legs))
+	case p.standing == converge.Lacking:
+		c.observe(s, ledger.Down, p.String())
+	case p.done:
+		c.observe(s, ledger.Up, "")
+	}
+}
+
+// progress is how far a service's devices have come, told by the one that is furthest behind.
+type progress struct {
+	done     bool
+	node     *node
+	standing converge.Standing
+	refusal  error
+}
+
+func (c *Controller) progress(s *service) progress {
+	goal, worst := converge.Gone, progress{done: true}
+	if s.State.Wanted() {
+		goal = converge.Holding
+	}
+	for _, leg := range s.legs {
+		p := progress{node: c.nodes[leg.Node]}
+		if p.standing, p.refusal = p.node.loop.Standing(s.cookie()); p.standing != goal && p.gravity() > worst.gravity() {
+			worst = p
+		}
+	}
+	return worst
+}
+
+func (p progress) gravity() int {
+	if p.done {
+		return 0
+	}
+	gravity := 1
+	for weight, applies := range [...]bool{!p.node.connected(), p.standing == converge.Lacking, p.refusal != nil} {
+		if applies {
+			gravity += 1 << weight
+		}
+	}
+	return gravity
+}
+
+func (p progress) String() string {
+	switch {
+	case p.refusal != nil:
+		return fmt.Sprintf("%s refused: %v", p.node.name(), p.refusal)
+	case p.node.device == nil:
+		return p.node.name() + " is not connected"
+	default:
+		return p.node.name() + " has not confirmed its cross-connects"
+	}
+}
+
+// darkness names the first failed link or port that the legs use, if there is one.
+func (c *Controller) darkness(legs []circuit.Leg) string {
+	for _, leg := range legs {
+		node := &c.network.Nodes[leg.Node]
+		for _, port := range [2]topology.PortNumber{leg.In.Port, leg.Out.Port} {
+			if degree, isLine := node.Degree(port); isLine && c.occupancy.LinkDown(degree.Link) {
+				return fmt.Sprintf("link %s is down", c.network.Links[degree.Link].ID)
+			} else if !isLine && c.occupancy.PortDown(topology.End{Node: leg.Node, Port: port}) {
+				return fmt.Sprintf("port %d of %s is down", port, node.Name)
+			}
+		}
+	}
+	return ""
+}
+
+// reason says why the service is not up, if there is more to say than its state does.
+func (c *Controller) reason(s *service) string {
+	if !s.unsettled() {
+		return s.Reason
+	}
+	p := c.progress(s)
+	if p.done || (p.refusal == nil && p.node.device != nil) {
+		return s.Reason
+	}
+	if s.Reason == "" {
+		return "waiting: " + p.String()
+	}
+	return s.Reason + "; waiting to roll back: " + p.String()
+}
+
+func (s *service) unsettled() bool { return s.state() == Activating || s.state() == Releasing }
+
+// observe records what the devices show. Nobody waits for the disk: a restart asks the devices again.
+func (c *Controller) observe(s *service, state ledger.State, reason string) {
+	if s.State == state && s.Reason == reason {
+		return
+	}
+	if s.State == ledger.Activating && !s.deadline.IsZero() {
+		c.metrics.setups.Observe(time.Since(s.Created).Seconds())
+	}
+	s.stopTimer()
+	s.Status = ledger.Status{State: state, Reason: reason, Updated: now()}
+	c.ledger.Note(ledger.Mark{Service: s.ID, Status: s.Status})
+	c.report(s)
+}
+
+// withdraw takes the service off the devices, once the ledger has recorded that it is leaving.
+func (c *Controller) withdraw(s *service, state ledger.State, reason string) <-chan error {
+	status := ledger.Status{State: state, Reason: reason, Updated: now()}
+	return c.transit(s, ledger.Mark{Service: s.ID, Status: status}, func() {
+		if !s.State.Wanted() {
+			return // Another reason to leave was committed first.
+		}
+		if state == ledger.Failing {
+			c.log.Warn("rolling back", "id", s.id(), "reason", reason)
+		}
+		s.Status = status
+		s.stopTimer()
+		c.handOver(s)
+		c.report(s)
+	})
+}
+
+// finish frees the claims of a service that every device has confirmed to be gone.
+func (c *Controller) finish(s *service) {
+	status := ledger.Status{State: ledger.Ended, Reason: s.Reason, Updated: now()}
+	if s.State == ledger.Failing {
+		status.State = ledger.Failed
+	}
+	c.transit(s, ledger.Finish{Service: s.ID, Status: status}, func() {
+		s.Status = status
+		c.occupancy.Release(s.legs...)
+		delete(c.services, s.ID)
+		c.report(s)
+	})
+}
+
+// transit commits a change of state, and only then acts on it.
+func (c *Controller) transit(s *service, change ledger.Change, act func()) <-chan error {
+	s.writes++
+	return c.write(change, func(err error) {
+		s.writes--
+		if err != nil {
+			c.advanceIn(s, ledgerRetry)
+			return
+		}
+		act()
+		c.advance(s)
+	})
+}
+
+// advanceIn looks at the service again after a delay, and again at its deadline if that comes later.
+func (c *Controller) advanceIn(s *service, delay time.Duration) {
+	if s.stopTimer(); c.closed {
+		return
+	}
+	s.timer = time.AfterFunc(delay, func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if rest := time.Until(s.deadline); s.State == ledger.Activating && rest > 0 {
+			c.advanceIn(s, rest)
+		}
+		c.advance(s)
+	})
+}
+
+func (s *service) stopTimer() {
+	if s.timer != nil {
+		s.timer.Stop()
+		s.timer = nil
+	}
+}
+
+// release ends a service. It returns once that is durable and the devices have confirmed it, or
+// have had their time.
+func (c *Controller) release(ctx context.Context, s *service, wait time.Duration) error {
+	var outcome <-chan error
+	c.mu.Lock()
+	if s.State.Wanted() {
+		outcome = c.withdraw(s, ledger.Releasing, "")
+	}
+	c.mu.Unlock()
+	if outcome != nil {
+		if err := <-outcome; err != nil {
+			return err
+		}
+	}
+	c.await(ctx, s, wait)
+	return nil
+}
+
+// await returns once the service is neither activating nor releasing, or the time is up.
+func (c *Controller) await(ctx context.Context, s *service, patience time.Duration) {
+	if patience <= 0 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for s.unsettled() {
+		if !s.changed.wait(ctx, &c.mu) {
+			return
+		}
+	}
+}

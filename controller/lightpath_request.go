@@ -1,0 +1,172 @@
+package controller
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"lightloom/circuit"
+	"lightloom/internal/suggest"
+	"lightloom/topology"
+)
+
+const (
+	defaultWidth  = 50 * topology.GHz
+	maxNameLength = 200
+)
+
+// LightpathRequest asks for a lightpath. Only From and To are needed.
+type LightpathRequest struct {
+	Name string `json:"name,omitempty"`
+	From string `json:"from"`
+	To   string `json:"to"`
+	// FrequencyTHz pins the centre frequency. Without it, the lowest free slot is taken.
+	FrequencyTHz *float64 `json:"frequency_thz,omitempty"`
+	// WidthGHz is 50 by default.
+	WidthGHz *float64 `json:"width_ghz,omitempty"`
+	// FromPort and ToPort pin the add/drop ports.
+	FromPort topology.PortNumber `json:"from_port,omitempty"`
+	ToPort   topology.PortNumber `json:"to_port,omitempty"`
+	// Order is "km", the default, or "hops".
+	Order string `json:"order,omitempty"`
+	// Via names nodes and links that the route passes, in this order.
+	Via []string `json:"via,omitempty"`
+	// Avoid names nodes, links and risk groups.
+	Avoid        []string `json:"avoid,omitempty"`
+	MaxLatencyMS *float64 `json:"max_latency_ms,omitempty"`
+	// Recovery is "restore", the default, or "none". It is recorded; either way, a lightpath keeps its
+	// route through a failure.
+	Recovery string `json:"recovery,omitempty"`
+}
+
+// lightpathWish is a checked request, for the planner and in the network's own names.
+type lightpathWish struct {
+	circuit.Request
+	network *topology.Network
+	named   LightpathRequest
+}
+
+func resolveLightpath(network *topology.Network, r LightpathRequest) (lightpathWish, error) {
+	w := lightpathWish{network: network, named: r}
+	steps := []func() error{w.resolveEnds, w.resolveSlot, w.resolvePolicy, w.resolveVia, w.resolveAvoid}
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return lightpathWish{}, err
+		}
+	}
+	return w, checkName(r.Name)
+}
+
+func (w *lightpathWish) resolveEnds() (err error) {
+	if w.From, err = findNode(w.network, "from", w.named.From); err != nil {
+		return err
+	}
+	if w.To, err = findNode(w.network, "to", w.named.To); err != nil {
+		return err
+	}
+	from, to := &w.network.Nodes[w.From], &w.network.Nodes[w.To]
+	if w.From == w.To {
+		return invalid("to", fmt.Errorf("from and to are both %s; a lightpath joins two nodes", from.Name))
+	}
+	w.named.From, w.named.To, w.FromPort, w.ToPort = from.Name, to.Name, w.named.FromPort, w.named.ToPort
+	return cmp.Or(checkAddDrop(from, "from_port", w.FromPort), checkAddDrop(to, "to_port", w.ToPort))
+}
+
+func findNode(network *topology.Network, field, name string) (topology.NodeIndex, error) {
+	if name == "" {
+		return 0, invalid(field, errors.New("the name of a node is needed"))
+	}
+	node, err := network.FindNode(name)
+	return node, invalid(field, err)
+}
+
+func checkAddDrop(node *topology.Node, field string, port topology.PortNumber) error {
+	if _, found := node.AddDropPort(port); found || port == 0 {
+		return nil
+	}
+	const most = 12
+	var known []topology.PortNumber
+	for _, p := range node.AddDrop[:min(most, len(node.AddDrop))] {
+		known = append(known, p.Port)
+	}
+	return invalid(field, fmt.Errorf("%s has no add/drop port %d; its first are %v", node.Name, port, known))
+}
+
+func (w *lightpathWish) resolveSlot() (err error) {
+	w.Centre, w.Width, err = resolveSlot(w.network.Band, w.named.FrequencyTHz, w.named.WidthGHz)
+	w.named.WidthGHz = new(w.Width.GHz())
+	return err
+}
+
+// resolveSlot returns a zero centre if none is asked for.
+func resolveSlot(band topology.Band, thz, ghz *float64) (centre, width topology.Frequency, err error) {
+	if width = defaultWidth; ghz != nil {
+		width = topology.FromGHz(*ghz)
+	}
+	if err := circuit.CheckWidth(band, width); err != nil {
+		return 0, 0, invalid("width_ghz", fmt.Errorf("%v: %w", *cmp.Or(ghz, new(width.GHz())), err))
+	}
+	if thz == nil {
+		return 0, width, nil
+	}
+	centre = topology.FromTHz(*thz)
+	if err := circuit.CheckCentre(band, centre, width); err != nil {
+		return 0, 0, invalid("frequency_thz", fmt.Errorf("%v: %w", *thz, err))
+	}
+	return centre, width, nil
+}
+
+func (w *lightpathWish) resolvePolicy() error {
+	switch w.named.Order = cmp.Or(w.named.Order, "km"); w.named.Order {
+	case "km":
+		w.Order = circuit.ByLength
+	case "hops":
+		w.Order = circuit.ByHops
+	default:
+		return invalid("order", fmt.Errorf(`%s is neither "km" nor "hops"`, suggest.Quote(w.named.Order)))
+	}
+	if w.named.Recovery = cmp.Or(w.named.Recovery, "restore"); w.named.Recovery != "restore" && w.named.Recovery != "none" {
+		return invalid("recovery", fmt.Errorf(`this version takes "restore" or "none", not %s`, suggest.Quote(w.named.Recovery)))
+	}
+	if ms := w.named.MaxLatencyMS; ms != nil {
+		const longest = 1e6
+		if positive := *ms > 0; !positive || *ms > longest {
+			return invalid("max_latency_ms", fmt.Errorf("%v: it must be above 0 and at most %.0f", *ms, longest))
+		}
+		w.MaxLatency = max(time.Duration(*ms*float64(time.Millisecond)+0.5), 1)
+	}
+	return nil
+}
+
+func checkName(name string) error {
+	switch {
+	case len(name) > maxNameLength:
+		return invalid("name", fmt.Errorf("it has %d bytes; the limit is %d", len(name), maxNameLength))
+	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
+		return invalid("name", errors.New("it must be one line of text, without control characters"))
+	}
+	return nil
+}
+
+// relaxedTo returns the user's request with the changes that make it the planner's alternative.
+func (w *lightpathWish) relaxedTo(alternative circuit.Request) LightpathRequest {
+	r := w.named
+	r.WidthGHz, r.FromPort, r.ToPort = new(alternative.Width.GHz()), alternative.FromPort, alternative.ToPort
+	if alternative.Centre != 0 {
+		r.FrequencyTHz = new(alternative.Centre.THz())
+	}
+	if alternative.MaxLatency == 0 {
+		r.MaxLatencyMS = nil
+	}
+	if len(alternative.Via) == 0 {
+		r.Via = nil
+	}
+	if len(alternative.AvoidNodes)+len(alternative.AvoidLinks) == 0 {
+		r.Avoid = nil
+	}
+	return r
+}

@@ -1,0 +1,51 @@
+package controller
+
+import (
+	"fmt"
+
+	"lightloom/circuit"
+	"lightloom/internal/problem"
+)
+
+// Refusal is the error of a request that the controller understood and did not grant.
+type Refusal struct {
+	// Code is one of the API's stable codes, such as "invalid" or "no_spectrum".
+	Code problem.Code
+	// Detail names the field, node or link at fault.
+	Detail string
+	// Offers are requests like the refused one that would have succeeded.
+	Offers []LightpathRequest
+}
+
+func (r *Refusal) Error() string { return r.Detail }
+
+func refuse(code problem.Code, format string, args ...any) *Refusal {
+	return &Refusal{Code: code, Detail: fmt.Sprintf(format, args...)}
+}
+
+// invalid blames a field of the request, unless err is nil.
+func invalid(field string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return refuse(problem.Invalid, "%s: %v", field, err)
+}
+
+// unavailable blames the ledger, unless err is nil.
+func unavailable(err error) error {
+	if err == nil {
+		return nil
+	}
+	return refuse(problem.Unavailable, "the ledger cannot be written, so nothing was changed: %v", err)
+}
+
+func codeOf(shortage circuit.Shortage) problem.Code {
+	switch shortage {
+	case circuit.NoSpectrum:
+		return problem.NoSpectrum
+	case circuit.NoPort:
+		return problem.NoPort
+	default:
+		return problem.NoRoute
+	}
+}
