@@ -80,6 +80,7 @@ type target interface {
 	topology.NodeIndex | topology.LinkIndex
 }
 
+// fault injects a fault into the node or link that the path names. It takes no fields.
 func fault[T target](find func(string) (T, error), inject func(T)) command {
 	return func(r *http.Request) *problem.Problem {
 		index, refusal := named(r, find)
@@ -94,6 +95,7 @@ func fault[T target](find func(string) (T, error), inject func(T)) command {
 	}
 }
 
+// countedFault is a fault that takes a number of writes.
 func countedFault[T target](find func(string) (T, error), inject func(T, int)) command {
 	return func(r *http.Request) *problem.Problem {
 		index, refusal := named(r, find)

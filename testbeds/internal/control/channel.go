@@ -9,6 +9,10 @@ import (
 	"time"
 )
 
+// briefestWelcome is how long a connection must last to earn a quick retry. One that ends sooner was
+// turned away, and to dial straight back would spin.
+const briefestWelcome = 50 * time.Millisecond
+
 // ServeFunc speaks to a controller until the connection ends, and returns an error if it ended
 // in a way that an operator should hear of.
 type ServeFunc func(net.Conn) error
@@ -93,8 +97,7 @@ func (c *Channel) keepCalling(ctx context.Context, controller *Controller) {
 		}
 		start := time.Now()
 		controller.talk(ctx, conn, c.serve)
-		// Only a connection that lasted earns a quick retry, or one that is turned away would spin.
-		if time.Since(start) > longestPause {
+		if time.Since(start) > briefestWelcome {
 			pause = backoff{}
 		}
 		if pause.wait(ctx) != nil {

@@ -47,9 +47,9 @@ func (d *Device) Serve(transport net.Conn) error {
 	s := &session{device: d, conn: conn, end: end, wake: make(chan struct{}, 1)}
 	d.attach(s)
 	defer d.detach(s)
-	var herald sync.WaitGroup
-	herald.Go(s.keepSendingEvents)
-	defer herald.Wait()
+	var sender sync.WaitGroup
+	sender.Go(s.keepSendingEvents)
+	defer sender.Wait()
 
 	if err := conn.Serve(ctx, s.handle); !errors.Is(err, io.EOF) && !errors.Is(err, ofconn.ErrClosed) {
 		return err
