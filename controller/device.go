@@ -14,7 +14,7 @@ import (
 )
 
 // rivalPatience is how long the device that is already attached has to show that it is still there.
-const rivalPatience = time.Second
+const rivalPatience = 5 * time.Second
 
 // device is all that the controller asks of a connection to a node, in whatever protocol.
 type device interface {

@@ -7,8 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/time/rate"
-
 	"lightloom/controller/internal/roadm"
 	"lightloom/topology"
 )
@@ -19,6 +17,8 @@ const (
 	spareConnections = 256
 	// acceptPause lets file descriptors come free before a failed accept is tried again.
 	acceptPause = 100 * time.Millisecond
+	// maxComplaints is how many different causes are logged in a minute.
+	maxComplaints = 20
 )
 
 // ServeOpenFlow takes the connections of devices, plain or TLS as the listener is, until ctx ends.
@@ -46,7 +46,7 @@ func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) e
 			return err
 		default:
 			<-room
-			door.complain("cannot take a device's connection", "cause", err)
+			door.complain(listener.Addr(), err)
 			time.Sleep(acceptPause)
 		}
 	}
@@ -56,12 +56,15 @@ func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) e
 type door struct {
 	c     *Controller
 	nodes map[topology.DatapathID]*node
-	// complaints keeps a stranger who dials again and again from filling the log.
-	complaints *rate.Limiter
+
+	// A stranger who dials again and again must neither fill the log nor hide another.
+	mu         sync.Mutex
+	complaints map[string]bool
+	since      time.Time
 }
 
 func (c *Controller) newDoor() *door {
-	d := &door{c: c, nodes: map[topology.DatapathID]*node{}, complaints: rate.NewLimiter(rate.Every(5*time.Second), 5)}
+	d := &door{c: c, nodes: map[topology.DatapathID]*node{}}
 	for _, n := range c.nodes {
 		d.nodes[n.described().Datapath] = n
 	}
@@ -80,12 +83,18 @@ func (d *door) admit(ctx context.Context, transport net.Conn) {
 	}
 	if err != nil && ctx.Err() == nil {
 		d.c.metrics.connections.WithLabelValues("refused").Inc()
-		d.complain("turned a device away", "address", transport.RemoteAddr().String(), "cause", err)
+		d.complain(transport.RemoteAddr(), err)
 	}
 }
 
-func (d *door) complain(message string, attributes ...any) {
-	if d.complaints.Allow() {
-		d.c.log.Warn(message, attributes...)
+func (d *door) complain(address net.Addr, cause error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if time.Since(d.since) > time.Minute {
+		d.complaints, d.since = map[string]bool{}, time.Now()
+	}
+	if !d.complaints[cause.Error()] && len(d.complaints) < maxComplaints {
+		d.complaints[cause.Error()] = true
+		d.c.log.Warn("turned a device away", "address", address.String(), "cause", cause)
 	}
 }

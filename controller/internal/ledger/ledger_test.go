@@ -1,0 +1,219 @@
+package ledger
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"go.uber.org/goleak"
+	"pgregory.net/rapid"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+func open(t *testing.T, dir string, observe func(Commit)) *Ledger {
+	t.Helper()
+	if observe == nil {
+		observe = func(Commit) {}
+	}
+	l, err := Open(dir, observe)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = l.Close() })
+	return l
+}
+
+func queue(l *Ledger, change Change) <-chan error {
+	outcome := make(chan error, 1)
+	if err := l.Write(change, func(err error) { outcome <- err }); err != nil {
+		outcome <- err
+	}
+	return outcome
+}
+
+func mustWrite(t *testing.T, l *Ledger, change Change) {
+	t.Helper()
+	if err := <-queue(l, change); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func hour(h int) time.Time { return time.Date(2027, 1, 5, h, 0, 0, 0, time.UTC) }
+
+func admit(id ServiceID, claims ...Claim) Admit {
+	return Admit{Claims: claims, Service: Service{
+		ID: id, Kind: "lightpath", Owner: "admin", Name: "é", Cookie: 1<<63 | uint64(id), Terms: []byte("{}"),
+		Status: Status{State: Activating, Updated: hour(1)}, Created: hour(1),
+	}}
+}
+
+func liveIDs(t *testing.T, l *Ledger) (ids []ServiceID) {
+	t.Helper()
+	live, err := l.Live(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, s := range live {
+		ids = append(ids, s.ID)
+	}
+	return ids
+}
+
+func TestTheDatabaseRefusesJustTheClaimsThatOverlap(t *testing.T) {
+	l, id := open(t, t.TempDir(), nil), ServiceID(0)
+	rapid.Check(t, func(t *rapid.T) {
+		prefix, cells := fmt.Sprint(id, "/"), map[string]bool{}
+		for range 8 {
+			port := prefix + rapid.SampledFrom([]string{"1", "2"}).Draw(t, "port")
+			low, start := rapid.IntRange(-3, 3).Draw(t, "low"), rapid.IntRange(0, 4).Draw(t, "start")
+			high, end := rapid.IntRange(low+1, 4).Draw(t, "high"), rapid.IntRange(start+1, 6).Draw(t, "end")
+			claim := Claim{Resource: port, Low: low, High: high, Window: Window{hour(start), hour(end)}}
+			if end == 6 {
+				claim.Window.End = time.Time{}
+			}
+			var wanted []string
+			for i := range (high - low) * (end - start) {
+				wanted = append(wanted, fmt.Sprint(port, " ", low+i%(high-low), start+i/(high-low)))
+			}
+			id++
+			overlaps := slices.ContainsFunc(wanted, func(cell string) bool { return cells[cell] })
+			if err := <-queue(l, admit(id, claim)); errors.Is(err, ErrOverlap) != overlaps || (err != nil) != overlaps {
+				t.Fatalf("%+v: overlaps is %v, and the error %v", claim, overlaps, err)
+			}
+			for _, cell := range wanted {
+				cells[cell] = cells[cell] || !overlaps
+			}
+		}
+	})
+}
+
+// holdWriter keeps the writer busy until release is called, so that what is queued meanwhile is one batch.
+func holdWriter(t *testing.T, l *Ledger) (release func()) {
+	held, released := make(chan struct{}), make(chan struct{})
+	if err := l.Write(Rename{}, func(error) { close(held); <-released }); err != nil {
+		t.Fatal(err)
+	}
+	<-held
+	return func() { close(released) }
+}
+
+func TestChangesShareACommitAndABadOneFailsAloneAndWhole(t *testing.T) {
+	var sizes []int
+	l := open(t, t.TempDir(), func(c Commit) { sizes = append(sizes, c.Changes) })
+	release := holdWriter(t, l)
+	taken, spare := Claim{Resource: "A/1", Low: 0, High: 8}, Claim{Resource: "B/1", Low: 0, High: 8}
+	bad := admit(2, spare, taken)
+	bad.Key = Key{Text: "k", Fingerprint: []byte{1}}
+	outcomes := []<-chan error{queue(l, admit(1, taken)), queue(l, bad), queue(l, admit(3, spare))}
+	release()
+	if first, second, third := <-outcomes[0], <-outcomes[1], <-outcomes[2]; first != nil || third != nil ||
+		!errors.Is(second, ErrOverlap) {
+		t.Fatalf("the outcomes are %v, %v, %v", first, second, third)
+	}
+	if got := fmt.Sprint(sizes, liveIDs(t, l)); got != "[1 3] [1 3]" {
+		t.Errorf("commit sizes and live services are %s", got)
+	}
+	if _, _, err := l.ByKey(t.Context(), "admin", "k"); !errors.Is(err, ErrNotFound) {
+		t.Errorf("the failed change's key: %v", err)
+	}
+}
+
+func TestAFullQueueRefusesAtOnce(t *testing.T) {
+	l := open(t, t.TempDir(), nil)
+	defer holdWriter(t, l)()
+	for range maxQueued {
+		queue(l, Rename{})
+	}
+	if err := <-queue(l, Rename{}); !errors.Is(err, ErrBusy) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAServiceThatIsLeavingNeverComesBackAndFreesItsClaimsLast(t *testing.T) {
+	l, claim := open(t, t.TempDir(), nil), Claim{Resource: "A/1", Low: 0, High: 8}
+	mustWrite(t, l, admit(1, claim))
+	for _, state := range []State{Up, Failing, Releasing, Up} {
+		mustWrite(t, l, Mark{Service: 1, Status: Status{State: state}})
+	}
+	if s, _ := l.Service(t.Context(), 1); s.State != Failing || !errors.Is(<-queue(l, admit(2, claim)), ErrOverlap) {
+		t.Errorf("the state is %s, or its claim is gone", s.State)
+	}
+	mustWrite(t, l, Finish{Service: 1, Status: Status{State: Failed}})
+	mustWrite(t, l, admit(3, claim))
+	if ids := liveIDs(t, l); !slices.Equal(ids, []ServiceID{3}) {
+		t.Errorf("live: %v", ids)
+	}
+}
+
+func TestAllIsThereAfterReopeningEvenNotesAndInAnOddDirectory(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "what? 100% #1")
+	l, first := open(t, dir, nil), admit(7, Claim{Resource: "A/1", Low: 0, High: 8})
+	mustWrite(t, l, first)
+	first.Service.Status = Status{State: Down, Reason: "cut", Updated: hour(2)}
+	l.Note(Mark{Service: 7, Status: first.Service.Status})
+	if err := l.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := os.Stat(filepath.Join(dir, FileName)); err != nil {
+		t.Error(err)
+	}
+	live, err := open(t, dir, nil).Live(t.Context())
+	if diff := cmp.Diff([]Service{first.Service}, live); diff != "" || err != nil {
+		t.Errorf("%v\n%s", err, diff)
+	}
+}
+
+func TestCommitsAreDurable(t *testing.T) {
+	var mode string
+	var synchronous int
+	conn := open(t, t.TempDir(), nil).writer.session.conn
+	err := conn.QueryRowContext(t.Context(), "SELECT * FROM pragma_journal_mode, pragma_synchronous").Scan(&mode, &synchronous)
+	if full := 2; mode != "wal" || synchronous != full {
+		t.Errorf("journal_mode is %s and synchronous %d: %v", mode, synchronous, err)
+	}
+}
+
+func TestAFullDiskFailsTheCommitAndLosesNothing(t *testing.T) {
+	l := open(t, t.TempDir(), nil)
+	limit := func(pages int) {
+		if _, err := l.writer.session.conn.ExecContext(t.Context(), fmt.Sprint("PRAGMA max_page_count = ", pages)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	mustWrite(t, l, admit(1, Claim{Resource: "A/1", Low: 0, High: 8}))
+	large := admit(2, Claim{Resource: "A/1", Low: 8, High: 16})
+	large.Service.Terms = bytes.Repeat([]byte(" "), 100_000)
+	limit(1)
+	if err := <-queue(l, large); !strings.Contains(fmt.Sprint(err), "full") || len(liveIDs(t, l)) != 1 {
+		t.Fatalf("got %v, with %v live", err, liveIDs(t, l))
+	}
+	limit(1_000_000)
+	mustWrite(t, l, large)
+}
+
+func TestANewerOrBrokenLedgerIsRefusedByNameAndKept(t *testing.T) {
+	newer, broken := t.TempDir(), t.TempDir()
+	l := open(t, newer, nil)
+	_, err := l.db.Exec("INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, 1)")
+	letter := bytes.Repeat([]byte("Dear reader, this is no database. "), 200)
+	if err := errors.Join(err, l.Close(), os.WriteFile(filepath.Join(broken, FileName), letter, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	for dir, want := range map[string]string{newer: "its format is 999", broken: "not a database"} {
+		path := filepath.Join(dir, FileName)
+		before, _ := os.ReadFile(path)
+		_, err := Open(dir, nil)
+		after, _ := os.ReadFile(path)
+		if text := fmt.Sprint(err); !strings.Contains(text, want) || !strings.Contains(text, path) || !bytes.Equal(before, after) {
+			t.Errorf("got %v, want %q and the file as it was", err, want)
+		}
+	}
+}

@@ -1,0 +1,121 @@
+package controller_test
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"lightloom/controller"
+	"lightloom/internal/testrig"
+)
+
+func TestARestartKeepsEverythingAndWritesNothing(t *testing.T) {
+	r := start(t, ring)
+	first := r.Light(request{From: "A", To: "C", Name: "old", Avoid: []string{"D"}, MaxLatencyMS: new(5.0)})
+	first, err := r.ChangeLightpath(t.Context(), first.ID, controller.LightpathChange{Name: new(`'); DROP TABLE claims; --`)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	second := r.Light(request{From: "C", To: "A", WidthGHz: new(87.5)})
+	writes := r.Testbed.Stats().Writes
+	r.Config.Network = nil // The ledger has it.
+	r.Restart()
+	page, err := r.Lightpaths(t.Context(), nil, controller.Paging{})
+	if diff := cmp.Diff([]controller.Lightpath{first, second}, page.Items); diff != "" || err != nil {
+		t.Errorf("after the restart: %v\n%s", err, diff)
+	}
+	if audit := r.Audit(t.Context()); len(audit.Differences) > 0 || r.Testbed.Stats().Writes != writes {
+		t.Errorf("%d writes, and the audit found %+v", r.Testbed.Stats().Writes-writes, audit)
+	}
+	third := r.Light(aToC)
+	if got := fmt.Sprint(third.ID, " ", *third.FrequencyTHz); got != "lp-3 191.4875" {
+		t.Errorf("the next lightpath is %s", got)
+	}
+	r.WantLit(first, second, third)
+}
+
+func TestWhatHappenedWhileTheControllerWasDownIsSeen(t *testing.T) {
+	r := start(t, ring)
+	rebooted, cut := r.Light(request{From: "A", To: "B"}), r.Light(request{From: "D", To: "C"})
+	r.Stop()
+	r.Testbed.Reboot(r.Node("B"))
+	r.Testbed.Cut(r.Link("D-C"))
+	r.Restart()
+	r.AwaitState(cut.ID, controller.Down)
+	r.Testbed.Repair(r.Link("D-C"))
+	r.WantLit(r.AwaitState(rebooted.ID, controller.Up), r.AwaitState(cut.ID, controller.Up))
+}
+
+func TestAnEmptyLedgerLeavesTheNetworkAloneAndPlansAroundIt(t *testing.T) {
+	r := start(t, line)
+	theirs := r.Light(aToC)
+	r.Stop()
+	r.Config.DataDir = t.TempDir()
+	r.Start()
+	r.AwaitDevices()
+	ours := r.Light(aToC)
+	if ours.ID != theirs.ID || *ours.FrequencyTHz != 191.4 {
+		t.Errorf("got %s at %v THz", ours.ID, *ours.FrequencyTHz)
+	}
+	differences := r.Audit(t.Context()).Differences
+	if len(differences) != 6 || differences[0].Kind != "foreign" {
+		t.Errorf("the audit found %+v", differences)
+	}
+	table, _ := r.Table(t.Context(), "b")
+	if x := table.CrossConnects; len(x) != 4 || !x[0].Foreign || x[3].Foreign || x[3].Service != ours.ID {
+		t.Errorf("the table is %+v", table)
+	}
+	remove(t, r, ours.ID)
+	r.AwaitState(ours.ID, controller.Ended)
+	r.WantLit(theirs)
+}
+
+func TestAnOldBackupDoesNotSweepWhatCameAfterIt(t *testing.T) {
+	r := start(t, line)
+	early := r.Light(aToC)
+	r.Stop()
+	backup := t.TempDir()
+	if err := os.CopyFS(backup, os.DirFS(r.Config.DataDir)); err != nil {
+		t.Fatal(err)
+	}
+	r.Restart()
+	late := r.Light(aToC)
+	r.Config.DataDir = backup
+	r.Restart()
+	namesake := r.Light(aToC)
+	r.Restart()
+	r.WantLit(early, late, namesake)
+}
+
+func TestASecondControllerOnTheSameDataIsRefused(t *testing.T) {
+	r := start(t, line)
+	if _, err := controller.Open(t.Context(), r.Config); !strings.Contains(fmt.Sprint(err), "in use by another Lightloom") {
+		t.Errorf("got %v", err)
+	}
+	r.WantLit(r.Light(aToC))
+}
+
+func TestATopologyThatALightpathDoesNotFitIsRefusedAndNothingIsLost(t *testing.T) {
+	r := start(t, line)
+	lit := r.Light(aToC)
+	r.Stop()
+	for network, want := range map[string]string{
+		"a,b,km\nA,B,100\nB,X,100\n":                   `lp-1: there is no node "C"`,
+		"a,b,km\nB,C,100\nA,B,100\n":                   "lp-1: port 1 of A does not lead to port 1 of B",
+		strings.Replace(narrow, "193.075", "192.5", 1): "lp-1: 191.35 THz ± 25 GHz is outside the band",
+	} {
+		_, err := controller.Open(t.Context(), controller.Config{DataDir: r.Config.DataDir, Network: testrig.Network(t, network)})
+		if !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+	r.Config.Network = testrig.Network(t, "a,b,km\nA,B,100\nB,C,150\n")
+	r.Restart()
+	if kept := r.AwaitState(lit.ID, controller.Up); kept.Route.KM != 250 {
+		t.Errorf("with a corrected length, the route is %+v", kept.Route)
+	}
+	r.WantLit(lit)
+}
