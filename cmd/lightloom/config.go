@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/goccy/go-yaml"
@@ -18,19 +19,29 @@ const maxConfigSize = 64 << 10
 
 // config is the file of serve --config. A flag wins over the key with its name.
 type config struct {
-	Topology     string        `yaml:"topology"`
-	Data         string        `yaml:"data"`
-	Listen       string        `yaml:"listen"`
-	OpenFlow     string        `yaml:"openflow"`
-	OpenFlowTLS  *tlsConfig    `yaml:"openflow_tls"`
-	SetupTimeout time.Duration `yaml:"setup_timeout"`
-	LogLevel     slog.Level    `yaml:"log_level"`
+	Topology     string     `yaml:"topology"`
+	Data         string     `yaml:"data"`
+	Listen       string     `yaml:"listen"`
+	OpenFlow     string     `yaml:"openflow"`
+	OpenFlowTLS  *tlsConfig `yaml:"openflow_tls"`
+	SetupTimeout timeout    `yaml:"setup_timeout"`
+	LogLevel     slog.Level `yaml:"log_level"`
 }
 
 type tlsConfig struct {
 	Certificate string `yaml:"certificate"`
 	Key         string `yaml:"key"`
 	ClientCA    string `yaml:"client_ca"`
+}
+
+type timeout time.Duration
+
+func (t *timeout) UnmarshalText(text []byte) error {
+	d, err := time.ParseDuration(string(text))
+	if *t = timeout(d); err != nil || d <= 0 {
+		return fmt.Errorf("a timeout is a time above zero with its unit, such as 30s, not %q", text)
+	}
+	return nil
 }
 
 // load reads a file under the flags that were given. Paths in it are relative to its folder.
@@ -70,10 +81,7 @@ func parseConfig(file io.Reader) (c config, err error) {
 		return c, fmt.Errorf("a configuration has at most %d bytes; is this the right file?", maxConfigSize)
 	}
 	if err := yaml.UnmarshalWithOptions(bytes.TrimPrefix(text, []byte("\uFEFF")), &c, yaml.Strict()); err != nil {
-		return c, errors.New(yaml.FormatError(err, false, true))
-	}
-	if c.SetupTimeout < 0 {
-		return c, errors.New("setup_timeout must be above zero, such as 30s")
+		return c, errors.New(strings.TrimSpace(yaml.FormatError(err, false, true)))
 	}
 	return c, nil
 }

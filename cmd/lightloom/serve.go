@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -76,7 +77,9 @@ func newLog(command *cobra.Command, level slog.Level) *slog.Logger {
 func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 	plan = station.Plan{
 		Listen: cmp.Or(c.Listen, station.DefaultListen), OpenFlow: cmp.Or(c.OpenFlow, station.DefaultOpenFlow),
-		Controller: controller.Config{DataDir: c.Data, SetupTimeout: c.SetupTimeout, Log: newLog(command, c.LogLevel)},
+		Controller: controller.Config{
+			DataDir: c.Data, SetupTimeout: time.Duration(c.SetupTimeout), Log: newLog(command, c.LogLevel),
+		},
 	}
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)
 	if c.Topology != "" {

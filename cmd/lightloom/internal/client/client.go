@@ -48,8 +48,11 @@ func Call[T any](ctx context.Context, c Client, r Request) (T, error) {
 		return answer, err
 	}
 	defer body.Close()
-	if err := json.NewDecoder(body).Decode(&answer); err != nil && !errors.Is(err, io.EOF) {
-		return answer, fmt.Errorf("%s does not answer like Lightloom: %w", c.URL, err)
+	if body == http.NoBody {
+		return answer, nil
+	}
+	if err := json.NewDecoder(body).Decode(&answer); err != nil {
+		return answer, fmt.Errorf("the answer from %s cannot be read: %w", c.URL, err)
 	}
 	return answer, nil
 }

@@ -1,0 +1,59 @@
+package circuit
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"lightloom/internal/testenv"
+	"lightloom/topology"
+	"lightloom/topology/topofile"
+)
+
+func publicBench(b *testing.B, name string) *bench {
+	file, err := topofile.Load(testenv.Corpus(b, name))
+	if err != nil {
+		b.Fatal(err)
+	}
+	return benchOn(b, file.Network)
+}
+
+func (b *bench) anyRequest(rng *rand.Rand) Request {
+	count := len(b.network.Nodes)
+	from := rng.IntN(count)
+	return Request{From: topology.NodeIndex(from), To: topology.NodeIndex((from + 1 + rng.IntN(count-1)) % count), Width: ghz50}
+}
+
+// load lights random lightpaths until they take the given part of all the links' spectrum.
+func (b *bench) load(rng *rand.Rand, part float64) {
+	for channels := int(part * 96 * float64(len(b.network.Links))); channels > 0; {
+		if lightpath, err := b.planner.Plan(b.occupancy, b.anyRequest(rng)); err == nil {
+			b.occupancy.Take(lightpath.Legs(b.network)...)
+			channels -= len(lightpath.Route.Links)
+		}
+	}
+}
+
+// BenchmarkPlan plans between random pairs. Refusals, with their explanations, are part of the time.
+func BenchmarkPlan(b *testing.B) {
+	for _, c := range []struct {
+		name, file string
+		part       float64
+	}{
+		{"germany50/empty", "sndlib/germany50.xml", 0},
+		{"germany50/half-full", "sndlib/germany50.xml", 0.5},
+		{"Kdl/a-tenth-full", "zoo/Kdl.graphml", 0.1},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			n, rng := publicBench(b, c.file), rand.New(rand.NewPCG(1, 1))
+			n.load(rng, c.part)
+			b.ReportAllocs()
+			refused := 0
+			for b.Loop() {
+				if _, err := n.planner.Plan(n.occupancy, n.anyRequest(rng)); err != nil {
+					refused++
+				}
+			}
+			b.ReportMetric(100*float64(refused)/float64(b.N), "%-refused")
+		})
+	}
+}

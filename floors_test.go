@@ -1,0 +1,83 @@
+package lightloom_test
+
+import (
+	"fmt"
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+// floors gives each folder its floor. A folder imports only itself and folders on lower floors.
+var floors = map[string]int{
+	"cmd":        6,
+	"web":        5,
+	"controller": 4,
+	"testbeds":   4,
+	"circuit":    2,
+	"topology":   1,
+	"openflow":   1,
+	"internal":   0,
+}
+
+// forTests are packages that the product never imports, and that may themselves import anything.
+var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": true}
+
+// edges are the only packages above the first floor that may know OpenFlow.
+var edges = []string{"cmd/", "controller/internal/roadm", "testbeds"}
+
+func fault(importer, imported string) string {
+	from, _, _ := strings.Cut(importer, "/")
+	to, _, _ := strings.Cut(imported, "/")
+	isEdge := false
+	for _, edge := range edges {
+		isEdge = isEdge || strings.HasPrefix(importer, edge)
+	}
+	_, fromKnown := floors[from]
+	_, toKnown := floors[to]
+	switch {
+	case forTests[importer]:
+	case !fromKnown || !toKnown:
+		return "one of the two folders has no floor"
+	case forTests[imported]:
+		return "that is for tests"
+	case from == to:
+	case floors[to] >= floors[from]:
+		return fmt.Sprintf("floor %d is not below floor %d", floors[to], floors[from])
+	case to == "openflow" && !isEdge:
+		return "OpenFlow stays in the drivers"
+	}
+	return ""
+}
+
+func TestAFolderImportsOnlyLowerFloors(t *testing.T) {
+	format := `{{range .Imports}}{{$.ImportPath}} {{.}}{{"\n"}}{{end}}`
+	list, err := exec.CommandContext(t.Context(), "go", "list", "-f", format, "./...").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	checked := 0
+	for line := range strings.Lines(string(list)) {
+		importer, imported, ours := strings.Cut(strings.TrimPrefix(strings.TrimSpace(line), "lightloom/"), " lightloom/")
+		if !ours {
+			continue
+		}
+		checked++
+		if why := fault(importer, imported); why != "" {
+			t.Errorf("%s imports %s: %s", importer, imported, why)
+		}
+	}
+	if checked == 0 {
+		t.Error("go list showed no imports within the project")
+	}
+}
+
+func TestTheFloorsForbidWhatTheyShould(t *testing.T) {
+	for _, pair := range [][2]string{
+		{"testbeds", "controller"}, {"circuit", "web"}, {"openflow/ofconn", "topology"}, {"internal/problem", "topology"},
+		{"controller/internal/ledger", "openflow"}, {"web", "internal/testrig"}, {"attic", "topology"},
+	} {
+		if fault(pair[0], pair[1]) == "" {
+			t.Errorf("%s may import %s", pair[0], pair[1])
+		}
+	}
+}

@@ -1,0 +1,74 @@
+package web
+
+import (
+	"bufio"
+	"encoding/json"
+	"strings"
+	"testing"
+)
+
+// stream reads server-sent events, and holds each against the document.
+type stream struct {
+	*site
+	lines *bufio.Scanner
+}
+
+func (s *site) stream(headers ...string) *stream {
+	s.t.Helper()
+	response, err := s.server.Client().Do(s.request("GET /api/v1/events", "", headers...))
+	if err != nil || response.Header.Get("Content-Type") != "text/event-stream" {
+		s.t.Fatalf("%v, %v", response, err)
+	}
+	s.t.Cleanup(func() { _ = response.Body.Close() })
+	return &stream{s, bufio.NewScanner(response.Body)}
+}
+
+// next reads up to the next event of a type, checks that it has the given text, and returns its id.
+func (s *stream) next(eventType, text string) string {
+	s.t.Helper()
+	fields := map[string]string{}
+	for s.lines.Scan() {
+		name, value, _ := strings.Cut(s.lines.Text(), ": ")
+		if fields[name] = value; name != "data" || fields["event"] != eventType {
+			continue
+		}
+		var event map[string]any
+		if err := json.Unmarshal([]byte(value), &event); err != nil || !strings.Contains(value, text) || event["id"] != fields["id"] {
+			s.t.Fatalf("got %v, want %s", fields, text)
+		}
+		if err := s.document.Components.Schemas["Event"].Value.VisitJSON(event); err != nil {
+			s.t.Errorf("an event is not as documented: %v", err)
+		}
+		return fields["id"]
+	}
+	s.t.Fatalf("the stream ended before a %s event: %v", eventType, s.lines.Err())
+	return ""
+}
+
+func TestEventsArriveAsTheyHappenAndAStreamCanBeResumed(t *testing.T) {
+	s := newSite(t)
+	live := s.stream()
+	s.want("POST "+lightpaths+"?wait=30s", simple, 201, "")
+	first := live.next("lightpath", `"state":"activating"`)
+	live.next("lightpath", `"state":"up"`)
+	s.want("POST "+crossConnects, byHand, 201, "")
+	live.next("cross_connect", `"id":"xc-2"`)
+	s.Testbed.Cut(s.Link("west"))
+	live.next("link", `"id":"west"`)
+	s.Disconnect("Island")
+	live.next("node", `"name":"Island","connected":false`)
+
+	resumed := s.stream("Last-Event-ID", first)
+	resumed.next("lightpath", `"state":"up"`)
+	resumed.next("lightpath", `"state":"down"`)
+	s.stream("Last-Event-ID", "1").next("resync", "")
+}
+
+func TestStreamsPastTheLimitAreRefusedAndStallNobody(t *testing.T) {
+	s := newSite(t)
+	for range maxStreams {
+		s.stream()
+	}
+	s.want("GET /api/v1/events", "", 503, "the limit")
+	s.want("POST "+lightpaths+"?wait=30s", simple, 201, `"state":"up"`)
+}
