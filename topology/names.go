@@ -112,10 +112,14 @@ func (s *names[T]) find(kind, name string) (thing T, err error) {
 
 func fold(name string) string { return cases.Fold().String(norm.NFC.String(strings.TrimSpace(name))) }
 
+// plainLetters spells the Latin letters that have no accent to take off.
+var plainLetters = strings.NewReplacer(
+	"ß", "ss", "æ", "ae", "Æ", "Ae", "ø", "o", "Ø", "O", "ł", "l", "Ł", "L", "đ", "d", "Đ", "D", "ı", "i")
+
 // slug is a node's name in characters that need no quoting in a URL or a shell.
 func (n *Network) slug(node NodeIndex) string {
 	const longest = 60
-	words := strings.FieldsFunc(norm.NFD.String(n.Nodes[node].Name), func(r rune) bool {
+	words := strings.FieldsFunc(norm.NFD.String(plainLetters.Replace(n.Nodes[node].Name)), func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !unicode.Is(unicode.Mn, r)
 	})
 	slug := strings.Trim(strings.Map(func(r rune) rune {

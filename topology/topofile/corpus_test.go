@@ -63,10 +63,3 @@ func TestPublicFilesThatAreNoTopologyAreToldWhatTheyAre(t *testing.T) {
 		wantError(t, err, want)
 	}
 }
-
-func wantError(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got the error %v, want one with %q", err, want)
-	}
-}

@@ -1,6 +1,7 @@
 package topofile
 
 import (
+	"errors"
 	"regexp"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/edgelist"
 	"lightloom/topology/internal/foreign"
+	"lightloom/topology/internal/text"
 	"lightloom/topology/internal/tree"
 )
 
@@ -37,12 +39,13 @@ func reading[T any](read func(T) (*draft.Draft, error), input T) reader {
 }
 
 var (
-	xmlStart    = regexp.MustCompile(`^<(\?xml|!|[\w:]+[\s>/])`)
-	jsonStart   = regexp.MustCompile(`^(\{\s*(["'}/]|$)|\[\s*([\[\]{"\d-]|$))`)
-	gmlStart    = regexp.MustCompile(`^(\s*\w+[ \t]+("[^"]*"|[\w.+-]+))*\s*(?i:graph)\s*\[`)
-	sndlibStart = regexp.MustCompile(`^(\?SNDlib|(META|NODES)\s*\()`)
-	yamlStart   = regexp.MustCompile(`^(---(\s|$)|%YAML|\{|["']?[\w-]+["']? *:(\s|$))`)
-	yamlLists   = regexp.MustCompile(`(?m)^ *["']?(nodes|links)["']? *: *([\[#&]|$)`)
+	xmlStart     = regexp.MustCompile(`^<(\?xml|!|[\w:]+[\s>/])`)
+	jsonStart    = regexp.MustCompile(`^(/[/*].*\s*\{|\{\s*(["'}/]|$)|\[\s*([\[\]{"\d-]|$))`)
+	gmlStart     = regexp.MustCompile(`^(\s*\w+[ \t]+("[^"]*"|[\w.+-]+))*\s*(?i:graph)\s*\[`)
+	sndlibStart  = regexp.MustCompile(`^(\?SNDlib|(META|NODES)\s*\()`)
+	yamlStart    = regexp.MustCompile(`^(---(\s|$)|%YAML|\{|["']?[\w-]+["']? *:)`)
+	ownYAMLStart = regexp.MustCompile(`^(\{|(name|band|nodes|links) *:)`)
+	yamlLists    = regexp.MustCompile(`(?m)^ *["']?(nodes|links)["']? *: *([\[#&]|$)`)
 )
 
 // detect goes from the formats that announce themselves to tables, which do not.
@@ -60,7 +63,7 @@ func detect(content string) (format string, read reader, err error) {
 		return detectGML(content)
 	case sndlibStart.MatchString(head):
 		return formatSNDlibNative, reading(readSNDlibNative, content), nil
-	case yamlLists.MatchString(head):
+	case yamlStart.MatchString(head) && yamlLists.MatchString(head):
 		return detectYAML(content)
 	case edgelist.IsNetworkX(head):
 		return formatEdgeList, reading(edgelist.ReadNetworkX, content), nil
@@ -68,10 +71,14 @@ func detect(content string) (format string, read reader, err error) {
 	if format, read, err := detectTable(content); read != nil || err != nil {
 		return format, read, err
 	}
-	if yamlStart.MatchString(head) {
-		return detectYAML(content)
+	if !yamlStart.MatchString(head) {
+		return "", nil, foreign.Text(content)
 	}
-	return "", nil, foreign.Text(content)
+	format, read, err = detectYAML(content)
+	if _, broken := errors.AsType[*text.Fault](err); broken && !ownYAMLStart.MatchString(head) {
+		return "", nil, foreign.Text(content) // prose may have a colon in its first line, too
+	}
+	return format, read, err
 }
 
 // headOf returns enough of content to tell its format, from the first line that is no comment.
@@ -129,7 +136,7 @@ func detectJSON(content string) (string, reader, error) {
 	case anyHas(links, "a", "b"):
 		return formatYAML, reading(readYAML, root), nil // JSON is YAML too
 	case anyHas(links, "src", "dst", "slots"):
-		return formatFlexNetSim, reading(readGraph, nodeLinkGraph(root)), nil
+		return formatFlexNetSim, reading(readGraph, flexNetSimGraph(root)), nil
 	}
 	return formatNodeLink, reading(readGraph, nodeLinkGraph(root)), nil
 }

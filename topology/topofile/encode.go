@@ -62,7 +62,7 @@ func Encode(n *topology.Network, format string) (data []byte, warnings []string,
 		}
 	}
 	if len(lost) > 0 {
-		warnings = []string{fmt.Sprintf("%s cannot hold, unlike yaml: %s", format, strings.Join(lost, ", "))}
+		warnings = []string{fmt.Sprintf("%s output leaves out %s; yaml keeps everything", format, strings.Join(lost, ", "))}
 	}
 	return data, warnings, nil
 }

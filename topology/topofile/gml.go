@@ -19,8 +19,8 @@ func gmlGraph(root *tree.Value) graph {
 		attributes: first,
 		nodes:      slices.Collect(first.All("node")),
 		edges:      slices.Collect(first.All("edge")),
-		listing:    declaredListing(first),
 	}
+	g.readFlags(first)
 	// yEd lists the boxes that are drawn around nodes as nodes.
 	g.nodes = slices.DeleteFunc(g.nodes, func(node *tree.Value) bool { return isTrue(node.Get("isGroup")) })
 	if len(slices.Collect(root.All("graph"))) > 1 {

@@ -24,8 +24,25 @@ type element struct {
 	followed, used bool
 }
 
-func (e *element) isROADM() bool { return e.kind == "roadm" }
-func (e *element) isFibre() bool { return e.kind == "fiber" || e.kind == "ramanfiber" }
+var elementKinds = []string{"Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"}
+
+// newElement refuses an unknown type, as a misspelt fibre would silently shorten its link.
+func newElement(v *tree.Value) (*element, error) {
+	uid, kind := v.Get("uid").String(), v.Get("type")
+	if uid == "" || kind == nil {
+		return nil, text.Faultf(v.Line, "a GNPy element needs a uid and a type")
+	}
+	for _, known := range elementKinds {
+		if strings.EqualFold(strings.TrimSpace(kind.Text), known) {
+			return &element{Value: v, uid: uid, kind: known}, nil
+		}
+	}
+	return nil, text.Faultf(kind.Line, "unknown type of element %s; the types are %s",
+		kind.Describe(), strings.Join(elementKinds, ", "))
+}
+
+func (e *element) isROADM() bool { return e.kind == "Roadm" }
+func (e *element) isFibre() bool { return e.kind == "Fiber" || e.kind == "RamanFiber" }
 
 // readGNPy makes a node of each ROADM, and a link of each line of elements between two of them.
 func readGNPy(root *tree.Value) (*draft.Draft, error) {
@@ -62,9 +79,9 @@ func connectedElements(root *tree.Value) ([]*element, error) {
 	var elements []*element
 	byUID := map[string]*element{}
 	for _, v := range root.Get("elements").Children() {
-		e := &element{Value: v, uid: v.Get("uid").String(), kind: strings.ToLower(v.Get("type").String())}
-		if e.uid == "" || e.kind == "" {
-			return nil, text.Faultf(v.Line, "a GNPy element needs a uid and a type")
+		e, err := newElement(v)
+		if err != nil {
+			return nil, err
 		}
 		if first, taken := byUID[e.uid]; taken {
 			return nil, text.Faultf(v.Line, "element %s is listed twice, first on line %d", suggest.Quote(e.uid), first.Line)
@@ -125,7 +142,7 @@ func addROADM(d *draft.Draft, roadm *element) error {
 // follow returns the elements up to the next ROADM, which is nil if the line ends without one.
 func follow(e *element) (line []*element, far *element, err error) {
 	for ; !e.isROADM(); e = e.next[0] {
-		if e.kind == "transceiver" || len(e.next) == 0 {
+		if e.kind == "Transceiver" || len(e.next) == 0 {
 			return nil, nil, nil
 		}
 		if e.followed || len(e.next) > 1 {

@@ -18,6 +18,7 @@ type graph struct {
 	attributes   *tree.Value
 	nodes, edges []*tree.Value
 	listing      draft.Listing
+	noParallels  bool
 	warnings     []string
 }
 
@@ -26,21 +27,27 @@ func isFromZoo(g graph) bool {
 		g.attributes.Get("GeoExtent") != nil
 }
 
-// declaredListing reads NetworkX's two flags. Files of the Zoo have parallel links without either.
-func declaredListing(flags *tree.Value) draft.Listing {
-	switch {
-	case isTrue(flags.Get("directed")):
-		return draft.OncePerDirection
-	case isTrue(flags.Get("multigraph")):
-		return draft.OncePerPair
+// readFlags reads "directed" and "multigraph", as NetworkX writes them.
+func (g *graph) readFlags(flags *tree.Value) {
+	multigraph := flags.Get("multigraph")
+	g.noParallels = multigraph != nil && !isTrue(multigraph)
+	if isTrue(flags.Get("directed")) {
+		g.listing = draft.OncePerDirection
+	} else if isTrue(multigraph) {
+		g.listing = draft.OncePerPair
 	}
-	return draft.Unstated
 }
 
 func isTrue(v *tree.Value) bool { return v.String() == "1" || strings.EqualFold(v.String(), "true") }
 
 func readGraph(g graph) (*draft.Draft, error) {
-	d := &draft.Draft{Listing: g.listing, Warnings: g.warnings}
+	switch {
+	case len(g.nodes) > topology.MaxNodes:
+		return nil, draft.TooManyNodes(g.nodes[topology.MaxNodes].Line)
+	case len(g.edges) > draft.MaxLinks:
+		return nil, draft.TooManyLinks(g.edges[draft.MaxLinks].Line)
+	}
+	d := &draft.Draft{Listing: g.listing, NoParallels: g.noParallels, Warnings: g.warnings}
 	d.SetName(g.attributes.Get("name", "label", "Network").String())
 	for i, v := range g.nodes {
 		key := cmp.Or(identifier(v), identifier(v.Get("id", "name", "label")), strconv.Itoa(i))
@@ -91,8 +98,8 @@ func endsAreIndexes(d *draft.Draft) bool {
 
 func readEdge(v *tree.Value, glossary *term.Glossary) (draft.Link, error) {
 	link := draft.Link{
-		From: identifier(v.Get("source", "src", "from")),
-		To:   identifier(v.Get("target", "dst", "to", "destination")),
+		From: identifier(v.Get("source", "src", "from", "u")),
+		To:   identifier(v.Get("target", "dst", "to", "v", "destination")),
 		Line: v.Line,
 	}
 	if link.From == "" || link.To == "" {

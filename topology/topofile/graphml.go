@@ -93,10 +93,13 @@ func (k graphMLKeys) attributes(element *tree.Value) *tree.Value {
 	return flat
 }
 
-// yEdLabel finds the text that yEd draws on a node, whatever the node's shape.
-func yEdLabel(data *tree.Value) *tree.Value {
-	for _, shape := range data.Items {
-		if label := shape.Get("NodeLabel"); label != nil {
+// yEdLabel finds the text that yEd or yEd Live draws on a node, whatever the node's shape.
+func yEdLabel(v *tree.Value) *tree.Value {
+	if label := cmp.Or(v.Get("NodeLabel", "Label.Text"), v.Get("Label").Get("Text")); label != nil {
+		return label
+	}
+	for _, inner := range v.Items {
+		if label := yEdLabel(inner); label != nil {
 			return label
 		}
 	}

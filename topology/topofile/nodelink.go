@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"lightloom/topology"
+	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/tree"
 )
 
@@ -14,13 +15,19 @@ func nodeLinkGraph(root *tree.Value) graph {
 		attributes: cmp.Or(root.Get("graph"), root),
 		nodes:      root.Get("nodes").Children(),
 		edges:      root.Get("links", "edges").Children(),
-		listing:    declaredListing(root),
 	}
+	g.readFlags(root)
 	for _, node := range g.nodes {
 		if node.Key != "" { // the nodes are a mapping from their ids
 			node.Items = append(node.Items, &tree.Value{Kind: tree.Scalar, Key: "id", Text: node.Key})
 		}
 	}
+	return g
+}
+
+func flexNetSimGraph(root *tree.Value) graph {
+	g := nodeLinkGraph(root)
+	g.listing = draft.OncePerDirection
 	return g
 }
 

@@ -120,3 +120,12 @@ func locate(name string, err error) error {
 	}
 	return fmt.Errorf("%s: %w", name, err)
 }
+
+// each converts every item.
+func each[From, To any](items []From, convert func(From) To) []To {
+	var converted []To
+	for _, item := range items {
+		converted = append(converted, convert(item))
+	}
+	return converted
+}

@@ -30,28 +30,50 @@ const (
 // couple is the places in the list of two links that run against each other.
 type couple struct{ first, second int }
 
+// dropRepeats drops a link that is listed again with the same length, if the file rules out parallel links.
+func (d *Draft) dropRepeats() {
+	if !d.NoParallels {
+		return
+	}
+	type listed struct {
+		a, b topology.NodeIndex
+		km   float64
+	}
+	seen := map[listed]bool{}
+	var repeats Tally
+	d.Links = slices.DeleteFunc(d.Links, func(link Link) bool {
+		this, reverse := listed{link.a, link.b, link.number()}, listed{link.b, link.a, link.number()}
+		isRepeat := seen[this] || seen[reverse] && d.Listing != OncePerDirection
+		if isRepeat {
+			repeats.AddLine(link.Line)
+		}
+		seen[this] = true
+		return isRepeat
+	})
+	if repeats.Count > 0 {
+		d.Warnf("dropped %s, as the file says that it is no multigraph", repeats.Of("repeated link"))
+	}
+}
+
 func (d *Draft) pairDirections() {
 	if d.Listing == OncePerPair {
 		return
 	}
 	alike, unlike := d.findCouples()
-	if d.Listing == Unstated {
-		var reversed Tally
-		for _, c := range alike {
-			reversed.AddLine(d.Links[c.second].Line)
-		}
-		switch {
-		case len(alike) == 0:
-			return
-		case float64(2*len(alike)) < reversedShare*float64(len(d.Links)):
-			d.Warnf("took %s as parallel to an earlier link, as most links are listed only once",
-				reversed.Of("reversed link"))
-			return
-		}
-		d.Warnf("links are listed once per direction: took %s as the way back of an earlier link",
-			reversed.Of("reversed link"))
+	var tally Tally
+	for _, c := range alike {
+		tally.AddLine(d.Links[c.second].Line)
 	}
-	d.join(slices.Concat(alike, unlike))
+	switch reversed := tally.Of("reversed link"); {
+	case d.Listing == OncePerDirection:
+		d.join(slices.Concat(alike, unlike))
+	case len(alike) == 0:
+	case float64(2*len(alike)) >= reversedShare*float64(len(d.Links)):
+		d.Warnf("links are listed once per direction: took %s as the way back of an earlier link", reversed)
+		d.join(slices.Concat(alike, unlike))
+	default:
+		d.Warnf("took %s as parallel to an earlier link, as most links are listed only once", reversed)
+	}
 }
 
 // findCouples couples links of about the same length first, so that parallel fibres are not crossed.

@@ -19,9 +19,11 @@ type Draft struct {
 	Name *string
 	Band topology.Band
 	// Nodes may be empty. Then the nodes are those that the links name.
-	Nodes       []Node
-	Links       []Link
-	Listing     Listing
+	Nodes   []Node
+	Links   []Link
+	Listing Listing
+	// NoParallels is set if the file says that it has no parallel links.
+	NoParallels bool
 	Coordinates Coordinates
 	Warnings    []string
 }
@@ -64,6 +66,7 @@ func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
 	}
 	d.nameNodes()
 	d.dropSelfLoops()
+	d.dropRepeats()
 	d.pairDirections()
 	d.judgeCoordinates()
 	d.fillLengths()

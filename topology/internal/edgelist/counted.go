@@ -18,7 +18,7 @@ type count struct{ line, value int }
 
 // RecogniseCounted looks at the first rows of content.
 func RecogniseCounted(content string) (*Counted, bool) {
-	head, _ := split(content, blanks, 3) // a broken row is reported by Read
+	head := firstRows(content, blanks)
 	if len(head) < 3 || len(head[2].cells) < 2 {
 		return nil, false
 	}

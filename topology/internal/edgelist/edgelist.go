@@ -43,7 +43,7 @@ func (t *Table) Read() (*draft.Draft, error) {
 	}
 	d := &draft.Draft{}
 	t.warn(d)
-	rows = t.linkRows(rows[t.titles:], d)
+	rows = t.linkRows(t.takeUnitRow(rows[t.titles:]), d)
 	if len(rows) == 0 {
 		return nil, &text.Fault{Line: t.header.line, Err: errors.New("there are no links below the header")}
 	}
@@ -56,6 +56,17 @@ func (t *Table) Read() (*draft.Draft, error) {
 	}
 	d.DropUnsafeIDs()
 	return d, t.readLengths(rows, d)
+}
+
+// takeUnitRow reads a second row of the header, such as ",,(km)".
+func (t *Table) takeUnitRow(rows []row) []row {
+	if len(rows) > 0 {
+		if unit, named := term.UnitOf(strings.Trim(t.cell(rows[0], term.Length), "()[]")); named {
+			t.unit = unit
+			return rows[1:]
+		}
+	}
+	return rows
 }
 
 var totalLabel = regexp.MustCompile(`^(?i)((grand |sub)?totals?|sum|summe|gesamt)\b`)
@@ -97,45 +108,4 @@ func (t *Table) link(r row) (draft.Link, error) {
 			"a name or a number that holds the separator needs quotation marks")
 	}
 	return link, nil
-}
-
-var noValue = regexp.MustCompile(`^(?i)(|[-–—?]|#?n/?a|nan|null|none|unknown|tbd|\\N)$`)
-
-// readLengths fills in the links of d, which are those of the rows.
-func (t *Table) readLengths(rows []row, d *draft.Draft) error {
-	meaning := term.Length
-	if !t.has(meaning) {
-		meaning = term.Weight
-	}
-	column := lengthColumn{separator: t.separator}
-	cells, all := make([]string, len(rows)), make([]readings, len(rows))
-	for i, r := range rows {
-		if cell := t.cell(r, meaning); !noValue.MatchString(cell) {
-			cells[i] = strings.TrimSpace(cell + " " + t.cell(r, term.LengthUnit))
-			all[i] = read(cells[i], t.unit)
-			column.learn(all[i])
-		}
-	}
-	var doubts draft.Tally
-	for i, cell := range cells {
-		if cell == "" {
-			continue
-		}
-		km, doubt, err := column.km(cell, all[i])
-		if err != nil {
-			return &text.Fault{Line: rows[i].line, Err: err}
-		}
-		if doubt {
-			doubts.Add(cell)
-		}
-		if meaning == term.Length {
-			d.Links[i].KM = &km
-		} else {
-			d.Links[i].Weight = &km
-		}
-	}
-	if doubts.Count > 0 {
-		d.Warnf("took the point in %s as a decimal point, not as a thousands separator", doubts.Of("length"))
-	}
-	return nil
 }

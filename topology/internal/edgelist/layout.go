@@ -1,6 +1,7 @@
 package edgelist
 
 import (
+	"regexp"
 	"slices"
 
 	"lightloom/internal/suggest"
@@ -30,7 +31,7 @@ func plainLayout() layout {
 func findLayout(content string, separators []string) (layout, bool) {
 	heads := make([][]row, len(separators))
 	for i, separator := range separators {
-		heads[i], _ = split(content, separator, headRows) // a fault is reported once the separator is known
+		heads[i] = firstRows(content, separator)
 	}
 	for _, recognise := range []func([]row) (layout, bool){namedEnds, namedLength, noHeader} {
 		for i, head := range heads {
@@ -76,27 +77,38 @@ func namedLength(head []row) (layout, bool) {
 	return layout{}, false
 }
 
-// noHeader finds rows of two names and perhaps a length. Prose must not pass for that.
+// noHeader finds rows of two names and perhaps a length, below any titles.
 func noHeader(head []row) (layout, bool) {
+	const mostTitles = 3
 	l := plainLayout()
-	for l.titles < len(head) && len(head[l.titles].cells) == 1 {
+	for l.titles < min(len(head), mostTitles) && len(head[l.titles].cells) == 1 {
 		l.titles++
 	}
 	rows := head[l.titles:]
-	measured, bare, names := 0, 0, map[string]bool{}
+	if len(rows) == 0 || !isLink(rows[0]) {
+		return l, false
+	}
+	measured, bare, mentions := 0, 0, map[string]int{}
 	for _, r := range rows {
-		names[r.cell(0)], names[r.cell(1)] = true, true
-		if len(r.cells) == 3 && isQuantity(r.cell(2)) {
+		mentions[r.cell(0)]++
+		mentions[r.cell(1)]++
+		if isLink(r) && isQuantity(r.cell(2)) {
 			measured++
-		} else if len(r.cells) == 2 {
+		} else if isLink(r) && r.cell(2) == "" {
 			bare++
 		}
 	}
-	if measured > 0 {
-		return l, 2*measured >= len(rows) && (len(rows[0].cells) == 2 || isQuantity(rows[0].cell(2)))
-	}
-	// Without lengths, only names that come again show that this is a network.
-	return l, bare > 1 && bare == len(head) && 2*len(names) <= 3*bare
+	// Without lengths, only names that come again tell a network from other pairs of words.
+	namesRecur := 2*len(mentions) <= 3*len(rows)
+	startsWithLink := isQuantity(rows[0].cell(2)) || mentions[rows[0].cell(0)]+mentions[rows[0].cell(1)] > 2
+	return l, 2*measured >= len(rows) && startsWithLink || measured+bare == len(head) && namesRecur
+}
+
+// notAName matches a measurement, and the key of a setting.
+var notAName = regexp.MustCompile(`^[+-]?\d*\.\d+([eE][+-]?\d+)?$|[:=]$`)
+
+func isLink(r row) bool {
+	return (len(r.cells) == 2 || len(r.cells) == 3) && !slices.ContainsFunc(r.cells[:2], notAName.MatchString)
 }
 
 // readHeader reports false for a row with a number in it, such as "A,B,80".

@@ -1,19 +1,23 @@
 package edgelist
 
-import "slices"
+import (
+	"slices"
+
+	"lightloom/topology/internal/term"
+)
 
 // IsMatrix reports whether content has a row and a column for each node, as demand matrices have.
 func IsMatrix(content string) bool {
 	content, separators := possibleSeparators(content)
 	return slices.ContainsFunc(separators, func(separator string) bool {
-		head, _ := split(content, separator, headRows) // the rows before a broken one are enough
+		head := firstRows(content, separator)
 		return len(head) >= 3 && (hasZeroDiagonal(head) || isLabelledTwice(head))
 	})
 }
 
 func hasZeroDiagonal(head []row) bool {
 	for i, r := range head {
-		diagonal := read(r.cell(i), 1)
+		diagonal := read(r.cell(i), term.Kilometre)
 		if len(r.cells) < len(head) || !diagonal.isPoint || diagonal.point != 0 {
 			return false
 		}

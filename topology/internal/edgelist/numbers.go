@@ -1,12 +1,10 @@
 package edgelist
 
 import (
-	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
 
-	"lightloom/internal/suggest"
 	"lightloom/topology"
 	"lightloom/topology/internal/term"
 )
@@ -47,62 +45,27 @@ func (n *notation) km(cell string, unit term.Unit) (float64, bool) {
 	return x * float64(unit), err == nil
 }
 
-// readings are what a cell means in each notation.
-type readings struct {
+// quantity is a cell, and the kilometres that it means in each notation that it fits.
+type quantity struct {
+	cell             string
 	point, comma     float64
 	isPoint, isComma bool
 }
 
-// read leaves out a reading that is too long for a link, if the other one is not: 336.951 is no 336,951 km.
-func read(cell string, unit term.Unit) readings {
-	var r readings
-	r.point, r.isPoint = decimalPoint.km(cell, unit)
-	r.comma, r.isComma = decimalComma.km(cell, unit)
-	if r.ambiguous() && max(r.point, r.comma) > topology.MaxLinkLength.KM() {
-		r.isPoint, r.isComma = r.point < r.comma, r.comma < r.point
+// read leaves out a reading that is too long for a link, if there is another: 336.951 is no 336,951 km.
+func read(cell string, unit term.Unit) quantity {
+	q := quantity{cell: cell}
+	q.point, q.isPoint = decimalPoint.km(cell, unit)
+	q.comma, q.isComma = decimalComma.km(cell, unit)
+	if q.ambiguous() && max(q.point, q.comma) > topology.MaxLinkLength.KM() {
+		q.isPoint, q.isComma = q.point < q.comma, q.comma < q.point
 	}
-	return r
+	return q
 }
 
-func (r readings) ambiguous() bool { return r.isPoint && r.isComma && r.point != r.comma }
+func (q quantity) ambiguous() bool { return q.isPoint && q.isComma && q.point != q.comma }
 
 func isQuantity(cell string) bool {
-	r := read(cell, term.Kilometre)
-	return r.isPoint || r.isComma
-}
-
-// lengthColumn reads lengths. Its plain cells, such as "80,5", settle what "1,200" means.
-type lengthColumn struct {
-	separator              string
-	points, commas, wholes int
-}
-
-func (c *lengthColumn) learn(r readings) {
-	switch {
-	case r.isPoint && !r.isComma:
-		c.points++
-	case r.isComma && !r.isPoint:
-		c.commas++
-	case r.isPoint && !r.ambiguous():
-		c.wholes++
-	}
-}
-
-// km reports a doubt when it takes the point in "1.200" as decimal although the other lengths are whole.
-func (c *lengthColumn) km(cell string, r readings) (km float64, doubt bool, err error) {
-	switch {
-	case !r.isPoint && !r.isComma:
-		return 0, false, fmt.Errorf("the length %s is not a number", suggest.Quote(cell))
-	case !r.isPoint:
-		return r.comma, false, nil
-	case !r.ambiguous(), c.points > 0 && c.commas == 0:
-		return r.point, false, nil
-	case c.commas > 0 && c.points == 0:
-		return r.comma, false, nil
-	case strings.Contains(cell, ".") && c.separator != ";" && c.commas == 0:
-		return r.point, c.wholes > 0, nil
-	}
-	small, large := min(r.point, r.comma), max(r.point, r.comma)
-	return 0, false, fmt.Errorf("the length %s may be %v or %v; write it without a thousands separator, "+
-		"or with other than three decimals", suggest.Quote(cell), topology.FromKM(small), topology.FromKM(large))
+	q := read(cell, term.Kilometre)
+	return q.isPoint || q.isComma
 }

@@ -57,6 +57,13 @@ type splitter struct {
 	cells     int
 }
 
+// firstRows are enough to recognise a table by. A broken one ends them, and is reported on reading.
+func firstRows(content, separator string) []row {
+	const enough = 256 << 10
+	rows, _ := split(content[:min(len(content), enough)], separator, headRows)
+	return rows
+}
+
 // split returns at most limit rows. With an error, it returns the rows before the broken one.
 func split(content, separator string, limit int) ([]row, error) {
 	s := splitter{rest: content, separator: separator, padding: blanks, line: 1}

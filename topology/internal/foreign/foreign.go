@@ -75,20 +75,22 @@ type sign struct {
 var (
 	sureSigns = []sign{
 		{regexp.MustCompile(`^version https://git-lfs`), Error(`a Git LFS pointer; fetch the file with "git lfs pull"`)},
-		{regexp.MustCompile(`^(?is)\s*(<\?.*?>\s*|<!--.*?-->\s*)*<(!doctype html|html|head|body)\b`),
+		{regexp.MustCompile(`^(?is)\s*(<\?.*?>\s*|<!--.*?-->\s*)*<(!doctype html|html|head|body|div|p|h1|img)\b`),
 			Error("an HTML page; download the raw file instead")},
-		{regexp.MustCompile(`^\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{`), unread("a Graphviz graph", exportAsGraphML)},
+		{regexp.MustCompile(`^\s*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{`),
+			unread("a Graphviz graph", exportAsGraphML)},
 		{regexp.MustCompile(`(?im)^\*vertices\s+\d`), unread("a Pajek network", exportAsGraphML)},
+		{regexp.MustCompile("^\\s*```"), Error("a Markdown code block; remove the lines of backticks")},
 		{regexp.MustCompile(`^#!/`), Error("a script")},
 		{regexp.MustCompile(`^\{\\rtf`), Error("a rich text document; save it as plain text")},
 	}
 	weakSigns = []sign{
 		{regexp.MustCompile(`(?i)permission is hereby granted|redistribution and use|public licen[sc]e|apache license`),
 			Error("a licence")},
-		{regexp.MustCompile(`(?m)^(package|import|#include|def) `), Error("source code")},
 		{regexp.MustCompile(`^(?:.*\S\t.*\n){3}|^(?:(?:[^,\n]*,[^ \n]|[^;\n]*;[^ \n]).*\n){2}`),
 			Error("a table without columns for the two ends of a link; name them a,b,km")},
 		{regexp.MustCompile("(?m)^(#+ \\S.*\n\n|```)"), Error("a Markdown document")},
+		{regexp.MustCompile(`(?m)^(package|import|#include|def) `), Error("source code")},
 	}
 )
 
@@ -126,6 +128,7 @@ var telltales = []struct {
 	{[]string{"response", "gnpy-path-computation:responses"}, Error("a list of GNPy path responses")},
 	{[]string{"raman_params", "nli_params", "gnpy-sim-params:sim-params"}, Error("GNPy simulation parameters")},
 	{[]string{"spectrum", "gnpy-spectrum:spectrum"}, Error("a GNPy spectrum")},
+	{[]string{"gnpy-api:api"}, Error("a request to GNPy's API")},
 	{[]string{"routes"}, Error("a table of routes, such as Flex Net Sim's")},
 	{[]string{"demands", "traffic"}, Error("a demand matrix")},
 	{[]string{"openapi", "swagger"}, Error("an OpenAPI document")},
@@ -153,6 +156,8 @@ func XML(root *tree.Value) error {
 	switch root.Key {
 	case "svg":
 		return Error("an SVG image")
+	case "model", "solution":
+		return Error("an SNDlib " + root.Key + " file")
 	case "kml":
 		return Error("a KML map")
 	case "gexf":

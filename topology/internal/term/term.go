@@ -50,7 +50,7 @@ var (
 		{LengthUnit, regexp.MustCompile(`^(length|distance)?units?$`)},
 		{ID, regexp.MustCompile(`^((link|fiber|fibre)?id|link(name)?)$`)},
 		{Risks, regexp.MustCompile(`^(risks?|riskgroups?|srlgs?)$`)},
-		{Traffic, regexp.MustCompile(`^(demand|traffic|volume|erlang|request|holding|arrival)`)},
+		{Traffic, regexp.MustCompile(`^(demand|traffic|volume|erlang|request|response|holding|arrival)`)},
 	}
 )
 

@@ -30,7 +30,7 @@ func (g *gmlTree) fill(block *Value, depth int) error {
 		case key == "" && depth == 0, key == "]" && depth > 0:
 			return nil
 		case key == "", isRecord(key) && isRecord(block.Key):
-			return text.Faultf(g.line, "broken GML: the %s of line %d lacks its ]", block.Key, block.Line)
+			return text.Faultf(g.line, "broken GML: the %.40s of line %d lacks its ]", block.Key, block.Line)
 		case key[0] != '_' && !unicode.IsLetter(rune(key[0])):
 			return text.Faultf(g.line, "broken GML: expected a key, not %s", suggest.Quote(key))
 		default:

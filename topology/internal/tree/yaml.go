@@ -15,7 +15,14 @@ import (
 
 // ParseYAML parses one YAML document, and expands its aliases and merge keys.
 func ParseYAML(content string) (*Value, error) {
-	file, err := parser.Parse(lexer.Tokenize(content), 0)
+	if err := checkMarks(content); err != nil {
+		return nil, err
+	}
+	tokens := lexer.Tokenize(content)
+	if err := checkOutline(tokens); err != nil {
+		return nil, err
+	}
+	file, err := parser.Parse(tokens, 0)
 	if fault, ok := errors.AsType[yaml.Error](err); ok && fault.GetToken() != nil {
 		return nil, text.Faultf(fault.GetToken().Position.Line, "broken YAML: %s", fault.GetMessage())
 	} else if err != nil {
