@@ -12,7 +12,7 @@ type GroupID uint32
 // QueueID identifies one of a port's queues.
 type QueueID uint32
 
-// WholePacket, as the MaxLength of an [Output], sends the controller all of a packet.
+// WholePacket is the MaxLength of an [Output] that sends the controller all of a packet.
 const WholePacket uint16 = 0xffff
 
 // The actions of both versions.

@@ -91,7 +91,7 @@ func (m *Experimenter) decode(d *decoder) {
 	}
 }
 
-// Role is a controller's standing with a switch that has several (6.3.4).
+// Role is a controller's standing with a switch that has several.
 type Role uint32
 
 // The roles. A request with RoleUnchanged only asks for the current one.

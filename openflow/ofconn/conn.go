@@ -96,7 +96,8 @@ func (c *Conn) Done() <-chan struct{} { return c.life.Done() }
 // Err returns why the connection ended, or nil while it lasts.
 func (c *Conn) Err() error { return context.Cause(c.life) }
 
-// Close ends the connection, and with it all calls that wait. It always returns nil.
+// Close ends the connection, and with it all calls that wait. Replies that have not been written
+// yet are lost. It always returns nil.
 func (c *Conn) Close() error {
 	c.end(ErrClosed)
 	return nil

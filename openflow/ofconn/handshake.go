@@ -54,7 +54,7 @@ func (c *Conn) exchangeHellos(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	agreed, ok := negotiate(ours, header.Version, theirs.Versions)
+	agreed, ok := negotiate(ours, theirs.Versions, header.Version)
 	if !ok {
 		return c.refuseHello(ctx, header, theirs)
 	}
@@ -62,9 +62,9 @@ func (c *Conn) exchangeHellos(ctx context.Context) error {
 	return nil
 }
 
+// readHello turns away what is not OpenFlow by its first bytes, without waiting for a body that
+// will never come.
 func (c *Conn) readHello() (openflow.Header, *openflow.Hello, error) {
-	// What is not OpenFlow is turned away by its first bytes, without waiting for a body that
-	// will never come.
 	for {
 		header, frame, err := c.in.next()
 		opens := header.Type == openflow.TypeHello || header.Type == openflow.TypeError
@@ -99,9 +99,9 @@ func decodeHello(frame []byte) (*openflow.Hello, error) {
 }
 
 // negotiate picks the highest version in both bitmaps, or without the peer's, the lower of the two
-// highest versions (OpenFlow 1.3, 6.3.1).
-func negotiate(ours openflow.VersionSet, highest openflow.Version, theirs openflow.VersionSet) (openflow.Version, bool) {
-	agreed := min(ours.Highest(), highest)
+// highest versions.
+func negotiate(ours, theirs openflow.VersionSet, theirHighest openflow.Version) (openflow.Version, bool) {
+	agreed := min(ours.Highest(), theirHighest)
 	if theirs != 0 {
 		agreed = (ours & theirs).Highest()
 	}

@@ -19,18 +19,23 @@ type Incoming struct {
 	Message openflow.Message
 	XID     openflow.XID
 
-	conn   *Conn
-	quote  [quoteLength]byte
-	quoted int
+	conn      *Conn
+	refusable bool
+	quote     [quoteLength]byte
+	quoted    int
 }
 
 // Reply answers the message. A long multipart reply is split into parts. While 64 KiB of replies
 // are waiting to be written, Reply waits too, so a peer that asks faster than it reads is slowed down.
 func (in Incoming) Reply(reply openflow.Message) error { return in.conn.reply(in.XID, reply) }
 
-// Refuse answers with an error that quotes the start of the message.
+// Refuse answers with an error that quotes the start of the message. An error itself is never
+// refused, because that could go on for ever.
 func (in Incoming) Refuse(code openflow.ErrorCode) error {
-	return in.Reply(&openflow.Error{Code: code, Data: in.quote[:in.quoted]})
+	if in.refusable {
+		return in.Reply(&openflow.Error{Code: code, Data: in.quote[:in.quoted]})
+	}
+	return nil
 }
 
 func (c *Conn) reply(xid openflow.XID, m openflow.Message) error {
@@ -77,23 +82,24 @@ func (c *Conn) handleBurst(handle func(Incoming)) error {
 	return nil
 }
 
+// dispatch sends one message where it belongs. Its own answers fail only if the connection has ended.
 func (c *Conn) dispatch(header openflow.Header, frame []byte, handle func(Incoming)) {
 	m, err := c.decode(header, frame)
-	if err != nil {
-		c.refuseMalformed(header, frame, err)
+	in := Incoming{Message: m, XID: header.XID, conn: c, refusable: header.Type != openflow.TypeError}
+	in.quoted = copy(in.quote[:], frame)
+	if malformed, ok := errors.AsType[*openflow.ParseError](err); ok {
+		c.config.OnDiscard(malformed)
+		_ = in.Refuse(malformed.Code)
 	}
 	if c.answer(header, m, err) || err != nil {
 		return
 	}
 	switch m := m.(type) {
-	case *openflow.Hello:
+	case *openflow.Hello, *openflow.EchoReply:
 	case *openflow.EchoRequest:
-		_ = c.reply(header.XID, (*openflow.EchoReply)(m)) // it fails only if the connection has ended
-		c.in.shrink()                                     // peers send echoes when all is quiet
-	case *openflow.EchoReply:
+		_ = in.Reply((*openflow.EchoReply)(m))
+		c.in.shrink() // peers send echoes when all is quiet
 	default:
-		in := Incoming{Message: m, XID: header.XID, conn: c}
-		in.quoted = copy(in.quote[:], frame)
 		handle(in)
 	}
 }
@@ -104,15 +110,6 @@ func (c *Conn) decode(header openflow.Header, frame []byte) (openflow.Message, e
 		return nil, &openflow.ParseError{Type: header.Type, Code: openflow.ErrBadVersion, Reason: reason}
 	}
 	return openflow.Decode(frame)
-}
-
-func (c *Conn) refuseMalformed(header openflow.Header, frame []byte, err error) {
-	c.config.OnDiscard(err)
-	// To answer an error with an error could go on for ever.
-	if code, ok := errors.AsType[openflow.ErrorCode](err); ok && header.Type != openflow.TypeError {
-		refusal := &openflow.Error{Code: code, Data: frame[:min(len(frame), quoteLength)]}
-		_ = c.reply(header.XID, refusal) // it fails only if the connection has ended
-	}
 }
 
 // awaitBytes reads once. Its deadline is the keep-alive timer, which therefore needs no goroutine,

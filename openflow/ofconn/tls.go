@@ -47,7 +47,11 @@ func (f TLSFiles) load() (*tls.Config, *x509.CertPool, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return &tls.Config{MinVersion: tls.VersionTLS12, Certificates: identity}, authorities, nil
+	return &tls.Config{
+		MinVersion:                  tls.VersionTLS12,
+		Certificates:                identity,
+		DynamicRecordSizingDisabled: true, // or a batch would leave in many small writes
+	}, authorities, nil
 }
 
 func (f TLSFiles) identity() ([]tls.Certificate, error) {
