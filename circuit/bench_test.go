@@ -20,7 +20,8 @@ func publicBench(b *testing.B, name string) *bench {
 func (b *bench) anyRequest(rng *rand.Rand) Request {
 	count := len(b.network.Nodes)
 	from := rng.IntN(count)
-	return Request{From: topology.NodeIndex(from), To: topology.NodeIndex((from + 1 + rng.IntN(count-1)) % count), Width: ghz50}
+	to := (from + 1 + rng.IntN(count-1)) % count
+	return Request{From: topology.NodeIndex(from), To: topology.NodeIndex(to), Width: ghz50}
 }
 
 // load lights random lightpaths until they take the given part of all the links' spectrum.

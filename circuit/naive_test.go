@@ -132,7 +132,8 @@ func pick[T any](rng *rand.Rand, choices ...T) T { return choices[rng.IntN(len(c
 // randomNetwork is small and has a narrow band, so that it fills up, and equal lengths, so that routes tie.
 func randomNetwork(t *testing.T, rng *rand.Rand) *topology.Network {
 	low := topology.GridAnchor - 200*topology.GHz
-	d := topology.Network{Band: topology.Band{Low: low, High: low + pick[topology.Frequency](rng, 250, 400, 475)*topology.GHz}}
+	high := low + pick[topology.Frequency](rng, 250, 400, 475)*topology.GHz
+	d := topology.Network{Band: topology.Band{Low: low, High: high}}
 	for i := range 3 + rng.IntN(6) {
 		node := topology.Node{Name: fmt.Sprint("N", i), Grid: pick(rng, 0, 0, 0, 0, 0, 0, 0, ghz50)}
 		for port := range topology.PortNumber(pick(rng, 0, 0, 0, 1, 4)) {
@@ -271,7 +272,8 @@ func TestShortestRoutesAreTheFirstOfAllRoutes(t *testing.T) {
 		}
 		for i, route := range got {
 			same := func(other Route) bool { return fmt.Sprint(other) == fmt.Sprint(route) }
-			if compareRoutes(order, route, all[i]) != 0 || !slices.ContainsFunc(all, same) || slices.ContainsFunc(got[:i], same) {
+			if compareRoutes(order, route, all[i]) != 0 || !slices.ContainsFunc(all, same) ||
+				slices.ContainsFunc(got[:i], same) {
 				t.Fatalf("seed %d: route %d is %v, want one like %v", seed, i, route, all[i])
 			}
 		}

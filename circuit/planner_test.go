@@ -49,8 +49,10 @@ func TestRoutesFollowTheRequest(t *testing.T) {
 		"exactly at the latency": {func(_ *bench, r *Request) { r.MaxLatency = 980 * time.Microsecond }, "A-B, B-D"},
 		"via a node":             {func(b *bench, r *Request) { r.Via = []Waypoint{ViaNode(b.node("C"))} }, "A-C, C-D"},
 		"via a link":             {func(b *bench, r *Request) { r.Via = []Waypoint{ViaLink(b.link("A-D"))} }, "A-D"},
-		"avoiding a node":        {func(b *bench, r *Request) { r.AvoidNodes = []topology.NodeIndex{b.node("B")} }, "A-C, C-D"},
-		"around a full link":     {func(b *bench, _ *Request) { b.fill("B-D", WholePort()) }, "A-C, C-D"},
+		"avoiding a node": {
+			func(b *bench, r *Request) { r.AvoidNodes = []topology.NodeIndex{b.node("B")} }, "A-C, C-D",
+		},
+		"around a full link": {func(b *bench, _ *Request) { b.fill("B-D", WholePort()) }, "A-C, C-D"},
 		"around a cut": {
 			func(b *bench, _ *Request) { b.occupancy.SetDown(b.network.Links[b.link("A-B")].B, true) }, "A-C, C-D",
 		},

@@ -58,11 +58,12 @@ func nextFrequency(t *testing.T, r *testrig.Rig) float64 {
 	return *create(t, r, aToC, controller.Options{DryRun: true}).FrequencyTHz
 }
 
-func wantRefusal(t *testing.T, err error, code problem.Code, detail string) *controller.Refusal {
+// wantRefusal returns the offers of the refusal.
+func wantRefusal(t *testing.T, err error, code problem.Code, detail string) []request {
 	t.Helper()
 	refusal, refused := errors.AsType[*controller.Refusal](err)
 	if !refused || refusal.Code != code || !strings.Contains(refusal.Detail, detail) {
 		t.Fatalf("got %#v, want %s with %q", err, code, detail)
 	}
-	return refusal
+	return refusal.Offers
 }

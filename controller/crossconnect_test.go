@@ -58,7 +58,9 @@ func TestCrossConnectsArePagedAcrossLightpaths(t *testing.T) {
 		t.Fatal(err)
 	}
 	r.Light(request{From: "C", To: "B"})
-	for node, want := range map[string]string{"": "[lp-1.1 lp-1.2 lp-1.3 xc-2 lp-3.1 lp-3.2]", "b": "[lp-1.2 xc-2 lp-3.2]"} {
+	for node, want := range map[string]string{
+		"": "[lp-1.1 lp-1.2 lp-1.3 xc-2 lp-3.1 lp-3.2]", "b": "[lp-1.2 xc-2 lp-3.2]",
+	} {
 		var ids []string
 		for cursor := new(""); cursor != nil; {
 			page, err := r.CrossConnects(node, controller.Paging{Limit: 2, Cursor: *cursor})

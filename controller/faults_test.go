@@ -108,7 +108,7 @@ func TestADeleteDuringSetUpLeavesNothing(t *testing.T) {
 }
 
 func TestAChannelIsNotFreeUntilEveryDeviceHasLetGo(t *testing.T) {
-	obstacles := map[string]func(*testrig.Rig) (clear func()){
+	obstacles := map[string]func(*testrig.Rig) (giveWay func()){
 		"B is not connected": func(r *testrig.Rig) func() {
 			r.Disconnect("B")
 			return func() { r.Testbed.Reconnect(r.Node("B")) }
@@ -127,7 +127,8 @@ func TestAChannelIsNotFreeUntilEveryDeviceHasLetGo(t *testing.T) {
 			r.Stop()
 			r.Start()
 			r.Await("only B holds out", func() bool {
-				return r.Testbed.Stats().CrossConnects == 2 && strings.Contains(r.AwaitState(id, controller.Releasing).Reason, reason)
+				return r.Testbed.Stats().CrossConnects == 2 &&
+					strings.Contains(r.AwaitState(id, controller.Releasing).Reason, reason)
 			})
 			if thz := nextFrequency(t, r); thz != 191.4 {
 				t.Errorf("while B has the entries, the next channel is %v", thz)

@@ -22,7 +22,8 @@ func (c *Controller) admitOnce(ctx context.Context, o order, options Options) (*
 		return c.admit(ctx, o, ledger.Key{}, options.DryRun)
 	}
 	if len(key.Text) > maxKeyLength {
-		return nil, refuse(problem.Invalid, "the idempotency key has %d bytes; the limit is %d", len(key.Text), maxKeyLength)
+		return nil, refuse(problem.Invalid, "the idempotency key has %d bytes; the limit is %d",
+			len(key.Text), maxKeyLength)
 	}
 	if !c.keys.lock(ctx, key.Text) {
 		return nil, ctx.Err()

@@ -129,8 +129,9 @@ func (w *lightpathWish) resolvePolicy() error {
 	default:
 		return invalid("order", fmt.Errorf(`%s is neither "km" nor "hops"`, suggest.Quote(w.named.Order)))
 	}
-	if w.named.Recovery = cmp.Or(w.named.Recovery, "restore"); w.named.Recovery != "restore" && w.named.Recovery != "none" {
-		return invalid("recovery", fmt.Errorf(`this version takes "restore" or "none", not %s`, suggest.Quote(w.named.Recovery)))
+	w.named.Recovery = cmp.Or(w.named.Recovery, "restore")
+	if r := w.named.Recovery; r != "restore" && r != "none" {
+		return invalid("recovery", fmt.Errorf(`this version takes "restore" or "none", not %s`, suggest.Quote(r)))
 	}
 	if ms := w.named.MaxLatencyMS; ms != nil {
 		const longest = 1e6

@@ -15,11 +15,13 @@ import (
 func TestALightpathIsLitAndThenLeavesNothing(t *testing.T) {
 	r := start(t, ring)
 	lit := r.Light(request{From: "a", To: "c", Name: "first"})
-	if got := fmt.Sprint(lit.ID, lit.Route, *lit.FrequencyTHz, lit.From); got != "lp-1{[A B C] [A-B B-C] 200 0.98} 191.35A" {
+	got := fmt.Sprintln(lit.ID, lit.From, lit.Route, *lit.FrequencyTHz)
+	if got != "lp-1 A {[A B C] [A-B B-C] 200 0.98} 191.35\n" {
 		t.Errorf("got %s", got)
 	}
 	r.WantLit(lit)
-	if gone, err := r.DeleteLightpath(t.Context(), lit.ID, testrig.Patience); err != nil || gone.State != controller.Ended {
+	gone, err := r.DeleteLightpath(t.Context(), lit.ID, testrig.Patience)
+	if err != nil || gone.State != controller.Ended {
 		t.Fatalf("deleted: %+v, %v", gone, err)
 	}
 	r.WantLit()
@@ -85,12 +87,15 @@ func TestBothDirectionsTakeTheChosenOneOfTwoParallelFibres(t *testing.T) {
 func TestFixedGridsTransceiversAndOtherOriginsAreLit(t *testing.T) {
 	r := start(t, `
 nodes:
-  - {name: A, datapath_id: 0xabc, add_drop: [{port: 20, kind: transceiver}, {port: 21, kind: transceiver, frequency_thz: 194}]}
+  - name: A
+    datapath_id: 0xabc
+    add_drop: [{port: 20, kind: transceiver}, {port: 21, kind: transceiver, frequency_thz: 194}]
   - {name: B, grid_ghz: 50, origin_thz: 191.65, express: true}
   - {name: C, origin_thz: 196, add_drop: [{port: 30, kind: multiplexer}]}
 links: [{a: A, b: B, km: 1, a_port: 7, b_port: 9}, {a: B, b: C, km: 1}]`)
 	tunable, fixed := r.Light(aToC), r.Light(aToC)
-	if got := fmt.Sprint(tunable.FromPort, *tunable.FrequencyTHz, fixed.FromPort, *fixed.FrequencyTHz); got != "20 191.35 21 194" {
+	got := fmt.Sprint(tunable.FromPort, *tunable.FrequencyTHz, fixed.FromPort, *fixed.FrequencyTHz)
+	if got != "20 191.35 21 194" {
 		t.Errorf("ports and frequencies are %s", got)
 	}
 	_, err := r.CreateLightpath(t.Context(), aToC, waiting)
@@ -176,7 +181,7 @@ func TestEveryOfferIsAccepted(t *testing.T) {
 	r.Light(request{From: "A", To: "B", FrequencyTHz: new(193.1375)})
 	_, err := r.CreateLightpath(t.Context(),
 		request{From: "A", To: "C", FrequencyTHz: new(193.1), Avoid: []string{"D"}, MaxLatencyMS: new(9.0)}, waiting)
-	offers := wantRefusal(t, err, problem.NoSpectrum, "A-B").Offers
+	offers := wantRefusal(t, err, problem.NoSpectrum, "A-B")
 	if len(offers) != 3 {
 		t.Fatalf("want another frequency, a narrower slot and the way over D; got %+v", offers)
 	}

@@ -52,7 +52,9 @@ func newPage[T any](items []T, paging Paging, id func(T) string) Page[T] {
 
 // list returns the first services of a kind, after an id, that are in one of states or, with no
 // states, are live.
-func (c *Controller) list(ctx context.Context, k kind, states []State, after ledger.ServiceID, most int) ([]*service, error) {
+func (c *Controller) list(
+	ctx context.Context, k kind, states []State, after ledger.ServiceID, most int,
+) ([]*service, error) {
 	c.mu.Lock()
 	services := c.live(func(s *service) bool {
 		return s.Kind == k.name && s.ID > after && (len(states) == 0 || slices.Contains(states, s.state()))

@@ -15,7 +15,8 @@ import (
 func TestARestartKeepsEverythingAndWritesNothing(t *testing.T) {
 	r := start(t, ring)
 	first := r.Light(request{From: "A", To: "C", Name: "old", Avoid: []string{"D"}, MaxLatencyMS: new(5.0)})
-	first, err := r.ChangeLightpath(t.Context(), first.ID, controller.LightpathChange{Name: new(`'); DROP TABLE claims; --`)})
+	rename := controller.LightpathChange{Name: new(`'); DROP TABLE claims; --`)}
+	first, err := r.ChangeLightpath(t.Context(), first.ID, rename)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,7 +93,8 @@ func TestAnOldBackupDoesNotSweepWhatCameAfterIt(t *testing.T) {
 
 func TestASecondControllerOnTheSameDataIsRefused(t *testing.T) {
 	r := start(t, line)
-	if _, err := controller.Open(t.Context(), r.Config); !strings.Contains(fmt.Sprint(err), "in use by another Lightloom") {
+	_, err := controller.Open(t.Context(), r.Config)
+	if !strings.Contains(fmt.Sprint(err), "in use by another Lightloom") {
 		t.Errorf("got %v", err)
 	}
 	r.WantLit(r.Light(aToC))
@@ -107,7 +109,8 @@ func TestATopologyThatALightpathDoesNotFitIsRefusedAndNothingIsLost(t *testing.T
 		"a,b,km\nB,C,100\nA,B,100\n":                   "lp-1: port 1 of A does not lead to port 1 of B",
 		strings.Replace(narrow, "193.075", "192.5", 1): "lp-1: 191.35 THz ± 25 GHz is outside the band",
 	} {
-		_, err := controller.Open(t.Context(), controller.Config{DataDir: r.Config.DataDir, Network: testrig.Network(t, network)})
+		r.Config.Network = testrig.Network(t, network)
+		_, err := controller.Open(t.Context(), r.Config)
 		if !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}

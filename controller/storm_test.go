@@ -70,7 +70,8 @@ func storm(t *testing.T, r *testrig.Rig, rng *rand.Rand) {
 				t.Error(err)
 			}
 		default:
-			wish := request{From: network.Nodes[node].Name, To: network.Nodes[ends[1]].Name, WidthGHz: new(12.5 * float64(1+rng.IntN(12)))}
+			wish := request{From: network.Nodes[node].Name, To: network.Nodes[ends[1]].Name}
+			wish.WidthGHz = new(12.5 * float64(1+rng.IntN(12)))
 			l, err := r.CreateLightpath(t.Context(), wish, controller.Options{})
 			if refusal, refused := errors.AsType[*controller.Refusal](err); err == nil {
 				mine = append(mine, l.ID)

@@ -95,7 +95,8 @@ func (c *Controller) Audit(ctx context.Context) Audit {
 	readers.Wait()
 	for i, n := range c.nodes {
 		if errs[i] != nil {
-			audit.Differences = append(audit.Differences, Difference{Kind: "unreachable", Node: n.name(), Detail: errs[i].Error()})
+			unread := Difference{Kind: "unreachable", Node: n.name(), Detail: errs[i].Error()}
+			audit.Differences = append(audit.Differences, unread)
 			continue
 		}
 		audit.NodesRead++

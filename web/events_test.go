@@ -33,7 +33,8 @@ func (s *stream) next(eventType, text string) string {
 			continue
 		}
 		var event map[string]any
-		if err := json.Unmarshal([]byte(value), &event); err != nil || !strings.Contains(value, text) || event["id"] != fields["id"] {
+		err := json.Unmarshal([]byte(value), &event)
+		if err != nil || !strings.Contains(value, text) || event["id"] != fields["id"] {
 			s.t.Fatalf("got %v, want %s", fields, text)
 		}
 		if err := s.document.Components.Schemas["Event"].Value.VisitJSON(event); err != nil {

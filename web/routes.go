@@ -22,7 +22,8 @@ func (s *server) routes() []route {
 	c := s.controller
 	creating, deleting := []string{"wait", "dry_run"}, []string{"wait"}
 	return []route{
-		{http.MethodPost, "/lightpaths", creating, create(c.CreateLightpath, func(l controller.Lightpath) string { return l.ID })},
+		{http.MethodPost, "/lightpaths", creating,
+			create(c.CreateLightpath, func(l controller.Lightpath) string { return l.ID })},
 		{http.MethodGet, "/lightpaths", []string{"limit", "cursor", "state"}, s.listLightpaths},
 		{http.MethodGet, "/lightpaths/{id}", nil, show("id", c.Lightpath)},
 		{http.MethodPatch, "/lightpaths/{id}", nil, change(c.ChangeLightpath)},

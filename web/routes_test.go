@@ -17,8 +17,9 @@ const (
 	lightpaths    = "/api/v1/lightpaths"
 	crossConnects = "/api/v1/cross-connects"
 	simple        = `{"from": "A", "to": "Zürich"}`
-	elaborate     = `{"from": "a", "to": "zürich", "name": "<b>", "frequency_thz": 193.1, "width_ghz": 50, "from_port": 1001,
-		"to_port": 9, "order": "hops", "via": ["west"], "avoid": ["Island"], "max_latency_ms": 10, "recovery": "none"}`
+	elaborate     = `{"from": "a", "to": "zürich", "name": "<b>", "frequency_thz": 193.1, "width_ghz": 50,
+		"from_port": 1001, "to_port": 9, "order": "hops", "via": ["west"], "avoid": ["Island"],
+		"max_latency_ms": 10, "recovery": "none"}`
 	byHand = `{"node": "A", "in_port": 1001, "out_port": 1, "frequency_thz": 195, "width_ghz": 25, "name": "test"}`
 )
 
@@ -127,7 +128,8 @@ func TestBadRequestsAreRefusedAndClaimNothing(t *testing.T) {
 	s.want("GET /api/v1/nodes/Iland/table", "", 404, `did you mean \"Island\"?`)
 	s.want("GET /api/v1/events?after=x", "", 400, "not the id of an event")
 	s.want("GET /lightpaths", "", 404, "openapi.json")
-	if allowed := s.want("PUT "+lightpaths+"/lp-1", "", 405, "method_not_allowed").Get("Allow"); allowed != "GET, PATCH, DELETE" {
+	allowed := s.want("PUT "+lightpaths+"/lp-1", "", 405, "method_not_allowed").Get("Allow")
+	if allowed != "GET, PATCH, DELETE" {
 		t.Errorf("Allow is %q", allowed)
 	}
 	s.want("GET "+lightpaths+"?state=all", "", 200, `"items":[]`)

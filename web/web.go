@@ -88,7 +88,7 @@ func (s *server) authenticate(next http.Handler) http.Handler {
 			return
 		}
 		w.Header().Set("WWW-Authenticate", `Bearer realm="lightloom"`)
-		problem.New(problem.Unauthorized, "%s; the administrator's is in admin.token, in the data directory", fault).Write(w)
+		problem.New(problem.Unauthorized, "%s; the administrator's is the data directory's admin.token", fault).Write(w)
 	})
 }
 

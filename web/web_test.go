@@ -113,7 +113,8 @@ func (s *site) holdAgainstDocument(request *http.Request, got answer, content st
 	s.t.Helper()
 	route, variables, err := s.router.FindRoute(request)
 	if err != nil {
-		if path := request.URL.Path; got.status < 300 && strings.HasPrefix(path, Prefix) && !strings.Contains(path, "/testbed/") {
+		path := request.URL.Path
+		if got.status < 300 && strings.HasPrefix(path, Prefix) && !strings.Contains(path, "/testbed/") {
 			s.t.Errorf("%s %s works, and is not in the document", request.Method, path)
 		}
 		return

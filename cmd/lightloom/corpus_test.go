@@ -20,7 +20,8 @@ func TestLightpathsAreLitOnEveryPublicTopology(t *testing.T) {
 	tried := 0
 	for _, row := range strings.Split(strings.TrimSpace(string(counts)), "\n")[1:] {
 		cells := strings.Split(row, "\t")
-		if path, format, nodes := cells[0], cells[1], cells[2]; nodes != "" && nodes != "0" && !strings.Contains(format, "xls") {
+		path, format, nodes := cells[0], cells[1], cells[2]
+		if nodes != "" && nodes != "0" && !strings.Contains(format, "xls") {
 			tried++
 			t.Run(path, func(t *testing.T) { lightSome(t, testenv.Corpus(t, path)) })
 		}

@@ -60,8 +60,8 @@ func TestKillAtRandomMomentsLosesNothing(t *testing.T) {
 
 		before = testbed.Stats().Writes
 		restart()
-		if err := compare(p, testbed, promised); err != nil || testbed.Stats().Writes != before {
-			t.Fatalf("round %d: a restart against healthy devices made %d writes: %v", round, testbed.Stats().Writes-before, err)
+		if writes, err := testbed.Stats().Writes-before, compare(p, testbed, promised); writes != 0 || err != nil {
+			t.Fatalf("round %d: a restart against healthy devices made %d writes: %v", round, writes, err)
 		}
 	}
 	t.Logf("seed %d: %d kills under load, %d answers, %d entries made good", *crashSeed, *crashRounds, answers, repairs)

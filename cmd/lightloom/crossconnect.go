@@ -17,13 +17,11 @@ import (
 const crossConnectsPath = web.Prefix + "/cross-connects"
 
 func crossConnectCommand() *cobra.Command {
-	ids := completion(1, idsAt(crossConnectsPath))
 	return group("cross-connect", "Create, list, show and delete single cross-connects",
 		createCrossConnectCommand(),
 		listCrossConnectsCommand(),
-		remote(&cobra.Command{Use: "show ID", Short: "Show a cross-connect", Args: cobra.ExactArgs(1), ValidArgsFunction: ids},
-			get[controller.CrossConnect](crossConnectsPath+"/%s"), printCrossConnect),
-		deleteCommand("cross-connect", crossConnectsPath+"/%s", ids, func(w io.Writer, x controller.CrossConnect) {
+		showCommand("cross-connect", crossConnectsPath, printCrossConnect),
+		deleteCommand("cross-connect", crossConnectsPath, func(w io.Writer, x controller.CrossConnect) {
 			headline(w, x.ID, x.State, x.Reason)
 		}))
 }

@@ -78,7 +78,8 @@ Or with curl:
 
   curl -H "Authorization: Bearer $(cat %[4]s)" \
     '%[5]s%[6]s?wait=10s' -d %[7]s
-`, programName(), show.Shell(from), show.Shell(to), show.Shell(s.TokenFile), s.URL, lightpathsPath, show.Shell(string(body)))
+`, programName(), show.Shell(from), show.Shell(to),
+			show.Shell(s.TokenFile), s.URL, lightpathsPath, show.Shell(string(body)))
 	}
 	fmt.Fprintln(w, "\nCtrl-C stops the demo.")
 }

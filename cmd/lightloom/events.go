@@ -30,7 +30,8 @@ func eventsCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		stream, err := c.Open(command.Context(), client.Request{Path: web.Prefix + "/events", Query: url.Values{"after": {*after}}})
+		request := client.Request{Path: web.Prefix + "/events", Query: url.Values{"after": {*after}}}
+		stream, err := c.Open(command.Context(), request)
 		if err != nil {
 			return err
 		}

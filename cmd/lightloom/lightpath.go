@@ -20,15 +20,12 @@ import (
 const lightpathsPath = web.Prefix + "/lightpaths"
 
 func lightpathCommand() *cobra.Command {
-	ids := completion(1, idsAt(lightpathsPath))
 	return group("lightpath", "Create, list, show, rename and delete lightpaths",
 		createLightpathCommand(),
 		listLightpathsCommand(),
-		remote(&cobra.Command{Use: "show ID", Short: "Show a lightpath", Args: cobra.ExactArgs(1), ValidArgsFunction: ids},
-			get[controller.Lightpath](lightpathsPath+"/%s"), printLightpath),
-		remote(&cobra.Command{Use: "rename ID NAME", Short: "Rename a lightpath", Args: cobra.ExactArgs(2), ValidArgsFunction: ids},
-			renameLightpath, printLightpath),
-		deleteCommand("lightpath", lightpathsPath+"/%s", ids, func(w io.Writer, l controller.Lightpath) {
+		showCommand("lightpath", lightpathsPath, printLightpath),
+		remote(commandOn(lightpathsPath, "rename ID NAME", "Rename a lightpath"), renameLightpath, printLightpath),
+		deleteCommand("lightpath", lightpathsPath, func(w io.Writer, l controller.Lightpath) {
 			headline(w, l.ID, l.State, l.Reason)
 		}))
 }
@@ -107,14 +104,14 @@ func spectrum(thz, ghz float64) string { return decimal(thz) + " THz, " + decima
 
 // withOffers adds to a refusal the commands that would succeed.
 func withOffers(refusal *client.Refusal) error {
-	text := refusal.Detail
+	lines := []string{refusal.Detail}
 	if len(refusal.Offers) > 0 {
-		text += "\nWhat would work:"
+		lines = append(lines, "What would work:")
 	}
 	for _, offer := range refusal.Offers {
-		text += "\n  " + programName() + " lightpath create " + createArguments(offer)
+		lines = append(lines, "  "+programName()+" lightpath create "+createArguments(offer))
 	}
-	return errors.New(text)
+	return errors.New(strings.Join(lines, "\n"))
 }
 
 func createArguments(r controller.LightpathRequest) string {

@@ -62,7 +62,8 @@ func group(use, short string, commands ...*cobra.Command) *cobra.Command {
 		if len(args) == 0 {
 			return command.Help()
 		}
-		return fmt.Errorf("unknown command %s%s", suggest.Quote(args[0]), suggest.DidYouMean(command.SuggestionsFor(args[0])))
+		hint := suggest.DidYouMean(command.SuggestionsFor(args[0]))
+		return fmt.Errorf("unknown command %s%s", suggest.Quote(args[0]), hint)
 	}
 	parent.AddCommand(commands...)
 	return parent

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -39,19 +41,24 @@ type process struct {
 	arguments []string
 	data      string
 	command   *exec.Cmd
+	log       bytes.Buffer
 }
 
 func newProcess(t testing.TB, arguments ...string) *process {
 	listen, data := freeAddress(t), t.TempDir()
 	p := &process{t: t, data: data, Client: client.Client{URL: "http://" + listen}}
-	p.arguments = append(arguments, "--listen", listen, "--data", data, "--log-level", "error")
-	t.Cleanup(p.kill)
+	p.arguments = slices.Concat(arguments, []string{"--listen", listen, "--data", data, "--log-level", "warn"})
+	t.Cleanup(func() {
+		if p.kill(); t.Failed() {
+			t.Logf("the controller's log:\n%s", &p.log)
+		}
+	})
 	return p
 }
 
 func (p *process) start() {
 	p.command = exec.Command(p.arguments[0], p.arguments[1:]...)
-	p.command.Env, p.command.Stderr = append(os.Environ(), "XDG_CACHE_HOME="+p.data, "GORACE=halt_on_error=1"), os.Stderr
+	p.command.Env, p.command.Stderr = append(os.Environ(), "XDG_CACHE_HOME="+p.data, "GORACE=halt_on_error=1"), &p.log
 	if err := p.command.Start(); err != nil {
 		p.t.Fatal(err)
 	}

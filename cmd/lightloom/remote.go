@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 	"net/url"
 	"os"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -17,11 +15,8 @@ import (
 	"lightloom/cmd/lightloom/internal/running"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
-	"lightloom/controller"
 	"lightloom/web"
 )
-
-const defaultWait = 10 * time.Second
 
 // remote makes a command that asks a running controller, and prints the result as JSON or as text.
 func remote[T any](command *cobra.Command, ask func(*cobra.Command, client.Client, []string) (T, error),
@@ -110,61 +105,4 @@ func fill(path string, args []string) string {
 		return path
 	}
 	return fmt.Sprintf(path, url.PathEscape(args[0]))
-}
-
-// creation holds the flags of every command that creates a service.
-type creation struct {
-	wait   time.Duration
-	dryRun bool
-	key    string
-}
-
-func (o *creation) flags(command *cobra.Command) {
-	waitFlag(command, &o.wait)
-	command.Flags().BoolVar(&o.dryRun, "dry-run", false, "show the plan, and claim nothing")
-	command.Flags().StringVar(&o.key, "idempotency-key", "", "a repeat with the same `KEY` shows the first one's result")
-}
-
-func (o *creation) request(path string, body any) client.Request {
-	r := client.Request{Method: http.MethodPost, Path: path, Body: body, Wait: o.wait, IdempotencyKey: o.key}
-	if o.dryRun {
-		r.Query = url.Values{"dry_run": {"true"}}
-	}
-	return r
-}
-
-// created turns a service that was rolled back into a failure of the command.
-func created(id string, state controller.State, reason string) error {
-	if state == controller.Failed || (state == controller.Releasing && reason != "") {
-		return verdict{fmt.Errorf("%s failed: %s", id, reason)}
-	}
-	return nil
-}
-
-func waitFlag(command *cobra.Command, wait *time.Duration) {
-	command.Flags().DurationVar(wait, "wait", defaultWait, "how long to wait for the devices; 0 answers at once")
-}
-
-// deleteCommand makes the delete verb of a kind of service.
-func deleteCommand[T any](thing, path string, complete cobra.CompletionFunc, text func(io.Writer, T)) *cobra.Command {
-	command := &cobra.Command{
-		Use: "delete ID", Short: "Release a " + thing, Args: cobra.ExactArgs(1), ValidArgsFunction: complete,
-	}
-	var wait time.Duration
-	waitFlag(command, &wait)
-	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		return client.Call[T](command.Context(), c, client.Request{Method: http.MethodDelete, Path: fill(path, args), Wait: wait})
-	}, text)
-}
-
-// headline prints the first line about a service.
-func headline(w io.Writer, id string, state controller.State, reason string) {
-	switch {
-	case id == "":
-		fmt.Fprintln(w, "Dry run: nothing was claimed.")
-	case reason == "":
-		fmt.Fprintf(w, "%s: %s\n", id, state)
-	default:
-		fmt.Fprintf(w, "%s: %s (%s)\n", id, state, show.Line(reason))
-	}
 }

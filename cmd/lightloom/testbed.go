@@ -50,7 +50,8 @@ type fault struct {
 func faultCommand(use, short, path string, complete cobra.CompletionFunc) *cobra.Command {
 	command := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: complete}
 	return remote(command, func(command *cobra.Command, c client.Client, args []string) (fault, error) {
-		_, err := client.Call[struct{}](command.Context(), c, client.Request{Method: http.MethodPost, Path: fill(path, args)})
+		request := client.Request{Method: http.MethodPost, Path: fill(path, args)}
+		_, err := client.Call[struct{}](command.Context(), c, request)
 		return fault{Action: command.Name(), Target: args[0]}, err
 	}, func(w io.Writer, f fault) { fmt.Fprintf(w, "%s %s: done\n", f.Action, show.Line(f.Target)) })
 }

@@ -73,12 +73,15 @@ func fileCommand(command *cobra.Command, do func(args []string) (*topofile.File,
 			return err
 		}
 		n, out := file.Network, command.OutOrStdout()
-		s := summary{file.Format, len(n.Nodes), len(n.Links), n.Components(), n.Length().KM(), append([]string{}, file.Warnings...)}
+		s := summary{
+			Format: file.Format, Nodes: len(n.Nodes), Links: len(n.Links), Components: n.Components(),
+			KM: n.Length().KM(), Warnings: append([]string{}, file.Warnings...),
+		}
 		if *asJSON {
 			return show.JSON(out, s)
 		}
-		fmt.Fprintf(out, "%s (%s): %s, %s, %s, %s km\n", show.Line(args[len(args)-1]), s.Format, show.Count(s.Nodes, "node"),
-			show.Count(s.Links, "link"), show.Count(s.Components, "component"), show.Number(s.KM, 1))
+		fmt.Fprintf(out, "%s (%s): %s, %s, %s, %s km\n", show.Line(args[len(args)-1]), s.Format,
+			show.Count(s.Nodes, "node"), show.Count(s.Links, "link"), show.Count(s.Components, "component"), show.Number(s.KM, 1))
 		warn(out, s.Warnings)
 		return nil
 	})
@@ -95,8 +98,9 @@ func checkCommand() *cobra.Command {
 func convertCommand() *cobra.Command {
 	return fileCommand(&cobra.Command{
 		Use: "convert FILE OUT", Short: "Write a topology in the format that OUT's extension names",
-		Example: "  lightloom topology convert Geant2012.graphml geant.yaml\n  lightloom topology convert backbone mine.yaml",
-		Args:    cobra.ExactArgs(2), ValidArgsFunction: completeNetwork,
+		Example: "  lightloom topology convert Geant2012.graphml geant.yaml\n" +
+			"  lightloom topology convert backbone mine.yaml",
+		Args: cobra.ExactArgs(2), ValidArgsFunction: completeNetwork,
 	}, func(args []string) (*topofile.File, error) { return convert(args[0], args[1]) })
 }
 

@@ -174,7 +174,8 @@ func TestARefusalIsRetriedLessAndLessOften(t *testing.T) {
 		w.after(0, func() { w.fate = func() error { return errNo } })
 		w.Want(1, []Rule{rule("a")})
 		w.after(time.Minute, func() {
-			if standing, err := w.Standing(1); standing != Lacking || !errors.Is(err, errNo) || w.writes < 25 || w.writes > 40 {
+			standing, err := w.Standing(1)
+			if standing != Lacking || !errors.Is(err, errNo) || w.writes < 25 || w.writes > 40 {
 				t.Errorf("after a minute: %v, %v, %d writes", standing, err, w.writes)
 			}
 		})
@@ -187,7 +188,8 @@ func TestAForeignEntryIsNeverWrittenOver(t *testing.T) {
 		w := newWorld(t, foreign)
 		w.Want(1, []Rule{rule("a")})
 		w.after(time.Minute, func() {
-			if _, err := w.Standing(1); w.writes != 0 || fmt.Sprint(err) != "an entry that is not ours is in the way: a" {
+			_, err := w.Standing(1)
+			if w.writes != 0 || fmt.Sprint(err) != "an entry that is not ours is in the way: a" {
 				t.Errorf("%d writes, and the refusal is %v", w.writes, err)
 			}
 			delete(w.entries, foreign)
@@ -209,7 +211,8 @@ func TestAChangeBehindOurBackIsFoundByAnInspectionOrInTime(t *testing.T) {
 		w.Want(1, []Rule{ours.Rule})
 		w.after(2*time.Second, func() { w.entries = map[Entry]bool{{2, rule("b")}: true} })
 		inspection, err := w.Inspect(t.Context())
-		if want := []Difference{{Missing, ours}, {Stray, Entry{2, rule("b")}}}; !slices.Equal(inspection.Differences, want) {
+		want := []Difference{{Missing, ours}, {Stray, Entry{2, rule("b")}}}
+		if !slices.Equal(inspection.Differences, want) {
 			t.Errorf("found %v, %v", inspection.Differences, err)
 		}
 		for _, wait := range []time.Duration{time.Second, rereadInterval} {

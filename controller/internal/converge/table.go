@@ -172,7 +172,8 @@ func (t *table) written(change Change, refusals Refusals, now time.Time) (touche
 func (t *table) observed(ours, foreign []Entry) (differences []Difference, touched []Cookie) {
 	found := map[Cookie][]Rule{}
 	for _, entry := range ours {
-		found[t.share(entry.Cookie).cookie] = append(found[entry.Cookie], entry.Rule)
+		t.share(entry.Cookie) // A stray gets a share of which nothing is wanted.
+		found[entry.Cookie] = append(found[entry.Cookie], entry.Rule)
 	}
 	for _, s := range slices.SortedFunc(maps.Values(t.shares), byCookie) {
 		have := found[s.cookie]

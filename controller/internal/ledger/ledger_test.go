@@ -175,7 +175,8 @@ func TestCommitsAreDurable(t *testing.T) {
 	var mode string
 	var synchronous int
 	conn := open(t, t.TempDir(), nil).writer.session.conn
-	err := conn.QueryRowContext(t.Context(), "SELECT * FROM pragma_journal_mode, pragma_synchronous").Scan(&mode, &synchronous)
+	err := conn.QueryRowContext(t.Context(), "SELECT * FROM pragma_journal_mode, pragma_synchronous").
+		Scan(&mode, &synchronous)
 	if full := 2; mode != "wal" || synchronous != full {
 		t.Errorf("journal_mode is %s and synchronous %d: %v", mode, synchronous, err)
 	}
@@ -184,7 +185,7 @@ func TestCommitsAreDurable(t *testing.T) {
 func TestAFullDiskFailsTheCommitAndLosesNothing(t *testing.T) {
 	l := open(t, t.TempDir(), nil)
 	limit := func(pages int) {
-		if _, err := l.writer.session.conn.ExecContext(t.Context(), fmt.Sprint("PRAGMA max_page_count = ", pages)); err != nil {
+		if err := l.writer.session.exec(fmt.Sprint("PRAGMA max_page_count = ", pages)); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -212,7 +213,8 @@ func TestANewerOrBrokenLedgerIsRefusedByNameAndKept(t *testing.T) {
 		before, _ := os.ReadFile(path)
 		_, err := Open(dir, nil)
 		after, _ := os.ReadFile(path)
-		if text := fmt.Sprint(err); !strings.Contains(text, want) || !strings.Contains(text, path) || !bytes.Equal(before, after) {
+		text := fmt.Sprint(err)
+		if !strings.Contains(text, want) || !strings.Contains(text, path) || !bytes.Equal(before, after) {
 			t.Errorf("got %v, want %q and the file as it was", err, want)
 		}
 	}

@@ -1,0 +1,34 @@
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+FUZZ_TIME ?= 30s
+
+.PHONY: build test lint bench fuzz peers
+
+build: ## Build bin/lightloom
+	go build -o bin/lightloom ./cmd/lightloom
+
+test: peers ## Run every test, with the race detector
+	go vet ./...
+	go test -race -timeout 12m ./...
+
+lint: $(GOLANGCI_LINT) ## Lint all code, tests too
+	$(GOLANGCI_LINT) run
+	go mod tidy -diff
+
+bench: ## Measure what docs/performance.md reports; needs LIGHTLOOM_CORPUS
+	LIGHTLOOM_NO_SKIPS=1 go test -p 1 -run '^$$' -bench . -benchtime 5s ./circuit ./cmd/lightloom
+
+fuzz: ## Run each fuzz target for FUZZ_TIME
+	@set -e; for package in $$(go list ./...); do \
+		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+			echo "$$package $$target"; \
+			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) $$package; \
+		done; \
+	done
+
+peers: ## Install the compiler and the outside programs that tests use
+	@scripts/install-peers
+
+$(GOLANGCI_LINT):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	mv bin/golangci-lint $@
