@@ -2,6 +2,9 @@ GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 FUZZ_TIME ?= 30s
 
+# Debian keeps ovs-vswitchd where only root looks.
+export PATH := $(PATH):/usr/sbin
+
 .PHONY: build test lint bench fuzz peers
 
 build: ## Build bin/lightloom

@@ -53,7 +53,8 @@ func waitFlag(command *cobra.Command, wait *time.Duration) {
 // commandOn makes a verb whose first argument is the id of one of the services at a path.
 func commandOn(path, use, short string) *cobra.Command {
 	return &cobra.Command{
-		Use: use, Short: short, Args: cobra.ExactArgs(strings.Count(use, " ")), ValidArgsFunction: completion(1, idsAt(path)),
+		Use: use, Short: short, Args: cobra.ExactArgs(strings.Count(use, " ")),
+		ValidArgsFunction: completion(1, idsAt(path)),
 	}
 }
 

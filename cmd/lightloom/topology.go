@@ -81,7 +81,8 @@ func fileCommand(command *cobra.Command, do func(args []string) (*topofile.File,
 			return show.JSON(out, s)
 		}
 		fmt.Fprintf(out, "%s (%s): %s, %s, %s, %s km\n", show.Line(args[len(args)-1]), s.Format,
-			show.Count(s.Nodes, "node"), show.Count(s.Links, "link"), show.Count(s.Components, "component"), show.Number(s.KM, 1))
+			show.Count(s.Nodes, "node"), show.Count(s.Links, "link"), show.Count(s.Components, "component"),
+			show.Number(s.KM, 1))
 		warn(out, s.Warnings)
 		return nil
 	})
