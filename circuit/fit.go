@@ -18,6 +18,9 @@ type fit struct {
 	fromPort, toPort topology.PortNumber
 	// wanted is where a slot may start if nothing is taken.
 	wanted spectrum
+	// onLinks holds the starts of those links that the request has looked at, which are known.
+	onLinks spectra
+	known   []bool
 
 	common, one, some spectrum // scratch
 }
@@ -28,6 +31,7 @@ func newFit(network *topology.Network) fit {
 	f := fit{
 		network: network, band: band, channels: map[topology.Frequency]spectrum{},
 		wanted: sets.row(0), common: sets.row(1), one: sets.row(2), some: sets.row(3),
+		onLinks: newSpectra(len(network.Links), sets.words), known: make([]bool, len(network.Links)),
 	}
 	for _, node := range network.Nodes {
 		if node.Grid != 0 && f.channels[node.Grid] == nil {
@@ -50,6 +54,7 @@ func (f *fit) begin(occupancy *Occupancy, r *Request) {
 	f.occupancy = occupancy
 	f.width, f.slices = r.Width, int(r.Width/topology.GridStep)
 	f.from, f.to, f.fromPort, f.toPort = r.From, r.To, r.FromPort, r.ToPort
+	clear(f.known)
 	copy(f.wanted, occupancy.whole)
 	if r.Centre != 0 {
 		f.keepCentre(f.wanted, r.Centre)
@@ -86,13 +91,15 @@ func (f *fit) firstFit(route Route) (Lightpath, bool) {
 
 // keepLink keeps the starts that are free on a link and that the nodes at its ends can switch.
 func (f *fit) keepLink(starts spectrum, link topology.LinkIndex) {
-	f.occupancy.freeOnLink(f.one, link)
-	f.one.keepStarts(f.slices)
-	starts.intersect(f.one)
-	if len(f.channels) > 0 {
-		f.keepGrid(starts, f.network.Links[link].A.Node)
-		f.keepGrid(starts, f.network.Links[link].B.Node)
+	free := f.onLinks.row(int(link))
+	if !f.known[link] {
+		f.known[link] = true
+		f.occupancy.freeOnLink(free, link)
+		free.keepStarts(f.slices)
+		f.keepGrid(free, f.network.Links[link].A.Node)
+		f.keepGrid(free, f.network.Links[link].B.Node)
 	}
+	starts.intersect(free)
 }
 
 func (f *fit) keepGrid(starts spectrum, node topology.NodeIndex) {

@@ -114,9 +114,11 @@ func (o *Occupancy) Used(link topology.LinkIndex) topology.Frequency {
 }
 
 func (o *Occupancy) freeOnLink(free spectrum, link topology.LinkIndex) {
-	copy(free, o.whole)
-	o.keepFree(free, o.linkRows[link][0])
-	o.keepFree(free, o.linkRows[link][1])
+	a, b := o.linkRows[link][0], o.linkRows[link][1]
+	claimedA, claimedB, foreignA, foreignB := o.claimed.row(a), o.claimed.row(b), o.foreign.row(a), o.foreign.row(b)
+	for i, whole := range o.whole {
+		free[i] = whole &^ (claimedA[i] | claimedB[i] | foreignA[i] | foreignB[i])
+	}
 }
 
 func (o *Occupancy) keepFree(s spectrum, row int) {

@@ -177,16 +177,18 @@ func TestAlternativesOfferTheWidestSlotAndAFreeFrequency(t *testing.T) {
 	}
 }
 
-func TestPlanningOnARememberedRouteAllocatesNothing(t *testing.T) {
-	b := newBench(t, square)
-	b.fill("A-B", WholePort())
-	r := b.request("A", "D")
-	allocations := testing.AllocsPerRun(100, func() {
-		if _, err := b.planner.Plan(b.occupancy, r); err != nil {
-			t.Fatal(err)
+func TestPlanningAllocatesOnlyARouteThatItDoesNotRemember(t *testing.T) {
+	for k, want := range map[int]float64{2: 0, 1: 2} { // The two are a route's nodes and links.
+		b := newBench(t, square)
+		b.fill("A-B", WholePort())
+		planner, r := NewPlanner(b.network, k), b.request("A", "D")
+		allocations := testing.AllocsPerRun(100, func() {
+			if _, err := planner.Plan(b.occupancy, r); err != nil {
+				t.Fatal(err)
+			}
+		})
+		if allocations != want {
+			t.Errorf("with k = %d: %v allocations a request, want %v", k, allocations, want)
 		}
-	})
-	if allocations != 0 {
-		t.Errorf("%v allocations a request", allocations)
 	}
 }

@@ -163,12 +163,14 @@ func (s *search) settle(i int32) bool {
 }
 
 func (s *search) extend(parent int32, over topology.Degree, pass passage) {
-	from, length := s.labels[parent], s.network.Links[over.Link].Length
+	from, length := &s.labels[parent], s.network.Links[over.Link].Length
 	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent}
 	next.length += length
 	next.cost = from.cost + s.goal.order.cost(length, 1)
-	rest := s.compass.rest[next.node]
-	if rest == unreachable || !s.advance(&next) {
+	rest, turnsBack := s.compass.rest[next.node], from.parent != none && from.link == over.Link
+	// Turning back never pays without waypoints. With them it must be let through and found as a loop,
+	// or this label would outdo others that can go that way.
+	if rest == unreachable || (turnsBack && len(s.goal.via) == 0) || !s.advance(&next) {
 		return
 	}
 	starts := s.carried.push(s.carried.row(int(parent)))

@@ -88,11 +88,11 @@ func (s spectrum) subtract(other spectrum) {
 func (s spectrum) keepStarts(width int) {
 	for proved := 1; proved < width; {
 		shift := min(proved, width-proved, 63)
-		last := len(s) - 1
-		for i := range last {
-			s[i] &= s[i]>>shift | s[i+1]<<(64-shift)
+		var above uint64
+		for i := len(s) - 1; i >= 0; i-- {
+			word := s[i]
+			s[i], above = word&(word>>(shift&63)|above<<(-shift&63)), word // The masks spare a range check.
 		}
-		s[last] &= s[last] >> shift
 		proved += shift
 	}
 }

@@ -53,11 +53,11 @@ func newTable(node *topology.Node, band topology.Band) *table {
 
 // add installs an entry, in place of one with the same match and priority (6.4).
 func (t *table) add(e *entry) error {
-	same := filter{match: e.mod.Match, strict: true, priority: e.mod.Priority}
-	if twins := t.find(same); len(twins) > 0 {
-		return t.replace(twins[0], e)
-	}
 	if err := t.fabric.Connect(e.CrossConnect); err != nil {
+		// An entry with the same match is always in the way, so only now need it be looked for.
+		if twins := t.find(filter{match: e.mod.Match, strict: true, priority: e.mod.Priority}); len(twins) > 0 {
+			return t.replace(twins[0], e)
+		}
 		return refuseConnection(e.CrossConnect, err)
 	}
 	t.byInput[e.In] = append(t.byInput[e.In], e)
