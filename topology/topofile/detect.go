@@ -7,11 +7,11 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/edgelist"
 	"lightloom/topology/internal/foreign"
-	"lightloom/topology/internal/text"
-	"lightloom/topology/internal/tree"
 )
 
 // The values of [File.Format].

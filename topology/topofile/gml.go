@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
+	"lightloom/internal/tree"
 	"lightloom/topology"
-	"lightloom/topology/internal/tree"
 )
 
 const severalGraphs = "the file holds several graphs; read only the first"

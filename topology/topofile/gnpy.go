@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
-	"lightloom/topology/internal/text"
-	"lightloom/topology/internal/tree"
 )
 
 // element is a part of a GNPy network: a ROADM, a transceiver, or a fibre, amplifier or splice between them.

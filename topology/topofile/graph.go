@@ -6,11 +6,11 @@ import (
 	"strconv"
 	"strings"
 
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
-	"lightloom/topology/internal/text"
-	"lightloom/topology/internal/tree"
 )
 
 // graph is what GraphML, GML and node-link JSON all come down to: nodes and edges with attributes.

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
-	"lightloom/topology/internal/text"
-	"lightloom/topology/internal/tree"
 )
 
 func graphMLGraph(root *tree.Value) (graph, error) {

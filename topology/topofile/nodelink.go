@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"encoding/json"
 
+	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/tree"
 )
 
 // nodeLinkGraph reads NetworkX's node-link data, and the JSON of simulators that resembles it.

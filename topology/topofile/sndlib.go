@@ -4,11 +4,11 @@ import (
 	"regexp"
 	"strings"
 
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/foreign"
-	"lightloom/topology/internal/text"
-	"lightloom/topology/internal/tree"
 )
 
 // SNDlib publishes its traffic over time as networks that have demands and no links.

@@ -13,9 +13,9 @@ import (
 	"syscall"
 	"time"
 
+	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/foreign"
-	"lightloom/topology/internal/text"
 )
 
 const (

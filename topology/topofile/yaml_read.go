@@ -3,9 +3,9 @@ package topofile
 import (
 	"strings"
 
+	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/tree"
 )
 
 // readYAML reads our own format, in which nothing is ignored.

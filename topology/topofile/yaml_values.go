@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 	"lightloom/topology"
-	"lightloom/topology/internal/text"
-	"lightloom/topology/internal/tree"
 )
 
 // yamlReader keeps the first fault and reads on, with zero for what is absent or wrong.

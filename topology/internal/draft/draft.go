@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
+	"lightloom/internal/text"
 	"lightloom/topology"
-	"lightloom/topology/internal/text"
 )
 
 // MaxLinks is how many links a file may list: every link of the largest network, once per direction.

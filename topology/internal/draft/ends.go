@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
 	"lightloom/topology"
-	"lightloom/topology/internal/text"
 )
 
 // discoverNodes lists the nodes in the order in which the links name them.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
 	"lightloom/topology"
-	"lightloom/topology/internal/text"
 )
 
 // assumedKM is the length of every link in a file that gives nothing to go by.

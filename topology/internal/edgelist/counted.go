@@ -3,9 +3,9 @@ package edgelist
 import (
 	"strconv"
 
+	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/text"
 )
 
 // Counted is an edge list below two lines that count its nodes and its links, as optical-rl-gym has it.

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"lightloom/internal/text"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
-	"lightloom/topology/internal/text"
 )
 
 // Table is text that has been recognised as a list of links.

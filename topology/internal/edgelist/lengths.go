@@ -6,10 +6,10 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
-	"lightloom/topology/internal/text"
 )
 
 var noValue = regexp.MustCompile(`^(?i)(|[-–—?]|#?n/?a|nan|null|none|unknown|tbd|\\N)$`)

@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
+	"lightloom/internal/text"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
-	"lightloom/topology/internal/text"
 )
 
 var (

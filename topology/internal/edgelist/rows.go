@@ -4,9 +4,9 @@ import (
 	"regexp"
 	"strings"
 
+	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/text"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
-	"lightloom/topology/internal/tree"
+	"lightloom/internal/tree"
 )
 
 // Error is what a file that is no topology seems to be, such as "a PDF document".

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
-	"lightloom/topology/internal/text"
+	"lightloom/internal/text"
 )
 
 // Limits of a document.

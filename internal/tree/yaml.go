@@ -10,7 +10,7 @@ import (
 	"github.com/goccy/go-yaml/parser"
 
 	"lightloom/internal/suggest"
-	"lightloom/topology/internal/text"
+	"lightloom/internal/text"
 )
 
 // ParseYAML parses one YAML document, and expands its aliases and merge keys.

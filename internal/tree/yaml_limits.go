@@ -5,7 +5,7 @@ import (
 
 	"github.com/goccy/go-yaml/token"
 
-	"lightloom/topology/internal/text"
+	"lightloom/internal/text"
 )
 
 // The YAML parser's time or memory grows with the square of a document's depth, of the keys in one

@@ -7,7 +7,7 @@ import (
 	"unicode"
 
 	"lightloom/internal/suggest"
-	"lightloom/topology/internal/text"
+	"lightloom/internal/text"
 )
 
 // ParseGML parses the Graph Modelling Language: keys, each followed by a word, a string or a [block].

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"lightloom/topology/internal/text"
+	"lightloom/internal/text"
 )
 
 // ParseJSON parses one JSON value. It takes Python's NaN and Infinity for null.

@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"lightloom/topology/internal/text"
+	"lightloom/internal/text"
 )
 
 // ParseXML returns the root element, with names stripped of their namespaces.
