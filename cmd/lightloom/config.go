@@ -1,48 +1,38 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
 	"time"
 
-	"github.com/goccy/go-yaml"
 	"github.com/spf13/pflag"
+
+	"lightloom/internal/text"
+	"lightloom/internal/tree"
 )
 
 const maxConfigSize = 64 << 10
 
 // config is the file of serve --config. A flag wins over the key with its name.
 type config struct {
-	Topology     string     `yaml:"topology"`
-	Data         string     `yaml:"data"`
-	Listen       string     `yaml:"listen"`
-	OpenFlow     string     `yaml:"openflow"`
-	OpenFlowTLS  *tlsConfig `yaml:"openflow_tls"`
-	SetupTimeout timeout    `yaml:"setup_timeout"`
-	LogLevel     slog.Level `yaml:"log_level"`
+	Topology     string
+	Data         string
+	Listen       string
+	OpenFlow     string
+	OpenFlowTLS  *tlsConfig
+	SetupTimeout timeout
+	LogLevel     slog.Level
 }
 
-type tlsConfig struct {
-	Certificate string `yaml:"certificate"`
-	Key         string `yaml:"key"`
-	ClientCA    string `yaml:"client_ca"`
-}
+type tlsConfig struct{ Certificate, Key, ClientCA string }
 
 type timeout time.Duration
-
-func (t *timeout) UnmarshalText(text []byte) error {
-	d, err := time.ParseDuration(string(text))
-	if *t = timeout(d); err != nil || d <= 0 {
-		return fmt.Errorf("a timeout is a time above zero with its unit, such as 30s, not %q", text)
-	}
-	return nil
-}
 
 // load reads a file under the flags that were given. Paths in it are relative to its folder.
 func (c *config) load(path string, flags *pflag.FlagSet) error {
@@ -53,7 +43,7 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	defer file.Close()
 	read, err := parseConfig(file)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return text.Locate(path, err)
 	}
 	read.anchor(filepath.Dir(path))
 	take := func(flag string, setting *string, value string) {
@@ -72,18 +62,94 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	return nil
 }
 
-func parseConfig(file io.Reader) (c config, err error) {
-	text, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
+func parseConfig(file io.Reader) (config, error) {
+	data, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
 	if err != nil {
-		return c, err
+		return config{}, err
 	}
-	if len(text) > maxConfigSize {
-		return c, fmt.Errorf("a configuration has at most %d bytes; is this the right file?", maxConfigSize)
+	if len(data) > maxConfigSize {
+		return config{}, fmt.Errorf("a configuration has at most %d bytes; is this the right file?", maxConfigSize)
 	}
-	if err := yaml.UnmarshalWithOptions(bytes.TrimPrefix(text, []byte("\uFEFF")), &c, yaml.Strict()); err != nil {
-		return c, errors.New(strings.TrimSpace(yaml.FormatError(err, false, true)))
+	content, _, err := text.Decode(data)
+	if err != nil {
+		return config{}, errors.New("a configuration is YAML text, and this is binary data; is this the right file?")
 	}
-	return c, nil
+	root, err := tree.ParseYAML(content)
+	if err != nil || root.Is(tree.Null) {
+		return config{}, err
+	}
+	var r configReader
+	c := r.config(root)
+	return c, r.Err
+}
+
+type configReader struct{ tree.Strict }
+
+func (r *configReader) config(v *tree.Value) config {
+	r.settings(v, "the configuration",
+		"topology", "data", "listen", "openflow", "openflow_tls", "setup_timeout", "log_level")
+	return config{
+		Topology:     r.Text(v.Get("topology")),
+		Data:         r.Text(v.Get("data")),
+		Listen:       r.address(v.Get("listen")),
+		OpenFlow:     r.address(v.Get("openflow")),
+		OpenFlowTLS:  r.tls(v.Get("openflow_tls")),
+		SetupTimeout: r.timeout(v.Get("setup_timeout")),
+		LogLevel:     r.level(v.Get("log_level")),
+	}
+}
+
+// settings refuses a key without a value: an empty openflow_tls or client_ca would let any device in.
+func (r *configReader) settings(v *tree.Value, what string, known ...string) {
+	r.Keys(v, what, known...)
+	for _, item := range v.Items {
+		if len(item.Items) == 0 && strings.TrimSpace(item.Text) == "" {
+			r.Failf(item, "%s is empty; fill it in, or remove the key", item.Key)
+		}
+	}
+}
+
+func (r *configReader) tls(v *tree.Value) *tlsConfig {
+	if v == nil {
+		return nil
+	}
+	r.settings(v, v.Key, "certificate", "key", "client_ca")
+	return &tlsConfig{
+		Certificate: r.Text(r.Need(v, "certificate")),
+		Key:         r.Text(r.Need(v, "key")),
+		ClientCA:    r.Text(v.Get("client_ca")),
+	}
+}
+
+func (r *configReader) address(v *tree.Value) string {
+	address := r.Text(v)
+	if _, _, err := net.SplitHostPort(address); v != nil && err != nil {
+		r.Failf(v, "%s must be HOST:PORT, such as 127.0.0.1:8080, not %s", v.Key, v.Describe())
+	}
+	return address
+}
+
+func (r *configReader) timeout(v *tree.Value) timeout {
+	d, err := time.ParseDuration(r.Text(v))
+	if v != nil && (err != nil || d <= 0) {
+		r.Failf(v, "%s must be a time above zero with its unit, such as 30s, not %s", v.Key, v.Describe())
+	}
+	return timeout(d)
+}
+
+func (r *configReader) level(v *tree.Value) slog.Level {
+	switch strings.ToLower(r.Text(v)) {
+	case "debug":
+		return slog.LevelDebug
+	case "warn", "warning":
+		return slog.LevelWarn
+	case "error":
+		return slog.LevelError
+	case "info", "":
+	default:
+		r.Failf(v, "%s must be debug, info, warn or error, not %s", v.Key, v.Describe())
+	}
+	return slog.LevelInfo
 }
 
 func (c *config) anchor(folder string) {

@@ -42,7 +42,7 @@ func Load(path string) (*File, error) {
 		err = pathErr.Err
 	}
 	if err != nil {
-		return nil, locate(path, err)
+		return nil, text.Locate(path, err)
 	}
 	return Parse(path, data)
 }
@@ -52,7 +52,7 @@ func Parse(name string, data []byte) (*File, error) {
 	base := filepath.Base(name)
 	file, err := parse(strings.TrimSuffix(base, filepath.Ext(base)), data)
 	if err != nil {
-		return nil, locate(name, err)
+		return nil, text.Locate(name, err)
 	}
 	return file, nil
 }
@@ -112,13 +112,6 @@ func readBounded(path string) ([]byte, error) {
 		return nil, errors.New("not a topology: it is a pipe that nothing writes to")
 	}
 	return data, err
-}
-
-func locate(name string, err error) error {
-	if fault, ok := errors.AsType[*text.Fault](err); ok {
-		return fmt.Errorf("%s:%d: %w", name, fault.Line, err)
-	}
-	return fmt.Errorf("%s: %w", name, err)
 }
 
 // each converts every item.
