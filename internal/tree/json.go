@@ -4,9 +4,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
+	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 )
 
@@ -27,18 +27,33 @@ func ParseJSON(content string) (*Value, error) {
 	return j.value(0)
 }
 
-var stringOrNonFinite = regexp.MustCompile(`"(\\.|[^"\\])*"|NaN|-?Infinity`)
-
 func nullForNonFinite(content string) string {
 	if !strings.Contains(content, "NaN") && !strings.Contains(content, "Infinity") {
 		return content
 	}
-	return stringOrNonFinite.ReplaceAllStringFunc(content, func(match string) string {
-		if match[0] == '"' {
-			return match
+	nulls := strings.NewReplacer("NaN", "null", "-Infinity", "null", "Infinity", "null")
+	var out strings.Builder
+	for content != "" {
+		bare, _, _ := strings.Cut(content, `"`)
+		end := len(bare) + quotedLength(content[len(bare):])
+		_, _ = nulls.WriteString(&out, bare) // a Builder never fails
+		out.WriteString(content[len(bare):end])
+		content = content[end:]
+	}
+	return out.String()
+}
+
+// quotedLength measures the string that content starts with, its quotation marks included.
+func quotedLength(content string) int {
+	for i := 1; i < len(content); i++ {
+		switch content[i] {
+		case '\\':
+			i++
+		case '"':
+			return i + 1
 		}
-		return "null"
-	})
+	}
+	return len(content)
 }
 
 type jsonTree struct {
@@ -95,6 +110,21 @@ func (j *jsonTree) items(kind Kind, depth int) (*Value, error) {
 		item.Key = key
 		v.Items = append(v.Items, item)
 	}
-	_, err := j.token()
-	return v, err
+	if _, err := j.token(); err != nil || kind == List {
+		return v, err
+	}
+	return v, checkRepeats(v)
+}
+
+// checkRepeats refuses a key with two values, as programs differ in which of them they take.
+func checkRepeats(object *Value) error {
+	seen := map[string]*Value{}
+	for _, item := range object.Items {
+		if first := seen[item.Key]; first != nil && (first.Text != item.Text || len(first.Items)+len(item.Items) > 0) {
+			return text.Faultf(item.Line, "the key %s is given twice, first on line %d; keep one",
+				suggest.Quote(item.Key), first.Line)
+		}
+		seen[item.Key] = item
+	}
+	return nil
 }

@@ -15,7 +15,7 @@ import (
 // Limits of a document.
 const (
 	MaxDepth  = 64
-	MaxValues = 2_000_000
+	MaxValues = 500_000
 )
 
 // Kind is the shape of a value.
@@ -111,7 +111,7 @@ func (b *budget) spend(line, depth int) error {
 	case depth > MaxDepth:
 		return tooDeep(line)
 	case b.values > MaxValues:
-		return tooMany(line)
+		return TooManyValues(line)
 	}
 	return nil
 }
@@ -120,6 +120,7 @@ func tooDeep(line int) error {
 	return text.Faultf(line, "values are nested too deeply; the limit is %d levels", MaxDepth)
 }
 
-func tooMany(line int) error {
+// TooManyValues is the fault of the line that holds one value too many.
+func TooManyValues(line int) error {
 	return text.Faultf(line, "the file holds too many values; the limit is %d", MaxValues)
 }

@@ -15,7 +15,7 @@ import (
 
 // ParseYAML parses one YAML document, and expands its aliases and merge keys.
 func ParseYAML(content string) (*Value, error) {
-	if err := checkMarks(content); err != nil {
+	if err := CheckYAMLSize(content); err != nil {
 		return nil, err
 	}
 	tokens := lexer.Tokenize(content)

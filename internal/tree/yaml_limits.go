@@ -15,25 +15,32 @@ const (
 	maxEmpty = 5000
 )
 
-// checkMarks bounds the number of tokens before any is made.
-func checkMarks(content string) error {
-	marks, line := 0, 1
-	for i := range len(content) {
-		switch content[i] {
-		case '\n':
-			line++
-		case ',', ':', '[', ']', '{', '}', '&', '!', '*', '?', '#', '|', '>', '"', '\'':
-			marks++
-		case '-':
-			if i == 0 || strings.ContainsAny(content[i-1:i], " \t\n") {
-				marks++
-			}
-		}
-		if marks > MaxValues {
-			return tooMany(line)
+// CheckYAMLSize bounds the number of tokens before any is made. It counts each punctuation mark as a
+// value, and each line that has none.
+func CheckYAMLSize(content string) error {
+	values, line := 0, 0
+	for row := range strings.Lines(content) {
+		line++
+		if values += max(1, countMarks(row)); values > MaxValues {
+			return TooManyValues(line)
 		}
 	}
 	return nil
+}
+
+func countMarks(row string) int {
+	marks := 0
+	for i := range len(row) {
+		switch row[i] {
+		case ',', ':', '[', ']', '{', '}', '&', '!', '*', '?', '#', '|', '>', '"', '\'':
+			marks++
+		case '-':
+			if i == 0 || row[i-1] == ' ' || row[i-1] == '\t' {
+				marks++
+			}
+		}
+	}
+	return marks
 }
 
 // outline follows the nesting of a document through its tokens.

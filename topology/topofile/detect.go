@@ -65,8 +65,8 @@ func detect(content string) (format string, read reader, err error) {
 		return formatSNDlibNative, reading(readSNDlibNative, content), nil
 	case yamlStart.MatchString(head) && yamlLists.MatchString(head):
 		return detectYAML(content)
-	case edgelist.IsNetworkX(head):
-		return formatEdgeList, reading(edgelist.ReadNetworkX, content), nil
+	case networkXStart.MatchString(head):
+		return formatEdgeList, reading(readNetworkX, content), nil
 	}
 	if format, read, err := detectTable(content); read != nil || err != nil {
 		return format, read, err
@@ -127,8 +127,10 @@ func detectJSON(content string) (string, reader, error) {
 	if wrapped := root.Get("gnpy-network-topology:topology"); wrapped != nil {
 		root = wrapped
 	}
-	links := root.Get("links", "edges")
+	links, err := linkList(root)
 	switch {
+	case err != nil:
+		return "", nil, err
 	case root.Get("elements").Is(tree.List):
 		return formatGNPy, reading(readGNPy, root), nil
 	case !links.Is(tree.List):
@@ -136,9 +138,9 @@ func detectJSON(content string) (string, reader, error) {
 	case anyHas(links, "a", "b"):
 		return formatYAML, reading(readYAML, root), nil // JSON is YAML too
 	case anyHas(links, "src", "dst", "slots"):
-		return formatFlexNetSim, reading(readGraph, flexNetSimGraph(root)), nil
+		return formatFlexNetSim, reading(readGraph, flexNetSimGraph(root, links)), nil
 	}
-	return formatNodeLink, reading(readGraph, nodeLinkGraph(root)), nil
+	return formatNodeLink, reading(readGraph, nodeLinkGraph(root, links)), nil
 }
 
 // anyHas reports whether an item of the list has all the keys.

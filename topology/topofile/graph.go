@@ -6,11 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"lightloom/internal/text"
 	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/term"
 )
 
 // graph is what GraphML, GML and node-link JSON all come down to: nodes and edges with attributes.
@@ -47,7 +45,7 @@ func readGraph(g graph) (*draft.Draft, error) {
 	case len(g.edges) > draft.MaxLinks:
 		return nil, draft.TooManyLinks(g.edges[draft.MaxLinks].Line)
 	}
-	d := &draft.Draft{Listing: g.listing, NoParallels: g.noParallels, Warnings: g.warnings}
+	d := &draft.Draft{Listing: g.listing, NoParallels: g.noParallels, LooseIDs: true, Warnings: g.warnings}
 	d.SetName(g.attributes.Get("name", "label", "Network").String())
 	for i, v := range g.nodes {
 		key := cmp.Or(identifier(v), identifier(v.Get("id", "name", "label")), strconv.Itoa(i))
@@ -58,13 +56,8 @@ func readGraph(g graph) (*draft.Draft, error) {
 	if err := placeNodes(d, g.nodes); err != nil {
 		return nil, err
 	}
-	var glossary term.Glossary
-	for _, v := range g.edges {
-		link, err := readEdge(v, &glossary)
-		if err != nil {
-			return nil, err
-		}
-		d.Links = append(d.Links, link)
+	if err := readEdges(d, g); err != nil {
+		return nil, err
 	}
 	if endsAreIndexes(d) {
 		for i := range d.Nodes {
@@ -94,37 +87,6 @@ func endsAreIndexes(d *draft.Draft) bool {
 	return len(d.Links) > 0 &&
 		!slices.ContainsFunc(d.Nodes, func(n draft.Node) bool { return isIndex(n.Key) }) &&
 		!slices.ContainsFunc(d.Links, func(l draft.Link) bool { return !isIndex(l.From) || !isIndex(l.To) })
-}
-
-func readEdge(v *tree.Value, glossary *term.Glossary) (draft.Link, error) {
-	link := draft.Link{
-		From: identifier(v.Get("source", "src", "from", "u")),
-		To:   identifier(v.Get("target", "dst", "to", "v", "destination")),
-		Line: v.Line,
-	}
-	if link.From == "" || link.To == "" {
-		return link, text.Faultf(v.Line, "a link needs a source and a target")
-	}
-	for _, attribute := range v.Items {
-		if isBlank(attribute) {
-			continue
-		}
-		switch meaning, unit := glossary.Of(attribute.Key); {
-		case meaning == term.Length && link.KM == nil:
-			number := *attribute
-			number.Text, unit = term.Split(strings.TrimSpace(attribute.Text), unit)
-			x, err := number.Number()
-			if err != nil {
-				return link, err
-			}
-			link.KM = new(x * float64(unit))
-		case meaning == term.Weight:
-			if x, err := attribute.Number(); err == nil {
-				link.Weight = &x
-			}
-		}
-	}
-	return link, nil
 }
 
 // isBlank knows the ways in which tools write an attribute that a node or an edge lacks.

@@ -38,19 +38,17 @@ func graphMLGraph(root *tree.Value) (graph, error) {
 // graphMLKeys are the declarations that give data their names.
 type graphMLKeys struct {
 	names map[string]string
-	// defaultLength is the only default that matters to us.
-	defaultLength *tree.Value
+	// defaults are those of the edges.
+	defaults map[term.Meaning]*tree.Value
 }
 
 func readGraphMLKeys(root *tree.Value) graphMLKeys {
-	keys := graphMLKeys{names: map[string]string{}}
+	keys := graphMLKeys{names: map[string]string{}, defaults: map[term.Meaning]*tree.Value{}}
 	for key := range root.All("key") {
 		name := key.Get("attr.name", "id").String()
 		keys.names[key.Get("id").String()] = name
-		if meaning, _ := term.Of(name); meaning == term.Length && key.Get("for").String() != "node" {
-			if value := key.Get("default"); value != nil {
-				keys.defaultLength = &tree.Value{Kind: tree.Scalar, Key: name, Line: value.Line, Text: value.Text}
-			}
+		if value := key.Get("default"); value != nil && key.Get("for").String() != "node" {
+			keys.defaults[term.Of(name).Meaning] = &tree.Value{Kind: tree.Scalar, Key: name, Line: value.Line, Text: value.Text}
 		}
 	}
 	return keys
@@ -67,8 +65,10 @@ func (k graphMLKeys) collect(element *tree.Value, g *graph) {
 	}
 	for edge := range element.All("edge") {
 		edge = k.attributes(edge)
-		if k.defaultLength != nil {
-			edge.Items = append(edge.Items, k.defaultLength)
+		for _, meaning := range []term.Meaning{term.Length, term.LengthUnit, term.Risks} {
+			if value := k.defaults[meaning]; value != nil && isBlank(edge.Get(value.Key)) {
+				edge.Items = append(edge.Items, value)
+			}
 		}
 		g.edges = append(g.edges, edge)
 	}

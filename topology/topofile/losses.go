@@ -35,7 +35,7 @@ var (
 		ofLinks("link ids that need quoting in a URL", func(l topology.Link) bool {
 			return l.ID != "" && !draft.IsSafeID(l.ID)
 		}),
-		ofLinks("risk groups with a semicolon in their name", func(l topology.Link) bool {
+		ofLinks("risk groups whose names would read as a list or a blank", func(l topology.Link) bool {
 			return slices.ContainsFunc(l.Risks, func(risk string) bool { return !edgelist.HoldsRisk(risk) })
 		}),
 	}, onlyYAMLHolds...)

@@ -3,18 +3,36 @@ package topofile
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
 
+	"lightloom/internal/text"
 	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 )
 
+// linkList finds "links" or "edges", as NetworkX has used both. An empty one gives way to the other.
+func linkList(root *tree.Value) (*tree.Value, error) {
+	var found *tree.Value
+	for _, list := range slices.AppendSeq(slices.Collect(root.All("links")), root.All("edges")) {
+		switch {
+		case !list.Is(tree.List):
+		case len(found.Children()) == 0:
+			found = list
+		case len(list.Items) > 0:
+			return nil, text.Faultf(list.Line, "the file has both %q and, on line %d, %q; put all links in one list",
+				list.Key, found.Line, found.Key)
+		}
+	}
+	return found, nil
+}
+
 // nodeLinkGraph reads NetworkX's node-link data, and the JSON of simulators that resembles it.
-func nodeLinkGraph(root *tree.Value) graph {
+func nodeLinkGraph(root, links *tree.Value) graph {
 	g := graph{
 		attributes: cmp.Or(root.Get("graph"), root),
 		nodes:      root.Get("nodes").Children(),
-		edges:      root.Get("links", "edges").Children(),
+		edges:      links.Items,
 	}
 	g.readFlags(root)
 	for _, node := range g.nodes {
@@ -25,8 +43,8 @@ func nodeLinkGraph(root *tree.Value) graph {
 	return g
 }
 
-func flexNetSimGraph(root *tree.Value) graph {
-	g := nodeLinkGraph(root)
+func flexNetSimGraph(root, links *tree.Value) graph {
+	g := nodeLinkGraph(root, links)
 	g.listing = draft.OncePerDirection
 	return g
 }

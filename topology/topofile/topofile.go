@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	maxFileSize = 32 << 20
+	maxFileSize = 8 << 20
 	// pipePatience is how long a pipe may take to deliver a whole file.
 	pipePatience = 30 * time.Second
 )

@@ -118,11 +118,14 @@ func TestFilesPastALimitAreRefused(t *testing.T) {
 		bomb += fmt.Sprintf("x%d: &x%[1]d [%s]\n", i+1, strings.Repeat(fmt.Sprintf("*x%d, ", i), 9))
 	}
 	for name, refusal := range map[string]struct{ content, want string }{
-		"size":             {strings.Repeat(" ", 32<<20+1), "the limit is 32 MiB"},
+		"size":             {strings.Repeat(" ", 8<<20+1), "the limit is 8 MiB"},
 		"nodes from links": {"a,b,km\n" + numbered("hub,n%d,1\n", 10_000), ":10001: too many nodes"},
 		"listed nodes":     {"graph [\n" + numbered("node [ id %d ]\n", 10_001) + "]", ":10002: too many nodes"},
 		"counted nodes":    {"999999999\n1\n1 2 80\n", ":1: too many nodes"},
 		"links":            {"a,b,km\n" + strings.Repeat("x,y,1\n", 101_000), "too many links"},
+		"attribute names":  {"graph [ edge [ source 1 target 2 " + numbered("k%d 1 ", 2000) + "] ]", "kinds of attribute"},
+		"JSON values":      {"[" + strings.Repeat("1,", 500_000) + "1]", "too many values"},
+		"risks":            {"a,b,srlg\nX,Y," + strings.Repeat("d;", 500_001), "too many risk groups"},
 		"deep JSON":        {strings.Repeat("[", 100_000), "nested too deeply"},
 		"deep XML":         {strings.Repeat("<a>", 100_000), "nested too deeply"},
 		"deep GML":         {strings.Repeat("graph [ ", 100_000), "nested too deeply"},
@@ -132,6 +135,7 @@ func TestFilesPastALimitAreRefused(t *testing.T) {
 		"YAML empties":     {"links:\n" + strings.Repeat("-\n", 6000), "left empty"},
 		"YAML lone keys":   {"links:\n" + strings.Repeat("- {a, b: }\n", 3000), "left empty"},
 		"YAML marks":       {"links: [" + strings.Repeat(",", 2_000_000), "too many values"},
+		"YAML lines":       {"links:\n" + strings.Repeat("x\n", 500_000), "too many values"},
 		"YAML alias bomb":  {bomb, "too many values"},
 		"YAML alias loop":  {"links: &x [*x]", "nested too deeply"},
 	} {

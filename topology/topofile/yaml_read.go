@@ -6,6 +6,7 @@ import (
 	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
+	"lightloom/topology/internal/term"
 )
 
 // readYAML reads our own format, in which nothing is ignored.
@@ -85,11 +86,19 @@ func (r *yamlReader) link(v *tree.Value) draft.Link {
 		To:    r.Text(r.Need(v, "b")),
 		APort: r.port(v.Get("a_port")),
 		BPort: r.port(v.Get("b_port")),
-		Risks: each(r.OneOrMore(v.Get("risks")), r.Text),
+		Risks: r.risks(v.Get("risks")),
 		Line:  v.Line,
 	}
 	if km := v.Get("km"); km != nil {
 		link.KM = new(r.Number(km))
 	}
 	return link
+}
+
+// risks takes "d1, d2" for a list that lacks its brackets.
+func (r *yamlReader) risks(v *tree.Value) []string {
+	if v.Is(tree.Scalar) {
+		return term.SplitList(v.Text)
+	}
+	return each(r.List(v), r.Text)
 }

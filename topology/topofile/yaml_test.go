@@ -1,6 +1,7 @@
 package topofile_test
 
 import (
+	"strings"
 	"testing"
 
 	"lightloom/topology/topofile"
@@ -56,4 +57,10 @@ func TestAMistakeInYAMLNamesItsLine(t *testing.T) {
 		":3: a second YAML document":                                   "nodes: [X]\n---\nnodes: [Y]\n",
 		`:1: no anchor is named "x"`:                                   "nodes: [*x]\n",
 	})
+}
+
+func TestYAMLTooLargeToReadBackIsNotWritten(t *testing.T) {
+	n := mustParse(t, "a,b,km,risks\nX,Y,1,"+strings.Repeat("duct;", 500_000)).Network
+	_, _, err := topofile.Encode(n, "yaml")
+	wantError(t, err, "too many values")
 }

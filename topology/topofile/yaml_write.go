@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lightloom/internal/tree"
 	"lightloom/topology"
 )
 
@@ -27,7 +28,11 @@ func writeYAML(n *topology.Network) ([]byte, error) {
 	for _, link := range n.Links {
 		fmt.Fprintf(&out, "  - %s\n", yamlLink(n, link))
 	}
-	return out.Bytes(), nil
+	// The controller stores its network as YAML, and must not find out at a restart that it is too large.
+	if out.Len() > maxFileSize {
+		return nil, errTooLarge
+	}
+	return out.Bytes(), tree.CheckYAMLSize(out.String())
 }
 
 func yamlNode(node topology.Node) string {

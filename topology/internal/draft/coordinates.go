@@ -28,11 +28,26 @@ func (d *Draft) judgeCoordinates() {
 	}
 	doubt := d.doubt()
 	if doubt == "" {
+		d.dropNullIsland()
 		return
 	}
 	d.Warnf("ignored the coordinates: %s", doubt)
 	for i := range d.Nodes {
 		d.Nodes[i].Position = nil
+	}
+}
+
+// dropNullIsland unplaces nodes at latitude 0, longitude 0: open sea, and what tools write for "unknown".
+func (d *Draft) dropNullIsland() {
+	var adrift Tally
+	for i := range d.Nodes {
+		if node := &d.Nodes[i]; node.Position != nil && *node.Position == (topology.Position{}) {
+			node.Position = nil
+			adrift.Add(node.Name)
+		}
+	}
+	if adrift.Count > 0 {
+		d.Warnf("took latitude 0, longitude 0 as no position for %s", adrift.Of("node"))
 	}
 }
 

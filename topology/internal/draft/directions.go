@@ -43,7 +43,7 @@ func (d *Draft) dropRepeats() {
 	var repeats Tally
 	d.Links = slices.DeleteFunc(d.Links, func(link Link) bool {
 		this, reverse := listed{link.a, link.b, link.number()}, listed{link.b, link.a, link.number()}
-		isRepeat := seen[this] || seen[reverse] && d.Listing != OncePerDirection
+		isRepeat := seen[this] || seen[reverse] && (d.Listing != OncePerDirection || link.BothWays)
 		if isRepeat {
 			repeats.AddLine(link.Line)
 		}
@@ -81,7 +81,9 @@ func (d *Draft) findCouples() (alike, unlike []couple) {
 	type way struct{ from, to topology.NodeIndex }
 	ways := map[way][]int{}
 	for i, link := range d.Links {
-		ways[way{link.a, link.b}] = append(ways[way{link.a, link.b}], i)
+		if !link.BothWays {
+			ways[way{link.a, link.b}] = append(ways[way{link.a, link.b}], i)
+		}
 	}
 	for w, out := range ways {
 		if w.from < w.to {
@@ -127,16 +129,22 @@ func (d *Draft) join(couples []couple) {
 		partner[c.first], partner[c.second] = c.second, c.first
 	}
 	var links []Link
-	var lone, uneven Tally
+	var lone, uneven, crossed Tally
 	for i, link := range d.Links {
 		j, coupled := partner[i]
 		switch {
+		case link.BothWays:
 		case !coupled:
 			lone.AddLine(link.Line)
 		case j < i:
 			continue
-		case !link.absorb(d.Links[j]):
-			uneven.AddLine(link.Line)
+		default:
+			if !link.absorb(d.Links[j]) {
+				uneven.AddLine(link.Line)
+			}
+			if !link.absorbPorts(d.Links[j]) {
+				crossed.AddLine(link.Line)
+			}
 		}
 		links = append(links, link)
 	}
@@ -147,10 +155,14 @@ func (d *Draft) join(couples []couple) {
 	if uneven.Count > 0 {
 		d.Warnf("took the mean length for %s whose two directions differ", uneven.Of("link"))
 	}
+	if crossed.Count > 0 {
+		d.Warnf("kept the ports of %s whose way back names others", crossed.Of("link"))
+	}
 }
 
 // absorb adds what is known of the way back, and reports whether the two lengths agree.
 func (l *Link) absorb(back Link) (agree bool) {
+	l.ID = cmp.Or(l.ID, back.ID)
 	if !slices.Equal(l.Risks, back.Risks) {
 		l.Risks = slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.Risks, back.Risks))))
 	}
@@ -161,4 +173,10 @@ func (l *Link) absorb(back Link) (agree bool) {
 	agree = topology.FromKM(*l.KM) == topology.FromKM(*back.KM)
 	l.KM = new((*l.KM + *back.KM) / 2)
 	return agree
+}
+
+// absorbPorts reports whether the way back agrees on the ports.
+func (l *Link) absorbPorts(back Link) (agree bool) {
+	l.APort, l.BPort = cmp.Or(l.APort, back.BPort), cmp.Or(l.BPort, back.APort)
+	return cmp.Or(back.BPort, l.APort) == l.APort && cmp.Or(back.APort, l.BPort) == l.BPort
 }

@@ -13,6 +13,9 @@ import (
 // MaxLinks is how many links a file may list: every link of the largest network, once per direction.
 const MaxLinks = 2 * topology.MaxLinks
 
+// maxRisks bounds what lists within single cells may expand to.
+const maxRisks = 10 * topology.MaxLinks
+
 // Draft is a network as a file lists it.
 type Draft struct {
 	// Name is nil if the file gives none.
@@ -24,8 +27,12 @@ type Draft struct {
 	Listing Listing
 	// NoParallels is set if the file says that it has no parallel links.
 	NoParallels bool
+	// LooseIDs is set if the format lets links share an id.
+	LooseIDs    bool
 	Coordinates Coordinates
 	Warnings    []string
+
+	oddPorts Tally
 }
 
 // Node is a node as listed. Its Name is a label, which may be empty or shared with other nodes.
@@ -44,7 +51,9 @@ type Link struct {
 	// KM is nil if the file gives no length. Weight is a number that may stand in for it.
 	KM, Weight *float64
 	Risks      []string
-	Line       int
+	// BothWays marks a whole fibre pair among links that are listed once per direction.
+	BothWays bool
+	Line     int
 
 	a, b topology.NodeIndex
 }
@@ -56,8 +65,10 @@ func (d *Draft) Warnf(format string, args ...any) {
 
 // Finish makes the network, and adds to the draft's warnings what it had to assume.
 func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
+	reduce := spelling // a file that lists both Oak and oak means two nodes
 	if len(d.Nodes) == 0 {
 		d.discoverNodes()
+		reduce = likeness
 	}
 	for _, step := range []func() error{d.checkSize, d.checkLengths, d.findEnds} {
 		if err := step(); err != nil {
@@ -65,9 +76,12 @@ func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
 		}
 	}
 	d.nameNodes()
+	d.warnOfLookalikes(reduce)
 	d.dropSelfLoops()
 	d.dropRepeats()
 	d.pairDirections()
+	d.dropSharedIDs()
+	d.warnOfOddPorts()
 	d.judgeCoordinates()
 	d.fillLengths()
 	if d.Name == nil {
@@ -82,6 +96,12 @@ func (d *Draft) checkSize() error {
 		return TooManyNodes(d.Nodes[topology.MaxNodes].Line)
 	case len(d.Links) > MaxLinks:
 		return TooManyLinks(d.Links[MaxLinks].Line)
+	}
+	risks := 0
+	for _, link := range d.Links {
+		if risks += len(link.Risks); risks > maxRisks {
+			return text.Faultf(link.Line, "the links name too many risk groups; the limit is %d in all", maxRisks)
+		}
 	}
 	return nil
 }

@@ -9,24 +9,25 @@ import (
 	"lightloom/topology"
 )
 
-// discoverNodes lists the nodes in the order in which the links name them.
+// discoverNodes lists the nodes in the order in which the links name them, each as it is first spelt.
 func (d *Draft) discoverNodes() {
-	seen, spellings := map[string]bool{}, map[string]bool{}
-	var lookalikes Tally
-	for _, link := range d.Links {
-		for _, key := range []string{link.From, link.To} {
-			if seen[key] || len(d.Nodes) > topology.MaxNodes {
-				continue
+	first := map[string]string{}
+	var respelt Tally
+	for i := 0; i < len(d.Links) && len(d.Nodes) <= topology.MaxNodes; i++ {
+		link := &d.Links[i]
+		for _, end := range []*string{&link.From, &link.To} {
+			switch key, seen := first[spelling(*end)]; {
+			case !seen:
+				first[spelling(*end)] = *end
+				d.Nodes = append(d.Nodes, Node{Key: *end, Line: link.Line})
+			case key != *end:
+				respelt.AddLine(link.Line)
+				*end = key
 			}
-			if spellings[strings.ToLower(key)] {
-				lookalikes.Add(key)
-			}
-			seen[key], spellings[strings.ToLower(key)] = true, true
-			d.Nodes = append(d.Nodes, Node{Key: key, Line: link.Line})
 		}
 	}
-	if lookalikes.Count > 0 {
-		d.Warnf("kept %s apart from another whose name differs only in case", lookalikes.Of("node"))
+	if respelt.Count > 0 {
+		d.Warnf(`took %s as an earlier one that differs only in spaces, encoding or a ".0"`, respelt.Of("name"))
 	}
 }
 
@@ -48,7 +49,7 @@ func (d *Draft) findEnds() error {
 	return nil
 }
 
-// keyIndex finds a node by its key or, where no other node fits, by its key or an alias in any case.
+// keyIndex finds a node by its key or, where no other node fits, by its key or an alias in any spelling.
 type keyIndex struct {
 	keys  []string
 	exact map[string]topology.NodeIndex
@@ -65,7 +66,7 @@ func (d *Draft) indexKeys() (*keyIndex, error) {
 		index.keys = append(index.keys, node.Key)
 		index.exact[node.Key] = topology.NodeIndex(i)
 		for _, name := range append([]string{node.Key}, node.Aliases...) {
-			name = strings.ToLower(name)
+			name = strings.ToLower(spelling(name))
 			if known := index.loose[name]; len(known) < 2 {
 				index.loose[name] = slices.Compact(append(known, topology.NodeIndex(i)))
 			}
@@ -78,7 +79,7 @@ func (x *keyIndex) find(key string) (topology.NodeIndex, error) {
 	if node, found := x.exact[key]; found {
 		return node, nil
 	}
-	matches := x.loose[strings.ToLower(key)]
+	matches := x.loose[strings.ToLower(spelling(key))]
 	if len(matches) == 1 {
 		return matches[0], nil
 	}

@@ -2,7 +2,6 @@ package draft
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -55,24 +54,5 @@ func tidyName(name string) string {
 func (d *Draft) SetName(name string) {
 	if name = tidyName(name); name != "" {
 		d.Name = &name
-	}
-}
-
-var safeID = regexp.MustCompile(`^\w[\w.~:-]*$`)
-
-// IsSafeID reports whether a link's id needs no quoting in a URL or a shell.
-func IsSafeID(id string) bool { return len(id) <= topology.MaxNameLength && safeID.MatchString(id) }
-
-// DropUnsafeIDs leaves links whose ids would need quoting to get the default id.
-func (d *Draft) DropUnsafeIDs() {
-	var unsafe Tally
-	for i := range d.Links {
-		if link := &d.Links[i]; link.ID != "" && !IsSafeID(link.ID) {
-			unsafe.Add(link.ID)
-			link.ID = ""
-		}
-	}
-	if unsafe.Count > 0 {
-		d.Warnf("replaced %s that would need quoting in a URL", unsafe.Of("link id"))
 	}
 }

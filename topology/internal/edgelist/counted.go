@@ -6,6 +6,7 @@ import (
 	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
+	"lightloom/topology/internal/term"
 )
 
 // Counted is an edge list below two lines that count its nodes and its links, as optical-rl-gym has it.
@@ -24,14 +25,28 @@ func RecogniseCounted(content string) (*Counted, bool) {
 	}
 	nodes, hasNodes := countIn(head[0])
 	links, hasLinks := countIn(head[1])
-	l := plainLayout()
+	l, named := commentedHeader(content, head)
+	if !named {
+		l = plainLayout()
+		if isWide(head[2:]) {
+			l.plainWidth = len(head[2].cells)
+		}
+	}
 	l.separator, l.titles = blanks, 2
 	return &Counted{Table{content, l}, nodes, links}, hasNodes && hasLinks
 }
 
 func countIn(r row) (count, bool) {
-	value, err := strconv.Atoi(r.cell(0))
-	return count{r.line, value}, err == nil && value > 0 && len(r.cells) == 1
+	value := positive(r.cell(0))
+	return count{r.line, value}, value > 0 && len(r.cells) == 1
+}
+
+// positive returns zero for anything but a whole number above it.
+func positive(cell string) int {
+	if value, err := strconv.Atoi(cell); err == nil {
+		return max(value, 0)
+	}
+	return 0
 }
 
 // Read returns the links and all the nodes, which are numbered from 1 unless a link ends at 0.
@@ -56,4 +71,43 @@ func (c *Counted) Read() (*draft.Draft, error) {
 		d.Nodes = append(d.Nodes, draft.Node{Key: strconv.Itoa(first + i), Line: c.nodes.line})
 	}
 	return d, nil
+}
+
+// belowCounts leaves out a first row such as "14 21" if the next is longer.
+func belowCounts(rows []row) []row {
+	if _, _, ok := countsIn(rows); ok && len(rows[1].cells) > 2 {
+		return rows[1:]
+	}
+	return rows
+}
+
+// countsIn reads the first of several rows as the numbers of nodes and links.
+func countsIn(rows []row) (nodes, links int, ok bool) {
+	if len(rows) < 2 || len(rows[0].cells) != 2 {
+		return 0, 0, false
+	}
+	nodes, links = positive(rows[0].cell(0)), positive(rows[0].cell(1))
+	return nodes, links, nodes > 0 && links > 0
+}
+
+// takeCounts drops a first row that counts the nodes and the links below it.
+func (t *Table) takeCounts(rows []row, d *draft.Draft) ([]row, error) {
+	nodes, links, ok := countsIn(rows)
+	if !ok {
+		return rows, nil
+	}
+	first, below := rows[0], rows[1:]
+	named := mentions(below, t.columns[term.From], t.columns[term.To])
+	isShort := len(below[0].cells) > 2
+	joinsNodes := named[first.cell(0)] > 0 && named[first.cell(1)] > 0
+	countsLinks := links == len(below) || 2*links == len(below)
+	switch {
+	case countsLinks && (nodes == len(named) || isShort || nodes > len(named) && !joinsNodes):
+		d.Warnf("took line %d as the counts of nodes (%d) and links (%d), not as a link", first.line, nodes, links)
+		return below, nil
+	case isShort && (!joinsNodes || nodes == len(named)):
+		return nil, text.Faultf(first.line, "this line seems to count %d links, but %d follow; "+
+			"correct it, or give it a length if it is a link", links, len(below))
+	}
+	return rows, nil
 }

@@ -4,9 +4,7 @@ package edgelist
 
 import (
 	"errors"
-	"regexp"
 	"slices"
-	"strings"
 
 	"lightloom/internal/text"
 	"lightloom/topology/internal/draft"
@@ -43,65 +41,71 @@ func (t *Table) Read() (*draft.Draft, error) {
 	}
 	d := &draft.Draft{}
 	t.warn(d)
-	rows = t.linkRows(t.takeUnitRow(rows[t.titles:]), d)
-	if len(rows) == 0 {
-		return nil, &text.Fault{Line: t.header.line, Err: errors.New("there are no links below the header")}
+	if rows, err = t.linkRows(rows[t.titles:], d); err != nil {
+		return nil, err
 	}
 	for _, r := range rows {
-		link, err := t.link(r)
+		link, err := t.link(r, d)
 		if err != nil {
 			return nil, &text.Fault{Line: r.line, Err: err}
 		}
 		d.Links = append(d.Links, link)
 	}
+	if err := t.readLengths(rows, d); err != nil {
+		return nil, err
+	}
 	d.DropUnsafeIDs()
-	return d, t.readLengths(rows, d)
+	t.warnOfHiddenLinks(d)
+	return d, nil
+}
+
+// linkRows leaves out counts, units, totals, and repeats of the header as in files that were joined.
+func (t *Table) linkRows(rows []row, d *draft.Draft) (links []row, err error) {
+	if t.header.cells == nil || t.inComment {
+		if rows, err = t.takeCounts(rows, d); err != nil {
+			return nil, err
+		}
+	}
+	if t.header.cells == nil {
+		rows = t.guessColumns(rows, d)
+	}
+	rows = slices.DeleteFunc(t.takeUnitRow(rows), func(r row) bool { return slices.Equal(r.cells, t.header.cells) })
+	if rows = t.dropTotals(rows, d); len(rows) == 0 {
+		return nil, text.Faultf(max(t.header.line, 1),
+			"there are no links below the header; a line that starts with # is a comment unless that cell is quoted")
+	}
+	t.takeUnitRemark(rows[0], d)
+	return rows, nil
 }
 
 // takeUnitRow reads a second row of the header, such as ",,(km)".
 func (t *Table) takeUnitRow(rows []row) []row {
 	if len(rows) > 0 {
-		if unit, named := term.UnitOf(strings.Trim(t.cell(rows[0], term.Length), "()[]")); named {
-			t.unit = unit
+		if unit, named := term.UnitOf(t.cell(rows[0], term.Length)); named {
+			t.unit, t.length.Unit = unit, 0
 			return rows[1:]
 		}
 	}
 	return rows
 }
 
-var totalLabel = regexp.MustCompile(`^(?i)((grand |sub)?totals?|sum|summe|gesamt)\b`)
-
-// linkRows leaves out repeats of the header, as in files that were joined, and a row of totals.
-func (t *Table) linkRows(rows []row, d *draft.Draft) []row {
-	var totals draft.Tally
-	rows = slices.DeleteFunc(rows, func(r row) bool {
-		lacksEnd := t.cell(r, term.From) == "" || t.cell(r, term.To) == ""
-		if lacksEnd && slices.ContainsFunc(r.cells, totalLabel.MatchString) {
-			totals.AddLine(r.line)
-			return true
-		}
-		return slices.Equal(r.cells, t.header.cells)
-	})
-	if totals.Count > 0 {
-		d.Warnf("skipped %s of totals", totals.Of("row"))
-	}
-	return rows
-}
-
-func (t *Table) link(r row) (draft.Link, error) {
+func (t *Table) link(r row, d *draft.Draft) (draft.Link, error) {
+	from, to := t.cell(r, term.From), t.cell(r, term.To)
 	link := draft.Link{
-		ID:   unguard(t.cell(r, term.ID)),
-		From: draft.Tidy(unguard(t.cell(r, term.From))),
-		To:   draft.Tidy(unguard(t.cell(r, term.To))),
-		Line: r.line,
+		ID:    unguard(t.cell(r, term.ID)),
+		From:  draft.Tidy(unguard(from)),
+		To:    draft.Tidy(unguard(to)),
+		APort: d.Port(t.cell(r, term.FromPort)),
+		BPort: d.Port(t.cell(r, term.ToPort)),
+		Line:  r.line,
 	}
-	for risk := range strings.SplitSeq(unguard(t.cell(r, term.Risks)), riskSeparator) {
-		if risk = draft.Tidy(risk); risk != "" {
-			link.Risks = append(link.Risks, risk)
+	for _, column := range t.risks {
+		for _, risk := range term.SplitList(unguard(r.cell(column))) {
+			link.Risks = append(link.Risks, draft.Tidy(risk))
 		}
 	}
 	switch {
-	case link.From == "" || link.To == "":
+	case isMissing(from) || isMissing(to):
 		return link, errors.New("a link needs two nodes; start the line with # if it is a remark")
 	case len(r.cells) > t.width():
 		return link, errors.New("the row has more cells than the table has columns; " +

@@ -17,14 +17,22 @@ type layout struct {
 	// titles counts the rows above the first link, the header included.
 	titles  int
 	columns map[term.Meaning]int
-	unit    term.Unit
+	// risks are all the columns of risk groups.
+	risks []int
+	// length is what the heading says of the lengths, and unit is what a title or a row below it says.
+	length term.Term
+	unit   term.Unit
 	// guessed is set if the header's names for the two ends are not known ones.
 	guessed bool
+	// inComment is set if the header is a comment.
+	inComment bool
+	// plainWidth counts the columns of a table without a header, if there are more than three.
+	plainWidth int
 }
 
 // plainLayout is that of a table without a header.
 func plainLayout() layout {
-	return layout{columns: map[term.Meaning]int{term.From: 0, term.To: 1, term.Length: 2}, unit: term.Kilometre}
+	return layout{columns: map[term.Meaning]int{term.From: 0, term.To: 1, term.Length: 2}}
 }
 
 // findLayout tries the surest signs first, each with every separator.
@@ -33,10 +41,11 @@ func findLayout(content string, separators []string) (layout, bool) {
 	for i, separator := range separators {
 		heads[i] = firstRows(content, separator)
 	}
-	for _, recognise := range []func([]row) (layout, bool){namedEnds, namedLength, noHeader} {
+	commented := func(head []row) (layout, bool) { return commentedHeader(content, head) }
+	for _, recognise := range []func([]row) (layout, bool){namedEnds, namedLength, commented, noHeader} {
 		for i, head := range heads {
 			l, found := recognise(head)
-			if l.separator = separators[i]; found && !l.isProse() {
+			if l.separator = separators[i]; found && !l.isProse(head[l.titles:]) {
 				return l, true
 			}
 		}
@@ -55,75 +64,55 @@ func namedEnds(head []row) (layout, bool) {
 	return layout{}, false
 }
 
-// namedLength finds a header of three columns, or four with an id, that names only the length.
+// namedLength finds a header that names the length, and has two columns that may be the ends.
 func namedLength(head []row) (layout, bool) {
 	for i, r := range head[:max(0, len(head)-1)] {
 		l, ok := readHeader(r)
 		if !ok || !l.has(term.Length) || !isQuantity(l.cell(head[i+1], term.Length)) {
 			continue
 		}
-		var others []int
-		for column, name := range r.cells {
-			if meaning, _ := term.Of(name); name != "" && meaning != term.Length && meaning != term.ID {
-				others = append(others, column)
-			}
-		}
-		if len(others) == 2 {
-			l.columns[term.From], l.columns[term.To] = others[0], others[1]
-			l.titles, l.guessed = i+1, true
+		if l.guessEnds() {
+			l.titles = i + 1
 			return l, true
 		}
 	}
 	return layout{}, false
 }
 
-// noHeader finds rows of two names and perhaps a length, below any titles.
-func noHeader(head []row) (layout, bool) {
-	const mostTitles = 3
-	l := plainLayout()
-	for l.titles < min(len(head), mostTitles) && len(head[l.titles].cells) == 1 {
-		l.titles++
-	}
-	rows := head[l.titles:]
-	if len(rows) == 0 || !isLink(rows[0]) {
-		return l, false
-	}
-	measured, bare, mentions := 0, 0, map[string]int{}
-	for _, r := range rows {
-		mentions[r.cell(0)]++
-		mentions[r.cell(1)]++
-		if isLink(r) && isQuantity(r.cell(2)) {
-			measured++
-		} else if isLink(r) && r.cell(2) == "" {
-			bare++
+// otherMeasure matches the headings of numbers that are no lengths.
+var otherMeasure = regexp.MustCompile(`^(?i)(cap(acity)?|bandwidth|bw|cost|metric|delay|latency|slots)(\b|_)`)
+
+// guessEnds takes as the ends the only two columns that have no other meaning.
+func (l *layout) guessEnds() bool {
+	var others []int
+	for column, name := range l.header.cells {
+		meaning := term.Of(name).Meaning
+		mayBeEnd := meaning == term.Unknown || meaning == term.From || meaning == term.To
+		if name != "" && mayBeEnd && !otherMeasure.MatchString(name) {
+			others = append(others, column)
 		}
 	}
-	// Without lengths, only names that come again tell a network from other pairs of words.
-	namesRecur := 2*len(mentions) <= 3*len(rows)
-	startsWithLink := isQuantity(rows[0].cell(2)) || mentions[rows[0].cell(0)]+mentions[rows[0].cell(1)] > 2
-	return l, 2*measured >= len(rows) && startsWithLink || measured+bare == len(head) && namesRecur
-}
-
-// notAName matches a measurement, and the key of a setting.
-var notAName = regexp.MustCompile(`^[+-]?\d*\.\d+([eE][+-]?\d+)?$|[:=]$`)
-
-func isLink(r row) bool {
-	return (len(r.cells) == 2 || len(r.cells) == 3) && !slices.ContainsFunc(r.cells[:2], notAName.MatchString)
+	if l.guessed = len(others) == 2; l.guessed {
+		l.columns[term.From], l.columns[term.To] = others[0], others[1]
+	}
+	return l.guessed
 }
 
 // readHeader reports false for a row with a number in it, such as "A,B,80".
 func readHeader(r row) (layout, bool) {
 	const widest = 1000
-	l := layout{header: r, columns: map[term.Meaning]int{}, unit: term.Kilometre}
+	l := layout{header: r, columns: map[term.Meaning]int{}}
 	if len(r.cells) > widest || slices.ContainsFunc(r.cells, isQuantity) {
 		return l, false
 	}
 	for column, name := range r.cells {
-		if meaning, unit := term.Of(name); meaning != term.Unknown && !l.has(meaning) {
-			l.columns[meaning] = column
-			if meaning == term.Length {
-				l.unit = unit
-			}
+		switch t := term.Of(name); {
+		case t.Beats(l.length):
+			l.columns[term.Length], l.length = column, t
+		case t.Meaning == term.Risks:
+			l.risks = append(l.risks, column)
+		case t.Meaning != term.Unknown && !l.has(t.Meaning):
+			l.columns[t.Meaning] = column
 		}
 	}
 	return l, true
@@ -131,17 +120,23 @@ func readHeader(r row) (layout, bool) {
 
 // isFirstLink tells the link "A,B" from the header "a,b": the ends of a link come again below it.
 func (l layout) isFirstLink(below []row) bool {
-	return len(l.columns) == 2 && slices.ContainsFunc(below, func(r row) bool {
+	return len(l.columns)+len(l.risks) == 2 && slices.ContainsFunc(below, func(r row) bool {
 		return slices.Contains(r.cells, l.cell(l.header, term.From)) ||
 			slices.Contains(r.cells, l.cell(l.header, term.To))
 	})
 }
 
 // isProse tells a sentence that has the words "from" and "to" in it from a header.
-func (l layout) isProse() bool {
-	unknown := len(l.header.cells) - len(l.columns)
-	return l.separator == blanks && unknown > 0 && (!l.has(term.Length) || unknown > len(l.columns))
+func (l layout) isProse(below []row) bool {
+	fitsNumbers := len(below) > 0 && len(below[0].cells) == l.width() && isQuantity(below[0].cell(l.width()-1))
+	if l.separator != blanks || l.inComment || fitsNumbers && !l.guessed {
+		return false
+	}
+	unknown := l.unknownColumns()
+	return unknown > 0 && (!l.has(term.Length) || unknown > len(l.columns))
 }
+
+func (l layout) unknownColumns() int { return len(l.header.cells) - len(l.columns) - len(l.risks) }
 
 func (l layout) has(meaning term.Meaning) bool {
 	_, found := l.columns[meaning]
@@ -157,7 +152,7 @@ func (l layout) cell(r row, meaning term.Meaning) string {
 
 func (l layout) width() int {
 	if l.header.cells == nil {
-		return len(l.columns)
+		return max(len(l.columns), l.plainWidth)
 	}
 	return len(l.header.cells)
 }
@@ -168,11 +163,19 @@ func (l layout) warn(d *draft.Draft) {
 		d.Warnf("took the columns %s and %s as the two ends of each link",
 			suggest.Quote(l.cell(l.header, term.From)), suggest.Quote(l.cell(l.header, term.To)))
 	}
-	var unused draft.Tally
-	for _, name := range l.header.cells {
-		if meaning, _ := term.Of(name); name != "" && meaning == term.Unknown {
+	var unused, rivals draft.Tally
+	for column, name := range l.header.cells {
+		switch meaning := term.Of(name).Meaning; {
+		case l.guessed && (column == l.columns[term.From] || column == l.columns[term.To]):
+		case meaning == term.Unknown && name != "":
 			unused.Add(name)
+		case meaning == term.Length && column != l.columns[term.Length]:
+			rivals.Add(name)
 		}
+	}
+	if rivals.Count > 0 {
+		d.Warnf("took the column %s as the length, and ignored %s",
+			suggest.Quote(l.cell(l.header, term.Length)), rivals.Of("other"))
 	}
 	if unused.Count > 0 && !l.has(term.Length) {
 		d.Warnf(`ignored %s; name a column "km" if it holds the lengths`, unused.Of("column"))

@@ -2,7 +2,6 @@ package edgelist
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"lightloom/internal/suggest"
@@ -11,8 +10,6 @@ import (
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
 )
-
-var noValue = regexp.MustCompile(`^(?i)(|[-–—?]|#?n/?a|nan|null|none|unknown|tbd|\\N)$`)
 
 // readLengths fills in the links of d, which are those of the rows.
 func (t *Table) readLengths(rows []row, d *draft.Draft) error {
@@ -48,10 +45,12 @@ func (t *Table) column(rows []row, meaning term.Meaning) *column {
 	c := &column{separator: t.separator, cells: make([]quantity, len(rows))}
 	for i, r := range rows {
 		cell := t.cell(r, meaning)
-		if noValue.MatchString(cell) {
+		if term.IsBlank(cell) {
 			continue
 		}
-		q := read(strings.TrimSpace(cell+" "+t.cell(r, term.LengthUnit)), t.unit)
+		unit, err := term.Settle(t.length.Unit, t.cell(r, term.LengthUnit), t.unit)
+		q := read(cell, unit)
+		q.err = err
 		switch c.cells[i] = q; {
 		case q.isPoint && !q.isComma:
 			c.points++
@@ -68,8 +67,8 @@ func (t *Table) column(rows []row, meaning term.Meaning) *column {
 func (c *column) km(row int) (*float64, error) {
 	q := c.cells[row]
 	switch {
-	case q.cell == "":
-		return nil, nil
+	case q.cell == "", q.err != nil:
+		return nil, q.err
 	case !q.isPoint && !q.isComma:
 		return nil, fmt.Errorf("the length %s is not a number", suggest.Quote(q.cell))
 	case !q.isPoint:

@@ -50,6 +50,8 @@ type quantity struct {
 	cell             string
 	point, comma     float64
 	isPoint, isComma bool
+	// err says what is wrong with its unit.
+	err error
 }
 
 // read leaves out a reading that is too long for a link, if there is another: 336.951 is no 336,951 km.

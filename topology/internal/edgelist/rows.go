@@ -10,11 +10,12 @@ import (
 )
 
 const (
-	// headRows is how far down a header is looked for.
-	headRows = 30
-	maxRows  = draft.MaxLinks + headRows
+	// headRows and headBytes are how far down a header is looked for.
+	headRows  = 30
+	headBytes = 256 << 10
+	maxRows   = draft.MaxLinks + headRows
 	// maxCells bounds the memory of a wide file.
-	maxCells = 64 * topology.MaxLinks
+	maxCells = 20 * topology.MaxLinks
 )
 
 // blanks, as a separator, stands for any run of spaces and tabs.
@@ -59,8 +60,7 @@ type splitter struct {
 
 // firstRows are enough to recognise a table by. A broken one ends them, and is reported on reading.
 func firstRows(content, separator string) []row {
-	const enough = 256 << 10
-	rows, _ := split(content[:min(len(content), enough)], separator, headRows)
+	rows, _ := split(content[:min(len(content), headBytes)], separator, headRows)
 	return rows
 }
 

@@ -52,7 +52,9 @@ func WriteCSV(n *topology.Network) ([]byte, error) {
 }
 
 // HoldsRisk reports whether a risk group's name can be written.
-func HoldsRisk(name string) bool { return !strings.Contains(name, riskSeparator) }
+func HoldsRisk(name string) bool {
+	return slices.Equal(term.SplitList(name), []string{name}) && !strings.HasPrefix(name, "[")
+}
 
 // lengthCell writes 1.234 as 1.2340, which nobody takes for 1234.
 func lengthCell(length topology.Length) string {
@@ -63,8 +65,9 @@ func lengthCell(length topology.Length) string {
 	return cell
 }
 
-// needsGuard matches what a spreadsheet would run as a formula, or we would skip as a comment.
-var needsGuard = regexp.MustCompile(`^'*[=+\-@#]`)
+// needsGuard matches what a spreadsheet would run as a formula, or we would skip as a comment, a blank
+// or a total.
+var needsGuard = regexp.MustCompile(`^'*([=+\-–—@#]|` + totalCell + `)`)
 
 // guard marks a cell as text with an apostrophe, as spreadsheets do.
 func guard(cell string) string {

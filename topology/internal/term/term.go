@@ -1,4 +1,5 @@
-// Package term knows the many names that files give to a link's ends, its length and its unit.
+// Package term knows the many names that files give to a link's ends, its length and its other
+// properties, and the ways in which they spell units and lists.
 package term
 
 import (
@@ -22,18 +23,30 @@ const (
 	LengthUnit
 	ID
 	Risks
+	FromPort
+	ToPort
 	Traffic
 )
 
-// Unit is a unit of length, in kilometres.
-type Unit float64
+// Term is what a name says of its column or attribute.
+type Term struct {
+	Meaning Meaning
+	// Unit is zero unless the name has one in it.
+	Unit Unit
+	// sureness ranks the names of lengths.
+	sureness int
+}
 
-// Kilometre is the unit of a length that names none.
-const Kilometre Unit = 1
+// Beats reports whether t is more surely a link's length than other: "km" beats "miles", which
+// beats "distance", which beats a bare "m".
+func (t Term) Beats(other Term) bool { return t.sureness > other.sureness }
 
 const (
 	place = `(?:node|site|city|name|id|end|point|location|pop|roadm|station|vertex|router|switch)*`
 	fibre = `(?:link|edge|fiber|fibre|span|total|route|cable|physical)*`
+	near  = place + `(?:a|1|u|from|source|src|origin|start|head|von|origen)` + place
+	far   = place + `(?:b|z|2|v|to|target|dst|dest|destination|end|tail|nach|destino)` + place
+	port  = `port(?:number|no|id)?`
 )
 
 var (
@@ -44,57 +57,39 @@ var (
 		meaning Meaning
 		pattern *regexp.Regexp
 	}{
-		{From, regexp.MustCompile(`^` + place + `(a|1|u|from|source|src|origin|start|von|origen)` + place + `$`)},
-		{To, regexp.MustCompile(`^` + place + `(b|z|2|v|to|target|dst|dest|destination|end|nach|destino)` + place + `$`)},
+		{From, regexp.MustCompile(`^` + near + `$`)},
+		{To, regexp.MustCompile(`^` + far + `$`)},
+		{FromPort, regexp.MustCompile(`^(` + near + port + `|` + port + near + `)$`)},
+		{ToPort, regexp.MustCompile(`^(` + far + port + `|` + port + far + `)$`)},
 		{Weight, regexp.MustCompile(`^weight$`)},
-		{LengthUnit, regexp.MustCompile(`^(length|distance)?units?$`)},
+		{LengthUnit, regexp.MustCompile(`^` + fibre + `(length|len|distance|dist)?(units?|uom)$`)},
 		{ID, regexp.MustCompile(`^((link|fiber|fibre)?id|link(name)?)$`)},
-		{Risks, regexp.MustCompile(`^(risks?|riskgroups?|srlgs?)$`)},
+		{Risks, regexp.MustCompile(`^(risk|(shared)?risk(link)?group|srlg|srg)(id)?s?\d*$`)},
 		{Traffic, regexp.MustCompile(`^(demand|traffic|volume|erlang|request|response|holding|arrival)`)},
 	}
 )
 
-// Of returns what a name such as "Node A" or "distance_mi" means, and for a length its unit.
-func Of(name string) (Meaning, Unit) {
+// Of returns what a name such as "Node A" or "distance_mi" means.
+func Of(name string) Term {
 	name = squash(name)
 	for _, known := range names {
 		if known.pattern.MatchString(name) {
-			return known.meaning, Kilometre
+			return Term{Meaning: known.meaning}
 		}
 	}
-	if parts := lengthName.FindStringSubmatch(name); parts != nil {
-		noun, rest := parts[1], parts[2]
-		if unit, known := UnitOf(rest); known {
-			return Length, unit
-		} else if noun != "" && rest == "" {
-			return Length, Kilometre
-		}
+	parts := lengthName.FindStringSubmatch(name)
+	noun, rest := parts[1], parts[2]
+	switch unit, named := UnitOf(rest); {
+	case unit == Kilometre:
+		return Term{Length, unit, 4}
+	case named && name != "m":
+		return Term{Length, unit, 3}
+	case noun != "" && rest == "":
+		return Term{Length, 0, 2}
+	case named:
+		return Term{Length, unit, 1}
 	}
-	return Unknown, Kilometre
-}
-
-// UnitOf returns the unit with the given name.
-func UnitOf(name string) (Unit, bool) {
-	switch strings.ToLower(name) {
-	case "km", "kms", "kilometer", "kilometers", "kilometre", "kilometres":
-		return Kilometre, true
-	case "m", "meter", "meters", "metre", "metres":
-		return 0.001, true
-	case "mi", "mile", "miles":
-		return 1.609344, true
-	case "ft", "feet":
-		return 0.0003048, true
-	}
-	return 0, false
-}
-
-// Split parts a quantity such as "80 km" into its number and its unit, which defaults to the given one.
-func Split(quantity string, unit Unit) (string, Unit) {
-	number := strings.TrimRightFunc(quantity, unicode.IsLetter)
-	if named, known := UnitOf(quantity[len(number):]); known {
-		return strings.TrimSpace(number), named
-	}
-	return quantity, unit
+	return Term{}
 }
 
 // squash leaves only the letters and digits of a name, without case and accents.
@@ -109,25 +104,4 @@ func squash(name string) string {
 		}
 		return -1
 	}, suggest.Plain(name))
-}
-
-// Glossary remembers the answers of [Of], for files that repeat their few names on every link.
-type Glossary struct{ entries map[string]entry }
-
-type entry struct {
-	meaning Meaning
-	unit    Unit
-}
-
-// Of is like the function [Of].
-func (g *Glossary) Of(name string) (Meaning, Unit) {
-	e, known := g.entries[name]
-	if !known {
-		if g.entries == nil {
-			g.entries = map[string]entry{}
-		}
-		e.meaning, e.unit = Of(name)
-		g.entries[name] = e
-	}
-	return e.meaning, e.unit
 }

@@ -1,0 +1,31 @@
+package term
+
+import (
+	"slices"
+	"strings"
+)
+
+// IsBlank knows the ways in which people and tools write that there is no value.
+func IsBlank(cell string) bool {
+	switch strings.ToLower(cell) {
+	case "", "-", "–", "—", "?", "na", "n/a", "#na", "#n/a", "nan", "null", "none", "unknown", "tbd", `\n`:
+		return true
+	}
+	return false
+}
+
+// SplitList reads names from one cell: `d1; d2`, `d1, d2`, `d1|d2`, `7 9` or `['d1', 'd2']`.
+func SplitList(cell string) []string {
+	separators, padding := ";,|\n", ""
+	if strings.HasPrefix(cell, "[") && strings.HasSuffix(cell, "]") {
+		cell, padding = cell[1:len(cell)-1], `'"`
+	}
+	if strings.Trim(cell, "0123456789 ") == "" {
+		separators = " "
+	}
+	names := strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(separators, r) })
+	for i, name := range names {
+		names[i] = strings.Trim(strings.TrimSpace(name), padding)
+	}
+	return slices.DeleteFunc(names, IsBlank)
+}
