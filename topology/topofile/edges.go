@@ -98,7 +98,7 @@ func (r *edgeReader) link(edge *tree.Value) (draft.Link, error) {
 	if err != nil {
 		return link, err
 	}
-	link.ID, link.Risks = meaningfulID(a[term.ID]), riskGroups(a[term.Risks])
+	link.ID, link.Risks = meaningfulID(a[term.ID]), r.riskGroups(a[term.Risks])
 	link.APort, link.BPort = r.draft.Port(a.first(term.FromPort).String()), r.draft.Port(a.first(term.ToPort).String())
 	if weight := a.first(term.Weight); weight != nil {
 		link.Weight, _ = r.km(weight, a) // a weight that is no number is no length either
@@ -151,15 +151,15 @@ func meaningfulID(ids []*tree.Value) string {
 }
 
 // riskGroups reads lists, lists in one string, and GML's repeated keys.
-func riskGroups(values []*tree.Value) []string {
+func (r *edgeReader) riskGroups(values []*tree.Value) []string {
 	var groups []string
 	for _, v := range values {
-		groups = append(groups, term.SplitList(v.Text)...)
+		groups = append(groups, r.draft.RiskGroups(v.Text)...)
 		for _, item := range v.Items {
-			groups = append(groups, cmp.Or(item.Get("name", "id"), item).Text)
+			groups = append(groups, draft.Tidy(cmp.Or(item.Get("name", "id"), item).Text))
 		}
 	}
 	// NetworkX starts a GML list of one item with this.
 	const listMark = "_networkx_list_start"
-	return slices.DeleteFunc(each(groups, draft.Tidy), func(group string) bool { return group == "" || group == listMark })
+	return slices.DeleteFunc(groups, func(group string) bool { return group == "" || group == listMark })
 }

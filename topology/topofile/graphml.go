@@ -48,7 +48,8 @@ func readGraphMLKeys(root *tree.Value) graphMLKeys {
 		name := key.Get("attr.name", "id").String()
 		keys.names[key.Get("id").String()] = name
 		if value := key.Get("default"); value != nil && key.Get("for").String() != "node" {
-			keys.defaults[term.Of(name).Meaning] = &tree.Value{Kind: tree.Scalar, Key: name, Line: value.Line, Text: value.Text}
+			meaning := term.Of(name).Meaning
+			keys.defaults[meaning] = &tree.Value{Kind: tree.Scalar, Key: name, Line: value.Line, Text: value.Text}
 		}
 	}
 	return keys

@@ -6,14 +6,14 @@ import (
 	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/term"
 )
 
 // readYAML reads our own format, in which nothing is ignored.
 func readYAML(root *tree.Value) (*draft.Draft, error) {
-	var r yamlReader
+	d := &draft.Draft{Listing: draft.OncePerPair, Coordinates: draft.Exact}
+	r := yamlReader{draft: d}
 	r.Keys(root, "a network", "name", "band", "nodes", "links")
-	d := &draft.Draft{Listing: draft.OncePerPair, Coordinates: draft.Exact, Band: r.band(root.Get("band"))}
+	d.Band = r.band(root.Get("band"))
 	if name := root.Get("name"); name != nil {
 		d.Name = new("") // an empty name is not a missing one
 		d.SetName(r.Text(name))
@@ -98,7 +98,7 @@ func (r *yamlReader) link(v *tree.Value) draft.Link {
 // risks takes "d1, d2" for a list that lacks its brackets.
 func (r *yamlReader) risks(v *tree.Value) []string {
 	if v.Is(tree.Scalar) {
-		return term.SplitList(v.Text)
+		return r.draft.RiskGroups(v.Text)
 	}
 	return each(r.List(v), r.Text)
 }

@@ -7,10 +7,14 @@ import (
 
 	"lightloom/internal/tree"
 	"lightloom/topology"
+	"lightloom/topology/internal/draft"
 )
 
 // yamlReader adds the values that only networks have.
-type yamlReader struct{ tree.Strict }
+type yamlReader struct {
+	tree.Strict
+	draft *draft.Draft
+}
 
 func (r *yamlReader) port(v *tree.Value) topology.PortNumber {
 	if v == nil {

@@ -32,7 +32,8 @@ type Draft struct {
 	Coordinates Coordinates
 	Warnings    []string
 
-	oddPorts Tally
+	oddPorts  Tally
+	risksRead int
 }
 
 // Node is a node as listed. Its Name is a label, which may be empty or shared with other nodes.

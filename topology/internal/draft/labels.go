@@ -42,6 +42,19 @@ func (d *Draft) dropIDs(why string, isUnfit func(id string) bool) {
 	}
 }
 
+// RiskGroups reads a list in one cell. It stops just past the limit, for which [Draft.Finish] refuses.
+func (d *Draft) RiskGroups(cell string) []string {
+	var groups []string
+	for name := range term.SplitList(cell) {
+		if d.risksRead > maxRisks {
+			break
+		}
+		d.risksRead++
+		groups = append(groups, Tidy(name))
+	}
+	return groups
+}
+
 // Port reads a port's number. One such as "Gi0/1" gives zero, which asks for a default, and a warning.
 func (d *Draft) Port(cell string) topology.PortNumber {
 	if term.IsBlank(cell) {

@@ -100,9 +100,7 @@ func (t *Table) link(r row, d *draft.Draft) (draft.Link, error) {
 		Line:  r.line,
 	}
 	for _, column := range t.risks {
-		for _, risk := range term.SplitList(unguard(r.cell(column))) {
-			link.Risks = append(link.Risks, draft.Tidy(risk))
-		}
+		link.Risks = append(link.Risks, d.RiskGroups(unguard(r.cell(column)))...)
 	}
 	switch {
 	case isMissing(from) || isMissing(to):

@@ -53,7 +53,7 @@ func WriteCSV(n *topology.Network) ([]byte, error) {
 
 // HoldsRisk reports whether a risk group's name can be written.
 func HoldsRisk(name string) bool {
-	return slices.Equal(term.SplitList(name), []string{name}) && !strings.HasPrefix(name, "[")
+	return slices.Equal(slices.Collect(term.SplitList(name)), []string{name}) && !strings.HasPrefix(name, "[")
 }
 
 // lengthCell writes 1.234 as 1.2340, which nobody takes for 1234.

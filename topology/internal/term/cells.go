@@ -1,7 +1,7 @@
 package term
 
 import (
-	"slices"
+	"iter"
 	"strings"
 )
 
@@ -15,7 +15,7 @@ func IsBlank(cell string) bool {
 }
 
 // SplitList reads names from one cell: `d1; d2`, `d1, d2`, `d1|d2`, `7 9` or `['d1', 'd2']`.
-func SplitList(cell string) []string {
+func SplitList(cell string) iter.Seq[string] {
 	separators, padding := ";,|\n", ""
 	if strings.HasPrefix(cell, "[") && strings.HasSuffix(cell, "]") {
 		cell, padding = cell[1:len(cell)-1], `'"`
@@ -23,9 +23,11 @@ func SplitList(cell string) []string {
 	if strings.Trim(cell, "0123456789 ") == "" {
 		separators = " "
 	}
-	names := strings.FieldsFunc(cell, func(r rune) bool { return strings.ContainsRune(separators, r) })
-	for i, name := range names {
-		names[i] = strings.Trim(strings.TrimSpace(name), padding)
+	return func(yield func(string) bool) {
+		for name := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
+			if name = strings.Trim(strings.TrimSpace(name), padding); !IsBlank(name) && !yield(name) {
+				return
+			}
+		}
 	}
-	return slices.DeleteFunc(names, IsBlank)
 }
