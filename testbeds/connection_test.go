@@ -19,7 +19,7 @@ func TestADeviceSaysThatItIsEmulated(t *testing.T) {
 	expect(t, "features", ask[*openflow.FeaturesReply](d, &openflow.FeaturesRequest{}),
 		&openflow.FeaturesReply{DatapathID: 0xabc, Tables: 1, Capabilities: openflow.CapabilityFlowStats})
 	description := ask[*openflow.DescriptionReply](d, &openflow.DescriptionRequest{})
-	if !strings.Contains(description.Hardware, "Lightloom emulated ROADM") || description.Datapath != "Hub" {
+	if !strings.Contains(description.Hardware, "emulated ROADM") || description.Datapath != "Hub" {
 		t.Errorf("the description is %+v", description)
 	}
 	expect(t, "echo", ask[*openflow.EchoReply](d, &openflow.EchoRequest{Data: []byte("hi")}).Data, []byte("hi"))

@@ -169,7 +169,7 @@ func (n *Network) indexLinks() error {
 	for i := range n.Links {
 		link := &n.Links[i]
 		err := n.checkLink(link)
-		if err == nil && link.ID != "" && !n.linkNames.add(link.ID, LinkIndex(i)) {
+		if err == nil && link.ID != "" && !n.linkNames.add(link.ID, LinkIndex(i), n.byEnds(link)...) {
 			err = errors.New("another link has this id")
 		}
 		if err != nil {
@@ -186,12 +186,17 @@ func (n *Network) indexLinks() error {
 			if uses[id]++; uses[id] > 1 {
 				id += "-" + strconv.Itoa(uses[id])
 			}
-			if _, isNode := n.nodeNames.exact[id]; !isNode && n.linkNames.add(id, LinkIndex(i)) {
+			if _, isNode := n.nodeNames.exact[id]; !isNode && n.linkNames.add(id, LinkIndex(i), n.byEnds(link)...) {
 				link.ID = id
 			}
 		}
 	}
 	return nil
+}
+
+func (n *Network) byEnds(link *Link) []string {
+	a, b := n.slug(link.A.Node), n.slug(link.B.Node)
+	return []string{a + "-" + b, b + "-" + a}
 }
 
 func (n *Network) checkLink(link *Link) error {

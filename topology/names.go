@@ -35,7 +35,7 @@ func (e *NameError) Error() string {
 // FindNode finds a node by name or alias. Case counts only where it tells two nodes apart.
 func (n *Network) FindNode(name string) (NodeIndex, error) { return n.nodeNames.find("node", name) }
 
-// FindLink finds a link by its id.
+// FindLink finds a link by its id, or as "A-B" by the two nodes that it alone joins.
 func (n *Network) FindLink(id string) (LinkIndex, error) { return n.linkNames.find("link", id) }
 
 // FindRisk returns the links of a shared-risk group.

@@ -56,18 +56,18 @@ func (n *Network) FindPlace(name string) (Place, error) {
 	return Place{}, err
 }
 
-// placesCalled takes a node by an alias only if nothing has the name as its own.
+// placesCalled takes an alias only if nothing has the name as its own.
 func (n *Network) placesCalled(name string) []Place {
+	nodes, links, risks := n.nodeNames.called(name), n.linkNames.called(name), n.riskNames.called(name)
+	if len(nodes)+len(links)+len(risks) == 0 {
+		nodes, links = n.nodeNames.aliases[fold(name)], n.linkNames.aliases[fold(name)]
+	}
 	var places []Place
-	for _, id := range n.linkNames.called(name) {
+	for _, id := range links {
 		places = append(places, Place{Kind: LinkPlace, Name: id, Links: []LinkIndex{n.linkNames.exact[id]}})
 	}
-	for _, risk := range n.riskNames.called(name) {
+	for _, risk := range risks {
 		places = append(places, Place{Kind: RiskPlace, Name: risk, Links: n.linksAtRisk(risk)})
-	}
-	nodes := n.nodeNames.called(name)
-	if len(nodes)+len(places) == 0 {
-		nodes = n.nodeNames.aliases[fold(name)]
 	}
 	for _, node := range nodes {
 		places = append(places, Place{Kind: NodePlace, Name: node, Node: n.nodeNames.exact[node]})

@@ -55,8 +55,8 @@ func (d *Device) features() *openflow.FeaturesReply {
 func (d *Device) description() *openflow.DescriptionReply {
 	return &openflow.DescriptionReply{
 		Manufacturer: "Lightloom",
-		Hardware:     "Lightloom emulated ROADM",
-		Software:     "Lightloom testbed",
+		Hardware:     "emulated ROADM",
+		Software:     "testbed",
 		SerialNumber: d.node.Datapath.String(),
 		Datapath:     d.node.Name,
 	}
