@@ -9,31 +9,29 @@ import (
 
 // Alternatives returns requests that can be met now, each of which gives up one wish of a refused
 // request: its frequency, its width, its ports, its latency, its waypoints or what it avoids.
-func (p *Planner) Alternatives(occupancy *Occupancy, refused Request) []Request {
-	var offers []Request
-	try := func(r Request) (Lightpath, bool) {
-		p.begin(occupancy, &r)
-		return p.find(&r)
+func (p *Planner) Alternatives(occupancy *Occupancy, refused Request, shortage Shortage) []Request {
+	p.search.labelsSpent, p.search.gaveUp = 0, false
+	fits := func(r Request) bool {
+		_, found := p.find(occupancy, &r)
+		return found
 	}
+	var offers []Request
 	offer := func(wished bool, giveUp func(*Request)) {
-		if !wished {
-			return
-		}
 		r := refused
-		giveUp(&r)
-		lightpath, found := try(r)
-		if !found {
+		if giveUp(&r); !wished || !fits(r) {
 			return
 		}
-		if refused.Centre != 0 {
-			r.Centre = lightpath.Slot.Centre()
+		if r.Centre != refused.Centre {
+			r.Centre = p.fit.nearest(refused.Centre)
 		}
 		offers = append(offers, r)
 	}
-	offer(refused.Centre != 0, func(r *Request) { r.Centre = 0 })
-	width := p.otherWidth(refused, func(r Request) bool { _, found := try(r); return found })
-	offer(width != 0, func(r *Request) { r.Width = width })
-	offer(refused.FromPort != 0 || refused.ToPort != 0, func(r *Request) { r.FromPort, r.ToPort = 0, 0 })
+	if shortage != NoRoute {
+		offer(refused.Centre != 0, func(r *Request) { r.Centre = 0 })
+		width := p.otherWidth(refused, fits)
+		offer(width != 0, func(r *Request) { r.Width = width })
+		offer(refused.FromPort != 0 || refused.ToPort != 0, func(r *Request) { r.FromPort, r.ToPort = 0, 0 })
+	}
 	offer(refused.MaxLatency != 0, func(r *Request) { r.MaxLatency = 0 })
 	offer(len(refused.Via) > 0, func(r *Request) { r.Via = nil })
 	offer(len(refused.AvoidNodes)+len(refused.AvoidLinks) > 0, func(r *Request) { r.AvoidNodes, r.AvoidLinks = nil, nil })

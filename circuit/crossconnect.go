@@ -15,7 +15,15 @@ type Termination struct {
 	Slot Slot
 }
 
-func (t Termination) String() string { return fmt.Sprintf("port %d, %v", t.Port, t.Slot) }
+func (t Termination) String() string { return fmt.Sprintf("%s, %v", t.port(), t.Slot) }
+
+// port is zero only in somebody else's entry, which need not name both of its ports.
+func (t Termination) port() string {
+	if t.Port == 0 {
+		return "no particular port"
+	}
+	return fmt.Sprint("port ", t.Port)
+}
 
 // CrossConnect is the flow entry of a circuit switch: what arrives at In leaves at Out.
 // Like a packet flow, it works in one direction.
@@ -38,7 +46,7 @@ func (c CrossConnect) Collides(other CrossConnect) bool {
 
 func (c CrossConnect) String() string {
 	if c.In.Slot == c.Out.Slot {
-		return fmt.Sprintf("port %d to port %d, %v", c.In.Port, c.Out.Port, c.In.Slot)
+		return fmt.Sprintf("%s to %s, %v", c.In.port(), c.Out.port(), c.In.Slot)
 	}
 	return fmt.Sprintf("%v to %v", c.In, c.Out)
 }
@@ -79,7 +87,7 @@ func (l Leg) Check(network *topology.Network) error {
 	switch {
 	case l.In.Port == l.Out.Port:
 		return fmt.Errorf("port %d cannot be joined to itself", l.In.Port)
-	case !BandSlot(network.Band).Contains(slot):
+	case !bandSlot(network.Band).contains(slot):
 		return fmt.Errorf("%v is outside the band of %v", slot, network.Band)
 	case !slot.onGrid(node.Grid):
 		return fmt.Errorf("%s switches only the channels of the %v grid, and %v is none", node.Name, node.Grid, slot)

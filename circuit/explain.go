@@ -11,27 +11,29 @@ import (
 
 // explain finds what a request ran out of, by dropping its needs one by one until it can be met.
 func (p *Planner) explain(r Request) *Refusal {
-	refuse := func(shortage Shortage, why string) *Refusal {
-		what := map[Shortage]string{NoRoute: "route", NoSpectrum: "spectrum", NoPort: "add/drop port"}[shortage]
-		return &Refusal{shortage, fmt.Sprintf("no %s from %s to %s: %s", what, p.name(r.From), p.name(r.To), why)}
-	}
+	shortage, why := p.diagnose(r)
 	if p.search.gaveUp {
-		return refuse(NoRoute, "the search for a loop-free way through the waypoints reached its limit; "+
-			"give fewer waypoints, or ones that are nearer to each other")
+		shortage, why = NoRoute, fmt.Sprintf("a long search found none via %s that passes no node twice, and gave up; "+
+			"try them in another order, or give fewer", p.waypoints(r.Via))
 	}
+	what := [...]string{NoRoute: "route", NoSpectrum: "spectrum", NoPort: "add/drop port"}[shortage]
+	return &Refusal{shortage, fmt.Sprintf("no %s from %s to %s: %s", what, p.name(r.From), p.name(r.To), why)}
+}
+
+func (p *Planner) diagnose(r Request) (Shortage, string) {
 	shortest, found := p.search.shortest(goalOf(&r, anyStart()), p.passOpen)
 	if !found {
-		return refuse(NoRoute, p.whyNoRoute(r))
+		return NoRoute, p.whyNoRoute(r)
 	}
 	if route, found := p.search.shortest(goalOf(&r, p.fit.wanted), p.passFree); found {
-		return refuse(NoPort, p.whyNoPort(r, route))
+		return NoPort, p.whyNoPort(r, route)
 	}
-	return refuse(NoSpectrum, p.whyNoSpectrum(r, shortest))
+	return NoSpectrum, p.whyNoSpectrum(r, shortest)
 }
 
 func (p *Planner) whyNoRoute(r Request) string {
 	g := goalOf(&r, anyStart())
-	g.reach, g.order = 0, ByLength
+	g.maxLatency, g.order = 0, ByLength
 	if route, found := p.search.shortest(g, p.passOpen); found {
 		return fmt.Sprintf("the quickest takes %s, and the limit is %s", milliseconds(route.Latency()),
 			milliseconds(r.MaxLatency))

@@ -26,7 +26,7 @@ type fit struct {
 }
 
 func newFit(network *topology.Network) fit {
-	band := BandSlot(network.Band)
+	band := bandSlot(network.Band)
 	sets := newSpectra(4, wordsFor(band))
 	f := fit{
 		network: network, band: band, channels: map[topology.Frequency]spectrum{},
@@ -87,6 +87,19 @@ func (f *fit) firstFit(route Route) (Lightpath, bool) {
 		Route: route, Slot: Slot{Low: low, High: low + Slice(f.slices)},
 		FromPort: f.portFor(start, f.from, first), ToPort: f.portFor(start, f.to, last),
 	}, true
+}
+
+// nearest returns the centre that is nearest to one, among those that the last firstFit could have taken.
+func (f *fit) nearest(centre topology.Frequency) topology.Frequency {
+	wanted, starts := int(SlotAround(centre, f.width).Low-f.band.Low), int(f.band.High-f.band.Low)
+	for distance := range starts {
+		for _, start := range [2]int{wanted - distance, wanted + distance} {
+			if start >= 0 && start < starts && f.common.has(start) {
+				return centre + topology.Frequency(start-wanted)*topology.GridStep
+			}
+		}
+	}
+	return 0
 }
 
 // keepLink keeps the starts that are free on a link and that the nodes at its ends can switch.

@@ -179,7 +179,7 @@ func randomRequest(rng *rand.Rand, network *topology.Network) Request {
 		r.AvoidLinks = []topology.LinkIndex{topology.LinkIndex(links[1])}
 	}
 	if sometimes() {
-		r.Centre = Slice(rng.IntN(20) - 20).Edge()
+		r.Centre = Slice(rng.IntN(20) - 20).edge()
 	}
 	if rng.IntN(3) == 0 {
 		r.MaxLatency = time.Duration(1+rng.IntN(12)) * 490 * time.Microsecond
@@ -209,7 +209,7 @@ func TestThePlannerAgreesWithANaiveOne(t *testing.T) {
 				if len(best) > 0 || refusal.Shortage != shortage {
 					t.Fatalf("seed %d, step %d: %+v\nrefused: %v\nwant %v or shortage %d", seed, step, r, err, best, shortage)
 				}
-				for _, offer := range planner.Alternatives(occupancy, r) {
+				for _, offer := range planner.Alternatives(occupancy, r, shortage) {
 					if possible, _ := model.plan(offer); len(possible) == 0 {
 						t.Fatalf("seed %d, step %d: the offer %+v cannot be met", seed, step, offer)
 					}

@@ -1,6 +1,10 @@
 package circuit
 
-import "lightloom/topology"
+import (
+	"slices"
+
+	"lightloom/topology"
+)
 
 // Occupancy is what the planner must work around: for each port of a network, the spectrum that is
 // claimed, the spectrum that somebody else has lit, and whether the port works at all.
@@ -23,7 +27,7 @@ type Occupancy struct {
 
 // NewOccupancy returns the occupancy of an empty network in which everything works.
 func NewOccupancy(network *topology.Network) *Occupancy {
-	o := &Occupancy{network: network, band: BandSlot(network.Band), rows: map[topology.End]int{}}
+	o := &Occupancy{network: network, band: bandSlot(network.Band), rows: map[topology.End]int{}}
 	for i, node := range network.Nodes {
 		o.firstRow = append(o.firstRow, len(o.rows))
 		for _, d := range node.Degrees {
@@ -43,6 +47,14 @@ func NewOccupancy(network *topology.Network) *Occupancy {
 	o.whole = make(spectrum, words)
 	o.whole.put(o.band, o.band, true)
 	return o
+}
+
+// Clone returns a copy that later changes do not touch.
+func (o *Occupancy) Clone() *Occupancy {
+	clone := *o
+	clone.claimed.bits, clone.foreign.bits = slices.Clone(o.claimed.bits), slices.Clone(o.foreign.bits)
+	clone.down = slices.Clone(o.down)
+	return &clone
 }
 
 // Take marks what the legs claim.

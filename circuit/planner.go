@@ -35,12 +35,26 @@ func NewPlanner(network *topology.Network, k int) *Planner {
 
 // Plan returns the shortest route that meets the request and has a slot free from end to end, with
 // the lowest such slot. Only if there is none does it return an error, which is a [*Refusal].
+//
+// That is exact, and quick, for every request without waypoints. Where waypoints make a route wind
+// round itself, it may return one that is not the shortest, or a refusal that says it gave up.
 func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
-	p.begin(occupancy, &r)
-	if lightpath, found := p.find(&r); found {
+	if lightpath, found := p.Find(occupancy, r); found {
 		return lightpath, nil
 	}
 	return Lightpath{}, p.explain(r)
+}
+
+// Find is Plan without the work of explaining a refusal.
+func (p *Planner) Find(occupancy *Occupancy, r Request) (Lightpath, bool) {
+	p.search.labelsSpent, p.search.gaveUp = 0, false
+	return p.find(occupancy, &r)
+}
+
+// Fit returns the lightpath with the lowest slot on a route that was found for the request earlier.
+func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (Lightpath, bool) {
+	p.begin(occupancy, &r)
+	return p.firstThatFits(&r, []Route{route})
 }
 
 func (p *Planner) begin(occupancy *Occupancy, r *Request) {
@@ -55,7 +69,8 @@ func (p *Planner) begin(occupancy *Occupancy, r *Request) {
 	}
 }
 
-func (p *Planner) find(r *Request) (Lightpath, bool) {
+func (p *Planner) find(occupancy *Occupancy, r *Request) (Lightpath, bool) {
+	p.begin(occupancy, r)
 	if len(r.Via) == 0 {
 		// Most requests fit the shortest route, and then the others need never be ranked.
 		if lightpath, found := p.firstThatFits(r, p.ShortestRoutes(r.From, r.To, r.Order, 1)); found {
@@ -86,11 +101,7 @@ func (p *Planner) firstThatFits(r *Request, routes []Route) (Lightpath, bool) {
 }
 
 func goalOf(r *Request, starts spectrum) goal {
-	g := goal{from: r.From, to: r.To, order: r.Order, via: r.Via, starts: starts}
-	if r.MaxLatency != 0 {
-		g.reach = max(reach(r.MaxLatency), topology.Metre)
-	}
-	return g
+	return goal{from: r.From, to: r.To, order: r.Order, via: r.Via, maxLatency: r.MaxLatency, starts: starts}
 }
 
 func (p *Planner) closed(link topology.LinkIndex) bool {

@@ -162,14 +162,14 @@ func TestARefusalNamesItsCause(t *testing.T) {
 	}
 }
 
-func TestAlternativesOfferTheWidestSlotAndAFreeFrequency(t *testing.T) {
+func TestAlternativesOfferTheWidestSlotAndTheNearestFrequency(t *testing.T) {
 	b := newBench(t, "A B 10")
-	b.fill("A-B", Slot{Low: -500, High: -3})
+	b.fill("A-B", Slot{Low: -200, High: -3})
 	b.fill("A-B", Slot{Low: 3, High: 100})
 	r := b.request("A", "B")
 	r.Centre = topology.GridAnchor
 	var got []string
-	for _, offer := range b.planner.Alternatives(b.occupancy, r) {
+	for _, offer := range b.planner.Alternatives(b.occupancy, r, NoSpectrum) {
 		got = append(got, wish(offer))
 	}
 	if want := "[50 GHz at 193.75 THz 37.5 GHz at 193.1 THz]"; fmt.Sprint(got) != want {

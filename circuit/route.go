@@ -20,17 +20,10 @@ type Route struct {
 }
 
 // Latency returns the time that light takes along the route, one way.
-func (r Route) Latency() time.Duration {
-	return time.Duration(math.Round(float64(r.Length) * nanosecondsPerMetre))
-}
+func (r Route) Latency() time.Duration { return latency(r.Length) }
 
-// reach returns the longest route whose latency is within the limit.
-func reach(limit time.Duration) topology.Length {
-	length := topology.Length(float64(limit)/nanosecondsPerMetre) + 1
-	if (Route{Length: length}).Latency() > limit {
-		length--
-	}
-	return length
+func latency(length topology.Length) time.Duration {
+	return time.Duration(math.Round(float64(length) * nanosecondsPerMetre))
 }
 
 // Lightpath is one slot along a route, in both directions, between two add/drop ports.

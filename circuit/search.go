@@ -2,6 +2,7 @@ package circuit
 
 import (
 	"slices"
+	"time"
 
 	"lightloom/topology"
 )
@@ -9,10 +10,6 @@ import (
 // search finds the shortest route on which some start survives every link. It is A*, run for all
 // starts at once: a label carries the starts for which its way is still the best, and a start is
 // settled at a node only once. That keeps it exact and polynomial however full the network is.
-//
-// With waypoints, the shortest way may pass a node twice, and forbidding that everywhere takes
-// exponential time. So only nodes that have been seen twice are watched, and the search is repeated
-// until its answer has no loop.
 type search struct {
 	network *topology.Network
 	goal    goal
@@ -26,25 +23,22 @@ type search struct {
 	settled     spectra // the starts of each settlement
 	latest      []int32 // each node's last settlement, or none
 
-	watched []topology.NodeIndex
-	// effort counts comparisons of labels. gaveUp says that the last search ran out of them.
-	effort int
+	// What keeps a way through waypoints from passing a node twice: see untangle.
+	watched                  []topology.NodeIndex
+	tolls                    []cost // for each stretch and node
+	comparisons, labelsSpent int
+	// gaveUp says that a search for this request ended with neither a route nor proof that there is none.
 	gaveUp bool
 }
 
-const (
-	none = -1
-	// maxEffort bounds a search with waypoints to some tens of milliseconds.
-	maxEffort  = 3_000_000
-	maxWatched = 64
-)
+const none = -1
 
 type goal struct {
 	from, to topology.NodeIndex
 	order    Order
 	via      []Waypoint
-	// reach is the longest route that will do. Zero is no limit.
-	reach topology.Length
+	// maxLatency is no limit if it is zero.
+	maxLatency time.Duration
 	// starts is what the route sets out with.
 	starts spectrum
 }
@@ -76,39 +70,29 @@ type settlement struct {
 }
 
 func newSearch(network *topology.Network) search {
-	return search{network: network, compass: compass{to: none}, latest: make([]int32, len(network.Nodes))}
+	return search{network: network, compass: compass{network: network}, latest: make([]int32, len(network.Nodes))}
 }
 
-// shortest returns the best loop-free route to the goal.
+// shortest returns the best route to the goal.
 func (s *search) shortest(g goal, pass passage) (Route, bool) {
-	s.goal, s.watched, s.effort, s.gaveUp = g, s.watched[:0], 0, false
-	s.compass.point(s.network, g.to, g.order)
-	for len(s.watched) <= maxWatched {
-		last := s.run(pass)
-		if last == none {
-			return Route{}, false
-		}
-		route := s.route(last)
-		twice := firstRepeat(route.Nodes)
-		if twice == none {
-			return route, true
-		}
-		s.watched = append(s.watched, twice)
+	s.goal = g
+	s.compass.point(&s.goal)
+	if len(g.via) > 0 {
+		return s.untangle(pass)
 	}
-	s.gaveUp = true
+	if last := s.run(pass); last != none {
+		return s.route(last), true
+	}
 	return Route{}, false
 }
 
 // run returns the first label to reach the goal.
 func (s *search) run(pass passage) int32 {
 	s.reset()
-	for len(s.open) > 0 {
+	for len(s.open) > 0 && !s.tooTangled() {
 		i := s.open.pop().item
 		if s.labels[i].node == s.goal.to {
 			return i
-		}
-		if s.gaveUp = len(s.goal.via) > 0 && s.effort > maxEffort; s.gaveUp {
-			break
 		}
 		if s.settle(i) {
 			for _, degree := range s.network.Nodes[s.labels[i].node].Degrees {
@@ -135,12 +119,12 @@ func (s *search) reset() {
 // records the rest. It reports whether any are left.
 func (s *search) settle(i int32) bool {
 	node, mine, starts := s.labels[i].node, s.labels[i].standing, s.carried.row(int(i))
-	if s.goal.reach == 0 || s.goal.order == ByLength {
+	if s.goal.maxLatency == 0 || s.goal.order == ByLength {
 		mine.length = 0 // a label that costs more is then never better for being shorter
 	}
 	twin := int32(none)
 	for j := s.latest[node]; j != none; j = s.settlements[j].earlier {
-		s.effort++
+		s.comparisons++
 		other := s.settlements[j].standing
 		if other.passed == mine.passed && other.visited&^mine.visited == 0 && other.length <= mine.length {
 			starts.subtract(s.settled.row(int(j)))
@@ -167,10 +151,17 @@ func (s *search) extend(parent int32, over topology.Degree, pass passage) {
 	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent}
 	next.length += length
 	next.cost = from.cost + s.goal.order.cost(length, 1)
-	rest, turnsBack := s.compass.rest[next.node], from.parent != none && from.link == over.Link
+	turnsBack := from.parent != none && from.link == over.Link
 	// Turning back never pays without waypoints. With them it must be let through and found as a loop,
 	// or this label would outdo others that can go that way.
-	if rest == unreachable || (turnsBack && len(s.goal.via) == 0) || !s.advance(&next) {
+	if (turnsBack && len(s.goal.via) == 0) || !s.advance(&next) {
+		return
+	}
+	if s.tolls != nil {
+		next.cost += s.tolls[next.passed*len(s.network.Nodes)+int(next.node)]
+	}
+	rest := s.compass.rest(next.passed)[next.node]
+	if rest == unreachable {
 		return
 	}
 	starts := s.carried.push(s.carried.row(int(parent)))
@@ -197,7 +188,7 @@ func (s *search) advance(l *label) bool {
 		}
 		l.visited |= 1 << bit
 	}
-	tooLong := s.goal.reach != 0 && l.length > s.goal.reach
+	tooLong := s.goal.maxLatency != 0 && latency(l.length) > s.goal.maxLatency
 	tooEarly := l.node == s.goal.to && l.passed < len(s.goal.via)
 	return l.node != s.goal.from && !tooLong && !tooEarly
 }
@@ -216,13 +207,4 @@ func (s *search) route(last int32) Route {
 		route.Nodes[hops], route.Links[hops-1] = s.labels[i].node, s.labels[i].link
 	}
 	return route
-}
-
-func firstRepeat(nodes []topology.NodeIndex) topology.NodeIndex {
-	for i, node := range nodes {
-		if slices.Contains(nodes[:i], node) {
-			return node
-		}
-	}
-	return none
 }

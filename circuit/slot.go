@@ -12,8 +12,8 @@ import (
 // its number whatever the band.
 type Slice int32
 
-// Edge returns the frequency at which the slice begins.
-func (s Slice) Edge() topology.Frequency {
+// edge returns the frequency at which the slice begins.
+func (s Slice) edge() topology.Frequency {
 	return topology.GridAnchor + topology.Frequency(s)*topology.GridStep
 }
 
@@ -32,8 +32,8 @@ const WidthStep = 2 * topology.GridStep
 // WholePort is the slot that takes all that a port can carry.
 func WholePort() Slot { return Slot{Low: math.MinInt16, High: math.MaxInt16} }
 
-// BandSlot returns the slices of a band.
-func BandSlot(band topology.Band) Slot { return Slot{Low: sliceAt(band.Low), High: sliceAt(band.High)} }
+// bandSlot returns the slices of a band.
+func bandSlot(band topology.Band) Slot { return Slot{Low: sliceAt(band.Low), High: sliceAt(band.High)} }
 
 // SlotAround returns the fewest slices that cover the given width around a centre.
 func SlotAround(centre, width topology.Frequency) Slot {
@@ -41,16 +41,16 @@ func SlotAround(centre, width topology.Frequency) Slot {
 }
 
 // Centre returns the slot's centre frequency.
-func (s Slot) Centre() topology.Frequency { return (s.Low.Edge() + s.High.Edge()) / 2 }
+func (s Slot) Centre() topology.Frequency { return (s.Low.edge() + s.High.edge()) / 2 }
 
 // Width returns the slot's width.
-func (s Slot) Width() topology.Frequency { return s.High.Edge() - s.Low.Edge() }
+func (s Slot) Width() topology.Frequency { return s.High.edge() - s.Low.edge() }
 
 // Overlaps reports whether the slots share a slice.
 func (s Slot) Overlaps(other Slot) bool { return s.Low < other.High && other.Low < s.High }
 
-// Contains reports whether all of other lies within s.
-func (s Slot) Contains(other Slot) bool { return s.Low <= other.Low && other.High <= s.High }
+// contains reports whether all of other lies within s.
+func (s Slot) contains(other Slot) bool { return s.Low <= other.Low && other.High <= s.High }
 
 func (s Slot) String() string {
 	if s == WholePort() {
@@ -88,7 +88,7 @@ func CheckCentre(band topology.Band, centre, width topology.Frequency) error {
 		}
 		return fmt.Errorf("outside the band: a slot of %v is centred between %v and %v", width, lowest, highest)
 	}
-	if below := sliceAt(centre).Edge(); below != centre {
+	if below := sliceAt(centre).edge(); below != centre {
 		return fmt.Errorf("off the grid, which has steps of %v from %v; the nearest are %v and %v",
 			topology.GridStep, topology.GridAnchor, below, below+topology.GridStep)
 	}
@@ -98,11 +98,15 @@ func CheckCentre(band topology.Band, centre, width topology.Frequency) error {
 // checkUnit recognises a number that was meant as another unit than terahertz.
 func checkUnit(centre topology.Frequency) error {
 	const speedOfLight = 299_792.458 // nm × THz
+	wavelength := func(unit string, nm float64) error {
+		nearest := sliceAt(topology.FromTHz(speedOfLight/nm) + topology.GridStep/2).edge()
+		return fmt.Errorf("this looks like a wavelength in %s; the nearest frequency on the grid is %v", unit, nearest)
+	}
 	switch number := centre.THz(); {
 	case number >= 1250 && number <= 1700:
-		return fmt.Errorf("this looks like a wavelength in nm; in THz it is %.3f", speedOfLight/number)
+		return wavelength("nm", number)
 	case number >= 1.25 && number <= 1.7:
-		return fmt.Errorf("this looks like a wavelength in µm; in THz it is %.3f", speedOfLight/number/1000)
+		return wavelength("µm", 1000*number)
 	case number >= 170e3 && number <= 240e3:
 		return fmt.Errorf("this looks like GHz; in THz it is %v", topology.FromGHz(number).THz())
 	case number >= 170e6:

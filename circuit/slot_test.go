@@ -11,14 +11,14 @@ import (
 )
 
 func TestTheDefaultBandIs768Slices(t *testing.T) {
-	if band := BandSlot(topology.DefaultBand()); band != (Slot{Low: -284, High: 484}) {
+	if band := bandSlot(topology.DefaultBand()); band != (Slot{Low: -284, High: 484}) {
 		t.Errorf("the band is %#v", band)
 	}
 }
 
 func TestASlotKeepsItsCentreAndWidth(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		centre := Slice(rapid.IntRange(-2000, 2000).Draw(t, "n")).Edge()
+		centre := Slice(rapid.IntRange(-2000, 2000).Draw(t, "n")).edge()
 		width := topology.Frequency(rapid.IntRange(1, 400).Draw(t, "m")) * WidthStep
 		if slot := SlotAround(centre, width); slot.Centre() != centre || slot.Width() != width {
 			t.Fatalf("%v around %v became %v", width, centre, slot)
@@ -49,7 +49,7 @@ func TestBadWidthsAndFrequenciesAreToldWhatWouldWork(t *testing.T) {
 		{centre(-1), "outside the band"},
 		{centre(193.123), "193.11875 THz and 193.125 THz"},
 		{centre(193.099), "193.09375 THz and 193.1 THz"},
-		{centre(1552.52), "nm; in THz it is 193.101"},
+		{centre(1552.52), "nm; the nearest frequency on the grid is 193.1 THz"},
 		{centre(193100), "GHz; in THz it is 193.1"},
 		{centre(193.1e12), "MHz or Hz"},
 	} {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"log/slog"
 	"time"
 
 	"lightloom/controller/internal/ledger"
@@ -24,7 +25,8 @@ type Options struct {
 type order struct {
 	// fingerprint is the same for requests that mean the same.
 	fingerprint func() []byte
-	// plan runs under the controller's lock, and changes nothing.
+	// plan changes nothing. It is called with the controller's lock, and what it returns holds until
+	// that is next let go.
 	plan func() (*service, error)
 }
 
@@ -89,7 +91,7 @@ func (c *Controller) write(change ledger.Change, then func(error)) <-chan error 
 	conclude := func(err error) {
 		then(err)
 		if errors.Is(err, ledger.ErrOverlap) {
-			c.log.Error("the ledger refused a claim that the planner took for free", "error", err)
+			c.log.Add(slog.LevelError, "the ledger refused a claim that the planner took for free", "error", err)
 			outcome <- refuse(problem.Conflict, "%v", err)
 			return
 		}
@@ -111,7 +113,8 @@ func (c *Controller) committed(commit ledger.Commit) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if commit.Err != nil && c.ledgerErr == nil {
-		c.log.Error("the ledger cannot be written; requests are refused, and the light stays on", "error", commit.Err)
+		c.log.Add(slog.LevelError, "the ledger cannot be written; requests are refused, and the light stays on",
+			"error", commit.Err)
 	}
 	c.ledgerErr = commit.Err
 }

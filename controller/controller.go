@@ -8,17 +8,19 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"runtime"
 	"sync"
 	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/feed"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/logqueue"
+	"lightloom/controller/internal/wait"
 	"lightloom/topology"
 )
 
-// DefaultSetupTimeout is the default of [Config.SetupTimeout].
-const DefaultSetupTimeout = 30 * time.Second
+const defaultSetupTimeout = 30 * time.Second
 
 // Config is what a controller starts with.
 type Config struct {
@@ -28,6 +30,7 @@ type Config struct {
 	// Nil keeps that one or, in a new ledger, takes DefaultNetwork.
 	Network, DefaultNetwork *topology.Network
 	// SetupTimeout is how long a new service may wait for its devices before it is rolled back.
+	// Zero means 30 s.
 	SetupTimeout time.Duration
 	// Log may be nil.
 	Log *slog.Logger
@@ -38,11 +41,14 @@ type Controller struct {
 	network      *topology.Network
 	nodes        []*node
 	setupTimeout time.Duration
-	log          *slog.Logger
+	log          *logqueue.Log
 	ledger       *ledger.Ledger
 	events       *feed.Feed[Event]
 	metrics      *metrics
-	keys         keyLocks
+	// keys makes a retry that overtakes its original wait for that one's outcome.
+	keys wait.Locks
+	// pondering has an element for each search through waypoints that is under way.
+	pondering chan struct{}
 
 	// mu guards what follows, and the changing fields of nodes and services. It is never held across
 	// I/O. A converge loop's own lock may be taken under it, and never the other way round.
@@ -62,8 +68,9 @@ type Controller struct {
 // Open starts a controller on its ledger. It touches no device before [Controller.ServeOpenFlow].
 func Open(ctx context.Context, config Config) (*Controller, error) {
 	c := &Controller{
-		setupTimeout: cmp.Or(config.SetupTimeout, DefaultSetupTimeout),
-		log:          cmp.Or(config.Log, slog.New(slog.DiscardHandler)),
+		setupTimeout: cmp.Or(config.SetupTimeout, defaultSetupTimeout),
+		log:          logqueue.Start(cmp.Or(config.Log, slog.New(slog.DiscardHandler))),
+		pondering:    make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)),
 		events:       newEventFeed(),
 		services:     map[ledger.ServiceID]*service{},
 		absent:       map[topology.NodeIndex]time.Time{},
@@ -71,10 +78,11 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 	c.metrics = newMetrics(c)
 	var err error
 	if c.ledger, err = ledger.Open(config.DataDir, c.committed); err != nil {
+		c.log.Close()
 		return nil, err
 	}
 	if err := c.resume(ctx, config); err != nil {
-		return nil, errors.Join(err, c.ledger.Close())
+		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
 }
@@ -87,6 +95,7 @@ func (c *Controller) Close() error {
 		s.stopTimer()
 	}
 	c.mu.Unlock()
+	defer c.log.Close()
 	return c.ledger.Close()
 }
 

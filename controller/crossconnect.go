@@ -69,7 +69,7 @@ func resolveCrossConnect(network *topology.Network, r *CrossConnectRequest) (cir
 	r.Node, r.WidthGHz = network.Nodes[node].Name, new(width.GHz())
 	leg := circuit.NewLeg(node, r.InPort, r.OutPort, circuit.SlotAround(centre, width))
 	if err := leg.Check(network); err != nil {
-		return circuit.Leg{}, invalid("in_port, out_port and frequency_thz", err)
+		return circuit.Leg{}, refuse(problem.Invalid, "%v", err)
 	}
 	return leg, checkName(r.Name)
 }
@@ -161,7 +161,7 @@ func (c *Controller) crossConnect(s *service, i int) CrossConnect {
 		Name: s.Name, Node: leg.Node, InPort: leg.In, OutPort: leg.Out,
 		FrequencyTHz: new(leg.slot().Centre().THz()), WidthGHz: new(leg.slot().Width().GHz()),
 	}}
-	if s.Kind == lightpathKind.name {
+	if s.terms.Route != nil {
 		x.ID, x.Lightpath = s.id()+"."+strconv.Itoa(i+1), s.id()
 	} else if s.ID != 0 {
 		x.ID = s.id()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"time"
 
@@ -48,7 +49,7 @@ func (n *node) serve(ctx context.Context, d device) error {
 		return n.loop.Run(sessionCtx, countingDriver{d, n.c.metrics})
 	})
 	if err := session.Wait(); ctx.Err() == nil {
-		n.c.log.Warn("lost a device; its light is taken to stay on", "node", n.name(), "cause", err)
+		n.c.log.Add(slog.LevelWarn, "lost a device; its light is taken to stay on", "node", n.name(), "cause", err)
 	}
 	return nil
 }
@@ -67,10 +68,8 @@ func (n *node) attach(ctx context.Context, d device) error {
 		if err != nil {
 			return err
 		}
-		for n.device == rival {
-			if !n.changed.wait(ctx, &c.mu) {
-				return ctx.Err()
-			}
+		if !n.changed.Until(ctx, &c.mu, func() bool { return n.device != rival }) {
+			return ctx.Err()
 		}
 	}
 	n.device = d
@@ -93,7 +92,7 @@ func (n *node) detach() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	n.device = nil
-	n.changed.raise()
+	n.changed.Raise()
 	if n.connected() {
 		c.absent[n.index] = time.Now()
 		c.publish(Event{Type: "node", Node: new(n.view())})
@@ -117,7 +116,7 @@ func (n *node) takePorts(up map[topology.PortNumber]bool) {
 		return has
 	})
 	if len(lacking) > 0 {
-		n.c.log.Warn("the device lacks ports that the topology gives it", "node", n.name(), "ports", lacking)
+		n.c.log.Add(slog.LevelWarn, "the device lacks ports that the topology gives it", "node", n.name(), "ports", lacking)
 	}
 }
 

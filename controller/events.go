@@ -56,13 +56,6 @@ func (c *Controller) publish(event Event) {
 
 // report tells all who wait or listen that a service has changed.
 func (c *Controller) report(s *service) {
-	s.changed.raise()
-	if s.State.Finished() {
-		c.metrics.finished.WithLabelValues(s.Kind, string(s.State)).Inc()
-	}
-	if s.Kind == lightpathKind.name {
-		c.publish(Event{Type: "lightpath", Lightpath: new(c.lightpath(s))})
-	} else {
-		c.publish(Event{Type: "cross_connect", CrossConnect: new(c.crossConnect(s, 0))})
-	}
+	s.changed.Raise()
+	c.publish(s.kind.event(c, s))
 }

@@ -1,6 +1,7 @@
 package controller_test
 
 import (
+	"net"
 	"slices"
 	"strings"
 	"testing"
@@ -172,6 +173,11 @@ func TestStrangersAndImpostorsAreTurnedAway(t *testing.T) {
 	log := newLogBook()
 	r := start(t, line, func(c *controller.Config) { c.Log = log.Logger })
 	lit := r.Light(aToC)
+	for range 30 { // A port scanner must not use up the log's patience.
+		if conn, err := net.Dial("tcp", r.OpenFlow); err == nil {
+			_ = conn.Close()
+		}
+	}
 	others := testbeds.Start(testrig.Network(t, "nodes: [{name: X, datapath_id: 2}, {name: Y, datapath_id: 0x99}]"),
 		testbeds.Options{Controllers: []string{r.OpenFlow}})
 	defer others.Close()
@@ -182,4 +188,17 @@ func TestStrangersAndImpostorsAreTurnedAway(t *testing.T) {
 	if others.Stats().Writes != 0 {
 		t.Error("a stranger was written to")
 	}
+}
+
+func TestARepairIsSeenWhileOneEndOfTheFibreIsAway(t *testing.T) {
+	r := start(t, line)
+	id := r.Light(aToC).ID
+	r.Testbed.Cut(r.Link("B-C"))
+	r.Await("both ends have said so", func() bool {
+		nodes := r.Topology().Nodes
+		return nodes[1].Ports[1].State == "down" && nodes[2].Ports[0].State == "down"
+	})
+	r.Disconnect("C")
+	r.Testbed.Repair(r.Link("B-C"))
+	r.WantLit(r.AwaitState(id, controller.Up))
 }

@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
-	"sync"
 
 	"lightloom/controller/internal/ledger"
 	"lightloom/internal/problem"
@@ -25,10 +24,10 @@ func (c *Controller) admitOnce(ctx context.Context, o order, options Options) (*
 		return nil, refuse(problem.Invalid, "the idempotency key has %d bytes; the limit is %d",
 			len(key.Text), maxKeyLength)
 	}
-	if !c.keys.lock(ctx, key.Text) {
-		return nil, ctx.Err()
+	if err := c.keys.Lock(ctx, key.Text); err != nil {
+		return nil, err
 	}
-	defer c.keys.unlock(key.Text)
+	defer c.keys.Unlock(key.Text)
 	key.Fingerprint = o.fingerprint()
 	switch id, fingerprint, err := c.ledger.ByKey(ctx, administrator, key.Text); {
 	case errors.Is(err, ledger.ErrNotFound):
@@ -49,33 +48,4 @@ func fingerprintOf[R LightpathRequest | CrossConnectRequest](request R) func() [
 		sum := sha256.Sum256(text)
 		return sum[:]
 	}
-}
-
-// keyLocks lets one request with a key go at a time, so that a retry which overtakes the original
-// waits for its outcome.
-type keyLocks struct {
-	mu   sync.Mutex
-	held map[string]*signal
-}
-
-func (k *keyLocks) lock(ctx context.Context, key string) bool {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	for k.held[key] != nil {
-		if !k.held[key].wait(ctx, &k.mu) {
-			return false
-		}
-	}
-	if k.held == nil {
-		k.held = map[string]*signal{}
-	}
-	k.held[key] = &signal{}
-	return true
-}
-
-func (k *keyLocks) unlock(key string) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	k.held[key].raise()
-	delete(k.held, key)
 }

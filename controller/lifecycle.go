@@ -3,12 +3,11 @@ package controller
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"time"
 
-	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/ledger"
-	"lightloom/topology"
 )
 
 // State is a service's place in its life, as users see it.
@@ -34,10 +33,13 @@ func (s *service) state() State {
 	return State(s.State)
 }
 
+// mayFail reports whether it is sure that nobody has been told that the service is up.
+func (s *service) mayFail() bool { return s.State == ledger.Activating && !s.deadline.IsZero() }
+
 // handOver gives each device all that it should hold for the service.
 func (c *Controller) handOver(s *service) {
 	for _, leg := range s.legs {
-		c.nodes[leg.Node].loop.Want(s.cookie(), s.rules(leg))
+		c.nodes[leg.Node].loop.Want(s.cookie(), s.rules(leg.Node))
 	}
 }
 
@@ -52,12 +54,11 @@ func (c *Controller) advance(s *service) {
 		if p.done {
 			c.finish(s)
 		}
-	case s.State == ledger.Activating && p.refusal != nil:
+	case s.mayFail() && p.refusal != nil:
 		c.withdraw(s, ledger.Failing, p.String())
-	case s.State == ledger.Activating && !p.done:
-		if !s.deadline.IsZero() && !time.Now().Before(s.deadline) {
-			c.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %v", c.setupTimeout, p))
-		}
+	case s.mayFail() && !p.done && !time.Now().Before(s.deadline):
+		c.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %v", c.setupTimeout, p))
+	case s.State == ledger.Activating && !p.done && p.refusal == nil:
 	case c.darkness(s.legs) != "":
 		c.observe(s, ledger.Down, c.darkness(s.legs))
 	case p.standing == converge.Lacking:
@@ -65,67 +66,6 @@ func (c *Controller) advance(s *service) {
 	case p.done:
 		c.observe(s, ledger.Up, "")
 	}
-}
-
-// progress is how far a service's devices have come, told by the one that is furthest behind.
-type progress struct {
-	done     bool
-	node     *node
-	standing converge.Standing
-	refusal  error
-}
-
-func (c *Controller) progress(s *service) progress {
-	goal, worst := converge.Gone, progress{done: true}
-	if s.State.Wanted() {
-		goal = converge.Holding
-	}
-	for _, leg := range s.legs {
-		p := progress{node: c.nodes[leg.Node]}
-		if p.standing, p.refusal = p.node.loop.Standing(s.cookie()); p.standing != goal && p.gravity() > worst.gravity() {
-			worst = p
-		}
-	}
-	return worst
-}
-
-func (p progress) gravity() int {
-	if p.done {
-		return 0
-	}
-	gravity := 1
-	for weight, applies := range [...]bool{!p.node.connected(), p.standing == converge.Lacking, p.refusal != nil} {
-		if applies {
-			gravity += 1 << weight
-		}
-	}
-	return gravity
-}
-
-func (p progress) String() string {
-	switch {
-	case p.refusal != nil:
-		return fmt.Sprintf("%s refused: %v", p.node.name(), p.refusal)
-	case p.node.device == nil:
-		return p.node.name() + " is not connected"
-	default:
-		return p.node.name() + " has not confirmed its cross-connects"
-	}
-}
-
-// darkness names the first failed link or port that the legs use, if there is one.
-func (c *Controller) darkness(legs []circuit.Leg) string {
-	for _, leg := range legs {
-		node := &c.network.Nodes[leg.Node]
-		for _, port := range [2]topology.PortNumber{leg.In.Port, leg.Out.Port} {
-			if degree, isLine := node.Degree(port); isLine && c.occupancy.LinkDown(degree.Link) {
-				return fmt.Sprintf("link %s is down", c.network.Links[degree.Link].ID)
-			} else if !isLine && c.occupancy.PortDown(topology.End{Node: leg.Node, Port: port}) {
-				return fmt.Sprintf("port %d of %s is down", port, node.Name)
-			}
-		}
-	}
-	return ""
 }
 
 // reason says why the service is not up, if there is more to say than its state does.
@@ -150,7 +90,7 @@ func (c *Controller) observe(s *service, state ledger.State, reason string) {
 	if s.State == state && s.Reason == reason {
 		return
 	}
-	if s.State == ledger.Activating && !s.deadline.IsZero() {
+	if s.mayFail() {
 		c.metrics.setups.Observe(time.Since(s.Created).Seconds())
 	}
 	s.stopTimer()
@@ -167,7 +107,7 @@ func (c *Controller) withdraw(s *service, state ledger.State, reason string) <-c
 			return // Another reason to leave was committed first.
 		}
 		if state == ledger.Failing {
-			c.log.Warn("rolling back", "id", s.id(), "reason", reason)
+			c.log.Add(slog.LevelWarn, "rolling back", "id", s.id(), "reason", reason)
 		}
 		s.Status = status
 		s.stopTimer()
@@ -186,6 +126,7 @@ func (c *Controller) finish(s *service) {
 		s.Status = status
 		c.occupancy.Release(s.legs...)
 		delete(c.services, s.ID)
+		c.metrics.finished.WithLabelValues(s.Kind, string(s.State)).Inc()
 		c.report(s)
 	})
 }
@@ -212,7 +153,7 @@ func (c *Controller) advanceIn(s *service, delay time.Duration) {
 	s.timer = time.AfterFunc(delay, func() {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		if rest := time.Until(s.deadline); s.State == ledger.Activating && rest > 0 {
+		if rest := time.Until(s.deadline); s.mayFail() && rest > 0 {
 			c.advanceIn(s, rest)
 		}
 		c.advance(s)
@@ -253,9 +194,5 @@ func (c *Controller) await(ctx context.Context, s *service, patience time.Durati
 	defer cancel()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for s.unsettled() {
-		if !s.changed.wait(ctx, &c.mu) {
-			return
-		}
-	}
+	s.changed.Until(ctx, &c.mu, func() bool { return !s.unsettled() })
 }

@@ -2,8 +2,6 @@ package controller
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"time"
 
 	"lightloom/circuit"
@@ -43,7 +41,7 @@ func (c *Controller) CreateLightpath(ctx context.Context, r LightpathRequest, op
 	if err != nil {
 		return Lightpath{}, err
 	}
-	plan := func() (*service, error) { return c.planLightpath(wish) }
+	plan := func() (*service, error) { return c.planLightpath(ctx, wish) }
 	return c.showLightpath(c.grant(ctx, order{fingerprint: fingerprintOf(wish.named), plan: plan}, options))
 }
 
@@ -100,33 +98,6 @@ func (c *Controller) DeleteLightpath(ctx context.Context, id string, wait time.D
 		return Lightpath{}, err
 	}
 	return c.showLightpath(s, c.release(ctx, s, wait))
-}
-
-// planLightpath keeps away from nodes that have been out of reach for a while, if it can.
-func (c *Controller) planLightpath(wish lightpathWish) (*service, error) {
-	if lost := c.lostNodes(); len(lost) > 0 {
-		around := wish.Request
-		around.AvoidNodes = slices.Concat(around.AvoidNodes, slices.DeleteFunc(lost, wish.Needs))
-		if planned, err := c.planner.Plan(c.occupancy, around); err == nil {
-			return c.newLightpath(wish.named, planned), nil
-		}
-	}
-	planned, err := c.planner.Plan(c.occupancy, wish.Request)
-	if shortage, refused := errors.AsType[*circuit.Refusal](err); refused {
-		refusal := refuse(codeOf(shortage.Shortage), "%s", shortage.Detail)
-		for _, alternative := range c.planner.Alternatives(c.occupancy, wish.Request) {
-			refusal.Offers = append(refusal.Offers, wish.relaxedTo(alternative))
-		}
-		return nil, refusal
-	}
-	return c.newLightpath(wish.named, planned), err
-}
-
-func (c *Controller) newLightpath(request LightpathRequest, planned circuit.Lightpath) *service {
-	s := newService(c.network, lightpathKind, request.Name, planned.Legs(c.network))
-	request.Name = "" // The name can change, so it has a column of its own.
-	s.terms.Request, s.terms.Route = &request, newRoute(c.network, planned.Route)
-	return s
 }
 
 func newRoute(network *topology.Network, route circuit.Route) *Route {

@@ -10,15 +10,14 @@ import (
 	"lightloom/internal/suggest"
 )
 
-// The sizes of a page.
-const (
-	DefaultLimit = 100
-	MaxLimit     = 1000
-)
+const defaultLimit = 100
+
+// MaxLimit is the size of the largest page.
+const MaxLimit = 1000
 
 // Paging asks for one page of a list.
 type Paging struct {
-	// Limit is [DefaultLimit] if zero, and at most [MaxLimit].
+	// Limit is 100 if zero, and at most [MaxLimit].
 	Limit int
 	// Cursor is the Next of the page before, or empty.
 	Cursor string
@@ -30,7 +29,7 @@ type Page[T any] struct {
 	Next  *string `json:"next"`
 }
 
-func (p Paging) limit() int { return min(max(cmp.Or(p.Limit, DefaultLimit), 1), MaxLimit) }
+func (p Paging) limit() int { return min(max(cmp.Or(p.Limit, defaultLimit), 1), MaxLimit) }
 
 // after reads the cursor, which is the id of the last item that was given out.
 func (p Paging) after(parse func(string) (ledger.ServiceID, bool)) (ledger.ServiceID, error) {

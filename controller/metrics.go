@@ -96,7 +96,7 @@ func (s census) count() (figures []prometheus.Metric) {
 	for _, n := range c.nodes {
 		foreign += float64(n.foreign)
 	}
-	for _, k := range []kind{lightpathKind, crossConnectKind} {
+	for _, k := range kinds {
 		for _, state := range []State{Activating, Up, Down, Releasing} {
 			gauge(servicesGauge, services[[2]string{k.name, string(state)}], k.name, string(state))
 		}

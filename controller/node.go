@@ -3,12 +3,14 @@ package controller
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"slices"
 	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/wait"
 	"lightloom/topology"
 )
 
@@ -25,7 +27,7 @@ type node struct {
 	device   device // nil while there is no connection
 	everRead bool
 	foreign  int
-	changed  signal
+	changed  wait.Signal
 }
 
 func newNode(c *Controller, index topology.NodeIndex) *node {
@@ -75,9 +77,9 @@ func (n *node) Collide(a, b converge.Rule) bool {
 	return firstIs && secondIs && first.Collides(second)
 }
 
-func (n *node) Read(foreign []converge.Entry) {
+func (n *node) Read(foreign, orphans []converge.Entry) {
 	var crossConnects []circuit.CrossConnect
-	for _, entry := range foreign {
+	for _, entry := range slices.Concat(foreign, orphans) {
 		if crossConnect, is := entry.Rule.(circuit.CrossConnect); is {
 			crossConnects = append(crossConnects, crossConnect)
 		}
@@ -85,12 +87,12 @@ func (n *node) Read(foreign []converge.Entry) {
 	n.c.mu.Lock()
 	defer n.c.mu.Unlock()
 	if len(foreign) > n.foreign {
-		n.c.log.Warn("the device holds entries that are not ours; they count as occupied, and are left alone",
+		n.c.log.Add(slog.LevelWarn, "entries that are not ours count as occupied, and are left alone",
 			"node", n.name(), "entries", len(foreign))
 	}
 	n.c.occupancy.SetForeign(n.index, crossConnects)
 	n.foreign, n.everRead = len(foreign), true
-	n.changed.raise()
+	n.changed.Raise()
 }
 
 func (n *node) Moved(services []converge.Cookie) {
@@ -107,7 +109,8 @@ func (n *node) CaughtUp() {
 	n.c.mu.Lock()
 	defer n.c.mu.Unlock()
 	delete(n.c.absent, n.index)
-	n.c.log.Info("device in sync", "node", n.name())
+	n.changed.Raise()
+	n.c.log.Add(slog.LevelInfo, "device in sync", "node", n.name())
 	n.c.publish(Event{Type: "node", Node: new(n.view())})
 }
 
@@ -123,11 +126,14 @@ func (n *node) portChanged(port topology.PortNumber, up bool) {
 	}
 	services := n.services()
 	if isLine {
+		if _, far := c.network.Links[degree.Link].From(n.index); up && !c.nodes[far.Node].connected() {
+			c.occupancy.SetDown(far, false) // The light is back, and the far end cannot say so.
+		}
 		if wasDown == c.occupancy.LinkDown(degree.Link) {
 			return
 		}
 		link := c.link(degree.Link)
-		c.log.Warn("link "+link.State, "link", link.ID, "seen_at", n.name())
+		c.log.Add(slog.LevelWarn, "link "+link.State, "link", link.ID, "seen_at", n.name())
 		c.publish(Event{Type: "link", Link: &link})
 		services = append(services, c.nodes[degree.Neighbour].services()...)
 	} else {
@@ -152,19 +158,23 @@ func (c *Controller) lostNodes() []topology.NodeIndex {
 // awaitFirstReading gives the devices of a plan that was made just after start-up their grace to
 // connect, since what they hold may change the plan. It reports whether it let go of the lock.
 func (c *Controller) awaitFirstReading(ctx context.Context, legs []circuit.Leg) bool {
-	for _, leg := range legs {
+	return slices.ContainsFunc(legs, func(leg circuit.Leg) bool {
 		n := c.nodes[leg.Node]
-		if n.everRead || ctx.Err() != nil {
-			continue
-		}
-		if rest := grace - time.Since(c.absent[n.index]); rest > 0 {
-			ctx, cancel := context.WithTimeout(ctx, rest)
-			n.changed.wait(ctx, &c.mu)
-			cancel()
-			return true
-		}
+		return n.awaitInGrace(ctx, func() bool { return n.everRead })
+	})
+}
+
+// awaitInGrace waits for a condition that an absent device is about to meet, for as long as its grace
+// lasts. It reports whether it let go of the lock.
+func (n *node) awaitInGrace(ctx context.Context, condition func() bool) bool {
+	end := n.c.absent[n.index].Add(grace)
+	if condition() || ctx.Err() != nil || !time.Now().Before(end) {
+		return false
 	}
-	return false
+	ctx, cancel := context.WithDeadline(ctx, end)
+	defer cancel()
+	n.changed.Until(ctx, &n.c.mu, condition)
+	return true
 }
 
 // Absent returns the number of nodes whose device is not connected, or not yet up to date.

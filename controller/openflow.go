@@ -3,6 +3,7 @@ package controller
 import (
 	"context"
 	"errors"
+	"log/slog"
 	"net"
 	"sync"
 	"time"
@@ -93,8 +94,12 @@ func (d *door) complain(address net.Addr, cause error) {
 	if time.Since(d.since) > time.Minute {
 		d.complaints, d.since = map[string]bool{}, time.Now()
 	}
-	if !d.complaints[cause.Error()] && len(d.complaints) < maxComplaints {
-		d.complaints[cause.Error()] = true
-		d.c.log.Warn("turned a device away", "address", address.String(), "cause", cause)
+	root := cause // An error of the network is wrapped in the address, which differs every time.
+	for errors.Unwrap(root) != nil {
+		root = errors.Unwrap(root)
+	}
+	if !d.complaints[root.Error()] && len(d.complaints) < maxComplaints {
+		d.complaints[root.Error()] = true
+		d.c.log.Add(slog.LevelWarn, "turned a device away", "address", address.String(), "cause", cause)
 	}
 }

@@ -7,10 +7,12 @@ import (
 	"lightloom/internal/problem"
 )
 
+// Code is one of the API's stable codes, such as "invalid" or "no_spectrum".
+type Code = problem.Code
+
 // Refusal is the error of a request that the controller understood and did not grant.
 type Refusal struct {
-	// Code is one of the API's stable codes, such as "invalid" or "no_spectrum".
-	Code problem.Code
+	Code Code
 	// Detail names the field, node or link at fault.
 	Detail string
 	// Offers are requests like the refused one that would have succeeded.

@@ -18,19 +18,11 @@ import (
 // resume picks up where the ledger left off. It only says what is wanted: the devices are compared
 // with that as they connect, like at any other time.
 func (c *Controller) resume(ctx context.Context, config Config) error {
-	stored, err := c.ledger.Network(ctx)
-	if err != nil && !errors.Is(err, ledger.ErrNotFound) {
+	stored, before, err := c.storedNetwork(ctx)
+	if err != nil {
 		return err
 	}
-	c.network = config.Network
-	if c.network == nil && stored != nil {
-		file, err := topofile.Parse("the network in the ledger", stored)
-		if err != nil {
-			return err
-		}
-		c.network = file.Network
-	}
-	if c.network = cmp.Or(c.network, config.DefaultNetwork); c.network == nil {
+	if c.network = cmp.Or(config.Network, before, config.DefaultNetwork); c.network == nil {
 		return errors.New("the ledger is new, and no network was given")
 	}
 	c.planner, c.occupancy = circuit.NewPlanner(c.network, circuit.DefaultK), circuit.NewOccupancy(c.network)
@@ -38,63 +30,56 @@ func (c *Controller) resume(ctx context.Context, config Config) error {
 		c.nodes = append(c.nodes, newNode(c, topology.NodeIndex(i)))
 		c.absent[topology.NodeIndex(i)] = time.Now()
 	}
-	if err := c.resumeServices(ctx); err != nil {
+	if err := c.resumeServices(ctx, cmp.Or(before, c.network)); err != nil {
 		return err
 	}
 	return c.storeNetwork(stored)
 }
 
-func (c *Controller) resumeServices(ctx context.Context) error {
+// storedNetwork returns nothing from a new ledger.
+func (c *Controller) storedNetwork(ctx context.Context) ([]byte, *topology.Network, error) {
+	description, err := c.ledger.Network(ctx)
+	if errors.Is(err, ledger.ErrNotFound) {
+		return nil, nil, nil
+	} else if err != nil {
+		return nil, nil, err
+	}
+	file, err := topofile.Parse("the network in the ledger", description)
+	if err != nil {
+		return nil, nil, err
+	}
+	return description, file.Network, nil
+}
+
+func (c *Controller) resumeServices(ctx context.Context, before *topology.Network) error {
 	records, err := c.ledger.Live(ctx)
 	if err != nil {
 		return err
 	}
 	var misfits []string
+	change := newEdit(before, c.network)
 	for _, record := range records {
 		s, err := decodeService(record)
 		if err != nil {
 			return err
 		}
-		if err := s.place(c.network); err != nil {
+		if err := change.place(s); err != nil {
 			misfits = append(misfits, fmt.Sprintf("%s: %v", s.id(), err))
 			continue
 		}
 		c.services[s.ID] = s
 		c.occupancy.Take(s.legs...)
 		for _, leg := range s.legs {
-			c.nodes[leg.Node].loop.Recall(s.cookie(), s.rules(leg))
+			c.nodes[leg.Node].loop.Recall(s.cookie(), s.rules(leg.Node))
 		}
 	}
 	if len(misfits) > 0 {
 		const most = 10
-		return fmt.Errorf("the network %q does not fit %d of the services in the ledger. Start without it and delete "+
-			"them, or use another data directory:\n  %s",
+		return fmt.Errorf("the network %q does not fit %d of the services in the ledger. Correct it, or start without "+
+			"it and delete them, or use another data directory:\n  %s",
 			c.network.Name, len(misfits), strings.Join(misfits[:min(most, len(misfits))], "\n  "))
 	}
 	c.lastID, err = c.ledger.LastID(ctx)
-	return err
-}
-
-// place finds a stored service's legs in the network, whose description may have been edited since.
-func (s *service) place(network *topology.Network) error {
-	for _, stored := range s.terms.Legs {
-		node, err := network.FindNode(stored.Node)
-		if err != nil || network.Nodes[node].Name != stored.Node {
-			return fmt.Errorf("there is no node %q", stored.Node)
-		}
-		leg := circuit.NewLeg(node, stored.In, stored.Out, stored.slot())
-		if err := leg.Check(network); err != nil {
-			return err
-		}
-		s.legs = append(s.legs, leg)
-	}
-	if s.terms.Route == nil {
-		return nil
-	}
-	route, err := circuit.RouteOf(network, s.legs)
-	if err == nil {
-		s.terms.Route = newRoute(network, route)
-	}
 	return err
 }
 

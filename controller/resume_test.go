@@ -104,10 +104,11 @@ func TestATopologyThatALightpathDoesNotFitIsRefusedAndNothingIsLost(t *testing.T
 	r := start(t, line)
 	lit := r.Light(aToC)
 	r.Stop()
-	for network, want := range map[string]string{
-		"a,b,km\nA,B,100\nB,X,100\n":                   `lp-1: there is no node "C"`,
-		"a,b,km\nB,C,100\nA,B,100\n":                   "lp-1: port 1 of A does not lead to port 1 of B",
-		strings.Replace(narrow, "193.075", "192.5", 1): "lp-1: 191.35 THz ± 25 GHz is outside the band",
+	for want, network := range map[string]string{
+		`lp-1: there is no node "C"`:     "a,b,km\nA,B,100\nB,X,100\n",
+		"A does not lead to port 1 of B": "nodes: [A, B, C]\nlinks: [{a: B, b: C}, {a: A, b: B}]",
+		"of A is of another kind":        "nodes: [{name: A, add_drop: [{port: 1001, kind: transceiver}]}, B, C]\n" + lineLinks,
+		"25 GHz is outside the band":     narrow,
 	} {
 		r.Config.Network = testrig.Network(t, network)
 		_, err := controller.Open(t.Context(), r.Config)
@@ -121,4 +122,45 @@ func TestATopologyThatALightpathDoesNotFitIsRefusedAndNothingIsLost(t *testing.T
 		t.Errorf("with a corrected length, the route is %+v", kept.Route)
 	}
 	r.WantLit(lit)
+}
+
+func TestAFileWhoseOrderMovesDatapathIDsIsRefusedButAReplacedDeviceIsNot(t *testing.T) {
+	r := start(t, line)
+	lit := r.Light(aToC)
+	r.Stop()
+	for _, network := range []string{"a,b,km\nB,A,100\nB,C,100\n", "a,b,km\nX,Y,5\nA,B,100\nB,C,100\n"} {
+		r.Config.Network = testrig.Network(t, network)
+		_, err := controller.Open(t.Context(), r.Config)
+		if !strings.Contains(fmt.Sprint(err), "lp-1: A had the datapath id") {
+			t.Errorf("got %v", err)
+		}
+	}
+	r.Config.Network = testrig.Network(t, "nodes: [A, B, {name: C, datapath_id: 77}]\n"+lineLinks)
+	r.Start()
+	r.WantLit(lit)
+}
+
+const lineLinks = "links: [{a: A, b: B, km: 100}, {a: B, b: C, km: 100}]"
+
+func TestEntriesThatWereWrittenForAnotherGridAreStillRemoved(t *testing.T) {
+	r := start(t, line)
+	id := r.Light(aToC).ID
+	r.Config.Network = testrig.Network(t, "nodes: [A, {name: B, grid_ghz: 50}, C]\n"+lineLinks)
+	r.Restart()
+	remove(t, r, id)
+	r.AwaitState(id, controller.Ended)
+	r.WantLit()
+}
+
+func TestTakingADeadNodeOutOfTheTopologyLetsItsServicesEnd(t *testing.T) {
+	r := start(t, line)
+	id := r.Light(aToC).ID
+	r.Disconnect("C")
+	remove(t, r, id)
+	r.Config.Network = testrig.Network(t, "a,b,km\nA,B,100\n")
+	r.Restart()
+	r.AwaitState(id, controller.Ended)
+	if again := r.Light(request{From: "A", To: "B"}); *again.FrequencyTHz != 191.35 {
+		t.Errorf("the channel was kept: got %v THz", *again.FrequencyTHz)
+	}
 }

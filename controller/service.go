@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/wait"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
@@ -22,6 +24,7 @@ import (
 // its legs on, all services are treated alike.
 type service struct {
 	ledger.Service
+	kind  kind
 	terms terms
 	legs  []circuit.Leg
 
@@ -31,7 +34,7 @@ type service struct {
 	// one may have told the user that it is up.
 	deadline time.Time
 	timer    *time.Timer
-	changed  signal
+	changed  wait.Signal
 }
 
 // terms is the stored JSON of a service. It names things, so that it outlasts edits to the topology.
@@ -52,7 +55,7 @@ type namedLeg struct {
 func (l namedLeg) slot() circuit.Slot { return circuit.Slot{Low: l.Low, High: l.High} }
 
 func newService(network *topology.Network, k kind, name string, legs []circuit.Leg) *service {
-	s := &service{Service: ledger.Service{Kind: k.name, Owner: administrator, Name: name}, legs: legs}
+	s := &service{Service: ledger.Service{Kind: k.name, Owner: administrator, Name: name}, kind: k, legs: legs}
 	s.terms.Legs = make([]namedLeg, len(legs))
 	for i, leg := range legs {
 		s.terms.Legs[i] = namedLeg{
@@ -64,7 +67,11 @@ func newService(network *topology.Network, k kind, name string, legs []circuit.L
 }
 
 func decodeService(record ledger.Service) (*service, error) {
-	s := &service{Service: record}
+	known := slices.IndexFunc(kinds, func(k kind) bool { return k.name == record.Kind })
+	if known < 0 {
+		return nil, fmt.Errorf("service %d in the ledger is of the unknown kind %q", record.ID, record.Kind)
+	}
+	s := &service{Service: record, kind: kinds[known]}
 	if err := json.Unmarshal(record.Terms, &s.terms); err != nil {
 		return nil, fmt.Errorf("service %d in the ledger: %w", record.ID, err)
 	}
@@ -86,12 +93,14 @@ func (s *service) claims(network *topology.Network) []ledger.Claim {
 	return claims
 }
 
-// rules returns what the node of a leg should hold.
-func (s *service) rules(leg circuit.Leg) []converge.Rule {
-	if !s.State.Wanted() {
-		return nil
+// rules returns all that a node should hold for the service.
+func (s *service) rules(node topology.NodeIndex) (rules []converge.Rule) {
+	for _, leg := range s.legs {
+		if leg.Node == node && s.State.Wanted() {
+			rules = append(rules, leg.CrossConnect, leg.Reverse())
+		}
 	}
-	return []converge.Rule{leg.CrossConnect, leg.Reverse()}
+	return rules
 }
 
 // A cookie is a service's id under random bits. An entry is ours only if the ledger has a service
@@ -110,11 +119,19 @@ func (s *service) cookie() converge.Cookie { return converge.Cookie(s.Cookie) }
 const administrator = "admin"
 
 // kind is a sort of service.
-type kind struct{ name, prefix string }
+type kind struct {
+	name, prefix string
+	event        func(*Controller, *service) Event
+}
 
 var (
-	lightpathKind    = kind{"lightpath", "lp-"}
-	crossConnectKind = kind{"cross-connect", "xc-"}
+	lightpathKind = kind{"lightpath", "lp-", func(c *Controller, s *service) Event {
+		return Event{Type: "lightpath", Lightpath: new(c.lightpath(s))}
+	}}
+	crossConnectKind = kind{"cross-connect", "xc-", func(c *Controller, s *service) Event {
+		return Event{Type: "cross_connect", CrossConnect: new(c.crossConnect(s, 0))}
+	}}
+	kinds = []kind{lightpathKind, crossConnectKind}
 )
 
 func (k kind) id(id ledger.ServiceID) string { return k.prefix + strconv.FormatInt(int64(id), 10) }
@@ -128,12 +145,7 @@ func (k kind) notFound(id string) error {
 	return refuse(problem.NotFound, "there is no %s %s; ids look like %s", k.name, suggest.Quote(id), k.id(1))
 }
 
-func (s *service) id() string {
-	if s.Kind == crossConnectKind.name {
-		return crossConnectKind.id(s.ID)
-	}
-	return lightpathKind.id(s.ID)
-}
+func (s *service) id() string { return s.kind.id(s.ID) }
 
 // find returns a service by the id that users know.
 func (c *Controller) find(ctx context.Context, k kind, id string) (*service, error) {

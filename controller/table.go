@@ -108,6 +108,9 @@ func (c *Controller) Audit(ctx context.Context) Audit {
 }
 
 func (n *node) inspect(ctx context.Context) (converge.Inspection, error) {
+	n.c.mu.Lock()
+	n.awaitInGrace(ctx, n.connected)
+	n.c.mu.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, readingTimeout)
 	defer cancel()
 	switch found, err := n.loop.Inspect(ctx); {

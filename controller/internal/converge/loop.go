@@ -22,8 +22,9 @@ type Owner interface {
 	Owns(ctx context.Context, entry Entry) (bool, error)
 	// Collide reports whether two rules cannot both work.
 	Collide(a, b Rule) bool
-	// Read says that the table was read, and what it holds of other people's.
-	Read(foreign []Entry)
+	// Read says that the table was read, and what it holds that no claim covers: other people's
+	// entries, and ours of services that are long gone, which are about to be removed.
+	Read(foreign, orphans []Entry)
 	// Moved says that the standing of these services may have changed.
 	Moved(services []Cookie)
 	// CaughtUp says, once in each Run, that all that the first reading found wrong has been written.
@@ -178,8 +179,9 @@ func (l *Loop) read(ctx context.Context, driver Driver) (Inspection, error) {
 	var touched []Cookie
 	l.mu.Lock()
 	found.Differences, touched = l.table.observed(found.Ours, found.Foreign)
+	orphans := l.table.orphans(found.Ours)
 	l.mu.Unlock()
-	l.owner.Read(found.Foreign)
+	l.owner.Read(found.Foreign, orphans)
 	l.owner.Moved(touched)
 	return found, nil
 }
@@ -201,12 +203,13 @@ func (l *Loop) write(ctx context.Context, driver Driver, retry *time.Timer) (ent
 		return 0, fmt.Errorf("writing the table: %w", err)
 	}
 	l.mu.Lock()
+	// A refusal often means that the table is not what we think, and whoever hears of it and plans
+	// again should know the truth by then. The owner also learns only from a reading that orphans are gone.
+	reread := len(refusals) > 0 || len(l.table.orphans(change.Remove)) > 0
 	touched := l.table.written(change, refusals, time.Now())
-	more := len(l.table.due) > 0 || len(refusals) > 0
+	more := len(l.table.due) > 0 || reread
 	l.mu.Unlock()
-	if len(refusals) > 0 {
-		// A refusal often means that the table is not what we think. Whoever hears of it, and plans
-		// again, should know the truth by then.
+	if reread {
 		_, err = l.read(ctx, driver)
 	}
 	l.owner.Moved(touched)

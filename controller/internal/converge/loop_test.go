@@ -56,7 +56,7 @@ func newWorld(t *testing.T, held ...Entry) *world {
 
 func (*world) Owns(_ context.Context, e Entry) (bool, error) { return e.Cookie < foreignCookie, nil }
 func (*world) Collide(a, b Rule) bool                        { return a == b }
-func (*world) Read([]Entry)                                  {}
+func (*world) Read(_, _ []Entry)                             {}
 func (*world) CaughtUp()                                     {}
 
 func (w *world) Moved(services []Cookie) {

@@ -64,6 +64,7 @@ type share struct {
 	writing bool // a write has gone out, and its result is not known
 	untried bool // want has changed since the last write, so a difference is no fault
 	isDue   bool
+	orphan  bool // the share was found on the device, and nobody has asked for it
 
 	refusal error
 	backoff time.Duration
@@ -81,7 +82,7 @@ func (t *table) share(cookie Cookie) *share {
 
 func (t *table) want(cookie Cookie, rules []Rule, unread bool) {
 	s := t.share(cookie)
-	s.want, s.untried, s.unread = rules, true, s.unread || unread
+	s.want, s.untried, s.unread, s.orphan = rules, true, s.unread || unread, false
 	s.forgetRefusal()
 	t.review(s)
 }
@@ -172,7 +173,9 @@ func (t *table) written(change Change, refusals Refusals, now time.Time) (touche
 func (t *table) observed(ours, foreign []Entry) (differences []Difference, touched []Cookie) {
 	found := map[Cookie][]Rule{}
 	for _, entry := range ours {
-		t.share(entry.Cookie) // A stray gets a share of which nothing is wanted.
+		if t.shares[entry.Cookie] == nil {
+			t.share(entry.Cookie).orphan = true
+		}
 		found[entry.Cookie] = append(found[entry.Cookie], entry.Rule)
 	}
 	for _, s := range slices.SortedFunc(maps.Values(t.shares), byCookie) {
@@ -189,6 +192,16 @@ func (t *table) observed(ours, foreign []Entry) (differences []Difference, touch
 	}
 	t.foreign = foreign
 	return appendFaults(differences, Foreign, foreign), touched
+}
+
+// orphans returns those of the entries that belong to nothing that is or was lately wanted.
+func (t *table) orphans(entries []Entry) (orphans []Entry) {
+	for _, entry := range entries {
+		if s := t.shares[entry.Cookie]; s != nil && s.orphan {
+			orphans = append(orphans, entry)
+		}
+	}
+	return orphans
 }
 
 // appendExcess appends an entry for each of rules that is not among others.

@@ -5,6 +5,8 @@ package feed
 import (
 	"context"
 	"sync"
+
+	"lightloom/controller/internal/wait"
 )
 
 // Position numbers the events of a feed, one after the other.
@@ -17,7 +19,7 @@ type Feed[E any] struct {
 	capacity int
 	origin   Position // just before the first event
 	last     Position
-	grown    chan struct{} // nil while nobody waits
+	grown    wait.Signal
 }
 
 // New returns a feed that keeps capacity events, the first of which will follow origin.
@@ -35,10 +37,7 @@ func (f *Feed[E]) Publish(build func(Position) E) {
 	} else {
 		f.ring[f.place(f.last)] = build(f.last)
 	}
-	if f.grown != nil {
-		close(f.grown)
-		f.grown = nil
-	}
+	f.grown.Raise()
 }
 
 func (f *Feed[E]) place(p Position) int { return int((p - f.origin - 1) % Position(f.capacity)) }
@@ -55,10 +54,8 @@ func (f *Feed[E]) Last() Position {
 func (f *Feed[E]) After(ctx context.Context, p Position, most int) (events []E, follow Position, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	for p == f.last {
-		if err := f.wait(ctx); err != nil {
-			return nil, p, err
-		}
+	if !f.grown.Until(ctx, &f.mu, func() bool { return p != f.last }) {
+		return nil, p, ctx.Err()
 	}
 	if oldest := f.last - Position(len(f.ring)); p < oldest || p > f.last {
 		p = oldest
@@ -67,19 +64,4 @@ func (f *Feed[E]) After(ctx context.Context, p Position, most int) (events []E, 
 		events = append(events, f.ring[f.place(next)])
 	}
 	return events, p, nil
-}
-
-func (f *Feed[E]) wait(ctx context.Context) error {
-	if f.grown == nil {
-		f.grown = make(chan struct{})
-	}
-	grown := f.grown
-	f.mu.Unlock()
-	defer f.mu.Lock()
-	select {
-	case <-grown:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }

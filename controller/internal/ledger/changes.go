@@ -90,6 +90,11 @@ func (r Rename) apply(db *session) error {
 	return db.exec(`UPDATE services SET name = ? WHERE id = ?`, r.Name, int64(r.Service))
 }
 
+// probe writes a page and changes nothing, to see whether the disk is back.
+type probe struct{}
+
+func (probe) apply(db *session) error { return db.exec(`PRAGMA user_version = 0`) }
+
 // Describe replaces the description of the network.
 type Describe struct{ Network []byte }
 

@@ -13,9 +13,9 @@ const serviceColumns = "id, kind, owner, name, cookie, state, reason, created_at
 // ErrNotFound says that the ledger has no such record.
 var ErrNotFound = errors.New("not in the ledger")
 
-// Live returns the services that hold claims, oldest first.
+// Live returns the services that are not finished, oldest first.
 func (l *Ledger) Live(ctx context.Context) ([]Service, error) {
-	return l.services(ctx, `id IN (SELECT service FROM claims) ORDER BY id`)
+	return l.services(ctx, `state NOT IN ('ended', 'failed') ORDER BY id`)
 }
 
 // List returns the first services of a kind, after an id, that were last recorded in one of states.

@@ -13,6 +13,8 @@ const (
 	maxQueued = 4096
 	// noteDelay is how long a note waits for another commit to ride on.
 	noteDelay = 20 * time.Millisecond
+	// retryDelay is how long after a failed commit the disk is tried again.
+	retryDelay = time.Second
 )
 
 // The reasons for which Write does not queue a change.
@@ -35,7 +37,7 @@ func (l *Ledger) Write(change Change, done func(error)) error {
 	return l.writer.enqueue(write{change: change, done: done})
 }
 
-// Note queues a change that nobody waits for, and that can be worked out again if it is lost.
+// Note queues a change that nobody waits for, and that can be worked out again if a crash loses it.
 // It costs no commit of its own unless the ledger is idle.
 func (l *Ledger) Note(change Change) { _ = l.writer.enqueue(write{change: change}) }
 
@@ -113,8 +115,26 @@ func (w *writer) run() {
 				item.done(item.err)
 			}
 		}
+		if err != nil {
+			w.retryNotes(batch)
+		}
 		clear(batch)
 	}
+}
+
+// retryNotes puts the notes of a failed batch back, ahead of newer ones. Even with none, it sees to it
+// that the disk is tried again, since those who were told of the failure may now stay away.
+func (w *writer) retryNotes(failed []write) {
+	again := []write{{change: probe{}}}
+	for _, item := range failed {
+		if _, isProbe := item.change.(probe); item.done == nil && !isProbe {
+			again = append(again, write{change: item.change})
+		}
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.queue = append(again, w.queue...)
+	w.later.Reset(retryDelay)
 }
 
 // take swaps the queue for the memory of the last batch.
@@ -136,5 +156,6 @@ func (w *writer) close() error {
 	w.signal()
 	w.mu.Unlock()
 	<-w.stopped
+	w.later.Stop()
 	return w.session.close()
 }

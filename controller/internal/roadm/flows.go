@@ -25,11 +25,18 @@ func addition(node *topology.Node, entry converge.Entry) *openflow.FlowMod {
 	}
 }
 
+// address is what a strict delete must repeat to find an entry.
+type address struct {
+	table    openflow.TableID
+	priority openflow.Priority
+	match    openflow.Match
+}
+
 // removal names the cookie, so that it cannot take somebody else's entry in the same place.
-func removal(node *topology.Node, entry converge.Entry) *openflow.FlowMod {
+func removal(at address, cookie converge.Cookie) *openflow.FlowMod {
 	return &openflow.FlowMod{
-		Command: openflow.FlowDeleteStrict, Priority: priority, Match: match(node, entry.Rule.(circuit.CrossConnect).In),
-		Cookie: openflow.Cookie(entry.Cookie), CookieMask: ^openflow.Cookie(0),
+		Command: openflow.FlowDeleteStrict, Table: at.table, Priority: at.priority, Match: at.match,
+		Cookie: openflow.Cookie(cookie), CookieMask: ^openflow.Cookie(0),
 	}
 }
 
@@ -80,32 +87,39 @@ type opaque string
 
 func (o opaque) String() string { return string(o) }
 
-// decode takes any entry from one port to another for a cross-connect, whoever wrote it and however.
-func decode(node *topology.Node, flow *openflow.FlowStats) converge.Rule {
-	inPort, hasInPort := openflow.InPort.Get(flow.Match)
-	x := circuit.CrossConnect{In: circuit.Termination{Port: topology.PortNumber(inPort), Slot: circuit.WholePort()}}
+// decode returns a cross-connect for each port that an entry sends to, whoever wrote it and however,
+// so that all that it uses counts as occupied.
+func decode(node *topology.Node, flow *openflow.FlowStats) (rules []converge.Rule) {
+	inPort, _ := openflow.InPort.Get(flow.Match)
+	in := circuit.Termination{Port: topology.PortNumber(inPort), Slot: circuit.WholePort()}
 	if matched, has := openflow.OChSigID.Get(flow.Match); has {
-		x.In.Slot = slotOf(node, matched)
+		in.Slot = slotOf(node, matched)
 	}
-	x.Out.Slot = x.In.Slot
+	slot := in.Slot
 	for _, action := range actions(flow.Instructions) {
 		switch action := action.(type) {
 		case openflow.SetField:
 			if set, is := openflow.OChSigID.Of(action.Field); is {
-				x.Out.Slot = slotOf(node, set)
+				slot = slotOf(node, set)
 			}
 		case openflow.Output:
-			x.Out.Port = topology.PortNumber(action.Port)
+			if in.Slot == circuit.WholePort() && isTransceiver(node, in.Port) {
+				in.Slot = slot
+			}
+			if out := topology.PortNumber(action.Port); out <= topology.MaxPortNumber {
+				rules = append(rules, circuit.CrossConnect{In: in, Out: circuit.Termination{Port: out, Slot: slot}})
+			}
 		}
 	}
-	if !hasInPort || x.Out.Port == 0 || x.Out.Port > topology.MaxPortNumber {
-		return opaque(fmt.Sprintf("table %d, priority %d, match %v, instructions %+v",
-			flow.Table, flow.Priority, flow.Match, flow.Instructions))
+	switch {
+	case len(rules) > 0:
+		return rules
+	case in.Port != 0:
+		return append(rules, circuit.CrossConnect{In: in, Out: circuit.Termination{Slot: in.Slot}})
+	default:
+		return append(rules, opaque(fmt.Sprintf("table %d, priority %d, match %v, instructions %+v",
+			flow.Table, flow.Priority, flow.Match, flow.Instructions)))
 	}
-	if x.In.Slot == circuit.WholePort() && isTransceiver(node, x.In.Port) {
-		x.In.Slot = x.Out.Slot
-	}
-	return x
 }
 
 func actions(instructions []openflow.Instruction) (all []openflow.Action) {

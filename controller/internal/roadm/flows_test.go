@@ -30,7 +30,8 @@ func TestASlotIsSentInTheNodesOwnTerms(t *testing.T) {
 		if got, _ := openflow.OChSigID.Get(mod.Match); got != c.want {
 			t.Errorf("%v was sent as %+v", c.slot, got)
 		}
-		if got := decode(&c.node, &openflow.FlowStats{Match: mod.Match, Instructions: mod.Instructions}); got != want {
+		got := decode(&c.node, &openflow.FlowStats{Match: mod.Match, Instructions: mod.Instructions})
+		if len(got) != 1 || got[0] != want {
 			t.Errorf("%v was read back as %v", want, got)
 		}
 	}
@@ -47,15 +48,19 @@ func TestOtherPeoplesEntriesAreReadForWhatTheyOccupy(t *testing.T) {
 		want string
 	}{
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridDWDM)}, Instructions: out},
-			"circuit.CrossConnect port 1 to port 2, 193.2 THz ± 25 GHz"},
+			"[port 1 to port 2, 193.2 THz ± 25 GHz"},
 		{openflow.FlowStats{Match: openflow.Match{in}, Instructions: out},
-			"circuit.CrossConnect port 1 to port 2, all frequencies"},
+			"[port 1 to port 2, all frequencies"},
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridCWDM)}, Instructions: out},
-			"circuit.CrossConnect port 1 to port 2, all frequencies"},
-		{openflow.FlowStats{Priority: 7, Instructions: out}, "roadm.opaque table 0, priority 7"},
+			"[port 1 to port 2, all frequencies"},
+		{openflow.FlowStats{Priority: 7}, "[table 0, priority 7"},
+		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridDWDM)}},
+			"[port 1 to no particular port, 193.2 THz ± 25 GHz"},
+		{openflow.FlowStats{Instructions: append(out, openflow.ApplyActions{openflow.Output{Port: 3}})},
+			"[no particular port to port 2, all frequencies no particular port to port 3, all frequencies]"},
 	} {
-		rule := decode(&topology.Node{Origin: topology.GridAnchor}, &c.flow)
-		if got := fmt.Sprintf("%T %v", rule, rule); !strings.HasPrefix(got, c.want) {
+		rules := decode(&topology.Node{Origin: topology.GridAnchor}, &c.flow)
+		if got := fmt.Sprint(rules); !strings.HasPrefix(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
@@ -29,6 +30,9 @@ type Device struct {
 	news        <-chan openflow.Message
 	node        *topology.Node
 	description string
+	// unusual holds the entries that were read at another address than we would give them today, as
+	// after a change to the node's grid. A delete that misses its entry gets no error.
+	unusual map[converge.Entry]address
 }
 
 // Connect greets a device and learns which node it is. It takes over transport.
@@ -132,9 +136,18 @@ func (d *Device) Read(ctx context.Context) ([]converge.Entry, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries := make([]converge.Entry, len(reply.Flows))
-	for i := range reply.Flows {
-		entries[i] = converge.Entry{Cookie: converge.Cookie(reply.Flows[i].Cookie), Rule: decode(d.node, &reply.Flows[i])}
+	entries := make([]converge.Entry, 0, len(reply.Flows))
+	d.unusual = map[converge.Entry]address{}
+	for _, flow := range reply.Flows {
+		for _, rule := range decode(d.node, &flow) {
+			entry := converge.Entry{Cookie: converge.Cookie(flow.Cookie), Rule: rule}
+			entries = append(entries, entry)
+			if x, is := rule.(circuit.CrossConnect); is {
+				if flow.Table != 0 || flow.Priority != priority || !flow.Match.Equal(match(d.node, x.In)) {
+					d.unusual[entry] = address{table: flow.Table, priority: flow.Priority, match: flow.Match}
+				}
+			}
+		}
 	}
 	return entries, nil
 }
@@ -143,7 +156,11 @@ func (d *Device) Read(ctx context.Context) ([]converge.Entry, error) {
 func (d *Device) Apply(ctx context.Context, change converge.Change) (converge.Refusals, error) {
 	messages := make([]openflow.Message, 0, len(change.Remove)+1+len(change.Add))
 	for _, entry := range change.Remove {
-		messages = append(messages, removal(d.node, entry))
+		at, unusual := d.unusual[entry]
+		if !unusual {
+			at = address{priority: priority, match: match(d.node, entry.Rule.(circuit.CrossConnect).In)}
+		}
+		messages = append(messages, removal(at, entry.Cookie))
 	}
 	if len(change.Remove) > 0 && len(change.Add) > 0 {
 		messages = append(messages, &openflow.BarrierRequest{})
@@ -161,6 +178,8 @@ func (d *Device) Apply(ctx context.Context, change converge.Change) (converge.Re
 			refusals = converge.Refusals{}
 		}
 		switch {
+		case refusal == nil && i < len(change.Remove):
+			delete(d.unusual, change.Remove[i])
 		case refusal == nil:
 		case i < len(change.Remove):
 			refusals[change.Remove[i]] = refusal

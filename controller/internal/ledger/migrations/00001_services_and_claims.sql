@@ -16,8 +16,9 @@ CREATE TABLE services (
     terms      TEXT    NOT NULL
 ) STRICT;
 
--- Slices and windows are half-open. A claim's owner is that of its service, and a service is live
--- for as long as it has claims.
+CREATE INDEX live_services ON services (id) WHERE state NOT IN ('ended', 'failed');
+
+-- Slices and windows are half-open. A claim's owner is that of its service.
 CREATE TABLE claims (
     service   INTEGER NOT NULL REFERENCES services,
     resource  TEXT    NOT NULL,

@@ -1,0 +1,111 @@
+package circuit
+
+import (
+	"slices"
+
+	"lightloom/topology"
+)
+
+// With waypoints, the shortest way may pass a node twice, and to find the shortest that does not is
+// NP-hard. These limits keep all the searches for one request to about a second.
+const (
+	// exactEffort is the comparisons of labels after which the exact search is left.
+	exactEffort = 1_000_000
+	maxWatched  = 64
+	// maxRounds is how often each stretch between two waypoints may be laid anew in a negotiation.
+	maxRounds = 60
+	// maxLabels is the work of all negotiations together.
+	maxLabels = 3_000_000
+)
+
+// untangle returns a route through the goal's waypoints that passes no node twice.
+func (s *search) untangle(pass passage) (Route, bool) {
+	if s.gaveUp {
+		return Route{}, false
+	}
+	route, found, sure := s.watchLoops(pass)
+	if !sure {
+		route, found = s.negotiate(pass)
+		s.gaveUp = !found
+	}
+	return route, found
+}
+
+// watchLoops is exact. It forbids a second visit only at nodes where it has seen one, and searches
+// again until the best way has no loop, or there is no way.
+func (s *search) watchLoops(pass passage) (route Route, found, sure bool) {
+	s.comparisons = 0
+	defer func() { s.watched = s.watched[:0] }()
+	for len(s.watched) <= maxWatched {
+		last := s.run(pass)
+		if last == none {
+			return Route{}, false, !s.tooTangled()
+		}
+		route = s.route(last)
+		twice := firstRepeat(route.Nodes)
+		if twice == none {
+			return route, true, true
+		}
+		s.watched = append(s.watched, twice)
+	}
+	return Route{}, false, false
+}
+
+func (s *search) tooTangled() bool { return len(s.watched) > 0 && s.comparisons > exactEffort }
+
+// negotiate finds a route that need not be the shortest, the way wires are routed on a chip. Each
+// stretch in turn is charged for the nodes that the others use, and more for those that have long been
+// fought over, until they have all made way for each other.
+func (s *search) negotiate(pass passage) (Route, bool) {
+	const highestToll = 1 << 52
+	nodes, stretches := len(s.network.Nodes), len(s.goal.via)+1
+	s.tolls = make([]cost, stretches*nodes)
+	defer func() { s.tolls = nil }()
+	fights, users := make([]float64, nodes), make([]uint32, nodes)
+	hop, pressure := 0.0, 1.0
+	for round := 0; round < maxRounds*stretches && s.labelsSpent < maxLabels; round++ {
+		last := s.run(pass)
+		if s.labelsSpent += len(s.labels); last == none {
+			break
+		}
+		route := s.route(last)
+		if firstRepeat(route.Nodes) == none {
+			return route, true
+		}
+		if round == 0 {
+			hop = float64(s.labels[last].cost) / float64(len(route.Links))
+		}
+		s.tally(last, users, fights)
+		turn := round % stretches
+		for node, fought := range fights {
+			toll := fought * hop
+			if users[node]&^(1<<turn) != 0 {
+				toll += (toll + hop) * pressure
+			}
+			s.tolls[turn*nodes+node] = cost(min(toll, highestToll))
+		}
+		pressure = min(pressure*1.1, 1000)
+	}
+	return Route{}, false
+}
+
+// tally notes which stretches of a way use each node, and counts a fight where several do.
+func (s *search) tally(last int32, users []uint32, fights []float64) {
+	clear(users)
+	for i := last; i != none; i = s.labels[i].parent {
+		l := &s.labels[i]
+		if users[l.node] != 0 {
+			fights[l.node]++
+		}
+		users[l.node] |= 1 << l.passed
+	}
+}
+
+func firstRepeat(nodes []topology.NodeIndex) topology.NodeIndex {
+	for i, node := range nodes {
+		if slices.Contains(nodes[:i], node) {
+			return node
+		}
+	}
+	return none
+}
