@@ -304,8 +304,8 @@ components:
           type: number
           description: Pins the centre, on steps of 6.25 GHz from 193.1 THz.
         width_ghz: {type: number, default: 50, minimum: 12.5, description: In steps of 12.5 GHz.}
-        from_port: {type: integer, minimum: 1, description: Pins the add/drop port at the first node.}
-        to_port: {type: integer, minimum: 1, description: Pins the add/drop port at the last node.}
+        from_port: {type: integer, minimum: 0, description: Pins the add/drop port at the first node; 0 is any.}
+        to_port: {type: integer, minimum: 0, description: Pins the add/drop port at the last node; 0 is any.}
         order: {type: string, enum: [km, hops], default: km, description: What makes a route the shortest.}
         via:
           type: array

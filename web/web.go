@@ -62,10 +62,12 @@ func New(config Config) http.Handler {
 	router.HandleFunc("/healthz", health).Methods(http.MethodGet, http.MethodHead)
 	router.HandleFunc("/readyz", s.readiness).Methods(http.MethodGet, http.MethodHead)
 	router.Handle("/metrics", s.metrics()).Methods(http.MethodGet)
-	if s.emulated {
-		router.PathPrefix("/testbed/").Handler(config.Testbed)
-		router.PathPrefix(Prefix + "/testbed/").Handler(http.StripPrefix(Prefix, config.Testbed))
+	testbed := config.Testbed
+	if !s.emulated {
+		testbed = http.HandlerFunc(noTestbed)
 	}
+	router.PathPrefix("/testbed/").Handler(testbed)
+	router.PathPrefix(Prefix + "/testbed/").Handler(http.StripPrefix(Prefix, testbed))
 	router.NotFoundHandler = http.HandlerFunc(noRoute)
 	router.MethodNotAllowedHandler = wrongMethod(router)
 	return s.authenticate(router)
@@ -117,6 +119,11 @@ func (s *server) metrics() http.Handler {
 func noRoute(w http.ResponseWriter, r *http.Request) {
 	problem.New(problem.NotFound, "there is no route %s; GET %s/openapi.json lists them all",
 		suggest.Quote(r.URL.Path), Prefix).Write(w)
+}
+
+func noTestbed(w http.ResponseWriter, _ *http.Request) {
+	problem.New(problem.NotFound, "this controller emulates no devices; those of 'lightloom emulate' answer at "+
+		"its own --listen address, which a command takes as --server").Write(w)
 }
 
 func wrongMethod(router *mux.Router) http.Handler {

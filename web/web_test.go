@@ -49,6 +49,7 @@ func newSite(t testing.TB) *site {
 	s := &site{Rig: testrig.New(t, testrig.Network(t, network)), t: t, succeeded: map[string]bool{}}
 	s.server = httptest.NewServer(New(Config{Controller: s.Controller, Token: token, Testbed: s.Testbed.Handler()}))
 	t.Cleanup(s.server.Close)
+	s.server.Client().Timeout = 2 * testrig.Patience
 	_, text := s.send(s.request("GET /api/v1/openapi.json", ""))
 	var err error
 	if s.document, err = openapi3.NewLoader().LoadFromData([]byte(text)); err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,6 +37,18 @@ func completion(count int, words func(context.Context, client.Client) []string) 
 	}
 }
 
+// listCompletion completes the last word of a flag that takes several, with commas between.
+func listCompletion(words func(context.Context, client.Client) []string) cobra.CompletionFunc {
+	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+		start := strings.LastIndexByte(typed, ',') + 1
+		matches, directive := completion(0, words)(command, args, typed[start:])
+		for i := range matches {
+			matches[i] = typed[:start] + matches[i]
+		}
+		return matches, directive
+	}
+}
+
 // network returns an empty one if the server does not answer: a completion has no way to complain.
 func network(ctx context.Context, c client.Client) controller.Topology {
 	t, _ := client.Call[controller.Topology](ctx, c, client.Request{Path: web.Prefix + "/topology"})
@@ -57,7 +70,11 @@ func linkIDs(ctx context.Context, c client.Client) (ids []string) {
 }
 
 func placeNames(ctx context.Context, c client.Client) []string {
-	return append(nodeNames(ctx, c), linkIDs(ctx, c)...)
+	names := nodeNames(ctx, c)
+	for _, link := range network(ctx, c).Links {
+		names = append(append(names, link.ID), link.Risks...)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(names)))
 }
 
 func idsAt(path string) func(context.Context, client.Client) []string {

@@ -137,19 +137,11 @@ func (r *configReader) timeout(v *tree.Value) timeout {
 	return timeout(d)
 }
 
-func (r *configReader) level(v *tree.Value) slog.Level {
-	switch strings.ToLower(r.Text(v)) {
-	case "debug":
-		return slog.LevelDebug
-	case "warn", "warning":
-		return slog.LevelWarn
-	case "error":
-		return slog.LevelError
-	case "info", "":
-	default:
-		r.Failf(v, "%s must be debug, info, warn or error, not %s", v.Key, v.Describe())
+func (r *configReader) level(v *tree.Value) (level slog.Level) {
+	if text := r.Text(v); text != "" && (levelFlag{&level}).Set(text) != nil {
+		r.Failf(v, "%s must be %s, not %s", v.Key, levelNames, v.Describe())
 	}
-	return slog.LevelInfo
+	return level
 }
 
 func (c *config) anchor(folder string) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"net/url"
@@ -16,14 +15,14 @@ import (
 
 const crossConnectsPath = web.Prefix + "/cross-connects"
 
+var crossConnects = serviceKind[controller.CrossConnect]{
+	name: "cross-connect", path: crossConnectsPath, fields: crossConnectFields,
+	standing: func(x controller.CrossConnect) standing { return standing{x.ID, x.State, x.Reason} },
+}
+
 func crossConnectCommand() *cobra.Command {
 	return group("cross-connect", "Create, list, show and delete single cross-connects",
-		createCrossConnectCommand(),
-		listCrossConnectsCommand(),
-		showCommand("cross-connect", crossConnectsPath, printCrossConnect),
-		deleteCommand("cross-connect", crossConnectsPath, func(w io.Writer, x controller.CrossConnect) {
-			headline(w, x.ID, x.State, x.Reason)
-		}))
+		createCrossConnectCommand(), listCrossConnectsCommand(), crossConnects.showCommand(), crossConnects.deleteCommand())
 }
 
 func createCrossConnectCommand() *cobra.Command {
@@ -33,22 +32,19 @@ func createCrossConnectCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1), ValidArgsFunction: completion(1, nodeNames),
 	}
 	var r controller.CrossConnectRequest
-	var options creation
 	flags := command.Flags()
 	flags.Uint32Var((*uint32)(&r.InPort), "in-port", 0, "one `PORT`; 'topology show' lists them")
 	flags.Uint32Var((*uint32)(&r.OutPort), "out-port", 0, "the other `PORT`")
 	flags.Var(optionalNumber{&r.FrequencyTHz}, "frequency-thz", "the centre frequency")
 	flags.Var(optionalNumber{&r.WidthGHz}, "width-ghz", "the width, in steps of 12.5 (default 50)")
 	flags.StringVar(&r.Name, "name", "", "a `NAME` to know it by")
-	options.flags(command)
 	for _, needed := range []string{"in-port", "out-port", "frequency-thz"} {
 		must(command.MarkFlagRequired(needed))
 	}
-	return remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.CrossConnect, error) {
+	return createCommand(command, crossConnects, func(args []string) controller.CrossConnectRequest {
 		r.Node = args[0]
-		x, err := client.Call[controller.CrossConnect](command.Context(), c, options.request(crossConnectsPath, r))
-		return x, errors.Join(err, created(x.ID, x.State, x.Reason))
-	}, printCrossConnect)
+		return r
+	})
 }
 
 func listCrossConnectsCommand() *cobra.Command {
@@ -69,12 +65,12 @@ func listCrossConnectsCommand() *cobra.Command {
 	})
 }
 
-func printCrossConnect(w io.Writer, x controller.CrossConnect) {
-	headline(w, x.ID, x.State, x.Reason)
-	show.Fields(w,
+func crossConnectFields(x controller.CrossConnect) []string {
+	return []string{
 		"name", x.Name,
 		"node", x.Node,
 		"ports", fmt.Sprintf("%d and %d", x.InPort, x.OutPort),
 		"spectrum", spectrum(*x.FrequencyTHz, *x.WidthGHz),
-		"part of", x.Lightpath)
+		"part of", x.Lightpath,
+	}
 }

@@ -70,10 +70,10 @@ func printEvent(w io.Writer, e controller.Event) {
 	switch {
 	case e.Lightpath != nil:
 		l := e.Lightpath
-		headline(w, show.Line(fmt.Sprintf("%s, %s to %s", l.ID, l.From, l.To)), l.State, l.Reason)
+		standing{fmt.Sprintf("%s, %s to %s", l.ID, l.From, l.To), l.State, l.Reason}.print(w)
 	case e.CrossConnect != nil:
 		x := e.CrossConnect
-		headline(w, show.Line(x.ID+" at "+x.Node), x.State, x.Reason)
+		standing{x.ID + " at " + x.Node, x.State, x.Reason}.print(w)
 	case e.Link != nil:
 		fmt.Fprintf(w, "link %s: %s\n", show.Line(e.Link.ID), e.Link.State)
 	case e.Node != nil:

@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/csv"
 	"errors"
+	"log/slog"
 	"math"
 	"strconv"
 	"strings"
@@ -32,6 +33,25 @@ func (o optionalNumber) String() string {
 func (optionalNumber) Type() string { return "number" }
 
 func decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+const levelNames = "debug, info, warn or error"
+
+// levelFlag is a level of the log.
+type levelFlag struct{ *slog.Level }
+
+func (l levelFlag) Set(text string) error {
+	if strings.EqualFold(text, "warning") {
+		text = "warn"
+	}
+	if l.UnmarshalText([]byte(text)) != nil {
+		return errors.New("expected " + levelNames)
+	}
+	return nil
+}
+
+func (l levelFlag) String() string { return strings.ToLower(l.Level.String()) }
+
+func (levelFlag) Type() string { return "level" }
 
 // listFlag writes names as a list flag reads them, which is as a line of CSV.
 func listFlag(names []string) string {

@@ -19,45 +19,44 @@ import (
 
 const lightpathsPath = web.Prefix + "/lightpaths"
 
+var lightpaths = serviceKind[controller.Lightpath]{
+	name: "lightpath", path: lightpathsPath, fields: lightpathFields,
+	standing: func(l controller.Lightpath) standing { return standing{l.ID, l.State, l.Reason} },
+}
+
 func lightpathCommand() *cobra.Command {
 	return group("lightpath", "Create, list, show, rename and delete lightpaths",
-		createLightpathCommand(),
-		listLightpathsCommand(),
-		showCommand("lightpath", lightpathsPath, printLightpath),
-		remote(commandOn(lightpathsPath, "rename ID NAME", "Rename a lightpath"), renameLightpath, printLightpath),
-		deleteCommand("lightpath", lightpathsPath, func(w io.Writer, l controller.Lightpath) {
-			headline(w, l.ID, l.State, l.Reason)
-		}))
+		createLightpathCommand(), listLightpathsCommand(), lightpaths.showCommand(),
+		remote(commandOn(lightpathsPath, "rename ID NAME", "Rename a lightpath"), renameLightpath, lightpaths.print),
+		lightpaths.deleteCommand())
 }
 
 func createLightpathCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "create FROM TO", Short: "Ask for a lightpath between two nodes",
 		Example: "  lightloom lightpath create Amsterdam Milan\n" +
-			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris --dry-run",
+			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris,rhine-duct --dry-run\n" +
+			`  lightloom lightpath create Boston Atlanta --via '"Washington, DC"'`,
 		Args: cobra.ExactArgs(2), ValidArgsFunction: completion(2, nodeNames),
 	}
 	var r controller.LightpathRequest
-	var options creation
 	flags := command.Flags()
 	flags.StringVar(&r.Name, "name", "", "a `NAME` to know it by")
 	flags.Var(optionalNumber{&r.FrequencyTHz}, "frequency-thz", "the centre frequency (default: the lowest that is free)")
 	flags.Var(optionalNumber{&r.WidthGHz}, "width-ghz", "the width, in steps of 12.5 (default 50)")
-	flags.StringSliceVar(&r.Via, "via", nil, "nodes and links to pass, in this order")
-	flags.StringSliceVar(&r.Avoid, "avoid", nil, "nodes, links and risk groups to keep away from")
+	flags.StringSliceVar(&r.Via, "via", nil, "`NAMES` of nodes and links to pass, in this order")
+	flags.StringSliceVar(&r.Avoid, "avoid", nil, "`NAMES` of nodes, links and risk groups to keep away from")
 	flags.Var(optionalNumber{&r.MaxLatencyMS}, "max-latency-ms", "the longest one-way delay")
 	flags.StringVar(&r.Order, "order", "", "find the shortest route by `km|hops` (default km)")
 	flags.Uint32Var((*uint32)(&r.FromPort), "from-port", 0, "the add/drop `PORT` at FROM (default: the first that fits)")
 	flags.Uint32Var((*uint32)(&r.ToPort), "to-port", 0, "the add/drop `PORT` at TO")
-	options.flags(command)
 	completeFlag(command, "order", "km", "hops")
-	must(command.RegisterFlagCompletionFunc("via", completion(0, placeNames)))
-	must(command.RegisterFlagCompletionFunc("avoid", completion(0, placeNames)))
-	return remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Lightpath, error) {
+	must(command.RegisterFlagCompletionFunc("via", listCompletion(placeNames)))
+	must(command.RegisterFlagCompletionFunc("avoid", listCompletion(placeNames)))
+	return createCommand(command, lightpaths, func(args []string) controller.LightpathRequest {
 		r.From, r.To = args[0], args[1]
-		l, err := client.Call[controller.Lightpath](command.Context(), c, options.request(lightpathsPath, r))
-		return l, errors.Join(err, created(l.ID, l.State, l.Reason))
-	}, printLightpath)
+		return r
+	})
 }
 
 func listLightpathsCommand() *cobra.Command {
@@ -84,20 +83,20 @@ func renameLightpath(command *cobra.Command, c client.Client, args []string) (co
 	})
 }
 
-func printLightpath(w io.Writer, l controller.Lightpath) {
-	headline(w, l.ID, l.State, l.Reason)
+func lightpathFields(l controller.Lightpath) []string {
 	created := ""
 	if !l.CreatedAt.IsZero() {
 		created = l.CreatedAt.Local().Format(time.RFC3339)
 	}
-	show.Fields(w,
+	return []string{
 		"name", l.Name,
 		"route", strings.Join(l.Route.Nodes, " - "),
 		"links", strings.Join(l.Route.Links, ", "),
 		"length", fmt.Sprintf("%s km, %s ms", show.Number(l.Route.KM, 1), show.Number(l.Route.LatencyMS, 2)),
 		"spectrum", spectrum(*l.FrequencyTHz, *l.WidthGHz),
 		"ports", fmt.Sprintf("%d at %s, %d at %s", l.FromPort, l.From, l.ToPort, l.To),
-		"created", created)
+		"created", created,
+	}
 }
 
 func spectrum(thz, ghz float64) string { return decimal(thz) + " THz, " + decimal(ghz) + " GHz wide" }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,9 +23,7 @@ const (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
-	command, err := rootCommand().ExecuteContextC(ctx)
+	command, err := rootCommand().ExecuteContextC(untilSignal())
 	if err == nil {
 		return
 	}
@@ -34,6 +33,18 @@ func main() {
 	}
 	fmt.Fprintf(os.Stderr, "Usage: %s\nSee '%s --help'.\n", command.UseLine(), command.CommandPath())
 	os.Exit(exitMisuse)
+}
+
+// untilSignal returns a context that ends when the process is told to stop, or loses its terminal.
+func untilSignal() context.Context {
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
+	// A later signal ends the process at once. One that comes right away is the same, sent to the group too.
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
+	return ctx
 }
 
 func rootCommand() *cobra.Command {

@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -21,11 +22,17 @@ import (
 	"lightloom/internal/testrig"
 )
 
+var (
+	firstPort  = rand.Int64N(20_000)
+	portsTried atomic.Int64
+)
+
 // freeAddress picks a port below the range from which the system hands them out, so that no other
 // test's connection takes it while its server is down.
 func freeAddress(t testing.TB) string {
 	for range 1000 {
-		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", 10_000+rand.IntN(20_000))); err == nil {
+		port := 10_000 + (firstPort+portsTried.Add(1))%20_000
+		if listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port)); err == nil {
 			defer listener.Close()
 			return listener.Addr().String()
 		}

@@ -66,7 +66,7 @@ func (c *config) flags(command *cobra.Command, defaultData string) {
 }
 
 func logLevelFlag(command *cobra.Command, level *slog.Level) {
-	command.Flags().TextVar(level, "log-level", *level, "log from this `LEVEL` up: debug, info, warn or error")
+	command.Flags().Var(levelFlag{level}, "log-level", "log from this `LEVEL` up: "+levelNames)
 	completeFlag(command, "log-level", "debug", "info", "warn", "error")
 }
 

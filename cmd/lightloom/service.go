@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
@@ -16,6 +17,14 @@ import (
 )
 
 const defaultWait = 10 * time.Second
+
+// serviceKind is what the verbs that all services share need to know of one kind.
+type serviceKind[T any] struct {
+	name, path string
+	standing   func(T) standing
+	// fields returns names and values in turn.
+	fields func(T) []string
+}
 
 // creation holds the flags of every command that creates a service.
 type creation struct {
@@ -38,12 +47,33 @@ func (o *creation) request(path string, body any) client.Request {
 	return r
 }
 
-// created turns a service that was rolled back into a failure of the command.
-func created(id string, state controller.State, reason string) error {
-	if state == controller.Failed || (state == controller.Releasing && reason != "") {
-		return verdict{fmt.Errorf("%s failed: %s", id, reason)}
+// standing is what every kind of service says of how it stands.
+type standing struct {
+	id     string
+	state  controller.State
+	reason string
+}
+
+// unfinished makes a command fail if its wait ran out.
+func (s standing) unfinished(wait time.Duration) error {
+	if wait == 0 || (s.state != controller.Activating && s.state != controller.Releasing) {
+		return nil
 	}
-	return nil
+	return verdict{fmt.Errorf("%s is still %s after %v; the controller goes on with it", s.id, s.state, wait)}
+}
+
+// createCommand makes the create verb of a kind of service. body returns the request for the arguments.
+func createCommand[R, T any](command *cobra.Command, kind serviceKind[T], body func(args []string) R) *cobra.Command {
+	var options creation
+	options.flags(command)
+	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		created, err := client.Call[T](command.Context(), c, options.request(kind.path, body(args)))
+		s := kind.standing(created)
+		if s.state == controller.Failed {
+			return created, verdict{fmt.Errorf("%s failed: %s", s.id, s.reason)}
+		}
+		return created, cmp.Or(err, s.unfinished(options.wait))
+	}, kind.print)
 }
 
 func waitFlag(command *cobra.Command, wait *time.Duration) {
@@ -58,28 +88,33 @@ func commandOn(path, use, short string) *cobra.Command {
 	}
 }
 
-func showCommand[T any](thing, path string, text func(io.Writer, T)) *cobra.Command {
-	return remote(commandOn(path, "show ID", "Show a "+thing), get[T](path+"/%s"), text)
+func (k serviceKind[T]) showCommand() *cobra.Command {
+	return remote(commandOn(k.path, "show ID", "Show a "+k.name), get[T](k.path+"/%s"), k.print)
 }
 
-func deleteCommand[T any](thing, path string, text func(io.Writer, T)) *cobra.Command {
-	command := commandOn(path, "delete ID", "Release a "+thing)
+func (k serviceKind[T]) deleteCommand() *cobra.Command {
+	command := commandOn(k.path, "delete ID", "Release a "+k.name)
 	request := client.Request{Method: http.MethodDelete}
 	waitFlag(command, &request.Wait)
 	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		request.Path = fill(path+"/%s", args)
-		return client.Call[T](command.Context(), c, request)
-	}, text)
+		request.Path = fill(k.path+"/%s", args)
+		deleted, err := client.Call[T](command.Context(), c, request)
+		return deleted, cmp.Or(err, k.standing(deleted).unfinished(request.Wait))
+	}, func(w io.Writer, deleted T) { k.standing(deleted).print(w) })
 }
 
-// headline prints the first line about a service.
-func headline(w io.Writer, id string, state controller.State, reason string) {
+func (k serviceKind[T]) print(w io.Writer, service T) {
+	k.standing(service).print(w)
+	show.Fields(w, k.fields(service)...)
+}
+
+func (s standing) print(w io.Writer) {
 	switch {
-	case id == "":
+	case s.id == "":
 		fmt.Fprintln(w, "Dry run: nothing was claimed.")
-	case reason == "":
-		fmt.Fprintf(w, "%s: %s\n", id, state)
+	case s.reason == "":
+		fmt.Fprintf(w, "%s: %s\n", show.Line(s.id), s.state)
 	default:
-		fmt.Fprintf(w, "%s: %s (%s)\n", id, state, show.Line(reason))
+		fmt.Fprintf(w, "%s: %s (%s)\n", show.Line(s.id), s.state, show.Line(s.reason))
 	}
 }

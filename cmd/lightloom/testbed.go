@@ -17,6 +17,10 @@ func testbedCommand() *cobra.Command {
 	command := group("testbed", "Look at the emulated devices, and break them",
 		remote(&cobra.Command{Use: "light", Short: "Trace light through the devices' own tables", Args: cobra.NoArgs},
 			get[tracedLight]("/testbed/light"), printLight),
+		remote(&cobra.Command{Use: "stats", Short: "Count the devices' entries and writes", Args: cobra.NoArgs},
+			get[testbeds.Stats]("/testbed/stats"), func(w io.Writer, s testbeds.Stats) {
+				show.Fields(w, "entries held", fmt.Sprint(s.CrossConnects), "writes so far", fmt.Sprint(s.Writes))
+			}),
 		faultCommand("cut LINK", "Cut a fibre", "/testbed/links/%s/cut", completion(1, linkIDs)),
 		faultCommand("repair LINK", "Repair a fibre", "/testbed/links/%s/repair", completion(1, linkIDs)),
 		faultCommand("reboot NODE", "Reboot a device, which empties its table", "/testbed/nodes/%s/reboot",
