@@ -5,17 +5,24 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/door"
+	"lightloom/controller/internal/roadm"
 	"lightloom/topology"
 )
 
-// rivalPatience is how long the device that is already attached has to show that it is still there.
-const rivalPatience = 5 * time.Second
+const (
+	// roomForStrangers is how many connections, beyond two for each node, may be waiting to be turned away.
+	roomForStrangers = 256
+	// rivalPatience is how long the device that is already attached has to show that it is still there.
+	rivalPatience = 5 * time.Second
+)
 
 // device is all that the controller asks of a connection to a node, in whatever protocol.
 type device interface {
@@ -27,6 +34,38 @@ type device interface {
 	Watch(report func(port topology.PortNumber, up bool)) error
 	Ping(ctx context.Context) error
 	Close()
+}
+
+// ServeOpenFlow takes the connections of devices, plain or TLS as the listener is, until ctx ends.
+// It then closes the listener, and returns once every device has been let go.
+func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) error {
+	nodes := map[topology.DatapathID]*node{}
+	for _, n := range c.nodes {
+		nodes[n.described().Datapath] = n
+	}
+	find := func(id topology.DatapathID) *topology.Node {
+		if n := nodes[id]; n != nil {
+			return n.described()
+		}
+		return nil
+	}
+	entrance := door.Door{
+		Room: 2*len(c.nodes) + roomForStrangers,
+		Admit: func(ctx context.Context, conn net.Conn) error {
+			d, err := roadm.Connect(ctx, conn, find)
+			if err == nil {
+				err = nodes[d.Datapath()].serve(ctx, d)
+			}
+			if err != nil {
+				c.metrics.connections.WithLabelValues("refused").Inc()
+			}
+			return err
+		},
+		Complain: func(from net.Addr, cause error) {
+			c.log.Add(slog.LevelWarn, "turned a device away", "address", from.String(), "cause", cause)
+		},
+	}
+	return entrance.Serve(ctx, listener)
 }
 
 // serve converges the node through a device until their connection ends. Its error says why the

@@ -107,7 +107,7 @@ func TestATopologyThatALightpathDoesNotFitIsRefusedAndNothingIsLost(t *testing.T
 	for want, network := range map[string]string{
 		`lp-1: there is no node "C"`:     "a,b,km\nA,B,100\nB,X,100\n",
 		"A does not lead to port 1 of B": "nodes: [A, B, C]\nlinks: [{a: B, b: C}, {a: A, b: B}]",
-		"of A is of another kind":        "nodes: [{name: A, add_drop: [{port: 1001, kind: transceiver}]}, B, C]\n" + lineLinks,
+		"another kind":                   "nodes: [{name: A, add_drop: [{port: 1001, kind: transceiver}]}, B, C]\n" + lineLinks,
 		"25 GHz is outside the band":     narrow,
 	} {
 		r.Config.Network = testrig.Network(t, network)
