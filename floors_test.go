@@ -1,8 +1,11 @@
 package lightloom_test
 
 import (
+	"errors"
 	"fmt"
-	"os/exec"
+	"go/build"
+	"io/fs"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -50,24 +53,30 @@ func fault(importer, imported string) string {
 }
 
 func TestAFolderImportsOnlyLowerFloors(t *testing.T) {
-	format := `{{range .Imports}}{{$.ImportPath}} {{.}}{{"\n"}}{{end}}`
-	list, err := exec.CommandContext(t.Context(), "go", "list", "-f", format, "./...").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
 	checked := 0
-	for line := range strings.Lines(string(list)) {
-		importer, imported, ours := strings.Cut(strings.TrimPrefix(strings.TrimSpace(line), "lightloom/"), " lightloom/")
-		if !ours {
-			continue
+	err := filepath.WalkDir(".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.IsDir() {
+			return err
 		}
-		checked++
-		if why := fault(importer, imported); why != "" {
-			t.Errorf("%s imports %s: %s", importer, imported, why)
+		if path != "." && (entry.Name() == "testdata" || strings.HasPrefix(entry.Name(), ".")) {
+			return fs.SkipDir
 		}
-	}
-	if checked == 0 {
-		t.Error("go list showed no imports within the project")
+		folder, err := build.ImportDir(path, 0)
+		if _, noCode := errors.AsType[*build.NoGoError](err); noCode {
+			return nil
+		}
+		for _, imported := range folder.Imports {
+			if imported, ours := strings.CutPrefix(imported, "lightloom/"); ours {
+				checked++
+				if why := fault(filepath.ToSlash(path), imported); why != "" {
+					t.Errorf("%s imports %s: %s", path, imported, why)
+				}
+			}
+		}
+		return err
+	})
+	if err != nil || checked == 0 {
+		t.Errorf("checked %d imports: %v", checked, err)
 	}
 }
 

@@ -151,8 +151,11 @@ func settleAccounts(t *testing.T, round int, users []*user) (promised []controll
 
 func compare(p *process, testbed *testbeds.Testbed, promised []controller.Lightpath) error {
 	listed, err := client.List[controller.Lightpath](p.t.Context(), p.Client, lightpathsPath, url.Values{})
-	if err != nil || len(listed.Items) != len(promised) {
-		return fmt.Errorf("%d lightpaths were promised, and %d are listed: %w", len(promised), len(listed.Items), err)
+	if err != nil {
+		return err
+	}
+	if len(listed.Items) != len(promised) {
+		return fmt.Errorf("%d lightpaths were promised, and %d are listed", len(promised), len(listed.Items))
 	}
 	for _, want := range promised {
 		if !slices.ContainsFunc(listed.Items, func(l controller.Lightpath) bool {
