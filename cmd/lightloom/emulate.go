@@ -60,6 +60,9 @@ func (e *emulation) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := station.CheckFileLimit(len(network.Nodes) * len(e.controllers)); err != nil {
+		return err
+	}
 	options := testbeds.Options{Controllers: e.controllers, Log: newLog(command, e.logLevel)}
 	if e.tls != (ofconn.TLSFiles{}) {
 		if options.TLS, err = ofconn.ClientTLS(e.tls); err != nil {

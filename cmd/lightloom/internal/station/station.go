@@ -59,6 +59,13 @@ func Run(ctx context.Context, plan Plan, started func(context.Context, *Station)
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Controller.Close()) }()
+	sockets := len(s.Controller.Network().Nodes)
+	if plan.Emulate {
+		sockets *= 2
+	}
+	if err := CheckFileLimit(sockets); err != nil {
+		return err
+	}
 	if s.TokenFile, err = filepath.Abs(filepath.Join(plan.Controller.DataDir, tokenFileName)); err != nil {
 		return err
 	}
