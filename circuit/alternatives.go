@@ -10,7 +10,7 @@ import (
 // Alternatives returns requests that can be met now, each of which gives up one wish of a refused
 // request: its frequency, its width, its ports, its latency, its waypoints or what it avoids.
 func (p *Planner) Alternatives(occupancy *Occupancy, refused Request, shortage Shortage) []Request {
-	p.search.labelsSpent, p.search.gaveUp = 0, false
+	p.search.labelsSpent = 0
 	fits := func(r Request) bool {
 		_, found := p.find(occupancy, &r)
 		return found

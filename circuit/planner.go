@@ -47,7 +47,7 @@ func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 
 // Find is Plan without the work of explaining a refusal.
 func (p *Planner) Find(occupancy *Occupancy, r Request) (Lightpath, bool) {
-	p.search.labelsSpent, p.search.gaveUp = 0, false
+	p.search.labelsSpent = 0
 	return p.find(occupancy, &r)
 }
 
@@ -71,6 +71,7 @@ func (p *Planner) begin(occupancy *Occupancy, r *Request) {
 
 func (p *Planner) find(occupancy *Occupancy, r *Request) (Lightpath, bool) {
 	p.begin(occupancy, r)
+	p.search.gaveUp = false
 	if len(r.Via) == 0 {
 		// Most requests fit the shortest route, and then the others need never be ranked.
 		if lightpath, found := p.firstThatFits(r, p.ShortestRoutes(r.From, r.To, r.Order, 1)); found {

@@ -27,7 +27,7 @@ type search struct {
 	watched                  []topology.NodeIndex
 	tolls                    []cost // for each stretch and node
 	comparisons, labelsSpent int
-	// gaveUp says that a search for this request ended with neither a route nor proof that there is none.
+	// gaveUp says that a search for the last request ended with neither a route nor proof that there is none.
 	gaveUp bool
 }
 
@@ -119,7 +119,7 @@ func (s *search) reset() {
 // records the rest. It reports whether any are left.
 func (s *search) settle(i int32) bool {
 	node, mine, starts := s.labels[i].node, s.labels[i].standing, s.carried.row(int(i))
-	if s.goal.maxLatency == 0 || s.goal.order == ByLength {
+	if s.goal.maxLatency == 0 || (s.goal.order == ByLength && s.tolls == nil) {
 		mine.length = 0 // a label that costs more is then never better for being shorter
 	}
 	twin := int32(none)

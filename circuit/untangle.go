@@ -7,14 +7,14 @@ import (
 )
 
 // With waypoints, the shortest way may pass a node twice, and to find the shortest that does not is
-// NP-hard. These limits keep all the searches for one request to about a second.
+// NP-hard. These limits keep each call of the planner to about a second.
 const (
 	// exactEffort is the comparisons of labels after which the exact search is left.
 	exactEffort = 1_000_000
 	maxWatched  = 64
 	// maxRounds is how often each stretch between two waypoints may be laid anew in a negotiation.
 	maxRounds = 60
-	// maxLabels is the work of all negotiations together.
+	// maxLabels is the work of all the negotiations of one call.
 	maxLabels = 3_000_000
 )
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"lightloom/topology"
 )
@@ -64,6 +65,10 @@ func TestARouteIsFoundThroughWaypointsThatAreKnownToHaveOne(t *testing.T) {
 		}
 		if b.planner.search.labelsSpent > 0 {
 			negotiated++
+			r.MaxLatency = lightpath.Route.Latency() + time.Microsecond
+			if _, err := b.planner.Plan(b.occupancy, r); err != nil {
+				t.Errorf("%v, although %v is within the latency", err, nodes)
+			}
 		}
 	}
 	if negotiated == 0 {

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"fmt"
 
 	"lightloom/circuit"
@@ -46,18 +47,19 @@ func exactNode(network *topology.Network, name string) (topology.NodeIndex, bool
 func (e edit) place(s *service) error {
 	for _, stored := range s.terms.Legs {
 		node, found := exactNode(e.after, stored.Node)
+		if !found && s.State.Wanted() {
+			return fmt.Errorf("there is no node %q", stored.Node)
+		} else if !found {
+			continue
+		}
 		leg := circuit.NewLeg(node, stored.In, stored.Out, stored.slot())
-		if err := e.shuffled[stored.Node]; err != nil {
+		if err := cmp.Or(e.shuffled[stored.Node], e.checkClaims(stored.Node, leg)); err != nil {
 			return err
 		}
-		if s.State.Wanted() {
-			if err := e.check(stored.Node, found, leg); err != nil {
-				return err
-			}
+		if err := leg.Check(e.after); err != nil && s.State.Wanted() {
+			return err
 		}
-		if found {
-			s.legs = append(s.legs, leg)
-		}
+		s.legs = append(s.legs, leg)
 	}
 	if s.terms.Route == nil || !s.State.Wanted() {
 		return nil
@@ -69,14 +71,15 @@ func (e edit) place(s *service) error {
 	return err
 }
 
-func (e edit) check(name string, found bool, leg circuit.Leg) error {
-	if !found {
-		return fmt.Errorf("there is no node %q", name)
-	}
+// checkClaims sees to it that the planner takes the leg to hold just what the ledger has claimed for it.
+func (e edit) checkClaims(name string, leg circuit.Leg) error {
 	old := leg
-	old.Node, _ = exactNode(e.before, name)
+	var found bool
+	if old.Node, found = exactNode(e.before, name); !found {
+		return nil // The node was taken out while the service was leaving, and has been put back.
+	}
 	if was, is := old.Claims(e.before), leg.Claims(e.after); was[0].Slot != is[0].Slot || was[1].Slot != is[1].Slot {
 		return fmt.Errorf("port %d or %d of %s is of another kind", leg.In.Port, leg.Out.Port, name)
 	}
-	return leg.Check(e.after)
+	return nil
 }

@@ -33,7 +33,15 @@ func (c *Controller) resume(ctx context.Context, config Config) error {
 	if err := c.resumeServices(ctx, cmp.Or(before, c.network)); err != nil {
 		return err
 	}
-	return c.storeNetwork(stored)
+	if err := c.storeNetwork(stored); err != nil {
+		return err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, s := range c.live(func(s *service) bool { return len(s.legs) == 0 }) {
+		c.advance(s) // All its nodes have been taken out, so no device will ever move it on.
+	}
+	return nil
 }
 
 // storedNetwork returns nothing from a new ledger.

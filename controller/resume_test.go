@@ -107,7 +107,7 @@ func TestATopologyThatALightpathDoesNotFitIsRefusedAndNothingIsLost(t *testing.T
 	for want, network := range map[string]string{
 		`lp-1: there is no node "C"`:     "a,b,km\nA,B,100\nB,X,100\n",
 		"A does not lead to port 1 of B": "nodes: [A, B, C]\nlinks: [{a: B, b: C}, {a: A, b: B}]",
-		"another kind":                   "nodes: [{name: A, add_drop: [{port: 1001, kind: transceiver}]}, B, C]\n" + lineLinks,
+		"another kind":                   transceiverAtA + lineLinks,
 		"25 GHz is outside the band":     narrow,
 	} {
 		r.Config.Network = testrig.Network(t, network)
@@ -140,7 +140,10 @@ func TestAFileWhoseOrderMovesDatapathIDsIsRefusedButAReplacedDeviceIsNot(t *test
 	r.WantLit(lit)
 }
 
-const lineLinks = "links: [{a: A, b: B, km: 100}, {a: B, b: C, km: 100}]"
+const (
+	transceiverAtA = "nodes: [{name: A, add_drop: [{port: 1001, kind: transceiver}]}, B, C]\n"
+	lineLinks      = "links: [{a: A, b: B, km: 100}, {a: B, b: C, km: 100}]"
+)
 
 func TestEntriesThatWereWrittenForAnotherGridAreStillRemoved(t *testing.T) {
 	r := start(t, line)
@@ -155,11 +158,24 @@ func TestEntriesThatWereWrittenForAnotherGridAreStillRemoved(t *testing.T) {
 func TestTakingADeadNodeOutOfTheTopologyLetsItsServicesEnd(t *testing.T) {
 	r := start(t, line)
 	id := r.Light(aToC).ID
+	single, _ := r.CreateCrossConnect(t.Context(), patch("C", 1, 1001, 195), waiting)
 	r.Disconnect("C")
 	remove(t, r, id)
+	if _, err := r.DeleteCrossConnect(t.Context(), single.ID, 0); err != nil {
+		t.Fatal(err)
+	}
+	r.Stop()
+	r.Config.Network = testrig.Network(t, transceiverAtA)
+	if _, err := controller.Open(t.Context(), r.Config); !strings.Contains(fmt.Sprint(err), "another kind") {
+		t.Fatalf("with a claimed port of another kind: %v", err)
+	}
 	r.Config.Network = testrig.Network(t, "a,b,km\nA,B,100\n")
 	r.Restart()
 	r.AwaitState(id, controller.Ended)
+	r.Await("the cross-connect has ended", func() bool {
+		x, _ := r.CrossConnect(t.Context(), single.ID)
+		return x.State == controller.Ended
+	})
 	if again := r.Light(request{From: "A", To: "B"}); *again.FrequencyTHz != 191.35 {
 		t.Errorf("the channel was kept: got %v THz", *again.FrequencyTHz)
 	}

@@ -69,7 +69,8 @@ func createCommand[R, T any](command *cobra.Command, kind serviceKind[T], body f
 	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
 		created, err := client.Call[T](command.Context(), c, options.request(kind.path, body(args)))
 		s := kind.standing(created)
-		if s.state == controller.Failed {
+		rollingBack := s.state == controller.Releasing && s.reason != ""
+		if s.state == controller.Failed || rollingBack {
 			return created, verdict{fmt.Errorf("%s failed: %s", s.id, s.reason)}
 		}
 		return created, cmp.Or(err, s.unfinished(options.wait))

@@ -26,13 +26,14 @@ type world struct {
 	mu      sync.Mutex
 	entries map[Entry]bool
 	writes  int
-	// fate decides each write: nil makes it, errCut ends the connection, and any other error refuses it.
+	// fate decides each write: nil makes it, errCut ends the connection, errDeaf confirms it and does
+	// nothing, and any other error refuses it.
 	fate func() error
 	// told is the standing of each service as the owner last heard it.
 	told map[Cookie]Standing
 }
 
-var errCut, errNo = errors.New("cut off"), errors.New("no")
+var errCut, errDeaf, errNo = errors.New("cut off"), errors.New("deaf"), errors.New("no")
 
 // newWorld keeps the loop running, as a device that always dials again would.
 func newWorld(t *testing.T, held ...Entry) *world {
@@ -85,6 +86,7 @@ func (d *worldDriver) Apply(_ context.Context, change Change) (Refusals, error) 
 		switch err := d.fate(); {
 		case errors.Is(err, errCut):
 			return nil, err
+		case errors.Is(err, errDeaf):
 		case err != nil:
 			refusals[entry] = err
 		case i < len(change.Remove):
@@ -239,5 +241,17 @@ func TestARepairLargerThanOneWriteIsCompleted(t *testing.T) {
 				}
 			})
 		}
+	})
+}
+
+func TestADeviceThatConfirmsARemovalAndKeepsTheEntryIsNotHammered(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, Entry{99, rule("stray")})
+		w.after(0, func() { w.fate = func() error { return errDeaf } })
+		w.after(time.Minute, func() {
+			if w.writes < 2 || w.writes > 31 {
+				t.Errorf("%d writes in a minute", w.writes)
+			}
+		})
 	})
 }

@@ -114,7 +114,7 @@ func decode(node *topology.Node, flow *openflow.FlowStats) (rules []converge.Rul
 	switch {
 	case len(rules) > 0:
 		return rules
-	case in.Port != 0:
+	case in.Port != 0 && (in.Slot != circuit.WholePort() || flow.Priority >= priority): // not a default below ours
 		return append(rules, circuit.CrossConnect{In: in, Out: circuit.Termination{Slot: in.Slot}})
 	default:
 		return append(rules, opaque(fmt.Sprintf("table %d, priority %d, match %v, instructions %+v",
