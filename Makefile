@@ -1,6 +1,11 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+# It runs go test, and ends with each test that was skipped and why.
+GOTESTSUM := go run gotest.tools/gotestsum@v1.13.0 --format-hide-empty-pkg
 FUZZ_TIME ?= 30s
+
+# The seed of the property tests. 0 takes a new one each time.
+export RAPID_SEED ?= 1
 
 # Debian keeps ovs-vswitchd where only root looks.
 export PATH := $(PATH):/usr/sbin
@@ -12,7 +17,7 @@ build: ## Build bin/lightloom
 
 test: peers ## Run every test, with the race detector
 	go vet ./...
-	go test -race -timeout 12m ./...
+	$(GOTESTSUM) -- -race -timeout 12m ./...
 
 lint: $(GOLANGCI_LINT) ## Lint all code, tests too
 	$(GOLANGCI_LINT) run

@@ -1,8 +1,6 @@
 package topofile_test
 
 import (
-	"flag"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -15,14 +13,6 @@ import (
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
-
-// TestMain seeds the property tests, unless -rapid.seed says otherwise.
-func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
-		panic(err)
-	}
-	os.Exit(m.Run())
-}
 
 var anyName = rapid.OneOf(
 	rapid.SampledFrom([]string{
