@@ -10,25 +10,34 @@ import (
 
 // edit is the change from the network that the ledger's services were planned on to today's.
 type edit struct {
-	before, after *topology.Network
+	before, after roster
 	// shuffled holds, for each node whose datapath id was or is now another node's, why that is a fault.
 	shuffled map[string]error
+}
+
+// roster finds a network's nodes by their exact names, which is how the ledger has them.
+type roster struct {
+	*topology.Network
+	nodes     map[string]topology.NodeIndex
+	datapaths map[topology.DatapathID]bool
+}
+
+func newRoster(network *topology.Network) roster {
+	r := roster{network, map[string]topology.NodeIndex{}, map[topology.DatapathID]bool{}}
+	for i, node := range network.Nodes {
+		r.nodes[node.Name], r.datapaths[node.Datapath] = topology.NodeIndex(i), true
+	}
+	return r
 }
 
 // newEdit tells a device that was replaced, whose id is new, from ids that moved because a file
 // which leaves them out was put in another order. Those would send each entry to the wrong device.
 func newEdit(before, after *topology.Network) edit {
-	e := edit{before: before, after: after, shuffled: map[string]error{}}
-	was, is := map[topology.DatapathID]bool{}, map[topology.DatapathID]bool{}
-	for _, node := range before.Nodes {
-		was[node.Datapath] = true
-	}
+	e := edit{before: newRoster(before), after: newRoster(after), shuffled: map[string]error{}}
 	for _, node := range after.Nodes {
-		is[node.Datapath] = true
-	}
-	for _, node := range after.Nodes {
-		if i, found := exactNode(before, node.Name); found {
-			if old := before.Nodes[i].Datapath; old != node.Datapath && (is[old] || was[node.Datapath]) {
+		if i, found := e.before.nodes[node.Name]; found {
+			old := before.Nodes[i].Datapath
+			if old != node.Datapath && (e.after.datapaths[old] || e.before.datapaths[node.Datapath]) {
 				e.shuffled[node.Name] = fmt.Errorf("%s had the datapath id %v and now has %v, so one of the two has "+
 					"changed hands; keep the nodes in their order, or give each its datapath_id", node.Name, old, node.Datapath)
 			}
@@ -37,16 +46,11 @@ func newEdit(before, after *topology.Network) edit {
 	return e
 }
 
-func exactNode(network *topology.Network, name string) (topology.NodeIndex, bool) {
-	node, err := network.FindNode(name)
-	return node, err == nil && network.Nodes[node].Name == name
-}
-
 // place finds a stored service's legs in today's network. A service that is leaving need not fit it:
 // taking a node out of the topology is how an operator says that it will never confirm anything.
 func (e edit) place(s *service) error {
 	for _, stored := range s.terms.Legs {
-		node, found := exactNode(e.after, stored.Node)
+		node, found := e.after.nodes[stored.Node]
 		if !found && s.State.Wanted() {
 			return fmt.Errorf("there is no node %q", stored.Node)
 		} else if !found {
@@ -56,7 +60,7 @@ func (e edit) place(s *service) error {
 		if err := cmp.Or(e.shuffled[stored.Node], e.checkClaims(stored.Node, leg)); err != nil {
 			return err
 		}
-		if err := leg.Check(e.after); err != nil && s.State.Wanted() {
+		if err := leg.Check(e.after.Network); err != nil && s.State.Wanted() {
 			return err
 		}
 		s.legs = append(s.legs, leg)
@@ -64,9 +68,9 @@ func (e edit) place(s *service) error {
 	if s.terms.Route == nil || !s.State.Wanted() {
 		return nil
 	}
-	route, err := circuit.RouteOf(e.after, s.legs)
+	route, err := circuit.RouteOf(e.after.Network, s.legs)
 	if err == nil {
-		s.terms.Route = newRoute(e.after, route)
+		s.terms.Route = newRoute(e.after.Network, route)
 	}
 	return err
 }
@@ -75,10 +79,11 @@ func (e edit) place(s *service) error {
 func (e edit) checkClaims(name string, leg circuit.Leg) error {
 	old := leg
 	var found bool
-	if old.Node, found = exactNode(e.before, name); !found {
+	if old.Node, found = e.before.nodes[name]; !found {
 		return nil // The node was taken out while the service was leaving, and has been put back.
 	}
-	if was, is := old.Claims(e.before), leg.Claims(e.after); was[0].Slot != is[0].Slot || was[1].Slot != is[1].Slot {
+	was, is := old.Claims(e.before.Network), leg.Claims(e.after.Network)
+	if was[0].Slot != is[0].Slot || was[1].Slot != is[1].Slot {
 		return fmt.Errorf("port %d or %d of %s is of another kind", leg.In.Port, leg.Out.Port, name)
 	}
 	return nil
