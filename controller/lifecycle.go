@@ -59,8 +59,17 @@ func (c *Controller) advance(s *service) {
 	case s.mayFail() && !p.done && !time.Now().Before(s.deadline):
 		c.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %v", c.setupTimeout, p))
 	case s.State == ledger.Activating && !p.done && p.refusal == nil:
-	case c.darkness(s.legs) != "":
-		c.observe(s, ledger.Down, c.darkness(s.legs))
+		// The devices are still at it.
+	default:
+		c.judge(s, p)
+	}
+}
+
+// judge tells up from down, once the devices have had their say on a service.
+func (c *Controller) judge(s *service, p progress) {
+	switch dark := c.darkness(s.legs); {
+	case dark != "":
+		c.observe(s, ledger.Down, dark)
 	case p.standing == converge.Lacking:
 		c.observe(s, ledger.Down, p.String())
 	case p.done:

@@ -69,9 +69,12 @@ func linkIDs(ctx context.Context, c client.Client) (ids []string) {
 	return ids
 }
 
-func placeNames(ctx context.Context, c client.Client) []string {
-	names := nodeNames(ctx, c)
-	for _, link := range network(ctx, c).Links {
+func placeNames(ctx context.Context, c client.Client) (names []string) {
+	t := network(ctx, c)
+	for _, node := range t.Nodes {
+		names = append(names, node.Name)
+	}
+	for _, link := range t.Links {
 		names = append(append(names, link.ID), link.Risks...)
 	}
 	return slices.Compact(slices.Sorted(slices.Values(names)))
