@@ -39,9 +39,9 @@ func TestBackboneIsAsTheManualSays(t *testing.T) {
 		"paris-east-duct":  {"Paris-Frankfurt", "Paris-Marseille"},
 		"milan-north-duct": {"Vienna-Milan", "Zurich-Milan"},
 	} {
-		links, err := network.FindRisk(risk)
+		group, err := network.FindPlace("risk:" + risk)
 		var got []string
-		for _, link := range links {
+		for _, link := range group.Links {
 			got = append(got, network.Links[link].ID)
 		}
 		if !slices.Equal(got, want) {

@@ -38,15 +38,6 @@ func (n *Network) FindNode(name string) (NodeIndex, error) { return n.nodeNames.
 // FindLink finds a link by its id, or as "A-B" by the two nodes that it alone joins.
 func (n *Network) FindLink(id string) (LinkIndex, error) { return n.linkNames.find("link", id) }
 
-// FindRisk returns the links of a shared-risk group.
-func (n *Network) FindRisk(name string) ([]LinkIndex, error) {
-	risk, err := n.riskNames.find("risk group", name)
-	if err != nil {
-		return nil, err
-	}
-	return n.linksAtRisk(risk), nil
-}
-
 func (n *Network) linksAtRisk(risk string) []LinkIndex {
 	var links []LinkIndex
 	for i := range n.Links {

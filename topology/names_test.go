@@ -43,7 +43,7 @@ func TestLinksAreFoundByIDAndByRisk(t *testing.T) {
 	if link, err := n.FindLink("birch-cedar"); link != 1 || err != nil {
 		t.Errorf("got link %d, %v", link, err)
 	}
-	if links, err := n.FindRisk("Duct-7"); !slices.Equal(links, []topology.LinkIndex{0, 2}) || err != nil {
-		t.Errorf("got links %d, %v", links, err)
+	if group, err := n.FindPlace("risk:Duct-7"); !slices.Equal(group.Links, []topology.LinkIndex{0, 2}) || err != nil {
+		t.Errorf("got links %d, %v", group.Links, err)
 	}
 }
