@@ -16,7 +16,9 @@ var floors = map[string]int{
 	"web":        5,
 	"controller": 4,
 	"testbeds":   4,
+	"examples":   6,
 	"circuit":    2,
+	"packet":     2,
 	"topology":   1,
 	"openflow":   1,
 	"internal":   0,
@@ -26,7 +28,7 @@ var floors = map[string]int{
 var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": true}
 
 // edges are the only packages above the first floor that may know OpenFlow.
-var edges = []string{"cmd/", "controller/internal/roadm", "testbeds"}
+var edges = []string{"cmd/", "controller/internal/driver", "controller/internal/roadm", "testbeds"}
 
 func fault(importer, imported string) string {
 	from, _, _ := strings.Cut(importer, "/")

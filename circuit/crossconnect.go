@@ -12,10 +12,19 @@ import (
 // Termination is one side of a cross-connect: a port, and the part of it that is switched.
 type Termination struct {
 	Port topology.PortNumber
-	Slot Slot
+	// Slot counts slices of spectrum or, if there is a Signal, timeslots.
+	Slot   Slot
+	Signal Signal
 }
 
-func (t Termination) String() string { return fmt.Sprintf("%s, %v", t.port(), t.Slot) }
+func (t Termination) String() string { return t.port() + ", " + t.part() }
+
+func (t Termination) part() string {
+	if t.Signal != NoSignal {
+		return fmt.Sprintf("%v at timeslot %d", t.Signal, t.Timeslot())
+	}
+	return t.Slot.String()
+}
 
 // port is zero only in somebody else's entry, which need not name both of its ports.
 func (t Termination) port() string {
@@ -45,8 +54,8 @@ func (c CrossConnect) Collides(other CrossConnect) bool {
 }
 
 func (c CrossConnect) String() string {
-	if c.In.Slot == c.Out.Slot {
-		return fmt.Sprintf("%s to %s, %v", c.In.port(), c.Out.port(), c.In.Slot)
+	if c.In.part() == c.Out.part() {
+		return fmt.Sprintf("%s to %s, %s", c.In.port(), c.Out.port(), c.In.part())
 	}
 	return fmt.Sprintf("%v to %v", c.In, c.Out)
 }
@@ -60,7 +69,7 @@ type Leg struct {
 
 // NewLeg joins two ports of a node on one slot.
 func NewLeg(node topology.NodeIndex, in, out topology.PortNumber, slot Slot) Leg {
-	return Leg{Node: node, CrossConnect: CrossConnect{In: Termination{in, slot}, Out: Termination{out, slot}}}
+	return Leg{node, CrossConnect{In: Termination{Port: in, Slot: slot}, Out: Termination{Port: out, Slot: slot}}}
 }
 
 // Claim is a part of a port that is taken, in both directions.

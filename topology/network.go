@@ -1,5 +1,5 @@
-// Package topology describes a network as it was built: nodes, their ports, the fibre pairs between
-// them and the risks that fibres share. Package topofile reads and writes that description in the
+// Package topology describes a network as it was built: nodes, their ports, the links between
+// them, the risks that links share, and hosts. Package topofile reads and writes that description in the
 // field's file formats. Neither knows what is lit, or how a device is spoken to.
 package topology
 
@@ -11,6 +11,7 @@ type Network struct {
 	Band  Band
 	Nodes []Node
 	Links []Link
+	Hosts []Host
 
 	nodeNames names[NodeIndex]
 	linkNames names[LinkIndex]
@@ -23,31 +24,39 @@ type NodeIndex int32
 // LinkIndex is a link's place in [Network.Links].
 type LinkIndex int32
 
-// Node is a ROADM.
+// Node is a switch of light, of timeslots or of packets.
 type Node struct {
 	Name string
+	Kind NodeKind
 	// Aliases are other names that find the node, such as its id in the file it came from.
 	Aliases []string
 	// Position is nil when the node's place on the globe is not known.
 	Position *Position
 	// Datapath defaults to the node's place in the network, counted from 1.
 	Datapath DatapathID
+	// OpenFlow defaults to 1.3 in a ROADM and a packet switch, and is 1.0 in the others. A controller
+	// takes a packet switch in either version, so there it says only what a testbed builds.
+	OpenFlow OpenFlowVersion
+	// Addendum describes a circuit switch that speaks OpenFlow 1.0. It is zero in other nodes.
+	Addendum Addendum
 	// Grid is the channel spacing of a fixed-grid node. Zero means the flexible grid.
 	Grid Frequency
-	// Origin is the frequency that the device calls channel 0. It defaults to [GridAnchor].
+	// Origin is the frequency that the device calls channel 0. It defaults to [GridAnchor] or, in a
+	// ROADM that speaks OpenFlow 1.0 and so counts its channels downwards, to [AddendumOrigin].
 	Origin Frequency
 	// AddDrop defaults to one multiplexer for each degree, which adds any channel towards any fibre.
 	AddDrop []AddDropPort
 	// Express marks a node that only passes light through, and so gets no add/drop ports.
 	Express bool
-	// Degrees are the node's line ports in the order of the links. [New] fills them in.
-	Degrees []Degree
+	// Degrees are the node's ends of [Fibre] links, and Cables its ends of all other links, each in the
+	// order of the links. [New] fills them in.
+	Degrees, Cables []Degree
 }
 
 // Position is a place on the globe, in degrees.
 type Position struct{ Latitude, Longitude float64 }
 
-// Degree is a line port: the end of a link, seen from its node.
+// Degree is the end of a link, seen from its node.
 type Degree struct {
 	Port      PortNumber
 	Link      LinkIndex
@@ -62,6 +71,9 @@ type AddDropPort struct {
 	Towards []PortNumber
 	// Frequency is the only centre frequency of a transceiver that cannot be tuned, or zero.
 	Frequency Frequency
+	// Patched marks a transceiver at which a [Patch] ends. [New] sets it, and adds such a transceiver
+	// for each patch whose port the node does not list.
+	Patched bool
 }
 
 // AddDropKind says how many channels an add/drop port carries.
@@ -81,12 +93,19 @@ func (k AddDropKind) String() string {
 	return "multiplexer"
 }
 
-// Link is one fibre pair, which carries light both ways.
+// Link joins two ports, both ways.
 type Link struct {
 	// ID defaults to the names of the two ends, in characters that are safe in a URL.
 	ID     string
 	A, B   End
 	Length Length
+	// Kind follows from the nodes at the ends and from Timeslots. [New] fills it in.
+	Kind LinkKind
+	// Timeslots is the n of a SONET OC-n signal, in a [TDMLine] and in a [Patch] that carries one.
+	Timeslots int
+	// Rate is that of an [Ethernet] link and of a [Patch] that carries Ethernet. It defaults to
+	// [DefaultRate] there, and is zero in other links.
+	Rate BitRate
 	// Risks names the shared-risk groups of the link: ducts, bridges, landing stations.
 	Risks []string
 }
@@ -112,6 +131,15 @@ func (n *Node) Degree(port PortNumber) (Degree, bool) {
 		return Degree{}, false
 	}
 	return n.Degrees[i], true
+}
+
+// Cable returns the end of a link other than a fibre that has the given number.
+func (n *Node) Cable(port PortNumber) (Degree, bool) {
+	i := slices.IndexFunc(n.Cables, func(d Degree) bool { return d.Port == port })
+	if i < 0 {
+		return Degree{}, false
+	}
+	return n.Cables[i], true
 }
 
 // AddDropPort returns the add/drop port with the given number.

@@ -31,8 +31,9 @@ type Refusals map[Entry]error
 // Driver is a connection to a device. After an error, nothing is known of what the device did, and
 // the driver is not used again.
 type Driver interface {
-	// Read returns the device's whole table.
-	Read(ctx context.Context) ([]Entry, error)
+	// Read returns the device's whole table. expected returns the entries that are wanted, or that the
+	// device may have been sent. It is for devices that keep no cookies, or cannot list their table.
+	Read(ctx context.Context, expected func() []Entry) ([]Entry, error)
 	// Apply returns once the device has made or refused each part of the change.
 	Apply(ctx context.Context, change Change) (Refusals, error)
 }

@@ -103,3 +103,9 @@ func (l *Loop) Inspect(ctx context.Context) (Inspection, error) {
 		}
 	}
 }
+
+func (l *Loop) expected() []Entry {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.table.expected()
+}

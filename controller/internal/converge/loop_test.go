@@ -70,7 +70,7 @@ func (w *world) Moved(services []Cookie) {
 
 type worldDriver struct{ *world }
 
-func (d *worldDriver) Read(context.Context) ([]Entry, error) {
+func (d *worldDriver) Read(context.Context, func() []Entry) ([]Entry, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return slices.Collect(maps.Keys(d.entries)), nil

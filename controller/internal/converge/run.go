@@ -74,7 +74,7 @@ func (r *run) await(ctx context.Context) (err error) {
 
 func (r *run) read(ctx context.Context) (Inspection, error) {
 	r.reread.Reset(rereadInterval)
-	entries, err := r.driver.Read(ctx)
+	entries, err := r.driver.Read(ctx, r.expected)
 	if err != nil {
 		return Inspection{}, fmt.Errorf("reading the table: %w", err)
 	}

@@ -233,3 +233,10 @@ func later(a, b time.Time) time.Time {
 	}
 	return b
 }
+
+func (t *table) expected() (entries []Entry) {
+	for _, s := range slices.SortedFunc(maps.Values(t.shares), byCookie) {
+		entries = s.appendExcess(s.appendExcess(entries, s.want, nil), s.have, s.want)
+	}
+	return entries
+}

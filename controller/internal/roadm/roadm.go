@@ -131,7 +131,7 @@ func (d *Device) Ping(ctx context.Context) error {
 func (d *Device) Close() { _ = d.conn.Close() }
 
 // Read returns the device's table. What is no cross-connect comes as an opaque rule.
-func (d *Device) Read(ctx context.Context) ([]converge.Entry, error) {
+func (d *Device) Read(ctx context.Context, _ func() []converge.Entry) ([]converge.Entry, error) {
 	reply, err := ask[*openflow.FlowStatsReply](ctx, d, &openflow.FlowStatsRequest{})
 	if err != nil {
 		return nil, err

@@ -1,0 +1,137 @@
+// Package packet is the packet layer on paper: flow entries and their algebra, the headers of a
+// frame, and what an application sees of the network and may ask of it. It does no I/O, reads no
+// clock, and knows neither the ledger nor any device's protocol.
+package packet
+
+import (
+	"encoding/binary"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"lightloom/topology"
+)
+
+// Flow is an entry in a switch's first table. Flows can be compared with ==.
+type Flow struct {
+	Priority Priority
+	Match    Match
+	Actions  Actions
+}
+
+// Priority decides among the entries that match a frame: the highest wins.
+type Priority uint16
+
+// The priorities of static flows and of applications. Those below belong to forwarding, and the one
+// above to discovery.
+const (
+	MinPriority Priority = 100
+	MaxPriority Priority = 0xfffe
+)
+
+// Place is where a flow stands in a table. A second flow in the same place replaces the first.
+type Place struct {
+	Priority Priority
+	Match    Match
+}
+
+// Place returns the flow's place.
+func (f Flow) Place() Place { return Place{f.Priority, f.Match} }
+
+func (f Flow) String() string {
+	return fmt.Sprintf("priority %d, %v: %v", f.Priority, f.Match, f.Actions)
+}
+
+// Opaque is somebody else's entry, which says more than a [Flow] can.
+type Opaque struct {
+	Table    uint8
+	Priority Priority
+	// Match holds the fields that were understood. If Narrower is set, the entry has others too.
+	Match    Match
+	Narrower bool
+	Text     string
+}
+
+func (o Opaque) String() string { return o.Text }
+
+// Actions rewrite a frame, and then send it. The zero value drops it.
+type Actions struct {
+	// SetVLAN tags the frame, or changes its tag. [Untagged] removes the tag.
+	SetVLAN                   VLAN
+	SetSource, SetDestination topology.MAC
+	SetDSCP                   DSCP
+	Output                    Ports
+}
+
+// Output returns the actions that send a frame, as it is, out of ports.
+func Output(ports ...topology.PortNumber) Actions { return Actions{Output: PortsOf(ports...)} }
+
+func (a Actions) String() string {
+	var words phrase
+	words.add("set_vlan", a.SetVLAN, a.SetVLAN != 0)
+	words.add("set_eth_src", a.SetSource, a.SetSource != topology.MAC{})
+	words.add("set_eth_dst", a.SetDestination, a.SetDestination != topology.MAC{})
+	words.add("set_ip_dscp", a.SetDSCP, a.SetDSCP != 0)
+	for port := range a.Output.All() {
+		switch port {
+		case ToController:
+			words = append(words, "to the controller")
+		case ToIngress:
+			words = append(words, "back out")
+		default:
+			words.add("output", number(port), true)
+		}
+	}
+	if a.Output == "" {
+		words = append(words, "drop")
+	}
+	return strings.Join(words, " ")
+}
+
+// Outputs that are no port of the switch.
+const (
+	// ToIngress is the port by which the frame came. A switch sends nothing there under its own number.
+	ToIngress    topology.PortNumber = 0xfffffff8
+	ToController topology.PortNumber = 0xfffffffd
+)
+
+// Ports is a list of ports that can be compared with ==. Make one with [PortsOf].
+type Ports string
+
+// PortsOf returns the list of the given ports.
+func PortsOf(ports ...topology.PortNumber) Ports {
+	list := make([]byte, 0, 16)
+	for _, port := range ports {
+		list = binary.BigEndian.AppendUint32(list, uint32(port))
+	}
+	return Ports(list)
+}
+
+// All yields the ports in order.
+func (p Ports) All() iter.Seq[topology.PortNumber] {
+	return func(yield func(topology.PortNumber) bool) {
+		for ; len(p) >= 4; p = p[4:] {
+			if !yield(topology.PortNumber(binary.BigEndian.Uint32([]byte(p[:4])))) {
+				return
+			}
+		}
+	}
+}
+
+// List returns the ports in order.
+func (p Ports) List() []topology.PortNumber { return slices.Collect(p.All()) }
+
+// Counters count what has matched an entry, or has passed a port in one direction.
+type Counters struct {
+	Packets uint64 `json:"packets"`
+	Bytes   uint64 `json:"bytes"`
+}
+
+// PortCounters are a switch's counts for one of its ports.
+type PortCounters struct {
+	Received Counters `json:"received"`
+	Sent     Counters `json:"sent"`
+	// Dropped counts frames in both directions.
+	Dropped uint64 `json:"dropped"`
+}

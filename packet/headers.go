@@ -1,0 +1,98 @@
+package packet
+
+import (
+	"encoding/binary"
+	"errors"
+	"net/netip"
+
+	"lightloom/topology"
+)
+
+// Headers are the fields of a frame that a [Match] can ask for. Those that it lacks are zero.
+type Headers struct {
+	SourceIP, DestinationIP     netip.Addr
+	InPort                      topology.PortNumber
+	Source, Destination         topology.MAC
+	EtherType                   EtherType
+	VLAN                        VLAN
+	SourcePort, DestinationPort uint16
+	Protocol                    Protocol
+	DSCP                        DSCP
+}
+
+// ErrTruncated says that a frame ends within one of its headers.
+var ErrTruncated = errors.New("the frame ends within a header")
+
+// Parse reads a frame as a switch does, and returns what follows its Ethernet header. It is written
+// by hand because it runs for every packet-in: it allocates nothing, and checks no more than a switch.
+func (h *Headers) Parse(inPort topology.PortNumber, frame []byte) (payload []byte, err error) {
+	const ethernetLength, tagged = 14, 0x8100
+	*h = Headers{InPort: inPort, VLAN: Untagged}
+	if len(frame) < ethernetLength {
+		return nil, ErrTruncated
+	}
+	h.Destination, h.Source = topology.MAC(frame), topology.MAC(frame[6:])
+	h.EtherType, payload = EtherType(binary.BigEndian.Uint16(frame[12:])), frame[ethernetLength:]
+	if h.EtherType == tagged {
+		if len(payload) < 4 {
+			return nil, ErrTruncated
+		}
+		h.VLAN = VLAN(binary.BigEndian.Uint16(payload) & 0xfff)
+		h.EtherType, payload = EtherType(binary.BigEndian.Uint16(payload[2:])), payload[4:]
+	}
+	switch h.EtherType {
+	case IPv4:
+		err = h.parseIPv4(payload)
+	case IPv6:
+		err = h.parseIPv6(payload)
+	default:
+	}
+	return payload, err
+}
+
+func (h *Headers) parseIPv4(ip []byte) error {
+	if len(ip) < 20 || len(ip) < int(ip[0]&0xf)*4 {
+		return ErrTruncated
+	}
+	h.DSCP, h.Protocol = CodePoint(ip[1]>>2), Protocol(ip[9])
+	h.SourceIP, h.DestinationIP = netip.AddrFrom4([4]byte(ip[12:])), netip.AddrFrom4([4]byte(ip[16:]))
+	if isFragment := binary.BigEndian.Uint16(ip[6:])&0x3fff != 0; isFragment {
+		return nil // Switches take the ports of any fragment, even the first, to be zero.
+	}
+	return h.parsePorts(ip[max(20, int(ip[0]&0xf)*4):])
+}
+
+func (h *Headers) parseIPv6(ip []byte) error {
+	if len(ip) < 40 {
+		return ErrTruncated
+	}
+	h.DSCP, h.Protocol = CodePoint(uint8(binary.BigEndian.Uint16(ip)>>6)), Protocol(ip[6])
+	h.SourceIP, h.DestinationIP = netip.AddrFrom16([16]byte(ip[8:])), netip.AddrFrom16([16]byte(ip[24:]))
+	return h.parsePorts(ip[40:])
+}
+
+func (h *Headers) parsePorts(segment []byte) error {
+	switch {
+	case h.Protocol != TCP && h.Protocol != UDP:
+	case len(segment) < 4:
+		return ErrTruncated
+	default:
+		h.SourcePort, h.DestinationPort = binary.BigEndian.Uint16(segment), binary.BigEndian.Uint16(segment[2:])
+	}
+	return nil
+}
+
+// Rewrite changes the headers as the actions change a frame.
+func (h *Headers) Rewrite(a Actions) {
+	rewrite(&h.VLAN, a.SetVLAN)
+	rewrite(&h.Source, a.SetSource)
+	rewrite(&h.Destination, a.SetDestination)
+	rewrite(&h.DSCP, a.SetDSCP)
+}
+
+func rewrite[T comparable](field *T, value T) {
+	var unset T
+	if value != unset {
+		*field = value
+	}
+}
