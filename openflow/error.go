@@ -54,6 +54,13 @@ const only10 ErrorCode = 1 << 32
 // It also stands in for the refusals of matches and instructions, which 1.0 has no codes for.
 const ErrUnsupportedActions = only10 | 3<<16 | 5
 
+// The codes of [ExtensionFailed] in 1.0, with which a switch refuses the circuit addendum's CFLOW_MOD.
+const (
+	ErrBadVCG ErrorCode = only10 | ErrorCode(ExtensionFailed)<<16 + iota
+	ErrCircuitOverlap
+	ErrSignalMismatch
+)
+
 // errorCodes10 lists 1.0's codes by their type and number.
 var errorCodes10 = [...][]ErrorCode{
 	{ErrIncompatible, ErrHelloNotPermitted},

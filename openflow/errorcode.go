@@ -243,4 +243,8 @@ var errorCodeNames = map[ErrorCode]string{
 	ErrBadRole:          "invalid role",
 
 	ErrUnsupportedActions: "list of actions not supported",
+
+	ErrBadVCG:         "the VCG cannot be created or changed",
+	ErrCircuitOverlap: "the timeslots or the wavelength are in use",
+	ErrSignalMismatch: "the signals do not match",
 }

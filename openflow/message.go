@@ -62,6 +62,34 @@ func Decode(frame []byte) (Message, error) {
 	return m, nil
 }
 
+// AppendPort adds a port's description to buf, for an extension whose messages have one.
+func AppendPort(buf []byte, v Version, p *Port) ([]byte, error) {
+	e := encoder{buf: buf, version: v}
+	p.encode(&e)
+	return e.buf, e.err
+}
+
+// DecodePort reads the description of a port that fills b.
+func DecodePort(b []byte, v Version) (p Port, err error) {
+	d := decoder{rest: b, section: inRecord, version: v}
+	p.decode(&d)
+	return p, d.close()
+}
+
+// AppendActions adds actions to buf, for an extension whose messages have some.
+func AppendActions(buf []byte, v Version, actions []Action) ([]byte, error) {
+	e := encoder{buf: buf, version: v}
+	e.actions(actions)
+	return e.buf, e.err
+}
+
+// DecodeActions reads the actions that fill b.
+func DecodeActions(b []byte, v Version) ([]Action, error) {
+	d := decoder{rest: b, section: inActionList, version: v}
+	actions := d.actions()
+	return actions, d.close()
+}
+
 func (d *decoder) newMessage(number uint8) Message {
 	switch d.messageType {
 	case TypeUnknown:
