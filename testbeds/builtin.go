@@ -13,7 +13,10 @@ import (
 //go:embed backbone.yaml
 var backbone []byte
 
-var builtins = map[string][]byte{"backbone": backbone}
+//go:embed i2cat.yaml
+var i2cat []byte
+
+var builtins = map[string][]byte{"backbone": backbone, "i2cat": i2cat}
 
 // Builtins returns the names of the built-in networks, sorted.
 func Builtins() []string { return slices.Sorted(maps.Keys(builtins)) }

@@ -1,6 +1,7 @@
 package testbeds_test
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -18,6 +19,21 @@ func backbone(t testing.TB) *topology.Network {
 	return network
 }
 
+// opticalCore returns backbone without its islands.
+func opticalCore(t *testing.T) *topology.Network {
+	t.Helper()
+	whole := backbone(t)
+	nodes := slices.Clone(whole.Nodes[:12])
+	for i := range nodes {
+		nodes[i].AddDrop = nil
+	}
+	core, err := topology.New(topology.Network{Nodes: nodes, Links: whole.Links[:19]})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return core
+}
+
 func TestBuiltinsAreFoundByTheirNames(t *testing.T) {
 	for _, name := range testbeds.Builtins() {
 		if network, found := testbeds.Builtin(name); !found || network.Name != name {
@@ -31,8 +47,20 @@ func TestBuiltinsAreFoundByTheirNames(t *testing.T) {
 
 func TestBackboneIsAsTheManualSays(t *testing.T) {
 	network := backbone(t)
-	if len(network.Nodes) != 12 || len(network.Links) != 19 {
-		t.Errorf("%d nodes and %d links", len(network.Nodes), len(network.Links))
+	counts := map[string]int{"host": len(network.Hosts)}
+	for _, node := range network.Nodes {
+		if counts[node.Kind.String()+" node"]++; node.Datapath < 1<<32 {
+			t.Errorf("%s has the datapath id %v, which a switch of Mininet may have", node.Name, node.Datapath)
+		}
+	}
+	for _, link := range network.Links {
+		counts[link.Kind.String()]++
+	}
+	if want := (map[string]int{
+		"roadm node": 12, "packet node": 4, "hybrid node": 4, "tdm node": 1,
+		"fibre": 19, "ethernet": 6, "tdm": 6, "patch": 14, "host": 8,
+	}); !maps.Equal(counts, want) || network.Components() != 1 {
+		t.Errorf("got %v in %d parts, want %v in one", counts, network.Components(), want)
 	}
 	for risk, want := range map[string][]string{
 		"rhine-duct":       {"Amsterdam-Frankfurt", "Amsterdam-Frankfurt-2"},
@@ -50,8 +78,27 @@ func TestBackboneIsAsTheManualSays(t *testing.T) {
 	}
 }
 
+func TestI2CATHasSwitchKOnPortKOfEveryOther(t *testing.T) {
+	network, _ := testbeds.Builtin("i2cat")
+	for i, node := range network.Nodes {
+		if node.Datapath != topology.DatapathID(0x10<<48+i+1) || node.OpenFlow != topology.OpenFlow10 {
+			t.Errorf("%s is %v on OpenFlow %s", node.Name, node.Datapath, node.OpenFlow)
+		}
+		for k := range topology.NodeIndex(5) {
+			cable, found := node.Cable(topology.PortNumber(k + 1))
+			if found != (int(k) != i) || (found && cable.Neighbour != k) {
+				t.Errorf("port %d of %s leads to %+v", k+1, node.Name, cable)
+			}
+		}
+	}
+	march, err := network.FindHost("march-2")
+	if err != nil || len(network.Hosts) != 8 || network.Hosts[march].At != (topology.End{Node: 3, Port: 12}) {
+		t.Errorf("got %v and the hosts %v", err, network.Hosts)
+	}
+}
+
 func TestNoSingleFailureSplitsBackbone(t *testing.T) {
-	network := backbone(t)
+	network := opticalCore(t)
 	partsWithout := func(failed func(topology.Link) bool) int {
 		links := slices.DeleteFunc(slices.Clone(network.Links), failed)
 		nodes := slices.Clone(network.Nodes)
@@ -81,7 +128,7 @@ func TestNoSingleFailureSplitsBackbone(t *testing.T) {
 }
 
 func TestBackboneFibresAreSomewhatLongerThanTheCrowFlies(t *testing.T) {
-	network := backbone(t)
+	network := opticalCore(t)
 	for _, link := range network.Links {
 		crow := greatCircleKM(network.Nodes[link.A.Node].Position, network.Nodes[link.B.Node].Position)
 		if detour := link.Length.KM() / crow; detour < 1.1 || detour > 1.5 {

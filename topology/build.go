@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,6 +17,7 @@ import (
 const (
 	MaxNodes      = 10_000
 	MaxLinks      = 50_000
+	MaxHosts      = 50_000
 	MaxNameLength = 200 // bytes
 	MaxLinkLength = 50_000 * Kilometre
 	MaxBandWidth  = 12_800 * GHz // the C and L bands together fit
@@ -46,11 +48,12 @@ func New(description Network) (*Network, error) {
 		Band:  description.Band,
 		Nodes: slices.Clone(description.Nodes),
 		Links: slices.Clone(description.Links),
+		Hosts: slices.Clone(description.Hosts),
 	}
 	if n.Band == (Band{}) {
 		n.Band = DefaultBand()
 	}
-	steps := []func() error{n.checkWhole, n.indexNodes, n.assignDatapaths, n.indexLinks, n.assignPorts}
+	steps := []func() error{n.checkWhole, n.indexNodes, n.assignDatapaths, n.indexLinks, n.indexHosts, n.assignPorts}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return nil, err
@@ -67,6 +70,8 @@ func (n *Network) checkWhole() error {
 		return fmt.Errorf("the network has %d nodes; the limit is %d", len(n.Nodes), MaxNodes)
 	case len(n.Links) > MaxLinks:
 		return fmt.Errorf("the network has %d links; the limit is %d", len(n.Links), MaxLinks)
+	case len(n.Hosts) > MaxHosts:
+		return fmt.Errorf("the network has %d hosts; the limit is %d", len(n.Hosts), MaxHosts)
 	}
 	if n.Name != "" {
 		if err := checkName(n.Name); err != nil {
@@ -94,10 +99,7 @@ func isLight(f Frequency) bool { return f >= 170*THz && f <= 240*THz && (f-GridA
 func (n *Network) indexNodes() error {
 	for i := range n.Nodes {
 		node := &n.Nodes[i]
-		if node.Origin == 0 {
-			node.Origin = GridAnchor
-		}
-		err := checkNode(node)
+		err := cmp.Or(checkNode(node), completeDevice(node, n.Band))
 		if err == nil && !n.nodeNames.add(node.Name, NodeIndex(i), node.Aliases...) {
 			err = errors.New("another node has this name")
 		}
@@ -109,15 +111,8 @@ func (n *Network) indexNodes() error {
 }
 
 func checkNode(node *Node) error {
-	switch p := node.Position; {
-	case p != nil && (!within(p.Latitude, 90) || !within(p.Longitude, 180)):
+	if p := node.Position; p != nil && (!within(p.Latitude, 90) || !within(p.Longitude, 180)) {
 		return fmt.Errorf("latitude %v, longitude %v is not on the globe", p.Latitude, p.Longitude)
-	case !slices.Contains([]Frequency{0, 25 * GHz, 50 * GHz, 100 * GHz}, node.Grid):
-		return fmt.Errorf("a fixed grid is 25, 50 or 100 GHz, not %v", node.Grid)
-	case !isLight(node.Origin) || (node.Origin-GridAnchor)%max(node.Grid, GridStep) != 0:
-		return fmt.Errorf("the origin %v is not a frequency of the node's grid", node.Origin)
-	case node.Express && len(node.AddDrop) > 0:
-		return errors.New("an express node has no add/drop ports")
 	}
 	for _, alias := range node.Aliases {
 		if err := checkName(alias); err != nil {
@@ -169,6 +164,9 @@ func (n *Network) indexLinks() error {
 	for i := range n.Links {
 		link := &n.Links[i]
 		err := n.checkLink(link)
+		if err == nil {
+			err = n.completeLink(link)
+		}
 		if err == nil && link.ID != "" && !n.linkNames.add(link.ID, LinkIndex(i), n.byEnds(link)...) {
 			err = errors.New("another link has this id")
 		}

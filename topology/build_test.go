@@ -44,6 +44,7 @@ func TestABareNodeAddsAndDropsTowardsEveryFibre(t *testing.T) {
 	want := topology.Node{
 		Name:     "Birch",
 		Datapath: 2,
+		OpenFlow: topology.OpenFlow13,
 		Origin:   topology.GridAnchor,
 		Degrees:  []topology.Degree{{Port: 1, Link: 0, Neighbour: 0}, {Port: 2, Link: 1, Neighbour: 2}},
 		AddDrop: []topology.AddDropPort{

@@ -16,6 +16,7 @@ type Network struct {
 	nodeNames names[NodeIndex]
 	linkNames names[LinkIndex]
 	riskNames names[string]
+	hostNames names[HostIndex]
 }
 
 // NodeIndex is a node's place in [Network.Nodes].
@@ -45,6 +46,7 @@ type Node struct {
 	// ROADM that speaks OpenFlow 1.0 and so counts its channels downwards, to [AddendumOrigin].
 	Origin Frequency
 	// AddDrop defaults to one multiplexer for each degree, which adds any channel towards any fibre.
+	// A ROADM that lists only patched transceivers gets them too. Other nodes have none.
 	AddDrop []AddDropPort
 	// Express marks a node that only passes light through, and so gets no add/drop ports.
 	Express bool
@@ -110,7 +112,8 @@ type Link struct {
 	Risks []string
 }
 
-// End is a port of a node. In a link, a zero Port defaults to the node's lowest free number.
+// End is a port of a node. In a link, a zero Port defaults to the node's lowest free number or,
+// at the ROADM of a [Patch], to the lowest from 2001 on.
 type End struct {
 	Node NodeIndex
 	Port PortNumber
@@ -176,7 +179,7 @@ func (n *Network) Components() int {
 		count++
 		seen[start] = true
 		for queue := []NodeIndex{NodeIndex(start)}; len(queue) > 0; queue = queue[1:] {
-			for _, d := range n.Nodes[queue[0]].Degrees {
+			for _, d := range slices.Concat(n.Nodes[queue[0]].Degrees, n.Nodes[queue[0]].Cables) {
 				if !seen[d.Neighbour] {
 					seen[d.Neighbour] = true
 					queue = append(queue, d.Neighbour)

@@ -8,63 +8,147 @@ import (
 const (
 	// MaxPortNumber is the highest number of a physical port.
 	MaxPortNumber PortNumber = 0xffffff00
-	// MaxPorts limits a node's line ports, and apart from them its add/drop ports.
+	// MaxPorts limits a node's line ports, and apart from them its cables and its add/drop ports.
 	MaxPorts = 4096
 
-	// The default multiplexer of line port 3 is port 1003, so that adding a link renumbers nothing.
+	// The default multiplexer of line port 3 is port 1003, and patches are numbered apart from both, so
+	// that adding a link renumbers nothing.
 	multiplexerOffset = 1000
+	patchOffset       = 2000
 )
 
-// assignPorts takes the given port numbers first, so that a default never displaces one.
+// assignPorts takes the given port numbers first, so that a default never displaces one. Then come fibres
+// and their multiplexers, which cables and hosts therefore never renumber.
 func (n *Network) assignPorts() error {
 	used := portSet{}
-	for i := range n.Links {
-		for _, end := range []End{n.Links[i].A, n.Links[i].B} {
-			if end.Port == 0 {
-				continue
-			}
-			if err := used.take(end); err != nil {
-				return n.linkError(LinkIndex(i), fmt.Errorf("at %q, %w", n.Nodes[end.Node].Name, err))
-			}
+	patched, err := n.takeLinkPorts(used)
+	if err != nil {
+		return err
+	}
+	if err := n.takeOtherPorts(used, patched); err != nil {
+		return err
+	}
+	n.attach(used, true)
+	for i := range n.Nodes {
+		n.addMultiplexers(NodeIndex(i), used)
+	}
+	n.attach(used, false)
+	for i := range n.Hosts {
+		if at := &n.Hosts[i].At; at.Port == 0 {
+			at.Port = used.takeFrom(End{Node: at.Node, Port: 1})
 		}
 	}
 	for i := range n.Nodes {
-		n.Nodes[i].Degrees = nil
-		for _, p := range n.Nodes[i].AddDrop {
-			if err := used.take(End{Node: NodeIndex(i), Port: p.Port}); err != nil {
-				return n.nodeError(NodeIndex(i), err)
-			}
-		}
-	}
-	n.addDegrees(used)
-	for i := range n.Nodes {
-		if err := n.completeAddDrop(NodeIndex(i), used); err != nil {
+		addTransceivers(&n.Nodes[i])
+		if err := n.checkPorts(&n.Nodes[i]); err != nil {
 			return n.nodeError(NodeIndex(i), err)
 		}
 	}
 	return nil
 }
 
-func (n *Network) addDegrees(used portSet) {
-	last := make([]PortNumber, len(n.Nodes))
-	attach := func(link int, near *End, far NodeIndex) {
-		if near.Port == 0 {
-			near.Port = used.takeFrom(End{Node: near.Node, Port: last[near.Node] + 1})
-			last[near.Node] = near.Port
+// takeLinkPorts also returns the given ends of patches.
+func (n *Network) takeLinkPorts(used portSet) (patched map[End]bool, err error) {
+	patched = map[End]bool{}
+	for i, link := range n.Links {
+		for _, end := range [2]End{link.A, link.B} {
+			if end.Port == 0 {
+				continue
+			}
+			if err := n.take(used, end); err != nil {
+				return nil, n.linkError(LinkIndex(i), fmt.Errorf("at %q, %w", n.Nodes[end.Node].Name, err))
+			}
+			if link.Kind == Patch {
+				patched[end] = true
+			}
 		}
+	}
+	return patched, nil
+}
+
+// takeOtherPorts takes the given ports of hosts, and the add/drop ports that no patch has taken.
+func (n *Network) takeOtherPorts(used portSet, patched map[End]bool) error {
+	for i := range n.Nodes {
+		node := &n.Nodes[i]
+		node.Degrees, node.Cables, node.AddDrop = nil, nil, slices.Clone(node.AddDrop)
+		for j := range node.AddDrop {
+			p := &node.AddDrop[j]
+			end := End{Node: NodeIndex(i), Port: p.Port}
+			if p.Patched = patched[end]; p.Patched {
+				delete(patched, end)
+			} else if err := n.take(used, end); err != nil {
+				return n.nodeError(NodeIndex(i), err)
+			}
+		}
+	}
+	for i, host := range n.Hosts {
+		if host.At.Port == 0 {
+			continue
+		}
+		if err := n.take(used, host.At); err != nil {
+			return n.hostError(HostIndex(i), fmt.Errorf("at %q, %w", n.Nodes[host.At.Node].Name, err))
+		}
+	}
+	return nil
+}
+
+// attach numbers the ends of the fibres, or of all other links, and lists them in their nodes.
+func (n *Network) attach(used portSet, fibres bool) {
+	attach := func(link int, near *End, far NodeIndex) {
 		node := &n.Nodes[near.Node]
-		node.Degrees = append(node.Degrees, Degree{Port: near.Port, Link: LinkIndex(link), Neighbour: far})
+		ends, first := &node.Cables, PortNumber(1)
+		if fibres {
+			ends = &node.Degrees
+		} else if node.Kind == ROADM {
+			first += patchOffset
+		}
+		if near.Port == 0 {
+			near.Port = used.takeFrom(End{Node: near.Node, Port: first})
+		}
+		*ends = append(*ends, Degree{Port: near.Port, Link: LinkIndex(link), Neighbour: far})
 	}
 	for i := range n.Links {
-		link := &n.Links[i]
-		attach(i, &link.A, link.B.Node)
-		attach(i, &link.B, link.A.Node)
+		if link := &n.Links[i]; (link.Kind == Fibre) == fibres {
+			attach(i, &link.A, link.B.Node)
+			attach(i, &link.B, link.A.Node)
+		}
 	}
 }
 
-func (n *Network) completeAddDrop(i NodeIndex, used portSet) error {
+func (n *Network) addMultiplexers(i NodeIndex, used portSet) {
 	node := &n.Nodes[i]
-	if most := max(len(node.Degrees), len(node.AddDrop)); most > MaxPorts {
+	if node.Kind != ROADM || node.Express || slices.ContainsFunc(node.AddDrop, isUnpatched) {
+		return
+	}
+	var multiplexers []AddDropPort
+	for _, d := range node.Degrees {
+		wish := PortNumber((uint64(d.Port) + multiplexerOffset) % uint64(node.maxPort()-2*MaxPorts))
+		port := used.takeFrom(End{Node: i, Port: max(wish, 1)})
+		multiplexers = append(multiplexers, AddDropPort{Port: port, Towards: []PortNumber{d.Port}})
+	}
+	node.AddDrop = append(multiplexers, node.AddDrop...)
+}
+
+func isUnpatched(p AddDropPort) bool { return !p.Patched }
+
+// addTransceivers gives a ROADM one for each patch whose port it does not list.
+func addTransceivers(node *Node) {
+	if node.Kind != ROADM || len(node.Cables) == 0 {
+		return
+	}
+	listed := map[PortNumber]bool{}
+	for _, p := range node.AddDrop {
+		listed[p.Port] = true
+	}
+	for _, cable := range node.Cables {
+		if !listed[cable.Port] {
+			node.AddDrop = append(node.AddDrop, AddDropPort{Port: cable.Port, Kind: Transceiver, Patched: true})
+		}
+	}
+}
+
+func (n *Network) checkPorts(node *Node) error {
+	if most := max(len(node.Degrees), len(node.Cables), len(node.AddDrop)); most > MaxPorts {
 		return fmt.Errorf("it has %d ports of one kind; the limit is %d", most, MaxPorts)
 	}
 	lines := map[PortNumber]bool{}
@@ -76,15 +160,6 @@ func (n *Network) completeAddDrop(i NodeIndex, used portSet) error {
 			return fmt.Errorf("add/drop port %d: %w", p.Port, err)
 		}
 	}
-	if len(node.AddDrop) > 0 || node.Express {
-		return nil
-	}
-	node.AddDrop = nil
-	for _, d := range node.Degrees {
-		wish := PortNumber((uint64(d.Port) + multiplexerOffset) % uint64(MaxPortNumber-2*MaxPorts))
-		port := used.takeFrom(End{Node: i, Port: max(wish, 1)})
-		node.AddDrop = append(node.AddDrop, AddDropPort{Port: port, Towards: []PortNumber{d.Port}})
-	}
 	return nil
 }
 
@@ -93,6 +168,8 @@ func (n *Network) checkAddDrop(node *Node, p AddDropPort, lines map[PortNumber]b
 	switch f := p.Frequency; {
 	case p.Kind > Transceiver:
 		return fmt.Errorf("it is neither a %v nor a %v", Multiplexer, Transceiver)
+	case p.Patched && p.Kind != Transceiver:
+		return fmt.Errorf("a patch ends there, so it must be a %v, not a %v", Transceiver, p.Kind)
 	case stranger >= 0:
 		return fmt.Errorf("it leads towards port %d, where no link ends", p.Towards[stranger])
 	case f == 0:
@@ -108,14 +185,15 @@ func (n *Network) checkAddDrop(node *Node, p AddDropPort, lines map[PortNumber]b
 // portSet leads from each used port to a higher one, with no free port between the two.
 type portSet map[End]PortNumber
 
-func (s portSet) take(end End) error {
-	switch {
-	case end.Port == 0 || end.Port > MaxPortNumber:
-		return fmt.Errorf("port numbers run from 1 to %d, not %d", MaxPortNumber, end.Port)
-	case s[end] != 0:
+func (n *Network) take(used portSet, end End) error {
+	switch node := &n.Nodes[end.Node]; {
+	case end.Port == 0 || end.Port > node.maxPort():
+		return fmt.Errorf("port numbers run from 1 to %d in %s on OpenFlow %s, not %d",
+			node.maxPort(), node.Kind.noun(), node.OpenFlow, end.Port)
+	case used[end] != 0:
 		return fmt.Errorf("port %d is used twice", end.Port)
 	}
-	s[end] = end.Port + 1
+	used[end] = end.Port + 1
 	return nil
 }
 

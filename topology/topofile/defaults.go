@@ -10,27 +10,47 @@ import (
 // What is left in it is what a file must hold.
 func withoutDefaults(n *topology.Network) *topology.Network {
 	short := describe(n)
-	if short.Band == topology.DefaultBand() {
-		short.Band = topology.Band{}
-	}
+	drop(&short.Band, topology.DefaultBand())
 	dropDefaultAddDrop(short)
 	dropDefaultIDs(short)
 	for i := range short.Nodes {
 		node := &short.Nodes[i]
-		if node.Datapath == topology.DatapathID(i+1) {
-			node.Datapath = 0
-		}
-		if node.Origin == topology.GridAnchor {
-			node.Origin = 0
-		}
+		drop(&node.Datapath, topology.DatapathID(i+1))
 		dropDefaultPorts(short, topology.NodeIndex(i))
+		dropDefaultDevice(node)
+	}
+	for i := range short.Links {
+		drop(&short.Links[i].Rate, topology.DefaultRate)
 	}
 	return short
 }
 
+func dropDefaultDevice(node *topology.Node) {
+	origin, version := topology.GridAnchor, topology.OpenFlow10
+	if node.Kind == topology.ROADM && node.SpeaksAddendum() {
+		origin = topology.AddendumOrigin
+	}
+	if node.Kind == topology.ROADM || node.Kind == topology.PacketSwitch {
+		version = topology.OpenFlow13
+	}
+	drop(&node.Origin, origin)
+	drop(&node.OpenFlow, version)
+	drop(&node.Addendum.MapperTimeslots, topology.MaxTimeslots)
+	drop(&node.Addendum.DifferentialDelay, topology.DefaultDifferentialDelay)
+}
+
+// drop clears a field that has its usual value.
+func drop[T comparable](field *T, usual T) {
+	if *field == usual {
+		*field = *new(T)
+	}
+}
+
 // describe returns a copy of n whose nodes and links may be changed.
 func describe(n *topology.Network) *topology.Network {
-	return &topology.Network{Name: n.Name, Band: n.Band, Nodes: slices.Clone(n.Nodes), Links: slices.Clone(n.Links)}
+	return &topology.Network{
+		Name: n.Name, Band: n.Band, Nodes: slices.Clone(n.Nodes), Links: slices.Clone(n.Links), Hosts: n.Hosts,
+	}
 }
 
 func dropDefaultAddDrop(n *topology.Network) {
@@ -43,7 +63,7 @@ func dropDefaultAddDrop(n *topology.Network) {
 		return
 	}
 	same := func(p, q topology.AddDropPort) bool {
-		return p.Port == q.Port && p.Kind == q.Kind && slices.Equal(p.Towards, q.Towards)
+		return p.Port == q.Port && p.Kind == q.Kind && p.Frequency == q.Frequency && slices.Equal(p.Towards, q.Towards)
 	}
 	for i := range n.Nodes {
 		if slices.EqualFunc(n.Nodes[i].AddDrop, defaults.Nodes[i].AddDrop, same) {
@@ -76,9 +96,12 @@ func dropDefaultIDs(n *topology.Network) {
 	}
 }
 
-// dropDefaultPorts drops a node's line port numbers if they just count its links.
+// dropDefaultPorts drops a node's port numbers if they just count its links. A ROADM keeps those of patches.
 func dropDefaultPorts(n *topology.Network, node topology.NodeIndex) {
 	degrees := n.Nodes[node].Degrees
+	if !n.Nodes[node].Kind.SwitchesLight() {
+		degrees = n.Nodes[node].Cables
+	}
 	for i, degree := range degrees {
 		if degree.Port != topology.PortNumber(i+1) {
 			return

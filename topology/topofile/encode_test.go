@@ -1,6 +1,7 @@
 package topofile_test
 
 import (
+	"net/netip"
 	"slices"
 	"strings"
 	"testing"
@@ -89,7 +90,8 @@ func rewrite(t rapid.TB, n *topology.Network, format string) *topology.Network {
 }
 
 func wantExactYAML(t rapid.TB, n *topology.Network) {
-	diff := cmp.Diff(n, rewrite(t, n, "yaml"), cmpopts.IgnoreUnexported(topology.Network{}), cmpopts.EquateEmpty())
+	diff := cmp.Diff(n, rewrite(t, n, "yaml"),
+		cmpopts.IgnoreUnexported(topology.Network{}), cmpopts.EquateEmpty(), cmpopts.EquateComparable(netip.Addr{}))
 	if diff != "" {
 		t.Fatal(diff)
 	}

@@ -18,6 +18,13 @@ type detail struct {
 var (
 	onlyYAMLHolds = []detail{
 		{"the band", func(n *topology.Network) bool { return n.Band != topology.Band{} }},
+		{"hosts", func(n *topology.Network) bool { return len(n.Hosts) > 0 }},
+		ofNodes("the kinds of nodes and links (all become ROADMs and fibres)", func(n topology.Node) bool {
+			return n.Kind != topology.ROADM
+		}),
+		ofNodes("OpenFlow versions", func(n topology.Node) bool { return n.OpenFlow != "" }),
+		ofNodes("the circuit addendum's settings", func(n topology.Node) bool { return n.Addendum != topology.Addendum{} }),
+		ofLinks("rates and OC levels", func(l topology.Link) bool { return l.Rate != 0 || l.Timeslots != 0 }),
 		ofNodes("aliases", func(n topology.Node) bool { return len(n.Aliases) > 0 }),
 		ofNodes("datapath ids", func(n topology.Node) bool { return n.Datapath != 0 }),
 		ofNodes("grids and their origins", func(n topology.Node) bool { return n.Grid != 0 || n.Origin != 0 }),
@@ -30,7 +37,7 @@ var (
 		ofLinks("risk groups", func(l topology.Link) bool { return len(l.Risks) > 0 }),
 	}, onlyYAMLHolds...)
 	csvLoses = append([]detail{
-		ofNodes("nodes without links", func(n topology.Node) bool { return len(n.Degrees) == 0 }),
+		ofNodes("nodes without links", func(n topology.Node) bool { return len(n.Degrees)+len(n.Cables) == 0 }),
 		ofNodes("coordinates", func(n topology.Node) bool { return n.Position != nil }),
 		ofLinks("link ids that need quoting in a URL", func(l topology.Link) bool {
 			return l.ID != "" && !draft.IsSafeID(l.ID)

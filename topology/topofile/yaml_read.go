@@ -2,6 +2,7 @@ package topofile
 
 import (
 	"strings"
+	"time"
 
 	"lightloom/internal/tree"
 	"lightloom/topology"
@@ -12,7 +13,7 @@ import (
 func readYAML(root *tree.Value) (*draft.Draft, error) {
 	d := &draft.Draft{Listing: draft.OncePerPair, Coordinates: draft.Exact}
 	r := yamlReader{draft: d}
-	r.Keys(root, "a network", "name", "band", "nodes", "links")
+	r.Keys(root, "a network", "name", "band", "nodes", "links", "hosts")
 	d.Band = r.band(root.Get("band"))
 	if name := root.Get("name"); name != nil {
 		d.Name = new("") // an empty name is not a missing one
@@ -20,6 +21,7 @@ func readYAML(root *tree.Value) (*draft.Draft, error) {
 	}
 	d.Nodes = each(r.List(root.Get("nodes")), r.node)
 	d.Links = each(r.List(root.Get("links")), r.link)
+	d.Hosts = each(r.List(root.Get("hosts")), r.host)
 	return d, r.Err
 }
 
@@ -43,8 +45,12 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 		return draft.Node{Key: r.Text(v), Line: v.Line}
 	}
 	r.Keys(v, "a node",
-		"name", "aliases", "latitude", "longitude", "datapath_id", "grid_ghz", "origin_thz", "express", "add_drop")
+		"name", "aliases", "latitude", "longitude", "datapath_id", "grid_ghz", "origin_thz", "express", "add_drop",
+		"kind", "openflow", "nox_types", "read_back", "lcas", "mapper_timeslots", "differential_delay_ms")
 	node := topology.Node{
+		Kind:     r.kind(v.Get("kind")),
+		OpenFlow: topology.OpenFlowVersion(r.Text(v.Get("openflow"))),
+		Addendum: r.addendum(v),
 		Aliases:  each(r.OneOrMore(v.Get("aliases")), r.Text),
 		Datapath: r.datapath(v.Get("datapath_id")),
 		Grid:     topology.FromGHz(r.Number(v.Get("grid_ghz"))),
@@ -59,6 +65,16 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 		}
 	}
 	return draft.Node{Node: node, Key: r.Text(r.Need(v, "name")), Line: v.Line}
+}
+
+func (r *yamlReader) addendum(node *tree.Value) topology.Addendum {
+	return topology.Addendum{
+		NOXTypes:          r.Flag(node.Get("nox_types")),
+		NoReadBack:        r.switchedOff(node.Get("read_back")),
+		NoLCAS:            r.switchedOff(node.Get("lcas")),
+		MapperTimeslots:   r.count(node.Get("mapper_timeslots")),
+		DifferentialDelay: time.Duration(r.millionths(node.Get("differential_delay_ms"))),
+	}
 }
 
 func (r *yamlReader) addDrop(v *tree.Value) topology.AddDropPort {
@@ -79,20 +95,33 @@ func (r *yamlReader) addDrop(v *tree.Value) topology.AddDropPort {
 }
 
 func (r *yamlReader) link(v *tree.Value) draft.Link {
-	r.Keys(v, "a link", "a", "b", "km", "id", "a_port", "b_port", "risks")
+	r.Keys(v, "a link", "a", "b", "km", "id", "a_port", "b_port", "risks", "oc", "mbps")
 	link := draft.Link{
-		ID:    r.Text(v.Get("id")),
-		From:  r.Text(r.Need(v, "a")),
-		To:    r.Text(r.Need(v, "b")),
-		APort: r.port(v.Get("a_port")),
-		BPort: r.port(v.Get("b_port")),
-		Risks: r.risks(v.Get("risks")),
-		Line:  v.Line,
+		ID:        r.Text(v.Get("id")),
+		From:      r.Text(r.Need(v, "a")),
+		To:        r.Text(r.Need(v, "b")),
+		APort:     r.port(v.Get("a_port")),
+		BPort:     r.port(v.Get("b_port")),
+		Risks:     r.risks(v.Get("risks")),
+		Timeslots: r.count(v.Get("oc")),
+		Rate:      topology.BitRate(r.millionths(v.Get("mbps"))),
+		Line:      v.Line,
 	}
 	if km := v.Get("km"); km != nil {
 		link.KM = new(r.Number(km))
 	}
 	return link
+}
+
+func (r *yamlReader) host(v *tree.Value) draft.Host {
+	r.Keys(v, "a host", "name", "node", "port", "mac", "ip")
+	host := topology.Host{
+		Name: r.Text(r.Need(v, "name")),
+		At:   topology.End{Port: r.port(v.Get("port"))},
+		MAC:  r.mac(v.Get("mac")),
+		IP:   r.ip(v.Get("ip")),
+	}
+	return draft.Host{Host: host, Node: r.Text(r.Need(v, "node")), Line: v.Line}
 }
 
 // risks takes "d1, d2" for a list that lacks its brackets.

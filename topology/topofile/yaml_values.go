@@ -1,6 +1,9 @@
 package topofile
 
 import (
+	"math"
+	"net"
+	"net/netip"
 	"regexp"
 	"strconv"
 	"strings"
@@ -43,4 +46,63 @@ func (r *yamlReader) datapath(v *tree.Value) topology.DatapathID {
 			"or 00:00:00:00:00:00:00:0a, not %s", v.Describe())
 	}
 	return topology.DatapathID(id)
+}
+
+func (r *yamlReader) kind(v *tree.Value) topology.NodeKind {
+	if v == nil {
+		return topology.ROADM
+	}
+	var known []string
+	for kind := range topology.PacketSwitch + 1 {
+		if strings.EqualFold(r.Text(v), kind.String()) {
+			return kind
+		}
+		known = append(known, kind.String())
+	}
+	r.Failf(v, "kind must be one of %s, not %s", strings.Join(known, ", "), v.Describe())
+	return topology.ROADM
+}
+
+// switchedOff reads a flag that is true unless it is given.
+func (r *yamlReader) switchedOff(v *tree.Value) bool { return r.Text(v) != "" && !r.Flag(v) }
+
+// count refuses zero, which would ask for the default.
+func (r *yamlReader) count(v *tree.Value) int {
+	if v == nil {
+		return 0
+	}
+	number, err := strconv.Atoi(v.Text)
+	if err != nil || number <= 0 {
+		r.Failf(v, "%s must be a whole number above zero, not %s", v.Key, v.Describe())
+	}
+	return number
+}
+
+// millionths turns megabits into bits, and milliseconds into nanoseconds. Like count, it refuses zero.
+func (r *yamlReader) millionths(v *tree.Value) int64 {
+	number := math.Round(min(r.Number(v)*1e6, 1<<60))
+	if v != nil && number < 1 {
+		r.Failf(v, "%s must be above zero, not %s", v.Key, v.Describe())
+		return 0
+	}
+	return int64(number)
+}
+
+func (r *yamlReader) mac(v *tree.Value) (mac topology.MAC) {
+	if v == nil {
+		return mac
+	}
+	parsed, _ := net.ParseMAC(r.Text(v))
+	if copy(mac[:], parsed); len(parsed) != len(mac) || mac == (topology.MAC{}) {
+		r.Failf(v, "mac must be six bytes that are not all zero, such as 02:00:0a:00:00:01, not %s", v.Describe())
+	}
+	return mac
+}
+
+func (r *yamlReader) ip(v *tree.Value) netip.Addr {
+	ip, err := netip.ParseAddr(r.Text(v))
+	if v != nil && err != nil {
+		r.Failf(v, "ip must be an address without a prefix length, such as 10.0.0.1, not %s", v.Describe())
+	}
+	return ip
 }

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"lightloom/internal/tree"
 	"lightloom/topology"
@@ -28,6 +29,12 @@ func writeYAML(n *topology.Network) ([]byte, error) {
 	for _, link := range n.Links {
 		fmt.Fprintf(&out, "  - %s\n", yamlLink(n, link))
 	}
+	if len(n.Hosts) > 0 {
+		out.WriteString("hosts:\n")
+	}
+	for _, host := range n.Hosts {
+		fmt.Fprintf(&out, "  - %s\n", yamlHost(n, host))
+	}
 	// The controller stores its network as YAML, and must not find out at a restart that it is too large.
 	if out.Len() > maxFileSize {
 		return nil, errTooLarge
@@ -37,11 +44,14 @@ func writeYAML(n *topology.Network) ([]byte, error) {
 
 func yamlNode(node topology.Node) string {
 	fields := yamlFields{"name: " + yamlText(node.Name)}
+	fields.add("kind", node.Kind.String(), node.Kind != topology.ROADM)
 	fields.add("aliases", yamlList(node.Aliases, yamlText), len(node.Aliases) > 0)
 	if p := node.Position; p != nil {
 		fields = append(fields, "latitude: "+decimal(p.Latitude), "longitude: "+decimal(p.Longitude))
 	}
 	fields.add("datapath_id", strconv.Quote(node.Datapath.String()), node.Datapath != 0)
+	fields.add("openflow", strconv.Quote(string(node.OpenFlow)), node.OpenFlow != "")
+	fields = append(fields, yamlAddendum(node.Addendum)...)
 	fields.add("grid_ghz", decimal(node.Grid.GHz()), node.Grid != 0)
 	fields.add("origin_thz", decimal(node.Origin.THz()), node.Origin != 0)
 	fields.add("express", "true", node.Express)
@@ -55,6 +65,16 @@ func yamlNode(node topology.Node) string {
 	return fields.String()
 }
 
+func yamlAddendum(a topology.Addendum) (fields yamlFields) {
+	fields.add("nox_types", "true", a.NOXTypes)
+	fields.add("read_back", "false", a.NoReadBack)
+	fields.add("lcas", "false", a.NoLCAS)
+	fields.add("mapper_timeslots", strconv.Itoa(a.MapperTimeslots), a.MapperTimeslots != 0)
+	milliseconds := float64(a.DifferentialDelay) / float64(time.Millisecond)
+	fields.add("differential_delay_ms", decimal(milliseconds), milliseconds != 0)
+	return fields
+}
+
 func yamlAddDrop(port topology.AddDropPort) string {
 	fields := yamlFields{"port: " + yamlPort(port.Port), "kind: " + port.Kind.String()}
 	fields.add("towards", yamlList(port.Towards, yamlPort), len(port.Towards) > 0)
@@ -66,13 +86,25 @@ func yamlLink(n *topology.Network, link topology.Link) string {
 	fields := yamlFields{
 		"a: " + yamlText(n.Nodes[link.A.Node].Name),
 		"b: " + yamlText(n.Nodes[link.B.Node].Name),
-		"km: " + decimal(link.Length.KM()),
 	}
+	fields.add("km", decimal(link.Length.KM()), link.Kind == topology.Fibre || link.Length != 0)
+	fields.add("oc", strconv.Itoa(link.Timeslots), link.Timeslots != 0)
+	fields.add("mbps", decimal(link.Rate.Mbps()), link.Rate != 0)
 	fields.add("id", yamlText(link.ID), link.ID != "")
 	fields.add("a_port", yamlPort(link.A.Port), link.A.Port != 0)
 	fields.add("b_port", yamlPort(link.B.Port), link.B.Port != 0)
 	fields.add("risks", yamlList(link.Risks, yamlText), len(link.Risks) > 0)
 	return fields.String()
+}
+
+func yamlHost(n *topology.Network, host topology.Host) string {
+	fields := yamlFields{
+		"name: " + yamlText(host.Name),
+		"node: " + yamlText(n.Nodes[host.At.Node].Name),
+		"port: " + yamlPort(host.At.Port),
+	}
+	fields.add("mac", strconv.Quote(host.MAC.String()), host.MAC != topology.DefaultMAC(host.IP))
+	return append(fields, "ip: "+host.IP.String()).String()
 }
 
 // yamlFields are the entries of a mapping, each written as "key: value".

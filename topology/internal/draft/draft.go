@@ -24,6 +24,7 @@ type Draft struct {
 	// Nodes may be empty. Then the nodes are those that the links name.
 	Nodes   []Node
 	Links   []Link
+	Hosts   []Host
 	Listing Listing
 	// NoParallels is set if the file says that it has no parallel links.
 	NoParallels bool
@@ -52,11 +53,21 @@ type Link struct {
 	// KM is nil if the file gives no length. Weight is a number that may stand in for it.
 	KM, Weight *float64
 	Risks      []string
+	Timeslots  int
+	Rate       topology.BitRate
 	// BothWays marks a whole fibre pair among links that are listed once per direction.
 	BothWays bool
 	Line     int
 
 	a, b topology.NodeIndex
+}
+
+// Host is a host as listed.
+type Host struct {
+	topology.Host
+	// Node is the key of its switch.
+	Node string
+	Line int
 }
 
 // Warnf adds a warning.
@@ -128,12 +139,17 @@ func (d *Draft) build() (*topology.Network, error) {
 	var meter odometer
 	for _, link := range d.Links {
 		description.Links = append(description.Links, topology.Link{
-			ID:     link.ID,
-			A:      topology.End{Node: link.a, Port: link.APort},
-			B:      topology.End{Node: link.b, Port: link.BPort},
-			Length: meter.advance(*link.KM),
-			Risks:  link.Risks,
+			ID:        link.ID,
+			A:         topology.End{Node: link.a, Port: link.APort},
+			B:         topology.End{Node: link.b, Port: link.BPort},
+			Length:    meter.advance(*link.KM),
+			Risks:     link.Risks,
+			Timeslots: link.Timeslots,
+			Rate:      link.Rate,
 		})
+	}
+	for _, host := range d.Hosts {
+		description.Hosts = append(description.Hosts, host.Host)
 	}
 	network, err := topology.New(description)
 	if fault, ok := errors.AsType[*topology.NodeError](err); ok {
@@ -141,6 +157,9 @@ func (d *Draft) build() (*topology.Network, error) {
 	}
 	if fault, ok := errors.AsType[*topology.LinkError](err); ok {
 		return nil, &text.Fault{Line: d.Links[fault.Link].Line, Err: err}
+	}
+	if fault, ok := errors.AsType[*topology.HostError](err); ok {
+		return nil, &text.Fault{Line: d.Hosts[fault.Host].Line, Err: err}
 	}
 	return network, err
 }

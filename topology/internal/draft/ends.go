@@ -31,7 +31,7 @@ func (d *Draft) discoverNodes() {
 	}
 }
 
-// findEnds finds the two nodes of every link.
+// findEnds finds the two nodes of every link, and the switch of every host.
 func (d *Draft) findEnds() error {
 	nodes, err := d.indexKeys()
 	if err != nil {
@@ -44,6 +44,12 @@ func (d *Draft) findEnds() error {
 		}
 		if err != nil {
 			return text.Faultf(link.Line, "a link ends at an %w", err)
+		}
+	}
+	for i := range d.Hosts {
+		host := &d.Hosts[i]
+		if host.At.Node, err = nodes.find(host.Node); err != nil {
+			return text.Faultf(host.Line, "a host is at an %w", err)
 		}
 	}
 	return nil

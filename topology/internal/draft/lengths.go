@@ -25,13 +25,20 @@ func (d *Draft) checkLengths() error {
 
 func isLength(km float64) bool { return km >= 0 && km <= topology.MaxLinkLength.KM() }
 
-// fillLengths takes a missing length from the coordinates, else from the weight, else from other links.
+func (d *Draft) isFibre(link *Link) bool {
+	return d.Nodes[link.a].Kind.SwitchesLight() && d.Nodes[link.b].Kind.SwitchesLight()
+}
+
+// fillLengths takes a fibre's missing length from the coordinates, else from the weight, else from other
+// fibres. Any other link is taken to stay within one room.
 func (d *Draft) fillLengths() {
 	var weighed Tally
 	for i := range d.Links {
 		link := &d.Links[i]
 		switch a, b := d.Nodes[link.a].Position, d.Nodes[link.b].Position; {
 		case link.KM != nil:
+		case !d.isFibre(link):
+			link.KM = new(0.0)
 		case a != nil && b != nil:
 			link.KM = new(topology.FromKM(greatCircleKM(a, b)).KM())
 		case link.Weight != nil && isLength(*link.Weight):
@@ -64,7 +71,7 @@ func (d *Draft) assumeLengths() {
 func (d *Draft) typicalKM() (km float64, basis string) {
 	var known []float64
 	for _, link := range d.Links {
-		if link.KM != nil && *link.KM > 0 {
+		if link.KM != nil && *link.KM > 0 && d.isFibre(&link) {
 			known = append(known, *link.KM)
 		}
 	}
