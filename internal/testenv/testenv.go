@@ -1,5 +1,5 @@
-// Package testenv finds what tests need from outside the project: other people's programs and the
-// public topology files. What is missing skips a test aloud, and fails it in CI.
+// Package testenv finds what tests need from outside the project: other people's programs, root and
+// the public topology files. What is missing skips a test aloud, and fails it in CI.
 package testenv
 
 import (
@@ -17,6 +17,29 @@ func Program(t testing.TB, name string) string {
 		missing(t, name+" is not installed")
 	}
 	return path
+}
+
+// Root requires a root who may make namespaces and tap devices, which that of a container often may not.
+func Root(t testing.TB) {
+	t.Helper()
+	if os.Geteuid() != 0 {
+		missing(t, "the test needs root")
+	}
+	if exec.Command(Program(t, "unshare"), "--net", "--mount", "true").Run() != nil {
+		missing(t, "root may not make namespaces here")
+	}
+	if _, err := os.Stat("/dev/net/tun"); err != nil {
+		missing(t, "there is no /dev/net/tun")
+	}
+}
+
+// Lab requires all that a lab runs on, and ping and iperf3 to send traffic through it.
+func Lab(t testing.TB) {
+	t.Helper()
+	Root(t)
+	for _, name := range []string{"ovs-vswitchd", "ovs-ofctl", "nsenter", "ping", "iperf3"} {
+		Program(t, name)
+	}
 }
 
 // Corpus returns the path of a file or folder in the public data that LIGHTLOOM_CORPUS points at.
