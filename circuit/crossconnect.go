@@ -1,6 +1,6 @@
-// Package circuit is the optical layer on paper: cross-connects, the spectrum that they take, and
-// the planner that finds a route and a slot for a lightpath. It does no I/O, reads no clock and
-// reserves nothing, and it knows neither the ledger nor any device's protocol.
+// Package circuit is the circuit layers on paper: cross-connects, the spectrum and timeslots that they
+// take, and the planner that finds lightpaths and the members of VCGs. It does no I/O, reads no clock
+// and reserves nothing, and it knows neither the ledger nor any device's protocol.
 package circuit
 
 import (
@@ -78,49 +78,17 @@ type Claim struct {
 	Slot Slot
 }
 
-// Claims returns what the leg takes. A transceiver is taken whole, whatever it is tuned to.
+// Claims returns what the leg takes. A transceiver is taken whole, whatever it is tuned to. So is a port
+// of any other node than a ROADM, unless the leg names timeslots of it.
 func (l Leg) Claims(network *topology.Network) [2]Claim {
 	var claims [2]Claim
+	node := &network.Nodes[l.Node]
 	for i, t := range [2]Termination{l.In, l.Out} {
 		claims[i] = Claim{Port: topology.End{Node: l.Node, Port: t.Port}, Slot: t.Slot}
-		if p, found := network.Nodes[l.Node].AddDropPort(t.Port); found && p.Kind == topology.Transceiver {
+		p, found := node.AddDropPort(t.Port)
+		if (found && p.Kind == topology.Transceiver) || (node.Kind != topology.ROADM && t.Signal == NoSignal) {
 			claims[i].Slot = WholePort()
 		}
 	}
 	return claims
-}
-
-// Check says why the node, as the topology describes it, cannot make the leg.
-func (l Leg) Check(network *topology.Network) error {
-	node, slot := &network.Nodes[l.Node], l.In.Slot
-	switch {
-	case l.In.Port == l.Out.Port:
-		return fmt.Errorf("port %d cannot be joined to itself", l.In.Port)
-	case !bandSlot(network.Band).contains(slot):
-		return fmt.Errorf("%v is outside the band of %v", slot, network.Band)
-	case !slot.onGrid(node.Grid):
-		return fmt.Errorf("%s switches only the channels of the %v grid, and %v is none", node.Name, node.Grid, slot)
-	}
-	if err := checkSide(node, l.In, l.Out.Port); err != nil {
-		return err
-	}
-	return checkSide(node, l.Out, l.In.Port)
-}
-
-func checkSide(node *topology.Node, side Termination, other topology.PortNumber) error {
-	if _, isLine := node.Degree(side.Port); isLine {
-		return nil
-	}
-	port, found := node.AddDropPort(side.Port)
-	_, otherIsAddDrop := node.AddDropPort(other)
-	_, otherIsLine := node.Degree(other)
-	switch {
-	case !found:
-		return fmt.Errorf("%s has no port %d", node.Name, side.Port)
-	case otherIsAddDrop || (otherIsLine && !port.Reaches(other)):
-		return fmt.Errorf("add/drop port %d of %s does not reach port %d", side.Port, node.Name, other)
-	case port.Frequency != 0 && port.Frequency != side.Slot.Centre():
-		return fmt.Errorf("the transceiver at port %d of %s is fixed at %v", side.Port, node.Name, port.Frequency)
-	}
-	return nil
 }

@@ -21,6 +21,9 @@ func (p *Planner) explain(r Request) *Refusal {
 }
 
 func (p *Planner) diagnose(r Request) (Shortage, string) {
+	if why := p.whyNotOptical(r); why != "" {
+		return NoRoute, why
+	}
 	shortest, found := p.search.shortest(goalOf(&r, anyStart()), p.passOpen)
 	if !found {
 		return NoRoute, p.whyNoRoute(r)
@@ -29,6 +32,24 @@ func (p *Planner) diagnose(r Request) (Shortage, string) {
 		return NoPort, p.whyNoPort(r, route)
 	}
 	return NoSpectrum, p.whyNoSpectrum(r, shortest)
+}
+
+// whyNotOptical names an end or a waypoint that belongs to another layer, or returns "".
+func (p *Planner) whyNotOptical(r Request) string {
+	for _, end := range [2]topology.NodeIndex{r.From, r.To} {
+		if node := &p.network.Nodes[end]; node.Kind != topology.ROADM {
+			return "a lightpath ends at ROADMs, and " + node.Describe()
+		}
+	}
+	for _, w := range r.Via {
+		if w.isLink && p.network.Links[w.index].Kind != topology.Fibre {
+			return "a lightpath follows fibres, and " + p.network.Links[w.index].ID + " is none"
+		}
+		if !w.isLink && !p.network.Nodes[w.index].Kind.SwitchesLight() {
+			return p.network.Nodes[w.index].Describe() + ", which no light passes through"
+		}
+	}
+	return ""
 }
 
 func (p *Planner) whyNoRoute(r Request) string {
@@ -114,11 +135,15 @@ func (p *Planner) name(node topology.NodeIndex) string { return p.network.Nodes[
 
 // ids names the links of a route that are at fault.
 func (p *Planner) ids(route Route, atFault func(topology.LinkIndex) bool) string {
+	return linkIDs(p.network, route, atFault)
+}
+
+func linkIDs(network *topology.Network, route Route, atFault func(topology.LinkIndex) bool) string {
 	const most = 6
 	var ids []string
 	for _, link := range route.Links {
 		if atFault(link) {
-			ids = append(ids, p.network.Links[link].ID)
+			ids = append(ids, network.Links[link].ID)
 		}
 	}
 	if len(ids) > most {

@@ -1,6 +1,10 @@
 package circuit
 
-import "lightloom/topology"
+import (
+	"slices"
+
+	"lightloom/topology"
+)
 
 // fit is the spectrum search for one request. It works on sets of starts: the slices at which a
 // slot of the request's width could begin. Contiguity is then settled for each port once, and
@@ -108,11 +112,20 @@ func (f *fit) keepLink(starts spectrum, link topology.LinkIndex) {
 	if !f.known[link] {
 		f.known[link] = true
 		f.occupancy.freeOnLink(free, link)
+		a, b := f.network.Links[link].A.Node, f.network.Links[link].B.Node
+		if (f.joinsWholeFibres(a) || f.joinsWholeFibres(b)) && !slices.Equal(free, f.occupancy.whole) {
+			clear(free)
+		}
 		free.keepStarts(f.slices)
-		f.keepGrid(free, f.network.Links[link].A.Node)
-		f.keepGrid(free, f.network.Links[link].B.Node)
+		f.keepGrid(free, a)
+		f.keepGrid(free, b)
 	}
 	starts.intersect(free)
+}
+
+// joinsWholeFibres reports whether a lightpath through the node needs its two fibres to itself.
+func (f *fit) joinsWholeFibres(node topology.NodeIndex) bool {
+	return f.network.Nodes[node].Kind == topology.FibreSwitch
 }
 
 func (f *fit) keepGrid(starts spectrum, node topology.NodeIndex) {
@@ -154,7 +167,8 @@ func (f *fit) startsOfPort(node topology.NodeIndex, i int, link topology.LinkInd
 	if node == f.from {
 		pinned = f.fromPort
 	}
-	if (pinned != 0 && pinned != port.Port) || !port.Reaches(line.Port) || f.occupancy.down[row] {
+	// A patched transceiver belongs to the switch behind it, so only a request for that very port gets it.
+	if (pinned != port.Port && (pinned != 0 || port.Patched)) || !port.Reaches(line.Port) || f.occupancy.down[row] {
 		return false
 	}
 	copy(f.one, f.occupancy.whole)

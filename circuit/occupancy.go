@@ -1,59 +1,94 @@
 package circuit
 
 import (
+	"maps"
 	"slices"
 
 	"lightloom/topology"
 )
 
-// Occupancy is what the planner must work around: for each port of a network, the spectrum that is
-// claimed, the spectrum that somebody else has lit, and whether the port works at all.
-// Ports that the network lacks are ignored.
+// Occupancy is what the planner must work around: for each port of a network, the spectrum or timeslots
+// that are claimed, those that somebody else uses, and whether the port works at all. It also knows the
+// lines that ride lightpaths. Ports that the network lacks are ignored, except a hybrid switch's.
 type Occupancy struct {
 	network *topology.Network
 	band    Slot
 	whole   spectrum
 
-	// A node's rows are those of its degrees, then those of its add/drop ports.
+	// A node's rows are those of its degrees, then those of its add/drop ports. In a node that does not
+	// switch light, they are those of its cables and its mapper.
 	rows     map[topology.End]int
 	firstRow []int
 	linkRows [][2]int
+	// extents holds all that each row's port has: the band, its timeslots, or the one place of an Ethernet port.
+	extents []Slot
 
-	claimed spectra
+	claimed usage
 	// foreign is kept apart, since it may overlap a claim and must outlast its release.
-	foreign spectra
+	foreign usage
 	down    []bool
+	lines   []Line
+}
+
+// usage is what is taken of each row, and which ports without a row have a circuit dropped at them.
+type usage struct {
+	spectra
+	drops map[topology.End]bool
+}
+
+func newUsage(rows, words int) usage { return usage{newSpectra(rows, words), map[topology.End]bool{}} }
+
+func (u *usage) clone() usage {
+	return usage{spectra{u.words, slices.Clone(u.bits)}, maps.Clone(u.drops)}
 }
 
 // NewOccupancy returns the occupancy of an empty network in which everything works.
 func NewOccupancy(network *topology.Network) *Occupancy {
 	o := &Occupancy{network: network, band: bandSlot(network.Band), rows: map[topology.End]int{}}
-	for i, node := range network.Nodes {
+	for i := range network.Nodes {
 		o.firstRow = append(o.firstRow, len(o.rows))
-		for _, d := range node.Degrees {
-			o.rows[topology.End{Node: topology.NodeIndex(i), Port: d.Port}] = len(o.rows)
-		}
-		for _, p := range node.AddDrop {
-			o.rows[topology.End{Node: topology.NodeIndex(i), Port: p.Port}] = len(o.rows)
-		}
+		o.addRows(topology.NodeIndex(i))
 	}
 	o.firstRow = append(o.firstRow, len(o.rows))
 	for _, link := range network.Links {
 		o.linkRows = append(o.linkRows, [2]int{o.rows[link.A], o.rows[link.B]})
 	}
-	words := wordsFor(o.band)
-	o.claimed, o.foreign = newSpectra(len(o.rows), words), newSpectra(len(o.rows), words)
+	words := max(wordsFor(o.band), len(timeslots{}))
+	o.claimed, o.foreign = newUsage(len(o.rows), words), newUsage(len(o.rows), words)
 	o.down = make([]bool, len(o.rows))
-	o.whole = make(spectrum, words)
+	o.whole = make(spectrum, wordsFor(o.band))
 	o.whole.put(o.band, o.band, true)
 	return o
+}
+
+func (o *Occupancy) addRows(i topology.NodeIndex) {
+	add := func(port topology.PortNumber, extent Slot) {
+		o.rows[topology.End{Node: i, Port: port}] = len(o.extents)
+		o.extents = append(o.extents, extent)
+	}
+	node := &o.network.Nodes[i]
+	for _, d := range node.Degrees {
+		add(d.Port, o.band)
+	}
+	for _, p := range node.AddDrop {
+		add(p.Port, o.band)
+	}
+	if node.Kind == topology.ROADM {
+		return // its cables end at add/drop ports
+	}
+	for _, cable := range node.Cables {
+		add(cable.Port, firstTimeslots(max(o.network.Links[cable.Link].Timeslots, 1)))
+	}
+	if node.Kind == topology.HybridSwitch {
+		add(topology.MapperPort, firstTimeslots(node.Addendum.MapperTimeslots))
+	}
 }
 
 // Clone returns a copy that later changes do not touch.
 func (o *Occupancy) Clone() *Occupancy {
 	clone := *o
-	clone.claimed.bits, clone.foreign.bits = slices.Clone(o.claimed.bits), slices.Clone(o.foreign.bits)
-	clone.down = slices.Clone(o.down)
+	clone.claimed, clone.foreign = o.claimed.clone(), o.foreign.clone()
+	clone.down, clone.lines = slices.Clone(o.down), slices.Clone(o.lines)
 	return &clone
 }
 
@@ -68,19 +103,30 @@ func (o *Occupancy) SetForeign(node topology.NodeIndex, entries []CrossConnect) 
 	for row := o.firstRow[node]; row < o.firstRow[node+1]; row++ {
 		clear(o.foreign.row(row))
 	}
+	maps.DeleteFunc(o.foreign.drops, func(port topology.End, _ bool) bool { return port.Node == node })
 	for _, entry := range entries {
 		o.put(&o.foreign, []Leg{{Node: node, CrossConnect: entry}}, true)
 	}
 }
 
-func (o *Occupancy) put(layer *spectra, legs []Leg, taken bool) {
+func (o *Occupancy) put(layer *usage, legs []Leg, taken bool) {
 	for _, leg := range legs {
 		for _, claim := range leg.Claims(o.network) {
-			if row, found := o.rows[claim.Port]; found {
-				layer.row(row).put(o.band, claim.Slot, taken)
+			switch row, found := o.rows[claim.Port]; {
+			case found:
+				layer.row(row).put(o.extents[row], claim.Slot, taken)
+			case taken && o.dropsAnywhere(leg.Node):
+				layer.drops[claim.Port] = true
+			default:
+				delete(layer.drops, claim.Port)
 			}
 		}
 	}
+}
+
+// dropsAnywhere reports whether the node may end circuits at ports that the topology does not describe.
+func (o *Occupancy) dropsAnywhere(node topology.NodeIndex) bool {
+	return o.network.Nodes[node].Kind == topology.HybridSwitch
 }
 
 // SetDown records whether a port has failed, and reports whether that is news.
@@ -109,20 +155,41 @@ func (o *Occupancy) LinkDown(link topology.LinkIndex) bool {
 func (o *Occupancy) Free(claim Claim) bool {
 	row, found := o.rows[claim.Port]
 	if !found {
-		return false
+		return o.dropsAnywhere(claim.Port.Node) && !o.claimed.drops[claim.Port] && !o.foreign.drops[claim.Port]
 	}
-	taken := make(spectrum, len(o.whole))
-	taken.put(o.band, claim.Slot, true)
+	taken := make(spectrum, o.claimed.words)
+	taken.put(o.extents[row], claim.Slot, true)
 	wanted := taken.count()
 	o.keepFree(taken, row)
 	return taken.count() == wanted
 }
 
-// Used returns how much of a link's spectrum is taken.
+// Used returns how much of a link's spectrum is taken. Only a fibre has any.
 func (o *Occupancy) Used(link topology.LinkIndex) topology.Frequency {
+	if o.network.Links[link].Kind != topology.Fibre {
+		return 0
+	}
 	free := make(spectrum, len(o.whole))
 	o.freeOnLink(free, link)
 	return o.band.Width() - topology.Frequency(free.count())*topology.GridStep
+}
+
+// UsedTimeslots returns how many timeslots of a SONET port or a mapper are taken. Other ports have none.
+func (o *Occupancy) UsedTimeslots(end topology.End) int {
+	all := timeslotsAt(o.network, end)
+	if all == 0 {
+		return 0
+	}
+	free := o.freeTimeslots(end)
+	return all - spectrum(free[:]).count()
+}
+
+// freeTimeslots is given a SONET port or a mapper.
+func (o *Occupancy) freeTimeslots(port topology.End) (free timeslots) {
+	row := o.rows[port]
+	spectrum(free[:]).put(o.extents[row], o.extents[row], true)
+	o.keepFree(free[:], row)
+	return free
 }
 
 func (o *Occupancy) freeOnLink(free spectrum, link topology.LinkIndex) {

@@ -6,14 +6,16 @@ import (
 	"lightloom/topology"
 )
 
-// Planner finds lightpaths in one network. Its answers depend on their arguments alone, but it
-// remembers routes and reuses its working memory, so it serves one goroutine at a time.
+// Planner finds lightpaths and VCGs in one network. Its answers depend on their arguments alone, but
+// it remembers routes and reuses its working memory, so it serves one goroutine at a time.
 type Planner struct {
 	network *topology.Network
 	k       int
 
 	fit    fit
 	search search
+	// tdm is nil until members are first planned.
+	tdm *tdmLayer
 
 	rankings   map[pair]ranking
 	remembered int
@@ -59,12 +61,16 @@ func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (Lightpath, 
 
 func (p *Planner) begin(occupancy *Occupancy, r *Request) {
 	p.fit.begin(occupancy, r)
+	p.avoid(r.AvoidNodes, r.AvoidLinks)
+}
+
+func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) {
 	clear(p.avoidedNodes)
 	clear(p.avoidedLinks)
-	for _, node := range r.AvoidNodes {
+	for _, node := range nodes {
 		p.avoidedNodes[node] = true
 	}
-	for _, link := range r.AvoidLinks {
+	for _, link := range links {
 		p.avoidedLinks[link] = true
 	}
 }

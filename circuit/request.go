@@ -17,7 +17,7 @@ type Request struct {
 	Width topology.Frequency
 	// Centre pins the frequency, and must pass [CheckCentre]. Zero leaves it to first fit.
 	Centre topology.Frequency
-	// FromPort and ToPort pin the add/drop ports. Zero takes the first that fits.
+	// FromPort and ToPort pin the add/drop ports. Zero takes the first that fits and has no patch.
 	FromPort, ToPort topology.PortNumber
 
 	Order Order
@@ -53,9 +53,10 @@ type Shortage uint8
 const (
 	// NoRoute means that no working route meets the request's constraints, even when empty.
 	NoRoute Shortage = iota + 1
-	// NoSpectrum means that routes exist, but none has the slot free on all its links.
+	// NoSpectrum means that routes exist, but none has the slot, or timeslots, free on all its links.
 	NoSpectrum
 	// NoPort means that a route has the slot free, but no add/drop port at one end can take it.
+	// For a VCG, it means that a mapper is full.
 	NoPort
 )
 

@@ -20,9 +20,10 @@ type Route struct {
 }
 
 // Latency returns the time that light takes along the route, one way.
-func (r Route) Latency() time.Duration { return latency(r.Length) }
+func (r Route) Latency() time.Duration { return Latency(r.Length) }
 
-func latency(length topology.Length) time.Duration {
+// Latency returns the time that light takes through so much fibre.
+func Latency(length topology.Length) time.Duration {
 	return time.Duration(math.Round(float64(length) * nanosecondsPerMetre))
 }
 
@@ -39,7 +40,11 @@ func (l Lightpath) Legs(network *topology.Network) []Leg {
 	in := l.FromPort
 	for i, link := range l.Route.Links {
 		near, far := network.Links[link].From(l.Route.Nodes[i])
-		legs = append(legs, NewLeg(near.Node, in, near.Port, l.Slot))
+		slot := l.Slot
+		if network.Nodes[near.Node].Kind == topology.FibreSwitch {
+			slot = WholePort()
+		}
+		legs = append(legs, NewLeg(near.Node, in, near.Port, slot))
 		in = far.Port
 	}
 	return append(legs, NewLeg(l.Route.Nodes[len(legs)], in, l.ToPort, l.Slot))

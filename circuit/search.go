@@ -188,7 +188,7 @@ func (s *search) advance(l *label) bool {
 		}
 		l.visited |= 1 << bit
 	}
-	tooLong := s.goal.maxLatency != 0 && latency(l.length) > s.goal.maxLatency
+	tooLong := s.goal.maxLatency != 0 && Latency(l.length) > s.goal.maxLatency
 	tooEarly := l.node == s.goal.to && l.passed < len(s.goal.via)
 	return l.node != s.goal.from && !tooLong && !tooEarly
 }

@@ -2,6 +2,7 @@ package circuit
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"lightloom/topology"
@@ -45,36 +46,50 @@ func (p *Planner) remember(key pair, r ranking) {
 	}
 }
 
-// rank is Yen's algorithm: each next route leaves an earlier one at some node, and is the shortest
-// from there on that repeats none of them.
 func (p *Planner) rank(key pair, k int) []Route {
-	var ranked, candidates []Route
-	if first, found := p.branch(key, Route{Nodes: []topology.NodeIndex{key.from}}, nil); found {
-		candidates = append(candidates, first)
-	}
-	for len(candidates) > 0 {
-		slices.SortStableFunc(candidates, func(a, b Route) int {
-			return cmp.Compare(key.order.cost(a.Length, len(a.Links)), key.order.cost(b.Length, len(b.Links)))
-		})
-		best := candidates[0]
-		if ranked, candidates = append(ranked, best), candidates[1:]; len(ranked) == k {
+	var routes []Route
+	for route := range p.search.ranked(key, noLink) {
+		if routes = append(routes, route); len(routes) == k {
 			break
 		}
-		var length topology.Length
-		for i, link := range best.Links {
-			root := Route{Nodes: best.Nodes[:i+1], Links: best.Links[:i], Length: length}
-			route, found := p.branch(key, root, ranked)
-			if found && !slices.ContainsFunc(candidates, func(c Route) bool { return slices.Equal(c.Links, route.Links) }) {
-				candidates = append(candidates, route)
+	}
+	return routes
+}
+
+func noLink(topology.LinkIndex) bool { return false }
+
+// ranked yields the routes that cross no barred link, from the shortest on. It is Yen's algorithm: each
+// next route leaves an earlier one at some node, and is the shortest from there on that repeats none of them.
+func (s *search) ranked(key pair, barred func(topology.LinkIndex) bool) iter.Seq[Route] {
+	return func(yield func(Route) bool) {
+		var ranked, candidates []Route
+		if first, found := s.branch(key, Route{Nodes: []topology.NodeIndex{key.from}}, nil, barred); found {
+			candidates = append(candidates, first)
+		}
+		for len(candidates) > 0 {
+			slices.SortStableFunc(candidates, func(a, b Route) int {
+				return cmp.Compare(key.order.cost(a.Length, len(a.Links)), key.order.cost(b.Length, len(b.Links)))
+			})
+			best := candidates[0]
+			if !yield(best) {
+				return
 			}
-			length += p.network.Links[link].Length
+			ranked, candidates = append(ranked, best), candidates[1:]
+			var length topology.Length
+			for i, link := range best.Links {
+				root := Route{Nodes: best.Nodes[:i+1], Links: best.Links[:i], Length: length}
+				route, found := s.branch(key, root, ranked, barred)
+				if found && !slices.ContainsFunc(candidates, func(c Route) bool { return slices.Equal(c.Links, route.Links) }) {
+					candidates = append(candidates, route)
+				}
+				length += s.network.Links[link].Length
+			}
 		}
 	}
-	return ranked
 }
 
 // branch returns the shortest route that begins with root and goes on unlike any that is ranked.
-func (p *Planner) branch(key pair, root Route, ranked []Route) (Route, bool) {
+func (s *search) branch(key pair, root Route, ranked []Route, barred func(topology.LinkIndex) bool) (Route, bool) {
 	depth := len(root.Links)
 	var taken []topology.LinkIndex
 	for _, r := range ranked {
@@ -83,8 +98,8 @@ func (p *Planner) branch(key pair, root Route, ranked []Route) (Route, bool) {
 		}
 	}
 	g := goal{from: root.Nodes[depth], to: key.to, order: key.order, starts: anyStart()}
-	rest, found := p.search.shortest(g, func(starts spectrum, _ topology.NodeIndex, over topology.Degree) {
-		if slices.Contains(taken, over.Link) || slices.Contains(root.Nodes, over.Neighbour) {
+	rest, found := s.shortest(g, func(starts spectrum, _ topology.NodeIndex, over topology.Degree) {
+		if slices.Contains(taken, over.Link) || slices.Contains(root.Nodes, over.Neighbour) || barred(over.Link) {
 			clear(starts)
 		}
 	})

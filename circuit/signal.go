@@ -2,7 +2,9 @@ package circuit
 
 import (
 	"fmt"
+	"strings"
 
+	"lightloom/internal/suggest"
 	"lightloom/topology"
 )
 
@@ -46,6 +48,45 @@ func (s Signal) String() string {
 	}
 	return fmt.Sprint("STS-", s.Timeslots())
 }
+
+// sdhNames are what ITU-T G.707 calls the signals. An STM-1 is taken to hold one VC-4.
+var sdhNames = map[string]Signal{
+	"vc3": STS1, "vc4": STS3c, "vc44c": STS12c, "vc416c": STS48c, "vc464c": STS192c,
+	"stm0": STS1, "stm1": STS3c, "stm4": STS12, "stm16": STS48, "stm64": STS192,
+	"stm4c": STS12c, "stm16c": STS48c, "stm64c": STS192c,
+}
+
+// ParseSignal reads a signal's SONET or SDH name, in any case, with or without its hyphens.
+func ParseSignal(name string) (Signal, error) {
+	bare := strings.NewReplacer("-", "", " ", "", "_", "").Replace(strings.ToLower(name))
+	if signal, found := sdhNames[bare]; found {
+		return signal, nil
+	}
+	var known []string
+	for signal := STS1; signal <= STS192c; signal++ {
+		if level := strings.TrimPrefix(signal.String(), "STS-"); bare == "sts"+level || bare == "oc"+level {
+			return signal, nil
+		}
+		known = append(known, signal.String())
+	}
+	return NoSignal, fmt.Errorf("unknown signal %s; choose one of %s, or an SDH name such as VC-3, VC-4, VC-4-4c or STM-1",
+		suggest.Quote(name), strings.Join(known, ", "))
+}
+
+// timeslots is a set of a port's timeslots. It is worked on as a [spectrum].
+type timeslots [topology.MaxTimeslots / 64]uint64
+
+func firstTimeslots(count int) Slot { return Slot{High: Slice(count)} }
+
+// aligned holds the timeslots at which each signal may begin.
+var aligned = func() (starts [STS192c + 1]timeslots) {
+	for signal := STS1; signal <= STS192c; signal++ {
+		for first := 0; first < topology.MaxTimeslots; first += signal.Timeslots() {
+			starts[signal][first/64] |= 1 << (first % 64)
+		}
+	}
+	return starts
+}()
 
 // At returns the signal on a port, from a timeslot on.
 func (s Signal) At(port topology.PortNumber, first Timeslot) Termination {

@@ -1,0 +1,81 @@
+package circuit
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"lightloom/topology"
+)
+
+// VCGRequest asks for members of a virtual concatenation group between two hybrid switches.
+type VCGRequest struct {
+	From, To topology.NodeIndex
+	// Signal is that of each member, and must be concatenated.
+	Signal Signal
+	Count  int
+	// DifferentialDelay limits how far the members' latencies differ. What the two switches can buffer
+	// limits that too, and alone if this is zero.
+	DifferentialDelay time.Duration
+	// Existing holds the latencies of the members that the group already has.
+	Existing []time.Duration
+
+	AvoidNodes []topology.NodeIndex
+	// AvoidLinks names TDM lines, and the patches of lines that ride lightpaths.
+	AvoidLinks []topology.LinkIndex
+	// MaxLatency limits the one-way delay of each member. Zero is no limit.
+	MaxLatency time.Duration
+	// Diverse spreads the members over different routes, where there are some.
+	Diverse bool
+}
+
+// Member is one signal from the mapper of a hybrid switch to that of another, in both directions.
+type Member struct {
+	// Legs run from timeslots of the first node's mapper to timeslots of the last node's.
+	Legs  []Leg
+	Nodes []topology.NodeIndex
+	// Links holds the id of each TDM line or [Line] on the way.
+	Links  []string
+	Length topology.Length
+}
+
+// Latency returns the time that the signal takes, one way.
+func (m Member) Latency() time.Duration { return Latency(m.Length) }
+
+// MemberOf returns the member that legs make, or says where the network and the occupancy's lines do not
+// carry them. It does not ask what is taken or down.
+func MemberOf(network *topology.Network, occupancy *Occupancy, legs []Leg) (Member, error) {
+	if len(legs) < 2 || legs[0].In.Port != topology.MapperPort || legs[len(legs)-1].Out.Port != topology.MapperPort {
+		return Member{}, errors.New("a member runs from the mapper of one hybrid switch to that of another")
+	}
+	member := Member{Legs: legs}
+	for i, leg := range legs {
+		if err := leg.Check(network); err != nil {
+			return Member{}, err
+		}
+		if member.Nodes = append(member.Nodes, leg.Node); i == 0 {
+			continue
+		}
+		line, err := lineBetweenLegs(network, occupancy, legs[i-1], leg)
+		if err != nil {
+			return Member{}, err
+		}
+		member.Links, member.Length = append(member.Links, line.ID), member.Length+line.Length
+	}
+	return member, nil
+}
+
+func lineBetweenLegs(network *topology.Network, occupancy *Occupancy, from, to Leg) (Line, error) {
+	near, far := topology.End{Node: from.Node, Port: from.Out.Port}, topology.End{Node: to.Node, Port: to.In.Port}
+	nearName, farName := network.Nodes[near.Node].Name, network.Nodes[far.Node].Name
+	switch line, found := occupancy.lineBetween(network, near, far); {
+	case !found:
+		return line, fmt.Errorf("port %d of %s does not lead to port %d of %s", near.Port, nearName, far.Port, farName)
+	case from.Out.part() != to.In.part():
+		return line, fmt.Errorf("%s sends %s, and %s expects %s", nearName, from.Out.part(), farName, to.In.part())
+	case to.In.Signal == NoSignal || int(to.In.Slot.High) > line.Timeslots:
+		return line, fmt.Errorf("%s has %d timeslots, and cannot carry %s", line.ID, line.Timeslots, to.In.part())
+	default:
+		return line, nil
+	}
+}

@@ -1,0 +1,93 @@
+package circuit
+
+import (
+	"fmt"
+
+	"lightloom/topology"
+)
+
+// checkEnds refuses a group that no choice of routes could save.
+func (g *group) checkEnds() *Refusal {
+	ends := [2]topology.NodeIndex{g.From, g.To}
+	for _, end := range ends {
+		if node := &g.planner.network.Nodes[end]; node.Kind != topology.HybridSwitch {
+			return g.refuse(NoRoute, "a VCG ends at hybrid switches, and "+node.Describe())
+		}
+	}
+	if why := g.whyNoRoute(); why != "" {
+		return g.refuse(NoRoute, why)
+	}
+	for _, end := range ends {
+		starts := g.starts(topology.MaxTimeslots, mapper(end))
+		if room := spectrum(starts[:]).count(); room < g.Count {
+			return g.refuse(NoPort, fmt.Sprintf("that of %s, with %d timeslots, has room for %d more %v, not for %d",
+				g.planner.name(end), timeslotsAt(g.planner.network, mapper(end)), room, g.Signal, g.Count))
+		}
+	}
+	return nil
+}
+
+func (g *group) refuse(shortage Shortage, why string) *Refusal {
+	what := [...]string{NoRoute: "route", NoSpectrum: "timeslots", NoPort: "room in a mapper"}[shortage]
+	return &Refusal{shortage, fmt.Sprintf("no %s from %s to %s: %s",
+		what, g.planner.name(g.From), g.planner.name(g.To), why)}
+}
+
+func (g *group) quickest(barred func(topology.LinkIndex) bool) (Route, bool) {
+	return g.layer.search.branch(pair{g.From, g.To, ByLength}, Route{Nodes: []topology.NodeIndex{g.From}}, nil, barred)
+}
+
+// whyNoRoute returns "" if there is one.
+func (g *group) whyNoRoute() string {
+	if g.From == g.To {
+		return "a VCG joins two different switches"
+	}
+	if route, found := g.quickest(g.closed); found && g.tooSlow(route) {
+		return fmt.Sprintf("the quickest takes %s, and the limit is %s",
+			milliseconds(route.Latency()), milliseconds(g.MaxLatency))
+	} else if found {
+		return ""
+	}
+	if route, found := g.quickest(g.avoided); found {
+		return "every route crosses a line that is down; the shortest needs " + g.ids(route, g.down)
+	}
+	if route, found := g.quickest(noLink); found {
+		return "every route crosses something to be avoided; the shortest needs " + g.ids(route, g.avoided)
+	}
+	return "no SONET lines join them"
+}
+
+func (g *group) tooSlow(route Route) bool { return g.MaxLatency != 0 && route.Latency() > g.MaxLatency }
+
+// explain says why the next member found no route.
+func (g *group) explain() *Refusal {
+	delay := "the differential delay of " + milliseconds(g.DifferentialDelay)
+	if g.passedOver > maxPassedOver {
+		return g.refuse(NoRoute, fmt.Sprintf("the search gave up after %d routes that are too quick for %s",
+			maxPassedOver, delay))
+	}
+	window := fmt.Sprintf("%s allows only %s to %s", delay, milliseconds(g.earliest), milliseconds(g.latest))
+	if g.earliest > g.latest {
+		window = "the other members leave no latency within " + delay
+	}
+	timely := g.timely(1, g.closed)
+	if len(timely) == 0 {
+		route, _ := g.quickest(g.closed)
+		return g.refuse(NoRoute, fmt.Sprintf("the quickest takes %s, and %s", milliseconds(route.Latency()), window))
+	}
+	why := fmt.Sprintf("there is room for %d of %d %v members, and then none on %s",
+		len(g.members), g.Count, g.Signal, g.ids(timely[0], g.full))
+	switch route, found := g.quickest(g.blocked); {
+	case found && g.tooSlow(route):
+		why += fmt.Sprintf("; the quickest route with room takes %s, and the limit is %s",
+			milliseconds(route.Latency()), milliseconds(g.MaxLatency))
+	case found:
+		why += fmt.Sprintf("; the quickest route with room takes %s, and %s", milliseconds(route.Latency()), window)
+	}
+	return g.refuse(NoSpectrum, why)
+}
+
+// ids names the lines of a route that are at fault.
+func (g *group) ids(route Route, atFault func(topology.LinkIndex) bool) string {
+	return linkIDs(g.layer.search.network, route, atFault)
+}
