@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"time"
 
 	"lightloom/openflow"
 )
@@ -60,6 +61,9 @@ func (c *Conn) roundTrip(ctx context.Context, call *call) error {
 		return err
 	}
 	c.out.flush()
+	if c.config.AskAgain > 0 && isRepeatable(call.request) {
+		defer time.AfterFunc(c.config.AskAgain, func() { c.askAgain(call) }).Stop()
+	}
 	select {
 	case <-call.done:
 		return call.err
@@ -73,6 +77,19 @@ func (c *Conn) roundTrip(ctx context.Context, call *call) error {
 	default:
 		return c.Err()
 	}
+}
+
+func isRepeatable(request openflow.Message) bool {
+	switch request.(type) {
+	case *openflow.BarrierRequest, *openflow.EchoRequest, *openflow.FeaturesRequest, *openflow.DescriptionRequest:
+		return true
+	}
+	return false
+}
+
+// askAgain repeats the transaction id, so that whichever answer comes first ends the call.
+func (c *Conn) askAgain(call *call) {
+	c.out.offer(func(buf []byte) ([]byte, error) { return openflow.Append(buf, c.version, call.last(), call.request) })
 }
 
 // A call is a request that waits for its reply, perhaps behind a batch. Their transaction ids are

@@ -23,6 +23,7 @@ var (
 	ErrClosed      = errors.New("the OpenFlow connection was closed")
 	ErrPeerSilent  = errors.New("the peer does not answer echo requests")
 	ErrPeerStalled = errors.New("the peer has stopped reading")
+	ErrNotOpenFlow = errors.New("the peer does not speak OpenFlow")
 	ErrBacklog     = errors.New("the peer's messages are not being taken from the queue")
 )
 
@@ -45,8 +46,22 @@ type Config struct {
 	// MaxReplyBytes bounds all the parts of one reply together; by default 64 MiB.
 	MaxReplyBytes int
 
+	// AskAgain, if set, is the wait after which a barrier, an echo, or a request for the features or the
+	// description is sent a second time. It is for load generators, which throw requests away.
+	AskAgain time.Duration
+
+	// MaxMalformed, if set, is how many malformed messages in a row end the connection with
+	// [ErrNotOpenFlow]. A header whose first byte is no version of OpenFlow then ends it at once.
+	MaxMalformed int
+
+	// OnPacketIn, if set, is the fast path: it gets every packet-in in place of the handler or the queue,
+	// on the reading goroutine, and must keep none of it. The packet-out that it may return is encoded at
+	// once, and leaves in one write with the others of its burst. The connection allocates nothing for either.
+	OnPacketIn func(*openflow.PacketIn) *openflow.PacketOut
+
 	// OnDiscard, if set, hears of each message that is thrown away, with a [*openflow.ParseError]
-	// or [ErrPacketInDropped]. It runs on the reading goroutine.
+	// or [ErrPacketInDropped], and of a packet-out of OnPacketIn that cannot be encoded. It runs on the
+	// reading goroutine.
 	OnDiscard func(reason error)
 }
 
@@ -72,6 +87,11 @@ type Conn struct {
 	in    inbox
 	out   outbox
 	calls callTable
+
+	// These belong to the reading goroutine.
+	packetIn     openflow.PacketIn
+	malformed    int  // how many messages in a row
+	readDeadline bool // whether one is set, and has not been met
 
 	life context.Context // ends with the connection; its cause says why
 	stop context.CancelCauseFunc
@@ -99,14 +119,20 @@ func (c *Conn) Err() error { return context.Cause(c.life) }
 // Close ends the connection, and with it all calls that wait. Replies that have not been written
 // yet are lost. It always returns nil.
 func (c *Conn) Close() error {
-	c.end(ErrClosed)
+	c.Abort(ErrClosed)
 	return nil
 }
 
-// end closes the connection. The first cause is the one that is reported.
-func (c *Conn) end(cause error) {
+// Abort is [Conn.Close] with a cause for [Conn.Err]. The first cause is the one that is reported.
+func (c *Conn) Abort(cause error) {
 	c.stop(cause)
 	_ = c.transport.Close() // it fails only if it is closed already, or cannot say goodbye over TLS
+}
+
+// TrySend is [Conn.Send] for a caller that must not wait, and leaves the writing to another goroutine. It
+// reports false, and sends nothing, if 64 KiB are waiting to be written or m cannot be encoded.
+func (c *Conn) TrySend(m openflow.Message) bool {
+	return c.out.offer(func(buf []byte) ([]byte, error) { return openflow.Append(buf, c.version, 0, m) })
 }
 
 // Send writes messages that expect no reply, in one write and with the transaction id 0. If one of

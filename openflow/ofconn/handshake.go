@@ -19,13 +19,13 @@ func Handshake(ctx context.Context, transport net.Conn, config Config) (*Conn, e
 		fmt.Errorf("no hello within %v: %w", c.config.HandshakeTimeout, os.ErrDeadlineExceeded))
 	defer cancel()
 
-	disarm := context.AfterFunc(ctx, func() { c.end(context.Cause(ctx)) })
+	disarm := context.AfterFunc(ctx, func() { c.Abort(context.Cause(ctx)) })
 	err := c.exchangeHellos(ctx)
 	if !disarm() && err == nil {
 		err = context.Cause(ctx)
 	}
 	if err != nil {
-		c.end(err)
+		c.Abort(err)
 		return nil, fmt.Errorf("OpenFlow handshake with %v: %w", transport.RemoteAddr(), err)
 	}
 	return c, nil
@@ -86,8 +86,13 @@ func notAHello(header openflow.Header) error {
 	if header.Version == tlsHandshakeRecord {
 		return fmt.Errorf("the peer speaks TLS, and this side does not: %w", openflow.ErrIncompatible)
 	}
-	return fmt.Errorf("the peer did not begin with a hello: %w", openflow.ErrIncompatible)
+	return notOpenFlow{fmt.Errorf("the peer did not begin with a hello: %w", openflow.ErrIncompatible)}
 }
+
+// notOpenFlow marks an error as a case of [ErrNotOpenFlow], and leaves its text alone.
+type notOpenFlow struct{ error }
+
+func (e notOpenFlow) Unwrap() []error { return []error{e.error, ErrNotOpenFlow} }
 
 func decodeHello(frame []byte) (*openflow.Hello, error) {
 	m, err := openflow.Decode(frame)

@@ -39,7 +39,7 @@ func (c *Conn) enqueue(queue chan<- openflow.Message, m openflow.Message) {
 		case queue <- m:
 		case <-c.Done():
 		case <-time.After(c.config.StallTimeout):
-			c.end(ErrBacklog)
+			c.Abort(ErrBacklog)
 		}
 	}
 }

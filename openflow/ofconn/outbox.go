@@ -34,6 +34,8 @@ type outbox struct {
 	taken      uint64        // how many buffers have left the queue
 	written    uint64        // and how many of those are written
 	progress   chan struct{} // closed at the next change of those; nil if nobody waits
+
+	deadline time.Time // of direct writes; it belongs to whoever is writing
 }
 
 // Buffers are shared, so that an idle connection holds none.
@@ -78,6 +80,19 @@ func (o *outbox) addReply(encode encodeFunc) error {
 		o.startWrite()
 	}
 	return err
+}
+
+// offer queues messages if there is room, and makes no system call.
+func (o *outbox) offer(encode encodeFunc) bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.queuedBytes() >= maxQueued || o.append(encode) != nil {
+		return false
+	}
+	if !o.writing && !o.holding {
+		go o.drain(o.take(), 0)
+	}
+	return true
 }
 
 // hold keeps replies back until the next release, so that they leave in one write.
@@ -209,7 +224,7 @@ func (o *outbox) finish(b *buffer) *buffer {
 func (o *outbox) drain(b *buffer, offset int) {
 	for ; b != nil; offset = 0 {
 		if err := o.writePatiently(b.bytes[offset:]); err != nil {
-			o.conn.end(err)
+			o.conn.Abort(err)
 			return
 		}
 		o.mu.Lock()
@@ -222,8 +237,12 @@ func (o *outbox) drain(b *buffer, offset int) {
 // only for plain TCP: TLS cannot continue a write that has timed out.
 func (o *outbox) writeDirectly(data []byte) int {
 	tcp, ok := o.conn.transport.(*net.TCPConn)
-	if !ok || tcp.SetWriteDeadline(time.Now().Add(directWriteLimit)) != nil {
+	if !ok {
 		return 0
+	}
+	if time.Until(o.deadline) < directWriteLimit/2 { // moving it for each write would cost a timer each time
+		o.deadline = time.Now().Add(directWriteLimit)
+		_ = tcp.SetWriteDeadline(o.deadline) // if it is closed, Write says so
 	}
 	n, _ := tcp.Write(data)
 	return n
@@ -232,6 +251,7 @@ func (o *outbox) writeDirectly(data []byte) int {
 // writePatiently gives up when a whole StallTimeout has passed without a byte being taken.
 func (o *outbox) writePatiently(data []byte) error {
 	transport, timeout := o.conn.transport, o.conn.config.StallTimeout
+	o.deadline = time.Time{}
 	for len(data) > 0 {
 		_ = transport.SetWriteDeadline(time.Now().Add(timeout)) // if it is closed, Write says so
 		n, err := transport.Write(data)

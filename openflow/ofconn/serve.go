@@ -49,7 +49,7 @@ func (c *Conn) reply(xid openflow.XID, m openflow.Message) error {
 // [Conn.Request] or a [Conn.Batch]. The replies to messages that arrived together leave together,
 // in one write, when the last of them has been handled.
 func (c *Conn) Serve(ctx context.Context, handle func(Incoming)) error {
-	disarm := context.AfterFunc(ctx, func() { c.end(context.Cause(ctx)) })
+	disarm := context.AfterFunc(ctx, func() { c.Abort(context.Cause(ctx)) })
 	defer disarm()
 	for c.Err() == nil {
 		err := c.handleBurst(handle)
@@ -57,7 +57,7 @@ func (c *Conn) Serve(ctx context.Context, handle func(Incoming)) error {
 			err = c.awaitBytes()
 		}
 		if err != nil {
-			c.end(err)
+			c.Abort(err)
 		}
 	}
 	return c.Err()
@@ -68,18 +68,47 @@ func (c *Conn) handleBurst(handle func(Incoming)) error {
 	c.out.hold()
 	defer c.out.release()
 	for c.Err() == nil {
+		if err := c.checkVersion(); err != nil {
+			return err
+		}
 		header, frame, err := c.in.next()
 		if err != nil {
 			quote := c.in.unread[:openflow.HeaderLength]
 			c.lastWords(c.life, header.XID, &openflow.Error{Code: openflow.ErrBadLength, Data: quote})
-			return fmt.Errorf("lost track of where the peer's messages begin: %w", err)
+			return notOpenFlow{fmt.Errorf("lost track of where the peer's messages begin: %w", err)}
 		}
 		if frame == nil {
 			break
 		}
-		c.dispatch(header, frame, handle)
+		if !c.forward(header, frame) {
+			c.dispatch(header, frame, handle)
+		}
 	}
 	return nil
+}
+
+// checkVersion does not wait for the rest of the next message, since the length of garbage means nothing.
+func (c *Conn) checkVersion() error {
+	const newest = 6 // OpenFlow 1.5
+	if next := c.in.unread; c.config.MaxMalformed > 0 && len(next) > 0 && (next[0] == 0 || next[0] > newest) {
+		return notOpenFlow{fmt.Errorf("a message begins with %#02x, which is no version of OpenFlow", next[0])}
+	}
+	return nil
+}
+
+// forward takes the fast path, and reports whether the message was a sound packet-in that could.
+func (c *Conn) forward(header openflow.Header, frame []byte) bool {
+	if header.Type != openflow.TypePacketIn || header.Version != c.version || c.config.OnPacketIn == nil ||
+		openflow.DecodePacketIn(frame, &c.packetIn) != nil {
+		return false
+	}
+	c.malformed = 0
+	if out := c.config.OnPacketIn(&c.packetIn); out != nil {
+		if err := c.reply(0, out); err != nil && c.Err() == nil {
+			c.config.OnDiscard(err)
+		}
+	}
+	return true
 }
 
 // dispatch sends one message where it belongs. Its own answers fail only if the connection has ended.
@@ -90,6 +119,11 @@ func (c *Conn) dispatch(header openflow.Header, frame []byte, handle func(Incomi
 	if malformed, ok := errors.AsType[*openflow.ParseError](err); ok {
 		c.config.OnDiscard(malformed)
 		_ = in.Refuse(malformed.Code)
+		if c.malformed++; c.malformed == c.config.MaxMalformed {
+			c.Abort(notOpenFlow{fmt.Errorf("%d messages in a row could not be read; the last was a %w", c.malformed, err)})
+		}
+	} else {
+		c.malformed = 0
 	}
 	if c.answer(header, m, err) || err != nil {
 		return
@@ -131,8 +165,18 @@ func (c *Conn) awaitBytes() error {
 	return fmt.Errorf("%w: nothing was heard for %v", ErrPeerSilent, 2*c.config.KeepAlive)
 }
 
+// fillWithin leaves the deadline of an earlier read in place until it is met, which spares each burst a timer.
 func (c *Conn) fillWithin(timeout time.Duration) (silent bool, err error) {
-	_ = c.transport.SetReadDeadline(time.Now().Add(timeout)) // if it is closed, Read says so
-	err = c.in.fill(c.transport)
-	return errors.Is(err, os.ErrDeadlineExceeded), err
+	deadline := time.Now().Add(timeout)
+	for {
+		isOwn := !c.readDeadline
+		if isOwn {
+			_ = c.transport.SetReadDeadline(deadline) // if it is closed, Read says so
+		}
+		err = c.in.fill(c.transport)
+		silent = errors.Is(err, os.ErrDeadlineExceeded)
+		if c.readDeadline = !silent; !silent || isOwn {
+			return silent, err
+		}
+	}
 }
