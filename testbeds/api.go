@@ -4,9 +4,12 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"maps"
 	"math"
 	"net/http"
 	"net/url"
+	"slices"
+	"strings"
 
 	"github.com/gorilla/mux"
 
@@ -20,18 +23,30 @@ import (
 func (t *Testbed) Handler() http.Handler {
 	// A name may hold slashes and dots, so paths are matched as they were sent.
 	router := mux.NewRouter().UseEncodedPath().SkipClean(true)
-	route := func(method, path string, handler http.Handler) { router.Handle(path, only(method, handler)) }
-	link, node := t.network.FindLink, t.network.FindNode
+	get := func(path string, handler http.Handler) { router.Handle(path, methods{http.MethodGet: handler}) }
+	post := func(path string, handler http.Handler) { router.Handle(path, methods{http.MethodPost: handler}) }
+	link, node := t.network.FindLink, t.findEmulated
 
-	route(http.MethodGet, "/testbed/light", report(t.lightList))
-	route(http.MethodGet, "/testbed/stats", report(t.Stats))
-	route(http.MethodPost, "/testbed/links/{name}/cut", fault(link, t.Cut))
-	route(http.MethodPost, "/testbed/links/{name}/repair", fault(link, t.Repair))
-	route(http.MethodPost, "/testbed/nodes/{name}/reboot", fault(node, t.Reboot))
-	route(http.MethodPost, "/testbed/nodes/{name}/disconnect", fault(node, t.Disconnect))
-	route(http.MethodPost, "/testbed/nodes/{name}/reconnect", fault(node, t.Reconnect))
-	route(http.MethodPost, "/testbed/nodes/{name}/refuse", countedFault(node, t.Refuse))
-	route(http.MethodPost, "/testbed/nodes/{name}/drop", countedFault(node, t.DropAfter))
+	get("/testbed/light", list(t.Light))
+	get("/testbed/stats", report(t.Stats))
+	get("/testbed/counters", report(t.Counters))
+	post("/testbed/links/{name}/cut", fault(link, t.Cut))
+	post("/testbed/links/{name}/repair", fault(link, t.Repair))
+	post("/testbed/nodes/{name}/reboot", fault(node, t.Reboot))
+	post("/testbed/nodes/{name}/disconnect", fault(node, t.Disconnect))
+	post("/testbed/nodes/{name}/reconnect", fault(node, t.Reconnect))
+	post("/testbed/nodes/{name}/refuse", countedFault(node, t.Refuse))
+	post("/testbed/nodes/{name}/drop", countedFault(node, t.DropAfter))
+	post("/testbed/ping", t.withHosts(answer(http.StatusOK, t.postPing)))
+	router.Handle("/testbed/traffic", t.withHosts(methods{
+		http.MethodGet:  list(t.Streams),
+		http.MethodPost: answer(http.StatusCreated, t.postTraffic),
+	}))
+	router.Handle("/testbed/traffic/{id}", t.withHosts(methods{
+		http.MethodGet:    answer(http.StatusOK, t.getTraffic),
+		http.MethodPatch:  answer(http.StatusOK, t.patchTraffic),
+		http.MethodDelete: answer(http.StatusOK, t.deleteTraffic),
+	}))
 
 	router.NotFoundHandler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		problem.New(problem.NotFound, "the testbed has no route %s", suggest.Quote(r.URL.Path)).Write(w)
@@ -39,29 +54,41 @@ func (t *Testbed) Handler() http.Handler {
 	return router
 }
 
-type lightList struct {
-	Items []Light `json:"items"`
-}
-
-func (t *Testbed) lightList() lightList { return lightList{Items: t.Light()} }
-
-// only stands in for the router's own check of the method, which does not say what is allowed.
-func only(method string, next http.Handler) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		if r.Method != method {
-			w.Header().Set("Allow", method)
-			problem.New(problem.MethodNotAllowed, "this route takes %s, not %s", method, r.Method).Write(w)
-			return
-		}
-		next.ServeHTTP(w, r)
+func (t *Testbed) findEmulated(name string) (topology.NodeIndex, error) {
+	node, err := t.network.FindNode(name)
+	if err == nil && t.devices[node].agent == nil {
+		return 0, problem.New(problem.Conflict, "%s is not emulated here, so it has no faults to stage", suggest.Quote(name))
 	}
+	return node, err
 }
 
-func report[T Stats | lightList](read func() T) http.HandlerFunc {
+// methods stands in for the router's own check of the method, which does not say what is allowed.
+type methods map[string]http.Handler
+
+func (m methods) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if handler := m[r.Method]; handler != nil {
+		handler.ServeHTTP(w, r)
+		return
+	}
+	allowed := slices.Sorted(maps.Keys(m))
+	w.Header().Set("Allow", strings.Join(allowed, ", "))
+	problem.New(problem.MethodNotAllowed, "this route takes %s, not %s", strings.Join(allowed, " or "), r.Method).Write(w)
+}
+
+func report[T Stats | Counters](read func() T) http.HandlerFunc {
+	return func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, read()) }
+}
+
+func list[T Light | Stream](read func() []T) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "application/json")
-		_ = json.NewEncoder(w).Encode(read()) // It fails only when the client has gone.
+		writeJSON(w, http.StatusOK, map[string][]T{"items": read()})
 	}
+}
+
+func writeJSON(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // It fails only when the client has gone.
 }
 
 // command is a request that has no answer but its refusal.
@@ -118,6 +145,9 @@ func named[T target](r *http.Request, find func(string) (T, error)) (T, *problem
 		return 0, problem.New(problem.Invalid, "%v", err)
 	}
 	index, err := find(name)
+	if refusal, worded := errors.AsType[*problem.Problem](err); worded {
+		return 0, refusal
+	}
 	if unclear, ok := errors.AsType[*topology.NameError](err); ok && unclear.Ambiguous {
 		return 0, problem.New(problem.Invalid, "%v", err)
 	}

@@ -43,7 +43,7 @@ func TestTheAPIReportsLightAndCounts(t *testing.T) {
 		`{"nodes":["West End/1","Hub","Fixed"],"links":["duct 7/a","Hub-Fixed"],`+
 		`"frequency_thz":193.1,"width_ghz":50,"lit":true},`+
 		`{"nodes":["Hub"],"links":[],"frequency_thz":193.15,"width_ghz":50,"lit":false}]}`)
-	expect(t, "stats", r.get("/stats"), `{"cross_connects":7,"writes":7}`)
+	expect(t, "stats", r.get("/stats"), `{"cross_connects":7,"flows":0,"writes":7}`)
 }
 
 func TestTheAPIStagesEachFault(t *testing.T) {

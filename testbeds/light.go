@@ -1,9 +1,8 @@
 package testbeds
 
 import (
-	"slices"
-
 	"lightloom/testbeds/internal/optics"
+	"lightloom/topology"
 )
 
 // Light is a chain of cross-connects on one slot, with both directions taken together. It may be
@@ -23,12 +22,15 @@ type Light struct {
 // in order of first node and then of frequency, with the rings after the rest.
 func (t *Testbed) Light() []Light {
 	tables := make([][]optics.CrossConnect, len(t.devices))
-	for i, device := range t.devices {
-		tables[i] = device.CrossConnects()
+	for i, device := range t.plant.Light {
+		if device != nil {
+			tables[i] = device.CrossConnects()
+		}
 	}
-	t.mu.Lock()
-	cut := slices.Clone(t.cut)
-	t.mu.Unlock()
+	cut := make([]bool, len(t.network.Links))
+	for i := range cut {
+		cut[i] = t.plant.IsCut(topology.LinkIndex(i))
+	}
 
 	lights := []Light{}
 	for _, chain := range optics.Trace(t.network, tables, cut) {

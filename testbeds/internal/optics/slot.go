@@ -27,3 +27,12 @@ type CrossConnect struct {
 	In, Out topology.PortNumber
 	Slot    Slot
 }
+
+// Switch is a device that light passes through.
+type Switch interface {
+	// Pass returns the cross-connect that takes a slot from a port. The zero slot stands for whichever
+	// a transceiver is tuned to.
+	Pass(in topology.PortNumber, slot Slot) (CrossConnect, bool)
+	// CrossConnects returns all that the device holds. Those of whole fibres have the zero slot.
+	CrossConnects() []CrossConnect
+}

@@ -4,57 +4,35 @@
 package roadm
 
 import (
-	"log/slog"
-	"sync"
-
-	"lightloom/openflow"
+	"lightloom/testbeds/internal/agent"
 	"lightloom/testbeds/internal/optics"
 	"lightloom/topology"
 )
 
-// defaultConfig is the one that the specification gives a switch that has just started (7.3.2).
-var defaultConfig = openflow.SetConfig{MissLength: 128}
-
-// Device is one ROADM. It is safe for concurrent use, and no method but [Device.Serve] ever waits
-// for a controller.
+// Device is one ROADM. Apart from the methods of [agent.Hardware], it is safe for concurrent use.
 type Device struct {
-	node *topology.Node
-	band topology.Band
-	log  *slog.Logger
-
-	mu       sync.Mutex
-	table    *table
-	config   openflow.SetConfig
-	dark     map[topology.PortNumber]bool
-	sessions map[*session]bool
-	faults   faults
-	writes   int
+	*agent.Agent
+	node  *topology.Node
+	band  topology.Band
+	table *table
+	dark  map[topology.PortNumber]bool
 }
 
 // New returns a device with an empty table and light on all its ports.
-func New(node *topology.Node, band topology.Band, log *slog.Logger) *Device {
-	d := &Device{
-		node:     node,
-		band:     band,
-		log:      log,
-		dark:     map[topology.PortNumber]bool{},
-		sessions: map[*session]bool{},
-	}
-	d.Reset()
+func New(setting agent.Setting, band topology.Band) *Device {
+	d := &Device{node: setting.Node, band: band, dark: map[topology.PortNumber]bool{}}
+	d.Agent = agent.New(setting, "ROADM", d)
+	d.Clear()
 	return d
 }
 
-// Reset forgets all that controllers have written, as a loss of power would.
-func (d *Device) Reset() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.table, d.config = newTable(d.node, d.band), defaultConfig
-}
+// Clear implements [agent.Hardware].
+func (d *Device) Clear() { d.table = newTable(d.node, d.band) }
 
 // CrossConnects returns what the device holds now.
 func (d *Device) CrossConnects() []optics.CrossConnect {
-	d.mu.Lock()
-	defer d.mu.Unlock()
+	d.Lock()
+	defer d.Unlock()
 	crossConnects := make([]optics.CrossConnect, 0, d.table.size)
 	for _, e := range d.table.find(filter{}) {
 		crossConnects = append(crossConnects, e.CrossConnect)
@@ -62,19 +40,21 @@ func (d *Device) CrossConnects() []optics.CrossConnect {
 	return crossConnects
 }
 
-// Counts returns how many entries the device holds, and how many flow-mods it has been sent.
-func (d *Device) Counts() (entries, writes int) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.table.size, d.writes
-}
-
-// announce tells every controller but the given one, which may be nil. The caller holds the lock,
-// so that all of them hear of events in the order in which they happened.
-func (d *Device) announce(except *session, events ...openflow.Message) {
-	for s := range d.sessions {
-		if s != except {
-			s.notify(events)
+// Pass implements [optics.Switch].
+func (d *Device) Pass(in topology.PortNumber, slot optics.Slot) (optics.CrossConnect, bool) {
+	d.Lock()
+	defer d.Unlock()
+	for _, e := range d.table.byInput[in] {
+		if e.Slot == slot || slot == (optics.Slot{}) {
+			return e.CrossConnect, true
 		}
 	}
+	return optics.CrossConnect{}, false
+}
+
+// Entries returns how many one-way cross-connects the device holds.
+func (d *Device) Entries() int {
+	d.Lock()
+	defer d.Unlock()
+	return d.table.size
 }

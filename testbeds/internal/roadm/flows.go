@@ -1,7 +1,6 @@
 package roadm
 
 import (
-	"errors"
 	"time"
 
 	"lightloom/openflow"
@@ -10,41 +9,12 @@ import (
 const knownFlags = openflow.SendFlowRemoved | openflow.CheckOverlap |
 	openflow.ResetCounts | openflow.NoPacketCounts | openflow.NoByteCounts
 
-var errStagedDrop = errors.New("the device was told to drop the connection")
+// IsWrite implements [agent.Hardware].
+func (*Device) IsWrite(request openflow.Message) bool { return request.Type() == openflow.TypeFlowMod }
 
-// write carries out a flow-mod, unless a staged fault comes between.
-func (d *Device) write(from *session, mod *openflow.FlowMod) ([]openflow.Message, error) {
-	if d.faults.takeDrop() {
-		return nil, errStagedDrop
-	}
-	d.writes++
-	if d.faults.takeRefusal() {
-		return nil, refuse(openflow.ErrFlowModFailed, "the device was told to refuse")
-	}
-	removals, err := d.apply(mod)
-	if err != nil {
-		return nil, err
-	}
-	// The writer gets its copies as replies, which puts them in one write with its barrier's.
-	if len(removals) > 0 {
-		d.announce(from, removals...)
-	}
-	if d.faults.countApplied(); d.faults.takeDrop() {
-		return nil, errStagedDrop
-	}
-	return removals, nil
-}
-
-// countMalformed counts the flow-mods that the connection refuses before they reach write.
-func (d *Device) countMalformed(reason error) {
-	if malformed, ok := errors.AsType[*openflow.ParseError](reason); ok && malformed.Type == openflow.TypeFlowMod {
-		d.mu.Lock()
-		defer d.mu.Unlock()
-		d.writes++
-	}
-}
-
-func (d *Device) apply(mod *openflow.FlowMod) (removals []openflow.Message, err error) {
+// Write implements [agent.Hardware].
+func (d *Device) Write(request openflow.Message) (removals []openflow.Message, err error) {
+	mod := request.(*openflow.FlowMod)
 	if err := checkFields(mod.Match); err != nil {
 		return nil, err
 	}
@@ -89,7 +59,7 @@ func (d *Device) delete(mod *openflow.FlowMod) (removals []openflow.Message, err
 	return removals, nil
 }
 
-func (d *Device) read(request *openflow.FlowStatsRequest) ([]openflow.Message, error) {
+func (d *Device) read(request *openflow.FlowStatsRequest) (openflow.Message, error) {
 	if request.Table.Value != 0 {
 		return nil, refuse(openflow.ErrBadRequestTable, "there is only table 0")
 	}
@@ -101,5 +71,5 @@ func (d *Device) read(request *openflow.FlowStatsRequest) ([]openflow.Message, e
 	for i, e := range entries {
 		flows[i] = e.stats()
 	}
-	return reply(&openflow.FlowStatsReply{Flows: flows})
+	return &openflow.FlowStatsReply{Flows: flows}, nil
 }

@@ -2,11 +2,11 @@ package roadm
 
 import (
 	"errors"
-	"log/slog"
 	"slices"
 	"testing"
 
 	"lightloom/openflow"
+	"lightloom/testbeds/internal/agent"
 	"lightloom/testbeds/internal/optics"
 	"lightloom/topology"
 )
@@ -23,21 +23,32 @@ func FuzzRequests(f *testing.F) {
 		AddDrop: []topology.AddDropPort{{Port: 3}, {Port: 4, Kind: topology.Transceiver}},
 	}
 	f.Fuzz(func(t *testing.T, stream []byte) {
-		device := New(node, topology.DefaultBand(), slog.New(slog.DiscardHandler))
+		device := New(agent.Setting{Node: node}, topology.DefaultBand())
 		for _, request := range decode(stream) {
 			before := device.CrossConnects()
-			replies, err := device.answer(nil, request)
+			replies, err := carryOut(device, request)
 			encode(t, replies...)
 			after := device.CrossConnects()
 			_, refused := errors.AsType[openflow.ErrorCode](err)
 			if err != nil && (!refused || !slices.Equal(before, after)) {
 				t.Fatalf("%v, and the table went from %v to %v", err, before, after)
 			}
-			if entries, _ := device.Counts(); entries != len(after) || collide(after) {
+			if entries := device.Entries(); entries != len(after) || collide(after) {
 				t.Fatalf("%d entries: %v", entries, after)
 			}
 		}
 	})
+}
+
+func carryOut(device *Device, request openflow.Message) ([]openflow.Message, error) {
+	if device.IsWrite(request) {
+		return device.Write(request)
+	}
+	reply, err := device.Answer(request)
+	if err != nil {
+		return nil, err
+	}
+	return []openflow.Message{reply}, nil
 }
 
 func collide(table []optics.CrossConnect) bool {

@@ -4,18 +4,23 @@ import (
 	"fmt"
 
 	"lightloom/openflow"
+	"lightloom/testbeds/internal/agent"
 	"lightloom/topology"
 )
 
-// SetDark says whether light has been lost on a line port. The controllers hear of a change.
+// SetDark says whether light has been lost on a line port, or on a patch. The controllers hear of a change.
 func (d *Device) SetDark(number topology.PortNumber, dark bool) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
+	d.Lock()
+	defer d.Unlock()
 	if d.dark[number] == dark {
 		return
 	}
 	d.dark[number] = dark
-	d.announce(nil, &openflow.PortStatus{Reason: openflow.PortModified, Port: standardForm(d.linePort(number))})
+	port := d.linePort(number)
+	if addDrop, patched := d.node.AddDropPort(number); patched {
+		port = d.addDropPort(addDrop)
+	}
+	d.Announce(&openflow.PortStatus{Reason: openflow.PortModified, Port: standardForm(port)})
 }
 
 func (d *Device) standardPorts() *openflow.PortDescriptionReply {
@@ -54,11 +59,9 @@ func (d *Device) addDropPort(addDrop topology.AddDropPort) openflow.OpticalPort 
 }
 
 func (d *Device) port(kind string, number topology.PortNumber, signal openflow.PortSignal) openflow.OpticalPort {
-	const locallyAdministered = 0x02
-	id := d.node.Datapath
 	port := openflow.OpticalPort{
 		Number: openflow.PortNumber(number),
-		MAC:    openflow.MAC{locallyAdministered, byte(id >> 16), byte(id >> 8), byte(id), byte(number >> 8), byte(number)},
+		MAC:    agent.PortMAC(d.node, number),
 		Name:   fmt.Sprint(kind, number),
 		Signal: signal,
 	}

@@ -1,10 +1,11 @@
-package roadm
+package agent
 
 import (
 	"context"
 	"errors"
 	"io"
 	"net"
+	"slices"
 	"sync"
 
 	"lightloom/openflow"
@@ -15,14 +16,17 @@ import (
 // it can read the truth when it comes back, but could not know of an event that was left out.
 const maxBacklog = 4096
 
+// maxPacketIns is the backlog from which packet-ins are left out.
+const maxPacketIns = 2048
+
 var errBacklog = errors.New("the controller has stopped reading its events")
 
 // session is the conversation with one controller. Requests are answered on the reading goroutine,
 // and events are sent by another, so that whoever causes one never waits for the controller.
 type session struct {
-	device *Device
-	conn   *ofconn.Conn
-	end    context.CancelCauseFunc
+	agent *Agent
+	conn  *ofconn.Conn
+	end   context.CancelCauseFunc
 
 	// speaking is held from the moment a reply is made up until it is queued. Without it, an event
 	// could overtake an older description, and leave the controller believing the description.
@@ -35,18 +39,18 @@ type session struct {
 
 // Serve speaks to one controller until the connection ends. It returns nil if either side hung up
 // in good order.
-func (d *Device) Serve(transport net.Conn) error {
+func (a *Agent) Serve(transport net.Conn) error {
 	ctx, end := context.WithCancelCause(context.Background())
 	defer end(nil)
-	config := ofconn.Config{Versions: openflow.Versions(openflow.Version13), OnDiscard: d.countMalformed}
+	config := ofconn.Config{Versions: openflow.Versions(a.Version()), OnDiscard: a.countMalformed}
 	conn, err := ofconn.Handshake(ctx, transport, config)
 	if err != nil {
 		return err
 	}
 
-	s := &session{device: d, conn: conn, end: end, wake: make(chan struct{}, 1)}
-	d.attach(s)
-	defer d.detach(s)
+	s := &session{agent: a, conn: conn, end: end, wake: make(chan struct{}, 1)}
+	a.attach(s)
+	defer a.detach(s)
 	var sender sync.WaitGroup
 	sender.Go(s.keepSendingEvents)
 	defer sender.Wait()
@@ -57,16 +61,16 @@ func (d *Device) Serve(transport net.Conn) error {
 	return nil
 }
 
-func (d *Device) attach(s *session) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.sessions[s] = true
+func (a *Agent) attach(s *session) {
+	a.Lock()
+	defer a.Unlock()
+	a.sessions = append(a.sessions, s)
 }
 
-func (d *Device) detach(s *session) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	delete(d.sessions, s)
+func (a *Agent) detach(s *session) {
+	a.Lock()
+	defer a.Unlock()
+	a.sessions = slices.DeleteFunc(a.sessions, func(other *session) bool { return other == s })
 }
 
 func (s *session) handle(request ofconn.Incoming) {
@@ -74,13 +78,13 @@ func (s *session) handle(request ofconn.Incoming) {
 	defer s.speaking.Unlock()
 	s.sendEvents() // so that a barrier's reply follows all that happened before it
 
-	replies, err := s.device.answer(s, request.Message)
+	replies, err := s.agent.answer(s, request.Message)
 	// Sending fails only when the connection has ended, which Serve will find out.
 	for _, reply := range replies {
 		_ = request.Reply(reply)
 	}
 	if code, refused := errors.AsType[openflow.ErrorCode](err); refused {
-		s.device.log.Debug("an emulated device refused a request", "node", s.device.node.Name, "reason", err)
+		s.agent.setting.Log.Debug("an emulated device refused a request", "node", s.agent.setting.Node.Name, "reason", err)
 		_ = request.Refuse(code)
 	} else if err != nil {
 		s.conn.Close()
@@ -95,6 +99,18 @@ func (s *session) notify(events []openflow.Message) {
 		s.end(errBacklog)
 		return
 	}
+	s.queue(events...)
+}
+
+func (s *session) offer(packet *openflow.PacketIn) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.backlog) < maxPacketIns {
+		s.queue(packet)
+	}
+}
+
+func (s *session) queue(events ...openflow.Message) {
 	s.backlog = append(s.backlog, events...)
 	select {
 	case s.wake <- struct{}{}:

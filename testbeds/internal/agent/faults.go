@@ -1,4 +1,4 @@
-package roadm
+package agent
 
 // faults are the failures that a device has been told to stage. They outlast a reset.
 type faults struct {
@@ -8,18 +8,18 @@ type faults struct {
 }
 
 // Refuse makes the device refuse its next writes, in place of any number given before.
-func (d *Device) Refuse(writes int) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.faults.refusals = writes
+func (a *Agent) Refuse(writes int) {
+	a.Lock()
+	defer a.Unlock()
+	a.faults.refusals = writes
 }
 
 // DropAfter makes the device apply so many more writes, and then drop the connection of the last.
 // With zero, it drops the connection of the next write instead of applying it.
-func (d *Device) DropAfter(writes int) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.faults.dropArmed, d.faults.beforeDrop = true, writes
+func (a *Agent) DropAfter(writes int) {
+	a.Lock()
+	defer a.Unlock()
+	a.faults.dropArmed, a.faults.beforeDrop = true, writes
 }
 
 // takeRefusal reports whether the write at hand is to be refused.

@@ -1,0 +1,46 @@
+package testbeds
+
+import (
+	"lightloom/testbeds/internal/wire"
+	"lightloom/topology"
+)
+
+// Count is of the frames that something has carried since the testbed started, and of those it dropped.
+type Count struct {
+	Frames  uint64 `json:"frames"`
+	Bytes   uint64 `json:"bytes"`
+	Dropped uint64 `json:"dropped"`
+}
+
+func countOf(meter *wire.Meter) Count {
+	return Count{Frames: meter.Frames.Load(), Bytes: meter.Bytes.Load(), Dropped: meter.Dropped.Load()}
+}
+
+// Counters shows which way frames went.
+type Counters struct {
+	// Nodes has each emulated packet table, by the node's name: the frames that matched an entry and,
+	// as dropped, those that matched none.
+	Nodes map[string]Count `json:"nodes"`
+	// Links has each link of any kind, by its id, with both directions together. A frame that finds no
+	// way or no room is dropped by the Ethernet link or patch that it was to leave by.
+	Links map[string]Count `json:"links"`
+	// Hosts has what has reached each emulated host, by its name.
+	Hosts map[string]Count `json:"hosts"`
+}
+
+// Counters reads the counters of all devices and links.
+func (t *Testbed) Counters() Counters {
+	counters := Counters{Nodes: map[string]Count{}, Links: map[string]Count{}, Hosts: map[string]Count{}}
+	for i, d := range t.devices {
+		if d.packets != nil {
+			counters.Nodes[t.network.Nodes[i].Name] = countOf(&d.packets.Switched)
+		}
+	}
+	for i := range t.network.Links {
+		counters.Links[t.network.Links[i].ID] = countOf(t.plant.Meter(topology.LinkIndex(i)))
+	}
+	for _, h := range t.hosts.all {
+		counters.Hosts[h.Name] = countOf(&h.Received)
+	}
+	return counters
+}
