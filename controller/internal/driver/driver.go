@@ -8,7 +8,6 @@ package driver
 import (
 	"context"
 	"errors"
-	"net"
 
 	"lightloom/controller/internal/converge"
 	"lightloom/packet"
@@ -63,9 +62,3 @@ var (
 	ErrStalled   = errors.New("it has stopped reading")
 	ErrTableFull = errors.New("its table is full")
 )
-
-// Connect greets a device, and takes over transport. find returns the node that has a datapath id, or
-// nil. A device that is no node's is taken if it is a plain packet switch.
-func Connect(ctx context.Context, transport net.Conn, find func(topology.DatapathID) *topology.Node) (Device, error) {
-	return nil, errors.ErrUnsupported
-}

@@ -1,0 +1,104 @@
+package driver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+	"lightloom/topology"
+)
+
+const (
+	// patience is how long a device may take to answer, before it is dropped and must connect again.
+	patience = 20 * time.Second
+	// probePatience is the wait for an extension that a device may ignore, though it ought to refuse it.
+	probePatience = 3 * time.Second
+	// askAgain is when a barrier or a greeting is repeated. cbench throws away what comes between its intervals.
+	askAgain = time.Second
+	// maxMalformed is how many unreadable messages in a row are garbage.
+	maxMalformed = 8
+)
+
+// device is the connection that all dialects share. They differ in their tables.
+type device struct {
+	conn  *ofconn.Conn
+	ended chan struct{} // closed when nothing more is read
+	news  news
+
+	// These are fixed by the time that Connect returns.
+	identity     Identity
+	kind         topology.NodeKind
+	capabilities openflow.Capabilities
+	packets      packetFlows // of a device that switches packets
+	tables       []table
+}
+
+func (d *device) Identity() Identity { return d.identity }
+
+func (d *device) Close() { _ = d.conn.Close() }
+
+func (d *device) Ping(ctx context.Context) error {
+	_, err := ask[*openflow.EchoReply](ctx, d, &openflow.EchoRequest{})
+	return err
+}
+
+var errImpatient = fmt.Errorf("%w within %v", ErrNoAnswer, patience)
+
+// patiently runs an exchange, and drops a device that does not finish it in time.
+func patiently[T any](ctx context.Context, d *device, exchange func(context.Context) (T, error)) (T, error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, patience, errImpatient)
+	defer cancel()
+	result, err := exchange(ctx)
+	if errors.Is(err, errImpatient) {
+		d.conn.Abort(err)
+	}
+	return result, classify(err)
+}
+
+func ask[Reply openflow.Message](ctx context.Context, d *device, request openflow.Message) (Reply, error) {
+	return patiently(ctx, d, func(ctx context.Context) (Reply, error) { return ofconn.Ask[Reply](ctx, d.conn, request) })
+}
+
+var errIgnored = errors.New("the request was ignored")
+
+// probe asks for an extension. From a device that refuses or ignores the request, it returns nil and no error.
+func probe[Reply openflow.Message](ctx context.Context, d *device, request openflow.Message) (Reply, error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, probePatience, errIgnored)
+	defer cancel()
+	reply, err := ask[Reply](ctx, d, request)
+	if errors.Is(err, errIgnored) {
+		return reply, nil
+	}
+	return reply, unlessRefusal(err)
+}
+
+// unlessRefusal returns err, unless that is only the device's no.
+func unlessRefusal(err error) error {
+	if _, isRefusal := errors.AsType[*openflow.Error](err); isRefusal {
+		return nil
+	}
+	return err
+}
+
+// classify gives an error of the connection the cause by which the controller knows it.
+func classify(err error) error {
+	var cause error
+	switch _, isMalformed := errors.AsType[*openflow.ParseError](err); {
+	case isMalformed, errors.Is(err, ofconn.ErrNotOpenFlow):
+		cause = ErrGarbage
+	case errors.Is(err, ofconn.ErrPeerStalled):
+		cause = ErrStalled
+	case errors.Is(err, ofconn.ErrPeerSilent), errors.Is(err, os.ErrDeadlineExceeded),
+		errors.Is(err, context.DeadlineExceeded):
+		cause = ErrNoAnswer
+	case errors.Is(err, openflow.ErrTableFull):
+		cause = ErrTableFull
+	default:
+		return err
+	}
+	return fmt.Errorf("%w: %w", cause, err)
+}

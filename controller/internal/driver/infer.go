@@ -1,0 +1,160 @@
+package driver
+
+import (
+	"context"
+	"maps"
+	"math/bits"
+	"slices"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/converge"
+	"lightloom/openflow/addendum"
+	"lightloom/topology"
+)
+
+// infer works out the circuits of a device that cannot list them. Its ports say which timeslots and
+// wavelengths are busy, but not what they are joined to. So a circuit is taken to be there if its ends are
+// busy, and it was either confirmed on this connection or is among those presumed to be from an earlier one.
+func (t *circuitTable) infer(ctx context.Context, presumed []converge.Rule) ([]converge.Rule, error) {
+	_, ports, err := t.device.featuredPorts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	busy := t.busyParts(ports)
+	confirmed := t.held
+	t.held = map[converge.Rule]addendum.Connect{}
+	var found []converge.Rule
+	var members []circuit.Membership
+	for _, rule := range append(slices.Collect(maps.Keys(confirmed)), presumed...) {
+		connect, isConfirmed := confirmed[rule]
+		if !isConfirmed {
+			connect = t.connect(rule)
+		}
+		if m, is := rule.(circuit.Membership); is {
+			members = append(members, m)
+		} else if x := rule.(circuit.CrossConnect); busy.explain(isConfirmed, x.In, x.Out) {
+			found, t.held[rule] = append(found, rule), connect
+		}
+	}
+	var idle []converge.Entry
+	for _, m := range members {
+		_, isConfirmed := confirmed[m]
+		if slices.ContainsFunc(found, uses(m.Mapper)) || busy.explain(isConfirmed, m.Mapper) {
+			found, t.held[m] = append(found, m), t.connect(m)
+		} else {
+			idle = append(idle, converge.Entry{Rule: m})
+		}
+	}
+	if len(idle) > 0 {
+		// A switch may not show a member until its timeslots are connected. Such a member carries nothing,
+		// and removing it is the only way to be sure of it. A refusal says that it was not there.
+		_, err = t.device.Apply(ctx, converge.Change{Remove: idle})
+	}
+	return append(found, busy.strangers()...), err
+}
+
+func uses(mapper circuit.Termination) func(converge.Rule) bool {
+	return func(rule converge.Rule) bool {
+		x, is := rule.(circuit.CrossConnect)
+		return is && (x.In == mapper || x.Out == mapper)
+	}
+}
+
+// busyParts has, for each port with a bitmap, the busy timeslots, channels or whole fibre that no circuit
+// has explained yet, in the bitmap's order.
+type busyParts map[topology.PortNumber][]circuit.Termination
+
+func (e ends) busyParts(ports []addendum.CircuitPort) busyParts {
+	busy := busyParts{}
+	for _, port := range ports {
+		number := topology.PortNumber(port.Number)
+		switch used, hasWord := port.Bandwidth.InUse(); {
+		case len(port.Bandwidth) == 0:
+		case port.Switching&(addendum.SwitchesSONET|addendum.SwitchesSDH) != 0:
+			busy[number] = nil
+			for timeslot := range e.timeslots(&port) {
+				if !port.Bandwidth.IsFree(timeslot) {
+					busy[number] = append(busy[number], circuit.STS1.At(number, circuit.Timeslot(timeslot)))
+				}
+			}
+		case !hasWord:
+		case used&addendum.AllChannels == 0:
+			busy[number] = nil
+		default:
+			busy[number] = e.terminations(addendum.Wave(port.Number, used))
+		}
+	}
+	return busy
+}
+
+// timeslots returns how many a TDM port has. Its bitmap alone cannot tell a busy timeslot from a missing one.
+func (e ends) timeslots(port *addendum.CircuitPort) int {
+	if topology.PortNumber(port.Number) == topology.MapperPort && e.node.Addendum.MapperTimeslots > 0 {
+		return e.node.Addendum.MapperTimeslots
+	}
+	rates := port.Current / addendum.RateOC1 & (addendum.RateOC768/addendum.RateOC1<<1 - 1)
+	if rates != 0 {
+		return min([...]int{1, 3, 12, 48, 192, 768}[bits.Len32(uint32(rates))-1], 64*len(port.Bandwidth))
+	}
+	count := 64 * len(port.Bandwidth)
+	for count > 0 && !port.Bandwidth.IsFree(count-1) {
+		count--
+	}
+	for _, size := range [...]int{3, 12, 48, 192} {
+		if count > 0 && count <= size {
+			return size
+		}
+	}
+	return 64 * len(port.Bandwidth)
+}
+
+// explain reports whether a circuit with these ends is there, and if so crosses its parts out. If no end
+// has a bitmap, only a circuit that is confirmed is.
+func (b busyParts) explain(isConfirmed bool, ends ...circuit.Termination) bool {
+	isShown := false
+	for _, end := range ends {
+		parts, hasBitmap := b[end.Port]
+		if !hasBitmap {
+			continue
+		}
+		count := 0
+		for _, part := range parts {
+			if part.Slot.Overlaps(end.Slot) {
+				count++
+			}
+		}
+		if isShown = true; count < max(1, end.Signal.Timeslots()) {
+			return false
+		}
+	}
+	for _, end := range ends {
+		if parts, hasBitmap := b[end.Port]; hasBitmap {
+			b[end.Port] = slices.DeleteFunc(parts, func(part circuit.Termination) bool { return part.Slot.Overlaps(end.Slot) })
+		}
+	}
+	return isShown || isConfirmed
+}
+
+// strangers returns cross-connects to no particular port that cover what is left, in the largest signals.
+func (b busyParts) strangers() (rules []converge.Rule) {
+	for _, port := range slices.Sorted(maps.Keys(b)) {
+		for parts := b[port]; len(parts) > 0; {
+			in := widest(parts)
+			parts = parts[max(1, in.Signal.Timeslots()):]
+			rules = append(rules, circuit.CrossConnect{In: in, Out: circuit.Termination{Slot: in.Slot, Signal: in.Signal}})
+		}
+	}
+	return rules
+}
+
+// widest returns the largest signal that the first parts make up.
+func widest(parts []circuit.Termination) circuit.Termination {
+	first := parts[0]
+	for _, signal := range [...]circuit.Signal{circuit.STS192, circuit.STS48, circuit.STS12, circuit.STS3} {
+		n, start := signal.Timeslots(), int(first.Timeslot())
+		if first.Signal == circuit.STS1 && start%n == 0 && len(parts) >= n && int(parts[n-1].Timeslot()) == start+n-1 {
+			return signal.At(first.Port, first.Timeslot())
+		}
+	}
+	return first
+}

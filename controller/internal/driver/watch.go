@@ -1,0 +1,160 @@
+package driver
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"lightloom/openflow"
+	"lightloom/openflow/addendum"
+	"lightloom/openflow/ofconn"
+	"lightloom/topology"
+)
+
+// What a device says before Watch is called waits within these bounds, in bytes. Beyond the first, frames
+// and faults are dropped. News of ports must not be lost, so beyond the second the device is.
+const (
+	roomForFrames = 64 << 10
+	roomForPorts  = 4 * roomForFrames
+	itemSize      = 64 // what each item counts for, beside its frame
+)
+
+// news passes on what a device says unasked.
+type news struct {
+	watcher atomic.Pointer[Watcher] // set once all that was early has been passed on
+
+	mu      sync.Mutex
+	early   []func(Watcher)
+	size    int
+	dropped int
+
+	// The answer to each packet-in is made in these, so that it allocates nothing.
+	answer openflow.PacketOut
+	action [1]openflow.Action
+	output openflow.Output
+	toVCG  map[topology.PortNumber]openflow.Action
+}
+
+// tell passes an item to the watcher, or keeps it for Watch. It reports false if there was no room for it.
+func (n *news) tell(size, room int, item func(Watcher)) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	switch watcher := n.watcher.Load(); {
+	case watcher != nil:
+		item(*watcher)
+	case n.size+size > room:
+		n.dropped++
+		return false
+	default:
+		n.early, n.size = append(n.early, item), n.size+size
+	}
+	return true
+}
+
+func (n *news) begin(watcher Watcher) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, item := range n.early {
+		item(watcher)
+	}
+	if n.dropped > 0 {
+		watcher.Faulted(fmt.Errorf("%d messages were dropped, which came faster than the device could be greeted", n.dropped))
+	}
+	n.early = nil
+	n.watcher.Store(&watcher)
+}
+
+func (d *device) Watch(watcher Watcher) error {
+	d.news.begin(watcher)
+	<-d.ended
+	return classify(d.conn.Err())
+}
+
+func (d *device) onFault(fault error) {
+	d.news.tell(itemSize, roomForFrames, func(w Watcher) { w.Faulted(classify(fault)) })
+}
+
+func (d *device) onPacketIn(in *openflow.PacketIn) *openflow.PacketOut {
+	if watcher := d.news.watcher.Load(); watcher != nil {
+		return d.arrive(*watcher, in)
+	}
+	kept := openflow.PacketIn{Buffer: in.Buffer, InPort: in.InPort, TotalLength: in.TotalLength, Data: slices.Clone(in.Data)}
+	d.news.tell(itemSize+len(kept.Data), roomForFrames, func(w Watcher) {
+		if out := d.arrive(w, &kept); out != nil {
+			d.conn.TrySend(out)
+		}
+	})
+	return nil
+}
+
+// arrive shows a frame to the watcher, and returns the answer to it, if any. That is valid until the next call.
+func (d *device) arrive(watcher Watcher, in *openflow.PacketIn) *openflow.PacketOut {
+	from, whole := topology.PortNumber(in.InPort), len(in.Data) >= int(in.TotalLength)
+	if from == 0 || from > topology.MaxPortNumber || !d.kind.SwitchesPackets() {
+		return nil
+	}
+	to := watcher.Arrived(from, in.Data, whole)
+	if to == 0 || !whole && !in.Buffer.Set {
+		return nil
+	}
+	n := &d.news
+	n.output, n.action[0] = openflow.Output{Port: openflow.PortNumber(to)}, &n.output
+	if d.packets.hasVCGs && isVCG(to) {
+		if n.toVCG == nil {
+			n.toVCG = map[topology.PortNumber]openflow.Action{}
+		}
+		if n.toVCG[to] == nil {
+			n.toVCG[to] = d.packets.output(to)
+		}
+		n.action[0] = n.toVCG[to]
+	}
+	n.answer = openflow.PacketOut{Buffer: in.Buffer, InPort: in.InPort, Actions: n.action[:]}
+	if !in.Buffer.Set {
+		n.answer.Data = in.Data
+	}
+	return &n.answer
+}
+
+func (d *device) Emit(frame []byte, ports ...topology.PortNumber) bool {
+	out := &openflow.PacketOut{InPort: openflow.PortController, Data: frame, Actions: make([]openflow.Action, len(ports))}
+	for i, port := range ports {
+		out.Actions[i] = d.packets.output(port)
+	}
+	return d.kind.SwitchesPackets() && d.conn.TrySend(out)
+}
+
+func (d *device) onMessage(in ofconn.Incoming) {
+	switch m := in.Message.(type) {
+	case *openflow.PortStatus:
+		d.onPort(m.Reason, &m.Port)
+	case *openflow.Error:
+		d.onFault(fmt.Errorf("it refused a message that no answer was expected to: %w", m))
+	case *openflow.Unknown:
+		switch status, err := addendum.DecodeCPortStatus(m); {
+		case err != nil:
+			d.onFault(err)
+		case status == nil:
+			d.onFault(fmt.Errorf("it sent a message of the unknown type %d", m.Number))
+		case status.Reason != addendum.BandwidthChanged:
+			d.onPort(status.Reason, &status.Port.Port)
+		}
+	case *openflow.FlowRemoved, *openflow.Experimenter: // They concern other people's entries and extensions.
+	default:
+		if !m.Type().IsReply() {
+			d.onFault(fmt.Errorf("it sent a %v, which only a controller may", m.Type()))
+		}
+	}
+}
+
+func (d *device) onPort(reason openflow.PortReason, port *openflow.Port) {
+	number, up := topology.PortNumber(port.Number), port.Up() && reason != openflow.PortDeleted
+	told := d.news.tell(itemSize, roomForPorts, func(w Watcher) {
+		if d.isPhysical(number) {
+			w.PortChanged(number, up)
+		}
+	})
+	if !told {
+		d.conn.Abort(ofconn.ErrBacklog)
+	}
+}
