@@ -69,7 +69,7 @@ func ParseSignal(name string) (Signal, error) {
 		}
 		known = append(known, signal.String())
 	}
-	return NoSignal, fmt.Errorf("unknown signal %s; choose one of %s, or an SDH name such as VC-3, VC-4, VC-4-4c or STM-1",
+	return NoSignal, fmt.Errorf("unknown signal %s; choose one of %s, or an SDH name such as VC-4, VC-4-4c or STM-1",
 		suggest.Quote(name), strings.Join(known, ", "))
 }
 

@@ -16,7 +16,7 @@ const (
 	// maxAttempts is how often a group is planned, each time without the quickest route of the time before.
 	maxAttempts = 4
 	// maxPassedOver is how many routes one call may find too quick. To find a route that is slow enough is NP-hard.
-	maxPassedOver = 128
+	maxPassedOver = 48
 )
 
 // PlanMembers returns all the members that the request asks for, or a [*Refusal]. Each takes the quickest

@@ -123,6 +123,7 @@ func TestAMistakeInTheLayersNamesItsLineAndCause(t *testing.T) {
 		"{name: H, kind: hybrid}, {name: P, kind: packet, openflow: 1.0}, {name: M, add_drop: [{port: 5}]}]\n"
 	link := func(fields string) string { return nodes + "links:\n- {" + fields + "}\n" }
 	host := func(fields string) string { return nodes + "hosts:\n- {name: a, node: P}\n- {" + fields + "}\n" }
+	const twin = "- {name: c, node: P, ip: 10.1.1.1}\n"
 	checkRefusals(t, map[string]string{
 		":2: kind must be one of roadm, fibre, tdm":    node("kind: router"),
 		`version is 1.0 or 1.3, not "1.4"`:             node("openflow: 1.4"),
@@ -152,7 +153,7 @@ func TestAMistakeInTheLayersNamesItsLineAndCause(t *testing.T) {
 		`:4: a host is at an unknown node "Q"`:         host("name: b, node: Q"),
 		"and T is a TDM switch":                        host("name: b, node: T"),
 		`02:00:0a:00:00:01 is also that of "a"`:        host("name: b, node: P, mac: 02:00:0a:00:00:01"),
-		`10.1.1.1 is also that of "b"`:                 host("name: b, node: P, ip: 10.1.1.1}\n- {name: c, node: P, ip: 10.1.1.1"),
+		`10.1.1.1 is also that of "b"`:                 host("name: b, node: P, ip: 10.1.1.1") + twin,
 		"the MAC address of a group":                   host("name: b, node: P, mac: ff:ff:ff:ff:ff:ff"),
 		":4: mac must be six bytes":                    host("name: b, node: P, mac: 02:00"),
 		":4: ip must be an address":                    host("name: b, node: P, ip: 10.0.0.2/24"),

@@ -1,0 +1,71 @@
+package topology_test
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"testing"
+
+	"lightloom/topology"
+)
+
+func TestALinksKindFollowsFromItsEnds(t *testing.T) {
+	const roadm, tdm, hybrid, packet = topology.ROADM, topology.TDMSwitch, topology.HybridSwitch, topology.PacketSwitch
+	for _, c := range []struct {
+		a, b topology.NodeKind
+		oc   int
+		want string
+	}{
+		{roadm, topology.FibreSwitch, 0, "fibre 0 0 Mbit/s"},
+		{roadm, packet, 0, "patch 0 10000 Mbit/s"},
+		{roadm, hybrid, 0, "patch 0 10000 Mbit/s"},
+		{roadm, hybrid, 12, "patch 12 0 Mbit/s"},
+		{roadm, tdm, 0, "patch 48 0 Mbit/s"},
+		{tdm, hybrid, 0, "tdm 48 0 Mbit/s"},
+		{hybrid, hybrid, 192, "tdm 192 0 Mbit/s"},
+		{hybrid, hybrid, 0, "ethernet 0 10000 Mbit/s"},
+		{hybrid, packet, 0, "ethernet 0 10000 Mbit/s"},
+	} {
+		description := chain("Alder", "Birch")
+		description.Nodes[0].Kind, description.Nodes[1].Kind = c.a, c.b
+		description.Links = append(description.Links, between(1, 0))
+		description.Links[0].Timeslots, description.Links[1].Timeslots = c.oc, c.oc
+		for _, link := range built(t, description).Links {
+			if got := fmt.Sprint(link.Kind, link.Timeslots, link.Rate); got != c.want {
+				t.Errorf("%+v: got %s", c, got)
+			}
+		}
+	}
+}
+
+func TestAPatchRenumbersNoLinePortAndNoMultiplexer(t *testing.T) {
+	description := chain("Switch", "Alder", "Birch")
+	description.Nodes[0].Kind = topology.PacketSwitch
+	n := built(t, description)
+	want := "[{1 1 2}] [{2001 0 0}] [{1001 multiplexer [1] 0 GHz false} {2001 transceiver [] 0 GHz true}]"
+	if alder := n.Nodes[1]; fmt.Sprint(alder.Degrees, alder.Cables, alder.AddDrop) != want || n.Components() != 1 {
+		t.Errorf("got %+v, in one of %d parts", alder, n.Components())
+	}
+}
+
+func TestHostsGetFreePortsAndAddressesAndAreFoundByName(t *testing.T) {
+	description := chain("Alder", "Birch")
+	description.Nodes[0].Kind, description.Nodes[1].Kind = topology.PacketSwitch, topology.PacketSwitch
+	description.Hosts = []topology.Host{
+		{Name: "laptop"},
+		{Name: "server", At: topology.End{Port: 2}, IP: netip.MustParseAddr("10.0.0.1")},
+	}
+	before := slices.Clone(description.Hosts)
+	n := built(t, description)
+	want := "[{laptop {0 3} 02:00:0a:00:00:03 10.0.0.3} {server {0 2} 02:00:0a:00:00:01 10.0.0.1}]"
+	if got := fmt.Sprint(n.Hosts); got != want || !slices.Equal(before, description.Hosts) {
+		t.Errorf("got %s from %v", got, description.Hosts)
+	}
+	if host, err := n.FindHost("Server"); host != 1 || err != nil {
+		t.Errorf("got %d, %v", host, err)
+	}
+	if _, err := n.FindHost("sever"); !strings.Contains(fmt.Sprint(err), `unknown host "sever"; did you mean "server"`) {
+		t.Errorf("got %v", err)
+	}
+}
