@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"crypto/tls"
 	"fmt"
 	"log/slog"
 	"net"
@@ -13,7 +15,7 @@ import (
 	"lightloom/testbeds"
 )
 
-// emulation holds the flags of emulate.
+// emulation holds the flags of emulate, which lab has too.
 type emulation struct {
 	controllers []string
 	listen      string
@@ -29,6 +31,11 @@ func emulateCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1), ValidArgsFunction: completeNetwork,
 		PreRunE: e.check, RunE: work(e.run),
 	}
+	e.addFlags(command)
+	return command
+}
+
+func (e *emulation) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringSliceVar(&e.controllers, "controller", nil, "the OpenFlow `ADDR` of each controller to connect to")
@@ -40,7 +47,6 @@ func emulateCommand() *cobra.Command {
 	logLevelFlag(command, &e.logLevel)
 	must(command.MarkFlagRequired("controller"))
 	command.MarkFlagsRequiredTogether("tls-certificate", "tls-key")
-	return command
 }
 
 func (e *emulation) check(*cobra.Command, []string) error {
@@ -64,10 +70,8 @@ func (e *emulation) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	options := testbeds.Options{Controllers: e.controllers, Log: newLog(command, e.logLevel)}
-	if e.tls != (ofconn.TLSFiles{}) {
-		if options.TLS, err = ofconn.ClientTLS(e.tls); err != nil {
-			return err
-		}
+	if options.TLS, err = e.clientTLS(); err != nil {
+		return err
 	}
 	listener, err := station.Listen("the testbed's API", "--listen", e.listen)
 	if err != nil {
@@ -77,7 +81,18 @@ func (e *emulation) run(command *cobra.Command, args []string) error {
 	defer testbed.Close()
 	options.Log.Info("emulating", "network", network.Name, "nodes", len(network.Nodes),
 		"api", "http://"+listener.Addr().String())
+	return serveTestbed(command.Context(), listener, testbed.Handler(), options.Log)
+}
+
+// clientTLS returns nil for plain TCP.
+func (e *emulation) clientTLS() (*tls.Config, error) {
+	if e.tls == (ofconn.TLSFiles{}) {
+		return nil, nil
+	}
+	return ofconn.ClientTLS(e.tls)
+}
+
+func serveTestbed(ctx context.Context, listener net.Listener, api http.Handler, log *slog.Logger) error {
 	// Without a token, this is what keeps a web page from cutting fibres.
-	handler := http.NewCrossOriginProtection().Handler(testbed.Handler())
-	return station.ServeHTTP(command.Context(), listener, handler, options.Log)
+	return station.ServeHTTP(ctx, listener, http.NewCrossOriginProtection().Handler(api), log)
 }

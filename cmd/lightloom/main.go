@@ -60,7 +60,7 @@ func rootCommand() *cobra.Command {
 			root.AddCommand(command)
 		}
 	}
-	section("Run:", demoCommand(), serveCommand(), emulateCommand())
+	section("Run:", demoCommand(), serveCommand(), emulateCommand(), labCommand())
 	section("Provision:", lightpathCommand(), crossConnectCommand())
 	section("Inspect:", topologyCommand(), tableCommand(), auditCommand(), eventsCommand(), testbedCommand())
 	return root

@@ -4,6 +4,7 @@ package lab
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"sync"
 
@@ -41,7 +42,8 @@ func (l *Lab) addBridges(options Options) error {
 // controller. It is named by number because an interface's name has at most 15 bytes.
 func (l *Lab) addBridge(index topology.NodeIndex, options Options) error {
 	node := &l.network.Nodes[index]
-	b := &bridge{ports: portsOf(l.network, index), relay: newRelay(options.TLS, l.complain)}
+	b := &bridge{ports: portsOf(l.network, index)}
+	b.relay = newRelay(options.TLS, l.complain, func(ctx context.Context) { l.forgetDrops(ctx, b) })
 	b.Switch = Switch{
 		Name: node.Name, Bridge: fmt.Sprint("br", len(l.bridges)+1),
 		Datapath: node.Datapath, OpenFlow: cmp.Or(options.OpenFlow, node.OpenFlow),
@@ -63,6 +65,17 @@ func (l *Lab) addBridge(index topology.NodeIndex, options Options) error {
 		}
 	}
 	return nil
+}
+
+// forgetDrops empties the datapath's cache. While a bridge of OpenFlow 1.0 has no controller, it caches
+// a drop for each miss, and keeps that for as long as such frames come, even once a controller is back.
+func (l *Lab) forgetDrops(ctx context.Context, b *bridge) {
+	if b.OpenFlow != topology.OpenFlow10 {
+		return
+	}
+	if err := run(l.inBridges(ctx, "ovs-appctl", "revalidator/purge")); err != nil {
+		l.log.Debug("cannot empty the datapath's cache", "node", b.Name, "error", err)
+	}
 }
 
 func (b *bridge) portName(port topology.PortNumber) string {

@@ -20,7 +20,7 @@ const lastPort topology.PortNumber = 0xfeff
 var programs = [][2]string{
 	{"ovs-vswitchd", "openvswitch-switch"}, {"ovsdb-server", "openvswitch-switch"},
 	{"ovs-vsctl", "openvswitch-switch"}, {"ovsdb-tool", "openvswitch-switch"}, {"ovs-ofctl", "openvswitch-switch"},
-	{"nsenter", "util-linux"}, {"mount", "mount"},
+	{"ovs-appctl", "openvswitch-switch"}, {"nsenter", "util-linux"}, {"mount", "mount"},
 }
 
 // check finds, before anything is made, what would keep the lab from being built.

@@ -58,9 +58,7 @@ func TestBridgesReachAControllerOverTLS(t *testing.T) {
 func TestNothingCrossesABridgeWithoutAnEntry(t *testing.T) {
 	t.Parallel()
 	r := start(t, pair, Options{})
-	if r.Command(r.ctx, "ada", "ping", "-c", "1", "-W", "0.2", "bob").Run() == nil {
-		t.Error("a ping crossed an empty table")
-	}
+	r.wantNoAnswer("bob", "through an empty table")
 	r.flood()
 	r.ping("ada", "bob")
 }
@@ -142,6 +140,28 @@ func TestHostsTalkUnderSomebodyElsesController(t *testing.T) {
 	}
 }
 
+func TestFramesThatCameBeforeTheControllerDoNotBlockThoseAfter(t *testing.T) {
+	t.Parallel()
+	listener := listen(t)
+	r := start(t, pair, Options{Controllers: []string{listener.Addr().String()}})
+	ping := r.Command(r.ctx, "ada", "ping", "-i", "0.05", "bob")
+	if err := ping.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = ping.Wait() }) // The test's context has killed it.
+	await(t, "a cached drop", func() bool {
+		return strings.Contains(r.in("west", "ovs-appctl dpctl/dump-flows"), "drop")
+	})
+
+	west := r.accept(listener, 2)["west"]
+	for m := range west.events {
+		if _, is := m.(*openflow.PacketIn); is {
+			return
+		}
+	}
+	t.Errorf("no frame reached the controller: %v", west.Err())
+}
+
 func TestALinkCarriesATagOnAFullFrame(t *testing.T) {
 	t.Parallel()
 	r := start(t, pair, Options{OpenFlow: topology.OpenFlow10})
@@ -163,9 +183,7 @@ func TestACutDropsTheCarrierAtBothEndsUntilItIsRepaired(t *testing.T) {
 	r.inject("links/trunk/cut")
 	devices["west"].awaitPort(t, 7, false)
 	devices["east"].awaitPort(t, 9, false)
-	if r.Command(r.ctx, "ada", "ping", "-c", "1", "-W", "0.2", "eve").Run() == nil {
-		t.Error("a ping crossed the cut")
-	}
+	r.wantNoAnswer("eve", "through the cut")
 
 	r.inject("links/trunk/repair")
 	devices["west"].awaitPort(t, 7, true)

@@ -14,6 +14,8 @@ import (
 const (
 	redialAfter  = 50 * time.Millisecond
 	dialPatience = 10 * time.Second
+	// pastHello is more bytes than a bridge's hello, and fewer than that and its features.
+	pastHello = 32
 )
 
 // relay carries a bridge's control connections out of its namespace, byte for byte. It dials from the
@@ -21,6 +23,7 @@ const (
 type relay struct {
 	tls         *tls.Config
 	unreachable func(error)
+	connected   func(context.Context)
 	listeners   []net.Listener
 	running     sync.WaitGroup
 
@@ -29,8 +32,8 @@ type relay struct {
 	drop context.CancelFunc
 }
 
-func newRelay(config *tls.Config, unreachable func(error)) *relay {
-	r := &relay{tls: config, unreachable: unreachable}
+func newRelay(config *tls.Config, unreachable func(error), connected func(context.Context)) *relay {
+	r := &relay{tls: config, unreachable: unreachable, connected: connected}
 	r.up, r.drop = context.WithCancel(context.Background())
 	return r
 }
@@ -56,7 +59,7 @@ func (r *relay) serve(socket, controller string) error {
 			r.running.Go(func() {
 				defer cancel()
 				if conn := r.dial(ctx, controller); conn != nil {
-					join(bridge, conn)
+					r.join(ctx, bridge, conn)
 				}
 			})
 		}
@@ -90,15 +93,18 @@ func (r *relay) dial(ctx context.Context, address string) net.Conn {
 }
 
 // join copies both ways until either end hangs up.
-func join(a, b net.Conn) {
+func (r *relay) join(ctx context.Context, bridge, controller net.Conn) {
 	pass := func(to, from net.Conn) {
 		_, _ = io.Copy(to, from) // However it ends, both ends learn of it by the close.
 		_, _ = to.Close(), from.Close()
 	}
-	var other sync.WaitGroup
-	other.Go(func() { pass(a, b) })
-	pass(b, a)
-	other.Wait()
+	var others sync.WaitGroup
+	others.Go(func() { pass(bridge, controller) })
+	if _, err := io.CopyN(controller, bridge, pastHello); err == nil {
+		others.Go(func() { r.connected(ctx) })
+	}
+	pass(controller, bridge)
+	others.Wait()
 }
 
 // complain logs that a controller is out of reach, at most once a minute for all bridges.

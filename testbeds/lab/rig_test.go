@@ -91,10 +91,26 @@ func (r rig) flood() {
 	}
 }
 
-// ping waits for the first answer.
+// ping waits for the first answer. The program itself gives up when ARP does.
 func (r rig) ping(from, to string) string {
 	r.t.Helper()
-	return r.in(from, "ping -n -c 1 -i 0.05 -w 50 "+to)
+	for {
+		output, err := r.Command(r.ctx, from, strings.Fields("ping -n -c 1 -i 0.05 -w 5 "+to)...).CombinedOutput()
+		if err == nil {
+			return string(output)
+		}
+		if r.ctx.Err() != nil {
+			r.t.Fatalf("no answer from %s to %s:\n%s", to, from, output)
+		}
+	}
+}
+
+func (r rig) wantNoAnswer(to, when string) {
+	r.t.Helper()
+	output, _ := r.Command(r.ctx, "ada", "ping", "-n", "-c", "1", "-W", "0.2", to).CombinedOutput()
+	if !strings.Contains(string(output), " 0 received") {
+		r.t.Errorf("a ping %s:\n%s", when, output)
+	}
 }
 
 func (r rig) post(path, body string) *httptest.ResponseRecorder {
