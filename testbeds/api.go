@@ -28,6 +28,7 @@ func (t *Testbed) Handler() http.Handler {
 	link, node := t.network.FindLink, t.findEmulated
 
 	get("/testbed/light", list(t.Light))
+	get("/testbed/circuits", list(t.Circuits))
 	get("/testbed/stats", report(t.Stats))
 	get("/testbed/counters", report(t.Counters))
 	post("/testbed/links/{name}/cut", fault(link, t.Cut))
@@ -79,7 +80,7 @@ func report[T Stats | Counters](read func() T) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, read()) }
 }
 
-func list[T Light | Stream](read func() []T) http.HandlerFunc {
+func list[T Light | Circuit | Stream](read func() []T) http.HandlerFunc {
 	return func(w http.ResponseWriter, _ *http.Request) {
 		writeJSON(w, http.StatusOK, map[string][]T{"items": read()})
 	}

@@ -24,13 +24,45 @@ type Counters struct {
 	// Links has each link of any kind, by its id, with both directions together. A frame that finds no
 	// way or no room is dropped by the Ethernet link or patch that it was to leave by.
 	Links map[string]Count `json:"links"`
+	// VCGs has each end of each VCG that there has been, by node and port.
+	VCGs []VCG `json:"vcgs"`
 	// Hosts has what has reached each emulated host, by its name.
 	Hosts map[string]Count `json:"hosts"`
 }
 
+// VCG is one end of a virtual concatenation group. Its count is of both directions.
+type VCG struct {
+	Node string              `json:"node"`
+	Port topology.PortNumber `json:"port"`
+	// Members counts those at this end, and is zero once the VCG is gone. Working counts those that
+	// carry frames, and Mbps is their payload.
+	Members int     `json:"members"`
+	Working int     `json:"working"`
+	Mbps    float64 `json:"mbps"`
+	Count
+}
+
+func (t *Testbed) vcgs() []VCG {
+	vcgs := []VCG{}
+	for _, group := range t.plant.Groups() {
+		state := group.State()
+		vcg := VCG{
+			Node: t.network.Nodes[group.End.Node].Name, Port: group.End.Port,
+			Members: state.Members, Working: state.Working(), Count: countOf(&group.Meter),
+		}
+		if state.Route != nil {
+			vcg.Mbps = state.Route.Rate.Mbps()
+		}
+		if vcg.Port >= topology.FirstVCGPort {
+			vcgs = append(vcgs, vcg)
+		}
+	}
+	return vcgs
+}
+
 // Counters reads the counters of all devices and links.
 func (t *Testbed) Counters() Counters {
-	counters := Counters{Nodes: map[string]Count{}, Links: map[string]Count{}, Hosts: map[string]Count{}}
+	counters := Counters{Nodes: map[string]Count{}, Links: map[string]Count{}, Hosts: map[string]Count{}, VCGs: t.vcgs()}
 	for i, d := range t.devices {
 		if d.packets != nil {
 			counters.Nodes[t.network.Nodes[i].Name] = countOf(&d.packets.Switched)

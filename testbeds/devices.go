@@ -4,6 +4,7 @@ import (
 	"lightloom/testbeds/internal/agent"
 	"lightloom/testbeds/internal/bridge"
 	"lightloom/testbeds/internal/control"
+	"lightloom/testbeds/internal/crossbar"
 	"lightloom/testbeds/internal/roadm"
 	"lightloom/testbeds/internal/wire"
 	"lightloom/topology"
@@ -35,13 +36,17 @@ func (t *Testbed) emulated(yield func(*device) bool) {
 func (t *Testbed) build(index topology.NodeIndex) {
 	node, d := &t.network.Nodes[index], &t.devices[index]
 	setting := agent.Setting{Node: node, Log: t.options.Log}
+	if setting.Changed = t.plant.LightChanged; node.Kind.SwitchesTimeslots() {
+		setting.Changed = t.plant.TimeslotsChanged
+	}
 	switch {
-	case node.Kind.SwitchesLight():
-		setting.Changed = t.plant.LightChanged
+	case node.SpeaksAddendum():
+		t.buildCrossbar(index, setting)
+	case node.Kind == topology.ROADM:
 		device := roadm.New(setting, t.network.Band)
 		d.agent, d.circuits, t.plant.Light[index] = device.Agent, device, device
-	case node.Kind == topology.PacketSwitch && t.options.External:
-	default:
+	case !t.options.External:
+		setting.Changed = nil
 		d.packets = bridge.New(setting, t.clock)
 		d.agent = d.packets.Agent
 	}
@@ -51,6 +56,18 @@ func (t *Testbed) build(index topology.NodeIndex) {
 			socket.Attach(t.inputAt(end))
 			d.packets.AddPort(cable.Port, t.network.Links[cable.Link].Rate, socket.Send)
 		}
+	}
+}
+
+func (t *Testbed) buildCrossbar(index topology.NodeIndex, setting agent.Setting) {
+	built := crossbar.New(setting, t.network, t.clock, func(port topology.PortNumber) wire.Sender {
+		return t.plant.Group(topology.End{Node: index, Port: port}).Send
+	})
+	t.devices[index] = device{agent: built.Agent, circuits: built, packets: built.Packets}
+	if setting.Node.Kind.SwitchesLight() {
+		t.plant.Light[index] = built
+	} else {
+		t.plant.Timeslots[index] = built
 	}
 }
 

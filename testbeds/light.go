@@ -40,18 +40,27 @@ func (t *Testbed) Light() []Light {
 }
 
 func (t *Testbed) describe(chain optics.Chain) Light {
-	light := Light{
-		Nodes:        make([]string, len(chain.Nodes)),
-		Links:        make([]string, len(chain.Links)),
+	return Light{
+		Nodes:        t.nodeNames(chain.Nodes),
+		Links:        t.linkIDs(chain.Links),
 		FrequencyTHz: chain.Slot.Centre.THz(),
 		WidthGHz:     chain.Slot.Width.GHz(),
 		Lit:          chain.Lit,
 	}
-	for i, node := range chain.Nodes {
-		light.Nodes[i] = t.network.Nodes[node].Name
+}
+
+func (t *Testbed) nodeNames(nodes []topology.NodeIndex) []string {
+	names := make([]string, len(nodes))
+	for i, node := range nodes {
+		names[i] = t.network.Nodes[node].Name
 	}
-	for i, link := range chain.Links {
-		light.Links[i] = t.network.Links[link].ID
+	return names
+}
+
+func (t *Testbed) linkIDs(links []topology.LinkIndex) []string {
+	ids := make([]string, len(links))
+	for i, link := range links {
+		ids[i] = t.network.Links[link].ID
 	}
-	return light
+	return ids
 }

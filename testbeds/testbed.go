@@ -78,7 +78,8 @@ func (t *Testbed) Close() {
 
 // Stats counts over all devices.
 type Stats struct {
-	// CrossConnects is the number of circuit entries held now. Each direction is an entry.
+	// CrossConnects is the number of circuit entries held now. Each direction of a cross-connect is
+	// an entry, and so is each member of a VCG.
 	CrossConnects int `json:"cross_connects"`
 	// Flows is the number of entries in packet tables now.
 	Flows int `json:"flows"`

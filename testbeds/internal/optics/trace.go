@@ -18,7 +18,7 @@ type Chain struct {
 // [Fabric] accepted them, and cut says of each link whether it is dark. The chains are in order of
 // first node and then of frequency, with the rings after the rest.
 func Trace(network *topology.Network, tables [][]CrossConnect, cut []bool) []Chain {
-	t := newTracer(network, tables, cut)
+	t := newTracer(network, throughFibreSwitches(network, tables), cut)
 	var chains []Chain
 	for _, j := range t.junctions {
 		for _, port := range j.ports {

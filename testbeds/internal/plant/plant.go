@@ -4,6 +4,7 @@
 package plant
 
 import (
+	"sync"
 	"sync/atomic"
 
 	"lightloom/testbeds/internal/optics"
@@ -16,6 +17,8 @@ import (
 type Plant struct {
 	// Light has the device of each node that switches light.
 	Light []optics.Switch
+	// Timeslots has that of each node that switches timeslots.
+	Timeslots []TimeslotSwitch
 
 	network *topology.Network
 	clock   *wire.Clock
@@ -23,6 +26,14 @@ type Plant struct {
 	sockets map[topology.End]*Socket
 	// epoch counts the changes that may have moved light. A route holds for one epoch.
 	epoch atomic.Uint64
+
+	tracing sync.Mutex // is taken before the lock of any device
+	// timeslotsRideLight says that the last trace of timeslots came to a patch. Until one does, a
+	// change of light costs nothing but a new epoch.
+	timeslotsRideLight atomic.Bool
+
+	groupsMu sync.Mutex
+	groups   map[topology.End]*Group
 }
 
 type link struct {
@@ -33,8 +44,10 @@ type link struct {
 // New returns the plant of a network, with nothing cut.
 func New(network *topology.Network, clock *wire.Clock) *Plant {
 	p := &Plant{
-		Light:   make([]optics.Switch, len(network.Nodes)),
-		network: network, clock: clock, links: make([]link, len(network.Links)), sockets: map[topology.End]*Socket{},
+		Light:     make([]optics.Switch, len(network.Nodes)),
+		Timeslots: make([]TimeslotSwitch, len(network.Nodes)),
+		groups:    map[topology.End]*Group{},
+		network:   network, clock: clock, links: make([]link, len(network.Links)), sockets: map[topology.End]*Socket{},
 	}
 	p.epoch.Store(1)
 	for i := range network.Links {
@@ -54,12 +67,17 @@ func (p *Plant) SetCut(link topology.LinkIndex, cut bool) bool {
 	if p.links[link].cut.Swap(cut) == cut {
 		return false
 	}
-	p.LightChanged()
+	p.epoch.Add(1)
+	p.TimeslotsChanged()
 	return true
 }
 
-// LightChanged must be called after each change to a table of light.
-func (p *Plant) LightChanged() { p.epoch.Add(1) }
+// LightChanged must be called after each change to a table of light, without that table's lock.
+func (p *Plant) LightChanged() {
+	if p.epoch.Add(1); p.timeslotsRideLight.Load() {
+		p.TimeslotsChanged()
+	}
+}
 
 // across follows a cable from a port that is not a ROADM's to the next such port, and returns all the
 // links on the way. Patches lead somewhere only if light joins two of the same kind.
