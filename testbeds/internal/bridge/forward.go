@@ -20,15 +20,16 @@ func (b *Bridge) Receive(number topology.PortNumber, frame wire.Frame) {
 	departures := room[:0]
 	var circuit wire.Sender
 	b.Lock()
-	if in := b.port(openflow.PortNumber(number)); in != nil && !in.down {
+	in := b.port(openflow.PortNumber(number))
+	if in != nil && !in.down {
 		in.received.Count(frame)
 		if circuit = in.circuit; circuit == nil {
 			departures = b.process(departures, in.number, frame.Data)
 		}
 	}
 	b.Unlock()
-	if circuit != nil {
-		circuit(frame)
+	if circuit != nil && !circuit(frame) {
+		in.received.Dropped.Add(1)
 	}
 	for _, d := range departures {
 		frame.Data = d.data

@@ -155,8 +155,8 @@ func (b *Bridge) portStats(request *openflow.PortStatsRequest) (openflow.Message
 	reply := &openflow.PortStatsReply{}
 	for _, p := range ports {
 		reply.Ports = append(reply.Ports, openflow.PortStats{
-			Port: p.number, Age: b.clock.Now() - p.added,
-			RxPackets: p.received.Frames.Load(), RxBytes: p.received.Bytes.Load(), RxErrors: p.malformed,
+			Port: p.number, Age: b.clock.Now() - p.added, RxErrors: p.malformed,
+			RxPackets: p.received.Frames.Load(), RxBytes: p.received.Bytes.Load(), RxDropped: p.received.Dropped.Load(),
 			TxPackets: p.sent.Frames.Load(), TxBytes: p.sent.Bytes.Load(), TxDropped: p.sent.Dropped.Load(),
 		})
 	}

@@ -1,0 +1,66 @@
+package testbeds_test
+
+import (
+	"fmt"
+	"runtime"
+	"syscall"
+	"testing"
+	"time"
+
+	"lightloom/openflow"
+	"lightloom/testbeds"
+	"lightloom/topology"
+)
+
+func processorTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // It fails only for a bad argument.
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+// BenchmarkTraffic sends 200 Mbit/s through two switches, of which one has 5,000 other entries.
+func BenchmarkTraffic(b *testing.B) {
+	s := newSite(b, `
+nodes: [{name: s1, kind: packet}, {name: s2, kind: packet}]
+links: [{a: s1, b: s2, km: 500}]
+hosts: [{name: a, node: s1}, {name: b, node: s2}]`)
+	s.at["s1"].patchThrough(1, 2)
+	s.at["s2"].patchThrough(1, 2)
+	for i := range 5000 {
+		s.at["s1"].write(edited(flow(openflow.Match{openflow.EthDst.Is(openflow.MAC{4, byte(i >> 8), byte(i)})}), priority(20)))
+	}
+	id := must(s.StartTraffic(testbeds.Traffic{From: "a", To: "b", Mbps: 200})).ID
+	before := processorTime()
+	for b.Loop() {
+		time.Sleep(100 * time.Millisecond)
+	}
+	b.ReportMetric(float64(processorTime()-before)/float64(b.Elapsed()), "cores")
+	got := must(s.StopTraffic(b.Context(), id))
+	b.ReportMetric(float64(got.Received)*1400*8/1e6/b.Elapsed().Seconds(), "Mbit/s")
+	b.ReportMetric(float64(got.Lost), "lost")
+}
+
+// BenchmarkIdleSwitches weighs 1,000 switches and 10,000 hosts that have no controller.
+func BenchmarkIdleSwitches(b *testing.B) {
+	var description topology.Network
+	for i := range topology.NodeIndex(1000) {
+		description.Nodes = append(description.Nodes, topology.Node{Name: fmt.Sprint("s", i), Kind: topology.PacketSwitch})
+		description.Links = append(description.Links, topology.Link{A: topology.End{Node: i}, B: topology.End{Node: (i + 1) % 1000}})
+		for j := range 10 {
+			description.Hosts = append(description.Hosts, topology.Host{Name: fmt.Sprint("h", i, "-", j), At: topology.End{Node: i}})
+		}
+	}
+	network := must(topology.New(description))
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc) / 1e6
+	}
+	for b.Loop() {
+		before := heap()
+		testbed := testbeds.Start(network, testbeds.Options{})
+		b.ReportMetric(heap()-before, "MB")
+		testbed.Close()
+	}
+}
