@@ -15,6 +15,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"lightloom/internal/testenv"
 	"lightloom/openflow"
@@ -154,6 +155,8 @@ func TestFramesThatCameBeforeTheControllerDoNotBlockThoseAfter(t *testing.T) {
 	})
 
 	west := r.accept(listener, 2)["west"]
+	// Left alone, Open vSwitch forgets the drop after about half a minute.
+	defer time.AfterFunc(20*time.Second, func() { west.Close() }).Stop()
 	for m := range west.events {
 		if _, is := m.(*openflow.PacketIn); is {
 			return
