@@ -155,7 +155,9 @@ func TestWhatTheWireCannotSayIsNotSent(t *testing.T) {
 	}
 }
 
-var portNumbers = rapid.Map(rapid.Uint32Max(0xfeff), func(n uint32) openflow.PortNumber { return openflow.PortNumber(n) })
+var portNumbers = rapid.Map(rapid.Uint32Max(0xfeff), func(n uint32) openflow.PortNumber {
+	return openflow.PortNumber(n)
+})
 
 func drawEnd(t *rapid.T, kind EndKind) End {
 	switch port := portNumbers.Draw(t, "port"); kind {
@@ -174,10 +176,12 @@ func TestCircuitsSurviveTheWire(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		in, out := EndKind(rapid.IntRange(1, 3).Draw(t, "in")), EndKind(rapid.IntRange(0, 3).Draw(t, "out"))
 		action := rapid.Make[CircuitAction]().Draw(t, "action")
+		actions := []openflow.Action{action.Encode(), openflow.Output{Port: 1}}
+		commands := rapid.SampledFrom([]Command{Add, Modify, ModifyStrict, Delete, DeleteStrict, Drop})
 		mod := &CFlowMod{
-			Command:     rapid.SampledFrom([]Command{Add, Modify, ModifyStrict, Delete, DeleteStrict, Drop}).Draw(t, "command"),
+			Command:     commands.Draw(t, "command"),
 			HardTimeout: rapid.Make[openflow.Seconds]().Draw(t, "timeout"),
-			Actions:     []openflow.Action{action.Encode(), openflow.Output{Port: 1}}[:rapid.IntRange(0, 2).Draw(t, "actions")],
+			Actions:     actions[:rapid.IntRange(0, 2).Draw(t, "actions")],
 		}
 		for range rapid.IntRange(0, 3).Draw(t, "components") {
 			mod.Connects = append(mod.Connects, Connect{drawEnd(t, in), drawEnd(t, out)})
@@ -198,7 +202,8 @@ func TestPacketPortsAreToldFromCircuitPorts(t *testing.T) {
 	})
 	circuitPort := rapid.Custom(func(t *rapid.T) CircuitPort {
 		return CircuitPort{
-			Port: port.Draw(t, "port"), Switching: SwitchesSONET, Bandwidth: rapid.SliceOfN(rapid.Uint64(), 0, 3).Draw(t, "words"),
+			Port: port.Draw(t, "port"), Switching: SwitchesSONET,
+			Bandwidth: rapid.SliceOfN(rapid.Uint64(), 0, 3).Draw(t, "words"),
 		}
 	})
 	rapid.Check(t, func(t *rapid.T) {

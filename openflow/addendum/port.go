@@ -3,6 +3,7 @@ package addendum
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"lightloom/openflow"
 )
@@ -119,7 +120,7 @@ func SetCircuitPorts(features *openflow.FeaturesReply, ports []CircuitPort) erro
 // Ports returns the ports in a features reply. The packet ports are not counted and the circuit ports
 // vary in length, so it takes the fewest packet ports after which the rest reads as circuit ports.
 func Ports(features *openflow.FeaturesReply) ([]openflow.Port, []CircuitPort, error) {
-	packetPorts := features.Ports[:len(features.Ports):len(features.Ports)]
+	packetPorts := slices.Clip(features.Ports)
 	all := reader{subject: "the list of ports", rest: features.RawPorts}
 	for all.err == nil {
 		var circuitPorts []CircuitPort

@@ -57,7 +57,8 @@ func both(cookie converge.Cookie, a, b circuit.Termination) []converge.Entry {
 // member returns the entries that take an STS-3c of the VCG out by port 2.
 func member(timeslot circuit.Timeslot) []converge.Entry {
 	inner := circuit.STS3c.At(mapper, timeslot)
-	return append(both(1, circuit.STS3c.At(2, timeslot), inner), entries(1, circuit.Membership{VCG: vcg, Mapper: inner})...)
+	membership := circuit.Membership{VCG: vcg, Mapper: inner}
+	return append(both(1, circuit.STS3c.At(2, timeslot), inner), entries(1, membership)...)
 }
 
 func (p *peer) wantTold(t *testing.T, want ...string) {
@@ -147,7 +148,7 @@ func TestWavelengthsCountDownFromTheOrigin(t *testing.T) {
 		apply(t, d, nil, light)
 		wantSame(t, (<-p.told).(*openflow.Unknown).Number, 22)
 		for _, thz := range []float64{191.3, 196.8, 193.15} {
-			wantError(t, d.Check(circuit.CrossConnect{In: at(1, thz), Out: at(2, thz)}), nil, "frequency: OpenFlow 1.0 names only")
+			wantError(t, d.Check(circuit.CrossConnect{In: at(1, thz), Out: at(2, thz)}), nil, "frequency: OpenFlow 1.0")
 		}
 		wantSame(t, d.Emit([]byte("frame"), 1), false)
 	})

@@ -145,7 +145,8 @@ func (d *device) checkKind(node *topology.Node) error {
 			is.Datapath, kindNames[d.kind])
 	case node.Kind != d.kind:
 		return fmt.Errorf("the datapath id %v belongs to the %s %s, and this device is a %s (%q, OpenFlow %s): "+
-			"give it another id", is.Datapath, kindNames[node.Kind], node.Name, kindNames[d.kind], is.Description, is.OpenFlow)
+			"give it another id",
+			is.Datapath, kindNames[node.Kind], node.Name, kindNames[d.kind], is.Description, is.OpenFlow)
 	case node.Kind != topology.PacketSwitch && node.OpenFlow != is.OpenFlow:
 		return fmt.Errorf("%s speaks OpenFlow %s, and this %s needs %s, as the topology describes it",
 			node.Name, is.OpenFlow, kindNames[node.Kind], node.OpenFlow)

@@ -129,7 +129,7 @@ func (b busyParts) explain(isConfirmed bool, ends ...circuit.Termination) bool {
 	}
 	for _, end := range ends {
 		if parts, hasBitmap := b[end.Port]; hasBitmap {
-			b[end.Port] = slices.DeleteFunc(parts, func(part circuit.Termination) bool { return part.Slot.Overlaps(end.Slot) })
+			b[end.Port] = slices.DeleteFunc(parts, func(t circuit.Termination) bool { return t.Slot.Overlaps(end.Slot) })
 		}
 	}
 	return isShown || isConfirmed

@@ -164,7 +164,8 @@ type failer interface {
 func wantTable(t failer, d Device, expected []converge.Entry, want ...converge.Entry) {
 	t.Helper()
 	got := must(d.Read(context.Background(), func() []converge.Entry { return expected }))
-	if len(got) != len(want) || slices.ContainsFunc(want, func(e converge.Entry) bool { return !slices.Contains(got, e) }) {
+	isMissing := func(e converge.Entry) bool { return !slices.Contains(got, e) }
+	if len(got) != len(want) || slices.ContainsFunc(want, isMissing) {
 		t.Fatalf("read %v\nwant %v", got, want)
 	}
 }

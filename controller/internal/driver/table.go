@@ -66,7 +66,9 @@ func (d *device) Apply(ctx context.Context, change converge.Change) (converge.Re
 	for i, c := range commands {
 		messages[i] = c.message
 	}
-	results, err := patiently(ctx, d, func(ctx context.Context) ([]error, error) { return d.conn.Batch(ctx, messages...) })
+	results, err := patiently(ctx, d, func(ctx context.Context) ([]error, error) {
+		return d.conn.Batch(ctx, messages...)
+	})
 	if err != nil {
 		return nil, err
 	}

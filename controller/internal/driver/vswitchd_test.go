@@ -66,7 +66,8 @@ func (s vswitch) connect(node *topology.Node) (Device, error) {
 func inBothVersions(t *testing.T, test func(t *testing.T, s vswitch)) {
 	for _, protocol := range []string{"OpenFlow10", "OpenFlow13"} {
 		t.Run(protocol, func(t *testing.T) {
-			s := vswitch{t: t, dir: must(os.MkdirTemp("", "ovs")), protocol: protocol} //nolint:usetesting // A socket's path is short.
+			dir := must(os.MkdirTemp("", "ovs")) //nolint:usetesting // The path of a socket must be short.
+			s := vswitch{t: t, dir: dir, protocol: protocol}
 			s.listener = must(net.Listen("tcp", "127.0.0.1:0"))
 			t.Cleanup(func() { s.listener.Close(); os.RemoveAll(s.dir) })
 			s.run("ovsdb-tool", "create conf.db")
@@ -103,14 +104,16 @@ func drawFlow(t *rapid.T) packet.Flow {
 	macs, dscps := rapid.Make[topology.MAC](), rapid.Map(rapid.Uint8Max(63), packet.CodePoint)
 	vlans := rapid.SampledFrom([]packet.VLAN{1, 100, 4094, packet.Untagged})
 	ports := rapid.SampledFrom([]topology.PortNumber{1, 2, 0xfb00, 0xfeff, packet.ToController, packet.ToIngress})
+	types := rapid.SampledFrom([]packet.EtherType{packet.IPv4, packet.IPv6, packet.ARP, packet.LLDP, 0})
+	protocols := rapid.SampledFrom([]packet.Protocol{packet.TCP, packet.UDP, packet.ICMP, 58, 132, 255, 0})
 	m := packet.Match{
 		InPort: topology.PortNumber(maybe(t, rapid.Uint32Max(0xfeff))), VLAN: maybe(t, vlans),
 		Source: maybe(t, macs), Destination: maybe(t, macs),
-		EtherType: rapid.SampledFrom([]packet.EtherType{packet.IPv4, packet.IPv6, packet.ARP, packet.LLDP, 0}).Draw(t, "type"),
+		EtherType: types.Draw(t, "type"),
 	}
 	if size := map[packet.EtherType]int{packet.IPv4: 4, packet.IPv6: 16}[m.EtherType]; size > 0 {
 		m.SourceIP, m.DestinationIP, m.DSCP = maybe(t, prefixes(size)), maybe(t, prefixes(size)), maybe(t, dscps)
-		m.Protocol = rapid.SampledFrom([]packet.Protocol{packet.TCP, packet.UDP, packet.ICMP, 58, 132, 255, 0}).Draw(t, "ip")
+		m.Protocol = protocols.Draw(t, "ip")
 	}
 	if m.Protocol == packet.TCP || m.Protocol == packet.UDP {
 		m.SourcePort, m.DestinationPort = maybe(t, rapid.Uint16()), maybe(t, rapid.Uint16())
@@ -201,7 +204,8 @@ func TestFramesPassThroughOpenVSwitchAndAreCounted(t *testing.T) {
 func TestAFullTableRefusesNewFlowsButTakesAnOverwrite(t *testing.T) {
 	inBothVersions(t, func(t *testing.T, s vswitch) {
 		d := must(s.connect(nil))
-		s.run("ovs-vsctl", "-- --id=@t create Flow_Table flow_limit=1 overflow_policy=refuse -- set bridge br0 flow_tables=0=@t")
+		s.run("ovs-vsctl", `-- --id=@t create Flow_Table flow_limit=1 overflow_policy=refuse
+			-- set bridge br0 flow_tables=0=@t`)
 		old := entries(1, packet.Flow{Priority: 5, Actions: packet.Output(1)})
 		next, extra := entries(2, packet.Flow{Priority: 5, Actions: packet.Output(2)}), entries(3, packet.Flow{Priority: 6})
 		apply(t, d, nil, old)
@@ -215,6 +219,6 @@ func TestAFullTableRefusesNewFlowsButTakesAnOverwrite(t *testing.T) {
 func TestOpenVSwitchIsRefusedUnderTheIDOfAROADM(t *testing.T) {
 	inBothVersions(t, func(t *testing.T, s vswitch) {
 		_, err := s.connect(&topology.Node{Name: "Oslo", OpenFlow: topology.OpenFlow13})
-		wantError(t, err, nil, `the datapath id 000000000000002a belongs to the ROADM Oslo, and this device is a packet switch`)
+		wantError(t, err, nil, "000000000000002a belongs to the ROADM Oslo, and this device is a packet switch")
 	})
 }

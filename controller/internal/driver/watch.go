@@ -59,7 +59,7 @@ func (n *news) begin(watcher Watcher) {
 		item(watcher)
 	}
 	if n.dropped > 0 {
-		watcher.Faulted(fmt.Errorf("%d messages were dropped, which came faster than the device could be greeted", n.dropped))
+		watcher.Faulted(fmt.Errorf("%d messages were dropped, which came while it was being greeted", n.dropped))
 	}
 	n.early = nil
 	n.watcher.Store(&watcher)
@@ -79,7 +79,8 @@ func (d *device) onPacketIn(in *openflow.PacketIn) *openflow.PacketOut {
 	if watcher := d.news.watcher.Load(); watcher != nil {
 		return d.arrive(*watcher, in)
 	}
-	kept := openflow.PacketIn{Buffer: in.Buffer, InPort: in.InPort, TotalLength: in.TotalLength, Data: slices.Clone(in.Data)}
+	kept := *in
+	kept.Data, kept.Context = slices.Clone(in.Data), nil
 	d.news.tell(itemSize+len(kept.Data), roomForFrames, func(w Watcher) {
 		if out := d.arrive(w, &kept); out != nil {
 			d.conn.TrySend(out)
