@@ -58,7 +58,7 @@ func (t *Testbed) Handler() http.Handler {
 func (t *Testbed) findEmulated(name string) (topology.NodeIndex, error) {
 	node, err := t.network.FindNode(name)
 	if err == nil && t.devices[node].agent == nil {
-		return 0, problem.New(problem.Conflict, "%s is not emulated here, so it has no faults to stage", suggest.Quote(name))
+		return 0, problem.New(problem.Conflict, "%s is not emulated here, so it stages no faults", suggest.Quote(name))
 	}
 	return node, err
 }

@@ -27,7 +27,8 @@ hosts: [{name: a, node: s1}, {name: b, node: s2}]`)
 	s.at["s1"].patchThrough(1, 2)
 	s.at["s2"].patchThrough(1, 2)
 	for i := range 5000 {
-		s.at["s1"].write(edited(flow(openflow.Match{openflow.EthDst.Is(openflow.MAC{4, byte(i >> 8), byte(i)})}), priority(20)))
+		stranger := openflow.EthDst.Is(openflow.MAC{4, byte(i >> 8), byte(i)})
+		s.at["s1"].write(edited(flow(openflow.Match{stranger}), priority(20)))
 	}
 	id := must(s.StartTraffic(testbeds.Traffic{From: "a", To: "b", Mbps: 200})).ID
 	before := processorTime()
@@ -45,9 +46,10 @@ func BenchmarkIdleSwitches(b *testing.B) {
 	var description topology.Network
 	for i := range topology.NodeIndex(1000) {
 		description.Nodes = append(description.Nodes, topology.Node{Name: fmt.Sprint("s", i), Kind: topology.PacketSwitch})
-		description.Links = append(description.Links, topology.Link{A: topology.End{Node: i}, B: topology.End{Node: (i + 1) % 1000}})
+		here, next := topology.End{Node: i}, topology.End{Node: (i + 1) % 1000}
+		description.Links = append(description.Links, topology.Link{A: here, B: next})
 		for j := range 10 {
-			description.Hosts = append(description.Hosts, topology.Host{Name: fmt.Sprint("h", i, "-", j), At: topology.End{Node: i}})
+			description.Hosts = append(description.Hosts, topology.Host{Name: fmt.Sprint("h", i, "-", j), At: here})
 		}
 	}
 	network := must(topology.New(description))

@@ -32,6 +32,10 @@ func sts1(port openflow.PortNumber, start uint16) addendum.End {
 	return addendum.TDM(port, addendum.STS1, start)
 }
 
+func sts3c(port openflow.PortNumber, start uint16) addendum.End {
+	return addendum.TDM(port, addendum.STS3c, start)
+}
+
 func cross(in, out addendum.End) openflow.Message { return cflow(addendum.Add, in, out) }
 
 func member(command addendum.Command, start uint16) openflow.Message {
@@ -167,19 +171,20 @@ func TestAVCGEndsWithItsLastMemberAndItsFlowsStay(t *testing.T) {
 
 func TestADropJoinsTimeslotsToAnEthernetPort(t *testing.T) {
 	s := newSite(t, hybrids(""))
-	s.atBothEnds(cflow(addendum.Drop, addendum.TDM(2, addendum.STS3c, 3), addendum.Whole(11)))
+	s.atBothEnds(cflow(addendum.Drop, sts3c(2, 3), addendum.Whole(11)))
 	s.at["T"].write(cross(addendum.TDM(1, addendum.STS12, 0), addendum.TDM(2, addendum.STS12, 0)))
 	s.ping("a", "b")
 	expect(t, "frames in the table", s.Counters().Nodes["A"], testbeds.Count{})
 	expect(t, "frames on a line", s.Counters().Links["A-T"].Frames, 4)
-	s.at["A"].write(cflow(addendum.DeleteStrict, addendum.TDM(2, addendum.STS3c, 3), addendum.Whole(11)))
+	s.at["A"].write(cflow(addendum.DeleteStrict, sts3c(2, 3), addendum.Whole(11)))
 	s.inject("b", udpFrame(1))
 	eventually(t, "the port drops", func() bool { stats, _ := s.at["B"].portStats(11); return stats.RxDropped == 1 })
 }
 
 func (d *device) circuits() (connects []addendum.Connect) {
 	d.t.Helper()
-	for _, e := range must(addendum.DecodeReadBack(ask[*openflow.ExperimenterStatsReply](d, addendum.ReadBackRequest()))) {
+	reply := ask[*openflow.ExperimenterStatsReply](d, addendum.ReadBackRequest())
+	for _, e := range must(addendum.DecodeReadBack(reply)) {
 		connects = append(connects, e.Connects...)
 	}
 	return connects
@@ -200,36 +205,38 @@ func TestAHybridRefusesWhatHardwareWould(t *testing.T) {
 	s.buildVCG(true)
 	a := s.at["A"]
 	before := a.circuits()
-	three := func(port openflow.PortNumber, start uint16) addendum.End {
-		return addendum.TDM(port, addendum.STS3c, start)
-	}
-	pair := addendum.CFlowMod{Connects: []addendum.Connect{{In: sts1(1, 1), Out: sts1(2, 1)}, {In: sts1(1, 2), Out: sts1(2, 1)}}}
+	pair := addendum.CFlowMod{Connects: []addendum.Connect{
+		{In: sts1(1, 1), Out: sts1(2, 1)}, {In: sts1(1, 2), Out: sts1(2, 1)},
+	}}
 	for code, messages := range map[openflow.ErrorCode][]openflow.Message{
 		openflow.ErrCircuitOverlap: {
-			cross(three(1, 0), three(2, 0)), cross(sts1(2, 0), sts1(mapper, 0)), must(pair.Encode(addendum.StandardTypes)),
+			cross(sts3c(1, 0), sts3c(2, 0)), cross(sts1(2, 0), sts1(mapper, 0)), must(pair.Encode(addendum.StandardTypes)),
 			cflow(addendum.Drop, sts1(1, 0), addendum.Whole(11)),
 		},
 		openflow.ErrSignalMismatch: {
-			cross(three(1, 4), three(2, 3)), cross(three(1, 3), sts1(2, 3)), cross(sts1(9, 1), sts1(2, 1)),
+			cross(sts3c(1, 4), sts3c(2, 3)), cross(sts3c(1, 3), sts1(2, 3)), cross(sts1(9, 1), sts1(2, 1)),
 			cross(sts1(1, 12), sts1(2, 1)), cross(sts1(11, 0), sts1(2, 1)), cross(sts1(2, 1), sts1(2, 1)),
 			cross(sts1(2, 1), addendum.Whole(11)), cross(addendum.Whole(1), addendum.Whole(2)),
 			cflow(addendum.Drop, sts1(2, 1), addendum.Whole(1)), member(addendum.ModifyStrict, 6),
-			cflow(addendum.ModifyStrict, addendum.Whole(vcg), three(mapper, 3)),
+			cflow(addendum.ModifyStrict, addendum.Whole(vcg), sts3c(mapper, 3)),
 		},
 		openflow.ErrBadVCG: {
 			createVCG(sts1(mapper, 1), true), cflow(addendum.Add, addendum.Whole(vcg+1), sts1(mapper, 1)),
 			cflow(addendum.ModifyStrict, addendum.Whole(vcg), sts1(2, 1)),
 		},
-		openflow.ErrBadOutPort: {flow(nil, out(vcg)), flow(nil, out(1)), flow(nil, addendum.CircuitAction{Port: 11}.Encode())},
-		openflow.ErrBadLength:  {&openflow.Unknown{Version: openflow.Version10, Number: 0xff}},
-		openflow.ErrBadType:    {must(pair.Encode(addendum.NOXTypes))},
+		openflow.ErrBadOutPort: {
+			flow(nil, out(vcg)), flow(nil, out(1)), flow(nil, addendum.CircuitAction{Port: 11}.Encode()),
+		},
+		openflow.ErrBadLength: {&openflow.Unknown{Version: openflow.Version10, Number: 0xff}},
+		openflow.ErrBadType:   {must(pair.Encode(addendum.NOXTypes))},
 	} {
 		for i, message := range messages {
 			a.refuses(fmt.Sprint("message ", i), code, message)
 		}
 	}
 	s.buildVCG(true) // An identical add changes nothing, and neither does a delete of nothing.
-	a.write(cflow(addendum.DeleteStrict, sts1(1, 0), sts1(2, 0)), cflow(addendum.Delete, addendum.Whole(2), addendum.End{}))
+	a.write(cflow(addendum.DeleteStrict, sts1(1, 0), sts1(2, 0)))
+	a.write(cflow(addendum.Delete, addendum.Whole(2), addendum.End{}))
 	expect(t, "table", a.circuits(), before)
 }
 
@@ -239,7 +246,8 @@ func TestBitmapsAndReadBackFollowModifyAndDelete(t *testing.T) {
 	a.write(createVCG(sts1(mapper, 0), true), cross(sts1(mapper, 1), sts1(1, 2)), cross(sts1(1, 3), sts1(2, 3)))
 	expect(t, "free", a.bitmaps(), map[openflow.PortNumber]uint64{1: 0xff3, 2: 0xff7, mapper: 0x3d})
 	a.refuses("a move", openflow.ErrCircuitOverlap, cflow(addendum.ModifyStrict, sts1(mapper, 1), sts1(2, 3)))
-	a.write(cflow(addendum.ModifyStrict, sts1(mapper, 1), sts1(2, 0)), cflow(addendum.Delete, addendum.End{}, addendum.Whole(1)))
+	a.write(cflow(addendum.ModifyStrict, sts1(mapper, 1), sts1(2, 0)))
+	a.write(cflow(addendum.Delete, addendum.End{}, addendum.Whole(1)))
 	expect(t, "table", a.circuits(), []addendum.Connect{
 		{In: sts1(mapper, 1), Out: sts1(2, 0)}, {In: addendum.Whole(vcg), Out: sts1(mapper, 0)},
 	})
@@ -260,4 +268,18 @@ func TestAnOlderDeviceHasNOXsTypesAndNoReadBack(t *testing.T) {
 	expect(t, "stats", s.Stats(), testbeds.Stats{CrossConnects: 2, Writes: 2})
 	s.Cut(s.link("direct"))
 	expect(t, "the type of CPORT_STATUS", await(t, a.events).(*openflow.Unknown).Number, 23)
+}
+
+func TestAPacketOutCrossesAVCGAndArrivesFromIt(t *testing.T) {
+	s := newSite(t, hybrids(""))
+	probe := &openflow.PacketOut{
+		InPort: openflow.PortController, Data: udpFrame(1),
+		Actions: []openflow.Action{addendum.CircuitAction{Port: uint16(vcg)}.Encode()},
+	}
+	s.at["A"].write(probe) // There is no VCG yet, which is no error.
+	s.atBothEnds(createVCG(sts3c(mapper, 3), true), cross(sts3c(mapper, 3), sts3c(1, 6)))
+	s.at["A"].write(probe)
+	expect(t, "input port", await(t, s.at["B"].events).(*openflow.PacketIn).InPort, vcg)
+	expect(t, "capacity", s.capacity(), 149.76)
+	expect(t, "frames", s.Counters().Links["direct"].Frames, 1)
 }

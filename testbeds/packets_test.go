@@ -88,7 +88,8 @@ func TestTheHighestPriorityWinsAndCounts(t *testing.T) {
 func TestOnlyTheIngressPortSendsAFrameBack(t *testing.T) {
 	onBothVersions(t, func(t *testing.T, s site, s1 *device) {
 		atA, atC := s.watch("a"), s.watch("c")
-		s1.write(flow(toUDP(1), out(11)), flow(toUDP(2), out(openflow.PortFlood)), flow(toUDP(3), out(openflow.PortIngress)))
+		s1.write(flow(toUDP(1), out(11)), flow(toUDP(2), out(openflow.PortFlood)),
+			flow(toUDP(3), out(openflow.PortIngress)))
 		s.inject("a", udpFrame(1), udpFrame(2), udpFrame(3))
 		expect(t, "back", await(t, atA), udpFrame(3))
 		expect(t, "flooded", await(t, atC), udpFrame(2))
@@ -233,7 +234,8 @@ func TestAHostMovesToANewPortOrAVacatedOne(t *testing.T) {
 			t.Errorf("a host moved to %v", taken)
 		}
 	}
-	err := errors.Join(s.MoveHost("a", topology.End{Node: s2, Port: 20}), s.MoveHost("c", topology.End{Node: s1, Port: 11}))
+	err := errors.Join(
+		s.MoveHost("a", topology.End{Node: s2, Port: 20}), s.MoveHost("c", topology.End{Node: s1, Port: 11}))
 	if err != nil {
 		t.Fatal(err)
 	}

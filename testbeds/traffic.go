@@ -112,7 +112,9 @@ func (t *Testbed) StartTraffic(wanted Traffic) (Stream, error) {
 		return Stream{}, fmt.Errorf("name: %w: %s", ErrStreamExists, suggest.Quote(wanted.Name))
 	}
 	g.started++
-	shape := host.Shape{Number: g.started, TCP: wanted.Protocol == "tcp", Port: wanted.Port, FrameBytes: int(wanted.FrameBytes)}
+	shape := host.Shape{
+		Number: g.started, TCP: wanted.Protocol == "tcp", Port: wanted.Port, FrameBytes: int(wanted.FrameBytes),
+	}
 	s := &stream{id: cmp.Or(wanted.Name, fmt.Sprint(g.started)), wanted: wanted}
 	s.Stream = host.StartStream(from, to, shape, topology.FromMbps(wanted.Mbps))
 	g.streams = append(g.streams, s)

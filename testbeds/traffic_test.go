@@ -79,7 +79,8 @@ func call[T any](s site, status int, method, path, body string) (result T) {
 
 func TestTheAPITurnsTrafficUpAndDown(t *testing.T) {
 	s := joined(t)
-	stream := call[testbeds.Stream](s, http.StatusCreated, "POST", "/traffic", `{"name": "video", "from": "a", "to": "b"}`)
+	stream := call[testbeds.Stream](s, http.StatusCreated, "POST", "/traffic",
+		`{"name": "video", "from": "a", "to": "b"}`)
 	expect(t, "new", stream, testbeds.Stream{ID: "video", Traffic: testbeds.Traffic{
 		Name: "video", From: "a", To: "b", Protocol: "udp", Port: 5001, FrameBytes: 1400,
 	}})
@@ -115,7 +116,8 @@ func TestTheAPIRefusesBadTrafficByItsField(t *testing.T) {
 		{405, "PUT", "/traffic", ``, "GET or POST"},
 		{400, "POST", "/ping", `{"from": "a", "to": "b", "count": 101}`, "count:"},
 	} {
-		if got := call[struct{ Detail string }](s, c.status, c.method, c.path, c.body); !strings.Contains(got.Detail, c.says) {
+		got := call[struct{ Detail string }](s, c.status, c.method, c.path, c.body)
+		if !strings.Contains(got.Detail, c.says) {
 			t.Errorf("%s: %s", c.body, got.Detail)
 		}
 	}

@@ -83,7 +83,8 @@ func TestNoTimeslotIsUsedTwiceAndARefusalChangesNothing(t *testing.T) {
 		for range 100 {
 			before := users(t, d)
 			err := d.apply(drawMod(t))
-			if _, refused := errors.AsType[openflow.ErrorCode](err); err != nil && (!refused || !maps.Equal(before, users(t, d))) {
+			_, refused := errors.AsType[openflow.ErrorCode](err)
+			if err != nil && (!refused || !maps.Equal(before, users(t, d))) {
 				t.Fatalf("%v, and the table changed", err)
 			}
 			for _, group := range d.Groups() {

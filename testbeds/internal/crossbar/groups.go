@@ -46,7 +46,7 @@ func (d *Device) createVCG(e *entry) error {
 		adapt, _ = addendum.DecodeAction(e.actions[0])
 	}
 	switch {
-	case adapt == nil || adapt.Input || adapt.Adaptation != addendum.AdaptGFP || openflow.PortNumber(adapt.Port) != mapper:
+	case adapt == nil || adapt.Input || adapt.Adaptation != addendum.AdaptGFP || adapt.Port != uint16(mapper):
 		return refuse(openflow.ErrBadVCG, "a new VCG needs one CKT_OUTPUT, with GFP and the mapper")
 	case adapt.LCAS && d.node.Addendum.NoLCAS:
 		return refuse(openflow.ErrBadVCG, "the switch has no LCAS")

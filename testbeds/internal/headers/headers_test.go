@@ -51,7 +51,9 @@ func (s sample) frame(t *rapid.T) []byte {
 		Version: 4, TOS: s.DSCP<<2 | 1, Protocol: proto, SrcIP: s.Source[:4], DstIP: s.Target[:4],
 	}
 	if s.IPv6 {
-		ip = &layers.IPv6{Version: 6, TrafficClass: s.DSCP<<2 | 1, NextHeader: proto, SrcIP: s.Source[:], DstIP: s.Target[:]}
+		ip = &layers.IPv6{
+			Version: 6, TrafficClass: s.DSCP<<2 | 1, NextHeader: proto, SrcIP: s.Source[:], DstIP: s.Target[:],
+		}
 	}
 	udp := &layers.UDP{SrcPort: layers.UDPPort(s.SourcePort), DstPort: layers.UDPPort(s.TargetPort)}
 	tcp := &layers.TCP{SrcPort: layers.TCPPort(s.SourcePort), DstPort: layers.TCPPort(s.TargetPort)}
@@ -129,7 +131,7 @@ func TestADamagedFrameIsParsedAndEditedWithinItsBounds(t *testing.T) {
 			frame[at] = rapid.SampledFrom([]byte{0, 6, 17, 43, 44, 58, 0x4f, 0x81, 0xff}).Draw(t, "damage")
 		}
 		fields := drawSample(t).fields()
-		for length := range len(frame) {
+		for length := range frame {
 			var parsed Parsed
 			if parsed.Parse(1, frame[:length:length]) != (length >= 14) {
 				t.Fatalf("%d bytes", length)

@@ -30,7 +30,8 @@ const (
 	typeVLAN, typeServiceVLAN   = 0x8100, 0x88a8
 	typeNone                    = 0x05ff // what OpenFlow calls a frame with a length for its type
 
-	protoICMP, protoTCP, protoUDP, protoICMPv6 = 1, 6, 17, 58
+	protoICMP, protoTCP, protoUDP, protoICMPv6               = 1, 6, 17, 58
+	protoHopByHop, protoRouting, protoFragment, protoOptions = 0, 43, 44, 60
 )
 
 // Lengths of headers.
@@ -125,7 +126,6 @@ func (p *Parsed) parseIPv4(frame []byte, at int) {
 }
 
 func (p *Parsed) parseIPv6(frame []byte, at int) {
-	const hopByHop, routing, fragment, destination = 0, 43, 44, 60
 	ip := frame[at:]
 	if len(ip) < ipv6Length {
 		return
@@ -135,21 +135,22 @@ func (p *Parsed) parseIPv6(frame []byte, at int) {
 	p.Key[atDSCP], p.Key[atECN] = class>>2, class&3
 	copy(p.Key[atSource:], ip[8:ipv6Length])
 	next, first := ip[6], true
-	for at += ipv6Length; first && len(frame)-at >= 8; {
+	for at += ipv6Length; first && isExtension(next) && len(frame)-at >= 8; {
 		header := frame[at:]
-		if next == fragment {
+		if at += 8; next == protoFragment {
 			p.Fragment, first = true, order.Uint16(header[2:])>>3 == 0
-			at += 8
-		} else if next == hopByHop || next == routing || next == destination {
-			at += 8 + 8*int(header[1])
 		} else {
-			break
+			at += 8 * int(header[1])
 		}
 		next = header[0]
 	}
 	if p.Key[atProto] = next; first {
 		p.parseTransport(frame, at)
 	}
+}
+
+func isExtension(proto byte) bool {
+	return proto == protoHopByHop || proto == protoRouting || proto == protoFragment || proto == protoOptions
 }
 
 func (p *Parsed) parseTransport(frame []byte, at int) {

@@ -118,7 +118,8 @@ func (h *Host) frameTo(to topology.MAC, kind layers.EthernetType, inner ...gopac
 	buffer := gopacket.NewSerializeBuffer()
 	ethernet := &layers.Ethernet{DstMAC: to[:], SrcMAC: h.MAC[:], EthernetType: kind}
 	options := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	if gopacket.SerializeLayers(buffer, options, slices.Insert(inner, 0, gopacket.SerializableLayer(ethernet))...) != nil {
+	stack := append([]gopacket.SerializableLayer{ethernet}, inner...)
+	if gopacket.SerializeLayers(buffer, options, stack...) != nil {
 		return nil
 	}
 	return buffer.Bytes()

@@ -146,7 +146,8 @@ func (p *Plant) usable(near *membership, before *GroupState, paths []path) (work
 	nodes := p.network.Nodes
 	limit := min(nodes[near.end.Node].Addendum.DifferentialDelay, nodes[far.end.Node].Addendum.DifferentialDelay)
 	for _, candidate := range paths {
-		if low, high := min(fastest, candidate.delay), max(slowest, candidate.delay); candidate.far == far && high-low <= limit {
+		low, high := min(fastest, candidate.delay), max(slowest, candidate.delay)
+		if candidate.far == far && high-low <= limit {
 			working, fastest, slowest = append(working, candidate), low, high
 		}
 	}
