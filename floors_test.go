@@ -28,7 +28,7 @@ var floors = map[string]int{
 var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": true}
 
 // edges are the only packages above the first floor that may know OpenFlow.
-var edges = []string{"cmd/", "controller/internal/driver", "controller/internal/roadm", "testbeds"}
+var edges = []string{"cmd/", "controller/internal/driver", "testbeds"}
 
 func fault(importer, imported string) string {
 	from, _, _ := strings.Cut(importer, "/")

@@ -86,7 +86,7 @@ func checkTimeslots(network *topology.Network, node topology.NodeIndex, side Ter
 		return fmt.Errorf("%s has no SONET port %d", name, side.Port)
 	case first < 0 || first+size > timeslots:
 		return fmt.Errorf("port %d of %s has the timeslots 0 to %d, and %s does not fit there",
-			side.Port, name, timeslots-1, side.part())
+			side.Port, name, timeslots-1, side.Part())
 	case first%size != 0:
 		return fmt.Errorf("an %v begins at a multiple of %d, such as timeslot %d, not at %d",
 			side.Signal, size, first/size*size, first)

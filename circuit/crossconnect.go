@@ -17,9 +17,10 @@ type Termination struct {
 	Signal Signal
 }
 
-func (t Termination) String() string { return t.port() + ", " + t.part() }
+func (t Termination) String() string { return t.port() + ", " + t.Part() }
 
-func (t Termination) part() string {
+// Part names what is switched, without the port.
+func (t Termination) Part() string {
 	if t.Signal != NoSignal {
 		return fmt.Sprintf("%v at timeslot %d", t.Signal, t.Timeslot())
 	}
@@ -54,8 +55,8 @@ func (c CrossConnect) Collides(other CrossConnect) bool {
 }
 
 func (c CrossConnect) String() string {
-	if c.In.part() == c.Out.part() {
-		return fmt.Sprintf("%s to %s, %s", c.In.port(), c.Out.port(), c.In.part())
+	if c.In.Part() == c.Out.Part() {
+		return fmt.Sprintf("%s to %s, %s", c.In.port(), c.Out.port(), c.In.Part())
 	}
 	return fmt.Sprintf("%v to %v", c.In, c.Out)
 }

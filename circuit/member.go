@@ -71,10 +71,10 @@ func lineBetweenLegs(network *topology.Network, occupancy *Occupancy, from, to L
 	switch line, found := occupancy.lineBetween(network, near, far); {
 	case !found:
 		return line, fmt.Errorf("port %d of %s does not lead to port %d of %s", near.Port, nearName, far.Port, farName)
-	case from.Out.part() != to.In.part():
-		return line, fmt.Errorf("%s sends %s, and %s expects %s", nearName, from.Out.part(), farName, to.In.part())
+	case from.Out.Part() != to.In.Part():
+		return line, fmt.Errorf("%s sends %s, and %s expects %s", nearName, from.Out.Part(), farName, to.In.Part())
 	case to.In.Signal == NoSignal || int(to.In.Slot.High) > line.Timeslots:
-		return line, fmt.Errorf("%s has %d timeslots, and cannot carry %s", line.ID, line.Timeslots, to.In.part())
+		return line, fmt.Errorf("%s has %d timeslots, and cannot carry %s", line.ID, line.Timeslots, to.In.Part())
 	default:
 		return line, nil
 	}

@@ -54,7 +54,7 @@ func (s Slot) contains(other Slot) bool { return s.Low <= other.Low && other.Hig
 
 func (s Slot) String() string {
 	if s == WholePort() {
-		return "all frequencies"
+		return "the whole port"
 	}
 	return fmt.Sprintf("%v ± %v", s.Centre(), s.Width()/2)
 }

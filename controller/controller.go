@@ -8,19 +8,20 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"net"
 	"runtime"
 	"sync"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
+
 	"lightloom/circuit"
+	"lightloom/controller/internal/fabric"
 	"lightloom/controller/internal/feed"
-	"lightloom/controller/internal/ledger"
-	"lightloom/controller/internal/logqueue"
-	"lightloom/controller/internal/wait"
+	"lightloom/controller/internal/provision"
+	"lightloom/packet"
 	"lightloom/topology"
 )
-
-const defaultSetupTimeout = 30 * time.Second
 
 // Config is what a controller starts with.
 type Config struct {
@@ -32,82 +33,101 @@ type Config struct {
 	// SetupTimeout is how long a new service may wait for its devices before it is rolled back.
 	// Zero means 30 s.
 	SetupTimeout time.Duration
+	// PollInterval is how often the load of packet links is read. Zero means 1 s.
+	PollInterval time.Duration
+	// KnownSwitchesOnly turns away the packet switches that the network lacks.
+	KnownSwitchesOnly bool
+	// TrafficClasses are added to those in the ledger, and replace those with the same names.
+	TrafficClasses []TrafficClass
+	// Apps hear of the packet layer's events in this order, and see frames before forwarding does.
+	Apps []packet.App
 	// Log may be nil.
 	Log *slog.Logger
 }
 
 // Controller controls one network. Its methods may be called from many goroutines.
 type Controller struct {
+	engine       *provision.Engine
 	network      *topology.Network
-	nodes        []*node
-	setupTimeout time.Duration
-	log          *logqueue.Log
-	ledger       *ledger.Ledger
+	roll         roll
 	events       *feed.Feed[Event]
-	metrics      *metrics
-	// keys makes a retry that overtakes its original wait for that one's outcome.
-	keys wait.Locks
+	pollInterval time.Duration
 	// pondering has an element for each search through waypoints that is under way.
 	pondering chan struct{}
+	// editingClasses is held from a look at the classes until the change to them is durable.
+	editingClasses sync.Mutex
 
-	// mu guards what follows, and the changing fields of nodes and services. It is never held across
-	// I/O. A converge loop's own lock may be taken under it, and never the other way round.
-	mu        sync.Mutex
-	planner   *circuit.Planner
-	occupancy *circuit.Occupancy
-	// services holds those that are in the ledger and not finished.
-	services map[ledger.ServiceID]*service
-	lastID   ledger.ServiceID
-	// absent holds the nodes that are not connected, and since when.
-	absent map[topology.NodeIndex]time.Time
-	// ledgerErr is the failure of the last commit, or nil.
-	ledgerErr error
-	closed    bool
+	// The engine's lock guards the rest.
+	planner *circuit.Planner
+	classes []TrafficClass
+	bundles map[*service]*bundleWatch
 }
 
 // Open starts a controller on its ledger. It touches no device before [Controller.ServeOpenFlow].
 func Open(ctx context.Context, config Config) (*Controller, error) {
 	c := &Controller{
-		setupTimeout: cmp.Or(config.SetupTimeout, defaultSetupTimeout),
-		log:          logqueue.Start(cmp.Or(config.Log, slog.New(slog.DiscardHandler))),
-		pondering:    make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)),
-		events:       newEventFeed(),
-		services:     map[ledger.ServiceID]*service{},
-		absent:       map[topology.NodeIndex]time.Time{},
+		events: newEventFeed(), pollInterval: cmp.Or(config.PollInterval, time.Second),
+		pondering: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), bundles: map[*service]*bundleWatch{},
 	}
-	c.metrics = newMetrics(c)
 	var err error
-	if c.ledger, err = ledger.Open(config.DataDir, c.committed); err != nil {
-		c.log.Close()
+	c.engine, err = provision.Open(provision.Config{
+		DataDir: config.DataDir, Network: config.Network, DefaultNetwork: config.DefaultNetwork,
+		SetupTimeout: config.SetupTimeout, KnownSwitchesOnly: config.KnownSwitchesOnly, Log: config.Log,
+		Kinds: kinds, Observer: observer{c},
+		Fabric: fabric.Config{Apps: config.Apps, Observe: c.observePackets, Build: c.buildOnDemand},
+	})
+	if err != nil {
 		return nil, err
 	}
-	if err := c.resume(ctx, config); err != nil {
+	if err := c.resume(ctx, config.TrafficClasses); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
 }
 
-// Close writes what is queued, and closes the ledger. The light stays on.
-func (c *Controller) Close() error {
-	c.mu.Lock()
-	c.closed = true
-	for _, s := range c.services {
-		s.stopTimer()
+func (c *Controller) resume(ctx context.Context, classes []TrafficClass) error {
+	if err := c.engine.Load(ctx); err != nil {
+		return err
 	}
-	c.mu.Unlock()
-	defer c.log.Close()
-	return c.ledger.Close()
+	c.network = c.engine.Network
+	c.roll, c.planner = newRoll(c.network), circuit.NewPlanner(c.network, circuit.DefaultK)
+	if err := c.engine.Resume(ctx); err != nil {
+		return err
+	}
+	return c.resumeClasses(ctx, classes)
 }
+
+// ServeOpenFlow takes the connections of devices, plain or TLS as the listener is, until ctx ends.
+// It then closes the listener, and returns once every device has been let go. Call it once.
+func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) error {
+	var chores sync.WaitGroup
+	defer chores.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	chores.Go(func() { c.engine.Fabric.Run(ctx) })
+	chores.Go(func() { c.tendBundles(ctx) })
+	return c.engine.Serve(ctx, listener)
+}
+
+// Close writes what is queued, and closes the ledger. The light stays on, and frames keep flowing.
+func (c *Controller) Close() error { return c.engine.Close() }
 
 // Network returns the network under control.
 func (c *Controller) Network() *topology.Network { return c.network }
 
+// Metrics returns the controller's figures, for a Prometheus registry.
+func (c *Controller) Metrics() []prometheus.Collector { return c.engine.Metrics() }
+
 // Ready says why the controller cannot take writes, or returns nil.
 func (c *Controller) Ready() error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.closed {
-		return unavailable(ledger.ErrClosed)
-	}
-	return unavailable(c.ledgerErr)
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	return asRefusal(c.engine.Ready())
+}
+
+// Absent returns the number of the network's nodes whose device is not connected, or not yet up to date.
+func (c *Controller) Absent() int {
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	return c.engine.Absent()
 }

@@ -1,101 +1,102 @@
 package controller
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 	"lightloom/topology"
 )
 
-// CrossConnectRequest asks for one slot to be switched between two ports of one node, both ways.
-type CrossConnectRequest struct {
-	Name         string              `json:"name,omitempty"`
-	Node         string              `json:"node"`
-	InPort       topology.PortNumber `json:"in_port"`
-	OutPort      topology.PortNumber `json:"out_port"`
-	FrequencyTHz *float64            `json:"frequency_thz"`
-	// WidthGHz is 50 by default.
-	WidthGHz *float64 `json:"width_ghz,omitempty"`
+// CrossConnect is a two-way cross-connect: one that was asked for by itself, or one node's share of
+// a lightpath or of a VCG's member, whose state it shares.
+type CrossConnect struct {
+	Status
+	CrossConnectRequest
+	// Lightpath or VCG is the id of what it belongs to.
+	Lightpath string `json:"lightpath,omitempty"`
+	VCG       string `json:"vcg,omitempty"`
 }
 
-// CrossConnect is a two-way cross-connect: one that was asked for by itself, or one node's share of
-// a lightpath. In a dry run it has no id or state.
-type CrossConnect struct {
-	ID     string `json:"id,omitempty"`
-	State  State  `json:"state,omitempty"`
-	Reason string `json:"reason,omitempty"`
-	CrossConnectRequest
-	// Lightpath is the id of the lightpath that it belongs to, whose state and name it shares.
-	Lightpath string `json:"lightpath,omitempty"`
+// CrossConnectChange holds the fields of a cross-connect that are to change.
+type CrossConnectChange struct {
+	Name        *string             `json:"name,omitempty"`
+	OutPort     topology.PortNumber `json:"out_port,omitempty"`
+	OutTimeslot *circuit.Timeslot   `json:"out_timeslot,omitempty"`
 }
+
+type crossConnectTerms struct{ provision.Layout }
+
+func (*crossConnectTerms) Place(*provision.Engine, *service) error { return nil }
 
 // CreateCrossConnect claims and makes a single cross-connect.
 func (c *Controller) CreateCrossConnect(ctx context.Context, r CrossConnectRequest, o Options) (CrossConnect, error) {
-	leg, err := resolveCrossConnect(c.network, &r)
+	leg, err := resolveCrossConnect(c.network, r)
 	if err != nil {
 		return CrossConnect{}, err
 	}
 	plan := func() (*service, error) {
-		for _, claim := range leg.Claims(c.network) {
-			if !c.occupancy.Free(claim) {
-				return nil, refuse(problem.NoSpectrum, "%v is not free on port %d of %s%s",
-					leg.In.Slot, claim.Port.Port, r.Node, c.holderOf(claim))
-			}
+		if err := c.checkFree(leg, nil); err != nil {
+			return nil, err
 		}
-		return newService(c.network, crossConnectKind, r.Name, []circuit.Leg{leg}), nil
+		return c.engine.NewService(crossConnectKind, r.Name, &crossConnectTerms{}, []circuit.Leg{leg})
 	}
-	s, err := c.grant(ctx, order{fingerprint: fingerprintOf(r), plan: plan}, o)
-	return c.showCrossConnect(s, 0, err)
+	r = requestFor(r.Name, c.network.Nodes[leg.Node].Name, leg.CrossConnect)
+	return shown(c, c.firstCrossConnect)(grant(ctx, c, r, plan, o))
 }
 
-func resolveCrossConnect(network *topology.Network, r *CrossConnectRequest) (circuit.Leg, error) {
-	node, err := findNode(network, "node", r.Node)
-	if err != nil {
-		return circuit.Leg{}, err
+// checkFree refuses a leg that claims what is taken, other than the claims that are its own already.
+func (c *Controller) checkFree(leg circuit.Leg, own []circuit.Claim) error {
+	for i, claim := range leg.Claims(c.network) {
+		if slices.Contains(own, claim) || c.engine.Occupancy.Free(claim) {
+			continue
+		}
+		side, holder := [2]circuit.Termination{leg.In, leg.Out}[i], ""
+		if holders := c.holdersOf(claim); len(holders) > 0 {
+			holder = ": " + holders[0] + " has it"
+		}
+		return refuse(problem.NoSpectrum, "%s is not free on port %d of %s%s",
+			side.Part(), claim.Port.Port, c.network.Nodes[leg.Node].Name, holder)
 	}
-	if r.FrequencyTHz == nil {
-		return circuit.Leg{}, invalid("frequency_thz", errors.New("a centre frequency is needed, such as 193.1"))
-	}
-	centre, width, err := resolveSlot(network.Band, r.FrequencyTHz, r.WidthGHz)
-	if err != nil {
-		return circuit.Leg{}, err
-	}
-	r.Node, r.WidthGHz = network.Nodes[node].Name, new(width.GHz())
-	leg := circuit.NewLeg(node, r.InPort, r.OutPort, circuit.SlotAround(centre, width))
-	if err := leg.Check(network); err != nil {
-		return circuit.Leg{}, refuse(problem.Invalid, "%v", err)
-	}
-	return leg, checkName(r.Name)
+	return nil
 }
 
-// holderOf returns the end of a message that names the service with a part of the claim, if one has.
-func (c *Controller) holderOf(wanted circuit.Claim) string {
-	for _, s := range c.nodes[wanted.Port.Node].services() {
-		for _, leg := range s.legs {
+// holdersOf returns the ids of the services that have a part of the claim, or of their bundles.
+func (c *Controller) holdersOf(wanted circuit.Claim) (ids []string) {
+	for _, s := range c.engine.Nodes[wanted.Port.Node].Services() {
+		for _, leg := range s.Legs {
 			for _, held := range leg.Claims(c.network) {
-				if held.Port == wanted.Port && held.Slot.Overlaps(wanted.Slot) {
-					return ": " + s.id() + " has it"
+				id := cmp.Or(s.Bundle, s).ID()
+				if held.Port == wanted.Port && held.Slot.Overlaps(wanted.Slot) && !slices.Contains(ids, id) {
+					ids = append(ids, id)
 				}
 			}
 		}
 	}
-	return ""
+	return ids
 }
 
 // CrossConnect returns a cross-connect, live or finished.
 func (c *Controller) CrossConnect(ctx context.Context, id string) (CrossConnect, error) {
-	k, service, leg := splitCrossConnectID(id)
-	s, err := c.find(ctx, k, service)
-	if _, unknown := errors.AsType[*Refusal](err); unknown || (err == nil && leg >= len(s.terms.Legs)) {
-		err = crossConnectKind.notFound(id)
+	k, whole, leg := splitCrossConnectID(id)
+	s, err := c.engine.Find(ctx, k, whole)
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	if _, unknown := errors.AsType[*problem.Problem](err); unknown || (err == nil && leg >= len(s.Layout().Legs)) {
+		err = crossConnectKind.NotFound(id)
 	}
-	return c.showCrossConnect(s, leg, err)
+	if err != nil {
+		return CrossConnect{}, asRefusal(err)
+	}
+	return c.crossConnect(s, leg), nil
 }
 
 // CrossConnects lists the live cross-connects of one node or, if its name is empty, of all.
@@ -108,16 +109,16 @@ func (c *Controller) CrossConnects(node string, paging Paging) (Page[CrossConnec
 		node = c.network.Nodes[index].Name
 	}
 	k, lastService, lastLeg := splitCrossConnectID(paging.Cursor)
-	last, err := paging.after(func(string) (ledger.ServiceID, bool) { return k.parse(lastService) })
+	last, err := paging.after(func(string) (ledger.ServiceID, bool) { return k.Parse(lastService) })
 	if err != nil {
 		return Page[CrossConnect]{}, err
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.engine.Lock()
+	defer c.engine.Unlock()
 	items := []CrossConnect{}
-	for _, s := range c.live(func(s *service) bool { return s.ID >= last }) {
-		for i, leg := range s.terms.Legs {
-			if (s.ID > last || i > lastLeg) && (node == "" || leg.Node == node) && len(items) <= paging.limit() {
+	for _, s := range c.engine.Live(func(s *service) bool { return s.Number >= last }) {
+		for i, leg := range s.Layout().Legs {
+			if (s.Number > last || i > lastLeg) && (node == "" || leg.Node == node) && len(items) <= paging.limit() {
 				items = append(items, c.crossConnect(s, i))
 			}
 		}
@@ -125,46 +126,82 @@ func (c *Controller) CrossConnects(node string, paging Paging) (Page[CrossConnec
 	return newPage(items, paging, func(x CrossConnect) string { return x.ID }), nil
 }
 
-// DeleteCrossConnect releases a cross-connect that was asked for by itself.
-func (c *Controller) DeleteCrossConnect(ctx context.Context, id string, wait time.Duration) (CrossConnect, error) {
-	if found, err := c.CrossConnect(ctx, id); err == nil && found.Lightpath != "" {
-		return CrossConnect{}, refuse(problem.Conflict, "%s is part of %s; delete that lightpath", id, found.Lightpath)
-	}
-	s, err := c.find(ctx, crossConnectKind, id)
-	if err != nil {
+// ChangeCrossConnect renames a cross-connect that was asked for by itself, or turns it to another output.
+// The old output stays claimed until the device has confirmed the new one.
+func (c *Controller) ChangeCrossConnect(
+	ctx context.Context, id string, change CrossConnectChange, wait time.Duration,
+) (CrossConnect, error) {
+	if err := c.checkAlone(ctx, id); err != nil {
 		return CrossConnect{}, err
 	}
-	return c.showCrossConnect(s, 0, c.release(ctx, s, wait))
+	s, err := c.engine.Find(ctx, crossConnectKind, id)
+	if err == nil {
+		err = c.change(ctx, s, change.Name, wait, func() (<-chan error, error) { return c.turn(s, change) })
+	}
+	return shown(c, c.firstCrossConnect)(s, err)
+}
+
+func (c *Controller) turn(s *service, change CrossConnectChange) (<-chan error, error) {
+	if change.OutPort == 0 && change.OutTimeslot == nil {
+		return nil, nil
+	} else if !s.Wanted() {
+		return nil, provision.ErrBusy
+	}
+	r := c.crossConnect(s, 0).CrossConnectRequest
+	r.OutPort, r.OutTimeslot = cmp.Or(change.OutPort, r.OutPort), change.OutTimeslot
+	leg, err := resolveCrossConnect(c.network, r)
+	if err != nil || leg == s.Legs[0] {
+		return nil, err
+	}
+	own := s.Legs[0].Claims(c.network)
+	if err := c.checkFree(leg, own[:]); err != nil {
+		return nil, err
+	}
+	return c.engine.Amend(s, provision.Change{Terms: &crossConnectTerms{}, Legs: []circuit.Leg{leg}})
+}
+
+// DeleteCrossConnect releases a cross-connect that was asked for by itself.
+func (c *Controller) DeleteCrossConnect(ctx context.Context, id string, wait time.Duration) (CrossConnect, error) {
+	if err := c.checkAlone(ctx, id); err != nil {
+		return CrossConnect{}, err
+	}
+	return shown(c, c.firstCrossConnect)(c.release(ctx, crossConnectKind, id, wait))
+}
+
+func (c *Controller) checkAlone(ctx context.Context, id string) error {
+	switch found, err := c.CrossConnect(ctx, id); {
+	case found.Lightpath != "":
+		return refuse(problem.Conflict, "%s is part of %s; delete that lightpath", id, found.Lightpath)
+	case found.VCG != "":
+		return refuse(problem.Conflict, "%s is part of %s; change or delete that", id, found.VCG)
+	default:
+		return err
+	}
 }
 
 // splitCrossConnectID knows that the second leg of lightpath lp-7 is called lp-7.2.
-func splitCrossConnectID(id string) (k kind, service string, leg int) {
-	service, suffix, _ := strings.Cut(id, ".")
-	if place, err := strconv.Atoi(suffix); err == nil && place > 0 {
-		return lightpathKind, service, place - 1
+func splitCrossConnectID(id string) (k *provision.Kind, whole string, leg int) {
+	whole, suffix, _ := strings.Cut(id, ".")
+	switch place, err := strconv.Atoi(suffix); {
+	case err != nil || place < 1:
+		return crossConnectKind, id, 0
+	case strings.HasPrefix(whole, memberKind.Prefix):
+		return memberKind, whole, place - 1
+	default:
+		return lightpathKind, whole, place - 1
 	}
-	return crossConnectKind, id, 0
 }
 
-func (c *Controller) showCrossConnect(s *service, leg int, err error) (CrossConnect, error) {
-	if err != nil {
-		return CrossConnect{}, err
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.crossConnect(s, leg), nil
-}
+func (c *Controller) firstCrossConnect(s *service) CrossConnect { return c.crossConnect(s, 0) }
 
 func (c *Controller) crossConnect(s *service, i int) CrossConnect {
-	leg := s.terms.Legs[i]
-	x := CrossConnect{State: s.state(), Reason: c.reason(s), CrossConnectRequest: CrossConnectRequest{
-		Name: s.Name, Node: leg.Node, InPort: leg.In, OutPort: leg.Out,
-		FrequencyTHz: new(leg.slot().Centre().THz()), WidthGHz: new(leg.slot().Width().GHz()),
-	}}
-	if s.terms.Route != nil {
-		x.ID, x.Lightpath = s.id()+"."+strconv.Itoa(i+1), s.id()
-	} else if s.ID != 0 {
-		x.ID = s.id()
+	leg := s.Layout().Legs[i]
+	x := CrossConnect{Status: c.status(s), CrossConnectRequest: requestFor(s.Name, leg.Node, leg.CrossConnect())}
+	switch s.Kind {
+	case lightpathKind:
+		x.ID, x.Lightpath = s.ID()+"."+strconv.Itoa(i+1), s.ID()
+	case memberKind:
+		x.ID, x.VCG = s.ID()+"."+strconv.Itoa(i+1), s.Layout().PartOf
 	}
 	return x
 }

@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"lightloom/controller/internal/feed"
+	"lightloom/controller/internal/provision"
+	"lightloom/packet"
+	"lightloom/topology"
 )
 
 const (
@@ -21,13 +24,21 @@ type EventID uint64
 type Event struct {
 	ID   EventID   `json:"id,string"`
 	Time time.Time `json:"time"`
-	// Type is "lightpath", "cross_connect", "link" or "node"; or "resync", which says that events
-	// were missed, and that the reader should list again what it cares for.
-	Type         string        `json:"type"`
-	Lightpath    *Lightpath    `json:"lightpath,omitempty"`
-	CrossConnect *CrossConnect `json:"cross_connect,omitempty"`
-	Link         *Link         `json:"link,omitempty"`
-	Node         *Node         `json:"node,omitempty"`
+	// Type is the JSON name of one of the fields below; or "resync", which says that events were missed,
+	// and that the reader should list again what it cares for.
+	Type         string             `json:"type"`
+	Lightpath    *Lightpath         `json:"lightpath,omitempty"`
+	CrossConnect *CrossConnect      `json:"cross_connect,omitempty"`
+	Flow         *Flow              `json:"flow,omitempty"`
+	PacketLink   *PacketLink        `json:"packet_link,omitempty"`
+	VCG          *VCG               `json:"vcg,omitempty"`
+	TDMLink      *TDMLink           `json:"tdm_link,omitempty"`
+	Bandwidth    *BandwidthDecision `json:"bandwidth,omitempty"`
+	TrafficClass *TrafficClass      `json:"traffic_class,omitempty"`
+	Host         *Host              `json:"host,omitempty"`
+	Adjacency    *Adjacency         `json:"adjacency,omitempty"`
+	Link         *Link              `json:"link,omitempty"`
+	Node         *Node              `json:"node,omitempty"`
 }
 
 // newEventFeed counts on from the clock, so that an id from before a restart is seen to be too old.
@@ -42,20 +53,76 @@ func (c *Controller) LastEvent() EventID { return EventID(c.events.Last()) }
 func (c *Controller) EventsAfter(ctx context.Context, id EventID) ([]Event, error) {
 	events, follow, err := c.events.After(ctx, feed.Position(id), eventsAtOnce)
 	if EventID(follow) != id {
-		events = slices.Insert(events, 0, Event{ID: EventID(follow), Time: now(), Type: "resync"})
+		events = slices.Insert(events, 0, Event{ID: EventID(follow), Time: provision.Now(), Type: "resync"})
 	}
 	return events, err
 }
 
 func (c *Controller) publish(event Event) {
 	c.events.Publish(func(position feed.Position) Event {
-		event.ID, event.Time = EventID(position), now()
+		event.ID, event.Time = EventID(position), provision.Now()
 		return event
 	})
 }
 
-// report tells all who wait or listen that a service has changed.
-func (c *Controller) report(s *service) {
-	s.changed.Raise()
-	c.publish(s.kind.event(c, s))
+// observer is the controller as the engine sees it.
+type observer struct{ *Controller }
+
+func (o observer) ServiceResumed(s *service) { o.follow(s) }
+
+func (o observer) ServiceChanged(s *service) {
+	o.follow(s)
+	switch s.Kind {
+	case lightpathKind:
+		o.publish(Event{Type: "lightpath", Lightpath: new(o.lightpath(s))})
+	case crossConnectKind:
+		o.publish(Event{Type: "cross_connect", CrossConnect: new(o.crossConnect(s, 0))})
+	case flowKind:
+		o.publish(Event{Type: "flow", Flow: new(o.flow(s))})
+	}
+	if s.Bundle != nil {
+		s = s.Bundle // A bundle shows its members, so their news is its own.
+	}
+	switch s.Kind {
+	case packetLinkKind:
+		o.publish(Event{Type: "packet_link", PacketLink: new(o.packetLink(s))})
+	case vcgKind:
+		o.publish(Event{Type: "vcg", VCG: new(o.vcg(s))})
+	case tdmLinkKind:
+		o.publish(Event{Type: "tdm_link", TDMLink: new(o.tdmLink(s))})
+	}
+}
+
+// follow passes on what a service means for the layer above it.
+func (c *Controller) follow(s *service) {
+	switch {
+	case s.Kind == flowKind:
+		c.followFlow(s)
+	case s.Bundle != nil:
+		c.followBundle(s.Bundle)
+	case s.Kind.Bundle:
+		c.followBundle(s)
+	}
+}
+
+func (o observer) NodeChanged(n *provision.Node) {
+	o.publish(Event{Type: "node", Node: new(o.node(n))})
+}
+
+func (o observer) LinkChanged(link topology.LinkIndex) {
+	o.publish(Event{Type: "link", Link: new(o.link(link))})
+}
+
+// observePackets hears from the fabric, without the engine's lock.
+func (c *Controller) observePackets(event packet.Event) {
+	switch event := event.(type) {
+	case packet.HostSeen:
+		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "located"))})
+	case packet.HostLost:
+		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "lost"))})
+	case packet.LinkUp:
+		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "up"))})
+	case packet.LinkDown:
+		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "down"))})
+	}
 }

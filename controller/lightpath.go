@@ -5,21 +5,19 @@ import (
 	"time"
 
 	"lightloom/circuit"
-	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/provision"
 	"lightloom/topology"
 )
 
-// Lightpath is a lightpath as it stands. In a dry run it has no id, state or times.
+// Lightpath is a lightpath as it stands.
 type Lightpath struct {
-	ID    string `json:"id,omitempty"`
-	State State  `json:"state,omitempty"`
-	// Reason says why the lightpath is down or failed, or what it is waiting for.
-	Reason string `json:"reason,omitempty"`
+	Status
 	// LightpathRequest is the request with all that was left to the controller filled in.
 	LightpathRequest
-	Route     Route     `json:"route"`
-	CreatedAt time.Time `json:"created_at,omitzero"`
-	UpdatedAt time.Time `json:"updated_at,omitzero"`
+	Route Route `json:"route"`
+	// PartOf is the id of the packet link or TDM link that the lightpath was built for.
+	PartOf string `json:"part_of,omitempty"`
+	Times
 }
 
 // Route is a way through the network.
@@ -35,6 +33,42 @@ type LightpathChange struct {
 	Name *string `json:"name,omitempty"`
 }
 
+type lightpathTerms struct {
+	provision.Layout
+	Request LightpathRequest `json:"request"`
+	Route   Route            `json:"route"`
+}
+
+func (t *lightpathTerms) Place(e *provision.Engine, s *service) error {
+	if len(s.Legs) != len(t.Legs) {
+		return nil // It is leaving, and has lost nodes.
+	}
+	route, err := circuit.RouteOf(e.Network, s.Legs)
+	if err != nil {
+		return err
+	}
+	links := make([]string, len(route.Links))
+	for i, link := range route.Links {
+		links[i] = e.Network.Links[link].ID
+	}
+	if t.Route = newRoute(e.Network, route.Nodes, links, route.Length); s.Bundle != nil {
+		return checkClients(e.Network, s)
+	}
+	return nil
+}
+
+func newRoute(network *topology.Network, nodes []topology.NodeIndex, links []string, length topology.Length) Route {
+	route := Route{
+		Nodes: make([]string, len(nodes)), Links: links, KM: length.KM(), LatencyMS: milliseconds(circuit.Latency(length)),
+	}
+	for i, node := range nodes {
+		route.Nodes[i] = network.Nodes[node].Name
+	}
+	return route
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+
 // CreateLightpath plans a lightpath, commits it and hands it to the devices.
 func (c *Controller) CreateLightpath(ctx context.Context, r LightpathRequest, options Options) (Lightpath, error) {
 	wish, err := resolveLightpath(c.network, r)
@@ -42,97 +76,40 @@ func (c *Controller) CreateLightpath(ctx context.Context, r LightpathRequest, op
 		return Lightpath{}, err
 	}
 	plan := func() (*service, error) { return c.planLightpath(ctx, wish) }
-	return c.showLightpath(c.grant(ctx, order{fingerprint: fingerprintOf(wish.named), plan: plan}, options))
+	return shown(c, c.lightpath)(grant(ctx, c, wish.named, plan, options))
 }
 
 // Lightpath returns a lightpath, live or finished.
 func (c *Controller) Lightpath(ctx context.Context, id string) (Lightpath, error) {
-	return c.showLightpath(c.find(ctx, lightpathKind, id))
+	return shown(c, c.lightpath)(c.engine.Find(ctx, lightpathKind, id))
 }
 
 // Lightpaths lists the lightpaths that are in one of states, oldest first. With no states, it lists
 // those that have neither ended nor failed.
 func (c *Controller) Lightpaths(ctx context.Context, states []State, paging Paging) (Page[Lightpath], error) {
-	after, err := paging.after(lightpathKind.parse)
-	if err != nil {
-		return Page[Lightpath]{}, err
-	}
-	services, err := c.list(ctx, lightpathKind, states, after, paging.limit()+1)
-	if err != nil {
-		return Page[Lightpath]{}, err
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	lightpaths := make([]Lightpath, len(services))
-	for i, s := range services {
-		lightpaths[i] = c.lightpath(s)
-	}
-	return newPage(lightpaths, paging, func(l Lightpath) string { return l.ID }), nil
+	return list(ctx, c, lightpathKind, states, paging, c.lightpath)
 }
 
 // ChangeLightpath changes a lightpath without touching its light.
 func (c *Controller) ChangeLightpath(ctx context.Context, id string, change LightpathChange) (Lightpath, error) {
-	s, err := c.find(ctx, lightpathKind, id)
-	if err != nil || change.Name == nil {
-		return c.showLightpath(s, err)
+	s, err := c.engine.Find(ctx, lightpathKind, id)
+	if err == nil {
+		err = c.rename(s, change.Name)
 	}
-	if err := checkName(*change.Name); err != nil {
-		return Lightpath{}, err
-	}
-	c.mu.Lock()
-	outcome := c.write(ledger.Rename{Service: s.ID, Name: *change.Name}, func(err error) {
-		if err == nil {
-			s.Name = *change.Name
-			c.report(s)
-		}
-	})
-	c.mu.Unlock()
-	return c.showLightpath(s, <-outcome)
+	return shown(c, c.lightpath)(s, err)
 }
 
 // DeleteLightpath releases a lightpath, and waits up to wait for the devices to let go of it.
 // Deleting one that is already leaving or finished changes nothing.
 func (c *Controller) DeleteLightpath(ctx context.Context, id string, wait time.Duration) (Lightpath, error) {
-	s, err := c.find(ctx, lightpathKind, id)
-	if err != nil {
-		return Lightpath{}, err
-	}
-	return c.showLightpath(s, c.release(ctx, s, wait))
-}
-
-func newRoute(network *topology.Network, route circuit.Route) *Route {
-	named := &Route{
-		Nodes: make([]string, len(route.Nodes)), Links: make([]string, len(route.Links)),
-		KM: route.Length.KM(), LatencyMS: float64(route.Latency()) / float64(time.Millisecond),
-	}
-	for i, node := range route.Nodes {
-		named.Nodes[i] = network.Nodes[node].Name
-	}
-	for i, link := range route.Links {
-		named.Links[i] = network.Links[link].ID
-	}
-	return named
-}
-
-func (c *Controller) showLightpath(s *service, err error) (Lightpath, error) {
-	if err != nil {
-		return Lightpath{}, err
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.lightpath(s), nil
+	return shown(c, c.lightpath)(c.release(ctx, lightpathKind, id, wait))
 }
 
 func (c *Controller) lightpath(s *service) Lightpath {
-	l := Lightpath{
-		State: s.state(), Reason: c.reason(s), LightpathRequest: *s.terms.Request, Route: *s.terms.Route,
-		CreatedAt: s.Created, UpdatedAt: s.Updated,
-	}
-	if s.ID != 0 {
-		l.ID = s.id()
-	}
-	first, last := s.terms.Legs[0], s.terms.Legs[len(s.terms.Legs)-1]
+	t := s.Terms.(*lightpathTerms)
+	l := Lightpath{Status: c.status(s), LightpathRequest: t.Request, Route: t.Route, PartOf: t.PartOf, Times: timesOf(s)}
+	first, last := t.Legs[0], t.Legs[len(t.Legs)-1]
 	l.Name, l.FromPort, l.ToPort = s.Name, first.In, last.Out
-	l.FrequencyTHz = new(first.slot().Centre().THz())
+	l.FrequencyTHz = new(first.CrossConnect().In.Slot.Centre().THz())
 	return l
 }

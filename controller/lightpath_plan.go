@@ -15,21 +15,24 @@ func (c *Controller) planLightpath(ctx context.Context, wish lightpathWish) (*se
 	var planned circuit.Lightpath
 	found := false
 	if len(wish.Via) == 0 {
-		planned, found = c.planner.Find(c.occupancy, around(wish.Request, c.lostNodes()))
+		planned, found = c.planner.Find(c.engine.Occupancy, around(wish.Request, c.engine.LostNodes()))
 	}
 	for !found {
-		c.mu.Unlock()
+		c.engine.Unlock()
 		route, err := c.ponder(ctx, wish)
-		c.mu.Lock()
+		c.engine.Lock()
 		if err != nil {
 			return nil, err
 		}
-		planned, found = c.planner.Fit(c.occupancy, wish.Request, route)
+		planned, found = c.planner.Fit(c.engine.Occupancy, wish.Request, route)
 	}
-	s := newService(c.network, lightpathKind, wish.named.Name, planned.Legs(c.network))
-	wish.named.Name = "" // The name can change, so it has a column of its own.
-	s.terms.Request, s.terms.Route = new(wish.named), newRoute(c.network, planned.Route)
-	return s, nil
+	return c.newLightpath(wish.named, planned)
+}
+
+func (c *Controller) newLightpath(r LightpathRequest, planned circuit.Lightpath) (*service, error) {
+	terms := &lightpathTerms{Request: r}
+	terms.Request.Name = "" // The name can change, so it has a column of its own.
+	return c.engine.NewService(lightpathKind, r.Name, terms, planned.Legs(c.network))
 }
 
 // ponder returns a route that had room a moment ago, or the refusal with its offers.
@@ -42,9 +45,9 @@ func (c *Controller) ponder(ctx context.Context, wish lightpathWish) (circuit.Ro
 			return circuit.Route{}, ctx.Err()
 		}
 	}
-	c.mu.Lock()
-	occupancy, lost := c.occupancy.Clone(), c.lostNodes()
-	c.mu.Unlock()
+	c.engine.Lock()
+	occupancy, lost := c.engine.Occupancy.Clone(), c.engine.LostNodes()
+	c.engine.Unlock()
 	planner := circuit.NewPlanner(c.network, 1)
 	if len(lost) > 0 {
 		if planned, found := planner.Find(occupancy, around(wish.Request, lost)); found {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -17,6 +18,7 @@ import (
 const (
 	defaultWidth  = 50 * topology.GHz
 	maxNameLength = 200
+	maxAvoid      = 1000
 )
 
 // LightpathRequest asks for a lightpath. Only From and To are needed.
@@ -62,10 +64,10 @@ func resolveLightpath(network *topology.Network, r LightpathRequest) (lightpathW
 }
 
 func (w *lightpathWish) resolveEnds() (err error) {
-	if w.From, err = findNode(w.network, "from", w.named.From); err != nil {
+	if w.From, err = findROADM(w.network, "from", w.named.From); err != nil {
 		return err
 	}
-	if w.To, err = findNode(w.network, "to", w.named.To); err != nil {
+	if w.To, err = findROADM(w.network, "to", w.named.To); err != nil {
 		return err
 	}
 	from, to := &w.network.Nodes[w.From], &w.network.Nodes[w.To]
@@ -82,6 +84,15 @@ func findNode(network *topology.Network, field, name string) (topology.NodeIndex
 	}
 	node, err := network.FindNode(name)
 	return node, invalid(field, err)
+}
+
+func findROADM(network *topology.Network, field, name string) (topology.NodeIndex, error) {
+	index, err := findNode(network, field, name)
+	if node := &network.Nodes[index]; err == nil && !node.Kind.SwitchesLight() {
+		err = invalid(field, fmt.Errorf("%s, and a lightpath joins ROADMs; a packet link or a TDM link builds "+
+			"one between other nodes", node.Describe()))
+	}
+	return index, err
 }
 
 func checkAddDrop(node *topology.Node, field string, port topology.PortNumber) error {
@@ -133,14 +144,21 @@ func (w *lightpathWish) resolvePolicy() error {
 	if r := w.named.Recovery; r != "restore" && r != "none" {
 		return invalid("recovery", fmt.Errorf(`this version takes "restore" or "none", not %s`, suggest.Quote(r)))
 	}
-	if ms := w.named.MaxLatencyMS; ms != nil {
-		const longest = 1e6
-		if positive := *ms > 0; !positive || *ms > longest {
-			return invalid("max_latency_ms", fmt.Errorf("%v: it must be above 0 and at most %.0f", *ms, longest))
-		}
-		w.MaxLatency = max(time.Duration(*ms*float64(time.Millisecond)+0.5), 1)
+	var err error
+	w.MaxLatency, err = resolveDuration("max_latency_ms", w.named.MaxLatencyMS, time.Millisecond)
+	return err
+}
+
+// resolveDuration returns zero for a field that was left out.
+func resolveDuration(field string, value *float64, unit time.Duration) (time.Duration, error) {
+	const most = 1e6
+	if value == nil {
+		return 0, nil
 	}
-	return nil
+	if positive := *value > 0; !positive || *value > most {
+		return 0, invalid(field, fmt.Errorf("%v: it must be above 0 and at most %.0f", *value, most))
+	}
+	return max(time.Duration(*value*float64(unit)+0.5), 1), nil
 }
 
 func checkName(name string) error {
@@ -170,4 +188,67 @@ func (w *lightpathWish) relaxedTo(alternative circuit.Request) LightpathRequest 
 		r.Avoid = nil
 	}
 	return r
+}
+
+func (w *lightpathWish) resolveVia() error {
+	places, err := findPlaces(w.network, "via", w.named.Via, circuit.MaxVia)
+	if err != nil {
+		return err
+	}
+	w.named.Via = nil
+	for i, place := range places {
+		w.named.Via = append(w.named.Via, place.Name)
+		waypoint := circuit.ViaNode(place.Node)
+		switch {
+		case place.Kind == topology.RiskPlace:
+			return invalid("via", fmt.Errorf("%s is a risk group; name a node or a link", place.Name))
+		case place.Kind == topology.LinkPlace:
+			waypoint = circuit.ViaLink(place.Links[0])
+		case place.Node == w.From && i == 0, place.Node == w.To && i == len(places)-1:
+			continue // A route that is written out whole names its ends too.
+		case place.Node == w.From || place.Node == w.To:
+			return invalid("via", fmt.Errorf("%s is an end of the lightpath, so the route cannot pass it", place.Name))
+		}
+		if slices.Contains(w.Via, waypoint) {
+			return invalid("via", fmt.Errorf("%s is named twice, and a route passes nothing twice", place.Name))
+		}
+		w.Via = append(w.Via, waypoint)
+	}
+	return nil
+}
+
+func (w *lightpathWish) resolveAvoid() error {
+	places, err := findPlaces(w.network, "avoid", w.named.Avoid, maxAvoid)
+	if err != nil {
+		return err
+	}
+	w.named.Avoid = nil
+	for _, place := range places {
+		if slices.Contains(w.named.Avoid, place.Name) {
+			continue
+		}
+		needed := func(link topology.LinkIndex) bool { return slices.Contains(w.Via, circuit.ViaLink(link)) }
+		if (place.Kind == topology.NodePlace && w.Needs(place.Node)) || slices.ContainsFunc(place.Links, needed) {
+			return invalid("avoid", fmt.Errorf("%s cannot be avoided, since from, to or via asks for it", place.Name))
+		}
+		if place.Kind == topology.NodePlace {
+			w.AvoidNodes = append(w.AvoidNodes, place.Node)
+		}
+		w.AvoidLinks, w.named.Avoid = append(w.AvoidLinks, place.Links...), append(w.named.Avoid, place.Name)
+	}
+	return nil
+}
+
+func findPlaces(network *topology.Network, field string, names []string, most int) ([]topology.Place, error) {
+	if len(names) > most {
+		return nil, invalid(field, fmt.Errorf("it has %d entries; the limit is %d", len(names), most))
+	}
+	places := make([]topology.Place, len(names))
+	for i, name := range names {
+		var err error
+		if places[i], err = network.FindPlace(name); err != nil {
+			return nil, invalid(field, err)
+		}
+	}
+	return places, nil
 }

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/suggest"
 )
 
@@ -49,51 +49,32 @@ func newPage[T any](items []T, paging Paging, id func(T) string) Page[T] {
 	return Page[T]{Items: items[:limit], Next: new(id(items[limit-1]))}
 }
 
-// list returns the first services of a kind, after an id, that are in one of states or, with no
-// states, are live.
-func (c *Controller) list(
-	ctx context.Context, k kind, states []State, after ledger.ServiceID, most int,
-) ([]*service, error) {
-	c.mu.Lock()
-	services := c.live(func(s *service) bool {
-		return s.Kind == k.name && s.ID > after && (len(states) == 0 || slices.Contains(states, s.state()))
-	})
-	c.mu.Unlock()
-	var finished []ledger.State
-	for _, state := range states {
-		if ledger.State(state).Finished() {
-			finished = append(finished, ledger.State(state))
-		}
+// list returns a page of the services of a kind that are in one of states or, with no states, are live.
+func list[T any](
+	ctx context.Context, c *Controller, k *provision.Kind, states []State, paging Paging, view func(*service) T,
+) (Page[T], error) {
+	after, err := paging.after(k.Parse)
+	if err != nil {
+		return Page[T]{}, err
 	}
-	if len(finished) > 0 {
-		records, err := c.ledger.List(ctx, k.name, finished, after, most)
-		if err != nil {
-			return nil, err
-		}
-		for _, record := range records {
-			s, err := decodeService(record)
-			if err != nil {
-				return nil, err
-			}
-			services = append(services, s)
-		}
-		// A service that finished between the two looks is there twice.
-		slices.SortFunc(services, byID)
-		services = slices.CompactFunc(services, func(a, b *service) bool { return a.ID == b.ID })
+	stored := make([]ledger.State, len(states))
+	for i, state := range states {
+		stored[i] = ledger.State(state)
 	}
-	return services[:min(most, len(services))], nil
+	services, err := c.engine.List(ctx, k, stored, after, paging.limit()+1)
+	if err != nil {
+		return Page[T]{}, err
+	}
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	return pageOf(services, paging, view), nil
 }
 
-// live returns the live services that pass a test, oldest first.
-func (c *Controller) live(wanted func(*service) bool) []*service {
-	var services []*service
-	for _, s := range c.services {
-		if wanted(s) {
-			services = append(services, s)
-		}
+func pageOf[T any](services []*service, paging Paging, view func(*service) T) Page[T] {
+	found := newPage(services, paging, (*service).ID)
+	page := Page[T]{Items: make([]T, len(found.Items)), Next: found.Next}
+	for i, s := range found.Items {
+		page.Items[i] = view(s)
 	}
-	slices.SortFunc(services, byID)
-	return services
+	return page
 }
-
-func byID(a, b *service) int { return cmp.Compare(a.ID, b.ID) }

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"errors"
 	"fmt"
 
 	"lightloom/circuit"
@@ -33,12 +34,15 @@ func invalid(field string, err error) error {
 	return refuse(problem.Invalid, "%s: %v", field, err)
 }
 
-// unavailable blames the ledger, unless err is nil.
-func unavailable(err error) error {
-	if err == nil {
-		return nil
+// asRefusal gives the refusals of the engine and of the planner the type that callers know.
+func asRefusal(err error) error {
+	if p, is := errors.AsType[*problem.Problem](err); is {
+		return &Refusal{Code: p.Code, Detail: p.Detail}
 	}
-	return refuse(problem.Unavailable, "the ledger cannot be written, so nothing was changed: %v", err)
+	if shortage, is := errors.AsType[*circuit.Refusal](err); is {
+		return &Refusal{Code: codeOf(shortage.Shortage), Detail: shortage.Detail}
+	}
+	return err
 }
 
 func codeOf(shortage circuit.Shortage) problem.Code {

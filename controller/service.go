@@ -2,178 +2,198 @@ package controller
 
 import (
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"math/rand/v2"
-	"slices"
-	"strconv"
-	"strings"
 	"time"
 
-	"lightloom/circuit"
-	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/ledger"
-	"lightloom/controller/internal/wait"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
-	"lightloom/internal/suggest"
-	"lightloom/topology"
 )
 
-// service is anything that a user was granted. Its kind decides how it is planned and shown. From
-// its legs on, all services are treated alike.
-type service struct {
-	ledger.Service
-	kind  kind
-	terms terms
-	legs  []circuit.Leg
-
-	// writes counts the changes of state that are on their way to the disk.
-	writes int
-	// deadline ends the set-up. It is zero in a service that an earlier process began, since that
-	// one may have told the user that it is up.
-	deadline time.Time
-	timer    *time.Timer
-	changed  wait.Signal
-}
-
-// terms is the stored JSON of a service. It names things, so that it outlasts edits to the topology.
-type terms struct {
-	Request *LightpathRequest `json:"request,omitempty"`
-	Route   *Route            `json:"route,omitempty"`
-	Legs    []namedLeg        `json:"legs"`
-}
-
-type namedLeg struct {
-	Node string              `json:"node"`
-	In   topology.PortNumber `json:"in"`
-	Out  topology.PortNumber `json:"out"`
-	Low  circuit.Slice       `json:"low"`
-	High circuit.Slice       `json:"high"`
-}
-
-func (l namedLeg) slot() circuit.Slot { return circuit.Slot{Low: l.Low, High: l.High} }
-
-func newService(network *topology.Network, k kind, name string, legs []circuit.Leg) *service {
-	s := &service{Service: ledger.Service{Kind: k.name, Owner: administrator, Name: name}, kind: k, legs: legs}
-	s.terms.Legs = make([]namedLeg, len(legs))
-	for i, leg := range legs {
-		s.terms.Legs[i] = namedLeg{
-			Node: network.Nodes[leg.Node].Name, In: leg.In.Port, Out: leg.Out.Port,
-			Low: leg.In.Slot.Low, High: leg.In.Slot.High,
-		}
-	}
-	return s
-}
-
-func decodeService(record ledger.Service) (*service, error) {
-	known := slices.IndexFunc(kinds, func(k kind) bool { return k.name == record.Kind })
-	if known < 0 {
-		return nil, fmt.Errorf("service %d in the ledger is of the unknown kind %q", record.ID, record.Kind)
-	}
-	s := &service{Service: record, kind: kinds[known]}
-	if err := json.Unmarshal(record.Terms, &s.terms); err != nil {
-		return nil, fmt.Errorf("service %d in the ledger: %w", record.ID, err)
-	}
-	s.Terms = nil
-	return s, nil
-}
-
-func (s *service) claims(network *topology.Network) []ledger.Claim {
-	claims := make([]ledger.Claim, 0, 2*len(s.legs))
-	for _, leg := range s.legs {
-		for _, claim := range leg.Claims(network) {
-			claims = append(claims, ledger.Claim{
-				Resource: network.Nodes[leg.Node].Name + "/" + strconv.FormatUint(uint64(claim.Port.Port), 10),
-				Low:      int(claim.Slot.Low), High: int(claim.Slot.High),
-				Window: ledger.Window{Start: s.Created},
-			})
-		}
-	}
-	return claims
-}
-
-// rules returns all that a node should hold for the service.
-func (s *service) rules(node topology.NodeIndex) (rules []converge.Rule) {
-	for _, leg := range s.legs {
-		if leg.Node == node && s.State.Wanted() {
-			rules = append(rules, leg.CrossConnect, leg.Reverse())
-		}
-	}
-	return rules
-}
-
-// A cookie is a service's id under random bits. An entry is ours only if the ledger has a service
-// with that very cookie, so neither a new ledger nor an old backup takes others' entries for strays.
-const idBits = 40
-
-func newCookie(id ledger.ServiceID) uint64 {
-	return (1+rand.Uint64N(1<<(63-idBits)-1))<<idBits | uint64(id)
-}
-
-func idIn(cookie converge.Cookie) ledger.ServiceID { return ledger.ServiceID(cookie & (1<<idBits - 1)) }
-
-func (s *service) cookie() converge.Cookie { return converge.Cookie(s.Cookie) }
-
-// administrator owns every service.
-const administrator = "admin"
-
-// kind is a sort of service.
-type kind struct {
-	name, prefix string
-	event        func(*Controller, *service) Event
-}
+type service = provision.Service
 
 var (
-	lightpathKind = kind{"lightpath", "lp-", func(c *Controller, s *service) Event {
-		return Event{Type: "lightpath", Lightpath: new(c.lightpath(s))}
-	}}
-	crossConnectKind = kind{"cross-connect", "xc-", func(c *Controller, s *service) Event {
-		return Event{Type: "cross_connect", CrossConnect: new(c.crossConnect(s, 0))}
-	}}
-	kinds = []kind{lightpathKind, crossConnectKind}
+	lightpathKind    = newKind[lightpathTerms]("lightpath", "lp-", false)
+	crossConnectKind = newKind[crossConnectTerms]("cross-connect", "xc-", false)
+	flowKind         = newKind[flowTerms]("flow", "fl-", false)
+	memberKind       = newKind[memberTerms]("VCG member", "tdm-", false)
+	packetLinkKind   = newKind[bundleTerms]("packet link", "pl-", true)
+	vcgKind          = newKind[bundleTerms]("VCG", "vcg-", true)
+	tdmLinkKind      = newKind[bundleTerms]("TDM link", "tl-", true)
+
+	kinds = []*provision.Kind{
+		lightpathKind, crossConnectKind, flowKind, memberKind, packetLinkKind, vcgKind, tdmLinkKind,
+	}
 )
 
-func (k kind) id(id ledger.ServiceID) string { return k.prefix + strconv.FormatInt(int64(id), 10) }
-
-func (k kind) parse(id string) (ledger.ServiceID, bool) {
-	number, err := strconv.ParseInt(strings.TrimPrefix(id, k.prefix), 10, 64)
-	return ledger.ServiceID(number), err == nil && k.id(ledger.ServiceID(number)) == id
-}
-
-func (k kind) notFound(id string) error {
-	return refuse(problem.NotFound, "there is no %s %s; ids look like %s", k.name, suggest.Quote(id), k.id(1))
-}
-
-func (s *service) id() string { return s.kind.id(s.ID) }
-
-// find returns a service by the id that users know.
-func (c *Controller) find(ctx context.Context, k kind, id string) (*service, error) {
-	number, wellFormed := k.parse(id)
-	if !wellFormed {
-		return nil, k.notFound(id)
+func newKind[T any, P interface {
+	*T
+	provision.Terms
+}](name, prefix string, bundle bool) *provision.Kind {
+	return &provision.Kind{
+		Name: name, Prefix: prefix, Bundle: bundle, NewTerms: func() provision.Terms { return P(new(T)) },
 	}
-	s, err := c.service(ctx, number)
-	if errors.Is(err, ledger.ErrNotFound) || (err == nil && s.Kind != k.name) {
-		return nil, k.notFound(id)
+}
+
+// State is a service's place in its life, as users see it.
+type State string
+
+// The states of a service.
+const (
+	Activating State = "activating"
+	Up         State = "up"
+	Down       State = "down"
+	Releasing  State = "releasing"
+	Ended      State = "ended"
+	Failed     State = "failed"
+)
+
+// Status is how a service stands. It is empty in a dry run.
+type Status struct {
+	ID    string `json:"id,omitempty"`
+	State State  `json:"state,omitempty"`
+	// Reason says why the service is down or failed, or what it is waiting for.
+	Reason string `json:"reason,omitempty"`
+}
+
+// Times are a service's dates. They are empty in a dry run.
+type Times struct {
+	CreatedAt time.Time `json:"created_at,omitzero"`
+	UpdatedAt time.Time `json:"updated_at,omitzero"`
+}
+
+func (c *Controller) status(s *service) Status {
+	return Status{ID: s.ID(), State: State(s.State()), Reason: c.engine.Reason(s)}
+}
+
+func timesOf(s *service) Times { return Times{CreatedAt: s.Created, UpdatedAt: s.Updated()} }
+
+// Options say how a request that creates something is to be treated.
+type Options struct {
+	// DryRun plans the request, and claims nothing.
+	DryRun bool
+	// IdempotencyKey makes a repeated request return what the first one created.
+	IdempotencyKey string
+	// Wait is how long to wait for the devices before answering with whatever the state then is.
+	Wait time.Duration
+}
+
+// grant is the one way in for every service. Requests that mean the same must be equal as JSON.
+func grant[R any](ctx context.Context, c *Controller, request R, plan planning, o Options) (*service, error) {
+	s, err := c.engine.Grant(ctx, provision.Order{
+		Plan: plan, DryRun: o.DryRun, Key: o.IdempotencyKey,
+		Fingerprint: func() []byte {
+			text, _ := json.Marshal(request) // Only NaN and infinity fail, and a checked request has neither.
+			sum := sha256.Sum256(text)
+			return sum[:]
+		},
+	})
+	err = asRefusal(err)
+	if refusal, refused := errors.AsType[*Refusal](err); refused && !o.DryRun {
+		c.engine.CountRefusal(refusal.Code)
+	}
+	if err == nil && !o.DryRun {
+		c.engine.Await(ctx, s, o.Wait)
 	}
 	return s, err
 }
 
-// service returns a live service, or a copy of a finished one from the ledger.
-func (c *Controller) service(ctx context.Context, id ledger.ServiceID) (*service, error) {
-	c.mu.Lock()
-	s := c.services[id]
-	c.mu.Unlock()
-	if s != nil {
-		return s, nil
+// planning is called with the engine's lock, and changes nothing.
+type planning = func() (*service, error)
+
+// shown returns a function that turns the result of a lookup or a change into what users see.
+func shown[T any](c *Controller, view func(*service) T) func(*service, error) (T, error) {
+	return func(s *service, err error) (result T, _ error) {
+		if err != nil {
+			return result, asRefusal(err)
+		}
+		c.engine.Lock()
+		defer c.engine.Unlock()
+		return view(s), nil
 	}
-	record, err := c.ledger.Service(ctx, id)
+}
+
+// edit makes a change to a service. begin is called with the lock. It returns the outcome of its write,
+// or nil if there is nothing to write.
+func (c *Controller) edit(s *service, begin func() (<-chan error, error)) error {
+	c.engine.Lock()
+	outcome, err := begin()
+	c.engine.Unlock()
+	switch {
+	case errors.Is(err, provision.ErrBusy):
+		return refuse(problem.Conflict, "%s cannot be changed now: %v", s.ID(), err)
+	case outcome != nil:
+		return <-outcome
+	default:
+		return err
+	}
+}
+
+// rename does nothing if name is nil.
+func (c *Controller) rename(s *service, name *string) error {
+	if name == nil {
+		return nil
+	}
+	if err := checkName(*name); err != nil {
+		return err
+	}
+	return c.edit(s, func() (<-chan error, error) { return c.engine.Rename(s, *name), nil })
+}
+
+// change renames a service if name is not nil, after an edit, and waits for the devices to follow.
+func (c *Controller) change(
+	ctx context.Context, s *service, name *string, wait time.Duration, begin func() (<-chan error, error),
+) error {
+	if name != nil {
+		if err := checkName(*name); err != nil {
+			return err
+		}
+	}
+	if err := c.edit(s, begin); err != nil {
+		return err
+	}
+	if err := c.rename(s, name); err != nil {
+		return err
+	}
+	c.engine.Await(ctx, s, wait)
+	return nil
+}
+
+// release ends a service, unless it is leaving or finished. It returns once that is durable and the
+// devices have confirmed it, or have had their time.
+func (c *Controller) release(ctx context.Context, k *provision.Kind, id string, wait time.Duration) (*service, error) {
+	s, err := c.engine.Find(ctx, k, id)
 	if err != nil {
 		return nil, err
 	}
-	if !record.State.Finished() {
-		return nil, ledger.ErrNotFound // It was committed a moment ago, and nobody has been told yet.
+	err = c.edit(s, func() (<-chan error, error) {
+		if err := c.checkUnneeded(s); err != nil {
+			return nil, err
+		}
+		outcome := c.engine.Release(s)
+		c.follow(s) // Nothing new is to be planned over it while that is written.
+		return outcome, nil
+	})
+	if err == nil {
+		c.engine.Await(ctx, s, wait)
 	}
-	return decodeService(record)
+	return s, err
+}
+
+// checkUnneeded refuses to pull a service from under another.
+func (c *Controller) checkUnneeded(s *service) error {
+	switch {
+	case !s.Wanted():
+		return nil
+	case s.Bundle != nil:
+		return refuse(problem.Conflict, "%s is part of %s; change or delete that %s",
+			s.ID(), s.Bundle.ID(), s.Bundle.Kind.Name)
+	case s.Kind == tdmLinkKind:
+		return c.checkLineEmpty(s)
+	case s.Kind.Bundle:
+		return c.checkNoFlowNames(s)
+	default:
+		return nil
+	}
 }

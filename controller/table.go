@@ -3,20 +3,23 @@ package controller
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
-// readingTimeout is how long a user waits for a device to show its table.
-const readingTimeout = 5 * time.Second
+// countingTimeout is how long a device has to give its counters.
+const countingTimeout = 5 * time.Second
 
 // Table is what a device holds, as it was just read.
 type Table struct {
@@ -27,18 +30,28 @@ type Table struct {
 
 // Entry is a row of a device's table. It works in one direction.
 type Entry struct {
-	// Service is the id of what the entry serves. A foreign entry has none.
+	// Service is the id of what the entry serves. An entry of the packet layer's own has a Purpose instead:
+	// "discovery", "forwarding", "application", or "class" and a name. A foreign entry has neither.
 	Service string `json:"service,omitempty"`
+	Purpose string `json:"purpose,omitempty"`
 	Foreign bool   `json:"foreign"`
 	Cookie  string `json:"cookie"`
 	// Text says what the entry does.
 	Text string `json:"text"`
 
-	// A cross-connect has ports and, unless it switches a whole port, a slot.
+	// A flow has a priority and, if its switch keeps them, counters.
+	Priority *packet.Priority `json:"priority,omitempty"`
+	Counters *packet.Counters `json:"counters,omitempty"`
+
+	// A cross-connect has ports and, unless it switches a whole port, a slot or timeslots. A member of a
+	// VCG is shown as one from the VCG's port to the mapper.
 	InPort       topology.PortNumber `json:"in_port,omitempty"`
 	OutPort      topology.PortNumber `json:"out_port,omitempty"`
 	FrequencyTHz float64             `json:"frequency_thz,omitempty"`
 	WidthGHz     float64             `json:"width_ghz,omitempty"`
+	Signal       string              `json:"signal,omitempty"`
+	InTimeslot   *circuit.Timeslot   `json:"in_timeslot,omitempty"`
+	OutTimeslot  *circuit.Timeslot   `json:"out_timeslot,omitempty"`
 }
 
 // Audit is the result of reading every device.
@@ -58,24 +71,29 @@ type Difference struct {
 
 // Table reads a node's device.
 func (c *Controller) Table(ctx context.Context, name string) (Table, error) {
-	index, err := c.network.FindNode(name)
+	n, err := c.findAnyNode(name)
 	if err != nil {
 		return Table{}, refuse(problem.NotFound, "%v", err)
 	}
-	n := c.nodes[index]
-	found, err := n.inspect(ctx)
+	found, err := n.Inspect(ctx)
 	if err != nil {
 		return Table{}, refuse(problem.Unavailable, "%v", err)
 	}
-	table := Table{Node: n.name(), Flows: []Entry{}, CrossConnects: []Entry{}}
+	table, counters := Table{Node: n.Name, Flows: []Entry{}, CrossConnects: []Entry{}}, c.flowCounters(ctx, n)
 	for i, entry := range slices.Concat(found.Ours, found.Foreign) {
 		view := c.entry(ctx, entry, i >= len(found.Ours))
-		if _, is := entry.Rule.(circuit.CrossConnect); is {
+		if count, has := counters[entry]; has {
+			view.Counters = &count
+		}
+		if view.Priority == nil {
 			table.CrossConnects = append(table.CrossConnects, view)
 		} else {
 			table.Flows = append(table.Flows, view)
 		}
 	}
+	slices.SortFunc(table.Flows, func(a, b Entry) int {
+		return cmp.Or(cmp.Compare(*b.Priority, *a.Priority), cmp.Compare(a.Text, b.Text))
+	})
 	slices.SortFunc(table.CrossConnects, func(a, b Entry) int {
 		return cmp.Or(cmp.Compare(a.FrequencyTHz, b.FrequencyTHz), cmp.Compare(a.Service, b.Service),
 			cmp.Compare(a.InPort, b.InPort))
@@ -83,19 +101,70 @@ func (c *Controller) Table(ctx context.Context, name string) (Table, error) {
 	return table, nil
 }
 
+// Ports returns a node's ports and those of its VCGs, with the counters that its device has just given.
+func (c *Controller) Ports(ctx context.Context, name string) (Page[Port], error) {
+	n, err := c.findAnyNode(name)
+	if err != nil {
+		return Page[Port]{}, refuse(problem.NotFound, "%v", err)
+	}
+	counters := c.portCounters(ctx, n)
+	c.engine.Lock()
+	ports := c.ports(n)
+	c.engine.Unlock()
+	for _, number := range slices.Sorted(maps.Keys(counters)) {
+		if n.Kind == topology.HybridSwitch && number >= topology.FirstVCGPort && number <= topology.LastVCGPort {
+			ports = append(ports, Port{Port: number, Kind: "vcg", State: "up"})
+		}
+	}
+	for i := range ports {
+		if count, has := counters[ports[i].Port]; has {
+			ports[i].Counters = &count
+		}
+	}
+	return Page[Port]{Items: ports}, nil
+}
+
+type portCounters = map[topology.PortNumber]packet.PortCounters
+
+func (c *Controller) portCounters(ctx context.Context, n *provision.Node) portCounters {
+	return count(ctx, c, n, driver.Device.PortCounters)
+}
+
+func (c *Controller) flowCounters(ctx context.Context, n *provision.Node) map[converge.Entry]packet.Counters {
+	return count(ctx, c, n, driver.Device.FlowCounters)
+}
+
+// count returns nothing from a device that switches no packets, is away, or does not answer in time.
+func count[T any](
+	ctx context.Context, c *Controller, n *provision.Node, read func(driver.Device, context.Context) (T, error),
+) (counters T) {
+	c.engine.Lock()
+	device := n.Device()
+	c.engine.Unlock()
+	if device != nil && n.Switch != nil {
+		ctx, cancel := context.WithTimeout(ctx, countingTimeout)
+		defer cancel()
+		counters, _ = read(device, ctx) // A device that has failed is noticed by its loop.
+	}
+	return counters
+}
+
 // Audit reads every device and compares it with the ledger. Changes that have not been sent yet are
 // no differences. What is missing or stray is repaired straight after.
 func (c *Controller) Audit(ctx context.Context) Audit {
+	c.engine.Lock()
+	nodes := c.engine.Present()
+	c.engine.Unlock()
 	audit := Audit{Differences: []Difference{}}
-	inspections, errs := make([]converge.Inspection, len(c.nodes)), make([]error, len(c.nodes))
+	inspections, errs := make([]converge.Inspection, len(nodes)), make([]error, len(nodes))
 	var readers sync.WaitGroup
-	for i, n := range c.nodes {
-		readers.Go(func() { inspections[i], errs[i] = n.inspect(ctx) })
+	for i, n := range nodes {
+		readers.Go(func() { inspections[i], errs[i] = n.Inspect(ctx) })
 	}
 	readers.Wait()
-	for i, n := range c.nodes {
+	for i, n := range nodes {
 		if errs[i] != nil {
-			unread := Difference{Kind: "unreachable", Node: n.name(), Detail: errs[i].Error()}
+			unread := Difference{Kind: "unreachable", Node: n.Name, Detail: errs[i].Error()}
 			audit.Differences = append(audit.Differences, unread)
 			continue
 		}
@@ -107,30 +176,14 @@ func (c *Controller) Audit(ctx context.Context) Audit {
 	return audit
 }
 
-func (n *node) inspect(ctx context.Context) (converge.Inspection, error) {
-	n.c.mu.Lock()
-	n.awaitInGrace(ctx, n.connected)
-	n.c.mu.Unlock()
-	ctx, cancel := context.WithTimeout(ctx, readingTimeout)
-	defer cancel()
-	switch found, err := n.loop.Inspect(ctx); {
-	case errors.Is(err, converge.ErrNotConnected):
-		return found, fmt.Errorf("%s is not connected, so its table cannot be read", n.name())
-	case err != nil:
-		return found, fmt.Errorf("%s did not show its table within %v", n.name(), readingTimeout)
-	default:
-		return found, nil
-	}
-}
-
-func (c *Controller) difference(ctx context.Context, n *node, d converge.Difference) Difference {
+func (c *Controller) difference(ctx context.Context, n *provision.Node, d converge.Difference) Difference {
 	entry := c.entry(ctx, d.Entry, d.Fault == converge.Foreign)
-	view := Difference{Node: n.name(), Entry: &entry}
+	view, owner := Difference{Node: n.Name, Entry: &entry}, cmp.Or(entry.Service, entry.Purpose)
 	switch d.Fault {
 	case converge.Missing:
-		view.Kind, view.Detail = "missing", fmt.Sprintf("%s needs %s", entry.Service, entry.Text)
+		view.Kind, view.Detail = "missing", fmt.Sprintf("%s needs %s", owner, entry.Text)
 	case converge.Stray:
-		view.Kind, view.Detail = "stray", fmt.Sprintf("%s does not need %s", entry.Service, entry.Text)
+		view.Kind, view.Detail = "stray", fmt.Sprintf("%s does not need %s", owner, entry.Text)
 	case converge.Foreign:
 		view.Kind, view.Detail = "foreign", "somebody else put in "+entry.Text
 	}
@@ -140,14 +193,26 @@ func (c *Controller) difference(ctx context.Context, n *node, d converge.Differe
 func (c *Controller) entry(ctx context.Context, entry converge.Entry, foreign bool) Entry {
 	view := Entry{Foreign: foreign, Cookie: fmt.Sprintf("%#016x", uint64(entry.Cookie)), Text: entry.Rule.String()}
 	if !foreign {
-		if s, err := c.service(ctx, idIn(entry.Cookie)); err == nil {
-			view.Service = s.id()
+		if s, _ := c.engine.ByCookie(ctx, entry.Cookie); s != nil {
+			view.Service = s.ID()
 		}
 	}
-	if x, is := entry.Rule.(circuit.CrossConnect); is {
-		view.InPort, view.OutPort = x.In.Port, x.Out.Port
-		if slot := x.In.Slot; slot != circuit.WholePort() {
-			view.FrequencyTHz, view.WidthGHz = slot.Centre().THz(), slot.Width().GHz()
+	switch rule := entry.Rule.(type) {
+	case circuit.CrossConnect:
+		r := requestFor("", "", rule)
+		view.InPort, view.OutPort = r.InPort, r.OutPort
+		view.Signal, view.InTimeslot, view.OutTimeslot = r.Signal, r.InTimeslot, r.OutTimeslot
+		if r.FrequencyTHz != nil {
+			view.FrequencyTHz, view.WidthGHz = *r.FrequencyTHz, *r.WidthGHz
+		}
+	case circuit.Membership:
+		view.InPort, view.OutPort = rule.VCG, rule.Mapper.Port
+		view.Signal, view.OutTimeslot = rule.Mapper.Signal.String(), new(rule.Mapper.Timeslot())
+	case packet.Opaque:
+		view.Priority = &rule.Priority
+	case packet.Flow:
+		if view.Priority = &rule.Priority; !foreign && c.engine.IsSoft(entry.Cookie) {
+			view.Purpose = c.engine.Fabric.Explain(rule)
 		}
 	}
 	return view

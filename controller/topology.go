@@ -1,6 +1,11 @@
 package controller
 
 import (
+	"maps"
+	"slices"
+
+	"lightloom/controller/internal/provision"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -10,6 +15,8 @@ type Topology struct {
 	Band  Band   `json:"band"`
 	Nodes []Node `json:"nodes"`
 	Links []Link `json:"links"`
+	// Adjacencies is the packet topology.
+	Adjacencies []Adjacency `json:"adjacencies"`
 }
 
 // Band is the spectrum of the network's fibres, from edge to edge.
@@ -18,9 +25,11 @@ type Band struct {
 	HighTHz float64 `json:"high_thz"`
 }
 
-// Node is a node as it stands.
+// Node is a node as it stands. A packet switch that the network lacks is named after its datapath id.
 type Node struct {
 	Name string `json:"name"`
+	// Kind is "roadm", "fibre", "tdm", "hybrid" or "packet".
+	Kind string `json:"kind"`
 	// Connected says that the device is there, and has been brought up to date since it came.
 	Connected  bool     `json:"connected"`
 	DatapathID string   `json:"datapath_id"`
@@ -28,47 +37,74 @@ type Node struct {
 	Longitude  *float64 `json:"longitude,omitempty"`
 	// GridGHz is the channel spacing of a fixed-grid node.
 	GridGHz float64 `json:"grid_ghz,omitempty"`
-	// Device is how the device describes itself.
-	Device string `json:"device,omitempty"`
-	Ports  []Port `json:"ports"`
+	// Device is how the device describes itself, and Label what its owner calls it.
+	Device   string                   `json:"device,omitempty"`
+	Label    string                   `json:"label,omitempty"`
+	OpenFlow topology.OpenFlowVersion `json:"openflow,omitempty"`
+	Ports    []Port                   `json:"ports"`
 }
 
 // Port is a port as it stands.
 type Port struct {
 	Port topology.PortNumber `json:"port"`
-	// Kind is "line", "multiplexer" or "transceiver".
+	// Kind is "line", "multiplexer", "transceiver", "ethernet", "tdm" or, among counters, "vcg".
 	Kind string `json:"kind"`
 	// State is "up" or "down" as the device last said, or "unknown" if it never has.
 	State        string                `json:"state"`
 	Link         string                `json:"link,omitempty"`
 	Towards      []topology.PortNumber `json:"towards,omitempty"`
 	FrequencyTHz float64               `json:"frequency_thz,omitempty"`
+	// Counters are read from the device by [Controller.Ports] alone.
+	Counters *packet.PortCounters `json:"counters,omitempty"`
 }
 
-// Link is a fibre pair as it stands.
+// Link is a link of the topology as it stands.
 type Link struct {
-	ID    string              `json:"id"`
+	ID string `json:"id"`
+	// Kind is "fibre", "ethernet", "tdm" or "patch".
+	Kind  string              `json:"kind"`
 	A     string              `json:"a"`
 	B     string              `json:"b"`
 	APort topology.PortNumber `json:"a_port"`
 	BPort topology.PortNumber `json:"b_port"`
 	KM    float64             `json:"km"`
 	// State is "down" if either end last said so, "unknown" if neither has ever said, and else "up".
-	State   string   `json:"state"`
-	UsedGHz float64  `json:"used_ghz"`
-	Risks   []string `json:"risks,omitempty"`
+	State         string   `json:"state"`
+	UsedGHz       float64  `json:"used_ghz"`
+	Mbps          float64  `json:"mbps,omitempty"`
+	Timeslots     int      `json:"timeslots,omitempty"`
+	UsedTimeslots int      `json:"used_timeslots,omitempty"`
+	Risks         []string `json:"risks,omitempty"`
+}
+
+// Adjacency is a link of the packet topology: one that was discovered, or one that was built.
+type Adjacency struct {
+	A     string              `json:"a"`
+	B     string              `json:"b"`
+	APort topology.PortNumber `json:"a_port"`
+	BPort topology.PortNumber `json:"b_port"`
+	// State is "up", or "down" in the event that says so.
+	State      string `json:"state"`
+	PacketLink string `json:"packet_link,omitempty"`
+	// Class names the only traffic class that may use the link, if there is one.
+	Class string `json:"class,omitempty"`
 }
 
 // Topology returns the network as it stands.
 func (c *Controller) Topology() Topology {
 	t := Topology{
 		Name: c.network.Name, Band: Band{LowTHz: c.network.Band.Low.THz(), HighTHz: c.network.Band.High.THz()},
-		Nodes: make([]Node, len(c.nodes)), Links: make([]Link, len(c.network.Links)),
+		Links: make([]Link, len(c.network.Links)), Adjacencies: []Adjacency{},
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for i, n := range c.nodes {
-		t.Nodes[i] = n.view()
+	c.engine.Fabric.Look(func(view packet.View) {
+		for _, link := range view.Links() {
+			t.Adjacencies = append(t.Adjacencies, c.adjacency(link, "up"))
+		}
+	})
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	for _, n := range c.engine.Present() {
+		t.Nodes = append(t.Nodes, c.node(n))
 	}
 	for i := range t.Links {
 		t.Links[i] = c.link(topology.LinkIndex(i))
@@ -76,50 +112,73 @@ func (c *Controller) Topology() Topology {
 	return t
 }
 
-func (n *node) view() Node {
-	d := n.described()
+func (c *Controller) adjacency(link packet.Link, state string) Adjacency {
+	return Adjacency{
+		A: c.roll.node(link.A.Switch), B: c.roll.node(link.B.Switch), APort: link.A.Number, BPort: link.B.Number,
+		State: state, PacketLink: link.PacketLink, Class: link.Class,
+	}
+}
+
+func (c *Controller) node(n *provision.Node) Node {
 	view := Node{
-		Name: d.Name, Connected: n.connected(), DatapathID: d.Datapath.String(), GridGHz: d.Grid.GHz(),
-		Ports: make([]Port, 0, len(d.Degrees)+len(d.AddDrop)),
+		Name: n.Name, Kind: n.Kind.String(), Connected: n.Connected(), DatapathID: n.Datapath.String(),
+		GridGHz: n.Grid.GHz(), Label: n.Identity.Label, OpenFlow: n.Identity.OpenFlow, Ports: c.ports(n),
 	}
-	if d.Position != nil {
-		view.Latitude, view.Longitude = new(d.Position.Latitude), new(d.Position.Longitude)
+	if n.Position != nil {
+		view.Latitude, view.Longitude = new(n.Position.Latitude), new(n.Position.Longitude)
 	}
-	if n.device != nil {
-		view.Device = n.device.Description()
-	}
-	state := func(port topology.PortNumber) string {
-		return portState(n.everRead, n.c.occupancy.PortDown(topology.End{Node: n.index, Port: port}))
-	}
-	for _, p := range d.Degrees {
-		link := n.c.network.Links[p.Link].ID
-		view.Ports = append(view.Ports, Port{Port: p.Port, Kind: "line", State: state(p.Port), Link: link})
-	}
-	for _, p := range d.AddDrop {
-		view.Ports = append(view.Ports, Port{
-			Port: p.Port, Kind: p.Kind.String(), State: state(p.Port), Towards: p.Towards, FrequencyTHz: p.Frequency.THz(),
-		})
+	if n.Device() != nil {
+		view.Device = n.Identity.Description
 	}
 	return view
 }
 
-func (c *Controller) link(index topology.LinkIndex) Link {
-	l := &c.network.Links[index]
-	a, b := c.nodes[l.A.Node], c.nodes[l.B.Node]
-	return Link{
-		ID: l.ID, A: a.name(), B: b.name(), APort: l.A.Port, BPort: l.B.Port, KM: l.Length.KM(), Risks: l.Risks,
-		State:   portState(a.everRead || b.everRead, c.occupancy.LinkDown(index)),
-		UsedGHz: c.occupancy.Used(index).GHz(),
+func (c *Controller) ports(n *provision.Node) []Port {
+	ports, listed := []Port{}, map[topology.PortNumber]bool{}
+	add := func(port Port) {
+		if port.State = "unknown"; n.Ports[port.Port] {
+			port.State = "up"
+		} else if n.Ports != nil {
+			port.State = "down"
+		}
+		if !listed[port.Port] {
+			ports, listed[port.Port] = append(ports, port), true
+		}
 	}
+	for _, p := range n.Degrees {
+		add(Port{Port: p.Port, Kind: "line", Link: c.network.Links[p.Link].ID})
+	}
+	for _, p := range n.AddDrop {
+		port := Port{Port: p.Port, Kind: p.Kind.String(), Towards: p.Towards, FrequencyTHz: p.Frequency.THz()}
+		if patch, isPatched := n.Cable(p.Port); isPatched {
+			port.Link = c.network.Links[patch.Link].ID
+		}
+		add(port)
+	}
+	for _, p := range n.Cables {
+		port := Port{Port: p.Port, Kind: "ethernet", Link: c.network.Links[p.Link].ID}
+		if c.network.Links[p.Link].Timeslots > 0 {
+			port.Kind = "tdm"
+		}
+		add(port)
+	}
+	for _, port := range slices.Concat(c.roll.hostPorts[n.Index], slices.Sorted(maps.Keys(n.Ports))) {
+		if n.Switch != nil && port != topology.MapperPort {
+			add(Port{Port: port, Kind: "ethernet"})
+		}
+	}
+	return ports
 }
 
-func portState(known, down bool) string {
-	switch {
-	case down:
-		return "down"
-	case known:
-		return "up"
-	default:
-		return "unknown"
+func (c *Controller) link(index topology.LinkIndex) Link {
+	l := &c.network.Links[index]
+	view := Link{
+		ID: l.ID, Kind: l.Kind.String(), A: c.network.Nodes[l.A.Node].Name, B: c.network.Nodes[l.B.Node].Name,
+		APort: l.A.Port, BPort: l.B.Port, KM: l.Length.KM(), Risks: l.Risks, State: c.engine.LinkState(index),
+		UsedGHz: c.engine.Occupancy.Used(index).GHz(), Mbps: l.Rate.Mbps(), Timeslots: l.Timeslots,
 	}
+	if l.Timeslots > 0 {
+		view.UsedTimeslots = max(c.engine.Occupancy.UsedTimeslots(l.A), c.engine.Occupancy.UsedTimeslots(l.B))
+	}
+	return view
 }

@@ -1,6 +1,7 @@
 package packet
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 	"strconv"
@@ -69,6 +70,29 @@ func CodePoint(value uint8) DSCP { return DSCP(0x40 | value&0x3f) }
 func (d DSCP) Value() uint8 { return uint8(d & 0x3f) }
 
 func (d DSCP) String() string { return strconv.Itoa(int(d.Value())) }
+
+// Check says what a switch would refuse or silently change in the match. One from [MatchSpec] passes.
+func (m *Match) Check() error {
+	isIP := m.EtherType == IPv4 || m.EtherType == IPv6
+	for _, prefix := range [2]netip.Prefix{m.SourceIP, m.DestinationIP} {
+		switch {
+		case !prefix.IsValid():
+		case prefix != prefix.Masked() || prefix.Bits() == 0:
+			return fmt.Errorf("the prefix %v has no length, or has bits set beyond it", prefix)
+		case !isIP || prefix.Addr().Is4() != (m.EtherType == IPv4):
+			return fmt.Errorf("the prefix %v needs the EtherType of its IP version", prefix)
+		}
+	}
+	switch {
+	case (m.Protocol != 0 || m.DSCP != 0) && !isIP:
+		return errors.New("a Protocol and a DSCP need the EtherType IPv4 or IPv6")
+	case (m.SourcePort != 0 || m.DestinationPort != 0) && m.Protocol != TCP && m.Protocol != UDP:
+		return errors.New("ports need the Protocol TCP or UDP")
+	case m.VLAN > 4094 && m.VLAN != Untagged:
+		return fmt.Errorf("there is no VLAN %v", m.VLAN)
+	}
+	return nil
+}
 
 // Selects reports whether the match holds for a frame.
 func (m *Match) Selects(h *Headers) bool {

@@ -5,6 +5,7 @@ package converge
 
 import (
 	"context"
+	"errors"
 	"fmt"
 )
 
@@ -27,6 +28,9 @@ func (c Change) size() int { return len(c.Remove) + len(c.Add) }
 
 // Refusals holds the device's reason for each entry of a change that it would not add or remove.
 type Refusals map[Entry]error
+
+// ErrFull is among the causes of a refusal for want of room.
+var ErrFull = errors.New("its table is full")
 
 // Driver is a connection to a device. After an error, nothing is known of what the device did, and
 // the driver is not used again.

@@ -53,19 +53,31 @@ func New(owner Owner) *Loop {
 }
 
 // Want sets all that a service should have on the device. No rules withdraws the service.
-func (l *Loop) Want(service Cookie, rules []Rule) { l.want(service, rules, false) }
-
-// Recall is Want for a service that an earlier process may have written to the device.
-func (l *Loop) Recall(service Cookie, rules []Rule) { l.want(service, rules, true) }
-
-func (l *Loop) want(service Cookie, rules []Rule, unread bool) {
+func (l *Loop) Want(service Cookie, rules []Rule) {
 	l.mu.Lock()
-	l.table.want(service, rules, unread)
+	l.table.want(service, rules)
 	l.mu.Unlock()
 	select {
 	case l.wake <- struct{}{}:
 	default:
 	}
+}
+
+// Wanted returns a copy of what a service should have on the device.
+func (l *Loop) Wanted(service Cookie) []Rule {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if s := l.table.shares[service]; s != nil {
+		return slices.Clone(s.want)
+	}
+	return nil
+}
+
+// Recall says, before the first Want for a service, what an earlier process may have written for it.
+func (l *Loop) Recall(service Cookie, rules []Rule) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.table.recall(service, rules)
 }
 
 // Standing says how far the device has come with a service, and why it refused, if it did.

@@ -158,7 +158,9 @@ func TestWhatIsRecalledIsUnknownUntilReadAndThenNeedsNoWrite(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWorld(t, Entry{1, rule("a")})
 		w.Recall(1, []Rule{rule("a")})
-		w.Recall(2, nil)
+		w.Want(1, []Rule{rule("a")})
+		w.Recall(2, []Rule{rule("b")})
+		w.Want(2, nil)
 		if leaving, _ := w.Standing(2); leaving != Unknown {
 			t.Errorf("before any reading, a service that was leaving stands as %v", leaving)
 		}

@@ -2,6 +2,7 @@ package converge
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -123,7 +124,7 @@ func (r *run) write(ctx context.Context) (entries int, err error) {
 	touched := r.table.written(change, refusals, time.Now())
 	more := len(r.table.due) > 0 || len(refusals) > 0
 	r.mu.Unlock()
-	if len(refusals) > 0 {
+	if slices.ContainsFunc(slices.Collect(maps.Values(refusals)), castsDoubt) {
 		// A refusal often means that the table is not what we think. Whoever hears of it, and plans
 		// again, should know the truth by then.
 		_, err = r.read(ctx)
@@ -134,6 +135,9 @@ func (r *run) write(ctx context.Context) (entries int, err error) {
 	}
 	return change.size(), err
 }
+
+// castsDoubt spares a full table, which is long to read and just as we think.
+func castsDoubt(refusal error) bool { return !errors.Is(refusal, ErrFull) }
 
 // apply refuses by itself to add what would disturb a foreign entry: not every device would.
 func (r *run) apply(ctx context.Context, change Change, foreign []Entry) (Refusals, error) {

@@ -25,7 +25,9 @@ const (
 	Unknown
 	// Lacking means that the device did not hold all that is wanted when it last said.
 	Lacking
-	// Holding means that the device has confirmed all that is wanted. It may still hold more.
+	// Shedding means that the device has confirmed all that is wanted, and still holds more.
+	Shedding
+	// Holding means that the device has confirmed just what is wanted.
 	Holding
 )
 
@@ -60,6 +62,10 @@ type share struct {
 	cookie     Cookie
 	want, have []Rule
 
+	// unsure has the rules that the device may hold although have lacks them: those of a write that has
+	// not been answered, and those that an earlier process may have written.
+	unsure []Rule
+
 	unread  bool // the share was wanted before this process began, so have says nothing
 	writing bool // a write has gone out, and its result is not known
 	untried bool // want has changed since the last write, so a difference is no fault
@@ -80,9 +86,14 @@ func (t *table) share(cookie Cookie) *share {
 	return s
 }
 
-func (t *table) want(cookie Cookie, rules []Rule, unread bool) {
+func (t *table) recall(cookie Cookie, rules []Rule) {
 	s := t.share(cookie)
-	s.want, s.untried, s.unread, s.orphan = rules, true, s.unread || unread, false
+	s.unsure, s.unread = rules, true
+}
+
+func (t *table) want(cookie Cookie, rules []Rule) {
+	s := t.share(cookie)
+	s.want, s.untried, s.orphan = rules, true, false
 	s.forgetRefusal()
 	t.review(s)
 }
@@ -114,6 +125,8 @@ func (t *table) standing(cookie Cookie) (Standing, error) {
 		return Lacking, s.refusal
 	case s.unread || s.writing:
 		return Unknown, s.refusal
+	case !holdsAll(s.want, s.have):
+		return Shedding, s.refusal
 	default:
 		return Holding, s.refusal
 	}
@@ -131,7 +144,9 @@ func (t *table) next(now time.Time) (change Change, again time.Time) {
 		before := change.size()
 		change.Remove = s.appendExcess(change.Remove, s.have, s.want)
 		change.Add = s.appendExcess(change.Add, s.want, s.have)
-		s.writing, s.untried, s.isDue = change.size() > before, false, false
+		if s.writing, s.untried, s.isDue = change.size() > before, false, false; s.writing {
+			s.unsure = s.want
+		}
 		return true
 	})
 	return change, again
@@ -143,7 +158,7 @@ func (t *table) written(change Change, refusals Refusals, now time.Time) (touche
 	for i, entry := range entries {
 		s := t.shares[entry.Cookie]
 		if s.writing {
-			s.writing, s.refusal = false, nil
+			s.writing, s.refusal, s.unsure = false, nil, nil
 			touched = append(touched, s.cookie)
 		}
 		switch refusal := refusals[entry]; {
@@ -183,7 +198,7 @@ func (t *table) observed(ours, foreign []Entry) (differences []Difference, touch
 		if s.unread || s.writing || !holdsAll(have, s.have) || !holdsAll(s.have, have) {
 			touched = append(touched, s.cookie)
 		}
-		s.have, s.unread, s.writing = have, false, false
+		s.have, s.unsure, s.unread, s.writing = have, nil, false, false
 		if !s.untried {
 			differences = appendFaults(differences, Missing, s.appendExcess(nil, s.want, s.have))
 			differences = appendFaults(differences, Stray, s.appendExcess(nil, s.have, s.want))
@@ -237,6 +252,7 @@ func later(a, b time.Time) time.Time {
 func (t *table) expected() (entries []Entry) {
 	for _, s := range slices.SortedFunc(maps.Values(t.shares), byCookie) {
 		entries = s.appendExcess(s.appendExcess(entries, s.want, nil), s.have, s.want)
+		entries = s.appendExcess(entries, s.unsure, slices.Concat(s.want, s.have))
 	}
 	return entries
 }

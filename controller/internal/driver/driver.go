@@ -60,5 +60,5 @@ var (
 	ErrGarbage   = errors.New("it sent what is not OpenFlow")
 	ErrNoAnswer  = errors.New("no answer")
 	ErrStalled   = errors.New("it has stopped reading")
-	ErrTableFull = errors.New("its table is full")
+	ErrTableFull = converge.ErrFull
 )

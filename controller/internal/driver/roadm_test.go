@@ -49,15 +49,15 @@ func TestOtherPeoplesEntriesAreReadForWhatTheyOccupy(t *testing.T) {
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridDWDM)}, Instructions: out},
 			"[port 1 to port 2, 193.2 THz ± 25 GHz"},
 		{openflow.FlowStats{Match: openflow.Match{in}, Instructions: out},
-			"[port 1 to port 2, all frequencies"},
+			"[port 1 to port 2, the whole port"},
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridCWDM)}, Instructions: out},
-			"[port 1 to port 2, all frequencies"},
+			"[port 1 to port 2, the whole port"},
 		{openflow.FlowStats{Priority: 100, Match: openflow.Match{in}}, "[port 1 to no particular port, all"},
 		{openflow.FlowStats{Priority: 7, Match: openflow.Match{in}}, "[table 0, priority 7"},
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridDWDM)}},
 			"[port 1 to no particular port, 193.2 THz ± 25 GHz"},
 		{openflow.FlowStats{Instructions: append(out, openflow.ApplyActions{openflow.Output{Port: 3}})},
-			"[no particular port to port 2, all frequencies no particular port to port 3, all frequencies]"},
+			"[no particular port to port 2, the whole port no particular port to port 3, the whole port]"},
 	} {
 		rules := roadmFlows{&topology.Node{Origin: topology.GridAnchor}}.decode(&c.flow)
 		if got := fmt.Sprint(rules); !strings.HasPrefix(got, c.want) {

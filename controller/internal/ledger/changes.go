@@ -15,6 +15,18 @@ type Change interface {
 	apply(*session) error
 }
 
+// Together is several changes as one.
+type Together []Change
+
+func (t Together) apply(db *session) error {
+	for _, change := range t {
+		if err := change.apply(db); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Admit records a new service with its claims and, if Key.Text is not empty, its key.
 type Admit struct {
 	Service Service
@@ -30,16 +42,37 @@ func (a Admit) apply(db *session) error {
 	if err != nil {
 		return err
 	}
-	for _, claim := range a.Claims {
-		if err := insertClaim(db, s.ID, claim); err != nil {
-			return err
-		}
-	}
-	if a.Key.Text == "" {
-		return nil
+	if err := insertClaims(db, s.ID, a.Claims); err != nil || a.Key.Text == "" {
+		return err
 	}
 	return db.exec(`INSERT INTO idempotency_keys (owner, key, fingerprint, service) VALUES (?, ?, ?, ?)`,
 		s.Owner, a.Key.Text, a.Key.Fingerprint, int64(s.ID))
+}
+
+// Amend replaces a service's terms and all its claims.
+type Amend struct {
+	Service ServiceID
+	Terms   []byte
+	Claims  []Claim
+}
+
+func (a Amend) apply(db *session) error {
+	if err := db.exec(`UPDATE services SET terms = ? WHERE id = ?`, string(a.Terms), int64(a.Service)); err != nil {
+		return err
+	}
+	if err := db.exec(`DELETE FROM claims WHERE service = ?`, int64(a.Service)); err != nil {
+		return err
+	}
+	return insertClaims(db, a.Service, a.Claims)
+}
+
+func insertClaims(db *session, service ServiceID, claims []Claim) error {
+	for _, claim := range claims {
+		if err := insertClaim(db, service, claim); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func insertClaim(db *session, service ServiceID, c Claim) error {
@@ -88,6 +121,14 @@ type Rename struct {
 
 func (r Rename) apply(db *session) error {
 	return db.exec(`UPDATE services SET name = ? WHERE id = ?`, r.Name, int64(r.Service))
+}
+
+// Set replaces a setting.
+type Set struct{ Name, Value string }
+
+func (s Set) apply(db *session) error {
+	return db.exec(`INSERT INTO settings (name, value) VALUES (?, ?)
+		ON CONFLICT (name) DO UPDATE SET value = excluded.value`, s.Name, s.Value)
 }
 
 // probe writes a page and changes nothing, to see whether the disk is back.

@@ -79,6 +79,12 @@ func (l *Ledger) Network(ctx context.Context) (description []byte, err error) {
 	return description, notFound(err)
 }
 
+// Setting returns what the last [Set] of a name wrote.
+func (l *Ledger) Setting(ctx context.Context, name string) (value string, err error) {
+	err = l.db.QueryRowContext(ctx, `SELECT value FROM settings WHERE name = ?`, name).Scan(&value)
+	return value, notFound(err)
+}
+
 func notFound(err error) error {
 	if errors.Is(err, sql.ErrNoRows) {
 		return ErrNotFound

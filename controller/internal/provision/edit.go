@@ -1,4 +1,4 @@
-package controller
+package provision
 
 import (
 	"cmp"
@@ -46,33 +46,26 @@ func newEdit(before, after *topology.Network) edit {
 	return e
 }
 
-// place finds a stored service's legs in today's network. A service that is leaving need not fit it:
+// place finds stored legs in today's network. Those of a service that is leaving need not fit it:
 // taking a node out of the topology is how an operator says that it will never confirm anything.
-func (e edit) place(s *service) error {
-	for _, stored := range s.terms.Legs {
+func (e edit) place(named []NamedLeg, wanted bool) (legs []circuit.Leg, err error) {
+	for _, stored := range named {
 		node, found := e.after.nodes[stored.Node]
-		if !found && s.State.Wanted() {
-			return fmt.Errorf("there is no node %q", stored.Node)
+		if !found && wanted {
+			return nil, fmt.Errorf("there is no node %q", stored.Node)
 		} else if !found {
 			continue
 		}
-		leg := circuit.NewLeg(node, stored.In, stored.Out, stored.slot())
+		leg := circuit.Leg{Node: node, CrossConnect: stored.CrossConnect()}
 		if err := cmp.Or(e.shuffled[stored.Node], e.checkClaims(stored.Node, leg)); err != nil {
-			return err
+			return nil, err
 		}
-		if err := leg.Check(e.after.Network); err != nil && s.State.Wanted() {
-			return err
+		if err := leg.Check(e.after.Network); err != nil && wanted {
+			return nil, err
 		}
-		s.legs = append(s.legs, leg)
+		legs = append(legs, leg)
 	}
-	if s.terms.Route == nil || !s.State.Wanted() {
-		return nil
-	}
-	route, err := circuit.RouteOf(e.after.Network, s.legs)
-	if err == nil {
-		s.terms.Route = newRoute(e.after.Network, route)
-	}
-	return err
+	return legs, nil
 }
 
 // checkClaims sees to it that the planner takes the leg to hold just what the ledger has claimed for it.

@@ -1,9 +1,10 @@
-package controller
+package provision
 
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"lightloom/controller/internal/ledger"
+	"lightloom/internal/problem"
 	"lightloom/topology"
 )
 
@@ -13,15 +14,20 @@ type metrics struct {
 	refusals, finished *prometheus.CounterVec
 	// writes counts entries sent to devices, by result, and connections counts theirs, by result.
 	writes, connections *prometheus.CounterVec
-	changes             *prometheus.CounterVec
+	changes, faults     *prometheus.CounterVec
 	setups, commits     prometheus.Histogram
 }
 
-// Metrics returns the controller's figures, for a Prometheus registry.
-func (c *Controller) Metrics() []prometheus.Collector { return c.metrics.all }
+// Metrics returns the engine's figures, for a Prometheus registry.
+func (e *Engine) Metrics() []prometheus.Collector { return e.metrics.all }
 
-func newMetrics(c *Controller) *metrics {
-	m := &metrics{all: []prometheus.Collector{census{c}}}
+// CountRefusal counts a well-formed request that was refused. It needs no lock.
+func (e *Engine) CountRefusal(code problem.Code) {
+	e.metrics.refusals.WithLabelValues(string(code)).Inc()
+}
+
+func newMetrics(e *Engine) *metrics {
+	m := &metrics{all: []prometheus.Collector{census{e}}}
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		v := prometheus.NewCounterVec(prometheus.CounterOpts{Namespace: "lightloom", Name: name, Help: help}, labels)
 		m.all = append(m.all, v)
@@ -39,6 +45,7 @@ func newMetrics(c *Controller) *metrics {
 	m.writes = counter("device_writes_total", "Entries that devices were asked to add or remove.", "result")
 	m.connections = counter("device_connections_total", "Connections from devices.", "result")
 	m.changes = counter("ledger_changes_total", "Changes given to the ledger.", "result")
+	m.faults = counter("device_faults_total", "Trouble with devices, and with the frames that they send.", "kind")
 	m.setups = seconds("setup_seconds", "Time from the plan of a service to its devices' confirmation.")
 	m.commits = seconds("ledger_commit_seconds", "Time of a durable commit.")
 	return m
@@ -53,8 +60,8 @@ func (m *metrics) committed(commit ledger.Commit) {
 	m.commits.Observe(commit.Took.Seconds())
 }
 
-// census counts what the controller holds, at the moment of a scrape.
-type census struct{ c *Controller }
+// census counts what the engine holds, at the moment of a scrape.
+type census struct{ e *Engine }
 
 var (
 	servicesGauge = prometheus.NewDesc("lightloom_services", "Live services.", []string{"kind", "state"}, nil)
@@ -62,10 +69,16 @@ var (
 	linksGauge    = prometheus.NewDesc("lightloom_links", "Links.", []string{"state"}, nil)
 	foreignGauge  = prometheus.NewDesc("lightloom_foreign_entries", "Entries on devices that are not ours.", nil, nil)
 	spectrumGauge = prometheus.NewDesc("lightloom_fullest_link_ratio", "Taken part of the fullest link's band.", nil, nil)
+
+	hostsGauge       = prometheus.NewDesc("lightloom_hosts", "Hosts whose place is known.", nil, nil)
+	adjacenciesGauge = prometheus.NewDesc("lightloom_packet_adjacencies", "Links that routes may use.", nil, nil)
+	packetIns        = prometheus.NewDesc("lightloom_packet_ins_total", "Frames that switches sent up.", nil, nil)
 )
 
 func (census) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{servicesGauge, nodesGauge, linksGauge, foreignGauge, spectrumGauge} {
+	for _, d := range []*prometheus.Desc{
+		servicesGauge, nodesGauge, linksGauge, foreignGauge, spectrumGauge, hostsGauge, adjacenciesGauge, packetIns,
+	} {
 		descriptions <- d
 	}
 }
@@ -80,33 +93,36 @@ func (s census) count() (figures []prometheus.Metric) {
 	gauge := func(d *prometheus.Desc, value float64, labels ...string) {
 		figures = append(figures, prometheus.MustNewConstMetric(d, prometheus.GaugeValue, value, labels...))
 	}
-	c := s.c
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	services, links := map[[2]string]float64{}, map[string]float64{}
+	e := s.e
+	e.Lock()
+	defer e.Unlock()
+	services, links, nodes := map[[2]string]float64{}, map[string]float64{}, map[bool]float64{}
 	var foreign, fullest float64
-	for _, s := range c.services {
-		services[[2]string{s.Kind, string(s.state())}]++
+	for _, s := range e.services {
+		services[[2]string{s.Kind.Name, string(s.State())}]++
 	}
-	for i := range c.network.Links {
-		link := c.link(topology.LinkIndex(i))
-		links[link.State]++
-		fullest = max(fullest, link.UsedGHz)
+	for i := range topology.LinkIndex(len(e.Network.Links)) {
+		links[e.LinkState(i)]++
+		fullest = max(fullest, e.Occupancy.Used(i).GHz())
 	}
-	for _, n := range c.nodes {
+	for _, n := range e.Present() {
+		nodes[n.Connected()]++
 		foreign += float64(n.foreign)
 	}
-	for _, k := range kinds {
-		for _, state := range []State{Activating, Up, Down, Releasing} {
-			gauge(servicesGauge, services[[2]string{k.name, string(state)}], k.name, string(state))
+	for _, k := range e.config.Kinds {
+		for _, state := range []ledger.State{ledger.Activating, ledger.Up, ledger.Down, ledger.Releasing} {
+			gauge(servicesGauge, services[[2]string{k.Name, string(state)}], k.Name, string(state))
 		}
 	}
 	for _, state := range []string{"up", "down", "unknown"} {
 		gauge(linksGauge, links[state], state)
 	}
-	gauge(nodesGauge, float64(len(c.nodes)-len(c.absent)), "connected")
-	gauge(nodesGauge, float64(len(c.absent)), "absent")
+	gauge(nodesGauge, nodes[true], "connected")
+	gauge(nodesGauge, nodes[false], "absent")
 	gauge(foreignGauge, foreign)
-	gauge(spectrumGauge, fullest/(c.network.Band.High-c.network.Band.Low).GHz())
-	return figures
+	gauge(spectrumGauge, fullest/(e.Network.Band.High-e.Network.Band.Low).GHz())
+	packets := e.Fabric.Census()
+	gauge(hostsGauge, float64(packets.Hosts))
+	gauge(adjacenciesGauge, float64(packets.Links))
+	return append(figures, prometheus.MustNewConstMetric(packetIns, prometheus.CounterValue, float64(packets.PacketIns)))
 }

@@ -1,0 +1,223 @@
+package controller
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"lightloom/controller/internal/governor"
+	"lightloom/controller/internal/provision"
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+// growthRetry is how long a bundle that could not grow waits before it tries again.
+const growthRetry = 10 * time.Second
+
+// Bandwidth makes a packet link follow its load. Fields that are zero take their defaults.
+type Bandwidth struct {
+	// MinMembers is 1 by default, and MaxMembers 8.
+	MinMembers int `json:"min_members,omitempty"`
+	MaxMembers int `json:"max_members,omitempty"`
+	// A member is added once the load has been above GrowAbove of the capacity for GrowAfterS: by default
+	// 0.8, for 1 s.
+	GrowAbove  float64 `json:"grow_above,omitempty"`
+	GrowAfterS float64 `json:"grow_after_s,omitempty"`
+	// One is given back once the load has been below ShrinkBelow of the capacity that would be left, for
+	// ShrinkAfterS: by default 0.5, for 5 s.
+	ShrinkBelow  float64 `json:"shrink_below,omitempty"`
+	ShrinkAfterS float64 `json:"shrink_after_s,omitempty"`
+}
+
+// BandwidthDecision is a change to the size of a bundle that the controller made by itself.
+type BandwidthDecision struct {
+	// ID is that of the packet link or VCG.
+	ID string `json:"id"`
+	// Decision is "grow", "shrink" or "release".
+	Decision string `json:"decision"`
+	Reason   string `json:"reason"`
+	// Refusal says why the decision could not be carried out.
+	Refusal string `json:"refusal,omitempty"`
+	// Members is the size that was decided on. The load and the capacity are those that led to it.
+	Members      int     `json:"members"`
+	LoadMbps     float64 `json:"load_mbps"`
+	CapacityMbps float64 `json:"capacity_mbps"`
+}
+
+// resolve returns a copy with the defaults filled in, for a link that begins with so many members.
+func (b *Bandwidth) resolve(members int) (*Bandwidth, governor.Policy, error) {
+	full := &Bandwidth{
+		MinMembers: cmp.Or(b.MinMembers, 1), MaxMembers: cmp.Or(b.MaxMembers, max(8, b.MinMembers, members)),
+		GrowAbove: cmp.Or(b.GrowAbove, 0.8), GrowAfterS: cmp.Or(b.GrowAfterS, 1), ShrinkAfterS: cmp.Or(b.ShrinkAfterS, 5),
+	}
+	full.ShrinkBelow = cmp.Or(b.ShrinkBelow, min(0.5, full.GrowAbove*5/8))
+	p := governor.Policy{
+		Floor: full.MinMembers, Ceiling: full.MaxMembers, GrowAbove: full.GrowAbove, ShrinkBelow: full.ShrinkBelow,
+	}
+	var growErr, shrinkErr error
+	p.GrowAfter, growErr = resolveDuration("bandwidth.grow_after_s", &full.GrowAfterS, time.Second)
+	p.ShrinkAfter, shrinkErr = resolveDuration("bandwidth.shrink_after_s", &full.ShrinkAfterS, time.Second)
+	switch isShare := p.GrowAbove > 0 && p.GrowAbove < 1; {
+	case p.Floor < 1 || p.Floor > maxMembers:
+		return full, p, invalid("bandwidth.min_members", fmt.Errorf("%d is not from 1 to %d", p.Floor, maxMembers))
+	case p.Ceiling < p.Floor || p.Ceiling > maxMembers:
+		return full, p, invalid("bandwidth.max_members", fmt.Errorf("%d is not from %d to %d", p.Ceiling, p.Floor, maxMembers))
+	case !isShare:
+		return full, p, invalid("bandwidth.grow_above", fmt.Errorf("%v is not a share between 0 and 1", p.GrowAbove))
+	}
+	if isLower := p.ShrinkBelow > 0 && p.ShrinkBelow < p.GrowAbove; !isLower {
+		return full, p, invalid("bandwidth.shrink_below", fmt.Errorf("%v is not between 0 and grow_above, %v, so the "+
+			"link could grow and shrink for ever", p.ShrinkBelow, p.GrowAbove))
+	}
+	return full, p, cmp.Or(growErr, shrinkErr)
+}
+
+// bundleWatch is what is remembered of a bundle from one poll to the next.
+type bundleWatch struct {
+	governor governor.Governor
+	polling  bool
+	// sent has the bytes that each port had sent at sampled.
+	sent    map[packet.Port]uint64
+	sampled time.Time
+	load    topology.BitRate
+	// stalled is when the bundle may try to grow again.
+	stalled time.Time
+}
+
+// tendBundles keeps each bundle at its size, or at the size that its load asks for, until ctx ends.
+func (c *Controller) tendBundles(ctx context.Context) {
+	var polls sync.WaitGroup
+	defer polls.Wait()
+	for ticks := time.Tick(c.pollInterval); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticks:
+		}
+		// Each switch is asked once, and one that is slow holds up only its own links.
+		readings := map[topology.NodeIndex]func() portCounters{}
+		c.engine.Lock()
+		for s, watch := range c.bundles {
+			if watch.polling || !s.Wanted() || !s.Settled() || s.Kind == tdmLinkKind {
+				continue
+			}
+			var ends [2]func() portCounters
+			for i, end := range s.Terms.(*bundleTerms).ends {
+				if n := c.engine.Nodes[end]; readings[end] == nil {
+					readings[end] = sync.OnceValue(func() portCounters { return c.portCounters(ctx, n) })
+				}
+				ends[i] = readings[end]
+			}
+			watch.polling = true
+			polls.Go(func() { c.tend(s, watch, [2]portCounters{ends[0](), ends[1]()}) })
+		}
+		c.engine.Unlock()
+	}
+}
+
+func (c *Controller) tend(s *service, watch *bundleWatch, counters [2]portCounters) {
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	if watch.polling = false; !s.Wanted() || !s.Settled() {
+		return
+	}
+	t, members := s.Terms.(*bundleTerms), wantedMembers(s)
+	wish, err := resolveBundle(c.network, s.Kind, t.Request)
+	if err != nil {
+		c.engine.Log.Add(slog.LevelDebug, "a bundle keeps its size", "id", s.ID(), "cause", err)
+		return
+	}
+	wish.policy.IdleAfter = time.Duration(t.IdleS * float64(time.Second))
+	sample, measured := c.sample(watch, members, counters)
+	var decision governor.Decision
+	var why string
+	switch class, err := c.class(t.Request.Class); {
+	case t.OnDemand && t.Request.Class != "" && (err != nil || !suits(class.Policy, t.Request.Circuit)):
+		decision, why = governor.Release, "its class is gone, or has another policy"
+	case len(members) < wish.policy.Floor && (len(members) > 0 || !t.OnDemand):
+		decision, why = governor.Grow, fmt.Sprintf("it should have %d members", wish.policy.Floor)
+	case len(members) > wish.policy.Ceiling:
+		decision, why = governor.Shrink, fmt.Sprintf("it should have %d members", wish.policy.Ceiling)
+	case measured:
+		decision, why = watch.governor.Decide(wish.policy, sample)
+	}
+	if decision != governor.Keep && (decision != governor.Grow || time.Now().After(watch.stalled)) {
+		c.carryOut(s, wish, decision, why, sample)
+	}
+}
+
+func suits(policy packet.Policy, over CircuitKind) bool {
+	return policy == packet.LowestLatency || (policy == packet.OpticalBypass && over == OverLightpaths)
+}
+
+// sample reports false if it cannot tell the load since the last one.
+func (c *Controller) sample(watch *bundleWatch, members []*service, counters [2]portCounters) (governor.Sample, bool) {
+	sample := governor.Sample{From: watch.sampled, To: time.Now(), Members: len(members)}
+	sent, measured := map[packet.Port]uint64{}, !watch.sampled.IsZero()
+	var bytes [2]uint64
+	for _, member := range members {
+		if member.Carrying() {
+			sample.Capacity += c.rateOf(member)
+		}
+		wire, _ := c.wireOf(member)
+		for i, port := range [2]packet.Port{wire.A, wire.B} {
+			count, has := counters[i][port.Number]
+			if _, counted := sent[port]; counted || !has {
+				measured = measured && has
+				continue
+			}
+			before, had := watch.sent[port]
+			sent[port], measured = count.Sent.Bytes, measured && had && before <= count.Sent.Bytes
+			bytes[i] += count.Sent.Bytes - before
+		}
+	}
+	if sample.Remainder = sample.Capacity; len(members) > 0 && nextToGo(members).Carrying() {
+		sample.Remainder -= c.rateOf(nextToGo(members))
+	}
+	if watch.sent, watch.sampled = sent, sample.To; measured {
+		watch.load = topology.BitRate(8 * float64(max(bytes[0], bytes[1])) / sample.To.Sub(sample.From).Seconds())
+	}
+	sample.Load = watch.load
+	return sample, measured
+}
+
+func (c *Controller) carryOut(s *service, wish bundleWish, decision governor.Decision, why string, at governor.Sample) {
+	report := BandwidthDecision{
+		ID: s.ID(), Decision: string(decision), Reason: why, LoadMbps: at.Load.Mbps(), CapacityMbps: at.Capacity.Mbps(),
+	}
+	switch decision {
+	case governor.Grow:
+		report.Members = max(at.Members+1, wish.policy.Floor)
+		switch err := c.grow(s, wish, report.Members-at.Members); {
+		case errors.Is(err, provision.ErrBusy):
+			return
+		case err != nil:
+			report.Refusal = err.Error()
+		}
+		c.bundles[s].stalled = time.Time{}
+		if report.Refusal != "" {
+			c.bundles[s].stalled = time.Now().Add(growthRetry)
+		}
+	case governor.Shrink:
+		report.Members = at.Members - 1
+		c.engine.Release(nextToGo(wantedMembers(s)))
+	default:
+		c.engine.Release(s)
+	}
+	c.engine.Log.Add(slog.LevelInfo, "bandwidth", "id", report.ID, "decision", report.Decision, "members", report.Members,
+		"reason", report.Reason, "refusal", report.Refusal)
+	c.publish(Event{Type: "bandwidth", Bandwidth: &report})
+}
+
+func (c *Controller) grow(s *service, wish bundleWish, count int) error {
+	terms := *s.Terms.(*bundleTerms)
+	members, err := c.planMembers(wish, terms.Ports, s.Members, count)
+	if err == nil {
+		_, err = c.engine.Amend(s, provision.Change{Terms: &terms, Join: members})
+	}
+	return err
+}

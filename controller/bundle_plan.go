@@ -1,0 +1,270 @@
+package controller
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/provision"
+	"lightloom/internal/problem"
+	"lightloom/topology"
+)
+
+// planBundle plans a bundle with its first members. If both kinds of circuit would do, it takes the
+// quicker, and of two as quick the VCG, which leaves a wavelength free.
+func (c *Controller) planBundle(wish bundleWish) (*service, error) {
+	if wish.named.Circuit != "" {
+		return c.planBundleOver(wish)
+	}
+	var plans []*service
+	var refusal error
+	for _, over := range []CircuitKind{OverVCG, OverLightpaths} {
+		wish.named.Circuit = over
+		s, err := c.planBundleOver(wish)
+		if refusal = cmp.Or(refusal, err); err == nil {
+			plans = append(plans, s)
+		}
+	}
+	if len(plans) == 0 {
+		return nil, refusal
+	}
+	return slices.MinFunc(plans, byLatency), nil
+}
+
+func byLatency(a, b *service) int {
+	isLit := func(s *service) int {
+		return slices.Index([]*provision.Kind{memberKind, lightpathKind}, s.Members[0].Kind)
+	}
+	return cmp.Or(cmp.Compare(lengthOf(a), lengthOf(b)), cmp.Compare(isLit(a), isLit(b)))
+}
+
+// lengthOf returns that of a bundle's longest member.
+func lengthOf(s *service) (length topology.Length) {
+	for _, member := range s.Members {
+		length = max(length, topology.FromKM(routeOf(member).KM))
+	}
+	return length
+}
+
+func (c *Controller) planBundleOver(wish bundleWish) (s *service, err error) {
+	terms := &bundleTerms{Request: wish.named}
+	terms.Request.Name = ""
+	if wish.named.Circuit == OverVCG {
+		terms.Request.Signal = wish.vcg.Signal.String()
+		if terms.Ports, err = c.freeVCGPorts(wish.ends); err != nil {
+			return nil, err
+		}
+	}
+	if err := wish.checkResizable(c.network); err != nil && wish.policy.Floor != wish.policy.Ceiling {
+		return nil, err
+	}
+	members, err := c.planMembers(wish, terms.Ports, nil, *wish.named.Members)
+	if err != nil {
+		return nil, err
+	}
+	if s, err = c.engine.NewService(wish.kind, wish.named.Name, terms, nil); err != nil {
+		return nil, err
+	}
+	for _, member := range members {
+		s.Adopt(member)
+	}
+	return s, nil
+}
+
+func (c *Controller) freeVCGPorts(ends [2]topology.NodeIndex) (ports [2]topology.PortNumber, err error) {
+	for i, end := range ends {
+		n := c.engine.Nodes[end]
+		taken := func(port topology.PortNumber) bool {
+			return c.engine.Holder(provision.PortResource(n.Name, port)) != nil ||
+				slices.ContainsFunc(n.ForeignMembers, func(m circuit.Membership) bool { return m.VCG == port })
+		}
+		for ports[i] = topology.FirstVCGPort; taken(ports[i]); ports[i]++ {
+			if ports[i] == topology.LastVCGPort {
+				return ports, refuse(problem.NoPort, "%s has no number left for a VCG", n.Name)
+			}
+		}
+	}
+	return ports, nil
+}
+
+// planMembers plans so many more members, or none if count is not above zero.
+func (c *Controller) planMembers(
+	wish bundleWish, ports [2]topology.PortNumber, present []*service, count int,
+) (members []*service, err error) {
+	if count > 0 && wish.named.Circuit == OverVCG {
+		return c.planTimeslots(wish.vcg, ports, present, count)
+	}
+	for range count {
+		member, err := c.planWavelength(wish)
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, member)
+		c.engine.Occupancy.Take(member.Legs...) // for the next to see
+		defer c.engine.Occupancy.Release(member.Legs...)
+	}
+	return members, nil
+}
+
+func (c *Controller) planTimeslots(
+	r circuit.VCGRequest, ports [2]topology.PortNumber, present []*service, count int,
+) (members []*service, err error) {
+	r.Count = count
+	for _, member := range present {
+		r.Existing = append(r.Existing, circuit.Latency(topology.FromKM(routeOf(member).KM)))
+	}
+	cautious := r
+	cautious.AvoidNodes = slices.Concat(r.AvoidNodes, slices.DeleteFunc(c.engine.LostNodes(),
+		func(node topology.NodeIndex) bool { return node == r.From || node == r.To }))
+	planned, err := c.planner.PlanMembers(c.engine.Occupancy, cautious)
+	if err != nil && len(cautious.AvoidNodes) > len(r.AvoidNodes) {
+		planned, err = c.planner.PlanMembers(c.engine.Occupancy, r)
+	}
+	for _, p := range planned {
+		member, err := c.engine.NewService(memberKind, "", &memberTerms{Ports: ports}, p.Legs)
+		if err != nil {
+			return nil, err
+		}
+		members = append(members, member)
+	}
+	return members, asRefusal(err)
+}
+
+// memberTerms are those of one signal of a VCG.
+type memberTerms struct {
+	provision.Layout
+	Ports [2]topology.PortNumber `json:"ports"`
+	Route Route                  `json:"route"`
+}
+
+func (t *memberTerms) Place(e *provision.Engine, s *service) error {
+	first, last := t.Legs[0], t.Legs[len(t.Legs)-1]
+	for i, mapper := range [2]circuit.Termination{first.CrossConnect().In, last.CrossConnect().Out} {
+		if n, err := e.StoredNode([2]string{first.Node, last.Node}[i]); err == nil {
+			s.Extras = append(s.Extras, provision.Extra{Node: n, Rule: circuit.Membership{VCG: t.Ports[i], Mapper: mapper}})
+		}
+	}
+	member, err := circuit.MemberOf(e.Network, e.Occupancy, s.Legs)
+	if err == nil {
+		t.Route = newRoute(e.Network, member.Nodes, member.Links, member.Length)
+	}
+	return err
+}
+
+// client is a switch's port that is patched to a transceiver.
+type client struct {
+	topology.End
+	transceiver topology.End
+	patch       *topology.Link
+}
+
+// clientsOf returns the ports that a lightpath joins, if it is one and both its ends are patched.
+func clientsOf(network *topology.Network, s *service) (clients [2]client, found bool) {
+	if s.Kind != lightpathKind || len(s.Legs) != len(s.Layout().Legs) {
+		return clients, false
+	}
+	first, last := s.Legs[0], s.Legs[len(s.Legs)-1]
+	for i, end := range [2]topology.End{{Node: first.Node, Port: first.In.Port}, {Node: last.Node, Port: last.Out.Port}} {
+		cable, isPatched := network.Nodes[end.Node].Cable(end.Port)
+		if !isPatched {
+			return clients, false
+		}
+		clients[i].patch = &network.Links[cable.Link]
+		clients[i].transceiver, clients[i].End = clients[i].patch.From(end.Node)
+	}
+	return clients, true
+}
+
+// checkClients says why a stored member no longer joins the ends of its bundle.
+func checkClients(network *topology.Network, s *service) error {
+	clients, found := clientsOf(network, s)
+	ends, wantsTimeslots := s.Bundle.Terms.(*bundleTerms).ends, s.Bundle.Kind == tdmLinkKind
+	for i, client := range clients {
+		if !found || len(ends) == 0 || client.Node != ends[i] || (client.patch.Timeslots > 0) != wantsTimeslots {
+			return fmt.Errorf("its transceivers are no longer patched to the ends of %s", s.Bundle.ID())
+		}
+	}
+	return nil
+}
+
+// freeClients returns the working patches of a node that carry what a bundle needs, and are not in use.
+func (c *Controller) freeClients(k *provision.Kind, index topology.NodeIndex) (free []client, err error) {
+	node, fitting := &c.network.Nodes[index], 0
+	for _, cable := range node.Cables {
+		patch := &c.network.Links[cable.Link]
+		if patch.Kind != topology.Patch || (patch.Timeslots > 0) != (k == tdmLinkKind) {
+			continue
+		}
+		fitting++
+		near, far := patch.From(index)
+		if !c.engine.Occupancy.LinkDown(cable.Link) &&
+			c.engine.Occupancy.Free(circuit.Claim{Port: far, Slot: circuit.WholePort()}) {
+			free = append(free, client{End: near, transceiver: far, patch: patch})
+		}
+	}
+	switch what := map[bool]string{true: "SONET/SDH", false: "Ethernet"}[k == tdmLinkKind]; {
+	case fitting == 0:
+		return nil, refuse(problem.NoPort, "%s has no %s port that is patched to a ROADM", node.Name, what)
+	case len(free) == 0:
+		return nil, refuse(problem.NoPort, "each of the %d %s ports by which %s is patched to a ROADM is in use or down",
+			fitting, what, node.Name)
+	}
+	return free, nil
+}
+
+// planWavelength returns the shortest lightpath between two free patches of the same rate.
+func (c *Controller) planWavelength(wish bundleWish) (*service, error) {
+	from, fromErr := c.freeClients(wish.kind, wish.ends[0])
+	to, toErr := c.freeClients(wish.kind, wish.ends[1])
+	if err := cmp.Or(fromErr, toErr); err != nil {
+		return nil, err
+	}
+	var best circuit.Lightpath
+	var bestRequest LightpathRequest
+	var refusal error
+	// One success is enough for a pair of ROADMs, whose other transceivers would take the same route.
+	served := map[[2]topology.NodeIndex]bool{}
+	for _, a := range from {
+		for _, b := range to {
+			pair := [2]topology.NodeIndex{a.transceiver.Node, b.transceiver.Node}
+			if served[pair] || pair[0] == pair[1] || a.patch.Rate != b.patch.Rate || a.patch.Timeslots != b.patch.Timeslots {
+				continue
+			}
+			request, planned, err := c.planBetween(wish, a, b, refusal == nil)
+			refusal, served[pair] = cmp.Or(refusal, err), err == nil
+			if err == nil && (best.Route.Nodes == nil || planned.Route.Length < best.Route.Length) {
+				best, bestRequest = planned, request
+			}
+		}
+	}
+	if best.Route.Nodes != nil {
+		return c.newLightpath(bestRequest, best)
+	}
+	return nil, cmp.Or[error](asRefusal(refusal), refuse(problem.NoPort,
+		"%s and %s have no free patches of one rate at two different ROADMs", wish.named.From, wish.named.To))
+}
+
+var errUnexplained = errors.New("no lightpath")
+
+func (c *Controller) planBetween(
+	wish bundleWish, a, b client, explain bool,
+) (LightpathRequest, circuit.Lightpath, error) {
+	from, to := &c.network.Nodes[a.transceiver.Node], &c.network.Nodes[b.transceiver.Node]
+	light, err := resolveLightpath(c.network, LightpathRequest{
+		From: from.Name, To: to.Name, FromPort: a.transceiver.Port, ToPort: b.transceiver.Port,
+		WidthGHz: new(cmp.Or(from.Grid, to.Grid, defaultWidth).GHz()),
+		Avoid:    wish.named.Avoid, MaxLatencyMS: wish.named.MaxLatencyMS,
+	})
+	if err != nil {
+		return light.named, circuit.Lightpath{}, err
+	}
+	planned, found := c.planner.Find(c.engine.Occupancy, around(light.Request, c.engine.LostNodes()))
+	if err = errUnexplained; found {
+		err = nil
+	} else if explain {
+		planned, err = c.planner.Plan(c.engine.Occupancy, light.Request)
+	}
+	return light.named, planned, err
+}

@@ -1,0 +1,68 @@
+package fabric
+
+import (
+	"time"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/packet"
+)
+
+// trustPeriod outlasts the 8 s that Open vSwitch may wait before it dials again.
+const trustPeriod = 15 * time.Second
+
+// Adopt takes what a reading found of the fabric's entries and nobody wants. In the first reading, those
+// are an earlier process's. They are wanted again as they are, so that a restart loses no frame and
+// writes nothing, and they tell where hosts are. Whatever is not adopted is removed by the loop.
+func (s *Switch) Adopt(orphans []converge.Entry) {
+	s.f.mu.Lock()
+	defer s.f.mu.Unlock()
+	if s.read {
+		return
+	}
+	now := time.Now()
+	s.read, s.trusted = true, time.Time{}
+	for _, entry := range orphans {
+		if flow, is := entry.Rule.(packet.Flow); is && entry.Cookie == s.f.cookie(flow.Place()) {
+			s.trusted = now.Add(trustPeriod)
+			s.adopt(flow, now)
+		}
+	}
+	s.f.reroute()
+}
+
+func (s *Switch) adopt(flow packet.Flow, now time.Time) {
+	if flow.Priority >= packet.MinPriority {
+		if s.guests[flow.Place()] == vacant {
+			s.lodge(flow.Place(), leftOver)
+			s.install(flow)
+		}
+		return
+	}
+	l, role, outs := s.f.laneWith(flow.Place()), flow.Priority%prioritiesOfLane, flow.Actions.Output.List()
+	if l == nil || role < onward || len(outs) != 1 || s.ports[outs[0]] == nil || !s.ports[outs[0]].up {
+		return
+	}
+	h, out := s.f.host(flow.Match.Destination, now), s.ports[outs[0]]
+	if role == delivering && h.port == nil && out.isEdge() && !out.full() {
+		s.f.place(h, out, now)
+		s.f.announce(packet.HostSeen{Host: h.view()}, s)
+	}
+	if t := h.plant(l); t.hops[s] == nil {
+		t.point(out, role == delivering, now)
+		t.hops[s].origin = true
+	}
+}
+
+// endTrust gives up on what has not been confirmed since the restart.
+func (s *Switch) endTrust() {
+	s.trusted = time.Time{}
+	for place, tenant := range s.guests {
+		if tenant == leftOver {
+			s.lodge(place, vacant)
+			s.remove(place)
+		}
+	}
+	if s.read {
+		s.f.reroute()
+	}
+}

@@ -1,0 +1,125 @@
+package fabric
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+
+	"lightloom/packet"
+)
+
+// tenancy says who has a place in a table, above forwarding.
+type tenancy uint8
+
+const (
+	vacant tenancy = iota
+	ofApp
+	// leftOver is an application's entry from before a restart.
+	leftOver
+	ofService
+)
+
+func (s *Switch) lodge(place packet.Place, tenant tenancy) {
+	if s.guests == nil {
+		s.guests = map[packet.Place]tenancy{}
+	}
+	if s.guests[place] = tenant; tenant == vacant {
+		delete(s.guests, place)
+	}
+}
+
+// Installed reports whether an application has an entry in a place.
+func (s *Switch) Installed(place packet.Place) bool {
+	s.f.mu.RLock()
+	defer s.f.mu.RUnlock()
+	return s.guests[place] == ofApp || s.guests[place] == leftOver
+}
+
+// Reserve keeps applications out of the place of a static flow, or lets them in again.
+func (s *Switch) Reserve(place packet.Place, reserved bool) {
+	s.f.mu.Lock()
+	defer s.f.mu.Unlock()
+	switch was := s.guests[place]; {
+	case reserved && was != ofService:
+		s.remove(place)
+		s.lodge(place, ofService)
+	case !reserved && was == ofService:
+		s.lodge(place, vacant)
+	}
+}
+
+// offer shows a frame to the applications, and reports whether one has consumed it.
+func (f *Fabric) offer(a *arrival) bool {
+	return len(f.config.Apps) > 0 &&
+		f.runApps(packet.PacketIn{At: a.at.name(), Headers: a.headers, Frame: a.frame}, a.at.sw)
+}
+
+// runApps blames an application's mistakes on the switch that the event is about.
+func (f *Fabric) runApps(event packet.Event, about *Switch) (consumed bool) {
+	_, isPacket := event.(packet.PacketIn)
+	for _, app := range f.config.Apps {
+		response, err := f.runApp(app, event)
+		if err = errors.Join(err, f.obey(response)); err != nil {
+			about.Complain(BadApp, fmt.Errorf("%T, on %T: %w", app, event, err))
+		}
+		if response.Consumed && isPacket {
+			return true
+		}
+	}
+	return false
+}
+
+func (f *Fabric) runApp(app packet.App, event packet.Event) (response packet.Response, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return app.Handle(view{f}, event), nil
+}
+
+func (f *Fabric) obey(response packet.Response) error {
+	var errs []error
+	for _, entry := range response.Remove {
+		if s := f.byID[entry.Switch]; s != nil && s.guests[entry.Place()] != vacant && s.guests[entry.Place()] != ofService {
+			s.lodge(entry.Place(), vacant)
+			s.remove(entry.Place())
+		}
+	}
+	for _, entry := range response.Install {
+		if err := f.admit(entry); err != nil {
+			errs = append(errs, fmt.Errorf("%v, on switch %v: %w", entry.Flow, entry.Switch, err))
+		}
+	}
+	for _, emission := range response.Send {
+		if s := f.byID[emission.Port.Switch]; s != nil {
+			s.emit(emission.Frame, emission.Port.Number)
+		} else {
+			errs = append(errs, fmt.Errorf("there is no switch %v to send from", emission.Port.Switch))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+func (f *Fabric) admit(entry packet.Entry) error {
+	s := f.byID[entry.Switch]
+	switch {
+	case s == nil:
+		return errors.New("there is no such switch")
+	case entry.Priority < packet.MinPriority || entry.Priority > packet.MaxPriority:
+		return fmt.Errorf("priorities are from %d to %d", packet.MinPriority, packet.MaxPriority)
+	case s.guests[entry.Place()] == ofService:
+		return errors.New("a static flow has the same priority and match")
+	}
+	if err := entry.Match.Check(); err != nil {
+		return err
+	}
+	if s.device != nil {
+		if err := s.device.Check(entry.Flow); err != nil {
+			return err
+		}
+	}
+	s.lodge(entry.Place(), ofApp)
+	s.install(entry.Flow)
+	return nil
+}

@@ -1,0 +1,154 @@
+package fabric
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"time"
+
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+// Arrived takes a frame that the switch sent up, and returns the port that it should leave by, or zero.
+// A frame between known hosts, for which the entry is already on its way, costs no allocation and
+// keeps no other switch waiting.
+func (s *Switch) Arrived(number topology.PortNumber, frame []byte, whole bool) topology.PortNumber {
+	s.arrivals.Add(1)
+	var headers packet.Headers
+	payload, err := headers.Parse(number, frame)
+	if err == nil && (headers.Source.IsGroup() || headers.Source == topology.MAC{}) {
+		err = errors.New("its source is no station's address")
+	}
+	if err != nil {
+		s.Complain(BadFrame, fmt.Errorf("port %d: dropped a frame of %d bytes: %w", number, len(frame), err))
+		return 0
+	}
+	s.f.mu.RLock()
+	at := s.ports[number]
+	out, known := s.shortcut(at, &headers)
+	s.f.mu.RUnlock()
+	switch {
+	case known:
+		return out
+	case at == nil:
+		return 0
+	case headers.EtherType == packet.LLDP:
+		s.hearLLDP(at, payload)
+		return 0
+	}
+	return s.f.consider(&arrival{at: at, headers: headers, frame: frame, payload: payload, whole: whole})
+}
+
+// shortcut answers for a frame from which there is nothing to learn.
+func (s *Switch) shortcut(at *port, headers *packet.Headers) (out topology.PortNumber, known bool) {
+	f := s.f
+	if at == nil || headers.EtherType == packet.ARP || headers.EtherType == packet.LLDP || len(f.config.Apps) > 0 {
+		return 0, false
+	}
+	destination := f.hosts[headers.Destination]
+	if destination == nil {
+		return 0, false
+	}
+	t := destination.tree(f.laneOf(headers))
+	if t == nil {
+		return 0, false
+	}
+	hop := t.hops[s]
+	if hop == nil || (at.isEdge() && (!hop.origin || !f.knows(headers.Source, at))) {
+		return 0, false
+	}
+	return hop.exit(at), true
+}
+
+// knows reports whether there is nothing to learn from a host's being at a port.
+func (f *Fabric) knows(mac topology.MAC, at *port) bool {
+	h := f.hosts[mac]
+	if h == nil || h.port != at {
+		return at.full()
+	}
+	if !h.active.Load() {
+		h.active.Store(true)
+	}
+	return true
+}
+
+// arrival is a frame that needs thought.
+type arrival struct {
+	at             *port
+	headers        packet.Headers
+	frame, payload []byte
+	// whole is false if the switch has kept the rest of the frame, so that only the switch can send it.
+	whole bool
+}
+
+func (f *Fabric) consider(a *arrival) topology.PortNumber {
+	var message arp
+	if a.headers.EtherType == packet.ARP {
+		var err error
+		if message, err = parseARP(a.payload); err != nil {
+			a.at.sw.Complain(BadFrame, fmt.Errorf("port %d: dropped a frame: %w", a.at.number, err))
+			return 0
+		}
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	now := time.Now()
+	if a.headers.Source == ownMAC || f.echoes.has(a) {
+		a.at.sw.probeSoon() // What was sent to hosts has come back, so there is a link to be found.
+		return 0
+	}
+	if a.at.isEdge() {
+		var claimed netip.Addr
+		if message.senderMAC == a.headers.Source {
+			claimed = message.senderIP
+		}
+		f.learn(a.at, &a.headers, claimed, now)
+	} else if !a.at.live {
+		return 0
+	}
+	if a.headers.Destination == ownMAC || f.offer(a) {
+		return 0
+	}
+	return f.deliver(a, message, now)
+}
+
+func (f *Fabric) deliver(a *arrival, message arp, now time.Time) topology.PortNumber {
+	to := a.headers.Destination
+	switch destination := f.located(to); {
+	case destination != nil && destination.port == a.at:
+	case destination != nil && a.headers.EtherType == packet.ARP:
+		// ARP alone is no reason for entries, let alone for a circuit.
+		destination.port.sw.emit(a.frame, destination.port.number)
+	case destination != nil:
+		return f.forward(a, destination, now)
+	case isLinkLocal(to) || !a.whole:
+	case to.IsGroup():
+		if a.at.isEdge() && !f.answer(a.at, a.headers.VLAN, message, now) {
+			f.flood(a.at, a.frame, now)
+		}
+	default:
+		// The destination's answer may match an entry, and so pass unseen. Its answer to ARP will not.
+		if ip := a.headers.DestinationIP; f.flood(a.at, a.frame, now) && ip.Is4() {
+			f.flood(a.at, whoHas(address{a.headers.VLAN, ip}, to), now)
+		}
+	}
+	return 0
+}
+
+// isLinkLocal knows the addresses that no bridge passes on (IEEE 802.1Q, 8.6.3).
+func isLinkLocal(mac topology.MAC) bool {
+	return [5]byte(mac[:5]) == [5]byte(nearestBridge[:5]) && mac[5] <= 0x0f
+}
+
+// forward puts in the entries for a frame's class and destination, from its switch on.
+func (f *Fabric) forward(a *arrival, destination *host, now time.Time) topology.PortNumber {
+	l := f.laneOf(&a.headers)
+	if a.at.isEdge() && f.hold(a, l, destination.port.sw, now) {
+		return 0
+	}
+	if hop := f.extend(destination, l, a.at, now); hop != nil {
+		return hop.exit(a.at)
+	}
+	return 0
+}

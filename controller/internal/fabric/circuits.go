@@ -1,0 +1,115 @@
+package fabric
+
+import (
+	"slices"
+	"time"
+
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+// Circuit is a link that the controller has built, and so need not be discovered.
+type Circuit struct {
+	// Class names the only class that may use it. Empty means all.
+	Class  string
+	Length topology.Length
+	// Wires has one element for a VCG, and one for each wavelength of a link made of lightpaths.
+	Wires []Wire
+}
+
+// Wire joins two ports.
+type Wire struct {
+	A, B packet.Port
+	// Dark says that it carries nothing, and Draining that its frames are to be moved off it.
+	Dark, Draining bool
+}
+
+type circuit struct {
+	id, class string
+	// ends has the first port of each wire.
+	ends []*port
+}
+
+// SetCircuit says how the circuit with an id now stands. One without wires is forgotten.
+func (f *Fabric) SetCircuit(id string, state Circuit) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	c := f.circuits[id]
+	if c == nil {
+		c = &circuit{id: id, class: state.Class}
+	}
+	former := c.ends
+	c.ends = nil
+	for _, wire := range state.Wires {
+		c.ends = append(c.ends, f.lay(c, wire, state.Length))
+	}
+	for _, end := range former {
+		if !slices.Contains(c.ends, end) && end.circuit == c {
+			end.unlay()
+		}
+	}
+	if f.circuits[id] = c; len(c.ends) == 0 {
+		delete(f.circuits, id)
+	}
+	f.releaseServed(time.Now())
+}
+
+func (f *Fabric) lay(c *circuit, wire Wire, length topology.Length) *port {
+	a, b := f.byID[wire.A.Switch].port(wire.A.Number), f.byID[wire.B.Switch].port(wire.B.Number)
+	if a.circuit == c && a.peer == b && a.dark == wire.Dark && a.draining == wire.Draining && a.Length == length {
+		return a
+	}
+	for _, p := range [2]*port{a, b} {
+		p.circuit, p.dark, p.draining, p.Length = c, wire.Dark, wire.Draining, length
+		if p.Role != ToCircuit {
+			p.Role, p.virtual, p.up = ToCircuit, true, true
+		}
+	}
+	a.setPeer(b)
+	b.setPeer(a)
+	a.review()
+	a.sw.refresh()
+	b.sw.refresh()
+	f.reroute()
+	return a
+}
+
+func (p *port) unlay() {
+	for _, end := range [2]*port{p, p.peer} {
+		end.setPeer(nil)
+		end.circuit, end.dark, end.draining, end.leaving = nil, false, false, nil
+	}
+}
+
+// Drained reports whether no frame is on the wire that begins at a port, and no entry sends one there.
+// It is to be asked again and again.
+func (f *Fabric) Drained(name packet.Port) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	p := f.byID[name.Switch].ports[name.Number]
+	if p == nil || p.circuit == nil || !p.live {
+		return true
+	}
+	now := time.Now()
+	near, far := p.drained(now), p.peer.drained(now)
+	return near && far
+}
+
+func (p *port) drained(now time.Time) bool {
+	if len(p.leaving) > 0 {
+		p.leaving, p.vacated = slices.DeleteFunc(p.leaving, p.sw.settled), now
+	}
+	return p.draining && p.users == 0 && now.Sub(p.vacated) > drainTime
+}
+
+// joins reports whether a class has a circuit of its own between two islands, that routes may use.
+func (f *Fabric) joins(class string, a, b *island) bool {
+	for _, gateway := range a.gateways {
+		for _, p := range gateway.trunks {
+			if p.circuit != nil && p.circuit.class == class && f.islandOf(p.peer.sw) == b {
+				return true
+			}
+		}
+	}
+	return false
+}

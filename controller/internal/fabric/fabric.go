@@ -1,0 +1,171 @@
+// Package fabric makes one network out of packet switches. It discovers their links, locates hosts,
+// answers ARP, keeps a tree of entries towards each destination of each class, asks for the circuits
+// that classes need, and runs applications.
+//
+// All that it knows is soft: it is learnt from the network, and after a restart from the switches' own
+// tables. Entries reach a switch through its converge loop, like all others. The package knows neither
+// the ledger nor how a circuit is built, and never waits for a switch.
+package fabric
+
+import (
+	"context"
+	"crypto/rand"
+	"sync"
+	"time"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+const (
+	// The clock ticks quickly while something waits for it.
+	quickTick, slowTick = 10 * time.Millisecond, 100 * time.Millisecond
+	sweepInterval       = time.Second
+	// treesAtOnce bounds how long rerouting keeps packet-ins waiting.
+	treesAtOnce = 256
+)
+
+// Config is what a fabric works with.
+type Config struct {
+	// Mark is in the cookie of each entry. It has none of [PlaceBits], and outlasts the process.
+	Mark converge.Cookie
+	Apps []packet.App
+	// Observe hears of each event other than a packet-in. It must not call the fabric, or wait.
+	Observe func(packet.Event)
+	// Build makes a circuit, and returns once that has been given to [Fabric.SetCircuit] or has failed.
+	Build func(ctx context.Context, demand Demand) error
+}
+
+// Fabric is the packet layer. Its methods, and those of its switches, may be called from many goroutines.
+type Fabric struct {
+	config Config
+	signer signer
+	wake   chan struct{}
+
+	// mu guards all that the fabric knows. A converge loop's lock may be taken under it.
+	mu       sync.RWMutex
+	switches []*Switch
+	byID     map[topology.DatapathID]*Switch
+	hosts    map[topology.MAC]*host
+	byIP     map[address]*host
+	circuits map[string]*circuit
+	// lanes is in order of priority, and ends with the lane of all other traffic.
+	lanes   []*lane
+	demands map[demandKey]*demand
+	echoes  echoes
+	survey  survey
+	// lastJoined is when a switch last connected.
+	lastJoined time.Time
+	// unsettled holds the trees that must be steered again, and rerouted says that all must.
+	unsettled map[*tree]struct{}
+	rerouted  bool
+}
+
+// New returns a fabric without switches or classes.
+func New(config Config) *Fabric {
+	return &Fabric{
+		config: config, signer: signer{key: []byte(rand.Text()), epoch: time.Now()}, wake: make(chan struct{}, 1),
+		byID: map[topology.DatapathID]*Switch{}, hosts: map[topology.MAC]*host{}, byIP: map[address]*host{},
+		circuits: map[string]*circuit{}, lanes: []*lane{plainLane()}, demands: map[demandKey]*demand{},
+		unsettled: map[*tree]struct{}{},
+	}
+}
+
+// Run does the fabric's timed work until ctx ends.
+func (f *Fabric) Run(ctx context.Context) {
+	var builders sync.WaitGroup
+	defer builders.Wait()
+	timer := time.NewTimer(0)
+	for nextSweep := time.Now().Add(sweepInterval); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-f.wake:
+		case <-timer.C:
+		}
+		for _, d := range f.newDemands() {
+			builders.Go(func() { f.concluded(d, f.config.Build(ctx, d.Demand)) })
+		}
+		if now := time.Now(); now.After(nextSweep) {
+			f.sweep(now)
+			nextSweep = now.Add(sweepInterval)
+		}
+		f.steerUnsettled()
+		timer.Reset(f.tick(time.Now()))
+	}
+}
+
+func (f *Fabric) nudge() {
+	select {
+	case f.wake <- struct{}{}:
+	default:
+	}
+}
+
+// tick returns how soon it should be called again.
+func (f *Fabric) tick(now time.Time) time.Duration {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, s := range f.switches {
+		s.probeIfDue(now)
+	}
+	if holding := f.releaseOverdue(now); holding || len(f.unsettled) > 0 {
+		return quickTick
+	}
+	return slowTick
+}
+
+// sweep forgets what has not been heard of for too long.
+func (f *Fabric) sweep(now time.Time) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.echoes.age()
+	for _, s := range f.switches {
+		s.sweep(now)
+	}
+	for _, h := range f.hosts {
+		f.sweepHost(h, now)
+	}
+	f.sweepDemands(now)
+}
+
+func (f *Fabric) steerUnsettled() {
+	for trees := f.takeUnsettled(); len(trees) > 0; trees = trees[min(treesAtOnce, len(trees)):] {
+		f.mu.Lock()
+		now := time.Now()
+		for _, t := range trees[:min(treesAtOnce, len(trees))] {
+			f.steer(t, now)
+		}
+		f.mu.Unlock()
+	}
+}
+
+func (f *Fabric) takeUnsettled() (trees []*tree) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.rerouted {
+		for _, h := range f.hosts {
+			trees = append(trees, h.trees...)
+		}
+	} else {
+		for t := range f.unsettled {
+			trees = append(trees, t)
+		}
+	}
+	f.rerouted = false
+	clear(f.unsettled)
+	return trees
+}
+
+// reroute has every tree looked at again, after a change to the links or to their costs.
+func (f *Fabric) reroute() {
+	f.survey, f.rerouted = survey{}, true
+	f.nudge()
+}
+
+// announce tells the controller and the applications.
+func (f *Fabric) announce(event packet.Event, about *Switch) {
+	f.config.Observe(event)
+	f.runApps(event, about)
+}

@@ -1,0 +1,103 @@
+package fabric
+
+import (
+	"cmp"
+	"slices"
+
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+// lane is the traffic that meets one match of one class. Its entries have three priorities.
+type lane struct {
+	// class is empty in the lane of all other traffic.
+	class  string
+	policy packet.Policy
+	match  packet.Match
+	// trap brings the lane's first frame to the controller, although a lower lane has an entry for
+	// its destination. The lane's own entries come next above.
+	trap packet.Priority
+}
+
+// The entries that hand frames to their host have a priority of their own, so that a restart can
+// read from the tables where hosts are.
+const (
+	onward = 1 + iota
+	delivering
+	prioritiesOfLane
+)
+
+func plainLane() *lane { return &lane{policy: packet.OverPackets} }
+
+func (l *lane) wantsCircuit() bool { return l.policy != packet.OverPackets }
+
+// setTrap leaves out the plain lane, whose trap is the switch's table-miss entry.
+func (l *lane) setTrap(s *Switch, present bool) {
+	switch trap := (packet.Flow{Priority: l.trap, Match: l.match, Actions: toController}); {
+	case l.class == "":
+	case present:
+		s.install(trap)
+	default:
+		s.remove(trap.Place())
+	}
+}
+
+func (f *Fabric) laneOf(headers *packet.Headers) *lane {
+	last := len(f.lanes) - 1
+	for _, l := range f.lanes[:last] {
+		if l.match.Selects(headers) {
+			return l
+		}
+	}
+	return f.lanes[last]
+}
+
+// laneWith returns the lane that has entries in a place, or nil.
+func (f *Fabric) laneWith(place packet.Place) *lane {
+	place.Match.Destination = topology.MAC{}
+	for _, l := range f.lanes {
+		if l.match == place.Match && l.trap == place.Priority-place.Priority%prioritiesOfLane {
+			return l
+		}
+	}
+	return nil
+}
+
+// SetClasses replaces the classes. Those that are as before keep their entries.
+func (f *Fabric) SetClasses(classes []packet.Class) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	lanes := []*lane{f.lanes[len(f.lanes)-1]}
+	for _, class := range classes {
+		for _, match := range class.Matches {
+			l := &lane{class.Name, class.Policy, match, packet.Priority(class.Rank * prioritiesOfLane)}
+			if i := slices.IndexFunc(f.lanes, func(old *lane) bool { return *old == *l }); i >= 0 {
+				l = f.lanes[i]
+			}
+			lanes = append(lanes, l)
+		}
+	}
+	slices.SortStableFunc(lanes, func(a, b *lane) int { return cmp.Compare(b.trap, a.trap) })
+	for _, old := range f.lanes {
+		if !slices.Contains(lanes, old) {
+			f.closeLane(old)
+		}
+	}
+	f.lanes = lanes
+	for _, s := range f.switches {
+		for _, l := range lanes {
+			l.setTrap(s, true)
+		}
+	}
+}
+
+func (f *Fabric) closeLane(l *lane) {
+	for _, s := range f.switches {
+		l.setTrap(s, false)
+	}
+	for _, h := range f.hosts {
+		if t := h.tree(l); t != nil {
+			t.fell()
+		}
+	}
+}

@@ -1,0 +1,140 @@
+package fabric
+
+import (
+	"maps"
+	"slices"
+	"time"
+)
+
+// drainTime is how long frames are taken to be on their way: that of 20,000 km of fibre.
+const drainTime = 100 * time.Millisecond
+
+// fate is what becomes of a frame that follows a tree's entries from some switch on.
+type fate uint8
+
+const (
+	isLost fate = iota
+	arrives
+	// isUnknown holds after a restart, while the way leads where nothing has been discovered yet.
+	isUnknown
+)
+
+func (t *tree) fate(s *Switch) fate {
+	for range len(t.hops) + 1 {
+		switch h := t.hops[s]; {
+		case h == nil && !s.read && !s.trusted.IsZero():
+			return isUnknown
+		case h == nil || !h.out.up || h.out.dark:
+			return isLost
+		case h.delivers && h.out == t.host.port:
+			return arrives
+		case h.delivers:
+			return isLost
+		case h.out.live:
+			s = h.out.peer.sw
+		case !s.trusted.IsZero() && !h.out.proven:
+			return isUnknown
+		default:
+			return isLost
+		}
+	}
+	return isLost // It goes round in a loop.
+}
+
+// steering moves one tree towards the shortest paths, as far as it can without losing a frame. An entry
+// whose frames arrive is turned only once the whole new way behind it is confirmed. One whose frames are
+// lost anyway is turned at once.
+type steering struct {
+	*tree
+	now   time.Time
+	fates map[*Switch]fate
+	// needed has the switches on the new ways, and whether the entry of each still waits to be turned.
+	needed map[*Switch]bool
+}
+
+func (f *Fabric) steer(t *tree, now time.Time) {
+	w := steering{tree: t, now: now, fates: make(map[*Switch]fate, len(t.hops)), needed: map[*Switch]bool{}}
+	switches := slices.SortedFunc(maps.Keys(t.hops), func(a, b *Switch) int { return a.index - b.index })
+	for _, s := range switches {
+		w.fates[s] = t.fate(s)
+	}
+	for _, s := range switches {
+		if h := t.hops[s]; h != nil && h.origin {
+			w.follow(s)
+		}
+	}
+	if !w.prune() {
+		f.unsettled[t] = struct{}{}
+	}
+	t.fellIfBare()
+}
+
+// follow sees to the entry of a switch, after those that lie behind it.
+func (w *steering) follow(s *Switch) {
+	if _, seen := w.needed[s]; seen {
+		return
+	}
+	if w.needed[s] = false; w.fates[s] == isUnknown {
+		return
+	}
+	var current *port
+	if h := w.hops[s]; h != nil && h.delivers == (h.out == w.host.port) {
+		current = h.out
+	}
+	out := w.exit(s, current)
+	if out == nil {
+		w.cut(s)
+		return
+	}
+	delivers := out == w.host.port
+	if !delivers {
+		w.follow(out.peer.sw)
+	}
+	switch {
+	case out == current:
+	case w.fates[s] == isLost || delivers || w.ready(out):
+		w.point(out, delivers, w.now)
+	default:
+		w.needed[s] = true
+	}
+}
+
+// ready reports whether frames that leave by a port are sure to arrive.
+func (w *steering) ready(out *port) bool {
+	next := out.peer.sw
+	if h := w.hops[next]; h != nil && h.former == out.sw && w.now.Sub(h.turned) < drainTime {
+		return false // Frames are still coming from there, and a switch sends none back the way it came.
+	}
+	if w.fate(next) != arrives {
+		return false
+	}
+	for s := next; !w.needed[s] && s.settled(w.hops[s].cookie); s = w.hops[s].out.peer.sw {
+		if w.hops[s].delivers {
+			return true
+		}
+	}
+	return false
+}
+
+// prune removes the entries that no frame reaches any more, and reports whether the tree is at rest.
+func (w *steering) prune() bool {
+	var idle []*Switch
+	moving := false
+	for s, h := range w.hops {
+		waits, isNeeded := w.needed[s]
+		if waits {
+			return false
+		}
+		if !isNeeded {
+			idle = append(idle, s)
+		}
+		moving = moving || w.now.Sub(h.turned) < drainTime
+	}
+	if moving {
+		return len(idle) == 0
+	}
+	for _, s := range idle {
+		w.cut(s)
+	}
+	return true
+}

@@ -1,0 +1,221 @@
+package fabric
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+const (
+	// A switch that is out of reach is routed round after lostAfter, and forgotten after goneAfter.
+	lostAfter = 2 * time.Second
+	goneAfter = 10 * time.Minute
+	// floodOfPacketIns is how many in a second are worth telling the operator of.
+	floodOfPacketIns = 10_000
+)
+
+// Fault is a kind of trouble with one switch.
+type Fault string
+
+// The faults.
+const (
+	BadFrame      Fault = "bad_frame"
+	ForgedLLDP    Fault = "forged_lldp"
+	PacketInFlood Fault = "packet_in_flood"
+	Storm         Fault = "broadcast_storm"
+	TooManyHosts  Fault = "too_many_hosts"
+	NotReading    Fault = "not_reading"
+	BadApp        Fault = "application"
+)
+
+// Device is a connection to a switch.
+type Device interface {
+	// Emit sends a frame out of ports without waiting, or reports false.
+	Emit(frame []byte, ports ...topology.PortNumber) bool
+	// Check says why the switch cannot hold a rule.
+	Check(rule converge.Rule) error
+}
+
+// Description is what is known of a switch before it connects.
+type Description struct {
+	ID   topology.DatapathID
+	Loop *converge.Loop
+	// Ports has those that the topology describes.
+	Ports map[topology.PortNumber]PortDescription
+	// Gateway says that circuits can end at the switch.
+	Gateway bool
+	// Complain is called for every fault, perhaps very often. It must not call the fabric, or wait.
+	Complain func(Fault, error)
+}
+
+// Switch is a packet switch. It outlasts its connections.
+type Switch struct {
+	Description
+	f     *Fabric
+	index int
+
+	arrivals      atomic.Uint64
+	sweptArrivals uint64
+	budget        *rate.Limiter
+
+	device Device // nil while there is no connection
+	joined bool
+	leftAt time.Time
+	lost   bool
+
+	ports map[topology.PortNumber]*port
+	// trunks are the ports that routes may use, and edges those that lead to hosts. Both are in order.
+	trunks []*port
+	edges  []topology.PortNumber
+	hosts  int
+
+	nextProbe time.Time
+	probeGap  time.Duration
+
+	// read says that the table has been read in this process. Until trusted has passed, the entries
+	// that were found then are taken to lead somewhere.
+	read    bool
+	trusted time.Time
+	// guests has the place of each entry that is no part of forwarding.
+	guests map[packet.Place]tenancy
+}
+
+// AddSwitch adds a switch, which is not connected yet.
+func (f *Fabric) AddSwitch(d Description) *Switch {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	s := &Switch{
+		Description: d, f: f, index: len(f.switches), budget: newBudget(),
+		ports: map[topology.PortNumber]*port{}, trusted: time.Now().Add(trustPeriod),
+	}
+	f.switches, f.byID[d.ID], f.survey = append(f.switches, s), s, survey{}
+	s.install(packet.Flow{Actions: toController})
+	s.install(packet.Flow{Priority: lldpPriority, Match: packet.Match{EtherType: packet.LLDP}, Actions: toController})
+	for _, l := range f.lanes {
+		l.setTrap(s, true)
+	}
+	return s
+}
+
+// Attach gives the switch its connection, and all the ports that it has.
+func (s *Switch) Attach(device Device, up map[topology.PortNumber]bool) {
+	s.f.mu.Lock()
+	defer s.f.mu.Unlock()
+	now := time.Now()
+	s.device, s.f.lastJoined = device, now
+	if s.lost {
+		s.lost = false
+		s.f.reroute()
+	}
+	for number := range up {
+		s.port(number)
+	}
+	for _, p := range s.ports {
+		// Cables may have been moved meanwhile.
+		p.setUp(up[p.number] || p.virtual)
+		p.heard, p.echoed = shorten(p.heard, now), shorten(p.echoed, now)
+		for _, h := range p.hosts {
+			h.doubt(now)
+		}
+	}
+	s.refresh()
+}
+
+// CaughtUp says that the switch holds the entries that bring it frames from its neighbours.
+func (s *Switch) CaughtUp() {
+	s.f.mu.Lock()
+	defer s.f.mu.Unlock()
+	s.joined = true
+	s.probeSoon()
+	s.f.announce(packet.SwitchJoined{Switch: s.ID}, s)
+}
+
+// Detach says that the connection has ended. The switch is taken to go on forwarding.
+func (s *Switch) Detach() {
+	s.f.mu.Lock()
+	defer s.f.mu.Unlock()
+	s.device, s.leftAt = nil, time.Now()
+	if s.joined {
+		s.joined = false
+		s.f.announce(packet.SwitchLeft{Switch: s.ID}, s)
+	}
+}
+
+// PortChanged takes the switch's word on one of its ports.
+func (s *Switch) PortChanged(number topology.PortNumber, up bool) {
+	s.f.mu.Lock()
+	defer s.f.mu.Unlock()
+	if s.ports[number] == nil && len(s.ports) >= topology.MaxPorts {
+		return
+	}
+	if p := s.port(number); p.up != up {
+		p.setUp(up)
+		s.refresh()
+		s.probeSoon()
+	}
+}
+
+// Confirmed says that the switch has answered a write of the fabric's entries.
+func (s *Switch) Confirmed() {
+	s.f.mu.RLock()
+	defer s.f.mu.RUnlock()
+	if len(s.f.unsettled) > 0 {
+		s.f.nudge()
+	}
+}
+
+// refresh brings the lists of ports up to date.
+func (s *Switch) refresh() {
+	s.trunks, s.edges = s.trunks[:0], s.edges[:0]
+	for _, p := range s.ports {
+		if p.isEdge() {
+			s.edges = append(s.edges, p.number)
+		} else if p.live && !p.draining {
+			s.trunks = append(s.trunks, p)
+		}
+	}
+	slices.Sort(s.edges)
+	slices.SortFunc(s.trunks, func(a, b *port) int { return cmp.Compare(a.number, b.number) })
+}
+
+var errNotReading = errors.New("a frame was dropped, because the switch is behind with its reading")
+
+func (s *Switch) emit(frame []byte, ports ...topology.PortNumber) {
+	if s.device != nil && len(ports) > 0 && !s.device.Emit(frame, ports...) {
+		s.Complain(NotReading, errNotReading)
+	}
+}
+
+func (s *Switch) sweep(now time.Time) {
+	arrivals := s.arrivals.Load()
+	if recent := arrivals - s.sweptArrivals; recent > floodOfPacketIns {
+		s.Complain(PacketInFlood, fmt.Errorf("%d packet-ins in a second; each is answered, in turn with others'", recent))
+	}
+	s.sweptArrivals = arrivals
+	if !s.trusted.IsZero() && now.After(s.trusted) {
+		s.endTrust()
+	}
+	switch away := now.Sub(s.leftAt); {
+	case s.device != nil:
+		s.expireLinks(now)
+	case s.leftAt.IsZero():
+	case away > goneAfter:
+		for _, p := range s.ports {
+			p.setUp(false)
+		}
+		s.leftAt = time.Time{}
+		s.refresh()
+	case away > lostAfter && !s.lost:
+		s.lost = true
+		s.f.reroute()
+	}
+}

@@ -1,0 +1,213 @@
+package provision
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"maps"
+	"net"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/door"
+	"lightloom/controller/internal/driver"
+	"lightloom/topology"
+)
+
+const (
+	// roomForStrangers is how many connections, beyond two for each node, may be waiting to be turned away.
+	roomForStrangers = 256
+	// rivalPatience is how long the device that is already attached has to show that it is still there.
+	rivalPatience = 5 * time.Second
+)
+
+// Serve takes the connections of devices until ctx ends. It then closes the listener, and returns once
+// every device has been let go.
+func (e *Engine) Serve(ctx context.Context, listener net.Listener) error {
+	entrance := door.Door{
+		Room: 2*len(e.Network.Nodes) + roomForStrangers,
+		Admit: func(ctx context.Context, conn net.Conn) error {
+			err := e.greet(ctx, conn)
+			if err != nil {
+				e.metrics.connections.WithLabelValues("refused").Inc()
+				e.metrics.countEnd(err)
+			}
+			return err
+		},
+		Complain: func(from net.Addr, cause error) {
+			e.Log.Add(slog.LevelWarn, "turned a device away", "address", from.String(), "cause", cause)
+		},
+	}
+	if !e.config.KnownSwitchesOnly {
+		entrance.Room += maxGuests
+	}
+	return entrance.Serve(ctx, listener)
+}
+
+// greet serves a connection until it ends. Its error says why the device was turned away.
+func (e *Engine) greet(ctx context.Context, conn net.Conn) error {
+	d, err := driver.Connect(ctx, conn, e.described)
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	id := d.Identity().Datapath
+	if e.config.KnownSwitchesOnly && e.described(id) == nil {
+		return fmt.Errorf("no node of the topology has the datapath id %v", id)
+	}
+	e.Lock()
+	n, err := e.nodeFor(id)
+	e.Unlock()
+	if err != nil {
+		return err
+	}
+	return n.serve(ctx, d)
+}
+
+func (e *Engine) described(id topology.DatapathID) *topology.Node {
+	e.Lock()
+	defer e.Unlock()
+	if n := e.byDatapath[id]; n != nil && !n.IsGuest() {
+		return n.Node
+	}
+	return nil
+}
+
+func (n *Node) serve(ctx context.Context, d driver.Device) error {
+	ports, err := d.Ports(ctx)
+	if err == nil {
+		err = n.attach(ctx, d, ports)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", n.Name, err)
+	}
+	defer n.detach()
+	session, sessionCtx := errgroup.WithContext(ctx)
+	context.AfterFunc(sessionCtx, d.Close)
+	session.Go(func() error { return d.Watch(watcher{n}) })
+	session.Go(func() error { return n.loop.Run(sessionCtx, countingDriver{d, n.e.metrics}) })
+	if err := session.Wait(); ctx.Err() == nil {
+		n.e.metrics.countEnd(err)
+		n.e.Log.Add(slog.LevelWarn, "lost a device; its entries are taken to stay", "node", n.Name, "cause", err)
+	}
+	return nil
+}
+
+// attach makes d the node's device. One that has rebooted comes back before its old connection is
+// seen to be dead, so that one is asked first: it is replaced only if it does not answer.
+func (n *Node) attach(ctx context.Context, d driver.Device, ports map[topology.PortNumber]bool) error {
+	e := n.e
+	e.Lock()
+	defer e.Unlock()
+	for n.device != nil {
+		rival := n.device
+		e.Unlock()
+		err := displace(ctx, rival)
+		e.Lock()
+		if err != nil {
+			return err
+		}
+		if !n.changed.Until(ctx, e, func() bool { return n.device != rival }) {
+			return ctx.Err()
+		}
+	}
+	n.device, n.Identity, n.Ports = d, d.Identity(), maps.Clone(ports)
+	e.metrics.connections.WithLabelValues("accepted").Inc()
+	if n.takePorts(); n.Switch != nil {
+		n.Switch.Attach(d, ports)
+	}
+	return nil
+}
+
+func displace(ctx context.Context, rival driver.Device) error {
+	ctx, cancel := context.WithTimeout(ctx, rivalPatience)
+	defer cancel()
+	if rival.Ping(ctx) == nil {
+		return errDuplicate
+	}
+	rival.Close()
+	return nil
+}
+
+func (n *Node) detach() {
+	e := n.e
+	e.Lock()
+	defer e.Unlock()
+	if n.device = nil; n.Switch != nil {
+		n.Switch.Detach()
+	}
+	n.changed.Raise()
+	if n.inSync {
+		if n.inSync = false; !n.IsGuest() {
+			e.absent[n.Index] = time.Now()
+		}
+		e.config.Observer.NodeChanged(n)
+	}
+}
+
+// takePorts takes a port that the topology describes, and the device lacks, to be down.
+func (n *Node) takePorts() {
+	var described []topology.PortNumber
+	for _, end := range slices.Concat(n.Degrees, n.Cables) {
+		described = append(described, end.Port)
+	}
+	for _, port := range n.AddDrop {
+		described = append(described, port.Port)
+	}
+	for _, port := range described {
+		n.portChanged(port, n.Ports[port])
+	}
+	lacking := slices.DeleteFunc(described, func(port topology.PortNumber) bool {
+		_, has := n.Ports[port]
+		return has
+	})
+	if len(lacking) > 0 {
+		n.e.Log.Add(slog.LevelWarn, "the device lacks ports that the topology gives it", "node", n.Name, "ports", lacking)
+	}
+}
+
+// watcher is a node as its driver sees it. It is called without the lock.
+type watcher struct{ *Node }
+
+func (w watcher) PortChanged(port topology.PortNumber, up bool) {
+	if w.Switch != nil {
+		w.Switch.PortChanged(port, up)
+	}
+	w.e.Lock()
+	defer w.e.Unlock()
+	if _, known := w.Ports[port]; known || len(w.Ports) < 2*topology.MaxPorts {
+		w.Ports[port] = up
+	}
+	w.portChanged(port, up)
+}
+
+func (w watcher) Arrived(port topology.PortNumber, frame []byte, whole bool) topology.PortNumber {
+	if w.Switch == nil {
+		return 0
+	}
+	return w.Switch.Arrived(port, frame, whole)
+}
+
+func (w watcher) Faulted(fault error) { w.complain(badMessage, fault) }
+
+// countingDriver counts the writes to a device.
+type countingDriver struct {
+	converge.Driver
+	metrics *metrics
+}
+
+func (d countingDriver) Apply(ctx context.Context, change converge.Change) (converge.Refusals, error) {
+	refusals, err := d.Driver.Apply(ctx, change)
+	result, rest := "confirmed", len(change.Add)+len(change.Remove)-len(refusals)
+	if err != nil {
+		result = "unanswered"
+	}
+	d.metrics.writes.WithLabelValues(result).Add(float64(rest))
+	if len(refusals) > 0 {
+		d.metrics.writes.WithLabelValues("refused").Add(float64(len(refusals)))
+	}
+	return refusals, err
+}

@@ -1,0 +1,188 @@
+// Package provision keeps services: it commits them to the ledger, hands their entries to each node's
+// converge loop, and follows their states until they end. It treats all kinds of service alike, and
+// knows neither how one is planned nor how it is shown.
+//
+// The [Engine]'s lock guards the engine, its nodes and its services. Methods that take a context, and
+// Open and Close, take the lock themselves. All others are called with it.
+package provision
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fabric"
+	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/logqueue"
+	"lightloom/controller/internal/wait"
+	"lightloom/internal/problem"
+	"lightloom/topology"
+)
+
+const defaultSetupTimeout = 30 * time.Second
+
+// Config is what an engine starts with.
+type Config struct {
+	DataDir string
+	// Network replaces the one in the ledger. Nil keeps that one or, in a new ledger, takes DefaultNetwork.
+	Network, DefaultNetwork *topology.Network
+	SetupTimeout            time.Duration
+	// KnownSwitchesOnly turns away the packet switches that are not in the network.
+	KnownSwitchesOnly bool
+	Log               *slog.Logger
+	Kinds             []*Kind
+	Observer          Observer
+	// Fabric needs no Mark.
+	Fabric fabric.Config
+}
+
+// Observer is whoever plans and shows the services. It is called with the lock.
+type Observer interface {
+	// ServiceResumed comes at start-up for each live service, oldest first, and ServiceChanged after.
+	ServiceResumed(s *Service)
+	ServiceChanged(s *Service)
+	NodeChanged(n *Node)
+	LinkChanged(link topology.LinkIndex)
+	// Drained reports whether a service that is leaving can go without taking frames with it.
+	Drained(s *Service) bool
+}
+
+// Engine provisions one network.
+type Engine struct {
+	Network *topology.Network
+	Fabric  *fabric.Fabric
+	Log     *logqueue.Log
+
+	config Config
+	// stored is the network as the ledger had it at start-up.
+	stored  storedNetwork
+	ledger  *ledger.Ledger
+	metrics *metrics
+	// mark is in the cookies of the fabric's entries.
+	mark converge.Cookie
+	// keys makes a retry that overtakes its original wait for that one's outcome.
+	keys wait.Locks
+
+	// The lock is never held across I/O. The fabric's and a converge loop's may be taken under it, and
+	// never the other way round.
+	sync.Mutex
+	Occupancy *circuit.Occupancy
+	// Nodes has those of the network in their order, and then the guests.
+	Nodes      []*Node
+	byDatapath map[topology.DatapathID]*Node
+	// services holds those that are in the ledger and not finished.
+	services map[ledger.ServiceID]*Service
+	holders  map[string]*Service
+	lastID   ledger.ServiceID
+	// absent holds the nodes of the network that are not connected, and since when.
+	absent map[topology.NodeIndex]time.Time
+	// ledgerErr is the failure of the last commit, or nil.
+	ledgerErr error
+	closed    bool
+}
+
+// Open opens the ledger. [Engine.Load] and [Engine.Resume] come next.
+func Open(config Config) (*Engine, error) {
+	config.SetupTimeout = cmp.Or(config.SetupTimeout, defaultSetupTimeout)
+	e := &Engine{
+		config: config, Log: logqueue.Start(cmp.Or(config.Log, slog.New(slog.DiscardHandler))),
+		byDatapath: map[topology.DatapathID]*Node{}, absent: map[topology.NodeIndex]time.Time{},
+		services: map[ledger.ServiceID]*Service{}, holders: map[string]*Service{},
+	}
+	e.metrics = newMetrics(e)
+	var err error
+	if e.ledger, err = ledger.Open(config.DataDir, e.committed); err != nil {
+		e.Log.Close()
+		return nil, err
+	}
+	return e, nil
+}
+
+// Close writes what is queued, and closes the ledger. The light stays on.
+func (e *Engine) Close() error {
+	e.Lock()
+	e.closed = true
+	for _, s := range e.services {
+		s.stopTimer()
+	}
+	e.Unlock()
+	defer e.Log.Close()
+	return e.ledger.Close()
+}
+
+// Ready says why the engine cannot take writes, or returns nil.
+func (e *Engine) Ready() error {
+	if e.closed {
+		return unavailable(ledger.ErrClosed)
+	}
+	return unavailable(e.ledgerErr)
+}
+
+// Setting returns a setting, or the empty text if it has never been made.
+func (e *Engine) Setting(ctx context.Context, name string) (string, error) {
+	value, err := e.ledger.Setting(ctx, name)
+	if errors.Is(err, ledger.ErrNotFound) {
+		return "", nil
+	}
+	return value, err
+}
+
+// Set stores a setting. then runs with the lock, once that is durable.
+func (e *Engine) Set(name, value string, then func()) <-chan error {
+	return e.write(ledger.Set{Name: name, Value: value}, func(err error) {
+		if err == nil {
+			then()
+		}
+	})
+}
+
+// write queues a change. then runs under the lock, once the change is durable or has failed, and after
+// that the channel yields the outcome in a user's words.
+func (e *Engine) write(change ledger.Change, then func(error)) <-chan error {
+	outcome := make(chan error, 1)
+	conclude := func(err error) {
+		then(err)
+		if errors.Is(err, ledger.ErrOverlap) {
+			e.Log.Add(slog.LevelError, "the ledger refused a claim that the planner took for free", "error", err)
+			outcome <- problem.New(problem.Conflict, "%v", err)
+			return
+		}
+		outcome <- unavailable(err)
+	}
+	err := e.ledger.Write(change, func(err error) {
+		e.Lock()
+		defer e.Unlock()
+		conclude(err)
+	})
+	if err != nil {
+		conclude(err)
+	}
+	return outcome
+}
+
+func (e *Engine) committed(commit ledger.Commit) {
+	e.metrics.committed(commit)
+	e.Lock()
+	defer e.Unlock()
+	if commit.Err != nil && e.ledgerErr == nil {
+		e.Log.Add(slog.LevelError, "the ledger cannot be written; requests are refused, and the light stays on",
+			"error", commit.Err)
+	}
+	e.ledgerErr = commit.Err
+}
+
+// unavailable blames the ledger, unless err is nil.
+func unavailable(err error) error {
+	if err == nil {
+		return nil
+	}
+	return problem.New(problem.Unavailable, "the ledger cannot be written, so nothing was changed: %v", err)
+}
+
+// Now is as precise as the ledger, so that a service reads the same after a restart.
+func Now() time.Time { return time.Now().UTC().Truncate(time.Microsecond) }

@@ -1,0 +1,41 @@
+package provision
+
+import (
+	"bytes"
+	"context"
+	"errors"
+
+	"lightloom/controller/internal/ledger"
+	"lightloom/internal/problem"
+	"lightloom/internal/suggest"
+)
+
+const maxKeyLength = 255
+
+// Grant is the one way in for every service. It admits an order, unless its key already has.
+func (e *Engine) Grant(ctx context.Context, o Order) (*Service, error) {
+	key := ledger.Key{Text: o.Key}
+	if key.Text == "" || o.DryRun {
+		return e.admit(ctx, o, ledger.Key{})
+	}
+	if len(key.Text) > maxKeyLength {
+		return nil, problem.New(problem.Invalid, "the idempotency key has %d bytes; the limit is %d",
+			len(key.Text), maxKeyLength)
+	}
+	if err := e.keys.Lock(ctx, key.Text); err != nil {
+		return nil, err
+	}
+	defer e.keys.Unlock(key.Text)
+	key.Fingerprint = o.Fingerprint()
+	switch number, fingerprint, err := e.ledger.ByKey(ctx, administrator, key.Text); {
+	case errors.Is(err, ledger.ErrNotFound):
+		return e.admit(ctx, o, key)
+	case err != nil:
+		return nil, err
+	case !bytes.Equal(fingerprint, key.Fingerprint):
+		return nil, problem.New(problem.Conflict,
+			"the idempotency key %s was used for a different request; use a new key", suggest.Quote(key.Text))
+	default:
+		return e.service(ctx, number)
+	}
+}

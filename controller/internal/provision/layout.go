@@ -1,0 +1,63 @@
+package provision
+
+import (
+	"cmp"
+
+	"lightloom/circuit"
+	"lightloom/topology"
+)
+
+// Layout is the part of the terms that all kinds share. The engine fills it in.
+type Layout struct {
+	Legs []NamedLeg `json:"legs"`
+	// Former has the legs that a change has replaced, until the devices have confirmed that.
+	Former []NamedLeg `json:"former_legs,omitempty"`
+	// PartOf is the id of a member's bundle.
+	PartOf string `json:"part_of,omitempty"`
+}
+
+func (l *Layout) layout() *Layout { return l }
+
+// NamedLeg is a leg on a node that is known by name.
+type NamedLeg struct {
+	Node   string              `json:"node"`
+	In     topology.PortNumber `json:"in"`
+	Out    topology.PortNumber `json:"out"`
+	Low    circuit.Slice       `json:"low"`
+	High   circuit.Slice       `json:"high"`
+	Signal circuit.Signal      `json:"signal,omitempty"`
+	// OutPart is set if the side Out has not the same slot and signal as In.
+	OutPart *part `json:"out_part,omitempty"`
+}
+
+type part struct {
+	Low    circuit.Slice  `json:"low"`
+	High   circuit.Slice  `json:"high"`
+	Signal circuit.Signal `json:"signal,omitempty"`
+}
+
+func partOf(t circuit.Termination) part { return part{t.Slot.Low, t.Slot.High, t.Signal} }
+
+func (p part) on(port topology.PortNumber) circuit.Termination {
+	return circuit.Termination{Port: port, Slot: circuit.Slot{Low: p.Low, High: p.High}, Signal: p.Signal}
+}
+
+// CrossConnect returns what the leg does.
+func (l NamedLeg) CrossConnect() circuit.CrossConnect {
+	in := part{l.Low, l.High, l.Signal}
+	return circuit.CrossConnect{In: in.on(l.In), Out: cmp.Or(l.OutPart, &in).on(l.Out)}
+}
+
+func nameLegs(network *topology.Network, legs []circuit.Leg) []NamedLeg {
+	named := make([]NamedLeg, len(legs))
+	for i, leg := range legs {
+		named[i] = NamedLeg{
+			Node: network.Nodes[leg.Node].Name, In: leg.In.Port, Out: leg.Out.Port,
+			Low: leg.In.Slot.Low, High: leg.In.Slot.High, Signal: leg.In.Signal,
+		}
+		if partOf(leg.Out) != partOf(leg.In) {
+			named[i].OutPart = new(partOf(leg.Out))
+		}
+	}
+	return named
+}

@@ -1,0 +1,241 @@
+package provision
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/ledger"
+)
+
+// ledgerRetry is how soon a change of state is tried again after a failed commit.
+const ledgerRetry = time.Second
+
+// State returns the state as users see it, to whom a roll-back is a release.
+func (s *Service) State() ledger.State {
+	if s.status.State == ledger.Failing {
+		return ledger.Releasing
+	}
+	return s.status.State
+}
+
+// Unsettled reports whether the service waits for its devices to take it up or to let it go.
+func (s *Service) Unsettled() bool {
+	return s.State() == ledger.Activating || s.State() == ledger.Releasing
+}
+
+// mayFail reports whether it is sure that nobody has been told that the service is up.
+func (s *Service) mayFail() bool { return s.status.State == ledger.Activating && !s.deadline.IsZero() }
+
+// handOver gives each device all that it should hold for the service.
+func (e *Engine) handOver(s *Service) {
+	for _, n := range e.nodesOf(s) {
+		n.loop.Want(s.cookie, s.rules(n, s.parting))
+	}
+}
+
+// advance takes the service's next step, if there is one. It looks only at how things stand now, so
+// it may be called at any time and for any reason.
+func (e *Engine) advance(s *Service) {
+	switch {
+	case s.writes > 0 || s.status.State.Finished() || e.closed:
+	case s.Kind.Bundle:
+		e.advanceBundle(s)
+	case s.Wanted():
+		e.advanceWanted(s)
+	default:
+		e.part(s)
+	}
+}
+
+func (e *Engine) advanceWanted(s *Service) {
+	switch p := e.progress(s); {
+	case s.mayFail() && p.refusal != nil:
+		e.withdraw(s, ledger.Failing, p.String())
+	case s.mayFail() && !p.done && !time.Now().Before(s.deadline):
+		e.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %v", e.config.SetupTimeout, p))
+	case s.status.State == ledger.Activating && !p.done && p.refusal == nil:
+		// The devices are still at it.
+	case len(s.former) > 0 && e.allHold(s):
+		// Its terms were stored before, so they can be again.
+		_, _ = e.amend(s, Change{Terms: s.Terms})
+	default:
+		e.judge(s, p)
+	}
+}
+
+// judge tells up from down, once the devices have had their say on a service.
+func (e *Engine) judge(s *Service, p progress) {
+	switch dark := e.darkness(s.Legs); {
+	case dark != "":
+		e.observe(s, ledger.Down, dark)
+	case p.standing == converge.Lacking && (len(s.former) == 0 || p.refusal != nil):
+		e.observe(s, ledger.Down, p.String())
+	case p.done:
+		e.observe(s, ledger.Up, "")
+	}
+}
+
+// Reason says why the service is not up, if there is more to say than its state does.
+func (e *Engine) Reason(s *Service) string {
+	reason, obstacle := s.status.Reason, ""
+	if s.Unsettled() {
+		obstacle = e.obstacle(s)
+	}
+	switch {
+	case obstacle == "":
+		return reason
+	case reason == "":
+		return "waiting: " + obstacle
+	default:
+		return reason + "; waiting to roll back: " + obstacle
+	}
+}
+
+func (e *Engine) obstacle(s *Service) string {
+	for _, member := range s.Members {
+		if obstacle := e.obstacle(member); obstacle != "" {
+			return obstacle
+		}
+	}
+	if p := e.progress(s); !p.done && (p.refusal != nil || p.node.device == nil) {
+		return p.String()
+	}
+	return ""
+}
+
+// observe records what the devices show. Nobody waits for the disk: a restart asks the devices again.
+func (e *Engine) observe(s *Service, state ledger.State, reason string) {
+	if s.status.State == state && s.status.Reason == reason {
+		return
+	}
+	if s.mayFail() {
+		e.metrics.setups.Observe(time.Since(s.Created).Seconds())
+	}
+	s.stopTimer()
+	s.status = ledger.Status{State: state, Reason: reason, Updated: Now()}
+	e.ledger.Note(ledger.Mark{Service: s.Number, Status: s.status})
+	e.report(s)
+}
+
+// report tells all who wait or listen that a service has changed.
+func (e *Engine) report(s *Service) {
+	s.changed.Raise()
+	e.config.Observer.ServiceChanged(s)
+	if s.Bundle != nil {
+		s.Bundle.changed.Raise()
+		e.advance(s.Bundle)
+	}
+}
+
+// Release ends a service, unless it is leaving already. The channel says when that is durable.
+func (e *Engine) Release(s *Service) <-chan error {
+	if s.Wanted() {
+		return e.withdraw(s, ledger.Releasing, "")
+	}
+	done := make(chan error)
+	close(done)
+	return done
+}
+
+// withdraw takes the service off the devices, once the ledger has recorded that it is leaving.
+func (e *Engine) withdraw(s *Service, state ledger.State, reason string) <-chan error {
+	status := ledger.Status{State: state, Reason: reason, Updated: Now()}
+	s.doomed = true
+	return e.transit(s, ledger.Mark{Service: s.Number, Status: status}, func() {
+		if !s.Wanted() {
+			return // Another reason to leave was committed first.
+		}
+		if state == ledger.Failing {
+			e.Log.Add(slog.LevelWarn, "rolling back", "id", s.ID(), "reason", reason)
+		}
+		s.stopTimer()
+		s.beginParting()
+		s.status = status
+		e.handOver(s)
+		e.report(s)
+	})
+}
+
+// finish frees the claims of a service that every device has confirmed to be gone.
+func (e *Engine) finish(s *Service) {
+	status := ledger.Status{State: ledger.Ended, Reason: s.status.Reason, Updated: Now()}
+	if s.status.State == ledger.Failing {
+		status.State = ledger.Failed
+	}
+	e.transit(s, ledger.Finish{Service: s.Number, Status: status}, func() {
+		s.status = status
+		e.free(s)
+		e.delist(s)
+		e.metrics.finished.WithLabelValues(s.Kind.Name, string(status.State)).Inc()
+		e.report(s)
+	})
+}
+
+// transit commits a change of state, and only then acts on it.
+func (e *Engine) transit(s *Service, change ledger.Change, act func()) <-chan error {
+	s.writes++
+	return e.write(change, func(err error) {
+		s.writes--
+		s.doomed = s.doomed && err == nil
+		if err == nil {
+			act()
+		} else {
+			s.changed.Raise()
+			e.config.Observer.ServiceChanged(s)
+		}
+		e.resumeAfter(s, err)
+	})
+}
+
+// resumeAfter goes on with a service after a write.
+func (e *Engine) resumeAfter(s *Service, err error) {
+	if err != nil {
+		e.advanceIn(s, ledgerRetry)
+	} else {
+		e.advance(s)
+	}
+}
+
+// advanceIn looks at the service again after a delay, and again at its deadline if that comes later.
+func (e *Engine) advanceIn(s *Service, delay time.Duration) {
+	if s.stopTimer(); e.closed {
+		return
+	}
+	s.timer = time.AfterFunc(delay, func() {
+		e.Lock()
+		defer e.Unlock()
+		if rest := time.Until(s.deadline); s.mayFail() && rest > 0 {
+			e.advanceIn(s, rest)
+		}
+		e.advance(s)
+	})
+}
+
+func (s *Service) stopTimer() {
+	if s.timer != nil {
+		s.timer.Stop()
+		s.timer = nil
+	}
+}
+
+// Await returns once the service and its members have settled, or the time is up.
+func (e *Engine) Await(ctx context.Context, s *Service, patience time.Duration) {
+	if patience <= 0 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	e.Lock()
+	defer e.Unlock()
+	s.changed.Until(ctx, e, s.Settled)
+}
+
+// Settled reports whether neither the service nor a member is on its way in or out, or being changed.
+func (s *Service) Settled() bool {
+	return s.State().Finished() || (!s.Unsettled() && !s.doomed && len(s.former) == 0 &&
+		!slices.ContainsFunc(s.Members, func(member *Service) bool { return !member.Settled() }))
+}

@@ -1,0 +1,53 @@
+package provision
+
+import (
+	"time"
+
+	"lightloom/controller/internal/ledger"
+)
+
+// parting is a stage on the way out. A working member of a bundle goes through them all, so that it
+// takes no frame with it. Any other service is withdrawn at once.
+type parting uint8
+
+const (
+	staying parting = iota
+	// draining keeps all the entries, while the packet layer moves its flows elsewhere.
+	draining
+	// detaching keeps the legs, while the ends take the member out of its VCG (LCAS).
+	detaching
+	withdrawn
+)
+
+const (
+	// partingPatience is how long the gentle stages may take together.
+	partingPatience = 5 * time.Second
+	partingPoll     = 10 * time.Millisecond
+)
+
+func (s *Service) beginParting() {
+	if s.parting = withdrawn; s.Bundle != nil && s.status.State == ledger.Up {
+		s.parting, s.partedBy = draining, time.Now().Add(partingPatience)
+	}
+}
+
+// Carrying reports whether frames can cross the service: it is up, or has been and is being drained.
+func (s *Service) Carrying() bool { return s.status.State == ledger.Up || s.parting == draining }
+
+// part takes a service that is leaving as far as it can go now.
+func (e *Engine) part(s *Service) {
+	for s.parting != withdrawn {
+		ready := s.parting == draining && e.config.Observer.Drained(s) || s.parting == detaching && e.allHold(s)
+		if !ready && time.Now().Before(s.partedBy) {
+			e.advanceIn(s, partingPoll)
+			return
+		}
+		if s.parting++; s.parting == detaching {
+			e.config.Observer.ServiceChanged(s)
+		}
+		e.handOver(s)
+	}
+	if e.progress(s).done {
+		e.finish(s)
+	}
+}

@@ -1,0 +1,106 @@
+package provision
+
+import (
+	"fmt"
+	"slices"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/converge"
+	"lightloom/topology"
+)
+
+// progress is how far a service's devices have come, told by the one that is furthest behind.
+type progress struct {
+	done     bool
+	node     *Node
+	standing converge.Standing
+	refusal  error
+}
+
+func (e *Engine) progress(s *Service) progress {
+	worst := progress{done: true}
+	for _, n := range e.nodesOf(s) {
+		p := progress{node: n}
+		p.standing, p.refusal = n.loop.Standing(s.cookie)
+		if p.done = p.standing == converge.Gone; s.parting != withdrawn {
+			p.done = p.standing >= converge.Shedding
+		}
+		if p.gravity() > worst.gravity() {
+			worst = p
+		}
+	}
+	return worst
+}
+
+// allHold reports whether every device has confirmed what is wanted for the service, and no more.
+func (e *Engine) allHold(s *Service) bool {
+	return !slices.ContainsFunc(e.nodesOf(s), func(n *Node) bool {
+		standing, _ := n.loop.Standing(s.cookie)
+		return standing != converge.Holding
+	})
+}
+
+func (p progress) gravity() int {
+	if p.done {
+		return 0
+	}
+	gravity := 1
+	for weight, applies := range [...]bool{!p.node.Connected(), p.standing == converge.Lacking, p.refusal != nil} {
+		if applies {
+			gravity += 1 << weight
+		}
+	}
+	return gravity
+}
+
+func (p progress) String() string {
+	switch {
+	case p.refusal != nil:
+		return fmt.Sprintf("%s refused: %v", p.node.Name, p.refusal)
+	case p.node.device == nil:
+		return p.node.Name + " is not connected"
+	default:
+		return p.node.Name + " has not confirmed its entries"
+	}
+}
+
+// darkness names the first failed link or port that the legs use, if there is one.
+func (e *Engine) darkness(legs []circuit.Leg) string {
+	for _, leg := range legs {
+		n := e.Nodes[leg.Node]
+		for _, port := range [2]topology.PortNumber{leg.In.Port, leg.Out.Port} {
+			end := topology.End{Node: leg.Node, Port: port}
+			if link, isLinked := n.linkAt(port); isLinked && e.Occupancy.LinkDown(link) {
+				return fmt.Sprintf("link %s is down", e.Network.Links[link].ID)
+			} else if !isLinked && e.Occupancy.PortDown(end) {
+				return fmt.Sprintf("port %d of %s is down", port, n.Name)
+			}
+			if id := e.darkLineAt(end); id != "" {
+				return fmt.Sprintf("TDM link %s is down", id)
+			}
+		}
+	}
+	return ""
+}
+
+func (e *Engine) darkLineAt(end topology.End) string {
+	if e.Nodes[end.Node].Kind.SwitchesTimeslots() {
+		for _, line := range e.Occupancy.Lines() {
+			if line.Down && (line.A == end || line.B == end) {
+				return line.ID
+			}
+		}
+	}
+	return ""
+}
+
+// SetLine says how a TDM link over a lightpath now stands, and has the circuits on it follow.
+func (e *Engine) SetLine(line circuit.Line) {
+	if slices.Contains(e.Occupancy.Lines(), line) {
+		return
+	}
+	e.Occupancy.SetLine(line)
+	for _, s := range e.Nodes[line.A.Node].Services() {
+		e.advance(s)
+	}
+}

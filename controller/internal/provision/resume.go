@@ -1,0 +1,181 @@
+package provision
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fabric"
+	"lightloom/controller/internal/ledger"
+	"lightloom/topology"
+	"lightloom/topology/topofile"
+)
+
+const markSetting = "fabric_mark"
+
+// storedNetwork is empty in a new ledger.
+type storedNetwork struct {
+	description []byte
+	network     *topology.Network
+}
+
+// Load settles on the network, and makes its fabric.
+func (e *Engine) Load(ctx context.Context) (err error) {
+	if e.stored, err = e.readNetwork(ctx); err != nil {
+		return err
+	}
+	if e.Network = cmp.Or(e.config.Network, e.stored.network, e.config.DefaultNetwork); e.Network == nil {
+		return errors.New("the ledger is new, and no network was given")
+	}
+	return e.resumeMark(ctx)
+}
+
+// Resume picks up where the ledger left off. It only says what is wanted: the devices are compared
+// with that as they connect, like at any other time.
+func (e *Engine) Resume(ctx context.Context) error {
+	stored := e.stored
+	e.stored = storedNetwork{}
+	records, err := e.ledger.Live(ctx)
+	if err != nil {
+		return err
+	}
+	if e.lastID, err = e.ledger.LastID(ctx); err != nil {
+		return err
+	}
+	if err := e.resumeServices(records, cmp.Or(stored.network, e.Network)); err != nil {
+		return err
+	}
+	if err := e.storeNetwork(stored.description); err != nil {
+		return err
+	}
+	e.Lock()
+	defer e.Unlock()
+	for _, s := range e.Live(func(s *Service) bool { return len(e.nodesOf(s)) == 0 }) {
+		e.advance(s) // It is a bundle, or all its nodes have been taken out, so no device will move it on.
+	}
+	return nil
+}
+
+func (e *Engine) readNetwork(ctx context.Context) (storedNetwork, error) {
+	description, err := e.ledger.Network(ctx)
+	if errors.Is(err, ledger.ErrNotFound) {
+		return storedNetwork{}, nil
+	} else if err != nil {
+		return storedNetwork{}, err
+	}
+	file, err := topofile.Parse("the network in the ledger", description)
+	if err != nil {
+		return storedNetwork{}, err
+	}
+	return storedNetwork{description, file.Network}, nil
+}
+
+// resumeMark gives the fabric the mark that this ledger has always given it. Its highest bit is set.
+func (e *Engine) resumeMark(ctx context.Context) error {
+	text, err := e.Setting(ctx, markSetting)
+	if err == nil && text == "" {
+		text = strconv.FormatUint(uint64(1<<63|randomMark()), 16)
+		err = e.writeAndWait(ledger.Set{Name: markSetting, Value: text})
+	}
+	if err != nil {
+		return err
+	}
+	mark, err := strconv.ParseUint(text, 16, 64)
+	if err != nil {
+		return fmt.Errorf("the setting %s in the ledger: %w", markSetting, err)
+	}
+	e.mark, e.config.Fabric.Mark = converge.Cookie(mark), converge.Cookie(mark)
+	e.Fabric = fabric.New(e.config.Fabric)
+	return nil
+}
+
+func (e *Engine) addNodes() {
+	hostPorts := map[topology.NodeIndex][]topology.PortNumber{}
+	for _, host := range e.Network.Hosts {
+		hostPorts[host.At.Node] = append(hostPorts[host.At.Node], host.At.Port)
+	}
+	e.Occupancy = circuit.NewOccupancy(e.Network)
+	for i := range topology.NodeIndex(len(e.Network.Nodes)) {
+		e.addNode(&e.Network.Nodes[i], hostPorts[i])
+		e.absent[i] = time.Now()
+	}
+}
+
+func (e *Engine) resumeServices(records []ledger.Service, before *topology.Network) error {
+	e.Lock()
+	defer e.Unlock()
+	e.addNodes()
+	var misfits []string
+	change, bundles := newEdit(before, e.Network), map[string]*Service{}
+	for _, record := range records {
+		s, err := e.decode(record)
+		if err != nil {
+			return err
+		}
+		if s.Bundle = bundles[s.Layout().PartOf]; s.Kind.Bundle {
+			bundles[s.ID()] = s
+		}
+		if err := e.place(s, change); err != nil {
+			misfits = append(misfits, fmt.Sprintf("%s: %v", s.ID(), err))
+			continue
+		}
+		e.take(s)
+		e.enlist(s)
+		for _, n := range e.nodesOf(s) {
+			n.loop.Recall(s.cookie, appendLegs(s.rules(n, staying), n, s.former))
+		}
+		e.handOver(s)
+		e.config.Observer.ServiceResumed(s)
+	}
+	if len(misfits) > 0 {
+		const most = 10
+		return fmt.Errorf("the network %q does not fit %d of the services in the ledger. Correct it, or start without "+
+			"it and delete them, or use another data directory:\n  %s",
+			e.Network.Name, len(misfits), strings.Join(misfits[:min(most, len(misfits))], "\n  "))
+	}
+	return nil
+}
+
+// place finds a stored service in today's network.
+func (e *Engine) place(s *Service, change edit) (err error) {
+	if !s.Wanted() {
+		s.parting = withdrawn
+	}
+	stays := s.Wanted() && (s.Bundle == nil || s.Bundle.Wanted())
+	if s.Legs, err = change.place(s.Layout().Legs, stays); err != nil {
+		return err
+	}
+	if s.former, err = change.place(s.Layout().Former, false); err != nil {
+		return err
+	}
+	if err := s.Terms.Place(e, s); err != nil && stays {
+		return err
+	}
+	if i := slices.IndexFunc(s.Extras, func(x Extra) bool { return change.shuffled[x.Node.Name] != nil }); i >= 0 {
+		return change.shuffled[s.Extras[i].Node.Name]
+	}
+	return nil
+}
+
+func (e *Engine) storeNetwork(stored []byte) error {
+	description, _, err := topofile.Encode(e.Network, "yaml")
+	if err != nil || bytes.Equal(description, stored) {
+		return err
+	}
+	return e.writeAndWait(ledger.Describe{Network: description})
+}
+
+func (e *Engine) writeAndWait(change ledger.Change) error {
+	e.Lock()
+	outcome := e.write(change, func(error) {})
+	e.Unlock()
+	return <-outcome
+}

@@ -1,0 +1,216 @@
+package provision
+
+import (
+	"encoding/json"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/wait"
+	"lightloom/internal/problem"
+	"lightloom/internal/suggest"
+	"lightloom/topology"
+)
+
+// Kind is a sort of service.
+type Kind struct {
+	// Name is stored, and Prefix begins the ids that users see.
+	Name, Prefix string
+	// Bundle marks a kind that has no entries of its own. It stands and falls with its members.
+	Bundle   bool
+	NewTerms func() Terms
+}
+
+// Terms are what was asked for and granted. They are stored as JSON, and name things, so that they
+// outlast edits to the topology. A kind's terms embed [Layout].
+type Terms interface {
+	layout() *Layout
+	// Place fills in the service's Extras and Holds, or says why the terms no longer fit the network.
+	Place(e *Engine, s *Service) error
+}
+
+// Service is anything that a user was granted.
+type Service struct {
+	// Number is zero until the service is committed.
+	Number  ledger.ServiceID
+	Kind    *Kind
+	Name    string
+	Created time.Time
+	Terms   Terms
+
+	Legs []circuit.Leg
+	// Extras are the entries that are no cross-connects. They leave the devices before the legs do.
+	Extras []Extra
+	// Holds names what the service claims whole, such as a place in a flow table.
+	Holds []string
+	// A live member has its Bundle, and a bundle its live Members, oldest first.
+	Bundle  *Service
+	Members []*Service
+
+	status ledger.Status
+	cookie converge.Cookie
+	// former has the legs from before a change, which are claimed until the devices have let go of them.
+	former []circuit.Leg
+	// doomed says that the service is leaving, or will be once that is durable.
+	doomed bool
+	// parting is how far a service that is leaving has come, and partedBy is when it must go anyway.
+	parting  parting
+	partedBy time.Time
+	// writes counts the changes that are on their way to the disk.
+	writes int
+	// deadline ends the set-up. It is zero in a service that an earlier process began, since that
+	// one may have told the user that it is up.
+	deadline time.Time
+	timer    *time.Timer
+	changed  wait.Signal
+}
+
+// Extra is an entry on a node.
+type Extra struct {
+	Node *Node
+	Rule converge.Rule
+}
+
+// NewService returns a service that is planned, and no more.
+func (e *Engine) NewService(k *Kind, name string, terms Terms, legs []circuit.Leg) (*Service, error) {
+	s := &Service{Kind: k, Name: name, Terms: terms, Legs: legs}
+	terms.layout().Legs = nameLegs(e.Network, legs)
+	return s, terms.Place(e, s)
+}
+
+// Adopt makes a planned service a member of a planned bundle.
+func (s *Service) Adopt(member *Service) { member.Bundle, s.Members = s, append(s.Members, member) }
+
+func (e *Engine) decode(record ledger.Service) (*Service, error) {
+	known := slices.IndexFunc(e.config.Kinds, func(k *Kind) bool { return k.Name == record.Kind })
+	if known < 0 {
+		return nil, fmt.Errorf("service %d in the ledger is of the unknown kind %q", record.ID, record.Kind)
+	}
+	k := e.config.Kinds[known]
+	s := &Service{
+		Number: record.ID, Kind: k, Name: record.Name, Created: record.Created, Terms: k.NewTerms(),
+		status: record.Status, cookie: converge.Cookie(record.Cookie),
+	}
+	if err := json.Unmarshal(record.Terms, s.Terms); err != nil {
+		return nil, fmt.Errorf("service %d in the ledger: %w", record.ID, err)
+	}
+	return s, nil
+}
+
+// ID is what users call the service. It is empty in one that is only planned.
+func (s *Service) ID() string {
+	if s.Number == 0 {
+		return ""
+	}
+	return s.Kind.ID(s.Number)
+}
+
+// Updated returns when the state last changed.
+func (s *Service) Updated() time.Time { return s.status.Updated }
+
+// Wanted reports whether the service is live and not leaving.
+func (s *Service) Wanted() bool { return s.status.State.Wanted() }
+
+// Leaving reports whether the service is on its way out, or will be once that is durable.
+func (s *Service) Leaving() bool { return s.doomed || !s.Wanted() }
+
+// Layout returns the stored form of the legs.
+func (s *Service) Layout() *Layout { return s.Terms.layout() }
+
+// nodesOf returns those on which the service has entries.
+func (e *Engine) nodesOf(s *Service) []*Node {
+	nodes := make([]*Node, 0, len(s.Legs)+len(s.Extras))
+	for _, leg := range s.Legs {
+		nodes = append(nodes, e.Nodes[leg.Node])
+	}
+	for _, extra := range s.Extras {
+		if !slices.Contains(nodes, extra.Node) {
+			nodes = append(nodes, extra.Node)
+		}
+	}
+	return nodes
+}
+
+// rules returns what a node holds for the service at some stage of its parting.
+func (s *Service) rules(n *Node, stage parting) (rules []converge.Rule) {
+	if stage < withdrawn {
+		rules = appendLegs(rules, n, s.Legs)
+	}
+	for _, extra := range s.Extras {
+		if extra.Node == n && stage < detaching {
+			rules = append(rules, extra.Rule)
+		}
+	}
+	return rules
+}
+
+func appendLegs(rules []converge.Rule, n *Node, legs []circuit.Leg) []converge.Rule {
+	for _, leg := range legs {
+		if leg.Node == n.Index {
+			rules = append(rules, leg.CrossConnect, leg.Reverse())
+		}
+	}
+	return rules
+}
+
+// PortResource is the name in the ledger of a port, in parts or whole.
+func PortResource(node string, port topology.PortNumber) string {
+	return node + "/" + strconv.FormatUint(uint64(port), 10)
+}
+
+func (e *Engine) claims(created time.Time, holds []string, legs ...circuit.Leg) []ledger.Claim {
+	claims, window := make([]ledger.Claim, 0, 2*len(legs)+len(holds)), ledger.Window{Start: created}
+	for _, leg := range legs {
+		for _, claim := range leg.Claims(e.Network) {
+			next := ledger.Claim{
+				Resource: PortResource(e.Network.Nodes[leg.Node].Name, claim.Port.Port),
+				Low:      int(claim.Slot.Low), High: int(claim.Slot.High), Window: window,
+			}
+			if !slices.Contains(claims, next) { // A leg may share a side with the one that it replaces.
+				claims = append(claims, next)
+			}
+		}
+	}
+	for _, resource := range holds {
+		claims = append(claims, ledger.Claim{Resource: resource, High: 1, Window: window})
+	}
+	return claims
+}
+
+// A service's cookie is its number under random bits, of which the highest is clear. An entry is ours
+// only if the ledger has a service with that very cookie, so neither a new ledger nor an old backup
+// takes others' entries for strays.
+const numberBits = 40
+
+func randomMark() converge.Cookie {
+	return converge.Cookie(1+rand.Uint64N(1<<(63-numberBits)-2)) << numberBits
+}
+
+func numberIn(cookie converge.Cookie) ledger.ServiceID {
+	return ledger.ServiceID(cookie & (1<<numberBits - 1))
+}
+
+// administrator owns every service.
+const administrator = "admin"
+
+// ID returns the id of the service with a number.
+func (k *Kind) ID(number ledger.ServiceID) string {
+	return k.Prefix + strconv.FormatInt(int64(number), 10)
+}
+
+// Parse undoes ID.
+func (k *Kind) Parse(id string) (ledger.ServiceID, bool) {
+	number, err := strconv.ParseInt(strings.TrimPrefix(id, k.Prefix), 10, 64)
+	return ledger.ServiceID(number), err == nil && k.ID(ledger.ServiceID(number)) == id
+}
+
+// NotFound is the refusal of an id.
+func (k *Kind) NotFound(id string) error {
+	return problem.New(problem.NotFound, "there is no %s %s; ids look like %s", k.Name, suggest.Quote(id), k.ID(1))
+}

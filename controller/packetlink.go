@@ -1,0 +1,219 @@
+package controller
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"lightloom/controller/internal/fabric"
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+const (
+	defaultIdleS = 60.0
+	// gatewaysTried bounds the plans for one demand, and demandPatience the wait for its devices.
+	gatewaysTried  = 4
+	demandPatience = time.Minute
+)
+
+// PacketLinkRequest asks for a link between two packet or hybrid switches. Only From and To are needed.
+type PacketLinkRequest struct {
+	Name string `json:"name,omitempty"`
+	From string `json:"from"`
+	To   string `json:"to"`
+	// Circuit is by default the quicker of those that the two switches can have.
+	Circuit CircuitKind `json:"circuit,omitempty"`
+	// Members is how many wavelengths or signals the link has, or begins with; by default 1.
+	Members *int `json:"members,omitempty"`
+	// Bandwidth makes the link follow its load.
+	Bandwidth *Bandwidth `json:"bandwidth,omitempty"`
+	// Class keeps the link for one traffic class.
+	Class        string   `json:"class,omitempty"`
+	Avoid        []string `json:"avoid,omitempty"`
+	MaxLatencyMS *float64 `json:"max_latency_ms,omitempty"`
+
+	// The rest is as in [VCGRequest].
+	Signal              string   `json:"signal,omitempty"`
+	DifferentialDelayMS *float64 `json:"differential_delay_ms,omitempty"`
+	Diverse             bool     `json:"diverse,omitempty"`
+}
+
+// PacketLink is a packet link as it stands.
+type PacketLink struct {
+	Status
+	// PacketLinkRequest has the defaults filled in, and the number of members that are now wanted.
+	PacketLinkRequest
+	// OnDemand marks a link that was built because traffic needed it, and that goes when it is idle.
+	OnDemand bool `json:"on_demand"`
+	// FromPort and ToPort are the ports of a VCG. Wavelengths have their own.
+	FromPort topology.PortNumber `json:"from_port,omitempty"`
+	ToPort   topology.PortNumber `json:"to_port,omitempty"`
+	// CapacityMbps is that of the members that work. LoadMbps is that of the busier direction.
+	CapacityMbps float64  `json:"capacity_mbps"`
+	LoadMbps     float64  `json:"load_mbps"`
+	Circuits     []Member `json:"circuits"`
+	Times
+}
+
+// CreatePacketLink builds a circuit, and adds it to the packet topology once it is up.
+func (c *Controller) CreatePacketLink(ctx context.Context, r PacketLinkRequest, o Options) (PacketLink, error) {
+	return shown(c, c.packetLink)(c.createBundle(ctx, packetLinkKind, r, o))
+}
+
+// PacketLink returns a packet link, live or finished.
+func (c *Controller) PacketLink(ctx context.Context, id string) (PacketLink, error) {
+	return shown(c, c.packetLink)(c.engine.Find(ctx, packetLinkKind, id))
+}
+
+// PacketLinks lists packet links as [Controller.Lightpaths] does lightpaths.
+func (c *Controller) PacketLinks(ctx context.Context, states []State, paging Paging) (Page[PacketLink], error) {
+	return list(ctx, c, packetLinkKind, states, paging, c.packetLink)
+}
+
+// ChangePacketLink changes a link's name or size, without losing a frame.
+func (c *Controller) ChangePacketLink(
+	ctx context.Context, id string, change BundleChange, wait time.Duration,
+) (PacketLink, error) {
+	return shown(c, c.packetLink)(c.changeBundle(ctx, packetLinkKind, id, change, wait))
+}
+
+// DeletePacketLink moves a link's flows elsewhere, and then releases its circuits.
+func (c *Controller) DeletePacketLink(ctx context.Context, id string, wait time.Duration) (PacketLink, error) {
+	return shown(c, c.packetLink)(c.release(ctx, packetLinkKind, id, wait))
+}
+
+func (c *Controller) packetLink(s *service) PacketLink {
+	t := s.Terms.(*bundleTerms)
+	link := PacketLink{
+		Status: c.status(s), PacketLinkRequest: t.Request, OnDemand: t.OnDemand,
+		FromPort: t.Ports[0], ToPort: t.Ports[1], Times: timesOf(s),
+	}
+	var capacity topology.BitRate
+	link.Circuits, capacity = c.members(s)
+	link.Name, link.CapacityMbps = s.Name, capacity.Mbps()
+	if watch := c.bundles[s]; watch != nil && s.Wanted() {
+		link.Members, link.LoadMbps = new(len(wantedMembers(s))), watch.load.Mbps()
+	}
+	return link
+}
+
+// circuitOf tells the fabric which ports a packet link joins.
+func (c *Controller) circuitOf(s *service) fabric.Circuit {
+	t := s.Terms.(*bundleTerms)
+	state := fabric.Circuit{Class: t.Request.Class, Length: lengthOf(s)}
+	for _, member := range s.Members {
+		switch wire, found := c.wireOf(member); {
+		case !found:
+		case member.Kind == memberKind && len(state.Wires) > 0:
+			state.Wires[0].Dark = state.Wires[0].Dark && wire.Dark
+		default:
+			state.Wires = append(state.Wires, wire)
+		}
+	}
+	return state
+}
+
+// wireOf returns the wire that a member of a packet link is, or is a part of.
+func (c *Controller) wireOf(member *service) (wire fabric.Wire, found bool) {
+	t := member.Bundle.Terms.(*bundleTerms)
+	ports, draining := t.Ports, !member.Bundle.Wanted()
+	if member.Kind == lightpathKind {
+		if checkClients(c.network, member) != nil {
+			return wire, false
+		}
+		clients, _ := clientsOf(c.network, member)
+		ports, draining = [2]topology.PortNumber{clients[0].Port, clients[1].Port}, draining || !member.Wanted()
+	}
+	if len(t.ends) == 0 {
+		return wire, false
+	}
+	return fabric.Wire{
+		A:    packet.Port{Switch: c.network.Nodes[t.ends[0]].Datapath, Number: ports[0]},
+		B:    packet.Port{Switch: c.network.Nodes[t.ends[1]].Datapath, Number: ports[1]},
+		Dark: !member.Carrying(), Draining: draining,
+	}, true
+}
+
+// Drained lets a member go once no frame depends on it. One that leaves a VCG behind has LCAS for that.
+func (o observer) Drained(member *service) bool {
+	if member.Bundle.Kind != packetLinkKind {
+		return true
+	}
+	wire, found := o.wireOf(member)
+	return !found || !wire.Draining || o.engine.Fabric.Drained(wire.A)
+}
+
+// buildOnDemand builds the packet link that some traffic needs.
+func (c *Controller) buildOnDemand(ctx context.Context, demand fabric.Demand) error {
+	plan := func() (*service, error) { return c.planOnDemand(demand) }
+	link, err := shown(c, c.packetLink)(grant(ctx, c, demand, plan, Options{Wait: demandPatience}))
+	if err == nil && link.State != Up {
+		err = fmt.Errorf("%s is %s: %s", link.ID, link.State, link.Reason)
+	}
+	if err != nil && ctx.Err() == nil {
+		c.engine.Log.Add(slog.LevelWarn, "traffic does without its circuit, and takes the packet topology if it can",
+			"class", demand.Class, "from", c.roll.node(demand.From[0]), "to", c.roll.node(demand.To[0]), "cause", err)
+	}
+	return err
+}
+
+func (c *Controller) planOnDemand(demand fabric.Demand) (*service, error) {
+	if twin := c.twinOf(demand); twin != nil {
+		return nil, fmt.Errorf("%s should serve it, and is %s", twin.ID(), twin.State())
+	}
+	class, _ := c.class(demand.Class) // Traffic of no class has the defaults.
+	var plans []*service
+	refusal := errors.New("the islands have no switches that a circuit of this kind can join")
+	for _, from := range demand.From[:min(gatewaysTried, len(demand.From))] {
+		for _, to := range demand.To[:min(gatewaysTried, len(demand.To))] {
+			wish, err := resolveBundle(c.network, packetLinkKind, c.requestOnDemand(class, from, to))
+			if err != nil {
+				continue
+			}
+			if s, err := c.planBundle(wish); err == nil {
+				plans = append(plans, s)
+			} else if from == demand.From[0] && to == demand.To[0] {
+				refusal = err
+			}
+		}
+	}
+	if len(plans) == 0 {
+		return nil, refusal
+	}
+	s := slices.MinFunc(plans, byLatency)
+	terms := s.Terms.(*bundleTerms)
+	terms.OnDemand, terms.IdleS = true, *cmp.Or(class.IdleS, new(defaultIdleS))
+	return s, nil
+}
+
+func (c *Controller) requestOnDemand(class TrafficClass, from, to topology.DatapathID) PacketLinkRequest {
+	a, b := c.engine.At(from), c.engine.At(to)
+	r := PacketLinkRequest{From: a.Name, To: b.Name, Class: class.Name, Bandwidth: cmp.Or(class.Bandwidth, &Bandwidth{})}
+	if class.Policy == packet.OpticalBypass {
+		r.Circuit = OverLightpaths
+	} else if a.Addendum.NoLCAS || b.Addendum.NoLCAS {
+		r.Members, r.Bandwidth = new(max(1, r.Bandwidth.MinMembers)), nil
+	}
+	return r
+}
+
+// twinOf returns a link that is, or is about to be, what a demand asks for.
+func (c *Controller) twinOf(demand fabric.Demand) *service {
+	for s := range c.bundles {
+		t := s.Terms.(*bundleTerms)
+		if s.Kind != packetLinkKind || !s.Wanted() || State(s.State()) == Down || t.Request.Class != demand.Class {
+			continue
+		}
+		a, b := c.network.Nodes[t.ends[0]].Datapath, c.network.Nodes[t.ends[1]].Datapath
+		if slices.Contains(demand.From, a) && slices.Contains(demand.To, b) ||
+			slices.Contains(demand.From, b) && slices.Contains(demand.To, a) {
+			return s
+		}
+	}
+	return nil
+}
