@@ -7,15 +7,15 @@ import (
 	"io"
 	"log/slog"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/controller"
 	"lightloom/topology"
+	"lightloom/web"
 )
 
 func demoCommand() *cobra.Command {
@@ -78,8 +78,8 @@ Or with curl:
 
   curl -H "Authorization: Bearer $(cat %[4]s)" \
     '%[5]s%[6]s?wait=10s' -d %[7]s
-`, programName(), show.Shell(from), show.Shell(to),
-			show.Shell(s.TokenFile), s.URL, lightpathsPath, show.Shell(string(body)))
+`, cli.ProgramName(), show.Shell(from), show.Shell(to),
+			show.Shell(s.TokenFile), s.URL, web.Prefix+"/lightpaths", show.Shell(string(body)))
 	}
 	fmt.Fprintln(w, "\nCtrl-C stops the demo.")
 }
@@ -108,13 +108,4 @@ func examplePair(network *topology.Network) (from, to string, found bool) {
 		}
 	}
 	return "", "", false
-}
-
-// programName is what the user types to run this program again.
-func programName() string {
-	path := os.Args[0]
-	if strings.Contains(filepath.ToSlash(path), "/go-build") {
-		return "go run ./cmd/lightloom"
-	}
-	return show.Shell(path)
 }

@@ -13,8 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
-	"lightloom/internal/suggest"
+	"lightloom/cmd/lightloom/internal/verbs"
 )
 
 const (
@@ -22,13 +23,16 @@ const (
 	exitMisuse = 2
 )
 
+// Nearly every command here is made with these.
+var work, must, completeFlag = cli.Work, cli.Must, cli.CompleteFlag
+
 func main() {
 	command, err := rootCommand().ExecuteContextC(untilSignal())
 	if err == nil {
 		return
 	}
 	fmt.Fprintln(os.Stderr, "lightloom:", show.Lines(err.Error()))
-	if _, failed := errors.AsType[failure](err); failed {
+	if _, failed := errors.AsType[cli.Failure](err); failed {
 		os.Exit(exitFailed)
 	}
 	fmt.Fprintf(os.Stderr, "Usage: %s\nSee '%s --help'.\n", command.UseLine(), command.CommandPath())
@@ -48,7 +52,7 @@ func untilSignal() context.Context {
 }
 
 func rootCommand() *cobra.Command {
-	root := group("lightloom", "Control an optical network over OpenFlow")
+	root := cli.Group("lightloom", "Control an optical network over OpenFlow")
 	root.Long = "Lightloom plans lightpaths, keeps them in a ledger, and programs ROADMs over OpenFlow.\n" +
 		"To try it on emulated devices, run 'lightloom demo'."
 	root.SilenceErrors, root.SilenceUsage = true, true
@@ -61,36 +65,7 @@ func rootCommand() *cobra.Command {
 		}
 	}
 	section("Run:", demoCommand(), serveCommand(), emulateCommand(), labCommand())
-	section("Provision:", lightpathCommand(), crossConnectCommand())
-	section("Inspect:", topologyCommand(), tableCommand(), auditCommand(), eventsCommand(), testbedCommand())
+	section("Provision:", verbs.Provisioning()...)
+	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
 	return root
-}
-
-// group is a command that only has others under it.
-func group(use, short string, commands ...*cobra.Command) *cobra.Command {
-	parent := &cobra.Command{Use: use, Short: short, Args: cobra.ArbitraryArgs, SuggestionsMinimumDistance: 2}
-	parent.RunE = func(command *cobra.Command, args []string) error {
-		if len(args) == 0 {
-			return command.Help()
-		}
-		hint := suggest.DidYouMean(command.SuggestionsFor(args[0]))
-		return fmt.Errorf("unknown command %s%s", suggest.Quote(args[0]), hint)
-	}
-	parent.AddCommand(commands...)
-	return parent
-}
-
-// failure is the error of a command that was well formed. Any other error is misuse.
-type failure struct{ error }
-
-func (f failure) Unwrap() error { return f.error }
-
-// work makes the body of a command.
-func work(do func(command *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
-	return func(command *cobra.Command, args []string) error {
-		if err := do(command, args); err != nil {
-			return failure{err}
-		}
-		return nil
-	}
 }

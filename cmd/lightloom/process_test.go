@@ -20,6 +20,7 @@ import (
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/controller"
 	"lightloom/internal/testrig"
+	"lightloom/web"
 )
 
 var (
@@ -111,7 +112,7 @@ func (p *process) awaitReady() {
 func awaitConnected(t testing.TB, c client.Client) {
 	t.Helper()
 	await(t, func() error {
-		nodes := network(context.Background(), c).Nodes
+		nodes := nodesOf(context.Background(), c)
 		for _, node := range nodes {
 			if !node.Connected {
 				return errors.New(node.Name + " is not connected")
@@ -124,8 +125,34 @@ func awaitConnected(t testing.TB, c client.Client) {
 	})
 }
 
+// nodesOf returns none if the controller does not answer.
+func nodesOf(ctx context.Context, c client.Client) []controller.Node {
+	network, _ := client.Call[controller.Topology](ctx, c, client.Request{Path: web.Prefix + "/topology"})
+	return network.Nodes
+}
+
+// nodeNames returns those of the nodes that can end a lightpath.
+func nodeNames(ctx context.Context, c client.Client) (names []string) {
+	for _, node := range nodesOf(ctx, c) {
+		if node.Kind == "roadm" {
+			names = append(names, node.Name)
+		}
+	}
+	return names
+}
+
+const lightpathsPath = web.Prefix + "/lightpaths"
+
+// creation says how a lightpath is asked for.
+type creation struct {
+	wait time.Duration
+	key  string
+}
+
 func (p *process) create(r controller.LightpathRequest, options creation) (controller.Lightpath, error) {
-	return client.Call[controller.Lightpath](p.t.Context(), p.Client, options.request(lightpathsPath, r))
+	return client.Call[controller.Lightpath](p.t.Context(), p.Client, client.Request{
+		Method: http.MethodPost, Path: lightpathsPath, Body: r, Wait: options.wait, IdempotencyKey: options.key,
+	})
 }
 
 func (p *process) delete(id string, wait time.Duration) (controller.Lightpath, error) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"time"
@@ -63,15 +62,6 @@ func (c *config) flags(command *cobra.Command, defaultData string) {
 	flags.StringVar(&c.OpenFlow, "openflow", c.OpenFlow, "the `ADDR` that devices connect to")
 	logLevelFlag(command, &c.LogLevel)
 	must(command.MarkFlagDirname("data"))
-}
-
-func logLevelFlag(command *cobra.Command, level *slog.Level) {
-	command.Flags().Var(levelFlag{level}, "log-level", "log from this `LEVEL` up: "+levelNames)
-	completeFlag(command, "log-level", "debug", "info", "warn", "error")
-}
-
-func newLog(command *cobra.Command, level slog.Level) *slog.Logger {
-	return slog.New(slog.NewTextHandler(command.ErrOrStderr(), &slog.HandlerOptions{Level: level}))
 }
 
 func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {

@@ -80,10 +80,13 @@ func Lines(text string) string {
 	return strings.Join(lines, "\n")
 }
 
+// Decimal prints a number in full, without an exponent.
+func Decimal(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
 // Number prints a number with at most the given decimals.
 func Number(x float64, decimals int) string {
 	scale := math.Pow10(decimals)
-	return strconv.FormatFloat(math.Round(x*scale)/scale, 'f', -1, 64)
+	return Decimal(math.Round(x*scale) / scale)
 }
 
 // Count prints a number of things, as in "1 node" and "2 nodes".

@@ -1,4 +1,4 @@
-package main
+package verbs
 
 import (
 	"fmt"
@@ -8,13 +8,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/testbeds"
 )
 
 func testbedCommand() *cobra.Command {
-	command := group("testbed", "Look at the emulated devices, and break them",
+	command := cli.Group("testbed", "Look at the emulated devices, and break them",
 		remote(&cobra.Command{Use: "light", Short: "Trace light through the devices' own tables", Args: cobra.NoArgs},
 			get[tracedLight]("/testbed/light"), printLight),
 		remote(&cobra.Command{Use: "stats", Short: "Count the devices' entries and writes", Args: cobra.NoArgs},
@@ -41,7 +42,7 @@ func printLight(w io.Writer, light tracedLight) {
 			if l.Lit {
 				state = "lit"
 			}
-			return []string{state, decimal(l.FrequencyTHz), decimal(l.WidthGHz), strings.Join(l.Nodes, " - ")}
+			return []string{state, show.Decimal(l.FrequencyTHz), show.Decimal(l.WidthGHz), strings.Join(l.Nodes, " - ")}
 		})
 }
 

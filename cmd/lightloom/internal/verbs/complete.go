@@ -1,4 +1,4 @@
-package main
+package verbs
 
 import (
 	"context"
@@ -11,7 +11,6 @@ import (
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
-	"lightloom/testbeds"
 	"lightloom/web"
 )
 
@@ -88,8 +87,4 @@ func idsAt(path string) func(context.Context, client.Client) []string {
 		}
 		return ids
 	}
-}
-
-func completeNetwork(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
-	return testbeds.Builtins(), cobra.ShellCompDirectiveDefault
 }

@@ -1,4 +1,4 @@
-package main
+package verbs
 
 import (
 	"bufio"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
@@ -25,7 +26,7 @@ func eventsCommand() *cobra.Command {
 	command := &cobra.Command{Use: "events", Short: "Follow changes of state as they happen", Args: cobra.NoArgs}
 	after := command.Flags().String("after", "", "begin after the event with this `ID`; 0 is all that are kept")
 	asJSON := clientFlags(command)
-	command.RunE = work(func(command *cobra.Command, _ []string) error {
+	command.RunE = cli.Work(func(command *cobra.Command, _ []string) error {
 		c, err := connect(command)
 		if err != nil {
 			return err

@@ -1,4 +1,4 @@
-package main
+package verbs
 
 import (
 	"cmp"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/running"
 	"lightloom/cmd/lightloom/internal/show"
@@ -23,7 +24,7 @@ func remote[T any](command *cobra.Command, ask func(*cobra.Command, client.Clien
 	text func(io.Writer, T),
 ) *cobra.Command {
 	asJSON := clientFlags(command)
-	command.RunE = work(func(command *cobra.Command, args []string) error {
+	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
 		c, err := connect(command)
 		if err != nil {
 			return err

@@ -1,4 +1,4 @@
-package main
+package verbs
 
 import (
 	"errors"
@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
@@ -25,7 +26,7 @@ var lightpaths = serviceKind[controller.Lightpath]{
 }
 
 func lightpathCommand() *cobra.Command {
-	return group("lightpath", "Create, list, show, rename and delete lightpaths",
+	return cli.Group("lightpath", "Create, list, show, rename and delete lightpaths",
 		createLightpathCommand(), listLightpathsCommand(), lightpaths.showCommand(),
 		remote(commandOn(lightpathsPath, "rename ID NAME", "Rename a lightpath"), renameLightpath, lightpaths.print),
 		lightpaths.deleteCommand())
@@ -50,9 +51,9 @@ func createLightpathCommand() *cobra.Command {
 	flags.StringVar(&r.Order, "order", "", "find the shortest route by `km|hops` (default km)")
 	flags.Uint32Var((*uint32)(&r.FromPort), "from-port", 0, "the add/drop `PORT` at FROM (default: the first that fits)")
 	flags.Uint32Var((*uint32)(&r.ToPort), "to-port", 0, "the add/drop `PORT` at TO")
-	completeFlag(command, "order", "km", "hops")
-	must(command.RegisterFlagCompletionFunc("via", listCompletion(placeNames)))
-	must(command.RegisterFlagCompletionFunc("avoid", listCompletion(placeNames)))
+	cli.CompleteFlag(command, "order", "km", "hops")
+	cli.Must(command.RegisterFlagCompletionFunc("via", listCompletion(placeNames)))
+	cli.Must(command.RegisterFlagCompletionFunc("avoid", listCompletion(placeNames)))
 	return createCommand(command, lightpaths, func(args []string) controller.LightpathRequest {
 		r.From, r.To = args[0], args[1]
 		return r
@@ -62,7 +63,7 @@ func createLightpathCommand() *cobra.Command {
 func listLightpathsCommand() *cobra.Command {
 	command := &cobra.Command{Use: "list", Short: "List lightpaths, oldest first", Args: cobra.NoArgs}
 	state := command.Flags().String("state", "", "only these `STATES`, or all (default: all but ended and failed)")
-	completeFlag(command, "state", "all", "activating", "up", "down", "releasing", "ended", "failed")
+	cli.CompleteFlag(command, "state", "all", "activating", "up", "down", "releasing", "ended", "failed")
 	type page = controller.Page[controller.Lightpath]
 	return remote(command, func(command *cobra.Command, c client.Client, _ []string) (page, error) {
 		return client.List[controller.Lightpath](command.Context(), c, lightpathsPath, url.Values{"state": {*state}})
@@ -70,7 +71,7 @@ func listLightpathsCommand() *cobra.Command {
 		header := []string{"ID", "STATE", "FROM", "TO", "THz", "GHz", "HOPS", "KM", "NAME"}
 		show.Table(w, p.Items, "No lightpaths.", header, func(l controller.Lightpath) []string {
 			return []string{
-				l.ID, string(l.State), l.From, l.To, decimal(*l.FrequencyTHz), decimal(*l.WidthGHz),
+				l.ID, string(l.State), l.From, l.To, show.Decimal(*l.FrequencyTHz), show.Decimal(*l.WidthGHz),
 				fmt.Sprint(len(l.Route.Links)), show.Number(l.Route.KM, 0), l.Name,
 			}
 		})
@@ -99,7 +100,9 @@ func lightpathFields(l controller.Lightpath) []string {
 	}
 }
 
-func spectrum(thz, ghz float64) string { return decimal(thz) + " THz, " + decimal(ghz) + " GHz wide" }
+func spectrum(thz, ghz float64) string {
+	return show.Decimal(thz) + " THz, " + show.Decimal(ghz) + " GHz wide"
+}
 
 // withOffers adds to a refusal the commands that would succeed.
 func withOffers(refusal *client.Refusal) error {
@@ -108,7 +111,7 @@ func withOffers(refusal *client.Refusal) error {
 		lines = append(lines, "What would work:")
 	}
 	for _, offer := range refusal.Offers {
-		lines = append(lines, "  "+programName()+" lightpath create "+createArguments(offer))
+		lines = append(lines, "  "+cli.ProgramName()+" lightpath create "+createArguments(offer))
 	}
 	return errors.New(strings.Join(lines, "\n"))
 }

@@ -1,4 +1,4 @@
-package main
+package verbs
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
@@ -21,7 +22,7 @@ var crossConnects = serviceKind[controller.CrossConnect]{
 }
 
 func crossConnectCommand() *cobra.Command {
-	return group("cross-connect", "Create, list, show and delete single cross-connects",
+	return cli.Group("cross-connect", "Create, list, show and delete single cross-connects",
 		createCrossConnectCommand(), listCrossConnectsCommand(), crossConnects.showCommand(), crossConnects.deleteCommand())
 }
 
@@ -39,7 +40,7 @@ func createCrossConnectCommand() *cobra.Command {
 	flags.Var(optionalNumber{&r.WidthGHz}, "width-ghz", "the width, in steps of 12.5 (default 50)")
 	flags.StringVar(&r.Name, "name", "", "a `NAME` to know it by")
 	for _, needed := range []string{"in-port", "out-port", "frequency-thz"} {
-		must(command.MarkFlagRequired(needed))
+		cli.Must(command.MarkFlagRequired(needed))
 	}
 	return createCommand(command, crossConnects, func(args []string) controller.CrossConnectRequest {
 		r.Node = args[0]
@@ -50,7 +51,7 @@ func createCrossConnectCommand() *cobra.Command {
 func listCrossConnectsCommand() *cobra.Command {
 	command := &cobra.Command{Use: "list", Short: "List cross-connects, those of lightpaths too", Args: cobra.NoArgs}
 	node := command.Flags().String("node", "", "only those of this `NODE`")
-	must(command.RegisterFlagCompletionFunc("node", completion(0, nodeNames)))
+	cli.Must(command.RegisterFlagCompletionFunc("node", completion(0, nodeNames)))
 	type page = controller.Page[controller.CrossConnect]
 	return remote(command, func(command *cobra.Command, c client.Client, _ []string) (page, error) {
 		return client.List[controller.CrossConnect](command.Context(), c, crossConnectsPath, url.Values{"node": {*node}})
@@ -59,7 +60,7 @@ func listCrossConnectsCommand() *cobra.Command {
 		show.Table(w, p.Items, "No cross-connects.", header, func(x controller.CrossConnect) []string {
 			return []string{
 				x.ID, string(x.State), x.Node, fmt.Sprint(x.InPort), fmt.Sprint(x.OutPort),
-				decimal(*x.FrequencyTHz), decimal(*x.WidthGHz), x.Name,
+				show.Decimal(*x.FrequencyTHz), show.Decimal(*x.WidthGHz), x.Name,
 			}
 		})
 	})

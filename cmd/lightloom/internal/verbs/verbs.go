@@ -1,0 +1,14 @@
+// Package verbs holds the commands that ask a running controller, over its REST API.
+package verbs
+
+import "github.com/spf13/cobra"
+
+// Provisioning returns the commands that change the network.
+func Provisioning() []*cobra.Command {
+	return []*cobra.Command{lightpathCommand(), crossConnectCommand()}
+}
+
+// Inspecting returns the commands that look at it.
+func Inspecting() []*cobra.Command {
+	return []*cobra.Command{tableCommand(), auditCommand(), eventsCommand(), testbedCommand()}
+}
