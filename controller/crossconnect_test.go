@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"lightloom/circuit"
 	"lightloom/controller"
 	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
@@ -74,5 +75,61 @@ func TestCrossConnectsArePagedAcrossLightpaths(t *testing.T) {
 		if fmt.Sprint(ids) != want {
 			t.Errorf("at %q: got %v, want %s", node, ids, want)
 		}
+	}
+}
+
+func addCrossConnect(t *testing.T, r *testrig.Rig, wish controller.CrossConnectRequest) controller.CrossConnect {
+	t.Helper()
+	x, err := r.CreateCrossConnect(t.Context(), wish, waiting)
+	if err != nil || x.State != controller.Up {
+		t.Fatalf("%+v, %v", x, err)
+	}
+	return x
+}
+
+func timeslot(n circuit.Timeslot) *circuit.Timeslot { return &n }
+
+func TestTimeslotsAreCrossConnectedDroppedAndModifiedByHand(t *testing.T) {
+	onHybrids(t, func(t *testing.T, r *testrig.Rig) {
+		type wish = controller.CrossConnectRequest
+		addCrossConnect(t, r, wish{Node: "A", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: timeslot(0)})
+		addCrossConnect(t, r, wish{Node: "C", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: timeslot(6)})
+		transit := wish{Node: "B", InPort: 1, OutPort: 2, Signal: "STS-3c", InTimeslot: timeslot(0), OutTimeslot: timeslot(3)}
+		id := addCrossConnect(t, r, transit).ID
+		x, err := r.ChangeCrossConnect(t.Context(), id, controller.CrossConnectChange{OutTimeslot: timeslot(6)},
+			testrig.Patience)
+		if err != nil || x.State != controller.Up || *x.OutTimeslot != 6 {
+			t.Fatalf("%+v, %v", x, err)
+		}
+		r.Ping("a", "c")
+		r.Restart()
+		r.Ping("a", "c")
+
+		transit.InPort = 3
+		addCrossConnect(t, r, transit) // The old output is free again.
+		transit.Signal, transit.InTimeslot, transit.OutTimeslot = "STS-1", timeslot(1), timeslot(0)
+		_, err = r.CreateCrossConnect(t.Context(), transit, waiting)
+		wantRefusal(t, err, problem.NoSpectrum, "STS-1 at timeslot 1 is not free on port 3 of B: xc-4 has it")
+		transit.Signal = "STS-3c"
+		_, err = r.CreateCrossConnect(t.Context(), transit, waiting)
+		wantRefusal(t, err, problem.Invalid, "timeslot")
+	})
+}
+
+func TestALightpathCrossesAFibreSwitchAndROADMsThatSpeakTheAddendum(t *testing.T) {
+	r := start(t, `
+nodes: [{name: A, openflow: "1.0", grid_ghz: 100}, {name: B, kind: fibre}, C, D, E]
+links: [{a: A, b: B, km: 1}, {a: B, b: C, km: 1}, {a: B, b: D, km: 1}, {a: B, b: E, km: 1}]`)
+	lightpath := r.Light(request{From: "A", To: "C", WidthGHz: new(100.0)})
+	if light := r.Testbed.Light(); len(light) != 1 || !light[0].Lit || light[0].FrequencyTHz != *lightpath.FrequencyTHz {
+		t.Errorf("the light is %+v", light)
+	}
+	_, err := r.CreateCrossConnect(t.Context(), controller.CrossConnectRequest{Node: "B", InPort: 2, OutPort: 3}, waiting)
+	wantRefusal(t, err, problem.NoSpectrum, "the whole port is not free on port 2 of B: lp-1 has it")
+	addCrossConnect(t, r, controller.CrossConnectRequest{Node: "B", InPort: 3, OutPort: 4})
+	before := r.Testbed.Stats().Writes
+	r.Restart()
+	if r.AwaitQuiet(); r.Testbed.Stats().Writes != before {
+		t.Error("the restart wrote")
 	}
 }

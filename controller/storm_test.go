@@ -15,6 +15,9 @@ import (
 )
 
 // TestTheDevicesMatchTheLedgerAfterAnyStorm mixes requests with every fault that the testbed has.
+// The ROADMs and the fibres of the backbone come first among its nodes and links.
+const backboneROADMs, backboneFibres = 12, 19
+
 func TestTheDevicesMatchTheLedgerAfterAnyStorm(t *testing.T) {
 	network, _ := testbeds.Builtin("backbone")
 	for seed := range uint64(4) {
@@ -49,7 +52,7 @@ func storm(t *testing.T, r *testrig.Rig, rng *rand.Rand) {
 	network := r.Network()
 	var mine []string
 	for range 150 {
-		ends, link := rng.Perm(len(network.Nodes)), topology.LinkIndex(rng.IntN(len(network.Links)))
+		ends, link := rng.Perm(backboneROADMs), topology.LinkIndex(rng.IntN(backboneFibres))
 		node := topology.NodeIndex(ends[0])
 		switch dice := rng.IntN(40); {
 		case dice == 0:

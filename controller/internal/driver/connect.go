@@ -93,12 +93,12 @@ func (d *device) findKind(
 	if d.conn.Version() == openflow.Version10 {
 		return kindIn10(features, node)
 	}
-	askFor, isExpected := probe[*openflow.OpticalPortsReply], node != nil && node.Kind == topology.ROADM
-	if isExpected {
+	askFor := probe[*openflow.OpticalPortsReply]
+	if node != nil && node.Kind == topology.ROADM {
 		askFor = ask[*openflow.OpticalPortsReply]
 	}
 	optical, err := askFor(ctx, d, &openflow.OpticalPortsRequest{})
-	if optical != nil && (isExpected || len(optical.Ports) > 0) {
+	if optical != nil {
 		return topology.ROADM, nil
 	}
 	return topology.PacketSwitch, unlessRefusal(err)

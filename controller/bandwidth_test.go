@@ -1,0 +1,98 @@
+package controller_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"lightloom/controller"
+	"lightloom/internal/testrig"
+	"lightloom/testbeds"
+)
+
+func pollQuickly(c *controller.Config) { c.PollInterval = 50 * time.Millisecond }
+
+// touchy takes a few percent for a high load, so that a busy machine can make one.
+var touchy = controller.Bandwidth{
+	MaxMembers: 3, GrowAbove: 0.02, ShrinkBelow: 0.01, GrowAfterS: 0.1, ShrinkAfterS: 0.2,
+}
+
+func setLoad(t *testing.T, r *testrig.Rig, stream testrig.Stream, mbps float64) {
+	t.Helper()
+	if _, err := r.Testbed.SetTraffic(stream.ID, mbps); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func decisionsAfter(t *testing.T, r *testrig.Rig, last controller.EventID) (decisions []controller.BandwidthDecision) {
+	t.Helper()
+	for last < r.LastEvent() {
+		events, err := r.EventsAfter(t.Context(), last)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, event := range events {
+			if last = event.ID; event.Bandwidth != nil {
+				decisions = append(decisions, *event.Bandwidth)
+			}
+		}
+	}
+	return decisions
+}
+
+func TestAVCGFollowsItsLoadFromFloorToCeilingAndSaysWhy(t *testing.T) {
+	onHybrids(t, func(t *testing.T, r *testrig.Rig) {
+		first := r.LastEvent()
+		addLink(t, r, linkRequest{From: "A", To: "C", Bandwidth: &touchy})
+		stream := r.Send(testbeds.Traffic{From: "c", To: "a", Mbps: 0.3, FrameBytes: 400})
+		setLoad(t, r, stream, 6)
+		r.Await("it has grown", func() bool { return working(r) == 3 })
+		setLoad(t, r, stream, 0.3)
+		r.Await("it has shrunk", func() bool { return working(r) == 1 })
+		stream.WantWhole()
+		decisions := decisionsAfter(t, r, first)
+		for _, d := range decisions {
+			word := map[string]string{"grow": "above 2%", "shrink": "below 1%"}[d.Decision]
+			if d.Members < 1 || d.Members > 3 || word == "" || !strings.Contains(d.Reason, word) {
+				t.Errorf("a decision is %+v", d)
+			}
+		}
+		if len(decisions) < 4 {
+			t.Errorf("the decisions are %+v", decisions)
+		}
+	})
+}
+
+const twoWavelengths = `
+nodes: [X, Y, {name: A, kind: packet}, {name: C, kind: packet}]
+links:
+  - {a: X, b: Y, km: 100}
+  - {a: A, b: X, mbps: 100}
+  - {a: A, b: X, mbps: 100}
+  - {a: C, b: Y, mbps: 100}
+  - {a: C, b: Y, mbps: 100}
+hosts: [{name: a, node: A}, {name: c1, node: C}, {name: c2, node: C}]
+`
+
+func TestALinkGainsAWavelengthSpreadsItsDestinationsAndGivesItBack(t *testing.T) {
+	t.Parallel()
+	r := start(t, twoWavelengths, pollQuickly)
+	first := r.LastEvent()
+	addLink(t, r, linkRequest{From: "A", To: "C", Bandwidth: &touchy})
+	var streams []testrig.Stream
+	for _, to := range []string{"c1", "c2"} {
+		streams = append(streams, r.Send(testbeds.Traffic{From: "a", To: to, Mbps: 4, FrameBytes: 400}))
+	}
+	r.Crosses("A-X", "A-X-2")
+	r.Await("it has run out of transceivers, and says so", func() bool {
+		decisions := decisionsAfter(t, r, first)
+		return strings.Contains(decisions[len(decisions)-1].Refusal, "is in use or down")
+	})
+	for _, stream := range streams {
+		setLoad(t, r, stream, 0.3)
+	}
+	r.Await("one wavelength is left", func() bool { return len(r.Testbed.Light()) == 1 })
+	for _, stream := range streams {
+		stream.WantWhole()
+	}
+}

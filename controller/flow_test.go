@@ -1,0 +1,93 @@
+package controller_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"lightloom/controller"
+	"lightloom/internal/problem"
+	"lightloom/internal/testrig"
+	"lightloom/packet"
+	"lightloom/testbeds"
+)
+
+func number(n int64) *int64 { return &n }
+
+func addFlow(t *testing.T, r *testrig.Rig, wish controller.FlowRequest) controller.Flow {
+	t.Helper()
+	flow, err := r.CreateFlow(t.Context(), wish, waiting)
+	if err != nil || flow.State != controller.Up {
+		t.Fatalf("%+v, %v", flow, err)
+	}
+	return flow
+}
+
+// dnsTheLongWay sends DNS from A towards D, which is port 2.
+var dnsTheLongWay = controller.FlowRequest{
+	Node: "A", Match: packet.MatchSpec{UDPDst: number(53)}, Actions: packet.ActionsSpec{Output: []int64{2}},
+}
+
+func TestAStaticFlowOutranksForwardingAndOutlastsARestartAndAReboot(t *testing.T) {
+	onSquare(t, func(t *testing.T, r *testrig.Rig) {
+		r.Ping("a", "c")
+		flow := addFlow(t, r, dnsTheLongWay)
+		stream := r.Send(testbeds.Traffic{From: "a", To: "c", Port: 53})
+		r.Crosses("D-A")
+		if got, _ := r.Flow(t.Context(), flow.ID); got.Counters == nil || got.Counters.Packets < 20 {
+			t.Errorf("its counters are %+v", got.Counters)
+		}
+		r.Stop()
+		r.Testbed.Reboot(r.Node("A"))
+		r.Start()
+		r.AwaitAdjacencies(4)
+		r.Crosses("D-A")
+		table, _ := r.Table(t.Context(), "A")
+		if !slices.ContainsFunc(table.Flows, func(e controller.Entry) bool { return e.Service == flow.ID }) {
+			t.Errorf("the table is %+v", table)
+		}
+		if gone, err := r.DeleteFlow(t.Context(), flow.ID, testrig.Patience); err != nil || gone.State != controller.Ended {
+			t.Fatalf("%+v, %v", gone, err)
+		}
+		r.Crosses("A-B")
+		stream.Flows()
+	})
+}
+
+func TestAStaticFlowOnASwitchThatTheTopologyLacksOutlastsARestart(t *testing.T) {
+	r := start(t, fmt.Sprintf(square, "1.0"))
+	asGuests(t, r)
+	wish := dnsTheLongWay
+	wish.Node = "0000000000000001"
+	addFlow(t, r, wish)
+	r.Stop()
+	r.Testbed.Reboot(0)
+	r.Start()
+	r.AwaitAdjacencies(4)
+	r.Send(testbeds.Traffic{From: "a", To: "b", Port: 53})
+	r.Crosses("D-A")
+}
+
+func TestABadFlowIsRefusedWithTheFieldsName(t *testing.T) {
+	r := start(t, fmt.Sprintf(square, "1.0"))
+	addFlow(t, r, dnsTheLongWay)
+	type (
+		match   = packet.MatchSpec
+		actions = packet.ActionsSpec
+	)
+	for detail, wish := range map[string]controller.FlowRequest{
+		"match.in_port: A has no port 9":    {Match: match{InPort: number(9)}},
+		"actions.output: A has no port 9":   {Actions: actions{Output: []int64{1, 9}}},
+		"actions.output: 0 is not from 1":   {Actions: actions{Output: []int64{0}}},
+		"match.udp_dst: no frame can match": {Match: match{TCPSrc: number(1), UDPDst: number(2)}},
+		"match.ip_dst: no frame can match":  {Match: match{EthType: number(0x806), IPDst: "10.0.0.1"}},
+		"priority: 5 is not from 100":       {Priority: number(5)},
+		"A cannot hold this flow: ip_dst":   {Match: match{IPDst: "2001:db8::/32"}},
+	} {
+		wish.Node = "A"
+		_, err := r.CreateFlow(t.Context(), wish, waiting)
+		wantRefusal(t, err, problem.Invalid, detail)
+	}
+	_, err := r.CreateFlow(t.Context(), dnsTheLongWay, waiting)
+	wantRefusal(t, err, problem.Conflict, "fl-1 has the same priority and match")
+}

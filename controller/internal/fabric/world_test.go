@@ -1,0 +1,235 @@
+package fabric
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+// world is a fabric with switches of its own, which take their time over each write. It runs in a bubble.
+type world struct {
+	*Fabric
+	t     *testing.T
+	ctx   context.Context
+	boxes []*box
+
+	mu     sync.Mutex
+	rng    *rand.Rand
+	cables map[packet.Port]packet.Port
+	// stations has the hosts that answer ARP.
+	stations map[packet.Port]station
+	faults   map[Fault]int
+	// written is called, with the lock, after each change to a table.
+	written func()
+}
+
+type station struct {
+	mac topology.MAC
+	ip  netip.Addr
+}
+
+type box struct {
+	*Switch
+	w     *world
+	table map[packet.Place]converge.Entry
+	stop  func()
+}
+
+const portsOfBox = 30
+
+func newWorld(t *testing.T, seed uint64, switches int, apps ...packet.App) *world {
+	w := &world{
+		t: t, rng: rand.New(rand.NewPCG(seed, 1)), cables: map[packet.Port]packet.Port{},
+		stations: map[packet.Port]station{}, faults: map[Fault]int{}, written: func() {},
+	}
+	for range switches {
+		w.boxes = append(w.boxes, &box{w: w, table: map[packet.Place]converge.Entry{}})
+	}
+	w.boot(apps...)
+	return w
+}
+
+// boot starts a new fabric, as a restart does. No switch is connected to it.
+func (w *world) boot(apps ...packet.App) {
+	for _, b := range w.boxes {
+		b.disconnect()
+	}
+	w.ctx = w.t.Context()
+	w.Fabric = New(Config{Mark: 1 << 63, Apps: apps, Observe: func(packet.Event) {}})
+	for i, b := range w.boxes {
+		b.Switch = w.AddSwitch(Description{
+			ID: topology.DatapathID(i + 1), Loop: converge.New(keeper{b}),
+			Complain: func(fault Fault, _ error) {
+				w.mu.Lock()
+				defer w.mu.Unlock()
+				w.faults[fault]++
+			},
+		})
+	}
+	go w.Run(w.ctx)
+}
+
+func (b *box) connect() {
+	up := map[topology.PortNumber]bool{}
+	for number := range topology.PortNumber(portsOfBox) {
+		up[number+1] = true
+	}
+	b.Attach(b, up)
+	ctx, cancel := context.WithCancel(b.w.ctx)
+	var running sync.WaitGroup
+	running.Go(func() { _ = b.Loop.Run(ctx, b) })
+	b.stop = func() {
+		cancel()
+		running.Wait()
+		b.Detach()
+	}
+}
+
+func (b *box) disconnect() {
+	if b.stop != nil {
+		b.stop()
+		b.stop = nil
+	}
+}
+
+func (w *world) connectAll() {
+	for _, b := range w.boxes {
+		b.connect()
+	}
+	w.pass(time.Second)
+}
+
+func (w *world) pass(d time.Duration) {
+	time.Sleep(d)
+	synctest.Wait()
+}
+
+func at(box, port int) packet.Port {
+	return packet.Port{Switch: topology.DatapathID(box + 1), Number: topology.PortNumber(port)}
+}
+
+func (w *world) box(p packet.Port) *box { return w.boxes[p.Switch-1] }
+
+func (w *world) plug(a, b packet.Port) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.cables[a], w.cables[b] = b, a
+}
+
+func (w *world) unplug(a packet.Port) (b packet.Port) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	b = w.cables[a]
+	delete(w.cables, a)
+	delete(w.cables, b)
+	return b
+}
+
+// settle puts a host on a port, and has it announce itself.
+func (w *world) settle(p packet.Port) station {
+	s := station{
+		mac: topology.MAC{2, 0, 0, 0, byte(p.Switch), byte(p.Number)},
+		ip:  netip.AddrFrom4([4]byte{10, 0, byte(p.Switch), byte(p.Number)}),
+	}
+	w.mu.Lock()
+	w.stations[p] = s
+	w.mu.Unlock()
+	everybody := topology.MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
+	w.box(p).Arrived(p.Number, arp{request: true, senderMAC: s.mac, senderIP: s.ip, targetIP: s.ip}.frame(everybody,
+		packet.Untagged), true)
+	return s
+}
+
+func unicast(from, to topology.MAC) []byte {
+	return slices.Concat(to[:], from[:], []byte{0x88, 0xb5}, make([]byte, 46))
+}
+
+// walk follows the tables, with the lock. It returns the links that a frame crosses, and where it ends.
+func (w *world) walk(from packet.Port, to topology.MAC) (links int, end packet.Port, err error) {
+	for in := from; links <= len(w.boxes); links++ {
+		headers, best := packet.Headers{InPort: in.Number, Destination: to}, packet.Flow{}
+		for place, entry := range w.box(in).table {
+			if place.Match.Selects(&headers) && place.Priority >= best.Priority {
+				best = entry.Rule.(packet.Flow)
+			}
+		}
+		outs := best.Actions.Output.List()
+		if len(outs) != 1 || outs[0] == in.Number {
+			return links, in, fmt.Errorf("it is dropped at %v", in)
+		}
+		out := packet.Port{Switch: in.Switch, Number: outs[0]}
+		far, isLink := w.cables[out]
+		if !isLink {
+			return links, out, nil
+		}
+		in = far
+	}
+	return links, from, errors.New("it goes round in a loop")
+}
+
+func (b *box) Check(converge.Rule) error { return nil }
+
+func (b *box) Emit(frame []byte, ports ...topology.PortNumber) bool {
+	b.w.mu.Lock()
+	defer b.w.mu.Unlock()
+	for _, number := range ports {
+		out := packet.Port{Switch: b.ID, Number: number}
+		if far, isLink := b.w.cables[out]; isLink {
+			go b.w.box(far).Arrived(far.Number, slices.Clone(frame), true)
+		}
+		if s, isThere := b.w.stations[out]; isThere && topology.MAC(frame) == s.mac && topology.MAC(frame[6:]) == ownMAC {
+			reply := arp{senderMAC: s.mac, senderIP: s.ip, targetMAC: ownMAC, targetIP: netip.IPv4Unspecified()}
+			go b.Arrived(number, reply.frame(ownMAC, packet.Untagged), true)
+		}
+	}
+	return true
+}
+
+func (b *box) Read(context.Context, func() []converge.Entry) (entries []converge.Entry, err error) {
+	b.w.mu.Lock()
+	defer b.w.mu.Unlock()
+	for _, entry := range b.table {
+		entries = append(entries, entry)
+	}
+	return entries, nil
+}
+
+func (b *box) Apply(ctx context.Context, change converge.Change) (converge.Refusals, error) {
+	b.w.mu.Lock()
+	delay := time.Duration(b.w.rng.IntN(300)) * time.Millisecond
+	b.w.mu.Unlock()
+	select {
+	case <-time.After(delay):
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	b.w.mu.Lock()
+	defer b.w.mu.Unlock()
+	for _, entry := range change.Remove {
+		delete(b.table, entry.Rule.(packet.Flow).Place())
+	}
+	for _, entry := range change.Add {
+		b.table[entry.Rule.(packet.Flow).Place()] = entry
+	}
+	b.w.written()
+	return nil, nil
+}
+
+// keeper is a box as its loop sees it.
+type keeper struct{ *box }
+
+func (keeper) Owns(context.Context, converge.Entry) (bool, error) { return true, nil }
+func (keeper) Collide(_, _ converge.Rule) bool                    { return false }
+func (k keeper) Read(_, orphans []converge.Entry)                 { k.Adopt(orphans) }
+func (k keeper) Moved([]converge.Cookie)                          { k.Confirmed() }

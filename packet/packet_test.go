@@ -1,0 +1,151 @@
+package packet_test
+
+import (
+	"encoding/json"
+	"errors"
+	"net/netip"
+	"strings"
+	"testing"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"pgregory.net/rapid"
+
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+// drawFrame returns a frame that gopacket has made, the length of its headers, and what is in them.
+func drawFrame(t *rapid.T) (frame []byte, needed int, want packet.Headers) {
+	bytes := func(n int) []byte { return rapid.SliceOfN(rapid.Byte(), n, n).Draw(t, "bytes") }
+	want = packet.Headers{
+		InPort: 7, Source: topology.MAC(bytes(6)), Destination: topology.MAC(bytes(6)), VLAN: packet.Untagged,
+		Protocol: packet.UDP, DSCP: packet.CodePoint(rapid.Uint8Max(63).Draw(t, "dscp")), EtherType: packet.IPv4,
+		SourcePort: rapid.Uint16().Draw(t, "source"), DestinationPort: rapid.Uint16().Draw(t, "destination"),
+	}
+	var ip, transport gopacket.SerializableLayer
+	transport = &layers.UDP{SrcPort: layers.UDPPort(want.SourcePort), DstPort: layers.UDPPort(want.DestinationPort)}
+	if rapid.Bool().Draw(t, "tcp") {
+		want.Protocol = packet.TCP
+		transport = &layers.TCP{SrcPort: layers.TCPPort(want.SourcePort), DstPort: layers.TCPPort(want.DestinationPort)}
+	}
+	if class, next := want.DSCP.Value()<<2|1, layers.IPProtocol(want.Protocol); rapid.Bool().Draw(t, "ipv6") {
+		want.SourceIP, want.DestinationIP = netip.AddrFrom16([16]byte(bytes(16))), netip.AddrFrom16([16]byte(bytes(16)))
+		want.EtherType, needed = packet.IPv6, 14+40+4
+		ip = &layers.IPv6{
+			Version: 6, TrafficClass: class, NextHeader: next,
+			SrcIP: want.SourceIP.AsSlice(), DstIP: want.DestinationIP.AsSlice(),
+		}
+	} else {
+		want.SourceIP, want.DestinationIP = netip.AddrFrom4([4]byte(bytes(4))), netip.AddrFrom4([4]byte(bytes(4)))
+		needed = 14 + 24 + 4
+		ip = &layers.IPv4{
+			Version: 4, TOS: class, Protocol: next, SrcIP: want.SourceIP.AsSlice(), DstIP: want.DestinationIP.AsSlice(),
+			Options: []layers.IPv4Option{{OptionType: 148, OptionLength: 4, OptionData: []byte{0, 0}}},
+		}
+	}
+	ethernet := &layers.Ethernet{
+		SrcMAC: want.Source[:], DstMAC: want.Destination[:], EthernetType: layers.EthernetType(want.EtherType),
+	}
+	stack := []gopacket.SerializableLayer{ethernet, ip, transport}
+	if rapid.Bool().Draw(t, "tagged") {
+		want.VLAN, needed = packet.VLAN(rapid.IntRange(1, 4094).Draw(t, "vlan")), needed+4
+		tag := &layers.Dot1Q{Priority: 5, VLANIdentifier: uint16(want.VLAN), Type: ethernet.EthernetType}
+		ethernet.EthernetType, stack = layers.EthernetTypeDot1Q, []gopacket.SerializableLayer{ethernet, tag, ip, transport}
+	}
+	buffer := gopacket.NewSerializeBuffer()
+	if err := gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true}, stack...); err != nil {
+		t.Fatal(err)
+	}
+	return buffer.Bytes(), needed, want
+}
+
+func TestHeadersAreReadAsGopacketWroteThemAndATruncatedFrameIsRefused(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		frame, needed, want := drawFrame(t)
+		var got packet.Headers
+		if _, err := got.Parse(7, frame); err != nil || got != want {
+			t.Fatalf("got %+v, %v, want %+v", got, err, want)
+		}
+		if _, err := got.Parse(7, frame[:rapid.IntRange(0, needed-1).Draw(t, "cut")]); !errors.Is(err, packet.ErrTruncated) {
+			t.Fatalf("a truncated frame gives %v", err)
+		}
+	})
+}
+
+func TestTwoMatchesOverlapJustIfSomeFrameMeetsBoth(t *testing.T) {
+	prefixes := []netip.Prefix{
+		{}, netip.MustParsePrefix("10.0.0.0/8"), netip.MustParsePrefix("10.1.0.0/16"), netip.MustParsePrefix("11.0.0.0/8"),
+	}
+	var frames []packet.Headers
+	for i := range 2 * 2 * 2 * 3 {
+		frames = append(frames, packet.Headers{
+			InPort: topology.PortNumber(1 + i%2), DestinationPort: uint16(1 + i/2%2), VLAN: packet.VLAN(1 + i/4%2),
+			SourceIP: prefixes[1+i/8].Addr(),
+		})
+	}
+	match := rapid.Custom(func(t *rapid.T) packet.Match {
+		value := func() uint16 { return rapid.Uint16Max(2).Draw(t, "value") }
+		return packet.Match{
+			InPort: topology.PortNumber(value()), DestinationPort: value(), VLAN: packet.VLAN(value()),
+			SourceIP: rapid.SampledFrom(prefixes).Draw(t, "prefix"),
+		}
+	})
+	rapid.Check(t, func(t *rapid.T) {
+		a, b, shared := match.Draw(t, "a"), match.Draw(t, "b"), false
+		for i := range frames {
+			shared = shared || (a.Selects(&frames[i]) && b.Selects(&frames[i]))
+		}
+		if a.Overlaps(&b) != shared {
+			t.Fatalf("a frame meets both %v and %v: %v", a, b, shared)
+		}
+	})
+}
+
+func TestAMatchIsCompletedOrRefusedByItsField(t *testing.T) {
+	for text, want := range map[string]string{
+		`{}`:              "any frame",
+		`{"udp_dst": 53}`: "udp_dst=53",
+		`{"tcp_src": 1, "ip_dst": "2001:db8::1"}`:     "eth_type=0x86dd ip_dst=2001:db8::1/128 tcp_src=1",
+		`{"ip_src": "0.0.0.0/0", "vlan": 0}`:          "vlan=none eth_type=0x0800",
+		`{"ip_dscp": 0, "eth_src": "0200.0000.00AB"}`: "eth_src=02:00:00:00:00:ab eth_type=0x0800 ip_dscp=0",
+		`{"ip_src": "10.0.0.1/8"}`:                    "ip_src: 10.0.0.1/8 has bits set beyond its length; is 10.0.0.0/8 meant?",
+		`{"ip_src": "10.0.0.1", "ip_dst": "::1"}`:     "ip_dst: no frame can match",
+		`{"ip_proto": 1, "tcp_dst": 80}`:              "tcp_dst: no frame can match: it needs IP protocol 6, and ip_proto needs 1",
+		`{"eth_type": 2054, "ip_dscp": 3}`:            "ip_dscp: no frame can match",
+		`{"eth_type": 33024}`:                         "eth_type: a switch matches the type behind the tag",
+		`{"eth_dst": "02:00"}`:                        `eth_dst: "02:00" is not an Ethernet address`,
+		`{"udp_src": 70000}`:                          "udp_src: 70000 is not from 1 to 65535",
+		`{"vlan": 4095}`:                              "vlan: 4095 is not from 0 to 4094",
+	} {
+		var spec packet.MatchSpec
+		if err := json.Unmarshal([]byte(text), &spec); err != nil {
+			t.Fatal(err)
+		}
+		switch match, err := spec.Match(); {
+		case err != nil && !strings.HasPrefix(err.Error(), want):
+			t.Errorf("%s gives %v, want %s", text, err, want)
+		case err == nil && (match.String() != want || match.Check() != nil):
+			t.Errorf("%s is %v (%v), want %s", text, match, match.Check(), want)
+		}
+	}
+}
+
+func TestAMatchThatLacksWhatItRestsOnFailsItsCheck(t *testing.T) {
+	for _, match := range []packet.Match{
+		{Protocol: packet.UDP}, {EtherType: packet.IPv4, DestinationPort: 53}, {VLAN: 5000},
+		{EtherType: packet.IPv6, SourceIP: netip.MustParsePrefix("10.0.0.0/8")},
+		{EtherType: packet.IPv4, SourceIP: netip.MustParsePrefix("10.0.0.1/8")},
+	} {
+		if match.Check() == nil {
+			t.Errorf("%+v passes", match)
+		}
+	}
+}
+
+func TestAnOutputToTheMatchedInputPortSendsTheFrameBack(t *testing.T) {
+	actions, err := packet.ActionsSpec{Output: []int64{3, 4}, Controller: true}.Actions(packet.Match{InPort: 3})
+	if err != nil || actions != packet.Output(packet.ToIngress, 4, packet.ToController) {
+		t.Errorf("the actions are %v, %v", actions, err)
+	}
+}
