@@ -3,13 +3,13 @@ package web
 import (
 	"context"
 	"net/http"
+	"slices"
 	"time"
 
 	"lightloom/controller"
-	"lightloom/internal/jsonbody"
 )
 
-// route is one operation of the API. openapi.yaml describes each, and a test holds the two together.
+// route is one operation of the API. The OpenAPI document describes each, and a test holds the two together.
 type route struct {
 	method, path string
 	// query lists the parameters that it takes. Any other is refused: a mistyped dry_run must not
@@ -20,88 +20,76 @@ type route struct {
 
 func (s *server) routes() []route {
 	c := s.controller
-	creating, deleting := []string{"wait", "dry_run"}, []string{"wait"}
-	return []route{
-		{http.MethodPost, "/lightpaths", creating,
-			create(c.CreateLightpath, func(l controller.Lightpath) string { return l.ID })},
-		{http.MethodGet, "/lightpaths", []string{"limit", "cursor", "state"}, s.listLightpaths},
-		{http.MethodGet, "/lightpaths/{id}", nil, show("id", c.Lightpath)},
-		{http.MethodPatch, "/lightpaths/{id}", nil, change(c.ChangeLightpath)},
-		{http.MethodDelete, "/lightpaths/{id}", deleting, remove(c.DeleteLightpath)},
+	return slices.Concat(s.services(), []route{
+		{http.MethodPost, "/traffic-classes", []string{"dry_run"},
+			create(c.CreateTrafficClass, func(class controller.TrafficClass) string { return class.Name })},
+		{http.MethodGet, "/traffic-classes", paged, listAtHand(c.TrafficClasses)},
+		{http.MethodGet, "/traffic-classes/{name}", nil, named("name", c.TrafficClass)},
+		{http.MethodPatch, "/traffic-classes/{name}", nil, changeAtOnce("name", c.ChangeTrafficClass)},
+		{http.MethodDelete, "/traffic-classes/{name}", nil, named("name", c.DeleteTrafficClass)},
 
-		{http.MethodPost, "/cross-connects", creating,
-			create(c.CreateCrossConnect, func(x controller.CrossConnect) string { return x.ID })},
-		{http.MethodGet, "/cross-connects", []string{"limit", "cursor", "node"}, s.listCrossConnects},
-		{http.MethodGet, "/cross-connects/{id}", nil, show("id", c.CrossConnect)},
-		{http.MethodDelete, "/cross-connects/{id}", deleting, remove(c.DeleteCrossConnect)},
+		{http.MethodGet, "/hosts", paged, listAtHand(c.Hosts)},
+		{http.MethodGet, "/hosts/{name}", nil, named("name", c.Host)},
 
 		{http.MethodGet, "/topology", nil, func(r *call) error { return r.answer(c.Topology(), nil) }},
-		{http.MethodGet, "/nodes/{name}/table", nil, show("name", c.Table)},
+		{http.MethodGet, "/nodes/{name}/table", nil, named("name", c.Table)},
+		{http.MethodGet, "/nodes/{name}/ports", nil, named("name", c.Ports)},
 		{http.MethodGet, "/audit", nil, func(r *call) error { return r.answer(c.Audit(r.Context()), nil) }},
 		{http.MethodGet, "/events", []string{"after"}, s.streamEvents},
 		{http.MethodGet, "/openapi.json", nil, func(r *call) error { return r.answer(document()) }},
+	})
+}
+
+var (
+	waiting      = []string{"wait"}
+	paged        = []string{"limit", "cursor"}
+	pagedByState = []string{"limit", "cursor", "state"}
+)
+
+func (s *server) services() []route {
+	c := s.controller
+	return slices.Concat(
+		service("/lightpaths", c.CreateLightpath, c.Lightpath, c.DeleteLightpath,
+			func(l controller.Lightpath) string { return l.ID }),
+		service("/cross-connects", c.CreateCrossConnect, c.CrossConnect, c.DeleteCrossConnect,
+			func(x controller.CrossConnect) string { return x.ID }),
+		service("/flows", c.CreateFlow, c.Flow, c.DeleteFlow, func(f controller.Flow) string { return f.ID }),
+		service("/packet-links", c.CreatePacketLink, c.PacketLink, c.DeletePacketLink,
+			func(l controller.PacketLink) string { return l.ID }),
+		service("/vcgs", c.CreateVCG, c.VCG, c.DeleteVCG, func(v controller.VCG) string { return v.ID }),
+		service("/tdm-links", c.CreateTDMLink, c.TDMLink, c.DeleteTDMLink,
+			func(l controller.TDMLink) string { return l.ID }),
+		[]route{
+			{http.MethodGet, "/lightpaths", pagedByState, listByState(c.Lightpaths)},
+			{http.MethodGet, "/cross-connects", []string{"limit", "cursor", "node"}, list(s.crossConnects)},
+			{http.MethodGet, "/flows", pagedByState, listByState(c.Flows)},
+			{http.MethodGet, "/packet-links", pagedByState, listByState(c.PacketLinks)},
+			{http.MethodGet, "/vcgs", paged, list(s.vcgs)},
+			{http.MethodGet, "/tdm-links", pagedByState, listByState(c.TDMLinks)},
+
+			{http.MethodPatch, "/lightpaths/{id}", nil, changeAtOnce("id", c.ChangeLightpath)},
+			{http.MethodPatch, "/cross-connects/{id}", waiting, change("id", c.ChangeCrossConnect)},
+			{http.MethodPatch, "/packet-links/{id}", waiting, change("id", c.ChangePacketLink)},
+			{http.MethodPatch, "/vcgs/{id}", waiting, change("id", c.ChangeVCG)},
+		})
+}
+
+// service returns the routes that are alike for every kind of service.
+func service[R, T any](path string, post func(context.Context, R, controller.Options) (T, error),
+	get func(context.Context, string) (T, error), release func(context.Context, string, time.Duration) (T, error),
+	id func(T) string,
+) []route {
+	return []route{
+		{http.MethodPost, path, []string{"wait", "dry_run"}, create(post, id)},
+		{http.MethodGet, path + "/{id}", nil, named("id", get)},
+		{http.MethodDelete, path + "/{id}", waiting, remove(release)},
 	}
 }
 
-func create[R, T any](do func(context.Context, R, controller.Options) (T, error), id func(T) string) func(*call) error {
-	return func(r *call) error {
-		options, err := r.options()
-		if err != nil {
-			return err
-		}
-		request, refusal := jsonbody.Read[R](r.Body)
-		if refusal != nil {
-			return refusal
-		}
-		created, err := do(r.Context(), request, options)
-		if err == nil && !options.DryRun {
-			r.status = http.StatusCreated
-			r.w.Header().Set("Location", r.URL.Path+"/"+id(created))
-		}
-		return r.answer(created, err)
-	}
+func (s *server) crossConnects(r *call, paging controller.Paging) (controller.Page[controller.CrossConnect], error) {
+	return s.controller.CrossConnects(r.query.Get("node"), paging)
 }
 
-func show[T any](variable string, do func(context.Context, string) (T, error)) func(*call) error {
-	return func(r *call) error { return r.answer(do(r.Context(), r.variable(variable))) }
-}
-
-func change[C, T any](do func(context.Context, string, C) (T, error)) func(*call) error {
-	return func(r *call) error {
-		fields, refusal := jsonbody.Read[C](r.Body)
-		if refusal != nil {
-			return refusal
-		}
-		return r.answer(do(r.Context(), r.variable("id"), fields))
-	}
-}
-
-func remove[T any](do func(context.Context, string, time.Duration) (T, error)) func(*call) error {
-	return func(r *call) error {
-		wait, err := r.wait()
-		if err != nil {
-			return err
-		}
-		return r.answer(do(r.Context(), r.variable("id"), wait))
-	}
-}
-
-func (s *server) listLightpaths(r *call) error {
-	paging, err := r.paging()
-	if err != nil {
-		return err
-	}
-	states, err := r.states()
-	if err != nil {
-		return err
-	}
-	return r.answer(s.controller.Lightpaths(r.Context(), states, paging))
-}
-
-func (s *server) listCrossConnects(r *call) error {
-	paging, err := r.paging()
-	if err != nil {
-		return err
-	}
-	return r.answer(s.controller.CrossConnects(r.query.Get("node"), paging))
+func (s *server) vcgs(r *call, paging controller.Paging) (controller.Page[controller.VCG], error) {
+	return s.controller.VCGs(r.Context(), paging)
 }

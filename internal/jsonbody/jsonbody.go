@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"reflect"
 	"slices"
@@ -42,12 +43,11 @@ func Read[T any](body io.Reader) (T, *problem.Problem) {
 		return value, problem.New(problem.Invalid, "the body is not JSON, at line %d, column %d: %v",
 			1+bytes.Count(before, []byte("\n")), len(before)-bytes.LastIndexByte(before, '\n'), syntax)
 	}
-	if refusal := checkFields(data, reflect.TypeFor[T]()); refusal != nil {
-		return value, refusal
+	if bytes.TrimSpace(data)[0] != '{' {
+		return value, problem.New(problem.Invalid, "the body must be one JSON object, not %s", suggest.Quote(string(data)))
 	}
-	if mismatch, wrong := errors.AsType[*json.UnmarshalTypeError](err); wrong {
-		return value, problem.New(problem.Invalid, "%s: expected %s, and got %s",
-			mismatch.Field, describe(mismatch.Type), shorten(mismatch.Value))
+	if refusal := check(bytes.TrimSpace(data), reflect.TypeFor[T](), ""); refusal != nil {
+		return value, refusal
 	}
 	if err != nil {
 		return value, problem.New(problem.Invalid, "%v", err)
@@ -55,36 +55,72 @@ func Read[T any](body io.Reader) (T, *problem.Problem) {
 	return value, nil
 }
 
-// checkFields refuses what encoding/json lets pass: other fields, another case, a field given twice.
-func checkFields(valid []byte, object reflect.Type) *problem.Problem {
-	decoder := json.NewDecoder(bytes.NewReader(valid))
-	if first, _ := decoder.Token(); first != json.Delim('{') {
-		return problem.New(problem.Invalid, "the body must be one JSON object, not %s", suggest.Quote(string(valid)))
+// check finds the first fault in a value of valid JSON, and names it by its path, as in match[1].udp_dst.
+func check(valid []byte, t reflect.Type, path string) *problem.Problem {
+	for t.Kind() == reflect.Pointer {
+		t = t.Elem()
 	}
-	known, seen := fieldsOf(object), []string{}
+	switch {
+	case t.Kind() == reflect.Struct && valid[0] == '{':
+		return checkFields(valid, t, path)
+	case t.Kind() == reflect.Slice && valid[0] == '[':
+		var items []json.RawMessage
+		_ = json.Unmarshal(valid, &items) // It is a valid list.
+		for i, item := range items {
+			if refusal := check(item, t.Elem(), fmt.Sprintf("%s[%d]", path, i)); refusal != nil {
+				return refusal
+			}
+		}
+		return nil
+	}
+	err := json.Unmarshal(valid, reflect.New(t).Interface())
+	if mismatch, wrong := errors.AsType[*json.UnmarshalTypeError](err); wrong {
+		return problem.New(problem.Invalid, "%s: expected %s, and got %s", path, describe(t), shorten(mismatch.Value))
+	} else if err != nil {
+		return problem.New(problem.Invalid, "%s: %v", path, err)
+	}
+	return nil
+}
+
+// checkFields also refuses what encoding/json lets pass: other fields, another case, a field given twice.
+func checkFields(valid []byte, object reflect.Type, path string) *problem.Problem {
+	decoder := json.NewDecoder(bytes.NewReader(valid))
+	_, _ = decoder.Token() // The opening brace.
+	known, fields := Fields(object)
+	var seen []string
 	for decoder.More() {
 		token, _ := decoder.Token()
 		name, _ := token.(string)
+		whole, i := name, slices.Index(known, name)
+		if path != "" {
+			whole = path + "." + name
+		}
 		switch {
 		case slices.Contains(seen, name):
-			return problem.New(problem.Invalid, "the field %q is given twice", name)
-		case !slices.Contains(known, name):
-			return problem.New(problem.Invalid, "unknown field %s%s", suggest.Quote(name), suggest.Hint(name, known))
+			return problem.New(problem.Invalid, "the field %q is given twice", whole)
+		case i < 0:
+			return problem.New(problem.Invalid, "unknown field %s%s", suggest.Quote(whole), suggest.Hint(name, known))
 		}
 		seen = append(seen, name)
-		if err := decoder.Decode(&json.RawMessage{}); err != nil {
-			return problem.New(problem.Invalid, "%s: %v", name, err)
+		var value json.RawMessage
+		if err := decoder.Decode(&value); err != nil {
+			return problem.New(problem.Invalid, "%s: %v", whole, err)
+		}
+		if refusal := check(value, fields[i].Type, whole); refusal != nil {
+			return refusal
 		}
 	}
 	return nil
 }
 
-func fieldsOf(object reflect.Type) []string {
-	names := make([]string, object.NumField())
-	for i := range names {
-		names[i], _, _ = strings.Cut(object.Field(i).Tag.Get("json"), ",")
+// Fields returns the fields of a struct that have a JSON name, those of embedded structs too, and their names.
+func Fields(object reflect.Type) (names []string, fields []reflect.StructField) {
+	for _, field := range reflect.VisibleFields(object) {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
+			names, fields = append(names, name), append(fields, field)
+		}
 	}
-	return names
+	return names, fields
 }
 
 func describe(t reflect.Type) string {
@@ -95,6 +131,12 @@ func describe(t reflect.Type) string {
 		return "a list"
 	case kind == reflect.Float64:
 		return "a number without quotes or a unit"
+	case kind == reflect.Struct:
+		return "an object in braces"
+	case kind == reflect.Bool:
+		return "true or false"
+	case kind >= reflect.Int && kind <= reflect.Int64:
+		return "a whole number"
 	case kind >= reflect.Uint && kind <= reflect.Uint64:
 		return "a whole number from 0"
 	default:

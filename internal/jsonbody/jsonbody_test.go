@@ -14,6 +14,13 @@ type order struct {
 	Width *float64 `json:"width_ghz,omitempty"`
 	Port  uint32   `json:"port"`
 	Via   []string `json:"via"`
+	Match *match   `json:"match"`
+	Any   []match  `json:"any"`
+}
+
+type match struct {
+	Port *int64 `json:"udp_dst"`
+	Copy bool   `json:"copy"`
 }
 
 var faults = map[string]string{
@@ -34,6 +41,26 @@ var faults = map[string]string{
 	"{\"from\": \"M\xfcnchen\"}":            "invalid: the body is not UTF-8",
 	strings.Repeat("[", jsonbody.MaxSize):   "invalid: the body is not JSON",
 	strings.Repeat(" ", jsonbody.MaxSize+1): "too_large: the body is longer",
+}
+
+func TestAFaultInANestedFieldIsNamedInFull(t *testing.T) {
+	for body, want := range map[string]string{
+		`{"match": {"udp_dts": 53}}`:              `unknown field "match.udp_dts"; did you mean "udp_dst"?`,
+		`{"match": {"UDP_DST": 53}}`:              `unknown field "match.UDP_DST"`,
+		`{"match": {"udp_dst": "53"}}`:            "match.udp_dst: expected a whole number, and got string",
+		`{"match": {"copy": 1}}`:                  "match.copy: expected true or false",
+		`{"match": {"copy": true, "copy": true}}`: `the field "match.copy" is given twice`,
+		`{"match": "udp_dst=53"}`:                 "match: expected an object in braces",
+		`{"any": {"udp_dst": 53}}`:                "any: expected a list",
+		`{"any": [ {}, {"udp_dst": 5.3}]}`:        "any[1].udp_dst: expected a whole number",
+		`{"any": [null, {"udp": 53}]}`:            `unknown field "any[1].udp"`,
+		`{"via": ["A", 2]}`:                       "via[1]: expected text in quotes",
+	} {
+		_, refusal := jsonbody.Read[order](strings.NewReader(body))
+		if refusal == nil || !strings.HasPrefix(refusal.Detail, want) {
+			t.Errorf("%s: got %v, want %s", body, refusal, want)
+		}
+	}
 }
 
 func TestEachFaultIsNamed(t *testing.T) {

@@ -1,0 +1,112 @@
+openapi: 3.0.3
+info:
+  title: Lightloom
+  version: "1"
+  description: |
+    Lightpaths, timeslots, packet links and flows on one network of packet and circuit switches.
+
+    Units are in field names, and times are RFC 3339. Names of nodes, links and risk groups match
+    without regard to case where that is unambiguous. Unknown fields and parameters are refused.
+    A refusal is `application/problem+json` (RFC 9457) with a stable `code`.
+
+    Beside this API stand `GET /healthz` and `GET /readyz`, which need no token, and `GET /metrics`.
+servers:
+  - url: /api/v1
+security:
+  - token: []
+
+paths:
+  /openapi.json:
+    get:
+      operationId: getOpenAPI
+      tags: [network]
+      summary: This document
+      responses:
+        "200":
+          description: The document
+          content:
+            application/json:
+              schema: {type: object}
+        default: {$ref: "#/components/responses/Problem"}
+
+components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: The administrator's token is in `admin.token`, in the data directory.
+
+  parameters:
+    ID: {name: id, in: path, required: true, schema: {type: string}}
+    Name: {name: name, in: path, required: true, schema: {type: string}}
+    States:
+      name: state
+      in: query
+      description: "`all`, or states with commas between. Without it, ended and failed ones are left out."
+      schema: {type: string}
+    Wait:
+      name: wait
+      in: query
+      description: |
+        How long to wait, at most `5m`, for a state other than `activating` or `releasing`. When the
+        time is up, the answer has the state as it then is.
+      schema: {type: string, example: 10s}
+    DryRun:
+      name: dry_run
+      in: query
+      description: Answer 200 with the plan, and claim nothing.
+      schema: {type: boolean}
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: |
+        A request that repeats a key gets what the first one created, as it now stands. A different
+        request with the same key is a `conflict`.
+      schema: {type: string, maxLength: 255}
+    Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+    Cursor: {name: cursor, in: query, description: The `next` of the page before., schema: {type: string}}
+
+  responses:
+    Conflict:
+      description: The request is sound, and cannot be met now
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+    Problem:
+      description: A refusal
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+
+  schemas:
+    State:
+      type: string
+      enum: [activating, up, down, releasing, ended, failed]
+
+    Route:
+      type: object
+      additionalProperties: false
+      required: [nodes, links, km, latency_ms]
+      properties:
+        nodes: {type: array, items: {type: string}}
+        links: {type: array, items: {type: string}}
+        km: {type: number}
+        latency_ms: {type: number}
+
+    Problem:
+      type: object
+      additionalProperties: false
+      required: [type, title, status, code, detail]
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        code:
+          type: string
+          enum: [invalid, unauthorized, not_found, method_not_allowed, no_route, no_spectrum, no_port, conflict,
+                 too_large, unavailable, internal]
+        detail: {type: string, description: "Names the field, node or link at fault."}
+        offers:
+          type: array
+          description: With status 409, requests like the refused one that would have succeeded.
+          items: {$ref: "#/components/schemas/LightpathRequest"}

@@ -1,0 +1,264 @@
+paths:
+  /topology:
+    get:
+      operationId: getTopology
+      tags: [network]
+      summary: Show the nodes and links as they stand
+      responses:
+        "200":
+          description: The network
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Topology"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /nodes/{name}/table:
+    get:
+      operationId: getTable
+      tags: [network]
+      summary: Read a device's table now
+      description: Answers 503 if the device is not connected.
+      parameters:
+        - $ref: "#/components/parameters/Name"
+      responses:
+        "200":
+          description: Packet flows and cross-connects, side by side
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Table"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /nodes/{name}/ports:
+    get:
+      operationId: listPorts
+      tags: [network]
+      summary: Read a device's ports and VCGs now, with their counters
+      parameters:
+        - $ref: "#/components/parameters/Name"
+      responses:
+        "200":
+          description: All of them, in one page
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/PortPage"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /audit:
+    get:
+      operationId: audit
+      tags: [network]
+      summary: Read every device now, and compare it with the ledger
+      description: What is missing or stray is repaired straight after. Foreign entries are left alone.
+      responses:
+        "200":
+          description: The differences
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Audit"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /events:
+    get:
+      operationId: streamEvents
+      tags: [network]
+      summary: Follow changes of state as server-sent events
+      description: |
+        The `data` of each event is an Event. The last 16,384 are kept until the process ends. A
+        reader who resumes from an older id first gets an event of type `resync`.
+      parameters:
+        - name: Last-Event-ID
+          in: header
+          description: Resume after this event. Without it, the stream begins now.
+          schema: {type: string}
+        - name: after
+          in: query
+          description: The same, for clients that cannot set a header.
+          schema: {type: string}
+      responses:
+        "200":
+          description: The stream
+          content:
+            text/event-stream:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+
+components:
+  schemas:
+    Topology:
+      type: object
+      additionalProperties: false
+      required: [name, band, nodes, links, adjacencies]
+      properties:
+        name: {type: string}
+        band:
+          type: object
+          additionalProperties: false
+          required: [low_thz, high_thz]
+          properties:
+            low_thz: {type: number}
+            high_thz: {type: number}
+        nodes: {type: array, items: {$ref: "#/components/schemas/Node"}}
+        links: {type: array, items: {$ref: "#/components/schemas/Link"}}
+        adjacencies: {type: array, items: {$ref: "#/components/schemas/Adjacency"}}
+
+    Node:
+      type: object
+      description: A packet switch that the network lacks is named after its datapath id.
+      additionalProperties: false
+      required: [name, kind, connected, datapath_id, ports]
+      properties:
+        name: {type: string}
+        kind: {type: string, enum: [roadm, fibre, tdm, hybrid, packet]}
+        connected: {type: boolean, description: "The device is there, and has been brought up to date since it came."}
+        datapath_id: {type: string, description: 16 hexadecimal digits.}
+        latitude: {type: number}
+        longitude: {type: number}
+        grid_ghz: {type: number, description: The channel spacing of a fixed-grid node.}
+        device: {type: string, description: How the device describes itself.}
+        label: {type: string, description: What its owner calls it.}
+        openflow: {type: string, example: "1.3"}
+        ports: {type: array, items: {$ref: "#/components/schemas/Port"}}
+
+    Port:
+      type: object
+      additionalProperties: false
+      required: [port, kind, state]
+      properties:
+        port: {type: integer}
+        kind: {type: string, enum: [line, multiplexer, transceiver, ethernet, tdm, vcg]}
+        state: {$ref: "#/components/schemas/PortState"}
+        link: {type: string, description: The link that ends here.}
+        towards: {type: array, items: {type: integer}, description: The only line ports that an add/drop port reaches.}
+        frequency_thz: {type: number, description: The frequency of a transceiver that cannot be tuned.}
+        counters: {$ref: "#/components/schemas/PortCounters"}
+
+    PortPage:
+      type: object
+      additionalProperties: false
+      required: [items, next]
+      properties:
+        items: {type: array, items: {$ref: "#/components/schemas/Port"}}
+        next: {type: string, nullable: true}
+
+    PortState:
+      type: string
+      description: As the devices last said, or unknown if they never have.
+      enum: [up, down, unknown]
+
+    PortCounters:
+      type: object
+      description: Only `/nodes/{name}/ports` has them.
+      additionalProperties: false
+      required: [received, sent, dropped]
+      properties:
+        received: {$ref: "#/components/schemas/Counters"}
+        sent: {$ref: "#/components/schemas/Counters"}
+        dropped: {type: integer, description: Frames in both directions.}
+
+    Link:
+      type: object
+      additionalProperties: false
+      required: [id, kind, a, b, a_port, b_port, km, state, used_ghz]
+      properties:
+        id: {type: string}
+        kind: {type: string, enum: [fibre, ethernet, tdm, patch]}
+        a: {type: string}
+        b: {type: string}
+        a_port: {type: integer}
+        b_port: {type: integer}
+        km: {type: number}
+        state: {$ref: "#/components/schemas/PortState"}
+        used_ghz: {type: number, description: "Spectrum that is claimed, or lit by somebody else."}
+        mbps: {type: number}
+        timeslots: {type: integer}
+        used_timeslots: {type: integer}
+        risks: {type: array, items: {type: string}}
+
+    Adjacency:
+      type: object
+      description: A link of the packet topology, discovered or built.
+      additionalProperties: false
+      required: [a, b, a_port, b_port, state]
+      properties:
+        a: {type: string}
+        b: {type: string}
+        a_port: {type: integer}
+        b_port: {type: integer}
+        state: {type: string, enum: [up, down], description: It is down only in the event that says so.}
+        packet_link: {type: string, description: The packet link that built it.}
+        class: {type: string, description: The only traffic class that may use it.}
+
+    Table:
+      type: object
+      additionalProperties: false
+      required: [node, flows, cross_connects]
+      properties:
+        node: {type: string}
+        flows: {type: array, items: {$ref: "#/components/schemas/Entry"}}
+        cross_connects: {type: array, items: {$ref: "#/components/schemas/Entry"}}
+
+    Entry:
+      type: object
+      description: A row of a device's table. It works in one direction.
+      additionalProperties: false
+      required: [foreign, cookie, text]
+      properties:
+        service: {type: string, description: The id of what it serves.}
+        purpose:
+          type: string
+          description: "Of the packet layer's own: `discovery`, `forwarding`, `application`, or `class` and a name."
+        foreign: {type: boolean}
+        cookie: {type: string}
+        text: {type: string}
+        priority: {type: integer}
+        counters: {$ref: "#/components/schemas/Counters"}
+        in_port: {type: integer}
+        out_port: {type: integer}
+        frequency_thz: {type: number}
+        width_ghz: {type: number}
+        signal: {type: string}
+        in_timeslot: {type: integer}
+        out_timeslot: {type: integer}
+
+    Audit:
+      type: object
+      additionalProperties: false
+      required: [differences, nodes_read]
+      properties:
+        differences: {type: array, items: {$ref: "#/components/schemas/Difference"}}
+        nodes_read: {type: integer}
+
+    Difference:
+      type: object
+      additionalProperties: false
+      required: [kind, node, detail]
+      properties:
+        kind: {type: string, enum: [missing, stray, foreign, unreachable]}
+        node: {type: string}
+        detail: {type: string}
+        entry: {$ref: "#/components/schemas/Entry"}
+
+    Event:
+      type: object
+      description: The field that `type` names holds the thing as it then was.
+      additionalProperties: false
+      required: [id, time, type]
+      properties:
+        id: {type: string}
+        time: {type: string, format: date-time}
+        type:
+          type: string
+          enum: [lightpath, cross_connect, flow, packet_link, vcg, tdm_link, bandwidth, traffic_class, host, adjacency,
+                 link, node, resync]
+        lightpath: {$ref: "#/components/schemas/Lightpath"}
+        cross_connect: {$ref: "#/components/schemas/CrossConnect"}
+        flow: {$ref: "#/components/schemas/Flow"}
+        packet_link: {$ref: "#/components/schemas/PacketLink"}
+        vcg: {$ref: "#/components/schemas/VCG"}
+        tdm_link: {$ref: "#/components/schemas/TDMLink"}
+        bandwidth: {$ref: "#/components/schemas/BandwidthDecision"}
+        traffic_class: {$ref: "#/components/schemas/TrafficClass"}
+        host: {$ref: "#/components/schemas/Host"}
+        adjacency: {$ref: "#/components/schemas/Adjacency"}
+        link: {$ref: "#/components/schemas/Link"}
+        node: {$ref: "#/components/schemas/Node"}
