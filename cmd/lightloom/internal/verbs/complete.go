@@ -11,14 +11,18 @@ import (
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
+	"lightloom/topology"
 	"lightloom/web"
 )
 
 // completionPatience keeps a dead server from freezing the shell.
 const completionPatience = 2 * time.Second
 
+// source asks the server for the words that may stand somewhere.
+type source = func(context.Context, client.Client) []string
+
 // completion completes the first count arguments, or with a count of zero a flag, from the server.
-func completion(count int, words func(context.Context, client.Client) []string) cobra.CompletionFunc {
+func completion(count int, words source) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		c, err := connect(command)
 		if err != nil || (count > 0 && len(args) >= count) {
@@ -37,7 +41,7 @@ func completion(count int, words func(context.Context, client.Client) []string) 
 }
 
 // listCompletion completes the last word of a flag that takes several, with commas between.
-func listCompletion(words func(context.Context, client.Client) []string) cobra.CompletionFunc {
+func listCompletion(words source) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		start := strings.LastIndexByte(typed, ',') + 1
 		matches, directive := completion(0, words)(command, args, typed[start:])
@@ -61,6 +65,19 @@ func nodeNames(ctx context.Context, c client.Client) (names []string) {
 	return names
 }
 
+func nodesOfKind(kinds ...topology.NodeKind) source {
+	return func(ctx context.Context, c client.Client) (names []string) {
+		for _, node := range network(ctx, c).Nodes {
+			if slices.ContainsFunc(kinds, func(kind topology.NodeKind) bool { return kind.String() == node.Kind }) {
+				names = append(names, node.Name)
+			}
+		}
+		return names
+	}
+}
+
+var packetSwitches = nodesOfKind(topology.PacketSwitch, topology.HybridSwitch)
+
 func linkIDs(ctx context.Context, c client.Client) (ids []string) {
 	for _, link := range network(ctx, c).Links {
 		ids = append(ids, link.ID)
@@ -79,12 +96,17 @@ func placeNames(ctx context.Context, c client.Client) (names []string) {
 	return slices.Compact(slices.Sorted(slices.Values(names)))
 }
 
-func idsAt(path string) func(context.Context, client.Client) []string {
-	return func(ctx context.Context, c client.Client) (ids []string) {
-		page, _ := client.List[struct{ ID string }](ctx, c, path, url.Values{})
+func idsAt(path string) source {
+	return wordsAt(path, func(item struct{ ID string }) string { return item.ID })
+}
+
+// wordsAt takes a word from each item of a list.
+func wordsAt[T any](path string, word func(T) string) source {
+	return func(ctx context.Context, c client.Client) (words []string) {
+		page, _ := client.List[T](ctx, c, path, url.Values{})
 		for _, item := range page.Items {
-			ids = append(ids, item.ID)
+			words = append(words, word(item))
 		}
-		return ids
+		return words
 	}
 }

@@ -1,69 +1,77 @@
 package verbs
 
 import (
+	"cmp"
 	"fmt"
-	"io"
-	"net/url"
 
 	"github.com/spf13/cobra"
 
+	"lightloom/circuit"
 	"lightloom/cmd/lightloom/internal/cli"
-	"lightloom/cmd/lightloom/internal/client"
-	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
+	"lightloom/topology"
 	"lightloom/web"
 )
 
-const crossConnectsPath = web.Prefix + "/cross-connects"
-
 var crossConnects = serviceKind[controller.CrossConnect]{
-	name: "cross-connect", path: crossConnectsPath, fields: crossConnectFields,
-	standing: func(x controller.CrossConnect) standing { return standing{x.ID, x.State, x.Reason} },
+	name: "cross-connect", path: web.Prefix + "/cross-connects", fields: crossConnectFields,
+	status: func(x controller.CrossConnect) controller.Status { return x.Status },
+	header: []string{"NODE", "IN", "OUT", "CARRIES", "NAME"},
+	row: func(x controller.CrossConnect) []string {
+		return []string{x.Node, fmt.Sprint(x.InPort), fmt.Sprint(x.OutPort), carried(x), cmp.Or(x.Name, partOf(x.VCG))}
+	},
 }
 
 func crossConnectCommand() *cobra.Command {
-	return cli.Group("cross-connect", "Create, list, show and delete single cross-connects",
-		createCrossConnectCommand(), listCrossConnectsCommand(), crossConnects.showCommand(), crossConnects.deleteCommand())
+	listing := crossConnects.listCommand("List cross-connects, those of lightpaths and VCGs too", "node")
+	listing.Flags().String("node", "", "only those of this `NODE`")
+	cli.Must(listing.RegisterFlagCompletionFunc("node", completion(0, nodeNames)))
+	return cli.Group("cross-connect", "Create, list, show, redirect and delete single cross-connects",
+		createCrossConnectCommand(), listing, crossConnects.showCommand(), redirectCommand(),
+		crossConnects.renameCommand(), crossConnects.deleteCommand())
 }
 
 func createCrossConnectCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use: "create NODE", Short: "Switch one slot between two ports of a node, both ways",
-		Example: "  lightloom cross-connect create Paris --in-port 1 --out-port 2 --frequency-thz 193.1",
-		Args:    cobra.ExactArgs(1), ValidArgsFunction: completion(1, nodeNames),
-	}
+	command := verb("create NODE", "Join two ports of a node, both ways", completion(1,
+		nodesOfKind(topology.ROADM, topology.FibreSwitch, topology.TDMSwitch, topology.HybridSwitch)))
+	command.Long = "Join two ports of a node, both ways. A ROADM needs a frequency, a TDM or hybrid switch a signal\n" +
+		"and a timeslot, and a fibre switch neither. A hybrid switch drops the signal if --out-port is Ethernet."
+	command.Example = "  lightloom cross-connect create Paris --in-port 1 --out-port 2 --frequency-thz 193.1\n" +
+		"  lightloom cross-connect create zrh-tdm --in-port 1 --out-port 2 --signal STS-3c --in-timeslot 0"
 	var r controller.CrossConnectRequest
 	flags := command.Flags()
-	flags.Uint32Var((*uint32)(&r.InPort), "in-port", 0, "one `PORT`; 'topology show' lists them")
+	flags.Uint32Var((*uint32)(&r.InPort), "in-port", 0, "one `PORT`; 'lightloom ports NODE' lists them")
 	flags.Uint32Var((*uint32)(&r.OutPort), "out-port", 0, "the other `PORT`")
 	flags.Var(optionalNumber{&r.FrequencyTHz}, "frequency-thz", "the centre frequency")
 	flags.Var(optionalNumber{&r.WidthGHz}, "width-ghz", "the width, in steps of 12.5 (default 50)")
-	flags.StringVar(&r.Name, "name", "", "a `NAME` to know it by")
-	for _, needed := range []string{"in-port", "out-port", "frequency-thz"} {
-		cli.Must(command.MarkFlagRequired(needed))
-	}
+	signalFlag(command, &r.Signal, "the SONET or SDH `SIGNAL`, such as STS-3c or VC-4")
+	flags.Var(whole(&r.InTimeslot), "in-timeslot", "its first timeslot, from 0")
+	flags.Var(whole(&r.OutTimeslot), "out-timeslot", "that on the other port (default: the same)")
+	nameFlag(command, &r.Name)
+	require(command, "in-port", "out-port")
 	return createCommand(command, crossConnects, func(args []string) controller.CrossConnectRequest {
 		r.Node = args[0]
 		return r
 	})
 }
 
-func listCrossConnectsCommand() *cobra.Command {
-	command := &cobra.Command{Use: "list", Short: "List cross-connects, those of lightpaths too", Args: cobra.NoArgs}
-	node := command.Flags().String("node", "", "only those of this `NODE`")
-	cli.Must(command.RegisterFlagCompletionFunc("node", completion(0, nodeNames)))
-	type page = controller.Page[controller.CrossConnect]
-	return remote(command, func(command *cobra.Command, c client.Client, _ []string) (page, error) {
-		return client.List[controller.CrossConnect](command.Context(), c, crossConnectsPath, url.Values{"node": {*node}})
-	}, func(w io.Writer, p page) {
-		header := []string{"ID", "STATE", "NODE", "IN", "OUT", "THz", "GHz", "NAME"}
-		show.Table(w, p.Items, "No cross-connects.", header, func(x controller.CrossConnect) []string {
-			return []string{
-				x.ID, string(x.State), x.Node, fmt.Sprint(x.InPort), fmt.Sprint(x.OutPort),
-				show.Decimal(*x.FrequencyTHz), show.Decimal(*x.WidthGHz), x.Name,
-			}
-		})
-	})
+func signalFlag(command *cobra.Command, signal *string, usage string) {
+	var names []string
+	for known := circuit.STS1; known <= circuit.STS192c; known++ {
+		names = append(names, known.String())
+	}
+	command.Flags().StringVar(signal, "signal", "", usage)
+	cli.CompleteFlag(command, "signal", names...)
+}
+
+func redirectCommand() *cobra.Command {
+	command := crossConnects.verb("redirect ID", "Turn a cross-connect to another output")
+	command.Example = "  lightloom cross-connect redirect xc-1 --out-port 3"
+	var change controller.CrossConnectChange
+	command.Flags().Uint32Var((*uint32)(&change.OutPort), "out-port", 0, "the new `PORT`")
+	command.Flags().Var(whole(&change.OutTimeslot), "out-timeslot", "the new first timeslot")
+	command.MarkFlagsOneRequired("out-port", "out-timeslot")
+	return changeCommand(command, crossConnects, func() controller.CrossConnectChange { return change })
 }
 
 func crossConnectFields(x controller.CrossConnect) []string {
@@ -71,7 +79,19 @@ func crossConnectFields(x controller.CrossConnect) []string {
 		"name", x.Name,
 		"node", x.Node,
 		"ports", fmt.Sprintf("%d and %d", x.InPort, x.OutPort),
-		"spectrum", spectrum(*x.FrequencyTHz, *x.WidthGHz),
-		"part of", x.Lightpath,
+		"carries", carried(x),
+		"part of", cmp.Or(x.Lightpath, x.VCG),
 	}
+}
+
+func carried(x controller.CrossConnect) string {
+	switch {
+	case x.FrequencyTHz != nil:
+		return spectrum(*x.FrequencyTHz, *x.WidthGHz)
+	case x.Signal == "":
+		return "the whole fibre"
+	case x.InTimeslot == nil || x.OutTimeslot == nil:
+		return fmt.Sprintf("%s, timeslot %d, dropped", x.Signal, *cmp.Or(x.InTimeslot, x.OutTimeslot))
+	}
+	return fmt.Sprintf("%s, timeslots %d and %d", x.Signal, *x.InTimeslot, *x.OutTimeslot)
 }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"net/url"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -60,26 +61,63 @@ func follow(stream io.Reader, w io.Writer, asJSON bool) error {
 		if asJSON {
 			fmt.Fprintf(w, "%s\n", data)
 		} else {
-			fmt.Fprint(w, event.Time.Local().Format("15:04:05.000  "))
-			printEvent(w, event)
+			fmt.Fprintln(w, event.Time.Local().Format("15:04:05.000 "), show.Line(describe(event)))
 		}
 	}
 	return cmp.Or(lines.Err(), errors.New("the controller ended the stream"))
 }
 
-func printEvent(w io.Writer, e controller.Event) {
+// describe puts an event in one line.
+func describe(e controller.Event) string {
 	switch {
 	case e.Lightpath != nil:
-		l := e.Lightpath
-		standing{fmt.Sprintf("%s, %s to %s", l.ID, l.From, l.To), l.State, l.Reason}.print(w)
+		return between(e.Lightpath.Status, e.Lightpath.From, e.Lightpath.To, "")
+	case e.PacketLink != nil:
+		l := e.PacketLink
+		return between(l.Status, l.From, l.To, strings.TrimSuffix(", "+mbps(l.CapacityMbps)+" for "+l.Class, " for "))
+	case e.VCG != nil:
+		return between(e.VCG.Status, e.VCG.From, e.VCG.To, ", "+mbps(e.VCG.CapacityMbps))
+	case e.TDMLink != nil:
+		return between(e.TDMLink.Status, e.TDMLink.From, e.TDMLink.To, "")
 	case e.CrossConnect != nil:
-		x := e.CrossConnect
-		standing{x.ID + " at " + x.Node, x.State, x.Reason}.print(w)
+		return fmt.Sprintf("%s at %s: %v", e.CrossConnect.ID, e.CrossConnect.Node, standing(e.CrossConnect.Status))
+	case e.Flow != nil:
+		return fmt.Sprintf("%s at %s: %v", e.Flow.ID, e.Flow.Node, standing(e.Flow.Status))
+	case e.Bandwidth != nil:
+		return describeDecision(*e.Bandwidth)
+	case e.TrafficClass != nil && e.TrafficClass.Deleted:
+		return fmt.Sprintf("class %s: deleted", e.TrafficClass.Name)
+	case e.TrafficClass != nil:
+		c := e.TrafficClass
+		return fmt.Sprintf("class %s: %s for %v", c.Name, c.Policy, matchFlag{&c.Match})
+	case e.Host != nil:
+		h := e.Host
+		return fmt.Sprintf("host %s: %s at %s port %d",
+			strings.TrimSpace(hostName(*h)+" "+addresses(*h)), h.State, h.Node, h.Port)
+	case e.Adjacency != nil:
+		a := e.Adjacency
+		return fmt.Sprintf("adjacency of %s (%s): %s", ends(a.A, a.APort, a.B, a.BPort), origin(*a), a.State)
 	case e.Link != nil:
-		fmt.Fprintf(w, "link %s: %s\n", show.Line(e.Link.ID), e.Link.State)
+		return fmt.Sprintf("link %s: %s", e.Link.ID, e.Link.State)
 	case e.Node != nil:
-		fmt.Fprintf(w, "node %s: %s\n", show.Line(e.Node.Name), contact(*e.Node))
-	default:
-		fmt.Fprintln(w, "earlier events are no longer kept")
+		return fmt.Sprintf("node %s: %s", e.Node.Name, contact(*e.Node))
+	case e.Type == "resync":
+		return "earlier events are no longer kept"
 	}
+	return "an event of the type " + e.Type
+}
+
+func between(s controller.Status, from, to, detail string) string {
+	return fmt.Sprintf("%s, %s to %s%s: %v", s.ID, from, to, detail, standing(s))
+}
+
+func describeDecision(d controller.BandwidthDecision) string {
+	line := d.ID + ": " + d.Decision
+	if d.Decision != "release" {
+		line += " to " + show.Count(d.Members, "member")
+	}
+	if line += " (" + d.Reason + ")"; d.Refusal != "" {
+		line += ", which is refused: " + d.Refusal
+	}
+	return line
 }

@@ -3,10 +3,14 @@ package verbs
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
 )
 
@@ -30,6 +34,49 @@ func (o optionalNumber) String() string {
 }
 
 func (optionalNumber) Type() string { return "number" }
+
+// optionalWhole is an optionalNumber without a fraction.
+type optionalWhole[T ~int | ~int32 | ~int64] struct{ target **T }
+
+func (o optionalWhole[T]) Set(text string) error {
+	number, err := strconv.ParseInt(text, 10, 32)
+	if err != nil {
+		return errors.New("expected a whole number")
+	}
+	*o.target = new(T(number))
+	return nil
+}
+
+func (o optionalWhole[T]) String() string { return optional(*o.target) }
+
+func (optionalWhole[T]) Type() string { return "N" }
+
+func whole[T ~int | ~int32 | ~int64](target **T) optionalWhole[T] { return optionalWhole[T]{target} }
+
+// optional is empty for a value that is absent.
+func optional[T any](value *T) string {
+	if value == nil {
+		return ""
+	}
+	return fmt.Sprint(*value)
+}
+
+func nameFlag(command *cobra.Command, name *string) {
+	command.Flags().StringVar(name, "name", "", "a `NAME` to know it by")
+}
+
+// limitFlags adds the flags that bound a circuit's route.
+func limitFlags(command *cobra.Command, avoid *[]string, maxLatencyMS **float64) {
+	command.Flags().StringSliceVar(avoid, "avoid", nil, "`NAMES` of nodes, links and risk groups to keep away from")
+	command.Flags().Var(optionalNumber{maxLatencyMS}, "max-latency-ms", "the longest one-way delay")
+	cli.Must(command.RegisterFlagCompletionFunc("avoid", listCompletion(placeNames)))
+}
+
+func require(command *cobra.Command, flags ...string) {
+	for _, flag := range flags {
+		cli.Must(command.MarkFlagRequired(flag))
+	}
+}
 
 // listFlag writes names as a list flag reads them, which is as a line of CSV.
 func listFlag(names []string) string {

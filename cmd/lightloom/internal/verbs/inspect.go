@@ -5,25 +5,58 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
+	"lightloom/packet"
 	"lightloom/web"
 )
 
 func tableCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use: "table NODE", Short: "Read a device's table", Args: cobra.ExactArgs(1),
-		ValidArgsFunction: completion(1, nodeNames),
+	return remote(verb("table NODE", "Read a device's flows and cross-connects", completion(1, nodeNames)),
+		get[controller.Table](web.Prefix+"/nodes/%s/table"), printTable)
+}
+
+func printTable(w io.Writer, t controller.Table) {
+	owner := func(e controller.Entry) string { return cmp.Or(e.Service, e.Purpose, "foreign "+e.Cookie) }
+	if len(t.Flows) > 0 {
+		show.Table(w, t.Flows, "", []string{"FOR", "PRIORITY", "PACKETS", "BYTES", "FLOW"},
+			func(e controller.Entry) []string {
+				return slices.Concat([]string{owner(e), optional(e.Priority)}, counted(e.Counters), []string{e.Text})
+			})
+		if len(t.CrossConnects) == 0 {
+			return
+		}
+		fmt.Fprintln(w)
 	}
-	return remote(command, get[controller.Table](web.Prefix+"/nodes/%s/table"), func(w io.Writer, t controller.Table) {
-		empty := show.Line(t.Node) + " holds no entries."
-		show.Table(w, append(t.CrossConnects, t.Flows...), empty, []string{"SERVICE", "COOKIE", "ENTRY"},
-			func(e controller.Entry) []string { return []string{cmp.Or(e.Service, "foreign"), e.Cookie, e.Text} })
-	})
+	show.Table(w, t.CrossConnects, show.Line(t.Node)+" holds no entries.", []string{"FOR", "CROSS-CONNECT"},
+		func(e controller.Entry) []string { return []string{owner(e), e.Text} })
+}
+
+// counted returns the cells of the packets and the bytes.
+func counted(c *packet.Counters) []string {
+	if c == nil {
+		return []string{"-", "-"}
+	}
+	return []string{fmt.Sprint(c.Packets), fmt.Sprint(c.Bytes)}
+}
+
+func portsCommand() *cobra.Command {
+	header := []string{"PORT", "KIND", "STATE", "RECEIVED", "BYTES", "SENT", "BYTES", "DROPPED", "LINK"}
+	return remote(verb("ports NODE", "Read a device's ports and their counters", completion(1, nodeNames)),
+		get[controller.Page[controller.Port]](web.Prefix+"/nodes/%s/ports"), rows("No ports.", header, portRow))
+}
+
+func portRow(p controller.Port) []string {
+	counters := slices.Repeat([]string{"-"}, 5)
+	if c := p.Counters; c != nil {
+		counters = slices.Concat(counted(&c.Received), counted(&c.Sent), []string{fmt.Sprint(c.Dropped)})
+	}
+	return slices.Concat([]string{fmt.Sprint(p.Port), p.Kind, p.State}, counters, []string{p.Link})
 }
 
 func auditCommand() *cobra.Command {

@@ -1,13 +1,10 @@
 package verbs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"net/http"
-	"net/url"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -15,80 +12,62 @@ import (
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
+	"lightloom/topology"
 	"lightloom/web"
 )
 
-const lightpathsPath = web.Prefix + "/lightpaths"
-
 var lightpaths = serviceKind[controller.Lightpath]{
-	name: "lightpath", path: lightpathsPath, fields: lightpathFields,
-	standing: func(l controller.Lightpath) standing { return standing{l.ID, l.State, l.Reason} },
+	name: "lightpath", path: web.Prefix + "/lightpaths", fields: lightpathFields,
+	status: func(l controller.Lightpath) controller.Status { return l.Status },
+	header: []string{"FROM", "TO", "THz", "GHz", "HOPS", "KM", "NAME"},
+	row: func(l controller.Lightpath) []string {
+		return []string{
+			l.From, l.To, show.Decimal(*l.FrequencyTHz), show.Decimal(*l.WidthGHz), fmt.Sprint(len(l.Route.Links)),
+			show.Number(l.Route.KM, 0), cmp.Or(l.Name, partOf(l.PartOf)),
+		}
+	},
+}
+
+// partOf stands in a list for the name of what another service has built.
+func partOf(id string) string {
+	if id == "" {
+		return ""
+	}
+	return "(of " + id + ")"
 }
 
 func lightpathCommand() *cobra.Command {
-	return cli.Group("lightpath", "Create, list, show, rename and delete lightpaths",
-		createLightpathCommand(), listLightpathsCommand(), lightpaths.showCommand(),
-		remote(commandOn(lightpathsPath, "rename ID NAME", "Rename a lightpath"), renameLightpath, lightpaths.print),
-		lightpaths.deleteCommand())
+	return cli.Group("lightpath", "Create, list, show, rename and delete lightpaths", createLightpathCommand(),
+		lightpaths.listByStateCommand(), lightpaths.showCommand(), lightpaths.renameCommand(), lightpaths.deleteCommand())
 }
 
 func createLightpathCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use: "create FROM TO", Short: "Ask for a lightpath between two nodes",
+		Use: "create FROM TO", Short: "Ask for a lightpath between two ROADMs",
 		Example: "  lightloom lightpath create Amsterdam Milan\n" +
 			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris,rhine-duct --dry-run\n" +
 			`  lightloom lightpath create Boston Atlanta --via '"Washington, DC"'`,
-		Args: cobra.ExactArgs(2), ValidArgsFunction: completion(2, nodeNames),
+		Args: cobra.ExactArgs(2), ValidArgsFunction: completion(2, nodesOfKind(topology.ROADM)),
 	}
 	var r controller.LightpathRequest
 	flags := command.Flags()
-	flags.StringVar(&r.Name, "name", "", "a `NAME` to know it by")
+	nameFlag(command, &r.Name)
 	flags.Var(optionalNumber{&r.FrequencyTHz}, "frequency-thz", "the centre frequency (default: the lowest that is free)")
 	flags.Var(optionalNumber{&r.WidthGHz}, "width-ghz", "the width, in steps of 12.5 (default 50)")
 	flags.StringSliceVar(&r.Via, "via", nil, "`NAMES` of nodes and links to pass, in this order")
-	flags.StringSliceVar(&r.Avoid, "avoid", nil, "`NAMES` of nodes, links and risk groups to keep away from")
-	flags.Var(optionalNumber{&r.MaxLatencyMS}, "max-latency-ms", "the longest one-way delay")
+	limitFlags(command, &r.Avoid, &r.MaxLatencyMS)
 	flags.StringVar(&r.Order, "order", "", "find the shortest route by `km|hops` (default km)")
 	flags.Uint32Var((*uint32)(&r.FromPort), "from-port", 0, "the add/drop `PORT` at FROM (default: the first that fits)")
 	flags.Uint32Var((*uint32)(&r.ToPort), "to-port", 0, "the add/drop `PORT` at TO")
 	cli.CompleteFlag(command, "order", "km", "hops")
 	cli.Must(command.RegisterFlagCompletionFunc("via", listCompletion(placeNames)))
-	cli.Must(command.RegisterFlagCompletionFunc("avoid", listCompletion(placeNames)))
 	return createCommand(command, lightpaths, func(args []string) controller.LightpathRequest {
 		r.From, r.To = args[0], args[1]
 		return r
 	})
 }
 
-func listLightpathsCommand() *cobra.Command {
-	command := &cobra.Command{Use: "list", Short: "List lightpaths, oldest first", Args: cobra.NoArgs}
-	state := command.Flags().String("state", "", "only these `STATES`, or all (default: all but ended and failed)")
-	cli.CompleteFlag(command, "state", "all", "activating", "up", "down", "releasing", "ended", "failed")
-	type page = controller.Page[controller.Lightpath]
-	return remote(command, func(command *cobra.Command, c client.Client, _ []string) (page, error) {
-		return client.List[controller.Lightpath](command.Context(), c, lightpathsPath, url.Values{"state": {*state}})
-	}, func(w io.Writer, p page) {
-		header := []string{"ID", "STATE", "FROM", "TO", "THz", "GHz", "HOPS", "KM", "NAME"}
-		show.Table(w, p.Items, "No lightpaths.", header, func(l controller.Lightpath) []string {
-			return []string{
-				l.ID, string(l.State), l.From, l.To, show.Decimal(*l.FrequencyTHz), show.Decimal(*l.WidthGHz),
-				fmt.Sprint(len(l.Route.Links)), show.Number(l.Route.KM, 0), l.Name,
-			}
-		})
-	})
-}
-
-func renameLightpath(command *cobra.Command, c client.Client, args []string) (controller.Lightpath, error) {
-	return client.Call[controller.Lightpath](command.Context(), c, client.Request{
-		Method: http.MethodPatch, Path: fill(lightpathsPath+"/%s", args), Body: controller.LightpathChange{Name: &args[1]},
-	})
-}
-
 func lightpathFields(l controller.Lightpath) []string {
-	created := ""
-	if !l.CreatedAt.IsZero() {
-		created = l.CreatedAt.Local().Format(time.RFC3339)
-	}
 	return []string{
 		"name", l.Name,
 		"route", strings.Join(l.Route.Nodes, " - "),
@@ -96,7 +75,8 @@ func lightpathFields(l controller.Lightpath) []string {
 		"length", fmt.Sprintf("%s km, %s ms", show.Number(l.Route.KM, 1), show.Number(l.Route.LatencyMS, 2)),
 		"spectrum", spectrum(*l.FrequencyTHz, *l.WidthGHz),
 		"ports", fmt.Sprintf("%d at %s, %d at %s", l.FromPort, l.From, l.ToPort, l.To),
-		"created", created,
+		"part of", l.PartOf,
+		"created", moment(l.CreatedAt),
 	}
 }
 

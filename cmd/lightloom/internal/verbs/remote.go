@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
 	"net/url"
 	"os"
 	"strings"
@@ -16,13 +17,15 @@ import (
 	"lightloom/cmd/lightloom/internal/running"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
+	"lightloom/controller"
 	"lightloom/web"
 )
 
+// question is what a command asks of the controller, given its arguments.
+type question[T any] = func(*cobra.Command, client.Client, []string) (T, error)
+
 // remote makes a command that asks a running controller, and prints the result as JSON or as text.
-func remote[T any](command *cobra.Command, ask func(*cobra.Command, client.Client, []string) (T, error),
-	text func(io.Writer, T),
-) *cobra.Command {
+func remote[T any](command *cobra.Command, ask question[T], text func(io.Writer, T)) *cobra.Command {
 	asJSON := clientFlags(command)
 	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
 		c, err := connect(command)
@@ -95,14 +98,51 @@ func connect(command *cobra.Command) (client.Client, error) {
 }
 
 // get makes the question of a command that reads one path, in which its argument fills the %s.
-func get[T any](path string) func(*cobra.Command, client.Client, []string) (T, error) {
+func get[T any](path string) question[T] {
 	return func(command *cobra.Command, c client.Client, args []string) (T, error) {
 		return client.Call[T](command.Context(), c, client.Request{Path: fill(path, args)})
 	}
 }
 
+// send makes the question of a command that changes something. body makes the request's from the arguments.
+func send[T, B any](method, path string, body func(args []string) B) question[T] {
+	return func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		return client.Call[T](command.Context(), c, client.Request{Method: method, Path: fill(path, args), Body: body(args)})
+	}
+}
+
+// remove makes the question of a command that deletes something at once.
+func remove[T any](path string) question[T] {
+	return func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		return client.Call[T](command.Context(), c, client.Request{Method: http.MethodDelete, Path: fill(path, args)})
+	}
+}
+
+// list makes the question of a command that reads a whole list. Each filter is a flag and a parameter.
+func list[T any](path string, filters ...string) question[controller.Page[T]] {
+	return func(command *cobra.Command, c client.Client, _ []string) (controller.Page[T], error) {
+		query := url.Values{}
+		for _, filter := range filters {
+			query.Set(filter, command.Flag(filter).Value.String())
+		}
+		return client.List[T](command.Context(), c, path, query)
+	}
+}
+
+// rows prints a list as a table.
+func rows[T any](empty string, header []string, row func(T) []string) func(io.Writer, controller.Page[T]) {
+	return func(w io.Writer, page controller.Page[T]) { show.Table(w, page.Items, empty, header, row) }
+}
+
+// verb makes a command that takes just the arguments that its use names. complete may be nil.
+func verb(use, short string, complete cobra.CompletionFunc) *cobra.Command {
+	return &cobra.Command{
+		Use: use, Short: short, Args: cobra.ExactArgs(strings.Count(use, " ")), ValidArgsFunction: complete,
+	}
+}
+
 func fill(path string, args []string) string {
-	if len(args) == 0 {
+	if !strings.Contains(path, "%s") {
 		return path
 	}
 	return fmt.Sprintf(path, url.PathEscape(args[0]))

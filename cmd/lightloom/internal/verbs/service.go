@@ -6,11 +6,11 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
@@ -21,9 +21,12 @@ const defaultWait = 10 * time.Second
 // serviceKind is what the verbs that all services share need to know of one kind.
 type serviceKind[T any] struct {
 	name, path string
-	standing   func(T) standing
+	status     func(T) controller.Status
 	// fields returns names and values in turn.
 	fields func(T) []string
+	// header and row make the columns of a list, after the id and the state.
+	header []string
+	row    func(T) []string
 }
 
 // creation holds the flags of every command that creates a service.
@@ -48,18 +51,16 @@ func (o *creation) request(path string, body any) client.Request {
 }
 
 // standing is what every kind of service says of how it stands.
-type standing struct {
-	id     string
-	state  controller.State
-	reason string
-}
+type standing controller.Status
+
+func (k serviceKind[T]) standing(service T) standing { return standing(k.status(service)) }
 
 // unfinished makes a command fail if its wait ran out.
 func (s standing) unfinished(wait time.Duration) error {
-	if wait == 0 || (s.state != controller.Activating && s.state != controller.Releasing) {
+	if wait == 0 || (s.State != controller.Activating && s.State != controller.Releasing) {
 		return nil
 	}
-	return verdict{fmt.Errorf("%s is still %s after %v; the controller goes on with it", s.id, s.state, wait)}
+	return verdict{fmt.Errorf("%s is still %s after %v; the controller goes on with it", s.ID, s.State, wait)}
 }
 
 // createCommand makes the create verb of a kind of service. body returns the request for the arguments.
@@ -69,9 +70,9 @@ func createCommand[R, T any](command *cobra.Command, kind serviceKind[T], body f
 	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
 		created, err := client.Call[T](command.Context(), c, options.request(kind.path, body(args)))
 		s := kind.standing(created)
-		rollingBack := s.state == controller.Releasing && s.reason != ""
-		if s.state == controller.Failed || rollingBack {
-			return created, verdict{fmt.Errorf("%s failed: %s", s.id, s.reason)}
+		rollingBack := s.State == controller.Releasing && s.Reason != ""
+		if s.State == controller.Failed || rollingBack {
+			return created, verdict{fmt.Errorf("%s failed: %s", s.ID, s.Reason)}
 		}
 		return created, cmp.Or(err, s.unfinished(options.wait))
 	}, kind.print)
@@ -81,27 +82,62 @@ func waitFlag(command *cobra.Command, wait *time.Duration) {
 	command.Flags().DurationVar(wait, "wait", defaultWait, "how long to wait for the devices; 0 answers at once")
 }
 
-// commandOn makes a verb whose first argument is the id of one of the services at a path.
-func commandOn(path, use, short string) *cobra.Command {
-	return &cobra.Command{
-		Use: use, Short: short, Args: cobra.ExactArgs(strings.Count(use, " ")),
-		ValidArgsFunction: completion(1, idsAt(path)),
-	}
+// verb makes a command whose first argument is the id of a service of this kind.
+func (k serviceKind[T]) verb(use, short string) *cobra.Command {
+	return verb(use, short, completion(1, idsAt(k.path)))
+}
+
+// listCommand takes as filters the names of flags that the caller adds.
+func (k serviceKind[T]) listCommand(short string, filters ...string) *cobra.Command {
+	return remote(verb("list", short, nil), list[T](k.path, filters...),
+		rows("No "+k.name+"s.", append([]string{"ID", "STATE"}, k.header...), func(service T) []string {
+			status := k.status(service)
+			return append([]string{status.ID, string(status.State)}, k.row(service)...)
+		}))
+}
+
+func (k serviceKind[T]) listByStateCommand() *cobra.Command {
+	command := k.listCommand("List "+k.name+"s, oldest first", "state")
+	command.Flags().String("state", "", "only these `STATES`, or all (default: all but ended and failed)")
+	cli.CompleteFlag(command, "state", "all", "activating", "up", "down", "releasing", "ended", "failed")
+	return command
 }
 
 func (k serviceKind[T]) showCommand() *cobra.Command {
-	return remote(commandOn(k.path, "show ID", "Show a "+k.name), get[T](k.path+"/%s"), k.print)
+	return remote(k.verb("show ID", "Show a "+k.name), get[T](k.path+"/%s"), k.print)
+}
+
+// changeCommand makes a verb that sends the change that its flags have filled in.
+func changeCommand[C, T any](command *cobra.Command, kind serviceKind[T], change func() C) *cobra.Command {
+	request := client.Request{Method: http.MethodPatch}
+	waitFlag(command, &request.Wait)
+	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		request.Body = change()
+		return kind.await(command, c, request, args)
+	}, kind.print)
+}
+
+func (k serviceKind[T]) renameCommand() *cobra.Command {
+	return remote(k.verb("rename ID NAME", "Rename a "+k.name),
+		send[T](http.MethodPatch, k.path+"/%s", func(args []string) map[string]string {
+			return map[string]string{"name": args[1]}
+		}), k.print)
 }
 
 func (k serviceKind[T]) deleteCommand() *cobra.Command {
-	command := commandOn(k.path, "delete ID", "Release a "+k.name)
+	command := k.verb("delete ID", "Release a "+k.name)
 	request := client.Request{Method: http.MethodDelete}
 	waitFlag(command, &request.Wait)
 	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		request.Path = fill(k.path+"/%s", args)
-		deleted, err := client.Call[T](command.Context(), c, request)
-		return deleted, cmp.Or(err, k.standing(deleted).unfinished(request.Wait))
+		return k.await(command, c, request, args)
 	}, func(w io.Writer, deleted T) { k.standing(deleted).print(w) })
+}
+
+// await sends a request about the service that the first argument names.
+func (k serviceKind[T]) await(command *cobra.Command, c client.Client, r client.Request, args []string) (T, error) {
+	r.Path = fill(k.path+"/%s", args)
+	service, err := client.Call[T](command.Context(), c, r)
+	return service, cmp.Or(err, k.standing(service).unfinished(r.Wait))
 }
 
 func (k serviceKind[T]) print(w io.Writer, service T) {
@@ -110,12 +146,24 @@ func (k serviceKind[T]) print(w io.Writer, service T) {
 }
 
 func (s standing) print(w io.Writer) {
-	switch {
-	case s.id == "":
+	if s.ID == "" {
 		fmt.Fprintln(w, "Dry run: nothing was claimed.")
-	case s.reason == "":
-		fmt.Fprintf(w, "%s: %s\n", show.Line(s.id), s.state)
-	default:
-		fmt.Fprintf(w, "%s: %s (%s)\n", show.Line(s.id), s.state, show.Line(s.reason))
+		return
 	}
+	fmt.Fprintln(w, show.Line(s.ID+": "+s.String()))
+}
+
+func (s standing) String() string {
+	if s.Reason == "" {
+		return string(s.State)
+	}
+	return fmt.Sprintf("%s (%s)", s.State, s.Reason)
+}
+
+// moment is empty for the zero time.
+func moment(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.Local().Format(time.RFC3339)
 }

@@ -3,7 +3,9 @@ package verbs
 import (
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,28 +17,37 @@ import (
 )
 
 func testbedCommand() *cobra.Command {
-	command := cli.Group("testbed", "Look at the emulated devices, and break them",
-		remote(&cobra.Command{Use: "light", Short: "Trace light through the devices' own tables", Args: cobra.NoArgs},
-			get[tracedLight]("/testbed/light"), printLight),
-		remote(&cobra.Command{Use: "stats", Short: "Count the devices' entries and writes", Args: cobra.NoArgs},
+	command := cli.Group("testbed", "Send traffic through the emulated devices, look at them, and break them",
+		trafficCommand(), pingCommand(),
+		remote(verb("light", "Trace light through the devices' own tables", nil),
+			get[traced[testbeds.Light]]("/testbed/light"), printLight),
+		remote(verb("circuits", "Trace timeslots through the devices' own tables", nil),
+			get[traced[testbeds.Circuit]]("/testbed/circuits"), printCircuits),
+		remote(verb("counters", "Show which way frames went, by the devices' own counters", nil),
+			get[testbeds.Counters](countersPath), printCounters),
+		remote(verb("stats", "Count the devices' entries and writes", nil),
 			get[testbeds.Stats]("/testbed/stats"), func(w io.Writer, s testbeds.Stats) {
-				show.Fields(w, "entries held", fmt.Sprint(s.CrossConnects), "writes so far", fmt.Sprint(s.Writes))
+				show.Fields(w, "circuit entries", fmt.Sprint(s.CrossConnects), "flows", fmt.Sprint(s.Flows),
+					"writes so far", fmt.Sprint(s.Writes))
 			}),
-		faultCommand("cut LINK", "Cut a fibre", "/testbed/links/%s/cut", completion(1, linkIDs)),
-		faultCommand("repair LINK", "Repair a fibre", "/testbed/links/%s/repair", completion(1, linkIDs)),
-		faultCommand("reboot NODE", "Reboot a device, which empties its table", "/testbed/nodes/%s/reboot",
+		faultCommand("cut LINK", "Cut a link", "/testbed/links/%s/cut", completion(1, linkIDs)),
+		faultCommand("repair LINK", "Repair a link", "/testbed/links/%s/repair", completion(1, linkIDs)),
+		faultCommand("reboot NODE", "Reboot a device, which empties its tables", "/testbed/nodes/%s/reboot",
 			completion(1, nodeNames)))
-	command.Long = "Look at the emulated devices of a demo, and break them.\n" +
-		"For those of 'lightloom emulate', give its --listen address as --server."
+	command.Long = "Send traffic through the emulated devices of a demo, look at them, and break them.\n" +
+		"For those of 'lightloom emulate' or 'lightloom lab', give its --listen address as --server."
 	return command
 }
 
-type tracedLight struct {
-	Items []testbeds.Light `json:"items"`
+const countersPath = "/testbed/counters"
+
+// traced is a list of the testbed's, which has no pages.
+type traced[T any] struct {
+	Items []T `json:"items"`
 }
 
-func printLight(w io.Writer, light tracedLight) {
-	show.Table(w, light.Items, "The devices hold no cross-connects.", []string{"LIGHT", "THz", "GHz", "ROUTE"},
+func printLight(w io.Writer, light traced[testbeds.Light]) {
+	show.Table(w, light.Items, "The devices hold no cross-connects of light.", []string{"LIGHT", "THz", "GHz", "ROUTE"},
 		func(l testbeds.Light) []string {
 			state := "dark"
 			if l.Lit {
@@ -46,6 +57,46 @@ func printLight(w io.Writer, light tracedLight) {
 		})
 }
 
+func printCircuits(w io.Writer, circuits traced[testbeds.Circuit]) {
+	end := func(e testbeds.CircuitEnd) string {
+		if e.VCG != 0 {
+			return fmt.Sprint("VCG ", e.VCG)
+		}
+		return fmt.Sprintf("port %d timeslot %d", e.Port, e.Timeslot)
+	}
+	header := []string{"CIRCUIT", "SIGNAL", "FROM", "TO", "ROUTE"}
+	show.Table(w, circuits.Items, "The devices hold no cross-connects of timeslots.", header,
+		func(c testbeds.Circuit) []string {
+			state := "broken"
+			if c.Complete {
+				state = "complete"
+			}
+			return []string{state, c.Signal, end(c.Ends[0]), end(c.Ends[1]), strings.Join(c.Nodes, " - ")}
+		})
+}
+
+// printCounters leaves out all that no frame has reached.
+func printCounters(w io.Writer, counters testbeds.Counters) {
+	var lines [][]string
+	add := func(kind string, counts map[string]testbeds.Count) {
+		for _, name := range slices.Sorted(maps.Keys(counts)) {
+			if c := counts[name]; c != (testbeds.Count{}) {
+				lines = append(lines, []string{kind, name, fmt.Sprint(c.Frames), fmt.Sprint(c.Bytes), fmt.Sprint(c.Dropped)})
+			}
+		}
+	}
+	groups := map[string]testbeds.Count{}
+	for _, vcg := range counters.VCGs {
+		groups[fmt.Sprint(vcg.Node, " port ", vcg.Port)] = vcg.Count
+	}
+	add("host", counters.Hosts)
+	add("node", counters.Nodes)
+	add("link", counters.Links)
+	add("VCG", groups)
+	show.Table(w, lines, "No frame has moved yet.", []string{"KIND", "NAME", "FRAMES", "BYTES", "DROPPED"},
+		func(line []string) []string { return line })
+}
+
 // fault is the result of a command that breaks or mends something.
 type fault struct {
 	Action string `json:"action"`
@@ -53,8 +104,7 @@ type fault struct {
 }
 
 func faultCommand(use, short, path string, complete cobra.CompletionFunc) *cobra.Command {
-	command := &cobra.Command{Use: use, Short: short, Args: cobra.ExactArgs(1), ValidArgsFunction: complete}
-	return remote(command, func(command *cobra.Command, c client.Client, args []string) (fault, error) {
+	return remote(verb(use, short, complete), func(command *cobra.Command, c client.Client, args []string) (fault, error) {
 		request := client.Request{Method: http.MethodPost, Path: fill(path, args)}
 		_, err := client.Call[struct{}](command.Context(), c, request)
 		return fault{Action: command.Name(), Target: args[0]}, err

@@ -5,10 +5,13 @@ import "github.com/spf13/cobra"
 
 // Provisioning returns the commands that change the network.
 func Provisioning() []*cobra.Command {
-	return []*cobra.Command{lightpathCommand(), crossConnectCommand()}
+	return []*cobra.Command{
+		lightpathCommand(), packetLinkCommand(), vcgCommand(), tdmLinkCommand(), crossConnectCommand(),
+		flowCommand(), trafficClassCommand(),
+	}
 }
 
 // Inspecting returns the commands that look at it.
 func Inspecting() []*cobra.Command {
-	return []*cobra.Command{tableCommand(), auditCommand(), eventsCommand(), testbedCommand()}
+	return []*cobra.Command{hostCommand(), tableCommand(), portsCommand(), auditCommand(), traceCommand(), eventsCommand(), testbedCommand()}
 }

@@ -1,0 +1,39 @@
+package verbs
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/controller"
+	"lightloom/web"
+)
+
+const hostsPath = web.Prefix + "/hosts"
+
+var hostNames = wordsAt(hostsPath, hostName)
+
+func hostCommand() *cobra.Command {
+	return cli.Group("host", "List and show the hosts that have been heard",
+		remote(verb("list", "List the hosts that have been heard", nil), list[controller.Host](hostsPath),
+			rows("No host has been heard yet.", []string{"MAC", "IP", "NODE", "PORT", "NAME"},
+				func(h controller.Host) []string {
+					return []string{h.MAC, cmp.Or(addresses(h), "-"), h.Node, fmt.Sprint(h.Port), h.Name}
+				})),
+		remote(verb("show MAC|IP|NAME", "Show where a host is", completion(1, hostNames)),
+			get[controller.Host](hostsPath+"/%s"), printHost))
+}
+
+func hostName(h controller.Host) string { return cmp.Or(h.Name, h.MAC) }
+
+func addresses(h controller.Host) string { return strings.Trim(fmt.Sprint(h.IPs), "[]") }
+
+func printHost(w io.Writer, h controller.Host) {
+	fmt.Fprintf(w, "%s: at %s port %d\n", show.Line(hostName(h)), show.Line(h.Node), h.Port)
+	show.Fields(w, "MAC", h.MAC, "IP", addresses(h), "last heard", moment(h.HeardAt))
+}

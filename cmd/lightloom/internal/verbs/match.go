@@ -1,0 +1,66 @@
+package verbs
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/internal/jsonbody"
+	"lightloom/internal/suggest"
+	"lightloom/internal/tree"
+	"lightloom/packet"
+)
+
+// matchFlag takes a match as FIELD=VALUE with commas between. Each use of the flag adds a match.
+type matchFlag struct{ matches *[]packet.MatchSpec }
+
+func addMatchFlag(command *cobra.Command, matches *[]packet.MatchSpec, usage string) {
+	fields, _ := jsonbody.Fields(reflect.TypeFor[packet.MatchSpec]())
+	command.Flags().Var(matchFlag{matches}, "match", usage)
+	command.Long = cmp.Or(command.Long, command.Short+".") + "\n\nThe fields of a match:\n  " + strings.Join(fields, " ")
+	cli.Must(command.RegisterFlagCompletionFunc("match",
+		func(_ *cobra.Command, _ []string, typed string) (words []string, _ cobra.ShellCompDirective) {
+			for _, field := range fields {
+				if word := typed[:strings.LastIndexByte(typed, ',')+1] + field + "="; strings.HasPrefix(word, typed) {
+					words = append(words, word)
+				}
+			}
+			return words, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+		}))
+}
+
+func (m matchFlag) Set(text string) error {
+	fields := &tree.Value{Kind: tree.Map, Key: "match"}
+	for pair := range strings.SplitSeq(text, ",") {
+		key, value, _ := strings.Cut(pair, "=")
+		if key = strings.TrimSpace(key); strings.TrimSpace(value) == "" {
+			return fmt.Errorf("%s is not FIELD=VALUE, such as udp_dst=53", suggest.Quote(pair))
+		} else if fields.Get(key) != nil {
+			return fmt.Errorf("%s is given twice", suggest.Quote(key))
+		}
+		fields.Items = append(fields.Items, &tree.Value{Kind: tree.Scalar, Key: key, Text: value})
+	}
+	var reader tree.Strict
+	var match packet.MatchSpec
+	tree.Fill(&reader, fields, &match)
+	*m.matches = append(*m.matches, match)
+	return reader.Err
+}
+
+// String writes each match as the flag takes it.
+func (m matchFlag) String() string {
+	bare := strings.NewReplacer(`":`, "=", `"`, "", "{", "", "}", "")
+	var alternatives []string
+	for _, match := range *m.matches {
+		text, _ := json.Marshal(match) // It holds only numbers and text.
+		alternatives = append(alternatives, cmp.Or(bare.Replace(string(text)), "any frame"))
+	}
+	return strings.Join(alternatives, " or ")
+}
+
+func (matchFlag) Type() string { return "FIELD=VALUE,..." }

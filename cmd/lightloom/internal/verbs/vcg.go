@@ -1,0 +1,72 @@
+package verbs
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/controller"
+	"lightloom/topology"
+	"lightloom/web"
+)
+
+var vcgs = serviceKind[controller.VCG]{
+	name: "VCG", path: web.Prefix + "/vcgs", fields: vcgFields,
+	status: func(v controller.VCG) controller.Status { return v.Status },
+	header: []string{"FROM", "PORT", "TO", "PORT", "SIGNAL", "MEMBERS", "Mbit/s", "NAME"},
+	row: func(v controller.VCG) []string {
+		return []string{
+			v.From, fmt.Sprint(v.FromPort), v.To, fmt.Sprint(v.ToPort), v.Signal, optional(v.Members),
+			show.Number(v.CapacityMbps, 1), v.Name,
+		}
+	},
+}
+
+func vcgCommand() *cobra.Command {
+	return cli.Group("vcg", "Create, list, show, resize and delete virtual concatenation groups",
+		createVCGCommand(), vcgs.listCommand("List VCGs, those of packet links too"), vcgs.showCommand(),
+		resizeVCGCommand(), vcgs.renameCommand(), vcgs.deleteCommand())
+}
+
+func createVCGCommand() *cobra.Command {
+	command := verb("create FROM TO", "Build a VCG between two hybrid switches, for static flows to send to",
+		completion(2, nodesOfKind(topology.HybridSwitch)))
+	command.Example = "  lightloom vcg create ams-edge mil-edge --members 3 --diverse"
+	var r controller.VCGRequest
+	nameFlag(command, &r.Name)
+	command.Flags().Var(whole(&r.Members), "members", "how many signals it has (default 1)")
+	concatenationFlags(command, &r.Signal, &r.DifferentialDelayMS, &r.Diverse)
+	limitFlags(command, &r.Avoid, &r.MaxLatencyMS)
+	return createCommand(command, vcgs, func(args []string) controller.VCGRequest {
+		r.From, r.To = args[0], args[1]
+		return r
+	})
+}
+
+func concatenationFlags(command *cobra.Command, signal *string, differentialDelayMS **float64, diverse *bool) {
+	signalFlag(command, signal, "the `SIGNAL` of each member of a VCG (default STS-1)")
+	command.Flags().BoolVar(diverse, "diverse", false, "spread them over routes, and not only when the best is full")
+	command.Flags().Var(optionalNumber{differentialDelayMS}, "differential-delay-ms",
+		"how far apart their latencies may be (default: what the switches make up for)")
+}
+
+func resizeVCGCommand() *cobra.Command {
+	command := vcgs.verb("resize ID", "Add members to a VCG, or take some away")
+	command.Example = "  lightloom vcg resize vcg-1 --members 4"
+	var change controller.BundleChange
+	command.Flags().Var(whole(&change.Members), "members", "how many signals it is to have")
+	require(command, "members")
+	return changeCommand(command, vcgs, func() controller.BundleChange { return change })
+}
+
+func vcgFields(v controller.VCG) []string {
+	return slices.Concat([]string{
+		"name", v.Name,
+		"ends", ends(v.From, v.FromPort, v.To, v.ToPort),
+		"signal", v.Signal,
+		"capacity", mbps(v.CapacityMbps),
+	}, memberFields(v.Circuits), []string{"created", moment(v.CreatedAt)})
+}
