@@ -59,6 +59,12 @@ func shippedClasses() []TrafficClass {
 
 var className = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,62}$`)
 
+// Check says what is wrong with the class by itself. Its error begins with the name of the field at fault.
+func (t *TrafficClass) Check() error {
+	_, err := new(*t).resolve()
+	return err
+}
+
 // resolve fills in the class's defaults.
 func (t *TrafficClass) resolve() (packet.Class, error) {
 	t.Rank = cmp.Or(t.Rank, packet.MaxRank/2)
