@@ -4,10 +4,13 @@ import (
 	"context"
 	"net/http"
 	"net/url"
+	"reflect"
 	"time"
 
 	"lightloom/controller"
 	"lightloom/internal/jsonbody"
+	"lightloom/internal/problem"
+	"lightloom/internal/tree"
 )
 
 func create[R, T any](do func(context.Context, R, controller.Options) (T, error), id func(T) string) func(*call) error {
@@ -90,4 +93,23 @@ func listByState[P any](do func(context.Context, []controller.State, controller.
 // listAtHand lists what the controller holds in memory, which cannot fail.
 func listAtHand[P any](page func(controller.Paging) P) func(*call) error {
 	return list(func(_ *call, paging controller.Paging) (P, error) { return page(paging), nil })
+}
+
+// inquiry is a route that takes the fields of a request as parameters, under their JSON names.
+func inquiry[R, T any](path string, do func(context.Context, R) (T, error)) route {
+	names, _ := jsonbody.Fields(reflect.TypeFor[R]())
+	return route{http.MethodGet, path, names, func(r *call) error {
+		given := &tree.Value{Kind: tree.Map}
+		for _, name := range names {
+			if r.query.Has(name) {
+				given.Items = append(given.Items, &tree.Value{Kind: tree.Scalar, Key: name, Text: r.query.Get(name)})
+			}
+		}
+		var reader tree.Strict
+		var request R
+		if tree.Fill(&reader, given, &request); reader.Err != nil {
+			return problem.New(problem.Invalid, "%v", reader.Err)
+		}
+		return r.answer(do(r.Context(), request))
+	}}
 }

@@ -34,6 +34,7 @@ func (s *server) routes() []route {
 		{http.MethodGet, "/topology", nil, func(r *call) error { return r.answer(c.Topology(), nil) }},
 		{http.MethodGet, "/nodes/{name}/table", nil, named("name", c.Table)},
 		{http.MethodGet, "/nodes/{name}/ports", nil, named("name", c.Ports)},
+		inquiry("/trace", c.Trace),
 		{http.MethodGet, "/audit", nil, func(r *call) error { return r.answer(c.Audit(r.Context()), nil) }},
 		{http.MethodGet, "/events", []string{"after"}, s.streamEvents},
 		{http.MethodGet, "/openapi.json", nil, func(r *call) error { return r.answer(document()) }},

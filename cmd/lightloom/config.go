@@ -8,16 +8,23 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"lightloom/controller"
+	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 	"lightloom/internal/tree"
 )
 
-const maxConfigSize = 64 << 10
+const (
+	maxConfigSize = 64 << 10
+	// minPollInterval keeps a slip of the unit from flooding the switches with requests.
+	minPollInterval = 10 * time.Millisecond
+)
 
 // config is the file of serve --config. A flag wins over the key with its name.
 type config struct {
@@ -28,6 +35,10 @@ type config struct {
 	OpenFlowTLS  *tlsConfig
 	SetupTimeout timeout
 	LogLevel     slog.Level
+
+	PollInterval      timeout
+	KnownSwitchesOnly bool
+	TrafficClasses    []controller.TrafficClass
 }
 
 type tlsConfig struct{ Certificate, Key, ClientCA string }
@@ -59,6 +70,7 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 		c.LogLevel = read.LogLevel
 	}
 	c.OpenFlowTLS, c.SetupTimeout = read.OpenFlowTLS, read.SetupTimeout
+	c.PollInterval, c.KnownSwitchesOnly, c.TrafficClasses = read.PollInterval, read.KnownSwitchesOnly, read.TrafficClasses
 	return nil
 }
 
@@ -87,7 +99,8 @@ type configReader struct{ tree.Strict }
 
 func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
-		"topology", "data", "listen", "openflow", "openflow_tls", "setup_timeout", "log_level")
+		"topology", "data", "listen", "openflow", "openflow_tls", "setup_timeout", "log_level",
+		"poll_interval", "known_switches_only", "traffic_classes")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
 		Data:         r.Text(v.Get("data")),
@@ -96,6 +109,10 @@ func (r *configReader) config(v *tree.Value) config {
 		OpenFlowTLS:  r.tls(v.Get("openflow_tls")),
 		SetupTimeout: r.timeout(v.Get("setup_timeout")),
 		LogLevel:     r.level(v.Get("log_level")),
+
+		PollInterval:      r.pollInterval(v.Get("poll_interval")),
+		KnownSwitchesOnly: r.Flag(v.Get("known_switches_only")),
+		TrafficClasses:    r.classes(v.Get("traffic_classes")),
 	}
 }
 
@@ -135,6 +152,34 @@ func (r *configReader) timeout(v *tree.Value) timeout {
 		r.Failf(v, "%s must be a time above zero with its unit, such as 30s, not %s", v.Key, v.Describe())
 	}
 	return timeout(d)
+}
+
+func (r *configReader) pollInterval(v *tree.Value) timeout {
+	interval := r.timeout(v)
+	if v != nil && interval < timeout(minPollInterval) {
+		r.Failf(v, "%s must be at least %v, not %s", v.Key, minPollInterval, v.Describe())
+	}
+	return interval
+}
+
+func (r *configReader) classes(v *tree.Value) (classes []controller.TrafficClass) {
+	for _, item := range r.List(v) {
+		var class controller.TrafficClass
+		r.settings(item, "a traffic class", "name", "match", "policy", "rank", "bandwidth", "idle_s")
+		tree.Fill(&r.Strict, item, &class)
+		for _, needed := range []string{"name", "match", "policy"} {
+			r.Need(item, needed)
+		}
+		if err := class.Check(); err != nil {
+			field, _, _ := strings.Cut(err.Error(), ":")
+			r.Failf(item.At(field), "traffic class %s: %v", suggest.Quote(class.Name), err)
+		}
+		if slices.ContainsFunc(classes, func(other controller.TrafficClass) bool { return other.Name == class.Name }) {
+			r.Failf(item, "the traffic class %s is given twice", suggest.Quote(class.Name))
+		}
+		classes = append(classes, class)
+	}
+	return classes
 }
 
 func (r *configReader) level(v *tree.Value) (level slog.Level) {

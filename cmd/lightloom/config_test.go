@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"log/slog"
 	"strings"
 	"testing"
@@ -26,7 +27,7 @@ func TestPathsInAConfigurationAreRelativeToIt(t *testing.T) {
 		Topology: "backbone", Data: "/srv/state", Listen: ":8080", OpenFlowTLS: tls,
 		SetupTimeout: timeout(90 * time.Second), LogLevel: slog.LevelWarn,
 	}
-	if c != want || *tls != (tlsConfig{Certificate: "/srv/c.pem", Key: "/etc/key.pem"}) {
+	if !cmp.Equal(c, want) || *tls != (tlsConfig{Certificate: "/srv/c.pem", Key: "/etc/key.pem"}) {
 		t.Errorf("got %+v with %+v", c, tls)
 	}
 }
@@ -44,7 +45,7 @@ func TestAConfigurationReadsAlikeHoweverItWasSaved(t *testing.T) {
 
 func TestAConfigurationMaySetNothing(t *testing.T) {
 	for _, content := range []string{"", "# listen: :80\n", "---\n"} {
-		if got, err := parseConfig(strings.NewReader(content)); err != nil || got != (config{}) {
+		if got, err := parseConfig(strings.NewReader(content)); err != nil || !cmp.Equal(got, config{}) {
 			t.Errorf("%q: got %+v, %v", content, got, err)
 		}
 	}
@@ -73,8 +74,62 @@ func TestAMistakeInAConfigurationNamesItsKeyAndLine(t *testing.T) {
 	}
 }
 
+const packetConfig = `poll_interval: 250ms
+known_switches_only: yes
+traffic_classes:
+  - name: dns
+    match:
+      - udp_dst: 53
+      - {eth_type: 0x86dd, tcp_dst: 053}
+    policy: lowest_latency
+    bandwidth:
+      max_members: 2
+      grow_above: 0.6
+  - {name: backup, match: {ip_dst: 10.0.4.0/24}, policy: packet, rank: 2, idle_s: 1.5}
+`
+
+func TestTrafficClassesAreConfiguredAsTheAPITakesThem(t *testing.T) {
+	want := config{PollInterval: timeout(250 * time.Millisecond), KnownSwitchesOnly: true}
+	err := json.Unmarshal([]byte(`[
+		{"name": "dns", "match": [{"udp_dst": 53}, {"eth_type": 34525, "tcp_dst": 53}], "policy": "lowest_latency",
+		 "bandwidth": {"max_members": 2, "grow_above": 0.6}},
+		{"name": "backup", "match": [{"ip_dst": "10.0.4.0/24"}], "policy": "packet", "rank": 2, "idle_s": 1.5}
+	]`), &want.TrafficClasses)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := parseConfig(strings.NewReader(packetConfig)); err != nil || !cmp.Equal(got, want) {
+		t.Errorf("%v: %s", err, cmp.Diff(want, got))
+	}
+}
+
+func TestAMistakeInThePacketSettingsNamesItsFieldAndLine(t *testing.T) {
+	for _, c := range []struct{ right, wrong, want string }{
+		{"250ms", "250us", "1: poll_interval must be at least 10ms"},
+		{"yes", "perhaps", "2: known_switches_only must be true or false"},
+		{"udp_dst: 53", "udp_dts: 53", `6: unknown key "udp_dts" in match[0]; did you mean "udp_dst"?`},
+		{"udp_dst: 53", "udp_dst: dns", `6: match[0].udp_dst must be a whole number, not "dns"`},
+		{"udp_dst: 53", "udp_dst:", "6: match[0].udp_dst must be"},
+		{"udp_dst: 53", "udp_dst=53", "6: match[0] must be a mapping"},
+		{"053", "70000", `7: traffic class "dns": match[1].tcp_dst: 70000 is not from 1 to 65535`},
+		{"lowest_latency", "fast", `8: traffic class "dns": policy: "fast" is none of`},
+		{"policy: lowest", "polcy: lowest", `8: unknown key "polcy" in a traffic class; did you mean "policy"?`},
+		{"0.6", "60", `11: traffic class "dns": bandwidth.grow_above: 60 is not a share`},
+		{"policy: packet, ", "", "12: policy is missing"},
+		{"backup", "dns", `12: the traffic class "dns" is given twice`},
+	} {
+		_, err := parseConfig(strings.NewReader(strings.Replace(packetConfig, c.right, c.wrong, 1)))
+		if err == nil || !strings.HasPrefix(text.Locate("c", err).Error(), "c:"+c.want) {
+			t.Errorf("%q: got %v, want %s", c.wrong, text.Locate("c", err), c.want)
+		}
+	}
+}
+
 func FuzzConfig(f *testing.F) {
-	for _, seed := range []string{fullConfig, "", "- a", "openflow_tls: 1", "setup_timeout: -1s", "a: &a [*a]"} {
+	for _, seed := range []string{
+		fullConfig, packetConfig, "traffic_classes: [~, 1]", "", "- a", "openflow_tls: 1", "setup_timeout: -1s",
+		"a: &a [*a]",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, content string) {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,7 +22,7 @@ import (
 func demoCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "demo [NETWORK]", Short: "Run the controller together with emulated devices",
-		Long: "Run the controller, and an emulated ROADM for each node, which it programs over OpenFlow.\n" +
+		Long: "Run the controller, and an emulated device for each node, which it programs over OpenFlow.\n" +
 			"NETWORK is a topology file in any supported format, or a built-in network.",
 		Example: "  lightloom demo\n  lightloom demo germany50.xml",
 		Args:    cobra.MaximumNArgs(1), ValidArgsFunction: completeNetwork,
@@ -63,8 +64,7 @@ func awaitDevices(ctx context.Context, c *controller.Controller) bool {
 
 func welcome(w io.Writer, s *station.Station) {
 	network := s.Controller.Network()
-	fmt.Fprintf(w, "Lightloom controls %s: %s and %s.\n\n", show.Line(network.Name),
-		show.Count(len(network.Nodes), "emulated ROADM"), show.Count(len(network.Links), "fibre pair"))
+	fmt.Fprintf(w, "Lightloom controls %s, which is emulated:\n%s.\n\n", show.Line(network.Name), census(network))
 	show.Fields(w, "API", s.URL, "OpenFlow", s.OpenFlow.String(), "token", s.TokenFile)
 	if from, to, found := examplePair(network); found {
 		body, _ := json.Marshal(controller.LightpathRequest{From: from, To: to}) // It holds only two names.
@@ -81,12 +81,56 @@ Or with curl:
 `, cli.ProgramName(), show.Shell(from), show.Shell(to),
 			show.Shell(s.TokenFile), s.URL, web.Prefix+"/lightpaths", show.Shell(string(body)))
 	}
+	if from, to, found := exampleHosts(network); found {
+		fmt.Fprintf(w, `
+Send video from one host to another, and see the way that it takes:
+
+  %[1]s testbed traffic start %[2]s %[3]s --udp 1234 --mbps 20
+  %[1]s trace %[2]s %[3]s --udp 1234
+`, cli.ProgramName(), show.Shell(from), show.Shell(to))
+	}
 	fmt.Fprintln(w, "\nCtrl-C stops the demo.")
 }
 
-// examplePair returns the first node that can end a lightpath, and the one most hops from it.
+// census counts the nodes by kind, and the links and hosts.
+func census(network *topology.Network) string {
+	names := [...][2]string{
+		topology.ROADM:        {"ROADM", "ROADMs"},
+		topology.FibreSwitch:  {"fibre switch", "fibre switches"},
+		topology.TDMSwitch:    {"TDM switch", "TDM switches"},
+		topology.HybridSwitch: {"hybrid switch", "hybrid switches"},
+		topology.PacketSwitch: {"packet switch", "packet switches"},
+	}
+	var counts [len(names)]int
+	for _, node := range network.Nodes {
+		counts[node.Kind]++
+	}
+	var parts []string
+	for kind, count := range counts {
+		if count > 0 {
+			parts = append(parts, fmt.Sprint(count, " ", names[kind][min(count-1, 1)]))
+		}
+	}
+	if len(network.Hosts) > 0 {
+		parts = append(parts, show.Count(len(network.Hosts), "host"))
+	}
+	return strings.Join(parts, ", ") + " and " + show.Count(len(network.Links), "link")
+}
+
+// exampleHosts returns the first host and the last.
+func exampleHosts(network *topology.Network) (from, to string, found bool) {
+	hosts := network.Hosts
+	if len(hosts) < 2 {
+		return "", "", false
+	}
+	return hosts[0].Name, hosts[len(hosts)-1].Name, true
+}
+
+// examplePair returns the first ROADM that can end a lightpath, and the one most hops from it.
 func examplePair(network *topology.Network) (from, to string, found bool) {
-	canEnd := func(node topology.NodeIndex) bool { return len(network.Nodes[node].AddDrop) > 0 }
+	canEnd := func(node topology.NodeIndex) bool {
+		return network.Nodes[node].Kind == topology.ROADM && len(network.Nodes[node].AddDrop) > 0
+	}
 	seen := make([]bool, len(network.Nodes))
 	for start := range topology.NodeIndex(len(network.Nodes)) {
 		if seen[start] || !canEnd(start) {

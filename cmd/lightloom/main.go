@@ -1,4 +1,4 @@
-// Lightloom controls an optical network over OpenFlow. Run "lightloom demo" to try it on emulated
+// Lightloom controls packet and circuit switches over OpenFlow. Run "lightloom demo" to try it on emulated
 // devices. This command holds flags, configuration, wiring and terminal output, and no decisions.
 package main
 
@@ -52,9 +52,9 @@ func untilSignal() context.Context {
 }
 
 func rootCommand() *cobra.Command {
-	root := cli.Group("lightloom", "Control an optical network over OpenFlow")
-	root.Long = "Lightloom plans lightpaths, keeps them in a ledger, and programs ROADMs over OpenFlow.\n" +
-		"To try it on emulated devices, run 'lightloom demo'."
+	root := cli.Group("lightloom", "Control packet and circuit switches as one network")
+	root.Long = "Lightloom plans lightpaths, timeslots and packet links, keeps them in a ledger, and programs\n" +
+		"optical, TDM and packet switches over OpenFlow. To try it on emulated devices, run 'lightloom demo'."
 	root.SilenceErrors, root.SilenceUsage = true, true
 	cobra.EnableCommandSorting = false
 	section := func(title string, commands ...*cobra.Command) {

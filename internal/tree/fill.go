@@ -17,6 +17,18 @@ func Fill[T any](s *Strict, v *Value, target *T) {
 	s.fill(v, v.Key, reflect.ValueOf(target).Elem())
 }
 
+// At follows a path such as match[1].udp_dst as far as it leads.
+func (v *Value) At(path string) *Value {
+	for step := range strings.FieldsFuncSeq(path, func(r rune) bool { return strings.ContainsRune(".[], ", r) }) {
+		if i, err := strconv.Atoi(step); err == nil && v.Is(List) && i >= 0 && i < len(v.Items) {
+			v = v.Items[i]
+		} else if item := v.Get(step); item != nil {
+			v = item
+		}
+	}
+	return v
+}
+
 // fill names a value by its path in messages.
 func (s *Strict) fill(value *Value, path string, target reflect.Value) {
 	named := *value
