@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/netip"
 	"slices"
-	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
@@ -74,7 +73,7 @@ func (c *Controller) Trace(ctx context.Context, r TraceRequest) (Trace, error) {
 	return Trace{
 		From: from.Name, To: to.Name, Packet: describeHeaders(headers), Steps: result.Steps,
 		Outcome: string(result.Outcome), Detail: result.Detail, KM: result.Length.KM(),
-		LatencyMS: float64(circuit.Latency(result.Length)) / float64(time.Millisecond),
+		LatencyMS: milliseconds(circuit.Latency(result.Length)),
 	}, nil
 }
 
@@ -192,8 +191,8 @@ func (s *survey) host(name string) (tracer.Host, error) {
 			return h.Host, nil
 		}
 	}
-	return tracer.Host{}, fmt.Errorf("no host %s has been heard or is in the topology; a host is located by its first frame",
-		suggest.Quote(name))
+	return tracer.Host{}, fmt.Errorf(
+		"no host %s has been heard or is in the topology; a host is located by its first frame", suggest.Quote(name))
 }
 
 func (s *survey) Node(node topology.NodeIndex) *topology.Node { return s.nodes[node].Node }

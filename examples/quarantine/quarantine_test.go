@@ -121,7 +121,9 @@ func serving(t *testing.T, dir string) (line func() string, stop func()) {
 		return lines.Text()
 	}
 	return line, func() {
-		for cancel(); line() != ""; {
+		cancel()
+		if _, err := io.Copy(io.Discard, reader); err != nil {
+			t.Error(err)
 		}
 	}
 }

@@ -76,7 +76,8 @@ func (w *walk) lookUp(f frame, at topology.End, table []Entry) (Entry, *fault) {
 	}
 	for _, entry := range table {
 		if doubt := doubtOf(entry, best, &f.headers); doubt != "" {
-			w.add(f.scope(), w.tableStep(at.Node, entry, fmt.Sprintf("from %s, perhaps by %v", portName(at.Port), entry.Rule)))
+			text := fmt.Sprintf("from %s, perhaps by %v", portName(at.Port), entry.Rule)
+			w.add(f.scope(), w.tableStep(at.Node, entry, text))
 			return Entry{}, failure(Unknown, "%s has an entry that may win, and %s", w.Node(at.Node).Name, doubt)
 		}
 	}
@@ -146,9 +147,8 @@ func (w *walk) sentUp(step Step, flow packet.Flow) *fault {
 	if step.Purpose == "" || flow.Priority >= packet.MinPriority {
 		return failure(ToController, "an entry of %s sends the packet to the controller", step.Node)
 	}
-	return failure(ToController, "%s asks the controller: no such traffic to %s has been seen there yet, "+
-		"or there was no way for it, so it has no entry; send some from %s, and trace again",
-		step.Node, w.to.Name, w.from.Name)
+	return failure(ToController, "%s has no entry for such traffic to %s, since none has been seen yet or there "+
+		"was no way for it; send some from %s, and trace again", step.Node, w.to.Name, w.from.Name)
 }
 
 // output sends a frame out of a packet table.

@@ -68,8 +68,11 @@ func (w *walk) overGroup(f frame, near topology.End, members []Entry) {
 		w.end(f, whole.fault)
 		return
 	}
-	w.sumUp(head, fmt.Sprintf("%s to %s, %d of %d members working",
-		kind, w.Node(whole.far.Node).Name, working, len(members)), whole.length)
+	text := kind + " to " + w.Node(whole.far.Node).Name
+	if len(members) > 1 {
+		text += fmt.Sprintf(", %d of %d members working", working, len(members))
+	}
+	w.sumUp(head, text, whole.length)
 	if f.length += whole.length; isVCG(whole.far.Port) {
 		w.arrive(f, whole.far)
 	} else {

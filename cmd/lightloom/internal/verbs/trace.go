@@ -73,7 +73,7 @@ func printTrace(w io.Writer, t controller.Trace) {
 		if owner != "" && (step.Depth == 0 || owner != served) {
 			text, served = text+"  ["+owner+"]", owner
 		}
-		cells = append(cells, strings.Repeat("  ", step.Depth)+subjectOf(step), text)
+		cells = append(cells, subjectOf(step), text)
 	}
 	show.Fields(w, cells...)
 	ending := cmp.Or(outcomes[t.Outcome], t.Outcome)
@@ -81,6 +81,9 @@ func printTrace(w io.Writer, t controller.Trace) {
 		ending += fmt.Sprintf(" after %s km and %s ms", show.Number(t.KM, 1), show.Number(t.LatencyMS, 2))
 	}
 	fmt.Fprintf(w, "\n%s\n", show.Line(ending+": "+t.Detail+"."))
+	if t.Outcome == "controller" {
+		fmt.Fprintln(w, "In a demo, 'lightloom testbed ping' and 'lightloom testbed traffic start' send traffic.")
+	}
 }
 
 func subjectOf(step controller.TraceStep) string {
@@ -93,7 +96,7 @@ func subjectOf(step controller.TraceStep) string {
 	case "end":
 		subject = "= " + strings.ToLower(cmp.Or(outcomes[string(step.Outcome)], "joins"))
 	}
-	if step.Copy != "" && step.Depth == 0 {
+	if subject = strings.Repeat("  ", step.Depth) + subject; step.Copy != "" {
 		return "copy " + step.Copy + "  " + subject
 	}
 	return subject

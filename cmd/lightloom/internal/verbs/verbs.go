@@ -13,5 +13,7 @@ func Provisioning() []*cobra.Command {
 
 // Inspecting returns the commands that look at it.
 func Inspecting() []*cobra.Command {
-	return []*cobra.Command{hostCommand(), tableCommand(), portsCommand(), auditCommand(), traceCommand(), eventsCommand(), testbedCommand()}
+	return []*cobra.Command{
+		hostCommand(), tableCommand(), portsCommand(), traceCommand(), auditCommand(), eventsCommand(), testbedCommand(),
+	}
 }
