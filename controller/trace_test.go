@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"lightloom/circuit"
 	"lightloom/controller"
 	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
@@ -117,7 +118,8 @@ func TestATraceBeforeAnyTrafficSaysSoAndChangesNothing(t *testing.T) {
 	r.AwaitQuiet()
 	before := r.Testbed.Stats()
 	for _, from := range []string{"AMS-1", "10.0.1.1", "02:00:0a:00:01:01"} {
-		trace := awaitTrace(t, r, probe{From: from, To: "mad-1", UDP: number(5060)}, "controller", "send some from ams-1")
+		call := probe{From: from, To: "mad-1", UDP: new(int64(5060))}
+		trace := awaitTrace(t, r, call, "controller", "send some from ams-1")
 		if step := stepsOf(trace, "table")[0]; step.Node != "ams-sw" || step.Purpose != "class voice" {
 			t.Errorf("the step is %+v", step)
 		}
@@ -138,7 +140,7 @@ func steer(t *testing.T, r *testrig.Rig, wish controller.VCGRequest, island stri
 		"ams-sw": 1, "ams-edge": int64(vcg.FromPort), island + "-edge": 1, island + "-sw": 11,
 	} {
 		addFlow(t, r, controller.FlowRequest{
-			Node: node, Match: packet.MatchSpec{UDPDst: number(7)}, Actions: packet.ActionsSpec{Output: []int64{port}},
+			Node: node, Match: packet.MatchSpec{UDPDst: new(int64(7))}, Actions: packet.ActionsSpec{Output: []int64{port}},
 		})
 	}
 	return testbeds.Traffic{From: "ams-1", To: island + "-1", Port: 7}
@@ -189,13 +191,13 @@ func TestATraceShowsTheWavelengthAndFibresUnderATDMLink(t *testing.T) {
 func TestATraceFollowsADroppedCircuitAsFarAsItIsBuilt(t *testing.T) {
 	onHybrids(t, func(t *testing.T, r *testrig.Rig) {
 		type wish = controller.CrossConnectRequest
-		ping := probe{From: "a", To: "c"}
-		addCrossConnect(t, r, wish{Node: "A", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: timeslot(0)})
+		ping, first, seventh := probe{From: "a", To: "c"}, circuit.Timeslot(0), circuit.Timeslot(6)
+		addCrossConnect(t, r, wish{Node: "A", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: &first})
 		awaitTrace(t, r, ping, "no_entry", "STS-3c at timeslot 0 of port 1 of B")
 		addCrossConnect(t, r, wish{
-			Node: "B", InPort: 1, OutPort: 2, Signal: "STS-3c", InTimeslot: timeslot(0), OutTimeslot: timeslot(6),
+			Node: "B", InPort: 1, OutPort: 2, Signal: "STS-3c", InTimeslot: &first, OutTimeslot: &seventh,
 		})
-		addCrossConnect(t, r, wish{Node: "C", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: timeslot(6)})
+		addCrossConnect(t, r, wish{Node: "C", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: &seventh})
 		links := stepsOf(traceAndCount(t, r, testbeds.Traffic{From: "a", To: "c", Port: 7}), "link")
 		if len(links) != 2 || *links[0].Timeslot != 0 || *links[1].Timeslot != 6 {
 			t.Errorf("the links are %+v", links)
@@ -250,12 +252,12 @@ func TestABadTraceIsRefusedWithTheFieldsName(t *testing.T) {
 		`to: no host "10.9.9.9"`:      {From: "a", To: "10.9.9.9"},
 		"to: packets are traced as":   {From: "a", To: "::1"},
 		"to: a is the sender too":     {From: "a", To: "10.0.0.1"},
-		"udp: 0 is not from 1":        {From: "a", To: "b", UDP: number(0)},
-		"tcp: 65536 is not":           {From: "a", To: "b", TCP: number(65536)},
-		"tcp: a packet is UDP or TCP": {From: "a", To: "b", UDP: number(1), TCP: number(1)},
-		"source_port: an ICMP echo":   {From: "a", To: "b", SourcePort: number(1)},
-		"vlan: 4095 is not":           {From: "a", To: "b", VLAN: number(4095)},
-		"dscp: -1 is not":             {From: "a", To: "b", DSCP: number(-1)},
+		"udp: 0 is not from 1":        {From: "a", To: "b", UDP: new(int64(0))},
+		"tcp: 65536 is not":           {From: "a", To: "b", TCP: new(int64(65536))},
+		"tcp: a packet is UDP or TCP": {From: "a", To: "b", UDP: new(int64(1)), TCP: new(int64(1))},
+		"source_port: an ICMP echo":   {From: "a", To: "b", SourcePort: new(int64(1))},
+		"vlan: 4095 is not":           {From: "a", To: "b", VLAN: new(int64(4095))},
+		"dscp: -1 is not":             {From: "a", To: "b", DSCP: new(int64(-1))},
 	} {
 		_, err := r.Trace(t.Context(), p)
 		wantRefusal(t, err, problem.Invalid, detail)
