@@ -25,7 +25,7 @@ var floors = map[string]int{
 }
 
 // forTests are packages that the product never imports, and that may themselves import anything.
-var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": true}
+var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": true, "internal/loadgen": true}
 
 // edges are the only packages above the first floor that may know OpenFlow.
 var edges = []string{"cmd/", "controller/internal/driver", "testbeds"}

@@ -28,13 +28,18 @@ import (
 
 const germany50 = "sndlib/germany50.xml"
 
-// newDemo prepares the real program, since this one also carries the tests.
-func newDemo(b *testing.B, topology string) *process {
-	path, program := testenv.Corpus(b, topology), filepath.Join(b.TempDir(), "lightloom")
+// buildProgram builds the real program, since this one also carries the tests.
+func buildProgram(b *testing.B) string {
+	program := filepath.Join(b.TempDir(), "lightloom")
 	if output, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput(); err != nil {
 		b.Fatalf("%v: %s", err, output)
 	}
-	return newProcess(b, program, "demo", path)
+	return program
+}
+
+func newDemo(b *testing.B, topology string) *process {
+	path := testenv.Corpus(b, topology)
+	return newProcess(b, buildProgram(b), "demo", path)
 }
 
 func startDemo(b *testing.B, topology string) (*process, []string) {
