@@ -57,7 +57,7 @@ func TestEventsArriveAsTheyHappenAndAStreamCanBeResumed(t *testing.T) {
 	s.Testbed.Cut(s.Link("west"))
 	live.next("link", `"id":"west"`)
 	s.Disconnect("Island")
-	live.next("node", `"name":"Island","connected":false`)
+	live.next("node", `"name":"Island","kind":"roadm","connected":false`)
 
 	resumed := s.stream("Last-Event-ID", first)
 	resumed.next("lightpath", `"state":"up"`)

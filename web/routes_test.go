@@ -25,6 +25,22 @@ const (
 
 func TestEveryOperationAnswersAsDocumented(t *testing.T) {
 	s := newSite(t)
+	useLight(s)
+	for _, use := range []func(*site){useFlowsAndClasses, useCircuits, usePacketLinks} {
+		backbone := newBackbone(t)
+		backbone.succeeded = s.succeeded
+		use(backbone)
+	}
+	for _, item := range s.document.Paths.Map() {
+		for _, operation := range item.Operations() {
+			if id := operation.OperationID; !s.succeeded[id] && id != "streamEvents" { // That has a test of its own.
+				t.Errorf("%s was not tried", id)
+			}
+		}
+	}
+}
+
+func useLight(s *site) {
 	s.want("POST "+lightpaths+"?dry_run=true", simple, 200, `"route":{"nodes":["A","B/2 ..","Zürich"]`)
 	s.want("GET "+lightpaths, "", 200, `{"items":[],"next":null}`)
 	created := s.want("POST "+lightpaths+"?wait=30s", elaborate, 201, `"id":"lp-1","state":"up"`, "Idempotency-Key", "k")
@@ -58,14 +74,6 @@ func TestEveryOperationAnswersAsDocumented(t *testing.T) {
 	s.want("DELETE "+lightpaths+"/lp-1?wait=30s", "", 200, `"state":"ended"`)
 	s.want("GET "+lightpaths+"?state=ended,failed", "", 200, `"id":"lp-4"`)
 	s.want("GET /api/v1/openapi.json", "", 200, `"openapi"`)
-
-	for _, item := range s.document.Paths.Map() {
-		for _, operation := range item.Operations() {
-			if id := operation.OperationID; !s.succeeded[id] && id != "streamEvents" { // That has a test of its own.
-				t.Errorf("%s was not tried", id)
-			}
-		}
-	}
 }
 
 func TestTheDocumentHasJustTheRoutesAndParametersThatAreServed(t *testing.T) {

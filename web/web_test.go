@@ -15,6 +15,7 @@ import (
 	"go.uber.org/goleak"
 
 	"lightloom/internal/testrig"
+	"lightloom/topology"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -46,7 +47,12 @@ type site struct {
 
 func newSite(t testing.TB) *site {
 	t.Helper()
-	s := &site{Rig: testrig.New(t, testrig.Network(t, network)), t: t, succeeded: map[string]bool{}}
+	return newSiteOn(t, testrig.Network(t, network))
+}
+
+func newSiteOn(t testing.TB, network *topology.Network) *site {
+	t.Helper()
+	s := &site{Rig: testrig.New(t, network), t: t, succeeded: map[string]bool{}}
 	s.server = httptest.NewServer(New(Config{Controller: s.Controller, Token: token, Testbed: s.Testbed.Handler()}))
 	t.Cleanup(s.server.Close)
 	s.server.Client().Timeout = 2 * testrig.Patience

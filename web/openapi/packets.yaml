@@ -230,7 +230,7 @@ components:
         set_eth_dst: {type: string}
         set_ip_dscp: {type: integer}
         output: {type: array, items: {type: integer}, maxItems: 64}
-        controller: {type: boolean, description: Send the controller a copy.}
+        controller: {type: boolean, description: "Send frames to the controller, which forwards them. Not with `output`."}
 
     Counters:
       type: object

@@ -27,3 +27,34 @@ data: {"type":"link","link":{"id":"A-B","state":"up"}}
 		t.Errorf("as JSON: %s", &asJSON)
 	}
 }
+
+func TestEachTypeOfEventIsToldInWords(t *testing.T) {
+	const ends = `"state":"up","from":"A","to":"B"`
+	for _, c := range [][3]string{
+		{"flow", `"id":"fl-1","state":"failed","reason":"full","node":"A"`, "fl-1 at A: failed (full)"},
+		{"packet_link", `"id":"pl-1","capacity_mbps":10,"class":"video",` + ends, "pl-1, A to B, 10 Mbit/s for video: up"},
+		{"packet_link", `"id":"pl-1","capacity_mbps":1000,` + ends, "pl-1, A to B, 1000 Mbit/s: up"},
+		{"vcg", `"id":"vcg-1","capacity_mbps":48.384,` + ends, "vcg-1, A to B, 48.4 Mbit/s: up"},
+		{"tdm_link", `"id":"tl-1",` + ends, "tl-1, A to B: up"},
+		{"bandwidth", `"id":"pl-1","decision":"shrink","members":1,"reason":"low"`, "pl-1: shrink to 1 member (low)"},
+		{"bandwidth", `"id":"pl-1","decision":"release","reason":"idle"`, "pl-1: release (idle)"},
+		{
+			"bandwidth", `"id":"pl-1","decision":"grow","members":2,"reason":"high","refusal":"no port"`,
+			"pl-1: grow to 2 members (high), which is refused: no port",
+		},
+		{"traffic_class", `"name":"dns","policy":"packet","match":[{"udp_dst":53}]`, "class dns: packet for udp_dst=53"},
+		{"traffic_class", `"name":"dns","deleted":true`, "class dns: deleted"},
+		{"host", `"name":"h","ips":["10.0.0.1"],"state":"lost","node":"A","port":3`, "host h 10.0.0.1: lost at A port 3"},
+		{
+			"adjacency", `"a":"A","a_port":1,"b":"B","b_port":2,"state":"down"`,
+			"adjacency of A port 1 and B port 2 (discovered): down",
+		},
+		{"novelty", "", "an event of the type novelty"},
+	} {
+		var text strings.Builder
+		_ = follow(strings.NewReader(`data: {"type":"`+c[0]+`","`+c[0]+`":{`+c[1]+"}}\n"), &text, false)
+		if !strings.HasSuffix(text.String(), "  "+c[2]+"\n") {
+			t.Errorf("got %q, want %s", &text, c[2])
+		}
+	}
+}

@@ -35,7 +35,7 @@ func createFlowCommand() *cobra.Command {
 	addMatchFlag(command, &matches, "the frames that it is for (default: all)")
 	flags.Int64SliceVar(&actions.Output, "output", nil, "send them out of these `PORTS`")
 	flags.Lookup("output").DefValue = ""
-	flags.BoolVar(&actions.Controller, "to-controller", false, "send the controller a copy")
+	flags.BoolVar(&actions.Controller, "to-controller", false, "send them to the controller, which forwards them")
 	flags.Bool("drop", false, "send them nowhere")
 	flags.Var(whole(&actions.SetVLAN), "set-vlan", "tag them; 0 takes the tag off")
 	flags.StringVar(&actions.SetEthSrc, "set-eth-src", "", "give them this source `MAC`")
@@ -44,8 +44,7 @@ func createFlowCommand() *cobra.Command {
 	flags.Var(whole(&r.Priority), "priority", "the highest of the entries that match wins (default 32768)")
 	nameFlag(command, &r.Name)
 	command.MarkFlagsOneRequired("output", "to-controller", "drop")
-	command.MarkFlagsMutuallyExclusive("drop", "output")
-	command.MarkFlagsMutuallyExclusive("drop", "to-controller")
+	command.MarkFlagsMutuallyExclusive("output", "to-controller", "drop")
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if len(matches) > 1 {
 			return errors.New("a flow has one --match; put commas between its fields")

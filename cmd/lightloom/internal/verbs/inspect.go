@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -26,7 +27,9 @@ func printTable(w io.Writer, t controller.Table) {
 	if len(t.Flows) > 0 {
 		show.Table(w, t.Flows, "", []string{"FOR", "PRIORITY", "PACKETS", "BYTES", "FLOW"},
 			func(e controller.Entry) []string {
-				return slices.Concat([]string{owner(e), optional(e.Priority)}, counted(e.Counters), []string{e.Text})
+				priority := optional(e.Priority)
+				text := strings.TrimPrefix(e.Text, "priority "+priority+", ")
+				return slices.Concat([]string{owner(e), priority}, counted(e.Counters), []string{text})
 			})
 		if len(t.CrossConnects) == 0 {
 			return

@@ -107,7 +107,8 @@ func get[T any](path string) question[T] {
 // send makes the question of a command that changes something. body makes the request's from the arguments.
 func send[T, B any](method, path string, body func(args []string) B) question[T] {
 	return func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		return client.Call[T](command.Context(), c, client.Request{Method: method, Path: fill(path, args), Body: body(args)})
+		request := client.Request{Method: method, Path: fill(path, args), Body: body(args)}
+		return client.Call[T](command.Context(), c, request)
 	}
 }
 

@@ -104,7 +104,8 @@ type fault struct {
 }
 
 func faultCommand(use, short, path string, complete cobra.CompletionFunc) *cobra.Command {
-	return remote(verb(use, short, complete), func(command *cobra.Command, c client.Client, args []string) (fault, error) {
+	command := verb(use, short, complete)
+	return remote(command, func(command *cobra.Command, c client.Client, args []string) (fault, error) {
 		request := client.Request{Method: http.MethodPost, Path: fill(path, args)}
 		_, err := client.Call[struct{}](command.Context(), c, request)
 		return fault{Action: command.Name(), Target: args[0]}, err

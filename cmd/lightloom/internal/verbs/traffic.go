@@ -94,7 +94,7 @@ type pingRequest struct {
 
 func pingCommand() *cobra.Command {
 	command := verb("ping FROM TO", "Ping one emulated host from another", completion(2, emulatedHosts))
-	command.Long = "Ping one emulated host from another. It stops at a ping without a reply, and the exit status is then 1."
+	command.Long = "Ping one emulated host from another. At a ping without a reply, it stops with the exit status 1."
 	command.Example = "  lightloom testbed ping ams-1 mad-1"
 	count := command.Flags().UintP("count", "c", 3, "send `N` pings, at most 100")
 	ping := send[testbeds.Pings](http.MethodPost, "/testbed/ping",
