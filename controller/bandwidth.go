@@ -65,7 +65,8 @@ func (b *Bandwidth) resolve(members int) (*Bandwidth, governor.Policy, error) {
 	case p.Floor < 1 || p.Floor > maxMembers:
 		return full, p, invalid("bandwidth.min_members", fmt.Errorf("%d is not from 1 to %d", p.Floor, maxMembers))
 	case p.Ceiling < p.Floor || p.Ceiling > maxMembers:
-		return full, p, invalid("bandwidth.max_members", fmt.Errorf("%d is not from %d to %d", p.Ceiling, p.Floor, maxMembers))
+		err := fmt.Errorf("%d is not from %d to %d", p.Ceiling, p.Floor, maxMembers)
+		return full, p, invalid("bandwidth.max_members", err)
 	case !isShare:
 		return full, p, invalid("bandwidth.grow_above", fmt.Errorf("%v is not a share between 0 and 1", p.GrowAbove))
 	}
@@ -84,9 +85,12 @@ type bundleWatch struct {
 	sent    map[packet.Port]uint64
 	sampled time.Time
 	load    topology.BitRate
-	// stalled is when the bundle may try to grow again.
+	// setback says why the bundle last failed to grow, and stalled is when it may try again.
+	setback string
 	stalled time.Time
 }
+
+func (w *bundleWatch) stall(why string) { w.setback, w.stalled = why, time.Now().Add(growthRetry) }
 
 // tendBundles keeps each bundle at its size, or at the size that its load asks for, until ctx ends.
 func (c *Controller) tendBundles(ctx context.Context) {
@@ -197,10 +201,7 @@ func (c *Controller) carryOut(s *service, wish bundleWish, decision governor.Dec
 			return
 		case err != nil:
 			report.Refusal = err.Error()
-		}
-		c.bundles[s].stalled = time.Time{}
-		if report.Refusal != "" {
-			c.bundles[s].stalled = time.Now().Add(growthRetry)
+			c.bundles[s].stall(report.Refusal)
 		}
 	case governor.Shrink:
 		report.Members = at.Members - 1

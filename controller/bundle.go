@@ -13,6 +13,7 @@ import (
 	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -201,7 +202,9 @@ func (w *bundleWish) checkResizable(network *topology.Network) error {
 	return nil
 }
 
-func (c *Controller) createBundle(ctx context.Context, k *provision.Kind, r PacketLinkRequest, o Options) (*service, error) {
+func (c *Controller) createBundle(
+	ctx context.Context, k *provision.Kind, r PacketLinkRequest, o Options,
+) (*service, error) {
 	wish, err := resolveBundle(c.network, k, r)
 	if err != nil {
 		return nil, err
@@ -211,11 +214,26 @@ func (c *Controller) createBundle(ctx context.Context, k *provision.Kind, r Pack
 		Request PacketLinkRequest
 	}
 	return grant(ctx, c, keyed{k.Name, wish.named}, func() (*service, error) {
-		if _, err := c.class(r.Class); err != nil && r.Class != "" {
+		if err := c.suitClass(&wish.named); err != nil {
 			return nil, invalid("class", err)
 		}
 		return c.planBundle(wish)
 	}, o)
+}
+
+// suitClass sees to it that a link which is kept for a class is one that the class would take.
+func (c *Controller) suitClass(r *PacketLinkRequest) error {
+	if r.Class == "" {
+		return nil
+	}
+	class, err := c.class(r.Class)
+	if class.Policy == packet.OpticalBypass {
+		r.Circuit = cmp.Or(r.Circuit, OverLightpaths)
+	}
+	if err == nil && !suits(class.Policy, r.Circuit) {
+		err = fmt.Errorf("%s has the policy %q, so it would never take this link", class.Name, class.Policy)
+	}
+	return err
 }
 
 func (c *Controller) changeBundle(

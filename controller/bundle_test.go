@@ -181,6 +181,17 @@ func TestARefusedMemberRollsTheWholeLinkBack(t *testing.T) {
 	})
 }
 
+func TestALinkThatADeviceWillNotLetGrowStaysUpAndSaysWhy(t *testing.T) {
+	onHybrids(t, func(t *testing.T, r *testrig.Rig) {
+		id := addLink(t, r, linkRequest{From: "A", To: "C"}).ID
+		r.Testbed.Refuse(r.Node("B"), 1)
+		link, err := r.ChangePacketLink(t.Context(), id, controller.BundleChange{Members: new(2)}, testrig.Patience)
+		if err != nil || link.State != controller.Up || !strings.Contains(link.Reason, "could not grow: B refused") {
+			t.Errorf("%+v, %v", link, err)
+		}
+	})
+}
+
 func TestABundleThatCannotBeHadIsRefusedWithTheCause(t *testing.T) {
 	r := start(t, strings.ReplaceAll(hybrids, "READ_BACK", "true"))
 	for _, c := range []struct {
@@ -193,9 +204,10 @@ func TestABundleThatCannotBeHadIsRefusedWithTheCause(t *testing.T) {
 		{linkRequest{To: "C", Members: new(0)}, problem.Invalid, "members: 0"},
 		{linkRequest{To: "C", Signal: "STS-3"}, problem.Invalid, "signal: "},
 		{linkRequest{To: "C", Class: "radio"}, problem.Invalid, "class: "},
+		{linkRequest{To: "C", Class: "web"}, problem.Invalid, "would never take this link"},
 		{linkRequest{To: "C", Members: new(7)}, problem.NoSpectrum, "timeslots"},
 		{linkRequest{To: "C", Members: new(4), DifferentialDelayMS: new(1.0)}, problem.NoSpectrum, "differential delay"},
-		{linkRequest{To: "C", Circuit: controller.OverLightpaths}, problem.NoPort, "A has no Ethernet port that is patched"},
+		{linkRequest{To: "C", Circuit: controller.OverLightpaths}, problem.NoPort, "A has no Ethernet port"},
 		{linkRequest{To: "Old", Bandwidth: &controller.Bandwidth{}}, problem.Conflict, "Old has no LCAS"},
 	} {
 		c.wish.From = "A"
@@ -215,7 +227,7 @@ func TestStaticFlowsCanUseAVCGThatIsNoPacketLink(t *testing.T) {
 		}
 		for node, ports := range map[string][2]int64{"A": {11, int64(vcg.FromPort)}, "C": {int64(vcg.ToPort), 11}} {
 			addFlow(t, r, controller.FlowRequest{
-				Node: node, Match: packet.MatchSpec{InPort: &ports[0], UDPDst: number(7)},
+				Node: node, Match: packet.MatchSpec{InPort: &ports[0], UDPDst: new(int64(7))},
 				Actions: packet.ActionsSpec{Output: ports[1:]},
 			})
 		}

@@ -140,6 +140,12 @@ func (c *Controller) resumeClasses(ctx context.Context, configured []TrafficClas
 		}
 		classes = append(without(classes, class.Name), class)
 	}
+	resolved, err := resolveClasses(classes)
+	if text, _ := json.Marshal(classes); err == nil && string(text) == stored {
+		c.classes = classes
+		c.engine.Fabric.SetClasses(resolved)
+		return nil
+	}
 	return c.storeClasses(classes, nil)
 }
 
@@ -176,7 +182,8 @@ func (c *Controller) class(name string) (TrafficClass, error) {
 			return class, nil
 		}
 	}
-	return TrafficClass{}, refuse(problem.NotFound, "there is no traffic class %s; there are %q", suggest.Quote(name), names)
+	return TrafficClass{}, refuse(problem.NotFound, "there is no traffic class %s; there are %q",
+		suggest.Quote(name), names)
 }
 
 // TrafficClass returns a class.
@@ -203,7 +210,7 @@ func (c *Controller) CreateTrafficClass(ctx context.Context, class TrafficClass,
 		return TrafficClass{}, err
 	}
 	if _, err := c.TrafficClass(ctx, class.Name); err == nil {
-		return TrafficClass{}, refuse(problem.Conflict, "name: there is a class %s already; change or delete it", class.Name)
+		return TrafficClass{}, refuse(problem.Conflict, "name: there is a class %s already", class.Name)
 	}
 	classes := append(slices.Clone(c.classes), class)
 	if o.DryRun {

@@ -1,6 +1,7 @@
 package controller_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -180,7 +181,7 @@ func TestClassesAreAddedAndRemovedUnderTrafficAndOutlastARestart(t *testing.T) {
 	r := backbone(t)
 	stream := r.Send(testbeds.Traffic{From: "ams-1", To: "mil-1", Port: 9000})
 	grid := controller.TrafficClass{
-		Name: "grid", Match: []packet.MatchSpec{{UDPDst: number(9000)}}, Policy: packet.OpticalBypass,
+		Name: "grid", Match: []packet.MatchSpec{{UDPDst: new(int64(9000))}}, Policy: packet.OpticalBypass,
 	}
 	if _, err := r.CreateTrafficClass(t.Context(), grid, controller.Options{}); err != nil {
 		t.Fatal(err)
@@ -207,23 +208,34 @@ func TestClassesAreAddedAndRemovedUnderTrafficAndOutlastARestart(t *testing.T) {
 	}
 }
 
+func TestAClassThatASwitchCannotMatchIsReportedAndHarmsNoOtherTraffic(t *testing.T) {
+	r := start(t, fmt.Sprintf(square, "1.0"))
+	r.AwaitAdjacencies(4)
+	six := controller.TrafficClass{Name: "six", Match: []packet.MatchSpec{{IPDst: "2001:db8::/32"}}, Policy: "packet"}
+	if _, err := r.CreateTrafficClass(t.Context(), six, controller.Options{}); err != nil {
+		t.Fatal(err)
+	}
+	r.Await("it is counted", func() bool { return r.Faults("refused_entry") > 0 })
+	r.Send(testbeds.Traffic{From: "a", To: "c"}).WantWhole()
+}
+
 func TestABadClassIsRefusedWithTheFieldsName(t *testing.T) {
 	r := start(t, line)
-	dns := []packet.MatchSpec{{UDPDst: number(53)}}
+	dns := []packet.MatchSpec{{UDPDst: new(int64(53))}}
 	type class = controller.TrafficClass
 	for detail, wish := range map[string]class{
-		"name: ":                 {Name: "a/b", Match: dns, Policy: packet.OverPackets},
-		"policy: ":               {Name: "x", Match: dns, Policy: "fast"},
-		"match: ":                {Name: "x", Policy: packet.OverPackets},
-		"match[0].in_port":       {Name: "x", Match: []packet.MatchSpec{{InPort: number(1)}}, Policy: packet.OverPackets},
-		"rank: 33":               {Name: "x", Match: dns, Policy: packet.OverPackets, Rank: 33},
-		"idle_s: -1":             {Name: "x", Match: dns, Policy: packet.OverPackets, IdleS: new(-1.0)},
-		"bandwidth.shrink_below": {Name: "x", Match: dns, Policy: "packet", Bandwidth: &controller.Bandwidth{ShrinkBelow: 1}},
+		"name: ":               {Name: "a/b", Match: dns, Policy: packet.OverPackets},
+		"policy: ":             {Name: "x", Match: dns, Policy: "fast"},
+		"match: ":              {Name: "x", Policy: packet.OverPackets},
+		"match[0].in_port":     {Name: "x", Match: []packet.MatchSpec{{InPort: new(int64(1))}}, Policy: packet.OverPackets},
+		"rank: 33":             {Name: "x", Match: dns, Policy: packet.OverPackets, Rank: 33},
+		"idle_s: -1":           {Name: "x", Match: dns, Policy: packet.OverPackets, IdleS: new(-1.0)},
+		"bandwidth.grow_above": {Name: "x", Match: dns, Policy: "packet", Bandwidth: &controller.Bandwidth{GrowAbove: 1}},
 	} {
 		_, err := r.CreateTrafficClass(t.Context(), wish, controller.Options{})
 		wantRefusal(t, err, problem.Invalid, detail)
 	}
-	rival := class{Name: "udp", Match: []packet.MatchSpec{{IPProto: number(17)}}, Policy: packet.OverPackets, Rank: 8}
+	rival := class{Name: "udp", Match: []packet.MatchSpec{{IPProto: new(int64(17))}}, Policy: packet.OverPackets, Rank: 8}
 	_, err := r.CreateTrafficClass(t.Context(), rival, controller.Options{})
 	wantRefusal(t, err, problem.Conflict, "match both udp and video")
 }

@@ -28,7 +28,7 @@ type Config struct {
 	// DataDir holds the ledger. One controller uses it at a time.
 	DataDir string
 	// Network replaces the one in the ledger, provided that every live service still fits it.
-	// Nil keeps that one or, in a new ledger, takes DefaultNetwork.
+	// Nil keeps that one or, in a new ledger, takes DefaultNetwork, or else [topology.Empty].
 	Network, DefaultNetwork *topology.Network
 	// SetupTimeout is how long a new service may wait for its devices before it is rolled back.
 	// Zero means 30 s.

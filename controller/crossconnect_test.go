@@ -87,16 +87,16 @@ func addCrossConnect(t *testing.T, r *testrig.Rig, wish controller.CrossConnectR
 	return x
 }
 
-func timeslot(n circuit.Timeslot) *circuit.Timeslot { return &n }
-
 func TestTimeslotsAreCrossConnectedDroppedAndModifiedByHand(t *testing.T) {
 	onHybrids(t, func(t *testing.T, r *testrig.Rig) {
 		type wish = controller.CrossConnectRequest
-		addCrossConnect(t, r, wish{Node: "A", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: timeslot(0)})
-		addCrossConnect(t, r, wish{Node: "C", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: timeslot(6)})
-		transit := wish{Node: "B", InPort: 1, OutPort: 2, Signal: "STS-3c", InTimeslot: timeslot(0), OutTimeslot: timeslot(3)}
+		slots := [...]circuit.Timeslot{0, 1, 2, 3, 4, 5, 6}
+		addCrossConnect(t, r, wish{Node: "A", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: &slots[0]})
+		addCrossConnect(t, r, wish{Node: "C", InPort: 1, OutPort: 11, Signal: "STS-3c", InTimeslot: &slots[6]})
+		transit := wish{Node: "B", InPort: 1, OutPort: 2, Signal: "STS-3c", InTimeslot: &slots[0]}
+		transit.OutTimeslot = &slots[3]
 		id := addCrossConnect(t, r, transit).ID
-		x, err := r.ChangeCrossConnect(t.Context(), id, controller.CrossConnectChange{OutTimeslot: timeslot(6)},
+		x, err := r.ChangeCrossConnect(t.Context(), id, controller.CrossConnectChange{OutTimeslot: &slots[6]},
 			testrig.Patience)
 		if err != nil || x.State != controller.Up || *x.OutTimeslot != 6 {
 			t.Fatalf("%+v, %v", x, err)
@@ -107,7 +107,7 @@ func TestTimeslotsAreCrossConnectedDroppedAndModifiedByHand(t *testing.T) {
 
 		transit.InPort = 3
 		addCrossConnect(t, r, transit) // The old output is free again.
-		transit.Signal, transit.InTimeslot, transit.OutTimeslot = "STS-1", timeslot(1), timeslot(0)
+		transit.Signal, transit.InTimeslot, transit.OutTimeslot = "STS-1", &slots[1], &slots[0]
 		_, err = r.CreateCrossConnect(t.Context(), transit, waiting)
 		wantRefusal(t, err, problem.NoSpectrum, "STS-1 at timeslot 1 is not free on port 3 of B: xc-4 has it")
 		transit.Signal = "STS-3c"

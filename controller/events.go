@@ -99,7 +99,9 @@ func (c *Controller) follow(s *service) {
 	case s.Kind == flowKind:
 		c.followFlow(s)
 	case s.Bundle != nil:
-		c.followBundle(s.Bundle)
+		if c.followBundle(s.Bundle); State(s.State()) == Failed {
+			c.bundles[s.Bundle].stall(c.engine.Reason(s))
+		}
 	case s.Kind.Bundle:
 		c.followBundle(s)
 	}

@@ -12,8 +12,6 @@ import (
 	"lightloom/testbeds"
 )
 
-func number(n int64) *int64 { return &n }
-
 func addFlow(t *testing.T, r *testrig.Rig, wish controller.FlowRequest) controller.Flow {
 	t.Helper()
 	flow, err := r.CreateFlow(t.Context(), wish, waiting)
@@ -25,7 +23,7 @@ func addFlow(t *testing.T, r *testrig.Rig, wish controller.FlowRequest) controll
 
 // dnsTheLongWay sends DNS from A towards D, which is port 2.
 var dnsTheLongWay = controller.FlowRequest{
-	Node: "A", Match: packet.MatchSpec{UDPDst: number(53)}, Actions: packet.ActionsSpec{Output: []int64{2}},
+	Node: "A", Match: packet.MatchSpec{UDPDst: new(int64(53))}, Actions: packet.ActionsSpec{Output: []int64{2}},
 }
 
 func TestAStaticFlowOutranksForwardingAndOutlastsARestartAndAReboot(t *testing.T) {
@@ -76,12 +74,12 @@ func TestABadFlowIsRefusedWithTheFieldsName(t *testing.T) {
 		actions = packet.ActionsSpec
 	)
 	for detail, wish := range map[string]controller.FlowRequest{
-		"match.in_port: A has no port 9":    {Match: match{InPort: number(9)}},
+		"match.in_port: A has no port 9":    {Match: match{InPort: new(int64(9))}},
 		"actions.output: A has no port 9":   {Actions: actions{Output: []int64{1, 9}}},
 		"actions.output: 0 is not from 1":   {Actions: actions{Output: []int64{0}}},
-		"match.udp_dst: no frame can match": {Match: match{TCPSrc: number(1), UDPDst: number(2)}},
-		"match.ip_dst: no frame can match":  {Match: match{EthType: number(0x806), IPDst: "10.0.0.1"}},
-		"priority: 5 is not from 100":       {Priority: number(5)},
+		"match.udp_dst: no frame can match": {Match: match{TCPSrc: new(int64(1)), UDPDst: new(int64(2))}},
+		"match.ip_dst: no frame can match":  {Match: match{EthType: new(int64(0x806)), IPDst: "10.0.0.1"}},
+		"priority: 5 is not from 100":       {Priority: new(int64(5))},
 		"A cannot hold this flow: ip_dst":   {Match: match{IPDst: "2001:db8::/32"}},
 	} {
 		wish.Node = "A"

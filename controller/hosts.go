@@ -94,7 +94,9 @@ func (c *Controller) findHost(name string) (packet.Host, bool) {
 		mac = c.network.Hosts[index].MAC[:]
 	}
 	hosts := c.locatedHosts()
-	i := slices.IndexFunc(hosts, func(h packet.Host) bool { return slices.Equal(h.MAC[:], mac) || slices.Contains(h.IPs, ip) })
+	i := slices.IndexFunc(hosts, func(h packet.Host) bool {
+		return slices.Equal(h.MAC[:], mac) || slices.Contains(h.IPs, ip)
+	})
 	if i < 0 {
 		return packet.Host{}, false
 	}

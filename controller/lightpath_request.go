@@ -88,9 +88,9 @@ func findNode(network *topology.Network, field, name string) (topology.NodeIndex
 
 func findROADM(network *topology.Network, field, name string) (topology.NodeIndex, error) {
 	index, err := findNode(network, field, name)
-	if node := &network.Nodes[index]; err == nil && !node.Kind.SwitchesLight() {
+	if err == nil && !network.Nodes[index].Kind.SwitchesLight() {
 		err = invalid(field, fmt.Errorf("%s, and a lightpath joins ROADMs; a packet link or a TDM link builds "+
-			"one between other nodes", node.Describe()))
+			"one between other nodes", network.Nodes[index].Describe()))
 	}
 	return index, err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 
 	"lightloom/controller"
+	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -33,12 +34,12 @@ hosts:
   - {name: a2, node: A, port: 12}
 `
 
-func onSquare(t *testing.T, test func(t *testing.T, r *testrig.Rig), edits ...func(*controller.Config)) {
+func onSquare(t *testing.T, test func(t *testing.T, r *testrig.Rig)) {
 	t.Helper()
 	for _, version := range []string{"1.0", "1.3"} {
 		t.Run(version, func(t *testing.T) {
 			t.Parallel()
-			r := start(t, fmt.Sprintf(square, version), edits...)
+			r := start(t, fmt.Sprintf(square, version))
 			r.AwaitAdjacencies(4)
 			test(t, r)
 		})
@@ -49,7 +50,7 @@ func onSquare(t *testing.T, test func(t *testing.T, r *testrig.Rig), edits ...fu
 func asGuests(t *testing.T, r *testrig.Rig) {
 	t.Helper()
 	r.Stop()
-	r.Config.Network = testrig.Network(t, "nodes: [{name: X, kind: packet, datapath_id: 0x777}]")
+	r.Config.Network = topology.Empty()
 	r.Start()
 	r.AwaitAdjacencies(4)
 }
@@ -125,11 +126,16 @@ func TestAllHostsOfAMeshReachEachOtherAndAreLocated(t *testing.T) {
 func TestSwitchesThatTheTopologyLacksAreControlledToo(t *testing.T) {
 	onSquare(t, func(t *testing.T, r *testrig.Rig) {
 		asGuests(t, r)
+		r.Config.Network = nil // The ledger remembers that it has none.
+		r.Restart()
+		r.AwaitAdjacencies(4)
 		r.Ping("a", "c")
+		_, err := r.CreateLightpath(t.Context(), aToC, waiting)
+		wantRefusal(t, err, problem.Invalid, "from: ")
 		if entries := flowsOf(t, r, "0x1", "forwarding"); len(entries) == 0 {
 			t.Error("the first switch has no entries")
 		}
-		if nodes := r.Topology().Nodes; len(nodes) != 5 || nodes[1].Kind != "packet" || !nodes[1].Connected {
+		if nodes := r.Topology().Nodes; len(nodes) != 4 || nodes[1].Kind != "packet" || !nodes[1].Connected {
 			t.Errorf("the nodes are %+v", nodes)
 		}
 	})

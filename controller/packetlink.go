@@ -98,6 +98,9 @@ func (c *Controller) packetLink(s *service) PacketLink {
 	link.Name, link.CapacityMbps = s.Name, capacity.Mbps()
 	if watch := c.bundles[s]; watch != nil && s.Wanted() {
 		link.Members, link.LoadMbps = new(len(wantedMembers(s))), watch.load.Mbps()
+		if link.Reason == "" && time.Now().Before(watch.stalled) {
+			link.Reason = "it could not grow: " + watch.setback
+		}
 	}
 	return link
 }

@@ -168,6 +168,9 @@ func (c *Controller) release(ctx context.Context, k *provision.Kind, id string, 
 		return nil, err
 	}
 	err = c.edit(s, func() (<-chan error, error) {
+		if !s.Wanted() {
+			return nil, nil
+		}
 		if err := c.checkUnneeded(s); err != nil {
 			return nil, err
 		}
@@ -184,8 +187,6 @@ func (c *Controller) release(ctx context.Context, k *provision.Kind, id string, 
 // checkUnneeded refuses to pull a service from under another.
 func (c *Controller) checkUnneeded(s *service) error {
 	switch {
-	case !s.Wanted():
-		return nil
 	case s.Bundle != nil:
 		return refuse(problem.Conflict, "%s is part of %s; change or delete that %s",
 			s.ID(), s.Bundle.ID(), s.Bundle.Kind.Name)

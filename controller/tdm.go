@@ -181,8 +181,12 @@ func (c *Controller) checkLineEmpty(s *service) error {
 		riders = append(riders, c.holdersOf(circuit.Claim{Port: end, Slot: circuit.WholePort()})...)
 	}
 	slices.Sort(riders)
-	if len(riders) > 0 {
-		return refuse(problem.Conflict, "%s carries %s; delete that first", s.ID(), strings.Join(slices.Compact(riders), ", "))
+	switch names := strings.Join(slices.Compact(riders), ", "); {
+	case names != "":
+		return refuse(problem.Conflict, "%s carries %s; delete that first", s.ID(), names)
+	case c.engine.Occupancy.UsedTimeslots(line.A)+c.engine.Occupancy.UsedTimeslots(line.B) > 0:
+		return refuse(problem.Conflict, "%s carries a circuit that is being made, or that is not ours", s.ID())
+	default:
+		return nil
 	}
-	return nil
 }

@@ -94,7 +94,7 @@ type Adjacency struct {
 func (c *Controller) Topology() Topology {
 	t := Topology{
 		Name: c.network.Name, Band: Band{LowTHz: c.network.Band.Low.THz(), HighTHz: c.network.Band.High.THz()},
-		Links: make([]Link, len(c.network.Links)), Adjacencies: []Adjacency{},
+		Nodes: []Node{}, Links: make([]Link, len(c.network.Links)), Adjacencies: []Adjacency{},
 	}
 	c.engine.Fabric.Look(func(view packet.View) {
 		for _, link := range view.Links() {

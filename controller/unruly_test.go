@@ -108,7 +108,7 @@ func TestAnUnrulySwitchIsLoggedAndCountedAndNoOtherNotices(t *testing.T) {
 		"not_reading": {func(_ *testing.T, s *scripted, _ *pipes) {
 			s.deaf.Store(true)
 			go s.speak(2, 1, 5000)
-		}, "stopped reading"},
+		}, "behind with its reading"},
 		"duplicate_datapath": {func(t *testing.T, _ *scripted, listener *pipes) {
 			dialScripted(t, listener, 0xbad)
 		}, "another device with this datapath id"},

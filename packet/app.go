@@ -75,7 +75,7 @@ type (
 	// HostLost says that a host's port is down, or that it no longer answers.
 	HostLost struct{ Host }
 	// PacketIn is a frame, other than LLDP, that matched no entry or that an entry sent up.
-	PacketIn struct {
+	PacketIn struct { //nolint:revive // It is OpenFlow's own name.
 		At      Port
 		Headers Headers
 		Frame   []byte

@@ -67,7 +67,8 @@ func TestHeadersAreReadAsGopacketWroteThemAndATruncatedFrameIsRefused(t *testing
 		if _, err := got.Parse(7, frame); err != nil || got != want {
 			t.Fatalf("got %+v, %v, want %+v", got, err, want)
 		}
-		if _, err := got.Parse(7, frame[:rapid.IntRange(0, needed-1).Draw(t, "cut")]); !errors.Is(err, packet.ErrTruncated) {
+		cut := rapid.IntRange(0, needed-1).Draw(t, "cut")
+		if _, err := got.Parse(7, frame[:cut]); !errors.Is(err, packet.ErrTruncated) {
 			t.Fatalf("a truncated frame gives %v", err)
 		}
 	})
@@ -109,9 +110,9 @@ func TestAMatchIsCompletedOrRefusedByItsField(t *testing.T) {
 		`{"tcp_src": 1, "ip_dst": "2001:db8::1"}`:     "eth_type=0x86dd ip_dst=2001:db8::1/128 tcp_src=1",
 		`{"ip_src": "0.0.0.0/0", "vlan": 0}`:          "vlan=none eth_type=0x0800",
 		`{"ip_dscp": 0, "eth_src": "0200.0000.00AB"}`: "eth_src=02:00:00:00:00:ab eth_type=0x0800 ip_dscp=0",
-		`{"ip_src": "10.0.0.1/8"}`:                    "ip_src: 10.0.0.1/8 has bits set beyond its length; is 10.0.0.0/8 meant?",
+		`{"ip_src": "10.0.0.1/8"}`:                    "ip_src: 10.0.0.1/8 has bits set beyond its length",
 		`{"ip_src": "10.0.0.1", "ip_dst": "::1"}`:     "ip_dst: no frame can match",
-		`{"ip_proto": 1, "tcp_dst": 80}`:              "tcp_dst: no frame can match: it needs IP protocol 6, and ip_proto needs 1",
+		`{"ip_proto": 1, "tcp_dst": 80}`:              "tcp_dst: no frame can match: it needs IP protocol 6",
 		`{"eth_type": 2054, "ip_dscp": 3}`:            "ip_dscp: no frame can match",
 		`{"eth_type": 33024}`:                         "eth_type: a switch matches the type behind the tag",
 		`{"eth_dst": "02:00"}`:                        `eth_dst: "02:00" is not an Ethernet address`,
@@ -144,8 +145,8 @@ func TestAMatchThatLacksWhatItRestsOnFailsItsCheck(t *testing.T) {
 }
 
 func TestAnOutputToTheMatchedInputPortSendsTheFrameBack(t *testing.T) {
-	actions, err := packet.ActionsSpec{Output: []int64{3, 4}, Controller: true}.Actions(packet.Match{InPort: 3})
-	if err != nil || actions != packet.Output(packet.ToIngress, 4, packet.ToController) {
+	actions, err := packet.ActionsSpec{Output: []int64{3, 4}}.Actions(packet.Match{InPort: 3})
+	if err != nil || actions != packet.Output(packet.ToIngress, 4) {
 		t.Errorf("the actions are %v, %v", actions, err)
 	}
 }

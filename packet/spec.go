@@ -39,7 +39,7 @@ type ActionsSpec struct {
 	SetEthDst string  `json:"set_eth_dst,omitempty"`
 	SetIPDSCP *int64  `json:"set_ip_dscp,omitempty"`
 	Output    []int64 `json:"output,omitempty"`
-	// Controller sends the controller a copy.
+	// Controller, instead of an output, hands the frame to the applications and to forwarding.
 	Controller bool `json:"controller,omitempty"`
 }
 
@@ -90,7 +90,9 @@ func (s ActionsSpec) Actions(match Match) (Actions, error) {
 		}
 		a.Output += PortsOf(port)
 	}
-	if s.Controller {
+	if s.Controller && a.Output != "" {
+		r.fail("controller", errors.New("the controller forwards what it is sent, so an output would send the frame twice"))
+	} else if s.Controller {
 		a.Output += PortsOf(ToController)
 	}
 	if a.Output == "" && a != (Actions{}) {

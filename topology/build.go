@@ -62,6 +62,10 @@ func New(description Network) (*Network, error) {
 	return n, nil
 }
 
+// Empty returns the network without nodes, which no file describes. It is that of a controller that
+// knows only the packet switches that connect to it.
+func Empty() *Network { return &Network{Name: "none", Band: DefaultBand()} }
+
 func (n *Network) checkWhole() error {
 	switch {
 	case len(n.Nodes) == 0:

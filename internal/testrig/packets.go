@@ -71,7 +71,9 @@ func (r *Rig) Crosses(links ...string) {
 	r.t.Helper()
 	before := r.Testbed.Counters().Links
 	for _, link := range links {
-		r.Await("frames cross "+link, func() bool { return r.Testbed.Counters().Links[link].Frames > before[link].Frames+20 })
+		r.Await("frames cross "+link, func() bool {
+			return r.Testbed.Counters().Links[link].Frames > before[link].Frames+20
+		})
 	}
 }
 

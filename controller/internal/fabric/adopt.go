@@ -32,7 +32,7 @@ func (s *Switch) Adopt(orphans []converge.Entry) {
 
 func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 	if flow.Priority >= packet.MinPriority {
-		if s.guests[flow.Place()] == vacant {
+		if s.tenancies[flow.Place()] == vacant {
 			s.lodge(flow.Place(), leftOver)
 			s.install(flow)
 		}
@@ -56,7 +56,7 @@ func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 // endTrust gives up on what has not been confirmed since the restart.
 func (s *Switch) endTrust() {
 	s.trusted = time.Time{}
-	for place, tenant := range s.guests {
+	for place, tenant := range s.tenancies {
 		if tenant == leftOver {
 			s.lodge(place, vacant)
 			s.remove(place)

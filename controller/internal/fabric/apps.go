@@ -20,11 +20,11 @@ const (
 )
 
 func (s *Switch) lodge(place packet.Place, tenant tenancy) {
-	if s.guests == nil {
-		s.guests = map[packet.Place]tenancy{}
+	if s.tenancies == nil {
+		s.tenancies = map[packet.Place]tenancy{}
 	}
-	if s.guests[place] = tenant; tenant == vacant {
-		delete(s.guests, place)
+	if s.tenancies[place] = tenant; tenant == vacant {
+		delete(s.tenancies, place)
 	}
 }
 
@@ -32,14 +32,18 @@ func (s *Switch) lodge(place packet.Place, tenant tenancy) {
 func (s *Switch) Installed(place packet.Place) bool {
 	s.f.mu.RLock()
 	defer s.f.mu.RUnlock()
-	return s.guests[place] == ofApp || s.guests[place] == leftOver
+	return s.installed(place)
+}
+
+func (s *Switch) installed(place packet.Place) bool {
+	return s.tenancies[place] == ofApp || s.tenancies[place] == leftOver
 }
 
 // Reserve keeps applications out of the place of a static flow, or lets them in again.
 func (s *Switch) Reserve(place packet.Place, reserved bool) {
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()
-	switch was := s.guests[place]; {
+	switch was := s.tenancies[place]; {
 	case reserved && was != ofService:
 		s.remove(place)
 		s.lodge(place, ofService)
@@ -81,7 +85,7 @@ func (f *Fabric) runApp(app packet.App, event packet.Event) (response packet.Res
 func (f *Fabric) obey(response packet.Response) error {
 	var errs []error
 	for _, entry := range response.Remove {
-		if s := f.byID[entry.Switch]; s != nil && s.guests[entry.Place()] != vacant && s.guests[entry.Place()] != ofService {
+		if s := f.byID[entry.Switch]; s != nil && s.installed(entry.Place()) {
 			s.lodge(entry.Place(), vacant)
 			s.remove(entry.Place())
 		}
@@ -108,7 +112,7 @@ func (f *Fabric) admit(entry packet.Entry) error {
 		return errors.New("there is no such switch")
 	case entry.Priority < packet.MinPriority || entry.Priority > packet.MaxPriority:
 		return fmt.Errorf("priorities are from %d to %d", packet.MinPriority, packet.MaxPriority)
-	case s.guests[entry.Place()] == ofService:
+	case s.tenancies[entry.Place()] == ofService:
 		return errors.New("a static flow has the same priority and match")
 	}
 	if err := entry.Match.Check(); err != nil {

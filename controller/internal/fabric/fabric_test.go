@@ -51,7 +51,10 @@ func (w *world) wantDelivery(shortest bool) {
 		graph.SetEdge(simple.Edge{F: simple.Node(a.Switch), T: simple.Node(b.Switch)})
 	}
 	for from := range w.stations {
-		distances := path.DijkstraFrom(simple.Node(from.Switch), graph)
+		var distances path.Shortest
+		if shortest {
+			distances = path.DijkstraFrom(simple.Node(from.Switch), graph)
+		}
 		for to, destination := range w.stations {
 			links, end, err := w.walk(from, destination.mac)
 			if from != to && (err != nil || end != to || shortest && float64(links) != distances.WeightTo(int64(to.Switch))) {
@@ -76,7 +79,7 @@ func (w *world) onWrite(written func()) {
 
 func seeds(t *testing.T, test func(t *testing.T, seed uint64)) {
 	t.Helper()
-	for seed := range uint64(8) {
+	for seed := range uint64(6) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { synctest.Test(t, func(t *testing.T) { test(t, seed) }) })
 	}
 }

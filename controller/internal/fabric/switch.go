@@ -85,8 +85,8 @@ type Switch struct {
 	// that were found then are taken to lead somewhere.
 	read    bool
 	trusted time.Time
-	// guests has the place of each entry that is no part of forwarding.
-	guests map[packet.Place]tenancy
+	// tenancies has the place of each entry that is no part of forwarding.
+	tenancies map[packet.Place]tenancy
 }
 
 // AddSwitch adds a switch, which is not connected yet.

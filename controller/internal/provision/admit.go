@@ -174,7 +174,7 @@ func (e *Engine) amend(s *Service, change Change) (<-chan error, error) {
 	for _, member := range change.Join {
 		member.Bundle = s
 	}
-	*terms.layout() = Layout{nameLegs(e.Network, legs), nameLegs(e.Network, former), s.Layout().PartOf}
+	*terms.Shared() = Layout{nameLegs(e.Network, legs), nameLegs(e.Network, former), s.Layout().PartOf}
 	text, err := json.Marshal(terms)
 	if err != nil {
 		return nil, err

@@ -16,7 +16,8 @@ type Layout struct {
 	PartOf string `json:"part_of,omitempty"`
 }
 
-func (l *Layout) layout() *Layout { return l }
+// Shared returns the layout of the terms that embed it.
+func (l *Layout) Shared() *Layout { return l }
 
 // NamedLeg is a leg on a node that is known by name.
 type NamedLeg struct {

@@ -131,15 +131,8 @@ func (e *Engine) report(s *Service) {
 	}
 }
 
-// Release ends a service, unless it is leaving already. The channel says when that is durable.
-func (e *Engine) Release(s *Service) <-chan error {
-	if s.Wanted() {
-		return e.withdraw(s, ledger.Releasing, "")
-	}
-	done := make(chan error)
-	close(done)
-	return done
-}
+// Release ends a live service. The channel says when that is durable.
+func (e *Engine) Release(s *Service) <-chan error { return e.withdraw(s, ledger.Releasing, "") }
 
 // withdraw takes the service off the devices, once the ledger has recorded that it is leaving.
 func (e *Engine) withdraw(s *Service, state ledger.State, reason string) <-chan error {

@@ -32,9 +32,7 @@ func (e *Engine) Load(ctx context.Context) (err error) {
 	if e.stored, err = e.readNetwork(ctx); err != nil {
 		return err
 	}
-	if e.Network = cmp.Or(e.config.Network, e.stored.network, e.config.DefaultNetwork); e.Network == nil {
-		return errors.New("the ledger is new, and no network was given")
-	}
+	e.Network = cmp.Or(e.config.Network, e.stored.network, e.config.DefaultNetwork, topology.Empty())
 	return e.resumeMark(ctx)
 }
 
@@ -70,6 +68,9 @@ func (e *Engine) readNetwork(ctx context.Context) (storedNetwork, error) {
 		return storedNetwork{}, nil
 	} else if err != nil {
 		return storedNetwork{}, err
+	}
+	if len(description) == 0 {
+		return storedNetwork{[]byte{}, topology.Empty()}, nil
 	}
 	file, err := topofile.Parse("the network in the ledger", description)
 	if err != nil {
@@ -165,9 +166,13 @@ func (e *Engine) place(s *Service, change edit) (err error) {
 	return nil
 }
 
-func (e *Engine) storeNetwork(stored []byte) error {
-	description, _, err := topofile.Encode(e.Network, "yaml")
-	if err != nil || bytes.Equal(description, stored) {
+// storeNetwork stores the empty network as the empty text.
+func (e *Engine) storeNetwork(stored []byte) (err error) {
+	description := []byte{}
+	if len(e.Network.Nodes) > 0 {
+		description, _, err = topofile.Encode(e.Network, "yaml")
+	}
+	if err != nil || (stored != nil && bytes.Equal(description, stored)) {
 		return err
 	}
 	return e.writeAndWait(ledger.Describe{Network: description})

@@ -30,7 +30,7 @@ type Kind struct {
 // Terms are what was asked for and granted. They are stored as JSON, and name things, so that they
 // outlast edits to the topology. A kind's terms embed [Layout].
 type Terms interface {
-	layout() *Layout
+	Shared() *Layout
 	// Place fills in the service's Extras and Holds, or says why the terms no longer fit the network.
 	Place(e *Engine, s *Service) error
 }
@@ -80,7 +80,7 @@ type Extra struct {
 // NewService returns a service that is planned, and no more.
 func (e *Engine) NewService(k *Kind, name string, terms Terms, legs []circuit.Leg) (*Service, error) {
 	s := &Service{Kind: k, Name: name, Terms: terms, Legs: legs}
-	terms.layout().Legs = nameLegs(e.Network, legs)
+	terms.Shared().Legs = nameLegs(e.Network, legs)
 	return s, terms.Place(e, s)
 }
 
@@ -121,7 +121,7 @@ func (s *Service) Wanted() bool { return s.status.State.Wanted() }
 func (s *Service) Leaving() bool { return s.doomed || !s.Wanted() }
 
 // Layout returns the stored form of the legs.
-func (s *Service) Layout() *Layout { return s.Terms.layout() }
+func (s *Service) Layout() *Layout { return s.Terms.Shared() }
 
 // nodesOf returns those on which the service has entries.
 func (e *Engine) nodesOf(s *Service) []*Node {
