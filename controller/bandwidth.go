@@ -81,6 +81,7 @@ func (b *Bandwidth) resolve(members int) (*Bandwidth, governor.Policy, error) {
 type bundleWatch struct {
 	governor governor.Governor
 	polling  bool
+	told     Event
 	// sent has the bytes that each port had sent at sampled.
 	sent    map[packet.Port]uint64
 	sampled time.Time

@@ -1,7 +1,9 @@
 package controller
 
 import (
+	"cmp"
 	"context"
+	"reflect"
 	"slices"
 	"time"
 
@@ -80,16 +82,25 @@ func (o observer) ServiceChanged(s *service) {
 	case flowKind:
 		o.publish(Event{Type: "flow", Flow: new(o.flow(s))})
 	}
-	if s.Bundle != nil {
-		s = s.Bundle // A bundle shows its members, so their news is its own.
+	if bundle := cmp.Or(s.Bundle, s); bundle.Kind.Bundle {
+		o.tellOfBundle(bundle)
 	}
+}
+
+// tellOfBundle is called for each of a bundle's members too, and so often has nothing new to say.
+func (c *Controller) tellOfBundle(s *service) {
+	var event Event
 	switch s.Kind {
 	case packetLinkKind:
-		o.publish(Event{Type: "packet_link", PacketLink: new(o.packetLink(s))})
+		event = Event{Type: "packet_link", PacketLink: new(c.packetLink(s))}
 	case vcgKind:
-		o.publish(Event{Type: "vcg", VCG: new(o.vcg(s))})
-	case tdmLinkKind:
-		o.publish(Event{Type: "tdm_link", TDMLink: new(o.tdmLink(s))})
+		event = Event{Type: "vcg", VCG: new(c.vcg(s))}
+	default:
+		event = Event{Type: "tdm_link", TDMLink: new(c.tdmLink(s))}
+	}
+	if watch := cmp.Or(c.bundles[s], &bundleWatch{}); !reflect.DeepEqual(event, watch.told) {
+		watch.told = event
+		c.publish(event)
 	}
 }
 

@@ -191,7 +191,7 @@ func (r *configReader) level(v *tree.Value) (level slog.Level) {
 
 func (c *config) anchor(folder string) {
 	paths := []*string{&c.Data}
-	if !isBuiltin(c.Topology) {
+	if !isBuiltin(c.Topology) && c.Topology != noNetwork {
 		paths = append(paths, &c.Topology)
 	}
 	if t := c.OpenFlowTLS; t != nil {

@@ -14,9 +14,14 @@ import (
 	"lightloom/controller"
 	"lightloom/openflow/ofconn"
 	"lightloom/testbeds"
+	"lightloom/topology"
 )
 
-const defaultNetwork = "backbone"
+const (
+	defaultNetwork = "backbone"
+	// noNetwork is for a controller that knows only the packet switches that connect to it.
+	noNetwork = "none"
+)
 
 func serveCommand() *cobra.Command {
 	command := &cobra.Command{
@@ -26,7 +31,7 @@ func serveCommand() *cobra.Command {
 	c := config{Listen: station.DefaultListen, OpenFlow: station.DefaultOpenFlow}
 	file := command.Flags().String("config", "", "read settings from this YAML `FILE`; flags win over it")
 	command.Flags().StringVar(&c.Topology, "topology", "",
-		"the `NETWORK`, a file or a built-in one (default: the last one used with this data, else backbone)")
+		"the `NETWORK`, a file, a built-in one, or none (default: the last one used with this data, else backbone)")
 	c.flags(command, "lightloom in your state folder")
 	must(command.RegisterFlagCompletionFunc("topology", completeNetwork))
 	command.RunE = work(func(command *cobra.Command, _ []string) (err error) {
@@ -74,7 +79,9 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 		},
 	}
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)
-	if c.Topology != "" {
+	if c.Topology == noNetwork {
+		plan.Controller.Network = topology.Empty()
+	} else if c.Topology != "" {
 		if plan.Controller.Network, err = networkToRun(command, c.Topology); err != nil {
 			return plan, err
 		}

@@ -38,7 +38,8 @@ func demonstrate(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 	defer listener.Close()
-	c, stop, err := start(ctx, newQuarantine(), dir, listener)
+	network, _ := testbeds.Builtin("i2cat")
+	c, stop, err := start(ctx, newQuarantine(), network, dir, listener)
 	if err != nil {
 		return err
 	}

@@ -30,7 +30,6 @@ import (
 
 	"lightloom/controller"
 	"lightloom/packet"
-	"lightloom/testbeds"
 	"lightloom/topology"
 )
 
@@ -52,10 +51,9 @@ func main() {
 
 // start runs a controller with an application until stop is called. Packet switches may connect
 // whether or not the network describes them.
-func start(ctx context.Context, app packet.App, dir string, listener net.Listener) (
+func start(ctx context.Context, app packet.App, network *topology.Network, dir string, listener net.Listener) (
 	c *controller.Controller, stop func() error, err error,
 ) {
-	network, _ := testbeds.Builtin("i2cat")
 	c, err = controller.Open(ctx, controller.Config{
 		DataDir: dir, Network: network, Apps: []packet.App{app},
 		// An entry that the controller cannot install, or a panic in Handle, is a warning in this log.
@@ -87,7 +85,7 @@ func serve(ctx context.Context, out io.Writer, address, dir string) (err error) 
 	}
 	defer listener.Close()
 	q := newQuarantine(inmates...)
-	_, stop, err := start(ctx, q, dir, listener)
+	_, stop, err := start(ctx, q, topology.Empty(), dir, listener)
 	if err != nil {
 		return err
 	}
