@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math/rand/v2"
 	"slices"
 	"time"
 )
@@ -74,7 +75,8 @@ func (r *run) await(ctx context.Context) (err error) {
 }
 
 func (r *run) read(ctx context.Context) (Inspection, error) {
-	r.reread.Reset(rereadInterval)
+	// Devices that connected together must not all be read together, ever after.
+	r.reread.Reset(rereadInterval - rand.N(rereadInterval/2))
 	entries, err := r.driver.Read(ctx, r.expected)
 	if err != nil {
 		return Inspection{}, fmt.Errorf("reading the table: %w", err)

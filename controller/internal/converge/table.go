@@ -198,7 +198,10 @@ func (t *table) observed(ours, foreign []Entry) (differences []Difference, touch
 		if s.unread || s.writing || !holdsAll(have, s.have) || !holdsAll(s.have, have) {
 			touched = append(touched, s.cookie)
 		}
-		s.have, s.unsure, s.unread, s.writing = have, nil, false, false
+		if !slices.Equal(have, s.have) { // Otherwise one copy of each rule goes on serving want and have.
+			s.have = have
+		}
+		s.unsure, s.unread, s.writing = nil, false, false
 		if !s.untried {
 			differences = appendFaults(differences, Missing, s.appendExcess(nil, s.want, s.have))
 			differences = appendFaults(differences, Stray, s.appendExcess(nil, s.have, s.want))
