@@ -52,6 +52,19 @@ func TestAnExtensionsRequestIsAnsweredByAnExtensionsMessage(t *testing.T) {
 	wantEqual[openflow.Message](t, must(reply()), m)
 }
 
+func TestALongReplyDoesNotKeepItsReadBuffer(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		conn, p := connect(t, Config{})
+		conn.Listen(1)
+		reply := request(t.Context(), conn, &openflow.FlowStatsRequest{})
+		header, _ := p.receive()
+		p.send(header.XID, flowStats(300))
+		must(reply())
+		synctest.Wait()
+		wantEqual(t, len(conn.in.buf), minReadBuffer)
+	})
+}
+
 func TestAskRefusesAReplyOfAnotherType(t *testing.T) {
 	conn, p := connect(t, Config{})
 	conn.Listen(1)

@@ -82,6 +82,9 @@ func (c *Conn) handleBurst(handle func(Incoming)) error {
 		}
 		if !c.forward(header, frame) {
 			c.dispatch(header, frame, handle)
+			if header.Length > minReadBuffer && header.Type.IsReply() {
+				c.in.shrink() // a table is read seldom, and a connection that carries probes is never quiet
+			}
 		}
 	}
 	return nil

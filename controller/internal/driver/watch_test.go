@@ -87,6 +87,7 @@ func TestTheAnswerToAFrameNamesItsBufferOrCarriesIt(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				p := &peer{version: openflow.Version10}
+				p.features.Capabilities = openflow.CapabilityFlowStats
 				watch(must(p.dial(t, nil)), c.answer)
 				p.send(c.in)
 				synctest.Wait()
@@ -99,6 +100,18 @@ func TestTheAnswerToAFrameNamesItsBufferOrCarriesIt(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestTheAnswerToCbenchHasTheEtherTypeThatItLooksFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p, in := &peer{version: openflow.Version10}, packetIn(1, 64)
+		watch(must(p.dial(t, nil)), 2)
+		in.Buffer = openflow.Some[openflow.BufferID](7)
+		p.send(in)
+		synctest.Wait()
+		out := p.heard()[0].(*openflow.PacketOut)
+		wantSame(t, fmt.Sprint(out.Buffer, out.Data), fmt.Sprint(in.Buffer, in.Data[:14]))
+	})
 }
 
 func TestFramesReachAVCGByTheCircuitAction(t *testing.T) {
