@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"lightloom/controller"
+	"lightloom/internal/testenv"
 	"lightloom/topology"
 )
 
@@ -75,8 +76,10 @@ func (r rig) circuitFrames() (inVCGs, inLight uint64) {
 }
 
 func TestAPingAcrossARestartLosesNothingAndNothingIsWritten(t *testing.T) {
+	testenv.Lab(t)
+	program := buildProgram(t)
 	inBothVersions(t, func(t *testing.T, version topology.OpenFlowVersion) {
-		s := newServer(t, "backbone")
+		s := newServer(t, program, "backbone")
 		tap := startWiretap(t, s.openFlow)
 		s.start()
 		r := startLab(t, builtin("backbone"), version, tap.Addr())

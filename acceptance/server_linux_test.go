@@ -29,17 +29,19 @@ type server struct {
 	command                *exec.Cmd
 }
 
-// newServer builds the program as this test was built, which finds its packages compiled already.
-func newServer(t *testing.T, network string) *server {
-	s := &server{
-		t: t, program: filepath.Join(t.TempDir(), "lightloom"), network: network, data: t.TempDir(),
-		api: freeAddress(), openFlow: freeAddress(),
-	}
+// buildProgram builds lightloom as this test was built, which finds its packages compiled already.
+func buildProgram(t *testing.T) string {
+	program := filepath.Join(t.TempDir(), "lightloom")
 	build, _ := debug.ReadBuildInfo()
 	race := fmt.Sprint("-race=", slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}))
-	if output, err := exec.Command("go", "build", race, "-o", s.program, "../cmd/lightloom").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", race, "-o", program, "../cmd/lightloom").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
+	return program
+}
+
+func newServer(t *testing.T, program, network string) *server {
+	s := &server{t: t, program: program, network: network, data: t.TempDir(), api: freeAddress(), openFlow: freeAddress()}
 	t.Cleanup(func() { s.stop(syscall.SIGKILL) })
 	return s
 }
@@ -78,7 +80,8 @@ func call[T any](s *server, method, path string, body []byte) (answer T, err err
 	if err != nil {
 		return answer, err
 	}
-	request := must(http.NewRequestWithContext(s.t.Context(), method, "http://"+s.api+"/api/v1"+path, bytes.NewReader(body)))
+	url := "http://" + s.api + "/api/v1" + path
+	request := must(http.NewRequestWithContext(s.t.Context(), method, url, bytes.NewReader(body)))
 	request.Header.Set("Authorization", "Bearer "+string(bytes.TrimSpace(token)))
 	request.Header.Set("Content-Type", "application/json")
 	response, err := (&http.Client{Timeout: patience}).Do(request)

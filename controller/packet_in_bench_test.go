@@ -6,6 +6,8 @@ import (
 	"context"
 	"net/netip"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"testing"
 
 	"lightloom/internal/loadgen"
@@ -40,9 +42,12 @@ func TestAPacketInBetweenKnownHostsAllocatesNothingFromSocketToSocket(t *testing
 	runtime.ReadMemStats(&before)
 	serve(count)
 	runtime.ReadMemStats(&after)
-	// The count is the whole process's, so it has the controller's timers too. And under the race detector,
-	// a pool forgets the buffer of one burst in four.
-	if allocations := after.Mallocs - before.Mallocs; allocations > count/4 {
+	// The count is the whole process's, so it has the controller's timers too.
+	limit := uint64(count / 50)
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		limit = count * 3 / 4 // The race detector makes pools forget one item in four.
+	}
+	if allocations := after.Mallocs - before.Mallocs; allocations > limit {
 		t.Errorf("%d allocations for %d packet-ins", allocations, count)
 	}
 }

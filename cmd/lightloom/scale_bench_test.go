@@ -91,7 +91,7 @@ func BenchmarkThousandSwitches(b *testing.B) {
 		b.ReportMetric(0, "ns/op")
 		audit, err := client.Call[controller.Audit](b.Context(), p.Client, client.Request{Path: web.Prefix + "/audit"})
 		if err != nil || len(audit.Differences) > 0 {
-			b.Errorf("the audit finds %d differences: %v", len(audit.Differences), err)
+			b.Errorf("the audit finds %d differences: %v %.500s", len(audit.Differences), err, fmt.Sprint(audit.Differences))
 		}
 		p.kill()
 	}
