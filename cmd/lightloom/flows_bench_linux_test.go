@@ -61,7 +61,10 @@ func (start contender) rate(b *testing.B, load loadgen.Load) float64 {
 	return rate
 }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
 
 // BenchmarkNewFlows gives serve and ovs-testcontroller the same load in turn. Above 1×, serve is faster.
 func BenchmarkNewFlows(b *testing.B) {

@@ -74,7 +74,8 @@ func dial(address netip.AddrPort) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	if err = unix.Connect(socket, &unix.SockaddrInet4{Addr: address.Addr().As4(), Port: int(address.Port())}); err != nil {
+	err = unix.Connect(socket, &unix.SockaddrInet4{Addr: address.Addr().As4(), Port: int(address.Port())})
+	if err != nil {
 		_ = unix.Close(socket)
 	}
 	return socket, err

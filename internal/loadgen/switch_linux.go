@@ -47,7 +47,8 @@ func newSwitch(load Load, socket int, datapath byte) (*fakeSwitch, error) {
 	}
 	frame, err := blankFrame()
 	if err == nil {
-		s.packetIn, err = openflow.Append(nil, openflow.Version10, 1, &openflow.PacketIn{TotalLength: frameLength, Data: frame})
+		blank := &openflow.PacketIn{TotalLength: frameLength, Data: frame}
+		s.packetIn, err = openflow.Append(nil, openflow.Version10, 1, blank)
 	}
 	return s, errors.Join(err, s.queue(1, &openflow.Hello{}))
 }

@@ -20,8 +20,6 @@ const (
 	itemSize      = 64 // what each item counts for, beside its frame
 )
 
-const ethernetHeader = 14
-
 // news passes on what a device says unasked.
 type news struct {
 	watcher atomic.Pointer[Watcher] // set once all that was early has been passed on
@@ -115,15 +113,16 @@ func (d *device) arrive(watcher Watcher, in *openflow.PacketIn) *openflow.Packet
 	n.answer = openflow.PacketOut{Buffer: in.Buffer, InPort: in.InPort, Actions: n.action[:]}
 	if !in.Buffer.Set {
 		n.answer.Data = in.Data
-	} else if d.capabilities == 0 {
-		// Beside a buffer id, data has no meaning. But cbench, which claims no capabilities, reads an
-		// EtherType there in any case, and finds that of the last LLDP probe for ever after.
-		n.answer.Data = in.Data[:min(len(in.Data), ethernetHeader)]
+	} else if d.mayBeCbench() {
+		n.answer.Data = in.Data[:min(len(in.Data), cbenchQuote)]
 	}
 	return &n.answer
 }
 
 func (d *device) Emit(frame []byte, ports ...topology.PortNumber) bool {
+	if d.mayBeCbench() {
+		frame = padForCbench(frame)
+	}
 	out := &openflow.PacketOut{InPort: openflow.PortController, Data: frame, Actions: make([]openflow.Action, len(ports))}
 	for i, port := range ports {
 		out.Actions[i] = d.packets.output(port)

@@ -102,15 +102,21 @@ func TestTheAnswerToAFrameNamesItsBufferOrCarriesIt(t *testing.T) {
 	}
 }
 
-func TestTheAnswerToCbenchHasTheEtherTypeThatItLooksFor(t *testing.T) {
+func TestPacketOutsToCbenchHaveAnEtherTypeAndEndOnEightBytes(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p, in := &peer{version: openflow.Version10}, packetIn(1, 64)
-		watch(must(p.dial(t, nil)), 2)
+		d := must(p.dial(t, nil))
+		watch(d, 2)
 		in.Buffer = openflow.Some[openflow.BufferID](7)
 		p.send(in)
 		synctest.Wait()
-		out := p.heard()[0].(*openflow.PacketOut)
-		wantSame(t, fmt.Sprint(out.Buffer, out.Data), fmt.Sprint(in.Buffer, in.Data[:14]))
+		d.Emit(make([]byte, 65), 1)
+		synctest.Wait()
+		heard := p.heard()
+		answer, emitted := heard[0].(*openflow.PacketOut), heard[1].(*openflow.PacketOut)
+		wantSame(t, answer.Buffer, in.Buffer)
+		wantSame(t, string(answer.Data), string(in.Data[:16]))
+		wantSame(t, len(emitted.Data), 72)
 	})
 }
 
