@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync"
 	"time"
 
@@ -81,7 +82,8 @@ func (b *Bandwidth) resolve(members int) (*Bandwidth, governor.Policy, error) {
 type bundleWatch struct {
 	governor governor.Governor
 	polling  bool
-	told     Event
+	// telling is set while there is news of the members that has not been told.
+	telling *time.Timer
 	// sent has the bytes that each port had sent at sampled.
 	sent    map[packet.Port]uint64
 	sampled time.Time
@@ -107,7 +109,7 @@ func (c *Controller) tendBundles(ctx context.Context) {
 		readings := map[topology.NodeIndex]func() portCounters{}
 		c.engine.Lock()
 		for s, watch := range c.bundles {
-			if watch.polling || !s.Wanted() || !s.Settled() || s.Kind == tdmLinkKind {
+			if watch.polling || s.Leaving() || s.Kind == tdmLinkKind {
 				continue
 			}
 			var ends [2]func() portCounters
@@ -127,7 +129,7 @@ func (c *Controller) tendBundles(ctx context.Context) {
 func (c *Controller) tend(s *service, watch *bundleWatch, counters [2]portCounters) {
 	c.engine.Lock()
 	defer c.engine.Unlock()
-	if watch.polling = false; !s.Wanted() || !s.Settled() {
+	if watch.polling = false; s.Leaving() || s.Unsettled() {
 		return
 	}
 	t, members := s.Terms.(*bundleTerms), wantedMembers(s)
@@ -150,7 +152,9 @@ func (c *Controller) tend(s *service, watch *bundleWatch, counters [2]portCounte
 	case measured:
 		decision, why = watch.governor.Decide(wish.policy, sample)
 	}
-	if decision != governor.Keep && (decision != governor.Grow || time.Now().After(watch.stalled)) {
+	switch joining := slices.ContainsFunc(members, (*service).Unsettled); {
+	case decision == governor.Keep || (joining && decision != governor.Release):
+	case decision != governor.Grow || time.Now().After(watch.stalled):
 		c.carryOut(s, wish, decision, why, sample)
 	}
 }
@@ -197,7 +201,7 @@ func (c *Controller) carryOut(s *service, wish bundleWish, decision governor.Dec
 	switch decision {
 	case governor.Grow:
 		report.Members = max(at.Members+1, wish.policy.Floor)
-		switch err := c.grow(s, wish, report.Members-at.Members); {
+		switch err := c.grow(s, wish, at.Members, report.Members); {
 		case errors.Is(err, provision.ErrBusy):
 			return
 		case err != nil:
@@ -215,9 +219,13 @@ func (c *Controller) carryOut(s *service, wish bundleWish, decision governor.Dec
 	c.publish(Event{Type: "bandwidth", Bandwidth: &report})
 }
 
-func (c *Controller) grow(s *service, wish bundleWish, count int) error {
+func (c *Controller) grow(s *service, wish bundleWish, from, to int) error {
 	terms := *s.Terms.(*bundleTerms)
-	members, err := c.planMembers(wish, terms.Ports, s.Members, count)
+	isOptional := wish.named.Circuit == OverLightpaths && from >= wish.policy.Floor
+	if isOptional && c.engine.Fabric.Streams(s.ID()) <= from {
+		return errors.New("another wavelength would carry nothing: what one class sends to one host cannot be split")
+	}
+	members, err := c.planMembers(wish, terms.Ports, s.Members, to-from)
 	if err == nil {
 		_, err = c.engine.Amend(s, provision.Change{Terms: &terms, Join: members})
 	}

@@ -74,6 +74,25 @@ links:
 hosts: [{name: a, node: A}, {name: c1, node: C}, {name: c2, node: C}]
 `
 
+func TestAMemberThatCannotLeaveStopsNeitherTheWatchNorGrowth(t *testing.T) {
+	t.Parallel()
+	r := start(t, strings.ReplaceAll(hybrids, "READ_BACK", "true"), pollQuickly)
+	id := addLink(t, r, linkRequest{From: "A", To: "C", Members: new(3)}).ID
+	r.Disconnect("B")
+	policy := touchy
+	policy.MinMembers = 2
+	change := controller.BundleChange{Members: new(2), Bandwidth: &policy}
+	if _, err := r.ChangePacketLink(t.Context(), id, change, 0); err != nil {
+		t.Fatal(err)
+	}
+	r.Await("the link says what it waits for", func() bool {
+		return strings.Contains(r.LiveLinks()[0].Reason, "B is not connected")
+	})
+	first := r.LastEvent()
+	r.Send(testbeds.Traffic{From: "c", To: "a", Mbps: 6, FrameBytes: 400})
+	r.Await("it decides to grow", func() bool { return len(decisionsAfter(t, r, first)) > 0 })
+}
+
 func TestALinkGainsAWavelengthSpreadsItsDestinationsAndGivesItBack(t *testing.T) {
 	t.Parallel()
 	r := start(t, twoWavelengths, pollQuickly)
@@ -84,9 +103,9 @@ func TestALinkGainsAWavelengthSpreadsItsDestinationsAndGivesItBack(t *testing.T)
 		streams = append(streams, r.Send(testbeds.Traffic{From: "a", To: to, Mbps: 4, FrameBytes: 400}))
 	}
 	r.Crosses("A-X", "A-X-2")
-	r.Await("it has run out of transceivers, and says so", func() bool {
+	r.Await("it wants no more wavelengths than it has destinations, and says so", func() bool {
 		decisions := decisionsAfter(t, r, first)
-		return strings.Contains(decisions[len(decisions)-1].Refusal, "is in use or down")
+		return strings.Contains(decisions[len(decisions)-1].Refusal, "would carry nothing")
 	})
 	for _, stream := range streams {
 		setLoad(t, r, stream, 0.3)

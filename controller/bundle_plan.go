@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
@@ -34,10 +35,10 @@ func (c *Controller) planBundle(wish bundleWish) (*service, error) {
 }
 
 func byLatency(a, b *service) int {
-	isLit := func(s *service) int {
+	rank := func(s *service) int {
 		return slices.Index([]*provision.Kind{memberKind, lightpathKind}, s.Members[0].Kind)
 	}
-	return cmp.Or(cmp.Compare(lengthOf(a), lengthOf(b)), cmp.Compare(isLit(a), isLit(b)))
+	return cmp.Or(cmp.Compare(lengthOf(a), lengthOf(b)), cmp.Compare(rank(a), rank(b)))
 }
 
 // lengthOf returns that of a bundle's longest member.
@@ -68,7 +69,7 @@ func (c *Controller) planBundleOver(wish bundleWish) (s *service, err error) {
 		return nil, err
 	}
 	for _, member := range members {
-		s.Adopt(member)
+		s.Include(member)
 	}
 	return s, nil
 }
@@ -98,7 +99,9 @@ func (c *Controller) planMembers(
 	}
 	for range count {
 		member, err := c.planWavelength(wish)
-		if err != nil {
+		if refusal, refused := errors.AsType[*Refusal](err); refused && len(members) > 0 {
+			return nil, refuse(refusal.Code, "there is room for %d of %d wavelengths; then %v", len(members), count, err)
+		} else if err != nil {
 			return nil, err
 		}
 		members = append(members, member)
@@ -191,25 +194,30 @@ func checkClients(network *topology.Network, s *service) error {
 
 // freeClients returns the working patches of a node that carry what a bundle needs, and are not in use.
 func (c *Controller) freeClients(k *provision.Kind, index topology.NodeIndex) (free []client, err error) {
-	node, fitting := &c.network.Nodes[index], 0
+	node := &c.network.Nodes[index]
+	var taken []string
 	for _, cable := range node.Cables {
 		patch := &c.network.Links[cable.Link]
 		if patch.Kind != topology.Patch || (patch.Timeslots > 0) != (k == tdmLinkKind) {
 			continue
 		}
-		fitting++
 		near, far := patch.From(index)
-		if !c.engine.Occupancy.LinkDown(cable.Link) &&
-			c.engine.Occupancy.Free(circuit.Claim{Port: far, Slot: circuit.WholePort()}) {
+		switch whole := (circuit.Claim{Port: far, Slot: circuit.WholePort()}); {
+		case c.engine.Occupancy.LinkDown(cable.Link):
+			taken = append(taken, fmt.Sprintf("port %d is down", near.Port))
+		case c.engine.Occupancy.Free(whole):
 			free = append(free, client{End: near, transceiver: far, patch: patch})
+		default:
+			holder := append(c.holdersOf(whole), "another wavelength")[0]
+			taken = append(taken, fmt.Sprintf("%s has port %d", holder, near.Port))
 		}
 	}
 	switch what := map[bool]string{true: "SONET/SDH", false: "Ethernet"}[k == tdmLinkKind]; {
-	case fitting == 0:
+	case len(free)+len(taken) == 0:
 		return nil, refuse(problem.NoPort, "%s has no %s port that is patched to a ROADM", node.Name, what)
 	case len(free) == 0:
-		return nil, refuse(problem.NoPort, "each of the %d %s ports by which %s is patched to a ROADM is in use or down",
-			fitting, what, node.Name)
+		return nil, refuse(problem.NoPort, "%s has no free %s port that is patched to a ROADM: %s",
+			node.Name, what, strings.Join(taken[:min(len(taken), 8)], ", "))
 	}
 	return free, nil
 }

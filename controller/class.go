@@ -114,7 +114,7 @@ func resolveClasses(classes []TrafficClass) (resolved []packet.Class, err error)
 		for _, other := range resolved {
 			if other.Rank == class.Rank && other.Overlaps(&class) {
 				return nil, refuse(problem.Conflict, "rank: some frames match both %s and %s, which have the rank %d; "+
-					"give one another", other.Name, class.Name, class.Rank)
+					"give one of them a higher rank", other.Name, class.Name, class.Rank)
 			}
 		}
 		resolved = append(resolved, class)

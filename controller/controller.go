@@ -37,6 +37,8 @@ type Config struct {
 	PollInterval time.Duration
 	// KnownSwitchesOnly turns away the packet switches that the network lacks.
 	KnownSwitchesOnly bool
+	// KnownLinksOnly believes only the Ethernet links that the network describes.
+	KnownLinksOnly bool
 	// TrafficClasses are added to those in the ledger, and replace those with the same names.
 	TrafficClasses []TrafficClass
 	// Apps hear of the packet layer's events in this order, and see frames before forwarding does.
@@ -49,7 +51,9 @@ type Config struct {
 type Controller struct {
 	engine       *provision.Engine
 	network      *topology.Network
+	manners      map[*provision.Kind]manner
 	roll         roll
+	addresses    addressBook
 	events       *feed.Feed[Event]
 	pollInterval time.Duration
 	// pondering has an element for each search through waypoints that is under way.
@@ -69,12 +73,16 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 		events: newEventFeed(), pollInterval: cmp.Or(config.PollInterval, time.Second),
 		pondering: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)), bundles: map[*service]*bundleWatch{},
 	}
+	c.manners = c.newManners()
 	var err error
 	c.engine, err = provision.Open(provision.Config{
 		DataDir: config.DataDir, Network: config.Network, DefaultNetwork: config.DefaultNetwork,
 		SetupTimeout: config.SetupTimeout, KnownSwitchesOnly: config.KnownSwitchesOnly, Log: config.Log,
 		Kinds: kinds, Observer: observer{c},
-		Fabric: fabric.Config{Apps: config.Apps, Observe: c.observePackets, Build: c.buildOnDemand},
+		Fabric: fabric.Config{
+			Apps: config.Apps, KnownLinksOnly: config.KnownLinksOnly,
+			Observe: c.observePackets, Build: c.buildOnDemand, Recall: c.addresses.recall,
+		},
 	})
 	if err != nil {
 		return nil, err
@@ -91,7 +99,7 @@ func (c *Controller) resume(ctx context.Context, classes []TrafficClass) error {
 	}
 	c.network = c.engine.Network
 	c.roll, c.planner = newRoll(c.network), circuit.NewPlanner(c.network, circuit.DefaultK)
-	if err := c.engine.Resume(ctx); err != nil {
+	if err := cmp.Or(c.engine.Resume(ctx), c.resumeAddresses(ctx)); err != nil {
 		return err
 	}
 	return c.resumeClasses(ctx, classes)
@@ -106,6 +114,7 @@ func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) e
 	defer cancel()
 	chores.Go(func() { c.engine.Fabric.Run(ctx) })
 	chores.Go(func() { c.tendBundles(ctx) })
+	chores.Go(func() { c.keepAddresses(ctx) })
 	return c.engine.Serve(ctx, listener)
 }
 

@@ -13,6 +13,7 @@ import (
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -66,7 +67,25 @@ func (c *Controller) checkFree(leg circuit.Leg, own []circuit.Claim) error {
 		return refuse(problem.NoSpectrum, "%s is not free on port %d of %s%s",
 			side.Part(), claim.Port.Port, c.network.Nodes[leg.Node].Name, holder)
 	}
-	return nil
+	return c.checkNoLinkAt(leg)
+}
+
+// checkNoLinkAt keeps a dropped circuit from taking a port that routes depend on.
+func (c *Controller) checkNoLinkAt(leg circuit.Leg) (err error) {
+	if leg.In.Signal == leg.Out.Signal {
+		return nil
+	}
+	node := &c.network.Nodes[leg.Node]
+	port := packet.Port{Switch: node.Datapath, Number: leg.Out.Port}
+	c.engine.Fabric.Look(func(view packet.View) {
+		for _, link := range view.Links() {
+			if link.A == port || link.B == port {
+				err = refuse(problem.Conflict, "out_port: port %d of %s is the packet link between %s and %s, whose frames "+
+					"would be lost", port.Number, node.Name, c.roll.node(link.A.Switch), c.roll.node(link.B.Switch))
+			}
+		}
+	})
+	return err
 }
 
 // holdersOf returns the ids of the services that have a part of the claim, or of their bundles.

@@ -3,7 +3,6 @@ package controller
 import (
 	"cmp"
 	"context"
-	"reflect"
 	"slices"
 	"time"
 
@@ -17,6 +16,8 @@ const (
 	keptEvents = 16_384
 	// eventsAtOnce bounds how long a reader that catches up holds the feed.
 	eventsAtOnce = 256
+	// memberNewsDelay gathers the changes of a bundle's members into one event of the bundle.
+	memberNewsDelay = 20 * time.Millisecond
 )
 
 // EventID numbers events. Those of a later process are higher.
@@ -74,47 +75,43 @@ func (o observer) ServiceResumed(s *service) { o.follow(s) }
 
 func (o observer) ServiceChanged(s *service) {
 	o.follow(s)
-	switch s.Kind {
-	case lightpathKind:
-		o.publish(Event{Type: "lightpath", Lightpath: new(o.lightpath(s))})
-	case crossConnectKind:
-		o.publish(Event{Type: "cross_connect", CrossConnect: new(o.crossConnect(s, 0))})
-	case flowKind:
-		o.publish(Event{Type: "flow", Flow: new(o.flow(s))})
+	o.tell(s)
+	watch := o.bundles[s.Bundle]
+	if watch != nil && State(s.State()) == Failed {
+		watch.stall(o.engine.Reason(s))
 	}
-	if bundle := cmp.Or(s.Bundle, s); bundle.Kind.Bundle {
-		o.tellOfBundle(bundle)
-	}
-}
-
-// tellOfBundle is called for each of a bundle's members too, and so often has nothing new to say.
-func (c *Controller) tellOfBundle(s *service) {
-	var event Event
-	switch s.Kind {
-	case packetLinkKind:
-		event = Event{Type: "packet_link", PacketLink: new(c.packetLink(s))}
-	case vcgKind:
-		event = Event{Type: "vcg", VCG: new(c.vcg(s))}
-	default:
-		event = Event{Type: "tdm_link", TDMLink: new(c.tdmLink(s))}
-	}
-	if watch := cmp.Or(c.bundles[s], &bundleWatch{}); !reflect.DeepEqual(event, watch.told) {
-		watch.told = event
-		c.publish(event)
+	if watch != nil && watch.telling == nil {
+		watch.telling = time.AfterFunc(memberNewsDelay, func() {
+			o.engine.Lock()
+			defer o.engine.Unlock()
+			if watch.telling != nil && o.bundles[s.Bundle] != nil {
+				o.tell(s.Bundle)
+			}
+		})
 	}
 }
 
-// follow passes on what a service means for the layer above it.
+func (c *Controller) tell(s *service) {
+	if watch := c.bundles[s]; watch != nil && watch.telling != nil {
+		watch.telling.Stop()
+		watch.telling = nil
+	}
+	if event := c.manners[s.Kind].event; event != nil {
+		c.publish(event(s))
+	}
+}
+
+// follow passes on what a service, or its bundle, means for the layer above.
 func (c *Controller) follow(s *service) {
-	switch {
-	case s.Kind == flowKind:
-		c.followFlow(s)
-	case s.Bundle != nil:
-		if c.followBundle(s.Bundle); State(s.State()) == Failed {
-			c.bundles[s.Bundle].stall(c.engine.Reason(s))
-		}
-	case s.Kind.Bundle:
-		c.followBundle(s)
+	switch s = cmp.Or(s.Bundle, s); {
+	case !s.Kind.Bundle:
+	case s.State().Finished():
+		delete(c.bundles, s)
+	case c.bundles[s] == nil:
+		c.bundles[s] = &bundleWatch{}
+	}
+	if follow := c.manners[s.Kind].follow; follow != nil {
+		follow(s)
 	}
 }
 
@@ -130,8 +127,10 @@ func (o observer) LinkChanged(link topology.LinkIndex) {
 func (c *Controller) observePackets(event packet.Event) {
 	switch event := event.(type) {
 	case packet.HostSeen:
+		c.addresses.changed.Store(true)
 		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "located"))})
 	case packet.HostLost:
+		c.addresses.changed.Store(true)
 		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "lost"))})
 	case packet.LinkUp:
 		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "up"))})

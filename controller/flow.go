@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"time"
 
@@ -59,7 +58,7 @@ func (t *flowTerms) Place(e *provision.Engine, s *service) error {
 }
 
 func placeResource(node string, flow packet.Flow) string {
-	return fmt.Sprintf("%s/flows/%d/%v", node, flow.Priority, flow.Match)
+	return fmt.Sprintf("%s/flows/%x", node, flow.Place().Key())
 }
 
 func (r *FlowRequest) flow() (flow packet.Flow, err error) {
@@ -129,28 +128,35 @@ func (c *Controller) checkFlow(n *provision.Node, flow packet.Flow) error {
 
 // checkPort goes by what the switch last said or, if it never has, by the topology.
 func (c *Controller) checkPort(n *provision.Node, port topology.PortNumber) error {
-	ports := slices.Collect(maps.Keys(n.Ports))
-	if n.Ports == nil {
-		for _, described := range c.node(n).Ports {
-			ports = append(ports, described.Port)
+	switch vcg := c.engine.Holder(provision.PortResource(n.Name, port)); {
+	case vcg == nil:
+	case vcg.Leaving() || vcg.Terms.(*bundleTerms).OnDemand:
+		return fmt.Errorf("port %d of %s is that of %s, which is leaving or was built on demand", port, n.Name, vcg.ID())
+	default:
+		return nil
+	}
+	var ports []topology.PortNumber
+	for _, p := range c.ports(n) {
+		_, has := n.Ports[p.Port]
+		switch {
+		case p.Kind == "tdm" && p.Port == port:
+			return fmt.Errorf("port %d of %s carries timeslots; packets reach it through a VCG", port, n.Name)
+		case p.Kind != "tdm" && (has || n.Ports == nil):
+			ports = append(ports, p.Port)
 		}
 	}
-	cable, isCable := n.Cable(port)
-	switch {
-	case isCable && c.network.Links[cable.Link].Timeslots > 0:
-		return fmt.Errorf("port %d of %s carries timeslots; packets reach it through a VCG", port, n.Name)
-	case slices.Contains(ports, port) && port != topology.MapperPort:
-		return nil
-	case c.engine.Holder(provision.PortResource(n.Name, port)) != nil:
+	if slices.Contains(ports, port) {
 		return nil
 	}
-	const most = 24
-	slices.Sort(ports)
-	return fmt.Errorf("%s has no port %d; its first are %v", n.Name, port, ports[:min(most, len(ports))])
+	const most = 48
+	if slices.Sort(ports); len(ports) > most {
+		return fmt.Errorf("%s has no port %d; its first are %v", n.Name, port, ports[:most])
+	}
+	return fmt.Errorf("%s has no port %d; its Ethernet ports are %v", n.Name, port, ports)
 }
 
 // followFlow keeps applications out of a static flow's place for as long as it is claimed.
-func (c *Controller) followFlow(s *service) {
+func followFlow(s *service) {
 	for _, extra := range s.Extras {
 		extra.Node.Switch.Reserve(extra.Rule.(packet.Flow).Place(), !s.State().Finished())
 	}

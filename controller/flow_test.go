@@ -3,8 +3,11 @@ package controller_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
+	"lightloom/circuit"
 	"lightloom/controller"
 	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
@@ -20,6 +23,8 @@ func addFlow(t *testing.T, r *testrig.Rig, wish controller.FlowRequest) controll
 	}
 	return flow
 }
+
+var drop = packet.ActionsSpec{Drop: true}
 
 // dnsTheLongWay sends DNS from A towards D, which is port 2.
 var dnsTheLongWay = controller.FlowRequest{
@@ -66,6 +71,51 @@ func TestAStaticFlowOnASwitchThatTheTopologyLacksOutlastsARestart(t *testing.T) 
 	r.Crosses("D-A")
 }
 
+func TestAFlowOnASwitchThatHasLeftCanBeDeletedAndGoesWhenItIsBack(t *testing.T) {
+	r := start(t, fmt.Sprintf(square, "1.3"))
+	asGuests(t, r)
+	id := addFlow(t, r, controller.FlowRequest{Node: "0x1", Actions: drop}).ID
+	r.Stop()
+	r.Testbed.Disconnect(0)
+	r.Config.SetupTimeout = 100 * time.Millisecond
+	r.Start()
+	if flow, err := r.DeleteFlow(t.Context(), id, testrig.Patience); err != nil || flow.State != controller.Ended {
+		t.Fatalf("%+v, %v", flow, err)
+	}
+	r.Testbed.Reconnect(0)
+	r.AwaitAdjacencies(4)
+	r.AwaitQuiet()
+	r.Ping("a", "c")
+}
+
+func TestAnEditThatTurnsAFlowsPortElsewhereIsRefused(t *testing.T) {
+	text := fmt.Sprintf(square, "1.3")
+	r := start(t, text)
+	addFlow(t, r, dnsTheLongWay)
+	r.Stop()
+	r.Config.Network = testrig.Network(t, strings.Replace(text, "links: [", "links: [{a: A, b: C, km: 1}, ", 1))
+	const want = "fl-1: port 2 of A led to D, and now leads to B"
+	if _, err := controller.Open(t.Context(), r.Config); err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestNeitherAFlowNorADropCanTakeAPortThatOthersDisposeOf(t *testing.T) {
+	t.Parallel()
+	r := backbone(t)
+	r.Send(voice)
+	r.Crosses("zrh_tdm-mil_edge")
+	link := r.LiveLinks()[0]
+	_, err := r.CreateFlow(t.Context(), controller.FlowRequest{
+		Node: link.From, Actions: packet.ActionsSpec{Output: []int64{int64(link.FromPort)}},
+	}, waiting)
+	wantRefusal(t, err, problem.Invalid, "built on demand")
+	_, err = r.CreateCrossConnect(t.Context(), controller.CrossConnectRequest{
+		Node: "ams-edge", InPort: 2, OutPort: 1, Signal: "STS-1", InTimeslot: new(circuit.Timeslot(40)),
+	}, waiting)
+	wantRefusal(t, err, problem.Conflict, "between ams-sw and ams-edge")
+}
+
 func TestABadFlowIsRefusedWithTheFieldsName(t *testing.T) {
 	r := start(t, fmt.Sprintf(square, "1.0"))
 	addFlow(t, r, dnsTheLongWay)
@@ -82,10 +132,12 @@ func TestABadFlowIsRefusedWithTheFieldsName(t *testing.T) {
 		"priority: 5 is not from 100":       {Priority: new(int64(5))},
 		"A cannot hold this flow: ip_dst":   {Match: match{IPDst: "2001:db8::/32"}},
 	} {
-		wish.Node = "A"
+		wish.Node, wish.Actions.Drop = "A", wish.Actions.Output == nil
 		_, err := r.CreateFlow(t.Context(), wish, waiting)
 		wantRefusal(t, err, problem.Invalid, detail)
 	}
-	_, err := r.CreateFlow(t.Context(), dnsTheLongWay, waiting)
+	_, err := r.CreateFlow(t.Context(), controller.FlowRequest{Node: "A"}, waiting)
+	wantRefusal(t, err, problem.Invalid, `actions.output: a list of ports is needed, or else "drop"`)
+	_, err = r.CreateFlow(t.Context(), dnsTheLongWay, waiting)
 	wantRefusal(t, err, problem.Conflict, "fl-1 has the same priority and match")
 }

@@ -2,9 +2,11 @@ package controller
 
 import (
 	"context"
+	"encoding/json"
 	"net"
 	"net/netip"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"lightloom/internal/problem"
@@ -81,7 +83,7 @@ func (c *Controller) Hosts(paging Paging) Page[Host] {
 func (c *Controller) Host(_ context.Context, name string) (Host, error) {
 	h, found := c.findHost(name)
 	if !found {
-		return Host{}, refuse(problem.NotFound, "no host %s has been heard; a host is located by its first frame",
+		return Host{}, refuse(problem.NotFound, "no host is known as %s; one is located by its first frame",
 			suggest.Quote(name))
 	}
 	return c.host(h, "located"), nil
@@ -101,4 +103,50 @@ func (c *Controller) findHost(name string) (packet.Host, bool) {
 		return packet.Host{}, false
 	}
 	return hosts[i], true
+}
+
+const (
+	addressesSetting  = "host_addresses"
+	addressesInterval = 2 * time.Second
+)
+
+// addressBook keeps an IP address of each host across a restart. The switches' tables tell where hosts are,
+// and with this each can be asked whether it still has its address.
+type addressBook struct {
+	// stored is as the ledger had it at start-up.
+	stored  map[string]netip.Addr
+	changed atomic.Bool
+}
+
+func (b *addressBook) recall(mac topology.MAC) netip.Addr { return b.stored[mac.String()] }
+
+func (c *Controller) resumeAddresses(ctx context.Context) error {
+	text, err := c.engine.Setting(ctx, addressesSetting)
+	if err != nil || text == "" {
+		return err
+	}
+	return json.Unmarshal([]byte(text), &c.addresses.stored)
+}
+
+// keepAddresses stores the book now and then, and once more when ctx ends. Nobody waits for the disk.
+func (c *Controller) keepAddresses(ctx context.Context) {
+	for ticks := time.Tick(addressesInterval); ctx.Err() == nil; {
+		select {
+		case <-ctx.Done():
+		case <-ticks:
+		}
+		if !c.addresses.changed.Swap(false) {
+			continue
+		}
+		book := map[string]netip.Addr{}
+		for _, h := range c.locatedHosts() {
+			if len(h.IPs) > 0 {
+				book[h.MAC.String()] = h.IPs[0]
+			}
+		}
+		text, _ := json.Marshal(book) // Neither a string nor an address fails.
+		c.engine.Lock()
+		c.engine.Set(addressesSetting, string(text), func() {})
+		c.engine.Unlock()
+	}
 }

@@ -246,7 +246,7 @@ func TestARestartLosesNoFrameAndWritesNothing(t *testing.T) {
 		r.AwaitAdjacencies(4)
 		r.AwaitQuiet()
 		stream.WantWhole()
-		if host, err := r.Host(t.Context(), "c"); err != nil || host.Node != "C" {
+		if host, err := r.Host(t.Context(), "10.0.0.3"); err != nil || host.Node != "C" {
 			t.Errorf("the tables say where c is, and the controller says %+v, %v", host, err)
 		}
 		if writes := r.Testbed.Stats().Writes - before; writes != 0 {
@@ -299,7 +299,7 @@ func TestAFullTableIsReportedAndFramesStillArrive(t *testing.T) {
 		return r.Faults("table_full") > 0 && log.has("node=B kind=table_full")
 	})
 	r.Send(testbeds.Traffic{From: "a", To: "c"}).WantWhole()
-	flow, err := r.CreateFlow(t.Context(), controller.FlowRequest{Node: "B"}, waiting)
+	flow, err := r.CreateFlow(t.Context(), controller.FlowRequest{Node: "B", Actions: drop}, waiting)
 	if err != nil || flow.State != controller.Failed || !strings.Contains(flow.Reason, "table full") {
 		t.Errorf("a static flow is %+v, %v", flow, err)
 	}
@@ -316,4 +316,19 @@ func TestABroadcastStormIsCutShortOnItsOwnSwitch(t *testing.T) {
 		return r.Faults("broadcast_storm") > 0
 	})
 	r.Ping("b", "d")
+}
+
+func TestLinksThatTheTopologyLacksCanBeDisbelieved(t *testing.T) {
+	text := fmt.Sprintf(square, "1.3")
+	r := start(t, text)
+	r.Stop()
+	r.Config.Network = testrig.Network(t, strings.Replace(text, ", {a: D, b: A, km: 2}", "", 1))
+	r.Config.KnownLinksOnly = true
+	r.Start()
+	r.AwaitAdjacencies(3)
+	r.Send(testbeds.Traffic{From: "a", To: "d"})
+	r.Crosses("A-B", "B-C", "C-D")
+	if links := r.Topology().Adjacencies; len(links) != 3 {
+		t.Errorf("the links are %+v", links)
+	}
 }

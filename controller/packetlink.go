@@ -105,8 +105,8 @@ func (c *Controller) packetLink(s *service) PacketLink {
 	return link
 }
 
-// circuitOf tells the fabric which ports a packet link joins.
-func (c *Controller) circuitOf(s *service) fabric.Circuit {
+// followPacketLink tells the fabric which ports the link joins.
+func (c *Controller) followPacketLink(s *service) {
 	t := s.Terms.(*bundleTerms)
 	state := fabric.Circuit{Class: t.Request.Class, Length: lengthOf(s)}
 	for _, member := range s.Members {
@@ -118,7 +118,7 @@ func (c *Controller) circuitOf(s *service) fabric.Circuit {
 			state.Wires = append(state.Wires, wire)
 		}
 	}
-	return state
+	c.engine.Fabric.SetCircuit(s.ID(), state)
 }
 
 // wireOf returns the wire that a member of a packet link is, or is a part of.

@@ -36,6 +36,39 @@ func newKind[T any, P interface {
 	}
 }
 
+// manner is what is particular to a kind of service once it has been granted.
+// A kind that is only ever a member has none. In the others, all but event may be nil.
+type manner struct {
+	event func(*service) Event
+	// follow passes on to the layer above how the service now stands.
+	follow func(*service)
+	// checkUnneeded refuses to pull the service from under another.
+	checkUnneeded func(*service) error
+}
+
+func (c *Controller) newManners() map[*provision.Kind]manner {
+	return map[*provision.Kind]manner{
+		lightpathKind: {event: func(s *service) Event {
+			return Event{Type: "lightpath", Lightpath: new(c.lightpath(s))}
+		}},
+		crossConnectKind: {event: func(s *service) Event {
+			return Event{Type: "cross_connect", CrossConnect: new(c.firstCrossConnect(s))}
+		}},
+		flowKind: {follow: followFlow, event: func(s *service) Event {
+			return Event{Type: "flow", Flow: new(c.flow(s))}
+		}},
+		packetLinkKind: {follow: c.followPacketLink, checkUnneeded: c.checkNoFlowNames, event: func(s *service) Event {
+			return Event{Type: "packet_link", PacketLink: new(c.packetLink(s))}
+		}},
+		vcgKind: {checkUnneeded: c.checkNoFlowNames, event: func(s *service) Event {
+			return Event{Type: "vcg", VCG: new(c.vcg(s))}
+		}},
+		tdmLinkKind: {follow: c.followTDMLink, checkUnneeded: c.checkLineEmpty, event: func(s *service) Event {
+			return Event{Type: "tdm_link", TDMLink: new(c.tdmLink(s))}
+		}},
+	}
+}
+
 // State is a service's place in its life, as users see it.
 type State string
 
@@ -184,16 +217,13 @@ func (c *Controller) release(ctx context.Context, k *provision.Kind, id string, 
 	return s, err
 }
 
-// checkUnneeded refuses to pull a service from under another.
 func (c *Controller) checkUnneeded(s *service) error {
-	switch {
+	switch check := c.manners[s.Kind].checkUnneeded; {
 	case s.Bundle != nil:
 		return refuse(problem.Conflict, "%s is part of %s; change or delete that %s",
 			s.ID(), s.Bundle.ID(), s.Bundle.Kind.Name)
-	case s.Kind == tdmLinkKind:
-		return c.checkLineEmpty(s)
-	case s.Kind.Bundle:
-		return c.checkNoFlowNames(s)
+	case check != nil:
+		return check(s)
 	default:
 		return nil
 	}

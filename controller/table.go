@@ -6,8 +6,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
@@ -18,8 +19,12 @@ import (
 	"lightloom/topology"
 )
 
-// countingTimeout is how long a device has to give its counters.
-const countingTimeout = 5 * time.Second
+const (
+	// countingTimeout is how long a device has to give its counters.
+	countingTimeout = 5 * time.Second
+	// tablesAtOnce keeps an audit from making its own readings late.
+	tablesAtOnce = 32
+)
 
 // Table is what a device holds, as it was just read.
 type Table struct {
@@ -157,11 +162,15 @@ func (c *Controller) Audit(ctx context.Context) Audit {
 	c.engine.Unlock()
 	audit := Audit{Differences: []Difference{}}
 	inspections, errs := make([]converge.Inspection, len(nodes)), make([]error, len(nodes))
-	var readers sync.WaitGroup
+	var readers errgroup.Group
+	readers.SetLimit(tablesAtOnce)
 	for i, n := range nodes {
-		readers.Go(func() { inspections[i], errs[i] = n.Inspect(ctx) })
+		readers.Go(func() error {
+			inspections[i], errs[i] = n.Inspect(ctx)
+			return nil
+		})
 	}
-	readers.Wait()
+	_ = readers.Wait()
 	for i, n := range nodes {
 		if errs[i] != nil {
 			unread := Difference{Kind: "unreachable", Node: n.Name, Detail: errs[i].Error()}

@@ -210,7 +210,8 @@ func TestATraceTellsWhatStaticFlowsDo(t *testing.T) {
 		r.Ping("a", "b")
 		flow := func(node string, port int64, outputs ...int64) probe {
 			addFlow(t, r, controller.FlowRequest{
-				Node: node, Match: packet.MatchSpec{UDPDst: &port}, Actions: packet.ActionsSpec{Output: outputs},
+				Node: node, Match: packet.MatchSpec{UDPDst: &port},
+				Actions: packet.ActionsSpec{Output: outputs, Drop: len(outputs) == 0},
 			})
 			return probe{From: "a", To: "b", UDP: &port}
 		}

@@ -14,8 +14,8 @@ import (
 // until the application removes them. After a restart of the controller, those that it finds stay for
 // 15 s, in which the application should install again the ones that it still wants.
 type App interface {
-	// Handle is called for one event at a time, while the packet layer waits, so it must not block.
-	// Neither view nor a frame may be kept.
+	// Handle is called for one event at a time, while the packet layer waits, so it must neither block
+	// nor call the controller. Neither view nor a frame may be kept.
 	Handle(view View, event Event) Response
 }
 

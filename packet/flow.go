@@ -7,6 +7,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"iter"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -34,6 +35,24 @@ const (
 type Place struct {
 	Priority Priority
 	Match    Match
+}
+
+// Key is the same for equal places, and differs for others. It ends up in cookies and in the ledger, so it
+// must never change.
+func (p Place) Key() []byte {
+	m := &p.Match
+	key := binary.BigEndian.AppendUint32(make([]byte, 0, 64), uint32(m.InPort))
+	for _, field := range [...]uint16{
+		uint16(p.Priority), uint16(m.EtherType), uint16(m.VLAN), m.SourcePort, m.DestinationPort,
+		uint16(m.Protocol)<<8 | uint16(m.DSCP),
+	} {
+		key = binary.BigEndian.AppendUint16(key, field)
+	}
+	for _, prefix := range [...]netip.Prefix{m.SourceIP, m.DestinationIP} {
+		address := prefix.Addr().AsSlice()
+		key = append(append(key, byte(len(address)), byte(prefix.Bits())), address...)
+	}
+	return append(append(key, m.Source[:]...), m.Destination[:]...)
 }
 
 // Place returns the flow's place.

@@ -26,14 +26,14 @@ var ErrTruncated = errors.New("the frame ends within a header")
 // Parse reads a frame as a switch does, and returns what follows its Ethernet header. It is written
 // by hand because it runs for every packet-in: it allocates nothing, and checks no more than a switch.
 func (h *Headers) Parse(inPort topology.PortNumber, frame []byte) (payload []byte, err error) {
-	const ethernetLength, tagged = 14, 0x8100
+	const ethernetLength = 14
 	*h = Headers{InPort: inPort, VLAN: Untagged}
 	if len(frame) < ethernetLength {
 		return nil, ErrTruncated
 	}
 	h.Destination, h.Source = topology.MAC(frame), topology.MAC(frame[6:])
 	h.EtherType, payload = EtherType(binary.BigEndian.Uint16(frame[12:])), frame[ethernetLength:]
-	if h.EtherType == tagged {
+	if h.EtherType.isTag() {
 		if len(payload) < 4 {
 			return nil, ErrTruncated
 		}
@@ -68,7 +68,21 @@ func (h *Headers) parseIPv6(ip []byte) error {
 	}
 	h.DSCP, h.Protocol = CodePoint(uint8(binary.BigEndian.Uint16(ip)>>6)), Protocol(ip[6])
 	h.SourceIP, h.DestinationIP = netip.AddrFrom16([16]byte(ip[8:])), netip.AddrFrom16([16]byte(ip[24:]))
-	return h.parsePorts(ip[40:])
+	const hopByHop, routing, fragment, destinationOptions = 0, 43, 44, 60
+	rest := ip[40:]
+	for h.Protocol == hopByHop || h.Protocol == routing || h.Protocol == destinationOptions || h.Protocol == fragment {
+		if len(rest) < 8 || (h.Protocol != fragment && len(rest) < 8+8*int(rest[1])) {
+			return ErrTruncated
+		}
+		if h.Protocol == fragment {
+			if isFirst := binary.BigEndian.Uint16(rest[2:])>>3 == 0; isFirst {
+				h.Protocol = Protocol(rest[0])
+			}
+			return nil
+		}
+		h.Protocol, rest = Protocol(rest[0]), rest[8+8*int(rest[1]):]
+	}
+	return h.parsePorts(rest)
 }
 
 func (h *Headers) parsePorts(segment []byte) error {

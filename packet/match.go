@@ -35,6 +35,8 @@ const (
 	LLDP EtherType = 0x88cc
 )
 
+func (t EtherType) isTag() bool { return t == 0x8100 || t == 0x88a8 }
+
 func (t EtherType) String() string { return fmt.Sprintf("%#04x", uint16(t)) }
 
 // Protocol says what an IP packet carries.

@@ -1,6 +1,7 @@
 package packet_test
 
 import (
+	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"net/netip"
@@ -148,5 +149,28 @@ func TestAnOutputToTheMatchedInputPortSendsTheFrameBack(t *testing.T) {
 	actions, err := packet.ActionsSpec{Output: []int64{3, 4}}.Actions(packet.Match{InPort: 3})
 	if err != nil || actions != packet.Output(packet.ToIngress, 4) {
 		t.Errorf("the actions are %v, %v", actions, err)
+	}
+}
+
+func TestPortsAreFoundBehindIPv6ExtensionHeadersButNotInFragments(t *testing.T) {
+	frame := func(extension packet.Protocol) []byte {
+		frame := make([]byte, 14+40+8+8)
+		frame[12], frame[13], frame[14+6], frame[14+40], frame[14+40+8+3] = 0x86, 0xdd, byte(extension), 17, 53
+		return frame
+	}
+	for extension, port := range map[packet.Protocol]uint16{0: 53, 43: 53, 60: 53, 44: 0} {
+		var got packet.Headers
+		_, err := got.Parse(1, frame(extension))
+		if err != nil || got.Protocol != packet.UDP || got.DestinationPort != port {
+			t.Errorf("behind %d: %+v, %v", extension, got, err)
+		}
+	}
+}
+
+func TestThePlaceOfAStoredFlowKeepsItsKey(t *testing.T) {
+	match, _ := packet.MatchSpec{InPort: new(int64(1)), IPDst: "10.0.0.0/8", UDPDst: new(int64(53))}.Match()
+	const want = "00000001" + "0064" + "0800" + "0000" + "0000" + "0035" + "1100" + "00ff" + "04080a000000"
+	if got := hex.EncodeToString(packet.Place{Priority: 100, Match: match}.Key()); got != want+strings.Repeat("00", 12) {
+		t.Errorf("the key is %s", got)
 	}
 }

@@ -31,7 +31,7 @@ type MatchSpec struct {
 	UDPDst  *int64 `json:"udp_dst,omitempty"`
 }
 
-// ActionsSpec is a flow's actions as people write them. Without an output, frames are dropped.
+// ActionsSpec is a flow's actions as people write them. It has just one of Output, Controller and Drop.
 type ActionsSpec struct {
 	// SetVLAN is 0 to take the tag off.
 	SetVLAN   *int64  `json:"set_vlan,omitempty"`
@@ -39,8 +39,9 @@ type ActionsSpec struct {
 	SetEthDst string  `json:"set_eth_dst,omitempty"`
 	SetIPDSCP *int64  `json:"set_ip_dscp,omitempty"`
 	Output    []int64 `json:"output,omitempty"`
-	// Controller, instead of an output, hands the frame to the applications and to forwarding.
+	// Controller hands the frame to the applications and to forwarding.
 	Controller bool `json:"controller,omitempty"`
+	Drop       bool `json:"drop,omitempty"`
 }
 
 const maxOutputs = 64
@@ -54,7 +55,7 @@ func (s MatchSpec) Match() (Match, error) {
 	if s.EthType != nil {
 		r.etherType("eth_type", EtherType(r.number("eth_type", s.EthType, 0x600, 0xffff)))
 	}
-	if r.match.EtherType == 0x8100 || r.match.EtherType == 0x88a8 {
+	if r.match.EtherType.isTag() {
 		r.fail("eth_type", errors.New("a switch matches the type behind the tag; use vlan for the tag"))
 	}
 	r.match.SourceIP, r.match.DestinationIP = r.prefix("ip_src", s.IPSrc), r.prefix("ip_dst", s.IPDst)
@@ -90,13 +91,15 @@ func (s ActionsSpec) Actions(match Match) (Actions, error) {
 		}
 		a.Output += PortsOf(port)
 	}
-	if s.Controller && a.Output != "" {
+	switch hasOutput := len(s.Output) > 0; {
+	case s.Controller && hasOutput:
 		r.fail("controller", errors.New("the controller forwards what it is sent, so an output would send the frame twice"))
-	} else if s.Controller {
-		a.Output += PortsOf(ToController)
-	}
-	if a.Output == "" && a != (Actions{}) {
-		r.fail("output", errors.New("the frame is rewritten and then sent nowhere"))
+	case s.Drop && (s.Controller || a != Actions{}):
+		r.fail("drop", errors.New("a frame that is dropped is neither rewritten nor sent"))
+	case s.Controller:
+		a.Output = PortsOf(ToController)
+	case !s.Drop && !hasOutput:
+		r.fail("output", errors.New(`a list of ports is needed, or else "drop": true or "controller": true`))
 	}
 	return a, r.err
 }

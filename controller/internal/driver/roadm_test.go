@@ -52,7 +52,7 @@ func TestOtherPeoplesEntriesAreReadForWhatTheyOccupy(t *testing.T) {
 			"[port 1 to port 2, the whole port"},
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridCWDM)}, Instructions: out},
 			"[port 1 to port 2, the whole port"},
-		{openflow.FlowStats{Priority: 100, Match: openflow.Match{in}}, "[port 1 to no particular port, all"},
+		{openflow.FlowStats{Priority: 100, Match: openflow.Match{in}}, "[port 1 to no particular port, the whole port"},
 		{openflow.FlowStats{Priority: 7, Match: openflow.Match{in}}, "[table 0, priority 7"},
 		{openflow.FlowStats{Match: openflow.Match{in, channel(openflow.GridDWDM)}},
 			"[port 1 to no particular port, 193.2 THz ± 25 GHz"},

@@ -20,10 +20,10 @@ func (s *Switch) Adopt(orphans []converge.Entry) {
 		return
 	}
 	now := time.Now()
-	s.read, s.trusted = true, time.Time{}
+	s.read, s.trusted, s.tolerated = true, time.Time{}, time.Time{}
 	for _, entry := range orphans {
 		if flow, is := entry.Rule.(packet.Flow); is && entry.Cookie == s.f.cookie(flow.Place()) {
-			s.trusted = now.Add(trustPeriod)
+			s.trustFrom(now)
 			s.adopt(flow, now)
 		}
 	}
@@ -45,6 +45,9 @@ func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 	h, out := s.f.host(flow.Match.Destination, now), s.ports[outs[0]]
 	if role == delivering && h.port == nil && out.isEdge() && !out.full() {
 		s.f.place(h, out, now)
+		if h.hint = (address{packet.Untagged, s.f.config.Recall(h.mac)}); h.hint.ip.IsValid() {
+			h.ask(h.hint)
+		}
 		s.f.announce(packet.HostSeen{Host: h.view()}, s)
 	}
 	if t := h.plant(l); t.hops[s] == nil {
@@ -53,16 +56,23 @@ func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 	}
 }
 
-// endTrust gives up on what has not been confirmed since the restart.
-func (s *Switch) endTrust() {
-	s.trusted = time.Time{}
-	for place, tenant := range s.tenancies {
-		if tenant == leftOver {
-			s.lodge(place, vacant)
-			s.remove(place)
+func (s *Switch) trustFrom(now time.Time) {
+	s.trusted, s.tolerated = now.Add(trustPeriod), now.Add(goneAfter)
+}
+
+// sweepTrust gives up on what has not been confirmed since the restart.
+func (s *Switch) sweepTrust(now time.Time) {
+	for _, until := range [2]*time.Time{&s.trusted, &s.tolerated} {
+		if until.IsZero() || now.Before(*until) {
+			continue
 		}
-	}
-	if s.read {
+		*until = time.Time{}
+		for place, tenant := range s.tenancies {
+			if tenant == leftOver {
+				s.lodge(place, vacant)
+				s.remove(place)
+			}
+		}
 		s.f.reroute()
 	}
 }

@@ -2,6 +2,7 @@ package fabric
 
 import (
 	"errors"
+	"net"
 	"net/netip"
 	"time"
 
@@ -12,8 +13,12 @@ import (
 	"lightloom/topology"
 )
 
-// recently is how long after a host was heard the controller answers for it without asking it too.
-const recently = 30 * time.Second
+const (
+	// freshClaim is how long after a host has claimed an address the controller answers for it.
+	freshClaim = time.Second
+	// overdue is how long after a host was asked about an address a request for it is meant for everybody.
+	overdue = 500 * time.Millisecond
+)
 
 // arp is a message of RFC 826, for IPv4 over Ethernet.
 type arp struct {
@@ -38,7 +43,6 @@ func parseARP(payload []byte) (arp, error) {
 }
 
 func (a arp) frame(to topology.MAC, vlan packet.VLAN) []byte {
-	ethernet := &layers.Ethernet{SrcMAC: a.senderMAC[:], DstMAC: to[:], EthernetType: layers.EthernetTypeARP}
 	layer := &layers.ARP{
 		AddrType: layers.LinkTypeEthernet, Protocol: layers.EthernetTypeIPv4, Operation: layers.ARPReply,
 		SourceHwAddress: a.senderMAC[:], SourceProtAddress: a.senderIP.AsSlice(),
@@ -47,33 +51,54 @@ func (a arp) frame(to topology.MAC, vlan packet.VLAN) []byte {
 	if a.request {
 		layer.Operation = layers.ARPRequest
 	}
+	return serialize(append(linkLayers(a.senderMAC, to, vlan, layers.EthernetTypeARP), layer)...)
+}
+
+func linkLayers(from, to topology.MAC, vlan packet.VLAN, carried layers.EthernetType) []gopacket.SerializableLayer {
+	ethernet := &layers.Ethernet{SrcMAC: from[:], DstMAC: to[:], EthernetType: carried}
 	if vlan == packet.Untagged {
-		return serialize(ethernet, layer)
+		return []gopacket.SerializableLayer{ethernet}
 	}
 	ethernet.EthernetType = layers.EthernetTypeDot1Q
-	return serialize(ethernet, &layers.Dot1Q{VLANIdentifier: uint16(vlan), Type: layers.EthernetTypeARP}, layer)
+	return []gopacket.SerializableLayer{ethernet, &layers.Dot1Q{VLANIdentifier: uint16(vlan), Type: carried}}
 }
 
-// whoHas is a probe in the sense of RFC 5227: it has no sender's address, so it changes no host's cache.
+var ownIPv6 = net.ParseIP("fe80::4c6c:6f6f:6d")
+
+// whoHas is a neighbour solicitation (RFC 4861), or an ARP probe (RFC 5227), which has no sender's address
+// and so changes no host's cache. Either is answered to the controller's own Ethernet address.
 func whoHas(a address, to topology.MAC) []byte {
-	return arp{request: true, senderMAC: ownMAC, senderIP: netip.IPv4Unspecified(), targetIP: a.ip}.frame(to, a.vlan)
+	if a.ip.Is4() {
+		return arp{request: true, senderMAC: ownMAC, senderIP: netip.IPv4Unspecified(), targetIP: a.ip}.frame(to, a.vlan)
+	}
+	ip := &layers.IPv6{
+		Version: 6, NextHeader: layers.IPProtocolICMPv6, HopLimit: 255, SrcIP: ownIPv6, DstIP: a.ip.AsSlice(),
+	}
+	icmp := &layers.ICMPv6{TypeCode: layers.CreateICMPv6TypeCode(layers.ICMPv6TypeNeighborSolicitation, 0)}
+	_ = icmp.SetNetworkLayerForChecksum(ip) // It refuses only what is not IP.
+	return serialize(append(linkLayers(ownMAC, to, a.vlan, layers.EthernetTypeIPv6), ip, icmp,
+		&layers.ICMPv6NeighborSolicitation{
+			TargetAddress: ip.DstIP, Options: layers.ICMPv6Options{{Type: layers.ICMPv6OptSourceAddress, Data: ownMAC[:]}},
+		})...)
 }
 
-// answer replies to a broadcast request for a host that is known, and reports whether it did.
-func (f *Fabric) answer(at *port, vlan packet.VLAN, a arp, now time.Time) bool {
-	target := f.byIP[address{vlan, a.targetIP}]
+// answer sees to a broadcast request for an address that is known, and reports whether it did. An address
+// can change hands in silence, so unless it has just been claimed, its holder must answer for itself.
+func (f *Fabric) answer(a *arrival, request arp, now time.Time) bool {
+	b := f.byIP[address{a.headers.VLAN, request.targetIP}]
 	switch {
-	case !a.request || a.senderIP.IsUnspecified() || a.senderIP == a.targetIP:
+	case !request.request || request.senderIP.IsUnspecified() || request.senderIP == request.targetIP:
 		return false // Probes and announcements are meant for everybody.
-	case target == nil || !target.doubted.IsZero():
+	case b == nil || (!b.doubted.IsZero() && now.Sub(b.doubted) > overdue):
 		return false
-	case target.port == at:
-		return true // It has heard the request itself.
+	case b.host.port == a.at: // It has heard the request itself.
+	case now.Sub(b.claimed) < freshClaim:
+		reply := arp{senderMAC: b.host.mac, senderIP: b.ip, targetMAC: request.senderMAC, targetIP: request.senderIP}
+		a.at.sw.emit(reply.frame(request.senderMAC, b.vlan), a.at.number)
+		return true
+	default:
+		b.host.port.sw.emit(a.frame, b.host.port.number)
 	}
-	reply := arp{senderMAC: target.mac, senderIP: a.targetIP, targetMAC: a.senderMAC, targetIP: a.senderIP}
-	at.sw.emit(reply.frame(a.senderMAC, vlan), at.number)
-	if now.Sub(target.heard) > recently {
-		target.doubt(now)
-	}
+	b.doubt(now)
 	return true
 }

@@ -95,7 +95,9 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 	defer f.mu.Unlock()
 	now := time.Now()
 	if a.headers.Source == ownMAC || f.echoes.has(a) {
-		a.at.sw.probeSoon() // What was sent to hosts has come back, so there is a link to be found.
+		if a.at.sw.afford(leastCost, now) {
+			a.at.probe(now) // What was sent to hosts has come back, so there is a link to be found.
+		}
 		return 0
 	}
 	if a.at.isEdge() {
@@ -124,12 +126,12 @@ func (f *Fabric) deliver(a *arrival, message arp, now time.Time) topology.PortNu
 		return f.forward(a, destination, now)
 	case isLinkLocal(to) || !a.whole:
 	case to.IsGroup():
-		if a.at.isEdge() && !f.answer(a.at, a.headers.VLAN, message, now) {
+		if a.at.isEdge() && !f.answer(a, message, now) {
 			f.flood(a.at, a.frame, now)
 		}
 	default:
-		// The destination's answer may match an entry, and so pass unseen. Its answer to ARP will not.
-		if ip := a.headers.DestinationIP; f.flood(a.at, a.frame, now) && ip.Is4() {
+		// The destination's answer may match an entry, and so pass unseen. Its answer to the controller will not.
+		if ip := a.headers.DestinationIP; f.flood(a.at, a.frame, now) && ip.IsValid() {
 			f.flood(a.at, whoHas(address{a.headers.VLAN, ip}, to), now)
 		}
 	}
@@ -143,6 +145,10 @@ func isLinkLocal(mac topology.MAC) bool {
 
 // forward puts in the entries for a frame's class and destination, from its switch on.
 func (f *Fabric) forward(a *arrival, destination *host, now time.Time) topology.PortNumber {
+	if ip := a.headers.DestinationIP; ip.Is4() && len(destination.bindings) == 0 && !destination.hint.ip.Is4() {
+		destination.hint = address{a.headers.VLAN, ip}
+		destination.ask(destination.hint)
+	}
 	l := f.laneOf(&a.headers)
 	if a.at.isEdge() && f.hold(a, l, destination.port.sw, now) {
 		return 0

@@ -96,10 +96,28 @@ func (f *Fabric) Drained(name packet.Port) bool {
 }
 
 func (p *port) drained(now time.Time) bool {
+	p.noteDepartures(now)
+	return p.draining && p.users == 0 && now.Sub(p.vacated) > drainTime
+}
+
+func (p *port) noteDepartures(now time.Time) {
 	if len(p.leaving) > 0 {
 		p.leaving, p.vacated = slices.DeleteFunc(p.leaving, p.sw.settled), now
 	}
-	return p.draining && p.users == 0 && now.Sub(p.vacated) > drainTime
+}
+
+// Streams returns how many entries send into a circuit, from the end that has more. Each can be given a
+// wire of its own, and none can be split.
+func (f *Fabric) Streams(id string) int {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	var near, far int
+	if c := f.circuits[id]; c != nil {
+		for _, end := range c.ends {
+			near, far = near+end.users, far+end.peer.users
+		}
+	}
+	return max(near, far)
 }
 
 // joins reports whether a class has a circuit of its own between two islands, that routes may use.

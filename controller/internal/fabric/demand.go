@@ -173,7 +173,7 @@ func (f *Fabric) sweepDemands(now time.Time) {
 	}
 	for _, h := range f.hosts {
 		for _, t := range h.trees {
-			if t.lane.wantsCircuit() && h.port != nil {
+			if t.lane.wantsCircuit() && !t.lane.closed && h.port != nil {
 				f.dropDetours(t)
 			}
 		}

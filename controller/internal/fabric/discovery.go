@@ -11,9 +11,11 @@ const (
 	// After a change, probes are repeated at growing gaps, and then at probeInterval.
 	firstProbeGap = 50 * time.Millisecond
 	probeInterval = 5 * time.Second
-	linkTimeout   = 3*probeInterval + time.Second
+	linkTimeout   = 3 * probeInterval
 	// recheckTimeout is how long a link has to show itself again once its switch is back.
 	recheckTimeout = 3 * time.Second
+	// stationMemory is how long after a host has left its port can become a link.
+	stationMemory = 5 * time.Minute
 	// discoveryTime is how soon after a switch has joined its links are expected to be known.
 	discoveryTime = time.Second
 )
@@ -56,16 +58,19 @@ func (f *Fabric) discovering(now time.Time) bool {
 	return false
 }
 
-func (p *port) mayLink() bool { return p.up && (p.Role == AnyRole || p.Role == ToSwitch) }
+func (p *port) mayLink() bool {
+	return p.up && (p.Role == ToSwitch || (p.Role == AnyRole && !p.sw.f.config.KnownLinksOnly))
+}
 
-// hasStation reports whether a host has answered ARP on the port. Such a port is given no probe and is
-// believed none, or two hosts could fake a link by passing real probes on.
-func (p *port) hasStation() bool {
-	return slices.ContainsFunc(p.hosts, func(h *host) bool { return len(h.addresses) > 0 })
+// hasStation reports whether a host answers ARP on the port, or lately did. Such a port is given no probe
+// and is believed none, or two hosts could fake a link by passing real probes on.
+func (p *port) hasStation(now time.Time) bool {
+	return now.Sub(p.stationSeen) < stationMemory ||
+		slices.ContainsFunc(p.hosts, func(h *host) bool { return len(h.bindings) > 0 })
 }
 
 func (p *port) probe(now time.Time) {
-	if p.mayLink() && !p.hasStation() {
+	if p.mayLink() && !p.hasStation(now) {
 		p.sw.emit(p.sw.f.signer.probe(p.name(), now), p.number)
 	}
 }
@@ -74,9 +79,13 @@ func (p *port) probe(now time.Time) {
 func (s *Switch) hearLLDP(at *port, payload []byte) {
 	now := time.Now()
 	name, err := s.f.signer.verify(payload, now)
-	if errors.Is(err, errNotOurs) {
+	switch {
+	case errors.Is(err, errNotOurs):
 		return
-	} else if err != nil {
+	case errors.Is(err, errLate):
+		s.Complain(LateLLDP, fmt.Errorf("port %d: %w", at.number, err))
+		return
+	case err != nil:
 		s.Complain(ForgedLLDP, fmt.Errorf("port %d: %w", at.number, err))
 		return
 	}
@@ -85,8 +94,11 @@ func (s *Switch) hearLLDP(at *port, payload []byte) {
 	from := s.f.byID[name.Switch].ports[name.Number]
 	switch {
 	case from == at || !from.mayLink() || !at.up || at.Role == ToCircuit:
-	case at.Role == ToHost || at.hasStation() || from.hasStation():
-		s.Complain(ForgedLLDP, fmt.Errorf("port %d: the probe of %v came by way of a host", at.number, name))
+	case !at.mayLink():
+		s.Complain(ForgedLLDP, fmt.Errorf("port %d: the probe of %v came where the topology has no link", at.number, name))
+	case at.hasStation(now) || from.hasStation(now):
+		s.Complain(ForgedLLDP, fmt.Errorf("port %d: the probe of %v came by a port that has had a host within %v",
+			at.number, name, stationMemory))
 		// If the hosts have made way for a switch, they will not answer, and a later probe is believed.
 		for _, h := range slices.Concat(at.hosts, from.hosts) {
 			h.doubt(now)
@@ -120,7 +132,10 @@ func (s *Switch) expireLinks(now time.Time) {
 		case p.peer != nil && !p.peer.sw.joined && p.peer.up:
 			p.heard = now
 		case p.peer != nil && now.Sub(p.heard) > linkTimeout:
-			p.setPeer(nil)
+			due := p.heard.Add(linkTimeout)
+			if near, far := s.responsiveAfter(due, now), p.peer.sw.responsiveAfter(due, now); near && (far || !p.peer.up) {
+				p.setPeer(nil)
+			}
 		case p.peer == nil && !p.echoed.IsZero() && now.Sub(p.echoed) > linkTimeout:
 			p.echoed = time.Time{}
 			s.refresh()

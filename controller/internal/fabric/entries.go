@@ -1,9 +1,7 @@
 package fabric
 
 import (
-	"encoding/binary"
 	"hash/fnv"
-	"net/netip"
 	"slices"
 
 	"lightloom/controller/internal/converge"
@@ -19,19 +17,8 @@ const lldpPriority = packet.MaxPriority + 1
 var toController = packet.Output(packet.ToController)
 
 func (f *Fabric) cookie(place packet.Place) converge.Cookie {
-	m := &place.Match
-	key := binary.BigEndian.AppendUint32(make([]byte, 0, 64), uint32(m.InPort))
-	for _, field := range [...]uint16{
-		uint16(place.Priority), uint16(m.EtherType), uint16(m.VLAN), m.SourcePort, m.DestinationPort,
-		uint16(m.Protocol)<<8 | uint16(m.DSCP),
-	} {
-		key = binary.BigEndian.AppendUint16(key, field)
-	}
-	for _, prefix := range [...]netip.Prefix{m.SourceIP, m.DestinationIP} {
-		key, _ = prefix.AppendBinary(key) // It has no failure.
-	}
 	hash := fnv.New64a()
-	hash.Write(append(append(key, m.Source[:]...), m.Destination[:]...))
+	hash.Write(place.Key())
 	sum := converge.Cookie(hash.Sum64())
 	return f.config.Mark | (sum^sum>>24)&PlaceBits
 }
@@ -56,9 +43,12 @@ func (s *Switch) beside(place packet.Place) (converge.Cookie, []converge.Rule) {
 	})
 }
 
-// settled reports whether there is nothing more to wait for of an entry. What a switch refused or cannot
-// be told must not hold up the others.
-func (s *Switch) settled(cookie converge.Cookie) bool {
+// confirmed reports whether frames can rely on what is wanted of an entry. Where the switch has refused it,
+// they go by way of the controller.
+func (s *Switch) confirmed(cookie converge.Cookie) bool {
 	standing, refusal := s.Loop.Standing(cookie)
-	return standing == converge.Holding || standing == converge.Gone || refusal != nil || s.device == nil
+	return standing == converge.Holding || standing == converge.Gone || (refusal != nil && s.device != nil)
 }
+
+// settled reports whether there is nothing more to wait for of an entry.
+func (s *Switch) settled(cookie converge.Cookie) bool { return s.device == nil || s.confirmed(cookie) }

@@ -10,6 +10,8 @@ package fabric
 import (
 	"context"
 	"crypto/rand"
+	"net/netip"
+	"slices"
 	"sync"
 	"time"
 
@@ -31,6 +33,10 @@ type Config struct {
 	// Mark is in the cookie of each entry. It has none of [PlaceBits], and outlasts the process.
 	Mark converge.Cookie
 	Apps []packet.App
+	// KnownLinksOnly believes probes only on the ports that are described as leading to a switch.
+	KnownLinksOnly bool
+	// Recall returns the address that a host had before a restart, if that is known. It must not wait.
+	Recall func(topology.MAC) netip.Addr
 	// Observe hears of each event other than a packet-in. It must not call the fabric, or wait.
 	Observe func(packet.Event)
 	// Build makes a circuit, and returns once that has been given to [Fabric.SetCircuit] or has failed.
@@ -48,14 +54,17 @@ type Fabric struct {
 	switches []*Switch
 	byID     map[topology.DatapathID]*Switch
 	hosts    map[topology.MAC]*host
-	byIP     map[address]*host
+	byIP     map[address]*binding
 	circuits map[string]*circuit
 	// lanes is in order of priority, and ends with the lane of all other traffic.
-	lanes   []*lane
+	lanes []*lane
+	// closed has the lanes of former classes, until their trees have withered.
+	closed  []*lane
 	demands map[demandKey]*demand
 	echoes  echoes
 	survey  survey
-	// lastJoined is when a switch last connected.
+	// attached counts the switches that are connected, and lastJoined is when the last one did.
+	attached   int
 	lastJoined time.Time
 	// unsettled holds the trees that must be steered again, and rerouted says that all must.
 	unsettled map[*tree]struct{}
@@ -66,7 +75,7 @@ type Fabric struct {
 func New(config Config) *Fabric {
 	return &Fabric{
 		config: config, signer: signer{key: []byte(rand.Text()), epoch: time.Now()}, wake: make(chan struct{}, 1),
-		byID: map[topology.DatapathID]*Switch{}, hosts: map[topology.MAC]*host{}, byIP: map[address]*host{},
+		byID: map[topology.DatapathID]*Switch{}, hosts: map[topology.MAC]*host{}, byIP: map[address]*binding{},
 		circuits: map[string]*circuit{}, lanes: []*lane{plainLane()}, demands: map[demandKey]*demand{},
 		unsettled: map[*tree]struct{}{},
 	}
@@ -74,8 +83,8 @@ func New(config Config) *Fabric {
 
 // Run does the fabric's timed work until ctx ends.
 func (f *Fabric) Run(ctx context.Context) {
-	var builders sync.WaitGroup
-	defer builders.Wait()
+	var errands sync.WaitGroup
+	defer errands.Wait()
 	timer := time.NewTimer(0)
 	for nextSweep := time.Now().Add(sweepInterval); ; {
 		select {
@@ -85,10 +94,13 @@ func (f *Fabric) Run(ctx context.Context) {
 		case <-timer.C:
 		}
 		for _, d := range f.newDemands() {
-			builders.Go(func() { f.concluded(d, f.config.Build(ctx, d.Demand)) })
+			errands.Go(func() { f.concluded(d, f.config.Build(ctx, d.Demand)) })
 		}
 		if now := time.Now(); now.After(nextSweep) {
 			f.sweep(now)
+			for _, job := range f.pulsesToTake(ctx) {
+				errands.Go(job)
+			}
 			nextSweep = now.Add(sweepInterval)
 		}
 		f.steerUnsettled()
@@ -128,6 +140,7 @@ func (f *Fabric) sweep(now time.Time) {
 		f.sweepHost(h, now)
 	}
 	f.sweepDemands(now)
+	f.closed = slices.DeleteFunc(f.closed, func(l *lane) bool { return l.trees == 0 })
 }
 
 func (f *Fabric) steerUnsettled() {

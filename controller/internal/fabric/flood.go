@@ -32,7 +32,7 @@ func (s *Switch) afford(cost int, now time.Time) bool {
 
 // flood has every switch send a frame to its hosts. It crosses no link, so no loop can multiply it.
 func (f *Fabric) flood(from *port, frame []byte, now time.Time) bool {
-	if !from.sw.afford(len(f.switches), now) {
+	if !from.sw.afford(f.attached, now) {
 		return false
 	}
 	f.echoes.add(frame, from)

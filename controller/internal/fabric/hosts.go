@@ -15,43 +15,35 @@ const (
 	// Past these limits, hosts are not located: they can send, and what is sent to them is flooded.
 	maxHostsOnPort   = 4096
 	maxHostsOnSwitch = 16_384
-	maxAddresses     = 16
 
-	// A host's frames pass the controller by, so one that has been silent for hostTimeout is asked by
-	// ARP. One that cannot be asked, and has entries, is given muteHostTimeout.
+	// A host's frames pass the controller by, so one that has been silent for hostTimeout is asked. One that
+	// has claimed no address may be unable to answer: if it has entries, it is given muteHostTimeout.
 	hostTimeout     = 5 * time.Minute
 	muteHostTimeout = 30 * time.Minute
-	answerTimeout   = 3 * time.Second
 )
-
-// address is an IP address within its VLAN.
-type address struct {
-	vlan packet.VLAN
-	ip   netip.Addr
-}
 
 type host struct {
 	mac topology.MAC
 	// port is nil in a host that only entries from before a restart speak of.
-	port *port
-	// addresses are those that the host has claimed by ARP. hint is the source of its first IP packet,
-	// which in a router is not its own: it is shown, and never answered for.
-	addresses []address
-	hint      netip.Addr
-	trees     []*tree
+	port     *port
+	bindings []*binding
+	// hint is an address that the host seems to have, such as the source of its packets, which in a router
+	// is not its own. It is shown and asked for, and never answered for.
+	hint  address
+	trees []*tree
 
 	// active is set by the fast path, which reads no clock.
-	active         atomic.Bool
-	heard, doubted time.Time
+	active atomic.Bool
+	heard  time.Time
 }
 
 func (h *host) view() packet.Host {
 	view := packet.Host{MAC: h.mac, At: h.port.name(), Heard: h.heard}
-	for _, a := range h.addresses {
-		view.IPs = append(view.IPs, a.ip)
+	for _, b := range h.bindings {
+		view.IPs = append(view.IPs, b.ip)
 	}
-	if len(view.IPs) == 0 && h.hint.IsValid() {
-		view.IPs = append(view.IPs, h.hint)
+	if len(view.IPs) == 0 && h.hint.ip.IsValid() {
+		view.IPs = append(view.IPs, h.hint.ip)
 	}
 	return view
 }
@@ -86,20 +78,22 @@ func (f *Fabric) learn(at *port, headers *packet.Headers, claimed netip.Addr, no
 		return
 	}
 	h := f.host(headers.Source, now)
-	h.heard, h.doubted = now, time.Time{}
+	h.heard = now
 	if isNews {
 		f.place(h, at, now)
 	}
-	if ip := headers.SourceIP; !h.hint.IsValid() && ip.IsGlobalUnicast() {
-		h.hint = ip
+	if ip := headers.SourceIP; (ip.IsGlobalUnicast() || ip.IsLinkLocalUnicast()) && !h.hint.ip.Is4() {
+		h.hint = address{headers.VLAN, ip}
 	}
-	if claimed.IsValid() && !claimed.IsUnspecified() && f.bind(h, address{headers.VLAN, claimed}) || isNews {
+	if claimed.IsValid() && !claimed.IsUnspecified() && f.bind(h, address{headers.VLAN, claimed}, now) || isNews {
 		f.announce(packet.HostSeen{Host: h.view()}, at.sw)
 	}
 }
 
 func (f *Fabric) place(h *host, at *port, now time.Time) {
-	h.leavePort()
+	if h.leavePort(); h.port != nil {
+		h.port.stationSeen = time.Time{} // It may have been taken for a station while it was a link.
+	}
 	h.port, at.hosts = at, append(at.hosts, h)
 	if at.sw.hosts++; at.full() {
 		at.sw.Complain(TooManyHosts, fmt.Errorf("port %d: no more are located; the limits are %d on a port and %d "+
@@ -117,29 +111,12 @@ func (h *host) leavePort() {
 	}
 }
 
-// bind gives an address to the host that claimed it last, and reports whether that is news.
-func (f *Fabric) bind(h *host, a address) bool {
-	former := f.byIP[a]
-	if former == h {
-		return false
-	}
-	if former != nil {
-		former.addresses = slices.DeleteFunc(former.addresses, func(other address) bool { return other == a })
-	}
-	if len(h.addresses) == maxAddresses {
-		delete(f.byIP, h.addresses[0])
-		h.addresses = slices.Delete(h.addresses, 0, 1)
-	}
-	f.byIP[a], h.addresses = h, append(h.addresses, a)
-	return true
-}
-
 func (f *Fabric) forget(h *host) {
 	for _, t := range slices.Clone(h.trees) {
 		t.fell()
 	}
-	for _, a := range h.addresses {
-		delete(f.byIP, a)
+	for _, b := range h.bindings {
+		delete(f.byIP, b.address)
 	}
 	delete(f.hosts, h.mac)
 	if h.leavePort(); h.port != nil {
@@ -147,37 +124,23 @@ func (f *Fabric) forget(h *host) {
 	}
 }
 
-// doubt asks a host whether it is still there, if it can be asked.
-func (h *host) doubt(now time.Time) {
-	if len(h.addresses) > 0 && h.doubted.IsZero() {
-		h.doubted = now
-		h.ask()
-	}
-}
-
-func (h *host) ask() {
-	h.port.sw.emit(whoHas(h.addresses[len(h.addresses)-1], h.mac), h.port.number)
-}
-
 func (f *Fabric) sweepHost(h *host, now time.Time) {
 	if h.active.Swap(false) {
 		h.heard = now
-	}
-	if h.heard.After(h.doubted) || len(h.addresses) == 0 {
-		h.doubted = time.Time{}
 	}
 	switch silence := now.Sub(h.heard); {
 	case h.port == nil && len(h.trees) == 0:
 		f.forget(h)
 	case h.port == nil || h.port.sw.device == nil:
-	case !h.doubted.IsZero() && now.Sub(h.doubted) > answerTimeout:
-		f.forget(h)
-	case !h.doubted.IsZero():
-		h.ask()
+	case len(h.bindings) > 0:
+		if silence > hostTimeout {
+			h.doubt(now)
+		}
+		f.sweepBindings(h, now)
 	case silence < hostTimeout:
-	case len(h.addresses) > 0:
-		h.doubt(now)
 	case len(h.trees) == 0 || silence > muteHostTimeout:
 		f.forget(h)
+	case h.hint.ip.IsValid() && silence%time.Minute < sweepInterval:
+		h.ask(h.hint)
 	}
 }

@@ -17,6 +17,10 @@ type lane struct {
 	// trap brings the lane's first frame to the controller, although a lower lane has an entry for
 	// its destination. The lane's own entries come next above.
 	trap packet.Priority
+
+	trees int
+	// closed marks the lane of a former class.
+	closed bool
 }
 
 // The entries that hand frames to their host have a priority of their own, so that a restart can
@@ -63,41 +67,33 @@ func (f *Fabric) laneWith(place packet.Place) *lane {
 	return nil
 }
 
-// SetClasses replaces the classes. Those that are as before keep their entries.
+// SetClasses replaces the classes. A match that keeps its rank keeps its entries.
 func (f *Fabric) SetClasses(classes []packet.Class) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	lanes := []*lane{f.lanes[len(f.lanes)-1]}
+	former := slices.Concat(f.lanes, f.closed)
+	f.lanes, f.closed = f.lanes[len(f.lanes)-1:], nil
 	for _, class := range classes {
 		for _, match := range class.Matches {
-			l := &lane{class.Name, class.Policy, match, packet.Priority(class.Rank * prioritiesOfLane)}
-			if i := slices.IndexFunc(f.lanes, func(old *lane) bool { return *old == *l }); i >= 0 {
-				l = f.lanes[i]
+			l := &lane{match: match, trap: packet.Priority(class.Rank * prioritiesOfLane)}
+			isSame := func(old *lane) bool { return old.match == l.match && old.trap == l.trap }
+			if i := slices.IndexFunc(former, isSame); i >= 0 {
+				l = former[i]
 			}
-			lanes = append(lanes, l)
+			l.class, l.policy = class.Name, class.Policy
+			f.lanes = append(f.lanes, l)
 		}
 	}
-	slices.SortStableFunc(lanes, func(a, b *lane) int { return cmp.Compare(b.trap, a.trap) })
-	for _, old := range f.lanes {
-		if !slices.Contains(lanes, old) {
-			f.closeLane(old)
+	slices.SortStableFunc(f.lanes, func(a, b *lane) int { return cmp.Compare(b.trap, a.trap) })
+	for _, l := range former {
+		if l.closed = !slices.Contains(f.lanes, l); l.closed {
+			f.closed = append(f.closed, l)
 		}
 	}
-	f.lanes = lanes
-	for _, s := range f.switches {
-		for _, l := range lanes {
-			l.setTrap(s, true)
+	for _, l := range slices.Concat(f.lanes, f.closed) {
+		for _, s := range f.switches {
+			l.setTrap(s, !l.closed)
 		}
 	}
-}
-
-func (f *Fabric) closeLane(l *lane) {
-	for _, s := range f.switches {
-		l.setTrap(s, false)
-	}
-	for _, h := range f.hosts {
-		if t := h.tree(l); t != nil {
-			t.fell()
-		}
-	}
+	f.reroute()
 }

@@ -30,6 +30,7 @@ var (
 	nearestBridge = net.HardwareAddr{0x01, 0x80, 0xc2, 0, 0, 0x0e}
 
 	errNotOurs = errors.New("somebody else's LLDP")
+	errLate    = fmt.Errorf("older than %v: it was held up, or is being played again", probeLife)
 )
 
 // signer makes probes that only this process can have made. The proof covers the port and the time, so
@@ -75,7 +76,7 @@ func (s signer) verify(payload []byte, now time.Time) (from packet.Port, err err
 	case err != nil || !hmac.Equal([]byte(info.SysDescription), []byte(s.proof(from, sent))):
 		return from, errors.New("a probe that this controller did not make")
 	case now.Sub(s.epoch)-sent > probeLife:
-		return from, fmt.Errorf("the probe of %v is older than %v", from, probeLife)
+		return from, fmt.Errorf("the probe of %v is %w", from, errLate)
 	}
 	return from, nil
 }
@@ -83,6 +84,6 @@ func (s signer) verify(payload []byte, now time.Time) (from packet.Port, err err
 func serialize(stack ...gopacket.SerializableLayer) []byte {
 	buffer := gopacket.NewSerializeBuffer()
 	// It fails only for an address of the wrong length, which the types rule out.
-	_ = gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true}, stack...)
+	_ = gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, stack...)
 	return buffer.Bytes()
 }

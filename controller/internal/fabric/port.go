@@ -45,12 +45,15 @@ type port struct {
 	// live says that frames cross to the peer and back, and proven that they ever have.
 	live, proven bool
 	hosts        []*host
+	// stationSeen is when a host that answers ARP was last known to be here.
+	stationSeen time.Time
 	// users counts the hops that leave by the port.
 	users int
 
 	circuit        *circuit
 	dark, draining bool
-	// leaving has the entries that have been taken off a draining port, until the switch confirms that.
+	// leaving has the entries that have been taken off a circuit, until the switch confirms that. vacated
+	// is when the last was seen to be gone.
 	leaving []converge.Cookie
 	vacated time.Time
 }

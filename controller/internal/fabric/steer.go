@@ -17,13 +17,27 @@ const (
 	arrives
 	// isUnknown holds after a restart, while the way leads where nothing has been discovered yet.
 	isUnknown
+	// isDoubtful holds for some minutes more. Such a way is left for any other, but not for none.
+	isDoubtful
 )
+
+// uncharted is the fate of a frame that has come where nothing is known yet.
+func (s *Switch) uncharted() fate {
+	switch {
+	case !s.trusted.IsZero():
+		return isUnknown
+	case !s.tolerated.IsZero():
+		return isDoubtful
+	default:
+		return isLost
+	}
+}
 
 func (t *tree) fate(s *Switch) fate {
 	for range len(t.hops) + 1 {
 		switch h := t.hops[s]; {
-		case h == nil && !s.read && !s.trusted.IsZero():
-			return isUnknown
+		case h == nil && !s.read:
+			return s.uncharted()
 		case h == nil || !h.out.up || h.out.dark:
 			return isLost
 		case h.delivers && h.out == t.host.port:
@@ -32,8 +46,8 @@ func (t *tree) fate(s *Switch) fate {
 			return isLost
 		case h.out.live:
 			s = h.out.peer.sw
-		case !s.trusted.IsZero() && !h.out.proven:
-			return isUnknown
+		case !h.out.proven && len(h.out.hosts) == 0:
+			return s.uncharted()
 		default:
 			return isLost
 		}
@@ -53,6 +67,10 @@ type steering struct {
 }
 
 func (f *Fabric) steer(t *tree, now time.Time) {
+	if t.lane.closed {
+		f.wither(t, now)
+		return
+	}
 	w := steering{tree: t, now: now, fates: make(map[*Switch]fate, len(t.hops)), needed: map[*Switch]bool{}}
 	switches := slices.SortedFunc(maps.Keys(t.hops), func(a, b *Switch) int { return a.index - b.index })
 	for _, s := range switches {
@@ -83,7 +101,9 @@ func (w *steering) follow(s *Switch) {
 	}
 	out := w.exit(s, current)
 	if out == nil {
-		w.cut(s)
+		if w.fates[s] != isDoubtful {
+			w.cut(s)
+		}
 		return
 	}
 	delivers := out == w.host.port
@@ -92,7 +112,7 @@ func (w *steering) follow(s *Switch) {
 	}
 	switch {
 	case out == current:
-	case w.fates[s] == isLost || delivers || w.ready(out):
+	case w.fates[s] != arrives || delivers || w.ready(out):
 		w.point(out, delivers, w.now)
 	default:
 		w.needed[s] = true
@@ -102,13 +122,13 @@ func (w *steering) follow(s *Switch) {
 // ready reports whether frames that leave by a port are sure to arrive.
 func (w *steering) ready(out *port) bool {
 	next := out.peer.sw
-	if h := w.hops[next]; h != nil && h.former == out.sw && w.now.Sub(h.turned) < drainTime {
+	if h := w.hops[next]; h != nil && h.former == out.sw && !h.resting(w.now) {
 		return false // Frames are still coming from there, and a switch sends none back the way it came.
 	}
 	if w.fate(next) != arrives {
 		return false
 	}
-	for s := next; !w.needed[s] && s.settled(w.hops[s].cookie); s = w.hops[s].out.peer.sw {
+	for s := next; !w.needed[s] && s.confirmed(w.hops[s].cookie); s = w.hops[s].out.peer.sw {
 		if w.hops[s].delivers {
 			return true
 		}
@@ -128,7 +148,7 @@ func (w *steering) prune() bool {
 		if !isNeeded {
 			idle = append(idle, s)
 		}
-		moving = moving || w.now.Sub(h.turned) < drainTime
+		moving = !h.resting(w.now) || moving
 	}
 	if moving {
 		return len(idle) == 0
@@ -137,4 +157,26 @@ func (w *steering) prune() bool {
 		w.cut(s)
 	}
 	return true
+}
+
+// wither removes the tree of a former class from its leaves inwards. No trap is left to catch a frame
+// that meets a gap, and the plain lane may lead back the way that it came.
+func (f *Fabric) wither(t *tree, now time.Time) {
+	if t.fallen = slices.DeleteFunc(t.fallen, func(h *hop) bool { return h.resting(now) }); len(t.fallen) == 0 {
+		fed := map[*Switch]bool{}
+		for s, h := range t.hops {
+			if !h.delivers && t.fate(s) == arrives {
+				fed[h.out.peer.sw] = true
+			}
+		}
+		for s, h := range t.hops {
+			if !fed[s] {
+				t.cut(s)
+				h.turning, t.fallen = true, append(t.fallen, h)
+			}
+		}
+	}
+	if t.fellIfBare(); len(t.hops) > 0 {
+		f.unsettled[t] = struct{}{}
+	}
 }

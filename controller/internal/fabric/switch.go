@@ -2,6 +2,7 @@ package fabric
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -16,7 +17,8 @@ import (
 )
 
 const (
-	// A switch that is out of reach is routed round after lostAfter, and forgotten after goneAfter.
+	// A switch that is out of reach is routed round after lostAfter, and loses its hosts and links after
+	// goneAfter.
 	lostAfter = 2 * time.Second
 	goneAfter = 10 * time.Minute
 	// floodOfPacketIns is how many in a second are worth telling the operator of.
@@ -30,6 +32,7 @@ type Fault string
 const (
 	BadFrame      Fault = "bad_frame"
 	ForgedLLDP    Fault = "forged_lldp"
+	LateLLDP      Fault = "late_lldp"
 	PacketInFlood Fault = "packet_in_flood"
 	Storm         Fault = "broadcast_storm"
 	TooManyHosts  Fault = "too_many_hosts"
@@ -43,6 +46,7 @@ type Device interface {
 	Emit(frame []byte, ports ...topology.PortNumber) bool
 	// Check says why the switch cannot hold a rule.
 	Check(rule converge.Rule) error
+	Ping(ctx context.Context) error
 }
 
 // Description is what is known of a switch before it connects.
@@ -71,6 +75,7 @@ type Switch struct {
 	joined bool
 	leftAt time.Time
 	lost   bool
+	pulse  pulse
 
 	ports map[topology.PortNumber]*port
 	// trunks are the ports that routes may use, and edges those that lead to hosts. Both are in order.
@@ -81,10 +86,10 @@ type Switch struct {
 	nextProbe time.Time
 	probeGap  time.Duration
 
-	// read says that the table has been read in this process. Until trusted has passed, the entries
-	// that were found then are taken to lead somewhere.
-	read    bool
-	trusted time.Time
+	// read says that the table has been read in this process. Until trusted has passed, the entries that
+	// were found then are taken to lead somewhere. Until tolerated has, they are better than none.
+	read               bool
+	trusted, tolerated time.Time
 	// tenancies has the place of each entry that is no part of forwarding.
 	tenancies map[packet.Place]tenancy
 }
@@ -95,8 +100,9 @@ func (f *Fabric) AddSwitch(d Description) *Switch {
 	defer f.mu.Unlock()
 	s := &Switch{
 		Description: d, f: f, index: len(f.switches), budget: newBudget(),
-		ports: map[topology.PortNumber]*port{}, trusted: time.Now().Add(trustPeriod),
+		ports: map[topology.PortNumber]*port{},
 	}
+	s.trustFrom(time.Now())
 	f.switches, f.byID[d.ID], f.survey = append(f.switches, s), s, survey{}
 	s.install(packet.Flow{Actions: toController})
 	s.install(packet.Flow{Priority: lldpPriority, Match: packet.Match{EtherType: packet.LLDP}, Actions: toController})
@@ -112,7 +118,7 @@ func (s *Switch) Attach(device Device, up map[topology.PortNumber]bool) {
 	defer s.f.mu.Unlock()
 	now := time.Now()
 	s.device, s.f.lastJoined = device, now
-	if s.lost {
+	if s.f.attached++; s.lost {
 		s.lost = false
 		s.f.reroute()
 	}
@@ -122,7 +128,7 @@ func (s *Switch) Attach(device Device, up map[topology.PortNumber]bool) {
 	for _, p := range s.ports {
 		// Cables may have been moved meanwhile.
 		p.setUp(up[p.number] || p.virtual)
-		p.heard, p.echoed = shorten(p.heard, now), shorten(p.echoed, now)
+		p.heard, p.echoed, p.stationSeen = shorten(p.heard, now), shorten(p.echoed, now), time.Time{}
 		for _, h := range p.hosts {
 			h.doubt(now)
 		}
@@ -144,7 +150,7 @@ func (s *Switch) Detach() {
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()
 	s.device, s.leftAt = nil, time.Now()
-	if s.joined {
+	if s.f.attached--; s.joined {
 		s.joined = false
 		s.f.announce(packet.SwitchLeft{Switch: s.ID}, s)
 	}
@@ -201,8 +207,9 @@ func (s *Switch) sweep(now time.Time) {
 		s.Complain(PacketInFlood, fmt.Errorf("%d packet-ins in a second; each is answered, in turn with others'", recent))
 	}
 	s.sweptArrivals = arrivals
-	if !s.trusted.IsZero() && now.After(s.trusted) {
-		s.endTrust()
+	s.sweepTrust(now)
+	for _, p := range s.ports {
+		p.noteDepartures(now)
 	}
 	switch away := now.Sub(s.leftAt); {
 	case s.device != nil:

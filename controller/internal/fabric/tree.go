@@ -14,17 +14,21 @@ type tree struct {
 	host *host
 	lane *lane
 	hops map[*Switch]*hop
+	// fallen has the entries that were last removed from a tree that withers.
+	fallen []*hop
 }
 
 // hop is a tree's entry on one switch.
 type hop struct {
 	out    *port
 	cookie converge.Cookie
-	// turned is when out last changed, and former is the switch that it led to until then.
+	// turned is when the switch was seen to have taken the last change, or last seen not to have. former is
+	// the switch that out led to until then.
 	turned time.Time
 	former *Switch
 	// delivers says that out is where the host is, or was. origin says that frames enter the tree here.
 	delivers, origin bool
+	turning          bool
 }
 
 // exit returns the port for a frame that came in by another.
@@ -53,6 +57,7 @@ func (h *host) plant(l *lane) *tree {
 	if t == nil {
 		t = &tree{host: h, lane: l, hops: map[*Switch]*hop{}}
 		h.trees = append(h.trees, t)
+		l.trees++
 	}
 	return t
 }
@@ -113,7 +118,7 @@ func (t *tree) point(out *port, delivers bool, now time.Time) {
 		if h.vacate(); h.delivers != delivers {
 			s.remove(t.place(h.delivers))
 		}
-		if h.turned, h.former = now, nil; h.out.peer != nil {
+		if h.turned, h.turning, h.former = now, true, nil; h.out.peer != nil {
 			h.former = h.out.peer.sw
 		}
 	}
@@ -122,9 +127,17 @@ func (t *tree) point(out *port, delivers bool, now time.Time) {
 }
 
 func (h *hop) vacate() {
-	if h.out.users--; h.out.draining {
+	if h.out.users--; h.out.circuit != nil {
 		h.out.leaving = append(h.out.leaving, h.cookie)
 	}
+}
+
+// resting reports whether all frames that the entry sent before its last change have arrived.
+func (h *hop) resting(now time.Time) bool {
+	if h.turning {
+		h.turned, h.turning = now, !h.out.sw.settled(h.cookie)
+	}
+	return now.Sub(h.turned) >= drainTime
 }
 
 // cut removes the entry on a switch.
@@ -145,7 +158,8 @@ func (t *tree) fell() {
 }
 
 func (t *tree) fellIfBare() {
-	if len(t.hops) == 0 {
-		t.host.trees = slices.DeleteFunc(t.host.trees, func(other *tree) bool { return other == t })
+	if i := slices.Index(t.host.trees, t); i >= 0 && len(t.hops) == 0 {
+		t.host.trees = slices.Delete(t.host.trees, i, i+1)
+		t.lane.trees--
 	}
 }

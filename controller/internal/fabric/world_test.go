@@ -32,6 +32,8 @@ type world struct {
 	faults   map[Fault]int
 	// written is called, with the lock, after each change to a table.
 	written func()
+	// emitted is called, with the lock, for each frame that the controller sends.
+	emitted func(out packet.Port, frame []byte)
 }
 
 type station struct {
@@ -44,6 +46,8 @@ type box struct {
 	w     *world
 	table map[packet.Place]converge.Entry
 	stop  func()
+	// mute says that the connection is dead, and nobody knows yet.
+	mute bool
 }
 
 const portsOfBox = 30
@@ -52,6 +56,7 @@ func newWorld(t *testing.T, seed uint64, switches int, apps ...packet.App) *worl
 	w := &world{
 		t: t, rng: rand.New(rand.NewPCG(seed, 1)), cables: map[packet.Port]packet.Port{},
 		stations: map[packet.Port]station{}, faults: map[Fault]int{}, written: func() {},
+		emitted: func(packet.Port, []byte) {},
 	}
 	for range switches {
 		w.boxes = append(w.boxes, &box{w: w, table: map[packet.Place]converge.Entry{}})
@@ -66,7 +71,10 @@ func (w *world) boot(apps ...packet.App) {
 		b.disconnect()
 	}
 	w.ctx = w.t.Context()
-	w.Fabric = New(Config{Mark: 1 << 63, Apps: apps, Observe: func(packet.Event) {}})
+	w.Fabric = New(Config{
+		Mark: 1 << 63, Apps: apps, Observe: func(packet.Event) {},
+		Recall: func(topology.MAC) netip.Addr { return netip.Addr{} },
+	})
 	for i, b := range w.boxes {
 		b.Switch = w.AddSwitch(Description{
 			ID: topology.DatapathID(i + 1), Loop: converge.New(keeper{b}),
@@ -145,10 +153,15 @@ func (w *world) settle(p packet.Port) station {
 	w.mu.Lock()
 	w.stations[p] = s
 	w.mu.Unlock()
-	everybody := topology.MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
-	w.box(p).Arrived(p.Number, arp{request: true, senderMAC: s.mac, senderIP: s.ip, targetIP: s.ip}.frame(everybody,
-		packet.Untagged), true)
+	w.request(p, s, s.ip)
 	return s
+}
+
+var everybody = topology.MAC{0xff, 0xff, 0xff, 0xff, 0xff, 0xff}
+
+func (w *world) request(p packet.Port, s station, wanted netip.Addr) {
+	message := arp{request: true, senderMAC: s.mac, senderIP: s.ip, targetIP: wanted}
+	w.box(p).Arrived(p.Number, message.frame(everybody, packet.Untagged), true)
 }
 
 func unicast(from, to topology.MAC) []byte {
@@ -157,8 +170,12 @@ func unicast(from, to topology.MAC) []byte {
 
 // walk follows the tables, with the lock. It returns the links that a frame crosses, and where it ends.
 func (w *world) walk(from packet.Port, to topology.MAC) (links int, end packet.Port, err error) {
+	return w.walkAs(from, packet.Headers{Destination: to})
+}
+
+func (w *world) walkAs(from packet.Port, headers packet.Headers) (links int, end packet.Port, err error) {
 	for in := from; links <= len(w.boxes); links++ {
-		headers, best := packet.Headers{InPort: in.Number, Destination: to}, packet.Flow{}
+		var best packet.Flow
 		for place, entry := range w.box(in).table {
 			if place.Match.Selects(&headers) && place.Priority >= best.Priority {
 				best = entry.Rule.(packet.Flow)
@@ -180,15 +197,27 @@ func (w *world) walk(from packet.Port, to topology.MAC) (links int, end packet.P
 
 func (b *box) Check(converge.Rule) error { return nil }
 
+func (b *box) Ping(context.Context) error {
+	b.w.mu.Lock()
+	defer b.w.mu.Unlock()
+	if b.mute {
+		return errors.New("no answer")
+	}
+	return nil
+}
+
 func (b *box) Emit(frame []byte, ports ...topology.PortNumber) bool {
 	b.w.mu.Lock()
 	defer b.w.mu.Unlock()
 	for _, number := range ports {
 		out := packet.Port{Switch: b.ID, Number: number}
-		if far, isLink := b.w.cables[out]; isLink {
+		if b.w.emitted(out, frame); b.mute {
+			continue
+		}
+		if far, isLink := b.w.cables[out]; isLink && !b.w.box(far).mute {
 			go b.w.box(far).Arrived(far.Number, slices.Clone(frame), true)
 		}
-		if s, isThere := b.w.stations[out]; isThere && topology.MAC(frame) == s.mac && topology.MAC(frame[6:]) == ownMAC {
+		if s, isThere := b.w.stations[out]; isThere && slices.Equal(frame, whoHas(address{packet.Untagged, s.ip}, s.mac)) {
 			reply := arp{senderMAC: s.mac, senderIP: s.ip, targetMAC: ownMAC, targetIP: netip.IPv4Unspecified()}
 			go b.Arrived(number, reply.frame(ownMAC, packet.Untagged), true)
 		}

@@ -44,7 +44,7 @@ func (e *Engine) advanceBundle(s *Service) {
 
 func (e *Engine) disband(s *Service) {
 	if len(s.Members) == 0 {
-		e.finish(s)
+		e.finish(s, "")
 	}
 	for _, member := range slices.Clone(s.Members) {
 		if !member.Leaving() {

@@ -2,7 +2,9 @@ package provision
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"maps"
 	"net"
@@ -38,7 +40,11 @@ func (e *Engine) Serve(ctx context.Context, listener net.Listener) error {
 			return err
 		},
 		Complain: func(from net.Addr, cause error) {
-			e.Log.Add(slog.LevelWarn, "turned a device away", "address", from.String(), "cause", cause)
+			level := slog.LevelWarn
+			if errors.Is(cause, io.EOF) {
+				level = slog.LevelDebug // Mininet, for one, tries the port and hangs up.
+			}
+			e.Log.Add(level, "turned a device away", "address", from.String(), "cause", cause)
 		},
 	}
 	if !e.config.KnownSwitchesOnly {
@@ -136,7 +142,7 @@ func (n *Node) detach() {
 	e := n.e
 	e.Lock()
 	defer e.Unlock()
-	if n.device = nil; n.Switch != nil {
+	if n.device, n.leftAt = nil, time.Now(); n.Switch != nil {
 		n.Switch.Detach()
 	}
 	n.changed.Raise()
@@ -145,6 +151,11 @@ func (n *Node) detach() {
 			e.absent[n.Index] = time.Now()
 		}
 		e.config.Observer.NodeChanged(n)
+	}
+	if n.IsGuest() {
+		for _, s := range n.Services() {
+			e.advance(s)
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"lightloom/circuit"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -80,4 +81,32 @@ func (e edit) checkClaims(name string, leg circuit.Leg) error {
 		return fmt.Errorf("port %d or %d of %s is of another kind", leg.In.Port, leg.Out.Port, name)
 	}
 	return nil
+}
+
+// checkPorts keeps a static flow from sending to another place because ports have been renumbered.
+func (e edit) checkPorts(name string, flow packet.Flow) error {
+	for _, port := range append(flow.Actions.Output.List(), flow.Match.InPort) {
+		was, is := e.before.behind(name, port), e.after.behind(name, port)
+		if was != "" && is != "" && was != is {
+			return fmt.Errorf("port %d of %s led to %s, and now leads to %s", port, name, was, is)
+		}
+	}
+	return nil
+}
+
+// behind names the node or the host that a port leads to, if the network says.
+func (r roster) behind(name string, port topology.PortNumber) string {
+	node, found := r.nodes[name]
+	if !found {
+		return ""
+	}
+	if cable, isCable := r.Nodes[node].Cable(port); isCable {
+		return r.Nodes[cable.Neighbour].Name
+	}
+	for _, host := range r.Hosts {
+		if host.At == (topology.End{Node: node, Port: port}) {
+			return host.Name
+		}
+	}
+	return ""
 }

@@ -1,6 +1,7 @@
 package provision
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -82,7 +83,7 @@ func (e *Engine) judge(s *Service, p progress) {
 // Reason says why the service is not up, if there is more to say than its state does.
 func (e *Engine) Reason(s *Service) string {
 	reason, obstacle := s.status.Reason, ""
-	if s.Unsettled() {
+	if s.Unsettled() || (reason == "" && s.Kind.Bundle) {
 		obstacle = e.obstacle(s)
 	}
 	switch {
@@ -97,6 +98,9 @@ func (e *Engine) Reason(s *Service) string {
 
 func (e *Engine) obstacle(s *Service) string {
 	for _, member := range s.Members {
+		if !member.Unsettled() {
+			continue
+		}
 		if obstacle := e.obstacle(member); obstacle != "" {
 			return obstacle
 		}
@@ -154,8 +158,8 @@ func (e *Engine) withdraw(s *Service, state ledger.State, reason string) <-chan 
 }
 
 // finish frees the claims of a service that every device has confirmed to be gone.
-func (e *Engine) finish(s *Service) {
-	status := ledger.Status{State: ledger.Ended, Reason: s.status.Reason, Updated: Now()}
+func (e *Engine) finish(s *Service, remark string) {
+	status := ledger.Status{State: ledger.Ended, Reason: cmp.Or(s.status.Reason, remark), Updated: Now()}
 	if s.status.State == ledger.Failing {
 		status.State = ledger.Failed
 	}

@@ -45,6 +45,7 @@ type Node struct {
 	// ForeignMembers are the VCG members that were found on the device, and are no live service's.
 	ForeignMembers []circuit.Membership
 	services       map[*Service]struct{}
+	leftAt         time.Time
 	inSync         bool
 	everRead       bool
 	foreign        int
@@ -53,7 +54,7 @@ type Node struct {
 
 func (e *Engine) addNode(described *topology.Node, hostPorts []topology.PortNumber) *Node {
 	n := &Node{Node: described, Index: topology.NodeIndex(len(e.Nodes)), e: e, services: map[*Service]struct{}{}}
-	n.loop = converge.New(owner{n})
+	n.loop, n.leftAt = converge.New(owner{n}), time.Now()
 	e.Nodes, e.byDatapath[n.Datapath] = append(e.Nodes, n), n
 	if n.Kind.SwitchesPackets() {
 		n.Switch = e.Fabric.AddSwitch(n.describeSwitch(hostPorts))

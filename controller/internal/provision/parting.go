@@ -47,7 +47,16 @@ func (e *Engine) part(s *Service) {
 		}
 		e.handOver(s)
 	}
-	if e.progress(s).done {
-		e.finish(s)
+	switch p := e.progress(s); {
+	case p.done:
+		e.finish(s, "")
+	case p.node.IsGuest() && p.node.device == nil:
+		// No edit to the topology can say that a guest has gone for good. It has only flows, which claim
+		// nothing that others could be harmed by.
+		if rest := time.Until(p.node.leftAt.Add(e.config.SetupTimeout)); rest > 0 {
+			e.advanceIn(s, rest)
+		} else {
+			e.finish(s, p.node.Name+" has left; the entry is removed if it comes back")
+		}
 	}
 }

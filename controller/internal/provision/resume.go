@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,6 +14,7 @@ import (
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/fabric"
 	"lightloom/controller/internal/ledger"
+	"lightloom/packet"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
@@ -56,8 +56,8 @@ func (e *Engine) Resume(ctx context.Context) error {
 	}
 	e.Lock()
 	defer e.Unlock()
-	for _, s := range e.Live(func(s *Service) bool { return len(e.nodesOf(s)) == 0 }) {
-		e.advance(s) // It is a bundle, or all its nodes have been taken out, so no device will move it on.
+	for _, s := range e.Live(func(s *Service) bool { return s.Kind.Bundle || !s.Wanted() }) {
+		e.advance(s) // There may be no device to move it on.
 	}
 	return nil
 }
@@ -160,8 +160,13 @@ func (e *Engine) place(s *Service, change edit) (err error) {
 	if err := s.Terms.Place(e, s); err != nil && stays {
 		return err
 	}
-	if i := slices.IndexFunc(s.Extras, func(x Extra) bool { return change.shuffled[x.Node.Name] != nil }); i >= 0 {
-		return change.shuffled[s.Extras[i].Node.Name]
+	for _, extra := range s.Extras {
+		if err := change.shuffled[extra.Node.Name]; err != nil {
+			return err
+		}
+		if flow, is := extra.Rule.(packet.Flow); is && stays {
+			return change.checkPorts(extra.Node.Name, flow)
+		}
 	}
 	return nil
 }

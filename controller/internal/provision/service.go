@@ -84,8 +84,8 @@ func (e *Engine) NewService(k *Kind, name string, terms Terms, legs []circuit.Le
 	return s, terms.Place(e, s)
 }
 
-// Adopt makes a planned service a member of a planned bundle.
-func (s *Service) Adopt(member *Service) { member.Bundle, s.Members = s, append(s.Members, member) }
+// Include makes a planned service a member of a planned bundle.
+func (s *Service) Include(member *Service) { member.Bundle, s.Members = s, append(s.Members, member) }
 
 func (e *Engine) decode(record ledger.Service) (*Service, error) {
 	known := slices.IndexFunc(e.config.Kinds, func(k *Kind) bool { return k.Name == record.Kind })

@@ -1,0 +1,94 @@
+package fabric
+
+import (
+	"net/netip"
+	"slices"
+	"time"
+
+	"lightloom/packet"
+)
+
+const (
+	maxAddresses = 16
+	// answerTimeout is how long a host has to say that an address is still its own.
+	answerTimeout = 3 * time.Second
+)
+
+// address is an IP address within its VLAN.
+type address struct {
+	vlan packet.VLAN
+	ip   netip.Addr
+}
+
+// binding is an address that a host has claimed by ARP.
+type binding struct {
+	address
+	host *host
+	// doubted is when the host was asked about it, or zero if it has claimed it since.
+	claimed, doubted time.Time
+}
+
+// bind gives an address to the host that claimed it last, and reports whether that is news.
+func (f *Fabric) bind(h *host, a address, now time.Time) bool {
+	h.port.stationSeen = now
+	former := f.byIP[a]
+	if former != nil && former.host == h {
+		former.claimed, former.doubted = now, time.Time{}
+		return false
+	}
+	if len(h.bindings) > 0 && !h.port.sw.afford(leastCost, now) {
+		return false
+	}
+	if former != nil {
+		f.unbind(former)
+	}
+	if len(h.bindings) == maxAddresses {
+		f.unbind(h.bindings[0])
+	}
+	b := &binding{address: a, host: h, claimed: now}
+	f.byIP[a], h.bindings = b, append(h.bindings, b)
+	return true
+}
+
+func (f *Fabric) unbind(b *binding) {
+	delete(f.byIP, b.address)
+	b.host.bindings = slices.DeleteFunc(b.host.bindings, func(other *binding) bool { return other == b })
+	if b.host.hint == b.address {
+		b.host.hint = address{}
+	}
+}
+
+// ask has the host answer to the controller, if the address is its own.
+func (h *host) ask(a address) { h.port.sw.emit(whoHas(a, h.mac), h.port.number) }
+
+func (b *binding) doubt(now time.Time) {
+	if b.doubted.IsZero() {
+		b.doubted = now
+		b.host.ask(b.address)
+	}
+}
+
+// doubt asks a host about each of its addresses.
+func (h *host) doubt(now time.Time) {
+	for _, b := range h.bindings {
+		b.doubt(now)
+	}
+}
+
+// sweepBindings drops the addresses for which a host does not answer, and the host too if those were all
+// that it had and nothing else has been heard of it.
+func (f *Fabric) sweepBindings(h *host, now time.Time) {
+	for _, b := range slices.Clone(h.bindings) {
+		switch deadline := b.doubted.Add(answerTimeout); {
+		case b.doubted.IsZero():
+			h.port.stationSeen = now
+		case now.Before(deadline) || !h.port.sw.responsiveAfter(deadline, now):
+			h.ask(b.address)
+		case len(h.bindings) == 1 && h.heard.Before(b.doubted):
+			f.forget(h)
+		default:
+			f.unbind(b)
+			f.announce(packet.HostSeen{Host: h.view()}, h.port.sw)
+		}
+	}
+}
