@@ -120,7 +120,7 @@ func TestASwitchWithoutStatisticsIsNeverAskedForThem(t *testing.T) {
 		d := must(p.dial(t, nil))
 		first := entries(1, packet.Flow{Priority: 1}, packet.Flow{Priority: 2})
 		second := entries(2, packet.Flow{Priority: 2, Actions: packet.Output(1)})
-		wantTable(t, d, first)
+		wantTable(t, d, nil)
 		apply(t, d, nil, first)
 		wantTable(t, d, nil, first...)
 		apply(t, d, first, second)

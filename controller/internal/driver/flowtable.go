@@ -28,7 +28,8 @@ type flowTable struct {
 	// after a change to the node's grid. A delete that misses its entry gets no error.
 	unusual map[converge.Entry]address
 	// written stands in for the table of a packet switch that cannot list it. It is nil in other devices.
-	written map[packet.Place]converge.Entry
+	written   map[packet.Place]converge.Entry
+	recounted bool
 }
 
 // address is what a strict delete must repeat to find an entry.
@@ -63,9 +64,21 @@ func opaque(flow *openflow.FlowStats) packet.Opaque {
 	}
 }
 
-func (t *flowTable) read(ctx context.Context, _ func() []converge.Entry) ([]converge.Entry, error) {
+// recount stands in for a reading. What an earlier connection may have written is written again, since only
+// then is it known to be there, and so removed if it is no longer wanted.
+func (t *flowTable) recount(ctx context.Context, expected func() []converge.Entry) (_ []converge.Entry, err error) {
+	if !t.recounted && expected != nil {
+		t.recounted = true
+		flows := slices.DeleteFunc(expected(), func(entry converge.Entry) bool { return !t.holds(entry.Rule) })
+		slices.Reverse(flows) // What is wanted comes first, and must be the last to take its place.
+		_, err = t.device.Apply(ctx, converge.Change{Add: flows})
+	}
+	return slices.Collect(maps.Values(t.written)), err
+}
+
+func (t *flowTable) read(ctx context.Context, expected func() []converge.Entry) ([]converge.Entry, error) {
 	if t.written != nil {
-		return slices.Collect(maps.Values(t.written)), nil
+		return t.recount(ctx, expected)
 	}
 	reply, err := ask[*openflow.FlowStatsReply](ctx, t.device, &openflow.FlowStatsRequest{})
 	if err != nil {

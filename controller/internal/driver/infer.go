@@ -2,12 +2,14 @@ package driver
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"math/bits"
 	"slices"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/topology"
 )
@@ -20,12 +22,14 @@ func (t *circuitTable) infer(ctx context.Context, presumed []converge.Rule) ([]c
 	if err != nil {
 		return nil, err
 	}
-	busy := t.busyParts(ports)
 	confirmed := t.held
+	rules := append(slices.Collect(maps.Keys(confirmed)), presumed...)
+	busy := t.busyParts(ports, reach(rules))
 	t.held = map[converge.Rule]addendum.Connect{}
 	var found []converge.Rule
 	var members []circuit.Membership
-	for _, rule := range append(slices.Collect(maps.Keys(confirmed)), presumed...) {
+	var unshown []converge.Entry
+	for _, rule := range rules {
 		connect, isConfirmed := confirmed[rule]
 		if !isConfirmed {
 			connect = t.connect(rule)
@@ -34,8 +38,15 @@ func (t *circuitTable) infer(ctx context.Context, presumed []converge.Rule) ([]c
 			members = append(members, m)
 		} else if x := rule.(circuit.CrossConnect); busy.explain(isConfirmed, x.In, x.Out) {
 			found, t.held[rule] = append(found, rule), connect
+		} else if !busy.shows(x.In) && !busy.shows(x.Out) {
+			unshown = append(unshown, converge.Entry{Rule: x})
 		}
 	}
+	made, err := t.remake(ctx, unshown)
+	if err != nil {
+		return nil, err
+	}
+	found = append(found, made...)
 	var idle []converge.Entry
 	for _, m := range members {
 		_, isConfirmed := confirmed[m]
@@ -53,6 +64,31 @@ func (t *circuitTable) infer(ctx context.Context, presumed []converge.Rule) ([]c
 	return append(found, busy.strangers()...), err
 }
 
+// remake asks again for circuits of which no bitmap can tell. Then each is there, made now or made before.
+func (t *circuitTable) remake(ctx context.Context, entries []converge.Entry) (made []converge.Rule, err error) {
+	if len(entries) == 0 {
+		return nil, nil
+	}
+	refusals, err := t.device.Apply(ctx, converge.Change{Add: entries})
+	for _, entry := range entries {
+		if refusal := refusals[entry]; refusal == nil || errors.Is(refusal, openflow.ErrCircuitOverlap) {
+			made, t.held[entry.Rule] = append(made, entry.Rule), t.connect(entry.Rule)
+		}
+	}
+	return made, err
+}
+
+// reach returns how many timeslots each port must have, if the rules are to fit it.
+func reach(rules []converge.Rule) map[topology.PortNumber]int {
+	least := map[topology.PortNumber]int{}
+	for _, rule := range rules {
+		if x, is := rule.(circuit.CrossConnect); is && x.In.Signal != circuit.NoSignal {
+			least[x.In.Port] = max(least[x.In.Port], int(x.In.Slot.High))
+		}
+	}
+	return least
+}
+
 func uses(mapper circuit.Termination) func(converge.Rule) bool {
 	return func(rule converge.Rule) bool {
 		x, is := rule.(circuit.CrossConnect)
@@ -64,7 +100,12 @@ func uses(mapper circuit.Termination) func(converge.Rule) bool {
 // has explained yet, in the bitmap's order.
 type busyParts map[topology.PortNumber][]circuit.Termination
 
-func (e ends) busyParts(ports []addendum.CircuitPort) busyParts {
+func (b busyParts) shows(end circuit.Termination) bool {
+	_, hasBitmap := b[end.Port]
+	return hasBitmap
+}
+
+func (e ends) busyParts(ports []addendum.CircuitPort, least map[topology.PortNumber]int) busyParts {
 	busy := busyParts{}
 	for _, port := range ports {
 		number := topology.PortNumber(port.Number)
@@ -72,7 +113,7 @@ func (e ends) busyParts(ports []addendum.CircuitPort) busyParts {
 		case len(port.Bandwidth) == 0:
 		case port.Switching&(addendum.SwitchesSONET|addendum.SwitchesSDH) != 0:
 			busy[number] = nil
-			for timeslot := range e.timeslots(&port) {
+			for timeslot := range e.timeslots(&port, least[number]) {
 				if !port.Bandwidth.IsFree(timeslot) {
 					busy[number] = append(busy[number], circuit.STS1.At(number, circuit.Timeslot(timeslot)))
 				}
@@ -88,7 +129,7 @@ func (e ends) busyParts(ports []addendum.CircuitPort) busyParts {
 }
 
 // timeslots returns how many a TDM port has. Its bitmap alone cannot tell a busy timeslot from a missing one.
-func (e ends) timeslots(port *addendum.CircuitPort) int {
+func (e ends) timeslots(port *addendum.CircuitPort, least int) int {
 	if topology.PortNumber(port.Number) == topology.MapperPort && e.node.Addendum.MapperTimeslots > 0 {
 		return e.node.Addendum.MapperTimeslots
 	}
@@ -97,7 +138,7 @@ func (e ends) timeslots(port *addendum.CircuitPort) int {
 		return min([...]int{1, 3, 12, 48, 192, 768}[bits.Len32(uint32(rates))-1], 64*len(port.Bandwidth))
 	}
 	count := 64 * len(port.Bandwidth)
-	for count > 0 && !port.Bandwidth.IsFree(count-1) {
+	for count > least && !port.Bandwidth.IsFree(count-1) {
 		count--
 	}
 	for _, size := range [...]int{3, 12, 48, 192} {

@@ -26,14 +26,18 @@ type binding struct {
 	host *host
 	// doubted is when the host was asked about it, or zero if it has claimed it since.
 	claimed, doubted time.Time
+	// proven says that the host has answered for it to the controller, by the port where it now is.
+	proven bool
 }
 
 // bind gives an address to the host that claimed it last, and reports whether that is news.
-func (f *Fabric) bind(h *host, a address, now time.Time) bool {
-	h.port.stationSeen = now
+func (f *Fabric) bind(h *host, a address, isAnswer bool, now time.Time) bool {
+	if isAnswer {
+		h.port.stationSeen = now
+	}
 	former := f.byIP[a]
 	if former != nil && former.host == h {
-		former.claimed, former.doubted = now, time.Time{}
+		former.claimed, former.doubted, former.proven = now, time.Time{}, former.proven || isAnswer
 		return false
 	}
 	if len(h.bindings) > 0 && !h.port.sw.afford(leastCost, now) {
@@ -45,21 +49,23 @@ func (f *Fabric) bind(h *host, a address, now time.Time) bool {
 	if len(h.bindings) == maxAddresses {
 		f.unbind(h.bindings[0])
 	}
-	b := &binding{address: a, host: h, claimed: now}
-	f.byIP[a], h.bindings = b, append(h.bindings, b)
+	b := &binding{address: a, host: h, claimed: now, proven: isAnswer}
+	if f.byIP[a], h.bindings = b, append(h.bindings, b); !isAnswer {
+		h.ask(a) // Its answer tells a station's port from a link not yet found, and shows that it can be asked.
+	}
 	return true
 }
 
 func (f *Fabric) unbind(b *binding) {
 	delete(f.byIP, b.address)
 	b.host.bindings = slices.DeleteFunc(b.host.bindings, func(other *binding) bool { return other == b })
-	if b.host.hint == b.address {
+	if b.proven && b.host.hint == b.address {
 		b.host.hint = address{}
 	}
 }
 
 // ask has the host answer to the controller, if the address is its own.
-func (h *host) ask(a address) { h.port.sw.emit(whoHas(a, h.mac), h.port.number) }
+func (h *host) ask(a address) (sent bool) { return h.port.sw.emit(whoHas(a, h.mac), h.port.number) }
 
 func (b *binding) doubt(now time.Time) {
 	if b.doubted.IsZero() {
@@ -75,16 +81,19 @@ func (h *host) doubt(now time.Time) {
 	}
 }
 
-// sweepBindings drops the addresses for which a host does not answer, and the host too if those were all
-// that it had and nothing else has been heard of it.
+// sweepBindings drops the addresses for which a host does not answer. A host that once did answer goes with
+// its last address, if it has long been silent.
 func (f *Fabric) sweepBindings(h *host, now time.Time) {
 	for _, b := range slices.Clone(h.bindings) {
 		switch deadline := b.doubted.Add(answerTimeout); {
-		case b.doubted.IsZero():
+		case b.doubted.IsZero() && b.proven:
 			h.port.stationSeen = now
+		case b.doubted.IsZero():
 		case now.Before(deadline) || !h.port.sw.responsiveAfter(deadline, now):
-			h.ask(b.address)
-		case len(h.bindings) == 1 && h.heard.Before(b.doubted):
+			if !h.ask(b.address) {
+				b.doubted = now
+			}
+		case len(h.bindings) == 1 && b.proven && now.Sub(h.heard) > hostTimeout:
 			f.forget(h)
 		default:
 			f.unbind(b)

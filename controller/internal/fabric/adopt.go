@@ -1,6 +1,7 @@
 package fabric
 
 import (
+	"slices"
 	"time"
 
 	"lightloom/controller/internal/converge"
@@ -43,7 +44,10 @@ func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 		return
 	}
 	h, out := s.f.host(flow.Match.Destination, now), s.ports[outs[0]]
-	if role == delivering && h.port == nil && out.isEdge() && !out.full() {
+	// What has been heard of the host so far may have come over a link that is not known to be one.
+	isProven := slices.ContainsFunc(h.bindings, func(b *binding) bool { return b.proven })
+	isElsewhere := h.port != nil && h.port != out && h.port.mayLink() && !isProven
+	if role == delivering && (h.port == nil || isElsewhere) && out.isEdge() && !out.full() {
 		s.f.place(h, out, now)
 		if h.hint = (address{packet.Untagged, s.f.config.Recall(h.mac)}); h.hint.ip.IsValid() {
 			h.ask(h.hint)

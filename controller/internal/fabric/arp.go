@@ -83,20 +83,24 @@ func whoHas(a address, to topology.MAC) []byte {
 }
 
 // answer sees to a broadcast request for an address that is known, and reports whether it did. An address
-// can change hands in silence, so unless it has just been claimed, its holder must answer for itself.
+// can change hands in silence, so unless it has just been claimed, its holder must answer for itself, if
+// it can be reached.
 func (f *Fabric) answer(a *arrival, request arp, now time.Time) bool {
 	b := f.byIP[address{a.headers.VLAN, request.targetIP}]
 	switch {
 	case !request.request || request.senderIP.IsUnspecified() || request.senderIP == request.targetIP:
 		return false // Probes and announcements are meant for everybody.
-	case b == nil || (!b.doubted.IsZero() && now.Sub(b.doubted) > overdue):
+	case b == nil:
 		return false
-	case b.host.port == a.at: // It has heard the request itself.
-	case now.Sub(b.claimed) < freshClaim:
+	case b.host.port != a.at && (now.Sub(b.claimed) < freshClaim || b.host.port.sw.device == nil):
 		reply := arp{senderMAC: b.host.mac, senderIP: b.ip, targetMAC: request.senderMAC, targetIP: request.senderIP}
 		a.at.sw.emit(reply.frame(request.senderMAC, b.vlan), a.at.number)
 		return true
-	default:
+	case !b.doubted.IsZero() && now.Sub(b.doubted) > overdue:
+		return false
+	case b.host.port == a.at: // It has heard the request itself.
+	case a.at.sw.afford(leastCost, now):
+		f.echoes.add(a.frame, a.at)
 		b.host.port.sw.emit(a.frame, b.host.port.number)
 	}
 	b.doubt(now)

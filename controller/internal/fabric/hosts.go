@@ -85,14 +85,18 @@ func (f *Fabric) learn(at *port, headers *packet.Headers, claimed netip.Addr, no
 	if ip := headers.SourceIP; (ip.IsGlobalUnicast() || ip.IsLinkLocalUnicast()) && !h.hint.ip.Is4() {
 		h.hint = address{headers.VLAN, ip}
 	}
-	if claimed.IsValid() && !claimed.IsUnspecified() && f.bind(h, address{headers.VLAN, claimed}, now) || isNews {
+	if claimed.IsValid() && !claimed.IsUnspecified() {
+		isNews = f.bind(h, address{headers.VLAN, claimed}, headers.Destination == ownMAC, now) || isNews
+	}
+	if isNews {
 		f.announce(packet.HostSeen{Host: h.view()}, at.sw)
 	}
 }
 
 func (f *Fabric) place(h *host, at *port, now time.Time) {
-	if h.leavePort(); h.port != nil {
-		h.port.stationSeen = time.Time{} // It may have been taken for a station while it was a link.
+	h.leavePort()
+	for _, b := range h.bindings {
+		b.proven = false
 	}
 	h.port, at.hosts = at, append(at.hosts, h)
 	if at.sw.hosts++; at.full() {

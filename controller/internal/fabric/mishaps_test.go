@@ -208,11 +208,90 @@ func TestHostsThatFlapTheirPortsStillCannotPassProbesOn(t *testing.T) {
 			b.PortChanged(hostPort, false)
 			b.PortChanged(hostPort, true)
 		}
+		for _, i := range []int{0, 2, 0} { // Nor does it help them to move an address to and fro.
+			w.boxes[i].Arrived(hostPort, unicast(topology.MAC{2, 9}, ownMAC), true)
+		}
 		if w.pass(stationMemory - time.Minute); w.Census().Links != 5 {
 			t.Errorf("the census is %+v", w.Census())
 		}
 		if w.pass(2 * time.Minute); w.Census().Links != 6 {
 			t.Errorf("a cable that has taken the hosts' place is never found: %+v", w.Census())
+		}
+	})
+}
+
+func TestARPIsAnsweredForAHostWhoseSwitchIsOutOfReach(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, answered := newWorld(t, 1, 3), false
+		w.ring()
+		holder, asker := w.stations[at(0, hostPort)], w.stations[at(2, hostPort)]
+		w.boxes[0].disconnect()
+		w.pass(5 * time.Second)
+		w.locked(func() {
+			w.emitted = func(out packet.Port, frame []byte) {
+				message, _ := parseARP(frame[14:])
+				answered = answered || (out == at(2, hostPort) && message.senderMAC == holder.mac)
+			}
+		})
+		if w.request(at(2, hostPort), asker, holder.ip); !answered {
+			t.Error("there is no answer")
+		}
+	})
+}
+
+func TestARequestThatComesBackByASecondUplinkIsNeitherBelievedNorRepeated(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w, sent := newWorld(t, 1, 3), 0
+		w.ring()
+		holder, asker := w.stations[at(0, hostPort)], w.stations[at(2, hostPort)]
+		w.locked(func() {
+			w.emitted = func(out packet.Port, frame []byte) {
+				if out == at(0, hostPort) && topology.MAC(frame) == everybody {
+					sent++
+					time.AfterFunc(time.Millisecond, func() { w.boxes[1].Arrived(9, frame, true) })
+				}
+			}
+		})
+		w.request(at(2, hostPort), asker, holder.ip)
+		w.pass(2 * time.Second)
+		if w.wantAnyDelivery(); sent != 1 {
+			t.Errorf("it is sent %d times", sent)
+		}
+	})
+}
+
+func TestAHostThatIgnoresTheControllersQuestionKeepsItsEntries(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, 1, 3)
+		w.ring()
+		holder, asker := w.stations[at(0, hostPort)], w.stations[at(2, hostPort)]
+		w.locked(func() { delete(w.stations, at(0, hostPort)) })
+		w.request(at(2, hostPort), asker, holder.ip)
+		w.pass(time.Minute)
+		w.locked(func() {
+			if _, end, err := w.walk(at(2, hostPort), holder.mac); end != at(0, hostPort) {
+				t.Errorf("its frames end at %v: %v", end, err)
+			}
+		})
+	})
+}
+
+func TestALinkOnWhichAHostWasHeardFirstIsFoundAllTheSame(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, 1, 2)
+		w.plug(at(0, 1), at(1, 1))
+		w.connectAll()
+		a, b := w.settle(at(0, hostPort)), w.settle(at(1, hostPort))
+		w.talk()
+		w.boot()
+		w.locked(func() { clear(w.boxes[1].table) })
+		w.boxes[1].connect()
+		w.pass(time.Second)
+		request := arp{request: true, senderMAC: a.mac, senderIP: a.ip, targetIP: b.ip}
+		w.boxes[1].Arrived(1, request.frame(b.mac, packet.Untagged), true)
+		w.boxes[0].connect()
+		if w.pass(2 * probeInterval); w.Census().Links != 1 {
+			t.Errorf("the census is %+v", w.Census())
 		}
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -122,8 +123,10 @@ func (s *Switch) Attach(device Device, up map[topology.PortNumber]bool) {
 		s.lost = false
 		s.f.reroute()
 	}
-	for number := range up {
-		s.port(number)
+	for _, number := range slices.Sorted(maps.Keys(up)) {
+		if s.hasRoomFor(number) {
+			s.port(number)
+		}
 	}
 	for _, p := range s.ports {
 		// Cables may have been moved meanwhile.
@@ -160,7 +163,7 @@ func (s *Switch) Detach() {
 func (s *Switch) PortChanged(number topology.PortNumber, up bool) {
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()
-	if s.ports[number] == nil && len(s.ports) >= topology.MaxPorts {
+	if !s.hasRoomFor(number) {
 		return
 	}
 	if p := s.port(number); p.up != up {
@@ -168,6 +171,10 @@ func (s *Switch) PortChanged(number topology.PortNumber, up bool) {
 		s.refresh()
 		s.probeSoon()
 	}
+}
+
+func (s *Switch) hasRoomFor(number topology.PortNumber) bool {
+	return s.ports[number] != nil || len(s.ports) < topology.MaxPorts
 }
 
 // Confirmed says that the switch has answered a write of the fabric's entries.
@@ -195,10 +202,14 @@ func (s *Switch) refresh() {
 
 var errNotReading = errors.New("a frame was dropped, because the switch is behind with its reading")
 
-func (s *Switch) emit(frame []byte, ports ...topology.PortNumber) {
-	if s.device != nil && len(ports) > 0 && !s.device.Emit(frame, ports...) {
+func (s *Switch) emit(frame []byte, ports ...topology.PortNumber) (sent bool) {
+	if s.device == nil || len(ports) == 0 {
+		return false
+	}
+	if sent = s.device.Emit(frame, ports...); !sent {
 		s.Complain(NotReading, errNotReading)
 	}
+	return sent
 }
 
 func (s *Switch) sweep(now time.Time) {
