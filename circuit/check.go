@@ -26,6 +26,8 @@ func (l Leg) Check(network *topology.Network) error {
 
 func (l Leg) checkWavelength(network *topology.Network) error {
 	switch node, slot := &network.Nodes[l.Node], l.In.Slot; {
+	case slot == WholePort():
+		return fmt.Errorf("%s, which switches wavelengths and cannot switch a whole fibre", node.Describe())
 	case !bandSlot(network.Band).contains(slot):
 		return fmt.Errorf("%v is outside the band of %v", slot, network.Band)
 	case !slot.onGrid(node.Grid):

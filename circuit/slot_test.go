@@ -113,4 +113,8 @@ func TestALegThatTheNodeCannotMakeIsExplained(t *testing.T) {
 			t.Errorf("%+v: got %v", c, err)
 		}
 	}
+	const want = "A is a ROADM, which switches wavelengths and cannot switch a whole fibre"
+	if err := NewLeg(0, 1, 2, WholePort()).Check(b.network); fmt.Sprint(err) != want {
+		t.Errorf("got %v", err)
+	}
 }

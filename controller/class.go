@@ -65,6 +65,12 @@ func (t *TrafficClass) Check() error {
 	return err
 }
 
+// CheckTrafficClasses says why the classes cannot be in force together.
+func CheckTrafficClasses(classes []TrafficClass) error {
+	_, err := resolveClasses(slices.Clone(classes))
+	return err
+}
+
 // resolve fills in the class's defaults.
 func (t *TrafficClass) resolve() (packet.Class, error) {
 	t.Rank = cmp.Or(t.Rank, packet.MaxRank/2)

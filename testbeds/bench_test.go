@@ -24,8 +24,8 @@ func BenchmarkTraffic(b *testing.B) {
 nodes: [{name: s1, kind: packet}, {name: s2, kind: packet}]
 links: [{a: s1, b: s2, km: 500}]
 hosts: [{name: a, node: s1}, {name: b, node: s2}]`)
-	s.at["s1"].patchThrough(1, 2)
-	s.at["s2"].patchThrough(1, 2)
+	s.at["s1"].patchThrough(1, 101)
+	s.at["s2"].patchThrough(1, 101)
 	for i := range 5000 {
 		stranger := openflow.EthDst.Is(openflow.MAC{4, byte(i >> 8), byte(i)})
 		s.at["s1"].write(edited(flow(openflow.Match{stranger}), priority(20)))

@@ -219,7 +219,7 @@ func TestAFrameThatLoopsDies(t *testing.T) {
 nodes: [{name: s1, kind: packet}, {name: s2, kind: packet}]
 links: [{id: trunk, a: s1, b: s2}]
 hosts: [{name: a, node: s1}]`)
-	s.at["s1"].write(flow(from(1), out(openflow.PortIngress)), flow(from(2), out(1)))
+	s.at["s1"].write(flow(from(1), out(openflow.PortIngress)), flow(from(101), out(1)))
 	s.at["s2"].write(flow(from(1), out(openflow.PortIngress)))
 	s.inject("a", udpFrame(1))
 	eventually(t, "it is dropped", func() bool { return s.Counters().Links["trunk"].Dropped == 1 })

@@ -66,7 +66,8 @@ func completeSONET(link *Link) error {
 	link.Timeslots = cmp.Or(link.Timeslots, DefaultTimeslots)
 	switch {
 	case !slices.Contains([]int{3, 12, 48, 192}, link.Timeslots):
-		return fmt.Errorf("a SONET line is an OC-3, OC-12, OC-48 or OC-192, not an OC-%d", link.Timeslots)
+		return fmt.Errorf("a SONET line is an OC-3, OC-12, OC-48 or OC-192 (STM-1, 4, 16 or 64), not an OC-%d",
+			link.Timeslots)
 	case link.Rate != 0:
 		return fmt.Errorf("it carries an OC-%d, and only Ethernet is given a rate", link.Timeslots)
 	}

@@ -58,7 +58,7 @@ func TestHostsGetFreePortsAndAddressesAndAreFoundByName(t *testing.T) {
 	}
 	before := slices.Clone(description.Hosts)
 	n := built(t, description)
-	want := "[{laptop {0 3} 02:00:0a:00:00:03 10.0.0.3} {server {0 2} 02:00:0a:00:00:01 10.0.0.1}]"
+	want := "[{laptop {0 101} 02:00:0a:00:00:03 10.0.0.3} {server {0 2} 02:00:0a:00:00:01 10.0.0.1}]"
 	if got := fmt.Sprint(n.Hosts); got != want || !slices.Equal(before, description.Hosts) {
 		t.Errorf("got %s from %v", got, description.Hosts)
 	}
@@ -67,5 +67,43 @@ func TestHostsGetFreePortsAndAddressesAndAreFoundByName(t *testing.T) {
 	}
 	if _, err := n.FindHost("sever"); !strings.Contains(fmt.Sprint(err), `unknown host "sever"; did you mean "server"`) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAppendingALinkOrAHostRenumbersNothing(t *testing.T) {
+	description := chain("Alder", "Birch")
+	description.Nodes[0].Kind, description.Nodes[1].Kind = topology.PacketSwitch, topology.HybridSwitch
+	before := built(t, description)
+	for i := range 3 * int(topology.FirstHostPort) {
+		if i%2 == 0 {
+			description.Hosts = append(description.Hosts, topology.Host{Name: fmt.Sprint("h", i)})
+		} else {
+			description.Links = append(description.Links, between(0, 1))
+		}
+		after := built(t, description)
+		sameEnds := func(k, l topology.Link) bool { return k.A == l.A && k.B == l.B }
+		if !slices.Equal(before.Hosts, after.Hosts[:len(before.Hosts)]) ||
+			!slices.EqualFunc(before.Links, after.Links[:len(before.Links)], sameEnds) {
+			t.Fatalf("with %d links and %d hosts, a port has moved", len(after.Links), len(after.Hosts))
+		}
+		before = after
+	}
+	got := fmt.Sprint(before.Hosts[1].At, before.Links[99].A, before.Links[100].A)
+	if got != "{0 102} {0 100} {0 10001}" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestAHostThatIsTakenForANodeIsSaidToBeAHost(t *testing.T) {
+	description := chain("Alder", "Birch")
+	description.Nodes[1].Kind = topology.PacketSwitch
+	description.Hosts = []topology.Host{{Name: "laptop", At: topology.End{Node: 1}}}
+	n := built(t, description)
+	_, asNode := n.FindNode("Laptop")
+	_, asPlace := n.FindPlace("Laptop")
+	for _, err := range []error{asNode, asPlace} {
+		if !strings.HasPrefix(fmt.Sprint(err), `"Laptop" is a host on the switch "Birch", not a node`) {
+			t.Errorf("got %v", err)
+		}
 	}
 }

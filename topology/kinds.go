@@ -121,7 +121,8 @@ func (m MAC) IsGroup() bool { return m[0]&1 != 0 }
 // Host is an end system that a testbed builds, and that a controller knows by name.
 type Host struct {
 	Name string
-	// At is a port of a node that switches packets. A zero port defaults to the lowest free number.
+	// At is a port of a node that switches packets. A zero port defaults to the lowest that is free
+	// from [FirstHostPort] on.
 	At End
 	// MAC defaults to 02:00 and the four bytes of IP.
 	MAC MAC

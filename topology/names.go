@@ -1,6 +1,7 @@
 package topology
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -22,9 +23,15 @@ type NameError struct {
 	Ambiguous bool
 	// Suggestions are names that would be found.
 	Suggestions []string
+	// HostOn is set when the name is that of a host. It names the host's switch.
+	HostOn string
 }
 
 func (e *NameError) Error() string {
+	if e.HostOn != "" {
+		return fmt.Sprintf("%s is a host on the switch %s, not a %s",
+			suggest.Quote(e.Name), suggest.Quote(e.HostOn), e.Kind)
+	}
 	problem := "unknown"
 	if e.Ambiguous {
 		problem = "ambiguous"
@@ -33,7 +40,21 @@ func (e *NameError) Error() string {
 }
 
 // FindNode finds a node by name or alias. Case counts only where it tells two nodes apart.
-func (n *Network) FindNode(name string) (NodeIndex, error) { return n.nodeNames.find("node", name) }
+func (n *Network) FindNode(name string) (NodeIndex, error) {
+	node, err := n.nodeNames.find("node", name)
+	if unknown, ok := errors.AsType[*NameError](err); ok && !unknown.Ambiguous {
+		unknown.HostOn = n.switchOf(name)
+	}
+	return node, err
+}
+
+// switchOf is empty unless one host has the name.
+func (n *Network) switchOf(host string) string {
+	if names := n.hostNames.called(host); len(names) == 1 {
+		return n.Nodes[n.Hosts[n.hostNames.exact[names[0]]].At.Node].Name
+	}
+	return ""
+}
 
 // FindLink finds a link by its id, or as "A-B" by the two nodes that it alone joins.
 func (n *Network) FindLink(id string) (LinkIndex, error) { return n.linkNames.find("link", id) }

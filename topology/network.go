@@ -113,7 +113,7 @@ type Link struct {
 }
 
 // End is a port of a node. In a link, a zero Port defaults to the node's lowest free number or,
-// at the ROADM of a [Patch], to the lowest from 2001 on.
+// at the ROADM of a [Patch], to the lowest from 2001 on. It keeps clear of [FirstHostPort].
 type End struct {
 	Node NodeIndex
 	Port PortNumber

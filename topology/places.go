@@ -52,6 +52,7 @@ func (n *Network) FindPlace(name string) (Place, error) {
 		known := slices.Collect(maps.Keys(n.nodeNames.exact))
 		known = slices.AppendSeq(slices.AppendSeq(known, maps.Keys(n.linkNames.exact)), maps.Keys(n.riskNames.exact))
 		err.Suggestions = suggest.Closest(name, slices.Values(known))
+		err.HostOn = n.switchOf(name)
 	}
 	return Place{}, err
 }

@@ -10,6 +10,10 @@ const (
 	MaxPortNumber PortNumber = 0xffffff00
 	// MaxPorts limits a node's line ports, and apart from them its cables and its add/drop ports.
 	MaxPorts = 4096
+	// FirstHostPort is where the default ports of a switch's hosts begin. Those of its links stay below,
+	// and go on from overflowPort if they must, so that adding a link or a host renumbers nothing.
+	FirstHostPort PortNumber = 101
+	overflowPort  PortNumber = 10_001
 
 	// The default multiplexer of line port 3 is port 1003, and patches are numbered apart from both, so
 	// that adding a link renumbers nothing.
@@ -32,12 +36,12 @@ func (n *Network) assignPorts() error {
 	for i := range n.Nodes {
 		n.addMultiplexers(NodeIndex(i), used)
 	}
-	n.attach(used, false)
 	for i := range n.Hosts {
 		if at := &n.Hosts[i].At; at.Port == 0 {
-			at.Port = used.takeFrom(End{Node: at.Node, Port: 1})
+			at.Port = used.takeFrom(End{Node: at.Node, Port: FirstHostPort})
 		}
 	}
+	n.attach(used, false)
 	for i := range n.Nodes {
 		addTransceivers(&n.Nodes[i])
 		if err := n.checkPorts(&n.Nodes[i]); err != nil {
@@ -97,10 +101,13 @@ func (n *Network) attach(used portSet, fibres bool) {
 	attach := func(link int, near *End, far NodeIndex) {
 		node := &n.Nodes[near.Node]
 		ends, first := &node.Cables, PortNumber(1)
-		if fibres {
+		switch {
+		case fibres:
 			ends = &node.Degrees
-		} else if node.Kind == ROADM {
+		case node.Kind == ROADM:
 			first += patchOffset
+		case node.Kind.SwitchesPackets() && used.free(End{Node: near.Node, Port: first}) >= FirstHostPort:
+			first = overflowPort
 		}
 		if near.Port == 0 {
 			near.Port = used.takeFrom(End{Node: near.Node, Port: first})
@@ -197,12 +204,19 @@ func (n *Network) take(used portSet, end End) error {
 	return nil
 }
 
-// takeFrom takes the first free port at or above end. It shortens the way there for the next search.
-func (s portSet) takeFrom(end End) PortNumber {
-	port := end.Port
-	if next, used := s[end]; used {
-		port = s.takeFrom(End{Node: end.Node, Port: next})
+// free returns the first free port at or above end. It shortens the way there for the next search.
+func (s portSet) free(end End) PortNumber {
+	next, used := s[end]
+	if !used {
+		return end.Port
 	}
-	s[end] = port + 1
-	return port
+	s[end] = s.free(End{Node: end.Node, Port: next})
+	return s[end]
+}
+
+// takeFrom takes the first free port at or above end.
+func (s portSet) takeFrom(end End) PortNumber {
+	end.Port = s.free(end)
+	s[end] = end.Port + 1
+	return end.Port
 }

@@ -34,6 +34,7 @@ func newBackbone(t testing.TB) *site {
 
 func useFlowsAndClasses(s *site) {
 	s.want("POST "+flows+"?dry_run=true", `{"node": "ams-sw", "actions": {"controller": true}}`, 200, `"priority":32768`)
+	s.want("POST "+flows+"?dry_run=true", `{"node": "ams-sw", "actions": {"drop": true}}`, 200, `"drop":true`)
 	created := s.want("POST "+flows+"?wait=30s", rewriting, 201, `"id":"fl-1","state":"up"`)
 	s.want("GET "+created.Get("Location"), "", 200, `"counters":{"packets":0`)
 	s.want("POST "+flows, rewriting, 409, "fl-1")
@@ -105,6 +106,9 @@ func TestBadRequestsOfThePacketLayerNameTheWholeField(t *testing.T) {
 		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dts": 53}}`, `\"match.udp_dts\"; did you mean \"udp_dst\"?`},
 		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dst": "53"}}`, "match.udp_dst: expected a whole number"},
 		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dst": 70000}}`, "match.udp_dst: 70000 is not from 1"},
+		{"POST " + flows, `{"node": "ams-sw"}`, "actions.output: a list of ports is needed"},
+		{"POST " + flows, `{"node": "ams-sw", "actions": {"output": [2], "drop": true}}`, "actions.drop: "},
+		{"POST " + flows, `{"node": "ams-sw", "match": {"eth_type": "0x86dd"}}`, "write 34525"},
 		{"POST " + flows, `{"node": "ams-sw", "actions": {"output": 2}}`, "actions.output: expected a list"},
 		{"POST " + flows, `{"node": "ams-sw", "actions": {"output": [99]}}`, "actions.output: ams-sw has no port 99"},
 		{"POST " + classes, `{"name": "x", "match": [{}, {"tcp": 1}]}`, `unknown field \"match[1].tcp\"`},

@@ -38,6 +38,7 @@ type config struct {
 
 	PollInterval      timeout
 	KnownSwitchesOnly bool
+	KnownLinksOnly    bool
 	TrafficClasses    []controller.TrafficClass
 }
 
@@ -70,7 +71,8 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 		c.LogLevel = read.LogLevel
 	}
 	c.OpenFlowTLS, c.SetupTimeout = read.OpenFlowTLS, read.SetupTimeout
-	c.PollInterval, c.KnownSwitchesOnly, c.TrafficClasses = read.PollInterval, read.KnownSwitchesOnly, read.TrafficClasses
+	c.PollInterval, c.TrafficClasses = read.PollInterval, read.TrafficClasses
+	c.KnownSwitchesOnly, c.KnownLinksOnly = read.KnownSwitchesOnly, read.KnownLinksOnly
 	return nil
 }
 
@@ -100,7 +102,7 @@ type configReader struct{ tree.Strict }
 func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
 		"topology", "data", "listen", "openflow", "openflow_tls", "setup_timeout", "log_level",
-		"poll_interval", "known_switches_only", "traffic_classes")
+		"poll_interval", "known_switches_only", "known_links_only", "traffic_classes")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
 		Data:         r.Text(v.Get("data")),
@@ -112,6 +114,7 @@ func (r *configReader) config(v *tree.Value) config {
 
 		PollInterval:      r.pollInterval(v.Get("poll_interval")),
 		KnownSwitchesOnly: r.Flag(v.Get("known_switches_only")),
+		KnownLinksOnly:    r.Flag(v.Get("known_links_only")),
 		TrafficClasses:    r.classes(v.Get("traffic_classes")),
 	}
 }
@@ -170,14 +173,17 @@ func (r *configReader) classes(v *tree.Value) (classes []controller.TrafficClass
 		for _, needed := range []string{"name", "match", "policy"} {
 			r.Need(item, needed)
 		}
+		if slices.ContainsFunc(classes, func(other controller.TrafficClass) bool { return other.Name == class.Name }) {
+			r.Failf(item, "the traffic class %s is given twice", suggest.Quote(class.Name))
+		}
 		if err := class.Check(); err != nil {
 			field, _, _ := strings.Cut(err.Error(), ":")
 			r.Failf(item.At(field), "traffic class %s: %v", suggest.Quote(class.Name), err)
 		}
-		if slices.ContainsFunc(classes, func(other controller.TrafficClass) bool { return other.Name == class.Name }) {
-			r.Failf(item, "the traffic class %s is given twice", suggest.Quote(class.Name))
-		}
 		classes = append(classes, class)
+		if err := controller.CheckTrafficClasses(classes); err != nil {
+			r.Failf(item.At("rank"), "traffic class %s: %v", suggest.Quote(class.Name), err)
+		}
 	}
 	return classes
 }

@@ -86,10 +86,11 @@ traffic_classes:
       max_members: 2
       grow_above: 0.6
   - {name: backup, match: {ip_dst: 10.0.4.0/24}, policy: packet, rank: 2, idle_s: 1.5}
+known_links_only: true
 `
 
 func TestTrafficClassesAreConfiguredAsTheAPITakesThem(t *testing.T) {
-	want := config{PollInterval: timeout(250 * time.Millisecond), KnownSwitchesOnly: true}
+	want := config{PollInterval: timeout(250 * time.Millisecond), KnownSwitchesOnly: true, KnownLinksOnly: true}
 	err := json.Unmarshal([]byte(`[
 		{"name": "dns", "match": [{"udp_dst": 53}, {"eth_type": 34525, "tcp_dst": 53}], "policy": "lowest_latency",
 		 "bandwidth": {"max_members": 2, "grow_above": 0.6}},
@@ -116,6 +117,9 @@ func TestAMistakeInThePacketSettingsNamesItsFieldAndLine(t *testing.T) {
 		{"policy: lowest", "polcy: lowest", `8: unknown key "polcy" in a traffic class; did you mean "policy"?`},
 		{"0.6", "60", `11: traffic class "dns": bandwidth.grow_above: 60 is not a share`},
 		{"policy: packet, ", "", "12: policy is missing"},
+		{"rank: 2, ", "", `12: traffic class "backup": rank: some frames match both backup and dns`},
+		{"only: true", "only: some", "13: known_links_only must be true or false"},
+		{"    policy: lowest", "\tpolicy: lowest", "8: broken YAML: this line is indented with a tab"},
 		{"backup", "dns", `12: the traffic class "dns" is given twice`},
 	} {
 		_, err := parseConfig(strings.NewReader(strings.Replace(packetConfig, c.right, c.wrong, 1)))

@@ -74,8 +74,8 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 		Listen: cmp.Or(c.Listen, station.DefaultListen), OpenFlow: cmp.Or(c.OpenFlow, station.DefaultOpenFlow),
 		Controller: controller.Config{
 			DataDir: c.Data, SetupTimeout: time.Duration(c.SetupTimeout), Log: newLog(command, c.LogLevel),
-			PollInterval: time.Duration(c.PollInterval), KnownSwitchesOnly: c.KnownSwitchesOnly,
-			TrafficClasses: c.TrafficClasses,
+			PollInterval: time.Duration(c.PollInterval), TrafficClasses: c.TrafficClasses,
+			KnownSwitchesOnly: c.KnownSwitchesOnly, KnownLinksOnly: c.KnownLinksOnly,
 		},
 	}
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)

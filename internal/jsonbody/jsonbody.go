@@ -9,7 +9,9 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -19,6 +21,8 @@ import (
 
 // MaxSize is the limit of a body, in bytes. It bounds nesting too.
 const MaxSize = 64 << 10
+
+var hexadecimal = regexp.MustCompile(`^(?i)0x[0-9a-f]+`)
 
 // Read reads one object into the struct T, whose JSON tags are the only fields it may have.
 // An empty body is an empty object.
@@ -40,8 +44,9 @@ func Read[T any](body io.Reader) (T, *problem.Problem) {
 	err = json.Unmarshal(data, &value)
 	if syntax, broken := errors.AsType[*json.SyntaxError](err); broken {
 		before := data[:max(syntax.Offset-1, 0)]
-		return value, problem.New(problem.Invalid, "the body is not JSON, at line %d, column %d: %v",
-			1+bytes.Count(before, []byte("\n")), len(before)-bytes.LastIndexByte(before, '\n'), syntax)
+		return value, problem.New(problem.Invalid, "the body is not JSON, at line %d, column %d: %v%s",
+			1+bytes.Count(before, []byte("\n")), len(before)-bytes.LastIndexByte(before, '\n'), syntax,
+			numberHint(hexadecimal.Find(data[max(len(before)-1, 0):]), reflect.TypeFor[uint64]()))
 	}
 	if bytes.TrimSpace(data)[0] != '{' {
 		return value, problem.New(problem.Invalid, "the body must be one JSON object, not %s", suggest.Quote(string(data)))
@@ -75,7 +80,8 @@ func check(valid []byte, t reflect.Type, path string) *problem.Problem {
 	}
 	err := json.Unmarshal(valid, reflect.New(t).Interface())
 	if mismatch, wrong := errors.AsType[*json.UnmarshalTypeError](err); wrong {
-		return problem.New(problem.Invalid, "%s: expected %s, and got %s", path, describe(t), shorten(mismatch.Value))
+		return problem.New(problem.Invalid, "%s: expected %s, and got %s%s",
+			path, describe(t), shorten(mismatch.Value), numberHint(valid, t))
 	} else if err != nil {
 		return problem.New(problem.Invalid, "%s: %v", path, err)
 	}
@@ -142,6 +148,19 @@ func describe(t reflect.Type) string {
 	default:
 		return kind.String()
 	}
+}
+
+// numberHint spells a whole number that came in quotes or in hexadecimal as JSON takes it, if it then fits t.
+func numberHint(given []byte, t reflect.Type) string {
+	digits, base := strings.ToLower(strings.Trim(string(given), `" `)), 10
+	if rest, is := strings.CutPrefix(digits, "0x"); is {
+		digits, base = rest, 16
+	}
+	number, err := strconv.ParseUint(digits, base, 64)
+	if err != nil || json.Unmarshal(strconv.AppendUint(nil, number, 10), reflect.New(t).Interface()) != nil {
+		return ""
+	}
+	return fmt.Sprintf("; write %d, in decimal and without quotes", number)
 }
 
 // shorten keeps a number with thousands of digits out of a message.

@@ -63,6 +63,22 @@ func TestAFaultInANestedFieldIsNamedInFull(t *testing.T) {
 	}
 }
 
+func TestANumberInHexadecimalOrInQuotesIsSpeltAsJSONTakesIt(t *testing.T) {
+	for body, want := range map[string]string{
+		`{"match": {"udp_dst": "0x86dd"}}`: "write 34525, in decimal and without quotes",
+		`{"match": {"udp_dst": 0x86DD}}`:   "write 34525, in decimal and without quotes",
+		`{"port": "053"}`:                  "write 53, in decimal and without quotes",
+		`{"port": "0x100000000"}`:          "",
+		`{"via": "53"}`:                    "",
+		`{"from": 53}`:                     "",
+	} {
+		_, refusal := jsonbody.Read[order](strings.NewReader(body))
+		if _, hint, _ := strings.Cut(refusal.Detail, "; "); hint != want {
+			t.Errorf("%s: got %s, want %s", body, refusal.Detail, want)
+		}
+	}
+}
+
 func TestEachFaultIsNamed(t *testing.T) {
 	for body, want := range faults {
 		_, refusal := jsonbody.Read[order](strings.NewReader(body))

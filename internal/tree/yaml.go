@@ -2,6 +2,7 @@ package tree
 
 import (
 	"errors"
+	"regexp"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -24,7 +25,7 @@ func ParseYAML(content string) (*Value, error) {
 	}
 	file, err := parser.Parse(tokens, 0)
 	if fault, ok := errors.AsType[yaml.Error](err); ok && fault.GetToken() != nil {
-		return nil, text.Faultf(fault.GetToken().Position.Line, "broken YAML: %s", fault.GetMessage())
+		return nil, syntaxFault(content, fault)
 	} else if err != nil {
 		return nil, text.Faultf(1, "broken YAML: %w", err)
 	}
@@ -40,6 +41,19 @@ func ParseYAML(content string) (*Value, error) {
 	}
 	y := yamlTree{anchors: map[string]ast.Node{}}
 	return y.value(body, 1, 0)
+}
+
+var tabIndent = regexp.MustCompile(`^[ -]*\t\s*[^\s#]`)
+
+// syntaxFault blames a tab in the indentation, of which the parser tells in several ways, at times a line early.
+func syntaxFault(content string, fault yaml.Error) error {
+	at, line := fault.GetToken().Position.Line, 0
+	for row := range strings.Lines(content) {
+		if line++; (line == at || line == at+1) && tabIndent.MatchString(row) {
+			return text.Faultf(line, "broken YAML: this line is indented with a tab; use spaces")
+		}
+	}
+	return text.Faultf(at, "broken YAML: %s", strings.ReplaceAll(fault.GetMessage(), "'\t'", "tab"))
 }
 
 type yamlTree struct {

@@ -96,11 +96,15 @@ func dropDefaultIDs(n *topology.Network) {
 	}
 }
 
-// dropDefaultPorts drops a node's port numbers if they just count its links. A ROADM keeps those of patches.
+// dropDefaultPorts drops a node's port numbers if they just count its links. A ROADM keeps those of patches,
+// and a switch keeps all if they reach the numbers that are left to hosts.
 func dropDefaultPorts(n *topology.Network, node topology.NodeIndex) {
 	degrees := n.Nodes[node].Degrees
 	if !n.Nodes[node].Kind.SwitchesLight() {
 		degrees = n.Nodes[node].Cables
+	}
+	if n.Nodes[node].Kind.SwitchesPackets() && len(degrees) >= int(topology.FirstHostPort) {
+		return
 	}
 	for i, degree := range degrees {
 		if degree.Port != topology.PortNumber(i+1) {

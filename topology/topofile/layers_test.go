@@ -1,6 +1,7 @@
 package topofile_test
 
 import (
+	"fmt"
 	"net/netip"
 	"strings"
 	"testing"
@@ -106,6 +107,28 @@ func TestLayersAreWrittenAsAPersonWouldWriteThem(t *testing.T) {
 	}
 }
 
+func TestKindsAndLevelsAreReadAsTheFieldSpellsThem(t *testing.T) {
+	for _, level := range []string{"OC-12", "oc12", "STS-12", "STM-4", "stm 4"} {
+		file := mustParse(t, strings.NewReplacer("fibre", "Fiber", "oc: 12", "oc: "+level).Replace(layers))
+		if got, _, err := topofile.Encode(file.Network, "yaml"); string(got) != layers || err != nil {
+			t.Errorf("%s: got %v and\n%s", level, err, got)
+		}
+	}
+}
+
+func TestASwitchWithLinksAtTheHostsNumbersSurvivesYAML(t *testing.T) {
+	given, left := "", ""
+	for port := range 120 {
+		given += fmt.Sprintf("- {a: P, b: Q, a_port: %d}\n", port+1)
+		left += "- {a: P, b: Q}\n"
+	}
+	for _, links := range []string{given, left} {
+		n := mustParse(t, "nodes: [{name: P, kind: packet}, {name: Q, kind: packet}]\n"+
+			"hosts: [{name: a, node: P}]\nlinks:\n"+links).Network
+		wantExactYAML(t, n)
+	}
+}
+
 func TestOtherFormatsWarnOfTheLayersThatTheyDrop(t *testing.T) {
 	for _, format := range topofile.Formats()[1:] {
 		_, warnings, _ := topofile.Encode(mustParse(t, layers).Network, format)
@@ -144,7 +167,9 @@ func TestAMistakeInTheLayersNamesItsLineAndCause(t *testing.T) {
 		"neither an OC level nor a rate":               link("a: R, b: S, km: 1, mbps: 10"),
 		"a packet switch has only Ethernet ports":      link("a: P, b: R, oc: 48"),
 		"not an OC-24":                                 link("a: T, b: H, oc: 24"),
-		":3: oc must be a whole number":                link("a: T, b: H, oc: OC-48"),
+		":3: oc must be a level such as":               link("a: T, b: H, oc: STM-0"),
+		`:3: "a" is a host on the switch "P"`:          link("a: H, b: a") + "hosts: [{name: a, node: P}]",
+		`:4: "A" is a host on the switch "P"`:          host("name: b, node: A"),
 		"only Ethernet is given a rate":                link("a: T, b: R, mbps: 10"),
 		"from 1 to 63999 in a hybrid switch":           link("a: H, b: P, a_port: 64000"),
 		"from 1 to 65279 in a packet switch":           link("a: H, b: P, b_port: 65280"),

@@ -103,7 +103,7 @@ func (r *yamlReader) link(v *tree.Value) draft.Link {
 		APort:     r.port(v.Get("a_port")),
 		BPort:     r.port(v.Get("b_port")),
 		Risks:     r.risks(v.Get("risks")),
-		Timeslots: r.count(v.Get("oc")),
+		Timeslots: r.level(v.Get("oc")),
 		Rate:      topology.BitRate(r.millionths(v.Get("mbps"))),
 		Line:      v.Line,
 	}

@@ -64,3 +64,19 @@ func TestYAMLTooLargeToReadBackIsNotWritten(t *testing.T) {
 	_, _, err := topofile.Encode(n, "yaml")
 	wantError(t, err, "too many values")
 }
+
+func TestATabInTheIndentationIsCalledATab(t *testing.T) {
+	for content, line := range map[string]string{
+		"nodes:\n\t- X\n":                        "2",
+		"nodes:\n  - X\n\t- Y\n":                 "3",
+		"nodes:\n  - X\n  \t- Y\n":               "3",
+		"nodes:\n- name: X\n\tkind: packet\n":    "3",
+		"nodes:\n- name: X\n  \tkind: packet\n":  "3",
+		"links:\n\t- {a: X, b: Y}\n":             "2",
+		"name: x\n\tnodes: [X]\n":                "2",
+		"nodes: [X]\nband:\n\tlow_thz: 192\n":    "3",
+		"nodes:\n  - {name: X}\n\t- {name: Y}\n": "3",
+	} {
+		checkRefusals(t, map[string]string{":" + line + ": broken YAML: this line is indented with a tab": content})
+	}
+}

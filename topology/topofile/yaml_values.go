@@ -52,6 +52,9 @@ func (r *yamlReader) kind(v *tree.Value) topology.NodeKind {
 	if v == nil {
 		return topology.ROADM
 	}
+	if strings.EqualFold(r.Text(v), "fiber") {
+		return topology.FibreSwitch
+	}
 	var known []string
 	for kind := range topology.PacketSwitch + 1 {
 		if strings.EqualFold(r.Text(v), kind.String()) {
@@ -76,6 +79,25 @@ func (r *yamlReader) count(v *tree.Value) int {
 		r.Failf(v, "%s must be a whole number above zero, not %s", v.Key, v.Describe())
 	}
 	return number
+}
+
+var sonetLevel = regexp.MustCompile(`^(?i)(?:(OC|STS|STM)[- ]?)?([1-9]\d{0,3})$`)
+
+// level returns the n of an OC-n. SDH calls the same line an STM-n/3.
+func (r *yamlReader) level(v *tree.Value) int {
+	if v == nil {
+		return 0
+	}
+	parts := sonetLevel.FindStringSubmatch(r.Text(v))
+	if parts == nil {
+		r.Failf(v, "oc must be a level such as 12, OC-12 or STM-4, not %s", v.Describe())
+		return 0
+	}
+	level, _ := strconv.Atoi(parts[2]) // It has four digits at most.
+	if strings.EqualFold(parts[1], "STM") {
+		return 3 * level
+	}
+	return level
 }
 
 // millionths turns megabits into bits, and milliseconds into nanoseconds. Like count, it refuses zero.

@@ -170,7 +170,7 @@ components:
     FlowRequest:
       type: object
       additionalProperties: false
-      required: [node]
+      required: [node, actions]
       properties: &flow
         name: {type: string, maxLength: 200}
         node: {type: string}
@@ -222,7 +222,7 @@ components:
 
     Actions:
       type: object
-      description: Without an output, frames are dropped.
+      description: It needs exactly one of `output`, `controller` and `drop`.
       additionalProperties: false
       properties:
         set_vlan: {type: integer, description: 0 takes the tag off.}
@@ -230,7 +230,8 @@ components:
         set_eth_dst: {type: string}
         set_ip_dscp: {type: integer}
         output: {type: array, items: {type: integer}, maxItems: 64}
-        controller: {type: boolean, description: "Send frames to the controller, which forwards them. Not with `output`."}
+        controller: {type: boolean, description: "Send frames to the controller, which forwards them."}
+        drop: {type: boolean, description: Send frames nowhere. Nothing can be set in them then.}
 
     Counters:
       type: object
@@ -244,9 +245,9 @@ components:
       type: object
       additionalProperties: false
       properties: &class
-        match: {type: array, items: {$ref: "#/components/schemas/Match"}, minItems: 1, maxItems: 16, description: Alternatives.}
+        match: {type: array, items: {$ref: "#/components/schemas/Match"}, minItems: 1, maxItems: 16, description: "Alternatives, without `in_port` and `eth_dst`."}
         policy: {type: string, enum: [packet, lowest_latency, optical_bypass]}
-        rank: {type: integer, maximum: 32, description: The highest of the classes that match a frame wins; by default 16.}
+        rank: {type: integer, maximum: 32, description: The highest of the classes that match a frame wins; by default 16. Two of one rank may not overlap.}
         bandwidth: {$ref: "#/components/schemas/Bandwidth"}
         idle_s: {type: number, description: How long a circuit of the class may carry nothing; by default 60.}
 

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
@@ -43,16 +44,29 @@ func (d *Draft) findEnds() error {
 			link.b, err = nodes.find(link.To)
 		}
 		if err != nil {
-			return text.Faultf(link.Line, "a link ends at an %w", err)
+			return d.endFault(link.Line, "a link ends", err)
 		}
 	}
 	for i := range d.Hosts {
 		host := &d.Hosts[i]
 		if host.At.Node, err = nodes.find(host.Node); err != nil {
-			return text.Faultf(host.Line, "a host is at an %w", err)
+			return d.endFault(host.Line, "a host is", err)
 		}
 	}
 	return nil
+}
+
+// endFault words the error of a name that finds no node. It may be the name of a host.
+func (d *Draft) endFault(line int, subject string, err error) error {
+	if unknown, ok := errors.AsType[*topology.NameError](err); ok && !unknown.Ambiguous {
+		for _, host := range d.Hosts {
+			if strings.EqualFold(host.Name, unknown.Name) && !strings.EqualFold(host.Node, unknown.Name) {
+				unknown.HostOn = host.Node
+				return text.Faultf(line, "%w", unknown)
+			}
+		}
+	}
+	return text.Faultf(line, "%s at an %w", subject, err)
 }
 
 // keyIndex finds a node by its key or, where no other node fits, by its key or an alias in any spelling.

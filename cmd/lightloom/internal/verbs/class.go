@@ -62,7 +62,7 @@ func classFlags(command *cobra.Command) (given func() controller.TrafficClassCha
 	var c controller.TrafficClassChange
 	policies := []string{string(packet.OverPackets), string(packet.LowestLatency), string(packet.OpticalBypass)}
 	flags := command.Flags()
-	addMatchFlag(command, &c.Match, "the class's frames; repeat it for alternatives")
+	addMatchFlag(command, &c.Match, "the class's frames; repeat it for alternatives", "in_port", "eth_dst")
 	flags.StringVar((*string)(&c.Policy), "policy", "", "the kind of `PATH`: "+strings.Join(policies, ", "))
 	flags.IntVar(&c.Rank, "rank", 0, "`N` from 1 to 32; the highest of the classes that match wins (at first 16)")
 	flags.Var(optionalNumber{&c.IdleS}, "idle-s", "how long one of its circuits may carry nothing (at first 60)")

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
@@ -76,6 +77,26 @@ func require(command *cobra.Command, flags ...string) {
 	for _, flag := range flags {
 		cli.Must(command.MarkFlagRequired(flag))
 	}
+}
+
+// onlyOnce makes flags refuse a second value, where a user may well expect both to count.
+func onlyOnce(command *cobra.Command, flags ...string) {
+	for _, name := range flags {
+		flag := command.Flag(name)
+		flag.Value = single{flag.Value, flag}
+	}
+}
+
+type single struct {
+	pflag.Value
+	flag *pflag.Flag
+}
+
+func (s single) Set(text string) error {
+	if s.flag.Changed {
+		return errors.New("it is given twice, and takes one value")
+	}
+	return s.Value.Set(text)
 }
 
 // listFlag writes names as a list flag reads them, which is as a line of CSV.

@@ -36,7 +36,7 @@ func createFlowCommand() *cobra.Command {
 	flags.Int64SliceVar(&actions.Output, "output", nil, "send them out of these `PORTS`")
 	flags.Lookup("output").DefValue = ""
 	flags.BoolVar(&actions.Controller, "to-controller", false, "send them to the controller, which forwards them")
-	flags.Bool("drop", false, "send them nowhere")
+	flags.BoolVar(&actions.Drop, "drop", false, "send them nowhere")
 	flags.Var(whole(&actions.SetVLAN), "set-vlan", "tag them; 0 takes the tag off")
 	flags.StringVar(&actions.SetEthSrc, "set-eth-src", "", "give them this source `MAC`")
 	flags.StringVar(&actions.SetEthDst, "set-eth-dst", "", "give them this destination `MAC`")

@@ -20,20 +20,24 @@ var hostNames = wordsAt(hostsPath, hostName)
 
 func hostCommand() *cobra.Command {
 	return cli.Group("host", "List and show the hosts that have been heard",
-		remote(verb("list", "List the hosts that have been heard", nil), list[controller.Host](hostsPath),
-			rows("No host has been heard yet.", []string{"MAC", "IP", "NODE", "PORT", "NAME"},
-				func(h controller.Host) []string {
-					return []string{h.MAC, cmp.Or(addresses(h), "-"), h.Node, fmt.Sprint(h.Port), h.Name}
-				})),
-		remote(verb("show MAC|IP|NAME", "Show where a host is", completion(1, hostNames)),
-			get[controller.Host](hostsPath+"/%s"), printHost))
+		labelled(verb("list", "List the hosts that have been heard", nil),
+			list[controller.Host](hostsPath), labels.printHosts),
+		labelled(verb("show MAC|IP|NAME", "Show where a host is", completion(1, hostNames)),
+			get[controller.Host](hostsPath+"/%s"), labels.printHost))
+}
+
+func (l labels) printHosts(w io.Writer, page controller.Page[controller.Host]) {
+	show.Table(w, page.Items, "No host has been heard yet.", []string{"MAC", "IP", "NODE", "PORT", "NAME"},
+		func(h controller.Host) []string {
+			return []string{h.MAC, cmp.Or(addresses(h), "-"), l.add(h.Node), fmt.Sprint(h.Port), h.Name}
+		})
 }
 
 func hostName(h controller.Host) string { return cmp.Or(h.Name, h.MAC) }
 
 func addresses(h controller.Host) string { return strings.Trim(fmt.Sprint(h.IPs), "[]") }
 
-func printHost(w io.Writer, h controller.Host) {
-	fmt.Fprintf(w, "%s: at %s port %d\n", show.Line(hostName(h)), show.Line(h.Node), h.Port)
+func (l labels) printHost(w io.Writer, h controller.Host) {
+	fmt.Fprintf(w, "%s: at %s port %d\n", show.Line(hostName(h)), show.Line(l.add(h.Node)), h.Port)
 	show.Fields(w, "MAC", h.MAC, "IP", addresses(h), "last heard", moment(h.HeardAt))
 }

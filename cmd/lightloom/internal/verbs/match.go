@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,8 +20,10 @@ import (
 // matchFlag takes a match as FIELD=VALUE with commas between. Each use of the flag adds a match.
 type matchFlag struct{ matches *[]packet.MatchSpec }
 
-func addMatchFlag(command *cobra.Command, matches *[]packet.MatchSpec, usage string) {
+// addMatchFlag leaves the barred fields out of the help and of completion.
+func addMatchFlag(command *cobra.Command, matches *[]packet.MatchSpec, usage string, barred ...string) {
 	fields, _ := jsonbody.Fields(reflect.TypeFor[packet.MatchSpec]())
+	fields = slices.DeleteFunc(fields, func(field string) bool { return slices.Contains(barred, field) })
 	command.Flags().Var(matchFlag{matches}, "match", usage)
 	command.Long = cmp.Or(command.Long, command.Short+".") + "\n\nThe fields of a match:\n  " + strings.Join(fields, " ")
 	cli.Must(command.RegisterFlagCompletionFunc("match",

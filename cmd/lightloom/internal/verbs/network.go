@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
 	"lightloom/topology"
@@ -21,10 +23,27 @@ func ShowTopology() *cobra.Command {
 }
 
 func printTopology(w io.Writer, t controller.Topology) {
+	l, links := labelsOf(t), show.Count(len(t.Links), "link")
+	if len(t.Links) == 0 && len(t.Adjacencies) > 0 {
+		links = show.Count(len(t.Adjacencies), "discovered link")
+	}
 	fmt.Fprintf(w, "%s: %s, %s, %s to %s THz\n\n", show.Line(t.Name), show.Count(len(t.Nodes), "node"),
-		show.Count(len(t.Links), "link"), show.Decimal(t.Band.LowTHz), show.Decimal(t.Band.HighTHz))
-	show.Table(w, t.Nodes, "", []string{"NODE", "KIND", "DEVICE", "DATAPATH", "GRID", "ACCESS PORTS"}, nodeRow)
-	fmt.Fprintln(w)
+		links, show.Decimal(t.Band.LowTHz), show.Decimal(t.Band.HighTHz))
+	show.Table(w, t.Nodes, "No nodes.", []string{"NODE", "KIND", "DEVICE", "DATAPATH", "GRID", "ACCESS PORTS"}, l.nodeRow)
+	if len(t.Links) > 0 || len(t.Adjacencies) == 0 {
+		fmt.Fprintln(w)
+		printLinks(w, t)
+	}
+	if len(t.Adjacencies) > 0 {
+		fmt.Fprintf(w, "\nThe packet topology has %s:\n", show.Count(len(t.Adjacencies), "link"))
+		show.Table(w, t.Adjacencies, "", []string{"A", "PORT", "B", "PORT", "ORIGIN", "CLASS"},
+			func(a controller.Adjacency) []string {
+				return []string{l.add(a.A), fmt.Sprint(a.APort), l.add(a.B), fmt.Sprint(a.BPort), origin(a), a.Class}
+			})
+	}
+}
+
+func printLinks(w io.Writer, t controller.Topology) {
 	header := []string{"LINK", "KIND", "STATE", "A", "PORT", "B", "PORT", "KM", "USED", "RISKS"}
 	show.Table(w, t.Links, "No links.", header, func(l controller.Link) []string {
 		return []string{
@@ -32,13 +51,6 @@ func printTopology(w io.Writer, t controller.Topology) {
 			used(l, t.Band), strings.Join(l.Risks, ", "),
 		}
 	})
-	if len(t.Adjacencies) > 0 {
-		fmt.Fprintf(w, "\nThe packet topology has %s:\n", show.Count(len(t.Adjacencies), "link"))
-		show.Table(w, t.Adjacencies, "", []string{"A", "PORT", "B", "PORT", "ORIGIN", "CLASS"},
-			func(a controller.Adjacency) []string {
-				return []string{a.A, fmt.Sprint(a.APort), a.B, fmt.Sprint(a.BPort), origin(a), a.Class}
-			})
-	}
 }
 
 func origin(a controller.Adjacency) string { return cmp.Or(a.PacketLink, "discovered") }
@@ -54,7 +66,7 @@ func used(l controller.Link, band controller.Band) string {
 	return "-"
 }
 
-func nodeRow(n controller.Node) []string {
+func (l labels) nodeRow(n controller.Node) []string {
 	const most = 8
 	grid, ports := "-", []string{}
 	if n.GridGHz != 0 {
@@ -70,7 +82,7 @@ func nodeRow(n controller.Node) []string {
 	if len(ports) > most {
 		ports = append(ports[:most-1], fmt.Sprintf("and %d more", len(ports)-most+1))
 	}
-	return []string{n.Name, n.Kind, contact(n), n.DatapathID, grid, strings.Join(ports, " ")}
+	return []string{l.add(n.Name), n.Kind, contact(n), n.DatapathID, grid, strings.Join(ports, " ")}
 }
 
 func contact(n controller.Node) string {
@@ -78,4 +90,50 @@ func contact(n controller.Node) string {
 		return "connected"
 	}
 	return "not connected"
+}
+
+// labels holds what the owners call those switches that are named after their datapath id, as under Mininet.
+type labels map[string]string
+
+func labelsOf(t controller.Topology) labels {
+	l := labels{}
+	for _, n := range t.Nodes {
+		if n.Name == n.DatapathID && n.Label != "" && n.Label != n.Name {
+			l[n.Name] = n.Label
+		}
+	}
+	return l
+}
+
+// readLabels finds none for JSON, which has no use for them, or if the topology cannot be read.
+func readLabels(command *cobra.Command, c client.Client) labels {
+	if asJSON, _ := command.Flags().GetBool("json"); asJSON {
+		return nil
+	}
+	t, _ := get[controller.Topology](web.Prefix+"/topology")(command, c, nil) // A result is clear without them.
+	return labelsOf(t)
+}
+
+// labelled is remote for a result that names switches.
+func labelled[T any](command *cobra.Command, ask question[T], text func(labels, io.Writer, T)) *cobra.Command {
+	var l labels
+	return remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
+		result, err := ask(command, c, args)
+		if err == nil {
+			l = readLabels(command, c)
+		}
+		return result, err
+	}, func(w io.Writer, result T) { text(l, w, result) })
+}
+
+var datapathID = regexp.MustCompile(`\b[0-9a-f]{16}\b`)
+
+// add puts its label beside each id in the text.
+func (l labels) add(text string) string {
+	return datapathID.ReplaceAllStringFunc(text, func(id string) string {
+		if label, has := l[id]; has {
+			return id + " (" + label + ")"
+		}
+		return id
+	})
 }

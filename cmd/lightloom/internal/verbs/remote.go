@@ -33,22 +33,27 @@ func remote[T any](command *cobra.Command, ask question[T], text func(io.Writer,
 			return err
 		}
 		result, err := ask(command, c, args)
-		refusal, refused := errors.AsType[*client.Refusal](err)
-		_, unwelcome := errors.AsType[verdict](err)
-		switch out := command.OutOrStdout(); {
-		case refused && *asJSON:
-			return errors.Join(err, show.JSON(out, refusal))
-		case refused:
-			return withOffers(refusal)
-		case err != nil && !unwelcome:
-		case *asJSON:
-			return errors.Join(err, show.JSON(out, result))
-		default:
-			text(out, result)
-		}
-		return err
+		return report(command.OutOrStdout(), *asJSON, text, result, err)
 	})
 	return command
+}
+
+// report prints what came of a question, and returns the command's error.
+func report[T any](out io.Writer, asJSON bool, text func(io.Writer, T), result T, err error) error {
+	refusal, refused := errors.AsType[*client.Refusal](err)
+	_, unwelcome := errors.AsType[verdict](err)
+	switch {
+	case refused && asJSON:
+		return errors.Join(err, show.JSON(out, refusal))
+	case refused:
+		return withOffers(refusal)
+	case err != nil && !unwelcome:
+	case asJSON:
+		return errors.Join(err, show.JSON(out, result))
+	default:
+		text(out, result)
+	}
+	return err
 }
 
 // verdict is the error of a command whose result is printed, and is bad news.

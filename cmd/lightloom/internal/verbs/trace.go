@@ -2,23 +2,24 @@ package verbs
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"net/url"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/controller"
 	"lightloom/web"
 )
 
-// traceFields are the headers that have a flag.
+// traceFields are the other headers that have a flag, and that all the packets of one command share.
 var traceFields = []struct{ flag, usage string }{
-	{"udp", "trace UDP to this `PORT`"},
-	{"tcp", "trace TCP to this `PORT`"},
 	{"source-port", "the `PORT` that it comes from (default 49152)"},
 	{"vlan", "the `ID` in its tag (default: no tag)"},
 	{"dscp", "its code point, a `NUMBER` from 0 to 63"},
@@ -29,26 +30,80 @@ func traceCommand() *cobra.Command {
 		Use: "trace SRC DST", Short: "Follow a packet through tables, timeslots and light", Args: cobra.ExactArgs(2),
 		Long: "Show every table, packet link, timeslot, wavelength and fibre that a packet would cross, from the\n" +
 			"entries that the devices hold now. No packet is sent. SRC and DST are names, IP addresses or Ethernet\n" +
-			"addresses of hosts. Without --udp or --tcp, the packet is a ping. The exit status is 1 unless it arrives.",
-		Example: "  lightloom trace ams-1 mil-1 --udp 5060\n  lightloom trace 10.0.1.1 10.0.3.1 --tcp 80 --json",
+			"addresses of hosts. Each port of --udp and --tcp is traced in turn, and with --json has a document of\n" +
+			"its own. Without either, the packet is a ping. The exit status is 1 unless every packet arrives.",
+		Example: "  lightloom trace ams-1 mil-1 --udp 1234,5060 --tcp 80\n" +
+			"  lightloom trace 10.0.1.1 10.0.3.1 --tcp 80 --json",
 	}
+	var packets []url.Values
+	command.Flags().Func("udp", "trace UDP to these `PORTS`", addPackets(&packets, "udp"))
+	command.Flags().Func("tcp", "trace TCP to these `PORTS`", addPackets(&packets, "tcp"))
 	for _, field := range traceFields {
 		command.Flags().Int64(field.flag, 0, field.usage)
+		onlyOnce(command, field.flag)
 	}
-	return remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Trace, error) {
-		query := url.Values{"from": {args[0]}, "to": {args[1]}}
-		for _, field := range traceFields {
-			if flag := command.Flag(field.flag); flag.Changed {
-				query.Set(strings.ReplaceAll(field.flag, "-", "_"), flag.Value.String())
+	asJSON := clientFlags(command)
+	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
+		if len(packets) == 0 {
+			packets = []url.Values{{}}
+		}
+		return traceEach(command, args, packets, *asJSON)
+	})
+	return command
+}
+
+// addPackets makes a flag that adds the query of one packet for each of its ports.
+func addPackets(packets *[]url.Values, protocol string) func(string) error {
+	return func(ports string) error {
+		for text := range strings.SplitSeq(ports, ",") {
+			port, err := strconv.ParseUint(strings.TrimSpace(text), 10, 16)
+			if err != nil || port == 0 {
+				return errors.New("expected ports from 1 to 65535, with commas between them")
 			}
+			*packets = append(*packets, url.Values{protocol: {fmt.Sprint(port)}})
 		}
-		request := client.Request{Path: web.Prefix + "/trace", Query: query}
-		trace, err := client.Call[controller.Trace](command.Context(), c, request)
-		if err == nil && trace.Outcome != "delivered" {
-			err = verdict{fmt.Errorf("the trace does not end at %s", trace.To)}
+		return nil
+	}
+}
+
+// traceEach goes on after a packet that does not arrive, and stops at a refusal.
+func traceEach(command *cobra.Command, hosts []string, packets []url.Values, asJSON bool) error {
+	c, err := connect(command)
+	if err != nil {
+		return err
+	}
+	out, l := command.OutOrStdout(), readLabels(command, c)
+	var astray []controller.Trace
+	for i, query := range packets {
+		if i > 0 && !asJSON {
+			fmt.Fprintln(out)
 		}
-		return trace, err
-	}, printTrace)
+		trace, err := askTrace(command, c, hosts, query)
+		if err := report(out, asJSON, l.printTrace, trace, err); err != nil {
+			return err
+		}
+		if trace.Outcome != "delivered" {
+			astray = append(astray, trace)
+		}
+	}
+	switch {
+	case len(astray) == 0:
+		return nil
+	case len(packets) == 1:
+		return fmt.Errorf("the trace does not end at %s", astray[0].To)
+	}
+	return fmt.Errorf("%d of the %d traces did not end at %s", len(astray), len(packets), astray[0].To)
+}
+
+func askTrace(command *cobra.Command, c client.Client, hosts []string, query url.Values) (controller.Trace, error) {
+	query.Set("from", hosts[0])
+	query.Set("to", hosts[1])
+	for _, field := range traceFields {
+		if flag := command.Flag(field.flag); flag.Changed {
+			query.Set(strings.ReplaceAll(field.flag, "-", "_"), flag.Value.String())
+		}
+	}
+	return client.Call[controller.Trace](command.Context(), c, client.Request{Path: web.Prefix + "/trace", Query: query})
 }
 
 var outcomes = map[string]string{
@@ -57,7 +112,7 @@ var outcomes = map[string]string{
 	"unknown": "Cannot tell",
 }
 
-func printTrace(w io.Writer, t controller.Trace) {
+func (l labels) printTrace(w io.Writer, t controller.Trace) {
 	fmt.Fprintf(w, "%s\n\n", show.Line(fmt.Sprintf("%s to %s: %s", t.From, t.To, t.Packet)))
 	var cells []string
 	var served string
@@ -73,14 +128,14 @@ func printTrace(w io.Writer, t controller.Trace) {
 		if owner != "" && (step.Depth == 0 || owner != served) {
 			text, served = text+"  ["+owner+"]", owner
 		}
-		cells = append(cells, subjectOf(step), text)
+		cells = append(cells, l.add(subjectOf(step)), l.add(text))
 	}
 	show.Fields(w, cells...)
 	ending := cmp.Or(outcomes[t.Outcome], t.Outcome)
 	if t.KM > 0 {
 		ending += fmt.Sprintf(" after %s km and %s ms", show.Number(t.KM, 1), show.Number(t.LatencyMS, 2))
 	}
-	fmt.Fprintf(w, "\n%s\n", show.Line(ending+": "+t.Detail+"."))
+	fmt.Fprintf(w, "\n%s\n", show.Line(ending+": "+l.add(t.Detail)+"."))
 	if t.Outcome == "controller" {
 		fmt.Fprintln(w, "In a demo, 'lightloom testbed ping' and 'lightloom testbed traffic start' send traffic.")
 	}

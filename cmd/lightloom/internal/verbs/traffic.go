@@ -51,6 +51,7 @@ func startTrafficCommand() *cobra.Command {
 	flags.Uint16Var(&traffic.FrameBytes, "frame-bytes", 0, "the `SIZE` of each frame (default 1400)")
 	flags.StringVar(&traffic.Name, "name", "", "the stream's `ID` (default: a number)")
 	command.MarkFlagsMutuallyExclusive("udp", "tcp")
+	onlyOnce(command, "udp", "tcp")
 	return remote(command, send[testbeds.Stream](http.MethodPost, trafficPath, func(args []string) testbeds.Traffic {
 		traffic.From, traffic.To, traffic.Mbps = args[0], args[1], *cmp.Or(rate, new(1.0))
 		if flags.Changed("tcp") {
