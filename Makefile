@@ -15,9 +15,13 @@ export PATH := $(PATH):/usr/sbin
 build: ## Build bin/lightloom
 	go build -o bin/lightloom ./cmd/lightloom
 
-test: peers ## Run every test, with the race detector
+# The planner and the file readers start no goroutine, so the race detector would only slow them. The
+# kill -9 and allocation tests do less under it, and run again in full.
+test: peers ## Run every test
 	go vet ./...
-	$(GOTESTSUM) -- -race -timeout 12m ./...
+	$(GOTESTSUM) -- ./circuit/... ./topology/...
+	$(GOTESTSUM) -- -race -timeout 12m $$(go list ./... | grep -Ev '^lightloom/(circuit|topology)')
+	$(GOTESTSUM) -- -run 'KillAtRandom|AllocatesNothing' ./cmd/lightloom ./controller ./controller/internal/driver
 
 lint: $(GOLANGCI_LINT) ## Lint all code, tests too
 	$(GOLANGCI_LINT) run

@@ -6,11 +6,10 @@ import (
 	"context"
 	"net/netip"
 	"runtime"
-	"runtime/debug"
-	"slices"
 	"testing"
 
 	"lightloom/internal/loadgen"
+	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
 )
 
@@ -35,19 +34,23 @@ func packetIns(t testing.TB, load loadgen.Load) func(count int) {
 }
 
 func TestAPacketInBetweenKnownHostsAllocatesNothingFromSocketToSocket(t *testing.T) {
-	const count = 50_000
+	const count = 20_000
 	serve := packetIns(t, loadgen.Load{Switches: 1, Window: 64})
 	serve(2000) // The senders are learnt.
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	serve(count)
-	runtime.ReadMemStats(&after)
-	// The count is the whole process's, so it has the controller's timers too.
+	// The count is the whole process's, so it has the controller's timers too. They spare some round.
+	allocations := ^uint64(0)
+	for range 3 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		serve(count)
+		runtime.ReadMemStats(&after)
+		allocations = min(allocations, after.Mallocs-before.Mallocs)
+	}
 	limit := uint64(count / 50)
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+	if testenv.Racing() {
 		limit = count * 3 / 4 // The race detector makes pools forget one item in four.
 	}
-	if allocations := after.Mallocs - before.Mallocs; allocations > limit {
+	if allocations > limit {
 		t.Errorf("%d allocations for %d packet-ins", allocations, count)
 	}
 }

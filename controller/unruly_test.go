@@ -148,7 +148,7 @@ func serveOverPipes(t *testing.T, log *logBook) (*controller.Controller, *pipes)
 		t.Fatal(err)
 	}
 	listener := &pipes{conns: make(chan net.Conn)}
-	listener.closed, listener.stop = context.WithCancel(t.Context())
+	listener.closed, listener.stop = context.WithCancel(context.Background())
 	var serving sync.WaitGroup
 	serving.Go(func() { err = c.ServeOpenFlow(t.Context(), listener) })
 	t.Cleanup(func() {

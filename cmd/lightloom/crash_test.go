@@ -12,13 +12,15 @@ import (
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
+	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
 	"lightloom/testbeds"
 )
 
 var (
 	crashSeed   = flag.Uint64("crash.seed", 1, "the seed of the kill -9 test")
-	crashRounds = flag.Int("crash.rounds", 100, "how often that test kills the controller under load")
+	crashRounds = flag.Int("crash.rounds", map[bool]int{false: 100, true: 12}[testenv.Racing()],
+		"how often that test kills the controller under load")
 )
 
 // TestKillAtRandomMomentsLosesNothing kills the controller under load. After each restart, the devices

@@ -6,6 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"testing"
 )
 
@@ -62,4 +64,10 @@ func missing(t testing.TB, why string) {
 		t.Fatalf("%s, and LIGHTLOOM_NO_SKIPS forbids skipping", why)
 	}
 	t.Skip(why)
+}
+
+// Racing reports whether the race detector is on. It makes programs some times slower, and pools forgetful.
+func Racing() bool {
+	info, found := debug.ReadBuildInfo()
+	return found && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
 }

@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"runtime/debug"
-	"slices"
 	"testing"
 	"testing/synctest"
 
+	"lightloom/internal/testenv"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/openflow/ofconn"
@@ -187,12 +186,13 @@ func greetByHand(transport net.Conn, v openflow.Version) {
 }
 
 func TestAnsweringPacketInsAllocatesNothing(t *testing.T) {
-	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("the race detector makes pools forget")
-	}
 	for _, v := range []openflow.Version{openflow.Version10, openflow.Version13} {
 		for _, burst := range []int{1, 100} {
-			if n := testing.AllocsPerRun(100, forwarding(t, v, burst)); n != 0 {
+			limit := 0.0
+			if testenv.Racing() {
+				limit = 12 // for a whole burst, whose buffer the pool has forgotten now and then
+			}
+			if n := testing.AllocsPerRun(100, forwarding(t, v, burst)); n > limit {
 				t.Errorf("%v allocations for %d packet-ins of OpenFlow %v", n, burst, v)
 			}
 		}
