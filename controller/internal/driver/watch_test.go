@@ -190,7 +190,7 @@ func TestAnsweringPacketInsAllocatesNothing(t *testing.T) {
 		for _, burst := range []int{1, 100} {
 			limit := 0.0
 			if testenv.Racing() {
-				limit = 12 // for a whole burst, whose buffer the pool has forgotten now and then
+				limit = 2 + float64(burst)*3/4 // It makes pools forget one item in four.
 			}
 			if n := testing.AllocsPerRun(100, forwarding(t, v, burst)); n > limit {
 				t.Errorf("%v allocations for %d packet-ins of OpenFlow %v", n, burst, v)
