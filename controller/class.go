@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
@@ -19,6 +20,7 @@ import (
 const (
 	classesSetting = "traffic_classes"
 	maxClasses     = 64
+	maxClassName   = 63
 	maxMatches     = 16
 )
 
@@ -57,7 +59,7 @@ func shippedClasses() []TrafficClass {
 	}
 }
 
-var className = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,62}$`)
+var className = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`)
 
 // Check says what is wrong with the class by itself. Its error begins with the name of the field at fault.
 func (t *TrafficClass) Check() error {
@@ -77,9 +79,9 @@ func (t *TrafficClass) resolve() (packet.Class, error) {
 	class := packet.Class{Name: t.Name, Rank: t.Rank, Policy: t.Policy}
 	policies := []packet.Policy{packet.OverPackets, packet.LowestLatency, packet.OpticalBypass}
 	switch {
-	case !className.MatchString(t.Name):
-		return class, invalid("name", fmt.Errorf("%s is not up to 63 letters, digits, dots and dashes",
-			suggest.Quote(t.Name)))
+	case utf8.RuneCountInString(t.Name) > maxClassName || !className.MatchString(t.Name):
+		return class, invalid("name", fmt.Errorf("%s is not up to %d letters, digits, dots and dashes",
+			suggest.Quote(t.Name), maxClassName))
 	case !slices.Contains(policies, t.Policy):
 		return class, invalid("policy", fmt.Errorf("%s is none of %q", suggest.Quote(string(t.Policy)), policies))
 	case t.Rank < 1 || t.Rank > packet.MaxRank:

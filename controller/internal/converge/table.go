@@ -72,10 +72,17 @@ type share struct {
 	isDue   bool
 	orphan  bool // the share was found on the device, and nobody has asked for it
 
+	// setback is nil until the device refuses something. A table may have very many shares, and few need one.
+	setback *setback
+}
+
+type setback struct {
 	refusal error
 	backoff time.Duration
 	retry   time.Time
 }
+
+func (s *share) lastSetback() setback { return *cmp.Or(s.setback, &setback{}) }
 
 func (t *table) share(cookie Cookie) *share {
 	s := t.shares[cookie]
@@ -98,7 +105,7 @@ func (t *table) want(cookie Cookie, rules []Rule) {
 	t.review(s)
 }
 
-func (s *share) forgetRefusal() { s.refusal, s.backoff, s.retry = nil, 0, time.Time{} }
+func (s *share) forgetRefusal() { s.setback = nil }
 
 // review puts a share in line for a write if it needs one, and drops it once nothing is left of it.
 func (t *table) review(s *share) {
@@ -122,21 +129,21 @@ func (t *table) standing(cookie Cookie) (Standing, error) {
 	case s == nil:
 		return Gone, nil
 	case !s.unread && !holdsAll(s.have, s.want):
-		return Lacking, s.refusal
+		return Lacking, s.lastSetback().refusal
 	case s.unread || s.writing:
-		return Unknown, s.refusal
+		return Unknown, s.lastSetback().refusal
 	case !holdsAll(s.want, s.have):
-		return Shedding, s.refusal
+		return Shedding, s.lastSetback().refusal
 	default:
-		return Holding, s.refusal
+		return Holding, s.lastSetback().refusal
 	}
 }
 
 // next returns what to write now, and when there will be more to write, if that is known.
 func (t *table) next(now time.Time) (change Change, again time.Time) {
 	t.due = slices.DeleteFunc(t.due, func(s *share) bool {
-		if s.retry.After(now) || change.size() >= maxChange {
-			if at := later(s.retry, now); again.IsZero() || at.Before(again) {
+		if retry := s.lastSetback().retry; retry.After(now) || change.size() >= maxChange {
+			if at := later(retry, now); again.IsZero() || at.Before(again) {
 				again = at
 			}
 			return false
@@ -158,12 +165,15 @@ func (t *table) written(change Change, refusals Refusals, now time.Time) (touche
 	for i, entry := range entries {
 		s := t.shares[entry.Cookie]
 		if s.writing {
-			s.writing, s.refusal, s.unsure = false, nil, nil
+			if s.writing, s.unsure = false, nil; s.setback != nil {
+				s.setback.refusal = nil
+			}
 			touched = append(touched, s.cookie)
 		}
 		switch refusal := refusals[entry]; {
 		case refusal != nil:
-			s.refusal = refusal
+			s.setback = cmp.Or(s.setback, &setback{})
+			s.setback.refusal = refusal
 		case i < len(change.Remove):
 			s.have = slices.DeleteFunc(s.have, func(r Rule) bool { return r == entry.Rule })
 		default:
@@ -174,9 +184,9 @@ func (t *table) written(change Change, refusals Refusals, now time.Time) (touche
 		s := t.shares[cookie]
 		if s.untried {
 			s.forgetRefusal() // It was the answer to an earlier wish.
-		} else if s.refusal != nil {
-			s.backoff = min(max(2*s.backoff, firstRetry), lastRetry)
-			s.retry = now.Add(s.backoff)
+		} else if last := s.setback; last != nil && last.refusal != nil {
+			last.backoff = min(max(2*last.backoff, firstRetry), lastRetry)
+			last.retry = now.Add(last.backoff)
 		}
 		t.review(s)
 	}
