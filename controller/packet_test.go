@@ -205,7 +205,11 @@ func TestABroadcastReachesEachHostOnceAndARPForAKnownHostReachesNone(t *testing.
 		}
 		inject(t, r, "a", shout("first"), shout("second"))
 		for _, want := range []string{"first", "second"} {
-			if got := <-seen; !bytes.Equal(got, shout(want)) {
+			got := <-seen
+			for bytes.Equal(got[6:12], macOf(r, "b")) { // What was flooded for b may still be on its way.
+				got = <-seen
+			}
+			if !bytes.Equal(got, shout(want)) {
 				t.Fatalf("the bystander got % x, and should have got the %s broadcast", got, want)
 			}
 		}
