@@ -34,9 +34,10 @@ func (l *Lab) startVswitch(ctx context.Context) error {
 	if err := l.awaitSocket(ctx, databaseSocket); err != nil {
 		return err
 	}
-	// One thread of each kind is enough for a datapath that has one.
+	// One thread of each kind is enough for a datapath that has one. By default, a bridge is blind
+	// to all that follows a second VLAN tag, even once it has popped the first.
 	args := []string{"ovs-vsctl", "--no-wait", "init", "--", "set", "open_vswitch", ".",
-		"other_config:n-handler-threads=1", "other_config:n-revalidator-threads=1"}
+		"other_config:n-handler-threads=1", "other_config:n-revalidator-threads=1", "other_config:vlan-limit=2"}
 	for _, bridge := range l.bridges {
 		args = append(args, bridge.description()...)
 	}
