@@ -18,8 +18,8 @@ func countOf(meter *wire.Meter) Count {
 
 // Counters shows which way frames went.
 type Counters struct {
-	// Nodes has each emulated packet table, by the node's name: the frames that matched an entry and,
-	// as dropped, those that matched none.
+	// Nodes has each emulated packet or hybrid switch, by its name: the frames that matched an entry of the
+	// first table and, as dropped, those that matched none in some table, or that a meter or an action stopped.
 	Nodes map[string]Count `json:"nodes"`
 	// Links has each link of any kind and each span of a domain, by its id, with both directions together. A
 	// frame that finds no way or no room is dropped by the Ethernet link or patch that it was to leave by.

@@ -82,8 +82,8 @@ func (t *Testbed) DropAfter(node topology.NodeIndex, writes int) {
 	}
 }
 
-// LimitTable makes a node's packet table, if it has one, refuse a new entry while it holds so many.
-// The limit outlasts a reboot.
+// LimitTable makes a node's packet tables, if it has any, refuse a new entry while they hold so many
+// together. The limit outlasts a reboot.
 func (t *Testbed) LimitTable(node topology.NodeIndex, entries int) {
 	if packets := t.devices[node].packets; packets != nil {
 		packets.Limit(entries)

@@ -167,9 +167,9 @@ func TestAPacketSwitchRefusesWhatHardwareWould(t *testing.T) {
 		"no tag to pop":    {flow(nil, openflow.PopVLAN{}), openflow.ErrMatchInconsistent},
 		"no IP to set":     {flow(nil, set(openflow.IPDSCP.Is(1))), openflow.ErrMatchInconsistent},
 		"a fixed field":    {flow(nil, set(openflow.EthType.Is(1))), openflow.ErrBadSetType},
-		"a group":          {flow(nil, openflow.Group{}), openflow.ErrBadOutGroup},
-		"a next table":     {edited(flow(nil), instructed(openflow.GotoTable{Table: 1})), openflow.ErrBadGotoTable},
-		"another table":    {&openflow.FlowMod{Table: 1}, openflow.ErrBadTable},
+		"no group":         {flow(nil, openflow.Group{}), openflow.ErrBadOutGroup},
+		"no next table":    {edited(flow(nil), instructed(openflow.GotoTable{Table: 254})), openflow.ErrBadGotoTable},
+		"no table":         {&openflow.FlowMod{Table: 254}, openflow.ErrBadTable},
 		"an overlap":       {edited(flow(from(1)), flags(openflow.CheckOverlap)), openflow.ErrOverlap},
 		"a runt":           {&openflow.PacketOut{InPort: 1, Data: []byte{1}}, openflow.ErrBadPacket},
 		"optics":           {&openflow.OpticalPortsRequest{}, openflow.ErrBadMultipart},
@@ -186,6 +186,38 @@ func TestAFullTableStillTakesAReplacement(t *testing.T) {
 		s1.refuses("one more", openflow.ErrTableFull, flow(from(11)))
 		expect(t, "flows", s.Stats().Flows, 1)
 	})
+}
+
+func TestTheLimitIsOnAllTablesTogether(t *testing.T) {
+	s := newSite(t, twoSwitches("1.3"))
+	s.LimitTable(s.node("s1"), 2)
+	s.at["s1"].write(&openflow.FlowMod{Table: 1}, &openflow.FlowMod{Table: 253})
+	s.at["s1"].refuses("one more", openflow.ErrTableFull, &openflow.FlowMod{Table: 2})
+	expect(t, "flows", s.Stats().Flows, 2)
+}
+
+func TestA10SwitchHasNoPipeline(t *testing.T) {
+	s1 := newSite(t, twoSwitches("1.0")).at["s1"]
+	expect(t, "tables", ask[*openflow.FeaturesReply](s1, &openflow.FeaturesRequest{}).Tables, 1)
+	s1.refuses("table statistics", openflow.ErrBadMultipart, &openflow.TableStatsRequest{})
+}
+
+func TestAFailoverGroupGoesRoundACutLinkUntilAReboot(t *testing.T) {
+	s := joined(t)
+	s1, atB, atC := s.at["s1"], s.watch("b"), s.watch("c")
+	watching := func(port openflow.PortNumber) openflow.Bucket {
+		return openflow.Bucket{WatchPort: openflow.Some(port), Actions: []openflow.Action{out(port)}}
+	}
+	s1.write(&openflow.GroupMod{Kind: openflow.GroupFailover, Buckets: []openflow.Bucket{watching(1), watching(12)}},
+		flow(from(11), openflow.Group{}))
+	s.Cut(0)
+	s.inject("a", udpFrame(1))
+	expect(t, "during the cut", await(t, atC), udpFrame(1))
+	s.Repair(0)
+	s.inject("a", udpFrame(2))
+	expect(t, "after it", await(t, atB), udpFrame(2))
+	s.Reboot(s.node("s1"))
+	s.accept(s.node("s1")).refuses("the old group", openflow.ErrBadOutGroup, flow(nil, openflow.Group{}))
 }
 
 func TestAnEntryExpires(t *testing.T) {

@@ -7,28 +7,10 @@ import (
 	"lightloom/testbeds/internal/headers"
 )
 
-// appliedActions takes only one form: at most one apply-actions.
-func appliedActions(instructions []openflow.Instruction) (actions openflow.ApplyActions, err error) {
-	for i, instruction := range instructions {
-		switch instruction := instruction.(type) {
-		case openflow.ApplyActions:
-			if actions = instruction; i > 0 {
-				return nil, refuse(openflow.ErrUnsupportedInstruction, "an entry has one apply-actions")
-			}
-		case openflow.GotoTable:
-			return nil, refuse(openflow.ErrBadGotoTable, "there is only table 0")
-		case openflow.UnknownInstruction:
-			return nil, refuse(openflow.ErrUnknownInstruction, "there is no instruction %d", instruction.Number)
-		default:
-			return nil, refuse(openflow.ErrUnsupportedInstruction, "%T is not supported", instruction)
-		}
-	}
-	return actions, nil
-}
+const experimenterAction = 0xffff
 
-// compile checks the actions of an entry with the given pattern or, if that is nil, of a packet-out.
-// It returns them with an output in place of each CKT_OUTPUT.
-func (b *Bridge) compile(written []openflow.Action, pattern *headers.Pattern) ([]openflow.Action, error) {
+// compile checks actions, and returns them with an output in place of each CKT_OUTPUT.
+func (b *Bridge) compile(written []openflow.Action, inPacketOut bool) ([]openflow.Action, error) {
 	actions := written
 	for i, action := range written {
 		if raw, unknown := action.(openflow.UnknownAction); unknown && b.circuitOutput != nil {
@@ -38,14 +20,11 @@ func (b *Bridge) compile(written []openflow.Action, pattern *headers.Pattern) ([
 			}
 			actions = slices.Clone(actions)
 			actions[i] = openflow.Output{Port: vcg}
-		} else if err := b.checkAction(action, pattern == nil); err != nil {
+		} else if err := b.checkAction(action, inPacketOut); err != nil {
 			return nil, err
 		}
 	}
-	if pattern == nil || b.is10() {
-		return actions, nil
-	}
-	return actions, checkConsistency(actions, pattern)
+	return actions, nil
 }
 
 func (b *Bridge) checkAction(action openflow.Action, inPacketOut bool) error {
@@ -60,33 +39,53 @@ func (b *Bridge) checkAction(action openflow.Action, inPacketOut bool) error {
 		if action.EthType != 0x8100 && action.EthType != 0x88a8 {
 			return refuse(openflow.ErrBadActionArgument, "%#04x is not the type of a VLAN tag", action.EthType)
 		}
-	case openflow.PopVLAN:
+	case openflow.PopVLAN, openflow.SetTTL, openflow.DecrementTTL:
 	case openflow.Enqueue, openflow.SetQueue:
 		return refuse(openflow.ErrBadQueue, "ports have no queues to choose from")
 	case openflow.Group:
-		return refuse(openflow.ErrBadOutGroup, "there are no groups")
+		if b.groups[action.ID] == nil {
+			return refuse(openflow.ErrBadOutGroup, "there is no group %d", action.ID)
+		}
 	default:
+		if raw, ok := action.(openflow.UnknownAction); ok && raw.Number == experimenterAction && !b.is10() {
+			return refuse(openflow.ErrBadActionExperimenter, "the switch has no extensions")
+		}
 		return refuse(openflow.ErrBadActionType, "%T is not supported", action)
 	}
 	return nil
 }
 
-// checkConsistency refuses an action on a header that some frames of the match lack (6.4).
-func checkConsistency(actions []openflow.Action, pattern *headers.Pattern) error {
-	tags := 0
+// ensured is what all frames that an entry matches have, as its actions go by (6.4).
+type ensured struct {
+	pattern *headers.Pattern
+	tags    int
+}
+
+func ensuredBy(pattern *headers.Pattern) ensured {
 	if pattern.IsTagged() {
-		tags++
+		return ensured{pattern, 1}
 	}
+	return ensured{pattern, 0}
+}
+
+// check refuses an action on a header that some frames lack. Later tables may change the frame before its
+// action set runs, so there, as in Open vSwitch, only the fields to set count.
+func (e *ensured) check(actions []openflow.Action, inSet bool) error {
 	for _, action := range actions {
 		switch action := action.(type) {
 		case openflow.PushVLAN:
-			tags++
+			e.tags++
 		case openflow.PopVLAN:
-			if tags--; tags < 0 {
+			if e.tags == 0 && !inSet {
 				return refuse(openflow.ErrMatchInconsistent, "the match does not ensure a VLAN tag to pop")
 			}
+			e.tags = max(e.tags-1, 0)
+		case openflow.SetTTL, openflow.DecrementTTL:
+			if !e.pattern.IsIP() && !inSet {
+				return refuse(openflow.ErrMatchInconsistent, "the match does not ensure a time to live")
+			}
 		case openflow.SetField:
-			if id := action.Field.ID(); headers.InTag(id) && tags == 0 || !headers.InTag(id) && !pattern.Has(id) {
+			if id := action.Field.ID(); headers.InTag(id) && e.tags == 0 || !headers.InTag(id) && !e.pattern.Has(id) {
 				return refuse(openflow.ErrMatchInconsistent, "the match does not ensure a field %v to set", id)
 			}
 		}

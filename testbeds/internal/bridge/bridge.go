@@ -1,15 +1,17 @@
-// Package bridge emulates a packet switch with one table, on OpenFlow 1.0 or 1.3, alone or as the
-// packet half of a hybrid switch. It knows nothing of where its ports lead.
+// Package bridge emulates a packet switch: on OpenFlow 1.3 with a pipeline of tables, groups and meters,
+// and on 1.0 with one table, alone or as the packet half of a hybrid switch. It knows nothing of where
+// its ports lead.
 package bridge
 
 import (
 	"lightloom/openflow"
 	"lightloom/testbeds/internal/agent"
+	"lightloom/testbeds/internal/headers"
 	"lightloom/testbeds/internal/wire"
 	"lightloom/topology"
 )
 
-// defaultTableSize is how many entries a table holds until [Bridge.Limit].
+// defaultTableSize is how many entries all tables together hold until [Bridge.Limit].
 const defaultTableSize = 1 << 20
 
 var refuse = agent.Refusal
@@ -25,17 +27,24 @@ type Bridge struct {
 	clock         *wire.Clock
 	circuitOutput CircuitOutput // nil unless the switch is a hybrid
 
-	table table
-	limit int
-	ports []*port // by number
-	// Switched counts the frames that met the table: those that matched no entry count as dropped.
+	model  headers.Model
+	tables []table // up to the last that has been used
+	limit  int
+	groups map[openflow.GroupID]*group
+	meters map[openflow.MeterID]*meter
+	ports  []*port // by number
+	// Switched counts the frames that matched an entry of the first table and, as dropped, those that
+	// matched none in some table, or that a meter or an action stopped.
 	Switched wire.Meter
 }
 
-// New returns a packet switch with no ports and an empty table.
+// New returns a packet switch with no ports and empty tables.
 func New(setting agent.Setting, clock *wire.Clock) *Bridge {
 	b := NewHalf(nil, setting.Node, clock, nil)
 	b.Agent = agent.New(setting, "packet switch", b)
+	if !b.is10() {
+		b.model = headers.Model13
+	}
 	return b
 }
 
@@ -44,26 +53,43 @@ func NewHalf(shared *agent.Agent, node *topology.Node, clock *wire.Clock, circui
 	return &Bridge{Agent: shared, node: node, clock: clock, circuitOutput: circuitOutput, limit: defaultTableSize}
 }
 
-// Limit sets how many entries the table takes. Those that it holds stay.
+// Limit sets how many entries all tables together take. Those that they hold stay.
 func (b *Bridge) Limit(entries int) {
 	b.Lock()
 	defer b.Unlock()
 	b.limit = entries
 }
 
-// Flows returns how many entries the table holds.
+// Flows returns how many entries the tables hold.
 func (b *Bridge) Flows() int {
 	b.Lock()
 	defer b.Unlock()
-	return b.table.size
+	return b.size()
 }
 
 // Clear implements [agent.Hardware].
 func (b *Bridge) Clear() {
-	for _, e := range b.table.find(&filter{}) {
+	for _, e := range b.find(openflow.AllTables, &filter{}) {
 		e.stopTimer()
 	}
-	b.table = table{}
+	b.tables, b.groups, b.meters = nil, nil, nil
+}
+
+// IsWrite implements [agent.Hardware].
+func (*Bridge) IsWrite(request openflow.Message) bool {
+	kind := request.Type()
+	return kind == openflow.TypeFlowMod || kind == openflow.TypeGroupMod || kind == openflow.TypeMeterMod
+}
+
+// Write implements [agent.Hardware].
+func (b *Bridge) Write(request openflow.Message) (removals []openflow.Message, err error) {
+	switch mod := request.(type) {
+	case *openflow.GroupMod:
+		return b.writeGroup(mod)
+	case *openflow.MeterMod:
+		return b.writeMeter(mod)
+	}
+	return b.writeFlow(request.(*openflow.FlowMod))
 }
 
 // Answer implements [agent.Hardware].
@@ -81,22 +107,26 @@ func (b *Bridge) Answer(request openflow.Message) (openflow.Message, error) {
 		return b.Features(), nil
 	case *openflow.PortDescriptionRequest:
 		return &openflow.PortDescriptionReply{Ports: b.describePorts()}, nil
-	default:
+	}
+	if b.is10() {
 		return nil, agent.Unsupported(request)
 	}
+	return b.describePipeline(request)
 }
 
 // Features describes the switch. The caller holds the lock.
 func (b *Bridge) Features() *openflow.FeaturesReply {
 	features := &openflow.FeaturesReply{
 		DatapathID:   openflow.DatapathID(b.node.Datapath),
-		Tables:       1,
+		Tables:       uint8(b.tableCount()),
 		Capabilities: openflow.CapabilityFlowStats | openflow.CapabilityPortStats,
 	}
 	if b.is10() {
 		const allButEnqueue = 1<<11 - 1
 		features.Capabilities |= openflow.CapabilityARPMatchIP
 		features.Actions, features.Ports = allButEnqueue, b.describePorts()
+	} else {
+		features.Capabilities |= openflow.CapabilityTableStats | openflow.CapabilityGroupStats
 	}
 	return features
 }

@@ -8,15 +8,10 @@ import (
 const knownFlags = openflow.SendFlowRemoved | openflow.CheckOverlap |
 	openflow.ResetCounts | openflow.NoPacketCounts | openflow.NoByteCounts
 
-// IsWrite implements [agent.Hardware].
-func (*Bridge) IsWrite(request openflow.Message) bool { return request.Type() == openflow.TypeFlowMod }
-
-// Write implements [agent.Hardware].
-func (b *Bridge) Write(request openflow.Message) (removals []openflow.Message, err error) {
-	mod := request.(*openflow.FlowMod)
+func (b *Bridge) writeFlow(mod *openflow.FlowMod) (removals []openflow.Message, err error) {
 	deletes := mod.Command == openflow.FlowDelete || mod.Command == openflow.FlowDeleteStrict
-	if mod.Table != 0 && (!deletes || mod.Table != openflow.AllTables) {
-		return nil, refuse(openflow.ErrBadTable, "there is only table 0")
+	if mod.Table >= b.tableCount() && (!deletes || mod.Table != openflow.AllTables) {
+		return nil, refuse(openflow.ErrBadTable, "the last table is %d", b.tableCount()-1)
 	}
 	pattern, err := headers.Compile(mod.Match)
 	if err != nil {
@@ -28,7 +23,7 @@ func (b *Bridge) Write(request openflow.Message) (removals []openflow.Message, e
 	}
 	if deletes {
 		chosen.outPort, chosen.outGroup = mod.OutPort, mod.OutGroup
-		return b.delete(&chosen), nil
+		return b.delete(mod.Table, &chosen, openflow.RemovedByDelete), nil
 	}
 	e, err := b.entryOf(mod, &pattern)
 	switch {
@@ -51,46 +46,43 @@ func (b *Bridge) entryOf(mod *openflow.FlowMod, pattern *headers.Pattern) (*entr
 	case named && !b.isInput(in):
 		return nil, refuse(openflow.ErrBadValue, "there is no input port %v", in)
 	}
-	written, err := appliedActions(mod.Instructions)
-	if err != nil {
-		return nil, err
-	}
-	actions, err := b.compile(written, pattern)
+	compiled, err := b.programOf(mod, pattern)
 	now := b.clock.Now()
 	return &entry{
-		pattern: *pattern, priority: mod.Priority, actions: actions, installed: now, used: now,
-		match: mod.Match, instructions: mod.Instructions, cookie: mod.Cookie, flags: mod.Flags,
+		pattern: *pattern, priority: mod.Priority, program: compiled, installed: now, used: now,
+		table: mod.Table, match: mod.Match, instructions: mod.Instructions, cookie: mod.Cookie, flags: mod.Flags,
 		idle: mod.IdleTimeout, hard: mod.HardTimeout,
 	}, err
 }
 
 // add installs an entry, in place of one with the same match and priority (6.4).
 func (b *Bridge) add(e *entry) error {
-	if e.flags&openflow.CheckOverlap != 0 && b.table.overlaps(e) {
+	t := b.table(e.table)
+	if e.flags&openflow.CheckOverlap != 0 && t.overlaps(e) {
 		return refuse(openflow.ErrOverlap, "an entry of priority %d overlaps %v", e.priority, e.match)
 	}
-	if twins := b.table.find(&filter{pattern: e.pattern, strict: true, priority: e.priority}); len(twins) > 0 {
+	if twins := t.find(&filter{pattern: e.pattern, strict: true, priority: e.priority}); len(twins) > 0 {
 		if !b.is10() && e.flags&openflow.ResetCounts == 0 {
 			e.packets, e.bytes = twins[0].packets, twins[0].bytes
 		}
-		b.table.remove(twins[0])
-	} else if b.table.size >= b.limit {
-		return refuse(openflow.ErrTableFull, "the table takes %d entries", b.limit)
+		t.remove(twins[0])
+	} else if b.size() >= b.limit {
+		return refuse(openflow.ErrTableFull, "the switch takes %d entries", b.limit)
 	}
-	b.table.insert(e)
+	t.insert(e)
 	b.startTimer(e)
 	return nil
 }
 
-// modify gives the chosen entries the actions of e. In 1.0 they get its cookie too, and if there are
+// modify gives the chosen entries the instructions of e. In 1.0 they get its cookie too, and if there are
 // none, e is added.
 func (b *Bridge) modify(chosen *filter, e *entry) error {
-	entries := b.table.find(chosen)
+	entries := b.find(e.table, chosen)
 	if len(entries) == 0 && b.is10() {
 		return b.add(e)
 	}
 	for _, old := range entries {
-		old.actions, old.instructions = e.actions, e.instructions
+		old.program, old.instructions = e.program, e.instructions
 		if b.is10() {
 			old.cookie = e.cookie
 		}
@@ -101,42 +93,45 @@ func (b *Bridge) modify(chosen *filter, e *entry) error {
 	return nil
 }
 
-func (b *Bridge) delete(chosen *filter) (removals []openflow.Message) {
-	for _, e := range b.table.find(chosen) {
-		removals = append(removals, b.remove(e, openflow.RemovedByDelete)...)
+func (b *Bridge) delete(id openflow.TableID, chosen *filter, why openflow.RemovalReason) (removals []openflow.Message) {
+	for _, e := range b.find(id, chosen) {
+		removals = append(removals, b.remove(e, why)...)
 	}
 	return removals
 }
 
 // remove returns what the controllers are to hear of it.
 func (b *Bridge) remove(e *entry, reason openflow.RemovalReason) []openflow.Message {
-	b.table.remove(e)
+	b.table(e.table).remove(e)
 	if e.flags&openflow.SendFlowRemoved == 0 {
 		return nil
 	}
 	return []openflow.Message{&openflow.FlowRemoved{
-		Reason: reason, Priority: e.priority, Match: e.match, Cookie: e.cookie,
+		Reason: reason, Table: e.table, Priority: e.priority, Match: e.match, Cookie: e.cookie,
 		IdleTimeout: e.idle, HardTimeout: e.hard,
 		Age: b.clock.Now() - e.installed, Packets: e.packets, Bytes: e.bytes,
 	}}
 }
 
 func (b *Bridge) flowStats(request *openflow.FlowStatsRequest) (*openflow.FlowStatsReply, error) {
-	if request.Table.Value != 0 {
-		return nil, refuse(openflow.ErrBadRequestTable, "there is only table 0")
+	id := openflow.AllTables
+	if request.Table.Set {
+		if id = request.Table.Value; id >= b.tableCount() {
+			return nil, refuse(openflow.ErrBadRequestTable, "the last table is %d", b.tableCount()-1)
+		}
 	}
 	pattern, err := headers.Compile(request.Match)
 	if err != nil {
 		return nil, err
 	}
-	entries := b.table.find(&filter{
+	entries := b.find(id, &filter{
 		pattern: pattern, cookie: request.Cookie, cookieMask: request.CookieMask,
 		outPort: request.OutPort, outGroup: request.OutGroup,
 	})
 	flows, now := make([]openflow.FlowStats, len(entries)), b.clock.Now()
 	for i, e := range entries {
 		flows[i] = openflow.FlowStats{
-			Priority: e.priority, Match: e.match, Instructions: e.instructions, Cookie: e.cookie,
+			Table: e.table, Priority: e.priority, Match: e.match, Instructions: e.instructions, Cookie: e.cookie,
 			IdleTimeout: e.idle, HardTimeout: e.hard, Flags: e.flags,
 			Age: now - e.installed, Packets: e.packets, Bytes: e.bytes,
 		}

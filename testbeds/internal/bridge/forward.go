@@ -24,7 +24,7 @@ func (b *Bridge) Receive(number topology.PortNumber, frame wire.Frame) {
 	if in != nil && !in.down {
 		in.received.Count(frame)
 		if circuit = in.circuit; circuit == nil {
-			departures = b.process(departures, in.number, frame.Data)
+			departures = b.process(departures, in.number, frame)
 		}
 	}
 	b.Unlock()
@@ -37,71 +37,71 @@ func (b *Bridge) Receive(number topology.PortNumber, frame wire.Frame) {
 	}
 }
 
-// process runs a frame through the table.
-func (b *Bridge) process(departures []departure, in openflow.PortNumber, data []byte) []departure {
-	var parsed headers.Parsed
-	if !parsed.Parse(uint32(in), data) || len(data) > wire.MaxFrame {
-		if p := b.port(in); p != nil {
-			p.malformed++
-		}
-		return departures
-	}
-	if parsed.Fragment && b.DropsFragments() {
-		return departures
-	}
-	e := b.table.lookUp(&parsed.Key)
-	if e == nil {
-		if b.Switched.Dropped.Add(1); b.is10() {
-			b.Offer(&openflow.PacketIn{InPort: in, TotalLength: uint16(len(data)), Data: data})
-		}
-		return departures
-	}
-	b.Switched.Count(wire.Frame{Data: data})
-	e.packets++
-	e.bytes += uint64(len(data))
-	if e.idle != 0 {
-		e.used = b.clock.Now()
-	}
-	return b.apply(departures, e, in, data)
-}
-
-func (b *Bridge) apply(departures []departure, e *entry, in openflow.PortNumber, data []byte) []departure {
-	for _, action := range e.actions {
+// apply runs actions in order, until one of them drops the frame.
+func (b *Bridge) apply(departures []departure, actions []openflow.Action, p *packet) []departure {
+	for _, action := range actions {
 		switch action := action.(type) {
-		case openflow.SetField:
-			data = headers.Set(data, action.Field)
-		case openflow.PushVLAN:
-			data = headers.PushTag(data, action.EthType)
-		case openflow.PopVLAN:
-			data = headers.PopTag(data)
 		case openflow.Output:
-			if action.Port == openflow.PortController {
-				b.Offer(b.packetIn(e, in, data))
-			} else {
-				departures = b.output(departures, action.Port, in, data)
+			departures = b.output(departures, action.Port, p)
+		case openflow.Group:
+			departures = b.toGroup(departures, action.ID, p)
+		default:
+			if p.dropped = !b.edit(p, action); p.dropped {
+				b.Switched.Dropped.Add(1)
+				return departures
 			}
 		}
 	}
 	return departures
 }
 
-// packetIn has the whole frame, since the switch has no buffer for the rest.
-func (b *Bridge) packetIn(e *entry, in openflow.PortNumber, data []byte) *openflow.PacketIn {
-	packet := &openflow.PacketIn{
-		InPort: in, Reason: openflow.PacketInAction, Cookie: e.cookie, TotalLength: uint16(len(data)), Data: data,
+// edit reports whether the frame may go on.
+func (b *Bridge) edit(p *packet, action openflow.Action) (alive bool) {
+	switch action := action.(type) {
+	case openflow.SetField:
+		p.data = headers.Set(b.model, p.data, action.Field)
+	case openflow.PushVLAN:
+		p.data = headers.PushTag(p.data, action.EthType)
+		return len(p.data) <= wire.MaxFrame
+	case openflow.PopVLAN:
+		p.data = headers.PopTag(p.data)
+	case openflow.SetTTL:
+		p.data = headers.SetTTL(p.data, action.TTL)
+	case openflow.DecrementTTL:
+		p.data, alive = headers.DecrementTTL(p.data)
+		return alive
 	}
-	if isTableMiss := e.serial != 0 && e.priority == 0 && len(e.match) == 0; isTableMiss && !b.is10() {
-		packet.Reason = openflow.PacketInNoMatch
-	}
-	return packet
+	return true
 }
 
-func (b *Bridge) output(departures []departure, out, in openflow.PortNumber, data []byte) []departure {
+// packetIn has the whole frame, since the switch has no buffer for the rest.
+func (b *Bridge) packetIn(p *packet) *openflow.PacketIn {
+	const noCookie = ^openflow.Cookie(0)
+	in := &openflow.PacketIn{
+		InPort: p.in, Reason: openflow.PacketInAction, Cookie: noCookie, TotalLength: uint16(len(p.data)), Data: p.data,
+	}
+	if e := p.entry; e != nil {
+		in.Table, in.Cookie = e.table, e.cookie
+		if isTableMiss := e.priority == 0 && len(e.match) == 0; isTableMiss && !p.inBucket && !b.is10() {
+			in.Reason = openflow.PacketInNoMatch
+		}
+	}
+	if p.metadata != 0 {
+		in.Context = openflow.Match{openflow.Metadata.Is(p.metadata)}
+	}
+	return in
+}
+
+func (b *Bridge) output(departures []departure, out openflow.PortNumber, from *packet) []departure {
+	in, data := from.in, from.data
 	switch out {
+	case openflow.PortController:
+		b.Offer(b.packetIn(from))
+		return departures
 	case in: // Only PortIngress sends a frame back.
 		return departures
 	case openflow.PortTable:
-		return b.process(departures, in, data)
+		return b.process(departures, in, wire.Frame{Data: data, At: from.at})
 	case openflow.PortFlood, openflow.PortAll:
 		for _, p := range b.ports {
 			if p.number != in && !p.virtual && !p.down && p.circuit == nil {
@@ -122,22 +122,21 @@ func (b *Bridge) output(departures []departure, out, in openflow.PortNumber, dat
 	return departures
 }
 
-func (b *Bridge) packetOut(packet *openflow.PacketOut) error {
-	const noCookie = ^openflow.Cookie(0)
+func (b *Bridge) packetOut(out *openflow.PacketOut) error {
 	var parsed headers.Parsed
 	switch {
-	case packet.Buffer.Set:
+	case out.Buffer.Set:
 		return refuse(openflow.ErrBufferUnknown, "the switch has no buffers")
-	case !b.isInput(packet.InPort) && packet.InPort != openflow.PortAny:
-		return refuse(openflow.ErrBadRequestPort, "there is no input port %v", packet.InPort)
-	case !parsed.Parse(0, packet.Data) || len(packet.Data) > wire.MaxFrame:
-		return refuse(openflow.ErrBadPacket, "%d bytes are no Ethernet frame", len(packet.Data))
+	case !b.isInput(out.InPort) && out.InPort != openflow.PortAny:
+		return refuse(openflow.ErrBadRequestPort, "there is no input port %v", out.InPort)
+	case !parsed.Parse(b.model, 0, out.Data) || len(out.Data) > wire.MaxFrame:
+		return refuse(openflow.ErrBadPacket, "%d bytes are no Ethernet frame", len(out.Data))
 	}
-	actions, err := b.compile(packet.Actions, nil)
+	actions, err := b.compile(out.Actions, true)
 	if err != nil {
 		return err
 	}
-	for _, d := range b.apply(nil, &entry{actions: actions, cookie: noCookie}, packet.InPort, packet.Data) {
+	for _, d := range b.apply(nil, actions, &packet{in: out.InPort, data: out.Data, at: b.clock.Now()}) {
 		if !b.clock.Inject(d.data, d.port.transmit) {
 			d.port.sent.Dropped.Add(1)
 		}

@@ -141,6 +141,8 @@ func (b *Bridge) describe(p *port) openflow.Port {
 	}
 	if p.down {
 		described.State = openflow.LinkDown
+	} else if !b.is10() {
+		described.State = openflow.LinkLive
 	}
 	return described
 }

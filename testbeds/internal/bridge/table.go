@@ -12,11 +12,11 @@ import (
 type entry struct {
 	pattern  headers.Pattern
 	priority openflow.Priority
-	// actions are those of instructions, with an output in place of each CKT_OUTPUT.
-	actions        []openflow.Action
+	program
 	packets, bytes uint64
 	used           time.Duration // by the switch's clock, as is installed
 
+	table        openflow.TableID
 	match        openflow.Match
 	instructions []openflow.Instruction
 	cookie       openflow.Cookie
@@ -34,6 +34,8 @@ type table struct {
 	others        []*entry
 	size          int
 	serial        uint64
+
+	lookups, matches uint64
 }
 
 func (t *table) lookUp(key *headers.Key) (best *entry) {
@@ -129,23 +131,18 @@ type filter struct {
 	cookie, cookieMask openflow.Cookie
 	outPort            openflow.Optional[openflow.PortNumber]
 	outGroup           openflow.Optional[openflow.GroupID]
+	meter              openflow.Optional[openflow.MeterID]
 }
 
 func (f *filter) passes(e *entry) bool {
 	switch {
 	case (e.cookie^f.cookie)&f.cookieMask != 0,
 		f.outPort.Set && !e.outputsTo(f.outPort.Value),
-		f.outGroup.Set: // No entry has a group.
+		f.outGroup.Set && !slices.Contains(e.groups, f.outGroup.Value),
+		f.meter.Set && e.meter != f.meter:
 		return false
 	case f.strict:
 		return f.priority == e.priority && f.pattern == e.pattern
 	}
 	return f.pattern.Covers(&e.pattern)
-}
-
-func (e *entry) outputsTo(port openflow.PortNumber) bool {
-	return slices.ContainsFunc(e.actions, func(action openflow.Action) bool {
-		output, ok := action.(openflow.Output)
-		return ok && output.Port == port
-	})
 }

@@ -47,7 +47,8 @@ func TestTheTableAgreesWithAPlainList(t *testing.T) {
 			},
 			"look up": func(t *rapid.T) {
 				var parsed headers.Parsed
-				parsed.Parse(rapid.Uint32Max(1).Draw(t, "port"), []byte{0: rapid.ByteMax(3).Draw(t, "mac"), 13: 0})
+				frame := []byte{0: rapid.ByteMax(3).Draw(t, "mac"), 13: 0}
+				parsed.Parse(headers.Model13, rapid.Uint32Max(1).Draw(t, "port"), frame)
 				got := filed.lookUp(&parsed.Key)
 				better := func(e *entry) bool {
 					return e.pattern.Matches(&parsed.Key) && (got == nil || e.priority > got.priority)

@@ -53,13 +53,16 @@ func PopTag(frame []byte) []byte {
 	return slices.Concat(frame[:addressesLength], frame[addressesLength+tagLength:])
 }
 
-// Set returns a copy of a frame with a field rewritten and its checksums mended. A field of a VLAN
-// tag adds one if there is none; any other field that the frame lacks changes nothing.
-func Set(frame []byte, field openflow.Field) []byte {
-	if InTag(field.ID()) && !isTag(frame[addressesLength:]) {
-		frame = PushTag(frame, typeVLAN)
-	} else {
+// Set returns a copy of a frame with a field rewritten and its checksums mended. The VLAN id, and in
+// 1.0 the priority, adds a tag if there is none; any other field that the frame lacks changes nothing.
+func Set(model Model, frame []byte, field openflow.Field) []byte {
+	switch {
+	case !InTag(field.ID()) || isTag(frame[addressesLength:]):
 		frame = slices.Clone(frame)
+	case model == Model13 && field.ID() == openflow.VLANPriority.ID():
+		return frame
+	default:
+		frame = PushTag(frame, typeVLAN)
 	}
 	value, _ := field.Bytes()
 	switch at := places[field.ID()].at; at {
@@ -71,11 +74,22 @@ func Set(frame []byte, field openflow.Field) []byte {
 		setBits(frame[ethernetLength:], 0xe000, uint16(value[0])<<13)
 	default:
 		var p Parsed
-		if p.Parse(0, frame); p.network != 0 {
+		if p.Parse(model, 0, frame); p.network != 0 && (model == Model10 || !p.lacksPort(field.ID())) {
 			p.setInIP(frame, at, value)
 		}
 	}
 	return frame
+}
+
+// lacksPort reports whether a field is a port of TCP or UDP, and the frame is of another protocol.
+func (p *Parsed) lacksPort(id openflow.FieldID) bool {
+	switch id {
+	case openflow.TCPSrc.ID(), openflow.TCPDst.ID():
+		return p.Key[atProto] != protoTCP
+	case openflow.UDPSrc.ID(), openflow.UDPDst.ID():
+		return p.Key[atProto] != protoUDP
+	}
+	return false
 }
 
 func setBits(word []byte, mask, value uint16) {

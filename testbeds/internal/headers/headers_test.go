@@ -91,7 +91,7 @@ func TestAMatchSelectsAFrameOnlyIfAllItsFieldsAgree(t *testing.T) {
 		s, other := drawSample(t), drawSample(t)
 		other.IPv6, other.TCP, other.Tagged = s.IPv6, s.TCP, s.Tagged
 		var parsed Parsed
-		parsed.Parse(1, s.frame(t))
+		parsed.Parse(Model13, 1, s.frame(t))
 		kind, proto := s.numbers()
 		for i, stranger := range other.fields() {
 			match := append(s.fields(), openflow.EthType.Is(uint16(kind)), openflow.IPProto.Is(uint8(proto)))
@@ -116,7 +116,7 @@ func TestSettingFieldsGivesTheFrameThatGopacketBuilds(t *testing.T) {
 			frame = PopTag(frame)
 		}
 		for _, field := range after.fields() {
-			frame = Set(frame, field)
+			frame = Set(Model13, frame, field)
 		}
 		if want := after.frame(t); !slices.Equal(frame, want) {
 			t.Fatalf("got\n%x, want\n%x", frame, want)
@@ -133,13 +133,27 @@ func TestADamagedFrameIsParsedAndEditedWithinItsBounds(t *testing.T) {
 		fields := drawSample(t).fields()
 		for length := range frame {
 			var parsed Parsed
-			if parsed.Parse(1, frame[:length:length]) != (length >= 14) {
+			if parsed.Parse(Model13, 1, frame[:length:length]) != (length >= 14) {
 				t.Fatalf("%d bytes", length)
 			}
 			for _, field := range fields {
-				if length >= 14 && len(Set(PopTag(frame[:length:length]), field)) < length-4 {
+				if length >= 14 && len(SetTTL(Set(Model13, PopTag(frame[:length:length]), field), 1)) < length-4 {
 					t.Fatalf("setting %v shortened the frame", field)
 				}
+			}
+		}
+	})
+}
+
+func TestOnlyA13SwitchSeesThroughASecondTag(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawSample(t)
+		s.Tagged = true
+		var single, double Parsed
+		single.Parse(Model10, 1, s.frame(t))
+		for model, sees := range map[Model]bool{Model10: false, Model13: true} {
+			if double.Parse(model, 1, PushTag(s.frame(t), typeServiceVLAN)); (double.Key == single.Key) != sees {
+				t.Fatalf("model %d: %x", model, double.Key)
 			}
 		}
 	})
@@ -159,7 +173,7 @@ func TestARPIsMatchedByItsAddresses(t *testing.T) {
 		openflow.ARPSenderIP.Is(openflow.IPv4{10, 0, 0, 1}), openflow.ARPTargetIP.Prefix(openflow.IPv4{10, 0, 7}, 24),
 	})
 	var parsed Parsed
-	if parsed.Parse(1, buffer.Bytes()); errors.Join(err, refusal) != nil || !pattern.Matches(&parsed.Key) {
+	if parsed.Parse(Model13, 1, buffer.Bytes()); errors.Join(err, refusal) != nil || !pattern.Matches(&parsed.Key) {
 		t.Errorf("%v, %v: %x", err, refusal, parsed.Key)
 	}
 }

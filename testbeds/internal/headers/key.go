@@ -2,10 +2,13 @@
 // frame into a key, compiles matches to compare with keys, and rewrites fields. It knows no tables.
 package headers
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"hash/fnv"
+)
 
 // Key holds the fields of a frame. Those of protocols that exclude each other share a place.
-type Key [64]byte
+type Key [72]byte
 
 // The places in a [Key].
 const (
@@ -22,6 +25,7 @@ const (
 	atTarget     = 40
 	atSourcePort = 56 // or the type of ICMP, or the operation of ARP
 	atTargetPort = 58 // or the code of ICMP
+	atMetadata   = 64
 )
 
 // Numbers of protocols.
@@ -49,7 +53,27 @@ var order = binary.BigEndian
 // Destination returns the Ethernet destination.
 func (k *Key) Destination() [6]byte { return [6]byte(k[atEthDst:]) }
 
+// SetMetadata adds what earlier tables have written.
+func (k *Key) SetMetadata(metadata uint64) { order.PutUint64(k[atMetadata:], metadata) }
+
+// Hash is the same for all frames of a flow, wherever they came in.
+func (k *Key) Hash() uint64 {
+	hash := fnv.New64a()
+	hash.Write(k[atEthDst:atMetadata])
+	return hash.Sum64()
+}
+
 func (k *Key) ethType() uint16 { return order.Uint16(k[atEthType:]) }
+
+// Model is a generation of switches.
+type Model uint8
+
+const (
+	// Model10 sees through one VLAN tag, and takes the ports of TCP and of UDP for the same fields.
+	Model10 Model = iota
+	// Model13 sees through two tags, of which it matches the outer.
+	Model13
+)
 
 // Parsed is what was found in a frame. Fields of a header that is cut short are zero.
 type Parsed struct {
@@ -61,7 +85,7 @@ type Parsed struct {
 }
 
 // Parse reads a frame that came in at a port, and reports whether it has an Ethernet header.
-func (p *Parsed) Parse(port uint32, frame []byte) bool {
+func (p *Parsed) Parse(model Model, port uint32, frame []byte) bool {
 	*p = Parsed{}
 	if len(frame) < ethernetLength {
 		return false
@@ -73,7 +97,9 @@ func (p *Parsed) Parse(port uint32, frame []byte) bool {
 		control := order.Uint16(frame[at+2:])
 		order.PutUint16(p.Key[atVLAN:], 0x1000|control&0xfff)
 		p.Key[atPCP] = byte(control >> 13)
-		at += tagLength
+		if at += tagLength; model == Model13 && isTag(frame[at:]) {
+			at += tagLength
+		}
 	}
 	order.PutUint16(p.Key[atEthType:], max(order.Uint16(frame[at:]), typeNone))
 	switch at += 2; p.Key.ethType() {

@@ -19,14 +19,15 @@ type place struct {
 
 var places = map[openflow.FieldID]place{
 	openflow.InPort.ID():       {at: atInPort},
+	openflow.Metadata.ID():     {at: atMetadata, maskable: true},
 	openflow.EthDst.ID():       {at: atEthDst, maskable: true},
 	openflow.EthSrc.ID():       {at: atEthSrc, maskable: true},
 	openflow.EthType.ID():      {at: atEthType},
 	openflow.VLANID.ID():       {at: atVLAN, maskable: true, limit: 1 << 5},
 	openflow.VLANPriority.ID(): {at: atPCP, needs: (*Pattern).IsTagged, limit: 1 << 3},
-	openflow.IPDSCP.ID():       {at: atDSCP, needs: (*Pattern).isIP, limit: 1 << 6},
-	openflow.IPECN.ID():        {at: atECN, needs: (*Pattern).isIP, limit: 1 << 2},
-	openflow.IPProto.ID():      {at: atProto, needs: (*Pattern).isIP},
+	openflow.IPDSCP.ID():       {at: atDSCP, needs: (*Pattern).IsIP, limit: 1 << 6},
+	openflow.IPECN.ID():        {at: atECN, needs: (*Pattern).IsIP, limit: 1 << 2},
+	openflow.IPProto.ID():      {at: atProto, needs: (*Pattern).IsIP},
 	openflow.IPv4Src.ID():      {at: atSource, needs: ofType(typeIPv4), maskable: true},
 	openflow.IPv4Dst.ID():      {at: atTarget, needs: ofType(typeIPv4), maskable: true},
 	openflow.IPv6Src.ID():      {at: atSource, needs: ofType(typeIPv6), maskable: true},
@@ -51,10 +52,11 @@ func ofType(ethType uint16) func(*Pattern) bool {
 }
 
 func carrying(proto byte) func(*Pattern) bool {
-	return func(p *Pattern) bool { return p.isIP() && p.value[atProto] == proto }
+	return func(p *Pattern) bool { return p.IsIP() && p.value[atProto] == proto }
 }
 
-func (p *Pattern) isIP() bool { return p.value.ethType() == typeIPv4 || p.value.ethType() == typeIPv6 }
+// IsIP reports whether the pattern selects only IP packets.
+func (p *Pattern) IsIP() bool { return p.value.ethType() == typeIPv4 || p.value.ethType() == typeIPv6 }
 
 // IsTagged reports whether the pattern selects only frames with a VLAN tag.
 func (p *Pattern) IsTagged() bool { return order.Uint16(p.value[atVLAN:])&openflow.VLANPresent != 0 }
