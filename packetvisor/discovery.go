@@ -22,37 +22,73 @@ type Link struct{ From, To Port }
 type discovery struct {
 	// probing is held for one round, and finding guards what that has found.
 	probing, finding sync.Mutex
-	links            map[Link]bool
+	// links has the size of the largest probe that has come by each.
+	links map[Link]int
+	news  chan struct{}
 }
 
 // Links sends a probe out of each port of each switch, and returns the links that they come back by.
 func (v *Visor) Links(ctx context.Context) []Link {
-	v.probing.Lock()
-	defer v.probing.Unlock()
-	v.swapLinks(map[Link]bool{})
-	for _, s := range v.connected() {
-		s.Probe()
-	}
-	select {
-	case <-ctx.Done():
-	case <-time.After(probeTime):
-	}
-	return slices.SortedFunc(maps.Keys(v.swapLinks(nil)), func(a, b Link) int {
+	found := v.probe(ctx, probeTime, []int{0}, func(Port) bool { return true }, func(map[Link]int) bool { return false })
+	return slices.SortedFunc(maps.Keys(found), func(a, b Link) int {
 		return cmp.Or(cmp.Compare(a.From.Switch, b.From.Switch), cmp.Compare(a.From.Number, b.From.Number))
 	})
 }
 
-func (d *discovery) swapLinks(links map[Link]bool) (were map[Link]bool) {
-	d.finding.Lock()
-	defer d.finding.Unlock()
-	were, d.links = d.links, links
-	return were
+// Measure sends frames of some sizes, the largest last, along links. It returns the largest that each has carried, once
+// all have carried the last, or have had their time.
+func (v *Visor) Measure(ctx context.Context, patience time.Duration, links []Link, sizes ...int) map[Link]int {
+	from := map[Port]bool{}
+	for _, link := range links {
+		from[link.From] = true
+	}
+	return v.probe(ctx, patience, sizes, func(p Port) bool { return from[p] }, func(found map[Link]int) bool {
+		return !slices.ContainsFunc(links, func(link Link) bool { return found[link] < sizes[len(sizes)-1] })
+	})
 }
 
-func (d *discovery) found(from, to Port) {
+func (v *Visor) probe(
+	ctx context.Context, patience time.Duration, sizes []int, wanted func(Port) bool, isEnough func(map[Link]int) bool,
+) map[Link]int {
+	v.probing.Lock()
+	defer v.probing.Unlock()
+	found, news := map[Link]int{}, make(chan struct{}, 1)
+	v.listen(found, news)
+	defer v.listen(nil, nil)
+	for _, s := range v.connected() {
+		for _, size := range sizes {
+			s.Probe(size, wanted)
+		}
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for {
+		v.finding.Lock()
+		isOver := ctx.Err() != nil || isEnough(found)
+		if v.finding.Unlock(); isOver {
+			return found
+		}
+		select {
+		case <-ctx.Done():
+		case <-news:
+		}
+	}
+}
+
+func (d *discovery) listen(links map[Link]int, news chan struct{}) {
 	d.finding.Lock()
 	defer d.finding.Unlock()
-	if d.links != nil && len(d.links) < maxLinks {
-		d.links[Link{from, to}] = true
+	d.links, d.news = links, news
+}
+
+func (d *discovery) found(from, to Port, size int) {
+	d.finding.Lock()
+	defer d.finding.Unlock()
+	if link := (Link{from, to}); d.links != nil && len(d.links) < maxLinks {
+		d.links[link] = max(d.links[link], size)
+	}
+	select {
+	case d.news <- struct{}{}:
+	default:
 	}
 }

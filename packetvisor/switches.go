@@ -9,6 +9,8 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/channel"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/slicer"
 	"lightloom/topology"
@@ -28,13 +30,13 @@ type (
 	// SwitchStatus is how a switch stands.
 	SwitchStatus = slicer.Status
 	// Counts are of the messages on a connection.
-	Counts = slicer.Counts
+	Counts = channel.Counts
 	// Tally counts messages by their types.
-	Tally = slicer.Tally
+	Tally = channel.Tally
 	// Flow is one of a slice's, with the entries that it has become.
 	Flow = slicer.Flow
 	// Entry is a row of a table, for people to read.
-	Entry = slicer.Entry
+	Entry = flowtable.Entry
 )
 
 // The changes that an [Event] tells of.
@@ -64,9 +66,10 @@ func (v *Visor) Serve(
 	ctx context.Context, conn *ofconn.Conn, id topology.DatapathID, heard ...openflow.PacketIn,
 ) error {
 	defer conn.Close()
+	link := v.translator.inner.NewLink(conn, id)
 	s := slicer.New(conn, id, slicer.Config{
 		Mark: v.mark, JournalPath: v.journalPath(id), Log: v.config.Log, Observe: v.config.Observe, FoundLink: v.found,
-		ClearsForeign: v.config.ClearsForeign,
+		ClearsForeign: v.config.ClearsForeign, Annex: link,
 	})
 	now, err := v.seat(ctx, id, s)
 	if err != nil {
@@ -78,6 +81,7 @@ func (v *Visor) Serve(
 		delete(v.switches, id)
 	}()
 	s.Follow(now.planOf(id))
+	defer link.Detach()
 	return s.Run(ctx, heard)
 }
 

@@ -1,6 +1,7 @@
-// Package packetvisor shares packet switches among slices, each of which has a part of the flowspace and an OpenFlow
-// controller of its own. It is told the slices and the rules, and handed the switches' connections. It does not know
-// where those are stored, or who may change them.
+// Package packetvisor shares packet switches among tenants that have OpenFlow controllers of their own: slices, each of
+// which has a part of the flowspace, and virtual networks, each of which has all of it behind a tag. It is told the
+// tenants and the rules, and handed the switches' connections. It does not know where those are stored, or who may
+// change them.
 package packetvisor
 
 import (
@@ -27,6 +28,7 @@ import (
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/slicer"
+	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
 
@@ -44,6 +46,8 @@ type Config struct {
 	// Observe and Log may be nil. They must not wait, or call the hypervisor.
 	Observe func(Event)
 	Log     func(level slog.Level, message string, attributes ...any)
+	// NetworksChanged is [TranslatorConfig.Changed].
+	NetworksChanged func()
 }
 
 // Slice is one that is in force.
@@ -59,9 +63,10 @@ type Slice struct {
 // Visor is a hypervisor. Its methods may be called from many goroutines. Changes take effect in the background, while
 // [Visor.Run] runs, so one costs the same however many rules there are.
 type Visor struct {
-	config  Config
-	mark    uint32
-	changed chan struct{}
+	config     Config
+	mark       uint32
+	changed    chan struct{}
+	translator *Translator
 
 	mu       sync.Mutex
 	book     flowspace.Book
@@ -70,6 +75,11 @@ type Visor struct {
 	// policy is nil if the book has changed since it was made, and inForce if the lodgers have.
 	policy  *flowspace.Policy
 	inForce map[flowspace.SliceID]*slicer.Slice
+	// networks is nil until they are first given. reserved has, for each switch with some, the rule that keeps the slices
+	// from their packets.
+	networks     *virtual.Plan
+	reserved     map[topology.DatapathID]*flowspace.Rule
+	reservations int64
 	// asked counts the changes, and made those that the switches have. progress is closed when that grows.
 	asked, made Revision
 	progress    chan struct{}
@@ -111,7 +121,10 @@ func Open(config Config) (*Visor, error) {
 	if v.mark, err = ensureMark(config.Dir); err != nil {
 		return nil, fmt.Errorf("the folder of the slices' flows: %w", err)
 	}
-	return v, nil
+	v.translator, err = OpenTranslator(TranslatorConfig{
+		Dir: filepath.Join(config.Dir, "virtual"), Log: config.Log, Changed: config.NetworksChanged,
+	})
+	return v, err
 }
 
 // ensureMark returns the one that a folder has always had. So a hypervisor with a new folder takes no entry for its
@@ -235,6 +248,8 @@ func (v *Visor) Await(ctx context.Context, revision Revision) {
 type snapshot struct {
 	policy   *flowspace.Policy
 	slices   map[flowspace.SliceID]*slicer.Slice
+	networks *virtual.Plan
+	reserved map[topology.DatapathID]*flowspace.Rule
 	revision Revision
 }
 
@@ -248,15 +263,21 @@ func (v *Visor) snapshot() snapshot {
 			v.inForce[id] = l.Slice
 		}
 	}
-	return snapshot{v.policy, v.inForce, v.asked}
+	return snapshot{v.policy, v.inForce, v.networks, v.reserved, v.asked}
 }
 
 func (s snapshot) planOf(id topology.DatapathID) slicer.Plan {
-	return slicer.Plan{Space: s.policy.At(id), Slices: s.slices, Revision: uint64(s.revision)}
+	return slicer.Plan{
+		Space: s.policy.At(id), Slices: s.slices, Annexed: s.reserved[id] != nil, Revision: uint64(s.revision),
+	}
 }
 
 // Run brings changes to the switches until ctx ends. Those that come meanwhile are brought together.
 func (v *Visor) Run(ctx context.Context) {
+	var translating sync.WaitGroup
+	defer translating.Wait()
+	translating.Go(func() { v.translator.Run(ctx) })
+	var translated *virtual.Plan
 	for {
 		select {
 		case <-ctx.Done():
@@ -267,12 +288,15 @@ func (v *Visor) Run(ctx context.Context) {
 		v.mu.Lock()
 		now, switches := v.snapshot(), maps.Clone(v.switches)
 		v.mu.Unlock()
-		confirmed := map[*slicer.Switch]<-chan struct{}{}
+		var changes []pending
 		for id, s := range switches {
-			confirmed[s] = s.Follow(now.planOf(id))
+			changes = append(changes, pending{s.Follow(now.planOf(id)), s.Done()})
+		}
+		if now.networks != translated {
+			translated, changes = now.networks, append(changes, pending{confirmed: v.translator.Follow(now.networks)})
 		}
 		worked := time.Since(began)
-		awaitAll(ctx, confirmed)
+		awaitAll(ctx, changes)
 		v.mu.Lock()
 		close(v.progress)
 		v.made, v.progress = now.revision, make(chan struct{})
@@ -284,13 +308,16 @@ func (v *Visor) Run(ctx context.Context) {
 	}
 }
 
-func awaitAll(ctx context.Context, confirmed map[*slicer.Switch]<-chan struct{}) {
+// pending is a change that is on its way to a switch, whose connection may end first.
+type pending struct{ confirmed, ended <-chan struct{} }
+
+func awaitAll(ctx context.Context, changes []pending) {
 	ctx, cancel := context.WithTimeout(ctx, confirmPatience)
 	defer cancel()
-	for s, done := range confirmed {
+	for _, change := range changes {
 		select {
-		case <-done:
-		case <-s.Done():
+		case <-change.confirmed:
+		case <-change.ended:
 		case <-ctx.Done():
 		}
 	}

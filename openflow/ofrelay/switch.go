@@ -8,7 +8,6 @@ package ofrelay
 
 import (
 	"errors"
-	"math"
 
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
@@ -18,16 +17,30 @@ import (
 var ErrUnanswered = errors.New("the switch did not answer")
 
 const (
-	// firstXID is far from those that an earlier owner of the connection may have left unanswered.
-	firstXID = 1 << 30
+	// shareBits is the size of a [Share].
+	shareBits = 30
 	// passedOn is how many packet-outs can still have their errors brought back.
 	passedOn = 256
 )
 
+// Share is a quarter of the transaction ids, so that several relays can have one connection. The lowest is left to
+// what an earlier owner of the connection may have left unanswered.
+type Share openflow.XID
+
+// The shares.
+const (
+	First Share = 1 + iota
+	Second
+)
+
+// Has reports whether a transaction id is in the share.
+func (s Share) Has(xid openflow.XID) bool { return Share(xid>>shareBits) == s }
+
 // Switch is the connection to one.
 type Switch struct {
-	conn *ofconn.Conn
-	last openflow.XID
+	conn  *ofconn.Conn
+	share Share
+	last  openflow.XID
 	// calls has those that may yet be answered, and order their ids from the oldest on.
 	calls  map[openflow.XID]*call
 	order  []openflow.XID
@@ -52,16 +65,16 @@ type passed struct {
 	request ofconn.Incoming
 }
 
-// New takes over the transaction ids of a connection.
-func New(conn *ofconn.Conn) *Switch {
-	s := &Switch{conn: conn, last: firstXID, calls: map[openflow.XID]*call{}}
+// New takes over a share of the transaction ids of a connection.
+func New(conn *ofconn.Conn, share Share) *Switch {
+	s := &Switch{conn: conn, share: share, last: openflow.XID(share << shareBits), calls: map[openflow.XID]*call{}}
 	s.Own = s.NewLane()
 	return s
 }
 
 func (s *Switch) post(m openflow.Message, c *call) error {
-	if s.last++; s.last == math.MaxUint32 {
-		s.last = firstXID
+	if s.last++; !s.share.Has(s.last) {
+		s.last = openflow.XID(s.share << shareBits)
 	}
 	if err := s.conn.Post(s.last, m); err != nil {
 		return err
@@ -129,3 +142,6 @@ func (s *Switch) Tick() {
 		s.Own.Barrier(nil)
 	}
 }
+
+// Abandon is for a connection that has ended. It has all who wait for an answer hear that there is none.
+func (s *Switch) Abandon() { s.retireBefore(0) }

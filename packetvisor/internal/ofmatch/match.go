@@ -13,7 +13,9 @@ import (
 // Match is one of OpenFlow's, in a form that can be compared with ==.
 type Match struct {
 	flowspace.Pattern
-	// extras has the fields that no rule can speak of, such as metadata, by their ids.
+	// Metadata has no bit outside MetadataMask.
+	Metadata, MetadataMask uint64
+	// extras has the other fields that no rule can speak of, such as MPLS labels, by their ids.
 	extras string
 }
 
@@ -117,6 +119,9 @@ func From(fields openflow.Match) (m Match, _ error) {
 		switch id := f.ID(); {
 		case int(id) >= len(slots):
 			return m, fmt.Errorf("%v may stand for a field that a rule speaks of (%w)", f, openflow.ErrBadField)
+		case id == openflow.Metadata.ID():
+			value, mask := f.Words()
+			m.Metadata, m.MetadataMask = value[0]&mask[0], mask[0]
 		case slots[id] == nil:
 			extras = append(extras, f)
 		case !slots[id].each(f, m.Put):
@@ -144,6 +149,9 @@ func From(fields openflow.Match) (m Match, _ error) {
 func byID(a, b openflow.Field) int { return int(a.ID()) - int(b.ID()) }
 
 func (m *Match) extraFields() (fields openflow.Match) {
+	if m.extras == "" {
+		return nil
+	}
 	for packed := range slices.Chunk([]byte(m.extras), extraSize) {
 		word := func(i int) uint64 { return binary.BigEndian.Uint64(packed[1+8*i:]) }
 		value, mask := [2]uint64{word(0), word(1)}, [2]uint64{word(2), word(3)}
@@ -169,7 +177,10 @@ func (m *Match) Fields() openflow.Match {
 		}
 		fields = append(fields, openflow.FieldOfWords(id, value, mask))
 	}
-	if m.extras != "" {
+	if m.MetadataMask != 0 {
+		fields = append(fields, openflow.Metadata.Masked(m.Metadata, m.MetadataMask))
+	}
+	if m.extras != "" || m.MetadataMask != 0 {
 		slices.SortFunc(fields, byID)
 	}
 	return fields
@@ -180,6 +191,9 @@ func (m *Match) IsAny() bool { return *m == Match{} }
 
 // Includes reports whether m selects all that other does.
 func (m *Match) Includes(other *Match) bool {
+	if (m.Metadata^other.Metadata|^other.MetadataMask)&m.MetadataMask != 0 {
+		return false
+	}
 	theirs := other.extraFields()
 	return m.Covers(&other.Pattern) && !slices.ContainsFunc(m.extraFields(), func(f openflow.Field) bool {
 		return !slices.ContainsFunc(theirs, f.Covers)
@@ -188,6 +202,9 @@ func (m *Match) Includes(other *Match) bool {
 
 // Meets reports whether some packet is selected by both.
 func (m *Match) Meets(other *Match) bool {
+	if (m.Metadata^other.Metadata)&m.MetadataMask&other.MetadataMask != 0 {
+		return false
+	}
 	theirs := other.extraFields()
 	return m.Overlaps(&other.Pattern) && !slices.ContainsFunc(m.extraFields(), func(f openflow.Field) bool {
 		return slices.ContainsFunc(theirs, func(g openflow.Field) bool { return f.ID() == g.ID() && !f.Overlaps(g) })

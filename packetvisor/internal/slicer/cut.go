@@ -7,6 +7,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
 )
 
@@ -28,19 +29,19 @@ var (
 func (g *guest) cut(f *flow, manner manner) ([]*entry, error) {
 	var entries []*entry
 	var room [2]flowspace.Pattern
-	regions, err := g.regionsOf(&f.match.Pattern)
+	regions, err := g.regionsOf(&f.Match.Pattern)
 	if err != nil {
 		return nil, err
 	}
 	for _, r := range regions {
-		common := f.match.And(r.Pattern)
-		pieces, err := g.s.dialect.Split(room[:0], &common, &f.match.Pattern, MaxPieces-len(entries))
+		common := f.Match.And(r.Pattern)
+		pieces, err := g.s.dialect.Split(room[:0], &common, &f.Match.Pattern, MaxPieces-len(entries))
 		if errors.Is(err, ofmatch.ErrTooMany) {
 			return nil, errPieces
 		}
 		for i := range pieces {
-			e := &entry{place: place{match: f.match}, flow: f, region: r}
-			if e.match.Pattern = pieces[i]; g.s.plan.Space.Cover(&e.match.Pattern) == r {
+			e := &entry{place: place{Match: f.Match}, flow: f, region: r}
+			if e.Match.Pattern = pieces[i]; g.s.plan.Space.Cover(&e.Match.Pattern) == r {
 				entries = append(entries, e)
 			}
 		}
@@ -50,13 +51,13 @@ func (g *guest) cut(f *flow, manner manner) ([]*entry, error) {
 	}
 	steps := 0
 	for _, e := range entries {
-		if e.region.Level >= g.s.layout.bands || !g.isProduction() && g.s.isExposed(&e.match.Pattern, e.region) {
+		if e.region.Level >= g.s.layout.bands || !g.isProduction() && g.s.isExposed(&e.Match.Pattern, e.region) {
 			return nil, errExposed
 		}
-		v := vetting{guest: g, manner: manner, packets: &e.match.Pattern, rule: e.region.Rule, steps: steps}
-		if e.instructions, err = v.instructions(f.instructions, f.table); err != nil {
+		v := vetting{guest: g, manner: manner, packets: &e.Match.Pattern, rule: e.region.Rule, steps: steps}
+		if e.instructions, err = v.instructions(f.Instructions, f.Table); err != nil {
 			return nil, err
-		} else if port, mask := e.match.Get(flowspace.InPort); mask != 0 && g.isDeaf(openflow.PortNumber(port)) {
+		} else if port, mask := e.Match.Get(flowspace.InPort); mask != 0 && g.isDeaf(openflow.PortNumber(port)) {
 			e.instructions = nil // On 1.0 it may outrank the fence.
 		}
 		e.weight, steps = v.steps-steps, v.steps
@@ -100,7 +101,22 @@ func withoutRepeats(entries []*entry) []*entry {
 	all := slices.Clone(entries)
 	return slices.DeleteFunc(entries, func(e *entry) bool {
 		return slices.ContainsFunc(all, func(other *entry) bool {
-			return other.region.Level == e.region.Level && other.match != e.match && other.match.Covers(&e.match.Pattern)
+			return other.region.Level == e.region.Level && other.Match != e.Match && other.Match.Covers(&e.Match.Pattern)
 		})
 	})
+}
+
+// isSlow reports whether most hardware leaves an entry to its CPU: it sends to several ports, or rewrites more than
+// the Ethernet header and the DSCP.
+func (e *entry) isSlow() bool {
+	outputs := 0
+	for action := range flowtable.ActionsOf(e.instructions) {
+		if port, is := flowtable.PortOf(action); is && port != openflow.PortController {
+			outputs++
+		} else if set, is := action.(openflow.SetField); is && set.Field.ID() > openflow.IPECN.ID() &&
+			set.Field.ID() < openflow.MPLSLabel.ID() {
+			return true
+		}
+	}
+	return outputs > 1
 }

@@ -17,7 +17,7 @@ const (
 
 // remove takes a flow out, and tells the controller if it has asked for that. A commit must follow.
 func (g *guest) remove(f *flow, reason openflow.RemovalReason) {
-	if g.withdraw(f); f.flags&openflow.SendFlowRemoved != 0 {
+	if g.withdraw(f); f.Flags&openflow.SendFlowRemoved != 0 {
 		f.reason, f.leftAt = reason, time.Now()
 		g.s.left = append(g.s.left, f)
 	}
@@ -38,10 +38,7 @@ func (s *Switch) seeOff() {
 func (s *Switch) announce(f *flow) {
 	delete(s.leaving, f)
 	delete(s.flows, s.cookieOf(f.g.ID, f.serial))
-	f.g.notify(&openflow.FlowRemoved{
-		Reason: f.reason, Table: f.table, Priority: f.priority, Match: f.match.Fields(), Cookie: f.cookie,
-		IdleTimeout: f.idle, HardTimeout: f.hard, Age: f.leftAt.Sub(f.born), Packets: f.past.packets, Bytes: f.past.bytes,
-	})
+	f.g.notify(f.Removal(f.reason, f.leftAt, f.past))
 }
 
 func (s *Switch) giveUpWaiting(now time.Time) {
@@ -60,7 +57,7 @@ func (s *Switch) installed(
 	if s.dialect.Version == openflow.Version10 {
 		table = 0 // The switch has chosen one itself.
 	}
-	if e := s.heads[place{match, priority, table}]; err == nil && e != nil && e.cookie == cookie {
+	if e := s.heads[place{Match: match, Priority: priority, Table: table}]; err == nil && e != nil && e.cookie == cookie {
 		return e
 	}
 	return nil
@@ -75,7 +72,7 @@ func (s *Switch) entryRemoved(m *openflow.FlowRemoved) {
 	if f == nil {
 		return
 	}
-	f.past.add(m.Packets, m.Bytes)
+	f.past.Add(counters{Packets: m.Packets, Bytes: m.Bytes})
 	if e != nil && (f.awaited == 0 || m.Reason != openflow.RemovedByDelete) {
 		s.before[e.place] = nil
 		f.g.remove(f, m.Reason)
@@ -87,13 +84,13 @@ func (s *Switch) entryRemoved(m *openflow.FlowRemoved) {
 
 // isPolled reports whether a flow's idle time is watched from here. The switch would let each of its entries go idle
 // apart.
-func (f *flow) isPolled() bool { return f.idle > 0 && len(f.entries) > 1 }
+func (f *flow) isPolled() bool { return f.Idle > 0 && len(f.entries) > 1 }
 
 // pollIdle looks at a flow twice in its idle time, so that it goes after one to one and a half of those.
 func (s *Switch) pollIdle(now time.Time) {
 	var due []*flow
 	for f := range s.polled {
-		if now.Sub(f.polledAt) >= time.Duration(f.idle)*time.Second/2 {
+		if now.Sub(f.polledAt) >= time.Duration(f.Idle)*time.Second/2 {
 			due, f.polledAt = append(due, f), now
 		}
 	}
@@ -102,7 +99,7 @@ func (s *Switch) pollIdle(now time.Time) {
 		return
 	}
 	for _, f := range due {
-		s.poll([]*flow{f}, &openflow.FlowStatsRequest{Match: f.match.Fields()}, now)
+		s.poll([]*flow{f}, &openflow.FlowStatsRequest{Match: f.Match.Fields()}, now)
 	}
 }
 
@@ -111,9 +108,9 @@ func (s *Switch) poll(flows []*flow, request *openflow.FlowStatsRequest, now tim
 		for _, f := range flows {
 			switch {
 			case err != nil || !f.isLive():
-			case r.sum(f).packets != f.packets:
-				f.packets, f.activeAt = r.sum(f).packets, now
-			case now.Sub(f.activeAt).Round(time.Second) >= time.Duration(f.idle)*time.Second:
+			case r.sum(f).Packets != f.packets:
+				f.packets, f.activeAt = r.sum(f).Packets, now
+			case now.Sub(f.activeAt).Round(time.Second) >= time.Duration(f.Idle)*time.Second:
 				f.g.remove(f, openflow.RemovedIdle)
 			}
 		}

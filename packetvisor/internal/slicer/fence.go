@@ -6,6 +6,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
 )
 
 // maxTables is how many later tables a slice may go to.
@@ -34,10 +35,10 @@ func (g *guest) fencesOf(p *flowspace.Pattern, table openflow.TableID, at rung) 
 
 // checkLanding returns how many fences the slice needs more for a flow of a table to have some instructions.
 func (g *guest) checkLanding(from openflow.TableID, instructions []openflow.Instruction) (int, error) {
-	switch next, goes := nextTable(instructions); {
+	switch next, goes := flowtable.NextTable(instructions); {
 	case !goes || g.landings[next] != nil:
 		return 0, nil
-	case next <= from || uint8(next) >= g.s.features.Tables:
+	case next <= from || uint8(next) >= g.s.tables():
 		return 0, openflow.ErrBadGotoTable
 	case len(g.landings) >= maxTables:
 		return 0, fmt.Errorf("a slice may go to %d tables (%w)", maxTables, openflow.ErrBadGotoTable)
@@ -49,7 +50,7 @@ func (g *guest) checkLanding(from openflow.TableID, instructions []openflow.Inst
 // land counts a flow at the table that it goes to, in place of the one that it went to.
 func (g *guest) land(f *flow) {
 	was := f.lands
-	if f.lands.Value, f.lands.Set = nextTable(f.instructions); len(f.entries) == 0 {
+	if f.lands.Value, f.lands.Set = flowtable.NextTable(f.Instructions); len(f.entries) == 0 {
 		f.lands = openflow.Optional[openflow.TableID]{}
 	}
 	if table := f.lands.Value; f.lands.Set {
@@ -93,17 +94,17 @@ func (g *guest) raiseFences() {
 
 // fenceRefused removes the flows that go to a table in which the slice's packets could meet another's entries.
 func (g *guest) fenceRefused(e *entry, err error) {
-	if g.gone || e.table != 0 && g.landings[e.table] == nil {
+	if g.gone || e.Table != 0 && g.landings[e.Table] == nil {
 		return
 	}
-	g.counts.LastRefusal = fmt.Sprintf("an entry that fences the slice in, in table %d: %v", e.table, err)
-	if e.table == 0 {
+	g.counts.LastRefusal = fmt.Sprintf("an entry that fences the slice in, in table %d: %v", e.Table, err)
+	if e.Table == 0 {
 		return
 	}
 	g.s.config.Log(slog.LevelWarn, "a switch refused the entry that guards a slice in a later table, so its flows that "+
-		"go there are removed", "switch", g.s.id, "table", e.table, "cause", err)
-	for _, f := range g.flows {
-		if f.lands == openflow.Some(e.table) {
+		"go there are removed", "switch", g.s.id, "table", e.Table, "cause", err)
+	for f := range g.flows.All() {
+		if f.lands == openflow.Some(e.Table) {
 			g.remove(f, openflow.RemovedByDelete)
 		}
 	}

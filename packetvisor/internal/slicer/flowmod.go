@@ -7,6 +7,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/ofmatch"
 )
@@ -30,20 +31,14 @@ func (g *guest) admit(m *openflow.FlowMod, entries, weight int) error {
 }
 
 func (r *request) flowMod(m *openflow.FlowMod) error {
-	match, err := ofmatch.From(m.Match)
-	if err != nil {
-		return err
-	}
-	by := selection{
-		place: place{match, m.Priority, m.Table}, cookie: m.Cookie, cookieMask: m.CookieMask,
-		strict: m.Command == openflow.FlowModifyStrict || m.Command == openflow.FlowDeleteStrict,
-	}
+	by, err := flowtable.SelectionOf(m)
 	switch {
+	case err != nil:
+		return err
 	case m.Flags&openflow.Emergency != 0:
 		return fmt.Errorf("a slice has no table for emergencies (%w)", openflow.ErrTableFull)
 	case m.Command >= openflow.FlowDelete:
-		by.port, by.group = m.OutPort, m.OutGroup
-		for _, f := range r.selected(&by) {
+		for _, f := range r.flows.Selected(&by) {
 			r.remove(f, openflow.RemovedByDelete)
 		}
 		r.s.commit(&cause{lane: r.lane})
@@ -51,37 +46,37 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 	case m.Table == openflow.AllTables:
 		return openflow.ErrBadTable
 	case m.Command == openflow.FlowAdd:
-		return r.add(m, match)
+		return r.add(m, by.Match)
 	}
-	flows := r.selected(&by)
+	flows := r.flows.Selected(&by)
 	if len(flows) == 0 && r.s.dialect.Version == openflow.Version10 {
-		return r.add(m, match)
+		return r.add(m, by.Match)
 	}
 	return r.modify(m, flows)
 }
 
 func (r *request) add(m *openflow.FlowMod, match ofmatch.Match) error {
 	f := r.newFlow(m, match)
-	f.former = r.flows[f.place]
+	f.former = r.flows.At(&f.Place)
 	replaced := cmp.Or(f.former, &flow{}).entries
 	entries, err := r.cut(f, strict)
 	switch {
 	case err != nil:
 		return err
-	case m.Flags&openflow.CheckOverlap != 0 && r.overlaps(f):
+	case m.Flags&openflow.CheckOverlap != 0 && r.flows.Overlaps(&f.Place):
 		return openflow.ErrOverlap
 	case r.NoSlowPath && slices.ContainsFunc(entries, (*entry).isSlow):
 		r.counts.SlowPath++
 		return r.carry(m, &cause{lane: r.lane})
-	case !r.ladder.hasRoom(f.priority):
+	case !r.ladder.HasRoom(f.Priority):
 		return fmt.Errorf("the slice has as many different priorities as fit in its band (%w)", openflow.ErrTableFull)
 	}
 	if err := r.admit(m, len(entries)-len(replaced), weigh(entries)-weigh(replaced)); err != nil {
 		return err
 	}
-	wish := r.ladder.natural(f.priority)
+	wish := r.ladder.Natural(f.Priority)
 	if f.former != nil {
-		wish, _ = r.ladder.rungOf(f.priority)
+		wish, _ = r.ladder.RungOf(f.Priority)
 		r.withdraw(f.former)
 	}
 	r.enter(f, entries, wish)
@@ -112,24 +107,15 @@ func (g *guest) takeBack(f *flow, wish rung) {
 	}
 }
 
-func (g *guest) overlaps(f *flow) bool {
-	for _, other := range g.index.Overlapping(&f.match.Pattern) {
-		if other.table == f.table && other.priority == f.priority && other.match.Meets(&f.match) {
-			return true
-		}
-	}
-	return false
-}
-
 // modify changes all the flows, or none.
 func (r *request) modify(m *openflow.FlowMod, flows []*flow) error {
 	cuts, were := make([][]*entry, len(flows)), make([]flow, len(flows))
 	growth := 0
 	for i, f := range flows {
 		var err error
-		were[i], f.instructions = *f, m.Instructions
+		were[i], f.Instructions = *f, m.Instructions
 		cuts[i], err = r.cut(f, strict)
-		if f.instructions = were[i].instructions; err != nil {
+		if f.Instructions = were[i].Instructions; err != nil {
 			return err
 		} else if r.NoSlowPath && slices.ContainsFunc(cuts[i], (*entry).isSlow) {
 			return fmt.Errorf("the switch would leave the flow to its CPU (%w)", openflow.ErrFlowModNotPermitted)
@@ -141,10 +127,10 @@ func (r *request) modify(m *openflow.FlowMod, flows []*flow) error {
 		return err
 	}
 	for i, f := range flows {
-		if f.instructions = m.Instructions; r.s.dialect.Version == openflow.Version10 {
-			f.cookie = m.Cookie
+		if f.Instructions = m.Instructions; r.s.dialect.Version == openflow.Version10 {
+			f.Cookie = m.Cookie
 		}
-		f.flags = f.flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
+		f.Flags = f.Flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
 		r.amend(f, cuts[i])
 	}
 	return r.carry(m, r.causeOf(flows, func() {
@@ -152,7 +138,7 @@ func (r *request) modify(m *openflow.FlowMod, flows []*flow) error {
 			if !f.isLive() {
 				continue
 			}
-			f.instructions, f.cookie = were[i].instructions, were[i].cookie
+			f.Instructions, f.Cookie = were[i].Instructions, were[i].Cookie
 			if entries, err := r.cut(f, lenient); err == nil {
 				r.amend(f, entries)
 			} else {
@@ -164,7 +150,7 @@ func (r *request) modify(m *openflow.FlowMod, flows []*flow) error {
 
 func (g *guest) amend(f *flow, entries []*entry) {
 	g.settle(f, entries)
-	g.recordAt(f.born, journal.Flow, f.serial, f.mod())
+	g.recordAt(f.Born, journal.Flow, f.serial, f.Mod())
 }
 
 // causeOf has the request refused once, and undone, if the switch refuses any entry of some flows.
@@ -191,7 +177,7 @@ func (r *request) carry(m *openflow.FlowMod, why *cause) error {
 	}
 	if only := flowspace.Only(&packet); had && len(why.flows) > 0 {
 		entries := why.flows[0].entries
-		if i := slices.IndexFunc(entries, func(e *entry) bool { return e.match.Covers(&only) }); i >= 0 {
+		if i := slices.IndexFunc(entries, func(e *entry) bool { return e.Match.Covers(&only) }); i >= 0 {
 			why.carrier = entries[i]
 		}
 	}
@@ -204,10 +190,10 @@ func (r *request) carry(m *openflow.FlowMod, why *cause) error {
 		return nil
 	}
 	out := &openflow.PacketOut{Buffer: m.Buffer, InPort: openflow.PortNumber(packet.Get(flowspace.InPort))}
-	if _, goes := nextTable(m.Instructions); goes && len(why.flows) > 0 {
+	if _, goes := flowtable.NextTable(m.Instructions); goes && len(why.flows) > 0 {
 		out.Actions = []openflow.Action{openflow.Output{Port: openflow.PortTable}}
 	} else {
-		out.Actions = slices.Collect(actionsOf(m.Instructions))
+		out.Actions = slices.Collect(flowtable.ActionsOf(m.Instructions))
 	}
 	return r.send(out, &packet, &r.in)
 }

@@ -7,7 +7,8 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/ofmatch"
+	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/flowtable"
 )
 
 // reading is what a switch has said of some entries.
@@ -31,8 +32,8 @@ func (s *Switch) read(lane *ofrelay.Lane, request *openflow.FlowStatsRequest, th
 			r.counts = make(map[place]counters, len(reply.Flows))
 			for _, stats := range reply.Flows {
 				if e := s.installed(stats.Table, stats.Priority, stats.Match, stats.Cookie); e != nil {
-					r.counts[e.place] = counters{stats.Packets, stats.Bytes}
-				} else if !s.isMarked(stats.Cookie) {
+					r.counts[e.place] = counters{Packets: stats.Packets, Bytes: stats.Bytes}
+				} else if !s.isMarked(stats.Cookie) && !annex.HasCookie(stats.Cookie) {
 					r.strangers = append(r.strangers, stats)
 				}
 			}
@@ -45,7 +46,7 @@ func (r *reading) sum(f *flow) counters {
 	sum := f.past
 	for _, e := range f.entries {
 		if count, found := r.counts[e.place]; found && r.s.heads[e.place] == e {
-			sum.add(count.packets, count.bytes)
+			sum.Add(count)
 		}
 	}
 	return sum
@@ -61,18 +62,18 @@ func (r *reading) misses(f *flow) bool {
 
 // flowStats lists the slice's flows as it wrote them, each with the sums of its entries.
 func (r *request) flowStats(m *openflow.FlowStatsRequest, reply func([]openflow.FlowStats)) error {
-	match, err := ofmatch.From(m.Match)
+	by, err := flowtable.AskedFor(m)
 	if err != nil {
 		return err
 	}
-	s, by := r.s, selection{cookie: m.Cookie, cookieMask: m.CookieMask, port: m.OutPort, group: m.OutGroup}
-	if by.match, by.table = match, m.Table.Value; !m.Table.Set || s.dialect.Version == openflow.Version10 {
-		by.table = openflow.AllTables
+	s := r.s
+	if s.dialect.Version == openflow.Version10 {
+		by.Table = openflow.AllTables
 	}
-	flows, now := r.selected(&by), time.Now()
+	flows, now := r.flows.Selected(&by), time.Now()
 	listed := make([]openflow.FlowStats, len(flows))
 	for i, f := range flows {
-		listed[i] = f.stats(&f.match, now)
+		listed[i] = f.Stats(now)
 	}
 	narrowed := &openflow.FlowStatsRequest{Match: m.Match}
 	if s.dialect.Version != openflow.Version10 && !r.isProduction() && !s.plan.Space.Reads(r.ID) {
@@ -86,22 +87,15 @@ func (r *request) flowStats(m *openflow.FlowStatsRequest, reply func([]openflow.
 	return nil
 }
 
-func (f *flow) stats(match *ofmatch.Match, now time.Time) openflow.FlowStats {
-	return openflow.FlowStats{
-		Table: f.table, Priority: f.priority, Match: match.Fields(), Instructions: f.instructions, Cookie: f.cookie,
-		IdleTimeout: f.idle, HardTimeout: f.hard, Flags: f.flags, Age: now.Sub(f.born),
-	}
-}
-
 // count leaves out the flows that the switch has lost, and forgets those of which it will bring no news.
 func (g *guest) count(flows []*flow, listed []openflow.FlowStats, found *reading) []openflow.FlowStats {
 	kept := listed[:0]
 	for i, f := range flows {
 		if !found.misses(f) {
 			sum := found.sum(f)
-			listed[i].Packets, listed[i].Bytes = sum.packets, sum.bytes
+			listed[i].Packets, listed[i].Bytes = sum.Packets, sum.Bytes
 			kept = append(kept, listed[i])
-		} else if f.idle == 0 && f.hard == 0 {
+		} else if f.Idle == 0 && f.Hard == 0 {
 			g.remove(f, openflow.RemovedByDelete)
 		}
 	}
@@ -111,7 +105,7 @@ func (g *guest) count(flows []*flow, listed []openflow.FlowStats, found *reading
 
 // watched returns the entries of others that a slice may read, without their cookies. Production sees those that
 // belong to nobody, as it would without slices.
-func (g *guest) watched(by *selection, found *reading, now time.Time) (listed []openflow.FlowStats) {
+func (g *guest) watched(by *flowtable.Selection, found *reading, now time.Time) (listed []openflow.FlowStats) {
 	space := g.s.plan.Space
 	if g.isProduction() && g.s.strangers > 0 {
 		return found.strangers
@@ -120,13 +114,14 @@ func (g *guest) watched(by *selection, found *reading, now time.Time) (listed []
 	}
 	for at, count := range found.counts {
 		e := g.s.heads[at]
-		if e == nil || e.flow == nil || e.flow.g == g || !by.passes(e.flow) || by.cookieMask != 0 ||
-			!slices.ContainsFunc(space.AppendReading(nil, &e.match.Pattern, e.region),
+		if e == nil || e.flow == nil || e.flow.g == g || !by.Passes(&e.flow.Flow) || by.CookieMask != 0 ||
+			!slices.ContainsFunc(space.AppendReading(nil, &e.Match.Pattern, e.region),
 				func(rule *flowspace.Rule) bool { return slices.Contains(rule.Readers, g.ID) }) {
 			continue
 		}
-		stats := e.flow.stats(&e.match, now)
-		stats.Cookie, stats.Packets, stats.Bytes = 0, count.packets, count.bytes
+		stats := e.flow.Stats(now)
+		stats.Match = e.Match.Fields()
+		stats.Cookie, stats.Packets, stats.Bytes = 0, count.Packets, count.Bytes
 		listed = append(listed, stats)
 	}
 	return listed

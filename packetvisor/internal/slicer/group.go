@@ -76,8 +76,8 @@ func (g *guest) tryGroup(own, former *group) (err error) {
 		return openflow.ErrGroupLoop
 	}
 	weight := g.weight
-	for _, f := range g.flows {
-		if !f.hasGroups() {
+	for f := range g.flows.All() {
+		if !f.UsesGroup(openflow.AllGroups) {
 			continue
 		}
 		entries, err := g.cut(f, lenient)
@@ -88,15 +88,6 @@ func (g *guest) tryGroup(own, former *group) (err error) {
 		}
 	}
 	return nil
-}
-
-func (f *flow) hasGroups() bool {
-	for action := range actionsOf(f.instructions) {
-		if _, is := action.(openflow.Group); is {
-			return true
-		}
-	}
-	return false
 }
 
 // chained yields the groups that one hands packets to.
@@ -181,8 +172,8 @@ func (g *guest) deleteGroups(which openflow.GroupID) error {
 			}
 		}
 	}
-	for _, f := range g.flows {
-		if which == openflow.AllGroups && f.hasGroups() || f.has(openflow.Group{ID: which}) {
+	for f := range g.flows.All() {
+		if f.UsesGroup(which) {
 			g.remove(f, openflow.RemovedWithGroup)
 		}
 	}

@@ -70,12 +70,15 @@ func (s *Switch) raiseGuards() {
 	s.link(s.guards.entries)
 }
 
-// probeTrap brings LLDP frames here, whatever the slices' entries would do with them.
+// probeTrap brings LLDP frames here, whatever the slices' entries would do with them. Those of virtual networks
+// outrank it.
 func (s *Switch) probeTrap() *entry {
 	match := ofmatch.Match{Pattern: flowspace.Pattern{}.With(flowspace.EthType, uint64(packet.LLDP))}
-	return &entry{
-		place: place{match: match, priority: priorities - 1}, cookie: s.cookieOf(0, 0), instructions: toController,
+	at := place{Match: match, Priority: priorities - 1}
+	if s.plan.Annexed { // The highest band is free.
+		at.Priority = s.layout.priority(s.layout.bands-1, guardRung)
 	}
+	return &entry{place: at, cookie: s.cookieOf(0, 0), instructions: toController}
 }
 
 // fence returns entries that drop a part of a region.
@@ -96,7 +99,7 @@ func (s *Switch) fence(r *flowspace.Region, p *flowspace.Pattern, table openflow
 
 func (s *Switch) placeOf(match ofmatch.Match, table openflow.TableID, r *flowspace.Region, at rung) place {
 	if s.dialect.IsExact(&match.Pattern) && !s.layout.unmapped {
-		return place{match, priorities - 1, table}
+		return place{Match: match, Priority: priorities - 1, Table: table}
 	}
 	return place{match, s.layout.priority(r.Level, at), table}
 }

@@ -10,6 +10,8 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/channel"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
 
@@ -32,9 +34,8 @@ type guest struct {
 	// segments remembers whether the slice has anything of a VLAN on a port.
 	segments map[segment]bool
 
-	flows  map[place]*flow
-	index  flowspace.Index[*flow]
-	ladder ladder
+	flows  flowtable.Table[*flow]
+	ladder flowtable.Ladder
 	// used counts the slice's entries, and weight the work and the memory that they take.
 	used, weight int
 	landings     map[openflow.TableID]*landing
@@ -48,16 +49,17 @@ type guest struct {
 	greeted  bool
 	early    early
 	newFlows *rate.Limiter
-	counts   Counts
+	counts   channel.Counts
 }
 
 func newGuest(s *Switch, slice *Slice) *guest {
-	return &guest{
-		Slice: slice, s: s, lane: s.relay.NewLane(), since: time.Now(), ladder: ladder{layout: s.layout},
-		configured: map[openflow.PortNumber]openflow.PortConfig{}, flows: map[place]*flow{},
+	g := &guest{
+		Slice: slice, s: s, lane: s.relay.NewLane(), since: time.Now(),
+		configured: map[openflow.PortNumber]openflow.PortConfig{}, landings: map[openflow.TableID]*landing{},
 		groups: map[openflow.GroupID]*group{}, meters: map[openflow.MeterID]*meter{},
-		landings: map[openflow.TableID]*landing{},
 	}
+	g.ladder.Refit(s.layout.rungs())
+	return g
 }
 
 // follow takes the slice's present terms, and dials its controller if that is another.
@@ -106,7 +108,7 @@ func (g *guest) seat(c *session) {
 // leave takes all that the slice has off the switch.
 func (g *guest) leave() {
 	g.disconnect()
-	for _, f := range g.selected(&selection{place: place{table: openflow.AllTables}}) {
+	for f := range g.flows.All() {
 		g.withdraw(f)
 	}
 	g.s.unlink(g.blocks)
@@ -130,9 +132,9 @@ func (g *guest) derive() {
 	g.policeBandwidth()
 	g.rewriteGroups()
 	g.raiseFences()
-	for _, f := range g.flows {
+	for f := range g.flows.All() {
 		entries, err := g.cut(f, lenient)
-		if _, hasRung := g.ladder.rungOf(f.priority); err != nil || !hasRung || !g.hasRoom(len(entries)-len(f.entries)) {
+		if _, hasRung := g.ladder.RungOf(f.Priority); err != nil || !hasRung || !g.hasRoom(len(entries)-len(f.entries)) {
 			g.remove(f, openflow.RemovedByDelete)
 		} else {
 			g.settle(f, entries)
@@ -179,7 +181,7 @@ func (g *guest) recordAt(made time.Time, kind journal.Kind, id uint32, m openflo
 
 // notify tells the controller of an event, if it is there and has not turned such events off.
 func (g *guest) notify(m openflow.Message) {
-	if c := g.session; c != nil && c.wants(m) {
-		c.post(0, m)
+	if c := g.session; c != nil && c.Wants(m) {
+		c.Post(0, m)
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
 
@@ -96,18 +97,14 @@ func (g *guest) dropMeter(id openflow.MeterID) {
 
 // deleteMeters removes the flows that use them too (OpenFlow 1.3, 6.6).
 func (g *guest) deleteMeters(which openflow.MeterID) {
-	isMeant := func(id openflow.MeterID) bool { return id != policerID && (which == openflow.AllMeters || id == which) }
-	for _, f := range g.flows {
-		if slices.ContainsFunc(f.instructions, func(in openflow.Instruction) bool {
-			used, is := in.(openflow.Meter)
-			return is && isMeant(used.ID)
-		}) {
+	for f := range g.flows.All() {
+		if f.UsesMeter(which) {
 			g.remove(f, openflow.RemovedByDelete)
 		}
 	}
 	g.s.commit(&cause{lane: g.lane})
 	for id := range g.meters {
-		if isMeant(id) {
+		if id != policerID && (which == openflow.AllMeters || id == which) {
 			g.dropMeter(id)
 		}
 	}
@@ -125,11 +122,7 @@ func (g *guest) policeBandwidth() {
 	case g.s.dialect.Version == openflow.Version10:
 		g.unpoliced = fmt.Errorf("OpenFlow %v has no meters", openflow.Version10)
 	default:
-		const burstShare = 10 // of a second
-		g.setMeter(openflow.MeterConfig{
-			Flags: openflow.MeterKbps | openflow.MeterBurst, ID: policerID,
-			Bands: []openflow.Band{{Kind: openflow.BandDrop, Rate: g.MaxKbps, Burst: max(g.MaxKbps/burstShare, 128)}},
-		}, func(err error) { g.unpoliced = err })
+		g.setMeter(flowtable.Policer(g.MaxKbps), func(err error) { g.unpoliced = err })
 	}
 }
 

@@ -11,20 +11,17 @@ import (
 	"lightloom/openflow/ofrelay"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/channel"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/probe"
 	"lightloom/topology"
 )
 
 const (
-	// maxQueuedPackets is how many bytes may wait for a controller before it goes without packet-ins.
-	maxQueuedPackets = 256 << 10
 	// A burst of heavyBurst packet-ins is a sign of overload. The switch's only controller is then given up to
 	// reliefPatience to catch up.
 	heavyBurst     = 128
 	reliefPatience = 10 * time.Millisecond
-
-	// noCookie is that of a packet-in that no flow of the slice has caused.
-	noCookie = ^openflow.Cookie(0)
 )
 
 // arrivals is what a switch needs for its packet-ins.
@@ -62,6 +59,9 @@ func (g *guest) takeBuffer(id openflow.BufferID) (flowspace.Bits, bool) {
 }
 
 func (s *Switch) packetIn(m *openflow.PacketIn) *openflow.PacketOut {
+	if s.config.Annex.PacketIn(m) {
+		return nil
+	}
 	s.mu.Lock()
 	defer s.unlock()
 	if s.burst++; m.Buffer.Set {
@@ -131,7 +131,7 @@ func (s *Switch) routeProbe(m *openflow.PacketIn, frame probe.Frame) (given bool
 	default:
 		if from, sound := frame.Origin(); sound {
 			s.config.FoundLink(Port{topology.DatapathID(from.Switch), topology.PortNumber(from.Port)},
-				Port{s.id, topology.PortNumber(m.InPort)})
+				Port{s.id, topology.PortNumber(m.InPort)}, len(m.Data))
 		}
 		return true
 	}
@@ -149,17 +149,17 @@ func (g *guest) offer(m *openflow.PacketIn, by *flowspace.Rule) bool {
 	out := &s.copied
 	*out = *m
 	g.explain(out)
-	if c == nil || !c.wants(out) || g.isDeaf(m.InPort) || g.configured[m.InPort]&openflow.PortNoPacketIn != 0 ||
-		c.conn.Queued() > maxQueuedPackets || writes && g.newFlows != nil && !g.newFlows.Allow() {
+	if c == nil || !c.Wants(out) || g.isDeaf(m.InPort) || g.configured[m.InPort]&openflow.PortNoPacketIn != 0 ||
+		writes && g.newFlows != nil && !g.newFlows.Allow() {
 		g.counts.Dropped[openflow.TypePacketIn]++
 		return false
 	}
 	if !m.Buffer.Set || !writes || !s.buffers.Keep(m.Buffer.Value, buffered{s.headers, by}) {
 		out.Buffer = openflow.Optional[openflow.BufferID]{}
 	} else if out.Reason == openflow.PacketInNoMatch && s.dialect.Version == openflow.Version10 {
-		out.Data = out.Data[:min(len(out.Data), int(c.basics.Config.MissLength))]
+		out.Data = out.Data[:min(len(out.Data), int(c.Basics.Config.MissLength))]
 	}
-	c.post(0, out)
+	c.Post(0, out)
 	return true
 }
 
@@ -173,18 +173,16 @@ func (g *guest) explain(m *openflow.PacketIn) {
 			m.Reason = openflow.PacketInNoMatch
 		}
 	case f != nil && f.g == g:
-		if m.Cookie, m.Reason = f.cookie, openflow.PacketInAction; f.priority == 0 && f.match.IsAny() {
-			m.Reason = openflow.PacketInNoMatch
-		}
+		f.Explain(m)
 	case !g.isProduction():
-		m.Cookie = noCookie
+		m.Cookie = flowtable.NoCookie
 	}
 }
 
 // asksFor reports whether one of the slice's flows may have sent a packet to the controller.
 func (g *guest) asksFor(packet *flowspace.Pattern) bool {
-	for _, f := range g.index.Covering(packet) {
-		if f.outputsTo(openflow.PortController) {
+	for _, f := range g.flows.Covering(packet) {
+		if f.OutputsTo(openflow.PortController) {
 			return true
 		}
 	}
@@ -209,7 +207,8 @@ func (s *Switch) isSwamped() bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, g := range s.guests {
-		return len(s.guests) == 1 && g.session != nil && (s.buffers.Busy() || g.session.conn.Queued() > maxQueuedPackets/2)
+		return len(s.guests) == 1 && g.session != nil &&
+			(s.buffers.Busy() || g.session.Conn.Queued() > channel.MaxQueuedPackets/2)
 	}
 	return false
 }

@@ -8,6 +8,7 @@ import (
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/probe"
+	"lightloom/topology"
 )
 
 var errBuffer = fmt.Errorf("the slice was not given that buffer, or has used it (%w)", openflow.ErrBufferUnknown)
@@ -50,21 +51,24 @@ func (c *session) send(m *openflow.PacketOut, headers *flowspace.Bits, in *ofcon
 	} else if m.Actions, err = v.actions(m.Actions); err != nil {
 		return err
 	}
-	return c.lane.Pass(m, c.conn, in)
+	return c.lane.Pass(m, c.Conn, in)
 }
 
 func hasInnerTag(p *flowspace.Pattern) bool {
 	return p.Is(flowspace.EthType, 0x8100) || p.Is(flowspace.EthType, 0x88a8)
 }
 
-// Probe sends a frame of the hypervisor's own out of each port. [Config.FoundLink] hears of those that come back.
-func (s *Switch) Probe() {
+// Probe sends a frame of the hypervisor's own, of at least some size, out of each port that is wanted.
+// [Config.FoundLink] hears of those that come back.
+func (s *Switch) Probe(size int, wanted func(Port) bool) {
 	s.do(func() {
 		for _, number := range s.dialect.Ports {
-			if port := s.ports[number]; s.isReady && number != openflow.PortLocal && port.Up() {
+			port := s.ports[number]
+			if s.isReady && number != openflow.PortLocal && port.Up() && wanted(Port{s.id, topology.PortNumber(number)}) {
+				frame := probe.Own(s.config.Mark, probe.Origin{Switch: uint64(s.id), Port: uint32(number)}, port.MAC)
 				s.relay.Own.Command(&openflow.PacketOut{
 					InPort: openflow.PortController, Actions: []openflow.Action{openflow.Output{Port: number}},
-					Data: probe.Own(s.config.Mark, probe.Origin{Switch: uint64(s.id), Port: uint32(number)}, port.MAC),
+					Data: append(frame, make([]byte, max(0, size-len(frame)))...),
 				}, nil)
 			}
 		}

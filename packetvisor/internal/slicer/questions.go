@@ -114,9 +114,10 @@ func (r *request) aggregate(flows []openflow.FlowStats) {
 // ownTables leaves out the counts of lookups, which are of all slices' packets.
 func (g *guest) ownTables(reply *openflow.TableStatsReply) {
 	var active [256]uint32
-	for at := range g.flows {
-		active[at.table]++
+	for f := range g.flows.All() {
+		active[f.Table]++
 	}
+	reply.Tables = slices.DeleteFunc(reply.Tables, func(t openflow.TableStats) bool { return g.s.isAnnexed(t.Table) })
 	for i := range reply.Tables {
 		t := &reply.Tables[i]
 		t.Active, t.Lookups, t.Matches = active[t.Table], 0, 0

@@ -8,6 +8,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/ofmatch"
 )
@@ -34,7 +35,7 @@ func (s *Switch) traceOf(at *place, cookie openflow.Cookie) trace {
 	if s.isMarked(cookie) {
 		return trace{cookie: cookie}
 	}
-	return trace{cookie, at.match, at.table}
+	return trace{cookie, at.Match, at.Table}
 }
 
 func (s *Switch) isMarked(cookie openflow.Cookie) bool { return cookie&markMask == s.cookieOf(0, 0) }
@@ -49,8 +50,13 @@ func (s *Switch) resume(found *survey) {
 	s.resumeSettings(found, records)
 	s.rederive()
 	r := resumption{s, map[trace][]*entry{}, map[*entry]*openflow.FlowStats{}, map[openflow.Cookie][]*flow{}}
+	isAnnexed := false
 	for i := range found.flows {
-		r.note(&found.flows[i])
+		if annex.HasCookie(found.flows[i].Cookie) {
+			isAnnexed = true
+		} else {
+			r.note(&found.flows[i])
+		}
 	}
 	r.reviveAll(records)
 	r.settleRest()
@@ -58,6 +64,7 @@ func (s *Switch) resume(found *survey) {
 	s.rewriteJournal()
 	s.commit(nil)
 	s.routeEarly()
+	s.config.Annex.Attach(isAnnexed)
 	s.relay.Own.Barrier(func() { close(s.ready) })
 	s.config.Observe(Event{Change: SwitchConnected, Switch: s.id})
 }
@@ -104,9 +111,9 @@ func (r *resumption) note(stats *openflow.FlowStats) {
 		r.strangers++
 		return
 	}
-	e := &entry{place: place{match, stats.Priority, stats.Table}, cookie: stats.Cookie, idle: stats.IdleTimeout}
+	e := &entry{place: place{Match: match, Priority: stats.Priority, Table: stats.Table}, cookie: stats.Cookie, idle: stats.IdleTimeout}
 	if e.instructions = stats.Instructions; r.dialect.Version == openflow.Version10 {
-		e.table = 0
+		e.Table = 0
 	}
 	t := r.traceOf(&e.place, e.cookie)
 	if r.found[t], r.stats[e] = append(r.found[t], e), stats; r.isMarked(e.cookie) {
@@ -122,20 +129,20 @@ func (r *resumption) reviveAll(records map[journal.Key]journal.Record) {
 		if m, is := record.Message.(*openflow.FlowMod); is && g != nil {
 			match, _ := ofmatch.From(m.Match) // It has been read before.
 			f := g.newFlow(m, match)
-			f.serial, f.born, r.serial = key.ID, record.Made, max(r.serial, key.ID)
+			f.serial, f.Born, r.serial = key.ID, record.Made, max(r.serial, key.ID)
 			if flows = append(flows, f); g.isProduction() {
-				r.recorded[f.cookie] = append(r.recorded[f.cookie], f)
+				r.recorded[f.Cookie] = append(r.recorded[f.Cookie], f)
 			}
 		}
 	}
-	slices.SortFunc(flows, func(a, b *flow) int { return cmp.Compare(b.priority, a.priority) })
+	slices.SortFunc(flows, func(a, b *flow) int { return cmp.Compare(b.Priority, a.Priority) })
 	for _, entries := range r.found {
-		slices.SortFunc(entries, func(a, b *entry) int { return cmp.Compare(b.priority, a.priority) })
+		slices.SortFunc(entries, func(a, b *entry) int { return cmp.Compare(b.Priority, a.Priority) })
 	}
 	// One without an entry lives on only if it was waiting for the places of others.
 	for _, f := range slices.DeleteFunc(flows, r.revive) {
 		isHead := func(e *entry) bool { return r.heads[e.place] == e }
-		if r.enter(f, f.g.ladder.natural(f.priority)) && slices.ContainsFunc(f.entries, isHead) {
+		if r.enter(f, f.g.ladder.Natural(f.Priority)) && slices.ContainsFunc(f.entries, isHead) {
 			f.g.withdraw(f)
 		}
 	}
@@ -143,12 +150,12 @@ func (r *resumption) reviveAll(records map[journal.Key]journal.Record) {
 
 // revive reports whether the switch has an entry of a flow.
 func (r *resumption) revive(f *flow) bool {
-	t := r.traceOf(&f.place, f.switchCookie())
+	t := r.traceOf(&f.Place, f.switchCookie())
 	held := r.found[t]
 	switch {
 	case len(held) == 0:
 		return false
-	case !r.enter(f, rung(int(held[0].priority)%r.layout.width())):
+	case !r.enter(f, rung(int(held[0].Priority)%r.layout.width())):
 		return true
 	case f.g.isProduction():
 		held = held[:1]
@@ -163,13 +170,13 @@ func (r *resumption) revive(f *flow) bool {
 // isOurs reports whether an entry is a tenant's, the hypervisor's, or a piece that was cut from a flow of production.
 func (r *resumption) isOurs(e *entry) bool {
 	return r.isMarked(e.cookie) || slices.ContainsFunc(r.recorded[e.cookie], func(f *flow) bool {
-		return f.table == e.table && f.match.Includes(&e.match) && e.cookie != 0
+		return f.Table == e.Table && f.Match.Includes(&e.Match) && e.cookie != 0
 	})
 }
 
 func (r *resumption) enter(f *flow, wish rung) bool {
 	entries, err := f.g.cut(f, lenient)
-	if err != nil || f.g.flows[f.place] != nil || !f.g.ladder.hasRoom(f.priority) {
+	if err != nil || f.g.flows.At(&f.Place) != nil || !f.g.ladder.HasRoom(f.Priority) {
 		return false
 	}
 	f.g.enter(f, entries, wish)
@@ -198,20 +205,20 @@ func (r *resumption) settleRest() {
 
 func (r *resumption) adopt(e *entry) bool {
 	g, stats := r.production(), r.stats[e]
-	if region := r.plan.Space.Cover(&e.match.Pattern); g == nil && region != nil && len(region.Rule.Writers) == 1 {
+	if region := r.plan.Space.Cover(&e.Match.Pattern); g == nil && region != nil && len(region.Rule.Writers) == 1 {
 		g = r.guests[region.Rule.Writers[0]]
 	}
 	if g == nil {
 		return false
 	}
 	f := g.newFlow(&openflow.FlowMod{
-		Table: e.table, Priority: e.priority, Instructions: e.instructions, Cookie: e.cookie,
+		Table: e.Table, Priority: e.Priority, Instructions: e.instructions, Cookie: e.cookie,
 		IdleTimeout: stats.IdleTimeout, HardTimeout: stats.HardTimeout, Flags: stats.Flags,
-	}, e.match)
-	if f.born = f.born.Add(-stats.Age); f.idle == 0 && f.hard == 0 && g.isProduction() {
+	}, e.Match)
+	if f.Born = f.Born.Add(-stats.Age); f.Idle == 0 && f.Hard == 0 && g.isProduction() {
 		e.flow = f // Any other is written again, so that the switch reports its end.
 	}
-	return r.enter(f, g.ladder.natural(f.priority))
+	return r.enter(f, g.ladder.Natural(f.Priority))
 }
 
 func (s *Switch) rewriteJournal() {
@@ -234,8 +241,8 @@ func (s *Switch) rewriteJournal() {
 		for _, own := range g.meters {
 			add(journal.Meter, uint32(own.onSwitch), time.Time{}, own.mod())
 		}
-		for _, f := range g.flows {
-			add(journal.Flow, f.serial, f.born, f.mod())
+		for f := range g.flows.All() {
+			add(journal.Flow, f.serial, f.Born, f.Mod())
 		}
 	}
 	s.complainOfJournal(s.journal.Rewrite(slices.Values(records)))

@@ -63,6 +63,9 @@ type Plan struct {
 	Space *flowspace.Space
 	// Slices has those that are in force, whether or not they have any of the space.
 	Slices map[flowspace.SliceID]*Slice
+	// Annexed says that virtual networks have the highest priorities and the later tables. The space denies their
+	// packets to the slices.
+	Annexed bool
 	// Revision tells a later plan from an earlier one.
 	Revision uint64
 }

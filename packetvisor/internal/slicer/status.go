@@ -2,40 +2,15 @@ package slicer
 
 import (
 	"cmp"
-	"fmt"
 	"net"
 	"slices"
-	"strings"
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/channel"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/topology"
 )
-
-// Tally counts messages by their types.
-type Tally [openflow.TypeCount]uint64
-
-// ByName leaves out the types of which there have been none.
-func (t *Tally) ByName() map[string]uint64 {
-	named := map[string]uint64{}
-	for i, count := range t {
-		if count > 0 {
-			named[openflow.Type(i).String()] = count
-		}
-	}
-	return named
-}
-
-// Total returns the count of all types.
-func (t *Tally) Total() (total uint64) {
-	for _, count := range t {
-		total += count
-	}
-	return total
-}
-
-// PacketIns returns the count of those.
-func (t *Tally) PacketIns() uint64 { return t[openflow.TypePacketIn] }
 
 // NamedPort is a port of a switch that is connected.
 type NamedPort struct {
@@ -51,22 +26,13 @@ func named(ports []openflow.Port) []NamedPort {
 	return list
 }
 
-// Counts are of the messages on one connection, and on those before it.
-type Counts struct {
-	// Dropped has the requests that were refused, and the packet-ins that were not passed on.
-	Sent, Received, Dropped Tally
-	// SlowPath counts the flows that were kept off the switch.
-	SlowPath    uint64
-	LastRefusal string
-}
-
 // Status is how a switch stands.
 type Status struct {
 	ID            topology.DatapathID
 	Version       topology.OpenFlowVersion
 	Local, Remote net.Addr
 	Ports         []NamedPort
-	Counts
+	channel.Counts
 	// Guards counts the hypervisor's own entries, and Strangers those that belong to nobody.
 	Guards, Strangers int
 	// Unguarded says, by the ids of some rules, why the switch has no entry that guards them.
@@ -80,7 +46,7 @@ type GuestStatus struct {
 	Connects       int
 	Flows, Entries int
 	Ports          []NamedPort
-	Counts
+	channel.Counts
 	// Unpoliced says why the slice has no meter although it should.
 	Unpoliced error
 }
@@ -92,7 +58,7 @@ func (s *Switch) Status() (Status, bool) {
 	status := Status{
 		ID: s.id, Version: topology.OpenFlowVersion(s.dialect.Version.String()),
 		Local: s.conn.LocalAddr(), Remote: s.conn.RemoteAddr(),
-		Counts: Counts{Sent: s.relay.Sent, Received: s.received, Dropped: s.dropped},
+		Counts: channel.Counts{Sent: s.relay.Sent, Received: s.received, Dropped: s.dropped},
 		Guards: len(s.guards.entries), Strangers: s.strangers,
 		Unguarded: map[int64]error{}, Guests: map[flowspace.SliceID]GuestStatus{},
 	}
@@ -108,7 +74,7 @@ func (s *Switch) Status() (Status, bool) {
 	for id, g := range s.guests {
 		status.Guards += len(g.blocks)
 		status.Guests[id] = GuestStatus{
-			Connected: g.session != nil, Connects: g.connects, Flows: len(g.flows), Entries: g.used,
+			Connected: g.session != nil, Connects: g.connects, Flows: g.flows.Len(), Entries: g.used,
 			Ports: named(g.shownPorts()), Counts: g.counts, Unpoliced: g.unpoliced,
 		}
 	}
@@ -118,16 +84,8 @@ func (s *Switch) Status() (Status, bool) {
 // Flow is one of a slice's, with the entries that it has become.
 type Flow struct {
 	Slice flowspace.SliceID
-	Entry
-	Entries []Entry
-}
-
-// Entry is a row of a table, for people to read.
-type Entry struct {
-	Table    uint8
-	Priority uint16
-	Match    flowspace.Match
-	Actions  []string
+	flowtable.Entry
+	Entries []flowtable.Entry
 }
 
 // Flows returns those of all slices, oldest first.
@@ -136,35 +94,17 @@ func (s *Switch) Flows() (flows []Flow) {
 	defer s.mu.Unlock()
 	var all []*flow
 	for _, g := range s.guests {
-		for _, f := range g.flows {
+		for f := range g.flows.All() {
 			all = append(all, f)
 		}
 	}
 	slices.SortFunc(all, func(a, b *flow) int { return cmp.Compare(a.serial, b.serial) })
 	for _, f := range all {
-		shown := Flow{Slice: f.g.ID, Entry: describe(&f.place, f.instructions)}
+		shown := Flow{Slice: f.g.ID, Entry: flowtable.Describe(&f.Place, f.Instructions)}
 		for _, e := range f.entries {
-			shown.Entries = append(shown.Entries, describe(&e.place, e.instructions))
+			shown.Entries = append(shown.Entries, flowtable.Describe(&e.place, e.instructions))
 		}
 		flows = append(flows, shown)
 	}
 	return flows
-}
-
-func describe(at *place, instructions []openflow.Instruction) Entry {
-	e := Entry{Table: uint8(at.table), Priority: uint16(at.priority), Match: at.match.Describe(), Actions: []string{}}
-	for action := range actionsOf(instructions) {
-		switch a := action.(type) {
-		case openflow.Output:
-			e.Actions = append(e.Actions, "output="+a.Port.String())
-		case openflow.SetField:
-			e.Actions = append(e.Actions, "set_"+a.Field.String())
-		default:
-			e.Actions = append(e.Actions, strings.TrimPrefix(fmt.Sprintf("%T%+v", a, a), "openflow."))
-		}
-	}
-	if next, goes := nextTable(instructions); goes {
-		e.Actions = append(e.Actions, fmt.Sprint("goto_table=", next))
-	}
-	return e
 }

@@ -16,6 +16,8 @@ import (
 	"lightloom/openflow/ofconn"
 	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/topology"
@@ -31,7 +33,9 @@ type Config struct {
 	Log           func(level slog.Level, message string, attributes ...any)
 	// Observe and FoundLink are called with the switch's lock, and must not wait.
 	Observe   func(Event)
-	FoundLink func(from, to Port)
+	FoundLink func(from, to Port, size int)
+	// Annex shares the connection.
+	Annex annex.Listener
 }
 
 // Switch is a real one, for as long as its connection lasts.
@@ -57,7 +61,7 @@ type Switch struct {
 	plan     Plan
 	guests   map[flowspace.SliceID]*guest
 	// posted has the guests' connections that wait for a flush.
-	posted   []*ofconn.Conn
+	posted   channel.Posted
 	received [openflow.TypeCount]uint64
 	dropped  [openflow.TypeCount]uint64
 
@@ -82,7 +86,7 @@ type Switch struct {
 func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
 	return &Switch{
 		config: config, id: id, conn: conn, ready: make(chan struct{}), relief: make(chan struct{}, 1),
-		relay: ofrelay.New(conn), ports: map[openflow.PortNumber]openflow.Port{},
+		relay: ofrelay.New(conn, ofrelay.First), ports: map[openflow.PortNumber]openflow.Port{},
 		dialect: ofmatch.Dialect{Version: conn.Version()}, guests: map[flowspace.SliceID]*guest{},
 		table: table{heads: map[place]*entry{}, before: map[place]*entry{}},
 		flows: map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{}, polled: map[*flow]struct{}{},
@@ -99,10 +103,11 @@ func (s *Switch) Run(ctx context.Context, heard []openflow.PacketIn) error {
 	for i := range heard {
 		s.packetIn(&heard[i])
 	}
-	var posted []*ofconn.Conn
+	var posted channel.Posted
 	s.conn.Reconfigure(ofconn.Config{
 		MaxMalformed: 1, OnPacketIn: s.packetIn,
 		OnBurstEnd: func() {
+			s.config.Annex.Flush()
 			posted = s.flush(posted)
 			s.awaitRelief()
 		},
@@ -151,7 +156,7 @@ func (s *Switch) unlock() {
 }
 
 // flush writes the journal, and then the messages. It is given and returns a list to spare an allocation.
-func (s *Switch) flush(spare []*ofconn.Conn) []*ofconn.Conn {
+func (s *Switch) flush(spare channel.Posted) channel.Posted {
 	s.mu.Lock()
 	if s.isReady {
 		s.complainOfJournal(s.journal.Flush())
@@ -166,18 +171,15 @@ func (s *Switch) flush(spare []*ofconn.Conn) []*ofconn.Conn {
 	return posted
 }
 
-func (s *Switch) notePosted(conn *ofconn.Conn) {
-	if !slices.Contains(s.posted, conn) {
-		s.posted = append(s.posted, conn)
-	}
-}
-
 func (s *Switch) handle(in ofconn.Incoming) {
+	if s.config.Annex.Handle(in) {
+		return
+	}
 	s.mu.Lock()
 	defer s.unlock()
 	s.received[in.Message.Type()]++
 	if posted, wasReply := s.relay.Receive(in); posted != nil {
-		s.notePosted(posted)
+		s.posted.Note(posted)
 	} else if wasReply {
 		return
 	}
@@ -196,7 +198,7 @@ func (s *Switch) Follow(plan Plan) <-chan struct{} {
 		if plan.Revision < s.plan.Revision {
 			return
 		}
-		same := plan.Space == s.plan.Space && maps.Equal(plan.Slices, s.plan.Slices)
+		same := plan.Space == s.plan.Space && plan.Annexed == s.plan.Annexed && maps.Equal(plan.Slices, s.plan.Slices)
 		if s.plan = plan; s.isReady && !same {
 			s.guards.refused = nil
 			s.seatGuests()
@@ -256,12 +258,16 @@ func (s *Switch) derive() {
 // arrange settles on the bands of priorities.
 func (s *Switch) arrange() {
 	was := s.layout
-	s.layout = layoutFor(s.plan.Space.Levels(), s.guests[flowspace.Production] != nil && len(s.guests) == 1)
+	levels := s.plan.Space.Levels()
+	if s.plan.Annexed {
+		levels++
+	}
+	s.layout = layoutFor(levels, s.guests[flowspace.Production] != nil && len(s.guests) == 1)
 	if s.layout == was {
 		return
 	}
 	for _, g := range s.guests {
-		g.ladder.refit(s.layout)
+		g.ladder.Refit(s.layout.rungs())
 	}
 	if s.isReady && s.layout.unmapped != was.unmapped {
 		s.rewriteJournal()
@@ -301,7 +307,7 @@ func (s *Switch) tick(now time.Time, ticks int) {
 	s.giveUpWaiting(now)
 	kept := 0
 	for _, g := range s.guests {
-		kept += len(g.flows) + len(g.groups)
+		kept += g.flows.Len() + len(g.groups)
 	}
 	if ticks%bufferPeriod == 0 {
 		s.buffers.Age()
@@ -309,6 +315,18 @@ func (s *Switch) tick(now time.Time, ticks int) {
 	if s.journal.IsDue(kept) {
 		s.rewriteJournal()
 	}
+}
+
+// tables returns how many the slices have.
+func (s *Switch) tables() uint8 {
+	if s.plan.Annexed {
+		return uint8(annex.ServiceTable(s.features.Tables))
+	}
+	return s.features.Tables
+}
+
+func (s *Switch) isAnnexed(table openflow.TableID) bool {
+	return s.plan.Annexed && uint8(table) >= s.tables()
 }
 
 // idPool has the numbers of groups, or of meters, that are in use on the switch.

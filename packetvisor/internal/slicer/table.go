@@ -12,15 +12,10 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/ofmatch"
+	"lightloom/packetvisor/internal/flowtable"
 )
 
-// place is where a flow or an entry stands in a table. Two cannot have the same.
-type place struct {
-	match    ofmatch.Match
-	priority openflow.Priority
-	table    openflow.TableID
-}
+type place = flowtable.Place
 
 // entry is a piece of a flow, or else one of the hypervisor's own.
 type entry struct {
@@ -46,7 +41,7 @@ func (e *entry) precedes(other *entry) bool {
 	if e.flow == nil || other.flow == nil {
 		return e.flow != nil
 	}
-	return cmp.Or(cmp.Compare(other.flow.priority, e.flow.priority), cmp.Compare(e.flow.serial, other.flow.serial)) < 0
+	return cmp.Or(cmp.Compare(other.flow.Priority, e.flow.Priority), cmp.Compare(e.flow.serial, other.flow.serial)) < 0
 }
 
 // table is what the switch should hold. Entries are linked and unlinked, and a commit then writes the difference.
@@ -128,7 +123,7 @@ func (s *Switch) commit(why *cause) {
 			stale = append(stale, was)
 		}
 	}
-	byPriority := func(a, b *entry) int { return cmp.Compare(a.priority, b.priority) }
+	byPriority := func(a, b *entry) int { return cmp.Compare(a.Priority, b.Priority) }
 	slices.SortFunc(fresh, byPriority)
 	slices.SortFunc(stale, byPriority)
 	for _, e := range slices.Backward(fresh) {
@@ -155,7 +150,7 @@ func (e *entry) continues(was *entry) bool {
 
 func (s *Switch) write(e, was *entry, why *cause) {
 	mod := &openflow.FlowMod{
-		Table: e.table, Priority: e.priority, Match: e.match.Fields(), Instructions: e.instructions,
+		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions,
 		Cookie: e.cookie, IdleTimeout: e.idle,
 	}
 	if e.written = s.commits; e.continues(was) {
@@ -163,8 +158,8 @@ func (s *Switch) write(e, was *entry, why *cause) {
 	}
 	if f := e.flow; f != nil {
 		mod.Flags = f.switchFlags()
-		if f.hard > 0 {
-			mod.HardTimeout = openflow.Seconds(max(1, math.Ceil(float64(f.hard)-time.Since(f.born).Seconds())))
+		if f.Hard > 0 {
+			mod.HardTimeout = openflow.Seconds(max(1, math.Ceil(float64(f.Hard)-time.Since(f.Born).Seconds())))
 		}
 		if was != nil && (was.flow == nil || was.flow.g != f.g) && s.dialect.Version != openflow.Version10 {
 			mod.Flags |= openflow.ResetCounts
@@ -181,7 +176,7 @@ func (s *Switch) erase(e *entry, lane *ofrelay.Lane) {
 		e.flow.awaited++
 	}
 	lane.Command(&openflow.FlowMod{
-		Command: openflow.FlowDeleteStrict, Table: e.table, Priority: e.priority, Match: e.match.Fields(),
+		Command: openflow.FlowDeleteStrict, Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(),
 	}, nil)
 }
 

@@ -54,7 +54,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 	for _, e := range entries {
 		if _, taken := s.heads[e.place]; !taken {
 			s.relay.Own.Command(&openflow.FlowMod{
-				Table: table, Priority: e.priority, Match: e.match.Fields(), Cookie: e.cookie, HardTimeout: throttleTime,
+				Table: table, Priority: e.Priority, Match: e.Match.Fields(), Cookie: e.cookie, HardTimeout: throttleTime,
 			}, nil)
 		}
 	}

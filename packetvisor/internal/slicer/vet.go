@@ -8,6 +8,8 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
 )
 
@@ -48,6 +50,9 @@ type vetting struct {
 func (v *vetting) instructions(written []openflow.Instruction, table openflow.TableID) ([]openflow.Instruction, error) {
 	var out []openflow.Instruction
 	var later openflow.WriteActions
+	if v.s.isAnnexed(table) {
+		return nil, openflow.ErrBadTable
+	}
 	policer := v.meters[policerID]
 	if policer != nil && table == 0 && len(written) > 0 {
 		out = append(out, openflow.Meter{ID: policer.onSwitch})
@@ -69,6 +74,14 @@ func (v *vetting) instructions(written []openflow.Instruction, table openflow.Ta
 			} else if out = append(out, openflow.Meter{ID: own.onSwitch}); policer != nil && table == 0 {
 				err = fmt.Errorf("the slice's own meter is in table 0 (%w)", openflow.ErrInstructionNotPermitted)
 			}
+		case openflow.GotoTable:
+			if out = append(out, in); v.s.isAnnexed(in.Table) {
+				err = openflow.ErrBadGotoTable
+			}
+		case openflow.WriteMetadata:
+			if out = append(out, in); v.s.plan.Annexed && in.Value&in.Mask&annex.Marked != 0 {
+				err = fmt.Errorf("the highest bit marks the packets of virtual networks (%w)", openflow.ErrUnsupportedMetadata)
+			}
 		case openflow.UnknownInstruction:
 			err = openflow.ErrUnknownInstruction
 		default:
@@ -85,7 +98,7 @@ func (v *vetting) instructions(written []openflow.Instruction, table openflow.Ta
 func (v *vetting) finish(
 	out []openflow.Instruction, set []openflow.Action, written []openflow.Instruction, table openflow.TableID,
 ) ([]openflow.Instruction, error) {
-	_, v.isEarly = nextTable(written)
+	_, v.isEarly = flowtable.NextTable(written)
 	v.inSet = true
 	set, err := v.actions(inOrderOfSet(set))
 	// An earlier table may have put an output in the set.
@@ -184,13 +197,10 @@ func (g *guest) checkQueue(queue openflow.QueueID) error {
 	return nil
 }
 
-// ttlActions are those of 1.3 that copy, set and lower an MPLS label's time to live.
-var ttlActions = []uint16{11, 12, 15, 16}
-
 func (v *vetting) followRewrite(action openflow.Action) error {
 	switch a := action.(type) {
 	case openflow.SetField:
-		if !ofmatch.Set(&v.rewrite, a.Field) {
+		if !ofmatch.Set(&v.rewrite, a.Field) || v.s.plan.Annexed && a.Field.ID() == openflow.Metadata.ID() {
 			return fmt.Errorf("a slice cannot set %v (%w)", a.Field, openflow.ErrBadSetType)
 		} else if a.Field.ID() == openflow.VLANPriority.ID() { // In 1.0, that adds a tag if there is none.
 			v.rewrite.Set(flowspace.VLAN, flowspace.Tagged, flowspace.Tagged)
@@ -208,7 +218,7 @@ func (v *vetting) followRewrite(action openflow.Action) error {
 	case openflow.PopMPLS:
 		v.rewrite.Encapsulate(a.EthType)
 	case openflow.UnknownAction:
-		if a.Version == openflow.Version10 || !slices.Contains(ttlActions, a.Number) {
+		if !flowtable.ChangesOnlyTTL(a) {
 			return fmt.Errorf("what action %d does to a packet is not known here (%w)", a.Number, openflow.ErrBadActionType)
 		}
 		return nil

@@ -1,0 +1,96 @@
+package flowtable
+
+import (
+	"iter"
+	"slices"
+
+	"lightloom/openflow"
+)
+
+// ActionsOf yields all that some instructions apply or write.
+func ActionsOf(instructions []openflow.Instruction) iter.Seq[openflow.Action] {
+	return func(yield func(openflow.Action) bool) {
+		for _, instruction := range instructions {
+			applied, _ := instruction.(openflow.ApplyActions)
+			written, _ := instruction.(openflow.WriteActions)
+			for _, actions := range [2][]openflow.Action{applied, written} {
+				for _, action := range actions {
+					if !yield(action) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// NextTable returns the one that some instructions go to, if they do.
+func NextTable(instructions []openflow.Instruction) (openflow.TableID, bool) {
+	for _, instruction := range instructions {
+		if next, is := instruction.(openflow.GotoTable); is {
+			return next.Table, true
+		}
+	}
+	return 0, false
+}
+
+// PortOf returns the one that an action sends to, if it does.
+func PortOf(action openflow.Action) (openflow.PortNumber, bool) {
+	if enqueue, is := action.(openflow.Enqueue); is {
+		return enqueue.Port, true
+	}
+	output, is := action.(openflow.Output)
+	return output.Port, is
+}
+
+// ChangesOnlyTTL reports whether an action is one of those of 1.3 that copy, set and lower an MPLS label's time to
+// live.
+func ChangesOnlyTTL(a openflow.UnknownAction) bool {
+	return a.Version == openflow.Version13 && slices.Contains([]uint16{11, 12, 15, 16}, a.Number)
+}
+
+// OutputsTo reports whether the flow names a port.
+func (f *Flow) OutputsTo(port openflow.PortNumber) bool {
+	for action := range ActionsOf(f.Instructions) {
+		if to, outputs := PortOf(action); outputs && to == port {
+			return true
+		}
+	}
+	return false
+}
+
+// UsesGroup reports whether the flow names a group or, for [openflow.AllGroups], any.
+func (f *Flow) UsesGroup(id openflow.GroupID) bool {
+	for action := range ActionsOf(f.Instructions) {
+		if used, is := action.(openflow.Group); is && (used.ID == id || id == openflow.AllGroups) {
+			return true
+		}
+	}
+	return false
+}
+
+// UsesMeter reports whether the flow names a meter or, for [openflow.AllMeters], any.
+func (f *Flow) UsesMeter(id openflow.MeterID) bool {
+	return slices.ContainsFunc(f.Instructions, func(in openflow.Instruction) bool {
+		used, is := in.(openflow.Meter)
+		return is && (used.ID == id || id == openflow.AllMeters)
+	})
+}
+
+// OnlyAsks reports whether the flow sends its packets to the controller, and does nothing else.
+func (f *Flow) OnlyAsks() bool {
+	actions := 0
+	for range ActionsOf(f.Instructions) {
+		actions++
+	}
+	return actions == 1 && len(f.Instructions) == 1 && f.OutputsTo(openflow.PortController)
+}
+
+// Policer returns a meter, without its number, that holds a tenant to a rate.
+func Policer(kbps uint32) openflow.MeterConfig {
+	const burstShare = 10 // of a second
+	return openflow.MeterConfig{
+		Flags: openflow.MeterKbps | openflow.MeterBurst,
+		Bands: []openflow.Band{{Kind: openflow.BandDrop, Rate: kbps, Burst: max(kbps/burstShare, 128)}},
+	}
+}

@@ -1,0 +1,163 @@
+package translator
+
+import (
+	"reflect"
+	"slices"
+
+	"lightloom/openflow"
+	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/merge"
+	"lightloom/packetvisor/internal/ofmatch"
+)
+
+var (
+	toController  = openflow.Output{Port: openflow.PortController, MaxLength: openflow.WholePacket}
+	askController = []openflow.Instruction{openflow.ApplyActions{toController}}
+)
+
+// inletsOf returns those by which the packets of a tenant's match can come.
+func (s *site) inletsOf(match *ofmatch.Match) []*inlet {
+	switch port, mask := match.Get(flowspace.InPort); {
+	case mask == 0:
+		return s.all
+	case openflow.PortNumber(port) == openflow.PortController:
+		return s.inlets[fromController]
+	case openflow.PortNumber(port) == fromController:
+		return nil
+	default:
+		return s.inlets[openflow.PortNumber(port)]
+	}
+}
+
+// compile appends the entries that a row becomes here.
+func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
+	if s.sharing(row) != nil {
+		return entries
+	}
+	e := entry{row: row, site: s, cookie: s.cookie(mergedSerial)}
+	e.Table, e.Priority = s.FirstTable+row.Table, s.v.priorityOf(row.Priority, row.Level)
+	if rule := row.Sole; rule != nil {
+		e.cookie, e.flags = s.cookie(rule.Serial), rule.Flags&openflow.ResetCounts
+	}
+	entries = s.cut(entries, e, &row.Match, row.Instructions)
+	e.cookie, e.Priority = s.cookie(indicatorSerial), s.v.priorityOf(row.Priority, merge.Indicator)
+	for i := range row.Indicators {
+		entries = s.cut(entries, e, &row.Indicators[i], askController)
+	}
+	return entries
+}
+
+// cut appends one entry like e if that can do the same for all the inlets of a match, and else one for each inlet that
+// needs its own.
+func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []openflow.Instruction) []*entry {
+	e.Match = *match
+	e.Match.Put(flowspace.InPort, 0, 0)
+	e.Match.MetadataMask &= tenantMetadata
+	add := func(in *inlet, value, mask uint64) *entry {
+		piece := e
+		piece.Match.Metadata, piece.Match.MetadataMask = e.Match.Metadata|value, e.Match.MetadataMask|mask
+		piece.instructions = s.instructions(written, in)
+		entries = append(entries, &piece)
+		return &piece
+	}
+	first, inlets := len(entries), s.inletsOf(match)
+	anyPort := match.Mask.Get(flowspace.InPort) == 0
+	if anyPort && !s.v.turnsBack(flowtable.ActionsOf(written)) {
+		add(nil, plainBit, plainBit)
+		inlets = s.odd
+	}
+	for _, in := range inlets {
+		if piece := add(in, uint64(in.port)<<portShift, portMask); len(s.inlets[in.port]) > 1 {
+			piece.Match.Put(flowspace.InPort, uint64(in.Port), flowspace.InPort.Full())
+		}
+	}
+	pieces := entries[first:]
+	differs := func(piece *entry) bool { return !reflect.DeepEqual(piece.instructions, pieces[0].instructions) }
+	if len(pieces) == 0 || slices.ContainsFunc(pieces[1:], differs) {
+		return entries
+	} else if pieces[0].Match.Put(flowspace.InPort, 0, 0); anyPort {
+		pieces[0].Match = e.Match
+	}
+	return entries[:first+1]
+}
+
+// instructions translates those that have been vetted, for the packets of an inlet or, with nil, of any plain one.
+func (s *site) instructions(written []openflow.Instruction, in *inlet) (out []openflow.Instruction) {
+	for _, instruction := range written {
+		switch i := instruction.(type) {
+		case openflow.ApplyActions:
+			if actions := s.actions(i, in, listed); len(actions) > 0 {
+				out = append(out, openflow.ApplyActions(actions))
+			}
+		case openflow.WriteActions:
+			if len(i) > 0 {
+				out = append(out, openflow.WriteActions(s.actions(i, in, gathered)))
+			}
+		case openflow.GotoTable:
+			out = append(out, openflow.GotoTable{Table: s.FirstTable + i.Table})
+		case openflow.WriteMetadata:
+			out = append(out, openflow.WriteMetadata{Value: i.Value & i.Mask, Mask: i.Mask & tenantMetadata})
+		case openflow.Meter:
+			out = append(out, openflow.Meter{ID: meterID(s.FirstTable, s.v.meters[i.ID].slot)})
+		default:
+			out = append(out, i)
+		}
+	}
+	return out
+}
+
+// setting is where some actions stand.
+type setting int
+
+const (
+	listed setting = iota
+	// inBucket and gathered are sets, in which a group outranks an output. Later tables may write over a gathered one.
+	inBucket
+	gathered
+)
+
+// actions turns every output into a group.
+func (s *site) actions(written []openflow.Action, in *inlet, at setting) []openflow.Action {
+	var out []openflow.Action
+	isGroup := func(action openflow.Action) bool { _, is := action.(openflow.Group); return is }
+	for _, action := range written {
+		switch a := action.(type) {
+		case openflow.Group:
+			out = append(out, openflow.Group{ID: s.variantOf(s.v.groups[a.ID], in)})
+		case openflow.Output:
+			if at != listed && slices.ContainsFunc(written, isGroup) {
+				continue
+			} else if a.Port == openflow.PortController && at != gathered {
+				out = append(out, toController)
+			} else if id := s.groupTo(a.Port, in); at == gathered || id != groupID(s.FirstTable, nowhereSlot, 0) {
+				out = append(out, openflow.Group{ID: id})
+			}
+		default:
+			out = append(out, action)
+		}
+	}
+	return out
+}
+
+// groupTo returns the group that stands for an output.
+func (s *site) groupTo(number openflow.PortNumber, in *inlet) openflow.GroupID {
+	from := inlet{isPlain: true}
+	if in != nil {
+		from = *in
+	}
+	switch port := s.ports[number]; {
+	case number == openflow.PortController:
+		return groupID(s.FirstTable, controllerSlot, 0)
+	case number == openflow.PortFlood, number == openflow.PortAll:
+		return s.variantOf(&s.v.flood, in)
+	case number == openflow.PortIngress && from.port != fromController:
+		return s.portGroup(s.ports[from.port], from.Port)
+	case port == nil, number == from.port && len(port.Lanes) > 1:
+		return groupID(s.FirstTable, nowhereSlot, 0)
+	case number == from.port: // The switch will not send it back.
+		return s.portGroup(port, 0)
+	default:
+		return s.portGroup(port, from.Port)
+	}
+}

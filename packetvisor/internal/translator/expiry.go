@@ -1,0 +1,101 @@
+package translator
+
+import (
+	"time"
+
+	"lightloom/openflow"
+	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/merge"
+	"lightloom/packetvisor/internal/ofmatch"
+)
+
+// timer watches a rule's idle time where no switch can: it has several entries, or shares one.
+type timer struct {
+	// packets is what the rule had counted at activeAt, which is zero before the first look.
+	packets            uint64
+	activeAt, polledAt time.Time
+}
+
+func seconds(s openflow.Seconds) time.Duration { return time.Duration(s) * time.Second }
+
+// remove takes rules out. The controller is told of those that it has asked about, with the counters that they had just
+// before. A commit must follow.
+func (v *vswitch) remove(rules []*merge.Rule, reason openflow.RemovalReason) {
+	var told []*merge.Rule
+	for _, rule := range rules {
+		if rule.Flags&openflow.SendFlowRemoved != 0 {
+			told = append(told, rule)
+		}
+	}
+	if tallies, now := v.talliesOf(told), time.Now(); len(told) > 0 {
+		read(tallies, func(found reading) {
+			for i, rule := range told {
+				v.notify(rule.Removal(reason, now, found.shown(tallies[i])))
+			}
+		})
+	}
+	for _, rule := range rules {
+		v.withdraw(rule)
+	}
+}
+
+// entryRemoved ends the rule of an entry that has gone idle.
+func (h *host) entryRemoved(m *openflow.FlowRemoved) {
+	match, _ := ofmatch.From(m.Match) // One that cannot be read is none of ours.
+	at := flowtable.Place{Match: match, Priority: m.Priority, Table: m.Table}
+	e := h.entries.wanted[at]
+	if e == nil || e.cookie != m.Cookie || e.idle == 0 || m.Reason != openflow.RemovedIdle {
+		return
+	}
+	v, rule := e.site.v, e.row.Sole
+	v.withdraw(rule)
+	v.settleTouched()
+	if h.entries.before[at] = nil; rule.Flags&openflow.SendFlowRemoved != 0 {
+		v.notify(rule.Removal(m.Reason, time.Now(), flowtable.Counters{Packets: m.Packets, Bytes: m.Bytes}))
+	}
+	h.t.commit(nil)
+}
+
+// expire looks at a rule twice in its idle time, so that it goes after one to one and a half of those.
+func (v *vswitch) expire(now time.Time) {
+	var old, due []*merge.Rule
+	for rule, t := range v.timed {
+		switch entries := v.entries[rule.Row]; {
+		case rule.Hard > 0 && now.Sub(rule.Born) >= seconds(rule.Hard):
+			old = append(old, rule)
+		case rule.Idle == 0 || len(entries) == 1 && entries[0].idle > 0:
+		case now.Sub(t.polledAt) >= seconds(rule.Idle)/2-tickTime/2:
+			due, t.polledAt = append(due, rule), now
+		}
+	}
+	if v.end(old, openflow.RemovedHardTimeout); len(due) == 0 {
+		return
+	}
+	tallies := v.talliesOf(due)
+	read(tallies, func(found reading) {
+		var idle []*merge.Rule
+		for i, rule := range due {
+			switch sum, isKnown := found.sum(tallies[i]); {
+			case v.timed[rule] == nil || !isKnown:
+			case v.timed[rule].hasIdled(sum.Packets, now, seconds(rule.Idle)):
+				idle = append(idle, rule)
+			}
+		}
+		v.end(idle, openflow.RemovedIdle)
+	})
+}
+
+func (t *timer) hasIdled(packets uint64, now time.Time, patience time.Duration) bool {
+	if t.activeAt.IsZero() || packets != t.packets {
+		t.packets, t.activeAt = packets, now
+	}
+	return now.Sub(t.activeAt) >= patience-tickTime/2
+}
+
+func (v *vswitch) end(rules []*merge.Rule, reason openflow.RemovalReason) {
+	if len(rules) > 0 && !v.isRetired {
+		v.remove(rules, reason)
+		v.settleTouched()
+		v.n.t.commit(nil)
+	}
+}

@@ -1,0 +1,330 @@
+package translator
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+	"time"
+
+	"lightloom/openflow"
+	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/journal"
+	"lightloom/packetvisor/internal/merge"
+	"lightloom/packetvisor/virtual"
+)
+
+// maxBuckets is for one group, and maxChain is how many may lead to one another.
+const maxBuckets, maxChain = 256, 8
+
+// ownGroup is one as the tenant wrote it. On a physical switch it has a variant for the plain inlets, and one for each
+// other.
+type ownGroup struct {
+	openflow.GroupDescription
+	slot slot
+	born time.Time
+	// depth counts the groups that it leads through. If one of those sends back to the ingress port, no inlet is plain to
+	// it. asks says that one sends to the controller.
+	depth           int
+	turnsBack, asks bool
+}
+
+func (g *ownGroup) actions(yield func(openflow.Action) bool) {
+	for _, bucket := range g.Buckets {
+		for _, action := range bucket.Actions {
+			if !yield(action) {
+				return
+			}
+		}
+	}
+}
+
+// leadsTo yields the groups that one hands packets to, or watches.
+func (g *ownGroup) leadsTo(yield func(openflow.GroupID) bool) {
+	for _, bucket := range g.Buckets {
+		if bucket.WatchGroup.Set && !yield(bucket.WatchGroup.Value) {
+			return
+		}
+	}
+	for action := range g.actions {
+		if next, is := action.(openflow.Group); is && !yield(next.ID) {
+			return
+		}
+	}
+}
+
+func (v *vswitch) turnsBack(actions iter.Seq[openflow.Action]) bool {
+	for action := range actions {
+		if isOutputTo(action, openflow.PortIngress) {
+			return true
+		} else if next, is := action.(openflow.Group); is && v.groups[next.ID].turnsBack {
+			return true
+		}
+	}
+	return false
+}
+
+// measureGroups works out their depths, and says why those will not do.
+func (v *vswitch) measureGroups() (err error) {
+	const underWay = -1
+	var measure func(*ownGroup)
+	measure = func(g *ownGroup) {
+		if g.depth == underWay {
+			err = openflow.ErrGroupLoop
+		} else if g.depth == 0 {
+			g.depth = underWay
+			deepest := 0
+			for action := range g.actions {
+				g.asks = g.asks || isOutputTo(action, openflow.PortController)
+			}
+			for id := range g.leadsTo {
+				measure(v.groups[id])
+				deepest, g.asks = max(deepest, v.groups[id].depth), g.asks || v.groups[id].asks
+			}
+			if g.depth, g.turnsBack = deepest+1, v.turnsBack(g.actions); g.depth > maxChain && err == nil {
+				err = fmt.Errorf("%d groups may lead to one another (%w)", maxChain, openflow.ErrChainingUnsupported)
+			}
+		}
+	}
+	for _, g := range v.groups {
+		g.depth, g.asks = 0, false
+	}
+	for _, g := range v.groups {
+		measure(g)
+	}
+	return err
+}
+
+// variantOf returns the group for the packets of an inlet or, with nil, of any plain one.
+func (s *site) variantOf(g *ownGroup, in *inlet) openflow.GroupID {
+	if in == nil || in.isPlain && !g.turnsBack {
+		return groupID(s.FirstTable, g.slot, 0)
+	}
+	return groupID(s.FirstTable, g.slot, in.variant)
+}
+
+func (s *site) wireGroups() {
+	s.putGroup(groupID(s.FirstTable, nowhereSlot, 0), 0, openflow.GroupAll)
+	s.putGroup(groupID(s.FirstTable, controllerSlot, 0), 0, openflow.GroupIndirect,
+		openflow.Bucket{Actions: []openflow.Action{toController}})
+	s.wireGroup(&s.v.flood)
+	for _, g := range s.v.groups {
+		s.wireGroup(g)
+	}
+}
+
+func (s *site) wireGroup(g *ownGroup) {
+	inlets := s.odd
+	if g.turnsBack {
+		inlets = s.all
+	}
+	for _, in := range append([]*inlet{nil}, inlets...) {
+		buckets := slices.Clone(g.Buckets)
+		for i := range buckets {
+			s.watch(&buckets[i])
+			buckets[i].Actions = s.actions(buckets[i].Actions, in, inBucket)
+		}
+		s.putGroup(s.variantOf(g, in), 1+g.depth, g.Kind, buckets...)
+	}
+}
+
+// watch has a bucket watch the physical port of a virtual one or, if that has several or none, its group.
+func (s *site) watch(b *openflow.Bucket) {
+	if b.WatchGroup.Set {
+		b.WatchGroup.Value = s.variantOf(s.v.groups[b.WatchGroup.Value], nil)
+	}
+	switch port := s.ports[b.WatchPort.Value]; {
+	case !b.WatchPort.Set:
+	case port != nil && len(port.Lanes) == 1 && !s.isMute(port):
+		b.WatchPort.Value = port.Lanes[0].Port
+	default:
+		b.WatchGroup = openflow.Some(s.groupTo(b.WatchPort.Value, nil))
+		b.WatchPort = openflow.Optional[openflow.PortNumber]{}
+	}
+}
+
+func (v *vswitch) vetGroup(m *openflow.GroupMod) error {
+	switch former := v.groups[m.ID]; {
+	case m.ID > openflow.MaxGroup:
+		return openflow.ErrInvalidGroup
+	case m.Command == openflow.GroupAdd && former != nil:
+		return openflow.ErrGroupExists
+	case m.Command == openflow.GroupModify && former == nil:
+		return openflow.ErrUnknownGroup
+	case former == nil && len(v.groups) >= virtual.MaxGroups:
+		return fmt.Errorf("a virtual switch has %d (%w)", virtual.MaxGroups, openflow.ErrOutOfGroups)
+	case len(m.Buckets) > maxBuckets:
+		return fmt.Errorf("a group may have %d (%w)", maxBuckets, openflow.ErrOutOfBuckets)
+	}
+	for _, b := range m.Buckets {
+		if b.WatchPort.Set && !v.hasPort(b.WatchPort.Value) || b.WatchGroup.Set && v.groups[b.WatchGroup.Value] == nil {
+			return openflow.ErrBadWatch
+		} else if err := v.vetActions(b.Actions); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *request) groupMod(m *openflow.GroupMod) error {
+	if m.Command > openflow.GroupDelete {
+		return openflow.ErrBadGroupCommand
+	} else if m.Command == openflow.GroupDelete {
+		return r.deleteGroups(m.ID)
+	} else if err := r.vetGroup(m); err != nil {
+		return err
+	}
+	former := r.groups[m.ID]
+	g := &ownGroup{GroupDescription: openflow.GroupDescription{Kind: m.Kind, ID: m.ID, Buckets: m.Buckets}}
+	if g.slot, g.born = firstTenantSlot, time.Now(); former != nil {
+		g.slot, g.born = former.slot, former.born
+	} else {
+		g.slot = freeSlot(maps.Values(r.groups), g.slot, func(g *ownGroup) slot { return g.slot })
+	}
+	if err := r.putGroup(g, former); err != nil {
+		return err
+	}
+	r.commitSetting(func() {
+		if r.groups[m.ID] == g && (former == nil || r.putGroup(former, g) != nil) {
+			_ = r.deleteGroups(m.ID) // Nothing can have come to lead to it.
+		}
+	})
+	return nil
+}
+
+func freeSlot[T any](all iter.Seq[T], first slot, slotOf func(T) slot) slot {
+	var taken [1 << slotBits]bool
+	for one := range all {
+		taken[slotOf(one)] = true
+	}
+	return first + slot(slices.Index(taken[first:], false))
+}
+
+// commitSetting writes a group or a meter. The controller's next request may build on it, so that waits until the
+// switches have taken it, or it has been undone.
+func (r *request) commitSetting(undo func()) {
+	r.t.commit(&cause{v: r.vswitch, undo: func(err error) {
+		if r.refuse(err); !r.isRetired {
+			undo()
+			r.t.commit(nil)
+		}
+	}})
+	for _, s := range r.sites {
+		if lane := s.lane(); lane != nil {
+			lane.Stall()
+		}
+	}
+}
+
+// putGroup puts one in the place of another, or of none if that is nil.
+func (v *vswitch) putGroup(g, former *ownGroup) error {
+	v.groups[g.ID] = g
+	if err := v.measureGroups(); err != nil {
+		if delete(v.groups, g.ID); former != nil {
+			v.groups[g.ID] = former
+		}
+		return cmp.Or(v.measureGroups(), err)
+	}
+	v.record(journal.Group, uint32(g.slot), g.mod())
+	if former != nil && former.turnsBack != g.turnsBack {
+		v.derive()
+		return nil
+	}
+	for _, s := range v.sites {
+		s.wireGroup(g)
+	}
+	return nil
+}
+
+func (g *ownGroup) mod() *openflow.GroupMod {
+	return &openflow.GroupMod{Kind: g.Kind, ID: g.ID, Buckets: g.Buckets}
+}
+
+// deleteGroups removes the rules that use them too (OpenFlow 1.3, 6.5).
+func (r *request) deleteGroups(which openflow.GroupID) error {
+	for _, other := range r.groups {
+		if slices.Contains(slices.Collect(other.leadsTo), which) {
+			return openflow.ErrChainedGroup
+		}
+	}
+	r.removeWhere(func(rule *merge.Rule) bool { return rule.UsesGroup(which) }, openflow.RemovedWithGroup)
+	for id, g := range r.groups {
+		if id == which || which == openflow.AllGroups {
+			delete(r.groups, id)
+			r.record(journal.Group, uint32(g.slot), nil)
+		}
+	}
+	r.rewire()
+	r.t.commit(&cause{v: r.vswitch})
+	return nil
+}
+
+func (v *vswitch) removeWhere(goes func(*merge.Rule) bool, reason openflow.RemovalReason) {
+	var rules []*merge.Rule
+	for rule := range v.rules.Rules.All() {
+		if goes(rule) {
+			rules = append(rules, rule)
+		}
+	}
+	v.remove(rules, reason)
+}
+
+// rewire follows a change to the groups, the meters or the ports' options.
+func (v *vswitch) rewire() {
+	v.settleTouched()
+	for _, s := range v.sites {
+		s.rewire()
+	}
+}
+
+func (v *vswitch) sortedGroups(which openflow.GroupID) []*ownGroup {
+	groups := slices.SortedFunc(maps.Values(v.groups), func(a, b *ownGroup) int { return cmp.Compare(a.ID, b.ID) })
+	return slices.DeleteFunc(groups, func(g *ownGroup) bool { return which != openflow.AllGroups && g.ID != which })
+}
+
+// countGroups gives take the counters of each group that a site has.
+func (v *vswitch) countGroups(all *countdown, take func(*site, slot, *openflow.GroupStats)) {
+	for _, s := range v.sites {
+		ask(s, all, &openflow.GroupStatsRequest{ID: openflow.AllGroups}, func(reply *openflow.GroupStatsReply) {
+			for i := range reply.Groups {
+				if first, at := splitGroupID(reply.Groups[i].ID); first == s.FirstTable && s.groups[reply.Groups[i].ID] != nil {
+					take(s, at, &reply.Groups[i])
+				}
+			}
+		})
+	}
+}
+
+// groupStats sums up the variants.
+func (r *request) groupStats(which openflow.GroupID) {
+	groups, sums := r.sortedGroups(which), map[slot]*openflow.GroupStats{}
+	reply := &openflow.GroupStatsReply{Groups: make([]openflow.GroupStats, len(groups))}
+	for i, g := range groups {
+		reply.Groups[i] = openflow.GroupStats{
+			ID: g.ID, Age: time.Since(g.born), Buckets: make([]openflow.BucketStats, len(g.Buckets)),
+		}
+		sums[g.slot] = &reply.Groups[i]
+	}
+	for rule := range r.rules.Rules.All() {
+		for action := range flowtable.ActionsOf(rule.Instructions) {
+			if used, is := action.(openflow.Group); is && sums[r.groups[used.ID].slot] != nil {
+				sums[r.groups[used.ID].slot].References++
+			}
+		}
+	}
+	all := newCountdown(func() { r.reply(reply) })
+	r.countGroups(all, func(_ *site, at slot, stats *openflow.GroupStats) {
+		if sum := sums[at]; sum != nil {
+			sum.Packets, sum.Bytes = sum.Packets+stats.Packets, sum.Bytes+stats.Bytes
+			addBuckets(sum.Buckets, stats.Buckets)
+		}
+	})
+	all.done()
+}
+
+func addBuckets(sums, more []openflow.BucketStats) {
+	for i := range min(len(sums), len(more)) {
+		sums[i].Packets, sums[i].Bytes = sums[i].Packets+more[i].Packets, sums[i].Bytes+more[i].Bytes
+	}
+}

@@ -1,0 +1,279 @@
+package translator
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofrelay"
+	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/merge"
+	"lightloom/topology"
+)
+
+// host is a physical switch. It outlasts its connections.
+type host struct {
+	t  *Translator
+	id topology.DatapathID
+	// link is nil while the switch is away. What is known of it then is what it last said.
+	link  *Link
+	ports map[openflow.PortNumber]openflow.Port
+	// sites has those of all networks, and hops the entries that they share, by their ports.
+	sites []*site
+	hops  map[openflow.PortNumber]*sharedHop
+
+	entries shelf[flowtable.Place, entry]
+	groups  shelf[openflow.GroupID, group]
+	meters  shelf[openflow.MeterID, meter]
+	isDirty bool
+}
+
+// entry is a row of a physical table.
+type entry struct {
+	flowtable.Place
+	cookie       openflow.Cookie
+	instructions []openflow.Instruction
+	idle         openflow.Seconds
+	flags        openflow.FlowFlags
+	// row is nil in a site's wiring, and site too in what several share.
+	row  *merge.Row
+	site *site
+}
+
+type group struct {
+	openflow.GroupDescription
+	// depth is above that of the groups that it leads to.
+	depth int
+	site  *site
+}
+
+type meter struct {
+	openflow.MeterConfig
+	site *site
+}
+
+// shelf has what a switch should hold of one sort.
+type shelf[K comparable, V any] struct {
+	wanted map[K]*V
+	// before has what the switch holds under each key that has been touched since the last commit.
+	before map[K]*V
+}
+
+func (s *shelf[K, V]) touch(key K) (was *V) {
+	if s.wanted == nil {
+		s.wanted = map[K]*V{}
+	}
+	if s.before == nil {
+		s.before = map[K]*V{}
+	}
+	was = s.wanted[key]
+	if _, touched := s.before[key]; !touched {
+		s.before[key] = was
+	}
+	return was
+}
+
+func (s *shelf[K, V]) put(key K, v *V) {
+	s.touch(key)
+	s.wanted[key] = v
+}
+
+// drop does nothing if another has taken the key.
+func (s *shelf[K, V]) drop(key K, v *V) {
+	if s.touch(key) == v {
+		delete(s.wanted, key)
+	}
+}
+
+// found says what a switch that has just been read holds.
+func (s *shelf[K, V]) found(held map[K]*V) {
+	s.before = held
+	for key := range s.wanted {
+		s.before[key] = held[key]
+	}
+}
+
+type change[V any] struct{ was, now *V }
+
+// changes returns what is to be written and what is to be deleted, and takes both for done.
+func (s *shelf[K, V]) changes(same func(was, now *V) bool) (fresh []change[V], stale []*V) {
+	if len(s.before) == 0 {
+		return nil, nil
+	}
+	for key, was := range s.before {
+		if now := s.wanted[key]; now != nil && (was == nil || !same(was, now)) {
+			fresh = append(fresh, change[V]{was, now})
+		} else if now == nil && was != nil {
+			stale = append(stale, was)
+		}
+	}
+	if len(s.before) > 8 {
+		s.before = nil // A large map is slow to go through, even when it is empty.
+	}
+	clear(s.before)
+	return fresh, stale
+}
+
+func (t *Translator) host(id topology.DatapathID) *host {
+	if t.hosts[id] == nil {
+		t.hosts[id] = &host{t: t, id: id, hops: map[openflow.PortNumber]*sharedHop{}}
+	}
+	return t.hosts[id]
+}
+
+// edit is for a host whose shelves are about to change.
+func (h *host) edit() *host {
+	if !h.isDirty {
+		h.isDirty, h.t.dirty = true, append(h.t.dirty, h)
+	}
+	return h
+}
+
+func (h *host) isUp(port openflow.PortNumber) bool {
+	p, has := h.ports[port]
+	return has && p.Up()
+}
+
+// cause is the request that a commit carries out.
+type cause struct {
+	v *vswitch
+	// rows are those that the request writes to. If it has none, it is for a group or a meter.
+	rows []*merge.Row
+	// undo hears of the first refusal of one of those.
+	undo func(error)
+}
+
+func (c *cause) fail(err error) {
+	if undo := c.undo; undo != nil {
+		c.undo = nil
+		undo(err)
+	}
+}
+
+// commit writes what has changed on all switches. why may be nil.
+func (t *Translator) commit(why *cause) {
+	for _, h := range t.dirty {
+		h.isDirty = false
+		h.commit(why)
+	}
+	t.dirty = t.dirty[:0]
+}
+
+// commit writes each thing before those that lead to it, and deletes it after them. Within a table, new entries go from
+// the highest down and old ones from the lowest up, so no packet meets a wide entry before its exceptions.
+func (h *host) commit(why *cause) {
+	freshMeters, staleMeters := h.meters.changes(func(was, now *meter) bool {
+		return reflect.DeepEqual(was.MeterConfig, now.MeterConfig)
+	})
+	freshGroups, staleGroups := h.groups.changes(func(was, now *group) bool {
+		return was.Kind == now.Kind && len(was.Buckets) == len(now.Buckets) &&
+			(len(now.Buckets) == 0 || reflect.DeepEqual(was.Buckets, now.Buckets))
+	})
+	fresh, stale := h.entries.changes(func(was, now *entry) bool {
+		return now.continues(was) && now.flags&^was.flags&openflow.ResetCounts == 0 &&
+			reflect.DeepEqual(was.instructions, now.instructions)
+	})
+	if h.link == nil || !h.link.isInStep {
+		return
+	}
+	w := writer{host: h, lane: h.link.laneOf(why), why: why}
+	for _, c := range freshMeters {
+		w.writeMeter(c)
+	}
+	slices.SortFunc(freshGroups, func(a, b change[group]) int { return byDepth(a.now, b.now) })
+	for _, c := range freshGroups {
+		w.stage(c.now.depth).writeGroup(c)
+	}
+	slices.SortFunc(fresh, func(a, b change[entry]) int { return byHeight(b.now, a.now) })
+	for _, c := range fresh {
+		w.stage(-1 - min(1, int(c.now.Table))).writeEntry(c)
+	}
+	slices.SortFunc(stale, byHeight)
+	for _, e := range stale {
+		w.stage(-3).send(&openflow.FlowMod{
+			Command: openflow.FlowDeleteStrict, Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(),
+		}, nil)
+	}
+	slices.SortFunc(staleGroups, byDepth)
+	for _, g := range slices.Backward(staleGroups) {
+		w.stage(-4).send(&openflow.GroupMod{Command: openflow.GroupDelete, ID: g.ID}, nil)
+	}
+	for _, m := range staleMeters {
+		w.stage(-4).send(&openflow.MeterMod{Command: openflow.MeterDelete, ID: m.ID}, nil)
+	}
+}
+
+func byDepth(a, b *group) int { return cmp.Or(cmp.Compare(a.depth, b.depth), cmp.Compare(a.ID, b.ID)) }
+
+func byHeight(a, b *entry) int {
+	return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.Priority, b.Priority))
+}
+
+// continues reports whether an entry can take over the counters and the timer of the one that is in its place.
+func (e *entry) continues(was *entry) bool {
+	return was != nil && e.cookie == was.cookie && e.idle == was.idle
+}
+
+// writer sends the messages of one commit.
+type writer struct {
+	host    *host
+	lane    *ofrelay.Lane
+	why     *cause
+	at      int
+	hasSent bool
+}
+
+// stage keeps a switch from reordering what follows with what was sent at another stage.
+func (w *writer) stage(at int) *writer {
+	if w.hasSent && at != w.at {
+		w.lane.Barrier(nil)
+	}
+	w.at = at
+	return w
+}
+
+func (w *writer) send(m openflow.Message, refused func(error)) {
+	w.hasSent = true
+	w.lane.Command(m, refused)
+}
+
+func (w *writer) writeEntry(c change[entry]) {
+	e, h, why := c.now, w.host, w.why
+	mod := &openflow.FlowMod{
+		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions, Cookie: e.cookie,
+		IdleTimeout: e.idle, Flags: e.flags,
+	}
+	if e.continues(c.was) {
+		mod.Command = openflow.FlowModifyStrict
+	}
+	w.send(mod, func(err error) { h.entryRefused(e, why, err) })
+}
+
+func (w *writer) writeGroup(c change[group]) {
+	mod := &openflow.GroupMod{Kind: c.now.Kind, ID: c.now.ID, Buckets: c.now.Buckets}
+	if c.was != nil {
+		mod.Command = openflow.GroupModify
+	}
+	w.send(mod, c.now.site.refusalOf(w.why))
+}
+
+func (w *writer) writeMeter(c change[meter]) {
+	mod := &openflow.MeterMod{Flags: c.now.Flags, ID: c.now.ID, Bands: c.now.Bands}
+	if c.was != nil {
+		mod.Command = openflow.MeterModify
+	}
+	w.send(mod, c.now.site.refusalOf(w.why))
+}
+
+func (h *host) entryRefused(e *entry, why *cause, err error) {
+	switch {
+	case e.row != nil:
+		e.site.v.rowRefused(e.row, why, err)
+	case e.site != nil:
+		e.site.complain(err)
+	default:
+		h.stopSharing(e)
+	}
+	h.t.commit(nil)
+}

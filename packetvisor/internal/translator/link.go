@@ -1,0 +1,276 @@
+package translator
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+	"lightloom/openflow/ofrelay"
+	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/ofmatch"
+	"lightloom/topology"
+)
+
+// Link is the translator's share of a connection to a physical switch. It is an [annex.Listener]. Until the switch is
+// needed, it says nothing there, and takes no lock.
+type Link struct {
+	t     *Translator
+	id    topology.DatapathID
+	conn  *ofconn.Conn
+	awake atomic.Bool
+
+	// host is nil unless the link is attached.
+	host  *host
+	relay *ofrelay.Switch
+	lanes map[*vswitch]*ofrelay.Lane
+	// isRead says that the switch has described itself, and isInStep that it holds what the last commit wanted.
+	isRead, isInStep, isReading bool
+	// waiting is told when the switch has been read.
+	waiting     []func()
+	features    openflow.FeaturesReply
+	description openflow.DescriptionReply
+	examination
+}
+
+// NewLink returns one that does nothing before [Link.Attach].
+func (t *Translator) NewLink(conn *ofconn.Conn, id topology.DatapathID) *Link {
+	return &Link{t: t, id: id, conn: conn, relay: ofrelay.New(conn, ofrelay.Second), lanes: map[*vswitch]*ofrelay.Lane{}}
+}
+
+// Attach makes the link the one to its switch, in the place of any other. What it posts waits for [Link.Flush].
+func (l *Link) Attach(hasEntries bool) {
+	l.t.mu.Lock()
+	defer l.t.unlock()
+	if rival := l.t.host(l.id).link; rival != nil {
+		rival.conn.Close()
+		rival.detach()
+	}
+	h := l.t.host(l.id)
+	if h.link, l.host = l, h; hasEntries || len(h.sites) > 0 || l.t.plan != nil && l.t.plan.Delegated[l.id] {
+		l.wake()
+	}
+}
+
+// Detach is for a connection that has ended.
+func (l *Link) Detach() { l.t.do(l.detach) }
+
+func (l *Link) detach() {
+	h := l.host
+	if h == nil {
+		return
+	}
+	h.link, l.host, l.isInStep = nil, nil, false
+	l.relay.Abandon()
+	l.tellWaiting()
+	if h.changed(); len(h.sites) == 0 && l.t.hosts[h.id] == h {
+		delete(l.t.hosts, h.id)
+	}
+}
+
+func (l *Link) tellWaiting() {
+	waiting := l.waiting
+	l.waiting = nil
+	for _, done := range waiting {
+		done()
+	}
+}
+
+// changed is for a switch that has come or gone, or whose ports have changed.
+func (h *host) changed() {
+	for _, s := range h.sites {
+		if s.v != nil {
+			s.v.showPorts()
+			s.v.call()
+		}
+	}
+	h.t.config.Changed()
+}
+
+// laneOf returns the way to the switch for what a cause, which may be nil, sends.
+func (l *Link) laneOf(why *cause) *ofrelay.Lane {
+	if l.t.posted.Note(l.conn); why == nil {
+		return l.relay.Own
+	}
+	lane := l.lanes[why.v]
+	if lane == nil {
+		lane = l.relay.NewLane()
+		lane.Share(len(l.host.sites) > 1)
+		l.lanes[why.v] = lane
+	}
+	return lane
+}
+
+// settled calls done when the switch has been read and has dealt with all that was sent, or has gone.
+func (l *Link) settled(done func()) {
+	if l.isReading {
+		l.waiting = append(l.waiting, func() { l.settled(done) })
+	} else if l.host == nil || l.conn.Err() != nil {
+		done()
+	} else {
+		l.laneOf(nil).Barrier(done)
+	}
+}
+
+// wake reads the switch, unless it is as it should be.
+func (l *Link) wake() {
+	if l.conn.Version() != openflow.Version13 {
+		return
+	}
+	l.awake.Store(true)
+	if l.host == nil || l.isReading || l.isRead && (l.isInStep || !l.isServed()) {
+		return
+	}
+	l.isReading = true
+	var found survey
+	var failure error
+	all := newCountdown(func() {
+		if l.isReading = false; failure != nil {
+			l.conn.Abort(fmt.Errorf("reading the switch for its virtual networks: %w", failure))
+		} else if l.host != nil {
+			l.resume(&found)
+		}
+		l.tellWaiting()
+	})
+	// A switch may have neither groups nor meters.
+	need, try := func(err error) { failure = errors.Join(failure, err) }, func(error) {}
+	inquire(l, all, &openflow.FeaturesRequest{}, need, func(r *openflow.FeaturesReply) { l.features = *r })
+	inquire(l, all, &openflow.DescriptionRequest{}, try, func(r *openflow.DescriptionReply) { l.description = *r })
+	inquire(l, all, &openflow.PortDescriptionRequest{}, need, l.takePorts)
+	inquire(l, all, &openflow.GroupDescriptionRequest{}, try,
+		func(r *openflow.GroupDescriptionReply) { found.groups = r.Groups })
+	inquire(l, all, &openflow.MeterConfigRequest{ID: openflow.AllMeters}, try,
+		func(r *openflow.MeterConfigReply) { found.meters = r.Meters })
+	inquire(l, all, &openflow.FlowStatsRequest{Cookie: annex.Cookie, CookieMask: annex.Cookie}, need,
+		func(r *openflow.FlowStatsReply) { found.flows = r.Flows })
+	all.done()
+}
+
+func (l *Link) isServed() bool { return l.t.plan != nil && l.t.plan.Serves(l.id) }
+
+func inquire[Reply openflow.Message](
+	l *Link, all *countdown, question openflow.Message, failed func(error), take func(Reply),
+) {
+	done := all.add()
+	ofrelay.Ask(l.laneOf(nil), question, func(reply Reply, err error) {
+		defer done()
+		if err != nil {
+			failed(err)
+		} else {
+			take(reply)
+		}
+	})
+}
+
+func (l *Link) takePorts(reply *openflow.PortDescriptionReply) {
+	l.host.ports = map[openflow.PortNumber]openflow.Port{}
+	for _, port := range reply.Ports {
+		l.host.ports[port.Number] = port
+	}
+}
+
+// survey is what a switch holds when it is read.
+type survey struct {
+	groups []openflow.GroupDescription
+	meters []openflow.MeterConfig
+	flows  []openflow.FlowStats
+}
+
+// resume writes what differs. So a switch that is as it should be is written nothing, and one that has rebooted all.
+// Where another installation has virtual networks too, groups and meters that are not wanted may be its own.
+func (l *Link) resume(found *survey) {
+	h := l.host
+	defer h.changed()
+	if l.isRead = true; !l.isServed() {
+		return
+	}
+	for _, s := range h.sites {
+		s.trouble = nil
+		s.rewire()
+	}
+	entries, isAlone := map[flowtable.Place]*entry{}, true
+	for _, stats := range found.flows {
+		match, err := ofmatch.From(stats.Match)
+		e := &entry{cookie: stats.Cookie, instructions: stats.Instructions, idle: stats.IdleTimeout, flags: openflow.ResetCounts}
+		e.Place = flowtable.Place{Match: match, Priority: stats.Priority, Table: stats.Table}
+		if isOurs := (e.cookie^cookieOf(l.t.plan.Mark, 0, 0))&markMask == 0; isOurs && err == nil {
+			entries[e.Place] = e
+		} else if annex.HasCookie(e.cookie) && uint32(e.cookie&^siteMask) != trialSerial {
+			isAlone = false
+		}
+	}
+	groups, meters := map[openflow.GroupID]*group{}, map[openflow.MeterID]*meter{}
+	for _, held := range found.groups {
+		if h.groups.wanted[held.ID] != nil || isAlone && held.ID >= annex.FirstGroup {
+			groups[held.ID] = &group{GroupDescription: held}
+		}
+	}
+	for _, held := range found.meters {
+		if h.meters.wanted[held.ID] != nil || isAlone && held.ID >= annex.FirstMeter && held.ID < 2*annex.FirstMeter {
+			meters[held.ID] = &meter{MeterConfig: held}
+		}
+	}
+	h.edit().entries.found(entries)
+	h.groups.found(groups)
+	h.meters.found(meters)
+	l.isInStep = true
+	l.t.commit(nil)
+}
+
+// Handle implements [annex.Listener].
+func (l *Link) Handle(in ofconn.Incoming) bool {
+	if !l.awake.Load() {
+		return false
+	}
+	l.t.mu.Lock()
+	defer l.t.unlock()
+	if l.host == nil {
+		return false
+	}
+	switch m := in.Message.(type) {
+	case *openflow.PortStatus:
+		if l.host.ports == nil {
+			break
+		} else if l.host.ports[m.Port.Number] = m.Port; m.Reason == openflow.PortDeleted {
+			delete(l.host.ports, m.Port.Number)
+		}
+		l.host.changed()
+	case *openflow.FlowRemoved:
+		l.host.entryRemoved(m)
+		return annex.HasCookie(m.Cookie)
+	}
+	if !in.Message.Type().IsReply() || !ofrelay.Second.Has(in.XID) {
+		return false
+	} else if posted, _ := l.relay.Receive(in); posted != nil {
+		l.t.posted.Note(posted)
+	}
+	return true
+}
+
+// PacketIn implements [annex.Listener].
+func (l *Link) PacketIn(m *openflow.PacketIn) bool {
+	metadata, _ := openflow.Metadata.Get(m.Context)
+	if metadata&annex.Marked == 0 || !l.awake.Load() {
+		return false
+	}
+	l.t.mu.Lock()
+	defer l.t.unlock()
+	if l.host == nil || l.heardTrial(metadata, m.Data) {
+		return true
+	}
+	first := openflow.TableID(metadata >> tableShift)
+	if i := slices.IndexFunc(l.host.sites, func(s *site) bool { return s.v != nil && s.FirstTable == first }); i >= 0 {
+		l.host.sites[i].packetIn(m, metadata)
+	}
+	return len(l.host.sites) > 0 || !l.isServed()
+}
+
+// Flush implements [annex.Listener].
+func (l *Link) Flush() {
+	if l.awake.Load() {
+		l.t.flush()
+	}
+}

@@ -1,0 +1,247 @@
+// Package translator shows each tenant's controller the switches of its virtual network, and keeps the physical
+// switches in line with what it writes there.
+//
+// The tenant's rules are merged into rows, and each row is compiled for the physical switches that it concerns. What
+// those should hold is always known, whether they are connected or not, and a commit writes the difference.
+//
+// One lock guards a [Translator], since a virtual switch may lie on many physical ones. Nothing waits while it is held:
+// messages are posted under it, and written once it has been let go.
+package translator
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"time"
+
+	"lightloom/openflow/ofconn"
+	"lightloom/packetvisor/internal/channel"
+	"lightloom/packetvisor/virtual"
+	"lightloom/topology"
+)
+
+// tickTime is how exactly timeouts are kept.
+const tickTime = 500 * time.Millisecond
+
+// Config is what a translator starts with.
+type Config struct {
+	// Dir keeps the tenants' rules for the next start.
+	Dir string
+	// Identity is what controllers are shown.
+	Identity tls.Certificate
+	// Log and Changed are called with the lock, and must not wait. Changed hears that a report or a port has changed.
+	Log     func(level slog.Level, message string, attributes ...any)
+	Changed func()
+}
+
+// Translator serves the networks of one plan after another. Its methods may be called from many goroutines.
+type Translator struct {
+	config Config
+	// callers has the goroutines that dial controllers.
+	callers sync.WaitGroup
+
+	mu sync.Mutex
+	// plan is nil until the first is given. No switch is written to before that.
+	plan     *virtual.Plan
+	networks map[virtual.NetworkID]*network
+	hosts    map[topology.DatapathID]*host
+	// dirty has the hosts that wait for a commit, posted the connections that wait for a flush, and unrecorded the
+	// switches whose journals do.
+	dirty        []*host
+	posted       channel.Posted
+	unrecorded   []*vswitch
+	complainedAt time.Time
+}
+
+// New returns one that has no plan.
+func New(config Config) *Translator {
+	return &Translator{
+		config: config, networks: map[virtual.NetworkID]*network{}, hosts: map[topology.DatapathID]*host{},
+	}
+}
+
+// do runs f under the lock, and then writes what it has posted.
+func (t *Translator) do(f func()) {
+	defer t.flush()
+	t.mu.Lock()
+	defer t.unlock()
+	f()
+}
+
+// unlock is deferred. After a fault in what a tenant has set off, all is built anew from the journals, and the process
+// goes on.
+func (t *Translator) unlock() {
+	defer t.mu.Unlock()
+	if fault := recover(); fault != nil {
+		t.config.Log(slog.LevelError, "a fault in the translator", "fault", fault, "stack", debug.Stack())
+		t.stop()
+		for _, h := range t.hosts {
+			if h.link != nil {
+				h.link.conn.Abort(fmt.Errorf("a fault in the translator: %v", fault))
+			}
+		}
+		plan := t.plan
+		t.networks, t.hosts, t.dirty, t.plan = map[virtual.NetworkID]*network{}, map[topology.DatapathID]*host{}, nil, nil
+		t.follow(plan)
+	}
+}
+
+// flush writes the journals, and then the messages.
+func (t *Translator) flush() {
+	t.mu.Lock()
+	for _, v := range t.unrecorded {
+		t.complainOfJournal(v.journal.Flush())
+	}
+	var room [4]*ofconn.Conn
+	posted := append(room[:0], t.posted...)
+	t.posted, t.unrecorded = t.posted[:0], t.unrecorded[:0]
+	t.mu.Unlock()
+	for _, conn := range posted {
+		conn.Flush()
+	}
+}
+
+func (t *Translator) complainOfJournal(err error) {
+	if err != nil && time.Since(t.complainedAt) > time.Minute {
+		t.complainedAt = time.Now()
+		t.config.Log(slog.LevelError, "the rules of virtual networks cannot be recorded, so a restart would remove the "+
+			"newer ones", "cause", err)
+	}
+}
+
+// Follow makes the switches match another plan. The channel is closed once those that are connected have confirmed it.
+func (t *Translator) Follow(plan *virtual.Plan) <-chan struct{} {
+	done := make(chan struct{})
+	t.do(func() {
+		t.follow(plan)
+		confirmed := newCountdown(func() { close(done) })
+		for _, h := range t.hosts {
+			if h.link != nil && h.link.awake.Load() {
+				h.link.settled(confirmed.add())
+			}
+		}
+		confirmed.done()
+	})
+	return done
+}
+
+// follow clears all that changes before it lays anything out, since a port or a table may pass to another network.
+func (t *Translator) follow(plan *virtual.Plan) {
+	was, wanted := t.plan, map[virtual.NetworkID]*virtual.Network{}
+	t.plan = plan
+	for id, h := range t.hosts {
+		if h.link != nil && !plan.Serves(id) {
+			h.link.isInStep = false
+		}
+	}
+	for _, n := range plan.Networks {
+		wanted[n.ID] = n
+	}
+	isSame := was != nil && was.Mark == plan.Mark && was.VLANs == plan.VLANs && maps.Equal(was.Delegated, plan.Delegated)
+	for id, n := range t.networks {
+		if isSame && reflect.DeepEqual(n.Network, wanted[id]) && !n.turnsDiffer() {
+			delete(wanted, id)
+		} else if n.clear(); wanted[id] == nil {
+			n.layOut(&virtual.Network{ID: id})
+			delete(t.networks, id)
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(wanted)) {
+		if t.networks[id] == nil {
+			t.networks[id] = &network{t: t, Network: &virtual.Network{}, switches: map[topology.DatapathID]*vswitch{}}
+		}
+		t.networks[id].layOut(wanted[id])
+	}
+	t.commit(nil)
+	for _, h := range t.hosts {
+		if h.link != nil && (len(h.sites) > 0 || h.link.awake.Load() || plan.Delegated[h.id]) {
+			h.link.wake()
+		}
+	}
+	if was == nil {
+		t.sweepJournals()
+	}
+}
+
+// sweepJournals deletes those of the switches that have gone while no translator ran.
+func (t *Translator) sweepJournals() {
+	files, _ := filepath.Glob(filepath.Join(t.config.Dir, "network-*")) // The pattern is sound.
+	for v := range t.switches {
+		files = slices.DeleteFunc(files, func(file string) bool { return file == v.journalPath() })
+	}
+	for _, file := range files {
+		t.complainOfJournal(os.Remove(file))
+	}
+}
+
+func (t *Translator) switches(yield func(*vswitch) bool) {
+	for _, n := range t.networks {
+		for _, v := range n.switches {
+			if !yield(v) {
+				return
+			}
+		}
+	}
+}
+
+// Run keeps the time until ctx ends, and then hangs up on the controllers. The entries stay.
+func (t *Translator) Run(ctx context.Context) {
+	ticker := time.NewTicker(tickTime)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			t.do(t.stop)
+			t.callers.Wait()
+			return
+		case now := <-ticker.C:
+			t.do(func() { t.tick(now) })
+		}
+	}
+}
+
+func (t *Translator) stop() {
+	for v := range t.switches {
+		v.retire()
+		t.complainOfJournal(v.journal.Close())
+	}
+}
+
+func (t *Translator) tick(now time.Time) {
+	for v := range t.switches {
+		v.tick(now)
+	}
+	for _, h := range t.hosts {
+		if h.link != nil && h.link.awake.Load() {
+			h.link.relay.Tick()
+			t.posted.Note(h.link.conn)
+		}
+	}
+}
+
+// countdown calls a function when all that were added, and the countdown itself, are done.
+type countdown struct {
+	left int
+	then func()
+}
+
+func newCountdown(then func()) *countdown { return &countdown{1, then} }
+
+func (c *countdown) add() func() {
+	c.left++
+	return c.done
+}
+
+func (c *countdown) done() {
+	if c.left--; c.left == 0 {
+		c.then()
+	}
+}

@@ -1,0 +1,54 @@
+package packetvisor
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/virtual"
+	"lightloom/topology"
+)
+
+// IsReservation reports whether a rule of the [Visor.Policy] is one that keeps the packets of virtual networks from
+// the slices.
+func IsReservation(id int64) bool { return id < 0 }
+
+// SetNetworks replaces the virtual ones, and returns their plan with its mark and its heights. Give them before a
+// switch is served, or the slices' entries move there and back.
+func (v *Visor) SetNetworks(plan virtual.Plan) *virtual.Plan {
+	const marks = 1<<12 - 1
+	plan.Mark = 1 + v.mark%marks
+	plan.Rank()
+	wanted := plan.Reserved()
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	reserved := map[topology.DatapathID]*flowspace.Rule{}
+	for id, rule := range v.reserved {
+		if slices.Equal(rule.Patterns, wanted[id]) {
+			reserved[id] = rule
+		} else {
+			v.book.Remove(rule.ID)
+			v.policy = nil
+		}
+	}
+	for id, patterns := range wanted {
+		if reserved[id] == nil {
+			v.reservations++
+			reserved[id] = &flowspace.Rule{ID: -v.reservations, Priority: math.MaxInt64, Switch: &id, Patterns: patterns}
+			v.book.Put(reserved[id])
+			v.policy = nil
+		}
+	}
+	v.networks, v.reserved = &plan, reserved
+	v.noteChange()
+	return &plan
+}
+
+// Translator returns the one that serves the networks on all switches but the delegated ones.
+func (v *Visor) Translator() *Translator { return v.translator }
+
+// Examine tries what a switch that is served here can do for virtual networks.
+func (v *Visor) Examine(ctx context.Context, id topology.DatapathID) (virtual.Abilities, error) {
+	return v.translator.inner.Examine(ctx, id)
+}
