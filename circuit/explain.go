@@ -115,11 +115,15 @@ func (p *Planner) whyNoSpectrum(r Request, shortest Route) string {
 }
 
 func (p *Planner) whyNoPort(r Request, route Route) string {
+	if r.Patched {
+		return p.whyNoPatches(r)
+	}
 	ends := [2]struct {
 		node   topology.NodeIndex
 		pinned topology.PortNumber
 		link   topology.LinkIndex
 	}{{r.From, r.FromPort, route.Links[0]}, {r.To, r.ToPort, route.Links[len(route.Links)-1]}}
+	o, patched := p.fit.occupancy, false
 	for _, end := range ends {
 		copy(p.fit.common, p.fit.wanted)
 		for _, link := range route.Links {
@@ -132,10 +136,15 @@ func (p *Planner) whyNoPort(r Request, route Route) string {
 		case end.pinned != 0:
 			return fmt.Sprintf("port %d of %s cannot take %s towards any route that has it free",
 				end.pinned, p.name(end.node), wish(r))
+		case o.fence.bits != nil && len(o.FreePatched(end.node)) > 0:
+			patched = true
 		default:
 			return fmt.Sprintf("%s has no free port that can take %s towards %s",
 				p.name(end.node), wish(r), p.network.Links[end.link].ID)
 		}
+	}
+	if patched {
+		return p.whyNoPatches(r)
 	}
 	return "the free ports at the two ends have no frequency in common"
 }

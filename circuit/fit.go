@@ -21,6 +21,7 @@ type fit struct {
 	from, to         topology.NodeIndex
 	fromPort, toPort topology.PortNumber
 	onlyMultiplexers bool
+	patchRate        topology.BitRate
 	bars             []Bar
 	// wanted is where a slot may start if nothing is taken.
 	wanted spectrum
@@ -60,7 +61,7 @@ func (f *fit) begin(occupancy *Occupancy, r *Request) {
 	f.occupancy = occupancy
 	f.width, f.slices = r.Width, int(r.Width/topology.GridStep)
 	f.from, f.to, f.fromPort, f.toPort = r.From, r.To, r.FromPort, r.ToPort
-	f.bars, f.onlyMultiplexers = r.Bars, r.onlyMultiplexers
+	f.bars, f.onlyMultiplexers, f.patchRate = r.Bars, r.onlyMultiplexers, r.patchRate
 	clear(f.known)
 	copy(f.wanted, occupancy.whole)
 	if r.Centre != 0 {
@@ -175,15 +176,20 @@ func (f *fit) keepEnd(starts spectrum, node topology.NodeIndex, link topology.Li
 	starts.intersect(f.some)
 }
 
-// portFor returns the first add/drop port of an end node that can send a start into all the links.
-func (f *fit) portFor(start int, node topology.NodeIndex, links ...topology.LinkIndex) topology.PortNumber {
+// portFor returns the first add/drop port of an end node that can send a start into all the links. Of patched
+// transceivers, it spares those that can be tuned.
+func (f *fit) portFor(start int, node topology.NodeIndex, links ...topology.LinkIndex) (tunable topology.PortNumber) {
 	for i, port := range f.network.Nodes[node].AddDrop {
 		fails := func(link topology.LinkIndex) bool { return !f.startsOfPort(node, i, link) || !f.one.has(start) }
-		if !slices.ContainsFunc(links, fails) {
+		switch {
+		case slices.ContainsFunc(links, fails):
+		case f.patchRate == 0 || port.Frequency != 0:
 			return port.Port
+		case tunable == 0:
+			tunable = port.Port
 		}
 	}
-	return 0
+	return tunable
 }
 
 // startsOfPort is freeAtPort for a port that the request may take and that reaches the link.
@@ -193,11 +199,18 @@ func (f *fit) startsOfPort(node topology.NodeIndex, i int, link topology.LinkInd
 	return f.mayTake(node, port) && port.Reaches(line.Port) && f.freeAtPort(node, i)
 }
 
-// mayTake gives a patched transceiver, which belongs to the switch behind it, only to a request for that very port.
+// mayTake gives a patched transceiver, which belongs to the switch behind it, only to a request for that very port
+// or for the rate of its patch.
 func (f *fit) mayTake(end topology.NodeIndex, port *topology.AddDropPort) bool {
-	pinned := f.pinnedAt(end)
-	anybodys := !port.Patched && (!f.onlyMultiplexers || port.Kind != topology.Transceiver)
-	return pinned == port.Port || (pinned == 0 && anybodys)
+	switch pinned := f.pinnedAt(end); {
+	case pinned != 0:
+		return pinned == port.Port
+	case f.onlyMultiplexers && port.Kind == topology.Transceiver:
+		return false
+	case f.patchRate != 0:
+		return port.Patched && f.occupancy.patchRate(topology.End{Node: end, Port: port.Port}) == f.patchRate
+	}
+	return !port.Patched
 }
 
 func (f *fit) pinnedAt(end topology.NodeIndex) topology.PortNumber {

@@ -19,10 +19,14 @@ const maxPairSteps = 200_000
 //
 // At each end the two have one port that reaches both their fibres or, unless the port is pinned, a multiplexer each.
 func (p *Planner) FindPair(o *Occupancy, r Request) (working, standby Lightpath, found bool) {
-	s := p.pairUp(o, r, NoPort)
-	if s.cost == unreachable {
+	p.withPorts(o, &r, func(r Request) bool {
+		found = p.pairUp(o, r, NoPort).cost != unreachable
+		return found
+	})
+	if !found {
 		return working, standby, false
 	}
+	s := p.pairing
 	a, b := s.routes[0].Links, s.routes[1].Links
 	working = Lightpath{Route: s.routes[0], Slot: p.fit.slotAt(s.start)}
 	standby = Lightpath{Route: s.routes[1], Slot: working.Slot}

@@ -14,7 +14,7 @@ func (p *Planner) PlanPair(o *Occupancy, r Request) (working, standby Lightpath,
 	if found {
 		return working, standby, nil
 	}
-	gaveUp := p.pairing.gaveUp
+	gaveUp := p.pairing != nil && p.pairing.gaveUp
 	alone, err := p.Plan(o, r)
 	if err != nil {
 		return working, standby, err

@@ -49,7 +49,8 @@ func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 	}
 	if open := occupancy.reopened(); open != occupancy && !p.search.gaveUp {
 		if lightpath, found := p.find(open, &r); found {
-			return Lightpath{}, occupancy.closedOut("route", r.From, r.To, lightpath.Route.Links)
+			return Lightpath{}, occupancy.closedOut("route", r.From, r.To,
+				slices.Concat(lightpath.Route.Links, lightpath.PacketPatches(p.network)))
 		}
 	}
 	return Lightpath{}, p.explain(r)
@@ -72,9 +73,13 @@ func (p *Planner) FindAgain(occupancy *Occupancy, r Request, route Route) (Light
 }
 
 // Fit returns the lightpath with the lowest slot on a route that was found for the request earlier.
-func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (Lightpath, bool) {
-	p.begin(occupancy, &r)
-	return p.firstThatFits(&r, []Route{route})
+func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (lightpath Lightpath, found bool) {
+	p.withPorts(occupancy, &r, func(r Request) bool {
+		p.begin(occupancy, &r)
+		lightpath, found = p.firstThatFits(&r, []Route{route})
+		return found
+	})
+	return lightpath, found
 }
 
 func (p *Planner) begin(occupancy *Occupancy, r *Request) {
@@ -93,7 +98,18 @@ func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) 
 	}
 }
 
-func (p *Planner) find(occupancy *Occupancy, r *Request) (Lightpath, bool) {
+func (p *Planner) find(occupancy *Occupancy, r *Request) (lightpath Lightpath, found bool) {
+	gaveUp := false
+	p.withPorts(occupancy, r, func(r Request) bool {
+		lightpath, found = p.findOnce(occupancy, &r)
+		gaveUp = gaveUp || p.search.gaveUp
+		return found
+	})
+	p.search.gaveUp = gaveUp
+	return lightpath, found
+}
+
+func (p *Planner) findOnce(occupancy *Occupancy, r *Request) (Lightpath, bool) {
 	p.begin(occupancy, r)
 	p.search.gaveUp = false
 	if r.From == r.To {

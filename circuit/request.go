@@ -19,8 +19,11 @@ type Request struct {
 	Centre topology.Frequency
 	// Centres, unless it is nil, has the only frequencies that may be taken.
 	Centres []topology.Frequency
-	// FromPort and ToPort pin the add/drop ports. Zero takes the first that fits and has no patch.
+	// FromPort and ToPort pin the add/drop ports. Zero takes the first that fits and has no patch. Within a share, it
+	// is then as with Patched if there is none.
 	FromPort, ToPort topology.PortNumber
+	// Patched makes the ports two transceivers that are patched to packet switches, at the lowest rate that will do.
+	Patched bool
 
 	Order Order
 	// Via lists what the route passes, in order. From and To are not among them.
@@ -34,6 +37,8 @@ type Request struct {
 
 	// onlyMultiplexers keeps a port that is not pinned from being a transceiver.
 	onlyMultiplexers bool
+	// patchRate, unless it is zero, is that of the patch that a port must have if it is not pinned.
+	patchRate topology.BitRate
 }
 
 // Needs reports whether every route for the request has the node on it.

@@ -21,6 +21,8 @@ type Link struct {
 	From, To int
 	Channels int
 	Width    topology.Frequency
+	// Patched gives each channel two transceivers that are patched to packet switches, at one rate.
+	Patched bool
 	// MaxLatency limits the one-way delay. Zero is no limit.
 	MaxLatency time.Duration
 	AvoidNodes []topology.NodeIndex
@@ -213,7 +215,7 @@ func (s *search) fill(i int, route circuit.Route) bool {
 	*trunk = Trunk{Route: route, Channels: slices.Clone(link.Keep.Channels)}
 	s.effort -= (link.Channels - len(trunk.Channels)) / channelsPerSearch
 	for len(trunk.Channels) < link.Channels {
-		channel, found := s.Planner.Fit(s.vacancy, link.along(route), route)
+		channel, found := s.fit(link, route)
 		if !found {
 			return false
 		}
@@ -233,7 +235,7 @@ func (s *search) lift(i int) {
 // along returns the request for one of the link's channels between the ends of a route.
 func (l *Link) along(route circuit.Route) circuit.Request {
 	from, to := ends(route)
-	return circuit.Request{From: from, To: to, Width: l.Width}
+	return circuit.Request{From: from, To: to, Width: l.Width, Patched: l.Patched}
 }
 
 func ends(route circuit.Route) (from, to topology.NodeIndex) {

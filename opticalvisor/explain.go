@@ -39,6 +39,9 @@ func (s *search) diagnose(i int) (circuit.Shortage, string) {
 	if len(requests) == 0 {
 		return circuit.NoRoute, "its two ends would be one node"
 	}
+	if why := s.whyTooFewPatched(link, requests); why != "" {
+		return circuit.NoPort, why
+	}
 	s.effort = thoroughEffort
 	for route := range s.routes(i) {
 		return s.whyTooFew(i, route)

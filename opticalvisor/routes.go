@@ -118,7 +118,7 @@ func (s *search) room(fibre topology.LinkIndex, width topology.Frequency) (chann
 func (s *search) requests(i int) (requests []circuit.Request) {
 	link := &s.Links[i]
 	r := circuit.Request{
-		Width: link.Width, MaxLatency: link.MaxLatency,
+		Width: link.Width, Patched: link.Patched, MaxLatency: link.MaxLatency,
 		AvoidNodes: slices.Concat(link.AvoidNodes, s.domains), AvoidLinks: slices.Concat(link.AvoidLinks, s.shunned(i)),
 	}
 	for _, r.From = range s.nodesOf(link.From, i) {

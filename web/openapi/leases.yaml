@@ -199,6 +199,10 @@ components:
           type: string
           maxLength: 200
           description: The name of a group. The links of a group share neither a fibre nor a risk group.
+        patched:
+          type: boolean
+          default: false
+          description: Each channel takes, at both ends, a transceiver that is patched to a packet switch, at one rate.
 
     Sites:
       type: object
@@ -259,5 +263,6 @@ components:
         max_latency_ms: {type: number}
         avoid: {type: array, items: {type: string}}
         disjoint: {type: string}
+        patched: {type: boolean}
         route: {$ref: "#/components/schemas/Route"}
         frequencies_thz: {type: array, items: {type: number}, description: "The centres, from the lowest up."}

@@ -49,6 +49,8 @@ type LeaseLink struct {
 	Avoid []string `json:"avoid,omitempty"`
 	// Disjoint names a group. The links of a group share neither a fibre nor a risk group.
 	Disjoint string `json:"disjoint,omitempty"`
+	// Patched ends each channel at two transceivers that are patched to packet switches, at one rate.
+	Patched bool `json:"patched,omitempty"`
 }
 
 // LeaseChange holds the fields of a lease that are to change. A list or a map replaces the whole of the present one.
@@ -205,6 +207,7 @@ func (w *LeaseWish) resolveLink(named *LeaseLink) (link opticalvisor.Link, err e
 	channel.Request = circuit.Request{From: w.onlyNode(link.From), To: w.onlyNode(link.To)}
 	err = cmp.Or(channel.resolveAvoid(), CheckLine("disjoint", named.Disjoint))
 	link.AvoidNodes, link.AvoidLinks, link.Disjoint = channel.AvoidNodes, channel.AvoidLinks, named.Disjoint
+	link.Patched = named.Patched
 	named.WidthGHz, named.Avoid = new(link.Width.GHz()), channel.Named.Avoid
 	return link, err
 }

@@ -24,11 +24,15 @@ func (g ground) closedAnew(link topology.LinkIndex) bool {
 	return others.LinkClosed(link)
 }
 
-// checkKept refuses an attempt that would keep a route into maintenance.
+// checkKept refuses an attempt that would keep a route, or a patch, into maintenance.
 func (g ground) checkKept(attempt opticalvisor.Request) error {
 	for _, link := range attempt.Links {
-		if i := slices.IndexFunc(link.Keep.Route.Links, g.closedAnew); i >= 0 {
-			return g.refuseClosed(link.Keep.Route.Links[i])
+		kept := slices.Clone(link.Keep.Route.Links)
+		for i := 0; i < len(link.Keep.Channels) && link.Patched; i++ {
+			kept = append(kept, link.Keep.Channels[i].PacketPatches(g.network)...)
+		}
+		if i := slices.IndexFunc(kept, g.closedAnew); i >= 0 {
+			return g.refuseClosed(kept[i])
 		}
 	}
 	return nil

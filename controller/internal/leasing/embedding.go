@@ -79,7 +79,7 @@ func (g ground) attempts(wish intake.LeaseWish) (attempts []opticalvisor.Request
 }
 
 // predecessors returns the trunk that each link takes over, or nil: one that is just the same, or else the first
-// that has the same ends and width.
+// that has the same ends, width and sort of ports.
 func predecessors(trunks []Trunk, links []intake.LeaseLink) []*Trunk {
 	former := make([]*Trunk, len(links))
 	for _, matches := range [...]func(a, b intake.LeaseLink) bool{sameLink, sameEnds} {
@@ -95,7 +95,7 @@ func predecessors(trunks []Trunk, links []intake.LeaseLink) []*Trunk {
 }
 
 func sameEnds(a, b intake.LeaseLink) bool {
-	return a.From == b.From && a.To == b.To && *a.WidthGHz == *b.WidthGHz
+	return a.From == b.From && a.To == b.To && *a.WidthGHz == *b.WidthGHz && a.Patched == b.Patched
 }
 
 func sameLink(a, b intake.LeaseLink) bool { return sameEnds(a, b) && reflect.DeepEqual(a, b) }

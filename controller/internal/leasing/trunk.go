@@ -113,8 +113,17 @@ func (t *Trunk) place(network *topology.Network, share []circuit.Claim) error {
 				return err
 			}
 		}
+		if t.Patched && !isPatched(network, channel) {
+			return fmt.Errorf("port %d of %s and port %d of %s are no longer patched to packet switches at one rate",
+				channel.FromPort, t.Nodes[0], channel.ToPort, t.Nodes[len(t.Nodes)-1])
+		}
 	}
 	return nil
+}
+
+func isPatched(network *topology.Network, channel circuit.Lightpath) bool {
+	patches := channel.PacketPatches(network)
+	return len(patches) == 2 && network.Links[patches[0]].Rate == network.Links[patches[1]].Rate
 }
 
 // Chosen returns the node that each site of a lease has become.
@@ -135,8 +144,22 @@ func (t *Terms) Chosen() map[string]string {
 func (t *Terms) Pick(
 	network *topology.Network, planner *circuit.Planner, vacancy *circuit.Occupancy, r circuit.Request,
 ) (circuit.Lightpath, bool) {
-	from, to := network.Nodes[r.From].Name, network.Nodes[r.To].Name
-	for i := 0; i < len(t.Trunks) && len(r.Via) == 0; i++ {
+	if len(r.Via) > 0 {
+		return circuit.Lightpath{}, false
+	}
+	trunks := t.between(network, r.From, r.To)
+	for _, trunk := range slices.Concat(withNamedPorts(network, trunks, r), trunks) {
+		if channel, found := pickOf(trunk, planner, vacancy, r); found {
+			return channel, true
+		}
+	}
+	return circuit.Lightpath{}, false
+}
+
+// between returns the trunks that join two nodes, all leading from the first.
+func (t *Terms) between(network *topology.Network, a, b topology.NodeIndex) (trunks []opticalvisor.Trunk) {
+	from, to := network.Nodes[a].Name, network.Nodes[b].Name
+	for i := range t.Trunks {
 		named := &t.Trunks[i]
 		ends := [2]string{named.Nodes[0], named.Nodes[len(named.Nodes)-1]}
 		if ends != [2]string{from, to} && ends != [2]string{to, from} {
@@ -146,11 +169,24 @@ func (t *Terms) Pick(
 		if ends[0] == to {
 			turnRound(trunk)
 		}
-		if channel, found := pickOf(trunk, planner, vacancy, r); found {
-			return channel, true
+		trunks = append(trunks, trunk)
+	}
+	return trunks
+}
+
+// withNamedPorts returns, as a trunk each, the channels that have a patched transceiver which a request names. On any
+// other channel, it would leave the transceivers of that one without their frequency.
+func withNamedPorts(
+	network *topology.Network, trunks []opticalvisor.Trunk, r circuit.Request,
+) (named []opticalvisor.Trunk) {
+	for _, trunk := range trunks {
+		for i, own := range trunk.Channels {
+			if (own.FromPort == r.FromPort || own.ToPort == r.ToPort) && len(own.PacketPatches(network)) > 0 {
+				named = append(named, opticalvisor.Trunk{Route: trunk.Route, Channels: trunk.Channels[i : i+1]})
+			}
 		}
 	}
-	return circuit.Lightpath{}, false
+	return named
 }
 
 // turnRound is given a trunk whose channels share its route's memory.

@@ -55,7 +55,8 @@ func topologyCommand[T any](k verb.Kind[T]) *cobra.Command {
 
 func leaseFlags(command *cobra.Command, links *[]controller.LeaseLink, sites *map[string][]string) {
 	command.Long = command.Short + ".\n\nThe fields of a link, of which the first three are needed:\n" +
-		"  from to channels width_ghz max_latency_ms avoid disjoint"
+		"  from to channels width_ghz max_latency_ms avoid disjoint patched\n\n" +
+		"With patched=true, each channel ends at transceivers that are patched to packet switches."
 	verb.AddItemsFlag(command, links, "link", "a link and its channels; repeat the flag for each")
 	command.Flags().Var(sitesFlag{sites}, "site", "a name for an endpoint that may be any of some nodes")
 }
@@ -96,8 +97,12 @@ func leaseFields(l controller.Lease) []string {
 		share = append(share, "site", site+" is "+l.Chosen[site])
 	}
 	for _, link := range l.Links {
+		noun := "channel"
+		if link.Patched {
+			noun = "patched channel"
+		}
 		share = append(share, "link", fmt.Sprintf("%s (%s km): %s of %s GHz at %s THz",
-			strings.Join(link.Route.Nodes, " - "), show.Number(link.Route.KM, 0), show.Count(link.Channels, "channel"),
+			strings.Join(link.Route.Nodes, " - "), show.Number(link.Route.KM, 0), show.Count(link.Channels, noun),
 			show.Decimal(*link.WidthGHz), runs(link.FrequenciesTHz, *link.WidthGHz)))
 	}
 	return tenureFields(l.Tenure, share)

@@ -9,7 +9,7 @@ import { network } from "../core/network.js";
 import { isFinished, leases, lightpaths, slices } from "../core/store.js";
 import { describePackets, packetsField } from "../flowspace/settings.js";
 import { opticalKinds } from "../nodes/describe.js";
-import { fields, folded, number, rows, text } from "../ui/fields.js";
+import { fields, flag, folded, number, rows, text } from "../ui/fields.js";
 import { facts, items, linkButton, section } from "../ui/parts.js";
 import { firstColumns, periodColumns, projectColumn } from "./columns.js";
 import { bookingFacts, lengthOf, routeLine, serviceBadge, titleOf } from "./describe.js";
@@ -64,13 +64,14 @@ function inside(tenure) {
 const leaseLinks = () => rows("links", "Link", () => fields(
   endFields(opticalKinds),
   number("channels", "Channels", { required: true, min: 1, step: 1 }), widthField(),
+  flag("patched", "End at transceivers that are patched to packet switches"),
   folded("Route", avoidField(), latencyField(),
     text("disjoint", "Apart from the links of the group", { placeholder: "any name", wide: true }))));
 
 /** @param {API.Lease} lease */
 function leasedLinks({ links }) {
   return items(links, link => [
-    `${link.from} – ${link.to}`, `${link.channels} × ${ghz(link.width_ghz)}`,
+    `${link.from} – ${link.to}`, `${link.channels} × ${ghz(link.width_ghz)}${link.patched ? ", patched" : ""}`,
     [routeLine(link.route), ` (${lengthOf(link.route)})`, h("br"), `${link.frequencies_thz.join(", ")} THz`],
   ], Infinity);
 }

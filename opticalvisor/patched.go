@@ -1,0 +1,64 @@
+package opticalvisor
+
+import (
+	"fmt"
+	"slices"
+
+	"lightloom/circuit"
+	"lightloom/topology"
+)
+
+// fit returns the next channel of a link on a route. Patched transceivers are few, so those that cannot be tuned go
+// first, and best two together: that leaves the most choice to the next channel.
+func (s *search) fit(link *Link, route circuit.Route) (circuit.Lightpath, bool) {
+	r := link.along(route)
+	if link.Patched {
+		near, far := s.fixedAt(r.From), s.fixedAt(r.To)
+		both := slices.DeleteFunc(slices.Clone(near), func(f topology.Frequency) bool { return !slices.Contains(far, f) })
+		for _, centres := range [2][]topology.Frequency{both, slices.Concat(near, far)} {
+			if len(centres) == 0 {
+				continue
+			}
+			fixed := r
+			fixed.Centres = centres
+			if channel, found := s.Planner.Fit(s.vacancy, fixed, route); found {
+				return channel, true
+			}
+		}
+	}
+	return s.Planner.Fit(s.vacancy, r, route)
+}
+
+// fixedAt returns the frequencies of a node's free patched transceivers that cannot be tuned.
+func (s *search) fixedAt(node topology.NodeIndex) (centres []topology.Frequency) {
+	for _, port := range s.vacancy.FreePatched(node) {
+		if port.Frequency != 0 {
+			centres = append(centres, port.Frequency)
+		}
+	}
+	return centres
+}
+
+// whyTooFewPatched names an end that has too few transceivers for a link, or returns "" if some of its requests have
+// enough at both.
+func (s *search) whyTooFewPatched(link *Link, requests []circuit.Request) (why string) {
+	if !link.Patched {
+		return ""
+	}
+	has := func(node topology.NodeIndex) int { return len(link.Keep.Channels) + len(s.vacancy.FreePatched(node)) }
+	for _, r := range slices.Backward(requests) {
+		end := r.From
+		if has(r.To) < has(end) {
+			end = r.To
+		}
+		if has(end) >= link.Channels {
+			return ""
+		}
+		why = fmt.Sprintf("too few transceivers that are patched to a packet switch: it needs %d at each end, and %s "+
+			"has %d available", link.Channels, s.name(end), has(end))
+	}
+	if len(requests) > 1 {
+		why += ", and no other choice of its sites will do"
+	}
+	return why
+}
