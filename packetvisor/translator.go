@@ -58,7 +58,9 @@ func OpenTranslator(config TranslatorConfig) (*Translator, error) {
 		return nil, err
 	}
 	certificate, err := os.ReadFile(file)
-	inner := translator.New(translator.Config{Dir: config.Dir, Identity: identity, Log: config.Log, Changed: config.Changed})
+	inner := translator.New(translator.Config{
+		Dir: config.Dir, Identity: identity, Log: config.Log, Changed: config.Changed,
+	})
 	return &Translator{inner, string(certificate)}, err
 }
 

@@ -13,8 +13,10 @@ import (
 const (
 	// MaxPort is the highest number of a virtual port.
 	MaxPort = 1022
-	// MaxGroups and MaxMeters are for each virtual switch.
-	MaxGroups, MaxMeters = 1024, 63
+	// MaxGroups is for each virtual switch.
+	MaxGroups = 1024
+	// MaxMeters is too.
+	MaxMeters = 63
 	// MaxRules is for a network that has no lower quota.
 	MaxRules = 1 << 20
 )

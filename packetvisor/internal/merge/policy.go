@@ -26,8 +26,8 @@ const (
 	Levels = iota
 )
 
-// kept has the bits that each level goes by. Even a hop keeps the Ethernet type and the VLAN, so that rules for IP leave
-// ARP and LLDP to the controller.
+// kept has the bits that each level goes by. Even a hop keeps the Ethernet type and the VLAN, so that rules for IP
+// leave ARP and LLDP to the controller.
 var kept = func() (masks [Levels]flowspace.Bits) {
 	var mask flowspace.Bits
 	for level, fields := range [...][]flowspace.Field{

@@ -196,7 +196,7 @@ func (g *guest) dropGroups(which openflow.GroupID) {
 	}
 	for _, own := range slices.Backward(groups) {
 		g.forgetGroup(own)
-		g.lane.Command(&openflow.GroupMod{Command: openflow.GroupDelete, ID: own.onSwitch}, nil)
+		g.lane.DeleteGroup(own.onSwitch)
 	}
 }
 

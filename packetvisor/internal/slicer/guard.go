@@ -101,7 +101,7 @@ func (s *Switch) placeOf(match ofmatch.Match, table openflow.TableID, r *flowspa
 	if s.dialect.IsExact(&match.Pattern) && !s.layout.unmapped {
 		return place{Match: match, Priority: priorities - 1, Table: table}
 	}
-	return place{match, s.layout.priority(r.Level, at), table}
+	return place{Match: match, Priority: s.layout.priority(r.Level, at), Table: table}
 }
 
 // guardRefused leaves the consequences to the next tick, since a full table refuses many at once.

@@ -91,7 +91,7 @@ func (s *Switch) resumeSettings(found *survey, records map[journal.Key]journal.R
 				g.groups[m.ID] = &group{description, openflow.GroupID(key.ID), written}
 			} else if held {
 				delete(s.groupIDs, key.ID)
-				s.relay.Own.Command(&openflow.GroupMod{Command: openflow.GroupDelete, ID: openflow.GroupID(key.ID)}, nil)
+				s.relay.Own.DeleteGroup(openflow.GroupID(key.ID))
 			}
 		case *openflow.MeterMod:
 			if _, held := s.meterIDs[key.ID]; held && g != nil {
@@ -111,7 +111,8 @@ func (r *resumption) note(stats *openflow.FlowStats) {
 		r.strangers++
 		return
 	}
-	e := &entry{place: place{Match: match, Priority: stats.Priority, Table: stats.Table}, cookie: stats.Cookie, idle: stats.IdleTimeout}
+	at := place{Match: match, Priority: stats.Priority, Table: stats.Table}
+	e := &entry{place: at, cookie: stats.Cookie, idle: stats.IdleTimeout}
 	if e.instructions = stats.Instructions; r.dialect.Version == openflow.Version10 {
 		e.Table = 0
 	}

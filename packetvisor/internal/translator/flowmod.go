@@ -77,11 +77,11 @@ func (r *request) modify(m *openflow.FlowMod, formers []*merge.Rule) {
 
 // takeBack is for a rule that a switch has refused. The one that it replaced may be nil.
 func (v *vswitch) takeBack(rule, former *merge.Rule) {
-	if rule.Row == nil {
-		return
-	} else if former != nil && v.hasAllFor(former) {
+	switch {
+	case rule.Row == nil:
+	case former != nil && v.hasAllFor(former):
 		v.replace(rule, former)
-	} else {
+	default:
 		v.withdraw(rule)
 	}
 }

@@ -70,9 +70,10 @@ func (v *vswitch) measureGroups() (err error) {
 	const underWay = -1
 	var measure func(*ownGroup)
 	measure = func(g *ownGroup) {
-		if g.depth == underWay {
+		switch g.depth {
+		case underWay:
 			err = openflow.ErrGroupLoop
-		} else if g.depth == 0 {
+		case 0:
 			g.depth = underWay
 			deepest := 0
 			for action := range g.actions {

@@ -27,6 +27,8 @@ type host struct {
 	groups  shelf[openflow.GroupID, group]
 	meters  shelf[openflow.MeterID, meter]
 	isDirty bool
+	// repeated has the groups that an entry has named twice.
+	repeated map[openflow.GroupID]bool
 }
 
 // entry is a row of a physical table.
@@ -39,6 +41,8 @@ type entry struct {
 	// row is nil in a site's wiring, and site too in what several share.
 	row  *merge.Row
 	site *site
+	// hides is the entry that had the place before. Rules of one priority that overlap may have a piece in common.
+	hides *entry
 }
 
 type group struct {
@@ -117,7 +121,9 @@ func (s *shelf[K, V]) changes(same func(was, now *V) bool) (fresh []change[V], s
 
 func (t *Translator) host(id topology.DatapathID) *host {
 	if t.hosts[id] == nil {
-		t.hosts[id] = &host{t: t, id: id, hops: map[openflow.PortNumber]*sharedHop{}}
+		t.hosts[id] = &host{
+			t: t, id: id, hops: map[openflow.PortNumber]*sharedHop{}, repeated: map[openflow.GroupID]bool{},
+		}
 	}
 	return t.hosts[id]
 }
@@ -197,7 +203,7 @@ func (h *host) commit(why *cause) {
 	}
 	slices.SortFunc(staleGroups, byDepth)
 	for _, g := range slices.Backward(staleGroups) {
-		w.stage(-4).send(&openflow.GroupMod{Command: openflow.GroupDelete, ID: g.ID}, nil)
+		w.stage(-4).deleteGroup(g.ID)
 	}
 	for _, m := range staleMeters {
 		w.stage(-4).send(&openflow.MeterMod{Command: openflow.MeterDelete, ID: m.ID}, nil)
@@ -247,7 +253,31 @@ func (w *writer) writeEntry(c change[entry]) {
 	if e.continues(c.was) {
 		mod.Command = openflow.FlowModifyStrict
 	}
+	h.noteRepeats(e.instructions)
 	w.send(mod, func(err error) { h.entryRefused(e, why, err) })
+}
+
+func (h *host) noteRepeats(instructions []openflow.Instruction) {
+	var room [4]openflow.GroupID
+	named := room[:0]
+	for action := range flowtable.ActionsOf(instructions) {
+		if g, is := action.(openflow.Group); is && slices.Contains(named, g.ID) {
+			h.repeated[g.ID] = true
+		} else if is {
+			named = append(named, g.ID)
+		}
+	}
+}
+
+// deleteGroup spares the switch a look at all its entries, unless one may still name the group twice: it stays there
+// if what was to replace it is refused.
+func (w *writer) deleteGroup(id openflow.GroupID) {
+	if w.host.repeated[id] {
+		delete(w.host.repeated, id)
+		w.lane.DeleteGroup(id)
+	} else {
+		w.send(&openflow.GroupMod{Command: openflow.GroupDelete, ID: id}, nil)
+	}
 }
 
 func (w *writer) writeGroup(c change[group]) {

@@ -106,11 +106,12 @@ func (l *Link) laneOf(why *cause) *ofrelay.Lane {
 
 // settled calls done when the switch has been read and has dealt with all that was sent, or has gone.
 func (l *Link) settled(done func()) {
-	if l.isReading {
+	switch {
+	case l.isReading:
 		l.waiting = append(l.waiting, func() { l.settled(done) })
-	} else if l.host == nil || l.conn.Err() != nil {
+	case l.host == nil || l.conn.Err() != nil:
 		done()
-	} else {
+	default:
 		l.laneOf(nil).Barrier(done)
 	}
 }
@@ -194,8 +195,11 @@ func (l *Link) resume(found *survey) {
 	entries, isAlone := map[flowtable.Place]*entry{}, true
 	for _, stats := range found.flows {
 		match, err := ofmatch.From(stats.Match)
-		e := &entry{cookie: stats.Cookie, instructions: stats.Instructions, idle: stats.IdleTimeout, flags: openflow.ResetCounts}
-		e.Place = flowtable.Place{Match: match, Priority: stats.Priority, Table: stats.Table}
+		e := &entry{
+			Place:  flowtable.Place{Match: match, Priority: stats.Priority, Table: stats.Table},
+			cookie: stats.Cookie, instructions: stats.Instructions, idle: stats.IdleTimeout, flags: openflow.ResetCounts,
+		}
+		h.noteRepeats(e.instructions)
 		if isOurs := (e.cookie^cookieOf(l.t.plan.Mark, 0, 0))&markMask == 0; isOurs && err == nil {
 			entries[e.Place] = e
 		} else if annex.HasCookie(e.cookie) && uint32(e.cookie&^siteMask) != trialSerial {

@@ -41,8 +41,10 @@ func (r *request) meterMod(m *openflow.MeterMod) error {
 		return fmt.Errorf("a virtual switch has %d (%w)", virtual.MaxMeters, openflow.ErrOutOfMeters)
 	}
 	own := &ownMeter{MeterConfig: openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}}
-	if own.slot = freeSlot(maps.Values(r.meters), policerSlot+1, func(m *ownMeter) slot { return m.slot }); former != nil {
+	if former != nil {
 		own.slot = former.slot
+	} else {
+		own.slot = freeSlot(maps.Values(r.meters), policerSlot+1, func(m *ownMeter) slot { return m.slot })
 	}
 	r.putMeter(own)
 	r.commitSetting(func() {

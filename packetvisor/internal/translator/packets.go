@@ -130,9 +130,21 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	}
 	out := &openflow.PacketOut{InPort: in.Port, Data: m.Data, Actions: s.actions(actions, in, listed)}
 	if toTables {
-		out.Actions = append(append(out.Actions, wrap(in.Tag)...), openflow.Output{Port: openflow.PortTable})
+		out.Actions = append(out.Actions, s.entering(in)...)
 	}
 	return lane.Pass(out, r.Conn, &r.in)
+}
+
+// entering returns the actions that take a packet-out to the tables, as if it had come by an inlet. Open vSwitch cannot
+// take a tagged frame out of a pseudowire that it has only just put it into, so there it goes past table 0.
+func (s *site) entering(in *inlet) []openflow.Action {
+	switch {
+	case !isLabel(in.Tag):
+		return append(wrap(in.Tag), openflow.Output{Port: openflow.PortTable})
+	case s.isDeaf(in.port):
+		return nil
+	}
+	return []openflow.Action{openflow.SetField{Field: openflow.Metadata.Is(s.metadataOf(in))}, resubmit(s.FirstTable)}
 }
 
 func isOutputTo(action openflow.Action, port openflow.PortNumber) bool {

@@ -103,10 +103,11 @@ func (v *vswitch) revive() {
 
 // dropOrphanGroups is for a journal that a crash has cut in the middle of a deletion.
 func (v *vswitch) dropOrphanGroups() {
+	isGone := func(id openflow.GroupID) bool { return v.groups[id] == nil }
 	for had := -1; had != len(v.groups); {
 		had = len(v.groups)
 		maps.DeleteFunc(v.groups, func(_ openflow.GroupID, g *ownGroup) bool {
-			return slices.ContainsFunc(slices.Collect(g.leadsTo), func(id openflow.GroupID) bool { return v.groups[id] == nil })
+			return slices.ContainsFunc(slices.Collect(g.leadsTo), isGone)
 		})
 	}
 }

@@ -19,7 +19,8 @@ func (t *Translator) Reports() map[topology.DatapathID]virtual.Report {
 	reports := map[topology.DatapathID]virtual.Report{}
 	for id, h := range t.hosts {
 		report := virtual.Report{
-			Ready: h.link != nil && h.link.isInStep, Shared: len(h.hops), Networks: map[virtual.NetworkID]virtual.SiteReport{},
+			Ready: h.link != nil && h.link.isInStep, Shared: len(h.hops),
+			Networks: map[virtual.NetworkID]virtual.SiteReport{},
 		}
 		for _, s := range h.sites {
 			report.Networks[s.n.ID] = s.report()

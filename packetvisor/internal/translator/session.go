@@ -46,9 +46,8 @@ func (v *vswitch) call() {
 	var ctx context.Context
 	t := v.n.t
 	ctx, v.hangUp = context.WithCancel(context.Background())
-	t.callers.Go(func() {
-		tenant.Call(ctx, func(transport net.Conn) error { return (&session{vswitch: v, t: t}).serve(ctx, transport, tenant) })
-	})
+	serve := func(transport net.Conn) error { return (&session{vswitch: v, t: t}).serve(ctx, transport, tenant) }
+	t.callers.Go(func() { tenant.Call(ctx, serve) })
 }
 
 func (v *vswitch) seat(c *session) {

@@ -85,12 +85,24 @@ func (s *site) cookie(serial uint32) openflow.Cookie {
 }
 
 func (s *site) put(e *entry) *entry {
-	e.site = s
-	s.host.edit().entries.put(e.Place, e)
+	shelf := &s.host.edit().entries
+	e.site, e.hides = s, shelf.wanted[e.Place]
+	shelf.put(e.Place, e)
 	return e
 }
 
-func (s *site) drop(e *entry) { s.host.edit().entries.drop(e.Place, e) }
+func (s *site) drop(e *entry) {
+	shelf := &s.host.edit().entries
+	if shelf.drop(e.Place, e); shelf.wanted[e.Place] == nil && e.hides != nil {
+		shelf.put(e.Place, e.hides)
+	}
+	for above := shelf.wanted[e.Place]; above != nil; above = above.hides {
+		if above.hides == e {
+			above.hides = e.hides
+		}
+	}
+	e.hides = nil
+}
 
 func (s *site) putGroup(id openflow.GroupID, depth int, kind openflow.GroupType, buckets ...openflow.Bucket) {
 	s.groups[id] = &group{openflow.GroupDescription{Kind: kind, ID: id, Buckets: buckets}, depth, s}
@@ -191,11 +203,8 @@ func (s *site) wirePort(port *wiring.Port) {
 	for _, from := range append([]wiring.Lane{{}}, port.Lanes...) {
 		kind, buckets := openflow.GroupIndirect, []openflow.Bucket(nil)
 		for _, lane := range port.Lanes {
-			actions, needed := sending(lane.Tag, outputFrom(from.Port, lane.Port), s.serviceTable())
-			if needed != nil && !slices.ContainsFunc(s.wires, func(e *entry) bool { return e.Place == needed.Place }) {
-				needed.cookie = s.cookie(wiringSerial)
-				s.wires = append(s.wires, s.put(needed))
-			}
+			actions, needed := sending(lane.Tag, s.n.Tag, outputFrom(from.Port, lane.Port), s.serviceTable())
+			s.wireOnce(needed)
 			buckets = append(buckets, openflow.Bucket{Actions: append(s.queueing(), actions...)})
 			if len(port.Lanes) > 1 {
 				kind, buckets[len(buckets)-1].WatchPort = openflow.GroupFailover, openflow.Some(lane.Port)
@@ -210,6 +219,15 @@ func (s *site) wirePort(port *wiring.Port) {
 	}
 	for _, tunnel := range port.Tunnels {
 		s.wire(tunnel, append(unwrap(tunnel.Tag), openflow.Group{ID: s.portGroup(port, tunnel.Port)})...)
+	}
+}
+
+func (s *site) wireOnce(entries []*entry) {
+	for _, e := range entries {
+		if has := s.host.entries.wanted[e.Place]; has == nil || has.site != s {
+			e.cookie = s.cookie(wiringSerial)
+			s.wires = append(s.wires, s.put(e))
+		}
 	}
 }
 
@@ -236,12 +254,16 @@ func (s *site) sort(in *inlet, priority openflow.Priority) {
 	} else if s.n.MaxKbps > 0 {
 		e.instructions = append(e.instructions, openflow.Meter{ID: meterID(s.FirstTable, policerSlot)})
 	}
+	e.instructions = append(e.instructions,
+		openflow.WriteMetadata{Value: s.metadataOf(in), Mask: ^uint64(0)}, openflow.GotoTable{Table: s.FirstTable})
+}
+
+func (s *site) metadataOf(in *inlet) uint64 {
 	metadata := annex.Marked | uint64(s.FirstTable)<<tableShift | uint64(in.port)<<portShift
 	if in.isPlain {
 		metadata |= plainBit
 	}
-	e.instructions = append(e.instructions,
-		openflow.WriteMetadata{Value: metadata, Mask: ^uint64(0)}, openflow.GotoTable{Table: s.FirstTable})
+	return metadata
 }
 
 func (s *site) isDeaf(port openflow.PortNumber) bool {

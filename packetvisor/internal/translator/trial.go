@@ -37,7 +37,8 @@ const (
 // trialFrame is UDP, in a VLAN of the tenant's own.
 var trialFrame = slices.Concat(
 	[]byte{2, 'L', 'l', 't', 'r', 2, 2, 'L', 'l', 't', 'r', 1, 0x81, 0, 0, innerVLAN, 8, 0},
-	[]byte{0x45, 0, 0, 46, 0, 0, 0, 0, 1, 17, 0x35, 0xbc, 192, 0, 2, 1, 192, 0, 2, 2, 0, 9, 0, 9, 0, 26}, make([]byte, 20))
+	[]byte{0x45, 0, 0, 46, 0, 0, 0, 0, 1, 17, 0x35, 0xbc, 192, 0, 2, 1, 192, 0, 2, 2, 0, 9, 0, 9, 0, 26},
+	make([]byte, 20))
 
 // ErrAway says that a switch cannot be examined.
 var ErrAway = errors.New("it is not connected")
@@ -164,7 +165,8 @@ func (l *Link) tryTag(ctx context.Context, tag virtual.Tag, service openflow.Tab
 		&openflow.FlowMod{
 			Command: openflow.FlowDelete, Table: openflow.AllTables, Cookie: cookie, CookieMask: ^openflow.Cookie(0),
 		},
-		&openflow.GroupMod{Command: openflow.GroupDelete, ID: flood}, &openflow.GroupMod{Command: openflow.GroupDelete, ID: port},
+		&openflow.GroupMod{Command: openflow.GroupDelete, ID: flood},
+		&openflow.GroupMod{Command: openflow.GroupDelete, ID: port},
 	}
 	defer func() { _ = l.send(ctx, tidy...) }() // The entries time out, and the next reading finds the groups.
 	l.t.do(func() { l.heard = heard })
@@ -189,10 +191,10 @@ func trialOf(
 	tag virtual.Tag, service openflow.TableID, cookie openflow.Cookie, port, flood openflow.GroupID,
 ) []openflow.Message {
 	const lifetime = 30
-	flow := func(table openflow.TableID, p openflow.Priority, m openflow.Match, i ...openflow.Instruction) *openflow.FlowMod {
-		return &openflow.FlowMod{Table: table, Priority: p, Match: m, Instructions: i, Cookie: cookie, HardTimeout: lifetime}
+	flow := func(t openflow.TableID, p openflow.Priority, m openflow.Match, i ...openflow.Instruction) openflow.Message {
+		return &openflow.FlowMod{Table: t, Priority: p, Match: m, Instructions: i, Cookie: cookie, HardTimeout: lifetime}
 	}
-	actions, needed := sending(tag, toController, service)
+	actions, needed := sending(tag, tag, toController, service)
 	inlet, marked := matchOf(wiring.Lane{Port: openflow.PortController, Tag: tag}), openflow.Metadata.Is(trialMetadata)
 	messages := []openflow.Message{
 		&openflow.GroupMod{Kind: openflow.GroupIndirect, ID: port, Buckets: []openflow.Bucket{{Actions: actions}}},
@@ -204,11 +206,11 @@ func trialOf(
 		flow(0, sortingPriority, inlet.Fields(), openflow.ApplyActions(unwrap(tag)),
 			openflow.WriteMetadata{Value: trialMetadata, Mask: ^uint64(0)}, openflow.GotoTable{Table: service}),
 	}
-	if needed != nil {
-		messages = append(messages, flow(service, needed.Priority, needed.Match.Fields(), needed.instructions...))
+	for _, e := range needed {
+		messages = append(messages, flow(service, e.Priority, e.Match.Fields(), e.instructions...))
 	}
 	return append(messages, &openflow.PacketOut{
-		InPort: openflow.PortController, Data: trialFrame,
-		Actions: append(wrap(tag), openflow.Output{Port: openflow.PortTable}),
+		InPort: openflow.PortController, Data: wrapped(tag, trialFrame),
+		Actions: []openflow.Action{openflow.Output{Port: openflow.PortTable}},
 	})
 }

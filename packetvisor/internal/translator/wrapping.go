@@ -55,7 +55,7 @@ func tagField(tag virtual.Tag) openflow.Field {
 func matchOf(lane wiring.Lane) ofmatch.Match {
 	fields := openflow.Match{openflow.InPort.Is(lane.Port)}
 	if isLabel(lane.Tag) {
-		fields = append(fields, openflow.EthType.Is(virtual.MPLS))
+		fields = append(fields, openflow.EthType.Is(virtual.MPLS), openflow.VLANID.Is(openflow.VLANNone))
 	}
 	if lane.Tag != 0 {
 		fields = append(fields, tagField(lane.Tag))
@@ -78,6 +78,17 @@ func wrap(tag virtual.Tag) []openflow.Action {
 	}
 }
 
+// wrapped returns a frame as [wrap] would leave it.
+func wrapped(tag virtual.Tag, frame []byte) []byte {
+	const typeAt, bottomOfStack, timeToLive = 12, 1 << 8, 64
+	be := binary.BigEndian
+	if !isLabel(tag) {
+		return slices.Concat(frame[:typeAt], be.AppendUint32(nil, serviceTag<<16|uint32(tag)), frame[typeAt:])
+	}
+	return slices.Concat(wireDestination[:], wireSource[:], be.AppendUint16(nil, virtual.MPLS),
+		be.AppendUint32(nil, uint32(tag)<<12|bottomOfStack|timeToLive), frame)
+}
+
 func unwrap(tag virtual.Tag) []openflow.Action {
 	switch {
 	case tag == 0:
@@ -89,19 +100,27 @@ func unwrap(tag virtual.Tag) []openflow.Action {
 	}
 }
 
-// sending returns the actions of a bucket that wraps a frame and sends it out, and the entry that they need, if any.
+// sending returns the actions of a bucket that wraps a frame and sends it out, and the entries that they need in the
+// service table. own is the network's tag.
 //
 // A bucket is a set, which has room for one of a pseudowire's two headers, and Open vSwitch does not take them off
-// again for the actions that follow. So there the bucket hands the frame to an entry that wraps a copy.
-func sending(tag virtual.Tag, out openflow.Output, service openflow.TableID) ([]openflow.Action, *entry) {
-	actions := append(wrap(tag), out)
+// again for the actions that follow. So there the bucket hands the frame to an entry that wraps a copy, which is made
+// only if some action follows. The copy first loses the tenant's set of actions, which would be run on it. Its last
+// action has the switch finish the wrapping even if it skips the output: else it wraps the original too, and aborts.
+func sending(tag, own virtual.Tag, out openflow.Output, service openflow.TableID) ([]openflow.Action, []*entry) {
 	if !isLabel(tag) {
-		return actions, nil
+		return append(wrap(tag), out), nil
 	}
-	e := &entry{instructions: []openflow.Instruction{openflow.ApplyActions{clone(actions)}}}
-	e.Table, e.Priority = service, sortingPriority
-	e.Match.Metadata, e.Match.MetadataMask = annex.Marked|uint64(tag)<<32|uint64(out.Port), ^uint64(0)
-	return []openflow.Action{openflow.SetField{Field: openflow.Metadata.Is(e.Match.Metadata)}, resubmit(service)}, e
+	routine := func(metadata uint64, instruction openflow.Instruction) (call []openflow.Action, _ *entry) {
+		e := &entry{instructions: []openflow.Instruction{instruction}}
+		e.Table, e.Priority = service, hopPriority
+		e.Match.Metadata, e.Match.MetadataMask = annex.Marked|metadata, ^uint64(0)
+		return []openflow.Action{openflow.SetField{Field: openflow.Metadata.Is(e.Match.Metadata)}, resubmit(service)}, e
+	}
+	forget, forgets := routine(uint64(own)<<32, openflow.ClearActions{})
+	send, sends := routine(uint64(tag)<<32|uint64(out.Port),
+		openflow.ApplyActions{clone(slices.Concat(forget, wrap(tag), []openflow.Action{out, decapAny})), forget[0]})
+	return send, []*entry{forgets, sends}
 }
 
 // outputFrom sends to a port, which a switch does only by another name if the frame came in by it.
