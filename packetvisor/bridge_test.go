@@ -26,20 +26,22 @@ type bridge struct {
 	ovs     testenv.Vswitch
 	name    string
 	version of.Version
-	cables  [1 + portCount]net.Conn
+	// cables begins with port 1, and down has the ports that the test has turned off.
+	cables []net.Conn
+	down   map[int]bool
 	peer
 }
 
-func newBridge(t *testing.T, ovs testenv.Vswitch, name string, version of.Version) *bridge {
-	b := &bridge{ovs: ovs, name: name, version: version}
+func newBridge(t testing.TB, ovs testenv.Vswitch, name string, version of.Version, ports int) *bridge {
+	b := &bridge{ovs: ovs, name: name, version: version, down: map[int]bool{}}
 	args := fmt.Sprintf("--timeout=60 add-br %s -- set bridge %[1]s datapath_type=dummy fail_mode=secure", name)
-	for port := 1; port <= portCount; port++ {
+	for port := 1; port <= ports; port++ {
 		args += fmt.Sprintf(" -- add-port %s %[1]sp%d -- set interface %[1]sp%[2]d type=dummy ofport_request=%[2]d "+
 			"options:pstream=punix:%[1]sp%[2]d", name, port)
 	}
 	ovs.Run("ovs-vsctl", args)
-	for port := 1; port <= portCount; port++ {
-		b.cables[port] = must(net.Dial("unix", filepath.Join(ovs.Dir, fmt.Sprint(name, "p", port))))
+	for port := range ports {
+		b.cables = append(b.cables, must(net.Dial("unix", filepath.Join(ovs.Dir, fmt.Sprint(name, "p", 1+port)))))
 		t.Cleanup(func() { b.cables[port].Close() })
 	}
 	b.peer = newPeer(t, b.dial(t))
@@ -49,8 +51,13 @@ func newBridge(t *testing.T, ovs testenv.Vswitch, name string, version of.Versio
 	return b
 }
 
-func (b *bridge) dial(t *testing.T) *ofconn.Conn {
-	socket := must(net.Dial("unix", filepath.Join(b.ovs.Dir, b.name+".mgmt")))
+func (b *bridge) dial(t testing.TB) *ofconn.Conn { return b.greet(t, b.socket()) }
+
+func (b *bridge) socket() net.Conn {
+	return must(net.Dial("unix", filepath.Join(b.ovs.Dir, b.name+".mgmt")))
+}
+
+func (b *bridge) greet(t testing.TB, socket net.Conn) *ofconn.Conn {
 	return must(ofconn.Handshake(t.Context(), socket, ofconn.Config{Versions: of.Versions(b.version)}))
 }
 
@@ -69,10 +76,10 @@ func (b *bridge) limitTable(table, entries int) (lift func()) {
 }
 
 // outcome has the frames that left by each port, and at 0 those that went to the controller.
-type outcome [1 + portCount][][]byte
+type outcome [][][]byte
 
 func (o outcome) ports() (ports []int) {
-	for port := 1; port <= portCount; port++ {
+	for port := 1; port < len(o); port++ {
 		for range o[port] {
 			ports = append(ports, port)
 		}
@@ -83,11 +90,13 @@ func (o outcome) ports() (ports []int) {
 // sentinel is an LLDP frame that no slice has sent.
 var sentinel = lldp("sentinel")
 
-// drain returns all that the bridge has sent since the last call.
-func (b *bridge) drain() (o outcome) {
+// drain sends some packets, and returns all that the bridge has sent since the last call.
+func (b *bridge) drain(packets ...of.Message) outcome {
 	b.t.Helper()
-	b.do(&of.PacketOut{InPort: of.PortController, Data: sentinel, Actions: to(of.PortAll, of.PortController)})
-	for port := 1; port <= portCount; port++ {
+	last := &of.PacketOut{InPort: of.PortController, Data: sentinel, Actions: to(of.PortAll, of.PortController)}
+	b.do(append(packets, last)...)
+	o := make(outcome, 1+len(b.cables))
+	for port := 1; port < len(o); port++ {
 		for frame := b.read(port); !bytes.Equal(frame, sentinel); frame = b.read(port) {
 			o[port] = append(o[port], frame)
 		}
@@ -99,19 +108,25 @@ func (b *bridge) drain() (o outcome) {
 }
 
 func (b *bridge) read(port int) []byte {
+	if b.down[port] {
+		return sentinel
+	}
 	var size [2]byte
-	_ = b.cables[port].SetReadDeadline(time.Now().Add(patience))
-	must(io.ReadFull(b.cables[port], size[:]))
+	_ = b.cables[port-1].SetReadDeadline(time.Now().Add(patience))
+	must(io.ReadFull(b.cables[port-1], size[:]))
 	frame := make([]byte, binary.BigEndian.Uint16(size[:]))
-	must(io.ReadFull(b.cables[port], frame))
+	must(io.ReadFull(b.cables[port-1], frame))
 	return frame
 }
 
 // inject runs a frame through the tables as they are, which one from a cable would not be sure to meet.
 func (b *bridge) inject(port int, frame []byte) outcome {
 	b.t.Helper()
-	b.do(&of.PacketOut{InPort: of.PortNumber(port), Data: frame, Actions: to(of.PortTable)})
-	return b.drain()
+	return b.drain(arriving(port, frame))
+}
+
+func arriving(port int, frame []byte) *of.PacketOut {
+	return &of.PacketOut{InPort: of.PortNumber(port), Data: frame, Actions: to(of.PortTable)}
 }
 
 // entries leaves out the hypervisor's own.

@@ -337,7 +337,7 @@ func (w *world) loadAlone(s *tenant) {
 func (w *world) sendPacket() {
 	p := rapid.SampledFrom(everyArrival).Draw(w.t, "packet")
 	owner, _ := w.decide(p)
-	got, alone := w.inject(p.port, p.frame()), outcome{}
+	got, alone := w.inject(p.port, p.frame()), make(outcome, 1+portCount)
 	if owner != nil {
 		w.loadAlone(owner)
 		alone = w.alone.inject(p.port, p.frame())
@@ -385,8 +385,8 @@ func TestASliceGetsInItsFlowspaceWhatItWouldAloneAndNothingOutside(t *testing.T)
 	ovs := testenv.StartVswitch(t)
 	for _, version := range bothVersions {
 		t.Run(version.String(), func(t *testing.T) {
-			sliced, alone := newBridge(t, ovs, fmt.Sprint("s", int(version)), version), newBridge(t, ovs,
-				fmt.Sprint("a", int(version)), version)
+			sliced := newBridge(t, ovs, fmt.Sprint("s", int(version)), version, portCount)
+			alone := newBridge(t, ovs, fmt.Sprint("a", int(version)), version, portCount)
 			rapid.Check(t, func(rt *rapid.T) {
 				w := &world{
 					rig: sliced.newRig(t, rt), t: rt, alone: alone, boxes: map[*flowspace.Rule]box{},

@@ -158,17 +158,22 @@ type rig struct {
 	*bridge
 }
 
-func (r *rig) start() {
-	config := packetvisor.Config{Dir: r.dir, ClearsForeign: r.clears}
+func (r *rig) open(config packetvisor.Config) {
+	config.Dir, config.ClearsForeign = r.dir, r.clears
 	if p := r.production; p != nil {
 		config.Production = func(context.Context) (net.Conn, error) { return net.Dial("tcp", p.listener.Addr().String()) }
-		defer p.accept()
 	}
 	r.Visor = must(packetvisor.Open(config))
 	for _, s := range r.tenants {
 		r.PutSlice(s.Slice)
 	}
 	r.ChangeRules(nil, r.rules...)
+}
+
+func (r *rig) start() {
+	if r.open(packetvisor.Config{}); r.production != nil {
+		defer r.production.accept()
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	var parts sync.WaitGroup
 	visor, conn := r.Visor, r.connect()
@@ -307,7 +312,7 @@ func onOpenVSwitch(t *testing.T, versions []of.Version, scenarios []scenario) {
 	t.Parallel()
 	ovs := testenv.StartVswitch(t)
 	for _, version := range versions {
-		b := newBridge(t, ovs, fmt.Sprint("br", int(version)), version)
+		b := newBridge(t, ovs, fmt.Sprint("br", int(version)), version, portCount)
 		for _, s := range scenarios {
 			t.Run(version.String()+"/"+s.name, func(t *testing.T) {
 				r := b.newRig(t, t)

@@ -40,7 +40,14 @@ func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
 	if rule := row.Sole; rule != nil {
 		e.cookie, e.flags = s.cookie(rule.Serial), rule.Flags&openflow.ResetCounts
 	}
-	entries = s.cut(entries, e, &row.Match, row.Instructions)
+	if rest := behindGroup(row); rest == nil {
+		entries = s.cut(entries, e, &row.Match, row.Instructions)
+	} else {
+		e.Match.MetadataMask = groupedBit
+		entries = s.cut(entries, e, &row.Match, row.Instructions)
+		e.Match.Metadata = groupedBit
+		entries = s.cut(entries, e, &row.Match, rest)
+	}
 	e.cookie, e.Priority = s.cookie(indicatorSerial), s.v.priorityOf(row.Priority, merge.Indicator)
 	for i := range row.Indicators {
 		entries = s.cut(entries, e, &row.Indicators[i], askController)
@@ -48,12 +55,38 @@ func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
 	return entries
 }
 
+// behindGroup returns what a row does to a packet whose set of actions has a group, or nil if that is the same. A group
+// outranks an output there, but the output is a group too once it is translated, and would take its place.
+func behindGroup(row *merge.Row) []openflow.Instruction {
+	for i, instruction := range row.Instructions {
+		set, _ := instruction.(openflow.WriteActions)
+		if row.Table > 0 && slices.ContainsFunc(set, is[openflow.Output]) && !slices.ContainsFunc(set, is[openflow.Group]) &&
+			!clears(row.Instructions) {
+			rest := slices.Clone(row.Instructions)
+			rest[i] = slices.DeleteFunc(slices.Clone(set), is[openflow.Output])
+			return rest
+		}
+	}
+	return nil
+}
+
+func is[A openflow.Action](action openflow.Action) bool {
+	_, is := action.(A)
+	return is
+}
+
+func clears(instructions []openflow.Instruction) bool {
+	return slices.ContainsFunc(instructions, func(in openflow.Instruction) bool { return in == openflow.ClearActions{} })
+}
+
 // cut appends one entry like e if that can do the same for all the inlets of a match, and else one for each inlet that
-// needs its own.
+// needs its own. They match the metadata that e does too.
 func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []openflow.Instruction) []*entry {
+	own := e.Match
 	e.Match = *match
 	e.Match.Put(flowspace.InPort, 0, 0)
-	e.Match.MetadataMask &= tenantMetadata
+	e.Match.Metadata |= own.Metadata
+	e.Match.MetadataMask = match.MetadataMask&tenantMetadata | own.MetadataMask
 	add := func(in *inlet, value, mask uint64) *entry {
 		piece := e
 		piece.Match.Metadata, piece.Match.MetadataMask = e.Match.Metadata|value, e.Match.MetadataMask|mask
@@ -82,26 +115,44 @@ func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []op
 	return entries[:first+1]
 }
 
-// instructions translates those that have been vetted, for the packets of an inlet or, with nil, of any plain one.
-func (s *site) instructions(written []openflow.Instruction, in *inlet) (out []openflow.Instruction) {
+// instructions translates those that have been vetted, for the packets of an inlet or, with nil, of any plain one. They
+// come in the order in which a switch runs them, and lists them.
+func (s *site) instructions(written []openflow.Instruction, in *inlet) []openflow.Instruction {
+	var meter, applied, cleared, set, marked, next openflow.Instruction
+	var metadata openflow.WriteMetadata
+	isGrouped := false
 	for _, instruction := range written {
 		switch i := instruction.(type) {
+		case openflow.Meter:
+			meter = openflow.Meter{ID: meterID(s.FirstTable, s.v.meters[i.ID].slot)}
 		case openflow.ApplyActions:
 			if actions := s.actions(i, in, listed); len(actions) > 0 {
-				out = append(out, openflow.ApplyActions(actions))
+				applied = openflow.ApplyActions(actions)
 			}
+		case openflow.ClearActions:
+			cleared = i
 		case openflow.WriteActions:
 			if len(i) > 0 {
-				out = append(out, openflow.WriteActions(s.actions(i, in, gathered)))
+				set, isGrouped = openflow.WriteActions(s.actions(i, in, gathered)), slices.ContainsFunc(i, is[openflow.Group])
 			}
-		case openflow.GotoTable:
-			out = append(out, openflow.GotoTable{Table: s.FirstTable + i.Table})
 		case openflow.WriteMetadata:
-			out = append(out, openflow.WriteMetadata{Value: i.Value & i.Mask, Mask: i.Mask & tenantMetadata})
-		case openflow.Meter:
-			out = append(out, openflow.Meter{ID: meterID(s.FirstTable, s.v.meters[i.ID].slot)})
-		default:
-			out = append(out, i)
+			metadata = openflow.WriteMetadata{Value: i.Value & i.Mask, Mask: i.Mask & tenantMetadata}
+		case openflow.GotoTable:
+			next = openflow.GotoTable{Table: s.FirstTable + i.Table}
+		}
+	}
+	if next != nil && (isGrouped || cleared != nil) {
+		if metadata.Mask |= groupedBit; isGrouped {
+			metadata.Value |= groupedBit
+		}
+	}
+	if metadata.Mask != 0 {
+		marked = metadata
+	}
+	out := []openflow.Instruction(nil)
+	for _, instruction := range [...]openflow.Instruction{meter, applied, cleared, set, marked, next} {
+		if instruction != nil {
+			out = append(out, instruction)
 		}
 	}
 	return out
@@ -120,13 +171,13 @@ const (
 // actions turns every output into a group.
 func (s *site) actions(written []openflow.Action, in *inlet, at setting) []openflow.Action {
 	var out []openflow.Action
-	isGroup := func(action openflow.Action) bool { _, is := action.(openflow.Group); return is }
-	for _, action := range written {
+	for i, action := range written {
 		switch a := action.(type) {
 		case openflow.Group:
 			out = append(out, openflow.Group{ID: s.variantOf(s.v.groups[a.ID], in)})
 		case openflow.Output:
-			if at != listed && slices.ContainsFunc(written, isGroup) {
+			if at != listed &&
+				(slices.ContainsFunc(written, is[openflow.Group]) || slices.ContainsFunc(written[i+1:], is[openflow.Output])) {
 				continue
 			} else if a.Port == openflow.PortController && at != gathered {
 				out = append(out, toController)

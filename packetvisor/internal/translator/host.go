@@ -254,7 +254,8 @@ func (w *writer) writeEntry(c change[entry]) {
 		mod.Command = openflow.FlowModifyStrict
 	}
 	h.noteRepeats(e.instructions)
-	w.send(mod, func(err error) { h.entryRefused(e, why, err) })
+	isNew := mod.Command == openflow.FlowAdd
+	w.send(mod, func(err error) { h.entryRefused(e, isNew, why, err) })
 }
 
 func (h *host) noteRepeats(instructions []openflow.Instruction) {
@@ -296,7 +297,8 @@ func (w *writer) writeMeter(c change[meter]) {
 	w.send(mod, c.now.site.refusalOf(w.why))
 }
 
-func (h *host) entryRefused(e *entry, why *cause, err error) {
+// entryRefused writes a later entry anew if that has counted on finding a new one in its place.
+func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
 	switch {
 	case e.row != nil:
 		e.site.v.rowRefused(e.row, why, err)
@@ -304,6 +306,10 @@ func (h *host) entryRefused(e *entry, why *cause, err error) {
 		e.site.complain(err)
 	default:
 		h.stopSharing(e)
+	}
+	if heir := h.entries.wanted[e.Place]; isNew && heir != nil && heir != e && heir.continues(e) {
+		h.edit().entries.touch(e.Place)
+		h.entries.before[e.Place] = nil
 	}
 	h.t.commit(nil)
 }

@@ -10,13 +10,15 @@ import (
 // belongs to no virtual switch has zero in its place.
 
 // The metadata of a packet has the mark, whether it came by a plain inlet, the first table, the virtual port that it
-// came in by, and the tenant's own bits.
+// came in by, whether its set of actions has a group of the tenant's, and the tenant's own bits.
 const (
 	plainBit       uint64 = 1 << 62
 	tableShift            = 54
 	portShift             = 44
 	portMask       uint64 = 0x3ff << portShift
-	tenantMetadata uint64 = 1<<portShift - 1
+	tenantBits            = 43
+	groupedBit     uint64 = 1 << tenantBits
+	tenantMetadata uint64 = 1<<tenantBits - 1
 	// fromController is the virtual port of a packet that the controller has sent to the tables.
 	fromController openflow.PortNumber = 0
 )

@@ -2,6 +2,7 @@ package translator
 
 import (
 	"fmt"
+	"reflect"
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
@@ -27,13 +28,18 @@ func (v *vswitch) vetMatch(m *openflow.FlowMod, by *flowtable.Selection) error {
 	case namesPhysical:
 		return fmt.Errorf("a virtual switch has no physical ports (%w)", openflow.ErrBadField)
 	case by.Match.Metadata&^tenantMetadata != 0:
-		return fmt.Errorf("the metadata has %d bits (%w)", portShift, openflow.ErrBadValue)
+		return fmt.Errorf("the metadata has %d bits (%w)", tenantBits, openflow.ErrBadValue)
 	}
 	return nil
 }
 
 func (v *vswitch) vetInstructions(instructions []openflow.Instruction, table openflow.TableID) (err error) {
-	for _, instruction := range instructions {
+	for i, instruction := range instructions {
+		for _, earlier := range instructions[:i] {
+			if reflect.TypeOf(earlier) == reflect.TypeOf(instruction) {
+				return fmt.Errorf("a rule has one instruction of each type (%w)", openflow.ErrUnsupportedInstruction)
+			}
+		}
 		switch in := instruction.(type) {
 		case openflow.ApplyActions:
 			err = v.vetActions(in)
@@ -46,7 +52,7 @@ func (v *vswitch) vetInstructions(instructions []openflow.Instruction, table ope
 			}
 		case openflow.WriteMetadata:
 			if in.Value&in.Mask&^tenantMetadata != 0 {
-				err = fmt.Errorf("the metadata has %d bits (%w)", portShift, openflow.ErrUnsupportedMetadata)
+				err = fmt.Errorf("the metadata has %d bits (%w)", tenantBits, openflow.ErrUnsupportedMetadata)
 			}
 		case openflow.Meter:
 			if v.meters[in.ID] == nil {
