@@ -156,8 +156,10 @@ func checkClients(network *topology.Network, s *service) error {
 	return nil
 }
 
-// freeClients returns the working patches of a node that carry what a bundle needs, and are not in use.
-func (c *Controller) freeClients(k *provision.Kind, index topology.NodeIndex) (free []client, err error) {
+// freeClients returns the working patches of a node that carry what a bundle needs, and are free in a space.
+func (c *Controller) freeClients(
+	k *provision.Kind, index topology.NodeIndex, space *circuit.Occupancy,
+) (free []client, err error) {
 	node := &c.network.Nodes[index]
 	var taken []string
 	for _, cable := range node.Cables {
@@ -171,7 +173,7 @@ func (c *Controller) freeClients(k *provision.Kind, index topology.NodeIndex) (f
 			taken = append(taken, fmt.Sprintf("port %d is down", near.Port))
 		case c.engine.Occupancy.LinkClosed(cable.Link):
 			taken = append(taken, fmt.Sprintf("port %d is closed for maintenance", near.Port))
-		case c.engine.Occupancy.Free(whole):
+		case space.Free(whole):
 			free = append(free, client{End: near, transceiver: far, patch: patch})
 		default:
 			holder := append(c.holdersOf(whole), "another wavelength")[0]
@@ -215,8 +217,8 @@ func (c *Controller) sortByUse(clients []client) {
 
 // planWavelength returns the shortest lightpath between two free patches of the same rate.
 func (c *Controller) planWavelength(wish intake.BundleWish) (intake.LightpathWish, desk.Plan, error) {
-	from, fromErr := c.freeClients(wish.Kind, wish.Ends[0])
-	to, toErr := c.freeClients(wish.Kind, wish.Ends[1])
+	from, fromErr := c.freeClients(wish.Kind, wish.Ends[0], c.engine.Occupancy)
+	to, toErr := c.freeClients(wish.Kind, wish.Ends[1], c.engine.Occupancy)
 	var best desk.Plan
 	var bestRequest intake.LightpathWish
 	if err := cmp.Or(fromErr, toErr); err != nil {
@@ -251,13 +253,10 @@ var errUnexplained = errors.New("no lightpath")
 func (c *Controller) planBetween(
 	wish intake.BundleWish, a, b client, explain bool,
 ) (intake.LightpathWish, desk.Plan, error) {
-	from, to := &c.network.Nodes[a.transceiver.Node], &c.network.Nodes[b.transceiver.Node]
-	light, err := intake.ResolveLightpath(c.network, LightpathRequest{
-		From: from.Name, To: to.Name, FromPort: a.transceiver.Port, ToPort: b.transceiver.Port,
-		WidthGHz: new(cmp.Or(from.Grid, to.Grid, intake.DefaultWidth).GHz()),
-		Avoid:    wish.Named.Avoid, MaxLatencyMS: wish.Named.MaxLatencyMS,
-		Recovery: wish.Named.Recovery, Priority: wish.Named.Priority, RevertAfterS: wish.Named.RevertAfterS,
-	})
+	r := patchedLightpath(c.network, a, b)
+	r.Avoid, r.MaxLatencyMS = wish.Named.Avoid, wish.Named.MaxLatencyMS
+	r.Recovery, r.Priority, r.RevertAfterS = wish.Named.Recovery, wish.Named.Priority, wish.Named.RevertAfterS
+	light, err := intake.ResolveLightpath(c.network, r)
 	if err != nil {
 		return light, desk.Plan{}, err
 	}
@@ -269,4 +268,13 @@ func (c *Controller) planBetween(
 		planned, err = desk.Explain(c.desk.Planner, c.engine.Occupancy, light)
 	}
 	return light, planned, err
+}
+
+// patchedLightpath asks for the one that joins two patches.
+func patchedLightpath(network *topology.Network, a, b client) LightpathRequest {
+	from, to := &network.Nodes[a.transceiver.Node], &network.Nodes[b.transceiver.Node]
+	return LightpathRequest{
+		From: from.Name, To: to.Name, FromPort: a.transceiver.Port, ToPort: b.transceiver.Port,
+		WidthGHz: new(cmp.Or(from.Grid, to.Grid, intake.DefaultWidth).GHz()),
+	}
 }

@@ -24,7 +24,9 @@ import (
 	"lightloom/controller/internal/registrar"
 	"lightloom/controller/internal/slicing"
 	"lightloom/controller/internal/sublet"
+	"lightloom/controller/internal/vnet"
 	"lightloom/packet"
+	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
@@ -58,6 +60,9 @@ type Config struct {
 	ClearForeignEntries bool
 	// ObserveSlicing hears of the connections of sliced switches. It may be nil, and must not wait.
 	ObserveSlicing func(SlicingEvent)
+	// VirtualNetworkVLANs are set aside for virtual networks, on the switches that have any. By default they are
+	// [virtual.DefaultVLANs].
+	VirtualNetworkVLANs virtual.Tags
 	// TrafficClasses are added to those in the ledger, and replace those with the same names.
 	TrafficClasses []TrafficClass
 	// UNI matters in a network with domains, and if it has clients.
@@ -79,6 +84,7 @@ type Controller struct {
 	desk      *desk.Desk
 	registrar *registrar.Registrar
 	proxies   *sublet.Proxies
+	networks  *vnet.Office
 	// flowspace is nil in a rehearsal.
 	flowspace    *Flowspace
 	network      *topology.Network
@@ -171,13 +177,16 @@ func (c *Controller) resume(ctx context.Context, config Config, former *Controll
 		return err
 	}
 	departures, err := c.departures(ctx)
+	if err == nil {
+		c.networks, err = vnet.Open(ctx, c.desk, c.flowspace, dedicated{c}, config.VirtualNetworkVLANs)
+	}
 	if err != nil {
 		return err
 	}
 	if err := cmp.Or(c.engine.Resume(ctx, departures...), c.resumeAddresses(ctx)); err != nil {
 		return err
 	}
-	return c.resumeClasses(ctx, config.TrafficClasses)
+	return cmp.Or(c.networks.Begin(), c.resumeClasses(ctx, config.TrafficClasses))
 }
 
 // ServeOpenFlow takes the connections of devices, plain or TLS as the listener is, until ctx ends.
@@ -201,6 +210,7 @@ func doChores(ctx context.Context, c *Controller) error {
 	chores.Go(func() { c.tendBundles(ctx) })
 	chores.Go(func() { c.keepAddresses(ctx) })
 	chores.Go(func() { c.proxies.Run(ctx) })
+	chores.Go(func() { c.networks.Run(ctx) })
 	chores.Go(func() { c.mender.Run(ctx) })
 	chores.Go(func() { c.tendIncidents(ctx) })
 	chores.Go(func() { c.pruneHistory(ctx) })

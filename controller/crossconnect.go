@@ -16,6 +16,7 @@ import (
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/sublet"
 	"lightloom/internal/problem"
+	"lightloom/opticalvisor"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -100,7 +101,8 @@ func (c *Controller) checkNoLinkAt(leg circuit.Leg) (err error) {
 	return err
 }
 
-// holdersOf returns the ids of the services that have a part of the claim, or of their bundles.
+// holdersOf returns the ids of the services that have a part of the claim, or of their bundles. If there are none,
+// it returns those of the leases and slices that keep it dark.
 func (c *Controller) holdersOf(wanted circuit.Claim) (ids []string) {
 	for _, s := range c.engine.Nodes[wanted.Port.Node].Services() {
 		for _, held := range s.Claims(c.network) {
@@ -108,6 +110,11 @@ func (c *Controller) holdersOf(wanted circuit.Claim) (ids []string) {
 			if held.Port == wanted.Port && held.Slot.Overlaps(wanted.Slot) && !slices.Contains(ids, id) {
 				ids = append(ids, id)
 			}
+		}
+	}
+	if len(ids) == 0 {
+		for _, s := range c.engine.Live(func(s *service) bool { return opticalvisor.Touches(s.Share.Claimed, wanted) }) {
+			ids = append(ids, s.ID())
 		}
 	}
 	return ids

@@ -49,6 +49,8 @@ type Event struct {
 	Node         *Node              `json:"node,omitempty"`
 	Incident     *Incident          `json:"incident,omitempty"`
 	Maintenance  *Maintenance       `json:"maintenance,omitempty"`
+
+	VirtualNetwork *VirtualNetwork `json:"virtual_network,omitempty"`
 }
 
 // posting is an event with what decides who sees it. One without an owner is for those who see all.
@@ -158,6 +160,7 @@ func (c *Controller) follow(s *service) {
 	c.registrar.Follow(s)
 	c.proxies.Follow(s)
 	c.flowspace.Follow(c.engine, s)
+	c.networks.Follow(s)
 	switch s = cmp.Or(s.Bundle, s); {
 	case !s.Kind.Bundle:
 	case s.State().Finished():

@@ -91,6 +91,7 @@ func (c *Controller) observeFabric(event packet.Event) {
 	if lost, is := event.(packet.LinkDown); is {
 		c.incidents.AdjacencyLost(lost.Link)
 	}
+	c.networks.Observe(event)
 	c.observePackets(event)
 }
 

@@ -27,7 +27,7 @@ type Lightpath struct {
 	// StandbyFromPort and StandbyToPort are the add/drop ports of the standby.
 	StandbyFromPort topology.PortNumber `json:"standby_from_port,omitempty"`
 	StandbyToPort   topology.PortNumber `json:"standby_to_port,omitempty"`
-	// PartOf is the id of the packet link or TDM link that the lightpath was built for.
+	// PartOf is the id of the packet link, TDM link or virtual network that the lightpath was built for.
 	PartOf string `json:"part_of,omitempty"`
 	// Project owns the lightpath.
 	Project string `json:"project,omitempty"`
@@ -46,6 +46,8 @@ type lightpathTerms struct {
 	routes
 	// Signalled is nil unless a router asked for the lightpath.
 	Signalled *Signalled `json:"signalled,omitempty"`
+	// Dedicated marks one that was built for a virtual link, and goes with it.
+	Dedicated bool `json:"dedicated,omitempty"`
 }
 
 // Channels counts a standby too.
@@ -112,7 +114,11 @@ func (c *Controller) lightpath(s *service) Lightpath {
 		Status: c.desk.Status(s), LightpathRequest: t.Request, Route: t.Route, PartOf: t.PartOf, Times: desk.TimesOf(s),
 	}
 	l.Project, l.Signalled, l.Protection = s.Owner, t.Signalled, t.protection(s)
-	if s.Bundle != nil {
+	if t.Dedicated {
+		if user := c.networks.UserOf(s); user != nil {
+			l.PartOf = user.ID()
+		}
+	} else if s.Bundle != nil {
 		r := &s.Bundle.Terms.(*bundleTerms).Request
 		l.Recovery, l.Priority, l.RevertAfterS = r.Recovery, r.Priority, r.RevertAfterS
 	}

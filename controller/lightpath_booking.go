@@ -107,6 +107,8 @@ func (c *Controller) ChangeLightpath(
 	err = intake.AsRefusal(c.desk.Change(ctx, s, change.Name, wait, func() (<-chan error, error) {
 		if !change.Rebooks() {
 			return nil, nil
+		} else if err := c.checkNoVirtualLink(s); err != nil {
+			return nil, err
 		}
 		planned, err := c.planChange(s, change)
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"lightloom/controller/internal/maintenance"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/sublet"
+	"lightloom/controller/internal/vnet"
 	"lightloom/internal/problem"
 )
 
@@ -26,7 +27,7 @@ var (
 
 	kinds = append([]*provision.Kind{
 		lightpathKind, crossConnectKind, flowKind, memberKind, packetLinkKind, vcgKind, tdmLinkKind,
-		leasing.LeaseKind, leasing.SliceKind, maintenance.Kind,
+		leasing.LeaseKind, leasing.SliceKind, maintenance.Kind, vnet.Kind,
 	}, sublet.Kinds...)
 )
 
@@ -45,7 +46,7 @@ func (c *Controller) newManners() map[*provision.Kind]manner {
 		return Event{Type: "cross_connect", CrossConnect: new(c.firstCrossConnect(s))}
 	}}
 	return map[*provision.Kind]manner{
-		lightpathKind: {follow: c.followSignalled, event: func(s *service) Event {
+		lightpathKind: {follow: c.followSignalled, checkUnneeded: c.checkNoVirtualLink, event: func(s *service) Event {
 			return Event{Type: "lightpath", Lightpath: new(c.lightpath(s))}
 		}},
 		leasing.LeaseKind: {event: func(s *service) Event { return Event{Type: "lease", Lease: new(c.lease(s))} }},
@@ -63,6 +64,9 @@ func (c *Controller) newManners() map[*provision.Kind]manner {
 		}},
 		tdmLinkKind: {follow: c.followTDMLink, checkUnneeded: c.checkLineEmpty, event: func(s *service) Event {
 			return Event{Type: "tdm_link", TDMLink: new(c.tdmLink(s))}
+		}},
+		vnet.Kind: {event: func(s *service) Event {
+			return Event{Type: "virtual_network", VirtualNetwork: new(c.networks.View(s))}
 		}},
 		maintenance.Kind: {follow: func(s *service) { c.works().Follow(s) }, event: func(s *service) Event {
 			return Event{Type: "maintenance", Maintenance: new(c.works().Outline(s))}

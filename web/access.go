@@ -96,7 +96,7 @@ func (s *server) owner(ctx context.Context, token string) (controller.Caller, er
 func (s *server) admit(r *call, path string, work func(*call) error) error {
 	action := controller.Action(r.Method + " " + path)
 	err := s.controller.Admit(r.Context(), action)
-	if !action.Changes() || err == nil && r.isDryRun() {
+	if !action.Changes() || err == nil && (r.isDryRun() || action.IsRoutine()) {
 		if err != nil {
 			return err
 		}

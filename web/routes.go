@@ -20,8 +20,8 @@ type route struct {
 
 func (s *server) routes() []route {
 	c := s.controller
-	others := slices.Concat(s.services(), s.calendarRoutes(), s.leaseRoutes(), s.flowspaceRoutes(), s.tenantRoutes(),
-		s.operationsRoutes())
+	others := slices.Concat(s.services(), s.calendarRoutes(), s.leaseRoutes(), s.flowspaceRoutes(), s.virtualRoutes(),
+		s.tenantRoutes(), s.operationsRoutes())
 	return slices.Concat(others, []route{
 		{http.MethodPost, "/traffic-classes", []string{"dry_run"},
 			create(c.CreateTrafficClass, func(class controller.TrafficClass) string { return class.Name })},

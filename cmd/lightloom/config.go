@@ -19,6 +19,7 @@ import (
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 	"lightloom/internal/tree"
+	"lightloom/packetvisor/virtual"
 )
 
 const (
@@ -44,6 +45,8 @@ type config struct {
 	KnownSwitchesOnly bool
 	KnownLinksOnly    bool
 	TrafficClasses    []controller.TrafficClass
+
+	VirtualNetworkVLANs virtual.Tags
 
 	UNI uniConfig
 }
@@ -112,6 +115,7 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	c.OpenFlowTLS, c.SetupTimeout = read.OpenFlowTLS, read.SetupTimeout
 	c.PollInterval, c.IdleTimeout, c.TrafficClasses = read.PollInterval, read.IdleTimeout, read.TrafficClasses
 	c.KnownSwitchesOnly, c.KnownLinksOnly = read.KnownSwitchesOnly, read.KnownLinksOnly
+	c.VirtualNetworkVLANs = read.VirtualNetworkVLANs
 	c.UNI.Signalling, c.UNI.SecretFiles = read.UNI.Signalling, read.UNI.SecretFiles
 	return nil
 }
@@ -143,7 +147,7 @@ func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
 		"topology", "data", "listen", "listen_tls", "openflow", "openflow_tls", "setup_timeout", "log_level",
 		"poll_interval", "idle_timeout", "known_switches_only", "known_links_only", "traffic_classes", "uni",
-		"keep_history")
+		"keep_history", "virtual_network_vlans")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
 		Data:         r.Text(v.Get("data")),
@@ -161,8 +165,21 @@ func (r *configReader) config(v *tree.Value) config {
 		KnownLinksOnly:    r.Flag(v.Get("known_links_only")),
 		TrafficClasses:    r.classes(v.Get("traffic_classes")),
 
+		VirtualNetworkVLANs: r.vlans(v.Get("virtual_network_vlans")),
+
 		UNI: r.uni(v.Get("uni")),
 	}
+}
+
+func (r *configReader) vlans(v *tree.Value) (vlans virtual.Tags) {
+	if v == nil {
+		return vlans
+	}
+	vlans, err := virtual.ParseVLANs(r.Text(v))
+	if err != nil {
+		r.Failf(v, "%s: %v", v.Key, err)
+	}
+	return vlans
 }
 
 // settings refuses a key without a value: an empty openflow_tls or client_ca would let any device in.

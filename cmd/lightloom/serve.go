@@ -87,6 +87,7 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 			DataDir: c.Data, SetupTimeout: time.Duration(c.SetupTimeout), Log: newLog(command, c.LogLevel),
 			PollInterval: time.Duration(c.PollInterval), TrafficClasses: c.TrafficClasses,
 			KnownSwitchesOnly: c.KnownSwitchesOnly, KnownLinksOnly: c.KnownLinksOnly,
+			VirtualNetworkVLANs: c.VirtualNetworkVLANs,
 		},
 	}
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)

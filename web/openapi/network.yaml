@@ -435,10 +435,11 @@ components:
         type:
           type: string
           enum: [lightpath, lease, slice, cross_connect, flow, packet_link, vcg, tdm_link, bandwidth, traffic_class,
-                 host, adjacency, link, node, incident, maintenance, resync]
+                 host, adjacency, link, node, incident, maintenance, virtual_network, resync]
         lightpath: {$ref: "#/components/schemas/Lightpath"}
         lease: {$ref: "#/components/schemas/Lease"}
         slice: {$ref: "#/components/schemas/Slice"}
+        virtual_network: {$ref: "#/components/schemas/VirtualNetwork"}
         cross_connect: {$ref: "#/components/schemas/CrossConnect"}
         flow: {$ref: "#/components/schemas/Flow"}
         packet_link: {$ref: "#/components/schemas/PacketLink"}

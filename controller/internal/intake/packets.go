@@ -60,13 +60,36 @@ func FindSwitch(network *topology.Network, field, name string) (topology.Datapat
 	case err == nil && network.Nodes[index].Kind == topology.PacketSwitch:
 		return network.Nodes[index].Datapath, nil
 	case err == nil:
-		return 0, Invalid(field, fmt.Errorf("%s is no plain packet switch, and only those have flowspace", name))
+		return 0, Invalid(field, fmt.Errorf("%s is no plain packet switch, and only those are shared among tenants", name))
 	case notID == nil && (len(digits) == 16 || digits != name):
 		return topology.DatapathID(id), nil
 	default:
 		return 0, Invalid(field, fmt.Errorf("%w; a switch that the network lacks is named by its datapath id, as 0x2a",
 			err))
 	}
+}
+
+// SwitchName undoes [FindSwitch].
+func SwitchName(network *topology.Network, id topology.DatapathID) string {
+	for i := range network.Nodes {
+		if node := &network.Nodes[i]; node.Datapath == id && node.Kind == topology.PacketSwitch {
+			return node.Name
+		}
+	}
+	return id.String()
+}
+
+// ChangeQueue returns the queue that a change asks for, which is -1 for none, or else the present one.
+func ChangeQueue(field string, present *uint32, change *int64) (*uint32, error) {
+	switch {
+	case change == nil:
+		return present, nil
+	case *change == -1:
+		return nil, nil //nolint:nilnil // That is no queue.
+	case *change < 0 || *change > math.MaxUint32:
+		return nil, Invalid(field, fmt.Errorf("%d is neither a queue, nor -1 for none", *change))
+	}
+	return new(uint32(*change)), nil
 }
 
 // Terms returns what the switches are told. What does not fit the network is left out, and is the error.

@@ -128,7 +128,7 @@ func TestPacketLinksLeaveLeasedTransceiversAlone(t *testing.T) {
 	lease := r.lease(patched("A C 1"))
 	request := controller.PacketLinkRequest{From: "a-sw", To: "c-sw"}
 	must(r.CreatePacketLink(r.ctx, request, waiting))(t)
-	refused(r.CreatePacketLink(r.ctx, request, waiting))(r, problem.NoPort, " has port 1")
+	refused(r.CreatePacketLink(r.ctx, request, waiting))(r, problem.NoPort, lease.ID+" has port 1")
 	r.wantEnds(r.holding(lease.Token).light(""), "2001 2001 193.1")
 }
 

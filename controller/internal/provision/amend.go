@@ -26,6 +26,8 @@ type Change struct {
 	Schedule *Schedule
 	// Standby goes with Legs: if they are given, it replaces the service's, even if it is nil.
 	Standby []circuit.Leg
+	// Holds replaces the service's, unless it is nil.
+	Holds []string
 	// Name renames the service in the same commit, unless it is nil.
 	Name *string
 	// Join has planned services that are to be added to a bundle. Leave has members that are released
@@ -77,6 +79,9 @@ func (e *Engine) Preview(s *Service, change Change) *Service {
 	*next.Layout() = *s.Layout()
 	if change.Share != nil {
 		next.Share = *change.Share
+	}
+	if change.Holds != nil {
+		next.Holds = change.Holds
 	}
 	if change.Schedule != nil {
 		next.Layout().Schedule = *change.Schedule
@@ -216,6 +221,7 @@ func (e *Engine) become(s, next *Service) {
 		s.readiness, s.hindrance = Unready, ""
 	}
 	s.Terms, s.Legs, s.Standby, s.Share, s.former = next.Terms, next.Legs, next.Standby, next.Share, next.former
+	s.Holds = next.Holds
 	if s.Booked() {
 		s.status, s.begun = next.status, false // It has begun only if a commit of that has failed.
 	}

@@ -1,6 +1,7 @@
 package provision
 
 import (
+	"cmp"
 	"iter"
 	"maps"
 	"slices"
@@ -88,9 +89,9 @@ func (e *Engine) take(s *Service) {
 		if version.booking = space.Book(version.Layout().Window(), version.Claims(e.Network)); s.begun {
 			space.Begin(version.booking)
 		}
-	}
-	for _, resource := range s.Holds {
-		e.holders[resource] = s
+		for _, resource := range version.Holds {
+			e.holders[resource] = s
+		}
 	}
 	if e.owned[s.Owner] = with(e.owned[s.Owner], s); s.Slice != nil {
 		s.Slice.inhabitants = with(s.Slice.inhabitants, s)
@@ -122,7 +123,7 @@ func (e *Engine) free(s *Service) {
 	if space.Cancel(s.booking); s.next != nil {
 		space.Cancel(s.next.booking)
 	}
-	for _, resource := range s.Holds {
+	for _, resource := range slices.Concat(s.Holds, cmp.Or(s.next, s).Holds) {
 		delete(e.holders, resource)
 	}
 	if delete(e.owned[s.Owner], s); s.Slice != nil {

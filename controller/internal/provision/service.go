@@ -118,6 +118,8 @@ type Service struct {
 	withheld []circuit.Leg
 	// hindrance says why the service cannot be given the way, or the standby, that it should have.
 	hindrance string
+	// ailment says why a service whose entries are not the engine's does not work.
+	ailment string
 	// next is the service as a change that is on its way to the disk will make it.
 	next    *Service
 	booking *circuit.Booking
@@ -260,8 +262,10 @@ func appendLegs(rules []converge.Rule, n *Node, legs ...circuit.Leg) []converge.
 // takes others' entries for strays.
 const numberBits = 40
 
+// randomMark leaves out the highest, with which the fabric's cookies would look like those of virtual networks.
 func randomMark() converge.Cookie {
-	return converge.Cookie(1+rand.Uint64N(1<<(63-numberBits)-2)) << numberBits
+	const highest = 1<<(63-numberBits) - 1<<(48-numberBits) - 1
+	return converge.Cookie(1+rand.Uint64N(highest)) << numberBits
 }
 
 func numberIn(cookie converge.Cookie) ledger.ServiceID {

@@ -181,17 +181,13 @@ func (o *Office) amend(ctx context.Context, id string, change RuleChange) (Rule,
 		Name: *cmp.Or(change.Name, &was.Name), Priority: *cmp.Or(change.Priority, &was.Priority),
 		Switch: *cmp.Or(change.Switch, &was.Switch), Match: *cmp.Or(change.Match, &was.Match),
 		Allow: *cmp.Or(change.Allow, &was.Allow), ReadOnly: *cmp.Or(change.ReadOnly, &was.ReadOnly),
-		Deny: *cmp.Or(change.Deny, &was.Deny), Queues: *cmp.Or(change.Queues, &was.Queues), ForcedQueue: was.ForcedQueue,
+		Deny: *cmp.Or(change.Deny, &was.Deny), Queues: *cmp.Or(change.Queues, &was.Queues),
 	}
 	if slices.Equal(r.Allow, was.Allow) && slices.Equal(r.ReadOnly, was.ReadOnly) && r.Deny == was.Deny {
 		r.Permissions = was.Permissions
 	}
-	if queue := change.ForcedQueue; queue != nil && *queue == -1 {
-		r.ForcedQueue = nil
-	} else if queue != nil {
-		if r.ForcedQueue = new(uint32(*queue)); int64(*r.ForcedQueue) != *queue {
-			return Rule{}, intake.Invalid("forced_queue", fmt.Errorf("%d is neither a queue, nor -1 for none", *queue))
-		}
+	if r.ForcedQueue, err = intake.ChangeQueue("forced_queue", was.ForcedQueue, change.ForcedQueue); err != nil {
+		return Rule{}, err
 	}
 	made, err := o.apply(Batch{Replace: map[string]RuleRequest{id: r}}, false)
 	if err != nil {

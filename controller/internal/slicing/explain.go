@@ -10,6 +10,7 @@ import (
 
 	"lightloom/controller/internal/intake"
 	"lightloom/packet"
+	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
 )
 
@@ -71,7 +72,9 @@ func (o *Office) Explain(ctx context.Context, q Question) (Explanation, error) {
 			x.Watches = append(x.Watches, r)
 		}
 	}
-	if x.Summary = o.summary(&x); headers.Get(flowspace.EthType) == uint64(packet.LLDP) {
+	if x.Summary = o.summary(&x); deciding != nil && packetvisor.IsReservation(deciding.Rule.ID) {
+		x.Summary = "no slice controls it, since its port or its tag is set aside for virtual networks"
+	} else if headers.Get(flowspace.EthType) == uint64(packet.LLDP) {
 		x.Summary += "; but a sound LLDP frame goes back to the slice that sent it, whatever the rules say"
 	} else if status, isSliced := o.visor.Switch(id); isSliced && x.Rule != nil {
 		if lack := o.lackOfGuard(x.Rule.Number, status); lack != "" {

@@ -93,10 +93,15 @@ func (o *Office) recall(put []*flowspace.Rule) {
 			concerned[*r.Switch] = true
 		}
 	}
-	o.change(func() {
-		for v := range o.direct {
-			if all || concerned[v.id] {
-				o.sliced[v.id] = false
+	o.divert(func(id topology.DatapathID) bool { return all || concerned[id] })
+}
+
+// divert moves the switches that are wanted from the controller to the hypervisor.
+func (l *lobby) divert(wanted func(topology.DatapathID) bool) {
+	l.change(func() {
+		for v := range l.direct {
+			if wanted(v.id) {
+				l.sliced[v.id] = false
 				v.divert(handover.ErrDiverted)
 			}
 		}

@@ -47,6 +47,8 @@ type Office struct {
 	visor  *packetvisor.Visor
 	// ended is signalled when rules may name a slice that is gone.
 	ended chan struct{}
+	// networkNews is signalled when the translator has some.
+	networkNews chan struct{}
 	// writing is held from a look at the rules until the change to them is durable.
 	writing sync.Mutex
 
@@ -71,11 +73,13 @@ type tenant struct {
 func Open(ctx context.Context, config Config) (_ *Office, err error) {
 	o := &Office{
 		config: config, ended: make(chan struct{}, 1), rules: map[int64]*rule{}, tenants: map[flowspace.SliceID]tenant{},
-		lobby: lobby{direct: map[*visit]struct{}{}, sliced: map[topology.DatapathID]bool{}},
+		networkNews: make(chan struct{}, 1),
+		lobby:       lobby{direct: map[*visit]struct{}{}, sliced: map[topology.DatapathID]bool{}},
 	}
 	o.ended <- struct{}{}
 	setting := packetvisor.Config{
 		Dir: filepath.Join(config.DataDir, "flows"), ClearsForeign: config.ClearsForeign, Observe: o.observe, Log: o.log,
+		NetworksChanged: o.noteNetworkNews,
 	}
 	if !config.SlicesOnly {
 		setting.Production = o.dialProduction

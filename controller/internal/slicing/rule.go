@@ -81,7 +81,12 @@ type rule struct {
 
 const rulePrefix = "fs-"
 
-func ruleID(id int64) string { return rulePrefix + strconv.FormatInt(id, 10) }
+func ruleID(id int64) string {
+	if packetvisor.IsReservation(id) {
+		return "the reservation for virtual networks"
+	}
+	return rulePrefix + strconv.FormatInt(id, 10)
+}
 
 func parseRuleID(id string) (ledger.ServiceID, bool) {
 	number, err := strconv.ParseInt(strings.TrimPrefix(id, rulePrefix), 10, 64)
@@ -228,16 +233,7 @@ func (r *rule) view(network *topology.Network) Rule {
 		Queues: r.Queues, ForcedQueue: r.ForcedQueue, Permissions: r.Permissions,
 	}}
 	if r.Switch != nil {
-		shown.Switch = switchName(network, *r.Switch)
+		shown.Switch = intake.SwitchName(network, *r.Switch)
 	}
 	return shown
-}
-
-func switchName(network *topology.Network, id topology.DatapathID) string {
-	for i := range network.Nodes {
-		if node := &network.Nodes[i]; node.Datapath == id && node.Kind == topology.PacketSwitch {
-			return node.Name
-		}
-	}
-	return id.String()
 }

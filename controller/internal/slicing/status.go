@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
@@ -62,7 +63,7 @@ func (o *Office) AllSwitches(ctx context.Context, slice string) []Switch {
 	only, _ := o.findSlice(slice) // One that is not live has no switches.
 	for _, status := range statuses {
 		s := Switch{
-			Name: switchName(o.engine().Network, status.ID), DatapathID: status.ID.String(), OpenFlow: status.Version,
+			Name: intake.SwitchName(o.engine().Network, status.ID), DatapathID: status.ID.String(), OpenFlow: status.Version,
 			Slices: []Guest{}, Status: status,
 		}
 		for _, id := range slices.Sorted(maps.Keys(status.Guests)) {
@@ -123,7 +124,7 @@ func unguarded(id int64, why error) string {
 func (o *Office) lackOfGuard(id int64, switches ...packetvisor.SwitchStatus) string {
 	for _, status := range switches {
 		if why := status.Unguarded[id]; why != nil {
-			return "on " + switchName(o.engine().Network, status.ID) + ", " + unguarded(id, why)
+			return "on " + intake.SwitchName(o.engine().Network, status.ID) + ", " + unguarded(id, why)
 		}
 	}
 	return ""

@@ -73,6 +73,16 @@ var access = map[string]struct{ get, post, patch, delete rank }{
 	"/sliced-switches": {get: lessees},
 	"/explain":         {get: operators},
 
+	// A virtual network takes ports from whoever had them, and names an address that the controller dials.
+	"/virtual-networks":               {get: members, post: operators},
+	"/virtual-networks/{id}":          {get: members, patch: operators, delete: members},
+	"/virtual-networks/{id}/policies": {patch: members},
+	"/virtual-networks/{id}/rules":    {get: members},
+	"/virtualized-switches":           {get: operators},
+	"/translators":                    {get: operators, post: operators},
+	"/translators/{name}":             {get: operators, delete: operators},
+	"/translators/{name}/sync":        {post: operators},
+
 	"/topology":        {get: lessees, patch: administrators},
 	"/metrics":         {get: members},
 	"/usage":           {get: members},
@@ -126,6 +136,9 @@ type Action string
 
 // Changes reports whether the action does more than look.
 func (a Action) Changes() bool { return !strings.HasPrefix(string(a), "GET ") && a != "POST /what-if" }
+
+// IsRoutine reports whether a program takes the action every few seconds, so that it would drown the journal.
+func (a Action) IsRoutine() bool { return a == "POST /translators/{name}/sync" }
 
 func (a Action) needs() rank {
 	switch method, path, _ := strings.Cut(string(a), " "); method {

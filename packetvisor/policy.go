@@ -1,0 +1,24 @@
+package packetvisor
+
+import (
+	"fmt"
+
+	"lightloom/openflow"
+	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/merge"
+	"lightloom/packetvisor/internal/ofmatch"
+)
+
+// CheckPolicy refuses the match of a merging policy that would take too many indicator entries.
+func CheckPolicy(match flowspace.Match) error {
+	patterns, err := match.Patterns()
+	entries := 0
+	for i := range patterns {
+		entries += ofmatch.Dialect{Version: openflow.Version13}.Spread(&patterns[i])
+	}
+	if entries > merge.MaxIndicators {
+		return fmt.Errorf("its lists and ranges stand for more than %d entries, since a switch cannot mask ports, "+
+			"types or protocols; narrow them", merge.MaxIndicators)
+	}
+	return err
+}
