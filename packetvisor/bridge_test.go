@@ -26,14 +26,13 @@ type bridge struct {
 	ovs     testenv.Vswitch
 	name    string
 	version of.Version
-	// cables begins with port 1, and down has the ports that the test has turned off.
+	// cables begins with port 1.
 	cables []net.Conn
-	down   map[int]bool
 	peer
 }
 
 func newBridge(t testing.TB, ovs testenv.Vswitch, name string, version of.Version, ports int) *bridge {
-	b := &bridge{ovs: ovs, name: name, version: version, down: map[int]bool{}}
+	b := &bridge{ovs: ovs, name: name, version: version}
 	args := fmt.Sprintf("--timeout=60 add-br %s -- set bridge %[1]s datapath_type=dummy fail_mode=secure", name)
 	for port := 1; port <= ports; port++ {
 		args += fmt.Sprintf(" -- add-port %s %[1]sp%d -- set interface %[1]sp%[2]d type=dummy ofport_request=%[2]d "+
@@ -90,6 +89,8 @@ func (o outcome) ports() (ports []int) {
 // sentinel is an LLDP frame that no slice has sent.
 var sentinel = lldp("sentinel")
 
+func isSentinel(m *of.PacketIn) bool { return bytes.Equal(m.Data, sentinel) }
+
 // drain sends some packets, and returns all that the bridge has sent since the last call.
 func (b *bridge) drain(packets ...of.Message) outcome {
 	b.t.Helper()
@@ -101,16 +102,13 @@ func (b *bridge) drain(packets ...of.Message) outcome {
 			o[port] = append(o[port], frame)
 		}
 	}
-	for in := next[*of.PacketIn](b.peer); !bytes.Equal(in.Data, sentinel); in = next[*of.PacketIn](b.peer) {
+	for in := next[*of.PacketIn](b.peer); !isSentinel(in); in = next[*of.PacketIn](b.peer) {
 		o[0] = append(o[0], in.Data)
 	}
 	return o
 }
 
 func (b *bridge) read(port int) []byte {
-	if b.down[port] {
-		return sentinel
-	}
 	var size [2]byte
 	_ = b.cables[port-1].SetReadDeadline(time.Now().Add(patience))
 	must(io.ReadFull(b.cables[port-1], size[:]))

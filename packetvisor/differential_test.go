@@ -14,7 +14,10 @@ import (
 	"lightloom/topology"
 )
 
-var firstScript = flag.Int("scripts", 0, "the seed of the first script of the differential test of virtual networks")
+var (
+	firstScript = flag.Int("scripts", 0, "the seed of the first script of the differential test of virtual networks")
+	rounds      = flag.Int("rounds", 2, "how many each of those scripts has")
+)
 
 // replica is a star of bridges that one tenant has to itself. Its last resorts tell the test of misses.
 type replica struct {
@@ -59,7 +62,8 @@ func (f fate) deliver(left []parcel) {
 
 func (f fate) punt(id topology.DatapathID, m *of.PacketIn) {
 	metadata, _ := of.Metadata.Get(m.Context)
-	f[labelOf(m.Data)] = append(f[labelOf(m.Data)], fmt.Sprint("up with ", metadata, " ", parcel{at(id, m.InPort), m.Data}, "\n"))
+	l := labelOf(m.Data)
+	f[l] = append(f[l], fmt.Sprintln("up with", metadata, parcel{at(id, m.InPort), m.Data}))
 }
 
 // play returns the fates of a round's frames, and which of them have met a miss or a rule that only asks.
@@ -72,7 +76,7 @@ func (r *replica) play(round round) (_ fate, undecided map[label]bool) {
 	for id, listener := range r.listeners {
 		flows := listener.flows()
 		for _, m := range pending[*of.PacketIn](listener) {
-			if slices.Equal(m.Data, sentinel) {
+			if isSentinel(m) {
 				continue
 			} else if m.Cookie != missCookie {
 				f.punt(id, m)
@@ -186,7 +190,7 @@ func (r *replica) describe() (text string) {
 	return text
 }
 
-// Each script has two rounds, with a restart between them that must write nothing.
+// Between two rounds comes a restart that must write nothing. A protected link then breaks, and mixed policies change.
 func TestVirtualNetworksDeliverAsBridgesOfTheTenantsOwn(t *testing.T) {
 	t.Parallel()
 	mesh, ovs := newMesh(t), startStackingVswitch(t)
@@ -215,14 +219,13 @@ func (n *census) run(
 	t *testing.T, l *lab, replicas []*replica, seed int, kind virtual.Type,
 	network func(int, []virtual.Policy) virtual.Network,
 ) {
-	const rounds = 2
 	var scripts []script
 	for i, r := range replicas {
 		wildness := []int{7, 2}[i]
 		if kind == virtual.HopMerged {
 			wildness = []int{seed / 12 % 4, 0}[i]
 		}
-		scripts = append(scripts, scriptsOf(byte(1+i), wildness, rounds).Example(2*seed+i))
+		scripts = append(scripts, scriptsOf(byte(1+i), wildness, *rounds).Example(2*seed+i))
 		policies := []virtual.Policy{everywhere(kind)}
 		if kind == "mixed" {
 			policies = scripts[i].mixed
@@ -230,13 +233,18 @@ func (n *census) run(
 		r.reset(t)
 		l.admit(network(1+i, policies))
 	}
-	for round := range rounds {
+	for round := range *rounds {
 		if l.tap.take(); round > 0 {
 			l.restart()
-			written, _ := l.tap.take()
-			want(t, "what a restart has written", written, nil)
+			l.wantNoWrites()
+		}
+		if round == 1 && len(l.customers[0].Links[0].Ways) > 1 {
+			l.cut(at(5, 4))
 		}
 		for i, c := range l.customers {
+			if kind == "mixed" && round > 0 {
+				c.become(network(1+i, scripts[(i+round)%2].mixed))
+			}
 			n.compare(t, replicas[i], c, scripts[i].rounds[round])
 		}
 	}

@@ -27,9 +27,11 @@ type discovery struct {
 	news  chan struct{}
 }
 
-// Links sends a probe out of each port of each switch, and returns the links that they come back by.
+// Links sends a probe out of each port of each switch but the customers', and returns the links that they come back by.
 func (v *Visor) Links(ctx context.Context) []Link {
-	found := v.probe(ctx, probeTime, []int{0}, func(Port) bool { return true }, func(map[Link]int) bool { return false })
+	taken := v.customerPorts()
+	isFree := func(p Port) bool { return !taken[p] }
+	found := v.probe(ctx, probeTime, []int{0}, isFree, func(map[Link]int) bool { return false })
 	return slices.SortedFunc(maps.Keys(found), func(a, b Link) int {
 		return cmp.Or(cmp.Compare(a.From.Switch, b.From.Switch), cmp.Compare(a.From.Number, b.From.Number))
 	})

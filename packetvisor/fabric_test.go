@@ -18,6 +18,8 @@ type fabric struct {
 	ovs     testenv.Vswitch
 	bridges map[topology.DatapathID]*bridge
 	cables  map[virtual.Socket]virtual.Socket
+	// down has the ports that have been turned off. A dummy one would still send.
+	down map[virtual.Socket]bool
 	// reach is how many cables the copies of one frame may cross between them. crossed has those of the last journey.
 	reach   int
 	crossed map[label]int
@@ -35,6 +37,7 @@ func startStackingVswitch(t testing.TB) testenv.Vswitch {
 func newFabric(t testing.TB, ovs testenv.Vswitch, name string, bridges, ports int) *fabric {
 	f := &fabric{
 		ovs: ovs, bridges: map[topology.DatapathID]*bridge{}, cables: map[virtual.Socket]virtual.Socket{}, reach: 64,
+		down: map[virtual.Socket]bool{},
 	}
 	for id := 1; id <= bridges; id++ {
 		f.bridges[topology.DatapathID(id)] = newBridge(t, ovs, fmt.Sprint(name, id), of.Version13, ports)
@@ -50,32 +53,33 @@ func (f *fabric) join(a, b virtual.Socket) { f.cables[a], f.cables[b] = b, a }
 
 // reset empties the bridges for another test.
 func (f *fabric) reset(t failer) {
-	for id, b := range f.bridges {
+	for _, b := range f.bridges {
 		b.t = t
-		for port := range b.down {
-			f.turn(at(id, port), true)
-		}
 		b.clear()
 		b.drain()
+	}
+	for s := range f.down {
+		f.turn(s, true)
 	}
 }
 
 // turn returns once the bridge's groups know that a port is on or off.
 func (f *fabric) turn(s virtual.Socket, on bool) {
 	b, number := f.bridges[s.Switch], of.PortNumber(s.Port)
-	port := func() of.Port {
-		ports := ask[*of.PortDescriptionReply](b.peer, &of.PortDescriptionRequest{}).Ports
-		return ports[slices.IndexFunc(ports, func(p of.Port) bool { return p.Number == number })]
-	}
-	mod := &of.PortMod{Port: number, MAC: port().MAC, Mask: of.PortDown}
-	if delete(b.down, int(s.Port)); !on {
-		mod.Config, b.down[int(s.Port)] = of.PortDown, true
+	mod := &of.PortMod{Port: number, MAC: b.port(number).MAC, Mask: of.PortDown}
+	if delete(f.down, s); !on {
+		mod.Config, f.down[s] = of.PortDown, true
 	}
 	b.do(mod)
-	for status := next[*of.PortStatus](b.peer); status.Port.Number != number || (status.Port.State == of.LinkLive) != on; {
-		status = next[*of.PortStatus](b.peer)
+	for p := (of.Port{}); p.Number != number || (p.State&of.LinkLive != 0) != on; {
+		p = next[*of.PortStatus](b.peer).Port
 	}
 	b.do(&of.BarrierRequest{}) // The bridge has then begun another round, in which it tells its groups.
+}
+
+func (p peer) port(number of.PortNumber) of.Port {
+	ports := ask[*of.PortDescriptionReply](p, &of.PortDescriptionRequest{}).Ports
+	return ports[slices.IndexFunc(ports, func(p of.Port) bool { return p.Number == number })]
 }
 
 // cut turns off both ends of a cable.
@@ -118,10 +122,14 @@ func (f *fabric) carry(parcels ...parcel) (left []parcel) {
 		}
 		for port, frames := range f.bridges[id].drain(packets...)[1:] {
 			for _, frame := range frames {
-				if far, has := f.cables[at(id, 1+port)]; !has {
+				switch far, has := f.cables[at(id, 1+port)]; {
+				case f.down[at(id, 1+port)]:
+				case !has:
 					left = append(left, parcel{at(id, 1+port), frame})
-				} else if f.crossed[labelOf(frame)]++; f.crossed[labelOf(frame)] <= f.reach {
-					put(parcel{far, frame})
+				default:
+					if f.crossed[labelOf(frame)]++; f.crossed[labelOf(frame)] <= f.reach {
+						put(parcel{far, frame})
+					}
 				}
 			}
 		}

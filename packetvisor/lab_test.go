@@ -40,6 +40,7 @@ func (f *fabric) newLab(t testing.TB) *lab {
 		rig: &rig{t: t, dir: t.TempDir(), bridge: f.bridges[1]}, fabric: f, tb: t,
 		conns: map[topology.DatapathID]*ofconn.Conn{},
 	}
+	l.only = ask[*of.FeaturesReply](l.peer, &of.FeaturesRequest{}).DatapathID
 	l.start()
 	t.Cleanup(l.close)
 	return l
@@ -70,6 +71,16 @@ func (l *lab) start() {
 		l.serve(id)
 	}
 	await(l.t, "the switches have been read", func() bool { return len(l.Switches()) == len(l.bridges) })
+	if l.production != nil {
+		l.production.accept()
+	}
+}
+
+// withProduction returns production's controller of bridge 1. That of the others is not there.
+func (l *lab) withProduction() *tenant {
+	l.production = &tenant{r: l.rig, listener: must(net.Listen("tcp", "127.0.0.1:0"))}
+	l.restart()
+	return l.production
 }
 
 // restart returns once the bridges have carried out what the start has written.
@@ -219,14 +230,19 @@ type tap struct {
 }
 
 // take returns those since the last call.
-func (t *tap) take() (messages []string, size int) {
+func (t *tap) take() (frames [][]byte) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, frame := range t.frames {
-		messages, size = append(messages, fmt.Sprintf("%+v\n", must(of.Decode(frame)))), size+len(frame)
+	frames, t.frames = t.frames, nil
+	return frames
+}
+
+// wantNoWrites is about the time since the last [tap.take].
+func (l *lab) wantNoWrites() {
+	l.t.Helper()
+	if frames := l.tap.take(); len(frames) > 0 {
+		l.t.Fatalf("the bridges were written %d messages, such as %+v", len(frames), must(of.Decode(frames[0])))
 	}
-	t.frames = nil
-	return messages, size
 }
 
 // tapped is a hypervisor's connection to a bridge.

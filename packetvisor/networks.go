@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
@@ -40,9 +41,42 @@ func (v *Visor) SetNetworks(plan virtual.Plan) *virtual.Plan {
 			v.policy = nil
 		}
 	}
-	v.networks, v.reserved = &plan, reserved
+	v.networks, v.reserved, v.trunks = &plan, reserved, trunksOf(&plan)
 	v.noteChange()
 	return &plan
+}
+
+// trunks has the ports of each switch that carry the tags of virtual networks.
+type trunks map[topology.DatapathID]map[openflow.PortNumber]bool
+
+func trunksOf(plan *virtual.Plan) trunks {
+	all := trunks{}
+	for _, n := range plan.Networks {
+		for _, hop := range n.Hops() {
+			for _, at := range [...]virtual.Socket{hop.From, hop.To} {
+				if all[at.Switch] == nil {
+					all[at.Switch] = map[openflow.PortNumber]bool{}
+				}
+				all[at.Switch][openflow.PortNumber(at.Port)] = true
+			}
+		}
+	}
+	return all
+}
+
+// customerPorts returns those that virtual networks have whole.
+func (v *Visor) customerPorts() map[Port]bool {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	ports := map[Port]bool{}
+	if v.networks != nil {
+		for _, n := range v.networks.Networks {
+			for _, at := range n.CustomerPorts() {
+				ports[Port{Switch: at.Switch, Number: at.Port}] = true
+			}
+		}
+	}
+	return ports
 }
 
 // Translator returns the one that serves the networks on all switches but the delegated ones.

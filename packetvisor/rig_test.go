@@ -151,6 +151,8 @@ type rig struct {
 	// production is nil if there is none.
 	production *tenant
 	clears     bool
+	// only is the datapath id of the one switch that the controllers take, unless it is zero.
+	only of.DatapathID
 	// connect returns a new connection to the switch.
 	connect func() *ofconn.Conn
 	*packetvisor.Visor
@@ -250,8 +252,23 @@ func (s *tenant) accept() {
 		s.conn.Close()
 	}
 	_ = s.listener.(*net.TCPListener).SetDeadline(time.Now().Add(patience))
-	s.peer = newPeer(s.r.t, must(ofconn.Handshake(context.Background(), must(s.listener.Accept()), ofconn.Config{})))
-	ask[*of.FeaturesReply](s.peer, &of.FeaturesRequest{})
+	for isOurs := false; !isOurs; {
+		isOurs = s.greet(must(s.listener.Accept()))
+	}
+}
+
+// greet turns away the other bridges of a lab, and what a hypervisor that has stopped has left.
+func (s *tenant) greet(socket net.Conn) bool {
+	conn, err := ofconn.Handshake(context.Background(), socket, ofconn.Config{})
+	if err == nil {
+		s.peer = newPeer(s.r.t, conn)
+		features, err := ofconn.Ask[*of.FeaturesReply](context.Background(), conn, &of.FeaturesRequest{})
+		if err == nil && (s.r.only == 0 || s.r.only == features.DatapathID) {
+			return true
+		}
+	}
+	socket.Close()
+	return false
 }
 
 func (s *tenant) close() {
@@ -361,8 +378,8 @@ func vlan(id uint16) of.Field { return of.VLANID.Is(of.VLANPresent | id) }
 var ipv4, tcp = of.EthType.Is(0x800), of.IPProto.Is(6)
 
 // askOnMiss gives a controller on 1.3 what one on 1.0 has by itself.
-func (s *tenant) askOnMiss() {
-	if s.conn.Version() == of.Version13 {
-		s.do(flow(0, nil, to(of.PortController)...))
+func (p peer) askOnMiss() {
+	if p.conn.Version() == of.Version13 {
+		p.do(flow(0, nil, to(of.PortController)...))
 	}
 }

@@ -52,8 +52,8 @@ func oneOf[T any](a *author, values ...T) T { return values[a.below(len(values))
 
 func (a *author) headers() headers {
 	return headers{
-		vlan: oneOf[uint16](a, 0, 0, 5), station: byte(a.below(len(hosts))), src: byte(a.below(2)), dstNet: byte(a.below(2)),
-		srcPort: uint16(a.below(4)), dstPort: oneOf[uint16](a, 80, 81, 82), udp: a.oneIn(4),
+		vlan: oneOf[uint16](a, 0, 0, 5), station: byte(a.below(len(hosts))), src: byte(a.below(2)),
+		dstNet: byte(a.below(2)), srcPort: uint16(a.below(4)), dstPort: oneOf[uint16](a, 80, 81, 82), udp: a.oneIn(4),
 	}
 }
 
@@ -160,7 +160,8 @@ func (a *author) rewrites(m of.Match) (actions []of.Action) {
 	switch {
 	case !knowsVLAN || a.oneIn(2):
 	case id == of.VLANNone:
-		actions = append(actions, of.PushVLAN{EthType: 0x8100}, of.SetField{Field: vlan(oneOf[uint16](a, 5, 5, 3172, 3272))})
+		pushed := oneOf[uint16](a, 5, 5, 3172, 3272) // The last two are the tenants' tags.
+		actions = append(actions, of.PushVLAN{EthType: 0x8100}, of.SetField{Field: vlan(pushed)})
 	default:
 		actions = append(actions, of.PopVLAN{})
 	}

@@ -106,7 +106,8 @@ func star(id int, e virtual.Encapsulation, on layout, policies ...virtual.Policy
 	}
 	if big := &n.Switches[hub-1]; on.trees != nil {
 		big.Sites = append(big.Sites, site(on.trees[1][0]))
-		big.Sites[0].Tree, big.Sites[1].Tree, big.Ports[0].At.Switch = on.trees[1].hops(), on.trees[0].hops(), on.trees[1][0]
+		big.Sites[0].Tree, big.Sites[1].Tree = on.trees[1].hops(), on.trees[0].hops()
+		big.Ports[0].At.Switch = big.Sites[1].Switch
 		for i := range big.Ports {
 			big.Ports[i].Tag = tag()
 		}

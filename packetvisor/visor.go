@@ -80,6 +80,7 @@ type Visor struct {
 	networks     *virtual.Plan
 	reserved     map[topology.DatapathID]*flowspace.Rule
 	reservations int64
+	trunks       trunks
 	// asked counts the changes, and made those that the switches have. progress is closed when that grows.
 	asked, made Revision
 	progress    chan struct{}
@@ -250,6 +251,7 @@ type snapshot struct {
 	slices   map[flowspace.SliceID]*slicer.Slice
 	networks *virtual.Plan
 	reserved map[topology.DatapathID]*flowspace.Rule
+	trunks   trunks
 	revision Revision
 }
 
@@ -263,13 +265,15 @@ func (v *Visor) snapshot() snapshot {
 			v.inForce[id] = l.Slice
 		}
 	}
-	return snapshot{v.policy, v.inForce, v.networks, v.reserved, v.asked}
+	return snapshot{v.policy, v.inForce, v.networks, v.reserved, v.trunks, v.asked}
 }
 
 func (s snapshot) planOf(id topology.DatapathID) slicer.Plan {
-	return slicer.Plan{
-		Space: s.policy.At(id), Slices: s.slices, Annexed: s.reserved[id] != nil, Revision: uint64(s.revision),
+	plan := slicer.Plan{Space: s.policy.At(id), Slices: s.slices, Trunks: s.trunks[id], Revision: uint64(s.revision)}
+	if rule := s.reserved[id]; rule != nil {
+		plan.Annexed, plan.Reserved = true, rule.Patterns
 	}
+	return plan
 }
 
 // Run brings changes to the switches until ctx ends. Those that come meanwhile are brought together.

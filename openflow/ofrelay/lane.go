@@ -85,7 +85,8 @@ func (l *Lane) Command(m openflow.Message, refused func(error)) {
 // DeleteGroup first deletes the entries that name it. A switch would do that by itself, but Open vSwitch 3.1 aborts
 // then if one of them names it twice.
 func (l *Lane) DeleteGroup(id openflow.GroupID) {
-	l.Command(&openflow.FlowMod{Command: openflow.FlowDelete, Table: openflow.AllTables, OutGroup: openflow.Some(id)}, nil)
+	users := &openflow.FlowMod{Command: openflow.FlowDelete, Table: openflow.AllTables, OutGroup: openflow.Some(id)}
+	l.Command(users, nil)
 	l.Command(&openflow.GroupMod{Command: openflow.GroupDelete, ID: id}, nil)
 }
 

@@ -101,7 +101,10 @@ func (m *Map) Add(rule *Rule, floor Level) {
 		}
 	}
 	m.place(rule, floor)
-	slices.SortFunc(displaced, bySerial)
+	// A new row heeds only the rules that are in the map, so those that it could outrank come first.
+	slices.SortFunc(displaced, func(a, b *Rule) int {
+		return cmp.Or(cmp.Compare(a.Priority, b.Priority), bySerial(a, b))
+	})
 	for _, member := range displaced {
 		m.place(member, member.Row.Level+1)
 	}

@@ -11,6 +11,12 @@ import (
 func (v *vetting) output(
 	out []openflow.Action, written openflow.Action, port openflow.PortNumber, queue *uint32,
 ) ([]openflow.Action, error) {
+	if v.mayImitate(port) {
+		if v.manner == strict || v.inSet {
+			return nil, errUncovered
+		}
+		return out, nil
+	}
 	switch port {
 	case openflow.PortFlood, openflow.PortAll, openflow.PortNormal:
 		return v.flood(out, port, queue)
@@ -77,7 +83,7 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 		switch {
 		case err != nil:
 			return nil, err
-		case !goes || kind == openflow.PortFlood && v.configured[port]&openflow.PortNoFlood != 0:
+		case !goes || v.mayImitate(port) || kind == openflow.PortFlood && v.configured[port]&openflow.PortNoFlood != 0:
 			isAll = false
 		case enqueues:
 			out = append(out, openflow.Enqueue{Port: port, Queue: openflow.QueueID(*queue)})
@@ -85,7 +91,8 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 			out = append(out, openflow.Output{Port: port})
 		}
 	}
-	switch isNative := isAll || kind != openflow.PortNormal && (v.FloodsEverywhere || v.FloodsAt[v.s.id]); {
+	mayFlood := (v.FloodsEverywhere || v.FloodsAt[v.s.id]) && !v.s.plan.Annexed
+	switch isNative := isAll || kind != openflow.PortNormal && mayFlood; {
 	case isNative && !enqueues:
 		return append(out[:first], openflow.Output{Port: kind}), nil
 	case kind == openflow.PortNormal:
@@ -101,9 +108,10 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 // is enough if they would be had they come in there.
 func (v *vetting) stays(port openflow.PortNumber) bool {
 	space, leaves := v.s.plan.Space, port != openflow.PortController
-	// Production's flows are the operator's, and a tenant's rule must not take a whole one away.
-	if v.packets == nil || v.rewrite == v.keeps && (!v.isSent || v.rule != nil) || v.isProduction() && !v.isSent {
+	if v.packets == nil || v.rewrite == v.keeps && (!v.isSent || v.rule != nil) {
 		return true
+	} else if v.isProduction() && !v.isSent {
+		return !v.isReserved() // Its flows are the operator's, and a slice's rule must not take a whole one away.
 	}
 	if v.isSent {
 		now := v.rewrite.Apply(v.packets)

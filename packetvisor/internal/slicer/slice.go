@@ -9,6 +9,7 @@ package slicer
 import (
 	"sync/atomic"
 
+	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/topology"
@@ -66,6 +67,9 @@ type Plan struct {
 	// Annexed says that virtual networks have the highest priorities and the later tables. The space denies their
 	// packets to the slices.
 	Annexed bool
+	// Reserved has those packets, and Trunks the ports that carry their tags.
+	Reserved []flowspace.Pattern
+	Trunks   map[openflow.PortNumber]bool
 	// Revision tells a later plan from an earlier one.
 	Revision uint64
 }

@@ -198,7 +198,8 @@ func (s *Switch) Follow(plan Plan) <-chan struct{} {
 		if plan.Revision < s.plan.Revision {
 			return
 		}
-		same := plan.Space == s.plan.Space && plan.Annexed == s.plan.Annexed && maps.Equal(plan.Slices, s.plan.Slices)
+		same := plan.Space == s.plan.Space && plan.Annexed == s.plan.Annexed && maps.Equal(plan.Slices, s.plan.Slices) &&
+			maps.Equal(plan.Trunks, s.plan.Trunks)
 		if s.plan = plan; s.isReady && !same {
 			s.guards.refused = nil
 			s.seatGuests()

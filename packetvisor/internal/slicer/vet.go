@@ -42,7 +42,9 @@ type vetting struct {
 	rewrite flowspace.Rewrite
 	// beforeTags has the rewrite as it was before each VLAN tag that has been pushed.
 	beforeTags []flowspace.Rewrite
-	steps      int
+	// isUncovered says that a tag may have come to light that no rule has seen.
+	isUncovered bool
+	steps       int
 	// keeps is the last rewrite that was found to keep the packets where they came in.
 	keeps flowspace.Rewrite
 }
@@ -217,6 +219,7 @@ func (v *vetting) followRewrite(action openflow.Action) error {
 		v.rewrite.Encapsulate(a.EthType)
 	case openflow.PopMPLS:
 		v.rewrite.Encapsulate(a.EthType)
+		v.isUncovered = v.isUncovered || a.EthType == 0x8100 || a.EthType == 0x88a8
 	case openflow.UnknownAction:
 		if !flowtable.ChangesOnlyTTL(a) {
 			return fmt.Errorf("what action %d does to a packet is not known here (%w)", a.Number, openflow.ErrBadActionType)
@@ -249,6 +252,7 @@ func (v *vetting) hidesForeignTag() bool {
 
 func (v *vetting) popTag() {
 	last := len(v.beforeTags) - 1
+	v.isUncovered = v.isUncovered || last < 0 && (!v.isSent || hasInnerTag(v.packets))
 	for _, f := range [...]flowspace.Field{flowspace.VLAN, flowspace.VLANPriority} {
 		if last < 0 {
 			v.rewrite.Set(f, 0, f.Full())

@@ -60,8 +60,8 @@ func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
 func behindGroup(row *merge.Row) []openflow.Instruction {
 	for i, instruction := range row.Instructions {
 		set, _ := instruction.(openflow.WriteActions)
-		if row.Table > 0 && slices.ContainsFunc(set, is[openflow.Output]) && !slices.ContainsFunc(set, is[openflow.Group]) &&
-			!clears(row.Instructions) {
+		if row.Table > 0 && slices.ContainsFunc(set, is[openflow.Output]) &&
+			!slices.ContainsFunc(set, is[openflow.Group]) && !clears(row.Instructions) {
 			rest := slices.Clone(row.Instructions)
 			rest[i] = slices.DeleteFunc(slices.Clone(set), is[openflow.Output])
 			return rest

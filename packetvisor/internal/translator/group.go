@@ -15,8 +15,9 @@ import (
 	"lightloom/packetvisor/virtual"
 )
 
-// maxBuckets is for one group, and maxChain is how many may lead to one another.
-const maxBuckets, maxChain = 256, 8
+// maxBuckets is for one group, and maxChain is how many may lead to one another. maxReach bounds the buckets that one
+// packet meets in such a chain, which Open vSwitch does not.
+const maxBuckets, maxChain, maxReach = 256, 8, 2048
 
 // ownGroup is one as the tenant wrote it. On a physical switch it has a variant for the plain inlets, and one for each
 // other.
@@ -27,6 +28,7 @@ type ownGroup struct {
 	// depth counts the groups that it leads through. If one of those sends back to the ingress port, no inlet is plain to
 	// it. asks says that one sends to the controller.
 	depth           int
+	reach           int
 	turnsBack, asks bool
 }
 
@@ -83,9 +85,8 @@ func (v *vswitch) measureGroups() (err error) {
 				measure(v.groups[id])
 				deepest, g.asks = max(deepest, v.groups[id].depth), g.asks || v.groups[id].asks
 			}
-			if g.depth, g.turnsBack = deepest+1, v.turnsBack(g.actions); g.depth > maxChain && err == nil {
-				err = fmt.Errorf("%d groups may lead to one another (%w)", maxChain, openflow.ErrChainingUnsupported)
-			}
+			g.depth, g.reach, g.turnsBack = deepest+1, v.reachOf(g), v.turnsBack(g.actions)
+			err = cmp.Or(err, g.checkSize())
 		}
 	}
 	for _, g := range v.groups {
@@ -95,6 +96,32 @@ func (v *vswitch) measureGroups() (err error) {
 		measure(g)
 	}
 	return err
+}
+
+// reachOf counts the buckets that a packet may meet, up to one too many.
+func (v *vswitch) reachOf(g *ownGroup) (reach int) {
+	for _, bucket := range g.Buckets {
+		behind := 1
+		for _, action := range bucket.Actions {
+			if next, is := action.(openflow.Group); is {
+				behind += v.groups[next.ID].reach
+			}
+		}
+		if g.Kind == openflow.GroupAll {
+			behind += reach
+		}
+		reach = min(max(reach, behind), maxReach+1)
+	}
+	return reach
+}
+
+func (g *ownGroup) checkSize() error {
+	if g.depth > maxChain {
+		return fmt.Errorf("%d groups may lead to one another (%w)", maxChain, openflow.ErrChainingUnsupported)
+	} else if g.reach > maxReach {
+		return fmt.Errorf("a packet may meet %d in a chain of groups (%w)", maxReach, openflow.ErrOutOfBuckets)
+	}
+	return nil
 }
 
 // variantOf returns the group for the packets of an inlet or, with nil, of any plain one.

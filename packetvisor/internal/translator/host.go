@@ -57,6 +57,14 @@ type meter struct {
 	site *site
 }
 
+// isLike passes over the bursts that a switch has chosen itself.
+func (m *meter) isLike(other *meter) bool {
+	return m.Flags == other.Flags && slices.EqualFunc(m.Bands, other.Bands, func(a, b openflow.Band) bool {
+		return a.Kind == b.Kind && a.Rate == b.Rate && slices.Equal(a.Rest, b.Rest) &&
+			(a.Burst == b.Burst || m.Flags&openflow.MeterBurst == 0)
+	})
+}
+
 // shelf has what a switch should hold of one sort.
 type shelf[K comparable, V any] struct {
 	wanted map[K]*V
@@ -169,9 +177,7 @@ func (t *Translator) commit(why *cause) {
 // commit writes each thing before those that lead to it, and deletes it after them. Within a table, new entries go from
 // the highest down and old ones from the lowest up, so no packet meets a wide entry before its exceptions.
 func (h *host) commit(why *cause) {
-	freshMeters, staleMeters := h.meters.changes(func(was, now *meter) bool {
-		return reflect.DeepEqual(was.MeterConfig, now.MeterConfig)
-	})
+	freshMeters, staleMeters := h.meters.changes((*meter).isLike)
 	freshGroups, staleGroups := h.groups.changes(func(was, now *group) bool {
 		return was.Kind == now.Kind && len(was.Buckets) == len(now.Buckets) &&
 			(len(now.Buckets) == 0 || reflect.DeepEqual(was.Buckets, now.Buckets))
@@ -297,8 +303,27 @@ func (w *writer) writeMeter(c change[meter]) {
 	w.send(mod, c.now.site.refusalOf(w.why))
 }
 
-// entryRefused writes a later entry anew if that has counted on finding a new one in its place.
+// entryRefused is also for a later entry that has counted on finding a new one in its place. What the undoing puts
+// there must be written anew.
 func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
+	heir := func() *entry {
+		if now := h.entries.wanted[e.Place]; isNew && now != nil && now != e && now.continues(e) {
+			return now
+		}
+		return nil
+	}
+	later := heir()
+	if h.undo(e, why, err); later != nil {
+		h.undo(later, nil, err)
+	}
+	if heir() != nil {
+		h.edit().entries.touch(e.Place)
+		h.entries.before[e.Place] = nil
+	}
+	h.t.commit(nil)
+}
+
+func (h *host) undo(e *entry, why *cause, err error) {
 	switch {
 	case e.row != nil:
 		e.site.v.rowRefused(e.row, why, err)
@@ -307,9 +332,4 @@ func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
 	default:
 		h.stopSharing(e)
 	}
-	if heir := h.entries.wanted[e.Place]; isNew && heir != nil && heir != e && heir.continues(e) {
-		h.edit().entries.touch(e.Place)
-		h.entries.before[e.Place] = nil
-	}
-	h.t.commit(nil)
 }

@@ -269,7 +269,8 @@ func (l *Link) PacketIn(m *openflow.PacketIn) bool {
 	if i := slices.IndexFunc(l.host.sites, func(s *site) bool { return s.v != nil && s.FirstTable == first }); i >= 0 {
 		l.host.sites[i].packetIn(m, metadata)
 	}
-	return len(l.host.sites) > 0 || !l.isServed()
+	// Once the last network has left, the mark is a slice's to use, but for the packets that were on their way.
+	return len(l.host.sites) > 0 || !l.isServed() || annex.HasCookie(m.Cookie) && m.Cookie != flowtable.NoCookie
 }
 
 // Flush implements [annex.Listener].

@@ -98,8 +98,8 @@ func (r *request) portMod(m *openflow.PortMod) error {
 	return nil
 }
 
-// portStats counts what the ports' inlets have taken and their groups were given, which is the tenant's alone. Bytes
-// are counted without the tag.
+// portStats counts what the ports' inlets have taken and their groups were given, which is the tenant's alone. A switch
+// counts a frame as it came in, so only the inlets' bytes can be had without the tag.
 func (r *request) portStats(which openflow.Optional[openflow.PortNumber]) error {
 	if which.Set && !r.hasPort(which.Value) {
 		return fmt.Errorf("%s has no port %v (%w)", r.Name, which.Value, openflow.ErrBadRequestPort)

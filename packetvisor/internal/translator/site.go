@@ -222,10 +222,15 @@ func (s *site) wirePort(port *wiring.Port) {
 	}
 }
 
+// wireOnce is for entries of the service table, which other sites may have too.
 func (s *site) wireOnce(entries []*entry) {
 	for _, e := range entries {
-		if has := s.host.entries.wanted[e.Place]; has == nil || has.site != s {
-			e.cookie = s.cookie(wiringSerial)
+		has := s.host.entries.wanted[e.Place]
+		for has != nil && has.site != s {
+			has = has.hides
+		}
+		if has == nil {
+			e.cookie = cookieOf(s.n.t.plan.Mark, 0, wiringSerial)
 			s.wires = append(s.wires, s.put(e))
 		}
 	}

@@ -90,7 +90,9 @@ func (t *Translator) unlock() {
 		}
 		plan := t.plan
 		t.networks, t.hosts, t.dirty, t.plan = map[virtual.NetworkID]*network{}, map[topology.DatapathID]*host{}, nil, nil
-		t.follow(plan)
+		if plan != nil {
+			t.follow(plan)
+		}
 	}
 }
 
@@ -146,12 +148,12 @@ func (t *Translator) follow(plan *virtual.Plan) {
 		wanted[n.ID] = n
 	}
 	isSame := was != nil && was.Mark == plan.Mark && was.VLANs == plan.VLANs && maps.Equal(was.Delegated, plan.Delegated)
+	t.dismissAllBut(wanted)
 	for id, n := range t.networks {
 		if isSame && reflect.DeepEqual(n.Network, wanted[id]) && !n.turnsDiffer() {
 			delete(wanted, id)
-		} else if n.clear(); wanted[id] == nil {
-			n.layOut(&virtual.Network{ID: id})
-			delete(t.networks, id)
+		} else {
+			n.clear()
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(wanted)) {
@@ -168,6 +170,24 @@ func (t *Translator) follow(plan *virtual.Plan) {
 	}
 	if was == nil {
 		t.sweepJournals()
+	}
+}
+
+// dismissAllBut has a commit of its own, so that no packet of a network that leaves meets the rules of its successor.
+func (t *Translator) dismissAllBut(wanted map[virtual.NetworkID]*virtual.Network) {
+	for id, n := range t.networks {
+		if wanted[id] == nil {
+			n.clear()
+			n.layOut(&virtual.Network{ID: id})
+			delete(t.networks, id)
+		}
+	}
+	left := slices.Clone(t.dirty)
+	t.commit(nil)
+	for _, h := range left {
+		if h.link != nil && h.link.isInStep {
+			h.link.laneOf(nil).Barrier(nil)
+		}
 	}
 }
 

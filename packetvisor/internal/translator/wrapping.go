@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"lightloom/openflow"
+	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/internal/wiring"
@@ -13,6 +14,8 @@ import (
 
 // serviceTag is the type of the outer VLAN tag (IEEE 802.1ad).
 const serviceTag = 0x88a8
+
+const multicastMPLS = virtual.MPLS + 1
 
 // Every pseudowire has these Ethernet addresses, which nothing on its way looks at.
 var wireSource, wireDestination = openflow.MAC{2, 'L', 'l', 'p', 'w', 1}, openflow.MAC{2, 'L', 'l', 'p', 'w', 2}
@@ -55,7 +58,8 @@ func tagField(tag virtual.Tag) openflow.Field {
 func matchOf(lane wiring.Lane) ofmatch.Match {
 	fields := openflow.Match{openflow.InPort.Is(lane.Port)}
 	if isLabel(lane.Tag) {
-		fields = append(fields, openflow.EthType.Is(virtual.MPLS), openflow.VLANID.Is(openflow.VLANNone))
+		fields = append(fields,
+			openflow.EthType.Is(virtual.MPLS), openflow.VLANID.Is(openflow.VLANNone), openflow.MPLSBottom.Is(1))
 	}
 	if lane.Tag != 0 {
 		fields = append(fields, tagField(lane.Tag))
@@ -120,7 +124,16 @@ func sending(tag, own virtual.Tag, out openflow.Output, service openflow.TableID
 	forget, forgets := routine(uint64(own)<<32, openflow.ClearActions{})
 	send, sends := routine(uint64(tag)<<32|uint64(out.Port),
 		openflow.ApplyActions{clone(slices.Concat(forget, wrap(tag), []openflow.Action{out, decapAny})), forget[0]})
-	return send, []*entry{forgets, sends}
+	return send, []*entry{forgets, sends, unwrappable(virtual.MPLS, service), unwrappable(multicastMPLS, service)}
+}
+
+// unwrappable drops the frames that have labels of their own. Open vSwitch would take ours for one more of their stack,
+// and the far end could not tell where the frame begins.
+func unwrappable(ethType uint64, service openflow.TableID) *entry {
+	e := &entry{}
+	e.Table, e.Priority, e.Match.Pattern = service, sortingPriority, e.Match.With(flowspace.EthType, ethType)
+	e.Match.Metadata, e.Match.MetadataMask = annex.Marked, annex.Marked
+	return e
 }
 
 // outputFrom sends to a port, which a switch does only by another name if the frame came in by it.
