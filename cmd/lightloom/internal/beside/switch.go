@@ -1,0 +1,88 @@
+package beside
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+	"lightloom/openflow/ofswitch"
+	"lightloom/topology"
+)
+
+// greetingPatience is how long a switch has to say who it is.
+const greetingPatience = 10 * time.Second
+
+// keepSwitch begins once there is a plan, which says what datapath id the switch must have.
+func (p *process) keepSwitch(ctx context.Context) {
+	if p.Listener != nil {
+		defer p.Listener.Close()
+	}
+	select {
+	case <-p.planned:
+	case <-ctx.Done():
+		return
+	}
+	complain := func(err error) { p.Log.Warn("there is no connection to the switch", "cause", err) }
+	if p.Listener == nil {
+		dial := func(ctx context.Context) (net.Conn, error) {
+			return new(net.Dialer).DialContext(ctx, p.Bridge.Network(), p.Bridge.String())
+		}
+		ofswitch.NewTenant(dial, complain).Call(ctx, func(conn net.Conn) error { return p.serve(ctx, conn) })
+		return
+	}
+	var sessions sync.WaitGroup
+	defer sessions.Wait()
+	defer context.AfterFunc(ctx, func() { p.Listener.Close() })()
+	for ctx.Err() == nil {
+		conn, err := p.Listener.Accept()
+		if err != nil {
+			pause(ctx, retryPause)
+			continue
+		}
+		sessions.Go(func() {
+			if err := p.serve(ctx, conn); ctx.Err() == nil {
+				complain(err)
+			}
+		})
+	}
+}
+
+func (p *process) serve(ctx context.Context, transport net.Conn) error {
+	defer transport.Close()
+	conn, err := ofconn.Handshake(ctx, transport, ofconn.Config{Versions: openflow.Versions(openflow.Version13)})
+	if err != nil {
+		return err
+	}
+	id, err := identify(ctx, conn)
+	if err != nil {
+		return err
+	} else if wanted := *p.plan.Load().Beside; topology.DatapathID(id) != wanted {
+		return fmt.Errorf("it has the datapath id %v, and %s has %v", id, p.Switch, wanted)
+	}
+	p.Log.Info("serving", "switch", p.Switch)
+	return p.translator.Serve(ctx, conn, topology.DatapathID(id))
+}
+
+// identify leaves the connection to another reader.
+func identify(ctx context.Context, conn *ofconn.Conn) (id openflow.DatapathID, err error) {
+	ctx, cancel := context.WithTimeout(ctx, greetingPatience)
+	defer cancel()
+	if err := conn.Send(ctx, &openflow.FeaturesRequest{}); err != nil {
+		return 0, err
+	}
+	err = conn.Serve(ctx, func(in ofconn.Incoming) {
+		if features, is := in.Message.(*openflow.FeaturesReply); is {
+			id = features.DatapathID
+			conn.Yield()
+		}
+	})
+	if errors.Is(err, ofconn.ErrYielded) {
+		err = nil
+	}
+	return id, err
+}
