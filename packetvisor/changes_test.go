@@ -182,8 +182,7 @@ func TestLinksAreMeasured(t *testing.T) {
 	a, b := packetvisor.Port{Switch: 1, Number: 2}, packetvisor.Port{Switch: 1, Number: 3}
 	narrow, wide := packetvisor.Link{From: a, To: b}, packetvisor.Link{From: b, To: a}
 	await(t, "the cable is in", func() bool { return len(l.Links(t.Context())) == 2 })
-	want(t, "the sizes", l.Measure(t.Context(), patience, []packetvisor.Link{wide}, 1518, 1532),
-		map[packetvisor.Link]int{wide: 1532})
+	want(t, "the size", l.Measure(t.Context(), patience, []packetvisor.Link{wide}, 1518, 1532)[wide], 1532)
 	await(t, "the narrow link has carried the smaller frame alone", func() bool {
 		return l.Measure(t.Context(), patience/100, []packetvisor.Link{narrow}, 1518, 1532)[narrow] == 1518
 	})

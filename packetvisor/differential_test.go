@@ -126,6 +126,9 @@ func writeAlike(t *testing.T, r *replica, c *customer, steps []step) {
 			refusals = append(refusals, r.bridges[id].try(s.mod))
 		}
 		for i, got := range must(p.conn.Batch(context.Background(), mods...)) {
+			if m, is := mods[i].(*of.FlowMod); is && m.Command != of.FlowAdd && errors.Is(got, of.ErrBadOutGroup) {
+				continue // Open vSwitch checks a change only if some rule is meant.
+			}
 			code, _ := errors.AsType[of.ErrorCode](refusals[i])
 			if (got == nil) != (refusals[i] == nil) || got != nil && !errors.Is(got, code) {
 				t.Fatalf("%+v: got %v, want %v", mods[i], got, refusals[i])

@@ -98,7 +98,13 @@ func slicesCannotImitate(t *testing.T, l *lab, e virtual.Encapsulation) {
 	slice := l.slice(packetvisor.Terms{FloodsEverywhere: true})
 	slice.allow(1, "vlan=0,10")
 	slice.accept()
+	for _, s := range []*tenant{slice, production} { // The network is about to get the table.
+		s.do(in(0, 60000, nil, of.GotoTable{Table: 46}), in(46, 60000, nil, of.ApplyActions(to(1))))
+	}
 	b := l.victim(e)
+	b.wantHosts(amy, web, alice)
+	next[*of.PacketIn](b.switches[1])
+	want(t, "the flows that are left", len(slice.flows())+len(production.flows()), 0)
 	forged := disguised(&b.Network, web.frame())
 	for id, s := range map[uint16]*tenant{10: slice, 20: production} {
 		own, hidden := of.Match{vlan(id)}, tagged(0x8100, id, forged)

@@ -243,6 +243,10 @@ func oddFramesAreCarried(t *testing.T, l *lab, e virtual.Encapsulation) {
 		}
 		want(t, fmt.Sprintf("the deliveries of %x", frame), c.send(parcel{alice, frame}), wanted)
 	}
+	c.switches[1].do(in(0, 2, of.Match{of.EthType.Is(virtual.MPLS)},
+		of.ApplyActions{of.PopMPLS{EthType: 0x800}, of.Output{Port: uplink}}, of.WriteActions(to(2))))
+	want(t, "the deliveries without the label", c.send(parcel{alice, labelled[0]}),
+		[]parcel{{amy, web.frame()}, {bob, web.frame()}, {carol, web.frame()}, {dan, web.frame()}})
 }
 
 // The switch refuses the change, since it sets a field that the rule does not match.
