@@ -20,8 +20,11 @@ const (
 		listLeases getLease getLeaseTopology listSlices getSlice getSliceTopology listIncidents getIncident
 		listRules getRule listSlicedSwitches`
 	forMembers = `getUsage listJournal listProjects getProject createToken listTokens getToken revokeToken
-		createLease changeLease deleteLease commitLease deleteSlice commitSlice listMaintenance getMaintenance`
+		createLease changeLease deleteLease commitLease deleteSlice commitSlice listMaintenance getMaintenance
+		listVirtualNetworks getVirtualNetwork deleteVirtualNetwork setMergingPolicies listVirtualRules`
 	forOperators = `adopt createRule changeRule deleteRule explain
+		createVirtualNetwork changeVirtualNetwork listVirtualizedSwitches
+		addTranslator listTranslators getTranslator deleteTranslator syncTranslator
 		createSlice changeSlice getTable listPorts audit trace getUNI listUNISessions listHosts getHost
 		createCrossConnect listCrossConnects getCrossConnect changeCrossConnect deleteCrossConnect
 		createFlow listFlows getFlow deleteFlow createVCG listVCGs getVCG changeVCG deleteVCG

@@ -32,7 +32,7 @@ func TestEveryOperationAnswersAsDocumented(t *testing.T) {
 	useNetwork(t, s.succeeded)
 	useIncidents(s)
 	useFlowspace(s)
-	for _, use := range []func(*site){useFlowsAndClasses, useCircuits, usePacketLinks, useForesight} {
+	for _, use := range []func(*site){useFlowsAndClasses, useCircuits, usePacketLinks, useForesight, useVirtual} {
 		backbone := newBackbone(t)
 		backbone.succeeded = s.succeeded
 		use(backbone)

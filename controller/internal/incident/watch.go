@@ -94,7 +94,7 @@ func (r *Recorder) harmOf(s, member *service) harm {
 	case s.State() != ledger.Down:
 		return harm{}
 	}
-	faults := r.engine.Faults(s)
+	faults := append(r.engine.Faults(s), s.Ailment().Faults...)
 	how := harm{outcome: Down, reason: r.engine.Reason(s)}
 	how.causes, how.carrier = r.causesOf(faults)
 	// One that is down already may pass through a time without faults on its way back, which is no new failure.

@@ -44,6 +44,22 @@ func (e *Engine) Culprit(s *Service) *Node {
 	return nil
 }
 
+// Ailment is what is wrong with a service whose entries are not the engine's. It is zero if that works.
+type Ailment struct {
+	Why string
+	// Faults are those behind it, as far as they are known. A line may be any lightpath.
+	Faults []Fault
+}
+
+// Ail takes such a service down, or brings it up.
+func (e *Engine) Ail(s *Service, a Ailment) {
+	s.ailment = a
+	e.advance(s)
+}
+
+// Ailment returns what [Engine.Ail] was last told.
+func (s *Service) Ailment() Ailment { return s.ailment }
+
 // Trouble is what keeps one of a service's ways from working, and will not pass by itself in a moment.
 type Trouble struct {
 	Faults []Fault

@@ -122,8 +122,8 @@ func (e *Engine) judge(s *Service) {
 func (e *Engine) judgeEntries(s *Service) Trouble {
 	p := e.progress(s)
 	switch s.turning = s.turning && !p.done; {
-	case s.ailment != "":
-		e.observeDown(s, s.ailment)
+	case s.ailment.Why != "":
+		e.observeDown(s, s.ailment.Why)
 	case p.isStalled(), p.standing == converge.Lacking && !s.turning:
 		e.observeDown(s, p.String())
 	case p.done:
@@ -133,12 +133,6 @@ func (e *Engine) judgeEntries(s *Service) Trouble {
 		e.observe(s, ledger.Up, "")
 	}
 	return troubleOf(nil, p)
-}
-
-// Ail says why a service whose entries somebody else keeps is down or, with the empty text, that it is up.
-func (e *Engine) Ail(s *Service, why string) {
-	s.ailment = why
-	e.advance(s)
 }
 
 // Reason says why the service is not up, if there is more to say than its state does.

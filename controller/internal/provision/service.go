@@ -118,8 +118,7 @@ type Service struct {
 	withheld []circuit.Leg
 	// hindrance says why the service cannot be given the way, or the standby, that it should have.
 	hindrance string
-	// ailment says why a service whose entries are not the engine's does not work.
-	ailment string
+	ailment   Ailment
 	// next is the service as a change that is on its way to the disk will make it.
 	next    *Service
 	booking *circuit.Booking

@@ -4,25 +4,18 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"log/slog"
 	"maps"
 	"reflect"
 	"slices"
 	"sync"
-	"time"
 
 	"lightloom/controller/internal/desk"
-	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/slicing"
 	"lightloom/controller/internal/wait"
-	"lightloom/packet"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
-
-// mendingPause is the least time between two attempts to mend what could not be.
-const mendingPause = time.Second
 
 // CircuitWish asks for a lightpath between any of some packet switches and any of others.
 type CircuitWish struct {
@@ -124,62 +117,6 @@ func (o *Office) UserOf(lightpath *provision.Service) *provision.Service {
 	return nil
 }
 
-func hopOf(link packet.Link) virtual.Hop {
-	return virtual.Hop{
-		From: virtual.Socket{Switch: link.A.Switch, Port: link.A.Number},
-		To:   virtual.Socket{Switch: link.B.Switch, Port: link.B.Number},
-	}
-}
-
-// Observe hears from the packet layer, and does not wait.
-func (o *Office) Observe(event packet.Event) {
-	down, isDown := event.(packet.LinkDown)
-	up, isUp := event.(packet.LinkUp)
-	if !isDown && !isUp {
-		return
-	}
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	hop := hopOf(cmp.Or(down.Link, up.Link))
-	for _, way := range [2]virtual.Hop{hop, hop.Reverse()} {
-		if delete(o.lost, way); isDown {
-			o.lost[way] = true
-		}
-	}
-	o.stir()
-}
-
-// cables returns those that work, and that are kept for no class.
-func (o *Office) cables() (cables []virtual.Hop) {
-	o.e.Fabric.Look(func(view packet.View) {
-		for _, link := range view.Links() {
-			if link.Class == "" {
-				cables = append(cables, hopOf(link))
-			}
-		}
-	})
-	return cables
-}
-
-// breakage returns what tells whether a hop is known not to work. One that has not been heard of is taken to.
-func (o *Office) breakage() func(virtual.Hop) bool {
-	peers := map[virtual.Socket]virtual.Socket{}
-	o.e.Fabric.Look(func(view packet.View) {
-		for _, link := range view.Links() {
-			hop := hopOf(link)
-			peers[hop.From], peers[hop.To] = hop.To, hop.From
-		}
-	})
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	lost, translator := maps.Clone(o.lost), o.flowspace.Visor().Translator()
-	return func(hop virtual.Hop) bool {
-		isElsewhere := func(h virtual.Hop) bool { return cmp.Or(peers[h.From], h.To) != h.To }
-		return lost[hop] || isElsewhere(hop) || isElsewhere(hop.Reverse()) || translator.IsDown(hop.From) ||
-			translator.IsDown(hop.To)
-	}
-}
-
 // Run follows the network until ctx ends.
 func (o *Office) Run(ctx context.Context) {
 	var mender sync.WaitGroup
@@ -202,75 +139,20 @@ func (o *Office) Run(ctx context.Context) {
 	}
 }
 
-// keepMending begins with the lightpaths that a crash has left without a network.
-func (o *Office) keepMending(ctx context.Context, ailing <-chan struct{}) {
-	for ctx.Err() == nil && o.changing.Lock(ctx, "") == nil {
-		o.releaseSpareCircuits()
-		isWhole := o.mend(ctx)
-		o.changing.Unlock("")
-		if !isWhole {
-			select {
-			case <-ctx.Done():
-			case <-time.After(mendingPause):
-			}
-		}
-		select {
-		case <-ctx.Done():
-		case <-ailing:
-		}
-	}
-}
-
-// mend lays out anew what is broken, and reports whether nothing is left that it could help.
-func (o *Office) mend(ctx context.Context) bool {
-	o.mu.Lock()
-	standings := o.standings
-	o.mu.Unlock()
-	for s, stands := range standings {
-		if !stands.isMendable {
-			continue
-		}
-		o.settle(ctx)
-		err := o.desk.Edit(s, func() (<-chan error, error) { return o.amend(ctx, s, s.Terms.(*Terms).Request, nil, true) })
-		if err != nil && ctx.Err() == nil {
-			o.e.Log.Add(slog.LevelWarn, "a virtual network could not be mended", "id", s.ID(), "cause", err)
-		}
-	}
-	return !o.refresh()
-}
-
-// releaseSpareCircuits needs changing.
-func (o *Office) releaseSpareCircuits() {
-	o.e.Lock()
-	defer o.e.Unlock()
-	for _, s := range o.circuits.Built() {
-		if o.UserOf(s) == nil && !s.Leaving() {
-			o.e.ReleaseFor(s, "no virtual link needs it")
-		}
-	}
-}
-
-// standing is what is known of one network's links.
-type standing struct {
-	// links is in their order.
-	links      []virtual.Link
-	trouble    string
-	isMendable bool
-}
-
 // refresh gives the translators the plan as it now should be, and the engine each network's state. It reports whether
 // one of them needs mending.
 func (o *Office) refresh() (needsMending bool) {
 	o.refreshing.Lock()
 	defer o.refreshing.Unlock()
 	o.e.Lock()
-	services, dark := slices.SortedFunc(maps.Keys(o.live), byNumber), map[string]string{}
+	services, ended := slices.SortedFunc(maps.Keys(o.live), byNumber), map[string]bool{}
 	terms := make([]*Terms, len(services))
 	for i, s := range services {
 		terms[i] = s.Terms.(*Terms)
 		for _, id := range terms[i].Circuits {
-			if circuit := o.e.Lookup(id); id != "" && (circuit == nil || circuit.Leaving()) {
-				dark[id] = "its lightpath " + id + " has ended"
+			if id != "" {
+				circuit := o.e.Lookup(id)
+				ended[id] = circuit == nil || circuit.Leaving()
 			}
 		}
 	}
@@ -282,58 +164,19 @@ func (o *Office) refresh() (needsMending bool) {
 	}
 	for i, s := range services {
 		n := terms[i].network(virtual.NetworkID(s.Number))
-		stands := o.judge(terms[i], n, isBroken, dark, reports)
+		stands := checkup{o, isBroken, ended, reports}.of(terms[i], n)
 		standings[s], plan.Networks, needsMending = stands, append(plan.Networks, n), needsMending || stands.isMendable
 	}
 	o.publish(plan, standings)
 	o.e.Lock()
 	defer o.e.Unlock()
 	for s, stands := range standings {
-		o.e.Ail(s, stands.trouble)
+		o.e.Ail(s, stands.Ailment)
 	}
 	return needsMending
 }
 
 func byNumber(a, b *provision.Service) int { return cmp.Compare(a.Number, b.Number) }
-
-// judge marks the links of a network that are down, or on their standby.
-func (o *Office) judge(
-	t *Terms, n *virtual.Network, isBroken func(virtual.Hop) bool, dark map[string]string,
-	reports map[topology.DatapathID]virtual.Report,
-) standing {
-	stands := standing{links: n.Links}
-	complain := func(format string, args ...any) {
-		stands.trouble = cmp.Or(stands.trouble, fmt.Sprintf(format, args...))
-	}
-	name := func(id topology.DatapathID) string { return intake.SwitchName(o.e.Network, id) }
-	for i := range n.Links {
-		link, named := &n.Links[i], &t.Request.Links[i]
-		works := slices.IndexFunc(link.Ways, func(way virtual.Way) bool { return !slices.ContainsFunc(way.Hops, isBroken) })
-		why := dark[t.Circuits[i]]
-		if link.Down, link.OnStandby = works < 0 || why != "", works > 0; !link.Down {
-			continue
-		} else if at := slices.IndexFunc(link.Ways[0].Hops, isBroken); why == "" && at >= 0 {
-			why = fmt.Sprintf("%s cannot reach %s", name(link.Ways[0].Hops[at].From.Switch), name(link.Ways[0].Hops[at].To.Switch))
-		}
-		complain("the link from %s to %s is down: %s", named.From, named.To, why)
-		stands.isMendable = stands.isMendable || !named.hasCircuit() && named.Recovery != intake.NoRecovery
-	}
-	for i := range n.Switches {
-		v := &n.Switches[i]
-		for j := range v.Sites {
-			if lost := stranded(v, &v.Sites[j], isBroken); len(lost) > 0 {
-				complain("%s is split: %s cannot reach %s", v.Name, name(lost[0]), name(v.Sites[j].Switch))
-				stands.isMendable = true
-			}
-		}
-	}
-	for _, id := range slices.Sorted(maps.Keys(n.Physical())) {
-		if trouble := reports[id].Networks[n.ID].Trouble; trouble != "" {
-			complain("%s refused a part of it: %s", name(id), trouble)
-		}
-	}
-	return stands
-}
 
 // readReports returns those of all translators, and keeps them for the views.
 func (o *Office) readReports() map[topology.DatapathID]virtual.Report {

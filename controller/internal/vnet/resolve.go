@@ -194,12 +194,14 @@ func (d *draft) findSocket(field, text string) (at virtual.Socket, _ error) {
 
 func (d *draft) resolveSites(named *Switch, v *virtual.Switch) error {
 	var ids []topology.DatapathID
-	field, names := "on", named.On
 	if len(named.On)+len(named.Ports) == 0 {
-		field, names = "name: without \"on\" or ports it must be a physical switch's", []string{named.Name}
+		if _, err := d.physical.FindNode(named.Name); err != nil {
+			return intake.Invalid("on", fmt.Errorf("a switch without ports needs it, or the name of a physical one: %w", err))
+		}
+		named.On = []string{named.Name}
 	}
-	for _, name := range names {
-		id, err := intake.FindSwitch(d.physical, field, name)
+	for _, name := range named.On {
+		id, err := intake.FindSwitch(d.physical, "on", name)
 		if ids = append(ids, id); err != nil {
 			return err
 		}
