@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -19,7 +20,10 @@ import (
 
 // itemsFlag adds to a list each time that it is used: one item as FIELD=VALUE with commas between, or a list in JSON.
 // A field that is itself a list is repeated.
-type itemsFlag[T any] struct{ items *[]T }
+type itemsFlag[T any] struct {
+	items *[]T
+	read  func(text string) (T, error)
+}
 
 func (f itemsFlag[T]) Set(text string) error {
 	if strings.HasPrefix(strings.TrimSpace(text), "[") {
@@ -35,15 +39,26 @@ func (f itemsFlag[T]) Set(text string) error {
 		*f.items = append(*f.items, list.Items...)
 		return nil
 	}
+	item, err := f.read(text)
+	*f.items = append(*f.items, item)
+	return err
+}
+
+func readItem[T any](text string) (item T, _ error) {
 	fields, err := ReadPairs(text, "from=Berlin")
 	if err != nil {
-		return err
+		return item, err
 	}
 	var reader tree.Strict
-	var item T
+	known, _ := jsonbody.Fields(reflect.TypeFor[T]())
+	reader.Keys(fields, "the item", known...)
 	tree.Fill(&reader, fields, &item)
-	*f.items = append(*f.items, item)
-	return reader.Err
+	return item, reader.Err
+}
+
+// Items returns a flag like that of [AddItemsFlag], for items that are not spelled field for field.
+func Items[T any](items *[]T, read func(text string) (T, error)) pflag.Value {
+	return itemsFlag[T]{items, read}
 }
 
 func (itemsFlag[T]) String() string { return "" }
@@ -83,7 +98,7 @@ func ReadPairs(text, example string) (*tree.Value, error) {
 // AddItemsFlag adds a flag such as --link, which also goes by the name of its field, --links.
 func AddItemsFlag[T any](command *cobra.Command, items *[]T, name, usage string) {
 	flags := command.Flags()
-	flags.Var(itemsFlag[T]{items}, name, usage)
+	flags.Var(Items(items, readItem[T]), name, usage)
 	others := flags.GetNormalizeFunc()
 	flags.SetNormalizeFunc(func(flags *pflag.FlagSet, given string) pflag.NormalizedName {
 		if given == name+"s" {

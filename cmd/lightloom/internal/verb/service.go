@@ -26,6 +26,8 @@ type Kind[T any] struct {
 	Status     func(T) controller.Status
 	// Fields returns names and values in turn.
 	Fields func(T) []string
+	// Tables, if set, prints what follows the fields.
+	Tables func(io.Writer, T)
 	// Header and Row make the columns of a list, after the id and the state.
 	Header []string
 	Row    func(T) []string
@@ -188,6 +190,9 @@ func (k Kind[T]) await(command *cobra.Command, c client.Client, r client.Request
 func (k Kind[T]) Print(w io.Writer, service T) {
 	k.standing(service).print(w)
 	show.Fields(w, k.Fields(service)...)
+	if k.Tables != nil {
+		k.Tables(w, service)
+	}
 }
 
 func (s Standing) print(w io.Writer) {

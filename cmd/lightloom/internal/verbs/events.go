@@ -17,6 +17,7 @@ import (
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
+	"lightloom/cmd/lightloom/internal/verbs/vnet"
 	"lightloom/controller"
 	"lightloom/web"
 )
@@ -77,6 +78,8 @@ func describe(e controller.Event) string {
 		return describeTenure(e.Lease.Tenure)
 	case e.Slice != nil:
 		return describeTenure(e.Slice.Tenure)
+	case e.VirtualNetwork != nil:
+		return vnet.Describe(*e.VirtualNetwork)
 	case e.PacketLink != nil:
 		l := e.PacketLink
 		return between(l.Status, l.From, l.To, strings.TrimSuffix(", "+mbps(l.CapacityMbps)+" for "+l.Class, " for "))

@@ -28,7 +28,7 @@ func explainCommand() *cobra.Command {
 			return verb.FieldCompletion(flowspace.FieldNames())(command, args, typed)
 		})
 	command.Long = command.Short + ". No packet is sent. It is untagged IPv4 unless\n" +
-		"its fields say otherwise, and those that are left out are zero.\n\n" + fieldsHelp
+		"its fields say otherwise, and those that are left out are zero.\n\n" + FieldsHelp
 	command.Example = "  lightloom flowspace explain ams-sw in_port=11 ip_src=192.168.10.15 tcp_dst=80"
 	var packet flowspace.Match
 	command.Args = func(command *cobra.Command, args []string) error {

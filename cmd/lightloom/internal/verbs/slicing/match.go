@@ -16,7 +16,8 @@ import (
 	"lightloom/packetvisor/flowspace"
 )
 
-const fieldsHelp = `The fields of a match:
+// FieldsHelp lists the fields that [ReadMatch] takes.
+const FieldsHelp = `The fields of a match:
   in_port eth_type vlan vlan_pcp ip_proto ip_dscp
   eth_src eth_dst ip_src ip_dst tcp_src tcp_dst udp_src udp_dst, and for both TCP and UDP tp_src tp_dst
   eth ip tcp_port udp_port tp_port, which select either direction`
@@ -26,10 +27,16 @@ type matchFlag struct{ match *flowspace.Match }
 
 func addMatchFlag(command *cobra.Command, match *flowspace.Match, usage string) {
 	command.Flags().Var(matchFlag{match}, "match", usage)
-	command.Long = cmp.Or(command.Long, command.Short+".") + "\n\n" + fieldsHelp + "\n" +
+	command.Long = cmp.Or(command.Long, command.Short+".") + "\n\n" + FieldsHelp + "\n" +
 		"A packet must meet every field. A value is a list of numbers or addresses, ranges, masks and prefixes:\n" +
 		"  --match tcp_dst=80,443,8000-8099,ip_src=10.0.0.0/8,vlan=0x10/0xff0"
 	cli.Must(command.RegisterFlagCompletionFunc("match", verb.FieldCompletion(flowspace.FieldNames())))
+}
+
+// ReadMatch reads the text of one --match.
+func ReadMatch(text string) (match flowspace.Match, _ error) {
+	err := matchFlag{&match}.Set(text)
+	return match, err
 }
 
 // Set takes a word without an equals sign for more of the value before it. It reads what a match is printed as.

@@ -5,6 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/verbs/slicing"
+	"lightloom/cmd/lightloom/internal/verbs/vnet"
 )
 
 // Commands returns all but [LightpathCommand], which comes first in the program's help.
@@ -15,6 +16,7 @@ func Commands() []*cobra.Command {
 			createLeaseCommand(), leases.ShowCommand(), changeLeaseCommand()),
 		tenureCommand(slicesKind, "Give out ranges of links and packets as slices, and grow, shrink and end them",
 			createSliceCommand(), showSliceCommand(), changeSliceCommand()),
-		slicing.Command(), projectCommand(), tokenCommand(), whoamiCommand(), usageCommand(), journalCommand(),
+		slicing.Command(), vnet.Command(), vnet.TranslatorCommand(),
+		projectCommand(), tokenCommand(), whoamiCommand(), usageCommand(), journalCommand(),
 	}
 }
