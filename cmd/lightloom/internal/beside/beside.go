@@ -27,6 +27,7 @@ import (
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
+	"lightloom/web"
 )
 
 const (
@@ -170,7 +171,7 @@ func (p *process) call(ctx context.Context, wait time.Duration) error {
 	c, err := p.Connect()
 	if err == nil && !p.isKnown {
 		_, err = client.Call[controller.Translator](ctx, c, client.Request{
-			Method: http.MethodPost, Path: "/translators", Body: controller.TranslatorRequest{Switch: p.Switch},
+			Method: http.MethodPost, Path: web.Prefix + "/translators", Body: controller.TranslatorRequest{Switch: p.Switch},
 		})
 	}
 	if err != nil {
@@ -195,7 +196,7 @@ func (p *process) call(ctx context.Context, wait time.Duration) error {
 		}
 	}()
 	orders, err := client.Call[controller.TranslatorOrders](waiting, c, client.Request{
-		Method: http.MethodPost, Path: verb.Fill("/translators/%s/sync", []string{p.Switch}), Body: news, Wait: wait,
+		Method: http.MethodPost, Path: verb.Fill(web.Prefix+"/translators/%s/sync", []string{p.Switch}), Body: news, Wait: wait,
 	})
 	if err != nil && waiting.Err() != nil && ctx.Err() == nil {
 		return nil
