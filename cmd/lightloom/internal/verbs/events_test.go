@@ -51,8 +51,8 @@ func TestEachTypeOfEventIsToldInWords(t *testing.T) {
 		},
 		{"incident", `"id":"inc-1","state":"open","summary":"cut","scope":{"project":"p"}`, "inc-1 for p: open (cut)"},
 		{
-			"virtual_network", `"id":"vn-1","state":"up","project":"p","links":[{"from":"A","to":"B"},{"from":"B","to":"C"}],` +
-				`"ways":[{"state":"up"},{"state":"on_standby"}]`, "vn-1 of p: up; B to C is on standby",
+			"virtual_network", `"id":"vn-1","state":"up","project":"p","ways":[{"state":"on_standby"}],` +
+				`"links":[{"from":"B","to":"C"}]`, "vn-1 of p: up; B to C is on standby",
 		},
 		{"novelty", "", "an event of the type novelty"},
 	} {

@@ -15,13 +15,13 @@ import (
 
 // Describe puts a network's event in one line, with the links that are not up.
 func Describe(n controller.VirtualNetwork) string {
-	line := fmt.Sprintf("%s of %s: %v", n.ID, n.Project, verb.Standing(n.Status))
+	parts := []string{fmt.Sprintf("%s of %s: %v", n.ID, n.Project, verb.Standing(n.Status))}
 	for i, way := range n.Ways[:min(len(n.Ways), len(n.Links))] {
 		if way.State != "up" && n.State == controller.Up {
-			line += fmt.Sprintf("; %s to %s is %s", n.Links[i].From, n.Links[i].To, stateOf(way))
+			parts = append(parts, fmt.Sprintf("%s to %s is %s", n.Links[i].From, n.Links[i].To, stateOf(way)))
 		}
 	}
-	return line
+	return strings.Join(parts, "; ")
 }
 
 func stateOf(way controller.VirtualWay) string { return strings.ReplaceAll(way.State, "_", " ") }
@@ -49,7 +49,9 @@ func networkRow(n controller.VirtualNetwork) []string {
 	if n.Controller != "" {
 		contact = fmt.Sprintf("%s (has %d of %d)", n.Controller, len(connected), len(n.Switches))
 	}
-	return []string{n.Project, fmt.Sprint(len(n.Switches)), links, contact, fmt.Sprint(rules), fmt.Sprint(entries), n.Name}
+	return []string{
+		n.Project, fmt.Sprint(len(n.Switches)), links, contact, fmt.Sprint(rules), fmt.Sprint(entries), n.Name,
+	}
 }
 
 func networkFields(n controller.VirtualNetwork) []string {

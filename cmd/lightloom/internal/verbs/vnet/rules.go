@@ -32,8 +32,8 @@ func printRules(w io.Writer, page rulePage) {
 	var rows [][]string
 	add := func(place string, e packetvisor.Entry, kind, references string) {
 		rows = append(rows, []string{
-			place, fmt.Sprint(e.Table), fmt.Sprint(e.Priority), e.Match.String(), cmp.Or(strings.Join(e.Actions, ", "), "drop"),
-			kind, references,
+			place, fmt.Sprint(e.Table), fmt.Sprint(e.Priority), e.Match.String(),
+			cmp.Or(strings.Join(e.Actions, ", "), "drop"), kind, references,
 		})
 	}
 	for _, r := range page.Items {
