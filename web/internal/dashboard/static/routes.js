@@ -76,6 +76,13 @@ export const groups = {
         "/sliced-switches": async () => (await import("./pages/flowspace.js")).switchList,
       },
     },
+    {
+      label: "Virtual networks", needs: "GET /virtual-networks", views: {
+        ...serviceViews("/virtual-networks"),
+        "/virtual-rules": async () => (await import("./pages/merging.js")).ruleMap,
+        "/virtualized-switches": async () => (await import("./pages/merging.js")).savings,
+      },
+    },
   ],
   Operations: [
     {

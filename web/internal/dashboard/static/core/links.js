@@ -7,7 +7,7 @@ import { h } from "./dom.js";
 /** The lists that things are in, by the prefix of their ids. @type {Record<string, string | undefined>} */
 const lists = {
   lp: "/lightpaths", ls: "/leases", sl: "/slices", pl: "/packet-links", vcg: "/vcgs", tl: "/tdm-links",
-  mw: "/maintenance", inc: "/incidents",
+  vn: "/virtual-networks", mw: "/maintenance", inc: "/incidents",
 };
 
 /**

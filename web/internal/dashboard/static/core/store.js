@@ -136,6 +136,8 @@ export const lightpaths = new Collection("/lightpaths", "lightpath");
 export const leases = new Collection("/leases", "lease");
 /** @type {Collection<API.Slice>} */
 export const slices = new Collection("/slices", "slice");
+/** @type {Collection<API.VirtualNetwork>} */
+export const virtualNetworks = new Collection("/virtual-networks", "virtual_network", { pollMS: 2000 });
 /** @type {Collection<API.PacketLink>} */
 export const packetLinks = new Collection("/packet-links", "packet_link", { pollMS: 1000 });
 /** @type {Collection<API.VCG>} */

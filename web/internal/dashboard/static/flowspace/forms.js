@@ -38,6 +38,9 @@ function headerFields(usual, all, placeholder) {
   return [...usual.map(field), folded("More headers", ...all.filter(name => !usual.includes(name)).map(field))];
 }
 
+/** @param {Header[]} usual the rest are folded away */
+export const matchField = usual => object("match", fields(...headerFields(usual, headers, "any")));
+
 /** A packet has one direction. */
 export function packetFields() {
   return fields(text("switch", "At the switch", { required: true, suggestions: network.nodeNames("packet") }),
@@ -64,7 +67,7 @@ function ruleFields() {
     flag("deny", "Deny: no slice controls these packets"),
     number("priority", "Priority", { placeholder: "0", min: Number.MIN_SAFE_INTEGER, step: 1 }),
     text("switch", "Switch", { placeholder: "all", suggestions: network.nodeNames("packet") }),
-    object("match", fields(...headerFields(["ip_src", "ip_dst", "ip", "in_port", "tcp_port", "vlan"], headers, "any"))),
+    matchField(["ip_src", "ip_dst", "ip", "in_port", "tcp_port", "vlan"]),
     folded("Name and queues", nameField(),
       number("forced_queue", "Queue that takes all", { placeholder: "none", step: 1 }),
       converted("queues", names("queues", "Queues to choose from", [], { wide: true }), queues => queues,

@@ -74,7 +74,7 @@ export function searchBox(take) {
     },
   });
   document.addEventListener("keydown", event => {
-    const isTyping = event.target instanceof Element && event.target.closest("input, select, dialog");
+    const isTyping = event.target instanceof Element && event.target.closest("input, select, textarea, dialog");
     if (event.key !== "/" || isTyping || !input.isConnected) return;
     event.preventDefault();
     input.focus();

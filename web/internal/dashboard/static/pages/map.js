@@ -58,6 +58,6 @@ export const home = withMap((view, aim) =>
 
 /** @param {KeyboardEvent} event */
 function leaveOnEscape({ key, target }) {
-  const isBusyElsewhere = target instanceof Element && target.closest("input, select, dialog");
+  const isBusyElsewhere = target instanceof Element && target.closest("input, select, textarea, dialog");
   if (key === "Escape" && !isBusyElsewhere && !board.closeMenu()) navigate("/");
 }

@@ -11,6 +11,7 @@ import { lackOfEnds } from "../services/ends.js";
 import { kindAt } from "../services/kinds.js";
 import { empty, header, linkButton, switches, tabs } from "../ui/parts.js";
 import { Table } from "../ui/table.js";
+import { virtualTabs } from "../virtual/load.js";
 
 /** @import { View } from "../core/router.js" */
 /** @import { Service } from "../services/kinds.js" */
@@ -36,8 +37,8 @@ export async function serviceList({ root, query, signal }) {
     empty: () => isPast ? empty(`No ${noun} has ended`, "Those that end or fail are kept here.")
       : lackOfEnds({ noun, request }) || empty(`No ${noun}s yet`, "Each shows here once it is asked for.", create()),
   });
-  root.append(header(title, about, create()), ...bundleTabs.some(([, href]) => href === path) ? [tabs(bundleTabs)] : [],
-    table.element);
+  const siblings = [bundleTabs, virtualTabs()].filter(views => views.some(([, href]) => href === path));
+  root.append(header(title, about, create()), ...siblings.map(tabs), table.element);
   if (!isPast) {
     const showLive = () => table.show(collection.items.toReversed());
     onEvent(["link"], signal, oncePerFrame(showLive)); // A cut degrades a lease, which has no event for that.

@@ -5,7 +5,9 @@ import { h, patch } from "../core/dom.js";
 import { count, number, period, sentence } from "../core/format.js";
 import { nodeLink, serviceLink } from "../core/links.js";
 import { network } from "../core/network.js";
-import { incidents, leases, lightpaths, maintenance, packetLinks, slices, watchAll } from "../core/store.js";
+import {
+  incidents, leases, lightpaths, maintenance, packetLinks, slices, virtualNetworks, watchAll,
+} from "../core/store.js";
 import { incidentBadge } from "../incidents/state.js";
 import { switchKinds } from "../nodes/describe.js";
 import { loadOf } from "../services/bundles.js";
@@ -32,7 +34,7 @@ export function overviewPanel({ root, signal }) {
     attention(), hasTestbed() && tour(), hasServices && services(), seesAll() && busiest());
   network.watch(signal, show);
   // The map does not wait for thousands of services.
-  watchAll([lightpaths, packetLinks, leases, slices, maintenance, incidents], signal, () => {
+  watchAll([lightpaths, packetLinks, leases, slices, virtualNetworks, maintenance, incidents], signal, () => {
     hasServices = true;
     show();
   });
@@ -78,7 +80,7 @@ function tour() {
 
 function services() {
   const asked = lightpaths.items.filter(path => !path.part_of);
-  const all = [...packetLinks.items, ...leases.items, ...slices.items, ...asked.toReversed()];
+  const all = [...packetLinks.items, ...leases.items, ...slices.items, ...virtualNetworks.items, ...asked.toReversed()];
   const downFirst = all.sort((a, b) => Number(b.state === "down") - Number(a.state === "down"));
   const lists = kinds.filter(({ collection }) => collection !== maintenance && collection.items.length)
     .map(({ noun, collection }) => h("a", { href: collection.path }, count(collection.items.length, noun)));

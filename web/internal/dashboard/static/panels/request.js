@@ -39,7 +39,7 @@ export async function requestPanel({ root, query, signal }, aim) {
       if (signal.aborted) return; // A field that loses the focus as the view goes is changed by that.
       if (request.ends) remember({ from: String(body.from ?? ""), to: String(body.to ?? "") });
       keepDraft(body);
-      aim({ way: sketch(body) });
+      aim({ way: (request.sketch ?? sketch)(body) });
     },
     preview(plan) {
       aim({ way: way(plan) });

@@ -62,7 +62,7 @@ export async function servicePanel({ root, id, signal }, aim) {
   });
   root.append(head, ...path === packetLink.collection.path && !isFinished(service) ? traffic(id, signal) : [], body);
   network.watch(signal, show);
-  const hasTenants = type === "lease" || type === "slice";
+  const hasTenants = type === "lease" || type === "slice" || type === "virtual_network";
   watchAll([packetLinks, tdmLinks, vcgs, ...hasTenants ? [lightpaths] : []], signal, show);
   if (type === "slice" && !isFinished(service)) root.append(...await packetShare(id, signal));
 }

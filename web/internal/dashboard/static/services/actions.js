@@ -21,6 +21,7 @@ import { kindOf } from "./kinds.js";
 const blanks = {
   name: "", start: "now", end: "never", priority: 0, revert_after_s: 0, controller: "", guard_ghz: 0,
   links: [], nodes: [], risks: [], packets: {}, requests_per_s: 0,
+  controller_certificate: "", mtu: 1500, tables: 4, max_rules: 0, max_mbps: 0, queue: -1,
 };
 
 /**
@@ -61,7 +62,7 @@ export function actionsOf(service) {
   if (isFinished(service) || service.state === "releasing") return [];
   if (service.part_of) return [h("p", {}, "It is changed and deleted with ", serviceLink(service.part_of), ".")];
   const [commit, change] = [callOn(service, "POST", "/commit"), callOn(service, "PATCH")];
-  const { changeFields } = kindOf(service);
+  const { changeFields, actions } = kindOf(service);
   return [
     ...verdictsOn(service),
     service.held_until && commit.isAllowed && button("Commit", () => formDialog(`Commit ${titleOf(service)}?`, {
@@ -70,6 +71,7 @@ export function actionsOf(service) {
     changeFields && change.isAllowed && button("Change", () => formDialog(`Change ${titleOf(service)}`, {
       ...change, fields: withBlanks(changeFields(service), blanks), values: service, submit: "Save",
     })),
+    actions?.(service),
     callOn(service, "DELETE").isAllowed && button("Delete", () => confirmDeletion(service), "danger"),
   ];
 }

@@ -5,7 +5,7 @@ import { may } from "../core/caller.js";
 import { h } from "../core/dom.js";
 import { count, rate } from "../core/format.js";
 import { serviceLink } from "../core/links.js";
-import { leases, lightpaths, packetLinks, slices, tdmLinks, vcgs } from "../core/store.js";
+import { leases, lightpaths, packetLinks, slices, tdmLinks, vcgs, virtualNetworks } from "../core/store.js";
 import { items, notice } from "../ui/parts.js";
 import { titleOf } from "./describe.js";
 
@@ -25,7 +25,8 @@ const that = fate => service => ({ what: serviceLink(service.id, titleOf(service
  * @returns {Promise<Dependent[]>}
  */
 async function dependentsOf({ id = "" }) {
-  await Promise.all([lightpaths, packetLinks, vcgs, tdmLinks, leases, slices].map(collection => collection.load()));
+  await Promise.all([lightpaths, packetLinks, vcgs, tdmLinks, leases, slices, virtualNetworks].map(all => all.load()));
+  const tenant = virtualNetworks.get(id)?.controller;
   const [packetLink, signalled] = [packetLinks.get(id), lightpaths.get(id)?.signalled];
   const riders = [...packetLinks.items, ...vcgs.items]
     .filter(bundle => bundle.circuits.some(({ route, standby_route: standby }) =>
@@ -33,7 +34,9 @@ async function dependentsOf({ id = "" }) {
   return [
     signalled && { what: "The router that signalled for it", fate: "is told to let go" },
     packetLink && { what: `Traffic of ${rate(packetLink.load_mbps)}`, fate: "moves to another way, if there is one" },
-    ...riders.map(that("runs over it")),
+    tenant ? { what: `The controller at ${tenant}`, fate: "loses its switches and its rules" } : undefined,
+    ...[...riders, ...virtualNetworks.items.filter(({ links }) => links.some(link => link.lease === id))]
+      .map(that("runs over it")),
     ...lightpaths.items.filter(path => path.slice === id || path.part_of === id).map(that("ends with it")),
     ...await tenantsOf(leases.get(id) ?? slices.get(id)),
     ...await flowsInto(vcgs.get(id) ?? packetLink),

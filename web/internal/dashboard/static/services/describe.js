@@ -12,7 +12,7 @@ import { badge, joined } from "../ui/parts.js";
 /**
  * @typedef {Circuit & {
  *   needs_approval?: boolean, recovery?: string, circuits?: Circuit[],
- *   links?: (string | { link?: string, route?: API.Route })[],
+ *   links?: (string | { link?: string, route?: API.Route, from?: string })[], ways?: API.VirtualWay[],
  * }} Standing
  */
 
@@ -28,14 +28,14 @@ export const awaitsApproval = service => service.state === "held" && Boolean(ser
  * @param {Standing} service
  */
 function troublesOf(service) {
-  const { recovery, circuits = [service], links = [] } = service;
+  const { recovery, circuits = [service], links = [], ways = [] } = service;
   const under = links.flatMap(link => typeof link === "string" ? [] : link.route?.links ?? link.link ?? []);
   const isExposed = (/** @type {Circuit} */ { state, standby_state: standby, reason }) =>
     state === "up" && (standby !== "up" || reason?.includes("not protected"));
   return [
     [...circuits, ...under.map(id => network.links.get(id))].some(part => part?.state === "down") && "degraded",
     recovery === "protect" && circuits.some(isExposed) && "unprotected",
-    circuits.some(circuit => circuit.home_links?.length) && "away",
+    (circuits.some(circuit => circuit.home_links?.length) || ways.some(way => way.state === "on_standby")) && "away",
   ].filter(Boolean);
 }
 

@@ -1,6 +1,7 @@
 // The kinds of service, and what the lists, the forms and the map need to know of each.
 
 import { addressOf } from "../core/links.js";
+import { virtualNetwork } from "../virtual/network.js";
 import { packetLink, tdmLink, vcg } from "./bundles.js";
 import { lightpath } from "./lightpath.js";
 import { maintenance } from "./maintenance.js";
@@ -24,7 +25,7 @@ import { lease, slice } from "./tenures.js";
  * @typedef {{
  *   noun: string, title: string, about: string, collection: Collection<T>, columns: Column<T>[], request: Request,
  *   changeFields?(service: T): Field, summary(service: T): string, describe(service: T): Child,
- *   preview(plan: T): Child, way(service: T): Way,
+ *   preview(plan: T): Child, way(service: T): Way, actions?(service: T): HTMLElement | false,
  * }} Kind
  */
 /**
@@ -36,12 +37,13 @@ import { lease, slice } from "./tenures.js";
  * @property {(signal: AbortSignal) => Field | Promise<Field>} fields
  * @property {(query: URLSearchParams) => Body} values
  * @property {(body: Body) => boolean} [isReady] for a preview, if valid fields are not enough
+ * @property {(body: Body) => Way} [sketch] what is marked until there is a plan, if not its ends and links
  * @property {(body: Body, picked: { node?: API.Node, link?: API.Link }) => Body | undefined} pick the body after a
  *   click on the map, if that is of any use
  */
 
 export const kinds = /** @type {Kind<Service>[]} */ (
-  /** @type {unknown} */ ([lightpath, packetLink, vcg, tdmLink, lease, slice, maintenance]));
+  /** @type {unknown} */ ([lightpath, packetLink, vcg, tdmLink, lease, slice, virtualNetwork, maintenance]));
 
 /** @param {string} path that of a list, or one under it */
 export function kindAt(path) {

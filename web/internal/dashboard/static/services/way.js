@@ -57,7 +57,7 @@ export function bundleWay({ id, from, to, circuits }) {
  * @param {string | undefined} roadm
  * @param {number | undefined} port of the node; any will do if it is not known
  */
-function patchBetween(node, roadm, port) {
+export function patchBetween(node, roadm, port) {
   return network.nodes.get(node)?.ports.find(({ port: number, link: id = "" }) => {
     const link = network.links.get(id);
     return link?.kind === "patch" && node !== roadm && [link.a, link.b].includes(roadm ?? "")

@@ -5,8 +5,9 @@
  * @param {string} detail
  */
 export function inWordsOf(form, detail) {
-  const [, index, rest = detail] = /^(?:links|match|packets)(?:\[(\d+)\])?(?:: |\.)(.*)/s.exec(detail) ?? [];
-  const row = index ? form.querySelectorAll(".repeated > fieldset")[Number(index)] : form;
+  const [, member, index, rest = detail]
+    = /^(links|match|packets|(?:switches|policies)(?=\[))(?:\[(\d+)\])?(?:: |\.)(.*)/s.exec(detail) ?? [];
+  const row = index ? form.querySelectorAll(`[data-member=${member}] > fieldset`)[Number(index)] : form;
   if (!row) return detail;
   const labelled = rest.replace(/^[a-z_]+(?=:)|(?<![\w"-])[a-z]+(?:_[a-z]+)+(?![\w"-])/g, name => {
     const label = row.querySelector(`[name=${name}]`)?.closest("label")?.querySelector("span")?.textContent;

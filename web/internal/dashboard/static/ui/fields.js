@@ -71,6 +71,18 @@ export function text(name, label, options = {}) {
 }
 
 /**
+ * Text of several lines, such as a certificate.
+ * @param {string} name
+ * @param {string} label
+ * @param {Options} [options]
+ */
+export function lines(name, label, options = {}) {
+  const area = h("textarea", { name, placeholder: options.placeholder, rows: 3, spellcheck: "false" });
+  return member(name, labelled(label, { ...options, wide: true }, area),
+    () => area.value.trim() || undefined, value => area.value = String(value ?? ""));
+}
+
+/**
  * @param {string} name
  * @param {string} label
  * @param {Options & { min?: number, max?: number, step?: number }} [options]
@@ -225,7 +237,7 @@ export function converted(name, inner, toField, fromField = value => value) {
 export function rows(name, noun, make, { isOptional = false } = {}) {
   /** @type {Field[]} */
   let all = [];
-  const place = h("div", { class: "repeated" });
+  const place = h("div", { class: "repeated", "data-member": name });
   const show = (/** @type {Field[]} */ list) => fill(place, (all = list).map((row, i) => h("fieldset", {},
     h("legend", {}, `${noun} ${i + 1}`), row.element,
     (isOptional || all.length > 1) && h("button", {

@@ -10,7 +10,7 @@ import { number, percent, sentence, words } from "../core/format.js";
 /** @type {Record<Tone, string>} */
 const statesByTone = {
   good: "up active located connected delivered closed ok switched rerouted repaired carried moved recovered lit",
-  warn: "held degraded away standby_lost stray foreign silent retrying damped maintenance will_move",
+  warn: "held degraded away on_standby standby_lost stray foreign silent retrying damped maintenance will_move",
   bad: "down failed open lost missing unreachable cannot_move disconnected refused revoked",
   busy: "activating releasing scheduled pending recovering deleting moving",
   idle: "",
