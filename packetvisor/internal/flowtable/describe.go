@@ -25,6 +25,14 @@ func Describe(at *Place, instructions []openflow.Instruction) Entry {
 			e.Actions = append(e.Actions, "output="+a.Port.String())
 		case openflow.SetField:
 			e.Actions = append(e.Actions, "set_"+a.Field.String())
+		case openflow.Group:
+			e.Actions = append(e.Actions, fmt.Sprint("group=", a.ID))
+		case openflow.PushVLAN:
+			e.Actions = append(e.Actions, "push_vlan")
+		case openflow.PopVLAN:
+			e.Actions = append(e.Actions, "pop_vlan")
+		case openflow.DecrementTTL:
+			e.Actions = append(e.Actions, "dec_ttl")
 		default:
 			e.Actions = append(e.Actions, strings.TrimPrefix(fmt.Sprintf("%T%+v", a, a), "openflow."))
 		}

@@ -64,8 +64,8 @@ func (r *Row) Rules() []*Rule {
 	return slices.Collect(maps.Keys(r.members))
 }
 
-// MayShare reports whether one entry may stand for the row and for its like in other networks.
-func (r *Row) MayShare() bool { return r.Level == Hop && len(r.members) > 0 && r.isolated == 0 }
+// MayShare reports whether all its rules have asked to be merged with those of other networks.
+func (r *Row) MayShare() bool { return len(r.members) > 0 && r.isolated == 0 }
 
 type key struct {
 	flowtable.Place
@@ -255,18 +255,19 @@ func (m *Map) Follow(policies Policies) {
 	}
 }
 
-// Yields reports whether nothing but a hop's row, which may be nil, and last resorts that ask the controller, has a
-// packet of a match in the first table. It is for a map that [Policies.Shares].
-func (m *Map) Yields(match *ofmatch.Match, hop *Row) bool {
+// Merged returns the merged rows that have a packet of a match in the first table, if there are at most so many, of one
+// priority, and nothing else has such a packet but last resorts that ask the controller. It is for a map that
+// [Policies.Shares].
+func (m *Map) Merged(match *ofmatch.Match, most int) (rows []*Row, areAll bool) {
 	for row := range meeting(&m.wide, 0, match) {
-		if row != hop {
-			return false
+		if rows = append(rows, row); len(rows) > most || row.Priority != rows[0].Priority {
+			return nil, false
 		}
 	}
 	for row := range meeting(&m.exact, 0, match) {
-		if !row.Sole.OnlyAsks() || !row.Match.Includes(match) || hop != nil && row.Priority >= hop.Priority {
-			return false
+		if !row.Sole.OnlyAsks() || !row.Match.Includes(match) || rows != nil && row.Priority >= rows[0].Priority {
+			return nil, false
 		}
 	}
-	return true
+	return rows, true
 }

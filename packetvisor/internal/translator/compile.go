@@ -32,8 +32,10 @@ func (s *site) inletsOf(match *ofmatch.Match) []*inlet {
 
 // compile appends the entries that a row becomes here.
 func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
-	if s.sharing(row) != nil {
+	if in := s.passer(row); in != nil && in.hop == row {
 		return entries
+	} else if in != nil {
+		return append(entries, s.shortcut(in, row))
 	}
 	e := entry{row: row, site: s, cookie: s.cookie(mergedSerial)}
 	e.Table, e.Priority = s.FirstTable+row.Table, s.v.priorityOf(row.Priority, row.Level)

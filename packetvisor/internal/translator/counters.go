@@ -27,7 +27,7 @@ type tally struct {
 
 func (v *vswitch) tallyOf(row *merge.Row) tally {
 	for _, s := range v.sites {
-		if in := s.sharing(row); in != nil {
+		if in := s.passer(row); in != nil && in.hop == row {
 			return tally{[]*entry{s.host.hops[in.Port].entry}, s}
 		}
 	}

@@ -3,6 +3,7 @@ package translator
 import (
 	"slices"
 
+	"lightloom/internal/lists"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
@@ -41,9 +42,22 @@ func (s *site) isBare(port *wiring.Port) bool {
 		s.n.Encapsulation == virtual.VLAN && len(port.Lanes) == 1 && port.Lanes[0].Tag == s.n.Tag
 }
 
-// passageOf reports false for a row, which may be nil, that needs a look behind the tag.
+// kindOf returns the Ethernet type of a row's packets, if it has one.
+func kindOf(row *merge.Row) (kind flowspace.Pattern) {
+	value, mask := row.Match.Get(flowspace.EthType)
+	kind.Put(flowspace.EthType, value, mask)
+	return kind
+}
+
+// mayPass reports whether a row, which may be nil, can be matched before the network's tag is off.
+func mayPass(row *merge.Row) bool {
+	return row != nil && row.MayShare() && row.Level <= merge.End && len(row.Indicators) == 0 &&
+		row.Match.Mask.Get(flowspace.VLAN) == 0 && row.Match.Mask.Get(flowspace.InPort) != 0
+}
+
+// passageOf reports whether a row, which may be nil, needs nothing but an output with the tag left on.
 func (s *site) passageOf(row *merge.Row) (p passage, _ bool) {
-	if row == nil || !row.MayShare() || row.Match.Mask.Get(flowspace.VLAN) != 0 {
+	if !mayPass(row) {
 		return p, false
 	}
 	actions := row.Instructions[0].(openflow.ApplyActions)
@@ -51,47 +65,97 @@ func (s *site) passageOf(row *merge.Row) (p passage, _ bool) {
 	if len(actions) > 1 || !s.isBare(s.ports[out]) || row.Match.Is(flowspace.InPort, uint64(out)) {
 		return p, false
 	}
-	p.kind, p.to = row.Match.Pattern, s.ports[out].Lanes[0].Port
-	p.kind.Put(flowspace.InPort, 0, 0)
-	return p, true
+	return passage{kindOf(row), s.ports[out].Lanes[0].Port}, true
 }
 
-// review settles whether an inlet shares its port's hop, yields to it, or keeps all its packets.
+// maxShortcuts is how many of an inlet's rows may stand in table 0. It bounds the work of a review.
+const maxShortcuts = 16
+
+// passing returns an inlet's rows for one kind of packet, if all of those can stand in table 0. The kind is that of the
+// port's shared entry, or of the row that may become it, and else the likeliest.
+func (s *site) passing(in *inlet) []*merge.Row {
+	kind := flowspace.Pattern{}.With(flowspace.EthType, flowspace.IPv4)
+	if hop := s.host.hops[in.Port]; hop != nil && hop.isRefused {
+		return nil
+	} else if hop != nil {
+		kind = hop.kind
+	} else if row := s.v.hops[in.port]; row != nil {
+		kind = kindOf(row)
+	}
+	rows, _ := s.v.rules.Merged(passage{kind: kind}.on(in.port), maxShortcuts)
+	if slices.ContainsFunc(rows, func(row *merge.Row) bool { return !mayPass(row) || kindOf(row) != kind }) {
+		return nil
+	}
+	return rows
+}
+
+// review settles whether an inlet keeps all its packets for the tenant's tables, or yields some to entries in table 0:
+// to the port's shared one, and to shortcuts for the rows that differ from that.
 func (s *site) review(in *inlet) {
-	rules, row := &s.v.rules, s.v.hops[in.port]
+	rules, was := &s.v.rules, in.passing
 	mayYield := rules.Shares() && s.isBare(s.ports[in.port])
+	if in.passing = nil; mayYield {
+		in.passing = s.passing(in)
+	}
+	row, hop := s.v.hops[in.port], s.host.hops[in.Port]
 	wanted, shares := s.passageOf(row)
-	hop := s.host.hops[in.Port]
-	shares = shares && mayYield && rules.Yields(wanted.on(in.port), row) &&
-		(hop == nil || hop.passage == wanted && !hop.isRefused)
+	shares = shares && slices.Contains(in.passing, row) && (hop == nil || hop.passage == wanted)
+	moved := slices.Concat(lists.Without(was, in.passing), lists.Without(in.passing, was))
 	if in.hop != nil && (!shares || in.hop != row) {
-		left := in.hop
+		moved = append(moved, in.hop)
 		s.leaveHop(in)
-		s.v.settle(left)
 	}
 	if shares && in.hop == nil {
+		moved = append(moved, row)
 		s.joinHop(in, row, wanted)
 	}
-	hop = s.host.hops[in.Port]
-	if shares || mayYield && rules.SharesAll() && (hop == nil || rules.Yields(hop.on(in.port), nil)) {
+	for _, row := range moved {
+		s.v.settle(row)
+	}
+	if in.passing != nil || mayYield && rules.SharesAll() && s.isIndifferent(in) {
 		s.sort(in, yieldingPriority)
 	} else {
 		s.sort(in, sortingPriority)
 	}
 }
 
+// isIndifferent reports whether the tenant has decided nothing about the packets of the shared entry at an inlet.
+func (s *site) isIndifferent(in *inlet) bool {
+	hop := s.host.hops[in.Port]
+	if hop == nil {
+		return true
+	}
+	_, hasNoRow := s.v.rules.Merged(hop.on(in.port), 0)
+	return hasNoRow
+}
+
+// shortcut returns the entry in table 0 of a row that an inlet passes on.
+func (s *site) shortcut(in *inlet, row *merge.Row) *entry {
+	p, keepsTag := s.passageOf(row)
+	e := &entry{row: row, site: s, cookie: s.cookie(mergedSerial), instructions: p.instructions()}
+	if !keepsTag {
+		actions := s.actions(row.Instructions[0].(openflow.ApplyActions), in, listed)
+		e.instructions[0] = openflow.ApplyActions(append(unwrap(in.Tag), actions...))
+	}
+	e.Match.Pattern = row.Match.With(flowspace.InPort, uint64(in.Port)).And(new(matchOf(in.Lane).Pattern))
+	if e.Priority = sortingPriority; row.Level == merge.Hop {
+		e.Priority = ownHopPriority
+	}
+	return e
+}
+
+func (p passage) instructions() []openflow.Instruction {
+	return []openflow.Instruction{openflow.ApplyActions{openflow.Output{Port: p.to}}}
+}
+
 func (s *site) joinHop(in *inlet, row *merge.Row, p passage) {
 	h, plan := s.host, s.n.t.plan
 	in.hop = row
-	s.v.settle(row)
 	if hop := h.hops[in.Port]; hop != nil {
 		hop.users++
 		return
 	}
-	e := &entry{
-		cookie:       cookieOf(plan.Mark, 0, mergedSerial),
-		instructions: []openflow.Instruction{openflow.ApplyActions{openflow.Output{Port: p.to}}},
-	}
+	e := &entry{cookie: cookieOf(plan.Mark, 0, mergedSerial), instructions: p.instructions()}
 	e.Priority, e.Match.Pattern = hopPriority, plan.VLANs.Pattern().And(&p.kind).With(flowspace.InPort, uint64(in.Port))
 	h.hops[in.Port] = &sharedHop{entry: e, passage: p, users: 1}
 	h.edit().entries.put(e.Place, e)
@@ -128,13 +192,13 @@ func (h *host) stopSharing(refused *entry) {
 	}
 }
 
-// sharing returns the inlet that has left a row to a shared entry, or nil.
-func (s *site) sharing(row *merge.Row) *inlet {
-	if row.Level != merge.Hop {
+// passer returns the inlet that passes a row's packets on in table 0, or nil.
+func (s *site) passer(row *merge.Row) *inlet {
+	if row.Level > merge.End || row.Match.Mask.Get(flowspace.InPort) == 0 {
 		return nil
 	}
 	inlets := s.inletsOf(&row.Match)
-	if i := slices.IndexFunc(inlets, func(in *inlet) bool { return in.hop == row }); i >= 0 {
+	if i := slices.IndexFunc(inlets, func(in *inlet) bool { return slices.Contains(in.passing, row) }); i >= 0 {
 		return inlets[i]
 	}
 	return nil

@@ -70,9 +70,10 @@ func meterID(first openflow.TableID, s slot) openflow.MeterID {
 	return annex.FirstMeter + openflow.MeterID(first)*(virtual.MaxMeters+1) + openflow.MeterID(s)
 }
 
-// The priorities in table 0. An inlet yields to an entry that takes a hop for all networks, or it does not.
+// The priorities in table 0. An inlet yields to the entries that pass packets on by the hop alone, or it does not.
 const (
-	yieldingPriority openflow.Priority = 0xffff - 2 + iota
+	yieldingPriority openflow.Priority = 0xffff - 3 + iota
 	hopPriority
+	ownHopPriority
 	sortingPriority
 )

@@ -44,8 +44,10 @@ type inlet struct {
 	// is so unless the physical port has other virtual ones, or the virtual port other physical ones.
 	isPlain bool
 	entry   *entry
-	// hop is the row that the inlet has left to a shared entry.
-	hop *merge.Row
+	// passing has the rows whose packets do not reach the tenant's tables, and hop the one of those that is left to a
+	// shared entry.
+	passing []*merge.Row
+	hop     *merge.Row
 }
 
 func newSite(n *network, h *host, wired *wiring.Site) *site {

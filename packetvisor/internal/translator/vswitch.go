@@ -161,7 +161,7 @@ func (v *vswitch) unsettleAll() {
 	for _, s := range v.sites {
 		s.rules = 0
 		for _, in := range s.all {
-			if in.hop != nil {
+			if in.passing = nil; in.hop != nil {
 				s.leaveHop(in)
 			}
 		}
