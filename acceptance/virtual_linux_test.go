@@ -23,7 +23,8 @@ import (
 )
 
 const twoTenants = `
-nodes: [{name: west, kind: packet}, {name: north, kind: packet}, {name: south, kind: packet}, {name: east, kind: packet}]
+nodes: [{name: west, kind: packet}, {name: north, kind: packet}, {name: south, kind: packet},
+        {name: east, kind: packet}]
 links: [{a: west, b: north}, {id: cut, a: north, b: east}, {a: west, b: south}, {a: south, b: east}]
 hosts:
 - {name: red1, node: west}
@@ -98,8 +99,8 @@ func TestTwoTenantsWithTheSameAddressesEachPingWithinTheirOwnNetwork(t *testing.
 	red, blue := between("red1", "red2"), between("blue1", "blue2")
 	red.Controller, _ = osKen(t)
 	red.Encapsulation, red.Policies = virtual.Pseudowire, []virtual.Policy{{Type: virtual.EndToEnd}}
-	blue.Controller, blue.ControllerCertificate = testrig.FreeAddress(t, "127.0.0.1"), string(must(os.ReadFile(authority.File)))
-	blue.MTU = 1600
+	blue.Controller, blue.MTU = testrig.FreeAddress(t, "127.0.0.1"), 1600
+	blue.ControllerCertificate = string(must(os.ReadFile(authority.File)))
 	_, err := networks.Create(t.Context(), blue, controller.Options{})
 	if refusal, _ := errors.AsType[*controller.Refusal](err); refusal == nil ||
 		!strings.Contains(refusal.Detail, "carries frames of 1614 bytes, which leaves an MTU of 1592") {
@@ -128,7 +129,8 @@ func TestTwoTenantsWithTheSameAddressesEachPingWithinTheirOwnNetwork(t *testing.
 	r.Testbed.Cut(must(network.FindLink("cut")))
 	for _, n := range made {
 		await(t, func() error {
-			if now := must(networks.Network(t.Context(), n.ID)); now.Ways[0].State != "on_standby" || now.State != controller.Up {
+			now := must(networks.Network(t.Context(), n.ID))
+			if now.Ways[0].State != "on_standby" || now.State != controller.Up {
 				return fmt.Errorf("%s is %s, with %+v", n.ID, now.State, now.Ways)
 			}
 			return nil

@@ -230,7 +230,8 @@ func (c *Controller) Network() *topology.Network { return c.network }
 
 // Metrics returns the controller's figures, for a Prometheus registry.
 func (c *Controller) Metrics() []prometheus.Collector {
-	return slices.Concat(c.engine.Metrics(), []prometheus.Collector{uniCensus{c}, c.Flowspace()}, c.incidentMetrics())
+	return slices.Concat(c.engine.Metrics(), []prometheus.Collector{uniCensus{c}, c.Flowspace(), c.networks},
+		c.incidentMetrics())
 }
 
 // Ready says why the controller cannot take writes, or returns nil.

@@ -64,15 +64,16 @@ func (s shape) hops() map[topology.DatapathID][]virtual.Hop {
 // copyFor returns a tenant's network, whose links have the numbers of their physical ports.
 func (s shape) copyFor(tenant int, policies ...virtual.Policy) virtual.Network {
 	n := virtual.Network{
-		ID: virtual.NetworkID(1 + tenant), Encapsulation: virtual.VLAN, Tag: virtual.DefaultVLANs.First + virtual.Tag(tenant),
-		MTU: 1400, Tables: 1, Policies: policies,
+		ID: virtual.NetworkID(1 + tenant), Encapsulation: virtual.VLAN, MTU: 1400, Tables: 1,
+		Tag: virtual.DefaultVLANs.First + virtual.Tag(tenant), Policies: policies,
 	}
 	for id, hops := range s.hops() {
-		v := virtual.Switch{Name: fmt.Sprint(id), ID: id, Sites: []virtual.Site{{Switch: id, FirstTable: uint8(40 + tenant)}}}
+		site := virtual.Site{Switch: id, FirstTable: uint8(40 + tenant)}
+		v := virtual.Switch{Name: fmt.Sprint(id), ID: id, Sites: []virtual.Site{site}}
 		for _, hop := range hops {
 			if v.Ports = append(v.Ports, virtual.Port{Number: hop.From.Port, At: at(id, 0)}); id < hop.To.Switch {
-				way := virtual.Way{Tag: n.Tag, Hops: []virtual.Hop{hop}}
-				n.Links = append(n.Links, virtual.Link{A: virtual.End(hop.From), B: virtual.End(hop.To), Ways: []virtual.Way{way}})
+				ways := []virtual.Way{{Tag: n.Tag, Hops: []virtual.Hop{hop}}}
+				n.Links = append(n.Links, virtual.Link{A: virtual.End(hop.From), B: virtual.End(hop.To), Ways: ways})
 			}
 		}
 		for i := 1; i <= hostsPerEdge && slices.Contains(s.edges, id); i++ {
@@ -81,7 +82,6 @@ func (s shape) copyFor(tenant int, policies ...virtual.Policy) virtual.Network {
 		}
 		n.Switches = append(n.Switches, v)
 	}
-	slices.SortFunc(n.Links, func(a, b virtual.Link) int { return int(8*a.A.Switch-8*b.A.Switch) + int(a.A.Port) - int(b.A.Port) })
 	return n
 }
 
@@ -139,8 +139,8 @@ func (x *experiment) connect(c *customer) (sent, wanted []parcel) {
 		ports := x.anyShortest(x.dice, pair[0], pair[1])
 		for i := range uint16(2 * connectionsPerPair) {
 			from, towards := ports[0], ports[len(ports)-1]
-			h := headers{station: number(towards), src: number(from), dstNet: number(towards), srcPort: 40000 + i/2, dstPort: 5201}
-			if i%2 == 1 {
+			h := headers{station: number(towards), src: number(from), dstNet: number(towards)}
+			if h.srcPort, h.dstPort = 40000+i/2, 5201; i%2 == 1 {
 				h.srcPort, h.dstPort = h.dstPort, h.srcPort
 			}
 			for turn := range slices.Chunk(ports, 2) {
@@ -156,7 +156,7 @@ func (x *experiment) connect(c *customer) (sent, wanted []parcel) {
 	return sent, wanted
 }
 
-func (f *fabric) entries() (count int) {
+func (f *fabric) allEntries() (count int) {
 	for _, b := range f.bridges {
 		count += len(b.flows())
 	}
@@ -198,7 +198,7 @@ func runExperiment(b *testing.B, l *lab, s shape, types []virtual.Type, havePair
 		c := l.admit(s.copyFor(tenant, everywhere(types[tenant%len(types)])))
 		c.writeEverywhere(flow(0, nil, to(of.PortController)...))
 	}
-	idle, misses, written := l.fabric.entries(), experimentTenants*len(l.bridges), 0
+	idle, misses, written := l.allEntries(), experimentTenants*len(l.bridges), 0
 	l.tap.take()
 	var sent, wanted [experimentTenants][]parcel
 	for i, c := range l.customers {
@@ -216,8 +216,8 @@ func runExperiment(b *testing.B, l *lab, s shape, types []virtual.Type, havePair
 	fewer := func(has, instead int) float64 { return 100 - 100*float64(has)/float64(instead) }
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(x.rules), "rules")
-	b.ReportMetric(fewer(l.fabric.entries()-idle, x.rules), "%fewer-added")
-	b.ReportMetric(fewer(l.fabric.entries(), x.rules+misses), "%fewer-in-all")
+	b.ReportMetric(fewer(l.allEntries()-idle, x.rules), "%fewer-added")
+	b.ReportMetric(fewer(l.allEntries(), x.rules+misses), "%fewer-in-all")
 	b.ReportMetric(fewer(written, x.bytes), "%fewer-bytes")
 }
 

@@ -10,7 +10,8 @@ import (
 func (s *server) virtualRoutes() []route {
 	v := s.controller.VirtualNetworks()
 	return slices.Concat(
-		service("/virtual-networks", v.Create, v.Network, v.Delete, func(n controller.VirtualNetwork) string { return n.ID }),
+		service("/virtual-networks", v.Create, v.Network, v.Delete,
+			func(n controller.VirtualNetwork) string { return n.ID }),
 		[]route{
 			{http.MethodGet, "/virtual-networks", pagedByState, listByState(v.Networks)},
 			{http.MethodPatch, "/virtual-networks/{id}", waiting, change("id", v.Change)},

@@ -36,7 +36,8 @@ func useVirtual(s *site) {
 	}
 	certificate, _ := json.Marshal(beside.Certificate())
 	s.want("POST "+translatorsPath, `{"switch": "mil-sw"}`, 201, `"calling":false`)
-	s.want("POST "+translatorsPath+"/mil-sw/sync", `{"report": {}, "certificate": `+string(certificate)+`}`, 200, `"plan":`)
+	s.want("POST "+translatorsPath+"/mil-sw/sync", `{"report": {}, "certificate": `+string(certificate)+`}`,
+		200, `"plan":`)
 	s.want("GET "+translatorsPath+"/mil-sw", "", 200, `"calling":true,"ready":false,"current":false`)
 	s.want("GET "+translatorsPath, "", 200, `"switch":"mil-sw"`)
 	s.want("DELETE "+translatorsPath+"/mil-sw", "", 200, `"switch":"mil-sw"`)

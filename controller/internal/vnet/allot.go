@@ -85,8 +85,8 @@ func (a *allotment) allotTables(site *virtual.Site) error {
 		"there; ask for fewer, or delete a network", a.nameOf(site.Switch), count, can.LastTable-can.FirstTable+1)
 }
 
-// take fills in a tag that is zero. It passes over those that the network is about to give up, since the switches do not
-// all change at once.
+// take fills in a tag that is zero. It passes over those that the network is about to give up, since the switches do
+// not all change at once.
 func (a *allotment) take(tag *virtual.Tag) {
 	for a.next = max(a.next, a.pool.First); *tag == 0; a.next++ {
 		if a.next > a.pool.Last {

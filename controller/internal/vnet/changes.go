@@ -30,7 +30,8 @@ func (o *Office) Create(ctx context.Context, r Request, options desk.Options) (N
 		return Network{}, err
 	}
 	s, err := desk.Grant(ctx, o.desk, asked, func() (*provision.Service, error) {
-		if err := o.e.Permit(tenancy.From(ctx), &provision.Service{Kind: Kind, Owner: owner, Terms: &Terms{}}, nil); err != nil {
+		sample := &provision.Service{Kind: Kind, Owner: owner, Terms: &Terms{}} // An unknown project is to get no lightpath.
+		if err := o.e.Permit(tenancy.From(ctx), sample, nil); err != nil {
 			return nil, err
 		}
 		d, _ := resolve(o.e.Network, r, &Terms{}) // The first draft stays as it was asked for.
@@ -169,7 +170,8 @@ func (o *Office) amend(
 	default:
 		d.Switches, d.Links, d.Circuits = was.Switches, was.Links, was.Circuits
 	}
-	if d.Layout = was.Layout; reflect.DeepEqual(d.network(0), was.network(0)) && reflect.DeepEqual(d.Request, was.Request) {
+	d.Layout = was.Layout
+	if reflect.DeepEqual(d.network(0), was.network(0)) && reflect.DeepEqual(d.Request, was.Request) {
 		return nil, nil
 	}
 	o.e.AwaitWrites(ctx, s)

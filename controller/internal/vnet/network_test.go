@@ -30,6 +30,9 @@ func TestHostsReachThoseOfTheirOwnNetworkAndNoOthers(t *testing.T) {
 	if differences := r.Audit(t.Context()).Differences; len(differences) > 0 {
 		t.Errorf("production sees %+v", differences)
 	}
+	if connected := testrig.Metric(t, r.Controller, "lightloom_virtual_connected", red.ID); connected != 2 {
+		t.Errorf("the metrics have %v switches connected", connected)
+	}
 	r.delete(red.ID)
 	r.reaches("a1", "c3")
 }
@@ -204,7 +207,8 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 	r.Ping("a1", "c1")
 }
 
-const overseas = `"switches": [{"name": "west", "ports": [{"at": "ams-1"}]}, {"name": "east", "ports": [{"at": "mad-1"}]}]`
+const overseas = `"switches": [{"name": "west", "ports": [{"at": "ams-1"}]},
+	{"name": "east", "ports": [{"at": "mad-1"}]}]`
 
 func (r rig) lightpaths() []controller.Lightpath {
 	page, _ := r.Lightpaths(r.t.Context(), nil, controller.Paging{})
@@ -248,7 +252,8 @@ func TestALinkRidesALeasesWavelengthForAsLongAsThatLasts(t *testing.T) {
 	link := `{"from": "west", "to": "east", "lease": "` + lease.ID + `"}`
 	n, _ := r.create(overseas + `, "links": [` + link + `]`)
 	r.reaches("ams-1", "mad-1")
-	if own := r.lightpaths()[0]; own.Slice != lease.ID || !slices.Contains(lease.Links[0].FrequenciesTHz, *own.FrequencyTHz) {
+	own := r.lightpaths()[0]
+	if own.Slice != lease.ID || !slices.Contains(lease.Links[0].FrequenciesTHz, *own.FrequencyTHz) {
 		t.Errorf("the lightpath is %+v", own)
 	}
 	_, err = r.change(n.ID, `"links": [`+link+`, `+link+`]`)

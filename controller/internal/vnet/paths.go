@@ -28,7 +28,8 @@ func (g graph) reach(from []topology.DatapathID, barred ...virtual.Hop) (
 	order, last := slices.Clone(from), map[topology.DatapathID]virtual.Hop{}
 	for i := 0; i < len(order); i++ {
 		for _, hop := range g[order[i]] {
-			if _, seen := last[hop.To.Switch]; !seen && !slices.Contains(from, hop.To.Switch) && !slices.Contains(barred, hop) {
+			_, seen := last[hop.To.Switch]
+			if !seen && !slices.Contains(from, hop.To.Switch) && !slices.Contains(barred, hop) {
 				order, last[hop.To.Switch] = append(order, hop.To.Switch), hop
 			}
 		}

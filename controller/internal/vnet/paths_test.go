@@ -14,18 +14,22 @@ import (
 func TestAPairOfWaysIsFoundWhereverThereIsOne(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var cables []virtual.Hop
-		node := rapid.Custom(func(t *rapid.T) topology.DatapathID { return topology.DatapathID(rapid.IntRange(0, 6).Draw(t, "")) })
+		node := rapid.SampledFrom([]topology.DatapathID{0, 1, 2, 3, 4, 5, 6})
 		for port := range topology.PortNumber(rapid.IntRange(1, 12).Draw(t, "cables")) {
 			if a, b := node.Draw(t, "a"), node.Draw(t, "b"); a != b {
-				cables = append(cables, virtual.Hop{From: virtual.Socket{Switch: a, Port: port}, To: virtual.Socket{Switch: b, Port: port}})
+				cables = append(cables, virtual.Hop{
+					From: virtual.Socket{Switch: a, Port: port}, To: virtual.Socket{Switch: b, Port: port},
+				})
 			}
 		}
-		g, from, to := graphOf(cables, func(virtual.Hop) bool { return true }), []topology.DatapathID{0}, []topology.DatapathID{6}
+		g := graphOf(cables, func(virtual.Hop) bool { return true })
+		from, to := []topology.DatapathID{0}, []topology.DatapathID{6}
 		first := g.path(from, to)
 		if first == nil {
 			return
 		}
-		hasBridge := slices.ContainsFunc(cables, func(c virtual.Hop) bool { return g.path(from, to, c, c.Reverse()) == nil })
+		hasBridge := slices.ContainsFunc(cables,
+			func(c virtual.Hop) bool { return g.path(from, to, c, c.Reverse()) == nil })
 		pair := g.pair(first)
 		if hasBridge != (pair == nil) {
 			t.Fatalf("the pair is %v", pair)

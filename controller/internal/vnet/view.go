@@ -178,6 +178,11 @@ type PhysicalSwitch struct {
 
 // PhysicalSwitches returns a page of them, by their datapath ids.
 func (o *Office) PhysicalSwitches(paging desk.Paging) desk.Page[PhysicalSwitch] {
+	all := slices.DeleteFunc(o.allPhysicalSwitches(), func(s PhysicalSwitch) bool { return s.DatapathID <= paging.Cursor })
+	return desk.NewPage(all, paging, func(s PhysicalSwitch) string { return s.DatapathID })
+}
+
+func (o *Office) allPhysicalSwitches() []PhysicalSwitch {
 	reports, all := o.readReports(), []PhysicalSwitch{}
 	o.mu.Lock()
 	defer o.mu.Unlock()
@@ -194,11 +199,9 @@ func (o *Office) PhysicalSwitches(paging desk.Paging) desk.Page[PhysicalSwitch] 
 			s.Networks = append(s.Networks, Kind.ID(ledger.ServiceID(network)))
 			s.add(reports[id].Networks[network])
 		}
-		if s.DatapathID > paging.Cursor {
-			all = append(all, s)
-		}
+		all = append(all, s)
 	}
-	return desk.NewPage(all, paging, func(s PhysicalSwitch) string { return s.DatapathID })
+	return all
 }
 
 // Rule is one that a tenant's controller has written, with what it is mapped to.

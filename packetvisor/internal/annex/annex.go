@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// Cookie is in that of each entry. No slicer's mark is all ones, and production's cookies begin with a zero.
+	// Cookie is in that of each entry. No slicer's mark is all ones, and none of production's cookies begins so.
 	Cookie openflow.Cookie = 0xffff << 48
 	// Marked is in the metadata of each packet that is in a virtual network.
 	Marked uint64 = 1 << 63

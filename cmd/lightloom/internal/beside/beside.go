@@ -195,9 +195,9 @@ func (p *process) call(ctx context.Context, wait time.Duration) error {
 			interrupt()
 		}
 	}()
-	orders, err := client.Call[controller.TranslatorOrders](waiting, c, client.Request{
-		Method: http.MethodPost, Path: verb.Fill(web.Prefix+"/translators/%s/sync", []string{p.Switch}), Body: news, Wait: wait,
-	})
+	path := verb.Fill(web.Prefix+"/translators/%s/sync", []string{p.Switch})
+	orders, err := client.Call[controller.TranslatorOrders](waiting, c,
+		client.Request{Method: http.MethodPost, Path: path, Body: news, Wait: wait})
 	if err != nil && waiting.Err() != nil && ctx.Err() == nil {
 		return nil
 	} else if err != nil || orders.Plan == nil {

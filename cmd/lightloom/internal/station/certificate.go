@@ -13,7 +13,8 @@ import (
 
 // selfSigned returns the certificate of the API in a folder, and makes one if there is none.
 func selfSigned(dir, listen string) (_ *tls.Config, certificateFile string, _ error) {
-	pair, certificateFile, err := selfsigned.Ensure(filepath.Join(dir, "api"), x509.ExtKeyUsageServerAuth, ownNames(listen))
+	pair, certificateFile, err := selfsigned.Ensure(filepath.Join(dir, "api"), x509.ExtKeyUsageServerAuth,
+		ownNames(listen))
 	return &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{pair}}, certificateFile, err
 }
 
