@@ -11,11 +11,12 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"lightloom/internal/text"
+	"lightloom/packetvisor/virtual"
 )
 
 const fullConfig = "\uFEFF# saved on Windows\r\ntopology: backbone\r\ndata: state\r\nlisten: ':8080'\r\n" +
 	"openflow_tls:\r\n  certificate: c.pem\r\n  key: /etc/key.pem\r\nsetup_timeout: 90s\r\nlog_level: warning\r\n" +
-	"listen_tls: {certificate: api.pem, key: api.key}\r\nkeep_history: 30d\r\n"
+	"listen_tls: {certificate: api.pem, key: api.key}\r\nkeep_history: 30d\r\nvirtual_network_vlans: 512-767\r\n"
 
 func TestPathsInAConfigurationAreRelativeToIt(t *testing.T) {
 	c, err := parseConfig(strings.NewReader(fullConfig))
@@ -28,6 +29,8 @@ func TestPathsInAConfigurationAreRelativeToIt(t *testing.T) {
 		ListenTLS:    tlsConfig{Certificate: "/srv/api.pem", Key: "/srv/api.key"},
 		OpenFlowTLS:  tlsConfig{Certificate: "/srv/c.pem", Key: "/etc/key.pem"},
 		SetupTimeout: timeout(90 * time.Second), LogLevel: slog.LevelWarn, KeepHistory: retention(30 * 24 * time.Hour),
+
+		VirtualNetworkVLANs: virtual.Tags{First: 512, Last: 767},
 	}
 	if !cmp.Equal(c, want) {
 		t.Errorf("got %+v", c)
@@ -60,6 +63,9 @@ func TestAMistakeInAConfigurationNamesItsKeyAndLine(t *testing.T) {
 		"log_level: loud":                  `2: log_level must be debug, info, warn or error, not "loud"`,
 		"keep_history: 90":                 "2: keep_history must be a time above zero with its unit",
 		"keep_history: 0d":                 "2: keep_history must be a time above zero with its unit",
+		"virtual_network_vlans: 100":       `2: virtual_network_vlans: "100" is no range of VLAN ids`,
+		"virtual_network_vlans: 0-63":      "2: virtual_network_vlans: 0-63 does not lie within 64-4095",
+		"virtual_network_vlans: 100-200":   "2: virtual_network_vlans: a switch cannot match 100-200 with one mask",
 		"listen: 8080":                     "2: listen must be HOST:PORT",
 		"lisen: x":                         `2: unknown key "lisen" in the configuration; did you mean "listen"?`,
 		"data: again":                      `2: broken YAML: mapping key "data" already defined`,

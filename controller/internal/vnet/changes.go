@@ -30,7 +30,8 @@ func (o *Office) Create(ctx context.Context, r Request, options desk.Options) (N
 		return Network{}, err
 	}
 	s, err := desk.Grant(ctx, o.desk, asked, func() (*provision.Service, error) {
-		sample := &provision.Service{Kind: Kind, Owner: owner, Terms: &Terms{}} // An unknown project is to get no lightpath.
+		// An unknown project is to get no lightpath.
+		sample := &provision.Service{Kind: Kind, Owner: owner, Terms: &Terms{}}
 		if err := o.e.Permit(tenancy.From(ctx), sample, nil); err != nil {
 			return nil, err
 		}

@@ -178,8 +178,9 @@ type PhysicalSwitch struct {
 
 // PhysicalSwitches returns a page of them, by their datapath ids.
 func (o *Office) PhysicalSwitches(paging desk.Paging) desk.Page[PhysicalSwitch] {
-	all := slices.DeleteFunc(o.allPhysicalSwitches(), func(s PhysicalSwitch) bool { return s.DatapathID <= paging.Cursor })
-	return desk.NewPage(all, paging, func(s PhysicalSwitch) string { return s.DatapathID })
+	shown := func(s PhysicalSwitch) bool { return s.DatapathID <= paging.Cursor }
+	return desk.NewPage(slices.DeleteFunc(o.allPhysicalSwitches(), shown), paging,
+		func(s PhysicalSwitch) string { return s.DatapathID })
 }
 
 func (o *Office) allPhysicalSwitches() []PhysicalSwitch {
