@@ -61,6 +61,8 @@ func BenchmarkHopLatency(b *testing.B) {
 	median := func(i int) float64 { return slices.Sorted(slices.Values(times[i]))[len(times[i])/2] }
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(median(0), "µs/hop-plain")
+	plain := slices.Sorted(slices.Values(times[0]))
+	b.ReportMetric(100*(plain[3*len(plain)/4]-plain[len(plain)/4])/median(0), "%between-quartiles")
 	for i := 1; i < len(names); i++ {
 		b.ReportMetric(100*median(i)/median(0)-100, "%more-"+names[i])
 	}

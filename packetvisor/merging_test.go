@@ -19,6 +19,9 @@ func TestMergedRules(t *testing.T) {
 		{"leave a drop its packets", dropsAreNeverMerged},
 		{"leave a finer policy its first packets", indicatorsAsk},
 		{"make no ring", hopsMakeNoRing},
+		{"heed a port's options", shortcutsHeedPortMods},
+		{"cost a neighbour nothing when the first table is full", inletsOutlastAFullTable},
+		{"stay when the first table is full", shortcutsOutlastAFullTable},
 	})
 }
 
@@ -152,4 +155,48 @@ func hopsMakeNoRing(t *testing.T, l *lab, e virtual.Encapsulation) {
 	want(t, "whether a stray packet has gone round", l.crossed[label{}] > size, false)
 	isHop := func(r packetvisor.VirtualRule) bool { return r.Type == virtual.HopMerged }
 	want(t, "the rules that go by more than the hop", len(slices.DeleteFunc(c.rules(), isHop)), 1)
+}
+
+func shortcutsHeedPortMods(_ *testing.T, l *lab, e virtual.Encapsulation) {
+	merged := everywhere(virtual.HopMerged)
+	a, b := l.admit(star(1, e, direct, merged)), l.admit(star(2, e, direct, merged))
+	b.write(connection(alice, dan, web)...)
+	a.write(connection(alice, carol, web)...)
+	a.switches[hub].configure(of.PortNumber(spoke(3).Port), of.PortNoForward)
+	a.wantHosts(alice, web)
+	b.wantHosts(alice, web, dan)
+}
+
+// crowd leaves the first table of the hub room for so many more entries.
+func (l *lab) crowd(room int) (undo func()) {
+	first := slices.DeleteFunc(l.bridges[hub].flows(), func(f of.FlowStats) bool { return f.Table != 0 })
+	return l.bridges[hub].limitTable(0, len(first)+room)
+}
+
+func inletsOutlastAFullTable(t *testing.T, l *lab, e virtual.Encapsulation) {
+	merged := everywhere(virtual.HopMerged)
+	a, b := l.admit(star(1, e, direct, merged)), l.admit(star(2, e, direct, merged))
+	arp := of.Match{of.InPort.Is(2), of.EthType.Is(0x806)}
+	a.switches[1].do(flow(1, from(alice), to(uplink)...))
+	a.switches[hub].do(flow(5, arp, to(1)...), flow(5, of.Match{of.InPort.Is(2), ipv4, of.EthDst.Is(mac(3))}, to(1)...))
+	a.wantHosts(alice, web, bob)
+	defer l.crowd(0)()
+	b.switches[hub].do(flow(5, arp, to(3)...))
+	await(t, "A's packets pass again", func() bool { return len(a.send(parcel{alice, web.frame()})) == 1 })
+	l.apply()
+	want(t, "the rules", []int{len(a.switches[hub].flows()), len(b.switches[hub].flows())}, []int{2, 1})
+	want(t, "A's trouble", l.Translator().Reports()[hub].Networks[1].Trouble, "")
+}
+
+func shortcutsOutlastAFullTable(t *testing.T, l *lab, e virtual.Encapsulation) {
+	a := l.admit(star(1, e, direct, everywhere(virtual.HopMerged)))
+	for i := range byte(17) { // One too many for shortcuts.
+		a.write(connection(alice, bob, headers{station: i})...)
+	}
+	defer l.crowd(2)()
+	a.switches[hub].do(&of.FlowMod{Command: of.FlowDelete, Match: of.Match{of.EthDst.Is(mac(0))}})
+	for i := range byte(16) {
+		await(t, "a rule works", func() bool { return len(a.send(parcel{alice, headers{station: 1 + i}.frame()})) == 1 })
+	}
+	want(t, "the rules", len(a.switches[hub].flows()), 16)
 }

@@ -82,6 +82,11 @@ func (v *Visor) customerPorts() map[Port]bool {
 // Translator returns the one that serves the networks on all switches but the delegated ones.
 func (v *Visor) Translator() *Translator { return v.translator }
 
+// Confirms reports whether a switch that is served here has carried out a plan of [Visor.SetNetworks].
+func (v *Visor) Confirms(ctx context.Context, id topology.DatapathID, plan *virtual.Plan) bool {
+	return v.translator.inner.Confirms(ctx, id, plan)
+}
+
 // Examine tries what a switch that is served here can do for virtual networks.
 func (v *Visor) Examine(ctx context.Context, id topology.DatapathID) (virtual.Abilities, error) {
 	return v.translator.inner.Examine(ctx, id)

@@ -5,6 +5,7 @@
 package packetvisor
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,8 @@ const confirmPatience = 2 * time.Second
 type Config struct {
 	// Dir keeps the slices' flows for the next start. It is made if it is missing.
 	Dir string
+	// Seed, unless it is zero, decides how a new Dir marks its entries, so that it knows those of the last.
+	Seed uint32
 	// Production, unless it is nil, connects a switch to the controller that has whatever no rule decides.
 	Production func(context.Context) (net.Conn, error)
 	// ClearsForeign has the entries that others have written removed from a switch when it connects.
@@ -119,7 +122,7 @@ func Open(config Config) (*Visor, error) {
 		}
 	}
 	var err error
-	if v.mark, err = ensureMark(config.Dir); err != nil {
+	if v.mark, err = ensureMark(config.Dir, cmp.Or(config.Seed, rand.Uint32())); err != nil {
 		return nil, fmt.Errorf("the folder of the slices' flows: %w", err)
 	}
 	v.translator, err = OpenTranslator(TranslatorConfig{
@@ -128,14 +131,13 @@ func Open(config Config) (*Visor, error) {
 	return v, err
 }
 
-// ensureMark returns the one that a folder has always had. So a hypervisor with a new folder takes no entry for its
-// own.
-func ensureMark(dir string) (uint32, error) {
+// ensureMark returns the one that a folder has always had.
+func ensureMark(dir string, seed uint32) (uint32, error) {
 	path := filepath.Join(dir, "mark")
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		// Cookies take the low half, which is never all zeros or all ones.
-		text = fmt.Appendf(nil, "%04x%04x\n", rand.N(1<<16), 1+rand.N(1<<16-2))
+		text = fmt.Appendf(nil, "%04x%04x\n", seed>>16, 1+seed%(1<<16-2))
 		if err = os.MkdirAll(dir, 0o700); err == nil {
 			err = renameio.WriteFile(path, text, 0o600)
 		}

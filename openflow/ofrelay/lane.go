@@ -139,7 +139,9 @@ func (l *Lane) barrier(cost int64, done func()) {
 		}
 	}}
 	l.unconfirmed, l.waiting = 0, nil
-	_ = l.s.post(&openflow.BarrierRequest{}, c) // It fails only when the connection has ended.
+	if l.s.post(&openflow.BarrierRequest{}, c) != nil {
+		l.s.await(c) // The connection has ended, and [Switch.Abandon] will say so.
+	}
 }
 
 // Stream sends a request, and gives answer each part of the reply, or an error.

@@ -79,11 +79,17 @@ func (s *Switch) post(m openflow.Message, c *call) error {
 	if err := s.conn.Post(s.last, m); err != nil {
 		return err
 	}
-	if s.Sent[m.Type()]++; c != nil {
-		s.calls[s.last], s.order = c, append(s.order, s.last)
-		c.lane.load.Add(c.cost)
+	s.Sent[m.Type()]++
+	if c != nil {
+		s.await(c)
 	}
 	return nil
+}
+
+// await is for the answer to the last message.
+func (s *Switch) await(c *call) {
+	s.calls[s.last], s.order = c, append(s.order, s.last)
+	c.lane.load.Add(c.cost)
 }
 
 // Receive gives a reply or an error to whoever waits for it, and reports whether the message was one. If it has posted

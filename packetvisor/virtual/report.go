@@ -11,17 +11,17 @@ type Report struct {
 	Networks map[NetworkID]SiteReport `json:"networks"`
 }
 
-// SiteReport is how one network stands there.
+// SiteReport is how one network stands there. Zeros are left out, so that a relay's thousands fit a request.
 type SiteReport struct {
 	// Rules counts the tenant's rules that concern the switch, and Entries those that they have become, but for the
 	// shared ones. Wiring counts the entries that sort and carry the network's packets.
-	Rules   int `json:"rules"`
-	Entries int `json:"entries"`
-	Wiring  int `json:"wiring"`
+	Rules   int `json:"rules,omitzero"`
+	Entries int `json:"entries,omitzero"`
+	Wiring  int `json:"wiring,omitzero"`
 	// Trouble is the switch's refusal of some of that wiring.
 	Trouble string `json:"trouble,omitempty"`
 	// Connected and LastRefusal are about the controller of the virtual switch that has the site.
-	Connected   bool   `json:"connected"`
+	Connected   bool   `json:"connected,omitzero"`
 	LastRefusal string `json:"last_refusal,omitempty"`
 }
 

@@ -151,6 +151,9 @@ func (e *Engine) resumeMark(ctx context.Context) error {
 	return nil
 }
 
+// Mark tells this ledger, and the copies of it, from others.
+func (e *Engine) Mark() uint32 { return uint32(e.mark >> 32) }
+
 func (e *Engine) addNodes() {
 	hostPorts := map[topology.NodeIndex][]topology.PortNumber{}
 	for _, host := range e.Network.Hosts {

@@ -79,7 +79,7 @@ func Open(ctx context.Context, config Config) (_ *Office, err error) {
 	o.ended <- struct{}{}
 	setting := packetvisor.Config{
 		Dir: filepath.Join(config.DataDir, "flows"), ClearsForeign: config.ClearsForeign, Observe: o.observe, Log: o.log,
-		NetworksChanged: o.noteNetworkNews,
+		NetworksChanged: o.noteNetworkNews, Seed: o.engine().Mark(),
 	}
 	if !config.SlicesOnly {
 		setting.Production = o.dialProduction

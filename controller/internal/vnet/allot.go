@@ -2,7 +2,9 @@ package vnet
 
 import (
 	"fmt"
+	"maps"
 	"slices"
+	"strings"
 
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
@@ -22,6 +24,8 @@ type allotment struct {
 	self      *provision.Service
 	abilities map[topology.DatapathID]virtual.Abilities
 	pool      virtual.Tags
+	// withheld has the tags that a switch may still have, with its name.
+	withheld map[virtual.Tag]string
 	// next is the lowest tag that has not been looked at, and missing counts those that were wanted past the last.
 	next    virtual.Tag
 	missing int
@@ -49,12 +53,20 @@ func (a *allotment) allot() error {
 	}
 	if a.allotTags(); a.missing > 0 {
 		return intake.Refuse(problem.OverQuota, "the tags have run out: the network needs %d more, and all of %v are "+
-			"taken; %s", a.missing, a.pool, map[virtual.Encapsulation]string{
+			"taken%s; %s", a.missing, a.pool, a.debtors(), map[virtual.Encapsulation]string{
 			virtual.VLAN:       `delete a network, use "encapsulation": "pseudowire", or widen virtual_network_vlans`,
 			virtual.Pseudowire: "delete a network",
 		}[a.Request.Encapsulation])
 	}
 	return nil
+}
+
+func (a *allotment) debtors() string {
+	if len(a.withheld) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", %d of them until %s has confirmed that it is rid of them", len(a.withheld),
+		strings.Join(slices.Compact(slices.Sorted(maps.Values(a.withheld))), " and "))
 }
 
 // allotTables keeps those that a site had, if they are enough or can grow.
@@ -92,13 +104,13 @@ func (a *allotment) take(tag *virtual.Tag) {
 		if a.next > a.pool.Last {
 			a.missing++
 			return
-		} else if a.next != reservedVLAN && a.e.Holder(tagResource(a.next)) == nil {
+		} else if a.next != reservedVLAN && a.withheld[a.next] == "" && a.e.Holder(tagResource(a.next)) == nil {
 			*tag = a.next
 		}
 	}
 }
 
-// allotTags gives the network's own to each link that is the first on its one cable.
+// allotTags saves tags: a link over a single cable goes by the network's own, unless another of its links does there.
 func (a *allotment) allotTags() {
 	a.take(&a.Tag)
 	hasOwn := func(hop virtual.Hop) bool {

@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"reflect"
 	"slices"
+	"strings"
 	"time"
 
 	"lightloom/controller/internal/desk"
@@ -25,11 +27,7 @@ func (o *Office) Create(ctx context.Context, r Request, options desk.Options) (N
 		return Network{}, err
 	}
 	asked, owner := d.Request, cmp.Or(r.Project, tenancy.From(ctx).Project)
-	done, err := o.beginChange(ctx)
-	if err != nil {
-		return Network{}, err
-	}
-	s, err := desk.Grant(ctx, o.desk, asked, func() (*provision.Service, error) {
+	grant := func() (*provision.Service, error) {
 		// An unknown project is to get no lightpath.
 		sample := &provision.Service{Kind: Kind, Owner: owner, Terms: &Terms{}}
 		if err := o.e.Permit(tenancy.From(ctx), sample, nil); err != nil {
@@ -43,23 +41,24 @@ func (o *Office) Create(ctx context.Context, r Request, options desk.Options) (N
 		s, err := o.e.NewService(Kind, r.Name, &d.Terms, nil)
 		s.Owner = owner
 		return s, err
-	}, options)
-	done()
-	return o.shown(s, err)
+	}
+	return o.inTurn(ctx, func() (*provision.Service, error) { return desk.Grant(ctx, o.desk, asked, grant, options) })
 }
 
-// beginChange waits for other changes, and until the switches have let go of what those have given up. The function
-// ends this one, and waits for the switches again.
-func (o *Office) beginChange(ctx context.Context) (done func(), _ error) {
+// inTurn makes one change at a time. It waits for the switches first, so that nothing is given out that they still
+// have for somebody else, and again afterwards.
+func (o *Office) inTurn(ctx context.Context, change func() (*provision.Service, error)) (Network, error) {
 	if err := o.changing.Lock(ctx, ""); err != nil {
-		return nil, intake.Refuse(problem.Unavailable, "another change to a virtual network is under way; try again")
+		return Network{}, intake.Refuse(problem.Unavailable,
+			"another change to a virtual network is under way; try again")
 	}
+	defer o.changing.Unlock("")
 	o.settle(ctx)
-	return func() {
-		defer o.changing.Unlock("")
-		o.settle(ctx)
-		o.releaseSpareCircuits()
-	}, nil
+	o.freeLeftovers(ctx)
+	s, err := change()
+	o.settle(ctx)
+	o.releaseSpareCircuits()
+	return o.shown(s, err)
 }
 
 // order is how a draft is to be planned.
@@ -78,11 +77,13 @@ func (o *Office) plan(ctx context.Context, d *draft, how order) error {
 	}
 	o.e.Unlock()
 	err := s.run(ctx, how)
-	if o.e.Lock(); err != nil {
+	withheld := o.withheld()
+	o.e.Lock()
+	if err != nil {
 		return err
 	}
 	d.placeEnds()
-	a := allotment{draft: d, e: o.e, self: how.self, abilities: s.abilities, pool: virtual.Labels}
+	a := allotment{draft: d, e: o.e, self: how.self, abilities: s.abilities, withheld: withheld, pool: virtual.Labels}
 	if d.Request.Encapsulation == virtual.VLAN {
 		a.pool = o.vlans
 	}
@@ -91,12 +92,19 @@ func (o *Office) plan(ctx context.Context, d *draft, how order) error {
 
 func (s *survey) run(ctx context.Context, how order) error {
 	if s.cables = s.o.cables(); how.mending {
-		s.isBroken = s.o.breakage()
+		s.mending = s.o.outlook()
 	}
-	if err := cmp.Or(s.o.checkBigSwitches(s.draft), s.mirror(s.cables), s.number()); err != nil {
+	if err := s.o.checkBigSwitches(s.draft); err != nil {
+		return err
+	} else if err := s.mirror(s.cables); err != nil {
+		return err
+	} else if err := s.number(); err != nil {
 		return err
 	} else if err := s.fit(ctx); err != nil {
 		return err
+	} else if obstacles := s.obstacles(); how.mending && len(obstacles) > 0 {
+		s.o.e.Log.Add(slog.LevelWarn, "a virtual network is mended without some ways", "id", how.self.ID(),
+			"cause", strings.Join(obstacles, "; "))
 	}
 	built := false
 	for i, named := range s.Request.Links {
@@ -129,11 +137,7 @@ func (o *Office) Change(ctx context.Context, id string, change Change, wait time
 	if err != nil {
 		return Network{}, intake.AsRefusal(err)
 	}
-	done, err := o.beginChange(ctx)
-	if err != nil {
-		return Network{}, err
-	}
-	err = o.desk.Change(ctx, s, change.Name, wait, func() (<-chan error, error) {
+	edit := func() (<-chan error, error) {
 		if err := o.e.Changeable(s); err != nil {
 			return nil, err
 		}
@@ -142,9 +146,8 @@ func (o *Office) Change(ctx context.Context, id string, change Change, wait time
 			return nil, err
 		}
 		return o.amend(ctx, s, r, change.Name, false)
-	})
-	done()
-	return o.shown(s, err)
+	}
+	return o.inTurn(ctx, func() (*provision.Service, error) { return s, o.desk.Change(ctx, s, change.Name, wait, edit) })
 }
 
 // SetPolicies is the one change that a tenant may make.
@@ -191,13 +194,9 @@ func (o *Office) Delete(ctx context.Context, id string, wait time.Duration) (Net
 	if _, err := o.e.Find(ctx, Kind, id); err != nil {
 		return Network{}, intake.AsRefusal(err)
 	}
-	done, err := o.beginChange(ctx)
-	if err != nil {
-		return Network{}, err
-	}
-	s, err := o.desk.Release(ctx, Kind, id, max(wait, time.Second), nil) // Its end is only a matter of the ledger.
-	done()
-	return o.shown(s, err)
+	return o.inTurn(ctx, func() (*provision.Service, error) {
+		return o.desk.Release(ctx, Kind, id, max(wait, time.Second), nil) // Its end is only a matter of the ledger.
+	})
 }
 
 // checkBigSwitches refuses one that no single translator could serve.

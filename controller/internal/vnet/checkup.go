@@ -26,8 +26,8 @@ func (s *standing) complain(format string, args ...any) {
 
 // checkup is what is known at one moment of all that networks rest on.
 type checkup struct {
-	o        *Office
-	isBroken func(virtual.Hop) bool
+	*outlook
+	o *Office
 	// ended has the lightpaths of links that are gone, as with their lease.
 	ended   map[string]bool
 	reports map[topology.DatapathID]virtual.Report
@@ -38,16 +38,14 @@ func (c checkup) nameOf(id topology.DatapathID) string { return intake.SwitchNam
 // of marks the links of a network that are down, or on their standby.
 func (c checkup) of(t *Terms, n *virtual.Network) standing {
 	stands := standing{links: n.Links}
-	for i := range n.Links {
-		c.judgeLink(&stands, &n.Links[i], &t.Request.Links[i], t.Circuits[i])
-	}
 	for i := range n.Switches {
-		v := &n.Switches[i]
-		for j := range v.Sites {
-			if lost := stranded(v, &v.Sites[j], c.isBroken); len(lost) > 0 {
-				stands.complain("%s is split: %s cannot reach %s", v.Name, c.nameOf(lost[0]), c.nameOf(v.Sites[j].Switch))
-				stands.Faults, stands.isMendable = c.appendFaults(stands.Faults, v.Sites[j].Tree), true
-			}
+		c.judgeSwitch(&stands, &n.Switches[i])
+	}
+	for i := range n.Links {
+		if circuit := t.Circuits[i]; circuit != "" {
+			c.judgeCircuit(&stands, &n.Links[i], &t.Request.Links[i], circuit)
+		} else {
+			c.judgeLink(&stands, &n.Links[i], &t.Request.Links[i])
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(n.Physical())) {
@@ -58,37 +56,68 @@ func (c checkup) of(t *Terms, n *virtual.Network) standing {
 	return stands
 }
 
-func (c checkup) judgeLink(stands *standing, link *virtual.Link, named *Link, circuit string) {
-	breakOf := func(way virtual.Way) int { return slices.IndexFunc(way.Hops, c.isBroken) }
-	works := slices.IndexFunc(link.Ways, func(way virtual.Way) bool { return breakOf(way) < 0 })
-	link.Down, link.OnStandby = works < 0 || c.ended[circuit], works > 0
-	switch words := fmt.Sprintf("the link from %s to %s is down", named.From, named.To); {
-	case !link.Down:
-	case c.ended[circuit]:
-		stands.complain("%s: its lightpath %s has ended", words, circuit)
-	case circuit != "":
-		stands.complain("%s: its lightpath %s is dark", words, circuit)
+func (c checkup) judgeSwitch(stands *standing, v *virtual.Switch) {
+	for _, site := range v.Sites {
+		if c.away[site.Switch] {
+			stands.complain("%s is on %s, which is out of reach", v.Name, c.nameOf(site.Switch))
+		}
+	}
+	for i := range v.Sites {
+		if lost := stranded(v, &v.Sites[i], c.isDoubtful); len(lost) > 0 {
+			stands.complain("%s is split: %s cannot reach %s", v.Name, c.nameOf(lost[0]), c.nameOf(v.Sites[i].Switch))
+			stands.Faults, stands.isMendable = c.appendFaults(stands.Faults, v.Sites[i].Tree), true
+		}
+	}
+}
+
+func (c checkup) judgeCircuit(stands *standing, link *virtual.Link, named *Link, circuit string) {
+	link.Down = c.ended[circuit] || c.isDark(link.Ways[0].Hops[0])
+	if c.ended[circuit] {
+		stands.complain("%v is down: its lightpath %s has ended", named, circuit)
+	} else if link.Down {
+		stands.complain("%v is down: its lightpath %s is dark", named, circuit)
 		stands.Faults = append(stands.Faults, provision.Fault{Line: circuit})
+	}
+}
+
+func (c checkup) judgeLink(stands *standing, link *virtual.Link, named *Link) {
+	firstWithout := func(fault func(virtual.Hop) bool) int {
+		return slices.IndexFunc(link.Ways, func(way virtual.Way) bool { return !slices.ContainsFunc(way.Hops, fault) })
+	}
+	hopWith := func(way int, fault func(virtual.Hop) bool) virtual.Hop {
+		return link.Ways[way].Hops[max(0, slices.IndexFunc(link.Ways[way].Hops, fault))]
+	}
+	sure, works := firstWithout(c.isDoubtful), firstWithout(c.isBroken)
+	switch {
+	case sure >= 0:
+		link.OnStandby = sure > 0
+	case works >= 0:
+		link.OnStandby = works > 0
+		hop := hopWith(works, c.isDoubtful)
+		if c.away[hop.To.Switch] {
+			hop = hop.Reverse()
+		}
+		stands.complain("%v passes %s, which is out of reach", named, c.nameOf(hop.From.Switch))
 	default:
-		hop := link.Ways[0].Hops[max(0, breakOf(link.Ways[0]))]
-		stands.complain("%s: %s cannot reach %s", words, c.nameOf(hop.From.Switch), c.nameOf(hop.To.Switch))
+		link.Down = true
+		hop := hopWith(0, c.isBroken)
+		stands.complain("%v is down: %s cannot reach %s", named, c.nameOf(hop.From.Switch), c.nameOf(hop.To.Switch))
 		for _, way := range link.Ways {
 			stands.Faults = c.appendFaults(stands.Faults, way.Hops)
 		}
-		stands.isMendable = stands.isMendable || named.Recovery != intake.NoRecovery
 	}
+	stands.isMendable = stands.isMendable || sure < 0 && named.Recovery != intake.NoRecovery || lacksStandby(named, link)
+}
+
+func lacksStandby(named *Link, link *virtual.Link) bool {
+	return named.Recovery == intake.Protect && !named.hasCircuit() && len(link.Ways) == 1
 }
 
 // appendFaults adds the Ethernet links of the topology that some hops take, and at which a port is down.
 func (c checkup) appendFaults(faults []provision.Fault, hops []virtual.Hop) []provision.Fault {
-	translator := c.o.flowspace.Visor().Translator()
 	for _, hop := range hops {
-		node := c.o.nodeOf(hop.From.Switch)
-		if node == nil || !translator.IsDown(hop.From) && !translator.IsDown(hop.To) {
-			continue
-		} else if cable, has := node.Cable(hop.From.Port); has {
-			link := &c.o.e.Network.Links[cable.Link]
-			if fault := (provision.Fault{Link: link.ID}); link.Kind != topology.Patch && !slices.Contains(faults, fault) {
+		if link := cableAt(c.o.e.Network, hop.From); link != nil && link.Kind != topology.Patch && c.isDark(hop) {
+			if fault := (provision.Fault{Link: link.ID}); !slices.Contains(faults, fault) {
 				faults = append(faults, fault)
 			}
 		}

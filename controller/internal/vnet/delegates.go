@@ -21,8 +21,9 @@ import (
 
 const (
 	delegatesSetting = "translators"
-	// SyncTime is the longest that a translator's call is held. One that has not called for three times that is away.
+	// SyncTime is the longest that a translator's call is held.
 	SyncTime = 5 * time.Second
+	awayTime = 3 * SyncTime
 	// delegatePatience is how long a change waits for translators.
 	delegatePatience = 3 * time.Second
 )
@@ -63,12 +64,21 @@ type TranslatorOrders struct {
 type delegate struct {
 	TranslatorNews
 	heardAt time.Time
+	// silence goes off when it is no longer there.
+	silence *time.Timer
 	// orders are its part of the plan.
 	plan   *virtual.Plan
 	orders TranslatorOrders
 }
 
-func (d *delegate) isThere() bool { return time.Since(d.heardAt) < 3*SyncTime }
+func (d *delegate) isThere() bool { return time.Since(d.heardAt) < awayTime }
+
+func (d *delegate) hear(news TranslatorNews, fallenSilent func()) {
+	if d.silence != nil {
+		d.silence.Stop()
+	}
+	d.TranslatorNews, d.heardAt, d.silence = news, time.Now(), time.AfterFunc(awayTime, fallenSilent)
+}
 
 // ordersOf needs the lock.
 func (o *Office) ordersOf(id topology.DatapathID) TranslatorOrders {
@@ -125,6 +135,8 @@ func (o *Office) translatorTrouble(id topology.DatapathID) string {
 		return "the translator beside it does not call"
 	case !d.Report.Ready:
 		return "the translator beside it has no connection to it"
+	case !o.isCurrent(id): // The switch may still have tags and tables that the ledger has freed.
+		return "the translator beside it has not carried out the last change"
 	}
 	return ""
 }
@@ -175,7 +187,8 @@ func (o *Office) delegate(
 	o.mu.Unlock()
 	o.e.Lock()
 	ids, err := edit(ids)
-	if o.e.Unlock(); err != nil || dryRun {
+	o.e.Unlock()
+	if err != nil || dryRun {
 		return err
 	}
 	text, _ := json.Marshal(slices.Compact(slices.Sorted(slices.Values(ids)))) // They are numbers.
@@ -254,7 +267,7 @@ func (o *Office) Sync(
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if d := o.delegates[id]; d != nil {
-		d.TranslatorNews, d.heardAt = news, time.Now()
+		d.hear(news, o.stir)
 	}
 	o.stir()
 	o.news.Raise()
@@ -265,6 +278,8 @@ func (o *Office) Sync(
 	orders := o.ordersOf(id)
 	if orders.Revision == news.Revision {
 		orders.Plan = nil
+	} else if d := o.delegates[id]; d.Revision == news.Revision {
+		d.Revision = "" // Until it calls again, it may have either plan.
 	}
 	return orders, nil
 }

@@ -66,7 +66,7 @@ func (s *survey) fresh() (hops []virtual.Hop) {
 	for i := range s.Switches {
 		v, former := &s.Switches[i], s.formerSwitch(s.Switches[i].Name)
 		for _, site := range v.Sites {
-			if had := siteAt(former, site.Switch); had != nil && s.isBroken != nil {
+			if had := siteAt(former, site.Switch); had != nil && s.isMending() {
 				hops = append(hops, lists.Without(site.Tree, had.Tree)...)
 			} else {
 				hops = append(hops, site.Tree...)
@@ -82,7 +82,7 @@ func (s *survey) examine(ctx context.Context) error {
 	for _, hop := range s.fresh() {
 		needed[hop.From.Switch], needed[hop.To.Switch] = true, true
 	}
-	for i := 0; i < len(s.Switches) && s.isBroken == nil; i++ {
+	for i := 0; i < len(s.Switches) && !s.isMending(); i++ {
 		for _, site := range s.Switches[i].Sites {
 			needed[site.Switch] = true
 		}
@@ -95,7 +95,7 @@ func (s *survey) examine(ctx context.Context) error {
 			continue
 		}
 		s.unfit[id] = fmt.Errorf("%s cannot carry the network: %s", s.nameOf(id), lack)
-		if i := s.switchOn(id); i >= 0 && s.isBroken == nil {
+		if i := s.switchOn(id); i >= 0 && !s.isMending() {
 			return intake.Refuse(problem.Conflict, "switches[%d]: %v", i, s.unfit[id])
 		}
 	}
@@ -117,7 +117,7 @@ func (s *survey) checkPorts() error {
 		for _, port := range v.Ports {
 			isEnd := func(cable virtual.Hop) bool { return cable.From == port.At || cable.To == port.At }
 			switch can, isExamined := s.abilities[port.At.Switch]; {
-			case !isExamined || s.isBroken != nil:
+			case !isExamined || s.isMending():
 			case !can.Ports[port.At.Port]:
 				return intake.Refuse(problem.NoPort, "switches[%d]: there is no port %s", i, s.spell(port.At))
 			case slices.ContainsFunc(s.cables, isEnd):
@@ -134,6 +134,7 @@ func (o *Office) examine(ctx context.Context, ids []topology.DatapathID) map[top
 	ctx, cancel := context.WithTimeout(ctx, examinationPatience)
 	defer cancel()
 	o.flowspace.Summon(ctx, ids)
+	o.awaitDelegates(ctx)
 	found := make([]virtual.Abilities, len(ids))
 	var all sync.WaitGroup
 	for i, id := range ids {
@@ -142,7 +143,7 @@ func (o *Office) examine(ctx context.Context, ids []topology.DatapathID) map[top
 			if found[i], err = o.flowspace.Visor().Examine(ctx, id); err != nil {
 				found[i].Unfit = err.Error()
 			}
-			if node := o.nodeOf(id); node != nil && node.Kind != topology.PacketSwitch {
+			if node := nodeOf(o.e.Network, id); node != nil && node.Kind != topology.PacketSwitch {
 				found[i].Unfit = "it is no plain packet switch"
 			} else if found[i].Unfit == "" {
 				found[i].Unfit = o.translatorTrouble(id)
@@ -155,14 +156,6 @@ func (o *Office) examine(ctx context.Context, ids []topology.DatapathID) map[top
 		abilities[id] = found[i]
 	}
 	return abilities
-}
-
-func (o *Office) nodeOf(id topology.DatapathID) *topology.Node {
-	nodes := o.e.Network.Nodes
-	if i := slices.IndexFunc(nodes, func(n topology.Node) bool { return n.Datapath == id }); i >= 0 {
-		return &nodes[i]
-	}
-	return nil
 }
 
 // measure sends a frame of the full size along each cable that is new to the network, both ways, since no switch says

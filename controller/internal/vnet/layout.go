@@ -21,30 +21,38 @@ type terrain struct {
 	// unfit and narrow say why some switches and cables have turned out not to do.
 	unfit  map[topology.DatapathID]error
 	narrow map[virtual.Hop]error
-	// isBroken, unless it is nil, has the ways and trees that it finds a hop of laid anew.
-	isBroken func(virtual.Hop) bool
+	// mending is nil unless the ways and trees that it doubts are to be laid anew.
+	mending *outlook
 }
+
+func (t *terrain) isMending() bool { return t.mending != nil }
+
+func (t *terrain) doubts(hop virtual.Hop) bool { return t.isMending() && t.mending.isDoubtful(hop) }
 
 func (t *terrain) graph(avoid []topology.DatapathID) graph {
 	return graphOf(t.cables, func(cable virtual.Hop) bool {
 		isBarred := func(id topology.DatapathID) bool { return t.unfit[id] != nil || slices.Contains(avoid, id) }
 		return !isBarred(cable.From.Switch) && !isBarred(cable.To.Switch) && t.narrow[cable] == nil &&
-			t.narrow[cable.Reverse()] == nil && !t.breaks([]virtual.Hop{cable})
+			t.narrow[cable.Reverse()] == nil && !t.doubts(cable)
 	})
 }
 
-func (t *terrain) breaks(hops []virtual.Hop) bool {
-	return t.isBroken != nil && slices.ContainsFunc(hops, t.isBroken)
+// isDead reports whether all the ways of a link are doubted.
+func (t *terrain) isDead(link *virtual.Link) bool {
+	return !slices.ContainsFunc(link.Ways, func(way virtual.Way) bool { return !slices.ContainsFunc(way.Hops, t.doubts) })
 }
 
-// noRoute adds what was ruled out.
-func (t *terrain) noRoute(format string, args ...any) error {
-	var reasons []string
+// obstacles returns why the first few switches and cables were ruled out.
+func (t *terrain) obstacles() (reasons []string) {
 	for _, err := range slices.Concat(slices.Collect(maps.Values(t.unfit)), slices.Collect(maps.Values(t.narrow))) {
 		reasons = append(reasons, err.Error())
 	}
 	slices.Sort(reasons)
-	reasons = slices.Insert(reasons[:min(len(reasons), 3)], 0, fmt.Sprintf(format, args...))
+	return reasons[:min(len(reasons), 3)]
+}
+
+func (t *terrain) noRoute(format string, args ...any) error {
+	reasons := slices.Insert(t.obstacles(), 0, fmt.Sprintf(format, args...))
 	return intake.Refuse(problem.NoRoute, "%s", strings.Join(reasons, "; "))
 }
 
@@ -88,12 +96,25 @@ func (d *draft) layOut(t *terrain) error {
 
 // keeps reports whether a link can stay as it was.
 func (d *draft) keeps(named *Link, former int, t *terrain) bool {
-	was, ways := &d.was.Request.Links[former], d.was.Links[former].Ways
-	from, to := ends(ways[0].Hops)
-	isDead := !slices.ContainsFunc(ways, func(way virtual.Way) bool { return !t.breaks(way.Hops) })
-	return named.Recovery == was.Recovery && slices.Equal(named.Avoid, was.Avoid) && named.Mbps == was.Mbps &&
-		named.Lease == was.Lease && (!isDead || named.hasCircuit() || named.Recovery == intake.NoRecovery) &&
-		d.switchOn(from) == d.switchNamed(named.From) && d.switchOn(to) == d.switchNamed(named.To)
+	was, link := &d.was.Request.Links[former], &d.was.Links[former]
+	from, to := ends(link.Ways[0].Hops)
+	switch {
+	case named.Recovery != was.Recovery || !slices.Equal(named.Avoid, was.Avoid) || named.Lease != was.Lease,
+		named.hasCircuit() != was.hasCircuit(),
+		d.switchOn(from) != d.switchNamed(named.From) || d.switchOn(to) != d.switchNamed(named.To):
+		return false
+	case named.hasCircuit():
+		return named.Mbps <= max(was.Mbps, d.mbpsAt(link.Ways[0].Hops[0].From))
+	}
+	return named.Recovery == intake.NoRecovery || !t.isDead(link) && (!t.isMending() || !lacksStandby(named, link))
+}
+
+// mbpsAt returns the rate of the topology's cable at a port, or zero.
+func (d *draft) mbpsAt(at virtual.Socket) float64 {
+	if cable := cableAt(d.physical, at); cable != nil {
+		return cable.Rate.Mbps()
+	}
+	return 0
 }
 
 func ends(hops []virtual.Hop) (from, to topology.DatapathID) {
@@ -101,7 +122,7 @@ func ends(hops []virtual.Hop) (from, to topology.DatapathID) {
 }
 
 // route takes, of cables side by side, one that no link of the network begins with. A link that is being mended takes
-// what it can get, and stays as it was if that is nothing.
+// what it can get, and stays as it was if that is no better.
 func (d *draft) route(t *terrain, i int, taken map[virtual.Hop]bool) error {
 	named, link := &d.Request.Links[i], &d.Links[i]
 	var avoid []topology.DatapathID
@@ -114,18 +135,18 @@ func (d *draft) route(t *terrain, i int, taken map[virtual.Hop]bool) error {
 		slices.SortStableFunc(hops, func(a, b virtual.Hop) int { return cmp.Compare(rank[taken[a]], rank[taken[b]]) })
 	}
 	first := g.path(sitesOf(&d.Switches[d.switchNamed(named.From)]), sitesOf(&d.Switches[d.switchNamed(named.To)]))
-	paths, isMending := [][]virtual.Hop{first}, t.isBroken != nil
+	paths := [][]virtual.Hop{first}
+	if first != nil && named.Recovery == intake.Protect && g.pair(first) != nil {
+		paths = g.pair(first)
+	}
 	switch {
-	case first == nil && isMending:
+	case t.isMending() && (first == nil || len(paths) == 1 && !t.isDead(&d.was.Links[i])):
 		link.Ways, link.Return = slices.Clone(d.was.Links[i].Ways), d.was.Links[i].Return
 		return nil
 	case first == nil:
 		return t.noRoute(`links[%d]: no way through packet switches joins %s and %s; "mbps" asks for a lightpath between `+
 			"them", i, named.From, named.To)
-	case named.Recovery != intake.Protect:
-	case g.pair(first) != nil:
-		paths = g.pair(first)
-	case !isMending:
+	case named.Recovery == intake.Protect && len(paths) == 1 && !t.isMending():
 		return t.noRoute("links[%d]: %s and %s have no two ways without a cable in common", i, named.From, named.To)
 	}
 	link.Ways, link.Return = nil, 0
@@ -143,9 +164,9 @@ func (d *draft) growTrees(t *terrain, v *virtual.Switch) error {
 		site := &v.Sites[i]
 		site.Tree = g.tree(site.Switch, sitesOf(v))
 		switch lost := stranded(v, site, nil); {
-		case isSame && len(stranded(v, &former.Sites[i], t.isBroken)) <= len(lost):
+		case isSame && len(stranded(v, &former.Sites[i], t.doubts)) <= len(lost):
 			site.Tree = former.Sites[i].Tree
-		case len(lost) > 0 && t.isBroken == nil:
+		case len(lost) > 0 && !t.isMending():
 			return t.noRoute("%s cannot be one switch, since no way through packet switches joins %s and %s", v.Name,
 				d.nameOf(lost[0]), d.nameOf(site.Switch))
 		}

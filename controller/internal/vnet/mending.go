@@ -6,24 +6,30 @@ import (
 	"time"
 )
 
-// mendingPause is the least time between two attempts to mend what could not be.
-const mendingPause = time.Second
+// An attempt that leaves something to mend is followed by another after the least pause if there is news, and else
+// after one that doubles, since a switch does not say when it has stopped refusing.
+const leastPause, longestPause = time.Second, 30 * time.Second
 
 // keepMending begins with the lightpaths that a crash has left without a network.
 func (o *Office) keepMending(ctx context.Context, ailing <-chan struct{}) {
-	for ctx.Err() == nil && o.changing.Lock(ctx, "") == nil {
+	for pause := leastPause; ctx.Err() == nil && o.changing.Lock(ctx, "") == nil; {
 		o.releaseSpareCircuits()
 		isWhole := o.mend(ctx)
 		o.changing.Unlock("")
-		if !isWhole {
+		var again <-chan time.Time
+		if isWhole {
+			pause = leastPause
+		} else {
+			again, pause = time.After(pause), min(2*pause, longestPause)
 			select {
 			case <-ctx.Done():
-			case <-time.After(mendingPause):
+			case <-time.After(leastPause):
 			}
 		}
 		select {
 		case <-ctx.Done():
 		case <-ailing:
+		case <-again:
 		}
 	}
 }
@@ -38,6 +44,7 @@ func (o *Office) mend(ctx context.Context) bool {
 			continue
 		}
 		o.settle(ctx)
+		o.freeLeftovers(ctx)
 		err := o.desk.Edit(s, func() (<-chan error, error) { return o.amend(ctx, s, s.Terms.(*Terms).Request, nil, true) })
 		if err != nil && ctx.Err() == nil {
 			o.e.Log.Add(slog.LevelWarn, "a virtual network could not be mended", "id", s.ID(), "cause", err)

@@ -195,6 +195,8 @@ func TestBadRequestsAreRefusedWithTheirCause(t *testing.T) {
 		{linked(`, "from_port": 1022, "recovery": "mend"`), "invalid", "links[0]: recovery"},
 		{linked(`, "avoid": ["b"]`), "no_route", "d cannot carry the network: it is not connected; old cannot"},
 		{linked(`, "recovery": "protect"`), "no_route", "no two ways without a cable in common"},
+		{linked(`, "avoid": ["c"]`), "invalid", "links[0]: avoid: the link ends on c"},
+		{one + `"queue": 4294967295`, "invalid", "stands for all queues"},
 		{linked(`, "mbps": 10`), "no_port", "links[0]: a has no Ethernet port that is patched"},
 		{linked(`, "lease": "ls-9"`), "invalid", `there is no live lease or slice "ls-9"`},
 	} {

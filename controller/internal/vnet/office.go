@@ -3,11 +3,13 @@ package vnet
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"reflect"
 	"slices"
 	"sync"
+	"time"
 
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/provision"
@@ -50,6 +52,10 @@ type Office struct {
 	mu sync.Mutex
 	// lost has the cables that the packet layer has seen fail, both ways.
 	lost map[virtual.Hop]bool
+	// missed has the switches that the networks need and no translator has, and since when.
+	missed map[topology.DatapathID]time.Time
+	// tagged is replaced with refreshing held too.
+	tagged tagsOnSwitches
 	// asked is the plan that was last given out, and given that plan as the translators have it. news is raised when
 	// either, or a translator's report, has changed.
 	asked, given *virtual.Plan
@@ -67,7 +73,7 @@ func Open(
 		desk: d, e: d.Engine, flowspace: flowspace, circuits: circuits, vlans: cmp.Or(vlans, virtual.DefaultVLANs),
 		stirred: make(chan struct{}, 1), live: map[*provision.Service]struct{}{}, lost: map[virtual.Hop]bool{},
 	}
-	return o, o.resumeDelegates(ctx)
+	return o, errors.Join(o.resumeDelegates(ctx), o.resumeTags(ctx))
 }
 
 // Begin comes when the engine has resumed, and before a switch is served.
@@ -79,7 +85,8 @@ func (o *Office) Begin() error {
 			return fmt.Errorf("the virtual network %s %w", s.ID(), err)
 		}
 	}
-	if o.e.Unlock(); o.flowspace != nil {
+	o.e.Unlock()
+	if o.flowspace != nil {
 		o.refresh()
 		o.stir()
 	}
@@ -158,14 +165,17 @@ func (o *Office) refresh() (needsMending bool) {
 	}
 	o.e.Unlock()
 	plan, standings := virtual.Plan{VLANs: o.vlans}, map[*provision.Service]standing{}
-	reports, isBroken := o.readReports(), func(virtual.Hop) bool { return false }
+	for i, s := range services {
+		plan.Networks = append(plan.Networks, terms[i].network(virtual.NetworkID(s.Number)))
+	}
+	c := checkup{o: o, ended: ended, reports: o.readReports()}
+	o.noteMissed(plan.Networks, c.reports)
 	if len(services) > 0 {
-		isBroken = o.breakage()
+		c.outlook = o.outlook()
 	}
 	for i, s := range services {
-		n := terms[i].network(virtual.NetworkID(s.Number))
-		stands := checkup{o, isBroken, ended, reports}.of(terms[i], n)
-		standings[s], plan.Networks, needsMending = stands, append(plan.Networks, n), needsMending || stands.isMendable
+		standings[s] = c.of(terms[i], plan.Networks[i])
+		needsMending = needsMending || standings[s].isMendable
 	}
 	o.publish(plan, standings)
 	o.e.Lock()
@@ -200,9 +210,11 @@ func (o *Office) publish(plan virtual.Plan, standings map[*provision.Service]sta
 	}
 	isNew := !reflect.DeepEqual(&plan, o.asked)
 	o.standings = standings
-	if o.mu.Unlock(); !isNew {
+	o.mu.Unlock()
+	if !isNew {
 		return
 	}
+	o.keepTags(o.tagged.with(&plan))
 	given := o.flowspace.SetNetworks(plan)
 	o.mu.Lock()
 	defer o.mu.Unlock()

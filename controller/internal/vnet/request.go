@@ -71,6 +71,8 @@ type Link struct {
 	Lease string  `json:"lease,omitempty"`
 }
 
+func (l *Link) String() string { return "the link from " + l.From + " to " + l.To }
+
 func (l *Link) hasCircuit() bool { return l.Mbps > 0 || l.Lease != "" }
 
 // Change holds the fields of a network that are to change. A list replaces the whole of the present one, but what is in
@@ -110,6 +112,9 @@ func (c *Change) applyTo(r Request) (Request, error) {
 	}
 	if c.Policies != nil {
 		r.Policies = c.Policies
+	}
+	if err := checkNumbers(&r); err != nil { // Here a zero is no default.
+		return r, err
 	}
 	var err error
 	r.Queue, err = intake.ChangeQueue("queue", r.Queue, c.Queue)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"net"
 	"net/netip"
 	"slices"
@@ -93,6 +94,8 @@ func checkNumbers(r *Request) error {
 	if r.Encapsulation != virtual.VLAN && r.Encapsulation != virtual.Pseudowire {
 		return intake.Invalid("encapsulation", fmt.Errorf("%s is neither %q nor %q", suggest.Quote(string(r.Encapsulation)),
 			virtual.VLAN, virtual.Pseudowire))
+	} else if r.Queue != nil && *r.Queue == math.MaxUint32 {
+		return intake.Invalid("queue", fmt.Errorf("in OpenFlow, %d stands for all queues", *r.Queue))
 	}
 	return cmp.Or(
 		within("mtu", float64(r.MTU), minMTU, maxMTU), within("tables", float64(r.Tables), 1, maxTables),
@@ -141,7 +144,9 @@ func (d *draft) resolveSwitch(named *Switch) error {
 				suggest.Quote(named.DatapathID)))
 		}
 	}
-	if err := cmp.Or(d.resolvePorts(named, &v), d.resolveSites(named, &v)); err != nil {
+	if err := d.resolvePorts(named, &v); err != nil {
+		return err
+	} else if err := d.resolveSites(named, &v); err != nil {
 		return err
 	}
 	d.Switches = append(d.Switches, v)
@@ -183,11 +188,8 @@ func (d *draft) findSocket(field, text string) (at virtual.Socket, _ error) {
 	}
 	id, err := intake.FindSwitch(d.physical, field, name)
 	at = virtual.Socket{Switch: id, Port: topology.PortNumber(number)}
-	if node, unknown := d.physical.FindNode(name); err == nil && unknown == nil {
-		if cable, has := d.physical.Nodes[node].Cable(at.Port); has {
-			err = intake.Invalid(field, fmt.Errorf("%s is an end of the link %s, which tenants share", d.spell(at),
-				d.physical.Links[cable.Link].ID))
-		}
+	if link := cableAt(d.physical, at); err == nil && link != nil {
+		err = intake.Invalid(field, fmt.Errorf("%s is an end of the link %s, which tenants share", d.spell(at), link.ID))
 	}
 	return at, err
 }
@@ -251,12 +253,22 @@ func (d *draft) resolveLink(link *Link) error {
 		return intake.Invalid("avoid", errors.New("a link with a lightpath of its own passes no packet switch"))
 	}
 	for i, name := range link.Avoid {
-		id, err := intake.FindSwitch(d.physical, "avoid", name)
-		if link.Avoid[i] = d.nameOf(id); err != nil {
+		hadIt := func(was Link) bool { return slices.Contains(was.Avoid, name) }
+		switch id, err := intake.FindSwitch(d.physical, "avoid", name); {
+		case err != nil && slices.ContainsFunc(d.was.Request.Links, hadIt): // It has left the topology since.
+		case err != nil:
 			return err
+		case d.isOnlySite(link.From, id) || d.isOnlySite(link.To, id):
+			return intake.Invalid("avoid", fmt.Errorf("the link ends on %s", d.nameOf(id)))
+		default:
+			link.Avoid[i] = d.nameOf(id)
 		}
 	}
 	return nil
+}
+
+func (d *draft) isOnlySite(name string, id topology.DatapathID) bool {
+	return slices.Equal(sitesOf(&d.Switches[d.switchNamed(name)]), []topology.DatapathID{id})
 }
 
 func (d *draft) checkPolicy(p *virtual.Policy) error {

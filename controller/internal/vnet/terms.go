@@ -44,14 +44,21 @@ func (t *Terms) network(id virtual.NetworkID) *virtual.Network {
 	}
 }
 
-// Place wants each physical switch that has the network's tables to be the one that it was.
+// Place wants each physical switch that has the network's tables, and each customer port, to be what it was.
 func (t *Terms) Place(e *provision.Engine, s *provision.Service) error {
 	s.Holds = t.holds()
+	d := draft{physical: e.Network}
 	for i, v := range t.Switches {
 		for j, name := range t.Request.Switches[i].On {
 			if id, err := intake.FindSwitch(e.Network, "on", name); err != nil || id != v.Sites[j].Switch {
 				return fmt.Errorf("its switch %s is on %s, which is no longer the packet switch %v", v.Name, name,
 					v.Sites[j].Switch)
+			}
+		}
+		for j, port := range t.Request.Switches[i].Ports {
+			if at, err := d.findSocket("at", port.At); err != nil || at != v.Ports[j].At {
+				return fmt.Errorf("its switch %s has %s, which is no longer the customer port %s", v.Name, port.At,
+					d.spell(v.Ports[j].At))
 			}
 		}
 	}

@@ -74,7 +74,7 @@ func (l *Load) add(r virtual.SiteReport) {
 	l.Saved = l.Rules - l.Entries
 }
 
-// loadOf returns one without any network. It needs the lock.
+// loadOf returns that of a switch before any network's counts are added. It needs the lock.
 func (o *Office) loadOf(id topology.DatapathID) Load {
 	if o.delegates[id] != nil {
 		return Load{Translator: "beside", Ready: o.reports[id].Ready}

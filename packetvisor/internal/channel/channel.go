@@ -17,9 +17,10 @@ import (
 )
 
 const (
-	// maxBacklog is how many bytes may wait for a controller. It is then dropped, since it could not know of an event
-	// that was left out.
-	maxBacklog = 16 << 20
+	// maxBacklog is how many bytes may wait for a controller, and maxBurst how many may for burstTime, such as the list
+	// of a large table. It is then dropped, since it could not know of an event that was left out.
+	maxBacklog, maxBurst = 16 << 20, 256 << 20
+	burstTime            = 10 * time.Second
 	// MaxQueuedPackets is how many may wait before it goes without packet-ins.
 	MaxQueuedPackets = 256 << 10
 )
@@ -49,12 +50,13 @@ type Config struct {
 
 // Channel is one connection.
 type Channel struct {
-	Conn   *ofconn.Conn
-	Basics ofswitch.Basics
-	config Config
-	talk   *ofswitch.Session
-	role   openflow.RoleReply
-	async  openflow.SetAsync
+	Conn       *ofconn.Conn
+	Basics     ofswitch.Basics
+	config     Config
+	talk       *ofswitch.Session
+	role       openflow.RoleReply
+	async      openflow.SetAsync
+	burstBegan time.Time
 	// rest belongs to the reading goroutine.
 	rest time.Duration
 }
@@ -97,7 +99,13 @@ func (c *Channel) pace() (delay time.Duration) {
 
 // Post queues a message.
 func (c *Channel) Post(xid openflow.XID, m openflow.Message) {
-	if c.Conn.Queued() > maxBacklog {
+	queued := c.Conn.Queued()
+	if queued <= maxBacklog {
+		c.burstBegan = time.Time{}
+	} else if c.burstBegan.IsZero() {
+		c.burstBegan = time.Now()
+	}
+	if queued > maxBurst || queued > maxBacklog && time.Since(c.burstBegan) > burstTime {
 		c.Conn.Abort(errBacklog)
 	} else if c.Conn.Post(xid, m) == nil {
 		c.config.Counts.Sent[m.Type()]++

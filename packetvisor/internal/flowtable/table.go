@@ -18,7 +18,7 @@ type Holder interface {
 // Table has the flows of all the tables of one switch. Its zero value is empty.
 type Table[F Holder] struct {
 	flows map[Place]F
-	index flowspace.Index[F]
+	index Index[F]
 }
 
 // Add is for a flow whose place is free, and does not change while it is there.
@@ -27,13 +27,13 @@ func (t *Table[F]) Add(f F) {
 		t.flows = map[Place]F{}
 	}
 	t.flows[f.Written().Place] = f
-	t.index.Add(&f.Written().Match.Pattern, f)
+	t.index.Add(&f.Written().Place, f)
 }
 
 // Remove undoes [Table.Add].
 func (t *Table[F]) Remove(f F) {
 	delete(t.flows, f.Written().Place)
-	t.index.Remove(&f.Written().Match.Pattern, f)
+	t.index.Remove(&f.Written().Place, f)
 }
 
 // At returns the flow in a place, or nil.
@@ -51,8 +51,8 @@ func (t *Table[F]) All() iter.Seq[F] { return maps.Values(t.flows) }
 // Meeting yields, in no order, the flows of one table that have a packet in common with a match.
 func (t *Table[F]) Meeting(table openflow.TableID, match *ofmatch.Match) iter.Seq[F] {
 	return func(yield func(F) bool) {
-		for _, f := range t.index.Overlapping(&match.Pattern) {
-			if w := f.Written(); w.Table == table && w.Match.Meets(match) && !yield(f) {
+		for f := range t.index.Overlapping(table, &match.Pattern) {
+			if f.Written().Match.Meets(match) && !yield(f) {
 				return
 			}
 		}
@@ -114,7 +114,7 @@ func (t *Table[F]) Selected(by *Selection) (flows []F) {
 		}
 		return flows
 	}
-	for _, f := range t.index.Overlapping(&by.Match.Pattern) {
+	for f := range t.index.Overlapping(by.Table, &by.Match.Pattern) {
 		w := f.Written()
 		if by.Passes(w) && by.Match.Includes(&w.Match) && (!by.Strict || w.Match == by.Match && w.Priority == by.Priority) {
 			flows = append(flows, f)

@@ -9,12 +9,10 @@ package merge
 
 import (
 	"cmp"
-	"iter"
 	"maps"
 	"slices"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/virtual"
@@ -78,7 +76,7 @@ type Map struct {
 	Policies
 	rows map[key]*Row
 	// exact is kept only if some policy merges across networks.
-	wide, exact flowspace.Index[*Row]
+	wide, exact flowtable.Index[*Row]
 
 	// Touched has the rows that have come, gone or changed, and Refined the rules that have had to move to finer ones.
 	// The caller empties both.
@@ -118,22 +116,12 @@ func (m *Map) inTheWayOf(rule *Rule) (rows []*Row) {
 	if rule.OnlyAsks() {
 		return nil
 	}
-	for row := range meeting(&m.wide, rule.Table, &rule.Match) {
+	for row := range m.wide.Overlapping(rule.Table, &rule.Match.Pattern) {
 		if row.Priority > rule.Priority && row.highestAgainst(rule) >= 0 {
 			rows = append(rows, row)
 		}
 	}
 	return rows
-}
-
-func meeting(index *flowspace.Index[*Row], table openflow.TableID, match *ofmatch.Match) iter.Seq[*Row] {
-	return func(yield func(*Row) bool) {
-		for _, row := range index.Overlapping(&match.Pattern) {
-			if row.Table == table && !yield(row) {
-				return
-			}
-		}
-	}
 }
 
 // highestAgainst returns the level of the highest part of a row that would treat some of a rule's packets otherwise
@@ -152,7 +140,7 @@ func (r *Row) highestAgainst(rule *Rule) Level {
 func (m *Map) place(rule *Rule, floor Level) {
 	rule.Asked = m.typeOf(rule)
 	if floor = max(floor, m.coarsest(rule)); floor < Exact {
-		for row := range meeting(&m.wide, rule.Table, &rule.Match) {
+		for row := range m.wide.Overlapping(rule.Table, &rule.Match.Pattern) {
 			if row.Priority == rule.Priority {
 				floor = max(floor, row.highestAgainst(rule)+1)
 			}
@@ -199,7 +187,7 @@ func (m *Map) open(row *Row) {
 		m.rows = map[key]*Row{}
 	}
 	m.rows[key{row.Place, row.Level}], row.members = row, map[*Rule]struct{}{}
-	m.wide.Add(&row.Match.Pattern, row)
+	m.wide.Add(&row.Place, row)
 }
 
 // join gives a rule a row of its own if that is nil.
@@ -211,7 +199,7 @@ func (m *Map) join(rule *Rule, row *Row) {
 	}
 	rule.Row = &Row{Place: rule.Place, Level: Exact, Instructions: rule.Instructions, Sole: rule}
 	if m.Touched = append(m.Touched, rule.Row); m.Shares() {
-		m.exact.Add(&rule.Row.Match.Pattern, rule.Row)
+		m.exact.Add(&rule.Row.Place, rule.Row)
 	}
 }
 
@@ -236,10 +224,10 @@ func (m *Map) Remove(rule *Rule) {
 	if rule.Row = nil; row.Sole == nil {
 		if m.recount(row, rule, -1); len(row.members) == 0 {
 			delete(m.rows, key{row.Place, row.Level})
-			m.wide.Remove(&row.Match.Pattern, row)
+			m.wide.Remove(&row.Place, row)
 		}
 	} else if row.Sole, m.Touched = nil, append(m.Touched, row); m.Shares() {
-		m.exact.Remove(&row.Match.Pattern, row)
+		m.exact.Remove(&row.Place, row)
 	}
 }
 
@@ -259,12 +247,12 @@ func (m *Map) Follow(policies Policies) {
 // priority, and nothing else has such a packet but last resorts that ask the controller. It is for a map that
 // [Policies.Shares].
 func (m *Map) Merged(match *ofmatch.Match, most int) (rows []*Row, areAll bool) {
-	for row := range meeting(&m.wide, 0, match) {
+	for row := range m.wide.Overlapping(0, &match.Pattern) {
 		if rows = append(rows, row); len(rows) > most || row.Priority != rows[0].Priority {
 			return nil, false
 		}
 	}
-	for row := range meeting(&m.exact, 0, match) {
+	for row := range m.exact.Overlapping(0, &match.Pattern) {
 		if !row.Sole.OnlyAsks() || !row.Match.Includes(match) || rows != nil && row.Priority >= rows[0].Priority {
 			return nil, false
 		}

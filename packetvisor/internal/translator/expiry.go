@@ -11,7 +11,7 @@ import (
 
 // timer watches a rule's idle time where no switch can: it has several entries, or shares one.
 type timer struct {
-	// packets is what the rule had counted at activeAt, which is zero before the first look.
+	// packets is what the rule had counted at activeAt.
 	packets            uint64
 	activeAt, polledAt time.Time
 }
@@ -50,29 +50,48 @@ func (h *host) entryRemoved(m *openflow.FlowRemoved) {
 	v, rule := e.site.v, e.row.Sole
 	v.withdraw(rule)
 	v.settleTouched()
-	if h.entries.before[at] = nil; rule.Flags&openflow.SendFlowRemoved != 0 {
+	h.entries.before[at] = nil
+	if rule.Flags&openflow.SendFlowRemoved != 0 {
 		v.notify(rule.Removal(m.Reason, time.Now(), flowtable.Counters{Packets: m.Packets, Bytes: m.Bytes}))
 	}
 	h.t.commit(nil)
 }
 
-// expire looks at a rule twice in its idle time, so that it goes after one to one and a half of those.
+// expire ends the rules whose time is up.
 func (v *vswitch) expire(now time.Time) {
-	var old, due []*merge.Rule
+	var old, watched, due []*merge.Rule
 	for rule, t := range v.timed {
 		switch entries := v.entries[rule.Row]; {
 		case rule.Hard > 0 && now.Sub(rule.Born) >= seconds(rule.Hard):
 			old = append(old, rule)
 		case rule.Idle == 0 || len(entries) == 1 && entries[0].idle > 0:
 		case now.Sub(t.polledAt) >= seconds(rule.Idle)/2-tickTime/2:
-			due, t.polledAt = append(due, rule), now
+			due = append(due, rule)
+			fallthrough
+		default:
+			watched = append(watched, rule)
 		}
 	}
-	if v.end(old, openflow.RemovedHardTimeout); len(due) == 0 {
-		return
+	v.end(old, openflow.RemovedHardTimeout)
+	if len(due) > askedApart {
+		due = watched // The whole table will be read, so none need be due again soon.
 	}
-	tallies := v.talliesOf(due)
+	if len(due) > 0 && !v.isPolling && now.After(v.restsUntil) {
+		v.poll(due, now)
+	}
+}
+
+// poll looks at a rule twice in its idle time, so that it goes after one to one and a half of those. A large table is
+// looked at less often, so that reading it takes about a tenth of the switch's time.
+func (v *vswitch) poll(due []*merge.Rule, now time.Time) {
+	for _, rule := range due {
+		v.timed[rule].polledAt = now
+	}
+	const longestRest = 5 * time.Second
+	tallies, began := v.talliesOf(due), time.Now()
+	v.isPolling = true
 	read(tallies, func(found reading) {
+		v.isPolling, v.restsUntil = false, began.Add(min(10*time.Since(began), longestRest))
 		var idle []*merge.Rule
 		for i, rule := range due {
 			switch sum, isKnown := found.sum(tallies[i]); {
@@ -86,7 +105,7 @@ func (v *vswitch) expire(now time.Time) {
 }
 
 func (t *timer) hasIdled(packets uint64, now time.Time, patience time.Duration) bool {
-	if t.activeAt.IsZero() || packets != t.packets {
+	if packets != t.packets {
 		t.packets, t.activeAt = packets, now
 	}
 	return now.Sub(t.activeAt) >= patience-tickTime/2

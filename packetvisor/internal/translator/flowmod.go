@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"time"
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
@@ -65,6 +66,9 @@ func (r *request) modify(m *openflow.FlowMod, formers []*merge.Rule) {
 	for i, former := range formers {
 		rules[i] = &merge.Rule{Flow: former.Flow, Serial: former.Serial}
 		former.Flags &^= openflow.ResetCounts
+		for _, e := range r.entries[former.Row] {
+			e.flags &^= m.Flags & openflow.ResetCounts // Or the switch would be taken to have done it already.
+		}
 		rules[i].Instructions, rules[i].Flags = m.Instructions, former.Flags|m.Flags&openflow.ResetCounts
 		r.replace(former, rules[i])
 	}
@@ -145,8 +149,13 @@ func (v *vswitch) enter(rule *merge.Rule, floor merge.Level, wish flowtable.Rung
 	v.rules.Add(rule, floor)
 	v.numbered[rule.Serial] = rule
 	v.n.rules++
-	if v.count(rule, 1); rule.Idle > 0 || rule.Hard > 0 {
-		v.timed[rule] = &timer{}
+	v.count(rule, 1)
+	if rule.Idle > 0 || rule.Hard > 0 {
+		now := time.Now()
+		v.timed[rule] = &timer{activeAt: now, polledAt: now}
+	}
+	if _, parts := v.reachOfActions(flowtable.ActionsOf(rule.Instructions)); parts > 1 {
+		v.fanning[rule] = true
 	}
 	return v.ladder.Hold(rule.Priority, wish)
 }
@@ -159,5 +168,6 @@ func (v *vswitch) withdraw(rule *merge.Rule) {
 	v.n.rules--
 	delete(v.numbered, rule.Serial)
 	delete(v.timed, rule)
+	delete(v.fanning, rule)
 	v.record(journal.Flow, rule.Serial, nil)
 }

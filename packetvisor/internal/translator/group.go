@@ -95,24 +95,42 @@ func (v *vswitch) measureGroups() (err error) {
 	for _, g := range v.groups {
 		measure(g)
 	}
+	for rule := range v.fanning {
+		err = cmp.Or(err, v.checkReach(flowtable.ActionsOf(rule.Instructions), openflow.ErrOutOfBuckets))
+	}
 	return err
 }
 
 // reachOf counts the buckets that a packet may meet, up to one too many.
 func (v *vswitch) reachOf(g *ownGroup) (reach int) {
 	for _, bucket := range g.Buckets {
-		behind := 1
-		for _, action := range bucket.Actions {
-			if next, is := action.(openflow.Group); is {
-				behind += v.groups[next.ID].reach
-			}
-		}
+		behind, _ := v.reachOfActions(slices.Values(bucket.Actions))
+		behind++
 		if g.Kind == openflow.GroupAll {
 			behind += reach
 		}
 		reach = min(max(reach, behind), maxReach+1)
 	}
 	return reach
+}
+
+// reachOfActions counts the buckets of the groups and the floods that some actions name, and those.
+func (v *vswitch) reachOfActions(actions iter.Seq[openflow.Action]) (reach, parts int) {
+	for action := range actions {
+		if next, is := action.(openflow.Group); is {
+			reach, parts = reach+v.groups[next.ID].reach, parts+1
+		} else if isOutputTo(action, openflow.PortFlood) || isOutputTo(action, openflow.PortAll) {
+			reach, parts = reach+len(v.Ports), parts+1
+		}
+	}
+	return reach, parts
+}
+
+func (v *vswitch) checkReach(actions iter.Seq[openflow.Action], code openflow.ErrorCode) error {
+	if reach, _ := v.reachOfActions(actions); reach > maxReach {
+		return fmt.Errorf("a packet may meet %d buckets, or ports of a flood (%w)", maxReach, code)
+	}
+	return nil
 }
 
 func (g *ownGroup) checkSize() error {

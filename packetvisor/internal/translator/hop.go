@@ -15,13 +15,11 @@ import (
 
 // sharedHop is an entry in table 0 that passes the packets of several networks from one port to another with their
 // tags on. It outranks only the inlets that yield to it. Since a tag is one network's everywhere, it may take a packet
-// astray, but never to another tenant.
+// astray, but never to another tenant. So a tag must not be given out again while any switch still has it.
 type sharedHop struct {
 	entry *entry
 	passage
 	users int
-	// isRefused says that the switch would not have it.
-	isRefused bool
 }
 
 // passage is what rows must have in common to share an entry.
@@ -75,9 +73,7 @@ const maxShortcuts = 16
 // port's shared entry, or of the row that may become it, and else the likeliest.
 func (s *site) passing(in *inlet) []*merge.Row {
 	kind := flowspace.Pattern{}.With(flowspace.EthType, flowspace.IPv4)
-	if hop := s.host.hops[in.Port]; hop != nil && hop.isRefused {
-		return nil
-	} else if hop != nil {
+	if hop := s.host.hops[in.Port]; hop != nil {
 		kind = hop.kind
 	} else if row := s.v.hops[in.port]; row != nil {
 		kind = kindOf(row)
@@ -93,8 +89,9 @@ func (s *site) passing(in *inlet) []*merge.Row {
 // to the port's shared one, and to shortcuts for the rows that differ from that.
 func (s *site) review(in *inlet) {
 	rules, was := &s.v.rules, in.passing
-	mayYield := rules.Shares() && s.isBare(s.ports[in.port])
-	if in.passing = nil; mayYield {
+	mayYield := rules.Shares() && !s.host.isCrowded && s.isBare(s.ports[in.port])
+	in.passing = nil
+	if mayYield {
 		in.passing = s.passing(in)
 	}
 	row, hop := s.v.hops[in.port], s.host.hops[in.Port]
@@ -164,7 +161,8 @@ func (s *site) joinHop(in *inlet, row *merge.Row, p passage) {
 
 func (s *site) leaveHop(in *inlet) {
 	hop := s.host.hops[in.Port]
-	if in.hop, hop.users = nil, hop.users-1; hop.users == 0 && !hop.isRefused {
+	in.hop, hop.users = nil, hop.users-1
+	if hop.users == 0 {
 		delete(s.host.hops, in.Port)
 		s.host.edit().entries.drop(hop.entry.Place, hop.entry)
 	}
@@ -181,14 +179,24 @@ func (h *host) reviewPort(port openflow.PortNumber, except *inlet) {
 	}
 }
 
-// stopSharing gives each network an entry of its own in the place of one that the switch has refused.
-func (h *host) stopSharing(refused *entry) {
-	port := openflow.PortNumber(refused.Match.Value.Get(flowspace.InPort))
-	if hop := h.hops[port]; hop != nil && hop.entry == refused {
-		hop.isRefused = true
-		h.reviewPort(port, nil)
-		delete(h.hops, port)
-		h.edit().entries.drop(refused.Place, refused)
+// firstTableRefused moves all rows back to the tenants' tables, since table 0 may be full. An inlet that was changing
+// its priority has lost its old entry, so the new one is written again, into the room that this has left.
+func (h *host) firstTableRefused(e *entry, err error) {
+	h.isCrowded = true
+	shares := false
+	for _, s := range h.sites {
+		shares = shares || s.v != nil && s.v.rules.Shares()
+		for _, in := range s.all {
+			s.review(in)
+		}
+	}
+	switch now := h.entries.wanted[e.Place]; {
+	case now == nil:
+	case !shares || now == e && e.isRetried:
+		now.site.complain(err)
+	default:
+		now.isRetried = true
+		h.rewrite(e.Place)
 	}
 }
 

@@ -22,6 +22,8 @@ type host struct {
 	// sites has those of all networks, and hops the entries that they share, by their ports.
 	sites []*site
 	hops  map[openflow.PortNumber]*sharedHop
+	// isCrowded says that the switch has refused an entry of table 0 since it last connected.
+	isCrowded bool
 
 	entries shelf[flowtable.Place, entry]
 	groups  shelf[openflow.GroupID, group]
@@ -42,7 +44,8 @@ type entry struct {
 	row  *merge.Row
 	site *site
 	// hides is the entry that had the place before. Rules of one priority that overlap may have a piece in common.
-	hides *entry
+	hides     *entry
+	isRetried bool
 }
 
 type group struct {
@@ -203,9 +206,7 @@ func (h *host) commit(why *cause) {
 	}
 	slices.SortFunc(stale, byHeight)
 	for _, e := range stale {
-		w.stage(-3).send(&openflow.FlowMod{
-			Command: openflow.FlowDeleteStrict, Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(),
-		}, nil)
+		w.stage(-3).send(e.deletion(), nil)
 	}
 	slices.SortFunc(staleGroups, byDepth)
 	for _, g := range slices.Backward(staleGroups) {
@@ -225,6 +226,12 @@ func byHeight(a, b *entry) int {
 // continues reports whether an entry can take over the counters and the timer of the one that is in its place.
 func (e *entry) continues(was *entry) bool {
 	return was != nil && e.cookie == was.cookie && e.idle == was.idle
+}
+
+func (e *entry) deletion() *openflow.FlowMod {
+	return &openflow.FlowMod{
+		Command: openflow.FlowDeleteStrict, Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(),
+	}
 }
 
 // writer sends the messages of one commit.
@@ -306,6 +313,11 @@ func (w *writer) writeMeter(c change[meter]) {
 // entryRefused is also for a later entry that has counted on finding a new one in its place. What the undoing puts
 // there must be written anew.
 func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
+	defer h.t.commit(nil)
+	if e.Table == 0 {
+		h.firstTableRefused(e, err)
+		return
+	}
 	heir := func() *entry {
 		if now := h.entries.wanted[e.Place]; isNew && now != nil && now != e && now.continues(e) {
 			return now
@@ -313,23 +325,25 @@ func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
 		return nil
 	}
 	later := heir()
-	if h.undo(e, why, err); later != nil {
-		h.undo(later, nil, err)
+	e.undo(why, err)
+	if later != nil {
+		later.undo(nil, err)
 	}
 	if heir() != nil {
-		h.edit().entries.touch(e.Place)
-		h.entries.before[e.Place] = nil
+		h.rewrite(e.Place)
 	}
-	h.t.commit(nil)
 }
 
-func (h *host) undo(e *entry, why *cause, err error) {
-	switch {
-	case e.row != nil:
+// rewrite is for a place that the switch has nothing in.
+func (h *host) rewrite(at flowtable.Place) {
+	h.edit().entries.touch(at)
+	h.entries.before[at] = nil
+}
+
+func (e *entry) undo(why *cause, err error) {
+	if e.row != nil {
 		e.site.v.rowRefused(e.row, why, err)
-	case e.site != nil:
+	} else {
 		e.site.complain(err)
-	default:
-		h.stopSharing(e)
 	}
 }

@@ -50,7 +50,8 @@ func (l *Link) Attach(hasEntries bool) {
 		rival.detach()
 	}
 	h := l.t.host(l.id)
-	if h.link, l.host = l, h; hasEntries || len(h.sites) > 0 || l.t.plan != nil && l.t.plan.Delegated[l.id] {
+	h.link, l.host = l, h
+	if hasEntries || len(h.sites) > 0 || l.t.plan != nil && l.t.plan.Delegated[l.id] {
 		l.wake()
 	}
 }
@@ -185,7 +186,8 @@ type survey struct {
 func (l *Link) resume(found *survey) {
 	h := l.host
 	defer h.changed()
-	if l.isRead = true; !l.isServed() {
+	l.isRead, h.isCrowded = true, false
+	if !l.isServed() {
 		return
 	}
 	for _, s := range h.sites {
@@ -217,11 +219,37 @@ func (l *Link) resume(found *survey) {
 			meters[held.ID] = &meter{MeterConfig: held}
 		}
 	}
+	l.shutOut(entries)
 	h.edit().entries.found(entries)
 	h.groups.found(groups)
 	h.meters.found(meters)
 	l.isInStep = true
 	l.t.commit(nil)
+}
+
+// shutOut first deletes the entries that let packets into a site that has left, since another may be about to take its
+// tables and its groups.
+func (l *Link) shutOut(found map[flowtable.Place]*entry) {
+	isWelcome := func(e *entry) bool {
+		if now := l.host.entries.wanted[e.Place]; now != nil && now.cookie == e.cookie {
+			return true
+		}
+		return slices.ContainsFunc(l.host.sites, func(s *site) bool {
+			return s.cookie(0) == e.cookie&siteMask && slices.ContainsFunc(s.all, func(in *inlet) bool {
+				return new(matchOf(in.Lane)).Includes(&e.Match)
+			})
+		})
+	}
+	count := len(found)
+	for at, e := range found {
+		if at.Table == 0 && !isWelcome(e) {
+			l.laneOf(nil).Command(e.deletion(), nil)
+			delete(found, at)
+		}
+	}
+	if len(found) < count {
+		l.laneOf(nil).Barrier(nil)
+	}
 }
 
 // Handle implements [annex.Listener].

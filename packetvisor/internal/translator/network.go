@@ -37,14 +37,46 @@ func (n *network) clear() {
 	n.sites = nil
 }
 
-// layOut is for a network that is new, or has been cleared.
-func (n *network) layOut(to *virtual.Network) {
+// shapeOf leaves out what no rule's entries depend on.
+func shapeOf(n *virtual.Network) virtual.Network {
+	shape := *n
+	shape.Controller, shape.MTU, shape.MaxRules, shape.RequestsPerS = virtual.Controller{}, 0, 0, 0
+	shape.Links = slices.Clone(shape.Links)
+	for i := range shape.Links {
+		shape.Links[i].Down, shape.Links[i].OnStandby = false, false
+	}
+	return shape
+}
+
+// adjust is for a network that keeps its shape. It takes no longer for having many rules.
+func (n *network) adjust(to *virtual.Network) {
+	n.adopt(to)
+	wired := wiring.Of(to)
+	for _, s := range n.sites {
+		for _, port := range wired[s.host.id].Ports {
+			*s.ports[port.Number] = *port
+		}
+	}
+	for _, v := range n.switches {
+		v.rewire()
+		v.showPorts()
+		v.call()
+	}
+}
+
+func (n *network) adopt(to *virtual.Network) {
 	if to.Controller != n.Controller {
 		n.tenant = n.t.newTenant(to)
 	}
-	if n.Network = to; n.tenant != nil {
+	n.Network = to
+	if n.tenant != nil {
 		n.tenant.SetRate(to.RequestsPerS)
 	}
+}
+
+// layOut is for a network that is new, or has been cleared.
+func (n *network) layOut(to *virtual.Network) {
+	n.adopt(to)
 	sites := wiring.Of(to)
 	for _, id := range slices.Sorted(maps.Keys(sites)) {
 		if n.t.plan.Serves(id) {
@@ -83,10 +115,8 @@ func (h *host) shareLanes() {
 	if h.link == nil {
 		return
 	}
-	for v, lane := range h.link.lanes {
-		if lane.Share(len(h.sites) > 1); v.isRetired {
-			delete(h.link.lanes, v)
-		}
+	for _, lane := range h.link.lanes {
+		lane.Share(len(h.sites) > 1)
 	}
 }
 

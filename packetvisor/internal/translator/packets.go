@@ -123,6 +123,9 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	case err != nil:
 		return err
 	}
+	if err := r.checkReach(slices.Values(actions), openflow.ErrTooManyActions); err != nil {
+		return err
+	}
 	actions, err := r.echo(m, actions)
 	lane := s.lane()
 	if err != nil || lane == nil {

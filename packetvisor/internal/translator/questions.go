@@ -87,7 +87,7 @@ func (r *request) showFeatures(m *openflow.UnknownStatsRequest) error {
 		Groups: virtual.MaxGroups, Meters: virtual.MaxMeters,
 	}
 	for id := range openflow.TunnelID.ID() {
-		if id != openflow.InPhysicalPort.ID() {
+		if id != openflow.InPhysicalPort.ID() && id != openflow.PBBServiceID.ID() {
 			pipeline.Fields = append(pipeline.Fields, id)
 		}
 	}

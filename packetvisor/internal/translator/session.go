@@ -97,9 +97,8 @@ func (c *session) handle(in ofconn.Incoming) {
 	defer c.t.unlock()
 	if c.session != c {
 		return
-	} else if len(c.t.networks) > 1 {
-		defer c.Rest(time.Now())
 	}
+	defer c.Rest(time.Now())
 	r := &request{c, in}
 	if err := c.Admit(in.Message.Type()); err != nil {
 		r.refuse(err)

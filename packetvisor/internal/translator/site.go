@@ -149,6 +149,9 @@ func (s *site) rewire() {
 	s.wireMeters()
 	for _, in := range s.all {
 		s.review(in)
+		for _, row := range in.passing { // A shortcut does not go by its port's group.
+			s.v.settle(row)
+		}
 	}
 }
 

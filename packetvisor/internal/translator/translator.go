@@ -50,9 +50,10 @@ type Translator struct {
 
 	mu sync.Mutex
 	// plan is nil until the first is given. No switch is written to before that.
-	plan     *virtual.Plan
-	networks map[virtual.NetworkID]*network
-	hosts    map[topology.DatapathID]*host
+	plan        *virtual.Plan
+	isFollowing bool
+	networks    map[virtual.NetworkID]*network
+	hosts       map[topology.DatapathID]*host
 	// dirty has the hosts that wait for a commit, posted the connections that wait for a flush, and unrecorded the
 	// switches whose journals do.
 	dirty        []*host
@@ -90,7 +91,7 @@ func (t *Translator) unlock() {
 		}
 		plan := t.plan
 		t.networks, t.hosts, t.dirty, t.plan = map[virtual.NetworkID]*network{}, map[topology.DatapathID]*host{}, nil, nil
-		if plan != nil {
+		if plan != nil && !t.isFollowing { // The plan itself would set the fault off again.
 			t.follow(plan)
 		}
 	}
@@ -135,10 +136,31 @@ func (t *Translator) Follow(plan *virtual.Plan) <-chan struct{} {
 	return done
 }
 
+// Confirms reports whether a switch has carried out a plan, which must be the present one.
+func (t *Translator) Confirms(ctx context.Context, id topology.DatapathID, plan *virtual.Plan) bool {
+	answer := make(chan bool, 1)
+	t.do(func() {
+		h := t.hosts[id]
+		if h == nil || h.link == nil || t.plan != plan {
+			answer <- false
+			return
+		}
+		l := h.link
+		l.wake()
+		l.settled(func() { answer <- l.isInStep })
+	})
+	select {
+	case confirmed := <-answer:
+		return confirmed
+	case <-ctx.Done():
+		return false
+	}
+}
+
 // follow clears all that changes before it lays anything out, since a port or a table may pass to another network.
 func (t *Translator) follow(plan *virtual.Plan) {
 	was, wanted := t.plan, map[virtual.NetworkID]*virtual.Network{}
-	t.plan = plan
+	t.plan, t.isFollowing = plan, true
 	for id, h := range t.hosts {
 		if h.link != nil && !plan.Serves(id) {
 			h.link.isInStep = false
@@ -150,11 +172,13 @@ func (t *Translator) follow(plan *virtual.Plan) {
 	isSame := was != nil && was.Mark == plan.Mark && was.VLANs == plan.VLANs && maps.Equal(was.Delegated, plan.Delegated)
 	t.dismissAllBut(wanted)
 	for id, n := range t.networks {
-		if isSame && reflect.DeepEqual(n.Network, wanted[id]) && !n.turnsDiffer() {
-			delete(wanted, id)
-		} else {
+		if !isSame || !reflect.DeepEqual(shapeOf(n.Network), shapeOf(wanted[id])) || n.turnsDiffer() {
 			n.clear()
+			continue
+		} else if !reflect.DeepEqual(n.Network, wanted[id]) {
+			n.adjust(wanted[id])
 		}
+		delete(wanted, id)
 	}
 	for _, id := range slices.Sorted(maps.Keys(wanted)) {
 		if t.networks[id] == nil {
@@ -171,6 +195,7 @@ func (t *Translator) follow(plan *virtual.Plan) {
 	if was == nil {
 		t.sweepJournals()
 	}
+	t.isFollowing = false
 }
 
 // dismissAllBut has a commit of its own, so that no packet of a network that leaves meets the rules of its successor.
@@ -231,7 +256,9 @@ func (t *Translator) Run(ctx context.Context) {
 func (t *Translator) stop() {
 	for v := range t.switches {
 		v.retire()
-		t.complainOfJournal(v.journal.Close())
+		if v.journal != nil {
+			t.complainOfJournal(v.journal.Close())
+		}
 	}
 }
 

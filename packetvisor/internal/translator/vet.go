@@ -65,7 +65,7 @@ func (v *vswitch) vetInstructions(instructions []openflow.Instruction, table ope
 			return err
 		}
 	}
-	return nil
+	return v.checkReach(flowtable.ActionsOf(instructions), openflow.ErrTooManyActions)
 }
 
 func (v *vswitch) vetActions(actions []openflow.Action) error {

@@ -50,6 +50,10 @@ type vswitch struct {
 	// unconfirmed has the merged rows that a switch may yet refuse, with the requests that count on them.
 	unconfirmed map[*merge.Row][]*cause
 	timed       map[*merge.Rule]*timer
+	isPolling   bool
+	restsUntil  time.Time
+	// fanning has the rules that name a group beside other groups or a flood.
+	fanning map[*merge.Rule]bool
 
 	// dialling is the tenant that hangUp stops calling. session is nil while the controller is away.
 	dialling *ofswitch.Tenant
@@ -66,7 +70,7 @@ func newVswitch(n *network) *vswitch {
 		n: n, born: time.Now(), configured: map[openflow.PortNumber]openflow.PortConfig{},
 		groups: map[openflow.GroupID]*ownGroup{}, meters: map[openflow.MeterID]*ownMeter{},
 		numbered: map[uint32]*merge.Rule{}, entries: map[*merge.Row][]*entry{}, hops: map[openflow.PortNumber]*merge.Row{},
-		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*timer{},
+		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*timer{}, fanning: map[*merge.Rule]bool{},
 	}
 }
 
@@ -251,6 +255,11 @@ func (v *vswitch) retire() {
 // dismantle is for a switch that has left the plan.
 func (v *vswitch) dismantle() {
 	v.retire()
+	for _, h := range v.n.t.hosts {
+		if h.link != nil {
+			delete(h.link.lanes, v)
+		}
+	}
 	v.n.rules -= v.rules.Rules.Len()
 	v.n.t.complainOfJournal(v.journal.Remove())
 }

@@ -11,10 +11,11 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/url"
 	"os"
 	"path/filepath"
+	"strconv"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -61,9 +62,11 @@ type process struct {
 	Config
 	translator *packetvisor.Translator
 	changed    chan struct{}
-	// plan is nil until there is one, and planned is closed then. revision is the plan's.
-	plan     atomic.Pointer[virtual.Plan]
-	planned  chan struct{}
+	// id is the switch's datapath id. named is closed once that is known, and reached when the switch has answered.
+	id               topology.DatapathID
+	named, reached   chan struct{}
+	naming, reaching sync.Once
+	// revision is that of the plan, if there is one.
 	revision string
 	// isKnown says that the controller has been told of the translator.
 	isKnown bool
@@ -71,7 +74,9 @@ type process struct {
 
 // Run works until ctx ends, or the controller takes the switch back. The entries stay.
 func Run(ctx context.Context, config Config) (err error) {
-	p := &process{Config: config, changed: make(chan struct{}, 1), planned: make(chan struct{})}
+	p := &process{
+		Config: config, changed: make(chan struct{}, 1), named: make(chan struct{}), reached: make(chan struct{}),
+	}
 	p.translator, err = packetvisor.OpenTranslator(packetvisor.TranslatorConfig{
 		Dir: config.Dir, Changed: p.noteChange,
 		Log: func(level slog.Level, message string, attributes ...any) {
@@ -133,8 +138,12 @@ func (p *process) readKept() (last kept, _ error) {
 // keepInTouch asks the controller first, since the plan on disk may be one that has been replaced. A refusal ends a
 // translator that has no plan, and one that has goes on with it.
 func (p *process) keepInTouch(ctx context.Context, last kept) error {
-	first, cancel := context.WithTimeout(ctx, firstPatience)
-	defer cancel()
+	first := ctx
+	if last.Plan != nil {
+		var cancel func()
+		first, cancel = context.WithTimeout(ctx, firstPatience)
+		defer cancel()
+	}
 	wasHeard := true
 	for err := p.call(first, 0); ctx.Err() == nil; err = p.call(ctx, controller.TranslatorSyncTime) {
 		refusal, refused := errors.AsType[*client.Refusal](err)
@@ -166,21 +175,51 @@ func pause(ctx context.Context, d time.Duration) {
 	}
 }
 
+func (p *process) name(id topology.DatapathID) {
+	p.naming.Do(func() {
+		p.id = id
+		close(p.named)
+	})
+}
+
+// register takes the switch only once it has answered, since the central translator then lets go of it.
+func (p *process) register(ctx context.Context, c client.Client) error {
+	request := client.Request{
+		Method: http.MethodPost, Path: web.Prefix + "/translators", Body: controller.TranslatorRequest{Switch: p.Switch},
+		Query: url.Values{"dry_run": {"true"}},
+	}
+	planned, err := client.Call[controller.Translator](ctx, c, request)
+	if err != nil {
+		return err
+	}
+	id, err := strconv.ParseUint(planned.DatapathID, 16, 64)
+	if err != nil {
+		return fmt.Errorf("the datapath id of %s: %w", p.Switch, err)
+	}
+	p.name(topology.DatapathID(id))
+	p.Log.Info("waiting for the switch", "switch", p.Switch)
+	select {
+	case <-p.reached:
+	case <-ctx.Done():
+	}
+	request.Query = nil
+	_, err = client.Call[controller.Translator](ctx, c, request)
+	return err
+}
+
 // call returns when there is another plan, news for the controller, or the wait is over.
 func (p *process) call(ctx context.Context, wait time.Duration) error {
 	c, err := p.Connect()
 	if err == nil && !p.isKnown {
-		_, err = client.Call[controller.Translator](ctx, c, client.Request{
-			Method: http.MethodPost, Path: web.Prefix + "/translators", Body: controller.TranslatorRequest{Switch: p.Switch},
-		})
+		err = p.register(ctx, c)
 	}
 	if err != nil {
 		return err
 	}
 	p.isKnown = true
 	news := controller.TranslatorNews{Revision: p.revision, Certificate: p.translator.Certificate()}
-	if plan := p.plan.Load(); plan != nil {
-		news.Report = p.translator.Reports()[*plan.Beside]
+	if p.revision != "" {
+		news.Report = p.translator.Reports()[p.id]
 	}
 	waiting, interrupt := context.WithCancel(ctx)
 	defer interrupt()
@@ -216,8 +255,7 @@ func (p *process) follow(ctx context.Context, orders controller.TranslatorOrders
 	case <-p.translator.Follow(orders.Plan):
 	case <-ctx.Done():
 	}
-	if p.revision = orders.Revision; p.plan.Swap(orders.Plan) == nil {
-		close(p.planned)
-	}
+	p.revision = orders.Revision
+	p.name(*orders.Plan.Beside)
 	p.Log.Info("following a plan", "revision", orders.Revision, "networks", len(orders.Plan.Networks))
 }

@@ -17,13 +17,13 @@ import (
 // greetingPatience is how long a switch has to say who it is.
 const greetingPatience = 10 * time.Second
 
-// keepSwitch begins once there is a plan, which says what datapath id the switch must have.
+// keepSwitch begins once it is known what datapath id the switch must have.
 func (p *process) keepSwitch(ctx context.Context) {
 	if p.Listener != nil {
 		defer p.Listener.Close()
 	}
 	select {
-	case <-p.planned:
+	case <-p.named:
 	case <-ctx.Done():
 		return
 	}
@@ -61,9 +61,10 @@ func (p *process) serve(ctx context.Context, transport net.Conn) error {
 	id, err := identify(ctx, conn)
 	if err != nil {
 		return err
-	} else if wanted := *p.plan.Load().Beside; topology.DatapathID(id) != wanted {
-		return fmt.Errorf("it has the datapath id %v, and %s has %v", id, p.Switch, wanted)
+	} else if topology.DatapathID(id) != p.id {
+		return fmt.Errorf("it has the datapath id %v, and %s has %v", id, p.Switch, p.id)
 	}
+	p.reaching.Do(func() { close(p.reached) })
 	p.Log.Info("serving", "switch", p.Switch)
 	return p.translator.Serve(ctx, conn, topology.DatapathID(id))
 }
