@@ -180,8 +180,10 @@ func BenchmarkFlowVirt(b *testing.B) {
 			f.reach = 1 << 12 // All frames have one label.
 			for _, name := range slices.Sorted(maps.Keys(cases)) {
 				b.Run(name, func(b *testing.B) {
-					if b.N == 1 { // It counts, and so runs once.
-						runExperiment(b, f.newLab(b), s, cases[name], name == ownPairs)
+					for b.Loop() {
+						l := f.newLab(b)
+						runExperiment(b, l, s, cases[name], name == ownPairs)
+						l.stop()
 					}
 				})
 			}
