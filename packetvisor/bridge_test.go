@@ -94,7 +94,10 @@ func isSentinel(m *of.PacketIn) bool { return bytes.Equal(m.Data, sentinel) }
 // drain sends some packets, and returns all that the bridge has sent since the last call.
 func (b *bridge) drain(packets ...of.Message) outcome {
 	b.t.Helper()
-	last := &of.PacketOut{InPort: of.PortController, Data: sentinel, Actions: to(of.PortAll, of.PortController)}
+	last := &of.PacketOut{InPort: of.PortController, Data: sentinel, Actions: to(of.PortController)}
+	for port := range b.cables {
+		last.Actions = append(last.Actions, of.Output{Port: of.PortNumber(1 + port)})
+	}
 	b.do(append(packets, last)...)
 	o := make(outcome, 1+len(b.cables))
 	for port := 1; port < len(o); port++ {

@@ -8,22 +8,27 @@ import (
 	"lightloom/openflow"
 )
 
-// Pipeline describes an OpenFlow 1.3 switch whose tables are all alike, and have every instruction, and every action
-// but those for queues and PBB.
+// Pipeline describes an OpenFlow 1.3 switch. Its groups have the actions of its first table.
 type Pipeline struct {
-	Tables                  int
-	Entries, Groups, Meters uint32
-	// Metadata has the bits that can be written and matched.
-	Metadata uint64
-	// Fields can be matched and, if they are a packet's, set.
-	Fields []openflow.FieldID
+	Tables         []Table
+	Groups, Meters uint32
 }
 
-// The numbers of the instructions and the actions (7.2.4, 7.2.5).
-var (
-	pipelineInstructions = []uint16{1, 2, 3, 4, 5, 6}
-	pipelineActions      = []uint16{0, 11, 12, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25}
-)
+// Alike returns some tables that are like one, and each lead to all later ones.
+func Alike(count int, model Table) []Table {
+	tables := make([]Table, count)
+	for i := range tables {
+		tables[i] = model
+		tables[i].ID, tables[i].Name = openflow.TableID(i), fmt.Sprint("table", i)
+		for later := i + 1; later < count; later++ {
+			tables[i].Next = append(tables[i].Next, openflow.TableID(later))
+		}
+		if i+1 < count {
+			tables[i].Instructions = append([]uint16{GotoTable}, model.Instructions...)
+		}
+	}
+	return tables
+}
 
 var be = binary.BigEndian
 
@@ -44,58 +49,22 @@ func (p *Pipeline) Features(m *openflow.UnknownStatsRequest) (openflow.Message, 
 	case len(m.Body) > 0 || m.More:
 		return nil, fmt.Errorf("the tables cannot be changed (%w)", openflow.ErrTableFeaturesNotPermitted)
 	default:
-		for table := range p.Tables {
-			reply.Body = append(reply.Body, p.tableFeatures(table)...)
+		for i := range p.Tables {
+			reply.Body = append(reply.Body, p.Tables[i].features()...)
 		}
 	}
 	return reply, nil
 }
 
 func (p *Pipeline) groupFeatures() []byte {
-	const allTypes, allCapabilities = 0xf, 0xf
+	const allTypes, allCapabilities, size = 0xf, 0xf, 40
+	if p.Groups == 0 {
+		return make([]byte, size)
+	}
 	body, actions := be.AppendUint32(be.AppendUint32(nil, allTypes), allCapabilities), uint32(0)
-	for _, number := range pipelineActions {
+	for _, number := range p.Tables[0].Actions {
 		actions |= 1 << number
 	}
 	return slices.Concat(body,
 		slices.Repeat(be.AppendUint32(nil, p.Groups), 4), slices.Repeat(be.AppendUint32(nil, actions), 4))
-}
-
-// tableFeatures leaves out the properties of a table's last resort, which are then those of any entry (7.3.5.5).
-func (p *Pipeline) tableFeatures(table int) []byte {
-	const nameAt, nameSize = 8, 32
-	body := make([]byte, nameAt+nameSize)
-	body[2] = byte(table)
-	copy(body[nameAt:], fmt.Sprint("table", table))
-	body = be.AppendUint32(be.AppendUint32(be.AppendUint64(be.AppendUint64(body, p.Metadata), p.Metadata), 0), p.Entries)
-	instructions, next := pipelineInstructions, []byte(nil)
-	for later := table + 1; later < p.Tables; later++ {
-		next = append(next, byte(later))
-	}
-	if next == nil {
-		instructions = instructions[1:]
-	}
-	actions, fields := headersOf(pipelineActions), oxmHeaders(p.Fields)
-	headers := oxmHeaders(slices.DeleteFunc(slices.Clone(p.Fields),
-		func(id openflow.FieldID) bool { return id <= openflow.Metadata.ID() }))
-	for i, value := range [][]byte{headersOf(instructions), next, actions, actions, fields, fields, headers, headers} {
-		body = append(be.AppendUint16(be.AppendUint16(body, uint16(2*i)), uint16(4+len(value))), value...)
-		body = append(body, make([]byte, -len(body)&7)...)
-	}
-	be.PutUint16(body, uint16(len(body)))
-	return body
-}
-
-func headersOf(numbers []uint16) (headers []byte) {
-	for _, number := range numbers {
-		headers = be.AppendUint16(be.AppendUint16(headers, number), 4)
-	}
-	return headers
-}
-
-func oxmHeaders(ids []openflow.FieldID) (headers []byte) {
-	for _, id := range ids {
-		headers = append(headers, 0x80, 0, byte(id)<<1, byte(id.Size()))
-	}
-	return headers
 }

@@ -35,6 +35,9 @@ type Flow struct {
 // Counters are those of a flow or of an entry.
 type Counters struct{ Packets, Bytes uint64 }
 
+// Uncounted is OpenFlow's word for counters that a switch does not keep.
+var Uncounted = Counters{Packets: ^uint64(0), Bytes: ^uint64(0)}
+
 // Add counts more.
 func (c *Counters) Add(more Counters) {
 	c.Packets, c.Bytes = c.Packets+more.Packets, c.Bytes+more.Bytes

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"lightloom/openflow"
+	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/internal/ofmatch"
@@ -11,9 +12,6 @@ import (
 
 // askedApart is how many entries are asked about one by one. For more, all those of their sites are read.
 const askedApart = 4
-
-// uncounted is OpenFlow's word for a counter that a switch does not keep.
-var uncounted = flowtable.Counters{Packets: ^uint64(0), Bytes: ^uint64(0)}
 
 // reading is what the switches have said of some entries.
 type reading map[*host]map[flowtable.Place]flowtable.Counters
@@ -56,7 +54,7 @@ func (r reading) sum(t tally) (sum flowtable.Counters, isWhole bool) {
 // shown keeps the traffic of other networks from the tenant.
 func (r reading) shown(t tally) flowtable.Counters {
 	if t.shared != nil {
-		return uncounted
+		return flowtable.Uncounted
 	}
 	sum, _ := r.sum(t)
 	return sum
@@ -77,8 +75,8 @@ func read(tallies []tally, then func(reading)) {
 		}
 	}
 	r := reading{}
-	all := newCountdown(func() { then(r) })
-	defer all.done()
+	all := ofrelay.NewCountdown(func() { then(r) })
+	defer all.Done()
 	if len(few) <= askedApart {
 		for e, s := range few {
 			r.ask(s, all, &openflow.FlowStatsRequest{
@@ -92,7 +90,7 @@ func read(tallies []tally, then func(reading)) {
 	}
 }
 
-func (r reading) ask(s *site, all *countdown, question *openflow.FlowStatsRequest) {
+func (r reading) ask(s *site, all *ofrelay.Countdown, question *openflow.FlowStatsRequest) {
 	ask(s, all, question, func(reply *openflow.FlowStatsReply) {
 		if r[s.host] == nil {
 			r[s.host] = make(map[flowtable.Place]flowtable.Counters, len(reply.Flows))

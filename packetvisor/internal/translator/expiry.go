@@ -9,15 +9,6 @@ import (
 	"lightloom/packetvisor/internal/ofmatch"
 )
 
-// timer watches a rule's idle time where no switch can: it has several entries, or shares one.
-type timer struct {
-	// packets is what the rule had counted at activeAt.
-	packets            uint64
-	activeAt, polledAt time.Time
-}
-
-func seconds(s openflow.Seconds) time.Duration { return time.Duration(s) * time.Second }
-
 // remove takes rules out. The controller is told of those that it has asked about, with the counters that they had just
 // before. A commit must follow.
 func (v *vswitch) remove(rules []*merge.Rule, reason openflow.RemovalReason) {
@@ -62,10 +53,10 @@ func (v *vswitch) expire(now time.Time) {
 	var old, watched, due []*merge.Rule
 	for rule, t := range v.timed {
 		switch entries := v.entries[rule.Row]; {
-		case rule.Hard > 0 && now.Sub(rule.Born) >= seconds(rule.Hard):
+		case rule.IsOld(now):
 			old = append(old, rule)
 		case rule.Idle == 0 || len(entries) == 1 && entries[0].idle > 0:
-		case now.Sub(t.polledAt) >= seconds(rule.Idle)/2-tickTime/2:
+		case t.IsDue(now, rule.Idle, tickTime):
 			due = append(due, rule)
 			fallthrough
 		default:
@@ -81,11 +72,10 @@ func (v *vswitch) expire(now time.Time) {
 	}
 }
 
-// poll looks at a rule twice in its idle time, so that it goes after one to one and a half of those. A large table is
-// looked at less often, so that reading it takes about a tenth of the switch's time.
+// poll looks at a large table less often than is due, so that reading it takes about a tenth of the switch's time.
 func (v *vswitch) poll(due []*merge.Rule, now time.Time) {
 	for _, rule := range due {
-		v.timed[rule].polledAt = now
+		v.timed[rule].PolledAt = now
 	}
 	const longestRest = 5 * time.Second
 	tallies, began := v.talliesOf(due), time.Now()
@@ -96,19 +86,12 @@ func (v *vswitch) poll(due []*merge.Rule, now time.Time) {
 		for i, rule := range due {
 			switch sum, isKnown := found.sum(tallies[i]); {
 			case v.timed[rule] == nil || !isKnown:
-			case v.timed[rule].hasIdled(sum.Packets, now, seconds(rule.Idle)):
+			case v.timed[rule].HasIdled(sum.Packets, now, rule.Idle, tickTime):
 				idle = append(idle, rule)
 			}
 		}
 		v.end(idle, openflow.RemovedIdle)
 	})
-}
-
-func (t *timer) hasIdled(packets uint64, now time.Time, patience time.Duration) bool {
-	if packets != t.packets {
-		t.packets, t.activeAt = packets, now
-	}
-	return now.Sub(t.activeAt) >= patience-tickTime/2
 }
 
 func (v *vswitch) end(rules []*merge.Rule, reason openflow.RemovalReason) {

@@ -151,8 +151,7 @@ func (v *vswitch) enter(rule *merge.Rule, floor merge.Level, wish flowtable.Rung
 	v.n.rules++
 	v.count(rule, 1)
 	if rule.Idle > 0 || rule.Hard > 0 {
-		now := time.Now()
-		v.timed[rule] = &timer{activeAt: now, polledAt: now}
+		v.timed[rule] = flowtable.NewIdleWatch(time.Now())
 	}
 	if _, parts := v.reachOfActions(flowtable.ActionsOf(rule.Instructions)); parts > 1 {
 		v.fanning[rule] = true

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"lightloom/openflow"
+	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -330,7 +331,7 @@ func (v *vswitch) sortedGroups(which openflow.GroupID) []*ownGroup {
 }
 
 // countGroups gives take the counters of each group that a site has.
-func (v *vswitch) countGroups(all *countdown, take func(*site, slot, *openflow.GroupStats)) {
+func (v *vswitch) countGroups(all *ofrelay.Countdown, take func(*site, slot, *openflow.GroupStats)) {
 	for _, s := range v.sites {
 		ask(s, all, &openflow.GroupStatsRequest{ID: openflow.AllGroups}, func(reply *openflow.GroupStatsReply) {
 			for i := range reply.Groups {
@@ -359,14 +360,14 @@ func (r *request) groupStats(which openflow.GroupID) {
 			}
 		}
 	}
-	all := newCountdown(func() { r.reply(reply) })
+	all := ofrelay.NewCountdown(func() { r.reply(reply) })
 	r.countGroups(all, func(_ *site, at slot, stats *openflow.GroupStats) {
 		if sum := sums[at]; sum != nil {
 			sum.Packets, sum.Bytes = sum.Packets+stats.Packets, sum.Bytes+stats.Bytes
 			addBuckets(sum.Buckets, stats.Buckets)
 		}
 	})
-	all.done()
+	all.Done()
 }
 
 func addBuckets(sums, more []openflow.BucketStats) {

@@ -190,6 +190,7 @@ func (h *host) firstTableRefused(e *entry, err error) {
 			s.review(in)
 		}
 	}
+	h.t.commit(nil) // The inlets that move now must not take that room.
 	switch now := h.entries.wanted[e.Place]; {
 	case now == nil:
 	case !shares || now == e && e.isRetried:

@@ -129,7 +129,7 @@ func (l *Link) wake() {
 	l.isReading = true
 	var found survey
 	var failure error
-	all := newCountdown(func() {
+	all := ofrelay.NewCountdown(func() {
 		if l.isReading = false; failure != nil {
 			l.conn.Abort(fmt.Errorf("reading the switch for its virtual networks: %w", failure))
 		} else if l.host != nil {
@@ -138,34 +138,20 @@ func (l *Link) wake() {
 		l.tellWaiting()
 	})
 	// A switch may have neither groups nor meters.
-	need, try := func(err error) { failure = errors.Join(failure, err) }, func(error) {}
-	inquire(l, all, &openflow.FeaturesRequest{}, need, func(r *openflow.FeaturesReply) { l.features = *r })
-	inquire(l, all, &openflow.DescriptionRequest{}, try, func(r *openflow.DescriptionReply) { l.description = *r })
-	inquire(l, all, &openflow.PortDescriptionRequest{}, need, l.takePorts)
-	inquire(l, all, &openflow.GroupDescriptionRequest{}, try,
+	lane, need := l.laneOf(nil), func(err error) { failure = errors.Join(failure, err) }
+	ofrelay.Gather(lane, all, &openflow.FeaturesRequest{}, need, func(r *openflow.FeaturesReply) { l.features = *r })
+	ofrelay.Gather(lane, all, &openflow.DescriptionRequest{}, nil, func(r *openflow.DescriptionReply) { l.description = *r })
+	ofrelay.Gather(lane, all, &openflow.PortDescriptionRequest{}, need, l.takePorts)
+	ofrelay.Gather(lane, all, &openflow.GroupDescriptionRequest{}, nil,
 		func(r *openflow.GroupDescriptionReply) { found.groups = r.Groups })
-	inquire(l, all, &openflow.MeterConfigRequest{ID: openflow.AllMeters}, try,
+	ofrelay.Gather(lane, all, &openflow.MeterConfigRequest{ID: openflow.AllMeters}, nil,
 		func(r *openflow.MeterConfigReply) { found.meters = r.Meters })
-	inquire(l, all, &openflow.FlowStatsRequest{Cookie: annex.Cookie, CookieMask: annex.Cookie}, need,
+	ofrelay.Gather(lane, all, &openflow.FlowStatsRequest{Cookie: annex.Cookie, CookieMask: annex.Cookie}, need,
 		func(r *openflow.FlowStatsReply) { found.flows = r.Flows })
-	all.done()
+	all.Done()
 }
 
 func (l *Link) isServed() bool { return l.t.plan != nil && l.t.plan.Serves(l.id) }
-
-func inquire[Reply openflow.Message](
-	l *Link, all *countdown, question openflow.Message, failed func(error), take func(Reply),
-) {
-	done := all.add()
-	ofrelay.Ask(l.laneOf(nil), question, func(reply Reply, err error) {
-		defer done()
-		if err != nil {
-			failed(err)
-		} else {
-			take(reply)
-		}
-	})
-}
 
 func (l *Link) takePorts(reply *openflow.PortDescriptionReply) {
 	l.host.ports = map[openflow.PortNumber]openflow.Port{}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lightloom/openflow"
+	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/virtual"
@@ -84,7 +85,7 @@ func (r *request) meterStats(which openflow.MeterID) {
 	for i, own := range meters {
 		reply.Meters[i] = openflow.MeterStats{ID: own.ID, Bands: make([]openflow.BucketStats, len(own.Bands))}
 	}
-	all := newCountdown(func() { r.reply(reply) })
+	all := ofrelay.NewCountdown(func() { r.reply(reply) })
 	for _, s := range r.sites {
 		ask(s, all, &openflow.MeterStatsRequest{ID: openflow.AllMeters}, func(found *openflow.MeterStatsReply) {
 			for _, stats := range found.Meters {
@@ -98,5 +99,5 @@ func (r *request) meterStats(which openflow.MeterID) {
 			}
 		})
 	}
-	all.done()
+	all.Done()
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"lightloom/openflow"
+	"lightloom/openflow/ofrelay"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/wiring"
@@ -112,8 +113,8 @@ func (r *request) portStats(which openflow.Optional[openflow.PortNumber]) error 
 			sums[port.Number] = &reply.Ports[len(reply.Ports)-1]
 		}
 	}
-	all := newCountdown(func() { r.reply(reply) })
-	defer all.done()
+	all := ofrelay.NewCountdown(func() { r.reply(reply) })
+	defer all.Done()
 	r.countGroups(all, func(s *site, at slot, stats *openflow.GroupStats) {
 		if sum := sums[openflow.PortNumber(at)]; sum != nil && !s.ports[sum.Port].IsRemote {
 			sum.TxPackets, sum.TxBytes = sum.TxPackets+stats.Packets, sum.TxBytes+stats.Bytes
@@ -125,9 +126,9 @@ func (r *request) portStats(which openflow.Optional[openflow.PortNumber]) error 
 	return nil
 }
 
-func (s *site) countInlets(all *countdown, sums map[openflow.PortNumber]*openflow.PortStats) {
-	found, done := reading{}, all.add()
-	own := newCountdown(func() {
+func (s *site) countInlets(all *ofrelay.Countdown, sums map[openflow.PortNumber]*openflow.PortStats) {
+	found, done := reading{}, all.Add()
+	own := ofrelay.NewCountdown(func() {
 		defer done()
 		for _, in := range s.all {
 			if sum := sums[in.port]; sum != nil && in.entry != nil {
@@ -142,5 +143,5 @@ func (s *site) countInlets(all *countdown, sums map[openflow.PortNumber]*openflo
 	found.ask(s, own, &openflow.FlowStatsRequest{
 		Table: openflow.Some[openflow.TableID](0), Cookie: s.cookie(wiringSerial), CookieMask: ^openflow.Cookie(0),
 	})
-	own.done()
+	own.Done()
 }

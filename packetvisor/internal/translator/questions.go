@@ -82,14 +82,23 @@ func (v *vswitch) tableStats() *openflow.TableStatsReply {
 }
 
 func (r *request) showFeatures(m *openflow.UnknownStatsRequest) error {
-	pipeline := ofswitch.Pipeline{
-		Tables: r.n.Tables, Entries: uint32(cmp.Or(r.n.MaxRules, virtual.MaxRules)), Metadata: tenantMetadata,
-		Groups: virtual.MaxGroups, Meters: virtual.MaxMeters,
+	model := ofswitch.Table{
+		Entries: uint32(cmp.Or(r.n.MaxRules, virtual.MaxRules)), Metadata: tenantMetadata,
+		Instructions: []uint16{
+			ofswitch.WriteMetadata, ofswitch.WriteActions, ofswitch.ApplyActions, ofswitch.ClearActions, ofswitch.Meter,
+		},
+		Actions: []uint16{0, 11, 12, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25}, // all but those for queues and PBB
 	}
-	for id := range openflow.TunnelID.ID() {
-		if id != openflow.InPhysicalPort.ID() && id != openflow.PBBServiceID.ID() {
-			pipeline.Fields = append(pipeline.Fields, id)
+	for id := range openflow.PBBServiceID.ID() {
+		if id != openflow.InPhysicalPort.ID() {
+			model.Matches = append(model.Matches, id)
 		}
+		if id > openflow.Metadata.ID() {
+			model.Sets = append(model.Sets, id)
+		}
+	}
+	pipeline := ofswitch.Pipeline{
+		Tables: ofswitch.Alike(r.n.Tables, model), Groups: virtual.MaxGroups, Meters: virtual.MaxMeters,
 	}
 	reply, err := pipeline.Features(m)
 	if err == nil {

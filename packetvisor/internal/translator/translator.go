@@ -23,6 +23,7 @@ import (
 	"time"
 
 	"lightloom/openflow/ofconn"
+	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
@@ -125,13 +126,13 @@ func (t *Translator) Follow(plan *virtual.Plan) <-chan struct{} {
 	done := make(chan struct{})
 	t.do(func() {
 		t.follow(plan)
-		confirmed := newCountdown(func() { close(done) })
+		confirmed := ofrelay.NewCountdown(func() { close(done) })
 		for _, h := range t.hosts {
 			if h.link != nil && h.link.awake.Load() {
-				h.link.settled(confirmed.add())
+				h.link.settled(confirmed.Add())
 			}
 		}
-		confirmed.done()
+		confirmed.Done()
 	})
 	return done
 }
@@ -271,24 +272,5 @@ func (t *Translator) tick(now time.Time) {
 			h.link.relay.Tick()
 			t.posted.Note(h.link.conn)
 		}
-	}
-}
-
-// countdown calls a function when all that were added, and the countdown itself, are done.
-type countdown struct {
-	left int
-	then func()
-}
-
-func newCountdown(then func()) *countdown { return &countdown{1, then} }
-
-func (c *countdown) add() func() {
-	c.left++
-	return c.done
-}
-
-func (c *countdown) done() {
-	if c.left--; c.left == 0 {
-		c.then()
 	}
 }

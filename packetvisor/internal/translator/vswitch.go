@@ -49,7 +49,7 @@ type vswitch struct {
 	hops map[openflow.PortNumber]*merge.Row
 	// unconfirmed has the merged rows that a switch may yet refuse, with the requests that count on them.
 	unconfirmed map[*merge.Row][]*cause
-	timed       map[*merge.Rule]*timer
+	timed       map[*merge.Rule]*flowtable.IdleWatch
 	isPolling   bool
 	restsUntil  time.Time
 	// fanning has the rules that name a group beside other groups or a flood.
@@ -70,7 +70,7 @@ func newVswitch(n *network) *vswitch {
 		n: n, born: time.Now(), configured: map[openflow.PortNumber]openflow.PortConfig{},
 		groups: map[openflow.GroupID]*ownGroup{}, meters: map[openflow.MeterID]*ownMeter{},
 		numbered: map[uint32]*merge.Rule{}, entries: map[*merge.Row][]*entry{}, hops: map[openflow.PortNumber]*merge.Row{},
-		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*timer{}, fanning: map[*merge.Rule]bool{},
+		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*flowtable.IdleWatch{}, fanning: map[*merge.Rule]bool{},
 	}
 }
 
@@ -295,26 +295,18 @@ func (s *site) lane() *ofrelay.Lane {
 
 // barrier calls then when the switches that are there have dealt with all that was sent before.
 func (v *vswitch) barrier(then func()) {
-	all := newCountdown(then)
+	all := ofrelay.NewCountdown(then)
 	for _, s := range v.sites {
 		if lane := s.lane(); lane != nil {
-			lane.Barrier(all.add())
+			lane.Barrier(all.Add())
 		}
 	}
-	all.done()
+	all.Done()
 }
 
 // ask gives take the reply of a site's switch, if there is one.
-func ask[Reply openflow.Message](s *site, all *countdown, question openflow.Message, take func(Reply)) {
-	lane := s.lane()
-	if lane == nil {
-		return
+func ask[Reply openflow.Message](s *site, all *ofrelay.Countdown, question openflow.Message, take func(Reply)) {
+	if lane := s.lane(); lane != nil {
+		ofrelay.Gather(lane, all, question, nil, take)
 	}
-	done := all.add()
-	ofrelay.Ask(lane, question, func(reply Reply, err error) {
-		if err == nil {
-			take(reply)
-		}
-		done()
-	})
 }

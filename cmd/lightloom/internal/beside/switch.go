@@ -2,20 +2,15 @@ package beside
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"sync"
-	"time"
 
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/openflow/ofswitch"
 	"lightloom/topology"
 )
-
-// greetingPatience is how long a switch has to say who it is.
-const greetingPatience = 10 * time.Second
 
 // keepSwitch begins once it is known what datapath id the switch must have.
 func (p *process) keepSwitch(ctx context.Context) {
@@ -58,7 +53,7 @@ func (p *process) serve(ctx context.Context, transport net.Conn) error {
 	if err != nil {
 		return err
 	}
-	id, err := identify(ctx, conn)
+	id, err := conn.Identify(ctx)
 	if err != nil {
 		return err
 	} else if topology.DatapathID(id) != p.id {
@@ -67,23 +62,4 @@ func (p *process) serve(ctx context.Context, transport net.Conn) error {
 	p.reaching.Do(func() { close(p.reached) })
 	p.Log.Info("serving", "switch", p.Switch)
 	return p.translator.Serve(ctx, conn, topology.DatapathID(id))
-}
-
-// identify leaves the connection to another reader.
-func identify(ctx context.Context, conn *ofconn.Conn) (id openflow.DatapathID, err error) {
-	ctx, cancel := context.WithTimeout(ctx, greetingPatience)
-	defer cancel()
-	if err := conn.Send(ctx, &openflow.FeaturesRequest{}); err != nil {
-		return 0, err
-	}
-	err = conn.Serve(ctx, func(in ofconn.Incoming) {
-		if features, is := in.Message.(*openflow.FeaturesReply); is {
-			id = features.DatapathID
-			conn.Yield()
-		}
-	})
-	if errors.Is(err, ofconn.ErrYielded) {
-		err = nil
-	}
-	return id, err
 }
