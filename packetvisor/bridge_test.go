@@ -94,6 +94,12 @@ func isSentinel(m *of.PacketIn) bool { return bytes.Equal(m.Data, sentinel) }
 // drain sends some packets, and returns all that the bridge has sent since the last call.
 func (b *bridge) drain(packets ...of.Message) outcome {
 	b.t.Helper()
+	o, _ := b.drainWithPacketIns(packets...)
+	return o
+}
+
+func (b *bridge) drainWithPacketIns(packets ...of.Message) (_ outcome, ins []*of.PacketIn) {
+	b.t.Helper()
 	last := &of.PacketOut{InPort: of.PortController, Data: sentinel, Actions: to(of.PortController)}
 	for port := range b.cables {
 		last.Actions = append(last.Actions, of.Output{Port: of.PortNumber(1 + port)})
@@ -106,9 +112,9 @@ func (b *bridge) drain(packets ...of.Message) outcome {
 		}
 	}
 	for in := next[*of.PacketIn](b.peer); !isSentinel(in); in = next[*of.PacketIn](b.peer) {
-		o[0] = append(o[0], in.Data)
+		o[0], ins = append(o[0], in.Data), append(ins, in)
 	}
-	return o
+	return o, ins
 }
 
 func (b *bridge) read(port int) []byte {

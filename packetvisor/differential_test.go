@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	firstScript = flag.Int("scripts", 0, "the seed of the first script of the differential test of virtual networks")
+	firstScript = flag.Int("scripts", 0, "the seed of the first script of the differential tests")
 	rounds      = flag.Int("rounds", 2, "how many each of those scripts has")
 )
 

@@ -21,6 +21,7 @@ func TestMergedRules(t *testing.T) {
 		{"make no ring", hopsMakeNoRing},
 		{"heed a port's options", shortcutsHeedPortMods},
 		{"cost a neighbour nothing when the first table is full", inletsOutlastAFullTable},
+		{"can be turned off when the first table is full", sharingEndsOnAFullTable},
 		{"stay when the first table is full", shortcutsOutlastAFullTable},
 	})
 }
@@ -199,4 +200,12 @@ func shortcutsOutlastAFullTable(t *testing.T, l *lab, e virtual.Encapsulation) {
 		await(t, "a rule works", func() bool { return len(a.send(parcel{alice, headers{station: 1 + i}.frame()})) == 1 })
 	}
 	want(t, "the rules", len(a.switches[hub].flows()), 16)
+}
+
+func sharingEndsOnAFullTable(t *testing.T, l *lab, e virtual.Encapsulation) {
+	a := l.admit(star(1, e, direct, everywhere(virtual.HopMerged)))
+	a.write(connection(alice, carol, web)...)
+	defer l.crowd(0)()
+	a.become(star(1, e, direct))
+	await(t, "the packets pass again", func() bool { return len(a.send(parcel{alice, web.frame()})) == 1 })
 }

@@ -70,6 +70,8 @@ func reachIsBounded(_ *testing.T, l *lab, _ virtual.Encapsulation) {
 	p.wantRefusal(of.ErrTooManyActions, flow(2, nil, fan(11)...))
 	p.wantRefusal(of.ErrTooManyActions, &of.PacketOut{InPort: 1, Data: web.frame(), Actions: fan(11)})
 	p.wantRefusal(of.ErrOutOfBuckets, groupOf(of.GroupModify, 1, buckets(250)...))
+	nine := slices.Repeat(to(2), 9)
+	p.wantRefusal(of.ErrOutOfBuckets, groupOf(of.GroupAdd, 2, slices.Repeat([][]of.Action{nine}, 256)...))
 	p.do(&of.FlowMod{Command: of.FlowDelete}, groupOf(of.GroupModify, 1, buckets(250)...))
 }
 

@@ -36,6 +36,18 @@ func TestATagIsWithheldUntilEverySwitchIsRidOfIt(t *testing.T) {
 	})
 }
 
+func TestASwitchThatLeavesTheTopologyHoldsNoTag(t *testing.T) {
+	r := newRing(t, func(c *controller.Config) { c.VirtualNetworkVLANs = virtual.Tags{First: 100, Last: 101} })
+	n, _ := r.create(linked(""))
+	r.Disconnect("b")
+	r.delete(n.ID)
+	r.Change(`{"remove": {"nodes": ["b"]}}`)
+	r.Await("the tags are free", func() bool {
+		_, err := r.try(`"switches": [{"name": "e"}]`)
+		return err == nil
+	})
+}
+
 func TestASwitchWhoseTranslatorLagsIsGivenNothing(t *testing.T) {
 	r := newRing(t)
 	networks := r.VirtualNetworks()

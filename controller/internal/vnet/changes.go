@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"reflect"
 	"slices"
 	"strings"
@@ -102,9 +101,8 @@ func (s *survey) run(ctx context.Context, how order) error {
 		return err
 	} else if err := s.fit(ctx); err != nil {
 		return err
-	} else if obstacles := s.obstacles(); how.mending && len(obstacles) > 0 {
-		s.o.e.Log.Add(slog.LevelWarn, "a virtual network is mended without some ways", "id", how.self.ID(),
-			"cause", strings.Join(obstacles, "; "))
+	} else if how.mending {
+		s.o.complain(how.self, "a virtual network is mended without some ways", strings.Join(s.obstacles(), "; "))
 	}
 	built := false
 	for i, named := range s.Request.Links {

@@ -46,8 +46,15 @@ func (t tagsOnSwitches) with(plan *virtual.Plan) tagsOnSwitches {
 	return all
 }
 
+// tagRecord is what the ledger keeps.
+type tagRecord struct {
+	Tags tagsOnSwitches `json:"tags"`
+	// Described has those of the switches that have been in the topology. One that has left that is taken to be gone.
+	Described map[topology.DatapathID]bool `json:"described"`
+}
+
 func (o *Office) resumeTags(ctx context.Context) error {
-	o.tagged = tagsOnSwitches{}
+	o.tagged = tagRecord{tagsOnSwitches{}, map[topology.DatapathID]bool{}}
 	text, err := o.e.Setting(ctx, tagsSetting)
 	if err != nil || text == "" {
 		return err
@@ -56,14 +63,18 @@ func (o *Office) resumeTags(ctx context.Context) error {
 }
 
 // keepTags needs refreshing.
-func (o *Office) keepTags(tagged tagsOnSwitches) {
-	if reflect.DeepEqual(tagged, o.tagged) {
+func (o *Office) keepTags(tags tagsOnSwitches) {
+	record := tagRecord{tags, map[topology.DatapathID]bool{}}
+	for id := range tags {
+		record.Described[id] = o.tagged.Described[id] || nodeOf(o.e.Network, id) != nil
+	}
+	if reflect.DeepEqual(record, o.tagged) {
 		return
 	}
 	o.mu.Lock()
-	o.tagged = tagged
+	o.tagged = record
 	o.mu.Unlock()
-	text, _ := json.Marshal(tagged) // They are numbers.
+	text, _ := json.Marshal(record) // They are numbers.
 	if err := o.e.Store(ledger.Set{Name: tagsSetting, Value: string(text)}); err != nil {
 		o.e.Log.Add(slog.LevelWarn, "which switches have the tags of virtual networks could not be stored", "cause", err)
 	}
@@ -74,7 +85,7 @@ func (o *Office) leftovers() (*virtual.Plan, tagsOnSwitches) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	wanted, left := tagsOnSwitches{}.with(o.given), tagsOnSwitches{}
-	for id, tags := range o.tagged {
+	for id, tags := range o.tagged.Tags {
 		if spare := lists.Without(tags, wanted[id]); len(spare) > 0 {
 			left[id] = spare
 		}
@@ -118,9 +129,9 @@ func (o *Office) freeLeftovers(ctx context.Context) {
 	all.Wait()
 	o.refreshing.Lock()
 	defer o.refreshing.Unlock()
-	tagged := maps.Clone(o.tagged)
+	tagged := maps.Clone(o.tagged.Tags)
 	for i, id := range ids {
-		if confirmed[i] {
+		if confirmed[i] || o.tagged.Described[id] && nodeOf(o.e.Network, id) == nil {
 			delete(tagged, id)
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"context"
 	"log/slog"
 	"time"
+
+	"lightloom/controller/internal/provision"
 )
 
 // An attempt that leaves something to mend is followed by another after the least pause if there is news, and else
@@ -47,10 +49,27 @@ func (o *Office) mend(ctx context.Context) bool {
 		o.freeLeftovers(ctx)
 		err := o.desk.Edit(s, func() (<-chan error, error) { return o.amend(ctx, s, s.Terms.(*Terms).Request, nil, true) })
 		if err != nil && ctx.Err() == nil {
-			o.e.Log.Add(slog.LevelWarn, "a virtual network could not be mended", "id", s.ID(), "cause", err)
+			o.complain(s, "a virtual network could not be mended", err.Error())
 		}
 	}
-	return !o.refresh()
+	isWhole := !o.refresh()
+	if isWhole {
+		clear(o.complaints)
+	}
+	return isWhole
+}
+
+type complaint struct {
+	about *provision.Service
+	cause string
+}
+
+// complain logs a cause, unless that is empty, once for as long as anything is left to mend. It needs changing.
+func (o *Office) complain(s *provision.Service, message, cause string) {
+	if c := (complaint{s, cause}); cause != "" && !o.complaints[c] {
+		o.complaints[c] = true
+		o.e.Log.Add(slog.LevelWarn, message, "id", s.ID(), "cause", cause)
+	}
 }
 
 // releaseSpareCircuits needs changing.

@@ -46,6 +46,7 @@ type Office struct {
 	changing   wait.Locks
 	refreshing sync.Mutex
 	stirred    chan struct{}
+	complaints map[complaint]bool
 	// live is guarded by the engine's lock.
 	live map[*provision.Service]struct{}
 
@@ -55,7 +56,7 @@ type Office struct {
 	// missed has the switches that the networks need and no translator has, and since when.
 	missed map[topology.DatapathID]time.Time
 	// tagged is replaced with refreshing held too.
-	tagged tagsOnSwitches
+	tagged tagRecord
 	// asked is the plan that was last given out, and given that plan as the translators have it. news is raised when
 	// either, or a translator's report, has changed.
 	asked, given *virtual.Plan
@@ -72,6 +73,7 @@ func Open(
 	o := &Office{
 		desk: d, e: d.Engine, flowspace: flowspace, circuits: circuits, vlans: cmp.Or(vlans, virtual.DefaultVLANs),
 		stirred: make(chan struct{}, 1), live: map[*provision.Service]struct{}{}, lost: map[virtual.Hop]bool{},
+		complaints: map[complaint]bool{},
 	}
 	return o, errors.Join(o.resumeDelegates(ctx), o.resumeTags(ctx))
 }
@@ -214,7 +216,7 @@ func (o *Office) publish(plan virtual.Plan, standings map[*provision.Service]sta
 	if !isNew {
 		return
 	}
-	o.keepTags(o.tagged.with(&plan))
+	o.keepTags(o.tagged.Tags.with(&plan))
 	given := o.flowspace.SetNetworks(plan)
 	o.mu.Lock()
 	defer o.mu.Unlock()

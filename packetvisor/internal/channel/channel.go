@@ -17,10 +17,9 @@ import (
 )
 
 const (
-	// maxBacklog is how many bytes may wait for a controller, and maxBurst how many may for burstTime, such as the list
-	// of a large table. It is then dropped, since it could not know of an event that was left out.
-	maxBacklog, maxBurst = 16 << 20, 256 << 20
-	burstTime            = 10 * time.Second
+	// maxBacklog is how many bytes may wait for a controller, beside its longest message, such as the list of a large
+	// table. It is then dropped, since it could not know of an event that was left out.
+	maxBacklog = 16 << 20
 	// MaxQueuedPackets is how many may wait before it goes without packet-ins.
 	MaxQueuedPackets = 256 << 10
 )
@@ -50,13 +49,13 @@ type Config struct {
 
 // Channel is one connection.
 type Channel struct {
-	Conn       *ofconn.Conn
-	Basics     ofswitch.Basics
-	config     Config
-	talk       *ofswitch.Session
-	role       openflow.RoleReply
-	async      openflow.SetAsync
-	burstBegan time.Time
+	Conn    *ofconn.Conn
+	Basics  ofswitch.Basics
+	config  Config
+	talk    *ofswitch.Session
+	role    openflow.RoleReply
+	async   openflow.SetAsync
+	longest int
 	// rest belongs to the reading goroutine.
 	rest time.Duration
 }
@@ -100,14 +99,10 @@ func (c *Channel) pace() (delay time.Duration) {
 // Post queues a message.
 func (c *Channel) Post(xid openflow.XID, m openflow.Message) {
 	queued := c.Conn.Queued()
-	if queued <= maxBacklog {
-		c.burstBegan = time.Time{}
-	} else if c.burstBegan.IsZero() {
-		c.burstBegan = time.Now()
-	}
-	if queued > maxBurst || queued > maxBacklog && time.Since(c.burstBegan) > burstTime {
+	if queued > maxBacklog+c.longest {
 		c.Conn.Abort(errBacklog)
 	} else if c.Conn.Post(xid, m) == nil {
+		c.longest = max(c.longest, c.Conn.Queued()-queued)
 		c.config.Counts.Sent[m.Type()]++
 		c.config.Posted.Note(c.Conn)
 	}

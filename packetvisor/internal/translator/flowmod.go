@@ -153,7 +153,7 @@ func (v *vswitch) enter(rule *merge.Rule, floor merge.Level, wish flowtable.Rung
 	if rule.Idle > 0 || rule.Hard > 0 {
 		v.timed[rule] = flowtable.NewIdleWatch(time.Now())
 	}
-	if _, parts := v.reachOfActions(flowtable.ActionsOf(rule.Instructions)); parts > 1 {
+	if _, fans := v.reachOfActions(flowtable.ActionsOf(rule.Instructions)); fans {
 		v.fanning[rule] = true
 	}
 	return v.ladder.Hold(rule.Priority, wish)

@@ -106,7 +106,7 @@ func (v *vswitch) measureGroups() (err error) {
 func (v *vswitch) reachOf(g *ownGroup) (reach int) {
 	for _, bucket := range g.Buckets {
 		behind, _ := v.reachOfActions(slices.Values(bucket.Actions))
-		behind++
+		behind = max(1, behind)
 		if g.Kind == openflow.GroupAll {
 			behind += reach
 		}
@@ -115,21 +115,28 @@ func (v *vswitch) reachOf(g *ownGroup) (reach int) {
 	return reach
 }
 
-// reachOfActions counts the buckets of the groups and the floods that some actions name, and those.
-func (v *vswitch) reachOfActions(actions iter.Seq[openflow.Action]) (reach, parts int) {
+// reachOfActions counts the outputs of some actions and the buckets of their groups, and says whether they name a group
+// beside anything else that counts.
+func (v *vswitch) reachOfActions(actions iter.Seq[openflow.Action]) (reach int, fans bool) {
+	const flood = 32 // whatever the ports, so that no rule gets too large when one is added
+	groups, parts := 0, 0
 	for action := range actions {
-		if next, is := action.(openflow.Group); is {
-			reach, parts = reach+v.groups[next.ID].reach, parts+1
-		} else if isOutputTo(action, openflow.PortFlood) || isOutputTo(action, openflow.PortAll) {
-			reach, parts = reach+len(v.Ports), parts+1
+		switch a := action.(type) {
+		case openflow.Group:
+			reach, groups, parts = reach+v.groups[a.ID].reach, groups+1, parts+1
+		case openflow.Output:
+			reach, parts = reach+1, parts+1
+			if a.Port == openflow.PortFlood || a.Port == openflow.PortAll {
+				reach += flood - 1
+			}
 		}
 	}
-	return reach, parts
+	return reach, groups > 0 && parts > 1
 }
 
 func (v *vswitch) checkReach(actions iter.Seq[openflow.Action], code openflow.ErrorCode) error {
 	if reach, _ := v.reachOfActions(actions); reach > maxReach {
-		return fmt.Errorf("a packet may meet %d buckets, or ports of a flood (%w)", maxReach, code)
+		return fmt.Errorf("a packet may meet %d outputs and buckets (%w)", maxReach, code)
 	}
 	return nil
 }

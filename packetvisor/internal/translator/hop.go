@@ -183,9 +183,7 @@ func (h *host) reviewPort(port openflow.PortNumber, except *inlet) {
 // its priority has lost its old entry, so the new one is written again, into the room that this has left.
 func (h *host) firstTableRefused(e *entry, err error) {
 	h.isCrowded = true
-	shares := false
 	for _, s := range h.sites {
-		shares = shares || s.v != nil && s.v.rules.Shares()
 		for _, in := range s.all {
 			s.review(in)
 		}
@@ -193,7 +191,7 @@ func (h *host) firstTableRefused(e *entry, err error) {
 	h.t.commit(nil) // The inlets that move now must not take that room.
 	switch now := h.entries.wanted[e.Place]; {
 	case now == nil:
-	case !shares || now == e && e.isRetried:
+	case now == e && e.isRetried:
 		now.site.complain(err)
 	default:
 		now.isRetried = true

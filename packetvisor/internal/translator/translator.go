@@ -148,7 +148,7 @@ func (t *Translator) Confirms(ctx context.Context, id topology.DatapathID, plan 
 		}
 		l := h.link
 		l.wake()
-		l.settled(func() { answer <- l.isInStep })
+		l.settled(func() { answer <- l.isInStep && l.conn.Err() == nil })
 	})
 	select {
 	case confirmed := <-answer:

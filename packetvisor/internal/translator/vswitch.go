@@ -52,7 +52,7 @@ type vswitch struct {
 	timed       map[*merge.Rule]*flowtable.IdleWatch
 	isPolling   bool
 	restsUntil  time.Time
-	// fanning has the rules that name a group beside other groups or a flood.
+	// fanning has the rules that name a group beside other groups or outputs.
 	fanning map[*merge.Rule]bool
 
 	// dialling is the tenant that hangUp stops calling. session is nil while the controller is away.
