@@ -1,0 +1,172 @@
+package tablevisor
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"lightloom/openflow"
+	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
+)
+
+// maxSplitBits bounds the bits of the metadata for whose every value a rule may have an entry.
+const maxSplitBits = 8
+
+// exitsOf returns those that an output stands for, or nil.
+func (c *Chain) exitsOf(port openflow.PortNumber) (exits []int) {
+	switch port {
+	case openflow.PortIngress:
+		return []int{c.exitBack()}
+	case openflow.PortFlood, openflow.PortAll:
+		for _, p := range c.ports {
+			if exit := c.exitFlood(p.home); !slices.Contains(exits, exit) {
+				exits = append(exits, exit)
+			}
+		}
+	default:
+		if i := c.indexOf(port); i >= 0 {
+			return []int{i}
+		}
+	}
+	return exits
+}
+
+// compile returns the entries of a rule that has been vetted, without their priority. A rule that changes a part of the
+// word has one for each value of the rest that its match leaves open.
+func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
+	w, match := &c.carrier, r.Match
+	known, value := match.MetadataMask&w.metadataMask(), match.Metadata
+	match.Metadata, match.MetadataMask = 0, 0
+	match.Pattern = w.narrow(match.Pattern, value, known)
+	if r.Table == 0 {
+		known = w.metadataMask() // It is zero.
+	}
+	ingresses := []uint64{0}
+	port, named := match.Get(flowspace.InPort)
+	if named != 0 {
+		ingress := c.ingressOf(openflow.PortNumber(port))
+		match.Put(flowspace.InPort, 0, 0)
+		match.Pattern, ingresses[0], known = w.from(match.Pattern, ingress), w.ingress(ingress), known|w.ingressMask()
+	}
+	first := c.translate(s, r.Instructions, ingresses[0]|value)
+	open := first.needs &^ known
+	if open&w.ingressMask() != 0 {
+		ingresses = w.ingresses(len(c.ports))
+	}
+	metadata := open & w.metadataMask()
+	if count := bits.OnesCount64(metadata); count > maxSplitBits {
+		return nil, fmt.Errorf("the rule must pass on %d bits of metadata that it neither matches nor writes, and may "+
+			"do so for %d (%w)", count, maxSplitBits, openflow.ErrUnsupportedMetadataMask)
+	}
+	for _, ingress := range ingresses {
+		for part := uint64(0); ; {
+			e := &entry{Place: flowtable.Place{Match: match, Table: s.OwnTable}, actions: first.actions, rule: r}
+			if open != 0 {
+				e.Match.Pattern = w.narrow(match.Pattern, (ingress|part)&open, open)
+				e.actions = c.translate(s, r.Instructions, ingress|value|part).actions
+			}
+			entries = append(entries, e)
+			if part = (part - metadata) & metadata; part == 0 {
+				break
+			}
+		}
+	}
+	return entries, nil
+}
+
+// translation is of a rule's instructions, for the frames that come with one ingress and metadata.
+type translation struct {
+	*Chain
+	s *stage
+	// word has those two as they should now be. written has the bits that the rule has given it, and isStale says that
+	// the frame has another.
+	word, written uint64
+	isStale       bool
+
+	actions []openflow.Action
+	// needs has the bits of the frame's first word that the actions depend on.
+	needs uint64
+}
+
+func (c *Chain) translate(s *stage, instructions []openflow.Instruction, word uint64) translation {
+	t := translation{Chain: c, s: s, word: word}
+	var applied, set []openflow.Action
+	var metadata openflow.WriteMetadata
+	for _, instruction := range instructions {
+		switch in := instruction.(type) {
+		case openflow.ApplyActions:
+			applied = in
+		case openflow.WriteActions:
+			set = inOrder(in)
+		case openflow.WriteMetadata:
+			metadata = in
+		}
+	}
+	t.apply(applied)
+	if t.written = metadata.Mask & c.carrier.metadataMask(); t.written != 0 {
+		t.word, t.isStale = t.word&^t.written|metadata.Value&t.written, true
+	}
+	t.apply(set)
+	if next, goes := flowtable.NextTable(instructions); goes {
+		to := c.tables[next][0]
+		t.isStale = t.isStale || s.towards[to.index] == 0 // Those on the way must be told to pass it on.
+		t.restore(to)
+		t.actions = append(t.actions, s.onwards(to))
+	}
+	return t
+}
+
+func (t *translation) apply(actions []openflow.Action) {
+	for _, action := range actions {
+		switch out, outputs := action.(openflow.Output); {
+		case !outputs:
+			t.actions = append(t.actions, action)
+		case out.Port == openflow.PortController:
+			t.restore(t.s)
+			t.actions = append(t.actions, toController)
+		default:
+			for _, exit := range t.exitsOf(out.Port) {
+				t.leave(exit)
+			}
+		}
+	}
+}
+
+// restore gives the frame the word for the rules of a switch, unless it has one that will do.
+func (t *translation) restore(to *stage) {
+	if w := &t.carrier; t.isStale {
+		t.actions, t.isStale = append(t.actions, w.set(t.word|w.mark(to.index))), false
+		t.needs |= w.ingressMask() | w.metadataMask()&^t.written
+	}
+}
+
+// leave hands a frame to a neighbour, even if its port is on this switch: only the wiring has an entry for each port
+// that it may have come in by.
+func (t *translation) leave(exit int) {
+	w, out := &t.carrier, turnBack
+	if ports := t.portsOf(exit, len(t.ports)); len(ports) > 0 && ports[0].home.index > t.s.index {
+		out = t.s.onwards(ports[0].home)
+	}
+	t.actions = append(t.actions, w.set(w.exitBit()|t.word&w.ingressMask()|uint64(exit)), out)
+	t.needs, t.isStale = t.needs|w.ingressMask(), true
+}
+
+// setOrder is that in which a set of actions is carried out (OpenFlow 1.3, 5.10).
+var setOrder = []uint16{
+	copyTTLIn, popMPLS, popVLAN, pushMPLS, pushVLAN, copyTTLOut, decTTL, decMPLSTTL, setMPLSTTL, setTTL, setField, output,
+}
+
+// inOrder returns what a set of actions does. It keeps the last of each type.
+func inOrder(set []openflow.Action) (list []openflow.Action) {
+	fieldOf := func(a openflow.Action) openflow.FieldID { s, _ := a.(openflow.SetField); return s.Field.ID() }
+	for _, a := range set {
+		list = append(slices.DeleteFunc(list, func(b openflow.Action) bool {
+			return numberOf(a) == numberOf(b) && fieldOf(a) == fieldOf(b)
+		}), a)
+	}
+	slices.SortStableFunc(list, func(a, b openflow.Action) int {
+		return slices.Index(setOrder, numberOf(a)) - slices.Index(setOrder, numberOf(b))
+	})
+	return list
+}

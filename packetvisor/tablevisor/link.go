@@ -1,0 +1,205 @@
+package tablevisor
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"reflect"
+	"slices"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+	"lightloom/openflow/ofrelay"
+	"lightloom/openflow/ofswitch"
+	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/ofmatch"
+)
+
+// Serve takes over the connection of a switch, until that or ctx ends. It returns the cause. The switch loses all
+// entries that are not the pipeline's.
+func (v *Visor) Serve(ctx context.Context, transport net.Conn) error {
+	defer transport.Close()
+	conn, err := ofconn.Handshake(ctx, transport, ofconn.Config{Versions: openflow.Versions(openflow.Version13)})
+	if err != nil {
+		return fmt.Errorf("a switch of a pipeline must speak OpenFlow %v: %w", openflow.Version13, err)
+	}
+	id, err := conn.Identify(ctx)
+	if err != nil {
+		return err
+	}
+	s := v.chain.stageOf(DatapathID(id))
+	if s == nil {
+		return fmt.Errorf("no switch of the pipeline has the datapath id %v", DatapathID(id))
+	}
+	m := v.members[s.index]
+	conn.Reconfigure(ofconn.Config{MaxMalformed: 1, OnBurstEnd: v.flush})
+	v.do(func() { m.attach(conn) })
+	defer v.do(func() {
+		if m.conn == conn {
+			m.detach()
+		}
+	})
+	return fmt.Errorf("%s: %w", m.Name, conn.Serve(ctx, func(in ofconn.Incoming) {
+		v.mu.Lock()
+		defer v.mu.Unlock()
+		if m.conn == conn {
+			m.handle(in)
+		}
+	}))
+}
+
+// attach takes the place of any other connection, since a switch that has rebooted comes back before that is missed.
+func (m *member) attach(conn *ofconn.Conn) {
+	if m.conn != nil {
+		m.conn.Close()
+		m.detach()
+	}
+	m.conn, m.relay, m.heard = conn, ofrelay.New(conn, ofrelay.First), map[openflow.PortNumber]sighting{}
+	var flows []openflow.FlowStats
+	var features []ofswitch.Table
+	var failure error
+	all := ofrelay.NewCountdown(func() {
+		if m.conn == conn && failure != nil {
+			conn.Abort(fmt.Errorf("reading the switch: %w", failure))
+		} else if m.conn == conn {
+			m.resume(features, flows)
+		}
+	})
+	defer all.Done()
+	lane, need := m.lane(), func(err error) { failure = errors.Join(failure, err) }
+	lane.Command(&openflow.SetConfig{MissLength: openflow.WholePacket}, nil)
+	ofrelay.Gather(lane, all, &openflow.UnknownStatsRequest{Version: openflow.Version13, Kind: openflow.KindTableFeatures},
+		nil, func(r *openflow.UnknownStatsReply) {
+			features, _ = ofswitch.ParseTables(r.Body) // Without them, only the configuration limits the switch.
+		})
+	ofrelay.Gather(lane, all, &openflow.FlowStatsRequest{}, need, func(r *openflow.FlowStatsReply) { flows = r.Flows })
+	ofrelay.Gather(lane, all, &openflow.PortDescriptionRequest{}, need, func(r *openflow.PortDescriptionReply) {
+		m.ports = map[openflow.PortNumber]openflow.Port{}
+		for _, port := range r.Ports {
+			m.ports[port.Number] = port
+		}
+	})
+}
+
+func (m *member) detach() {
+	relay := m.relay
+	m.conn, m.relay, m.isInStep, m.isReady, m.fault = nil, nil, false, false, nil
+	relay.Abandon()
+	m.v.review()
+}
+
+// takeFeatures says why a switch cannot serve, or is nil.
+func (m *member) takeFeatures(tables []ofswitch.Table) error {
+	own := unlimited
+	if i := slices.IndexFunc(tables, func(t ofswitch.Table) bool { return t.ID == m.OwnTable }); i >= 0 {
+		own = abilitiesIn(&tables[i])
+	} else if len(tables) > 0 {
+		return fmt.Errorf("%s has no table %d", m.Name, m.OwnTable)
+	}
+	m.can = m.v.chain.offered(m.stage, own)
+	return m.v.chain.lack(m.stage, own)
+}
+
+// resume writes what differs. So a switch that has only lost its connection is written nothing, and one that has
+// rebooted all.
+func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
+	defer m.v.review()
+	if m.fault = m.takeFeatures(features); m.fault != nil {
+		return
+	}
+	m.rewire()
+	m.isInStep = true
+	held := m.sweep(flows)
+	m.lane().Barrier(nil)
+	// From the highest down, so that no frame meets a wide entry before its exceptions.
+	for _, at := range slices.SortedFunc(maps.Keys(m.entries), func(a, b flowtable.Place) int {
+		return cmp.Compare(b.Priority, a.Priority)
+	}) {
+		e := m.top(&at)
+		if found := held[at]; found == nil || !reflect.DeepEqual(found.Instructions, e.instructions()) {
+			m.write(e, found != nil, m.refillRefused(e))
+		}
+	}
+	conn := m.conn
+	m.lane().Barrier(func() {
+		if m.conn == conn {
+			m.isReady = true
+			m.v.probeAll()
+			m.v.review()
+		}
+	})
+}
+
+// sweep deletes the entries of the member's table that it should not hold, and returns the others. A switch whose table
+// is not its first is sent there from that, unless it has its own way.
+func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow.FlowStats {
+	held := map[flowtable.Place]*openflow.FlowStats{}
+	for i, f := range flows {
+		match, err := ofmatch.From(f.Match)
+		at := flowtable.Place{Match: match, Priority: f.Priority, Table: f.Table}
+		if e := m.top(&at); err == nil && e != nil && m.cookieOf(e) == f.Cookie {
+			held[at] = &flows[i]
+		} else if f.Table == m.OwnTable {
+			m.command(&openflow.FlowMod{
+				Command: openflow.FlowDeleteStrict, Table: f.Table, Priority: f.Priority, Match: f.Match,
+			}, nil)
+		}
+	}
+	if m.OwnTable > 0 && !slices.ContainsFunc(flows, func(f openflow.FlowStats) bool { return f.Table < m.OwnTable }) {
+		m.command(&openflow.FlowMod{Instructions: []openflow.Instruction{openflow.GotoTable{Table: m.OwnTable}}}, nil)
+	}
+	return held
+}
+
+func (m *member) refillRefused(e *entry) func(error) {
+	if e.rule == nil {
+		return m.wiringRefused
+	}
+	return func(err error) {
+		if m.v.rules.Has(e.rule) {
+			m.v.log.Warn("a switch has refused a rule that it had, so that is removed", "switch", m.Name, "cause", err)
+			m.v.remove([]*rule{e.rule}, openflow.RemovedByDelete)
+		}
+	}
+}
+
+func (m *member) wiringRefused(err error) {
+	m.fault = cmp.Or(m.fault, fmt.Errorf("%s has refused an entry of the wiring: %w", m.Name, err))
+	m.v.review()
+}
+
+func (m *member) handle(in ofconn.Incoming) {
+	switch message := in.Message.(type) {
+	case *openflow.PacketIn:
+		m.packetIn(message)
+	case *openflow.FlowRemoved:
+		m.entryRemoved(message)
+	case *openflow.PortStatus:
+		m.portChanged(message)
+	default:
+		if posted, _ := m.relay.Receive(in); posted != nil {
+			m.v.posted.Note(posted)
+		}
+	}
+}
+
+func (m *member) portChanged(news *openflow.PortStatus) {
+	if m.ports == nil {
+		return // They are about to be read.
+	}
+	m.ports[news.Port.Number] = news.Port
+	if news.Reason == openflow.PortDeleted {
+		delete(m.ports, news.Port.Number)
+	}
+	if !news.Port.Up() {
+		delete(m.heard, news.Port.Number)
+	}
+	if m.isInStep {
+		m.rewire()
+	}
+	m.v.probeAll()
+	m.v.review()
+}

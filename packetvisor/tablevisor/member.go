@@ -1,0 +1,155 @@
+package tablevisor
+
+import (
+	"reflect"
+	"slices"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+	"lightloom/openflow/ofrelay"
+	"lightloom/packetvisor/internal/flowtable"
+)
+
+// member is a switch of the pipeline. It outlasts its connections.
+type member struct {
+	*stage
+	v *Visor
+	// conn and relay are nil while it is away. isInStep says that it is written each change, and isReady that it has
+	// confirmed its filling. fault says why it cannot serve.
+	conn              *ofconn.Conn
+	relay             *ofrelay.Switch
+	isInStep, isReady bool
+	fault             error
+	// isBusy says that it has been sent something since the controller's last barrier.
+	isBusy bool
+
+	// can, ports and heard are as it last said.
+	can   abilities
+	ports map[openflow.PortNumber]openflow.Port
+	heard map[openflow.PortNumber]sighting
+
+	// entries has what it should hold. Rules of one priority that overlap may have an entry in common, and then the last
+	// counts.
+	entries map[flowtable.Place][]*entry
+	wires   []*entry
+	ladder  flowtable.Ladder
+	rules   int
+}
+
+func newMember(v *Visor, s *stage) *member {
+	m := &member{stage: s, v: v, entries: map[flowtable.Place][]*entry{}, can: v.chain.offered(s, unlimited)}
+	m.ladder.Refit(lowestRung, highestRung)
+	return m
+}
+
+// lane is for a member that is connected.
+func (m *member) lane() *ofrelay.Lane {
+	m.v.posted.Note(m.conn)
+	return m.relay.Own
+}
+
+func (m *member) command(message openflow.Message, refused func(error)) {
+	if m.isInStep {
+		m.isBusy = true
+		m.lane().Command(message, refused)
+	}
+}
+
+func (m *member) cookieOf(e *entry) openflow.Cookie {
+	if e.rule == nil {
+		return m.v.cookie(0)
+	}
+	return m.v.cookie(e.rule.serial)
+}
+
+func (v *Visor) cookie(serial uint32) openflow.Cookie {
+	return openflow.Cookie(v.mark>>1)<<32 | openflow.Cookie(serial) // It is never all ones.
+}
+
+func (e *entry) instructions() []openflow.Instruction {
+	if len(e.actions) == 0 {
+		return nil
+	}
+	return []openflow.Instruction{openflow.ApplyActions(e.actions)}
+}
+
+// write modifies an entry that the switch has under the same cookie, which keeps its counters and its timer.
+func (m *member) write(e *entry, isThere bool, refused func(error)) {
+	mod := &openflow.FlowMod{
+		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions(), Cookie: m.cookieOf(e),
+	}
+	if r := e.rule; r != nil {
+		mod.Flags = r.Flags & openflow.ResetCounts
+		if r.idlesOnSwitch() {
+			mod.IdleTimeout, mod.Flags = r.Idle, mod.Flags|openflow.SendFlowRemoved
+		}
+	}
+	if isThere {
+		mod.Command = openflow.FlowModifyStrict
+	}
+	m.command(mod, refused)
+}
+
+func (m *member) erase(at *flowtable.Place) {
+	m.command(&openflow.FlowMod{
+		Command: openflow.FlowDeleteStrict, Table: at.Table, Priority: at.Priority, Match: at.Match.Fields(),
+	}, nil)
+}
+
+func (m *member) top(at *flowtable.Place) *entry {
+	if pile := m.entries[*at]; len(pile) > 0 {
+		return pile[len(pile)-1]
+	}
+	return nil
+}
+
+// put adds an entry. refused hears if the switch will not have it.
+func (m *member) put(e *entry, refused func(error)) {
+	pile := m.entries[e.Place]
+	m.entries[e.Place] = append(pile, e)
+	if len(pile) == 0 {
+		m.write(e, false, refused)
+	} else if was := pile[len(pile)-1]; e.rule != nil || !reflect.DeepEqual(was.actions, e.actions) {
+		m.write(e, m.cookieOf(was) == m.cookieOf(e), refused)
+	}
+}
+
+// drop undoes [member.put].
+func (m *member) drop(e *entry) {
+	wasTop := m.top(&e.Place) == e
+	pile := slices.DeleteFunc(m.entries[e.Place], func(other *entry) bool { return other == e })
+	if len(pile) == 0 {
+		delete(m.entries, e.Place)
+		m.erase(&e.Place)
+		return
+	}
+	m.entries[e.Place] = pile
+	if wasTop {
+		m.write(pile[len(pile)-1], false, nil)
+	}
+}
+
+// rewire follows a change to the ports.
+func (m *member) rewire() {
+	var ports []openflow.PortNumber
+	for number := range m.ports {
+		ports = append(ports, number)
+	}
+	stale := m.wires
+	m.wires = m.v.chain.wiring(m.stage, ports)
+	for _, e := range m.wires {
+		m.put(e, m.wiringRefused)
+	}
+	for _, e := range stale {
+		m.drop(e)
+	}
+}
+
+// hasRoomFor counts on all the entries of a rule that they replace to stay until they are written.
+func (m *member) hasRoomFor(entries []*entry, former *rule) bool {
+	needed := len(entries)
+	if former != nil && slices.EqualFunc(entries, former.entries, func(a, b *entry) bool { return a.Match == b.Match }) {
+		needed = 0
+	}
+	return needed == 0 || int64(len(m.entries)+needed) <= int64(m.can.entries)
+}

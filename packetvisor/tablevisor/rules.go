@@ -1,0 +1,211 @@
+package tablevisor
+
+import (
+	"cmp"
+	"fmt"
+	"hash/maphash"
+	"slices"
+
+	"lightloom/openflow"
+	"lightloom/packetvisor/internal/flowtable"
+)
+
+// rule is one of the controller's. A modification makes another with the same serial number.
+type rule struct {
+	flowtable.Flow
+	serial    uint32
+	member    *member
+	entries   []*entry
+	isRefused bool
+}
+
+// unlessRefused is for a rule that may be nil.
+func (r *rule) unlessRefused() *rule {
+	if r == nil || r.isRefused {
+		return nil
+	}
+	return r
+}
+
+func (r *request) flowMod(m *openflow.FlowMod) error {
+	by, err := flowtable.SelectionOf(m)
+	switch deletes := m.Command >= openflow.FlowDelete; {
+	case err != nil:
+		return err
+	case m.Command > openflow.FlowDeleteStrict:
+		return openflow.ErrBadCommand
+	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
+		return r.noTable(m.Table, openflow.ErrBadTable)
+	case deletes:
+		r.remove(r.rules.Selected(&by), openflow.RemovedByDelete)
+		return nil
+	case m.Buffer.Set:
+		return errBuffer
+	case m.Command != openflow.FlowAdd:
+		return r.modify(m, r.rules.Selected(&by))
+	case m.Flags&openflow.CheckOverlap != 0 && r.rules.Overlaps(&by.Place):
+		return openflow.ErrOverlap
+	}
+	return r.add(m, &rule{Flow: flowtable.New(m, by.Match)})
+}
+
+func (v *Visor) hasTable(table openflow.TableID) bool { return int(table) < len(v.chain.tables) }
+
+func (v *Visor) noTable(table openflow.TableID, code openflow.ErrorCode) error {
+	return fmt.Errorf("there is no table %d, but %d from 0 on (%w)", table, len(v.chain.tables), code)
+}
+
+var hashSeed = maphash.MakeSeed()
+
+// candidates returns the members that may hold a place. Of several, the hash of its match says which is tried first. A
+// table's last resort must be on its last member, since a miss goes no further than the first that has one.
+func (v *Visor) candidates(at *flowtable.Place) (members []*member) {
+	for _, s := range v.chain.tables[at.Table] {
+		if s.priorities.Low <= at.Priority && at.Priority <= s.priorities.High {
+			members = append(members, v.members[s.index])
+		}
+	}
+	if len(members) == 1 || at.IsMiss() {
+		return members[len(members)-1:]
+	}
+	first := maphash.Comparable(hashSeed, at.Match) % uint64(len(members))
+	return slices.Concat(members[first:], members[:first])
+}
+
+func (r *request) add(m *openflow.FlowMod, fresh *rule) (refusal error) {
+	former := r.rules.At(&fresh.Place)
+	members := r.candidates(&fresh.Place)
+	if former != nil {
+		members = []*member{former.member}
+	}
+	for _, member := range members {
+		if err := member.prepare(fresh, former, m); err != nil {
+			refusal = cmp.Or(refusal, err)
+			continue
+		}
+		r.serial = max(1, r.serial+1)
+		fresh.serial = r.serial
+		r.commit([]*rule{fresh}, []*rule{former})
+		return nil
+	}
+	return refusal
+}
+
+// modify changes all of some rules, or none.
+func (r *request) modify(m *openflow.FlowMod, formers []*rule) error {
+	if len(formers) == 0 {
+		return vetter{r.chain, "the pipeline", anyRule}.vetInstructions(m.Instructions, m.Table)
+	}
+	rules := make([]*rule, len(formers))
+	for i, former := range formers {
+		rules[i] = &rule{Flow: former.Flow, serial: former.serial}
+		rules[i].Instructions = m.Instructions
+		rules[i].Flags = former.Flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
+		if err := former.member.prepare(rules[i], former, m); err != nil {
+			return err
+		}
+	}
+	r.commit(rules, formers)
+	return nil
+}
+
+// prepare gives a rule its entries on the member, or says why that cannot hold it.
+func (m *member) prepare(r, former *rule, mod *openflow.FlowMod) (err error) {
+	v := vetter{m.v.chain, m.Name, m.can}
+	if err := cmp.Or(v.vetMatch(mod.Match), v.vetInstructions(r.Instructions, r.Table)); err != nil {
+		return err
+	}
+	r.member = m
+	switch r.entries, err = m.v.chain.compile(m.stage, r); {
+	case err != nil:
+		return err
+	case !m.isInStep:
+		return fmt.Errorf("%s, which would hold the rule, is away (%w)", m.Name, openflow.ErrFlowModFailed)
+	case !m.hasRoomFor(r.entries, former) || !m.ladder.HasRoom(r.Priority):
+		return fmt.Errorf("%s is full (%w)", m.Name, openflow.ErrTableFull)
+	}
+	return nil
+}
+
+// commit puts rules in the place of others, or of nil. If a switch refuses any entry, so is the request, once, and all
+// are as they were.
+func (r *request) commit(rules, formers []*rule) {
+	isRefused := false
+	refused := func(err error) {
+		if isRefused {
+			return
+		}
+		isRefused = true
+		r.refuse(err)
+		for i, fresh := range rules {
+			fresh.isRefused = true
+			if now := r.rules.At(&fresh.Place); now != nil && now.serial == fresh.serial {
+				r.replace(now, formers[i].unlessRefused(), nil)
+			}
+		}
+	}
+	for i, fresh := range rules {
+		r.replace(formers[i], fresh, refused)
+	}
+}
+
+// replace writes the entries of one rule before it deletes those of another in the same place. Either may be nil.
+func (v *Visor) replace(former, fresh *rule, refused func(error)) {
+	if former != nil {
+		v.rules.Remove(former)
+		delete(v.timed, former)
+		delete(v.numbered, former.serial)
+	}
+	if fresh != nil {
+		m := fresh.member
+		if m.ladder.Hold(fresh.Priority, m.ladder.Natural(fresh.Priority)) {
+			m.climb()
+		}
+		m.rules++
+		v.rules.Add(fresh)
+		v.numbered[fresh.serial] = fresh
+		v.time(fresh)
+		m.lay(fresh, refused)
+	}
+	if former != nil {
+		m := former.member
+		for _, e := range former.entries {
+			m.drop(e)
+		}
+		m.ladder.Release(former.Priority)
+		m.rules--
+	}
+}
+
+func (m *member) lay(r *rule, refused func(error)) {
+	rung, _ := m.ladder.RungOf(r.Priority)
+	for _, e := range r.entries {
+		e.Priority = openflow.Priority(rung)
+		m.put(e, refused)
+	}
+}
+
+// climb moves the rules whose priorities have been given other rungs. Each keeps its order with all others meanwhile:
+// those that go up move from the highest on, and those that go down from the lowest on.
+func (m *member) climb() {
+	var rising, sinking []*rule
+	for r := range m.v.rules.All() {
+		if r.member != m {
+			continue
+		} else if rung, _ := m.ladder.RungOf(r.Priority); openflow.Priority(rung) > r.entries[0].Priority {
+			rising = append(rising, r)
+		} else if openflow.Priority(rung) < r.entries[0].Priority {
+			sinking = append(sinking, r)
+		}
+	}
+	slices.SortFunc(rising, func(a, b *rule) int { return cmp.Compare(b.Priority, a.Priority) })
+	slices.SortFunc(sinking, func(a, b *rule) int { return cmp.Compare(a.Priority, b.Priority) })
+	for _, r := range slices.Concat(rising, sinking) {
+		stale := r.entries
+		r.entries, _ = m.v.chain.compile(m.stage, r) // It has been compiled before.
+		m.lay(r, m.refillRefused(r.entries[0]))
+		for _, e := range stale {
+			m.drop(e)
+		}
+	}
+}

@@ -1,0 +1,170 @@
+package tablevisor
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net"
+
+	"lightloom/openflow"
+	"lightloom/openflow/ofconn"
+	"lightloom/openflow/ofrelay"
+	"lightloom/packetvisor/internal/channel"
+)
+
+// session is one connection to the controller.
+type session struct {
+	*Visor
+	*channel.Channel
+	// passed is closed when the last barrier has been answered, and ways are those that the last request may have filled.
+	// They belong to the reading goroutine.
+	passed chan struct{}
+	ways   []way
+}
+
+type way struct {
+	lane *ofrelay.Lane
+	conn *ofconn.Conn
+}
+
+func (c *session) serve(ctx context.Context, transport net.Conn) (err error) {
+	c.Channel, err = channel.Open(ctx, transport, channel.Config{
+		Version: openflow.Version13, Tenant: c.tenant, Counts: &c.counts, Posted: &c.posted, OnBurstEnd: c.flush,
+	})
+	if err != nil {
+		return fmt.Errorf("a pipeline speaks OpenFlow %v: %w", openflow.Version13, err)
+	}
+	c.do(func() { c.Visor.session = c })
+	defer c.do(func() { c.Visor.session = nil })
+	return c.Channel.Serve(c.handle)
+}
+
+// notify tells the controller of an event, if it is there and has not turned such events off.
+func (v *Visor) notify(m openflow.Message) {
+	if c := v.session; c != nil && c.Wants(m) {
+		c.Post(0, m)
+	}
+}
+
+// await returns when the controller and the switches can take more. Nothing overtakes a barrier on another switch.
+func (c *session) await() {
+	c.Conn.AwaitRoom()
+	if c.passed != nil {
+		c.flush()
+		select {
+		case <-c.passed:
+		case <-c.Conn.Done():
+		}
+		c.passed = nil
+	}
+	for _, w := range c.ways {
+		w.conn.AwaitRoom()
+		if !w.lane.HasRoom() {
+			c.flush()
+			w.lane.Await(c.Conn.Done())
+		}
+	}
+}
+
+func (c *session) handle(in ofconn.Incoming) {
+	c.await()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	r := &request{c, in}
+	err := c.Admit(in.Message.Type())
+	if err == nil {
+		err = r.carryOut()
+	}
+	r.refuse(err)
+	c.ways = c.ways[:0]
+	for _, m := range c.members {
+		if m.conn != nil {
+			c.ways = append(c.ways, way{m.relay.Own, m.conn})
+		}
+	}
+}
+
+// request is a controller's message, which may be answered later.
+type request struct {
+	*session
+	in ofconn.Incoming
+}
+
+func (r *request) reply(m openflow.Message) { r.Post(r.in.XID, m) }
+
+func (r *request) refuse(err error) {
+	if err != nil {
+		r.log.Debug("a request is refused", "type", r.in.Message.Type(), "cause", err)
+		r.Refuse(&r.in, err)
+	}
+}
+
+func (r *request) carryOut() error {
+	switch m := r.in.Message.(type) {
+	case *openflow.FlowMod:
+		return r.flowMod(m)
+	case *openflow.PacketOut:
+		return r.packetOut(m)
+	case *openflow.BarrierRequest:
+		r.barrier()
+	case *openflow.PortMod:
+		return r.portMod(m)
+	case *openflow.GroupMod:
+		if m.Command != openflow.GroupDelete {
+			return fmt.Errorf("a pipeline has no groups (%w)", openflow.ErrOutOfGroups)
+		}
+	case *openflow.MeterMod:
+		if m.Command != openflow.MeterDelete {
+			return fmt.Errorf("a pipeline has no meters (%w)", openflow.ErrOutOfMeters)
+		}
+	default:
+		return r.answerQuestion()
+	}
+	return nil
+}
+
+// barrier is answered when all the switches have dealt with what they were sent, and with the undoing of what they
+// have refused.
+func (r *request) barrier() {
+	passed := make(chan struct{})
+	r.passed = passed
+	var ask func()
+	ask = func() {
+		var all *ofrelay.Countdown
+		for _, m := range r.members {
+			if m.isBusy && m.isInStep {
+				all = cmp.Or(all, ofrelay.NewCountdown(ask))
+				m.lane().Barrier(all.Add())
+			}
+			m.isBusy = false
+		}
+		if all != nil {
+			all.Done()
+			return
+		}
+		r.reply(&openflow.BarrierReply{})
+		close(passed)
+	}
+	ask()
+}
+
+// portMod goes to the physical port.
+func (r *request) portMod(m *openflow.PortMod) error {
+	i := r.chain.indexOf(m.Port)
+	switch {
+	case i < 0:
+		return fmt.Errorf("there is no port %v (%w)", m.Port, openflow.ErrBadPort)
+	case m.MAC != r.shown[i].MAC:
+		return openflow.ErrBadHardwareAddress
+	case m.Config&m.Mask&openflow.PortNoPacketIn != 0:
+		return fmt.Errorf("a packet-in comes from another switch than its port's (%w)", openflow.ErrBadPortConfig)
+	}
+	outer := r.chain.ports[i]
+	home, mod := r.members[outer.home.index], *m
+	if !home.isInStep {
+		return fmt.Errorf("%s is away (%w)", home.Name, openflow.ErrPortModNotPermitted)
+	}
+	mod.Port, mod.MAC = outer.At.Port, home.ports[outer.At.Port].MAC
+	home.command(&mod, r.refuse)
+	return nil
+}
