@@ -28,12 +28,14 @@ hosts:
 `
 
 // osKen and testcontroller return the address of a learning switch that runs until it is stopped or the test ends.
-func osKen(t testing.TB) (string, program) {
+func osKen(t testing.TB) (string, program) { return osKenWith(t, "learning_switch.py") }
+
+func osKenWith(t testing.TB, application string) (string, program) {
 	address := testrig.FreeAddress(t, "127.0.0.1")
 	host, port, _ := strings.Cut(address, ":")
 	return address, launch(t, func(ctx context.Context) *exec.Cmd {
 		cmd := exec.CommandContext(ctx, testenv.Program(t, "osken-manager"),
-			"--ofp-listen-host", host, "--ofp-tcp-listen-port", port, "testdata/learning_switch.py")
+			"--ofp-listen-host", host, "--ofp-tcp-listen-port", port, "testdata/"+application)
 		cmd.Env = append(os.Environ(), "PYTHONDONTWRITEBYTECODE=1")
 		return cmd
 	})

@@ -107,7 +107,9 @@ func (d *tableDice) actions(m of.Match, most int) (actions []of.Action) {
 	return actions
 }
 
-func asks(a of.Action) bool { return a == of.Output{Port: of.PortController, MaxLength: of.WholePacket} }
+func asks(a of.Action) bool {
+	return a == of.Output{Port: of.PortController, MaxLength: of.WholePacket}
+}
 
 func (d *tableDice) change() *of.FlowMod {
 	d.cookie++

@@ -19,7 +19,19 @@ var i2cat []byte
 //go:embed gmpls.yaml
 var gmpls []byte
 
-var builtins = map[string][]byte{"backbone": backbone, "gmpls": gmpls, "i2cat": i2cat}
+//go:embed mpls-ler.yaml
+var labelEdgeRouter []byte
+
+//go:embed mpls-ler.pipeline.yaml
+var labelEdgePipeline []byte
+
+var builtins = map[string][]byte{"backbone": backbone, "gmpls": gmpls, "i2cat": i2cat, "mpls-ler": labelEdgeRouter}
+
+// BuiltinPipeline returns the configuration that makes one switch of a built-in network, if it has one.
+func BuiltinPipeline(name string) ([]byte, bool) {
+	description, found := map[string][]byte{"mpls-ler": labelEdgePipeline}[name]
+	return slices.Clone(description), found
+}
 
 // Builtins returns the names of the built-in networks, sorted.
 func Builtins() []string { return slices.Sorted(maps.Keys(builtins)) }

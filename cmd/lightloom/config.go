@@ -121,24 +121,28 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 }
 
 func parseConfig(file io.Reader) (config, error) {
-	data, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
-	if err != nil {
-		return config{}, err
-	}
-	if len(data) > maxConfigSize {
-		return config{}, fmt.Errorf("a configuration has at most %d bytes; is this the right file?", maxConfigSize)
-	}
-	content, _, err := text.Decode(data)
-	if err != nil {
-		return config{}, errors.New("a configuration is YAML text, and this is binary data; is this the right file?")
-	}
-	root, err := tree.ParseYAML(content)
+	root, err := parseSettings(file)
 	if err != nil || root.Is(tree.Null) {
 		return config{}, err
 	}
 	var r configReader
 	c := r.config(root)
 	return c, r.Err
+}
+
+func parseSettings(file io.Reader) (*tree.Value, error) {
+	data, err := io.ReadAll(io.LimitReader(file, maxConfigSize+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > maxConfigSize {
+		return nil, fmt.Errorf("a configuration has at most %d bytes; is this the right file?", maxConfigSize)
+	}
+	content, _, err := text.Decode(data)
+	if err != nil {
+		return nil, errors.New("a configuration is YAML text, and this is binary data; is this the right file?")
+	}
+	return tree.ParseYAML(content)
 }
 
 type configReader struct{ tree.Strict }
@@ -277,6 +281,10 @@ func (c *config) anchor(folder string) {
 	for _, t := range []*tlsConfig{&c.ListenTLS, &c.OpenFlowTLS} {
 		paths = append(paths, &t.Certificate, &t.Key, &t.ClientCA)
 	}
+	anchor(folder, paths...)
+}
+
+func anchor(folder string, paths ...*string) {
 	for _, path := range paths {
 		if *path != "" && !filepath.IsAbs(*path) {
 			*path = filepath.Join(folder, *path)

@@ -81,7 +81,8 @@ func rootCommand() *cobra.Command {
 			root.AddCommand(command)
 		}
 	}
-	section("Run:", demoCommand(), serveCommand(), flowvisorCommand(), translateCommand(), emulateCommand(), labCommand())
+	section("Run:", demoCommand(), serveCommand(), flowvisorCommand(), translateCommand(), tablevisorCommand(),
+		emulateCommand(), labCommand())
 	section("Provision:", verbs.Provisioning()...)
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
 	section("Operate:", operator.Commands()...)

@@ -103,17 +103,9 @@ func (v *Visor) count(rules []*rule, then func(counts)) {
 		ofrelay.Gather(r.member.lane(), all, question, nil, func(reply *openflow.FlowStatsReply) {
 			for _, f := range reply.Flows {
 				sum := counted[uint32(f.Cookie)]
-				sum.Add(flowtable.Counters{Packets: f.Packets, Bytes: f.Bytes - min(f.Bytes, f.Packets*v.chain.overhead())})
+				sum.Add(flowtable.Counters{Packets: f.Packets, Bytes: f.Bytes})
 				counted[uint32(f.Cookie)] = sum
 			}
 		})
 	}
-}
-
-// overhead returns the bytes that a frame is longer by between the switches.
-func (c *Chain) overhead() uint64 {
-	if c.carrier.kind == Tag {
-		return 4
-	}
-	return 0
 }
