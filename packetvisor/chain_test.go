@@ -29,7 +29,8 @@ type chain struct {
 	// connect gives the visor a bridge, and sockets has the last connection of each.
 	connect func(name string)
 	sockets map[string]net.Conn
-	tap     tap
+	// tap, unless it is nil, hears the connections that are made from then on.
+	tap *tap
 }
 
 func chainConfig(text string) (config tablevisor.Config) {
@@ -80,7 +81,10 @@ func (c *chain) start() {
 	c.tb.Cleanup(func() { cancel(); parts.Wait() })
 	parts.Go(func() { c.Run(ctx) })
 	c.connect = func(name string) {
-		socket := &tapped{Conn: c.bridges[name].socket(), tap: &c.tap}
+		socket := c.bridges[name].socket()
+		if c.tap != nil {
+			socket = &tapped{Conn: socket, tap: c.tap}
+		}
 		c.sockets[name] = socket
 		parts.Go(func() { _ = c.Serve(ctx, socket) })
 	}

@@ -4,11 +4,9 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	of "lightloom/openflow"
 	"lightloom/openflow/ofswitch"
@@ -180,7 +178,7 @@ func membersAreRefilled(t *testing.T, c *chain) {
 	c.awaitPorts(false)
 	c.wantRefusal(of.ErrFlowModFailed, in(1, 5, nil))
 	want(t, "the count of a rule there", c.flows()[0].Packets, 1<<64-1)
-	c.tap.take()
+	c.tap = new(tap)
 	c.connect("b")
 	c.awaitPorts(true)
 	want(t, "the writes to a switch that has kept its entries", len(c.tap.take()), 0)
@@ -252,32 +250,4 @@ func TestThreeSwitchesOfAThousandEntriesHoldNearlyThreeThousandRules(t *testing.
 	c.wantPorts(1, missed, 1)
 	c.do(&of.FlowMod{Command: of.FlowDelete, Match: of.Match{ipv4, tcp}})
 	want(t, "the rules that are left", len(c.flows()), 2)
-}
-
-// BenchmarkTableVisor is the paper's experiment: some flow-mods and a barrier, straight to a bridge and through a
-// pipeline whose first table that is, in turns.
-func BenchmarkTableVisor(b *testing.B) {
-	c := newChain(b, threeTables)
-	direct := newBridge(b, c.ovs, "direct", of.Version13, 2)
-	for _, count := range []int{1, 10, 100, 1000} {
-		mods := make([]of.Message, count)
-		for i := range mods {
-			mods[i], _ = route(i)
-		}
-		b.Run(fmt.Sprint(count), func(b *testing.B) {
-			var times [2][]time.Duration
-			for b.Loop() {
-				for i, p := range []peer{direct.peer, c.peer} {
-					began := time.Now()
-					p.do(mods...)
-					times[i] = append(times[i], time.Since(began))
-					p.do(&of.FlowMod{Command: of.FlowDelete})
-					time.Sleep(2 * time.Millisecond) // Open vSwitch tidies up.
-				}
-			}
-			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(microseconds(times[0]), "µs-direct")
-			b.ReportMetric(microseconds(times[1])/microseconds(times[0]), "x-direct")
-		})
-	}
 }

@@ -20,7 +20,12 @@ type session struct {
 	// They belong to the reading goroutine.
 	passed chan struct{}
 	ways   []way
+	// gathered counts the requests since the last flush.
+	gathered int
 }
+
+// mostGathered lets the switches begin on a long burst while the rest of it is translated.
+const mostGathered = 32
 
 type way struct {
 	lane *ofrelay.Lane
@@ -29,7 +34,7 @@ type way struct {
 
 func (c *session) serve(ctx context.Context, transport net.Conn) (err error) {
 	c.Channel, err = channel.Open(ctx, transport, channel.Config{
-		Version: openflow.Version13, Tenant: c.tenant, Counts: &c.counts, Posted: &c.posted, OnBurstEnd: c.flush,
+		Version: openflow.Version13, Tenant: c.tenant, Counts: &c.counts, Posted: &c.posted, OnBurstEnd: c.endBurst,
 	})
 	if err != nil {
 		return fmt.Errorf("a pipeline speaks OpenFlow %v: %w", openflow.Version13, err)
@@ -46,9 +51,17 @@ func (v *Visor) notify(m openflow.Message) {
 	}
 }
 
+func (c *session) endBurst() {
+	c.gathered = 0
+	c.flush()
+}
+
 // await returns when the controller and the switches can take more. Nothing overtakes a barrier on another switch.
 func (c *session) await() {
 	c.Conn.AwaitRoom()
+	if c.gathered++; c.gathered > mostGathered {
+		c.endBurst()
+	}
 	if c.passed != nil {
 		c.flush()
 		select {
