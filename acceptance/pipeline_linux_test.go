@@ -34,7 +34,10 @@ func startPipeline(t *testing.T, network *topology.Network, config, controller s
 }
 
 func fetch(url string) string {
-	response := must(http.Get(url))
+	response, err := http.Get(url)
+	if err != nil {
+		return err.Error()
+	}
 	defer response.Body.Close()
 	return string(must(io.ReadAll(response.Body)))
 }
@@ -43,7 +46,8 @@ func labelledEcho(label uint32, to net.IP) []byte {
 	buffer := gopacket.NewSerializeBuffer()
 	must(0, gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true},
 		&layers.Ethernet{
-			SrcMAC: []byte{2, 0, 0, 0, 0, 1}, DstMAC: []byte{2, 0, 0, 0, 0, 0xfe}, EthernetType: layers.EthernetTypeMPLSUnicast,
+			SrcMAC: []byte{2, 0, 0, 0, 0, 1}, DstMAC: []byte{2, 0, 0, 0, 0, 0xfe},
+			EthernetType: layers.EthernetTypeMPLSUnicast,
 		},
 		&layers.MPLS{Label: label, StackBottom: true, TTL: 9},
 		&layers.IPv4{Version: 4, TTL: 9, Protocol: layers.IPProtocolICMPv4, SrcIP: net.IP{10, 0, 0, 1}, DstIP: to},

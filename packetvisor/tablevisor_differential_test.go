@@ -141,10 +141,8 @@ func (d *tableDice) change() *of.FlowMod {
 func (d *tableDice) told(o outcome, ins []*of.PacketIn) (lines []string) {
 	show := func(frame []byte) string {
 		frame = slices.Clone(frame)
-		if d.carrier == tablevisor.EthDst {
-			clear(frame[:6])
-		} else if d.carrier == tablevisor.EthSrc {
-			clear(frame[6:12])
+		if at, is := map[tablevisor.Carrier]int{tablevisor.EthDst: 0, tablevisor.EthSrc: 6}[d.carrier]; is {
+			clear(frame[at : at+6])
 		}
 		return fmt.Sprintf("%x, %d bytes", frame[:48], len(frame))
 	}
@@ -155,8 +153,8 @@ func (d *tableDice) told(o outcome, ins []*of.PacketIn) (lines []string) {
 	}
 	for _, m := range ins {
 		metadata, _ := of.Metadata.Get(m.Context)
-		lines = append(lines, fmt.Sprint("from ", m.InPort, " table ", m.Table, " cookie ", m.Cookie, " metadata ", metadata,
-			" ", show(m.Data)))
+		lines = append(lines, fmt.Sprint("from ", m.InPort, " table ", m.Table, " cookie ", m.Cookie,
+			" metadata ", metadata, " ", show(m.Data)))
 	}
 	slices.Sort(lines)
 	return lines
@@ -184,7 +182,9 @@ func TestAPipelineDoesWhatOneBridgeWithManyTablesDoes(t *testing.T) {
 			one.configure(of.PortLocal, of.PortNoForward)
 			wiring, delivered := c.entries(), 0
 			for seed := range uint64(3 * *rounds) {
-				d := &tableDice{Rand: rand.New(rand.NewPCG(seed, uint64(*firstScript))), ports: len(c.config.Ports), carrier: carrier}
+				d := &tableDice{
+					Rand: rand.New(rand.NewPCG(seed, uint64(*firstScript))), ports: len(c.config.Ports), carrier: carrier,
+				}
 				for range 4 {
 					d.writeBoth(t, c, one)
 					delivered += d.sendBoth(t, c, one)

@@ -15,7 +15,8 @@ import (
 
 const threeTables = `
 metadata_bits: 2
-switches: [{name: a}, {name: b, table: 1, match: [eth_type, ipv4_src], set: [], actions: [dec_ttl]}, {name: c, table: 2}]
+switches: [{name: a}, {name: b, table: 1, match: [eth_type, ipv4_src], set: [], actions: [dec_ttl]},
+           {name: c, table: 2}]
 cables: [{a: "a:21", b: "b:20"}, {a: "b:21", b: "c:20"}]
 ports: [{at: "a:1"}, {at: "c:1"}, {at: "c:2"}]`
 
@@ -48,7 +49,8 @@ func pipelinesDescribeThemselves(t *testing.T, c *chain) {
 	features := ask[*of.FeaturesReply](c.peer, &of.FeaturesRequest{})
 	want(t, "the id and the tables", []int{int(features.DatapathID), int(features.Tables)}, []int{0x7ab1e, 3})
 	want(t, "the ports", c.ports(), []of.PortNumber{1, 2, 3})
-	reply := ask[*of.UnknownStatsReply](c.peer, &of.UnknownStatsRequest{Version: of.Version13, Kind: of.KindTableFeatures})
+	reply := ask[*of.UnknownStatsReply](c.peer,
+		&of.UnknownStatsRequest{Version: of.Version13, Kind: of.KindTableFeatures})
 	tables := must(ofswitch.ParseTables(reply.Body))
 	want(t, "the table of b", tables[1], ofswitch.Table{
 		ID: 1, Name: "b", Entries: uint32(1_000_000 - len(c.bridges["b"].flows())), Metadata: 3, Next: []of.TableID{2},
@@ -77,7 +79,7 @@ func pipelinesRefuse(t *testing.T, c *chain) {
 		{of.ErrBadGotoTable, in(1, 1, nil, goTo(3)), "of the 3 that there are"},
 		{of.ErrBadTable, in(3, 1, nil), "there is no table 3"},
 		{of.ErrBadField, in(1, 1, of.Match{of.EthDst.Is(mac(1))}), "b cannot match eth_dst"},
-		{of.ErrBadSetType, in(1, 1, nil, of.ApplyActions{of.SetField{Field: of.EthDst.Is(mac(1))}}), "b cannot set eth_dst"},
+		{of.ErrBadSetType, in(1, 1, nil, of.ApplyActions{of.SetField{Field: of.EthDst.Is(mac(1))}}), "b cannot set"},
 		{of.ErrBadActionType, in(1, 1, nil, of.ApplyActions{of.PushMPLS{EthType: 0x8847}}), "b cannot do"},
 		{of.ErrBadField, flow(1, of.Match{vlan(5)}), "vlan_vid is taken by the carrier, tag"},
 		{of.ErrBadActionType, flow(1, nil, of.PushVLAN{EthType: 0x8100}), "a cannot do"},

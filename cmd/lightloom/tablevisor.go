@@ -46,7 +46,8 @@ func tablevisorCommand() *cobra.Command {
 	check := flags.Bool("check", false, "only check the configuration, and print the pipeline")
 	flags.StringVar(&given.Controller, "controller", "",
 		"dial the controller at this `ADDR` (default "+station.DefaultOpenFlow+")")
-	flags.StringVar(&given.OpenFlow, "openflow", "", "the `ADDR` that switches connect to (default "+tablevisorOpenFlow+")")
+	flags.StringVar(&given.OpenFlow, "openflow", "",
+		"the `ADDR` that switches connect to (default "+tablevisorOpenFlow+")")
 	flags.StringVar(&given.Metrics, "metrics", "", "serve /metrics and /readyz at this `ADDR`")
 	logLevelFlag(command, &level)
 	command.RunE = work(func(command *cobra.Command, args []string) error {

@@ -7,8 +7,8 @@ import (
 	"lightloom/openflow"
 )
 
-// Identify asks a switch that has just been greeted for its datapath id, within [Config.HandshakeTimeout]. It leaves the
-// connection to another reader. What else the switch sends meanwhile is lost.
+// Identify asks a switch that has just been greeted for its datapath id, within [Config.HandshakeTimeout]. It leaves
+// the connection to another reader. What else the switch sends meanwhile is lost.
 func (c *Conn) Identify(ctx context.Context) (id openflow.DatapathID, err error) {
 	ctx, cancel := context.WithTimeout(ctx, c.config.HandshakeTimeout)
 	defer cancel()

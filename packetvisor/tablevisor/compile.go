@@ -90,7 +90,7 @@ type translation struct {
 }
 
 func (c *Chain) translate(s *stage, instructions []openflow.Instruction, word uint64) translation {
-	t := translation{Chain: c, s: s, word: word}
+	t := translation{Chain: c, s: s, word: word, actions: make([]openflow.Action, 0, 4)}
 	var applied, set []openflow.Action
 	var metadata openflow.WriteMetadata
 	for _, instruction := range instructions {
@@ -145,8 +145,8 @@ func (t *translation) restore(to *stage) {
 // that it may have come in by.
 func (t *translation) leave(exit int) {
 	w, out := &t.carrier, turnBack
-	if ports := t.portsOf(exit, len(t.ports)); len(ports) > 0 && ports[0].home.index > t.s.index {
-		out = t.s.onwards(ports[0].home)
+	if home := t.homeOf(exit); home != nil && home.index > t.s.index {
+		out = t.s.onwards(home)
 	}
 	t.actions = append(t.actions, w.set(w.exitBit()|t.word&w.ingressMask()|uint64(exit)), out)
 	t.needs, t.isStale = t.needs|w.ingressMask(), true

@@ -93,11 +93,12 @@ func (v *Visor) count(rules []*rule, then func(counts)) {
 	defer all.Done()
 	for _, r := range rules {
 		question := &openflow.FlowStatsRequest{Table: openflow.Some(r.member.OwnTable)}
-		if !r.member.isInStep || asked[r.member] {
+		switch {
+		case !r.member.isInStep || asked[r.member]:
 			continue
-		} else if len(rules) <= askedApart {
+		case len(rules) <= askedApart:
 			question.Cookie, question.CookieMask = v.cookie(r.serial), ^openflow.Cookie(0)
-		} else {
+		default:
 			asked[r.member] = true
 		}
 		ofrelay.Gather(r.member.lane(), all, question, nil, func(reply *openflow.FlowStatsReply) {

@@ -71,10 +71,10 @@ func (m *member) attach(conn *ofconn.Conn) {
 	defer all.Done()
 	lane, need := m.lane(), func(err error) { failure = errors.Join(failure, err) }
 	lane.Command(&openflow.SetConfig{MissLength: openflow.WholePacket}, nil)
-	ofrelay.Gather(lane, all, &openflow.UnknownStatsRequest{Version: openflow.Version13, Kind: openflow.KindTableFeatures},
-		nil, func(r *openflow.UnknownStatsReply) {
-			features, _ = ofswitch.ParseTables(r.Body) // Without them, only the configuration limits the switch.
-		})
+	tables := &openflow.UnknownStatsRequest{Version: openflow.Version13, Kind: openflow.KindTableFeatures}
+	ofrelay.Gather(lane, all, tables, nil, func(r *openflow.UnknownStatsReply) {
+		features, _ = ofswitch.ParseTables(r.Body) // Without them, only the configuration limits the switch.
+	})
 	ofrelay.Gather(lane, all, &openflow.FlowStatsRequest{}, need, func(r *openflow.FlowStatsReply) { flows = r.Flows })
 	ofrelay.Gather(lane, all, &openflow.PortDescriptionRequest{}, need, func(r *openflow.PortDescriptionReply) {
 		m.ports = map[openflow.PortNumber]openflow.Port{}

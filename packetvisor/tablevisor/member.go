@@ -76,7 +76,8 @@ func (e *entry) instructions() []openflow.Instruction {
 // write modifies an entry that the switch has under the same cookie, which keeps its counters and its timer.
 func (m *member) write(e *entry, isThere bool, refused func(error)) {
 	mod := &openflow.FlowMod{
-		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions(), Cookie: m.cookieOf(e),
+		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions(),
+		Cookie: m.cookieOf(e),
 	}
 	if r := e.rule; r != nil {
 		mod.Flags = r.Flags & openflow.ResetCounts

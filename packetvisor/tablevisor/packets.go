@@ -22,7 +22,9 @@ func (m *member) packetIn(in *openflow.PacketIn) {
 	if !isWhole || ingress > len(v.chain.ports) {
 		return
 	}
-	out := &openflow.PacketIn{InPort: openflow.PortController, Table: m.Table, Data: frame, TotalLength: uint16(len(frame))}
+	out := &openflow.PacketIn{
+		InPort: openflow.PortController, Table: m.Table, Data: frame, TotalLength: uint16(len(frame)),
+	}
 	if ingress < len(v.chain.ports) {
 		out.InPort = v.chain.ports[ingress].Number
 	}

@@ -39,8 +39,8 @@ func (c *session) serve(ctx context.Context, transport net.Conn) (err error) {
 	if err != nil {
 		return fmt.Errorf("a pipeline speaks OpenFlow %v: %w", openflow.Version13, err)
 	}
-	c.do(func() { c.Visor.session = c })
-	defer c.do(func() { c.Visor.session = nil })
+	c.do(func() { c.session = c })
+	defer c.do(func() { c.session = nil })
 	return c.Channel.Serve(c.handle)
 }
 

@@ -139,6 +139,17 @@ func (s *stage) onwards(to *stage) openflow.Output {
 func (c *Chain) exitBack() int          { return len(c.ports) }
 func (c *Chain) exitFlood(s *stage) int { return len(c.ports) + 1 + s.index }
 
+// homeOf returns the switch that has the ports of an exit, or nil if that depends on the ingress.
+func (c *Chain) homeOf(exit int) *stage {
+	switch {
+	case exit < c.exitBack():
+		return c.ports[exit].home
+	case exit > c.exitBack():
+		return c.stages[exit-c.exitBack()-1]
+	}
+	return nil
+}
+
 // portsOf returns those that an exit stands for. They are all on one switch.
 func (c *Chain) portsOf(exit, ingress int) (ports []outerPort) {
 	for i, port := range c.ports {

@@ -162,9 +162,9 @@ func (m *Match) extraFields() (fields openflow.Match) {
 
 // Fields undoes [From].
 func (m *Match) Fields() openflow.Match {
-	fields := append(make(openflow.Match, 0, 6), m.extraFields()...)
+	fields := append(make(openflow.Match, 0, 8), m.extraFields()...)
 	for i, s := range slots {
-		if !s.isIn(&m.Pattern) {
+		if s == nil || !s.isIn(&m.Pattern) {
 			continue
 		}
 		id := openflow.FieldID(i)

@@ -140,7 +140,8 @@ func (l *Link) wake() {
 	// A switch may have neither groups nor meters.
 	lane, need := l.laneOf(nil), func(err error) { failure = errors.Join(failure, err) }
 	ofrelay.Gather(lane, all, &openflow.FeaturesRequest{}, need, func(r *openflow.FeaturesReply) { l.features = *r })
-	ofrelay.Gather(lane, all, &openflow.DescriptionRequest{}, nil, func(r *openflow.DescriptionReply) { l.description = *r })
+	ofrelay.Gather(lane, all, &openflow.DescriptionRequest{}, nil,
+		func(r *openflow.DescriptionReply) { l.description = *r })
 	ofrelay.Gather(lane, all, &openflow.PortDescriptionRequest{}, need, l.takePorts)
 	ofrelay.Gather(lane, all, &openflow.GroupDescriptionRequest{}, nil,
 		func(r *openflow.GroupDescriptionReply) { found.groups = r.Groups })

@@ -70,7 +70,8 @@ func newVswitch(n *network) *vswitch {
 		n: n, born: time.Now(), configured: map[openflow.PortNumber]openflow.PortConfig{},
 		groups: map[openflow.GroupID]*ownGroup{}, meters: map[openflow.MeterID]*ownMeter{},
 		numbered: map[uint32]*merge.Rule{}, entries: map[*merge.Row][]*entry{}, hops: map[openflow.PortNumber]*merge.Row{},
-		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*flowtable.IdleWatch{}, fanning: map[*merge.Rule]bool{},
+		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*flowtable.IdleWatch{},
+		fanning: map[*merge.Rule]bool{},
 	}
 }
 
