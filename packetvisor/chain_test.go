@@ -104,6 +104,7 @@ func (c *chain) accept() {
 	c.awaitWhole()
 	c.peer = newPeer(c.tb, must(ofconn.Handshake(c.tb.Context(), must(c.listener.Accept()), ofconn.Config{})))
 	c.tb.Cleanup(func() { c.conn.Close() })
+	c.do(&of.BarrierRequest{})
 }
 
 func newChain(t testing.TB, text string) *chain {

@@ -29,12 +29,14 @@ ports: [{at: "a:1"}, {at: "a:2"}, {at: "a:3"}, {at: "c:1"}, {at: "c:2"}, {at: "f
         {at: "b:1"}]`,
 	tablevisor.EthSrc: `
 metadata_bits: 3
+written_outputs: true
 switches: [{name: a, priorities: 20-30}, {name: b, priorities: 0-10}, {name: c, table: 1}, {name: d, table: 2},
            {name: e, table: 3}]
 cables: [{a: "a:21", b: "b:20"}, {a: "b:21", b: "c:20"}, {a: "c:21", b: "d:20"}, {a: "d:21", b: "e:20"}]
 ports: [{at: "e:1"}, {at: "e:2"}, {at: "e:3"}]`,
 	tablevisor.EthDst: fourInARow + `ports: [{at: "a:1"}, {at: "a:2"}, {at: "a:3"}]`,
-	tablevisor.VLANID: fourInARow + `ports: [{at: "a:1"}, {at: "d:1"}, {at: "d:2"}]`,
+	tablevisor.VLANID: fourInARow + `written_outputs: true
+ports: [{at: "a:1"}, {at: "d:1"}, {at: "d:2"}]`,
 }
 
 const fourInARow = `
@@ -50,6 +52,8 @@ type tableDice struct {
 	*rand.Rand
 	ports   int
 	carrier tablevisor.Carrier
+	// carries says that the pipeline has written outputs.
+	carries bool
 	cookie  of.Cookie
 }
 
@@ -115,7 +119,7 @@ func (d *tableDice) change() *of.FlowMod {
 	d.cookie++
 	// With the check, no two rules are such that a switch may choose between them.
 	m := &of.FlowMod{Table: of.TableID(d.IntN(chainTables)), Match: d.match(), Cookie: d.cookie, Flags: of.CheckOverlap}
-	m.Priority = []of.Priority{0, 1, 10, 15, 20, 20, 20, 25, 40, 0xfffe, 0xffff}[d.IntN(11)]
+	m.Priority = []of.Priority{2, 1, 10, 15, 20, 20, 20, 25, 40, 0xfffe, 0xffff}[d.IntN(11)]
 	if d.oneIn(6) {
 		m.Command, m.Flags = of.FlowModify+of.FlowCommand(d.IntN(4)), 0
 	}
@@ -123,8 +127,15 @@ func (d *tableDice) change() *of.FlowMod {
 		m.Instructions = append(m.Instructions, of.ApplyActions(applied))
 	}
 	goesOn := m.Table+1 < chainTables && !d.oneIn(5)
+	if d.oneIn(6) {
+		m.Instructions = append(m.Instructions, of.ClearActions{})
+	}
 	// Open vSwitch does not say which table and rule a packet-in from the set of actions is of.
-	if set := slices.DeleteFunc(d.actions(m.Match, 2), asks); !goesOn && len(set) > 0 {
+	set := slices.DeleteFunc(d.actions(m.Match, 2), func(a of.Action) bool {
+		_, outputs := a.(of.Output)
+		return asks(a) || goesOn && (!outputs || !d.carries)
+	})
+	if len(set) > 0 {
 		m.Instructions = append(m.Instructions, of.WriteActions(set))
 	}
 	if mask := d.Uint64N(4); goesOn && mask > 0 {
@@ -184,6 +195,7 @@ func TestAPipelineDoesWhatOneBridgeWithManyTablesDoes(t *testing.T) {
 			for seed := range uint64(3 * *rounds) {
 				d := &tableDice{
 					Rand: rand.New(rand.NewPCG(seed, uint64(*firstScript))), ports: len(c.config.Ports), carrier: carrier,
+					carries: c.config.WrittenOutputs,
 				}
 				for range 4 {
 					d.writeBoth(t, c, one)
@@ -208,6 +220,11 @@ func (d *tableDice) writeBoth(t *testing.T, c *chain, one *bridge) {
 		} else if !errors.Is(err, of.ErrOverlap) {
 			t.Fatalf("%+v: %s", m, c.Status().LastRefusal)
 		}
+	}
+	// After a miss, Open vSwitch carries out the set of actions, though OpenFlow drops the packet.
+	for table := of.TableID(1); d.carries && table < chainTables; table++ {
+		c.do(in(table, 0, nil, of.ClearActions{}))
+		one.do(in(table, 0, nil, of.ClearActions{}))
 	}
 	want(t, "the rules", listed(c.peer), listed(one.peer))
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
+	"io"
+	"net"
 	"slices"
 	"strings"
 	"testing"
@@ -30,6 +32,9 @@ func TestAPipeline(t *testing.T) {
 		{"describes itself", pipelinesDescribeThemselves},
 		{"refuses what it cannot carry", pipelinesRefuse},
 		{"leaves no half of a rule", noRuleIsHalfInstalled},
+		{"undoes a refused change, and none behind it", refusalsAreUndoneInTurn},
+		{"answers a barrier after the questions before it", barriersFollowQuestions},
+		{"shuts a new port once a full switch has room", wiringIsTriedAgain},
 		{"counts and times a rule of several entries", splitRulesAreOne},
 		{"keeps the order of priorities that crowd each other", crowdedPrioritiesKeepTheirOrder},
 		{"takes no frame from a port that is not its own", strayPortsAreShut},
@@ -80,7 +85,7 @@ func pipelinesRefuse(t *testing.T, c *chain) {
 		{of.ErrBadTable, in(3, 1, nil), "there is no table 3"},
 		{of.ErrBadField, in(1, 1, of.Match{of.EthDst.Is(mac(1))}), "b cannot match eth_dst"},
 		{of.ErrBadSetType, in(1, 1, nil, of.ApplyActions{of.SetField{Field: of.EthDst.Is(mac(1))}}), "b cannot set"},
-		{of.ErrBadActionType, in(1, 1, nil, of.ApplyActions{of.PushMPLS{EthType: 0x8847}}), "b cannot do"},
+		{of.ErrBadActionType, in(1, 1, nil, of.ApplyActions{of.PushMPLS{EthType: 0x8847}}), "b cannot do push_mpls"},
 		{of.ErrBadField, flow(1, of.Match{vlan(5)}), "vlan_vid is taken by the carrier, tag"},
 		{of.ErrBadActionType, flow(1, nil, of.PushVLAN{EthType: 0x8100}), "a cannot do"},
 		{of.ErrBadField, flow(1, of.Match{of.TunnelID.Is(1)}), "a cannot match tunnel_id"},
@@ -117,6 +122,72 @@ func noRuleIsHalfInstalled(t *testing.T, c *chain) {
 	c.wantRefusal(of.ErrTableFull, with(copying(), func(m *of.FlowMod) { m.Command = of.FlowModify }))
 	want(t, "the entries and the rules", []int{c.entries(), len(c.flows())}, []int{before, 2})
 	c.wantPorts(1, web, 3)
+}
+
+func refusalsAreUndoneInTurn(t *testing.T, c *chain) {
+	modify := func(actions ...of.Action) of.Message {
+		return with(flow(1, nil, actions...), func(m *of.FlowMod) { m.Command = of.FlowModify })
+	}
+	unfounded := of.SetField{Field: of.IPv4Src.Is(of.IPv4{1})} // Only the switch minds that the match has no type.
+	bad := modify(unfounded, of.Output{Port: 3})
+	for _, step := range []struct {
+		mods  []of.Message
+		ports []int
+	}{
+		{[]of.Message{bad, modify(to(3)...)}, []int{3}},
+		{[]of.Message{bad, bad}, []int{2}},
+		{[]of.Message{flow(1, nil, unfounded), flow(1, nil, unfounded)}, []int{2}},
+		{[]of.Message{bad, &of.FlowMod{Command: of.FlowDelete, OutPort: of.Some[of.PortNumber](2)}}, nil},
+	} {
+		c.do(flow(1, nil, to(2)...))
+		want(t, "whether the first is refused", must(c.conn.Batch(t.Context(), step.mods...))[0] != nil, true)
+		c.wantPorts(1, web, step.ports...)
+	}
+
+	c.do(in(0, 1, nil, goTo(1)), in(1, 1, nil, of.ApplyActions(to(3))))
+	defer c.bridges["b"].limitTable(0, len(c.bridges["b"].flows()))()
+	for _, refusal := range must(c.conn.Batch(t.Context(), copying(), in(1, 0, nil))) {
+		want(t, "whether the table is full", errors.Is(refusal, of.ErrTableFull), true)
+	}
+	c.wantPorts(1, web, 3)
+}
+
+func barriersFollowQuestions(t *testing.T, c *chain) {
+	c.do(flow(1, nil))
+	c.conn.Close()
+	raw := must(c.listener.Accept())
+	defer func() { raw.Close(); c.accept(); c.t = t }()
+	var script []byte
+	for _, m := range []of.Message{
+		&of.Hello{}, &of.PortStatsRequest{}, &of.BarrierRequest{}, &of.FlowStatsRequest{}, &of.BarrierRequest{},
+	} {
+		script = must(of.Append(script, of.Version13, 1, m))
+	}
+	must(raw.Write(script))
+	for _, wanted := range []of.Type{
+		of.TypeHello, of.TypeMultipartReply, of.TypeBarrierReply, of.TypeMultipartReply, of.TypeBarrierReply,
+	} {
+		want(t, "the next message", nextType(raw), wanted)
+	}
+}
+
+// nextType reads a message, and keeps only its type.
+func nextType(transport net.Conn) of.Type {
+	start := make([]byte, of.HeaderLength)
+	must(io.ReadFull(transport, start))
+	header := must(of.DecodeHeader(start))
+	must(io.CopyN(io.Discard, transport, int64(header.Length-len(start))))
+	return header.Type
+}
+
+func wiringIsTriedAgain(t *testing.T, c *chain) {
+	c.do(flow(1, nil))
+	defer c.bridges["a"].limitTable(0, len(c.bridges["a"].flows()))()
+	c.ovs.Run("ovs-vsctl", "add-port a late -- set interface late type=dummy")
+	await(t, "the refusal is told", func() bool { return strings.Contains(c.Status().Trouble, "a has refused an entry") })
+	c.do(&of.FlowMod{Command: of.FlowDelete})
+	c.awaitWhole()
+	pending[*of.PortStatus](c.peer)
 }
 
 func splitRulesAreOne(t *testing.T, c *chain) {
@@ -179,6 +250,7 @@ func membersAreRefilled(t *testing.T, c *chain) {
 	c.sockets["b"].Close()
 	c.awaitPorts(false)
 	c.wantRefusal(of.ErrFlowModFailed, in(1, 5, nil))
+	c.wantRefusal(of.ErrBadOutPort, arriving(1, web.frame()))
 	want(t, "the count of a rule there", c.flows()[0].Packets, 1<<64-1)
 	c.tap = new(tap)
 	c.connect("b")
@@ -207,6 +279,36 @@ func TestAPipelineNamesTheCableThatIsWrong(t *testing.T) {
 	want(t, "whether the controller is dialled", c.Status().Connected, false)
 	c.plug(b21, c20)
 	c.accept()
+}
+
+func TestAModificationOfSeveralRulesKeepsToTheEntries(t *testing.T) {
+	t.Parallel()
+	c := newChain(t, strings.Replace(threeTables, "name: b,", "name: b, entries: 34,", 1))
+	for p := range of.Priority(5) {
+		c.do(in(1, p, nil))
+	}
+	c.wantRefusal(of.ErrTableFull, with(copying(), func(m *of.FlowMod) { m.Command = of.FlowModify }))
+}
+
+func TestAPipelineIsNotFooledByTheEntriesOfAnEarlierTable(t *testing.T) {
+	t.Parallel()
+	c := layChain(t, strings.Replace(threeTables, "name: b,", "name: b, own_table: 100,", 1))
+	c.bridges["b"].askOnMiss()
+	c.start()
+	await(t, "they are named", func() bool {
+		return strings.HasSuffix(c.Status().Trouble, "no probe reaches table 100 of b, whose earlier tables have entries")
+	})
+}
+
+func TestAWrittenOutputMayBeTheController(t *testing.T) {
+	t.Parallel()
+	c := newChain(t, "written_outputs: true"+threeTables)
+	c.do(in(0, 1, nil, of.WriteActions(to(of.PortController)), of.WriteMetadata{Value: 2, Mask: 3}, goTo(2)),
+		in(2, 1, nil, of.ApplyActions(to(1))))
+	c.wantPorts(2, web, 1)
+	got := c.packetIns()[0]
+	want(t, "the packet-in", []any{got.InPort, got.Context, got.Data},
+		[]any{of.PortNumber(2), of.Match{of.Metadata.Is(2)}, web.frame()})
 }
 
 const oneLargeTable = `

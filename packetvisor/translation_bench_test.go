@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
-	"io"
 	"net"
 	"slices"
 	"sync"
@@ -65,11 +64,7 @@ func timeRules(b *testing.B, rules []byte, policies []virtual.Policy) time.Durat
 	defer transport.Close()
 	exchange := func(messages []byte, reply of.Type) {
 		must(transport.Write(messages))
-		start := make([]byte, of.HeaderLength)
-		must(io.ReadFull(transport, start))
-		header := must(of.DecodeHeader(start))
-		must(io.CopyN(io.Discard, transport, int64(header.Length-len(start))))
-		want(b, "the answer", header.Type, reply)
+		want(b, "the answer", nextType(transport), reply)
 	}
 	exchange(must(of.Append(nil, of.Version13, 0, &of.Hello{})), of.TypeHello)
 	began := time.Now()

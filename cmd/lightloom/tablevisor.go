@@ -94,13 +94,14 @@ func parsePipeline(file io.Reader) (c pipelineConfig, _ error) {
 	}
 	var r configReader
 	r.settings(root, "the configuration", "controller", "openflow", "openflow_tls", "metrics", "datapath_id", "carrier",
-		"metadata_bits", "switches", "cables", "ports")
+		"metadata_bits", "written_outputs", "switches", "cables", "ports")
 	c.Controller, c.OpenFlow = r.address(root.Get("controller")), r.address(root.Get("openflow"))
 	c.Metrics, c.tls = r.address(root.Get("metrics")), r.tls(root.Get("openflow_tls"), "client_ca")
 	var described tablevisor.Config
 	fillIfThere(&r, root.Get("datapath_id"), &described.DatapathID)
 	fillIfThere(&r, root.Get("carrier"), &described.Carrier)
 	fillIfThere(&r, root.Get("metadata_bits"), &described.MetadataBits)
+	fillIfThere(&r, root.Get("written_outputs"), &described.WrittenOutputs)
 	fillIfThere(&r, root.Get("switches"), &described.Switches)
 	fillIfThere(&r, root.Get("cables"), &described.Cables)
 	fillIfThere(&r, root.Get("ports"), &described.Ports)

@@ -25,6 +25,8 @@ func TestAMistakeInAPipelineNamesItsItemAndLine(t *testing.T) {
 		"4: switches[1].table: b has table 2, but":         {b, "table: 2}"},
 		"3: switches[0].priorities: a needs them":          {b, "table: 0}"},
 		`4: switches[1].match: "ip" is none of`:            {b, "table: 1, match: ip}"},
+		"4: switches[1].entries: the wiring of b alone":    {b, "table: 1, entries: 3}"},
+		"4: switches[1].priorities: b has table 1 alone":   {b, "table: 1, priorities: 3}"},
 		`4: unknown key "tabel"`:                           {b, "tabel: 1}"},
 		"cables: none joins a to the next switch, b":       {`cables: [{a: "a:1", b: "b:1"}]`, ""},
 		`5: cables[0].b: there is no switch "c"`:           {"b:1", "c:1"},

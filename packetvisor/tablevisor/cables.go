@@ -6,6 +6,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/probe"
 )
 
@@ -59,8 +60,8 @@ func (m *member) sendProbes() {
 // hearProbe passes over any frame that is none of the pipeline's own.
 func (m *member) hearProbe(in *openflow.PacketIn) {
 	frame, isLLDP := probe.Parse(in.Data)
-	if !isLLDP {
-		return
+	if !isLLDP || in.Cookie != m.v.cookie(0) && in.Cookie != flowtable.NoCookie {
+		return // An earlier run's entry proves nothing.
 	}
 	_, _, isOwn := frame.Untagged(m.v.mark)
 	origin, hasOrigin := frame.Origin()
@@ -80,10 +81,8 @@ func (v *Visor) findTrouble() string {
 		} else if !m.isReady {
 			return fmt.Sprintf("%s, which has the datapath id %v, is not connected", m.Name, m.DatapathID)
 		}
-	}
-	for _, port := range v.chain.ports {
-		if _, has := v.members[port.home.index].ports[port.At.Port]; !has {
-			return fmt.Sprintf("there is no port %v", port.At)
+		for _, err := range m.unwired {
+			return fmt.Sprintf("%s has refused an entry of the wiring: %v", m.Name, err)
 		}
 	}
 	for _, cable := range v.chain.cables {
@@ -111,6 +110,9 @@ func (v *Visor) troubleOf(way Cable) string {
 				return fmt.Sprintf("%v leads to %v", way.A, Socket{m.Name, port})
 			}
 		}
+	}
+	if to.hasEarlierEntries {
+		return fmt.Sprintf("no probe reaches table %d of %s, whose earlier tables have entries", to.OwnTable, to.Name)
 	}
 	return "no probe crosses it"
 }

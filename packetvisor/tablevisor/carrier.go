@@ -1,6 +1,7 @@
 package tablevisor
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math/bits"
@@ -35,20 +36,22 @@ const (
 
 // carrier lays out the word that a frame takes from switch to switch. From its highest bit down, it has:
 //
-//	a frame for the tables:  0, ingress, mark, metadata
+//	a frame for the tables:  0, ingress, mark, written output, metadata
 //	a frame that leaves:     1, ingress, exit
 //
 // The ingress is the index of the port that the frame came in by. The mark names a switch, and those before that pass
 // the frame on. OpenFlow 1.3 sets only whole fields, so an entry that changes a part must know the rest. A pushed tag
 // keeps the three lowest bits of the ingress in its priority instead, where nothing changes them.
 type carrier struct {
-	kind                   Carrier
-	width, kept            int
-	ingressShift, markBits int
-	metadataBits           int
+	kind                     Carrier
+	width, kept              int
+	ingressShift, markBits   int
+	outputBits, metadataBits int
 }
 
-func newCarrier(kind Carrier, metadataBits, stages, ports int) (carrier, error) {
+func newCarrier(config *Config) (carrier, error) {
+	kind, metadataBits := cmp.Or(config.Carrier, Tag), config.MetadataBits
+	stages, ports := len(config.Switches), len(config.Ports)
 	c := carrier{kind: kind, width: vlanBits, metadataBits: metadataBits, markBits: bits.Len(uint(stages + 1))}
 	switch kind {
 	case Tag:
@@ -60,9 +63,12 @@ func newCarrier(kind Carrier, metadataBits, stages, ports int) (carrier, error) 
 		return c, mistake("carrier", "%s is none of tag, vlan_id, eth_src and eth_dst", suggest.Quote(string(kind)))
 	}
 	c.ingressShift = c.width - 1 - bits.Len(uint(ports>>c.kept))
-	exits := ports + 1 + stages
-	switch room := c.ingressShift - c.markBits; {
-	case bits.Len(uint(exits)) > c.ingressShift: // The highest is left out, since no frame may have the VLAN 4095.
+	if config.WrittenOutputs {
+		c.outputBits = bits.Len(uint(ports + len(reservedOutputs)))
+	}
+	exits := ports + 1 + stages // The highest number is left out, since no frame may have the VLAN 4095.
+	switch room := c.room(); {
+	case bits.Len(uint(exits)) > c.ingressShift || room < 0:
 		return c, mistake("carrier", "%s has %d bits, which are too few for %d ports; eth_src and eth_dst have %d", kind,
 			c.width, ports, macBits)
 	case metadataBits < 0 || metadataBits > room:
@@ -78,8 +84,11 @@ func (c *carrier) describe() string {
 		VLANID: "The VLAN id goes between them: untagged frames are dropped, and all leave in VLAN 1.",
 		EthSrc: "The source address goes between them: frames leave with that of their port.",
 		EthDst: "The destination address goes between them: frames leave as broadcasts.",
-	}[c.kind], c.metadataBits, c.ingressShift-c.markBits)
+	}[c.kind], c.metadataBits, c.room())
 }
+
+// room returns the most bits that the metadata could have.
+func (c *carrier) room() int { return c.ingressShift - c.markBits - c.outputBits }
 
 func (c *carrier) isVLAN() bool { return c.width == vlanBits }
 
@@ -94,11 +103,12 @@ func (c *carrier) hides(id openflow.FieldID) bool {
 func (c *carrier) exitBit() uint64      { return 1 << (c.width - 1) }
 func (c *carrier) metadataMask() uint64 { return 1<<c.metadataBits - 1 }
 func (c *carrier) exitMask() uint64     { return c.exitBit() | (1<<c.ingressShift - 1) }
-func (c *carrier) markMask() uint64     { return c.exitBit() | (1<<c.markBits-1)<<c.metadataBits }
+func (c *carrier) markMask() uint64     { return c.exitBit() | (1<<c.markBits-1)*c.mark(0) }
+func (c *carrier) outputMask() uint64   { return (1<<c.outputBits - 1) << c.metadataBits }
 func (c *carrier) ingressMask() uint64  { return c.exitBit() - 1<<c.ingressShift }
 
 // mark returns the bits that name a stage. They are never all zero, since no frame may have the VLAN 0.
-func (c *carrier) mark(stage int) uint64 { return uint64(stage+1) << c.metadataBits }
+func (c *carrier) mark(stage int) uint64 { return uint64(stage+1) << (c.outputBits + c.metadataBits) }
 
 // ingress returns those of an ingress that are in the word.
 func (c *carrier) ingress(index int) uint64 { return uint64(index>>c.kept) << c.ingressShift }

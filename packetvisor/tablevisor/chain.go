@@ -68,8 +68,16 @@ func Check(config Config) (*Chain, error) {
 		return nil, err
 	}
 	var err error
-	c.carrier, err = newCarrier(cmp.Or(config.Carrier, Tag), config.MetadataBits, len(c.stages), len(c.ports))
-	return c, err
+	c.carrier, err = newCarrier(&config)
+	if err != nil {
+		return nil, err
+	}
+	for i, s := range c.stages {
+		if wiring := len(c.wiring(s, nil)); int64(wiring) >= int64(s.allowed.entries) {
+			return nil, mistake(item("switches", i, "entries"), "the wiring of %s alone takes %d", s.Name, wiring)
+		}
+	}
+	return c, nil
 }
 
 func (c *Chain) addStage(s Switch, count int) (err error) {
@@ -120,6 +128,8 @@ func (c *Chain) sharePriorities() error {
 		for i, s := range stages {
 			field := item("switches", s.index, "priorities")
 			switch {
+			case len(stages) == 1 && s.Priorities != nil:
+				return mistake(field, "%s has table %d alone, and so all its priorities", s.Name, s.Table)
 			case len(stages) == 1:
 				continue
 			case s.Priorities == nil:

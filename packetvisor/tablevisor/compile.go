@@ -2,6 +2,7 @@ package tablevisor
 
 import (
 	"fmt"
+	"iter"
 	"math/bits"
 	"slices"
 
@@ -32,6 +33,33 @@ func (c *Chain) exitsOf(port openflow.PortNumber) (exits []int) {
 	return exits
 }
 
+// reservedOutputs follow the outer ports in the numbers of written outputs, which begin with 1.
+var reservedOutputs = []openflow.PortNumber{openflow.PortIngress, openflow.PortFlood, openflow.PortController}
+
+// bitsOfOutput returns those of the word that stand for a written output.
+func (c *Chain) bitsOfOutput(port openflow.PortNumber) uint64 {
+	if port == openflow.PortAll {
+		port = openflow.PortFlood
+	}
+	number := 1 + c.indexOf(port)
+	if number == 0 {
+		number = 1 + len(c.ports) + slices.Index(reservedOutputs, port)
+	}
+	return uint64(number) << c.carrier.metadataBits
+}
+
+// outputIn undoes [Chain.bitsOfOutput]. It returns no action for a word without one.
+func (c *Chain) outputIn(word uint64) []openflow.Action {
+	switch i := int(word&c.carrier.outputMask()>>c.carrier.metadataBits) - 1; {
+	case i < 0:
+		return nil
+	case i < len(c.ports):
+		return []openflow.Action{openflow.Output{Port: c.ports[i].Number}}
+	default:
+		return []openflow.Action{openflow.Output{Port: reservedOutputs[i-len(c.ports)]}}
+	}
+}
+
 // compile returns the entries of a rule that has been vetted, without their priority. A rule that changes a part of the
 // word has one for each value of the rest that its match leaves open.
 func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
@@ -40,7 +68,7 @@ func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
 	match.Metadata, match.MetadataMask = 0, 0
 	match.Pattern = w.narrow(match.Pattern, value, known)
 	if r.Table == 0 {
-		known = w.metadataMask() // It is zero.
+		known = w.metadataMask() | w.outputMask() // They are zero.
 	}
 	ingresses := []uint64{0}
 	port, named := match.Get(flowspace.InPort)
@@ -50,7 +78,11 @@ func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
 		match.Pattern, ingresses[0], known = w.from(match.Pattern, ingress), w.ingress(ingress), known|w.ingressMask()
 	}
 	first := c.translate(s, r.Instructions, ingresses[0]|value)
-	open := first.needs &^ known
+	open, outputs := first.needs&^known, []uint64{0}
+	for i := 1; open&w.outputMask() != 0 && i <= len(c.ports)+len(reservedOutputs); i++ {
+		outputs = append(outputs, uint64(i)<<w.metadataBits)
+		open |= c.translate(s, r.Instructions, outputs[i]).needs &^ known
+	}
 	if open&w.ingressMask() != 0 {
 		ingresses = w.ingresses(len(c.ports))
 	}
@@ -59,27 +91,36 @@ func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
 		return nil, fmt.Errorf("the rule must pass on %d bits of metadata that it neither matches nor writes, and may "+
 			"do so for %d (%w)", count, maxSplitBits, openflow.ErrUnsupportedMetadataMask)
 	}
-	for _, ingress := range ingresses {
-		for part := uint64(0); ; {
-			e := &entry{Place: flowtable.Place{Match: match, Table: s.OwnTable}, actions: first.actions, rule: r}
-			if open != 0 {
-				e.Match.Pattern = w.narrow(match.Pattern, (ingress|part)&open, open)
-				e.actions = c.translate(s, r.Instructions, ingress|value|part).actions
-			}
-			entries = append(entries, e)
-			if part = (part - metadata) & metadata; part == 0 {
-				break
-			}
+	for word := range wordsOf(ingresses, outputs, metadata) {
+		e := &entry{Place: flowtable.Place{Match: match, Table: s.OwnTable}, actions: first.actions, rule: r}
+		if open != 0 {
+			e.Match.Pattern = w.narrow(match.Pattern, word&open, open)
+			e.actions = c.translate(s, r.Instructions, word|value).actions
 		}
+		entries = append(entries, e)
 	}
 	return entries, nil
 }
 
-// translation is of a rule's instructions, for the frames that come with one ingress and metadata.
+// wordsOf yields each of some ingresses with each of some outputs, and with each value of some bits.
+func wordsOf(ingresses, outputs []uint64, mask uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		for i := range len(ingresses) * len(outputs) {
+			for part, more := uint64(0), true; more; more = part != 0 {
+				if !yield(ingresses[i/len(outputs)] | outputs[i%len(outputs)] | part) {
+					return
+				}
+				part = (part - mask) & mask
+			}
+		}
+	}
+}
+
+// translation is of a rule's instructions, for the frames that come with one ingress, written output and metadata.
 type translation struct {
 	*Chain
 	s *stage
-	// word has those two as they should now be. written has the bits that the rule has given it, and isStale says that
+	// word has those as they should now be. written has the bits that the rule has given it, and isStale says that
 	// the frame has another.
 	word, written uint64
 	isStale       bool
@@ -93,10 +134,13 @@ func (c *Chain) translate(s *stage, instructions []openflow.Instruction, word ui
 	t := translation{Chain: c, s: s, word: word, actions: make([]openflow.Action, 0, 4)}
 	var applied, set []openflow.Action
 	var metadata openflow.WriteMetadata
+	w, clears := &c.carrier, false
 	for _, instruction := range instructions {
 		switch in := instruction.(type) {
 		case openflow.ApplyActions:
 			applied = in
+		case openflow.ClearActions:
+			clears = true
 		case openflow.WriteActions:
 			set = inOrder(in)
 		case openflow.WriteMetadata:
@@ -104,17 +148,30 @@ func (c *Chain) translate(s *stage, instructions []openflow.Instruction, word ui
 		}
 	}
 	t.apply(applied)
-	if t.written = metadata.Mask & c.carrier.metadataMask(); t.written != 0 {
-		t.word, t.isStale = t.word&^t.written|metadata.Value&t.written, true
+	t.write(metadata.Value, metadata.Mask&w.metadataMask())
+	last := slices.IndexFunc(set, func(a openflow.Action) bool { return numberOf(a) == output })
+	next, goes := flowtable.NextTable(instructions)
+	if !goes {
+		if last < 0 && !clears {
+			set, t.needs = append(set, c.outputIn(word)...), t.needs|w.outputMask()
+		}
+		t.apply(set)
+		return t
 	}
-	t.apply(set)
-	if next, goes := flowtable.NextTable(instructions); goes {
-		to := c.tables[next][0]
-		t.isStale = t.isStale || s.towards[to.index] == 0 // Those on the way must be told to pass it on.
-		t.restore(to)
-		t.actions = append(t.actions, s.onwards(to))
+	if last >= 0 {
+		t.write(c.bitsOfOutput(set[last].(openflow.Output).Port), w.outputMask())
+	} else if clears {
+		t.write(0, w.outputMask())
 	}
+	to := c.tables[next][0]
+	t.isStale = t.isStale || s.towards[to.index] == 0 // Those on the way must be told to pass it on.
+	t.restore(to)
+	t.actions = append(t.actions, s.onwards(to))
 	return t
+}
+
+func (t *translation) write(value, mask uint64) {
+	t.word, t.written, t.isStale = t.word&^mask|value&mask, t.written|mask, t.isStale || mask != 0
 }
 
 func (t *translation) apply(actions []openflow.Action) {
@@ -137,7 +194,7 @@ func (t *translation) apply(actions []openflow.Action) {
 func (t *translation) restore(to *stage) {
 	if w := &t.carrier; t.isStale {
 		t.actions, t.isStale = append(t.actions, w.set(t.word|w.mark(to.index))), false
-		t.needs |= w.ingressMask() | w.metadataMask()&^t.written
+		t.needs |= w.ingressMask() | (w.metadataMask()|w.outputMask())&^t.written
 	}
 }
 

@@ -16,6 +16,8 @@ type Config struct {
 	// Carrier is by default [Tag].
 	Carrier      Carrier `json:"carrier"`
 	MetadataBits int     `json:"metadata_bits"`
+	// WrittenOutputs lets an output in the set of actions go from table to table, at a cost in entries.
+	WrittenOutputs bool `json:"written_outputs"`
 	// Switches are in the order in which packets meet them.
 	Switches []Switch `json:"switches"`
 	// Cables join each switch to the next. Any other is a bypass.

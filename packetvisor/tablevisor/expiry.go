@@ -101,7 +101,7 @@ func (v *Visor) count(rules []*rule, then func(counts)) {
 		default:
 			asked[r.member] = true
 		}
-		ofrelay.Gather(r.member.lane(), all, question, nil, func(reply *openflow.FlowStatsReply) {
+		ofrelay.Gather(r.member.busyLane(), all, question, nil, func(reply *openflow.FlowStatsReply) {
 			for _, f := range reply.Flows {
 				sum := counted[uint32(f.Cookie)]
 				sum.Add(flowtable.Counters{Packets: f.Packets, Bytes: f.Bytes})

@@ -111,7 +111,7 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 		return
 	}
 	m.rewire()
-	m.isInStep = true
+	m.isInStep, m.unwired = true, map[flowtable.Place]error{}
 	held := m.sweep(flows)
 	m.lane().Barrier(nil)
 	// From the highest down, so that no frame meets a wide entry before its exceptions.
@@ -120,11 +120,11 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 	}) {
 		e := m.top(&at)
 		if found := held[at]; found == nil || !reflect.DeepEqual(found.Instructions, e.instructions()) {
-			m.write(e, found != nil, m.refillRefused(e))
+			m.write(e, found != nil, m.refusalOf(e))
 		}
 	}
 	conn := m.conn
-	m.lane().Barrier(func() {
+	m.confirm(func() {
 		if m.conn == conn {
 			m.isReady = true
 			m.v.probeAll()
@@ -148,27 +148,48 @@ func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow
 			}, nil)
 		}
 	}
-	if m.OwnTable > 0 && !slices.ContainsFunc(flows, func(f openflow.FlowStats) bool { return f.Table < m.OwnTable }) {
+	m.hasEarlierEntries = slices.ContainsFunc(flows, func(f openflow.FlowStats) bool { return f.Table < m.OwnTable })
+	if m.OwnTable > 0 && !m.hasEarlierEntries {
 		m.command(&openflow.FlowMod{Instructions: []openflow.Instruction{openflow.GotoTable{Table: m.OwnTable}}}, nil)
 	}
 	return held
 }
 
-func (m *member) refillRefused(e *entry) func(error) {
-	if e.rule == nil {
-		return m.wiringRefused
+// refusalOf returns what hears if the switch refuses an entry that no request waits for.
+func (m *member) refusalOf(e *entry) func(error) {
+	if e.rule != nil {
+		return m.lost(e.rule)
 	}
 	return func(err error) {
-		if m.v.rules.Has(e.rule) {
+		m.unwired[e.Place] = err
+		m.v.review()
+	}
+}
+
+func (m *member) lost(r *rule) func(error) {
+	return func(err error) {
+		if m.v.rules.Has(r) {
 			m.v.log.Warn("a switch has refused a rule that it had, so that is removed", "switch", m.Name, "cause", err)
-			m.v.remove([]*rule{e.rule}, openflow.RemovedByDelete)
+			m.v.remove([]*rule{r}, openflow.RemovedByDelete)
 		}
 	}
 }
 
-func (m *member) wiringRefused(err error) {
-	m.fault = cmp.Or(m.fault, fmt.Errorf("%s has refused an entry of the wiring: %w", m.Name, err))
-	m.v.review()
+// tick tries again the wiring that the switch has refused, since rules may have made room.
+func (m *member) tick() {
+	tried, refused := slices.Collect(maps.Keys(m.unwired)), map[flowtable.Place]bool{}
+	for _, at := range tried {
+		if e := m.top(&at); e != nil {
+			m.write(e, false, func(error) { refused[at] = true })
+		}
+	}
+	m.confirm(func() {
+		for _, at := range tried {
+			if !refused[at] {
+				delete(m.unwired, at)
+			}
+		}
+	})
 }
 
 func (m *member) handle(in ofconn.Incoming) {

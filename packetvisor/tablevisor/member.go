@@ -22,6 +22,12 @@ type member struct {
 	fault             error
 	// isBusy says that it has been sent something since the controller's last barrier.
 	isBusy bool
+	// written counts its commands, and confirmed those that it has taken or refused.
+	written, confirmed uint64
+	// unwired has the places of the wiring that it has refused.
+	unwired map[flowtable.Place]error
+	// hasEarlierEntries is about the tables before its own.
+	hasEarlierEntries bool
 
 	// can, ports and heard are as it last said.
 	can   abilities
@@ -50,9 +56,24 @@ func (m *member) lane() *ofrelay.Lane {
 
 func (m *member) command(message openflow.Message, refused func(error)) {
 	if m.isInStep {
-		m.isBusy = true
-		m.lane().Command(message, refused)
+		m.written++
+		m.busyLane().Command(message, refused)
 	}
+}
+
+// busyLane is for what the controller's next barrier must wait for.
+func (m *member) busyLane() *ofrelay.Lane {
+	m.isBusy = true
+	return m.lane()
+}
+
+// confirm calls done when the switch has dealt with all that it was sent, or has gone.
+func (m *member) confirm(done func()) {
+	written := m.written
+	m.lane().Barrier(func() {
+		m.confirmed = max(m.confirmed, written)
+		done()
+	})
 }
 
 func (m *member) cookieOf(e *entry) openflow.Cookie {
@@ -126,7 +147,7 @@ func (m *member) drop(e *entry) {
 	}
 	m.entries[e.Place] = pile
 	if wasTop {
-		m.write(pile[len(pile)-1], false, nil)
+		m.write(pile[len(pile)-1], false, m.refusalOf(pile[len(pile)-1]))
 	}
 }
 
@@ -139,18 +160,9 @@ func (m *member) rewire() {
 	stale := m.wires
 	m.wires = m.v.chain.wiring(m.stage, ports)
 	for _, e := range m.wires {
-		m.put(e, m.wiringRefused)
+		m.put(e, m.refusalOf(e))
 	}
 	for _, e := range stale {
 		m.drop(e)
 	}
-}
-
-// hasRoomFor counts on all the entries of a rule that they replace to stay until they are written.
-func (m *member) hasRoomFor(entries []*entry, former *rule) bool {
-	needed := len(entries)
-	if former != nil && slices.EqualFunc(entries, former.entries, func(a, b *entry) bool { return a.Match == b.Match }) {
-		needed = 0
-	}
-	return needed == 0 || int64(len(m.entries)+needed) <= int64(m.can.entries)
 }

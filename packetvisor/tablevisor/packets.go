@@ -64,10 +64,11 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 		if toTables && member.index == 1 {
 			own, sends = append(own, c.entering(member.stage, ingress)...), true
 		}
-		if sends && member.isInStep {
-			member.isBusy = true
+		if sends && !member.isInStep {
+			refusal = fmt.Errorf("%s is away (%w)", member.Name, openflow.ErrBadOutPort)
+		} else if sends {
 			out := &openflow.PacketOut{InPort: openflow.PortController, Data: m.Data, Actions: own}
-			refusal = cmp.Or(refusal, member.lane().Pass(out, r.Conn, &r.in))
+			refusal = cmp.Or(refusal, member.busyLane().Pass(out, r.Conn, &r.in))
 		}
 	}
 	return refusal

@@ -156,7 +156,7 @@ func (r *request) portStats(which openflow.Optional[openflow.PortNumber]) error 
 		if !m.isInStep || !r.chain.hasPorts(m.stage) {
 			continue
 		}
-		ofrelay.Gather(m.lane(), all, &openflow.PortStatsRequest{}, nil, func(own *openflow.PortStatsReply) {
+		ofrelay.Gather(m.busyLane(), all, &openflow.PortStatsRequest{}, nil, func(own *openflow.PortStatsReply) {
 			for _, stats := range own.Ports {
 				if i := r.chain.outerAt(m.stage, stats.Port); i >= 0 && (!which.Set || which.Value == r.chain.ports[i].Number) {
 					stats.Port = r.chain.ports[i].Number

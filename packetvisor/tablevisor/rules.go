@@ -2,29 +2,40 @@ package tablevisor
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"hash/maphash"
+	"hash/crc32"
 	"slices"
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // rule is one of the controller's. A modification makes another with the same serial number.
 type rule struct {
 	flowtable.Flow
-	serial    uint32
-	member    *member
-	entries   []*entry
+	serial  uint32
+	member  *member
+	entries []*entry
+	// written is how many commands its member had been sent with it.
+	written   uint64
 	isRefused bool
 }
 
-// unlessRefused is for a rule that may be nil.
-func (r *rule) unlessRefused() *rule {
-	if r == nil || r.isRefused {
-		return nil
+// errUnsettled has a request tried again when the switches have taken or refused all before it.
+var errUnsettled = errors.New("a switch may yet refuse a rule that the request is about")
+
+func (r *rule) isUnsettled() bool {
+	return r != nil && r.member.isInStep && r.written > r.member.confirmed
+}
+
+// isUnsettled reports whether what a flow-mod does depends on a rule that a switch may yet refuse.
+func (v *Visor) isUnsettled(m *openflow.FlowMod, at flowtable.Place, strict bool) bool {
+	if m.Command == openflow.FlowAdd {
+		return v.rules.At(&at).isUnsettled()
 	}
-	return r
+	return slices.ContainsFunc(v.rules.Selected(&flowtable.Selection{Place: at, Strict: strict}), (*rule).isUnsettled)
 }
 
 func (r *request) flowMod(m *openflow.FlowMod) error {
@@ -36,6 +47,8 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 		return openflow.ErrBadCommand
 	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
 		return r.noTable(m.Table, openflow.ErrBadTable)
+	case r.isUnsettled(m, by.Place, by.Strict):
+		return errUnsettled
 	case deletes:
 		r.remove(r.rules.Selected(&by), openflow.RemovedByDelete)
 		return nil
@@ -55,8 +68,6 @@ func (v *Visor) noTable(table openflow.TableID, code openflow.ErrorCode) error {
 	return fmt.Errorf("there is no table %d, but %d from 0 on (%w)", table, len(v.chain.tables), code)
 }
 
-var hashSeed = maphash.MakeSeed()
-
 // candidates returns the members that may hold a place. Of several, the hash of its match says which is tried first. A
 // table's last resort must be on its last member, since a miss goes no further than the first that has one.
 func (v *Visor) candidates(at *flowtable.Place) (members []*member) {
@@ -68,8 +79,17 @@ func (v *Visor) candidates(at *flowtable.Place) (members []*member) {
 	if len(members) == 1 || at.IsMiss() {
 		return members[len(members)-1:]
 	}
-	first := maphash.Comparable(hashSeed, at.Match) % uint64(len(members))
+	first := hashOf(&at.Match) % uint32(len(members))
 	return slices.Concat(members[first:], members[:first])
+}
+
+func hashOf(match *ofmatch.Match) uint32 {
+	var text []byte
+	for _, f := range match.Fields() {
+		value, mask := f.Bytes()
+		text = append(append(append(text, byte(f.ID())), value...), mask...)
+	}
+	return crc32.ChecksumIEEE(text)
 }
 
 func (r *request) add(m *openflow.FlowMod, fresh *rule) (refusal error) {
@@ -79,7 +99,7 @@ func (r *request) add(m *openflow.FlowMod, fresh *rule) (refusal error) {
 		members = []*member{former.member}
 	}
 	for _, member := range members {
-		if err := member.prepare(fresh, former, m); err != nil {
+		if err := member.prepare(fresh, former, m, 0); err != nil {
 			refusal = cmp.Or(refusal, err)
 			continue
 		}
@@ -96,21 +116,23 @@ func (r *request) modify(m *openflow.FlowMod, formers []*rule) error {
 	if len(formers) == 0 {
 		return vetter{r.chain, "the pipeline", anyRule}.vetInstructions(m.Instructions, m.Table)
 	}
-	rules := make([]*rule, len(formers))
+	rules, taken := make([]*rule, len(formers)), map[*member]int{}
 	for i, former := range formers {
 		rules[i] = &rule{Flow: former.Flow, serial: former.serial}
 		rules[i].Instructions = m.Instructions
 		rules[i].Flags = former.Flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
-		if err := former.member.prepare(rules[i], former, m); err != nil {
+		if err := former.member.prepare(rules[i], former, m, taken[former.member]); err != nil {
 			return err
 		}
+		taken[former.member] += len(rules[i].entries) - len(former.entries)
 	}
 	r.commit(rules, formers)
 	return nil
 }
 
-// prepare gives a rule its entries on the member, or says why that cannot hold it.
-func (m *member) prepare(r, former *rule, mod *openflow.FlowMod) (err error) {
+// prepare gives a rule its entries on the member, or says why that cannot hold it. taken is the room that the
+// request needs for its other rules.
+func (m *member) prepare(r, former *rule, mod *openflow.FlowMod, taken int) (err error) {
 	v := vetter{m.v.chain, m.Name, m.can}
 	if err := cmp.Or(v.vetMatch(mod.Match), v.vetInstructions(r.Instructions, r.Table)); err != nil {
 		return err
@@ -121,7 +143,8 @@ func (m *member) prepare(r, former *rule, mod *openflow.FlowMod) (err error) {
 		return err
 	case !m.isInStep:
 		return fmt.Errorf("%s, which would hold the rule, is away (%w)", m.Name, openflow.ErrFlowModFailed)
-	case !m.hasRoomFor(r.entries, former) || !m.ladder.HasRoom(r.Priority):
+	case !r.fitsOver(former) && int64(len(m.entries)+taken+len(r.entries)) > int64(m.can.entries),
+		!m.ladder.HasRoom(r.Priority):
 		return fmt.Errorf("%s is full (%w)", m.Name, openflow.ErrTableFull)
 	}
 	return nil
@@ -137,16 +160,26 @@ func (r *request) commit(rules, formers []*rule) {
 		}
 		isRefused = true
 		r.refuse(err)
-		for i, fresh := range rules {
-			fresh.isRefused = true
-			if now := r.rules.At(&fresh.Place); now != nil && now.serial == fresh.serial {
-				r.replace(now, formers[i].unlessRefused(), nil)
+		for i, fresh := range slices.Backward(rules) { // The later ones may have taken the room of the earlier.
+			if fresh.isRefused = true; r.rules.Has(fresh) {
+				r.replace(fresh, formers[i], fresh.member.lost(formers[i]))
 			}
 		}
 	}
+	freesRoom := false
 	for i, fresh := range rules {
 		r.replace(formers[i], fresh, refused)
+		freesRoom = freesRoom || formers[i] != nil && !fresh.fitsOver(formers[i])
 	}
+	if freesRoom {
+		r.settle(func() {}) // The next request must not take what the undoing would need.
+	}
+}
+
+// fitsOver reports whether the rule's entries have the places of another's, which may be nil.
+func (r *rule) fitsOver(former *rule) bool {
+	return former != nil &&
+		slices.EqualFunc(r.entries, former.entries, func(a, b *entry) bool { return a.Match == b.Match })
 }
 
 // replace writes the entries of one rule before it deletes those of another in the same place. Either may be nil.
@@ -183,6 +216,7 @@ func (m *member) lay(r *rule, refused func(error)) {
 		e.Priority = openflow.Priority(rung)
 		m.put(e, refused)
 	}
+	r.written = m.written
 }
 
 // climb moves the rules whose priorities have been given other rungs. Each keeps its order with all others meanwhile:
@@ -203,7 +237,7 @@ func (m *member) climb() {
 	for _, r := range slices.Concat(rising, sinking) {
 		stale := r.entries
 		r.entries, _ = m.v.chain.compile(m.stage, r) // It has been compiled before.
-		m.lay(r, m.refillRefused(r.entries[0]))
+		m.lay(r, m.lost(r))
 		for _, e := range stale {
 			m.drop(e)
 		}

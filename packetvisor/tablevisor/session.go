@@ -3,6 +3,7 @@ package tablevisor
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net"
 
@@ -16,7 +17,7 @@ import (
 type session struct {
 	*Visor
 	*channel.Channel
-	// passed is closed when the last barrier has been answered, and ways are those that the last request may have filled.
+	// passed is closed when the switches have settled, and ways are those that the last request may have filled.
 	// They belong to the reading goroutine.
 	passed chan struct{}
 	ways   []way
@@ -80,13 +81,27 @@ func (c *session) await() {
 }
 
 func (c *session) handle(in ofconn.Incoming) {
-	c.await()
+	r := &request{session: c, in: in}
+	for c.await(); !r.try() && c.Conn.Err() == nil; {
+		c.await()
+	}
+}
+
+// try reports false if the request must wait for the switches.
+func (r *request) try() bool {
+	c := r.session
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	r := &request{c, in}
-	err := c.Admit(in.Message.Type())
+	var err error
+	if !r.isAdmitted {
+		r.isAdmitted, err = true, c.Admit(r.in.Message.Type())
+	}
 	if err == nil {
 		err = r.carryOut()
+	}
+	if errors.Is(err, errUnsettled) {
+		c.settle(func() {})
+		return false
 	}
 	r.refuse(err)
 	c.ways = c.ways[:0]
@@ -95,12 +110,14 @@ func (c *session) handle(in ofconn.Incoming) {
 			c.ways = append(c.ways, way{m.relay.Own, m.conn})
 		}
 	}
+	return true
 }
 
 // request is a controller's message, which may be answered later.
 type request struct {
 	*session
-	in ofconn.Incoming
+	in         ofconn.Incoming
+	isAdmitted bool
 }
 
 func (r *request) reply(m openflow.Message) { r.Post(r.in.XID, m) }
@@ -119,7 +136,7 @@ func (r *request) carryOut() error {
 	case *openflow.PacketOut:
 		return r.packetOut(m)
 	case *openflow.BarrierRequest:
-		r.barrier()
+		r.settle(func() { r.reply(&openflow.BarrierReply{}) })
 	case *openflow.PortMod:
 		return r.portMod(m)
 	case *openflow.GroupMod:
@@ -136,18 +153,18 @@ func (r *request) carryOut() error {
 	return nil
 }
 
-// barrier is answered when all the switches have dealt with what they were sent, and with the undoing of what they
-// have refused.
-func (r *request) barrier() {
+// settle calls then when all the switches have dealt with what they were sent, and with the undoing of what they have
+// refused. The next request waits for that.
+func (c *session) settle(then func()) {
 	passed := make(chan struct{})
-	r.passed = passed
+	c.passed = passed
 	var ask func()
 	ask = func() {
 		var all *ofrelay.Countdown
-		for _, m := range r.members {
-			if m.isBusy && m.isInStep {
+		for _, m := range c.members {
+			if m.isInStep && (m.isBusy || m.written > m.confirmed) {
 				all = cmp.Or(all, ofrelay.NewCountdown(ask))
-				m.lane().Barrier(all.Add())
+				m.confirm(all.Add())
 			}
 			m.isBusy = false
 		}
@@ -155,7 +172,7 @@ func (r *request) barrier() {
 			all.Done()
 			return
 		}
-		r.reply(&openflow.BarrierReply{})
+		then()
 		close(passed)
 	}
 	ask()

@@ -3,6 +3,7 @@ package tablevisor
 import (
 	"fmt"
 	"reflect"
+	"slices"
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
@@ -66,8 +67,10 @@ func (v vetter) vetInstructions(instructions []openflow.Instruction, table openf
 		case openflow.ApplyActions:
 			err = v.vetActions(in)
 		case openflow.WriteActions:
-			if err = v.vetActions(in); goesOn && len(in) > 0 {
-				err = fmt.Errorf("a set of actions cannot go to another switch (%w)", openflow.ErrUnsupportedInstruction)
+			isLost := func(a openflow.Action) bool { return numberOf(a) != output || v.carrier.outputBits == 0 }
+			if err = v.vetActions(in); goesOn && slices.ContainsFunc(in, isLost) {
+				err = fmt.Errorf("a set of actions cannot go to another switch, but for its output with written_outputs (%w)",
+					openflow.ErrUnsupportedInstruction)
 			}
 		case openflow.GotoTable:
 			if in.Table <= table || int(in.Table) >= len(v.tables) {
@@ -106,11 +109,20 @@ func (v vetter) vetActions(actions []openflow.Action) error {
 			return fmt.Errorf("a pipeline has no groups (%w)", openflow.ErrBadOutGroup)
 		default:
 			if !has(v.can.actions, numberOf(action)) {
-				return fmt.Errorf("%s cannot do %T in this pipeline (%w)", v.name, action, openflow.ErrBadActionType)
+				return fmt.Errorf("%s cannot do %s in this pipeline (%w)", v.name, nameOf(action), openflow.ErrBadActionType)
 			}
 		}
 	}
 	return nil
+}
+
+func nameOf(action openflow.Action) string {
+	for name, number := range actionNames {
+		if number == numberOf(action) {
+			return name
+		}
+	}
+	return "queues, PBB or extensions"
 }
 
 // numberOf returns one that no set has for an action that a pipeline never does.

@@ -95,7 +95,7 @@ func (v *Visor) tick(now time.Time) {
 	v.probeAll()
 	for _, m := range v.members {
 		if m.isReady {
-			m.lane().Barrier(nil) // It ends the calls that wait for a refusal.
+			m.tick()
 		}
 	}
 	v.expire(now)
@@ -143,9 +143,9 @@ func (v *Visor) review() {
 		}
 	}
 	for i, outer := range v.chain.ports {
-		port := v.members[outer.home.index].ports[outer.At.Port]
+		port, isThere := v.members[outer.home.index].ports[outer.At.Port]
 		port.Number, port.Name, port.MAC = outer.Number, fmt.Sprintf("%.15s", outer.At), outer.mac(v.chain.id)
-		if v.trouble != "" {
+		if v.trouble != "" || !isThere {
 			port.State = openflow.LinkDown
 		}
 		if port != v.shown[i] {
