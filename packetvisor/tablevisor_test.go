@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	of "lightloom/openflow"
 	"lightloom/openflow/ofswitch"
@@ -37,6 +38,7 @@ func TestAPipeline(t *testing.T) {
 		{"shuts a new port once a full switch has room", wiringIsTriedAgain},
 		{"counts and times a rule of several entries", splitRulesAreOne},
 		{"keeps the order of priorities that crowd each other", crowdedPrioritiesKeepTheirOrder},
+		{"moves rules with one free entry", crowdedPrioritiesNeedLittleRoom},
 		{"takes no frame from a port that is not its own", strayPortsAreShut},
 		{"tells of a switch that is away, and fills it again", membersAreRefilled},
 	} {
@@ -143,6 +145,11 @@ func refusalsAreUndoneInTurn(t *testing.T, c *chain) {
 		want(t, "whether the first is refused", must(c.conn.Batch(t.Context(), step.mods...))[0] != nil, true)
 		c.wantPorts(1, web, step.ports...)
 	}
+	checked := with(flow(7, of.Match{ipv4}), func(m *of.FlowMod) { m.Flags = of.CheckOverlap })
+	want(t, "the refusal behind one", must(c.conn.Batch(t.Context(), flow(7, nil, unfounded), checked))[1], nil)
+	must(0, c.conn.Send(t.Context(), bad))
+	want(t, "the rules behind a refusal", len(c.flows()), 1)
+	c.do(&of.FlowMod{Command: of.FlowDelete})
 
 	c.do(in(0, 1, nil, goTo(1)), in(1, 1, nil, of.ApplyActions(to(3))))
 	defer c.bridges["b"].limitTable(0, len(c.bridges["b"].flows()))()
@@ -163,11 +170,16 @@ func barriersFollowQuestions(t *testing.T, c *chain) {
 	} {
 		script = must(of.Append(script, of.Version13, 1, m))
 	}
+	must(0, raw.SetDeadline(time.Now().Add(patience)))
 	must(raw.Write(script))
 	for _, wanted := range []of.Type{
 		of.TypeHello, of.TypeMultipartReply, of.TypeBarrierReply, of.TypeMultipartReply, of.TypeBarrierReply,
 	} {
-		want(t, "the next message", nextType(raw), wanted)
+		got := nextType(raw)
+		for got == of.TypePortStatus {
+			got = nextType(raw)
+		}
+		want(t, "the next message", got, wanted)
 	}
 }
 
@@ -229,6 +241,19 @@ func crowdedPrioritiesKeepTheirOrder(_ *testing.T, c *chain) {
 	c.wantPorts(1, web)
 }
 
+func crowdedPrioritiesNeedLittleRoom(t *testing.T, c *chain) {
+	for p := range of.Priority(20) {
+		c.do(with(copying(), func(m *of.FlowMod) { m.Priority = 0xffff - 2*p }))
+	}
+	for p := range of.Priority(20) {
+		lift := c.bridges["b"].limitTable(0, len(c.bridges["b"].flows())+1)
+		c.do(in(1, 0xfffe-2*p, nil))
+		if lift(); len(c.flows()) != 21+int(p) {
+			t.Fatal("a rule is lost")
+		}
+	}
+}
+
 func strayPortsAreShut(t *testing.T, c *chain) {
 	c.do(in(2, 1, nil, of.ApplyActions(to(2))))
 	for _, forged := range []uint16{1, 0x801} {
@@ -250,7 +275,8 @@ func membersAreRefilled(t *testing.T, c *chain) {
 	c.sockets["b"].Close()
 	c.awaitPorts(false)
 	c.wantRefusal(of.ErrFlowModFailed, in(1, 5, nil))
-	c.wantRefusal(of.ErrBadOutPort, arriving(1, web.frame()))
+	c.wantRefusal(of.ErrBadOutPort, &of.PacketOut{InPort: 2, Data: web.frame(), Actions: to(1, of.PortTable)})
+	want(t, "where the refused packet left", c.collect().ports(), nil)
 	want(t, "the count of a rule there", c.flows()[0].Packets, 1<<64-1)
 	c.tap = new(tap)
 	c.connect("b")
@@ -303,8 +329,10 @@ func TestAPipelineIsNotFooledByTheEntriesOfAnEarlierTable(t *testing.T) {
 func TestAWrittenOutputMayBeTheController(t *testing.T) {
 	t.Parallel()
 	c := newChain(t, "written_outputs: true"+threeTables)
+	wiring := c.Status().Switches[2].Entries
 	c.do(in(0, 1, nil, of.WriteActions(to(of.PortController)), of.WriteMetadata{Value: 2, Mask: 3}, goTo(2)),
 		in(2, 1, nil, of.ApplyActions(to(1))))
+	want(t, "the entries of the last rule", c.Status().Switches[2].Entries-wiring, 6+4)
 	c.wantPorts(2, web, 1)
 	got := c.packetIns()[0]
 	want(t, "the packet-in", []any{got.InPort, got.Context, got.Data},

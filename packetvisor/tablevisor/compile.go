@@ -11,8 +11,9 @@ import (
 	"lightloom/packetvisor/internal/flowtable"
 )
 
-// maxSplitBits bounds the bits of the metadata for whose every value a rule may have an entry.
-const maxSplitBits = 8
+// maxSplitBits bounds the bits of the metadata for whose every value a rule may have an entry, and maxSplit all its
+// entries.
+const maxSplitBits, maxSplit = 8, 4096
 
 // exitsOf returns those that an output stands for, or nil.
 func (c *Chain) exitsOf(port openflow.PortNumber) (exits []int) {
@@ -70,44 +71,46 @@ func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
 	if r.Table == 0 {
 		known = w.metadataMask() | w.outputMask() // They are zero.
 	}
-	ingresses := []uint64{0}
-	port, named := match.Get(flowspace.InPort)
-	if named != 0 {
+	if port, named := match.Get(flowspace.InPort); named != 0 {
 		ingress := c.ingressOf(openflow.PortNumber(port))
 		match.Put(flowspace.InPort, 0, 0)
-		match.Pattern, ingresses[0], known = w.from(match.Pattern, ingress), w.ingress(ingress), known|w.ingressMask()
+		match.Pattern, value, known = w.from(match.Pattern, ingress), value|w.ingress(ingress), known|w.ingressMask()
 	}
-	first := c.translate(s, r.Instructions, ingresses[0]|value)
-	open, outputs := first.needs&^known, []uint64{0}
-	for i := 1; open&w.outputMask() != 0 && i <= len(c.ports)+len(reservedOutputs); i++ {
-		outputs = append(outputs, uint64(i)<<w.metadataBits)
-		open |= c.translate(s, r.Instructions, outputs[i]).needs &^ known
-	}
-	if open&w.ingressMask() != 0 {
-		ingresses = w.ingresses(len(c.ports))
-	}
-	metadata := open & w.metadataMask()
-	if count := bits.OnesCount64(metadata); count > maxSplitBits {
-		return nil, fmt.Errorf("the rule must pass on %d bits of metadata that it neither matches nor writes, and may "+
-			"do so for %d (%w)", count, maxSplitBits, openflow.ErrUnsupportedMetadataMask)
-	}
-	for word := range wordsOf(ingresses, outputs, metadata) {
-		e := &entry{Place: flowtable.Place{Match: match, Table: s.OwnTable}, actions: first.actions, rule: r}
-		if open != 0 {
-			e.Match.Pattern = w.narrow(match.Pattern, word&open, open)
-			e.actions = c.translate(s, r.Instructions, word|value).actions
+	for i, outputs := 0, 1; i < outputs; i++ {
+		written := uint64(i) << w.metadataBits
+		first := c.translate(s, r.Instructions, value|written)
+		open, ingresses := first.needs&^known, []uint64{0}
+		if open&w.outputMask() != 0 {
+			outputs = 1 + len(c.ports) + len(reservedOutputs)
 		}
-		entries = append(entries, e)
+		if open&w.ingressMask() != 0 {
+			ingresses = w.ingresses(len(c.ports))
+		}
+		switch unseen := bits.OnesCount64(open & w.metadataMask()); {
+		case unseen > maxSplitBits:
+			return nil, fmt.Errorf("the rule must pass on %d bits of metadata that it neither matches nor writes, and "+
+				"may do so for %d (%w)", unseen, maxSplitBits, openflow.ErrUnsupportedMetadataMask)
+		case len(entries)+len(ingresses)<<unseen > maxSplit:
+			return nil, fmt.Errorf("the rule would take more than %d entries (%w)", maxSplit, openflow.ErrTableFull)
+		}
+		for word := range wordsOf(ingresses, open&w.metadataMask()) {
+			e := &entry{Place: flowtable.Place{Match: match, Table: s.OwnTable}, actions: first.actions, rule: r}
+			e.Match.Pattern = w.narrow(match.Pattern, (word|written)&open, open)
+			if word != 0 {
+				e.actions = c.translate(s, r.Instructions, value|written|word).actions
+			}
+			entries = append(entries, e)
+		}
 	}
 	return entries, nil
 }
 
-// wordsOf yields each of some ingresses with each of some outputs, and with each value of some bits.
-func wordsOf(ingresses, outputs []uint64, mask uint64) iter.Seq[uint64] {
+// wordsOf yields each of some ingresses with each value of some bits.
+func wordsOf(ingresses []uint64, mask uint64) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
-		for i := range len(ingresses) * len(outputs) {
+		for _, ingress := range ingresses {
 			for part, more := uint64(0), true; more; more = part != 0 {
-				if !yield(ingresses[i/len(outputs)] | outputs[i%len(outputs)] | part) {
+				if !yield(ingress | part) {
 					return
 				}
 				part = (part - mask) & mask

@@ -148,10 +148,14 @@ func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow
 			}, nil)
 		}
 	}
-	m.hasEarlierEntries = slices.ContainsFunc(flows, func(f openflow.FlowStats) bool { return f.Table < m.OwnTable })
-	if m.OwnTable > 0 && !m.hasEarlierEntries {
-		m.command(&openflow.FlowMod{Instructions: []openflow.Instruction{openflow.GotoTable{Table: m.OwnTable}}}, nil)
+	onwards := []openflow.Instruction{openflow.GotoTable{Table: m.OwnTable}}
+	earlier := slices.DeleteFunc(slices.Clone(flows), func(f openflow.FlowStats) bool { return f.Table >= m.OwnTable })
+	if m.OwnTable > 0 && len(earlier) == 0 {
+		m.command(&openflow.FlowMod{Instructions: onwards}, nil)
 	}
+	m.hasEarlierEntries = slices.ContainsFunc(earlier, func(f openflow.FlowStats) bool {
+		return !reflect.DeepEqual(f.Instructions, onwards)
+	})
 	return held
 }
 
@@ -170,6 +174,7 @@ func (m *member) lost(r *rule) func(error) {
 	return func(err error) {
 		if m.v.rules.Has(r) {
 			m.v.log.Warn("a switch has refused a rule that it had, so that is removed", "switch", m.Name, "cause", err)
+			m.v.undone++
 			m.v.remove([]*rule{r}, openflow.RemovedByDelete)
 		}
 	}

@@ -61,6 +61,8 @@ func (m *member) command(message openflow.Message, refused func(error)) {
 	}
 }
 
+func (m *member) isUnsettled() bool { return m.isInStep && m.written > m.confirmed }
+
 // busyLane is for what the controller's next barrier must wait for.
 func (m *member) busyLane() *ofrelay.Lane {
 	m.isBusy = true

@@ -58,17 +58,22 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	if err := (vetter{c, "the pipeline", anyRule}).vetActions(actions); err != nil {
 		return err
 	}
-	var refusal error
-	for _, member := range r.members {
+	outs := make([]*openflow.PacketOut, len(r.members))
+	for i, member := range r.members {
 		own, sends := c.partOf(member.stage, actions, ingress)
-		if toTables && member.index == 1 {
+		if toTables && i == 1 {
 			own, sends = append(own, c.entering(member.stage, ingress)...), true
 		}
 		if sends && !member.isInStep {
-			refusal = fmt.Errorf("%s is away (%w)", member.Name, openflow.ErrBadOutPort)
+			return fmt.Errorf("%s is away (%w)", member.Name, openflow.ErrBadOutPort)
 		} else if sends {
-			out := &openflow.PacketOut{InPort: openflow.PortController, Data: m.Data, Actions: own}
-			refusal = cmp.Or(refusal, member.busyLane().Pass(out, r.Conn, &r.in))
+			outs[i] = &openflow.PacketOut{InPort: openflow.PortController, Data: m.Data, Actions: own}
+		}
+	}
+	var refusal error
+	for i, out := range outs {
+		if out != nil {
+			refusal = cmp.Or(refusal, r.members[i].busyLane().Pass(out, r.Conn, &r.in))
 		}
 	}
 	return refusal

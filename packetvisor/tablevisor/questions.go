@@ -70,16 +70,16 @@ func (r *request) answerQuestion() error {
 
 func (r *request) withCounts(m *openflow.FlowStatsRequest, answer func([]*rule, counts)) error {
 	by, err := flowtable.AskedFor(m)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if by.Table != openflow.AllTables && !r.hasTable(by.Table) {
+	case by.Table != openflow.AllTables && !r.hasTable(by.Table):
 		return r.noTable(by.Table, openflow.ErrBadRequestTable)
+	case r.isEarly():
+		return errUnsettled
 	}
 	rules := r.rules.Selected(&by)
-	r.count(rules, func(counted counts) {
-		// A switch may have refused one meanwhile.
-		answer(slices.DeleteFunc(rules, func(one *rule) bool { return one.isRefused }), counted)
-	})
+	r.count(rules, func(counted counts) { answer(rules, counted) })
 	return nil
 }
 

@@ -19,8 +19,7 @@ type rule struct {
 	member  *member
 	entries []*entry
 	// written is how many commands its member had been sent with it.
-	written   uint64
-	isRefused bool
+	written uint64
 }
 
 // errUnsettled has a request tried again when the switches have taken or refused all before it.
@@ -47,7 +46,7 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 		return openflow.ErrBadCommand
 	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
 		return r.noTable(m.Table, openflow.ErrBadTable)
-	case r.isUnsettled(m, by.Place, by.Strict):
+	case r.isEarly() && r.isUnsettled(m, by.Place, by.Strict):
 		return errUnsettled
 	case deletes:
 		r.remove(r.rules.Selected(&by), openflow.RemovedByDelete)
@@ -159,9 +158,10 @@ func (r *request) commit(rules, formers []*rule) {
 			return
 		}
 		isRefused = true
+		r.undone++
 		r.refuse(err)
 		for i, fresh := range slices.Backward(rules) { // The later ones may have taken the room of the earlier.
-			if fresh.isRefused = true; r.rules.Has(fresh) {
+			if r.rules.Has(fresh) {
 				r.replace(fresh, formers[i], fresh.member.lost(formers[i]))
 			}
 		}
@@ -235,11 +235,12 @@ func (m *member) climb() {
 	slices.SortFunc(rising, func(a, b *rule) int { return cmp.Compare(b.Priority, a.Priority) })
 	slices.SortFunc(sinking, func(a, b *rule) int { return cmp.Compare(a.Priority, b.Priority) })
 	for _, r := range slices.Concat(rising, sinking) {
-		stale := r.entries
-		r.entries, _ = m.v.chain.compile(m.stage, r) // It has been compiled before.
-		m.lay(r, m.lost(r))
-		for _, e := range stale {
-			m.drop(e)
+		rung, _ := m.ladder.RungOf(r.Priority)
+		for i, stale := range r.entries { // One at a time, so that one free entry is enough.
+			moved := *stale
+			moved.Priority, r.entries[i] = openflow.Priority(rung), &moved
+			m.put(&moved, m.lost(r))
+			m.drop(stale)
 		}
 	}
 }

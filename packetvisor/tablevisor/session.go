@@ -1,11 +1,11 @@
 package tablevisor
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
@@ -93,13 +93,16 @@ func (r *request) try() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var err error
-	if !r.isAdmitted {
-		r.isAdmitted, err = true, c.Admit(r.in.Message.Type())
+	if !r.hasWaited {
+		err = c.Admit(r.in.Message.Type())
 	}
 	if err == nil {
 		err = r.carryOut()
 	}
-	if errors.Is(err, errUnsettled) {
+	// A rule that a switch is about to refuse must not be the cause of another refusal.
+	isInTheWay := errors.Is(err, openflow.ErrOverlap) || errors.Is(err, openflow.ErrTableFull)
+	if errors.Is(err, errUnsettled) || isInTheWay && r.isEarly() {
+		r.hasWaited = true
 		c.settle(func() {})
 		return false
 	}
@@ -116,8 +119,8 @@ func (r *request) try() bool {
 // request is a controller's message, which may be answered later.
 type request struct {
 	*session
-	in         ofconn.Incoming
-	isAdmitted bool
+	in        ofconn.Incoming
+	hasWaited bool
 }
 
 func (r *request) reply(m openflow.Message) { r.Post(r.in.XID, m) }
@@ -160,22 +163,29 @@ func (c *session) settle(then func()) {
 	c.passed = passed
 	var ask func()
 	ask = func() {
-		var all *ofrelay.Countdown
+		undone := c.undone
+		all := ofrelay.NewCountdown(func() {
+			if c.undone != undone {
+				ask()
+				return
+			}
+			then()
+			close(passed)
+		})
+		defer all.Done()
 		for _, m := range c.members {
-			if m.isInStep && (m.isBusy || m.written > m.confirmed) {
-				all = cmp.Or(all, ofrelay.NewCountdown(ask))
+			if m.isInStep && (m.isBusy || m.isUnsettled()) {
 				m.confirm(all.Add())
 			}
 			m.isBusy = false
 		}
-		if all != nil {
-			all.Done()
-			return
-		}
-		then()
-		close(passed)
 	}
 	ask()
+}
+
+// isEarly reports whether the switches may yet refuse a request before this one.
+func (r *request) isEarly() bool {
+	return !r.hasWaited && slices.ContainsFunc(r.members, (*member).isUnsettled)
 }
 
 // portMod goes to the physical port.

@@ -45,6 +45,8 @@ type Visor struct {
 	serial   uint32
 	numbered map[uint32]*rule
 	timed    map[*rule]*flowtable.IdleWatch
+	// undone counts the refusals of switches that have been followed by more writing.
+	undone uint64
 	// session is nil while the controller is away.
 	session *session
 	counts  channel.Counts
