@@ -29,8 +29,8 @@ type chain struct {
 	// connect gives the visor a bridge, and sockets has the last connection of each.
 	connect func(name string)
 	sockets map[string]net.Conn
-	// tap, unless it is nil, hears the connections that are made from then on.
-	tap *tap
+	// wrap, unless it is nil, is for the connections that are made from then on.
+	wrap func(net.Conn) net.Conn
 }
 
 func chainConfig(text string) (config tablevisor.Config) {
@@ -82,8 +82,8 @@ func (c *chain) start() {
 	parts.Go(func() { c.Run(ctx) })
 	c.connect = func(name string) {
 		socket := c.bridges[name].socket()
-		if c.tap != nil {
-			socket = &tapped{Conn: socket, tap: c.tap}
+		if c.wrap != nil {
+			socket = c.wrap(socket)
 		}
 		c.sockets[name] = socket
 		parts.Go(func() { _ = c.Serve(ctx, socket) })

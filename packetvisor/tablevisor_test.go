@@ -278,10 +278,11 @@ func membersAreRefilled(t *testing.T, c *chain) {
 	c.wantRefusal(of.ErrBadOutPort, &of.PacketOut{InPort: 2, Data: web.frame(), Actions: to(1, of.PortTable)})
 	want(t, "where the refused packet left", c.collect().ports(), nil)
 	want(t, "the count of a rule there", c.flows()[0].Packets, 1<<64-1)
-	c.tap = new(tap)
+	var writes tap
+	c.wrap = func(socket net.Conn) net.Conn { return &tapped{Conn: socket, tap: &writes} }
 	c.connect("b")
 	c.awaitPorts(true)
-	want(t, "the writes to a switch that has kept its entries", len(c.tap.take()), 0)
+	want(t, "the writes to a switch that has kept its entries", len(writes.take()), 0)
 
 	c.sockets["b"].Close()
 	c.awaitPorts(false)
@@ -324,6 +325,29 @@ func TestAPipelineIsNotFooledByTheEntriesOfAnEarlierTable(t *testing.T) {
 	await(t, "they are named", func() bool {
 		return strings.HasSuffix(c.Status().Trouble, "no probe reaches table 100 of b, whose earlier tables have entries")
 	})
+}
+
+// slow is the way to a switch that is further off than the pipeline's own chores are apart.
+type slow struct{ net.Conn }
+
+func (s slow) Write(b []byte) (int, error) {
+	time.Sleep(600 * time.Millisecond)
+	return s.Conn.Write(b)
+}
+
+func TestABarrierIsAnsweredWhileWiringIsTriedOnASlowSwitch(t *testing.T) {
+	t.Parallel()
+	c := newChain(t, threeTables)
+	c.wrap = func(socket net.Conn) net.Conn { return slow{socket} }
+	c.bridges["a"].limitTable(0, len(c.bridges["a"].flows()))
+	c.ovs.Run("ovs-vsctl", "add-port a late -- set interface late type=dummy")
+	c.sockets["a"].Close()
+	c.awaitPorts(false)
+	await(t, "the switch is missed", func() bool { return !c.Status().Switches[0].Ready })
+	c.connect("a")
+	await(t, "it is back", func() bool { return c.Status().Switches[0].Ready })
+	c.do(&of.PortStatsRequest{})
+	want(t, "whether the wiring is refused", strings.Contains(c.Status().Trouble, "a has refused"), true)
 }
 
 func TestAWrittenOutputMayBeTheController(t *testing.T) {

@@ -2,7 +2,6 @@ package tablevisor
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
 
 	"lightloom/openflow"
@@ -57,12 +56,10 @@ func (v vetter) vetMatch(match openflow.Match) error {
 
 func (v vetter) vetInstructions(instructions []openflow.Instruction, table openflow.TableID) (err error) {
 	_, goesOn := flowtable.NextTable(instructions)
-	for i, instruction := range instructions {
-		for _, earlier := range instructions[:i] {
-			if reflect.TypeOf(earlier) == reflect.TypeOf(instruction) {
-				return fmt.Errorf("a rule has one instruction of each type (%w)", openflow.ErrUnsupportedInstruction)
-			}
-		}
+	if err := flowtable.CheckRepeats(instructions); err != nil {
+		return err
+	}
+	for _, instruction := range instructions {
 		switch in := instruction.(type) {
 		case openflow.ApplyActions:
 			err = v.vetActions(in)

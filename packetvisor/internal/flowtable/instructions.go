@@ -1,7 +1,9 @@
 package flowtable
 
 import (
+	"fmt"
 	"iter"
+	"reflect"
 	"slices"
 
 	"lightloom/openflow"
@@ -22,6 +24,18 @@ func ActionsOf(instructions []openflow.Instruction) iter.Seq[openflow.Action] {
 			}
 		}
 	}
+}
+
+// CheckRepeats refuses two instructions of one type.
+func CheckRepeats(instructions []openflow.Instruction) error {
+	for i, instruction := range instructions {
+		for _, earlier := range instructions[:i] {
+			if reflect.TypeOf(earlier) == reflect.TypeOf(instruction) {
+				return fmt.Errorf("a rule has one instruction of each type (%w)", openflow.ErrUnsupportedInstruction)
+			}
+		}
+	}
+	return nil
 }
 
 // NextTable returns the one that some instructions go to, if they do.

@@ -2,7 +2,6 @@ package translator
 
 import (
 	"fmt"
-	"reflect"
 
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
@@ -34,12 +33,10 @@ func (v *vswitch) vetMatch(m *openflow.FlowMod, by *flowtable.Selection) error {
 }
 
 func (v *vswitch) vetInstructions(instructions []openflow.Instruction, table openflow.TableID) (err error) {
-	for i, instruction := range instructions {
-		for _, earlier := range instructions[:i] {
-			if reflect.TypeOf(earlier) == reflect.TypeOf(instruction) {
-				return fmt.Errorf("a rule has one instruction of each type (%w)", openflow.ErrUnsupportedInstruction)
-			}
-		}
+	if err := flowtable.CheckRepeats(instructions); err != nil {
+		return err
+	}
+	for _, instruction := range instructions {
 		switch in := instruction.(type) {
 		case openflow.ApplyActions:
 			err = v.vetActions(in)
