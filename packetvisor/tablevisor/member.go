@@ -24,6 +24,8 @@ type member struct {
 	isBusy bool
 	// written counts its commands, and confirmed those that it has taken or refused.
 	written, confirmed uint64
+	// mod is used for each entry, since a message is encoded when it is posted.
+	mod openflow.FlowMod
 	// unwired has the places of the wiring that it has refused.
 	unwired map[flowtable.Place]error
 	// hasEarlierEntries is about the tables before its own.
@@ -98,8 +100,9 @@ func (e *entry) instructions() []openflow.Instruction {
 
 // write modifies an entry that the switch has under the same cookie, which keeps its counters and its timer.
 func (m *member) write(e *entry, isThere bool, refused func(error)) {
-	mod := &openflow.FlowMod{
-		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions(),
+	mod := &m.mod
+	*mod = openflow.FlowMod{
+		Table: e.Table, Priority: e.Priority, Match: e.Match.FieldsIn(mod.Match), Instructions: e.instructions(),
 		Cookie: m.cookieOf(e),
 	}
 	if r := e.rule; r != nil {

@@ -29,11 +29,8 @@ func (r *rule) isUnsettled() bool {
 	return r != nil && r.member.isInStep && r.written > r.member.confirmed
 }
 
-// isUnsettled reports whether what a flow-mod does depends on a rule that a switch may yet refuse.
-func (v *Visor) isUnsettled(m *openflow.FlowMod, at flowtable.Place, strict bool) bool {
-	if m.Command == openflow.FlowAdd {
-		return v.rules.At(&at).isUnsettled()
-	}
+// touchesUnsettled leaves cookies and ports aside, since a refusal would change those.
+func (v *Visor) touchesUnsettled(at flowtable.Place, strict bool) bool {
 	return slices.ContainsFunc(v.rules.Selected(&flowtable.Selection{Place: at, Strict: strict}), (*rule).isUnsettled)
 }
 
@@ -46,7 +43,7 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 		return openflow.ErrBadCommand
 	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
 		return r.noTable(m.Table, openflow.ErrBadTable)
-	case r.isEarly() && r.isUnsettled(m, by.Place, by.Strict):
+	case m.Command != openflow.FlowAdd && r.isEarly() && r.touchesUnsettled(by.Place, by.Strict):
 		return errUnsettled
 	case deletes:
 		r.remove(r.rules.Selected(&by), openflow.RemovedByDelete)
@@ -70,10 +67,13 @@ func (v *Visor) noTable(table openflow.TableID, code openflow.ErrorCode) error {
 // candidates returns the members that may hold a place. Of several, the hash of its match says which is tried first. A
 // table's last resort must be on its last member, since a miss goes no further than the first that has one.
 func (v *Visor) candidates(at *flowtable.Place) (members []*member) {
-	for _, s := range v.chain.tables[at.Table] {
-		if s.priorities.Low <= at.Priority && at.Priority <= s.priorities.High {
-			members = append(members, v.members[s.index])
-		}
+	stages := v.chain.tables[at.Table]
+	members = v.members[stages[0].index:][:len(stages)]
+	for members[0].priorities.Low > at.Priority {
+		members = members[1:]
+	}
+	for members[len(members)-1].priorities.High < at.Priority {
+		members = members[:len(members)-1]
 	}
 	if len(members) == 1 || at.IsMiss() {
 		return members[len(members)-1:]
@@ -94,7 +94,9 @@ func hashOf(match *ofmatch.Match) uint32 {
 func (r *request) add(m *openflow.FlowMod, fresh *rule) (refusal error) {
 	former := r.rules.At(&fresh.Place)
 	members := r.candidates(&fresh.Place)
-	if former != nil {
+	if former.isUnsettled() && r.isEarly() {
+		return errUnsettled
+	} else if former != nil {
 		members = []*member{former.member}
 	}
 	for _, member := range members {

@@ -161,10 +161,13 @@ func (m *Match) extraFields() (fields openflow.Match) {
 }
 
 // Fields undoes [From].
-func (m *Match) Fields() openflow.Match {
-	fields := append(make(openflow.Match, 0, 8), m.extraFields()...)
+func (m *Match) Fields() openflow.Match { return m.FieldsIn(make(openflow.Match, 0, 8)) }
+
+// FieldsIn is [Match.Fields] in the room of a match that is no longer needed.
+func (m *Match) FieldsIn(room openflow.Match) openflow.Match {
+	fields := append(room[:0], m.extraFields()...)
 	for i, s := range slots {
-		if s == nil || !s.isIn(&m.Pattern) {
+		if !s.isIn(&m.Pattern) {
 			continue
 		}
 		id := openflow.FieldID(i)
