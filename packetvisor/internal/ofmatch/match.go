@@ -164,8 +164,8 @@ func (m *Match) extraFields() (fields openflow.Match) {
 func (m *Match) Fields() openflow.Match { return m.FieldsIn(make(openflow.Match, 0, 8)) }
 
 // FieldsIn is [Match.Fields] in the room of a match that is no longer needed.
-func (m *Match) FieldsIn(room openflow.Match) openflow.Match {
-	fields := append(room[:0], m.extraFields()...)
+func (m *Match) FieldsIn(fields openflow.Match) openflow.Match {
+	fields = append(fields[:0], m.extraFields()...)
 	for i, s := range slots {
 		if !s.isIn(&m.Pattern) {
 			continue
