@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 )
 
 // Frequency is an optical frequency, or a width of spectrum, in megahertz.
@@ -73,6 +74,12 @@ func (l Length) String() string { return decimal(l.KM()) + " km" }
 type DatapathID uint64
 
 func (d DatapathID) String() string { return fmt.Sprintf("%016x", uint64(d)) }
+
+// ParseDatapathID reads one in hexadecimal, with or without 0x, colons and leading zeros.
+func ParseDatapathID(text string) (DatapathID, error) {
+	id, err := strconv.ParseUint(strings.TrimPrefix(strings.ReplaceAll(text, ":", ""), "0x"), 16, 64)
+	return DatapathID(id), err
+}
 
 // PortNumber is a device's own number for one of its ports. Zero is no port.
 type PortNumber uint32

@@ -59,6 +59,16 @@ func (l *Lane) Await(done <-chan struct{}) {
 	}
 }
 
+// AwaitRoom returns once the switch's connection and the lane can both take more, or done is closed. It is called
+// without the lock, and calls flush before it waits for the lane.
+func (l *Lane) AwaitRoom(done <-chan struct{}, flush func()) {
+	l.s.conn.AwaitRoom()
+	if !l.HasRoom() {
+		flush()
+		l.Await(done)
+	}
+}
+
 func (l *Lane) release(cost int64) {
 	l.load.Add(-cost)
 	select {

@@ -2,8 +2,8 @@
 // message a transaction id of its own and brings the answer back to whoever sent it, keeps one tenant from filling the
 // switch's queue, and remembers which buffers they may name. It knows nothing of what the messages mean.
 //
-// Nothing here waits or writes, but [Lane.Await]. The hypervisor calls all else under one lock for each switch, and
-// flushes the connection afterwards.
+// Nothing here waits or writes, but [Lane.Await] and [Lane.AwaitRoom]. The hypervisor calls all else under one lock for
+// each switch, and flushes the connection afterwards.
 package ofrelay
 
 import (

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"lightloom/openflow"
+	"lightloom/topology"
 )
 
 // Config describes a pipeline. The JSON names are the keys of its file.
@@ -56,11 +57,11 @@ type Port struct {
 // DatapathID is written in hexadecimal, as switches show it.
 type DatapathID uint64
 
-func (id DatapathID) String() string { return fmt.Sprintf("%016x", uint64(id)) }
+func (id DatapathID) String() string { return topology.DatapathID(id).String() }
 
 // UnmarshalText takes it with or without 0x, colons and leading zeros.
 func (id *DatapathID) UnmarshalText(text []byte) error {
-	number, err := strconv.ParseUint(strings.TrimPrefix(strings.ReplaceAll(string(text), ":", ""), "0x"), 16, 64)
+	number, err := topology.ParseDatapathID(string(text))
 	if err != nil {
 		return fmt.Errorf("%q is no hexadecimal number, such as 0x2a", text)
 	}

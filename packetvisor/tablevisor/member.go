@@ -1,6 +1,7 @@
 package tablevisor
 
 import (
+	"maps"
 	"reflect"
 	"slices"
 
@@ -117,12 +118,6 @@ func (m *member) write(e *entry, isThere bool, refused func(error)) {
 	m.command(mod, refused)
 }
 
-func (m *member) erase(at *flowtable.Place) {
-	m.command(&openflow.FlowMod{
-		Command: openflow.FlowDeleteStrict, Table: at.Table, Priority: at.Priority, Match: at.Match.Fields(),
-	}, nil)
-}
-
 func (m *member) top(at *flowtable.Place) *entry {
 	if pile := m.entries[*at]; len(pile) > 0 {
 		return pile[len(pile)-1]
@@ -147,7 +142,7 @@ func (m *member) drop(e *entry) {
 	pile := slices.DeleteFunc(m.entries[e.Place], func(other *entry) bool { return other == e })
 	if len(pile) == 0 {
 		delete(m.entries, e.Place)
-		m.erase(&e.Place)
+		m.command(e.Deletion(), nil)
 		return
 	}
 	m.entries[e.Place] = pile
@@ -158,12 +153,8 @@ func (m *member) drop(e *entry) {
 
 // rewire follows a change to the ports.
 func (m *member) rewire() {
-	var ports []openflow.PortNumber
-	for number := range m.ports {
-		ports = append(ports, number)
-	}
 	stale := m.wires
-	m.wires = m.v.chain.wiring(m.stage, ports)
+	m.wires = m.v.chain.wiring(m.stage, slices.Collect(maps.Keys(m.ports)))
 	for _, e := range m.wires {
 		m.put(e, m.refusalOf(e))
 	}

@@ -20,18 +20,13 @@ type session struct {
 	// passed is closed when the switches have settled, and ways are those that the last request may have filled.
 	// They belong to the reading goroutine.
 	passed chan struct{}
-	ways   []way
+	ways   []*ofrelay.Lane
 	// gathered counts the requests since the last flush.
 	gathered int
 }
 
 // mostGathered lets the switches begin on a long burst while the rest of it is translated.
 const mostGathered = 32
-
-type way struct {
-	lane *ofrelay.Lane
-	conn *ofconn.Conn
-}
 
 func (c *session) serve(ctx context.Context, transport net.Conn) (err error) {
 	c.Channel, err = channel.Open(ctx, transport, channel.Config{
@@ -71,12 +66,8 @@ func (c *session) await() {
 		}
 		c.passed = nil
 	}
-	for _, w := range c.ways {
-		w.conn.AwaitRoom()
-		if !w.lane.HasRoom() {
-			c.flush()
-			w.lane.Await(c.Conn.Done())
-		}
+	for _, lane := range c.ways {
+		lane.AwaitRoom(c.Conn.Done(), c.flush)
 	}
 }
 
@@ -110,7 +101,7 @@ func (r *request) try() bool {
 	c.ways = c.ways[:0]
 	for _, m := range c.members {
 		if m.conn != nil {
-			c.ways = append(c.ways, way{m.relay.Own, m.conn})
+			c.ways = append(c.ways, m.relay.Own)
 		}
 	}
 	return true

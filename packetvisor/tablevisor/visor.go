@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"lightloom/openflow"
-	"lightloom/openflow/ofconn"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
@@ -119,13 +118,7 @@ func (v *Visor) do(f func()) {
 
 func (v *Visor) flush() {
 	v.mu.Lock()
-	var room [4]*ofconn.Conn
-	posted := append(room[:0], v.posted...)
-	v.posted = v.posted[:0]
-	v.mu.Unlock()
-	for _, conn := range posted {
-		conn.Flush()
-	}
+	v.posted.Flush(&v.mu)
 }
 
 // review follows any change to the switches or the cables. While the pipeline is not whole, all its ports are down.

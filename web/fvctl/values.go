@@ -135,8 +135,8 @@ func (d *dpid) UnmarshalText(text []byte) error {
 }
 
 func (d dpid) id() (topology.DatapathID, bool) {
-	id, err := strconv.ParseUint(strings.TrimPrefix(strings.ReplaceAll(string(d), ":", ""), "0x"), 16, 64)
-	return topology.DatapathID(id), err == nil
+	id, err := topology.ParseDatapathID(string(d))
+	return id, err == nil
 }
 
 // findDPID reads a switch as the controller has it stored: a node, a datapath id, or all.

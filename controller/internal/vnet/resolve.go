@@ -137,9 +137,8 @@ func (d *draft) resolveSwitch(named *Switch) error {
 		return intake.Invalid("ports", fmt.Errorf("a virtual switch has at most %d", virtual.MaxPort))
 	}
 	if named.DatapathID != "" {
-		digits := strings.TrimPrefix(strings.ReplaceAll(named.DatapathID, ":", ""), "0x")
-		id, err := strconv.ParseUint(digits, 16, 64)
-		if v.ID = topology.DatapathID(id); err != nil || id == 0 {
+		var err error
+		if v.ID, err = topology.ParseDatapathID(named.DatapathID); err != nil || v.ID == 0 {
 			return intake.Invalid("datapath_id", fmt.Errorf("%s is no hexadecimal number above zero, such as 0x2a",
 				suggest.Quote(named.DatapathID)))
 		}

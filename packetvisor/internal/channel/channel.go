@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"slices"
+	"sync"
 	"time"
 
 	"lightloom/openflow"
@@ -33,6 +34,17 @@ type Posted []*ofconn.Conn
 func (p *Posted) Note(conn *ofconn.Conn) {
 	if !slices.Contains(*p, conn) {
 		*p = append(*p, conn)
+	}
+}
+
+// Flush is called with the lock that guards the list. It empties that, lets go of the lock, and then writes.
+func (p *Posted) Flush(held sync.Locker) {
+	var room [4]*ofconn.Conn
+	posted := append(room[:0], *p...)
+	*p = (*p)[:0]
+	held.Unlock()
+	for _, conn := range posted {
+		conn.Flush()
 	}
 }
 

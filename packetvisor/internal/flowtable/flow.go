@@ -22,6 +22,13 @@ type Place struct {
 // IsMiss reports whether it is that of a table's last resort (OpenFlow 1.3, 5.4).
 func (p *Place) IsMiss() bool { return p.Priority == 0 && p.Match.IsAny() }
 
+// Deletion returns the message that empties the place.
+func (p *Place) Deletion() *openflow.FlowMod {
+	return &openflow.FlowMod{
+		Command: openflow.FlowDeleteStrict, Table: p.Table, Priority: p.Priority, Match: p.Match.Fields(),
+	}
+}
+
 // Flow is one as it was written.
 type Flow struct {
 	Place

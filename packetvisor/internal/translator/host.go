@@ -206,7 +206,7 @@ func (h *host) commit(why *cause) {
 	}
 	slices.SortFunc(stale, byHeight)
 	for _, e := range stale {
-		w.stage(-3).send(e.deletion(), nil)
+		w.stage(-3).send(e.Deletion(), nil)
 	}
 	slices.SortFunc(staleGroups, byDepth)
 	for _, g := range slices.Backward(staleGroups) {
@@ -226,12 +226,6 @@ func byHeight(a, b *entry) int {
 // continues reports whether an entry can take over the counters and the timer of the one that is in its place.
 func (e *entry) continues(was *entry) bool {
 	return was != nil && e.cookie == was.cookie && e.idle == was.idle
-}
-
-func (e *entry) deletion() *openflow.FlowMod {
-	return &openflow.FlowMod{
-		Command: openflow.FlowDeleteStrict, Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(),
-	}
 }
 
 // writer sends the messages of one commit.

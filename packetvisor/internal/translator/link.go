@@ -230,7 +230,7 @@ func (l *Link) shutOut(found map[flowtable.Place]*entry) {
 	count := len(found)
 	for at, e := range found {
 		if at.Table == 0 && !isWelcome(e) {
-			l.laneOf(nil).Command(e.deletion(), nil)
+			l.laneOf(nil).Command(e.Deletion(), nil)
 			delete(found, at)
 		}
 	}

@@ -20,12 +20,7 @@ type session struct {
 	*channel.Channel
 	t *Translator
 	// ways are those that the last request may have filled. They belong to the reading goroutine.
-	ways []way
-}
-
-type way struct {
-	lane *ofrelay.Lane
-	conn *ofconn.Conn
+	ways []*ofrelay.Lane
 }
 
 // call dials the controller for as long as one of the switch's sites is there, and hangs up otherwise.
@@ -87,11 +82,8 @@ func (c *session) serve(ctx context.Context, transport net.Conn, tenant *ofswitc
 // handle first waits until the controller and the switches can take more, which slows this controller and no other.
 func (c *session) handle(in ofconn.Incoming) {
 	c.Conn.AwaitRoom()
-	for _, w := range c.ways {
-		if w.conn.AwaitRoom(); !w.lane.HasRoom() {
-			c.t.flush()
-			w.lane.Await(c.Conn.Done())
-		}
+	for _, lane := range c.ways {
+		lane.AwaitRoom(c.Conn.Done(), c.t.flush)
 	}
 	c.t.mu.Lock()
 	defer c.t.unlock()
@@ -108,7 +100,7 @@ func (c *session) handle(in ofconn.Incoming) {
 	c.ways = c.ways[:0]
 	for _, s := range c.sites {
 		if l := s.host.link; l != nil && l.lanes[c.vswitch] != nil {
-			c.ways = append(c.ways, way{l.lanes[c.vswitch], l.conn})
+			c.ways = append(c.ways, l.lanes[c.vswitch])
 		}
 	}
 }

@@ -22,7 +22,6 @@ import (
 	"sync"
 	"time"
 
-	"lightloom/openflow/ofconn"
 	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/virtual"
@@ -104,13 +103,8 @@ func (t *Translator) flush() {
 	for _, v := range t.unrecorded {
 		t.complainOfJournal(v.journal.Flush())
 	}
-	var room [4]*ofconn.Conn
-	posted := append(room[:0], t.posted...)
-	t.posted, t.unrecorded = t.posted[:0], t.unrecorded[:0]
-	t.mu.Unlock()
-	for _, conn := range posted {
-		conn.Flush()
-	}
+	t.unrecorded = t.unrecorded[:0]
+	t.posted.Flush(&t.mu)
 }
 
 func (t *Translator) complainOfJournal(err error) {

@@ -14,7 +14,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"strconv"
 	"sync"
 	"time"
 
@@ -192,11 +191,11 @@ func (p *process) register(ctx context.Context, c client.Client) error {
 	if err != nil {
 		return err
 	}
-	id, err := strconv.ParseUint(planned.DatapathID, 16, 64)
+	id, err := topology.ParseDatapathID(planned.DatapathID)
 	if err != nil {
 		return fmt.Errorf("the datapath id of %s: %w", p.Switch, err)
 	}
-	p.name(topology.DatapathID(id))
+	p.name(id)
 	p.Log.Info("waiting for the switch", "switch", p.Switch)
 	select {
 	case <-p.reached:
