@@ -328,17 +328,24 @@ func TestAPipelineIsNotFooledByTheEntriesOfAnEarlierTable(t *testing.T) {
 }
 
 // slow is the way to a switch that is further off than the pipeline's own chores are apart.
-type slow struct{ net.Conn }
+// No write outlasts the test.
+type slow struct {
+	net.Conn
+	over <-chan struct{}
+}
 
 func (s slow) Write(b []byte) (int, error) {
-	time.Sleep(600 * time.Millisecond)
+	select {
+	case <-time.After(600 * time.Millisecond):
+	case <-s.over:
+	}
 	return s.Conn.Write(b)
 }
 
 func TestABarrierIsAnsweredWhileWiringIsTriedOnASlowSwitch(t *testing.T) {
 	t.Parallel()
 	c := newChain(t, threeTables)
-	c.wrap = func(socket net.Conn) net.Conn { return slow{socket} }
+	c.wrap = func(socket net.Conn) net.Conn { return slow{socket, t.Context().Done()} }
 	c.bridges["a"].limitTable(0, len(c.bridges["a"].flows()))
 	c.ovs.Run("ovs-vsctl", "add-port a late -- set interface late type=dummy")
 	c.sockets["a"].Close()
