@@ -73,6 +73,9 @@ type Config struct {
 	Clock func() time.Time
 	// Log may be nil.
 	Log *slog.Logger
+
+	// openLedger is nil if the ledger is that of DataDir.
+	openLedger provision.LedgerOpener
 }
 
 // Controller controls one network. Its methods may be called from many goroutines. When the network is
@@ -119,7 +122,7 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 	c.engine, err = provision.Open(provision.Config{
 		DataDir: config.DataDir, Network: config.Network, DefaultNetwork: config.DefaultNetwork,
 		SetupTimeout: config.SetupTimeout, KnownSwitchesOnly: config.KnownSwitchesOnly, Log: config.Log,
-		Kinds: kinds, Clock: config.Clock, Observer: heir.Observer, Fabric: heir.Fabric,
+		Kinds: kinds, Clock: config.Clock, Observer: heir.Observer, Fabric: heir.Fabric, OpenLedger: config.openLedger,
 	})
 	if err != nil {
 		return nil, err

@@ -31,6 +31,9 @@ var (
 	ErrClosed = errors.New("the ledger is closed")
 )
 
+// ErrUncertain is the outcome of a change whose commit got no answer.
+var ErrUncertain = errors.New("the database was lost during the commit, so the change may or may not have been made")
+
 // Commit describes one attempt to make a batch of changes durable.
 type Commit struct {
 	Changes int
@@ -59,6 +62,9 @@ func (l *Ledger) await(change Change) error {
 	}
 	return <-outcome
 }
+
+// Err says why no change could be written now, as far as that is known without trying.
+func (l *Ledger) Err() error { return nil }
 
 // Idle reports whether the done function of every change that Write has queued has returned.
 func (l *Ledger) Idle() bool { return l.writer.unanswered.Load() == 0 }

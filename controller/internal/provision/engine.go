@@ -27,9 +27,14 @@ import (
 
 const defaultSetupTimeout = 30 * time.Second
 
+// LedgerOpener opens a ledger that tells observe of each commit.
+type LedgerOpener func(observe func(ledger.Commit)) (*ledger.Ledger, error)
+
 // Config is what an engine starts with.
 type Config struct {
-	DataDir string
+	// DataDir has the ledger, unless there is an OpenLedger.
+	DataDir    string
+	OpenLedger LedgerOpener
 	// Network replaces the one in the ledger. Nil keeps that one or, in a new ledger, takes DefaultNetwork.
 	Network, DefaultNetwork *topology.Network
 	SetupTimeout            time.Duration
@@ -125,7 +130,12 @@ func Open(config Config) (*Engine, error) {
 	e.Log = logqueue.Start(cmp.Or(config.Log, slog.New(slog.DiscardHandler)))
 	e.metrics = newMetrics(e)
 	var err error
-	if e.ledger, err = ledger.Open(config.DataDir, e.committed); err != nil {
+	if config.OpenLedger != nil {
+		e.ledger, err = config.OpenLedger(e.committed)
+	} else {
+		e.ledger, err = ledger.Open(config.DataDir, e.committed)
+	}
+	if err != nil {
 		e.Log.Close()
 		return nil, err
 	}
@@ -165,7 +175,7 @@ func (e *Engine) Ready() error {
 	if e.closed {
 		return unavailable(ledger.ErrClosed)
 	}
-	return unavailable(e.ledgerErr)
+	return unavailable(cmp.Or(e.ledgerErr, e.ledger.Err()))
 }
 
 // Setting returns a setting, or the empty text if it has never been made.
@@ -231,6 +241,9 @@ func (e *Engine) committed(commit ledger.Commit) {
 func unavailable(err error) error {
 	if err == nil {
 		return nil
+	}
+	if errors.Is(err, ledger.ErrUncertain) {
+		return problem.New(problem.Unavailable, "%v; look again, or repeat it with the same Idempotency-Key", err)
 	}
 	return problem.New(problem.Unavailable, "the ledger cannot be written, so nothing was changed: %v", err)
 }
