@@ -24,6 +24,8 @@ type Planner struct {
 	remembered int
 
 	avoidedNodes, avoidedLinks []bool
+	// foreign has the nodes of other islands, at which a route may end, and through which none may pass.
+	foreign []topology.NodeIndex
 }
 
 // DefaultK is a good number of routes to remember for each pair of nodes.
@@ -31,11 +33,17 @@ const DefaultK = 5
 
 // NewPlanner returns a planner that tries the k shortest routes before it searches the network.
 func NewPlanner(network *topology.Network, k int) *Planner {
-	return &Planner{
+	p := &Planner{
 		network: network, k: max(k, 1),
 		fit: newFit(network), search: newSearch(network), rankings: map[pair]ranking{},
 		avoidedNodes: make([]bool, len(network.Nodes)), avoidedLinks: make([]bool, len(network.Links)),
 	}
+	for i := range topology.NodeIndex(len(network.Nodes)) {
+		if network.Nodes[i].IsForeign() {
+			p.foreign = append(p.foreign, i)
+		}
+	}
+	return p
 }
 
 // Plan returns the shortest route that meets the request and has a slot free from end to end, with
@@ -85,6 +93,9 @@ func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (lightpath L
 func (p *Planner) begin(occupancy *Occupancy, r *Request) {
 	p.fit.begin(occupancy, r)
 	p.avoid(r.AvoidNodes, r.AvoidLinks)
+	for _, node := range p.foreign {
+		p.avoidedNodes[node] = node != r.From && node != r.To
+	}
 }
 
 func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) {

@@ -95,7 +95,7 @@ func (c *Controller) stillThere(places []string) []string {
 // an edit to the topology has taken away something that the request needs.
 func (c *Controller) wishOf(s *service) (intake.LightpathWish, error) {
 	t := s.Terms.(*lightpathTerms)
-	wish, err := intake.ResolveLightpath(c.network, c.requestOf(s))
+	wish, err := intake.ResolveStretch(c.network, c.requestOf(s))
 	wish.Window = s.Layout().Window()
 	for _, cause := range s.Refusals {
 		if refusal, is := errors.AsType[*overlay.Refusal](cause); is {

@@ -41,7 +41,9 @@ type roll struct {
 func newRoll(network *topology.Network) roll {
 	r := roll{map[topology.DatapathID]string{}, map[topology.MAC]string{}, map[topology.NodeIndex][]topology.PortNumber{}}
 	for i := range network.Nodes {
-		r.nodes[network.Nodes[i].Datapath] = network.Nodes[i].Name
+		if node := &network.Nodes[i]; !node.IsForeign() {
+			r.nodes[node.Datapath] = node.Name
+		}
 	}
 	for _, host := range network.Hosts {
 		r.hosts[host.MAC], r.hostPorts[host.At.Node] = host.Name, append(r.hostPorts[host.At.Node], host.At.Port)

@@ -188,7 +188,7 @@ type reading struct {
 
 func (c *Controller) readTables(ctx context.Context) []reading {
 	c.engine.Lock()
-	nodes := c.engine.Present()
+	nodes := c.engine.Controlled()
 	c.engine.Unlock()
 	readings := make([]reading, len(nodes))
 	var readers errgroup.Group

@@ -84,7 +84,7 @@ func (c *Controller) Trace(ctx context.Context, r TraceRequest) (Trace, error) {
 
 // isRouted reports whether a host sends to its gateway what is for an address.
 func (c *Controller) isRouted(from, to netip.Addr) bool {
-	edge, found := c.network.Island(from)
+	edge, found := c.network.EdgeOf(from)
 	return found && to.IsValid() && !c.network.Nodes[edge].Gateway.Contains(to)
 }
 

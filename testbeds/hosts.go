@@ -46,7 +46,7 @@ func (t *Testbed) buildHosts() {
 		var occupant wire.Sender = func(wire.Frame) bool { return false }
 		if !t.options.External {
 			var gateway netip.Prefix
-			if edge, found := t.network.Island(description.IP); found {
+			if edge, found := t.network.EdgeOf(description.IP); found {
 				gateway = t.network.Nodes[edge].Gateway
 			}
 			h := host.New(description, gateway, t.clock, t.inputAt(description.At))

@@ -9,19 +9,19 @@ import (
 // maxSubnetBits leaves room for a gateway and one host.
 const maxSubnetBits = 30
 
-// Island returns the switch whose gateway's subnet has an address.
-func (n *Network) Island(ip netip.Addr) (NodeIndex, bool) {
+// EdgeOf returns the switch whose gateway's subnet has an address.
+func (n *Network) EdgeOf(ip netip.Addr) (NodeIndex, bool) {
 	// Subnets do not overlap, so only the last that starts at or before the address can have it.
-	i, found := slices.BinarySearchFunc(n.islands, ip, func(node NodeIndex, ip netip.Addr) int {
+	i, found := slices.BinarySearchFunc(n.edges, ip, func(node NodeIndex, ip netip.Addr) int {
 		return n.subnetStart(node).Compare(ip)
 	})
 	if !found {
 		i--
 	}
-	if i < 0 || !n.Nodes[n.islands[i]].Gateway.Contains(ip) {
+	if i < 0 || !n.Nodes[n.edges[i]].Gateway.Contains(ip) {
 		return 0, false
 	}
-	return n.islands[i], true
+	return n.edges[i], true
 }
 
 func (n *Network) subnetStart(node NodeIndex) netip.Addr {
@@ -34,18 +34,18 @@ func (n *Network) indexGateways() error {
 			if err := checkGateway(node); err != nil {
 				return n.nodeError(NodeIndex(i), err)
 			}
-			n.islands = append(n.islands, NodeIndex(i))
+			n.edges = append(n.edges, NodeIndex(i))
 		}
 	}
-	slices.SortStableFunc(n.islands, func(a, b NodeIndex) int { return n.subnetStart(a).Compare(n.subnetStart(b)) })
-	for i := 1; i < len(n.islands); i++ {
-		if this, other := &n.Nodes[n.islands[i]], &n.Nodes[n.islands[i-1]]; this.Gateway.Overlaps(other.Gateway) {
-			return n.nodeError(n.islands[i], fmt.Errorf("the subnet %v overlaps %v, which is that of %q",
+	slices.SortStableFunc(n.edges, func(a, b NodeIndex) int { return n.subnetStart(a).Compare(n.subnetStart(b)) })
+	for i := 1; i < len(n.edges); i++ {
+		if this, other := &n.Nodes[n.edges[i]], &n.Nodes[n.edges[i-1]]; this.Gateway.Overlaps(other.Gateway) {
+			return n.nodeError(n.edges[i], fmt.Errorf("the subnet %v overlaps %v, which is that of %q",
 				this.Gateway.Masked(), other.Gateway.Masked(), other.Name))
 		}
 	}
 	for i, host := range n.Hosts {
-		if edge, found := n.Island(host.IP); found && n.Nodes[edge].Gateway.Addr() == host.IP {
+		if edge, found := n.EdgeOf(host.IP); found && n.Nodes[edge].Gateway.Addr() == host.IP {
 			return n.hostError(HostIndex(i), fmt.Errorf("%v is the gateway of %q", host.IP, n.Nodes[edge].Name))
 		}
 	}

@@ -21,8 +21,8 @@ type Network struct {
 	linkNames names[LinkIndex]
 	riskNames names[string]
 	hostNames names[HostIndex]
-	// islands are the switches that have a gateway, in the order of their subnets.
-	islands []NodeIndex
+	// edges are the switches that have a gateway, in the order of their subnets.
+	edges []NodeIndex
 	// description is what New was given.
 	description *Network
 }
@@ -74,6 +74,10 @@ type Node struct {
 	// Gateway makes a switch the edge of an island: it is the subnet of the island's hosts, with the address
 	// to which they send what is for other islands.
 	Gateway netip.Prefix
+	// Island names the controller that the node belongs to, if that is not the network's own. See [Network.Part].
+	Island string
+	// ControlPorts carry the traffic between controllers, in a switch that does not number them as such.
+	ControlPorts []PortNumber
 	// Degrees are the node's ends of [Fibre] links, and Cables its ends of all other links, each in the
 	// order of the links. [New] fills them in.
 	Degrees, Cables []Degree

@@ -22,6 +22,8 @@ type Problem struct {
 	Code   Code   `json:"code"`
 	// Detail names the field, node or link at fault.
 	Detail string `json:"detail"`
+	// Island is the one whose controller has refused, if that is not the one that was asked.
+	Island string `json:"island,omitempty"`
 	// RetryAfter, unless it is zero, is sent in the header of that name.
 	RetryAfter time.Duration `json:"-"`
 }

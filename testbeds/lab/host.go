@@ -51,7 +51,7 @@ func (l *Lab) addHost(host topology.Host) error {
 		Switch: l.network.Nodes[host.At.Node].Name, Port: host.At.Port, Namespace: home.path(),
 	})
 	var gateway netip.Prefix
-	if edge, found := l.network.Island(host.IP); found {
+	if edge, found := l.network.EdgeOf(host.IP); found {
 		gateway = l.network.Nodes[edge].Gateway
 	}
 	return home.do(func() error { return configure(host, gateway) })

@@ -120,7 +120,7 @@ func TestAnAddressFindsItsIsland(t *testing.T) {
 		"10.0.255.255": "", "10.1.0.0": "edge", "10.1.0.255": "edge", "10.1.1.0": "other", "10.1.2.0": "",
 	} {
 		got := ""
-		if edge, found := network.Island(netip.MustParseAddr(ip)); found {
+		if edge, found := network.EdgeOf(netip.MustParseAddr(ip)); found {
 			got = network.Nodes[edge].Name
 		}
 		if got != want {

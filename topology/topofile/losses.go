@@ -26,6 +26,7 @@ var (
 		ofNodes("the circuit addendum's settings", func(n topology.Node) bool { return n.Addendum != topology.Addendum{} }),
 		ofLinks("rates and OC levels", func(l topology.Link) bool { return l.Rate != 0 || l.Timeslots != 0 }),
 		ofNodes("gateways", func(n topology.Node) bool { return n.Gateway.IsValid() }),
+		ofNodes("islands and control ports", func(n topology.Node) bool { return n.Island != "" || len(n.ControlPorts) > 0 }),
 		ofNodes("the core nodes and attachments of domains", func(n topology.Node) bool { return !n.UNI.IsZero() }),
 		ofNodes("aliases", func(n topology.Node) bool { return len(n.Aliases) > 0 }),
 		ofNodes("datapath ids", func(n topology.Node) bool { return n.Datapath != 0 }),

@@ -47,7 +47,7 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 	r.Keys(v, "a node",
 		"name", "aliases", "latitude", "longitude", "datapath_id", "grid_ghz", "origin_thz", "express", "add_drop",
 		"kind", "openflow", "nox_types", "read_back", "lcas", "mapper_timeslots", "differential_delay_ms",
-		"gateway", "transport", "hello", "core_nodes", "attachments", "inside")
+		"gateway", "transport", "hello", "core_nodes", "attachments", "inside", "island", "control_ports")
 	node := topology.Node{
 		Kind:     r.kind(v.Get("kind")),
 		OpenFlow: topology.OpenFlowVersion(r.Text(v.Get("openflow"))),
@@ -60,6 +60,9 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 		AddDrop:  each(r.List(v.Get("add_drop")), r.addDrop),
 		UNI:      r.uni(v),
 		Gateway:  r.gateway(v.Get("gateway")),
+		Island:   r.Text(v.Get("island")),
+
+		ControlPorts: each(r.OneOrMore(v.Get("control_ports")), r.port),
 	}
 	if v.Get("latitude", "longitude") != nil {
 		node.Position = &topology.Position{

@@ -57,6 +57,8 @@ func yamlNode(node topology.Node) string {
 	fields.add("origin_thz", decimal(node.Origin.THz()), node.Origin != 0)
 	fields.add("express", "true", node.Express)
 	fields.add("gateway", node.Gateway.String(), node.Gateway.IsValid())
+	fields.add("island", yamlText(node.Island), node.Island != "")
+	fields.add("control_ports", yamlList(node.ControlPorts, yamlPort), len(node.ControlPorts) > 0)
 	fields.add("transport", rawTransport, node.UNI.Raw)
 	fields.add("hello", "false", node.UNI.NoHello)
 	lists := slices.Concat(yamlBlock("add_drop", node.AddDrop, yamlAddDrop), yamlUNI(node.UNI))

@@ -8,6 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"lightloom/controller/internal/provision"
 	"lightloom/topology"
 )
 
@@ -19,7 +20,18 @@ func FindNode(network *topology.Network, field, name string) (topology.NodeIndex
 		return 0, Invalid(field, errors.New("the name of a node is needed"))
 	}
 	node, err := network.FindNode(name)
+	if err == nil {
+		err = provision.CheckOwn(&network.Nodes[node])
+	}
 	return node, Invalid(field, err)
+}
+
+func findOwnLink(network *topology.Network, name string) (topology.LinkIndex, error) {
+	link, err := network.FindLink(name)
+	if err == nil && network.IsBorder(link) {
+		err = fmt.Errorf("%s is a border, and only the links within an island are shared out", network.Links[link].ID)
+	}
+	return link, err
 }
 
 // ResolveDuration returns zero for a field that was left out.

@@ -43,13 +43,15 @@ type LightpathRequest struct {
 	// Slice is the id of the lease or slice within which the lightpath is lit. A lease's token implies its own.
 	Slice string `json:"slice,omitempty"`
 	When
+	// Transit is only for the controller of a neighbouring island.
+	Transit *Transit `json:"transit,omitempty"`
 }
 
 func (LightpathRequest) isRequest() {}
 
 // Lasting returns the request without what can change, or is kept apart for every service.
 func (r LightpathRequest) Lasting() LightpathRequest {
-	r.Name, r.Slice, r.When = "", "", When{}
+	r.Name, r.Slice, r.When, r.Transit = "", "", When{}, nil
 	return r
 }
 
@@ -113,6 +115,8 @@ type LightpathWish struct {
 	circuit.Request
 	Timing
 	network *topology.Network
+	// stretch lets the ends be the far ones of borders.
+	stretch bool
 	Named   LightpathRequest
 	// Insides has what via and avoid say of places within domains.
 	Insides map[topology.NodeIndex]overlay.Inside
@@ -120,21 +124,29 @@ type LightpathWish struct {
 
 // ResolveLightpath checks a request for a lightpath.
 func ResolveLightpath(network *topology.Network, r LightpathRequest) (LightpathWish, error) {
-	w := LightpathWish{network: network, Named: r}
+	return LightpathWish{network: network, Named: r}.resolved()
+}
+
+// ResolveStretch is [ResolveLightpath] for the part of a lightpath that lies in this island.
+func ResolveStretch(network *topology.Network, r LightpathRequest) (LightpathWish, error) {
+	return LightpathWish{network: network, Named: r, stretch: true}.resolved()
+}
+
+func (w LightpathWish) resolved() (LightpathWish, error) {
 	steps := []func() error{w.resolveEnds, w.resolveSlot, w.resolvePolicy, w.resolveVia, w.resolveAvoid, w.resolveWhen}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return LightpathWish{}, err
 		}
 	}
-	return w, CheckName(r.Name)
+	return w, CheckName(w.Named.Name)
 }
 
 func (w *LightpathWish) resolveEnds() (err error) {
-	if w.From, err = findROADM(w.network, "from", w.Named.From); err != nil {
+	if w.From, err = w.findEnd("from", w.Named.From); err != nil {
 		return err
 	}
-	if w.To, err = findROADM(w.network, "to", w.Named.To); err != nil {
+	if w.To, err = w.findEnd("to", w.Named.To); err != nil {
 		return err
 	}
 	from, to := &w.network.Nodes[w.From], &w.network.Nodes[w.To]
@@ -143,6 +155,13 @@ func (w *LightpathWish) resolveEnds() (err error) {
 	}
 	w.Named.From, w.Named.To, w.FromPort, w.ToPort = from.Name, to.Name, w.Named.FromPort, w.Named.ToPort
 	return cmp.Or(checkAddDrop(from, "from_port", w.FromPort), checkAddDrop(to, "to_port", w.ToPort))
+}
+
+func (w *LightpathWish) findEnd(field, name string) (topology.NodeIndex, error) {
+	if index, err := w.network.FindNode(name); w.stretch && err == nil && w.network.Nodes[index].IsForeign() {
+		return index, nil
+	}
+	return findROADM(w.network, field, name)
 }
 
 func findROADM(network *topology.Network, field, name string) (topology.NodeIndex, error) {

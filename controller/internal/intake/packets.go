@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/lists"
 	"lightloom/internal/suggest"
 	"lightloom/packetvisor"
@@ -58,7 +59,7 @@ func FindSwitch(network *topology.Network, field, name string) (topology.Datapat
 	id, notID := strconv.ParseUint(digits, 16, 64)
 	switch index, err := network.FindNode(name); {
 	case err == nil && network.Nodes[index].Kind == topology.PacketSwitch:
-		return network.Nodes[index].Datapath, nil
+		return network.Nodes[index].Datapath, Invalid(field, provision.CheckOwn(&network.Nodes[index]))
 	case err == nil:
 		return 0, Invalid(field, fmt.Errorf("%s is no plain packet switch, and only those are shared among tenants", name))
 	case notID == nil && (len(digits) == 16 || digits != name):
@@ -162,7 +163,7 @@ func (p *Packets) checkNumbers() error {
 
 // switchEnds returns the ends of a link that are at packet switches.
 func switchEnds(network *topology.Network, name string) (ends []packetvisor.Port, _ error) {
-	link, err := network.FindLink(name)
+	link, err := findOwnLink(network, name)
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,8 @@ type Refusal struct {
 	Detail string
 	// Offers are requests like the refused one that would have succeeded.
 	Offers []Offer
+	// Island is the one that has refused, if that is not this.
+	Island string
 	// Users are the services that are in the way of a change of the network.
 	Users []provision.Misfit
 }

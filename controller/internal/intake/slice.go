@@ -134,7 +134,7 @@ func (w *SliceWish) findLink(named SliceLink) (topology.LinkIndex, error) {
 		return 0, errors.New("give either link, or from and to")
 	}
 	if named.Link != "" {
-		link, err := w.network.FindLink(named.Link)
+		link, err := findOwnLink(w.network, named.Link)
 		return link, Invalid("link", err)
 	}
 	from, fromErr := FindNode(w.network, "from", named.From)

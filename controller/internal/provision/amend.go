@@ -34,8 +34,8 @@ type Change struct {
 	// once the change is durable.
 	Join, Leave []*Service
 
-	// forced says that the service has to leave its route, which stays its home.
-	forced bool
+	// forced says that the service has to leave its route, which stays its home unless the change is for good.
+	forced, forGood bool
 }
 
 // Changeable says why the service cannot be changed now, or returns nil.
@@ -100,7 +100,7 @@ func (e *Engine) Preview(s *Service, change Change) *Service {
 		}
 		next.former = former
 	}
-	if e.follow(next, s.Legs); !change.forced && !slices.Equal(next.Legs, s.Legs) {
+	if e.follow(next, s.Legs); (!change.forced || change.forGood) && !slices.Equal(next.Legs, s.Legs) {
 		next.Layout().Home = nil
 	}
 	return next
@@ -119,7 +119,7 @@ func (e *Engine) follow(s *Service, were []circuit.Leg) {
 func (e *Engine) isRid(s *Service, leg circuit.Leg) bool {
 	n := e.Nodes[leg.Node]
 	wanted := s.rules(n)
-	return n.loop.IsRidOf(s.cookie, slices.DeleteFunc(appendLegs(nil, n, leg), func(rule converge.Rule) bool {
+	return n.IsForeign() || n.loop.IsRidOf(s.cookie, slices.DeleteFunc(appendLegs(nil, n, leg), func(rule converge.Rule) bool {
 		return slices.Contains(wanted, rule)
 	}))
 }

@@ -18,7 +18,7 @@ func (e *Engine) advanceBundle(s *Service) {
 	var ailing *Service
 	for _, member := range s.Members {
 		switch state := member.status.State; {
-		case state == ledger.Failing && s.mayFail():
+		case state == ledger.Failing && s.MayFail():
 			e.withdraw(s, ledger.Failing, member.status.Reason)
 			return
 		case state == ledger.Up:

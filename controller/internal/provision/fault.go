@@ -3,6 +3,7 @@ package provision
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
@@ -49,12 +50,22 @@ type Ailment struct {
 	Why string
 	// Faults are those behind it, as far as they are known. A line may be any lightpath.
 	Faults []Fault
+	// Awaited says that nothing is wrong, and that Why is something to wait for. Until then the service does not come
+	// up or, if it is leaving, end. Untimed lifts the limit on its set-up.
+	Awaited, Untimed bool
 }
 
 // Ail takes such a service down, or brings it up.
 func (e *Engine) Ail(s *Service, a Ailment) {
-	s.ailment = a
+	s.SetAilment(a)
 	e.advance(s)
+}
+
+// SetAilment is [Engine.Ail] for an [Observer], after whose call the engine looks at the service anyway.
+func (s *Service) SetAilment(a Ailment) {
+	if s.ailment = a; a.Untimed {
+		s.deadline = time.Time{}
+	}
 }
 
 // Ailment returns what [Engine.Ail] was last told.

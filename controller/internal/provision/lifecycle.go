@@ -34,8 +34,8 @@ func (s *Service) IsDown() bool { return s.status.State == ledger.Down }
 // IsNew reports whether this process admitted the service.
 func (s *Service) IsNew() bool { return !s.deadline.IsZero() }
 
-// mayFail reports whether it is sure that nobody has been told that the service is up.
-func (s *Service) mayFail() bool { return s.status.State == ledger.Activating && s.IsNew() }
+// MayFail reports whether it is sure that nobody has been told that the service is up.
+func (s *Service) MayFail() bool { return s.status.State == ledger.Activating && s.IsNew() }
 
 // handOver gives each device all that it should hold for the service.
 func (e *Engine) handOver(s *Service) {
@@ -82,10 +82,12 @@ func (e *Engine) advanceWanted(s *Service) {
 		return
 	}
 	switch p := e.progress(s); {
-	case s.mayFail() && !p.done && !time.Now().Before(s.deadline):
+	case s.MayFail() && !p.done && !time.Now().Before(s.deadline):
 		e.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %v", e.config.SetupTimeout, p))
+	case s.MayFail() && s.ailment.Awaited && !time.Now().Before(s.deadline):
+		e.withdraw(s, ledger.Failing, fmt.Sprintf("not set up within %v: %s", e.config.SetupTimeout, s.ailment.Why))
 	case e.detour(s, p):
-	case s.mayFail() && p.refusal != nil:
+	case s.MayFail() && p.refusal != nil:
 		e.withdraw(s, ledger.Failing, s.lastRefusal(p))
 	case !p.done && p.refusal == nil:
 		if e.tidy(s); len(e.Faults(s)) > 0 {
@@ -122,11 +124,11 @@ func (e *Engine) judge(s *Service) {
 func (e *Engine) judgeEntries(s *Service) Trouble {
 	p := e.progress(s)
 	switch s.turning = s.turning && !p.done; {
-	case s.ailment.Why != "":
+	case s.ailment.Why != "" && !s.ailment.Awaited:
 		e.observeDown(s, s.ailment.Why)
 	case p.isStalled(), p.standing == converge.Lacking && !s.turning:
 		e.observeDown(s, p.String())
-	case p.done:
+	case p.done && !s.ailment.Awaited:
 		if s.status.State != ledger.Up {
 			s.hindrance = ""
 		}
@@ -170,6 +172,8 @@ func (e *Engine) obstacle(s *Service) string {
 	}
 	if p := e.progress(s); !p.done && (p.refusal != nil || p.node.device == nil) {
 		return p.String()
+	} else if s.ailment.Awaited {
+		return s.ailment.Why
 	}
 	return ""
 }
@@ -179,7 +183,7 @@ func (e *Engine) observe(s *Service, state ledger.State, reason string) {
 	if s.status.State == state && s.status.Reason == reason {
 		return
 	}
-	if s.mayFail() {
+	if s.MayFail() {
 		e.metrics.setups.Observe(e.Now().Sub(s.Created).Seconds())
 	}
 	if s.stopTimer(); state == ledger.Down && !s.IsDown() {
@@ -214,6 +218,15 @@ func (e *Engine) ReleaseFor(s *Service, reason string) <-chan error {
 		return e.cancel(s, reason)
 	}
 	return e.withdraw(s, ledger.Releasing, reason)
+}
+
+// Abandon gives up a live service for a reason. One that [Service.MayFail] ends as failed.
+func (e *Engine) Abandon(s *Service, reason string) {
+	if s.MayFail() {
+		e.withdraw(s, ledger.Failing, reason)
+	} else {
+		e.ReleaseFor(s, reason)
+	}
 }
 
 // withdraw takes the service off the devices, once the ledger has recorded that it is leaving.
@@ -302,7 +315,7 @@ func (e *Engine) advanceIn(s *Service, delay time.Duration) {
 	s.timer = time.AfterFunc(delay, func() {
 		e.Lock()
 		defer e.Unlock()
-		if rest := time.Until(s.deadline); s.mayFail() && rest > 0 {
+		if rest := time.Until(s.deadline); s.MayFail() && rest > 0 {
 			e.advanceIn(s, rest)
 		}
 		e.advance(s)

@@ -114,7 +114,7 @@ func (s census) count() (figures []prometheus.Metric) {
 		links[e.LinkState(i)]++
 		fullest = max(fullest, e.Occupancy.Used(i).GHz())
 	}
-	for _, n := range e.Present() {
+	for _, n := range e.Controlled() {
 		nodes[n.Connected()]++
 		foreign += float64(n.foreign)
 	}

@@ -58,8 +58,10 @@ type Node struct {
 func (e *Engine) addNode(described *topology.Node, hostPorts []topology.PortNumber) *Node {
 	n := &Node{Node: described, Index: topology.NodeIndex(len(e.Nodes)), e: e, services: map[*Service]struct{}{}}
 	n.loop, n.leftAt = converge.New(owner{n}), time.Now()
-	e.Nodes, e.byDatapath[n.Datapath] = append(e.Nodes, n), n
-	if n.Kind.SwitchesPackets() {
+	if e.Nodes = append(e.Nodes, n); n.IsForeign() {
+		return n
+	}
+	if e.byDatapath[n.Datapath] = n; n.Kind.SwitchesPackets() {
 		n.Switch = e.Fabric.AddSwitch(n.describeSwitch(hostPorts))
 	}
 	return n
@@ -113,7 +115,7 @@ func (e *Engine) StoredNode(name string) (*Node, error) {
 func (e *Engine) FindNode(name string) (*Node, error) {
 	index, err := e.Network.FindNode(name)
 	if err == nil {
-		return e.Nodes[index], nil
+		return e.Nodes[index], CheckOwn(e.Nodes[index].Node)
 	}
 	digits := strings.ReplaceAll(strings.TrimPrefix(name, "0x"), ":", "")
 	if id, notID := strconv.ParseUint(digits, 16, 64); notID == nil && e.byDatapath[topology.DatapathID(id)] != nil {
@@ -128,6 +130,14 @@ func (e *Engine) FindNode(name string) (*Node, error) {
 	return nil, err
 }
 
+// CheckOwn refuses a node that only marks the far end of a border.
+func CheckOwn(node *topology.Node) error {
+	if node.IsForeign() {
+		return fmt.Errorf("%s belongs to the island %s, and only a lightpath can reach it from here", node.Name, node.Island)
+	}
+	return nil
+}
+
 // At returns the node with a datapath id, or nil.
 func (e *Engine) At(id topology.DatapathID) *Node { return e.byDatapath[id] }
 
@@ -137,6 +147,9 @@ func (e *Engine) Present() []*Node {
 		return n.IsGuest() && n.device == nil && len(n.services) == 0
 	})
 }
+
+// Controlled returns those of [Engine.Present] that are not another island's.
+func (e *Engine) Controlled() []*Node { return slices.DeleteFunc(e.Present(), (*Node).IsForeign) }
 
 // IsGuest reports whether the network lacks the node.
 func (n *Node) IsGuest() bool { return int(n.Index) >= len(n.e.Network.Nodes) }

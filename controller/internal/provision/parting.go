@@ -48,6 +48,7 @@ func (e *Engine) part(s *Service) {
 		e.handOver(s)
 	}
 	switch p := e.progress(s); {
+	case p.done && s.ailment.Awaited:
 	case p.done:
 		e.finish(s, "")
 	case p.node.IsGuest() && p.node.device == nil:

@@ -22,7 +22,7 @@ type progress struct {
 // progress leaves out the standby, unless the service is new or is leaving.
 func (e *Engine) progress(s *Service) progress {
 	worst := progress{done: true}
-	if s.parting == withdrawn || s.mayFail() {
+	if s.parting == withdrawn || s.MayFail() {
 		for _, n := range e.nodesOf(s) {
 			worst = worst.orWorse(e.progressAt(s, n))
 		}
@@ -40,11 +40,13 @@ func (e *Engine) progress(s *Service) progress {
 func (e *Engine) progressAt(s *Service, n *Node) progress {
 	p := progress{node: n, settled: !s.Unsettled()}
 	switch p.standing, p.refusal = n.loop.Standing(s.cookie); {
+	case n.IsForeign():
+		p.done = true
 	case s.parting == withdrawn:
 		p.done = p.standing == converge.Gone
 	case len(s.withheld) == 0 && (len(s.Standby)+len(s.former) == 0 || p.standing == converge.Holding):
 		p.done = p.standing >= converge.Shedding
-	case s.mayFail():
+	case s.MayFail():
 		p = e.progressWith(s, n, s.rules(n))
 	default:
 		p = e.progressWith(s, n, s.workingRules(n, s.parting))

@@ -161,8 +161,9 @@ func (e *Engine) addNodes() {
 	}
 	e.Occupancy = circuit.NewOccupancy(e.Network)
 	for i := range topology.NodeIndex(len(e.Network.Nodes)) {
-		e.addNode(&e.Network.Nodes[i], hostPorts[i])
-		e.absent[i] = time.Now()
+		if n := e.addNode(&e.Network.Nodes[i], hostPorts[i]); !n.IsForeign() {
+			e.absent[i] = time.Now()
+		}
 	}
 }
 

@@ -194,10 +194,12 @@ func (s *Service) Layout() *Layout { return s.Terms.Shared() }
 func (e *Engine) nodesOf(s *Service) []*Node {
 	nodes := make([]*Node, 0, len(s.Legs)+len(s.Extras))
 	for _, leg := range s.Legs {
-		nodes = append(nodes, e.Nodes[leg.Node])
+		if n := e.Nodes[leg.Node]; !n.IsForeign() {
+			nodes = append(nodes, n)
+		}
 	}
 	add := func(n *Node) {
-		if !slices.Contains(nodes, n) {
+		if !n.IsForeign() && !slices.Contains(nodes, n) {
 			nodes = append(nodes, n)
 		}
 	}
@@ -246,7 +248,7 @@ func (s *Service) workingRules(n *Node, stage parting) (rules []converge.Rule) {
 func appendLegs(rules []converge.Rule, n *Node, legs ...circuit.Leg) []converge.Rule {
 	for _, leg := range legs {
 		switch {
-		case leg.Node != n.Index:
+		case leg.Node != n.Index || n.IsForeign():
 		case n.Kind == topology.Domain:
 			rules = append(rules, circuit.Crossing{CrossConnect: leg.CrossConnect})
 		default:

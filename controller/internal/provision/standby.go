@@ -154,6 +154,11 @@ func (e *Engine) Reroute(s *Service, legs, standby []circuit.Leg) {
 	_, _ = e.amend(s, Change{Legs: legs, Standby: standby, forced: true}) // Its terms were stored before.
 }
 
+// Resettle is [Engine.Reroute] for a service that gets other terms too, and so has no home to go back to.
+func (e *Engine) Resettle(s *Service, terms Terms, legs []circuit.Leg) (<-chan error, error) {
+	return e.amend(s, Change{Terms: terms, Legs: legs, forced: true, forGood: true})
+}
+
 // Busy reports whether a change to the service is on its way to the disk.
 func (s *Service) Busy() bool { return s.writes > 0 }
 

@@ -65,7 +65,7 @@ func (e *Engine) Inherit(old *Engine, wasThere map[topology.DatapathID]bool) {
 		}
 	}
 	for _, n := range e.Nodes[:len(e.Network.Nodes)] {
-		if !wasThere[n.Datapath] {
+		if !wasThere[n.Datapath] && !n.IsForeign() {
 			e.absent[n.Index] = time.Now().Add(-grace)
 		}
 		if former := old.byDatapath[n.Datapath]; former != nil && former.Name == n.Name {
@@ -88,7 +88,7 @@ func (e *Engine) InheritDeadlines(old *Engine) {
 	e.Lock()
 	defer e.Unlock()
 	for number, was := range old.services {
-		if s := e.services[number]; s != nil && was.mayFail() && s.Wanted() && s.Unsettled() {
+		if s := e.services[number]; s != nil && was.MayFail() && s.Wanted() && s.Unsettled() {
 			s.deadline = was.deadline
 			e.advanceIn(s, time.Until(s.deadline))
 		}
@@ -111,7 +111,7 @@ func (e *Engine) AwaitDevices(ctx context.Context, ids map[topology.DatapathID]b
 	e.Lock()
 	defer e.Unlock()
 	for _, n := range e.Nodes[:len(e.Network.Nodes)] {
-		if ids[n.Datapath] {
+		if ids[n.Datapath] && !n.IsForeign() {
 			n.changed.Until(ctx, e, n.Connected)
 		}
 	}
