@@ -1,0 +1,112 @@
+package bgpls
+
+import (
+	"bytes"
+	"container/list"
+	"net/netip"
+	"slices"
+	"sync"
+
+	"lightloom/controller/internal/bgpls/internal/engine"
+	"lightloom/controller/internal/bgpls/internal/message"
+)
+
+const batchSize = 32 << 10
+
+// audience is what decides how a route is put to one neighbour.
+type audience struct {
+	as              uint32
+	internal        bool
+	local, routerID netip.Addr
+}
+
+func (a audience) wants(r message.Route) bool {
+	return !slices.Contains(r.Path, a.as) && (!a.internal || !r.Internal)
+}
+
+// nextHop is our end of the connection if routers would take that, and else our router id.
+func (a audience) nextHop(f message.Family) netip.Addr {
+	if a.local.IsGlobalUnicast() && (a.local.Is4() || f != message.IPv4) {
+		return a.local
+	}
+	return a.routerID
+}
+
+// outbox has what a neighbour has yet to be sent. It keeps only the last word on each key, so a slow neighbour costs
+// no more than a table.
+type outbox struct {
+	audience audience
+	filled   signal
+
+	mu        sync.Mutex
+	urgent    []message.Message
+	waiting   list.List // Of engine.Change.
+	places    map[message.Key]*list.Element
+	announced map[message.Key]bool
+}
+
+func newOutbox(to audience) *outbox {
+	return &outbox{
+		audience: to, filled: newSignal(), places: map[message.Key]*list.Element{}, announced: map[message.Key]bool{},
+	}
+}
+
+// say sends a message ahead of all routes, unless the same is waiting.
+func (o *outbox) say(m message.Message) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if !slices.ContainsFunc(o.urgent, func(other message.Message) bool { return bytes.Equal(m, other) }) {
+		o.urgent = append(o.urgent, m)
+	}
+	o.filled.raise()
+}
+
+func (o *outbox) put(change engine.Change) {
+	change.Withdrawn = change.Withdrawn || !o.audience.wants(change.Route)
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	place, needless := o.places[change.Key], change.Withdrawn && !o.announced[change.Key]
+	switch {
+	case place != nil && needless:
+		o.waiting.Remove(place)
+		delete(o.places, change.Key)
+	case place != nil:
+		place.Value = change
+	case !needless:
+		o.places[change.Key] = o.waiting.PushBack(change)
+		o.filled.raise()
+	}
+}
+
+func (o *outbox) takeUrgent(batch []byte) []byte {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.appendUrgent(batch)
+}
+
+func (o *outbox) appendUrgent(batch []byte) []byte {
+	for _, m := range o.urgent {
+		batch = append(batch, m...)
+	}
+	o.urgent = nil
+	return batch
+}
+
+// take appends about one write's worth of messages.
+func (o *outbox) take(batch []byte) []byte {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	batch = o.appendUrgent(batch)
+	for len(batch) < batchSize && o.waiting.Len() > 0 {
+		change := o.waiting.Remove(o.waiting.Front()).(engine.Change)
+		delete(o.places, change.Key)
+		if change.Withdrawn || change.EndOfRIB {
+			delete(o.announced, change.Key)
+			batch = append(batch, change.Withdrawal()...)
+		} else {
+			o.announced[change.Key] = true
+			batch = append(batch, change.Announcement(o.audience.nextHop(change.Family), o.audience.internal)...)
+		}
+	}
+	return batch
+}
