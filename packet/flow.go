@@ -25,7 +25,7 @@ type Flow struct {
 type Priority uint16
 
 // The priorities of static flows and of applications. Those below belong to forwarding, and the one
-// above to discovery.
+// above to discovery and control ports.
 const (
 	MinPriority Priority = 100
 	MaxPriority Priority = 0xfffe
@@ -80,7 +80,10 @@ type Actions struct {
 	SetVLAN                   VLAN
 	SetSource, SetDestination topology.MAC
 	SetDSCP                   DSCP
-	Output                    Ports
+	// DecrementTTL drops an IP packet whose time to live runs out. It is for the entries of borders: OpenFlow 1.0 has
+	// no such action, and neither has a static flow.
+	DecrementTTL bool
+	Output       Ports
 }
 
 // Output returns the actions that send a frame, as it is, out of ports.
@@ -92,6 +95,9 @@ func (a Actions) String() string {
 	words.add("set_eth_src", a.SetSource, a.SetSource != topology.MAC{})
 	words.add("set_eth_dst", a.SetDestination, a.SetDestination != topology.MAC{})
 	words.add("set_ip_dscp", a.SetDSCP, a.SetDSCP != 0)
+	if a.DecrementTTL {
+		words = append(words, "dec_ttl")
+	}
 	for port := range a.Output.All() {
 		switch port {
 		case ToController:

@@ -23,7 +23,8 @@ func (s *Switch) Adopt(orphans []converge.Entry) {
 	now := time.Now()
 	s.read, s.trusted, s.tolerated = true, time.Time{}, time.Time{}
 	for _, entry := range orphans {
-		if flow, is := entry.Rule.(packet.Flow); is && entry.Cookie == s.f.cookie(flow.Place()) {
+		if flow, is := entry.Rule.(packet.Flow); is && flow.Priority < topPriority &&
+			entry.Cookie == s.f.cookie(flow.Place()) {
 			s.trustFrom(now)
 			s.adopt(flow, now)
 		}
@@ -56,20 +57,27 @@ func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 
 // destinationOf returns where a former entry leads, or nil if that no longer holds.
 func (f *Fabric) destinationOf(flow packet.Flow, out *port, now time.Time) *destination {
-	to := addresseeOf(flow.Match.Destination, flow.Match.DestinationIP.Addr())
+	to := addresseeOf(&flow.Match)
 	delivers := flow.Priority%prioritiesOfLane == delivering
-	if !to.ip.IsValid() {
+	switch {
+	case out.Role == ToController:
+		return nil
+	case f.mayBeForeign(to.prefix):
+		return f.inherit(to.prefix, out, delivers, now)
+	case out.Role == ToBorder:
+		return nil
+	case !to.prefix.IsValid():
 		h := f.host(to.mac, now)
 		if delivers {
 			f.relocate(h, out, now)
 		}
 		return &h.destination
 	}
-	r := f.route(to.ip)
-	if r == nil {
+	r := f.route(to.prefix.Addr())
+	if r == nil || r.prefix != to.prefix {
 		return nil
 	}
-	if a := (address{packet.Untagged, to.ip}); delivers && r.port == nil && out.sw.mayClaim(a) {
+	if a := (address{packet.Untagged, to.prefix.Addr()}); delivers && r.port == nil && out.sw.mayClaim(a) {
 		h := f.host(flow.Actions.SetDestination, now)
 		if f.relocate(h, out, now); h.port != nil && f.bind(h, a, false, now) {
 			f.byIP[a].doubted = now

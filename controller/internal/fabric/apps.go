@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 
 	"lightloom/packet"
 )
@@ -96,10 +97,13 @@ func (f *Fabric) obey(response packet.Response) error {
 		}
 	}
 	for _, emission := range response.Send {
-		if s := f.byID[emission.Port.Switch]; s != nil {
-			s.emit(emission.Frame, emission.Port.Number)
-		} else {
+		switch s := f.byID[emission.Port.Switch]; {
+		case s == nil:
 			errs = append(errs, fmt.Errorf("there is no switch %v to send from", emission.Port.Switch))
+		case s.isControlPort(emission.Port.Number):
+			errs = append(errs, fmt.Errorf("%v is a control port, and takes no data", emission.Port))
+		default:
+			s.emit(emission.Frame, emission.Port.Number)
 		}
 	}
 	return errors.Join(errs...)
@@ -114,6 +118,10 @@ func (f *Fabric) admit(entry packet.Entry) error {
 		return fmt.Errorf("priorities are from %d to %d", packet.MinPriority, packet.MaxPriority)
 	case s.tenancies[entry.Place()] == ofService:
 		return errors.New("a static flow has the same priority and match")
+	case slices.ContainsFunc(entry.Actions.Output.List(), s.isControlPort):
+		return errors.New("it sends to a control port, which takes no data")
+	case entry.Actions.DecrementTTL && !s.decrementsTTL:
+		return errors.New("the switch is not known to be able to decrement the TTL")
 	}
 	if err := entry.Match.Check(); err != nil {
 		return err

@@ -14,31 +14,43 @@ import (
 // A frame between known hosts, for which the entry is already on its way, costs no allocation and
 // keeps no other switch waiting.
 func (s *Switch) Arrived(number topology.PortNumber, frame []byte, whole bool) topology.PortNumber {
-	s.arrivals.Add(1)
 	var headers packet.Headers
 	payload, err := headers.Parse(number, frame)
 	if err == nil && (headers.Source.IsGroup() || headers.Source == topology.MAC{}) {
-		err = errors.New("its source is no station's address")
-	}
-	if err != nil {
-		s.Complain(BadFrame, fmt.Errorf("port %d: dropped a frame of %d bytes: %w", number, len(frame), err))
-		return 0
+		err = errNoStation
 	}
 	s.f.mu.RLock()
 	at := s.ports[number]
-	out, known := s.shortcut(at, &headers)
-	s.f.mu.RUnlock()
-	switch {
-	case known:
-		return out
-	case at == nil:
-		return 0
-	case headers.EtherType == packet.LLDP:
-		s.hearLLDP(at, payload)
+	if at != nil && at.Role == ToController {
+		if s.f.mu.RUnlock(); whole && s.f.config.Control != nil {
+			s.f.config.Control.Arrived(at.name(), frame)
+		}
 		return 0
 	}
-	return s.f.consider(&arrival{at: at, headers: headers, frame: frame, payload: payload, whole: whole})
+	trespasses := at != nil && at.Role == ToBorder && !s.f.welcomes(&headers)
+	out, known := topology.PortNumber(0), false
+	if err == nil && !trespasses {
+		out, known = s.shortcut(at, &headers)
+	}
+	s.f.mu.RUnlock()
+	switch s.arrivals.Add(1); {
+	case known:
+		return out
+	case err != nil:
+		s.Complain(BadFrame, fmt.Errorf("port %d: dropped a frame of %d bytes: %w", number, len(frame), err))
+	case trespasses:
+		s.Complain(Trespass, fmt.Errorf("port %d: dropped a frame; a border takes only IPv4 that is sent to %v, "+
+			"from outside this controller's subnets", number, ownMAC))
+	case at == nil:
+	case headers.EtherType == packet.LLDP:
+		s.hearLLDP(at, payload)
+	default:
+		return s.f.consider(&arrival{at: at, headers: headers, frame: frame, payload: payload, whole: whole})
+	}
+	return 0
 }
+
+var errNoStation = errors.New("its source is no station's address")
 
 // shortcut answers for a frame from which there is nothing to learn.
 func (s *Switch) shortcut(at *port, headers *packet.Headers) (out topology.PortNumber, known bool) {
@@ -51,10 +63,11 @@ func (s *Switch) shortcut(at *port, headers *packet.Headers) (out topology.PortN
 		return 0, false
 	}
 	hop := t.hops[s]
-	if hop == nil || t.to.rewrites(hop.delivers) || (at.isEdge() && (!hop.origin || !f.knows(headers.Source, at))) {
+	if hop == nil || t.to.rewrites(hop.delivers) || (at.isEntrance() && !hop.origin) ||
+		(at.isEdge() && !f.knows(headers.Source, at)) {
 		return 0, false
 	}
-	return hop.exit(at), true
+	return hop.exit(at, t.to), true
 }
 
 // treeOf returns the tree that a frame follows, or nil.
@@ -62,8 +75,14 @@ func (f *Fabric) treeOf(headers *packet.Headers) *tree {
 	if h := f.hosts[headers.Destination]; h != nil {
 		return h.tree(f.laneOf(headers))
 	}
-	if r := f.routes[headers.DestinationIP]; r != nil && headers.Destination == ownMAC {
+	if !isRouted(headers) {
+		return nil
+	}
+	if r := f.routes[headers.DestinationIP]; r != nil {
 		return r.tree(f.laneOf(headers))
+	}
+	if _, b := f.abroad.find(alone(headers.DestinationIP)); b != nil {
+		return b.tree(f.laneOf(headers))
 	}
 	return nil
 }
@@ -101,7 +120,7 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	now := time.Now()
-	if a.headers.Source == ownMAC || f.echoes.has(a) {
+	if a.isEcho() {
 		if a.at.sw.afford(leastCost, now) {
 			a.at.probe(now) // What was sent to hosts has come back, so there is a link to be found.
 		}
@@ -113,7 +132,7 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 			claimed = message.senderIP
 		}
 		f.learn(a.at, &a.headers, claimed, now)
-	} else if !a.at.live {
+	} else if !a.at.live && a.at.Role != ToBorder {
 		return 0
 	}
 	switch isToGateway := a.headers.Destination == ownMAC; {
@@ -124,6 +143,14 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 	default:
 		return f.deliver(a, message, now)
 	}
+}
+
+// isEcho reports whether the frame is one that only a link can have brought, by a port that is not known to have one.
+func (a *arrival) isEcho() bool {
+	if isRouted(&a.headers) && (a.at.live || a.at.Role == ToBorder) {
+		return false
+	}
+	return a.headers.Source == ownMAC || a.headers.Source == borderMAC || a.at.sw.f.echoes.has(a)
 }
 
 func (f *Fabric) deliver(a *arrival, message arp, now time.Time) topology.PortNumber {
@@ -165,9 +192,11 @@ func (f *Fabric) forward(a *arrival, to *destination, now time.Time) topology.Po
 	case hop == nil:
 		a.at.sw.Complain(NoCircuit, fmt.Errorf("dropped a frame for %v: there is no way to its island", to.addressee()))
 	case !to.rewrites(hop.delivers):
-		return hop.exit(a.at)
+		return hop.exit(a.at, to)
 	case a.whole:
-		a.at.sw.emit(to.rewritten(a.frame, hop), hop.out.number)
+		if frame := to.rewritten(a, hop); frame != nil {
+			a.at.sw.emit(frame, hop.out.number)
+		}
 	}
 	return 0
 }

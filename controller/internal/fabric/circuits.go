@@ -66,7 +66,8 @@ func (f *Fabric) lay(c *circuit, wire Wire, length topology.Length) *port {
 	for _, p := range [2]*port{a, b} {
 		p.circuit, p.dark, p.draining, p.mended, p.Length = c, wire.Dark, wire.Draining, wire.Mended, length
 		if p.Role != ToCircuit {
-			p.Role, p.virtual, p.up = ToCircuit, true, true
+			p.setRole(ToCircuit)
+			p.virtual, p.up = true, true
 		}
 	}
 	a.setPeer(b)

@@ -12,7 +12,8 @@ import (
 // when its actions change, and has the same one in the next process.
 const PlaceBits converge.Cookie = 1<<40 - 1
 
-const lldpPriority = packet.MaxPriority + 1
+// topPriority is that of the entries for LLDP and for control ports, which nobody can outrank.
+const topPriority = packet.MaxPriority + 1
 
 var toController = packet.Output(packet.ToController)
 

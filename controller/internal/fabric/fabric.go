@@ -1,6 +1,7 @@
 // Package fabric makes one network out of packet switches. It discovers their links, locates hosts,
 // answers ARP, routes between the subnets of islands, keeps a tree of entries towards each destination of
-// each class, asks for the circuits that traffic needs, and runs applications.
+// each class, asks for the circuits that traffic needs, and runs applications. Towards the islands of other
+// controllers, it routes across borders and keeps control ports apart from data.
 //
 // All that it knows is soft: it is learnt from the network, and after a restart from the switches' own
 // tables. Entries reach a switch through its converge loop, like all others. The package knows neither
@@ -41,6 +42,8 @@ type Config struct {
 	Observe func(packet.Event)
 	// Build makes a circuit, and returns once that has been given to [Fabric.SetCircuit] or has failed.
 	Build func(ctx context.Context, demand Demand) error
+	// Control may be nil. The frames of control ports are then dropped.
+	Control Control
 }
 
 // Fabric is the packet layer. Its methods, and those of its switches, may be called from many goroutines.
@@ -61,6 +64,7 @@ type Fabric struct {
 	// gateways has the switches that have one.
 	gateways []*Switch
 	routes   map[netip.Addr]*route
+	abroad   abroad
 	// lanes is in order of priority, and ends with the lane of all other traffic.
 	lanes []*lane
 	// closed has the lanes of former classes, until their trees have withered.
@@ -148,6 +152,7 @@ func (f *Fabric) sweep(now time.Time) {
 		f.sweepHost(h, now)
 	}
 	f.sweepRoutes(now)
+	f.sweepBlocks(now)
 	f.closeDemands(now)
 	f.sweepDetours(now)
 	f.closed = slices.DeleteFunc(f.closed, func(l *lane) bool { return l.trees == 0 })
@@ -168,6 +173,7 @@ func (f *Fabric) takeUnsettled() (trees []*tree) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.rerouted {
+		f.reviewBlocks(time.Now())
 		for to := range f.destinations {
 			trees = append(trees, to.trees...)
 		}

@@ -64,7 +64,7 @@ func (f *Fabric) route(ip netip.Addr) *route {
 	if edge == nil || ip == edge.Gateway.Addr() {
 		return nil
 	}
-	r := &route{destination: destination{ip: ip, edge: edge}}
+	r := &route{destination: destination{prefix: alone(ip), edge: edge}}
 	if b := f.byIP[address{packet.Untagged, ip}]; b != nil {
 		r.mac, r.port = b.host.mac, b.host.port
 	}
@@ -101,7 +101,7 @@ func (f *Fabric) seek(r *route, payer *Switch, now time.Time) {
 		return
 	}
 	if r.sought = now; payer.afford(f.attached, now) {
-		request := arp{request: true, senderMAC: ownMAC, senderIP: r.edge.Gateway.Addr(), targetIP: r.ip}
+		request := arp{request: true, senderMAC: ownMAC, senderIP: r.edge.Gateway.Addr(), targetIP: r.prefix.Addr()}
 		f.spread(request.frame(everybody, packet.Untagged), r.edge, nil)
 	}
 }
@@ -131,8 +131,14 @@ func (f *Fabric) relay(a *arrival, now time.Time) topology.PortNumber {
 	s, ip := a.at.sw, a.headers.DestinationIP
 	switch r := f.route(ip); {
 	case r != nil:
-		return f.forward(a, &r.destination, now)
-	case !s.hasGateway(address{a.headers.VLAN, ip}):
+		out := f.forward(a, &r.destination, now)
+		if r.port == nil && len(r.trees) == 0 && r.sought.IsZero() {
+			delete(f.routes, ip) // A frame that waits makes it anew, so a sweep of addresses leaves no more than can wait.
+		}
+		return out
+	case f.mayBeForeign(alone(ip)):
+		return f.export(a, now)
+	case a.at.Role == ToBorder || !s.hasGateway(address{a.headers.VLAN, ip}):
 		s.Complain(NoRoute, fmt.Errorf("dropped a packet for %v, which no host of any island can have", ip))
 	case s.afford(leastCost, now):
 		if reply := a.echoReply(); reply != nil {

@@ -57,7 +57,7 @@ func (f *Fabric) laneOf(headers *packet.Headers) *lane {
 
 // laneWith returns the lane that has entries in a place, or nil.
 func (f *Fabric) laneWith(place packet.Place) *lane {
-	to := addresseeOf(place.Match.Destination, place.Match.DestinationIP.Addr())
+	to := addresseeOf(&place.Match)
 	for _, l := range f.lanes {
 		if l.trap == place.Priority-place.Priority%prioritiesOfLane && to.narrow(l.match) == place.Match &&
 			l.match.Overlaps(&place.Match) {
@@ -95,5 +95,6 @@ func (f *Fabric) SetClasses(classes []packet.Class) {
 			l.setTrap(s, !l.closed)
 		}
 	}
+	f.drawBounds()
 	f.reroute()
 }

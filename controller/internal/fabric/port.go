@@ -21,6 +21,10 @@ const (
 	ToSwitch
 	// ToCircuit leads into the optical or TDM network. No LLDP is sent on it, and nothing is flooded.
 	ToCircuit
+	// ToController is a control port. All its frames are those of [Config.Control].
+	ToController
+	// ToBorder leads to a switch in another controller's island. Only routed IPv4 crosses it.
+	ToBorder
 )
 
 // PortDescription is what the topology says of a port.
@@ -65,6 +69,7 @@ func (s *Switch) port(number topology.PortNumber) *port {
 	if p == nil {
 		p = &port{PortDescription: s.Ports[number], sw: s, number: number}
 		s.ports[number] = p
+		p.setRole(s.roleOf(number))
 	}
 	return p
 }
@@ -84,11 +89,12 @@ func (p *port) setUp(up bool) {
 		p.forgetHosts()
 	}
 	p.review()
+	p.tellControl()
 	if !up && p.circuit == nil {
 		p.echoed = time.Time{}
 		p.setPeer(nil)
 	}
-	if !up && p.users > 0 {
+	if (!up && p.users > 0) || p.Role == ToBorder {
 		p.sw.f.reroute()
 	}
 }

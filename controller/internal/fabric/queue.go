@@ -28,7 +28,7 @@ type queue struct {
 	frames []*arrival
 	// share is the bound that they count towards.
 	share demandKey
-	// atEdge says that they come straight from hosts, and stranded that they have no way but the one that
+	// atEdge says that they come straight from hosts or a border, and stranded that they have no way but the one that
 	// they wait for.
 	atEdge, stranded bool
 	// since is when the first came, and paving when they were first seen to have their way.
@@ -53,7 +53,9 @@ func (h *holding) count(q *queue, frames int) {
 }
 
 func (h *holding) push(q *queue, a *arrival) {
-	q.frames = append(q.frames, &arrival{at: a.at, headers: a.headers, frame: slices.Clone(a.frame), whole: true})
+	frame := slices.Clone(a.frame)
+	payload := frame[len(frame)-len(a.payload):]
+	q.frames = append(q.frames, &arrival{at: a.at, headers: a.headers, frame: frame, payload: payload, whole: true})
 	h.count(q, 1)
 }
 
@@ -75,7 +77,7 @@ func (f *Fabric) hold(a *arrival, to *destination, l *lane, now time.Time) bool 
 	key := stream{a.at.sw, l, to.addressee()}
 	q := f.held.queues[key]
 	if q == nil {
-		awaitsCircuit := a.at.isEdge() && f.awaitsCircuit(l, key.from, to.goal(), now)
+		awaitsCircuit := a.at.isEntrance() && f.awaitsCircuit(l, key.from, to.goal(), now)
 		if !awaitsCircuit && to.port != nil {
 			return false
 		}
@@ -85,7 +87,7 @@ func (f *Fabric) hold(a *arrival, to *destination, l *lane, now time.Time) bool 
 		}
 		q = &queue{
 			stream: key, share: f.between(l, key.from, to.goal()), since: now,
-			atEdge: a.at.isEdge(), stranded: !reaches || to.port == nil,
+			atEdge: a.at.isEntrance(), stranded: !reaches || to.port == nil,
 		}
 		f.nudge()
 	}
@@ -114,7 +116,7 @@ func (f *Fabric) serveQueues(now time.Time) {
 func (f *Fabric) serve(q *queue, now time.Time) {
 	to := f.find(q.to)
 	if to == nil {
-		f.held.drop(q, NoRoute, "the host has gone")
+		f.held.drop(q, NoRoute, "the host has gone, or the route has changed")
 		return
 	}
 	awaitsCircuit := q.atEdge && f.awaitsCircuit(q.lane, q.from, to.goal(), now)
@@ -130,7 +132,7 @@ func (f *Fabric) serve(q *queue, now time.Time) {
 	case to.port == nil && now.Sub(q.since) >= answerTimeout:
 		f.held.drop(q, NoRoute, "no host answers ARP for that address")
 	case to.port == nil:
-		f.seek(f.route(to.ip), q.from, now)
+		f.seek(f.route(to.prefix.Addr()), q.from, now)
 	case awaitsCircuit:
 	default:
 		f.release(q, to, now)
@@ -166,7 +168,10 @@ func (f *Fabric) send(q *queue, to *destination, now time.Time) {
 	sent := 0
 	for _, a := range q.frames {
 		hop := f.extend(to, q.lane, a.at, now)
-		if hop == nil || q.from.device == nil || !q.from.device.Emit(to.rewritten(a.frame, hop), hop.out.number) {
+		if hop == nil || q.from.device == nil {
+			break
+		}
+		if frame := to.rewritten(a, hop); frame != nil && !q.from.device.Emit(frame, hop.out.number) {
 			break
 		}
 		sent++

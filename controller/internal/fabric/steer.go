@@ -40,7 +40,7 @@ func (t *tree) fate(s *Switch) fate {
 			return s.uncharted()
 		case h == nil || !h.out.live && (!h.out.up || h.out.dark):
 			return isLost
-		case h.delivers && h.out == t.to.port:
+		case h.delivers && (h.out == t.to.port || h.out.Role == ToBorder): // A former border serves until it is left.
 			return arrives
 		case h.delivers:
 			return isLost

@@ -45,6 +45,7 @@ const (
 	NoRoute   Fault = "no_route"
 	NoCircuit Fault = "no_circuit"
 	QueueFull Fault = "queue_full"
+	Trespass  Fault = "trespass"
 )
 
 // Device is a connection to a switch.
@@ -91,6 +92,10 @@ type Switch struct {
 	trunks []*port
 	edges  []topology.PortNumber
 	hosts  int
+	// borders has the ports with that role. marked knows the control ports that the topology does not describe.
+	borders       []*port
+	marked        func(topology.PortNumber) bool
+	decrementsTTL bool
 
 	nextProbe time.Time
 	probeGap  time.Duration
@@ -113,11 +118,27 @@ func (f *Fabric) AddSwitch(d Description) *Switch {
 	}
 	s.trustFrom(time.Now())
 	f.switches, f.byID[d.ID], f.survey = append(f.switches, s), s, survey{}
+	for number, described := range d.Ports {
+		switch described.Role {
+		case ToBorder:
+			s.borders = append(s.borders, s.port(number))
+		case ToController:
+			s.port(number)
+		default:
+		}
+	}
+	for _, edge := range f.gateways {
+		s.guardSubnet(edge)
+	}
 	if d.Gateway.IsValid() {
 		f.gateways = append(f.gateways, s)
+		for _, other := range f.switches {
+			other.guardSubnet(s)
+		}
+		f.drawBounds()
 	}
 	s.install(packet.Flow{Actions: toController})
-	s.install(packet.Flow{Priority: lldpPriority, Match: packet.Match{EtherType: packet.LLDP}, Actions: toController})
+	s.install(packet.Flow{Priority: topPriority, Match: packet.Match{EtherType: packet.LLDP}, Actions: toController})
 	for _, l := range f.lanes {
 		l.setTrap(s, true)
 	}
@@ -142,6 +163,7 @@ func (s *Switch) Attach(device Device, up map[topology.PortNumber]bool) {
 	for _, p := range s.ports {
 		// Cables may have been moved meanwhile.
 		p.setUp(up[p.number] || p.virtual)
+		p.tellControl()
 		p.heard, p.echoed, p.stationSeen = shorten(p.heard, now), shorten(p.echoed, now), time.Time{}
 		for _, h := range p.hosts {
 			h.doubt(now)
@@ -164,6 +186,9 @@ func (s *Switch) Detach() {
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()
 	s.device, s.leftAt = nil, time.Now()
+	for _, p := range s.ports {
+		p.tellControl()
+	}
 	if s.f.attached--; s.joined {
 		s.joined = false
 		s.f.announce(packet.SwitchLeft{Switch: s.ID}, s)

@@ -10,50 +10,54 @@ import (
 	"lightloom/topology"
 )
 
-// destination is where trees lead: a host, or an address to which packets are routed.
+// destination is where trees lead: a host, an address to which packets are routed, or a block beyond a border.
 type destination struct {
 	// mac and port are the host's. port is nil while that is not known: of an address that nobody has
-	// answered for, and of a destination that only entries from before a restart speak of.
+	// answered for, and of a destination that only entries from before a restart speak of. A block's port is its border.
 	mac  topology.MAC
 	port *port
-	// ip is the routed address, and edge the switch whose subnet has it. Both are zero in a host.
-	ip    netip.Addr
-	edge  *Switch
-	trees []*tree
+	// prefix has the routed addresses, and is zero in a host. edge is the switch whose subnet has them, if any has.
+	prefix netip.Prefix
+	edge   *Switch
+	trees  []*tree
 }
 
 // addressee is what the frames for one destination have in common.
 type addressee struct {
 	mac topology.MAC
-	// ip is valid if mac is a gateway's.
-	ip netip.Addr
+	// prefix is valid if mac is a gateway's.
+	prefix netip.Prefix
 }
 
-func addresseeOf(mac topology.MAC, ip netip.Addr) addressee {
-	if mac != ownMAC {
-		ip = netip.Addr{}
+func addresseeOf(match *packet.Match) addressee {
+	if match.Destination != ownMAC {
+		return addressee{mac: match.Destination}
 	}
-	return addressee{mac, ip}
+	return addressee{ownMAC, match.DestinationIP}
 }
 
 func (a addressee) String() string {
-	if a.ip.IsValid() {
-		return a.ip.String()
+	switch {
+	case a.prefix.IsSingleIP():
+		return a.prefix.Addr().String()
+	case a.prefix.IsValid():
+		return a.prefix.String()
+	default:
+		return a.mac.String()
 	}
-	return a.mac.String()
 }
 
 // narrow returns the part of a match that is for the addressee.
 func (a addressee) narrow(match packet.Match) packet.Match {
-	if match.Destination = a.mac; a.ip.IsValid() {
-		match.EtherType, match.DestinationIP = packet.IPv4, netip.PrefixFrom(a.ip, a.ip.BitLen())
+	if match.Destination = a.mac; a.prefix.IsValid() {
+		match.EtherType, match.DestinationIP = packet.IPv4, a.prefix
 	}
 	return match
 }
 
 func (d *destination) addressee() addressee {
-	if d.ip.IsValid() {
-		return addressee{ownMAC, d.ip}
+	if d.prefix.IsValid() {
+		return addressee{ownMAC, d.prefix}
 	}
 	return addressee{mac: d.mac}
 }
@@ -66,21 +70,30 @@ func (d *destination) goal() *Switch {
 	return d.port.sw
 }
 
-// rewrites reports whether an entry hands routed packets to their host, which gets them as from a router.
-func (d *destination) rewrites(delivers bool) bool { return delivers && d.ip.IsValid() }
+func (d *destination) isForeign() bool { return d.prefix.IsValid() && d.edge == nil }
 
-// rewritten returns a frame as a hop's entry would send it.
-func (d *destination) rewritten(frame []byte, h *hop) []byte {
-	if !d.rewrites(h.delivers) {
-		return frame
+// rewrites reports whether an entry hands routed packets to their host or border, which gets them as from a router.
+func (d *destination) rewrites(delivers bool) bool { return delivers && d.prefix.IsValid() }
+
+// rewritten returns a frame as a hop's entry would send it, or nil if that would drop it.
+func (d *destination) rewritten(a *arrival, h *hop) []byte {
+	switch {
+	case !d.rewrites(h.delivers):
+		return a.frame
+	case d.isForeign():
+		return a.exported(h.out)
+	default:
+		return slices.Concat(d.mac[:], ownMAC[:], a.frame[len(d.mac)+len(ownMAC):])
 	}
-	return slices.Concat(d.mac[:], ownMAC[:], frame[len(d.mac)+len(ownMAC):])
 }
 
 // find returns the destination that frames can be sent towards, or nil.
 func (f *Fabric) find(a addressee) *destination {
-	if a.ip.IsValid() {
-		return &f.route(a.ip).destination
+	if _, b := f.abroad.find(a.prefix); b != nil && b.prefix == a.prefix && b.port != nil {
+		return &b.destination
+	}
+	if r := f.route(a.prefix.Addr()); r != nil {
+		return &r.destination
 	}
 	if h := f.located(a.mac); h != nil {
 		return &h.destination
@@ -88,7 +101,7 @@ func (f *Fabric) find(a addressee) *destination {
 	return nil
 }
 
-// destinations yields those of all hosts and routes.
+// destinations yields those of all hosts, routes and blocks.
 func (f *Fabric) destinations(yield func(*destination) bool) {
 	for _, h := range f.hosts {
 		if !yield(&h.destination) {
@@ -97,6 +110,11 @@ func (f *Fabric) destinations(yield func(*destination) bool) {
 	}
 	for _, r := range f.routes {
 		if !yield(&r.destination) {
+			return
+		}
+	}
+	for _, b := range f.abroad.blocks {
+		if !yield(&b.destination) {
 			return
 		}
 	}
@@ -125,11 +143,11 @@ type hop struct {
 }
 
 // exit returns the port for a frame that came in by another.
-func (h *hop) exit(in *port) topology.PortNumber {
+func (h *hop) exit(in *port, to *destination) topology.PortNumber {
 	switch {
 	case h.out != in:
 		return h.out.number
-	case h.delivers:
+	case h.delivers || to.isForeign(): // Back there may be the border that it came in by.
 		return 0
 	default:
 		return packet.ToIngress
@@ -192,7 +210,7 @@ func (f *Fabric) extend(to *destination, l *lane, in *port, now time.Time) *hop 
 		t.point(out, out == to.port, now)
 	}
 	first := t.hops[in.sw]
-	first.origin = first.origin || in.isEdge()
+	first.origin = first.origin || in.isEntrance()
 	return first
 }
 
@@ -204,19 +222,30 @@ func (t *tree) place(delivers bool) packet.Place {
 	return place
 }
 
-// point makes the entry on a port's switch send by that port.
-func (t *tree) point(out *port, delivers bool, now time.Time) {
-	s, place, actions := out.sw, t.place(delivers), packet.Output(out.number)
-	if t.to.rewrites(delivers) {
+func (t *tree) flow(out *port, delivers bool) packet.Flow {
+	place, actions := t.place(delivers), packet.Output(out.number)
+	switch {
+	case !t.to.rewrites(delivers):
+	case t.to.isForeign():
+		actions.SetSource, actions.DecrementTTL = borderMAC, out.sw.decrementsTTL
+	default:
 		actions.SetSource, actions.SetDestination = ownMAC, t.to.mac
 	}
-	cookie := s.install(packet.Flow{Priority: place.Priority, Match: place.Match, Actions: actions})
+	return packet.Flow{Priority: place.Priority, Match: place.Match, Actions: actions}
+}
+
+// point makes the entry on a port's switch send by that port.
+func (t *tree) point(out *port, delivers bool, now time.Time) {
+	s := out.sw
 	h := t.hops[s]
 	if h == nil {
 		// An entry of the plain lane hides nothing from the controller that matters, so it may as well stay.
 		h = &hop{origin: !t.lane.wantsCircuit()}
 		t.hops[s] = h
-	} else {
+		s.guardHost(t.to)
+	}
+	cookie := s.install(t.flow(out, delivers))
+	if h.out != nil {
 		if h.vacate(); h.delivers != delivers {
 			s.remove(t.place(h.delivers))
 		}
@@ -248,6 +277,7 @@ func (t *tree) cut(s *Switch) {
 		h.vacate()
 		s.remove(t.place(h.delivers))
 		delete(t.hops, s)
+		s.guardHost(t.to)
 	}
 }
 

@@ -99,14 +99,18 @@ func (f *Fabric) Census() (c Census) {
 	return c
 }
 
-// Explain says what one of the fabric's entries is for: "discovery", "application", "forwarding", or
-// the name of a class after "class ".
+// Explain says what one of the fabric's entries is for: "discovery", "control port", "border",
+// "application", "forwarding", or the name of a class after "class ".
 func (f *Fabric) Explain(flow packet.Flow) string {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	switch {
-	case flow.Priority == lldpPriority:
+	case flow.Priority == topPriority && flow.Match.InPort != 0:
+		return "control port"
+	case flow.Priority == topPriority:
 		return "discovery"
+	case flow.Priority == guardPriority:
+		return "border"
 	case flow.Priority >= packet.MinPriority:
 		return "application"
 	}
