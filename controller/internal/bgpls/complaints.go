@@ -18,7 +18,7 @@ type complaint struct {
 }
 
 func (s *Speaker) complain(p *peer, about subject, cause error) {
-	p.trouble = cause.Error()
+	p.trouble, p.graveTrouble = cause.Error(), true
 	if p.complaints[about].Allow() {
 		select {
 		case s.complaints <- complaint{p.neighbour.Name, cause}:

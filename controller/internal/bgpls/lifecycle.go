@@ -5,8 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"slices"
 	"time"
+
+	"golang.org/x/time/rate"
 
 	"lightloom/controller/internal/bgpls/internal/message"
 	"lightloom/controller/internal/bgpls/internal/rib"
@@ -26,6 +29,9 @@ func lost(err error) error {
 	if errors.Is(err, io.EOF) {
 		return fmt.Errorf("%w: the neighbour closed it", errLost)
 	}
+	if detailed, is := errors.AsType[*net.OpError](err); is {
+		err = detailed.Err // Without the ports, which differ at each attempt.
+	}
 	return fmt.Errorf("%w: %w", errLost, err)
 }
 
@@ -44,7 +50,7 @@ func (s *Speaker) confirm(x *session) error {
 	p, old := x.peer, x.peer.current
 	switch {
 	case old == nil || x.ctx.Err() != nil:
-	case old.outgoing != x.outgoing && x.began.Sub(old.began) < collisionWindow:
+	case old.outgoing != x.outgoing && (!old.established || x.began.Sub(old.began) < collisionWindow):
 		weWin := cmp.Or(s.config.RouterID.Compare(x.open.ID), cmp.Compare(s.config.AS, x.open.AS)) > 0
 		if x.outgoing != weWin {
 			return errCollision
@@ -70,8 +76,9 @@ func (s *Speaker) establish(x *session) error {
 		return x.ctx.Err()
 	}
 	x.established, x.awaited, x.deferred = true, slices.Clone(x.open.Families), !s.settled
+	x.allowance = rate.NewLimiter(churnRate, max(churnBurst, 2*p.source.Limit))
 	p.enter(StateEstablished)
-	p.trouble = ""
+	p.trouble, p.graveTrouble = "", false
 	s.resume(x)
 	s.config.Log.Info("BGP session established", "neighbour", p.neighbour.Name, "families", fmt.Sprint(x.open.Families))
 	return nil
@@ -153,7 +160,7 @@ func (s *Speaker) part(x *session, cause error) {
 	p.enter(StateConnecting)
 	if code != message.Collision {
 		p.flaps++
-		p.trouble = cause.Error()
+		p.trouble, p.graveTrouble = cause.Error(), spoken
 		s.config.Log.Info("BGP session ended", "neighbour", p.neighbour.Name, "cause", cause)
 	}
 	_, sent := errors.AsType[*message.Fault](cause)

@@ -58,6 +58,7 @@ type peer struct {
 	since           time.Time
 	rejected, flaps int
 	trouble         string
+	graveTrouble    bool // It was complained of, and so outranks a failure to connect.
 	complaints      [subjects]*rate.Limiter
 }
 

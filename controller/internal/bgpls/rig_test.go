@@ -3,9 +3,12 @@ package bgpls
 import (
 	"fmt"
 	"net/netip"
+	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -37,16 +40,23 @@ type island struct {
 	complaints []string
 }
 
-func asOf(n int) uint32       { return 64512 + uint32(n) }
-func nameOf(n int) string     { return fmt.Sprintf("island-%02d", n) }
-func hostOf(n int) netip.Addr { return netip.AddrFrom4([4]byte{127, 0, 0, byte(10 + n)}) }
-func nodeOf(n, i int) NodeID  { return NodeID{AS: asOf(n), Router: RouterID(fmt.Sprint("node-", i))} }
+func asOf(n int) uint32      { return 64512 + uint32(n) }
+func nameOf(n int) string    { return fmt.Sprintf("island-%02d", n) }
+func nodeOf(n, i int) NodeID { return NodeID{AS: asOf(n), Router: RouterID(fmt.Sprint("node-", i))} }
+
+var hosts atomic.Uint32
+
+// newHost returns an address that is nobody else's, so that its ports stay free while an island restarts.
+func newHost() netip.Addr {
+	n := hosts.Add(1)
+	return netip.AddrFrom4([4]byte{127, 128 | byte(os.Getpid()), byte(n >> 8), byte(n)})
+}
 
 func newIsland(t testing.TB, n int, tweaks ...func(*Config)) *island {
 	t.Helper()
 	i := &island{t: t, n: n, changed: newSignal()}
 	i.config = Config{
-		AS: asOf(n), RouterID: netip.AddrFrom4([4]byte{192, 0, 2, byte(n)}), Listen: netip.AddrPortFrom(hostOf(n), 0),
+		AS: asOf(n), RouterID: netip.AddrFrom4([4]byte{192, 0, 2, byte(n)}), Listen: netip.AddrPortFrom(newHost(), 0),
 		HoldTime: time.Hour, RestartTime: time.Hour, Changed: i.changed.raise, pace: testPace,
 		Complain: func(neighbour string, cause error) {
 			i.mu.Lock()
@@ -175,6 +185,9 @@ func (i *island) awaitGraph(as uint32, g Graph) {
 		if len(n.Nodes) != len(g.Nodes) || len(n.Links) != len(g.Links) { // A difference is slow to work out.
 			return fmt.Sprintf("AS %d has %d nodes and %d links, not %d and %d",
 				as, len(n.Nodes), len(n.Links), len(g.Nodes), len(g.Links))
+		}
+		if reflect.DeepEqual(g, n.Graph) && slices.Equal(subnets, routed(n)) {
+			return ""
 		}
 		return cmp.Diff(g, n.Graph, comparing) + cmp.Diff(slices.Compact(subnets), routed(n), comparing)
 	})

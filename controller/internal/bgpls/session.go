@@ -17,22 +17,29 @@ import (
 	"lightloom/controller/internal/bgpls/internal/message"
 )
 
-// linger is how long a NOTIFICATION may take to be read before its connection is closed.
-const linger = time.Second
+const (
+	// linger is how long a NOTIFICATION may take to be read before its connection is closed.
+	linger = time.Second
+
+	// A neighbour's own routes are read at this rate a second once it has sent twice its limit, and at least the burst.
+	// Those that it passes on are not slowed, since others' news would wait behind them.
+	churnRate, churnBurst = 1000, 5000
+)
 
 // session is one connection with a neighbour, and its link to GoBGP. One goroutine reads each, and one writes to the
 // neighbour.
 type session struct {
-	speaker  *Speaker
-	peer     *peer
-	conn     net.Conn
-	reader   *bufio.Reader
-	outgoing bool
-	began    time.Time
-	ctx      context.Context
-	end      context.CancelCauseFunc
-	work     sync.WaitGroup
-	outbox   *outbox
+	speaker   *Speaker
+	peer      *peer
+	conn      net.Conn
+	reader    *bufio.Reader
+	outgoing  bool
+	began     time.Time
+	ctx       context.Context
+	end       context.CancelCauseFunc
+	work      sync.WaitGroup
+	outbox    *outbox
+	allowance *rate.Limiter
 
 	// These are set before the session becomes its peer's current one.
 	link *engine.Link
@@ -179,7 +186,16 @@ func (x *session) hear(m message.Message) error {
 	if err != nil {
 		return err
 	}
+	if n := len(update.Announced); n > 0 && x.originates(update) {
+		if err := x.allowance.WaitN(x.ctx, n); err != nil {
+			return err
+		}
+	}
 	return x.speaker.change(func() error { return x.speaker.learn(x, update) })
+}
+
+func (x *session) originates(u message.Update) bool {
+	return len(u.Path) == 0 || u.Path[len(u.Path)-1] == x.peer.neighbour.AS
 }
 
 func (x *session) repeat(f message.Family) error {

@@ -142,14 +142,16 @@ func (s *Speaker) Export(g Graph) error {
 // Learned returns what is believed of each AS, in order of AS. Results share memory, and must not be modified.
 func (s *Speaker) Learned() []Network {
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.table.Networks()
+	snapshot := s.table.Snapshot()
+	s.mu.Unlock()
+	return snapshot.Networks()
 }
 
 // publish keeps GoBGP's table the same as the best of ours.
 func (s *Speaker) publish() {
 	for s.ctx.Err() == nil {
 		s.mu.Lock()
+		due := s.table.Advance(time.Now())
 		change, found := s.table.Next()
 		if !found {
 			s.settle()
@@ -159,7 +161,12 @@ func (s *Speaker) publish() {
 			s.passOn(change)
 			continue
 		}
+		var alarm <-chan time.Time
+		if !due.IsZero() {
+			alarm = time.After(time.Until(due))
+		}
 		select {
+		case <-alarm:
 		case <-s.pending:
 		case <-s.ctx.Done():
 		}

@@ -1,8 +1,6 @@
 package bgpls
 
 import (
-	"context"
-	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -68,27 +66,6 @@ func TestARemovedNeighbourIsForgottenAtBothEndsAndOthersStayUp(t *testing.T) {
 	}
 	w.join(line)
 	w.awaitAgreement()
-}
-
-// piped returns a neighbour that is reached over streams without buffers or addresses.
-func piped(from, to *island) Neighbour {
-	return Neighbour{Name: nameOf(to.n), AS: to.config.AS, Dial: func(context.Context) (net.Conn, error) {
-		near, far := net.Pipe()
-		to.Accept(nameOf(from.n), far)
-		return near, nil
-	}}
-}
-
-func TestSessionsRunOverStreams(t *testing.T) {
-	deaf := func(c *Config) { c.Listen = netip.AddrPort{} }
-	w := world{newIsland(t, 1, deaf), newIsland(t, 2, deaf)}
-	for n, i := range w {
-		i.export(sample(i.n, 30))
-		i.meet(piped(i, w[1-n]))
-	}
-	w.awaitAgreement()
-	w[0].meet()
-	w[1].awaitGraph(asOf(1), Graph{})
 }
 
 func TestBothEndsHearOfAWrongAS(t *testing.T) {

@@ -179,7 +179,7 @@ func (s *Speaker) dial(ctx context.Context, n Neighbour) (net.Conn, error) {
 // noteTrouble shows why there is no session, unless something graver is known.
 func (s *Speaker) noteTrouble(p *peer, cause error) {
 	s.mu.Lock()
-	isNews := p.trouble == "" && p.current == nil
+	isNews := p.current == nil && !p.graveTrouble && p.trouble != cause.Error()
 	if isNews {
 		p.trouble = cause.Error()
 	}

@@ -71,9 +71,7 @@ func (e *Engine) Advertise(r message.Route) error {
 	envelope := address(r.Family, e.slots.take(r.Key), bgp.NewPathAttributeOrigin(r.Origin),
 		bgp.NewPathAttributeAsPath(segments),
 		bgp.NewPathAttributeUnknown(bgp.BGP_ATTR_FLAG_OPTIONAL|bgp.BGP_ATTR_FLAG_TRANSITIVE, contentsAttribute, contents))
-	globals.RLock()
-	defer globals.RUnlock()
-	_, err := e.server.AddPath(context.Background(), &api.AddPathRequest{Path: envelope})
+	_, err := e.loop.server.AddPath(context.Background(), &api.AddPathRequest{Path: envelope})
 	return err
 }
 
@@ -83,9 +81,7 @@ func (e *Engine) Withdraw(key message.Key) error {
 	if !advertised {
 		return nil
 	}
-	globals.RLock()
-	defer globals.RUnlock()
-	return e.server.DeletePath(context.Background(), &api.DeletePathRequest{Path: address(key.Family, slot)})
+	return e.loop.server.DeletePath(context.Background(), &api.DeletePathRequest{Path: address(key.Family, slot)})
 }
 
 // address returns an envelope. Its NLRI is a host route or an OSPF node, and ends with the number.

@@ -68,7 +68,7 @@ func (e *Engine) addPeer(as uint32) (address netip.Addr, err error) {
 			family := &api.AfiSafiConfig{Family: apiFamily(f), Enabled: true}
 			peer.AfiSafis = append(peer.AfiSafis, &api.AfiSafi{Config: family})
 		}
-		if err = e.server.AddPeer(context.Background(), &api.AddPeerRequest{Peer: peer}); err == nil {
+		if err = e.loop.server.AddPeer(context.Background(), &api.AddPeerRequest{Peer: peer}); err == nil {
 			break
 		}
 	}
@@ -115,7 +115,7 @@ func (l *Link) Close() {
 		_, _ = io.Copy(io.Discard, l.conn)
 		_ = l.conn.Close()
 	}
-	_ = l.engine.server.DeletePeer(context.Background(), &api.DeletePeerRequest{Address: l.address.String()})
+	_ = l.engine.loop.server.DeletePeer(context.Background(), &api.DeletePeerRequest{Address: l.address.String()})
 }
 
 // Offer has GoBGP judge the neighbour's OPEN. A refusal is a *message.Fault.

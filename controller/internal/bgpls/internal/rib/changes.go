@@ -14,6 +14,10 @@ func (t *Table) touch(d *destination, q *queue) {
 	for _, o := range d.offers {
 		t.origins[o.origin].network = nil
 	}
+	t.enqueue(d, q)
+}
+
+func (t *Table) enqueue(d *destination, q *queue) {
 	if d.queued {
 		return
 	}
@@ -68,7 +72,7 @@ func (t *Table) dequeue() *destination {
 }
 
 func (t *Table) wanted(d *destination) Change {
-	best := t.best(d)
+	best := t.best(d, false)
 	if best != nil || len(d.offers) == 0 || d.key.Family != message.LinkState {
 		delete(t.disputed, d)
 	} else if _, known := t.disputed[d]; !known {

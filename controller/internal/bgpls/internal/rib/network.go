@@ -1,10 +1,10 @@
 package rib
 
 import (
-	"cmp"
 	"maps"
 	"net/netip"
 	"slices"
+	"sync"
 
 	"lightloom/controller/internal/bgpls/internal/linkstate"
 )
@@ -26,51 +26,73 @@ type Route struct {
 	Path   []uint32
 }
 
-// Networks returns one for each AS, in order. Only those that may have changed are made anew.
-func (t *Table) Networks() []Network {
-	var networks []Network
+// Snapshot is the table at one moment. It can be read while the table changes.
+type Snapshot []func() Network
+
+// Snapshot costs little for an AS that has not changed, and leaves the sorting of the others to its reader.
+func (t *Table) Snapshot() Snapshot {
+	snapshot := make(Snapshot, 0, len(t.origins))
 	for _, as := range slices.Sorted(maps.Keys(t.origins)) {
 		origin := t.origins[as]
 		if origin.network == nil {
-			origin.network = t.network(as, origin)
+			items, routes := t.chosen(origin)
+			origin.network = sync.OnceValue(func() Network { return network(as, items, routes) })
 		}
-		if origin.network.Via != "" {
-			networks = append(networks, *origin.network)
+		snapshot = append(snapshot, origin.network)
+	}
+	return snapshot
+}
+
+// Networks returns one for each AS of which anything is believed, in order.
+func (s Snapshot) Networks() []Network {
+	networks := make([]Network, 0, len(s))
+	for _, network := range s {
+		if n := network(); n.Via != "" {
+			networks = append(networks, n)
 		}
 	}
 	return networks
 }
 
-func (t *Table) network(as uint32, origin *origin) *Network {
-	var items, routes []*offer
+func (t *Table) chosen(origin *origin) (items, routes []ranked) {
 	for o := range origin.offers {
 		switch {
 		case o.prefix.IsValid() && t.believed(o):
-			routes = append(routes, o)
-		case !o.prefix.IsValid() && t.best(o.destination) == o:
-			items = append(items, o)
+			routes = append(routes, o.rank())
+		case !o.prefix.IsValid() && t.best(o.destination, true) == o:
+			items = append(items, o.rank())
 		}
 	}
-	slices.SortFunc(items, (*offer).compare)
-	slices.SortFunc(routes, func(a, b *offer) int { return cmp.Or(a.prefix.Compare(b.prefix), a.compare(b)) })
-	n := &Network{AS: as, Graph: graph(as, items)}
-	chosen := items
+	return items, routes
+}
+
+func network(as uint32, items, routes []ranked) Network {
+	slices.SortFunc(items, ranked.compare)
+	slices.SortFunc(routes, func(a, b ranked) int {
+		if a.prefix != b.prefix {
+			return a.prefix.Compare(b.prefix)
+		}
+		return a.compare(b)
+	})
+	n := Network{AS: as, Graph: graph(as, items)}
+	used := items
 	for i, o := range routes {
 		n.Routes = append(n.Routes, Route{o.prefix, o.source.name, o.Path})
 		if i == 0 || routes[i-1].prefix != o.prefix {
-			chosen = append(chosen, o)
+			used = append(used, o)
 		}
 	}
-	if len(chosen) > 0 {
-		best := slices.MinFunc(chosen, (*offer).compare)
-		n.Via, n.Path, n.Stale = best.source.name, best.Path, slices.ContainsFunc(chosen, (*offer).stale)
+	if len(used) > 0 {
+		best := slices.MinFunc(used, ranked.compare)
+		n.Via, n.Path = best.source.name, best.Path
+		n.Stale = slices.ContainsFunc(used, func(o ranked) bool { return o.wasStale })
 	}
 	return n
 }
 
 // graph makes one of all that a router describes twice, as in two areas or levels, and adds the nodes that it only
 // mentions. The offers come best first.
-func graph(as uint32, offers []*offer) (g linkstate.Graph) {
+func graph(as uint32, offers []ranked) (g linkstate.Graph) {
 	nodes := map[linkstate.NodeID]linkstate.Node{}
 	describe := func(n linkstate.Node) {
 		if known := nodes[n.ID]; n.ID.AS == as && known.Name == "" && known.Opaque == nil {

@@ -15,6 +15,7 @@ func (t *Table) Suspend(s *Source, kept []message.Family) {
 		case !slices.Contains(kept, o.heardAs.Family) || o.held && hoarding:
 			t.remove(o)
 		case !o.held:
+			t.doubtOthers(o, true)
 			t.amend(o, func() { o.held = true })
 		}
 	}

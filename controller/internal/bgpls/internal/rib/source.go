@@ -81,12 +81,18 @@ func (s *Source) Roomy() bool { return s.transit <= TransitFactor*s.Limit/2 }
 
 // Offer takes an announcement, or says why it is rejected. Either way it replaces the source's last word on the key.
 func (t *Table) Offer(s *Source, key message.Key, attributes message.Attributes) error {
-	if old := s.offers[key]; old != nil && !old.held && old.Equal(attributes) {
+	if slices.Contains(attributes.Path, t.as) {
+		t.Withdraw(s, key)
 		return nil
 	}
-	t.Withdraw(s, key)
-	if slices.Contains(attributes.Path, t.as) {
-		return nil
+	if old := s.offers[key]; old != nil {
+		if !old.held && old.Equal(attributes) {
+			return nil
+		}
+		if !old.stale() && attributes.StaleAt != 0 {
+			t.doubtOthers(old, true)
+		}
+		t.remove(old)
 	}
 	o := &offer{Attributes: attributes, source: s, heardAs: key, origin: t.as}
 	key, err := t.vet(o)
@@ -144,6 +150,7 @@ func (o *offer) String() string {
 // Withdraw takes back the source's word on a key.
 func (t *Table) Withdraw(s *Source, key message.Key) {
 	if o := s.offers[key]; o != nil {
+		t.doubtOthers(o, false)
 		t.remove(o)
 	}
 }

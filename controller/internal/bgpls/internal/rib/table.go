@@ -21,6 +21,7 @@ type Table struct {
 	own          Own
 	ownQueue     queue
 	busy         []*queue // Those that are not empty, in the order of their turns.
+	doubts       []doubt  // In the order of their ends.
 	disputed     map[*destination]int
 }
 
@@ -43,12 +44,13 @@ type offer struct {
 	prefix      netip.Prefix   // Of a unicast route.
 	held        bool           // Its session has ended, and no later one has repeated it.
 	ours        bool           // It claims what we export, and is rejected for as long as we do.
+	doubted     bool           // It is believed here, but not passed on.
 }
 
 // origin is all that one AS has sent into the world.
 type origin struct {
 	offers  map[*offer]struct{}
-	network *Network // Nil if out of date.
+	network func() Network // Nil if out of date.
 }
 
 // New returns the empty table of a speaker in an AS.
@@ -101,10 +103,18 @@ func (o *offer) firstHand() bool { return o.source.as == o.origin }
 
 func (o *offer) stale() bool { return o.held || o.StaleAt != 0 }
 
+// ranked is an offer as it was at some moment. What it uses of the offer never changes.
+type ranked struct {
+	*offer
+	wasStale bool
+}
+
+func (o *offer) rank() ranked { return ranked{o, o.stale()} }
+
 // compare puts the better offer first.
-func (o *offer) compare(other *offer) int {
-	if o.stale() != other.stale() {
-		return lastIf(o.stale())
+func (o ranked) compare(other ranked) int {
+	if o.wasStale != other.wasStale {
+		return lastIf(o.wasStale)
 	}
 	if o.firstHand() != other.firstHand() {
 		return lastIf(!o.firstHand())
@@ -133,9 +143,9 @@ func (t *Table) believed(o *offer) bool {
 		})
 }
 
-func (t *Table) best(d *destination) (best *offer) {
+func (t *Table) best(d *destination, evenDoubted bool) (best *offer) {
 	for _, o := range d.offers {
-		if t.believed(o) && (best == nil || o.compare(best) < 0) {
+		if (evenDoubted || !o.doubted) && t.believed(o) && (best == nil || o.rank().compare(best.rank()) < 0) {
 			best = o
 		}
 	}
