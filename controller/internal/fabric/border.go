@@ -52,7 +52,7 @@ func (s *Switch) guardHost(to *destination) {
 	}
 }
 
-// SetDecrementsTTL says whether the switch's entries can have [packet.Actions.DecrementTTL]. It is called before Attach.
+// SetDecrementsTTL says, before Attach, whether the switch's entries can have [packet.Actions.DecrementTTL].
 func (s *Switch) SetDecrementsTTL(can bool) {
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()

@@ -160,7 +160,14 @@ func (w *steering) ready(out *port) bool {
 	if h := w.hops[next]; h != nil && h.former == out.sw && !h.resting(w.now) {
 		return false // Frames are still coming from there, and a switch sends none back the way it came.
 	}
-	return w.arrivesBy(next, func(s *Switch) bool { return !w.needed[s] && w.confirmedAt(s) })
+	return w.arrivesBy(next, func(s *Switch) bool { return !w.needed[s] && w.confirmedAt(s) && !w.mayBounce(s) })
+}
+
+// mayBounce reports whether packets that came in by the tree's new border may still be on their way to the former one.
+// To turn them now would send them out where they came in.
+func (w *steering) mayBounce(s *Switch) bool {
+	h := w.hops[s]
+	return h.delivers && w.to.isForeign() && !h.resting(w.now)
 }
 
 // arrivesBy reports whether frames arrive from a switch on, and every switch on their way passes a test.

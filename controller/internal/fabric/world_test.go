@@ -35,7 +35,8 @@ type world struct {
 	// emitted is called, with the lock, for each frame that the controller sends.
 	emitted func(out packet.Port, frame []byte)
 	// build is given the fabric's demands. Only islands make any.
-	build func(context.Context, Demand) error
+	build   func(context.Context, Demand) error
+	control Control
 }
 
 type station struct {
@@ -52,6 +53,7 @@ type box struct {
 	mute bool
 	// gateway makes the switch an island, whose circuits end at the ports from firstCircuitPort on.
 	gateway netip.Prefix
+	roles   map[topology.PortNumber]Role
 }
 
 const portsOfBox, firstCircuitPort = 30, 21
@@ -81,13 +83,16 @@ func (w *world) boot(apps ...packet.App) {
 	}
 	w.ctx = w.t.Context()
 	w.Fabric = New(Config{
-		Mark: 1 << 63, Apps: apps, Observe: func(packet.Event) {}, Build: w.build,
+		Mark: 1 << 63, Apps: apps, Observe: func(packet.Event) {}, Build: w.build, Control: w.control,
 		Recall: func(topology.MAC) netip.Addr { return netip.Addr{} },
 	})
 	for i, b := range w.boxes {
 		ports := map[topology.PortNumber]PortDescription{}
 		for number := topology.PortNumber(firstCircuitPort); b.gateway.IsValid() && number <= portsOfBox; number++ {
 			ports[number] = PortDescription{Role: ToCircuit}
+		}
+		for number, role := range b.roles {
+			ports[number] = PortDescription{Role: role}
 		}
 		b.Switch = w.AddSwitch(Description{
 			ID: topology.DatapathID(i + 1), Loop: converge.New(keeper{b}),

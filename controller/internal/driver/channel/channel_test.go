@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"log/slog"
 	"math/rand/v2"
 	"net"
 	"net/http"
@@ -14,23 +15,24 @@ import (
 	"testing/synctest"
 	"time"
 
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
 func TestAStreamMovesAtOnceWhenItsPortGoesDown(t *testing.T) {
 	inPair(t, func(t *testing.T, p *pair) {
-		conn, used := p.dial(), p.a.active("b")
+		conn, used := p.dial(), p.a.active()
 		ping(t, conn)
 		p.alter(p.a.port(used), cut)
 		p.a.SetPort(p.a.port(used), false)
 		p.b.SetPort(p.b.port(used), false)
-		if took := ping(t, conn); took > 5*time.Millisecond || p.a.active("b") != 3-used {
+		if took := ping(t, conn); took > 5*time.Millisecond || p.a.active() != 3-used {
 			t.Errorf("a round trip took %v, and the ports are %+v", took, p.a.Ports())
 		}
 		p.alter(p.a.port(used), mend)
 		p.a.SetPort(p.a.port(used), true)
 		p.b.SetPort(p.b.port(used), true)
-		if p.awaitAlive(); p.a.active("b") == used {
+		if p.awaitAlive(); p.a.active() == used {
 			t.Error("the channel left a port that works")
 		}
 	})
@@ -39,7 +41,7 @@ func TestAStreamMovesAtOnceWhenItsPortGoesDown(t *testing.T) {
 func TestAStreamMovesInHalfASecondWhenItsCableFailsInSilence(t *testing.T) {
 	for _, bothWays := range []bool{true, false} {
 		inPair(t, func(t *testing.T, p *pair) {
-			conn, used := p.dial(), p.a.active("b")
+			conn, used := p.dial(), p.a.active()
 			if p.locked(func() { cut(p.cables[p.a.port(used)]) }); bothWays {
 				p.alter(p.a.port(used), cut)
 			}
@@ -99,6 +101,39 @@ func TestEveryByteArrivesOverCablesThatLoseRepeatReorderAndFail(t *testing.T) {
 				t.Errorf("with seed %d, %d of %d bytes came back: %v", seed, len(got), len(sent), err)
 			}
 		})
+	}
+}
+
+func TestStreamsThatFillASlowCableDoNotKillItsPort(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPair(t, 1, cable{delay: time.Millisecond, frameTime: time.Millisecond})
+		for range 4 {
+			conn := p.dial()
+			go func() { _, _ = io.Copy(conn, rand.NewChaCha8([32]byte{})) }()
+			go func() { _, _ = io.Copy(io.Discard, conn) }()
+		}
+		for range 100 {
+			if pass(retryInterval); p.a.status(1).State != Alive || p.a.status(2).State != Alive {
+				t.Fatalf("%+v", p.a.Ports())
+			}
+		}
+		if got := p.a.status(p.a.active()).RoundTrip; got < 50*time.Millisecond {
+			t.Errorf("the cable was not full: an echo takes %v", got)
+		}
+	})
+}
+
+func TestNamesAndSecretsThatCannotBeUsedAreLeftOut(t *testing.T) {
+	long := strings.Repeat("x", MaxName+1)
+	var log strings.Builder
+	c := New(Config{Island: "a", Log: slog.New(slog.NewTextHandler(&log, nil))})
+	c.SetNeighbours(map[string]string{"a": secret, "b": "", long: secret, "": secret, "c": secret})
+	if len(c.neighbours) != 1 || strings.Count(log.String(), "left out") != 4 {
+		t.Error(log.String())
+	}
+	c = New(Config{Island: long})
+	if c.SetPort(packet.Port{}, true); c.Ports()[0].State != Down || !strings.Contains(c.Ports()[0].Trouble, "1 to 63") {
+		t.Errorf("%+v", c.Ports())
 	}
 }
 

@@ -30,6 +30,9 @@ type cable struct {
 	to            packet.Port
 	delay, jitter time.Duration
 	loss, twice   float64
+	// frameTime is how long the cable takes to send one frame, and free is when it has sent all that wait.
+	frameTime time.Duration
+	free      time.Time
 	// tap is shown each frame, with the plant's lock.
 	tap func(frame []byte)
 }
@@ -120,7 +123,12 @@ func (p *plant) emit(sender *island, from packet.Port, frame []byte) bool {
 	if c == nil || p.islands[from.Switch] != sender {
 		return false
 	}
-	if c.tap != nil {
+	const maxWaiting = 200
+	queueing := max(time.Until(c.free), 0)
+	if queueing > maxWaiting*c.frameTime {
+		return false
+	}
+	if c.free = time.Now().Add(queueing + c.frameTime); c.tap != nil {
 		c.tap(slices.Clone(frame))
 	}
 	for again := true; again && p.rng.Float64() >= c.loss; again = p.rng.Float64() < c.twice {
@@ -132,7 +140,7 @@ func (p *plant) emit(sender *island, from packet.Port, frame []byte) bool {
 		if c.delay == 0 {
 			arrive()
 		} else {
-			time.AfterFunc(c.delay+time.Duration(p.rng.Int64N(int64(c.jitter)+1)), arrive)
+			time.AfterFunc(queueing+c.delay+time.Duration(p.rng.Int64N(int64(c.jitter)+1)), arrive)
 		}
 	}
 	return true
@@ -192,10 +200,10 @@ func (is *island) status(number topology.PortNumber) PortStatus {
 	return ports[slices.IndexFunc(ports, func(p PortStatus) bool { return p.Port.Number == number })]
 }
 
-// active returns the number of the port that leads to a neighbour, or zero.
-func (is *island) active(neighbour string) topology.PortNumber {
+// active returns the number of the port that is in use, or zero.
+func (is *island) active() topology.PortNumber {
 	for _, p := range is.Ports() {
-		if p.Active && p.Island == neighbour {
+		if p.Active {
 			return p.Port.Number
 		}
 	}
