@@ -88,7 +88,8 @@ func New(config Config) *Fabric {
 		byID: map[topology.DatapathID]*Switch{}, hosts: map[topology.MAC]*host{}, byIP: map[address]*binding{},
 		circuits: map[string]*circuit{}, lanes: []*lane{plainLane()}, demands: map[demandKey]*demand{},
 		routes: map[netip.Addr]*route{}, unsettled: map[*tree]struct{}{}, faltering: map[*port]time.Time{},
-		held: holding{queues: map[stream]*queue{}, shares: map[demandKey]int{}},
+		held:   holding{queues: map[stream]*queue{}, shares: map[demandKey]int{}},
+		abroad: abroad{ownBounds: martians},
 	}
 }
 

@@ -3,6 +3,7 @@ package fabric
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"time"
@@ -20,7 +21,7 @@ const (
 	routeTimeout = time.Minute
 )
 
-// martians are never routed (RFC 1812, 5.3.7). They also keep a default route from becoming a block of length zero.
+// martians, which are in order, are never routed (RFC 1812, 5.3.7).
 var martians = []netip.Prefix{
 	netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("127.0.0.0/8"),
 	netip.MustParsePrefix("169.254.0.0/16"), netip.MustParsePrefix("224.0.0.0/3"),
@@ -36,8 +37,8 @@ type ForeignRoute struct {
 // abroad is what lies beyond the borders.
 type abroad struct {
 	routes map[netip.Prefix][]packet.Port
-	// bounds has, in order, each prefix at whose edge packets begin to be treated otherwise.
-	bounds []netip.Prefix
+	// A bound is a prefix at whose edge packets begin to be treated otherwise. Both lists are in order.
+	routeBounds, ownBounds []netip.Prefix
 	// blocks is in order. crowded says that one more was wanted than there is room for.
 	blocks  []*block
 	crowded bool
@@ -61,18 +62,16 @@ func (f *Fabric) SetForeignRoutes(routes []ForeignRoute) {
 			table[prefix] = append(table[prefix], r.Via...)
 		}
 	}
+	bounds := slices.SortedFunc(maps.Keys(table), netip.Prefix.Compare)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.abroad.routes = table
-	f.drawBounds()
+	f.abroad.routes, f.abroad.routeBounds = table, bounds
+	f.reviewBlocks(time.Now())
 }
 
-// drawBounds follows a change of routes, subnets or classes.
+// drawBounds follows a change of subnets or classes.
 func (f *Fabric) drawBounds() {
 	bounds := slices.Clone(martians)
-	for prefix := range f.abroad.routes {
-		bounds = append(bounds, prefix)
-	}
 	for _, s := range f.gateways {
 		bounds = append(bounds, s.Gateway.Masked())
 	}
@@ -82,17 +81,20 @@ func (f *Fabric) drawBounds() {
 		}
 	}
 	slices.SortFunc(bounds, netip.Prefix.Compare)
-	f.abroad.bounds = slices.Compact(bounds)
+	f.abroad.ownBounds = slices.Compact(bounds)
 	f.reviewBlocks(time.Now())
 }
 
 // divides reports whether a bound lies within a prefix.
 func (a *abroad) divides(prefix netip.Prefix) bool {
-	i, isBound := slices.BinarySearchFunc(a.bounds, prefix, netip.Prefix.Compare)
-	if isBound {
-		i++
+	hasOneWithin := func(bounds []netip.Prefix) bool {
+		i, isBound := slices.BinarySearchFunc(bounds, prefix, netip.Prefix.Compare)
+		if isBound {
+			i++
+		}
+		return i < len(bounds) && prefix.Contains(bounds[i].Addr())
 	}
-	return i < len(a.bounds) && prefix.Contains(a.bounds[i].Addr())
+	return hasOneWithin(a.routeBounds) || hasOneWithin(a.ownBounds)
 }
 
 // find returns a block that overlaps a prefix, or else the place for one.

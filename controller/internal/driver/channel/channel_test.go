@@ -174,6 +174,26 @@ func TestOnlyAChangedSecretEndsStreams(t *testing.T) {
 	})
 }
 
+func TestEachNeighbourHasItsOwnPortAndItsOwnName(t *testing.T) {
+	inPair(t, func(t *testing.T, p *pair) {
+		c, listener := p.start(3, "c", map[string]string{"a": "what a and c share"}), p.a.Listen("bgp")
+		p.join(p.a, c, 3, cable{delay: time.Millisecond})
+		pass(time.Second)
+		for name, caller := range map[string]*island{"b": p.b, "c": c} {
+			if _, err := caller.Dial(t.Context(), "a", "bgp"); err != nil {
+				t.Fatal(err)
+			}
+			if conn, _ := listener.Accept(); conn.RemoteAddr().String() != name {
+				t.Errorf("%s is taken for %v", name, conn.RemoteAddr())
+			}
+		}
+		want := PortStatus{Port: p.a.port(3), Island: "c", State: Alive, Active: true, RoundTrip: 2 * time.Millisecond}
+		if got := p.a.status(3); got != want || p.a.active() == 3 {
+			t.Errorf("%+v", p.a.Ports())
+		}
+	})
+}
+
 func TestANeighbourCannotTakeAnothersName(t *testing.T) {
 	inPair(t, func(t *testing.T, p *pair) {
 		conn := p.dial()

@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	// backlog is how many streams of one service may wait to be accepted.
-	backlog = 64
+	// backlog is how many streams of one service may wait to be accepted. Another is refused if there is no room for
+	// it within backlogPatience.
+	backlog         = 64
+	backlogPatience = time.Second
 	// namingTimeout is how long a new stream may take to name its service.
 	namingTimeout = 10 * time.Second
 )
@@ -111,87 +113,3 @@ func (s *stream) readService() (string, error) {
 	}
 	return string(name), s.SetReadDeadline(time.Time{})
 }
-
-// admit gives a stream that a neighbour has opened to its listener.
-func (c *Channel) admit(s *stream) {
-	service, err := s.readService()
-	if err != nil {
-		s.Close()
-		return
-	}
-	// Whoever accepts the stream must not write or close before the verdict is sent.
-	s.writing.Lock()
-	answer := c.enqueue(service, s)
-	_, _ = s.quic.Write([]byte{byte(answer)}) // The stream's next user meets the same error.
-	if s.writing.Unlock(); answer != accepted {
-		s.Close()
-	}
-}
-
-func (c *Channel) enqueue(service string, s *stream) verdict {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	l := c.listeners[service]
-	if l == nil {
-		return noListener
-	}
-	select {
-	case l.waiting <- s:
-		return accepted
-	default:
-		return backlogFull
-	}
-}
-
-// Listen returns the streams that neighbours dial for a service. The RemoteAddr of each is its island's name, which has
-// been proven. An earlier listener for the same service is closed.
-func (c *Channel) Listen(service string) net.Listener {
-	l := &listener{channel: c, service: service, waiting: make(chan *stream, backlog)}
-	c.mu.Lock()
-	former := c.listeners[service]
-	if former != nil {
-		former.shut()
-	}
-	if c.listeners[service] = l; c.ended {
-		l.shut()
-	}
-	c.mu.Unlock()
-	if former != nil {
-		former.Close()
-	}
-	return l
-}
-
-type listener struct {
-	channel *Channel
-	service string
-	// waiting is closed when the listener leaves the channel's list.
-	waiting chan *stream
-}
-
-func (l *listener) Accept() (net.Conn, error) {
-	if s, open := <-l.waiting; open {
-		return s, nil
-	}
-	return nil, net.ErrClosed
-}
-
-// shut needs the channel's lock.
-func (l *listener) shut() {
-	if l.channel.listeners[l.service] == l {
-		delete(l.channel.listeners, l.service)
-		close(l.waiting)
-	}
-}
-
-func (l *listener) Close() error {
-	l.channel.mu.Lock()
-	l.shut()
-	l.channel.mu.Unlock()
-	for s := range l.waiting {
-		s.Close()
-	}
-	return nil
-}
-
-func (l *listener) Addr() net.Addr { return address(l.channel.config.Island) }
