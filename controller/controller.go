@@ -15,6 +15,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"lightloom/controller/internal/abroad"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fabric"
 	"lightloom/controller/internal/feed"
@@ -67,6 +68,10 @@ type Config struct {
 	TrafficClasses []TrafficClass
 	// UNI matters in a network with domains, and if it has clients.
 	UNI UNIConfig
+	// Island matters in a network with borders, and to peers.
+	Island IslandConfig
+	// PeerHold is how long other islands hold their parts of a lightpath that this one commits at once. Zero means 15 s.
+	PeerHold time.Duration
 	// Apps hear of the packet layer's events in this order, and see frames before forwarding does.
 	Apps []packet.App
 	// Clock tells the time of bookings, for tests and simulations. It is by default the machine's, and may jump.
@@ -88,6 +93,8 @@ type Controller struct {
 	registrar *registrar.Registrar
 	proxies   *sublet.Proxies
 	networks  *vnet.Office
+	abroad    *abroad.Office
+	home      home
 	// flowspace is nil in a rehearsal.
 	flowspace    *Flowspace
 	network      *topology.Network
@@ -114,11 +121,15 @@ type Controller struct {
 
 // Open starts a controller on its ledger. It touches no device before [Controller.ServeOpenFlow].
 func Open(ctx context.Context, config Config) (*Controller, error) {
+	var err, defaultErr error
+	config.Network, err = config.ownPart(config.Network)
+	if config.DefaultNetwork, defaultErr = config.ownPart(config.DefaultNetwork); cmp.Or(err, defaultErr) != nil {
+		return nil, cmp.Or(err, defaultErr)
+	}
 	l := &line{config: config}
 	l.broken, l.breakUp = context.WithCancelCause(context.WithoutCancel(ctx))
 	c := l.newController(newEventFeed())
 	heir := c.heir(config.Network)
-	var err error
 	c.engine, err = provision.Open(provision.Config{
 		DataDir: config.DataDir, Network: config.Network, DefaultNetwork: config.DefaultNetwork,
 		SetupTimeout: config.SetupTimeout, KnownSwitchesOnly: config.KnownSwitchesOnly, Log: config.Log,
@@ -139,11 +150,15 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 		})
 	}
 	if c.flowspace = l.flowspace; err == nil {
+		err = c.openPeers(ctx)
+	}
+	if err == nil {
 		err = c.resume(ctx, config, nil)
 	}
 	if err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
+	l.peers.Meet(&c.home)
 	return c, nil
 }
 
@@ -161,7 +176,7 @@ func (l *line) newController(events *feed.Feed[posting]) *Controller {
 func (c *Controller) heir(network *topology.Network) provision.Heir {
 	return provision.Heir{Network: network, Observer: observer{c}, Fabric: fabric.Config{
 		Apps: c.line.config.Apps, KnownLinksOnly: c.line.config.KnownLinksOnly,
-		Observe: c.observeFabric, Build: c.buildOnDemand, Recall: c.addresses.recall,
+		Observe: c.observeFabric, Build: c.buildOnDemand, Recall: c.addresses.recall, Control: controlPorts{c.line},
 	}}
 }
 
@@ -176,7 +191,7 @@ func (c *Controller) resume(ctx context.Context, config Config, former *Controll
 	if err := c.openRegistrar(ctx, config.UNI.Clients); err != nil {
 		return err
 	}
-	if err := cmp.Or(c.openIncidents(ctx, former), c.openHistory(config)); err != nil {
+	if err := cmp.Or(c.openIncidents(ctx, former), c.openHistory(config), c.openAbroad(ctx)); err != nil {
 		return err
 	}
 	departures, err := c.departures(ctx)
@@ -202,6 +217,7 @@ func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) e
 	defer context.AfterFunc(c.line.broken, cancel)()
 	chores.Go(func() { _ = c.line.work(ctx, doChores) }) // They never fail.
 	chores.Go(func() { c.line.flowspace.Run(ctx) })
+	chores.Go(func() { c.line.peers.Run(ctx) })
 	defer c.line.flowspace.Wait()
 	return cmp.Or(provision.Serve(ctx, listener, c.line, c.line.flowspace.Divert), context.Cause(c.line.broken))
 }
@@ -217,6 +233,7 @@ func doChores(ctx context.Context, c *Controller) error {
 	chores.Go(func() { c.mender.Run(ctx) })
 	chores.Go(func() { c.tendIncidents(ctx) })
 	chores.Go(func() { c.pruneHistory(ctx) })
+	chores.Go(func() { c.tendIsland(ctx) })
 	<-ctx.Done()
 	return nil
 }
@@ -225,6 +242,9 @@ func doChores(ctx context.Context, c *Controller) error {
 func (c *Controller) Close() error {
 	c.line.changing.Lock()
 	defer c.line.changing.Unlock()
+	if c.line.peers != nil {
+		c.line.peers.Close()
+	}
 	return c.line.engine.Close()
 }
 
@@ -234,7 +254,7 @@ func (c *Controller) Network() *topology.Network { return c.network }
 // Metrics returns the controller's figures, for a Prometheus registry.
 func (c *Controller) Metrics() []prometheus.Collector {
 	return slices.Concat(c.engine.Metrics(), []prometheus.Collector{uniCensus{c}, c.Flowspace(), c.networks},
-		c.incidentMetrics())
+		[]prometheus.Collector{c.line.peers}, c.incidentMetrics())
 }
 
 // Ready says why the controller cannot take writes, or returns nil.

@@ -49,6 +49,7 @@ type Event struct {
 	Node         *Node              `json:"node,omitempty"`
 	Incident     *Incident          `json:"incident,omitempty"`
 	Maintenance  *Maintenance       `json:"maintenance,omitempty"`
+	Peer         *Peer              `json:"peer,omitempty"`
 
 	VirtualNetwork *VirtualNetwork `json:"virtual_network,omitempty"`
 }
@@ -61,7 +62,9 @@ type posting struct {
 
 // isFor gives each caller one view of an incident, that of its own scope.
 func (p *posting) isFor(caller tenancy.Caller) bool {
-	if p.Incident != nil {
+	if caller.Role == tenancy.Peer && p.Lightpath == nil {
+		return false
+	} else if p.Incident != nil {
 		return p.Incident.Scope == incident.ScopeOf(caller)
 	}
 	return caller.Sees(p.owner, p.service, p.within)
@@ -96,9 +99,12 @@ func (c *Controller) ReadEvents(ctx context.Context, id EventID) (events []Event
 			events = append(events, Event{ID: EventID(follow), Time: c.engine.Now(), Type: "resync"})
 		}
 		for _, p := range postings {
-			if p.isFor(caller) {
-				events = append(events, p.Event)
+			if !p.isFor(caller) {
+				continue
+			} else if c.hidesFrom(caller) {
+				p.Lightpath = new(c.Current().veil(caller, *p.Lightpath))
 			}
+			events = append(events, p.Event)
 		}
 		last = EventID(follow) + EventID(len(postings))
 	}
@@ -191,6 +197,7 @@ func (o observer) LinkChanged(link topology.LinkIndex) {
 	o.mender.NetworkChanged()
 	o.proxies.NodeChanged(o.network.Links[link].A.Node)
 	o.proxies.NodeChanged(o.network.Links[link].B.Node)
+	o.line.peers.Stir()
 	o.publish(Event{Type: "link", Link: new(o.link(link))})
 }
 
@@ -204,8 +211,10 @@ func (c *Controller) observePackets(event packet.Event) {
 		c.addresses.changed.Store(true)
 		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "lost"))})
 	case packet.LinkUp:
+		c.line.peers.Stir()
 		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "up"))})
 	case packet.LinkDown:
+		c.line.peers.Stir()
 		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "down"))})
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/abroad"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/prospect"
@@ -33,6 +34,8 @@ type Lightpath struct {
 	Project string `json:"project,omitempty"`
 	// Signalled is set if a router asked for the lightpath over the UNI.
 	Signalled *Signalled `json:"signalled,omitempty"`
+	// Islands has those that the lightpath crosses, in order, if it leaves this one.
+	Islands []Stretch `json:"islands,omitempty"`
 	Pending
 	Times
 }
@@ -48,6 +51,8 @@ type lightpathTerms struct {
 	Signalled *Signalled `json:"signalled,omitempty"`
 	// Dedicated marks one that was built for a virtual link, and goes with it.
 	Dedicated bool `json:"dedicated,omitempty"`
+	// Span is nil unless the lightpath crosses a border. Request and the routes are then for this island's part.
+	Span *abroad.Span `json:"span,omitempty"`
 }
 
 // Channels counts a standby too.
@@ -60,8 +65,8 @@ func (t *lightpathTerms) Channels() float64 {
 }
 
 func (t *lightpathTerms) Place(e *provision.Engine, s *service) error {
-	if len(s.Legs) != len(t.Legs) {
-		return nil // It is leaving, and has lost nodes.
+	if len(s.Legs) != len(t.Legs) || len(s.Legs) == 0 {
+		return nil // It is leaving, and has lost nodes; or it lies wholly in other islands.
 	}
 	err := t.name(s, func(legs []circuit.Leg) (Route, error) {
 		route, err := circuit.RouteOf(e.Network, legs)
@@ -77,27 +82,38 @@ func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Mi
 
 // CreateLightpath plans a lightpath, commits it and hands it to the devices.
 func (c *Controller) CreateLightpath(ctx context.Context, r LightpathRequest, options Options) (Lightpath, error) {
+	var s *service
+	across, r, err := c.abroad.Resolve(tenancy.From(ctx), r)
+	if across != nil && err == nil {
+		s, err = c.abroad.Grant(ctx, across, options)
+	} else if err == nil {
+		s, err = c.grantLightpath(ctx, r, options)
+	}
+	return c.shownTo(ctx)(s, err)
+}
+
+func (c *Controller) grantLightpath(ctx context.Context, r LightpathRequest, options Options) (*service, error) {
 	wish, err := intake.ResolveLightpath(c.network, r)
 	if err != nil {
-		return Lightpath{}, err
+		return nil, err
 	}
 	plan := func() (*service, error) { return c.planLightpath(ctx, wish) }
 	s, err := desk.Grant(ctx, c.desk, wish.Named, plan, options)
 	if refusal := prospect.Refused(err, problem.OverQuota); refusal != nil {
 		refusal.Offers = c.offersWithinQuota(tenancy.From(ctx), wish, s)
 	}
-	return desk.Shown(c.desk, c.lightpath)(s, err)
+	return s, err
 }
 
 // Lightpath returns a lightpath, live or finished.
 func (c *Controller) Lightpath(ctx context.Context, id string) (Lightpath, error) {
-	return desk.Shown(c.desk, c.lightpath)(c.engine.Find(ctx, lightpathKind, id))
+	return c.shownTo(ctx)(c.engine.Find(ctx, lightpathKind, id))
 }
 
 // Lightpaths lists the lightpaths that are in one of states, oldest first. With no states, it lists
 // those that have neither ended nor failed.
 func (c *Controller) Lightpaths(ctx context.Context, states []State, paging Paging) (Page[Lightpath], error) {
-	return desk.List(ctx, c.desk, lightpathKind, states, paging, c.lightpath)
+	return desk.List(ctx, c.desk, lightpathKind, states, paging, c.viewFor(ctx))
 }
 
 // DeleteLightpath releases a lightpath, and waits up to wait for the devices to let go of it.
@@ -105,7 +121,12 @@ func (c *Controller) Lightpaths(ctx context.Context, states []State, paging Pagi
 // first gets a moment to delete it gracefully.
 func (c *Controller) DeleteLightpath(ctx context.Context, id string, wait time.Duration) (Lightpath, error) {
 	c.evict(ctx, id)
-	return desk.Shown(c.desk, c.lightpath)(c.release(ctx, lightpathKind, id, wait))
+	return c.shownTo(ctx)(c.release(ctx, lightpathKind, id, wait))
+}
+
+func (c *Controller) followLightpath(s *service) {
+	c.followSignalled(s)
+	c.abroad.Follow(s)
 }
 
 func (c *Controller) lightpath(s *service) Lightpath {
@@ -125,6 +146,13 @@ func (c *Controller) lightpath(s *service) Lightpath {
 	l.When, l.Pending, l.Slice = intake.WhenOf(s.Window()), desk.PendingOf(s), t.Within
 	if s.Slice != nil {
 		l.Slice = s.Slice.ID() // A dry run has no terms for it.
+	}
+	if t.Span != nil {
+		whole := c.abroad.Whole(s, t.Route)
+		whole.Request.Name, whole.Request.When = s.Name, l.When
+		l.LightpathRequest, l.Route, l.Islands = whole.Request, whole.Route, whole.Islands
+		l.NeedsApproval = l.NeedsApproval || whole.NeedsApproval
+		return l
 	}
 	first, last := t.Legs[0], t.Legs[len(t.Legs)-1]
 	l.Name, l.FromPort, l.ToPort = s.Name, first.In, last.Out

@@ -107,7 +107,7 @@ func (c *Controller) ChangeLightpath(
 	err = intake.AsRefusal(c.desk.Change(ctx, s, change.Name, wait, func() (<-chan error, error) {
 		if !change.Rebooks() {
 			return nil, nil
-		} else if err := c.checkNoVirtualLink(s); err != nil {
+		} else if err := cmp.Or(c.checkNoVirtualLink(s), checkStaysHome(s)); err != nil {
 			return nil, err
 		}
 		planned, err := c.planChange(s, change)
@@ -231,12 +231,23 @@ func (c *Controller) replan(s *service, wish intake.LightpathWish) (provision.Ch
 
 // CommitLightpath turns a hold into a booking, and waits up to wait if that begins at once.
 func (c *Controller) CommitLightpath(ctx context.Context, id string, wait time.Duration) (Lightpath, error) {
-	return desk.Shown(c.desk, c.lightpath)(c.desk.Commit(ctx, lightpathKind, id, wait))
+	return c.goAhead(ctx, c.desk.Commit, id, wait)
 }
 
 // ApproveLightpath lets one go ahead that waits for an administrator.
 func (c *Controller) ApproveLightpath(ctx context.Context, id string, wait time.Duration) (Lightpath, error) {
-	return desk.Shown(c.desk, c.lightpath)(c.desk.Approve(ctx, lightpathKind, id, wait))
+	return c.goAhead(ctx, c.desk.Approve, id, wait)
+}
+
+// goAhead lifts what a lightpath is held for, and waits for other islands to do the same with their parts.
+func (c *Controller) goAhead(ctx context.Context,
+	lift func(context.Context, *provision.Kind, string, time.Duration) (*service, error), id string, wait time.Duration,
+) (Lightpath, error) {
+	s, err := lift(ctx, lightpathKind, id, 0)
+	if err == nil {
+		c.abroad.Await(ctx, s, wait)
+	}
+	return c.shownTo(ctx)(s, err)
 }
 
 // RejectLightpath ends one that waits for an administrator.

@@ -95,6 +95,7 @@ func (c *Controller) packetLink(s *service) PacketLink {
 
 // followPacketLink tells the fabric which ports the link joins.
 func (c *Controller) followPacketLink(s *service) {
+	defer c.line.peers.Stir() // Its rate may have changed.
 	t := s.Terms.(*bundleTerms)
 	state := fabric.Circuit{Class: t.Request.Class, Lent: t.OnDemand, Length: lengthOf(s)}
 	for _, member := range s.Members {

@@ -60,7 +60,7 @@ func (mended) PolicyOf(s *service) (policy intake.Policy, mendable bool) {
 	case s.Bundle != nil:
 		r := &s.Bundle.Terms.(*bundleTerms).Request
 		policy, _ = intake.ResolvePolicy(new(r.Recovery), r.Priority, r.RevertAfterS)
-	case isLightpath:
+	case isLightpath && len(t.Legs) > 0:
 		policy, _ = intake.ResolvePolicy(new(t.Request.Recovery), t.Request.Priority, t.Request.RevertAfterS)
 	default:
 		return policy, false

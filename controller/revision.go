@@ -88,7 +88,11 @@ func (c *Controller) ReloadTopology(ctx context.Context, o Options) (TopologyCha
 		if err != nil {
 			return v, nil, err
 		}
-		next, err := v.Reload(file.Network)
+		own, err := c.line.config.ownPart(file.Network)
+		if err != nil {
+			return v, nil, err
+		}
+		next, err := v.Reload(own)
 		return next, file.Warnings, err
 	})
 }

@@ -46,7 +46,7 @@ func (c *Controller) newManners() map[*provision.Kind]manner {
 		return Event{Type: "cross_connect", CrossConnect: new(c.firstCrossConnect(s))}
 	}}
 	return map[*provision.Kind]manner{
-		lightpathKind: {follow: c.followSignalled, checkUnneeded: c.checkNoVirtualLink, event: func(s *service) Event {
+		lightpathKind: {follow: c.followLightpath, checkUnneeded: c.checkNoVirtualLink, event: func(s *service) Event {
 			return Event{Type: "lightpath", Lightpath: new(c.lightpath(s))}
 		}},
 		leasing.LeaseKind: {event: func(s *service) Event { return Event{Type: "lease", Lease: new(c.lease(s))} }},
@@ -128,6 +128,7 @@ func (c *Controller) release(ctx context.Context, k *provision.Kind, id string, 
 		if err := c.checkUnneeded(s); err != nil {
 			return nil, err
 		}
+		c.abroad.Owe(s)
 		outcome := c.engine.Release(s)
 		c.follow(s) // Nothing new is to be planned over it while that is written.
 		return outcome, nil

@@ -10,6 +10,7 @@ import (
 
 	"lightloom/controller/internal/handover"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 )
@@ -26,8 +27,11 @@ const (
 type line struct {
 	config  Config
 	current atomic.Pointer[Controller]
-	// flowspace is set once, before any controller resumes.
+	// flowspace and peers are set once, before any controller resumes.
 	flowspace *Flowspace
+	peers     *peering.Exchange
+	// editingPeers is held from a look at the peers until the change to them is in force.
+	editingPeers sync.Mutex
 	// callers are those of [Controller.Hold], and workers the chores and the sessions of devices.
 	callers, workers handover.Gate
 	// broken ends, with its cause, if no controller could take over.
@@ -83,7 +87,7 @@ func (l *line) Work(ctx context.Context, job func(context.Context, *provision.En
 func (c *Controller) rehearse(ctx context.Context, v version) error {
 	next := c.line.newController(newEventFeed())
 	heir := next.heir(v.Network)
-	heir.Fabric.Apps = nil
+	heir.Fabric.Apps, heir.Fabric.Control = nil, nil
 	var end func()
 	next.engine, end = c.engine.Rehearsal(heir)
 	defer end()
@@ -134,6 +138,7 @@ func (c *Controller) replace(ctx context.Context, v version) error {
 	next.registrar.Inherit(c.registrar)
 	next.incidents.webhooks.Inherit(c.incidents.webhooks)
 	next.inheritTraffic(c)
+	l.peers.Meet(&next.home)
 	l.current.Store(next)
 	close(c.replaced)
 	l.workers.Open()

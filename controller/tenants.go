@@ -2,11 +2,15 @@ package controller
 
 import (
 	"context"
+	"errors"
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/registrar"
 	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/problem"
 )
 
 // The tenants' records, and the requests for them.
@@ -61,7 +65,14 @@ func CallerOf(ctx context.Context) Caller { return tenancy.From(ctx) }
 
 // Authenticate returns whose a token is. If the token is known and no longer valid, it returns an error as well.
 func (c *Controller) Authenticate(ctx context.Context, secret string) (Caller, error) {
-	return c.registrar.Authenticate(ctx, secret)
+	switch island, err := c.line.peers.Authenticate(secret); {
+	case err == nil:
+		return peerCaller(island), nil
+	case errors.Is(err, peering.ErrNoPeerToken):
+		return c.registrar.Authenticate(ctx, secret)
+	default:
+		return Caller{}, err
+	}
 }
 
 // IsUnused reports whether the ledger has never had a service, and has no project but the administration.
@@ -127,6 +138,9 @@ func (c *Controller) ChangeProject(ctx context.Context, name string, change Proj
 
 // DeleteProject deletes one that has no live service, and revokes its tokens.
 func (c *Controller) DeleteProject(ctx context.Context, name string) (Project, error) {
+	if peer, err := c.settingsOf(name); err == nil && peer.IsIsland() {
+		return Project{}, intake.Refuse(problem.Conflict, "the project %s is that of a peer, and goes with it", name)
+	}
 	return c.registrar.DeleteProject(ctx, name)
 }
 

@@ -47,6 +47,8 @@ type Node struct {
 	Label    string                   `json:"label,omitempty"`
 	OpenFlow topology.OpenFlowVersion `json:"openflow,omitempty"`
 	Ports    []Port                   `json:"ports"`
+	// Island is set in a node of another controller, which is only the far end of a border.
+	Island string `json:"island,omitempty"`
 	// Gateway is the address of a switch in its island's subnet.
 	Gateway netip.Prefix `json:"gateway,omitzero"`
 	// CoreNodes and Attachments are a domain's.
@@ -101,6 +103,8 @@ type Link struct {
 	Timeslots     int      `json:"timeslots,omitempty"`
 	UsedTimeslots int      `json:"used_timeslots,omitempty"`
 	Risks         []string `json:"risks,omitempty"`
+	// Control marks one that carries the traffic between two controllers, and no data.
+	Control bool `json:"control,omitempty"`
 	// Closed says that maintenance is in force on it.
 	Closed bool `json:"closed,omitempty"`
 	// DampedUntil is set while plans keep away from the link because it has flapped.
@@ -154,7 +158,7 @@ func (c *Controller) SeenTopology(ctx context.Context) Topology {
 	for i, n := range t.Nodes {
 		t.Nodes[i] = Node{
 			Name: n.Name, Kind: n.Kind, Connected: n.Connected, DatapathID: n.DatapathID, Latitude: n.Latitude,
-			Longitude: n.Longitude, GridGHz: n.GridGHz,
+			Longitude: n.Longitude, GridGHz: n.GridGHz, Island: n.Island,
 			Ports: slices.DeleteFunc(n.Ports, func(p Port) bool { return p.Kind == "ethernet" && p.Link == "" }),
 		}
 	}
@@ -220,7 +224,7 @@ func (c *Controller) node(n *provision.Node) Node {
 	view := Node{
 		Name: n.Name, Kind: n.Kind.String(), Connected: n.Connected(), DatapathID: n.Datapath.String(),
 		GridGHz: n.Grid.GHz(), Label: n.Identity.Label, OpenFlow: n.Identity.OpenFlow, Ports: c.ports(n),
-		Gateway: n.Gateway,
+		Gateway: n.Gateway, Island: n.Island,
 	}
 	for _, core := range n.UNI.CoreNodes {
 		address := netip.AddrPortFrom(core.Address, core.Port)
@@ -284,6 +288,7 @@ func (c *Controller) linkIn(occupancy *circuit.Occupancy, index topology.LinkInd
 		APort: l.A.Port, BPort: l.B.Port, KM: l.Length.KM(), Risks: l.Risks, State: c.engine.LinkState(index),
 		UsedGHz: occupancy.Used(index).GHz(), Mbps: l.Rate.Mbps(), Timeslots: l.Timeslots,
 		Closed: c.engine.Occupancy.LinkClosed(index), DampedUntil: c.engine.DampedUntil(index),
+		Control: c.network.IsControlLink(index),
 	}
 	if l.Timeslots > 0 {
 		view.UsedTimeslots = max(occupancy.UsedTimeslots(l.A), occupancy.UsedTimeslots(l.B))

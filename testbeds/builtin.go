@@ -19,13 +19,18 @@ var i2cat []byte
 //go:embed gmpls.yaml
 var gmpls []byte
 
+//go:embed islands.yaml
+var islands []byte
+
 //go:embed mpls-ler.yaml
 var labelEdgeRouter []byte
 
 //go:embed mpls-ler.pipeline.yaml
 var labelEdgePipeline []byte
 
-var builtins = map[string][]byte{"backbone": backbone, "gmpls": gmpls, "i2cat": i2cat, "mpls-ler": labelEdgeRouter}
+var builtins = map[string][]byte{
+	"backbone": backbone, "gmpls": gmpls, "i2cat": i2cat, "islands": islands, "mpls-ler": labelEdgeRouter,
+}
 
 // BuiltinPipeline returns the configuration that makes one switch of a built-in network, if it has one.
 func BuiltinPipeline(name string) ([]byte, bool) {

@@ -48,6 +48,12 @@ func (n *Network) FindNode(name string) (NodeIndex, error) {
 	return node, err
 }
 
+// NodeNamed finds a node by its exact name.
+func (n *Network) NodeNamed(name string) (node NodeIndex, found bool) {
+	node, found = n.nodeNames.exact[name]
+	return node, found
+}
+
 // switchOf is empty unless one host has the name.
 func (n *Network) switchOf(host string) string {
 	if names := n.hostNames.called(host); len(names) == 1 {

@@ -21,8 +21,9 @@ const (
 		listRules getRule listSlicedSwitches`
 	forMembers = `getUsage listJournal listProjects getProject createToken listTokens getToken revokeToken
 		createLease changeLease deleteLease commitLease deleteSlice commitSlice listMaintenance getMaintenance
-		listVirtualNetworks getVirtualNetwork deleteVirtualNetwork setMergingPolicies listVirtualRules`
-	forOperators = `adopt createRule changeRule deleteRule explain
+		listVirtualNetworks getVirtualNetwork deleteVirtualNetwork setMergingPolicies listVirtualRules
+		getAtlas getAtlasWay`
+	forOperators = `adopt createRule changeRule deleteRule explain listPeers getPeer
 		createVirtualNetwork changeVirtualNetwork listVirtualizedSwitches
 		addTranslator listTranslators getTranslator deleteTranslator syncTranslator
 		createSlice changeSlice getTable listPorts audit trace getUNI listUNISessions listHosts getHost
@@ -32,7 +33,7 @@ const (
 		whatIf sweep createMaintenance changeMaintenance deleteMaintenance
 		createTDMLink listTDMLinks getTDMLink deleteTDMLink
 		createTrafficClass listTrafficClasses getTrafficClass changeTrafficClass deleteTrafficClass`
-	forAdministrators = `changeTopology reloadTopology
+	forAdministrators = `changeTopology reloadTopology createPeer changePeer deletePeer
 		createProject changeProject deleteProject getBackup
 		createWebhook listWebhooks getWebhook deleteWebhook testWebhook
 		approveLightpath rejectLightpath approveLease rejectLease approveSlice rejectSlice`

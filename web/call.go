@@ -108,6 +108,7 @@ func (s *server) refuse(r *call, err error) {
 	case isProblem:
 	case isRefusal:
 		p = problem.New(refusal.Code, "%s", refusal.Detail)
+		p.Island = refusal.Island
 		more.Offers, more.Users = append(more.Offers, refusal.Offers...), refusal.Users
 	case r.Context().Err() != nil:
 		p = cutShort(r.Context())

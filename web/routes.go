@@ -21,7 +21,7 @@ type route struct {
 func (s *server) routes() []route {
 	c := s.controller
 	others := slices.Concat(s.services(), s.calendarRoutes(), s.leaseRoutes(), s.flowspaceRoutes(), s.virtualRoutes(),
-		s.tenantRoutes(), s.operationsRoutes())
+		s.tenantRoutes(), s.operationsRoutes(), s.peerRoutes())
 	return slices.Concat(others, []route{
 		{http.MethodPost, "/traffic-classes", []string{"dry_run"},
 			create(c.CreateTrafficClass, func(class controller.TrafficClass) string { return class.Name })},

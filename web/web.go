@@ -118,7 +118,7 @@ func (s *server) absent() (count int) {
 		return 0
 	}
 	for _, n := range s.controller.Topology().Nodes {
-		if _, err := s.emulated.FindNode(n.Name); err == nil && !n.Connected {
+		if _, err := s.emulated.FindNode(n.Name); err == nil && !n.Connected && n.Island == "" {
 			count++
 		}
 	}

@@ -11,6 +11,9 @@ paths:
 
         With a `start` in the future it is `scheduled`, and with `hold_s` it is `held`. Either way
         its route and slot are its own for the whole window.
+
+        Either end, or both, may be in another island. Each island on the way then holds its part
+        before this one grants its own, and the answer comes once they have all committed.
       parameters:
         - $ref: "#/components/parameters/Wait"
         - $ref: "#/components/parameters/DryRun"
@@ -153,7 +156,7 @@ components:
       required: [from, to]
       properties:
         name: {type: string, maxLength: 200}
-        from: {type: string, description: A node.}
+        from: {type: string, description: "A node. Another island's may be written as `island/node`."}
         to: {type: string, description: Another node.}
         frequency_thz:
           type: number
@@ -171,7 +174,7 @@ components:
           type: array
           items: {type: string}
           maxItems: 1000
-          description: Nodes, links and risk groups. `node:`, `link:` or `risk:` tells namesakes apart.
+          description: Nodes, links, risk groups and islands. `node:`, `link:` or `risk:` tells namesakes apart.
         max_latency_ms: {type: number, description: "One way, at 4.9 µs a kilometre."}
         recovery: {$ref: "#/components/schemas/Recovery"}
         priority: {$ref: "#/components/schemas/Priority"}
@@ -180,6 +183,7 @@ components:
         start: {$ref: "#/components/schemas/Start"}
         end: {$ref: "#/components/schemas/End"}
         hold_s: {$ref: "#/components/schemas/HoldSeconds"}
+        transit: {$ref: "#/components/schemas/Transit"}
 
     LightpathChange:
       type: object
@@ -231,6 +235,10 @@ components:
         part_of: {type: string, description: The packet link or TDM link that it was built for.}
         project: {type: string, example: admin, description: The owner.}
         signalled: {$ref: "#/components/schemas/Signalled"}
+        islands:
+          type: array
+          items: {$ref: "#/components/schemas/Stretch"}
+          description: Those that it crosses, if it leaves this one. Their nodes and links are named `island/name`.
         created_at: {type: string, format: date-time}
         updated_at: {type: string, format: date-time, description: When the state last changed.}
 

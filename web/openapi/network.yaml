@@ -279,6 +279,7 @@ components:
         openflow: {type: string, example: "1.3"}
         ports: {type: array, items: {$ref: "#/components/schemas/Port"}}
         gateway: {type: string, example: 10.1.0.1/24, description: The switch's address in its island's subnet.}
+        island: {type: string, description: "Set in another controller's node, which is only the far end of a border."}
         core_nodes: {type: array, items: {$ref: "#/components/schemas/CoreNode"}}
         attachments: {type: array, items: {$ref: "#/components/schemas/Attachment"}}
 
@@ -357,6 +358,7 @@ components:
         used_timeslots: {type: integer}
         risks: {type: array, items: {type: string}}
         closed: {type: boolean, description: Maintenance is in force on it.}
+        control: {type: boolean, description: "It carries the traffic between two controllers, and no data."}
         damped_until: {type: string, format: date-time, description: "It has flapped, and plans keep away from it."}
 
     Adjacency:
@@ -435,7 +437,7 @@ components:
         type:
           type: string
           enum: [lightpath, lease, slice, cross_connect, flow, packet_link, vcg, tdm_link, bandwidth, traffic_class,
-                 host, adjacency, link, node, incident, maintenance, virtual_network, resync]
+                 host, adjacency, link, node, incident, maintenance, virtual_network, peer, resync]
         lightpath: {$ref: "#/components/schemas/Lightpath"}
         lease: {$ref: "#/components/schemas/Lease"}
         slice: {$ref: "#/components/schemas/Slice"}
@@ -453,3 +455,4 @@ components:
         node: {$ref: "#/components/schemas/Node"}
         incident: {$ref: "#/components/schemas/Incident"}
         maintenance: {$ref: "#/components/schemas/Maintenance"}
+        peer: {$ref: "#/components/schemas/Peer"}

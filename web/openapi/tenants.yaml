@@ -236,7 +236,7 @@ components:
       required: [project, role, token_id, actions]
       properties:
         project: {type: string}
-        role: {$ref: "#/components/schemas/Role"}
+        role: {type: string, enum: [administrator, operator, member, read-only, peer]}
         slice: {type: string, description: The lease or slice to which the token is confined.}
         token_id: {type: string}
         token_name: {type: string}

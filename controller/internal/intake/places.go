@@ -9,7 +9,8 @@ import (
 	"lightloom/topology"
 )
 
-const maxAvoid = 1000
+// MaxAvoid limits what one request avoids.
+const MaxAvoid = 1000
 
 func (w *LightpathWish) resolveVia() error {
 	places, err := findPlaces(w.network, "via", w.Named.Via, circuit.MaxVia)
@@ -47,7 +48,7 @@ func (w *LightpathWish) resolveVia() error {
 }
 
 func (w *LightpathWish) resolveAvoid() error {
-	places, err := findPlaces(w.network, "avoid", w.Named.Avoid, maxAvoid)
+	places, err := findPlaces(w.network, "avoid", w.Named.Avoid, MaxAvoid)
 	if err != nil {
 		return err
 	}

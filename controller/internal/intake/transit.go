@@ -1,6 +1,7 @@
 package intake
 
 import (
+	"cmp"
 	"slices"
 
 	"lightloom/topology"
@@ -48,4 +49,11 @@ func (t *Transit) Free(centres []topology.Frequency) []topology.Frequency {
 		}
 	}
 	return free
+}
+
+// ResolveTerms checks all that a request says but its ends, via and avoid.
+func ResolveTerms(network *topology.Network, r LightpathRequest) (LightpathWish, error) {
+	w := LightpathWish{network: network, Named: r}
+	err := cmp.Or(w.resolveSlot(), w.resolvePolicy(), w.resolveWhen(), CheckName(r.Name))
+	return w, err
 }

@@ -14,7 +14,8 @@ import (
 const (
 	// lateness is how far a start may lie in the past, for a client whose clock is behind or who was slow.
 	lateness = 5 * time.Minute
-	maxHold  = 7 * 24 * time.Hour
+	// MaxHold is the longest that a request may be held for.
+	MaxHold  = 7 * 24 * time.Hour
 	lastYear = 2200
 )
 
@@ -56,8 +57,8 @@ func ResolveWhen(w *When) (t Timing, err error) {
 	if t.Window.End, err = ResolveTime("end", w.End); err != nil {
 		return t, err
 	}
-	if t.Hold, err = ResolveDuration("hold_s", w.HoldS, time.Second); t.Hold > maxHold {
-		err = Invalid("hold_s", fmt.Errorf("%v: a hold lasts at most %v s", *w.HoldS, maxHold.Seconds()))
+	if t.Hold, err = ResolveDuration("hold_s", w.HoldS, time.Second); t.Hold > MaxHold {
+		err = Invalid("hold_s", fmt.Errorf("%v: a hold lasts at most %v s", *w.HoldS, MaxHold.Seconds()))
 	}
 	w.Start, w.End = FormatTime(t.Window.Start), FormatTime(t.Window.End)
 	if err == nil {

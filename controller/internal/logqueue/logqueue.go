@@ -5,6 +5,7 @@ package logqueue
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"sync/atomic"
 	"time"
 )
@@ -39,6 +40,36 @@ func (l *Log) Add(level slog.Level, message string, attributes ...any) {
 	}
 	record := slog.NewRecord(time.Now(), level, message, 0)
 	record.Add(attributes...)
+	l.queue(record)
+}
+
+// Logger returns the log for those who take a [slog.Logger].
+func (l *Log) Logger() *slog.Logger { return slog.New(handler{log: l}) }
+
+// handler has no groups.
+type handler struct {
+	log        *Log
+	attributes []slog.Attr
+}
+
+func (h handler) Enabled(ctx context.Context, level slog.Level) bool {
+	return h.log.target.Enabled(ctx, level)
+}
+
+func (h handler) Handle(_ context.Context, record slog.Record) error {
+	record = record.Clone()
+	record.AddAttrs(h.attributes...)
+	h.log.queue(record)
+	return nil
+}
+
+func (h handler) WithAttrs(more []slog.Attr) slog.Handler {
+	return handler{h.log, slices.Concat(h.attributes, more)}
+}
+
+func (h handler) WithGroup(string) slog.Handler { return h }
+
+func (l *Log) queue(record slog.Record) {
 	select {
 	case l.records <- record:
 	default:

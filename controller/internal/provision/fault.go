@@ -32,6 +32,13 @@ func (f Fault) String() string {
 // Faults returns what has failed of the way that a service now takes.
 func (e *Engine) Faults(s *Service) []Fault { return FaultsOn(e.Network, e.Occupancy, s.Legs) }
 
+// HasLostBorder reports whether one of the links that have failed on that way is a border.
+func (e *Engine) HasLostBorder(s *Service) bool {
+	return slices.ContainsFunc(LinksOf(e.Network, s.Legs), func(link topology.LinkIndex) bool {
+		return e.Network.IsBorder(link) && e.Occupancy.LinkDown(link)
+	})
+}
+
 // StandbyFaults returns what has failed of its standby.
 func (e *Engine) StandbyFaults(s *Service) []Fault {
 	return FaultsOn(e.Network, e.Occupancy, s.Standby)

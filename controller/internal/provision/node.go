@@ -76,9 +76,17 @@ func (n *Node) describeSwitch(hostPorts []topology.PortNumber) fabric.Descriptio
 	for _, port := range hostPorts {
 		d.Ports[port] = fabric.PortDescription{Role: fabric.ToHost}
 	}
+	for _, port := range n.ControlPorts {
+		d.Ports[port] = fabric.PortDescription{Role: fabric.ToController}
+	}
 	for _, cable := range n.Cables {
 		link, role := &n.e.Network.Links[cable.Link], fabric.ToCircuit
-		if link.Kind == topology.Ethernet {
+		switch {
+		case n.e.Network.IsControlLink(cable.Link):
+			role = fabric.ToController
+		case n.e.Network.IsBorder(cable.Link):
+			role = fabric.ToBorder
+		case link.Kind == topology.Ethernet:
 			role = fabric.ToSwitch
 		}
 		d.Ports[cable.Port] = fabric.PortDescription{Role: role, Length: link.Length}

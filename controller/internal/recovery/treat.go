@@ -49,7 +49,7 @@ func (m *Mender) restore(f *file, policy intake.Policy, trouble provision.Troubl
 	case m.waitsForLines(trouble):
 		f.stuck, f.hopeful = true, true
 		return false
-	case m.hasLostBorder(trouble):
+	case m.e.HasLostBorder(s): // That is for whoever chose its chain of islands.
 		f.stuck = true
 		return false
 	case m.e.Switch(s):
@@ -91,16 +91,5 @@ func (m *Mender) waitsForLines(trouble provision.Trouble) bool {
 	return trouble.IsOnlyOfLines() && !slices.ContainsFunc(trouble.Faults, func(fault provision.Fault) bool {
 		link := m.e.Lookup(fault.Line)
 		return link == nil || !slices.ContainsFunc(link.Members, m.Recovering)
-	})
-}
-
-// hasLostBorder leaves a lightpath to whoever chose its chain of islands.
-func (m *Mender) hasLostBorder(trouble provision.Trouble) bool {
-	return slices.ContainsFunc(trouble.Faults, func(fault provision.Fault) bool {
-		if fault.Link == "" {
-			return false
-		}
-		link, _ := m.e.Network.FindLink(fault.Link) // It is the network's own id.
-		return m.e.Network.IsBorder(link)
 	})
 }

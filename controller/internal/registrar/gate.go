@@ -91,6 +91,11 @@ func (r *Registrar) Dismiss(s *provision.Service) {
 	}
 }
 
+// EndStreams ends what a token has open.
+func (r *Registrar) EndStreams(token string) {
+	r.endWatches(nil, func(w *watch) bool { return w.caller.Token == token })
+}
+
 func (r *Registrar) endWatches(cause error, over func(*watch) bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -147,8 +147,8 @@ func (r *Registrar) save(p Project, with ...ledger.Change) (Project, error) {
 	return p, nil
 }
 
-// CreateProject makes one, without tokens.
-func (r *Registrar) CreateProject(request ProjectRequest) (Project, error) {
+// CreateProject makes one, without tokens, in one commit with other changes.
+func (r *Registrar) CreateProject(request ProjectRequest, with ...ledger.Change) (Project, error) {
 	r.editing.Lock()
 	defer r.editing.Unlock()
 	if _, exists := r.project(request.Name); exists {
@@ -156,14 +156,14 @@ func (r *Registrar) CreateProject(request ProjectRequest) (Project, error) {
 	}
 	p := Project{ProjectRequest: request, CreatedAt: r.engine.Now()}
 	if r.deleted[p.Name] {
-		return r.succeed(p)
+		return r.succeed(p, with)
 	}
-	return r.save(p)
+	return r.save(p, with...)
 }
 
 // succeed gives a project the name of a deleted one, whose history moves to a name that no project can have.
-func (r *Registrar) succeed(p Project) (Project, error) {
-	p, err := r.save(p, ledger.Archive{Project: p.Name, As: p.Name + "@" + p.CreatedAt.Format(time.RFC3339)})
+func (r *Registrar) succeed(p Project, with ledger.Together) (Project, error) {
+	p, err := r.save(p, with, ledger.Archive{Project: p.Name, As: p.Name + "@" + p.CreatedAt.Format(time.RFC3339)})
 	if err != nil {
 		return p, err
 	}
@@ -227,8 +227,8 @@ func (r *Registrar) ChangeProject(ctx context.Context, name string, change Proje
 	return r.save(p)
 }
 
-// DeleteProject deletes one that has no live service, and revokes its tokens.
-func (r *Registrar) DeleteProject(ctx context.Context, name string) (Project, error) {
+// DeleteProject deletes one that has no live service, and revokes its tokens, in one commit with other changes.
+func (r *Registrar) DeleteProject(ctx context.Context, name string, with ...ledger.Change) (Project, error) {
 	r.editing.Lock()
 	defer r.editing.Unlock()
 	p, err := r.Project(ctx, name)
@@ -240,7 +240,7 @@ func (r *Registrar) DeleteProject(ctx context.Context, name string) (Project, er
 	}
 	deleted := p
 	deleted.Deleted = true
-	if err := r.write(deleted, ledger.RevokeAll{Project: name, At: r.engine.Now()}); err != nil {
+	if err := r.write(deleted, ledger.Together(with), ledger.RevokeAll{Project: name, At: r.engine.Now()}); err != nil {
 		r.enrol(p)
 		return Project{}, err
 	}

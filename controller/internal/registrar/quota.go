@@ -104,7 +104,7 @@ func (r *Registrar) Permit(caller tenancy.Caller, s, replaces *provision.Service
 		}
 	}
 	switch {
-	case !p.NeedsApproval || caller.Role != tenancy.Member:
+	case !p.NeedsApproval || caller.Role != tenancy.Member && caller.Role != tenancy.Peer:
 	case replaces != nil && !replaces.Booked():
 		return intake.Refuse(problem.Forbidden, "%s has begun, and more channels or more time than were approved are "+
 			"for an administrator to give; ask one, or make another request", replaces.ID())

@@ -258,6 +258,6 @@ func (r *Registrar) RevokeToken(ctx context.Context, id string) (Token, error) {
 	if err := r.store(ledger.Revoke{Token: t.ID, At: r.engine.Now()}); err != nil {
 		return Token{}, err
 	}
-	r.endWatches(nil, func(w *watch) bool { return w.caller.Token == id })
+	r.EndStreams(id)
 	return r.Token(ctx, id)
 }

@@ -11,6 +11,7 @@ type rank uint8
 
 const (
 	nobody rank = iota
+	peers
 	// lessees are confined to one lease or slice.
 	lessees
 	members
@@ -20,6 +21,8 @@ const (
 
 func (c Caller) rank() rank {
 	switch {
+	case c.Role == Peer:
+		return peers
 	case c.Slice != "":
 		return lessees
 	case c.Role == Administrator:
@@ -40,15 +43,15 @@ func (c Caller) Covers(other Caller) bool { return c.rank() >= other.rank() }
 // Which things a caller reaches through a path is for [Caller.Sees] to say.
 var access = map[string]struct{ get, post, patch, delete rank }{
 	"/openapi.json": {get: lessees},
-	"/whoami":       {get: lessees},
-	"/events":       {get: lessees},
+	"/whoami":       {get: peers},
+	"/events":       {get: peers},
 	"/availability": {get: lessees},
 	"/earliest":     {get: lessees},
 	"/spectrum":     {get: lessees},
 
-	"/lightpaths":              {get: lessees, post: lessees},
-	"/lightpaths/{id}":         {get: lessees, patch: lessees, delete: lessees},
-	"/lightpaths/{id}/commit":  {post: lessees},
+	"/lightpaths":              {get: peers, post: peers},
+	"/lightpaths/{id}":         {get: peers, patch: lessees, delete: peers},
+	"/lightpaths/{id}/commit":  {post: peers},
 	"/lightpaths/{id}/approve": {post: administrators},
 	"/lightpaths/{id}/reject":  {post: administrators},
 
@@ -124,6 +127,12 @@ var access = map[string]struct{ get, post, patch, delete rank }{
 	"/maintenance/{id}": {get: members, patch: operators, delete: operators},
 	"/topology/reload":  {post: administrators},
 
+	// A peer is an address that the controller dials, and is trusted with a quota.
+	"/peers":        {get: operators, post: administrators},
+	"/peers/{name}": {get: operators, patch: administrators, delete: administrators},
+	"/atlas":        {get: members},
+	"/atlas/way":    {get: members},
+
 	// A webhook is an address that the controller dials, and a backup has every project's records.
 	"/webhooks":           {get: administrators, post: administrators},
 	"/webhooks/{id}":      {get: administrators, delete: administrators},
@@ -164,6 +173,8 @@ func (c Caller) Authorise(action Action) error {
 		return problem.New(problem.Forbidden, "%s changes something, and this token is read-only", action)
 	case c.rank() >= needed:
 		return nil
+	case c.Role == Peer:
+		return problem.New(problem.Forbidden, "%s is beyond a peer, which only asks for lightpaths", action)
 	case c.Slice != "":
 		return problem.New(problem.Forbidden, "%s is beyond this token, which is only for what is in %s", action, c.Slice)
 	default:

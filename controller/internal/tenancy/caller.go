@@ -19,9 +19,11 @@ const (
 	Operator      Role = "operator"
 	Member        Role = "member"
 	ReadOnly      Role = "read-only"
+	// Peer is that of another island's controller. No token that is minted has it.
+	Peer Role = "peer"
 )
 
-// Roles has them all, the strongest first.
+// Roles has those of tokens, the strongest first.
 var Roles = []Role{Administrator, Operator, Member, ReadOnly}
 
 // Caller is who a request comes from.

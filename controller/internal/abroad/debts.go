@@ -1,0 +1,103 @@
+package abroad
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/peering"
+	"lightloom/controller/internal/provision"
+	"lightloom/internal/problem"
+)
+
+const (
+	debtsSetting = "owed_to_peers"
+	// debtPause is how long after a failure a debt is tried again, unless its peer is heard of sooner.
+	debtPause = 10 * time.Second
+	maxPaying = 16
+	// darkTime is how long an island's devices are given to let go, before its word that they will is enough.
+	darkTime = 2 * time.Second
+)
+
+// debt is a part of a lightpath that a peer is to be told to delete, once no live lightpath here has it. It is in the
+// ledger before that is so, and outlasts the lightpath. So one ends here even while the next island is away.
+type debt struct {
+	paying, tried bool
+	retryAt       time.Time
+}
+
+func (o *Office) resumeDebts(ctx context.Context) error {
+	text, err := o.engine.Setting(ctx, debtsSetting)
+	if err != nil || text == "" {
+		return err
+	}
+	var parts []part
+	if err := json.Unmarshal([]byte(text), &parts); err != nil {
+		return fmt.Errorf("the setting %s in the ledger: %w", debtsSetting, err)
+	}
+	for _, p := range parts {
+		o.debts[p] = &debt{}
+	}
+	return nil
+}
+
+// Owe comes before the change with which a lightpath gives up what the next island has for it. It needs the lock.
+func (o *Office) Owe(s *provision.Service) {
+	if f := o.files[s]; f != nil && o.debts[f.span.Onward.part()] == nil {
+		o.debts[f.span.Onward.part()] = &debt{}
+		o.storeDebts()
+	}
+}
+
+// storeDebts makes a note, which rides on the commit that follows, and is tried again if that fails.
+func (o *Office) storeDebts() {
+	text, _ := json.Marshal(slices.SortedFunc(maps.Keys(o.debts), func(a, b part) int { // It has only names.
+		return cmp.Or(cmp.Compare(a.Peer, b.Peer), cmp.Compare(a.ID, b.ID))
+	}))
+	o.paid = false
+	o.engine.Ledger().Note(ledger.Set{Name: debtsSetting, Value: string(text)})
+}
+
+// tendDebts returns when it should be called again.
+func (o *Office) tendDebts(start starter) time.Duration {
+	if o.paid {
+		o.storeDebts()
+	}
+	again, now := idle, time.Now()
+	for p, d := range o.debts {
+		switch f := o.byPart[p]; {
+		case d.paying || o.paying >= maxPaying || f != nil && (f.s.Wanted() || f.s.Booked()):
+		case d.retryAt.After(now):
+			again = min(again, d.retryAt.Sub(now))
+		default:
+			d.paying, o.paying = true, o.paying+1
+			start(func(ctx context.Context) { o.pay(ctx, p, d) })
+		}
+	}
+	return again
+}
+
+func giveBack(ctx context.Context, client *peering.Client, id string) (*peering.Lightpath, error) {
+	return client.Delete(ctx, id, darkTime)
+}
+
+// pay forgets a debt to an island that is a peer no more.
+func (o *Office) pay(ctx context.Context, p part, d *debt) {
+	_, err := call(ctx, o, p, answerTime, giveBack)
+	d.paying, o.paying, d.tried, d.retryAt = false, o.paying-1, true, time.Now().Add(debtPause)
+	if r, _ := errors.AsType[*intake.Refusal](err); err == nil || r.Code == problem.NotFound || r.Code == problem.NoRoute {
+		delete(o.debts, p)
+		o.paid = true
+	}
+	if f := o.byPart[p]; f != nil && ctx.Err() == nil {
+		f.settled = o.debts[p] == nil
+		o.review(f)
+	}
+}

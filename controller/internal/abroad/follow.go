@@ -1,0 +1,116 @@
+package abroad
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/peering"
+	"lightloom/internal/problem"
+)
+
+// The pause before an island's events are asked for again doubles from the first to the last.
+const (
+	firstRedial = 20 * time.Millisecond
+	lastRedial  = 2 * time.Second
+)
+
+// followIslands keeps one goroutine listening to each. Only [Office.Run] calls it.
+func (o *Office) followIslands(ctx context.Context, jobs *sync.WaitGroup) {
+	clients := o.peers.Clients()
+	for island, client := range clients {
+		if o.followers[client] == nil {
+			ctx, stop := context.WithCancel(ctx)
+			o.followers[client] = stop
+			jobs.Go(func() { o.followIsland(ctx, island, client) })
+		}
+	}
+	if len(o.followers) == len(clients) {
+		return
+	}
+	current := slices.Collect(maps.Values(clients))
+	for client, stop := range o.followers {
+		if !slices.Contains(current, client) {
+			stop()
+			delete(o.followers, client)
+		}
+	}
+}
+
+func (o *Office) followIsland(ctx context.Context, island string, client *peering.Client) {
+	for pause := firstRedial; ; pause = min(2*pause, lastRedial) {
+		began := time.Now()
+		err := client.Follow(ctx, func() error { return o.catchUp(ctx, island, client) }, func(far *peering.Lightpath) {
+			o.engine.Lock()
+			defer o.engine.Unlock()
+			if f := o.byPart[part{island, far.ID}]; f != nil {
+				o.hear(f, far)
+			}
+		})
+		if ctx.Err() != nil {
+			return
+		}
+		if o.peers.Reached(client, err); time.Since(began) > lastRedial {
+			pause = firstRedial
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(pause):
+		}
+	}
+}
+
+// catchUp reads how all that an island has for this one stands. The events since are waiting to be read.
+func (o *Office) catchUp(ctx context.Context, island string, client *peering.Client) error {
+	ctx, cancel := context.WithTimeout(ctx, lastPause)
+	defer cancel()
+	o.engine.Lock()
+	unlisted := map[string]bool{}
+	for p := range o.byPart {
+		if p.Peer == island {
+			unlisted[p.ID] = true
+		}
+	}
+	o.engine.Unlock()
+	all, err := client.List(ctx)
+	if err != nil {
+		return err
+	}
+	for _, far := range all {
+		delete(unlisted, far.ID)
+	}
+	for id := range unlisted {
+		far, err := client.Get(ctx, id)
+		if r, _ := errors.AsType[*intake.Refusal](err); r != nil && r.Code == problem.NotFound {
+			far = &peering.Lightpath{Status: desk.Status{ID: id, State: desk.Ended, Reason: "its ledger lacks " + id}}
+		} else if err != nil {
+			return err
+		}
+		all = append(all, far)
+	}
+	o.takeStock(island, all)
+	o.peers.Reached(client, nil)
+	return nil
+}
+
+func (o *Office) takeStock(island string, all []*peering.Lightpath) {
+	o.engine.Lock()
+	defer o.engine.Unlock()
+	for _, far := range all {
+		if f := o.byPart[part{island, far.ID}]; f != nil {
+			o.hear(f, far)
+		}
+	}
+	for p, d := range o.debts {
+		if p.Peer == island {
+			d.retryAt = time.Time{}
+		}
+	}
+	o.stir()
+}
