@@ -14,13 +14,24 @@ type Amend struct {
 	Claims  []Claim
 }
 
-func (a Amend) apply(db *session) error {
-	stale, begun, err := readClaims(db, a.Service)
+func (a Amend) apply(db session) error {
+	if err := db.replaceClaims(a.Service, a.Claims); err != nil {
+		return err
+	}
+	err := db.exec(`UPDATE services SET terms = ? WHERE id = ?`, string(a.Terms), int64(a.Service))
+	if byTrigger(err) {
+		return fmt.Errorf("what the slice gives up %w", ErrOverlap)
+	}
+	return err
+}
+
+func (s *sqliteSession) replaceClaims(service ServiceID, claims []Claim) error {
+	stale, begun, err := s.readClaims(service)
 	if err != nil {
 		return err
 	}
 	var fresh []Claim
-	for _, claim := range a.Claims {
+	for _, claim := range claims {
 		start, end := claim.Window.microseconds()
 		key := extent{claim.Resource, int64(claim.Low), int64(claim.High), end, int64(claim.Slice)}
 		if since, has := stale[key]; has && (since == start || begun && since < start) {
@@ -30,20 +41,13 @@ func (a Amend) apply(db *session) error {
 		}
 	}
 	for key, start := range stale {
-		err := db.exec(`DELETE FROM claims WHERE service = ? AND resource = ? AND low = ? AND starts_at = ?`,
-			int64(a.Service), key.resource, key.low, start)
+		err := s.exec(`DELETE FROM claims WHERE service = ? AND resource = ? AND low = ? AND starts_at = ?`,
+			int64(service), key.resource, key.low, start)
 		if err != nil {
 			return err
 		}
 	}
-	if err := insertClaims(db, a.Service, fresh); err != nil {
-		return err
-	}
-	err = db.exec(`UPDATE services SET terms = ? WHERE id = ?`, string(a.Terms), int64(a.Service))
-	if byTrigger(err) {
-		return fmt.Errorf("what the slice gives up %w", ErrOverlap)
-	}
-	return err
+	return s.insertClaims(service, fresh)
 }
 
 // extent is all of a claim but its start. No two claims have the same, since they would overlap at their end.
@@ -54,8 +58,8 @@ type extent struct {
 
 // readClaims returns the start of each of a service's claims. They come as one text, in which each resource follows
 // its length, because the driver takes longer over a column than SQLite does over a row.
-func readClaims(db *session, service ServiceID) (starts map[extent]int64, begun bool, _ error) {
-	text, err := db.text(`SELECT concat((SELECT state FROM services WHERE id = ?1), ' ',
+func (s *sqliteSession) readClaims(service ServiceID) (starts map[extent]int64, begun bool, _ error) {
+	text, err := s.text(`SELECT concat((SELECT state FROM services WHERE id = ?1), ' ',
 		group_concat(concat_ws(' ', low, high, starts_at, ends_at, slice, octet_length(resource), resource), ''))
 		FROM claims WHERE service = ?1`, int64(service))
 	if err != nil {

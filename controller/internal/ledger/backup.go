@@ -13,7 +13,7 @@ import (
 
 // Backup returns a copy of the ledger as it is after all the commits so far, in a file that has no name and goes
 // when it is closed. The writer goes on meanwhile. The copy is made in the directory for temporary files, so
-// that it can be had when the ledger's own disk is full.
+// that it can be had when the ledger's own disk is full. It is a SQLite ledger, wherever this one is.
 func (l *Ledger) Backup(ctx context.Context) (*os.File, error) {
 	select {
 	case l.copying <- struct{}{}:
@@ -28,7 +28,12 @@ func (l *Ledger) Backup(ctx context.Context) (*os.File, error) {
 	defer os.RemoveAll(dir)
 	path := filepath.Join(dir, FileName)
 	l.Flush()
-	if _, err := l.db.ExecContext(ctx, `VACUUM INTO ?`, path); err != nil {
+	if l.shared != nil {
+		err = l.export(ctx, path)
+	} else {
+		_, err = l.db.ExecContext(ctx, `VACUUM INTO ?`, path)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("copying the ledger into %s: %w", os.TempDir(), err)
 	}
 	if err := seal(path); err != nil {

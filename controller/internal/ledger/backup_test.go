@@ -73,12 +73,14 @@ func TestALedgerThatWasSetAsideIsRestoredWithItsLog(t *testing.T) {
 }
 
 func TestABackupWithOneWrongBitIsRefused(t *testing.T) {
-	l := open(t, t.TempDir(), nil)
-	mustWrite(t, l, Set{Name: "frequency", Value: "193.1 THz"})
-	backup := backUp(t, l)
-	must(t, CheckBackup(t.Context(), backup))
-	rewrite(t, backup, func(b []byte) []byte { return bytes.Replace(b, []byte("193.1 THz"), []byte("193.3 THz"), 1) })
-	if err := CheckBackup(t.Context(), backup); !strings.Contains(fmt.Sprint(err), "checksum") {
-		t.Errorf("got %v", err)
-	}
+	onBoth(t, func(t *testing.T, open opener) {
+		l := open(nil)
+		mustWrite(t, l, Set{Name: "frequency", Value: "193.1 THz"})
+		backup := backUp(t, l)
+		must(t, CheckBackup(t.Context(), backup))
+		rewrite(t, backup, func(b []byte) []byte { return bytes.Replace(b, []byte("193.1 THz"), []byte("193.3 THz"), 1) })
+		if err := CheckBackup(t.Context(), backup); !strings.Contains(fmt.Sprint(err), "checksum") {
+			t.Errorf("got %v", err)
+		}
+	})
 }

@@ -37,9 +37,11 @@ func fromNow(claims ...[]Claim) []Claim {
 
 // BenchmarkRestoration moves 96 of 1,000 lightpaths in one commit, and drops their former claims in the next.
 // The floor is a commit of one small change.
-func BenchmarkRestoration(b *testing.B) {
+func BenchmarkRestoration(b *testing.B) { measureBoth(b, measureRestoration) }
+
+func measureRestoration(b *testing.B, open opener) {
 	const live, cut = 1000, 96
-	l, m := open(b, b.TempDir(), nil), mesh{rand.New(rand.NewPCG(1, 2)), map[Claim]bool{}}
+	l, m := open(nil), mesh{rand.New(rand.NewPCG(1, 2)), map[Claim]bool{}}
 	routes, all, terms := make([][]Claim, live+1), Together{}, bytes.Repeat([]byte(" "), 700)
 	for id := range ServiceID(live) {
 		routes[id] = m.route(12)
@@ -78,9 +80,11 @@ func BenchmarkRestoration(b *testing.B) {
 }
 
 // BenchmarkPruning removes 10,000 records of each sort. What others' changes wait for is one of its commits.
-func BenchmarkPruning(b *testing.B) {
+func BenchmarkPruning(b *testing.B) { measureBoth(b, measurePruning) }
+
+func measurePruning(b *testing.B, open opener) {
 	var took []time.Duration
-	l, next := open(b, b.TempDir(), func(c Commit) { took = append(took, c.Took) }), int64(1)
+	l, next := open(func(c Commit) { took = append(took, c.Took) }), int64(1)
 	for b.Loop() {
 		b.StopTimer()
 		mustWrite(b, l, past(next, next+9999, hour(2)))

@@ -1,11 +1,6 @@
 package ledger
 
-import (
-	"errors"
-	"fmt"
-
-	"github.com/mattn/go-sqlite3"
-)
+import "errors"
 
 // ErrOverlap says that the database refused a claim, because another already holds part of it, or it is
 // outside its slice.
@@ -13,13 +8,13 @@ var ErrOverlap = errors.New("overlaps a claim in the ledger")
 
 // Change is written whole or not at all.
 type Change interface {
-	apply(*session) error
+	apply(session) error
 }
 
 // Together is several changes as one.
 type Together []Change
 
-func (t Together) apply(db *session) error {
+func (t Together) apply(db session) error {
 	for _, change := range t {
 		if err := change.apply(db); err != nil {
 			return err
@@ -35,7 +30,7 @@ type Admit struct {
 	Key     Key
 }
 
-func (a Admit) apply(db *session) error {
+func (a Admit) apply(db session) error {
 	s := a.Service
 	err := db.exec(`INSERT INTO services (`+serviceColumns+`) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		int64(s.ID), s.Kind, s.Owner, s.Name, int64(s.Cookie), string(s.State), s.Reason,
@@ -43,35 +38,11 @@ func (a Admit) apply(db *session) error {
 	if err != nil {
 		return err
 	}
-	if err := insertClaims(db, s.ID, a.Claims); err != nil || a.Key.Text == "" {
+	if err := db.insertClaims(s.ID, a.Claims); err != nil || a.Key.Text == "" {
 		return err
 	}
 	return db.exec(`INSERT INTO idempotency_keys (owner, key, fingerprint, service) VALUES (?, ?, ?, ?)`,
 		a.Key.Owner, a.Key.Text, a.Key.Fingerprint, int64(s.ID))
-}
-
-func byTrigger(err error) bool {
-	refusal, is := errors.AsType[sqlite3.Error](err)
-	return is && refusal.ExtendedCode == sqlite3.ErrConstraintTrigger
-}
-
-func insertClaims(db *session, service ServiceID, claims []Claim) error {
-	for _, claim := range claims {
-		if err := insertClaim(db, service, claim); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func insertClaim(db *session, service ServiceID, c Claim) error {
-	start, end := c.Window.microseconds()
-	err := db.exec(`INSERT INTO claims (service, resource, low, high, starts_at, ends_at, slice)
-		VALUES (?, ?, ?, ?, ?, ?, ?)`, int64(service), c.Resource, int64(c.Low), int64(c.High), start, end, int64(c.Slice))
-	if byTrigger(err) {
-		return fmt.Errorf("%s, from %d to %d, %w", c.Resource, c.Low, c.High, ErrOverlap)
-	}
-	return err
 }
 
 // Mark gives a booked or wanted service a new status. On any other service it does nothing, so that of
@@ -83,7 +54,7 @@ type Mark struct {
 
 const updateStatus = `UPDATE services SET state = ?, reason = ?, updated_at = ? WHERE id = ?`
 
-func (m Mark) apply(db *session) error {
+func (m Mark) apply(db session) error {
 	return db.exec(updateStatus+` AND state IN ('held', 'scheduled', 'activating', 'up', 'down')`,
 		string(m.Status.State), m.Status.Reason, m.Status.Updated.UnixMicro(), int64(m.Service))
 }
@@ -94,7 +65,7 @@ type Finish struct {
 	Status  Status
 }
 
-func (f Finish) apply(db *session) error {
+func (f Finish) apply(db session) error {
 	err := db.exec(updateStatus, string(f.Status.State), f.Status.Reason, f.Status.Updated.UnixMicro(), int64(f.Service))
 	if err != nil {
 		return err
@@ -108,14 +79,14 @@ type Rename struct {
 	Name    string
 }
 
-func (r Rename) apply(db *session) error {
+func (r Rename) apply(db session) error {
 	return db.exec(`UPDATE services SET name = ? WHERE id = ?`, r.Name, int64(r.Service))
 }
 
 // Set replaces a setting.
 type Set struct{ Name, Value string }
 
-func (s Set) apply(db *session) error {
+func (s Set) apply(db session) error {
 	return db.exec(`INSERT INTO settings (name, value) VALUES (?, ?)
 		ON CONFLICT (name) DO UPDATE SET value = excluded.value`, s.Name, s.Value)
 }
@@ -123,7 +94,7 @@ func (s Set) apply(db *session) error {
 // Describe replaces the description of the network.
 type Describe struct{ Network []byte }
 
-func (d Describe) apply(db *session) error {
+func (d Describe) apply(db session) error {
 	return db.exec(`INSERT INTO network (id, description) VALUES (1, ?)
 		ON CONFLICT (id) DO UPDATE SET description = excluded.description`, d.Network)
 }

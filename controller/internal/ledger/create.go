@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"embed"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,19 +13,26 @@ import (
 	"github.com/pressly/goose/v3"
 )
 
-//go:embed migrations/*.sql
+// format is the newest that is known, and the number of the last migration in both dialects.
+const format = 7
+
+//go:embed migrations
 var migrations embed.FS
 
-func migrator(db *sql.DB) (*goose.Provider, error) {
-	files, err := fs.Sub(migrations, "migrations")
-	if err != nil {
-		return nil, err
+func migrationsIn(folder string) fs.FS {
+	files, _ := fs.Sub(migrations, folder) // It fails only for a malformed name.
+	return files
+}
+
+func checkFormat(stored int64) error {
+	if stored > format {
+		return fmt.Errorf("its format is %d, and this Lightloom reads up to %d; %w", stored, format, ErrNewer)
 	}
-	return goose.NewProvider(goose.DialectSQLite3, db, files)
+	return nil
 }
 
 func migrate(db *sql.DB) error {
-	provider, err := migrator(db)
+	provider, err := goose.NewProvider(goose.DialectSQLite3, db, migrationsIn("migrations"))
 	if err == nil {
 		_, err = provider.Up(context.Background())
 	}

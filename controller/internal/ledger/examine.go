@@ -167,13 +167,5 @@ func examineContent(ctx context.Context, db *sql.DB, how check) error {
 	if err != nil {
 		return err
 	}
-	provider, err := migrator(db)
-	if err != nil {
-		return err
-	}
-	sources := provider.ListSources()
-	if known := sources[len(sources)-1].Version; stored > known {
-		return fmt.Errorf("its format is %d, and this Lightloom reads up to %d; %w", stored, known, ErrNewer)
-	}
-	return nil
+	return checkFormat(stored)
 }

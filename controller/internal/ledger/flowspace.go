@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
 	"encoding/json"
 )
 
@@ -18,23 +17,18 @@ type Reslice struct {
 	Put    []Rule
 }
 
-// apply takes two statements. With one for each rule, SQLite's time grows with the square of their number.
-func (r Reslice) apply(db *session) error {
-	remove, _ := json.Marshal(append([]int64{}, r.Remove...))
-	put, err := json.Marshal(append([]Rule{}, r.Put...))
-	if err == nil {
-		err = db.exec(`DELETE FROM flowspace WHERE id IN (SELECT value FROM json_each(?))`, string(remove))
+func (r Reslice) apply(db session) error {
+	if len(r.Remove) > 0 {
+		if err := removeAll(db, "flowspace", `id`+db.dialect().picked, listOf(r.Remove)); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
-	}
-	return db.exec(`INSERT OR REPLACE INTO flowspace (id, description)
-		SELECT value ->> 'id', value -> 'description' FROM json_each(?)`, string(put))
+	return db.putRules(r.Put)
 }
 
 // Rules returns them all, oldest first.
 func (l *Ledger) Rules(ctx context.Context) ([]Rule, error) {
-	return collect(ctx, l, func(rows *sql.Rows, r *Rule) error {
+	return collect(ctx, l, func(rows row, r *Rule) error {
 		return rows.Scan(&r.ID, (*[]byte)(&r.Description))
 	}, `SELECT id, description FROM flowspace ORDER BY id`)
 }

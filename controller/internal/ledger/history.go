@@ -2,8 +2,8 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
 	"encoding/json"
+	"strings"
 	"time"
 )
 
@@ -16,55 +16,46 @@ const (
 
 // sweep removes one sort of old record. A reader finds the keys, so that the writer never searches.
 type sweep struct {
-	// find takes the time before which records are old, the key to go on after, and how many keys to return.
-	find string
-	// remove has statements that take the keys as a JSON array, and may take the time.
+	// find returns keys above ?1, no more than ?2, of the records that bound, which is ?3, makes old.
+	find  string
+	bound int64
+	// remove has statements that take the keys as ?1, and may take bound as ?2.
 	remove []string
 }
 
-const (
-	picked    = ` IN (SELECT value FROM json_each(:keys))`
-	oldSpells = `ends_at != 0 AND ends_at < :before`
-)
-
-// keepIDs comes before a table loses rows.
-func keepIDs(table string) string {
-	return `UPDATE sqlite_sequence SET seq = ` + highestID(table) + ` WHERE name = '` + table + `'`
+func (d *dialect) sweeps(before time.Time, tombstones int) []sweep {
+	oldSpells := `service` + d.picked + ` AND ends_at != 0 AND ends_at < ?2`
+	return []sweep{{
+		// A spell that a crash left open is ended at the next start, by what its service says.
+		`SELECT id FROM services WHERE id > ?1 AND updated_at < ?3 AND state IN ('ended', 'failed')
+			AND NOT EXISTS (SELECT 1 FROM spells WHERE service = id AND ends_at = 0) ORDER BY id LIMIT ?2`,
+		stamp(before), []string{
+			d.keepIDs("services"),
+			`INSERT INTO tombstones SELECT id, kind, cookie FROM services WHERE id` + d.picked,
+			`DELETE FROM idempotency_keys WHERE service` + d.picked,
+			`DELETE FROM services WHERE id` + d.picked,
+		},
+	}, {
+		`SELECT DISTINCT service FROM spells WHERE service > ?1 AND ends_at != 0 AND ends_at < ?3 ORDER BY service LIMIT ?2`,
+		stamp(before), []string{
+			`INSERT INTO pruned_spells SELECT project, ` + spellHours + ` FROM spells WHERE ` + oldSpells + ` GROUP BY project
+				ON CONFLICT (project) DO UPDATE SET channel_hours = pruned_spells.channel_hours + excluded.channel_hours`,
+			`DELETE FROM spells WHERE ` + oldSpells,
+		},
+	}, {
+		`SELECT id FROM journal WHERE id > ?1 AND at < ?3 ORDER BY id LIMIT ?2`,
+		stamp(before), []string{d.keepIDs("journal"), `DELETE FROM journal WHERE id` + d.picked},
+	}, {
+		// A token that is confined to a slice goes with the slice, whose id ends in its number.
+		`SELECT id FROM tokens WHERE id > ?1 AND (revoked_at > 0 AND revoked_at < ?3 OR expires_at > 0 AND expires_at < ?3
+			OR slice != '' AND EXISTS (SELECT 1 FROM tombstones WHERE id = ` + d.sliceNumber + `)) ORDER BY id LIMIT ?2`,
+		stamp(before), []string{d.keepIDs("tokens"), `DELETE FROM tokens WHERE id` + d.picked},
+	}, {
+		`SELECT id FROM tombstones WHERE id > ?1
+			AND id <= (SELECT id FROM tombstones ORDER BY id DESC LIMIT 1 OFFSET ?3) ORDER BY id LIMIT ?2`,
+		int64(tombstones), []string{`DELETE FROM tombstones WHERE id` + d.picked},
+	}}
 }
-
-var sweeps = []sweep{{
-	// A spell that a crash left open is ended at the next start, by what its service says.
-	`SELECT id FROM services WHERE updated_at < :before AND id > :after AND state IN ('ended', 'failed')
-		AND NOT EXISTS (SELECT 1 FROM spells WHERE service = id AND ends_at = 0) ORDER BY id LIMIT :most`,
-	[]string{
-		keepIDs("services"),
-		`INSERT INTO tombstones SELECT id, kind, cookie FROM services WHERE id` + picked,
-		`DELETE FROM idempotency_keys WHERE service` + picked,
-		`DELETE FROM services WHERE id` + picked,
-	},
-}, {
-	`SELECT DISTINCT service FROM spells WHERE ` + oldSpells + ` AND service > :after ORDER BY service LIMIT :most`,
-	[]string{
-		`INSERT INTO pruned_spells SELECT project, ` + spellHours + ` FROM spells
-			WHERE service` + picked + ` AND ` + oldSpells + ` GROUP BY project
-			ON CONFLICT (project) DO UPDATE SET channel_hours = channel_hours + excluded.channel_hours`,
-		`DELETE FROM spells WHERE service` + picked + ` AND ` + oldSpells,
-	},
-}, {
-	`SELECT id FROM journal WHERE at < :before AND id > :after ORDER BY id LIMIT :most`,
-	[]string{keepIDs("journal"), `DELETE FROM journal WHERE id` + picked},
-}, {
-	// A token that is confined to a slice goes with the slice, whose id ends in its number.
-	`SELECT id FROM tokens WHERE id > :after AND (
-			revoked_at BETWEEN 1 AND :before - 1 OR expires_at BETWEEN 1 AND :before - 1 OR slice != ''
-			AND CAST(substr(slice, length(rtrim(slice, '0123456789')) + 1) AS INTEGER) IN (SELECT id FROM tombstones)
-		) ORDER BY id LIMIT :most`,
-	[]string{keepIDs("tokens"), `DELETE FROM tokens WHERE id` + picked},
-}, {
-	`SELECT id FROM tombstones WHERE id > :after
-		AND id <= (SELECT id FROM tombstones ORDER BY id DESC LIMIT 1 OFFSET :tombstones) ORDER BY id LIMIT :most`,
-	[]string{`DELETE FROM tombstones WHERE id` + picked},
-}}
 
 // PruneHistory removes what was over before a time, one small commit after the other, until all is gone or ctx
 // ends. Ids are not used again, and [Ledger.Spent] stays as it is. A service leaves a [Tombstone].
@@ -73,12 +64,11 @@ func (l *Ledger) PruneHistory(ctx context.Context, before time.Time) error {
 }
 
 func (l *Ledger) pruneHistory(ctx context.Context, before time.Time, tombstones int) error {
-	for _, s := range sweeps {
+	for _, s := range l.dialect.sweeps(before, tombstones) {
 		for after := int64(0); ; {
-			keys, err := l.numbers(ctx, s.find, sql.Named("before", stamp(before)), sql.Named("after", after),
-				sql.Named("most", pruneBatch), sql.Named("tombstones", tombstones))
+			keys, err := l.numbers(ctx, s.find, after, pruneBatch, s.bound)
 			if err == nil && len(keys) > 0 {
-				err = l.await(removal{s.remove, keys, before})
+				err = l.await(removal{s, keys})
 			}
 			if err != nil {
 				return err
@@ -106,23 +96,37 @@ func (l *Ledger) pruneIncidents(ctx context.Context, before time.Time) error {
 }
 
 func (l *Ledger) numbers(ctx context.Context, query string, args ...any) ([]int64, error) {
-	return collect(ctx, l, func(rows *sql.Rows, number *int64) error { return rows.Scan(number) }, query, args...)
+	return values[int64](ctx, l, query, args...)
 }
 
 type removal struct {
-	statements []string
-	keys       []int64
-	before     time.Time
+	sweep
+	keys []int64
 }
 
-func (r removal) apply(db *session) error {
-	keys, err := json.Marshal(r.keys)
-	for _, statement := range r.statements {
-		if err == nil {
-			err = db.execOnce(statement, sql.Named("keys", string(keys)), sql.Named("before", stamp(r.before)))
+func (r removal) apply(db session) error {
+	args := []any{listOf(r.keys), r.bound}
+	for _, statement := range r.remove {
+		count := min(strings.Count(statement, "?1"), 1) + min(strings.Count(statement, "?2"), 1)
+		if err := db.exec(statement, args[:count]...); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
+}
+
+// listOf returns numbers as the dialect's picked takes them.
+func listOf(numbers []int64) string {
+	list, _ := json.Marshal(numbers) // It cannot fail.
+	return string(list)
+}
+
+// removeAll deletes the rows of a numbered table that meet a condition. Their ids stay used.
+func removeAll(db session, table, condition string, args ...any) error {
+	if err := db.exec(db.dialect().keepIDs(table)); err != nil {
+		return err
+	}
+	return db.exec(`DELETE FROM `+table+` WHERE `+condition, args...)
 }
 
 // Tombstone is what is left of a pruned service.
@@ -132,9 +136,11 @@ type Tombstone struct {
 }
 
 // Tombstone returns that of a service.
-func (l *Ledger) Tombstone(ctx context.Context, id ServiceID) (t Tombstone, _ error) {
-	var cookie int64
-	err := l.db.QueryRowContext(ctx, `SELECT kind, cookie FROM tombstones WHERE id = ?`, id).Scan(&t.Kind, &cookie)
-	t.Cookie = uint64(cookie)
-	return t, notFound(err)
+func (l *Ledger) Tombstone(ctx context.Context, id ServiceID) (Tombstone, error) {
+	return first(collect(ctx, l, func(r row, t *Tombstone) error {
+		var cookie int64
+		err := r.Scan(&t.Kind, &cookie)
+		t.Cookie = uint64(cookie)
+		return err
+	}, `SELECT kind, cookie FROM tombstones WHERE id = ?`, id))
 }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
 	"time"
 )
 
@@ -17,13 +16,14 @@ type Incident struct {
 	Description []byte
 }
 
-func (i Incident) apply(db *session) error {
+func (i Incident) apply(db session) error {
 	err := db.exec(`INSERT INTO incidents (id, closed_at, description) VALUES (?, ?, ?)
 		ON CONFLICT (id) DO UPDATE SET closed_at = excluded.closed_at, description = excluded.description`,
 		i.ID, stamp(i.Closed), string(i.Description))
 	for _, project := range i.Projects {
 		if err == nil {
-			err = db.exec(`INSERT OR IGNORE INTO incident_projects (incident, project) VALUES (?, ?)`, i.ID, project)
+			err = db.exec(`INSERT INTO incident_projects (incident, project) VALUES (?, ?) ON CONFLICT DO NOTHING`,
+				i.ID, project)
 		}
 	}
 	return err
@@ -32,8 +32,8 @@ func (i Incident) apply(db *session) error {
 // PruneIncidents deletes those that closed before a time.
 type PruneIncidents struct{ Before time.Time }
 
-func (p PruneIncidents) apply(db *session) error {
-	return db.exec(`DELETE FROM incidents WHERE closed_at > 0 AND closed_at < ?`, stamp(p.Before))
+func (p PruneIncidents) apply(db session) error {
+	return removeAll(db, "incidents", `closed_at > 0 AND closed_at < ?`, stamp(p.Before))
 }
 
 // Incident returns the one with an id.
@@ -56,7 +56,7 @@ func (l *Ledger) ClosedIncidents(ctx context.Context, project string, after int6
 }
 
 func (l *Ledger) incidents(ctx context.Context, rest string, args ...any) ([]Incident, error) {
-	return collect(ctx, l, func(rows *sql.Rows, i *Incident) error {
+	return collect(ctx, l, func(rows row, i *Incident) error {
 		return rows.Scan(&i.ID, stamped{&i.Closed}, &i.Description)
 	}, `SELECT id, closed_at, description FROM incidents `+rest, args...)
 }
@@ -83,7 +83,7 @@ type Webhook struct {
 
 const webhookColumns = "id, name, url, secret, created_at, last_delivery"
 
-func (w Webhook) apply(db *session) error {
+func (w Webhook) apply(db session) error {
 	return db.exec(`INSERT INTO webhooks (`+webhookColumns+`) VALUES (?, ?, ?, ?, ?, ?)`,
 		w.ID, w.Name, w.URL, w.Secret, stamp(w.Created), string(w.LastDelivery))
 }
@@ -91,8 +91,8 @@ func (w Webhook) apply(db *session) error {
 // Unhook deletes a webhook, with its letters.
 type Unhook struct{ Webhook int64 }
 
-func (u Unhook) apply(db *session) error {
-	return db.exec(`DELETE FROM webhooks WHERE id = ?`, u.Webhook)
+func (u Unhook) apply(db session) error {
+	return removeAll(db, "webhooks", `id = ?`, u.Webhook)
 }
 
 // Delivery records how the last try of a webhook went.
@@ -102,13 +102,13 @@ type Delivery struct {
 	Description []byte
 }
 
-func (d Delivery) apply(db *session) error {
+func (d Delivery) apply(db session) error {
 	return db.exec(`UPDATE webhooks SET last_delivery = ? WHERE id = ?`, string(d.Description), d.Webhook)
 }
 
 // Webhooks returns them all, oldest first.
 func (l *Ledger) Webhooks(ctx context.Context) ([]Webhook, error) {
-	return collect(ctx, l, func(rows *sql.Rows, w *Webhook) error {
+	return collect(ctx, l, func(rows row, w *Webhook) error {
 		return rows.Scan(&w.ID, &w.Name, &w.URL, &w.Secret, stamped{&w.Created}, &w.LastDelivery)
 	}, `SELECT `+webhookColumns+` FROM webhooks ORDER BY id`)
 }
@@ -120,21 +120,22 @@ type Letter struct {
 	Body           []byte
 }
 
-func (l Letter) apply(db *session) error {
-	return db.exec(`INSERT OR REPLACE INTO outbox (webhook, place, message, body)
-		SELECT id, ?, ?, ? FROM webhooks WHERE id = ?`, l.Place, l.Message, l.Body, l.Webhook)
+func (l Letter) apply(db session) error {
+	return db.exec(`INSERT INTO outbox (webhook, place, message, body) SELECT id, ?, ?, ? FROM webhooks WHERE id = ?
+		ON CONFLICT (webhook, place) DO UPDATE SET message = excluded.message, body = excluded.body`,
+		l.Place, l.Message, l.Body, l.Webhook)
 }
 
 // Discard deletes a letter.
 type Discard struct{ Webhook, Place int64 }
 
-func (d Discard) apply(db *session) error {
+func (d Discard) apply(db session) error {
 	return db.exec(`DELETE FROM outbox WHERE webhook = ? AND place = ?`, d.Webhook, d.Place)
 }
 
 // Letters returns those of a webhook, in their order.
 func (l *Ledger) Letters(ctx context.Context, webhook int64) ([]Letter, error) {
-	return collect(ctx, l, func(rows *sql.Rows, letter *Letter) error {
+	return collect(ctx, l, func(rows row, letter *Letter) error {
 		return rows.Scan(&letter.Webhook, &letter.Place, &letter.Message, &letter.Body)
 	}, `SELECT webhook, place, message, body FROM outbox WHERE webhook = ? ORDER BY place`, webhook)
 }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
 	"time"
 )
 
@@ -17,17 +16,19 @@ type Entry struct {
 	Omitted int
 }
 
-const entryColumns = "id, at, project, token, token_name, action, target, outcome, refused, omitted"
+const entryColumns = "at, project, token, token_name, action, target, outcome, refused, omitted"
 
-func (e Entry) apply(db *session) error {
-	return db.exec(`INSERT OR REPLACE INTO journal (`+entryColumns+`) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+var putEntry = upsert("journal", "id", entryColumns)
+
+func (e Entry) apply(db session) error {
+	return db.exec(putEntry,
 		e.ID, stamp(e.At), e.Project, e.Token, e.TokenName, e.Action, e.Target, e.Outcome, e.Refused, e.Omitted)
 }
 
 // Strike takes an entry out of the journal.
 type Strike struct{ Entry int64 }
 
-func (s Strike) apply(db *session) error { return db.exec(`DELETE FROM journal WHERE id = ?`, s.Entry) }
+func (s Strike) apply(db session) error { return db.exec(`DELETE FROM journal WHERE id = ?`, s.Entry) }
 
 // Prune takes all but the newest of a project's refusals out of the journal.
 type Prune struct {
@@ -35,10 +36,10 @@ type Prune struct {
 	Keep    int
 }
 
-func (p Prune) apply(db *session) error {
+func (p Prune) apply(db session) error {
 	return db.exec(`DELETE FROM journal WHERE id IN (
-		SELECT id FROM journal INDEXED BY refusals_by_project WHERE project = ? AND refused
-		ORDER BY id DESC LIMIT -1 OFFSET ?)`, p.Project, p.Keep)
+		SELECT id FROM `+db.dialect().refusals+` WHERE project = ? AND refused
+		ORDER BY id DESC LIMIT 9223372036854775807 OFFSET ?)`, p.Project, p.Keep)
 }
 
 // EntryQuery picks the first entries after an id. A text that is empty matches all.
@@ -56,10 +57,10 @@ func (l *Ledger) Entries(ctx context.Context, q EntryQuery) ([]Entry, error) {
 		project = `? = ''`
 	}
 	from, to := q.During.microseconds()
-	return collect(ctx, l, func(rows *sql.Rows, e *Entry) error {
+	return collect(ctx, l, func(rows row, e *Entry) error {
 		return rows.Scan(&e.ID, stamped{&e.At}, &e.Project, &e.Token, &e.TokenName, &e.Action, &e.Target, &e.Outcome,
 			&e.Refused, &e.Omitted)
-	}, `SELECT `+entryColumns+` FROM journal WHERE `+project+` AND id > ? AND at >= ? AND at < ?
+	}, `SELECT id, `+entryColumns+` FROM journal WHERE `+project+` AND id > ? AND at >= ? AND at < ?
 		AND ? IN ('', token) AND ? IN ('', target) AND ? IN ('', outcome) ORDER BY id LIMIT ?`,
 		q.Project, q.After, from, to, q.Token, q.Target, q.Outcome, q.Most)
 }

@@ -1,6 +1,6 @@
-// Package ledger keeps services and their claims durably, in SQLite. It has one writer, which puts
-// many changes into each commit, and the database itself refuses claims that overlap. It does not
-// know what a service does, or what a resource is.
+// Package ledger keeps services and their claims durably, in SQLite or PostgreSQL. It has one writer, which puts many
+// changes into each commit, and the database itself refuses claims that overlap. It does not know what a service does,
+// or what a resource is.
 package ledger
 
 import (
@@ -24,9 +24,12 @@ const maxReaders = 4
 
 // Ledger is an open ledger.
 type Ledger struct {
+	db      *sql.DB
+	dialect *dialect
+	writer  *writer
+	// lock is nil in PostgreSQL, and shared in SQLite.
 	lock   *flock.Flock
-	db     *sql.DB
-	writer *writer
+	shared *shared
 	// copying lets one backup be made at a time, so that readers are left for others.
 	copying chan struct{}
 }
@@ -38,8 +41,8 @@ func Open(dir string, observe func(Commit)) (*Ledger, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Ledger{copying: make(chan struct{}, 1)}
-	if l.lock, err = lockDirectory(dir); err != nil {
+	l := &Ledger{dialect: sqliteDialect, copying: make(chan struct{}, 1)}
+	if l.lock, err = LockDirectory(dir); err != nil {
 		return nil, err
 	}
 	path := filepath.Join(dir, FileName)
@@ -49,7 +52,8 @@ func Open(dir string, observe func(Commit)) (*Ledger, error) {
 	return l, nil
 }
 
-func lockDirectory(dir string) (*flock.Flock, error) {
+// LockDirectory makes a data directory if there is none, and keeps other processes out of it.
+func LockDirectory(dir string) (*flock.Flock, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("data directory: %w", err)
 	}
@@ -83,6 +87,9 @@ func ensure(path string) error {
 }
 
 func (l *Ledger) open(path string, observe func(Commit)) (err error) {
+	if err := checkNotMoved(filepath.Dir(path)); err != nil {
+		return err
+	}
 	if err := ensure(path); err != nil {
 		return err
 	}
@@ -98,7 +105,10 @@ func (l *Ledger) open(path string, observe func(Commit)) (err error) {
 	if err := migrate(l.db); err != nil {
 		return err
 	}
-	l.writer, err = startWriter(l.db, observe)
+	session, err := newSQLiteSession(l.db)
+	if err == nil {
+		l.writer = startWriter(session, observe)
+	}
 	return err
 }
 
@@ -111,5 +121,8 @@ func (l *Ledger) Close() error {
 	if l.db != nil {
 		errs = append(errs, l.db.Close())
 	}
-	return errors.Join(append(errs, l.lock.Unlock())...)
+	if l.lock != nil {
+		errs = append(errs, l.lock.Unlock())
+	}
+	return errors.Join(errs...)
 }

@@ -2,8 +2,6 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
-	"encoding/json"
 	"errors"
 	"time"
 )
@@ -30,12 +28,15 @@ type Query struct {
 
 // List returns the services that a query picks, oldest first.
 func (l *Ledger) List(ctx context.Context, q Query) ([]Service, error) {
-	list, err := json.Marshal(q.States)
-	if err != nil {
-		return nil, err
+	if len(q.States) == 0 {
+		return nil, nil
 	}
-	return l.services(ctx, `id > ? AND kind = ? AND ? IN ('', owner) AND state IN (SELECT value FROM json_each(?))
-		ORDER BY id LIMIT ?`, q.After, q.Kind, q.Owner, string(list), q.Most)
+	args := []any{int64(q.After), q.Kind, q.Owner}
+	for _, state := range q.States {
+		args = append(args, string(state))
+	}
+	return l.services(ctx, `id > ? AND kind = ? AND ? IN ('', owner) AND state IN (`+marks(len(q.States))+`)
+		ORDER BY id LIMIT ?`, append(args, q.Most)...)
 }
 
 // Service returns one service, live or finished.
@@ -44,7 +45,7 @@ func (l *Ledger) Service(ctx context.Context, id ServiceID) (Service, error) {
 }
 
 func (l *Ledger) services(ctx context.Context, where string, args ...any) ([]Service, error) {
-	return collect(ctx, l, func(rows *sql.Rows, s *Service) error {
+	return collect(ctx, l, func(rows row, s *Service) error {
 		var cookie, created, updated int64
 		err := rows.Scan(&s.ID, &s.Kind, &s.Owner, &s.Name, &cookie, &s.State, &s.Reason, &created, &updated, &s.Terms)
 		s.Cookie, s.Created, s.Updated = uint64(cookie), time.UnixMicro(created).UTC(), time.UnixMicro(updated).UTC()
@@ -58,38 +59,24 @@ func (l *Ledger) LastID(ctx context.Context) (ServiceID, error) {
 	return ServiceID(id), err
 }
 
-func (l *Ledger) lastID(ctx context.Context, table string) (id int64, err error) {
-	err = l.db.QueryRowContext(ctx, `SELECT `+highestID(table)+` FROM sqlite_sequence WHERE name = ?`, table).Scan(&id)
-	return id, err
-}
-
-// highestID is an expression on a table's row of sqlite_sequence.
-func highestID(table string) string {
-	return `max(seq, (SELECT coalesce(max(id), 0) FROM ` + table + `))`
+func (l *Ledger) lastID(ctx context.Context, table string) (int64, error) {
+	d := l.dialect
+	return first(values[int64](ctx, l, `SELECT `+d.highestID(table)+` FROM `+d.lastIDs+` WHERE name = ?`, table))
 }
 
 // ByKey returns the service that an owner's idempotency key made, and its request's fingerprint.
 func (l *Ledger) ByKey(ctx context.Context, owner, key string) (id ServiceID, fingerprint []byte, err error) {
-	err = l.db.QueryRowContext(ctx, `SELECT service, fingerprint FROM idempotency_keys WHERE owner = ? AND key = ?`,
-		owner, key).Scan(&id, &fingerprint)
-	return id, fingerprint, notFound(err)
+	fingerprint, err = first(collect(ctx, l, func(r row, stored *[]byte) error { return r.Scan(&id, stored) },
+		`SELECT service, fingerprint FROM idempotency_keys WHERE owner = ? AND key = ?`, owner, key))
+	return id, fingerprint, err
 }
 
 // Network returns the description that the last [Describe] wrote.
-func (l *Ledger) Network(ctx context.Context) (description []byte, err error) {
-	err = l.db.QueryRowContext(ctx, `SELECT description FROM network`).Scan(&description)
-	return description, notFound(err)
+func (l *Ledger) Network(ctx context.Context) ([]byte, error) {
+	return first(values[[]byte](ctx, l, `SELECT description FROM network`))
 }
 
 // Setting returns what the last [Set] of a name wrote.
-func (l *Ledger) Setting(ctx context.Context, name string) (value string, err error) {
-	err = l.db.QueryRowContext(ctx, `SELECT value FROM settings WHERE name = ?`, name).Scan(&value)
-	return value, notFound(err)
-}
-
-func notFound(err error) error {
-	if errors.Is(err, sql.ErrNoRows) {
-		return ErrNotFound
-	}
-	return err
+func (l *Ledger) Setting(ctx context.Context, name string) (string, error) {
+	return first(values[string](ctx, l, `SELECT value FROM settings WHERE name = ?`, name))
 }

@@ -28,7 +28,7 @@ func Restore(ctx context.Context, backup, dir string) (aside string, _ error) {
 	if err := CheckBackup(ctx, backup); err != nil {
 		return "", fmt.Errorf("%s cannot be restored, and nothing was changed: %w", backup, err)
 	}
-	lock, err := lockDirectory(dir)
+	lock, err := LockDirectory(dir)
 	if err != nil {
 		return "", err
 	}
@@ -56,6 +56,9 @@ func Restore(ctx context.Context, backup, dir string) (aside string, _ error) {
 	if aside, err = setAside(path); err != nil {
 		return aside, err
 	}
+	if err := os.Remove(filepath.Join(dir, movedName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return aside, err
+	}
 	return aside, moveDurably(restored, path)
 }
 
@@ -68,13 +71,13 @@ func skipIDs(ctx context.Context, present string) (script string) {
 		if db, err := openUnchanged(present); err == nil {
 			defer db.Close()
 			for _, table := range numberedTables {
-				used[table], _ = (&Ledger{db: db}).lastID(ctx, table)
+				used[table], _ = (&Ledger{db: db, dialect: sqliteDialect}).lastID(ctx, table)
 			}
 		}
 	}
 	for _, table := range numberedTables {
 		script += fmt.Sprintf("UPDATE sqlite_sequence SET seq = max(%s, %d) + %d WHERE name = '%s';",
-			highestID(table), used[table], idGap, table)
+			sqliteDialect.highestID(table), used[table], idGap, table)
 	}
 	return script
 }

@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
 	"time"
 )
 
@@ -13,8 +12,10 @@ type Project struct {
 	Description []byte
 }
 
-func (p Project) apply(db *session) error {
-	return db.exec(`INSERT OR REPLACE INTO projects (name, description) VALUES (?, ?)`, p.Name, string(p.Description))
+var putProject = upsert("projects", "name", "description")
+
+func (p Project) apply(db session) error {
+	return db.exec(putProject, p.Name, string(p.Description))
 }
 
 // RevokeAll marks the tokens of a project that are not revoked already.
@@ -23,20 +24,21 @@ type RevokeAll struct {
 	At      time.Time
 }
 
-func (r RevokeAll) apply(db *session) error {
+func (r RevokeAll) apply(db session) error {
 	return db.exec(`UPDATE tokens SET revoked_at = ? WHERE project = ? AND revoked_at = 0`, stamp(r.At), r.Project)
 }
 
 // Archive moves the records of a project that has no live service to another name, and forgets its idempotency keys.
 type Archive struct{ Project, As string }
 
-func (a Archive) apply(db *session) error {
+func (a Archive) apply(db session) error {
 	for _, statement := range []string{
 		`UPDATE services SET owner = ? WHERE owner = ?`,
 		`UPDATE tokens SET project = ? WHERE project = ?`,
 		`UPDATE journal SET project = ? WHERE project = ?`,
 		`UPDATE spells SET project = ? WHERE project = ?`,
-		`UPDATE OR REPLACE pruned_spells SET project = ? WHERE project = ?`,
+		`DELETE FROM pruned_spells WHERE project = ? AND EXISTS (SELECT 1 FROM pruned_spells WHERE project = ?)`,
+		`UPDATE pruned_spells SET project = ? WHERE project = ?`,
 	} {
 		if err := db.exec(statement, a.As, a.Project); err != nil {
 			return err
@@ -47,8 +49,8 @@ func (a Archive) apply(db *session) error {
 
 // Projects returns them all.
 func (l *Ledger) Projects(ctx context.Context) ([]Project, error) {
-	return collect(ctx, l, func(rows *sql.Rows, p *Project) error { return rows.Scan(&p.Name, &p.Description) },
-		`SELECT name, description FROM projects`)
+	return collect(ctx, l, func(rows row, p *Project) error { return rows.Scan(&p.Name, &p.Description) },
+		`SELECT name, description FROM projects ORDER BY name`)
 }
 
 // Token is stored by writing it.
@@ -63,7 +65,7 @@ type Token struct {
 
 const tokenColumns = "id, hash, name, project, role, slice, created_by, created_at, expires_at, revoked_at"
 
-func (t Token) apply(db *session) error {
+func (t Token) apply(db session) error {
 	return db.exec(`INSERT INTO tokens (`+tokenColumns+`) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`, t.ID, t.Hash, t.Name,
 		t.Project, t.Role, t.Slice, t.CreatedBy, stamp(t.Created), stamp(t.Expires), stamp(t.Revoked))
 }
@@ -74,7 +76,7 @@ type Revoke struct {
 	At    time.Time
 }
 
-func (r Revoke) apply(db *session) error {
+func (r Revoke) apply(db session) error {
 	return db.exec(`UPDATE tokens SET revoked_at = ? WHERE id = ? AND revoked_at = 0`, stamp(r.At), r.Token)
 }
 
@@ -94,10 +96,9 @@ func (l *Ledger) Tokens(ctx context.Context, project string, after int64, most i
 }
 
 // CountTokens counts those of a project that are confined to a slice, or to none, and are neither revoked nor expired.
-func (l *Ledger) CountTokens(ctx context.Context, project, slice string, now time.Time) (count int, err error) {
-	err = l.db.QueryRowContext(ctx, `SELECT count(*) FROM tokens WHERE project = ? AND slice = ? AND revoked_at = 0
-		AND (expires_at = 0 OR expires_at > ?)`, project, slice, stamp(now)).Scan(&count)
-	return count, err
+func (l *Ledger) CountTokens(ctx context.Context, project, slice string, now time.Time) (int, error) {
+	return first(values[int](ctx, l, `SELECT count(*) FROM tokens WHERE project = ? AND slice = ? AND revoked_at = 0
+		AND (expires_at = 0 OR expires_at > ?)`, project, slice, stamp(now)))
 }
 
 // LastToken returns the highest id that a token has had, or zero.
@@ -106,7 +107,7 @@ func (l *Ledger) LastToken(ctx context.Context) (int64, error) {
 }
 
 func (l *Ledger) tokens(ctx context.Context, where string, args ...any) ([]Token, error) {
-	return collect(ctx, l, func(rows *sql.Rows, t *Token) error {
+	return collect(ctx, l, func(rows row, t *Token) error {
 		return rows.Scan(&t.ID, &t.Hash, &t.Name, &t.Project, &t.Role, &t.Slice, &t.CreatedBy,
 			stamped{&t.Created}, stamped{&t.Expires}, stamped{&t.Revoked})
 	}, `SELECT `+tokenColumns+` FROM tokens WHERE `+where, args...)

@@ -1,12 +1,14 @@
 package ledger
 
 import (
-	"context"
-	"database/sql"
+	"crypto/rand"
+	"encoding/hex"
 	"errors"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"lightloom/controller/internal/ledger/postgres"
 )
 
 const (
@@ -19,10 +21,6 @@ const (
 	// retryDelay is how long after a failed commit the disk is tried again.
 	retryDelay = time.Second
 	probeBytes = 256 << 10
-	// tuning allows the writer 64 MiB of pages, since each claim lands at another place of a large index. What undoes
-	// a statement stays in memory, and a log that a long reading has made large shrinks again.
-	tuning = "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 33554432;" +
-		"PRAGMA wal_autocheckpoint = 0"
 )
 
 // The reasons for which Write does not queue a change.
@@ -32,7 +30,7 @@ var (
 )
 
 // ErrUncertain is the outcome of a change whose commit got no answer.
-var ErrUncertain = errors.New("the database was lost during the commit, so the change may or may not have been made")
+var ErrUncertain = postgres.ErrUncertain
 
 // Commit describes one attempt to make a batch of changes durable.
 type Commit struct {
@@ -63,9 +61,6 @@ func (l *Ledger) await(change Change) error {
 	return <-outcome
 }
 
-// Err says why no change could be written now, as far as that is known without trying.
-func (l *Ledger) Err() error { return nil }
-
 // Idle reports whether the done function of every change that Write has queued has returned.
 func (l *Ledger) Idle() bool { return l.writer.unanswered.Load() == 0 }
 
@@ -76,7 +71,7 @@ type write struct {
 }
 
 type writer struct {
-	session session
+	store   store
 	observe func(Commit)
 	wake    chan struct{}
 	stopped chan struct{}
@@ -90,21 +85,11 @@ type writer struct {
 	later   *time.Timer
 }
 
-func startWriter(db *sql.DB, observe func(Commit)) (*writer, error) {
-	conn, err := db.Conn(context.Background())
-	if err != nil {
-		return nil, err
-	}
-	if _, err := conn.ExecContext(context.Background(), tuning); err != nil {
-		return nil, errors.Join(err, conn.Close())
-	}
-	w := &writer{
-		session: session{conn: conn, statements: map[string]*sql.Stmt{}},
-		observe: observe, wake: make(chan struct{}, 1), stopped: make(chan struct{}),
-	}
+func startWriter(db store, observe func(Commit)) *writer {
+	w := &writer{store: db, observe: observe, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
 	w.later = time.AfterFunc(noteDelay, w.signal)
 	go w.run()
-	return w, nil
+	return w
 }
 
 func (w *writer) enqueue(item write) error {
@@ -142,7 +127,7 @@ func (w *writer) run() {
 			continue
 		}
 		began := time.Now()
-		err := w.session.commit(batch)
+		err := commit(w.store, batch)
 		w.observe(Commit{Changes: len(batch), Took: time.Since(began), Err: err})
 		for _, item := range batch {
 			if item.done != nil {
@@ -154,7 +139,7 @@ func (w *writer) run() {
 			w.retryNotes(batch)
 		}
 		clear(batch)
-		w.session.checkpoint(w.unanswered.Load() > 0)
+		w.store.rest(w.unanswered.Load() > 0)
 	}
 }
 
@@ -162,8 +147,10 @@ func (w *writer) run() {
 // of room leaves what room there was to the next. It stays in the file, where the next probe replaces it.
 type probe struct{}
 
-func (probe) apply(db *session) error {
-	return db.exec(`INSERT OR REPLACE INTO settings (name, value) VALUES ('probe', hex(randomblob(?)))`, probeBytes/2)
+func (probe) apply(db session) error {
+	noise := make([]byte, probeBytes/2)
+	_, _ = rand.Read(noise) // It never fails.
+	return Set{Name: "probe", Value: hex.EncodeToString(noise)}.apply(db)
 }
 
 // retryNotes puts the notes of a failed batch back, ahead of newer ones. Even with none, it sees to it
@@ -201,5 +188,5 @@ func (w *writer) close() error {
 	w.mu.Unlock()
 	<-w.stopped
 	w.later.Stop()
-	return w.session.close()
+	return w.store.close()
 }

@@ -1,0 +1,153 @@
+package ledger
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/pressly/goose/v3"
+
+	"lightloom/controller/internal/ledger/postgres"
+	"lightloom/internal/problem"
+)
+
+const (
+	// formatTable is goose's. Its usual name may be another program's.
+	formatTable = "ledger_format"
+	// readPatience bounds a query on a server that still answers the leader's beats.
+	readPatience = time.Minute
+)
+
+// shared is what a ledger in PostgreSQL has beside its connections.
+type shared struct {
+	term   *postgres.Term
+	writer *postgres.Writer
+}
+
+// OpenShared opens or creates the ledger in the database of a term, which only one ledger may have. observe is told of
+// each commit.
+func OpenShared(term *postgres.Term, observe func(Commit)) (*Ledger, error) {
+	l := &Ledger{
+		db: term.Pool(), dialect: postgresDialect, shared: &shared{term, postgres.NewWriter(term)},
+		copying: make(chan struct{}, 1),
+	}
+	l.db.SetMaxOpenConns(maxReaders)
+	l.db.SetMaxIdleConns(maxReaders)
+	if err := l.shared.migrate(l.db); err != nil {
+		return nil, errors.Join(fmt.Errorf("ledger %v: %w", term.Database(), err), l.Close())
+	}
+	l.writer = startWriter(&postgresSession{writer: l.shared.writer}, observe)
+	return l, nil
+}
+
+func (s *shared) migrate(db *sql.DB) error {
+	ctx := s.term.Reach()
+	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrationsIn("migrations/postgres"),
+		goose.WithTableName(formatTable))
+	if err != nil {
+		return err
+	}
+	stored, err := provider.GetDBVersion(ctx)
+	if err == nil {
+		if err := checkFormat(stored); err != nil {
+			return err
+		}
+		_, err = provider.Up(ctx)
+	}
+	return s.explain(ctx, err)
+}
+
+// CheckShared says why a process should not wait to lead a database: its ledger has a format that is yet to come.
+func CheckShared(ctx context.Context, conn *pgx.Conn) error {
+	var exists bool
+	var stored int64
+	err := conn.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, formatTable).Scan(&exists)
+	if err == nil && exists {
+		err = conn.QueryRow(ctx, `SELECT coalesce(max(version_id), 0) FROM `+formatTable).Scan(&stored)
+	}
+	return cmp.Or(err, checkFormat(stored))
+}
+
+// Err says why no change could be written now, as far as that is known without trying.
+func (l *Ledger) Err() error {
+	if l.shared == nil {
+		return nil
+	}
+	return l.shared.term.Err()
+}
+
+// within returns a context that also ends when the server is lost.
+func (s *shared) within(ctx context.Context) (context.Context, func()) {
+	reach := s.term.Reach()
+	ctx, cancel := context.WithCancelCause(ctx)
+	stop := context.AfterFunc(reach, func() { cancel(context.Cause(reach)) })
+	if reach.Err() != nil {
+		cancel(context.Cause(reach))
+	} else if s.writer.Unsure() { // It may have what the caller believes to have failed.
+		cancel(errors.New("the database was lost during a commit, which is yet to be looked into"))
+	}
+	return ctx, func() {
+		stop()
+		cancel(nil)
+	}
+}
+
+// explain turns the loss of the server into a refusal for the user.
+func (*shared) explain(ctx context.Context, err error) error {
+	if err == nil || !postgres.IsLost(err) {
+		return err
+	}
+	return problem.New(problem.Unavailable, "the ledger cannot be read: %v", cmp.Or(context.Cause(ctx), err))
+}
+
+// read runs a query, and again if its connection turns out to be lost, as after a restart each of the pool's is.
+func (s *shared) read(ctx context.Context, query func(context.Context) error) error {
+	ctx, release := s.within(ctx)
+	defer release()
+	ctx, cancel := context.WithTimeout(ctx, readPatience)
+	defer cancel()
+	err := query(ctx)
+	for tries := 0; err != nil && postgres.IsLost(err) && ctx.Err() == nil && tries < maxReaders; tries++ {
+		err = query(ctx)
+	}
+	return s.explain(ctx, err)
+}
+
+// escapedRow is a row whose texts may have been escaped.
+type escapedRow struct {
+	*sql.Rows
+	isText []bool
+}
+
+func newEscapedRow(rows *sql.Rows) (row, error) {
+	columns, err := rows.ColumnTypes()
+	r := escapedRow{Rows: rows}
+	for _, column := range columns {
+		r.isText = append(r.isText, column.DatabaseTypeName() == "TEXT")
+	}
+	return r, err
+}
+
+func (r escapedRow) Scan(columns ...any) error {
+	if err := r.Rows.Scan(columns...); err != nil {
+		return err
+	}
+	for i, column := range columns {
+		if !r.isText[i] {
+			continue
+		}
+		switch text := column.(type) {
+		case *string:
+			*text = postgres.Unescape(*text)
+		case *[]byte:
+			*text = postgres.UnescapeBytes(*text)
+		case *any:
+			*text = postgres.Unescape((*text).(string))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,163 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"lightloom/controller/internal/ledger/postgres"
+	"lightloom/internal/problem"
+	"lightloom/internal/testenv"
+)
+
+// eventually waits for what a process finds out by polling.
+func eventually(t *testing.T, check func() error) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); check() != nil; <-time.After(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal(check())
+		}
+	}
+}
+
+func overLine(t *testing.T, patience time.Duration) (_ *Ledger, _ *testenv.Line, url string) {
+	url = newDatabase(t)
+	line := testenv.NewLine(t, url)
+	l := openShared(t, elect(t, line.URL, patience), nil)
+	mustWrite(t, l, admit(1))
+	return l, line, url
+}
+
+func TestCommitsAreDurableWhateverTheServersDefault(t *testing.T) {
+	for setting, want := range map[string]string{"off": "on", "remote_apply": "remote_apply"} {
+		l := openShared(t, elect(t, newDatabase(t)+"&synchronous_commit="+setting, time.Minute), nil)
+		mustWrite(t, l, onWriter{postgres: `INSERT INTO settings SELECT 'it', current_setting('synchronous_commit')`})
+		if got, err := l.Setting(t.Context(), "it"); got != want {
+			t.Errorf("%s became %q, %v", setting, got, err)
+		}
+	}
+}
+
+func TestANewerFormatInPostgreSQLIsRefused(t *testing.T) {
+	url := newDatabase(t)
+	term := elect(t, url, time.Minute)
+	must(t, openShared(t, term, nil).Close())
+	testenv.SQL(t, url, "INSERT INTO ledger_format (version_id, is_applied) VALUES (999, true)")
+	_, openErr := OpenShared(term, nil)
+	if _, err := campaign(t, url, time.Minute); !errors.Is(err, ErrNewer) || !errors.Is(openErr, ErrNewer) {
+		t.Errorf("a standby gets %v, and a leader %v", err, openErr)
+	}
+}
+
+func TestACommitWithoutAnAnswerIsLookedUp(t *testing.T) {
+	l, line, _ := overLine(t, time.Minute)
+	line.Stage(testenv.Mishap{At: "COMMIT"})
+	if err := <-queue(l, admit(2)); err == nil || errors.Is(err, ErrUncertain) {
+		t.Errorf("one that never arrived: %v", err)
+	}
+	line.Stage(testenv.Mishap{At: "COMMIT", Delivered: true})
+	mustWrite(t, l, admit(3))
+	mustWrite(t, l, admit(4))
+	if ids := liveIDs(t, l); !slices.Equal(ids, []ServiceID{1, 3, 4}) {
+		t.Errorf("live: %v", ids)
+	}
+}
+
+func TestACommitThatCannotBeLookedUpEndsTheTermJustIfItWasMade(t *testing.T) {
+	l, line, url := overLine(t, time.Minute)
+	lose := func(id ServiceID, delivered bool) {
+		line.Stage(testenv.Mishap{At: "COMMIT", Delivered: delivered, Down: true})
+		if err := <-queue(l, admit(id)); !errors.Is(err, ErrUncertain) {
+			t.Fatal(err)
+		}
+		<-l.shared.term.Reach().Done()
+		line.Mend()
+		_ = l.shared.term.Await(t.Context(), false) // The term may be over by now.
+	}
+	lose(2, false)
+	eventually(t, func() error { return <-queue(l, admit(3)) })
+	lose(4, true)
+	if live, _ := l.Live(t.Context()); len(live) > 2 {
+		t.Error("what has been reported as failed can be read")
+	}
+	if err := <-queue(l, admit(5)); err == nil {
+		t.Error("a commit was made on top of one that the caller does not know of")
+	}
+	life := l.shared.term.Life()
+	if <-life.Done(); !errors.Is(context.Cause(life), postgres.ErrDiverged) {
+		t.Error(context.Cause(life))
+	}
+	l.shared.term.Resign()
+	testenv.SQL(t, url, "UPDATE leadership SET patience_ms = 0") // The lock may not have been back in time to resign.
+	if ids := liveIDs(t, openShared(t, elect(t, url, time.Minute), nil)); !slices.Equal(ids, []ServiceID{1, 3, 4}) {
+		t.Errorf("live: %v", ids)
+	}
+}
+
+func TestADatabaseThatHasLostCommitsEndsTheTerm(t *testing.T) {
+	l, _, url := overLine(t, time.Minute)
+	testenv.SQL(t, url, "UPDATE leadership SET commits = commits - 1")
+	if err := <-queue(l, admit(2)); !errors.Is(err, postgres.ErrDiverged) {
+		t.Error(err)
+	}
+}
+
+func TestALeaderThatVanishesInATransactionIsReplacedAndFencedOff(t *testing.T) {
+	old, line, url := overLine(t, postgres.DefaultPatience)
+	claim := Claim{Resource: "A/1", High: 8}
+	line.Stage(testenv.Mishap{At: "COMMIT", Silent: true})
+	outcome := queue(old, admit(2, claim))
+	heir := openShared(t, elect(t, url, time.Minute), nil)
+	if old.Err() == nil || old.shared.term.Permits(false) {
+		t.Error("two processes are sure that they lead")
+	}
+	mustWrite(t, heir, admit(3, claim))
+	line.Mend()
+	<-old.shared.term.Life().Done()
+	if first, later := <-outcome, <-queue(old, admit(4)); first == nil || !errors.Is(later, postgres.ErrDeposed) {
+		t.Errorf("the old leader's commits: %v; %v", first, later)
+	}
+	if ids := liveIDs(t, heir); !slices.Equal(ids, []ServiceID{1, 3}) || old.shared.term.Permits(true) {
+		t.Errorf("live: %v", ids)
+	}
+}
+
+func TestTheDatabaseRefusesALeaderThatDoesNotKnowOfItsSuccessor(t *testing.T) {
+	l, _, url := overLine(t, time.Minute)
+	testenv.SQL(t, url, "UPDATE leadership SET generation = generation + 1")
+	if err := <-queue(l, admit(2)); !errors.Is(err, postgres.ErrDeposed) {
+		t.Error(err)
+	}
+	testenv.SQL(t, url, "DO $$ BEGIN ASSERT (SELECT count(*) FROM services) = 1; END $$")
+}
+
+func TestTheLedgerOutlastsACrashOfItsServer(t *testing.T) {
+	server := testenv.StartPostgres(t)
+	term := elect(t, server.NewDatabase(t), time.Minute)
+	l := openShared(t, term, nil)
+	mustWrite(t, l, admit(1))
+	server.Crash()
+	<-term.Reach().Done()
+	_, readErr := l.Live(t.Context())
+	writeErr := <-queue(l, admit(2))
+	if p, is := errors.AsType[*problem.Problem](readErr); !is || p.Code != problem.Unavailable || writeErr == nil {
+		t.Errorf("reading: %v; writing: %v", readErr, writeErr)
+	}
+	if text := fmt.Sprint(readErr, writeErr, l.Err()); strings.Contains(text, testenv.PostgresPassword) {
+		t.Error(text)
+	}
+	if must(t, term.Await(t.Context(), true)); term.Permits(false) {
+		t.Error("devices without roles may be written")
+	}
+	l.Note(Mark{Service: 1, Status: Status{State: Down}})
+	server.Start(t)
+	must(t, term.Await(t.Context(), false))
+	eventually(t, func() error { return <-queue(l, admit(3)) })
+	if s, err := l.Service(t.Context(), 1); s.State != Down || !slices.Equal(liveIDs(t, l), []ServiceID{1, 3}) {
+		t.Errorf("%+v, %v, and live are %v", s, err, liveIDs(t, l))
+	}
+}
