@@ -36,7 +36,8 @@ func (d *dialect) sweeps(before time.Time, tombstones int) []sweep {
 			`DELETE FROM services WHERE id` + d.picked,
 		},
 	}, {
-		`SELECT DISTINCT service FROM spells WHERE service > ?1 AND ends_at != 0 AND ends_at < ?3 ORDER BY service LIMIT ?2`,
+		`SELECT DISTINCT service FROM spells WHERE service > ?1 AND ends_at != 0 AND ends_at < ?3
+			ORDER BY service LIMIT ?2`,
 		stamp(before), []string{
 			`INSERT INTO pruned_spells SELECT project, ` + spellHours + ` FROM spells WHERE ` + oldSpells + ` GROUP BY project
 				ON CONFLICT (project) DO UPDATE SET channel_hours = pruned_spells.channel_hours + excluded.channel_hours`,

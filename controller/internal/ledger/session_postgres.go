@@ -76,7 +76,8 @@ func columnsOf(service ServiceID, claims []Claim) []any {
 	column := func(i int) []int64 { return numbers[i*len(claims) : (i+1)*len(claims)] }
 	lows, highs, starts, ends, slices := column(0), column(1), column(2), column(3), column(4)
 	for i, c := range claims {
-		resources[i], lows[i], highs[i], slices[i] = postgres.Escape(c.Resource), int64(c.Low), int64(c.High), int64(c.Slice)
+		resources[i] = postgres.Escape(c.Resource)
+		lows[i], highs[i], slices[i] = int64(c.Low), int64(c.High), int64(c.Slice)
 		starts[i], ends[i] = c.Window.microseconds()
 	}
 	return []any{int64(service), resources, lows, highs, starts, ends, slices}

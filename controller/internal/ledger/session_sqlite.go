@@ -132,7 +132,8 @@ func (s *sqliteSession) insertClaims(service ServiceID, claims []Claim) error {
 	for _, c := range claims {
 		start, end := c.Window.microseconds()
 		err := s.exec(`INSERT INTO claims (service, resource, low, high, starts_at, ends_at, slice)
-			VALUES (?, ?, ?, ?, ?, ?, ?)`, int64(service), c.Resource, int64(c.Low), int64(c.High), start, end, int64(c.Slice))
+			VALUES (?, ?, ?, ?, ?, ?, ?)`,
+			int64(service), c.Resource, int64(c.Low), int64(c.High), start, end, int64(c.Slice))
 		if byTrigger(err) {
 			return fmt.Errorf("%s, from %d to %d, %w", c.Resource, c.Low, c.High, ErrOverlap)
 		} else if err != nil {

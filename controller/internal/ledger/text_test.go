@@ -114,7 +114,7 @@ func readAll(t *testing.T, l *Ledger) (answers []string) {
 	note(l.Rules(ctx))
 	note(l.Tombstone(ctx, 11))
 	id, fingerprint, err := l.ByKey(ctx, "admin", "k")
-	note(fmt.Sprint(id, fingerprint), err)
+	note(fmt.Sprintf("%d %x", id, fingerprint), err)
 	note(values[string](ctx, l, `SELECT concat_ws(' ', service, resource, low, high, starts_at, ends_at, slice)
 		FROM claims ORDER BY service`))
 	note(count(t, l, tables...), nil)

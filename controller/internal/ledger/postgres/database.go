@@ -29,7 +29,8 @@ func Parse(address string) (Database, error) {
 	}
 	// With such a character in it, a part of the password would be taken for the host or the database, and be shown.
 	end := strings.IndexAny(rest, "/?#")
-	if _, err := url.Parse(scheme + ":///" + rest); err != nil || end >= 0 && strings.Contains(rest[end:], "@") {
+	isAmbiguous := strings.Count(rest, "@") > 1 || end >= 0 && strings.Contains(rest[end:], "@")
+	if _, err := url.Parse(scheme + ":///" + rest); err != nil || isAmbiguous {
 		return Database{}, errors.New("the database's URL cannot be read; write each of @ / ? # % in a name or " +
 			"a password as %40 %2F %3F %23 %25")
 	}

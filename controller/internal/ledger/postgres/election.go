@@ -29,7 +29,7 @@ const (
 var electionSchema string
 
 // ErrUnfit says that no waiting will make a database usable.
-var ErrUnfit = errors.New("cannot be used")
+var ErrUnfit = errors.New("it cannot be used")
 
 // Candidate is a process that would lead.
 type Candidate struct {
@@ -55,7 +55,7 @@ type Standing struct {
 
 // Campaign returns once the candidate is the leader. It outlasts the loss of the server.
 func (c Candidate) Campaign(ctx context.Context) (*Term, error) {
-	c.Patience = cmp.Or(c.Patience, DefaultPatience)
+	c.Patience = c.patience()
 	var b ballot
 	defer func() { hangUp(b.conn) }()
 	for {
@@ -65,12 +65,11 @@ func (c Candidate) Campaign(ctx context.Context) (*Term, error) {
 		}
 		if err != nil {
 			hangUp(b.conn)
-			b, seen.Err = ballot{}, err
+			b, seen.Err = ballot{}, judge(err)
 		}
-		if hasCode(err, notLetIn, noDatabase, noSchema, notAllowed) {
-			seen.Err = fmt.Errorf("%w: %w", ErrUnfit, err)
-		}
-		if err := cmp.Or(ctx.Err(), c.Observe(seen)); err != nil {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		} else if err := c.Observe(seen); err != nil {
 			return nil, err
 		}
 		select {
@@ -79,6 +78,16 @@ func (c Candidate) Campaign(ctx context.Context) (*Term, error) {
 			return nil, ctx.Err()
 		}
 	}
+}
+
+func (c Candidate) patience() time.Duration { return cmp.Or(c.Patience, DefaultPatience) }
+
+// judge marks the errors that only an operator can mend.
+func judge(err error) error {
+	if hasCode(err, notLetIn, noDatabase, noSchema, notAllowed) {
+		return fmt.Errorf("%w: %w", ErrUnfit, err)
+	}
+	return err
 }
 
 // ballot is one session of a candidate.
@@ -135,7 +144,7 @@ func (c Candidate) look(ctx context.Context, b *ballot) (_ *Term, seen Standing,
 func (c Candidate) connect(ctx context.Context) (*pgx.Conn, error) {
 	return c.Database.connect(ctx, "lightloom standby", fmt.Sprintf(
 		`SELECT set_config(name, '%d', false) FROM pg_settings WHERE name = 'idle_session_timeout'`,
-		c.Patience.Milliseconds()))
+		c.patience().Milliseconds()))
 }
 
 func (c Candidate) register(ctx context.Context) (*pgx.Conn, error) {

@@ -77,21 +77,20 @@ func (t *Term) confirm(ctx context.Context, conn *pgx.Conn, statement string) er
 
 // keep holds the lock, and takes it again whenever its session is lost.
 func (t *Term) keep(conn *pgx.Conn) {
-	for t.life.Err() == nil {
+	for ; ; conn = t.regain() {
 		if conn != nil {
 			t.beat(conn)
 			t.sole.set(time.Time{})
 			t.resignIfOver(conn)
 			hangUp(conn)
-		} else {
-			select {
-			case <-time.After(pollInterval):
-			case <-t.life.Done():
-			}
+			continue
 		}
-		conn = t.regain()
+		select {
+		case <-time.After(pollInterval):
+		case <-t.life.Done():
+			return
+		}
 	}
-	hangUp(conn)
 }
 
 // beat returns when the session or the term has ended. It touches no table and no disk, so no load holds it up.
