@@ -159,7 +159,7 @@ func TestUnsupportedRequestsGetTheProtocolsOwnError(t *testing.T) {
 		&openflow.PortStatsRequest{}:                                               openflow.ErrBadMultipart,
 		&openflow.Experimenter{ID: 7, Body: subtype}:                               openflow.ErrBadExperimenter,
 		&openflow.ExperimenterStatsRequest{ID: openflow.ONFOptical, Body: subtype}: openflow.ErrBadExperimenterType,
-		&openflow.RoleRequest{Role: openflow.RoleMaster}:                           openflow.ErrRolesUnsupported,
+		&openflow.RoleRequest{Role: 9}:                                             openflow.ErrBadRole,
 		&openflow.SetConfig{Flags: openflow.FragmentsReassemble}:                   openflow.ErrBadConfigFlags,
 		&openflow.FlowStatsRequest{Table: openflow.Some[openflow.TableID](1)}:      openflow.ErrBadRequestTable,
 		&openflow.FlowStatsRequest{Match: openflow.Match{openflow.EthType.Is(1)}}:  openflow.ErrBadField,

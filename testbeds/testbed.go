@@ -20,7 +20,8 @@ import (
 
 // Options says where a testbed's devices find their controllers, and what it leaves to others.
 type Options struct {
-	// Controllers are TCP addresses. Every device connects to all of them, and they are equals.
+	// Controllers are TCP addresses. Every device connects to all of them, and they are equals until they claim
+	// roles, which devices have in OpenFlow 1.3.
 	Controllers []string
 	// TLS secures the connections. Nil means plain TCP.
 	TLS *tls.Config

@@ -5,6 +5,7 @@ package agent
 
 import (
 	"log/slog"
+	"slices"
 	"sync"
 
 	"lightloom/openflow"
@@ -43,8 +44,10 @@ type Agent struct {
 	hardware Hardware
 	basics   ofswitch.Basics
 	sessions []*session
-	faults   faults
-	writes   int
+	// generation is the newest that a master or a slave has named, or nil.
+	generation *uint64
+	faults     faults
+	writes     int
 }
 
 // New returns the agent of some hardware, which it describes to controllers as the given model.
@@ -74,7 +77,7 @@ func (a *Agent) Reset() {
 	defer a.setting.Changed()
 	a.Lock()
 	defer a.Unlock()
-	a.basics = ofswitch.NewBasics(a.basics.Description)
+	a.basics, a.generation = ofswitch.NewBasics(a.basics.Description), nil
 	a.hardware.Clear()
 }
 
@@ -91,8 +94,10 @@ func (a *Agent) Announce(events ...openflow.Message) { a.announce(nil, events) }
 
 func (a *Agent) announce(except *session, events []openflow.Message) {
 	for _, s := range a.sessions {
-		if s != except {
+		if s != except && s.role != openflow.RoleSlave {
 			s.Notify(events...)
+		} else if s != except {
+			s.Notify(slices.DeleteFunc(slices.Clone(events), isForMasters)...)
 		}
 	}
 }
@@ -100,7 +105,9 @@ func (a *Agent) announce(except *session, events []openflow.Message) {
 // Offer is like [Agent.Announce], but a controller that is behind goes without.
 func (a *Agent) Offer(packet *openflow.PacketIn) {
 	for _, s := range a.sessions {
-		s.Offer(packet)
+		if s.role != openflow.RoleSlave {
+			s.Offer(packet)
+		}
 	}
 }
 

@@ -21,13 +21,22 @@ var Unsupported = ofswitch.Unsupported
 // answer carries out a request, and returns what its sender is to hear.
 func (a *Agent) answer(from *session, request openflow.Message) ([]openflow.Message, error) {
 	a.Lock()
+	if err := a.admit(from, request); err != nil {
+		a.Unlock()
+		return nil, err
+	}
 	if a.hardware.IsWrite(request) {
 		defer a.setting.Changed()
 		defer a.Unlock()
 		return a.write(from, request)
 	}
 	defer a.Unlock()
-	reply, err := a.basics.Answer(request, a.hardware.Answer)
+	reply, err := a.basics.Answer(request, func(request openflow.Message) (openflow.Message, error) {
+		if claim, is := request.(*openflow.RoleRequest); is {
+			return a.takeRole(from, claim)
+		}
+		return a.hardware.Answer(request)
+	})
 	if reply == nil || err != nil {
 		return nil, err
 	}

@@ -11,16 +11,20 @@ import (
 	"lightloom/openflow/ofswitch"
 )
 
-type session = ofswitch.Session
+type session struct {
+	*ofswitch.Session
+	role openflow.Role // guarded by the agent
+}
 
 // Serve speaks to one controller until the connection ends. It returns nil if either side hung up
 // in good order.
 func (a *Agent) Serve(transport net.Conn) error {
 	config := ofconn.Config{Versions: openflow.Versions(a.Version()), OnDiscard: a.countMalformed}
-	s, err := ofswitch.Greet(context.Background(), transport, config)
+	greeted, err := ofswitch.Greet(context.Background(), transport, config)
 	if err != nil {
 		return err
 	}
+	s := &session{greeted, openflow.RoleEqual}
 	a.attach(s)
 	defer a.detach(s)
 	return s.Serve(func(request ofconn.Incoming) {
