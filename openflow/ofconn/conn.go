@@ -106,6 +106,7 @@ type Conn struct {
 	calls callTable
 	// yielding makes Serve return after the next burst.
 	yielding atomic.Bool
+	gate     atomic.Pointer[Gate]
 
 	// These belong to the reading goroutine.
 	packetIn     openflow.PacketIn

@@ -184,7 +184,10 @@ func (o *outbox) startWrite() {
 	}
 	b := o.take()
 	o.mu.Unlock()
-	n := o.direct.write(b.bytes)
+	n := 0
+	if o.conn.mayWrite(b.bytes) {
+		n = o.direct.write(b.bytes)
+	}
 	o.mu.Lock()
 	if n < len(b.bytes) {
 		go o.drain(b, n)
@@ -217,7 +220,11 @@ func (o *outbox) finish(b *buffer) *buffer {
 // drain writes b from an offset on, and then whatever has been queued meanwhile.
 func (o *outbox) drain(b *buffer, offset int) {
 	for ; b != nil; offset = 0 {
-		if err := o.writePatiently(b.bytes[offset:]); err != nil {
+		err := o.conn.awaitGate(b.bytes)
+		if err == nil {
+			err = o.writePatiently(b.bytes[offset:])
+		}
+		if err != nil {
 			o.conn.Abort(err)
 			return
 		}

@@ -10,7 +10,6 @@ import (
 	"lightloom/controller/internal/converge"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/openflow/ofconn"
 	"lightloom/opticalvisor/proxy/label"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -20,10 +19,7 @@ import (
 // nil. A device that is no node's is taken if it is a plain packet switch.
 func Connect(ctx context.Context, transport net.Conn, find func(topology.DatapathID) *topology.Node) (Lasting, error) {
 	d := &device{ended: make(chan struct{}), portNews: make(chan struct{}, 1), released: make(chan struct{}, 1)}
-	var err error
-	d.conn, err = ofconn.Handshake(ctx, transport, ofconn.Config{
-		AskAgain: askAgain, MaxMalformed: maxMalformed, OnPacketIn: d.onPacketIn, OnDiscard: d.onFault,
-	})
+	mandate, err := d.greet(ctx, transport)
 	if err != nil {
 		return nil, classify(err)
 	}
@@ -31,7 +27,7 @@ func Connect(ctx context.Context, transport net.Conn, find func(topology.Datapat
 		defer close(d.ended)
 		_ = d.conn.Serve(context.WithoutCancel(ctx), d.onMessage) // Watch returns the cause.
 	}()
-	if err := d.identify(ctx, find); err != nil {
+	if err := d.identify(ctx, find, mandate); err != nil {
 		d.Close()
 		return nil, err
 	}
@@ -41,7 +37,7 @@ func Connect(ctx context.Context, transport net.Conn, find func(topology.Datapat
 	return d, nil
 }
 
-func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *topology.Node) error {
+func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *topology.Node, m *mandate) error {
 	features, err := ask[*openflow.FeaturesReply](ctx, d, &openflow.FeaturesRequest{})
 	if err != nil {
 		return fmt.Errorf("asking for its datapath id: %w", err)
@@ -66,6 +62,11 @@ func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *t
 	}
 	if err := d.checkKind(node); err != nil {
 		return err
+	}
+	if m != nil {
+		if err := m.claim(ctx, d); err != nil {
+			return fmt.Errorf("becoming the master of %s: %w", name, err)
+		}
 	}
 	d.packets = packetFlows{version: d.conn.Version(), hasVCGs: d.kind == topology.HybridSwitch}
 	d.chooseTables(node)

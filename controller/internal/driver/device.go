@@ -41,6 +41,7 @@ type device struct {
 	isSliced     bool
 	capabilities openflow.Capabilities
 	packets      packetFlows // of a device that switches packets
+	gate         *gate       // nil unless the process was elected
 
 	tables []table
 }

@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -60,6 +61,9 @@ func (d *device) Read(ctx context.Context, expected func() []converge.Entry) (al
 
 // Apply sends a change in one write, and waits for the barrier after it.
 func (d *device) Apply(ctx context.Context, change converge.Change) (converge.Refusals, error) {
+	if err := d.awaitGate(ctx); err != nil {
+		return nil, err
+	}
 	refusals := converge.Refusals{}
 	commands := d.plan(change, refusals)
 	messages := make([]openflow.Message, len(commands))
@@ -69,7 +73,7 @@ func (d *device) Apply(ctx context.Context, change converge.Change) (converge.Re
 	results, err := patiently(ctx, d, func(ctx context.Context) ([]error, error) {
 		return d.conn.Batch(ctx, messages...)
 	})
-	if err != nil {
+	if err := cmp.Or(err, dropIfDemoted(d.conn, results...)); err != nil {
 		return nil, err
 	}
 	for i, c := range commands {

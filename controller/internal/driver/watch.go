@@ -153,7 +153,9 @@ func (d *device) onMessage(in ofconn.Incoming) {
 	case *openflow.PortStatus:
 		d.onPort(m.Reason, &m.Port)
 	case *openflow.Error:
-		d.onFault(fmt.Errorf("it refused a message that no answer was expected to: %w", m))
+		if dropIfDemoted(d.conn, m) == nil {
+			d.onFault(fmt.Errorf("it refused a message that no answer was expected to: %w", m))
+		}
 	case *openflow.Unknown:
 		switch status, err := addendum.DecodeCPortStatus(m); {
 		case err != nil:
