@@ -3,10 +3,12 @@ package controller
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/ledger/postgres"
 	"lightloom/internal/problem"
 )
 
@@ -36,4 +38,46 @@ func CheckBackup(ctx context.Context, path string) error {
 // there, if any, into a new folder, which it returns. Ids go on a million above the highest that it knows of.
 func Restore(ctx context.Context, backup, dataDir string) (aside string, _ error) {
 	return ledger.Restore(ctx, backup, dataDir)
+}
+
+// RestoreInto makes a backup the ledger of a database that no controller is using, and whose own has never been used.
+// Ids go on a million above the backup's.
+func RestoreInto(ctx context.Context, backup string, database Database) error {
+	if err := ledger.CheckBackup(ctx, backup); err != nil {
+		return fmt.Errorf("%s cannot be restored, and nothing was changed: %w", backup, err)
+	}
+	return leadAlone(ctx, database, func(term *postgres.Term) error { return ledger.RestoreShared(ctx, backup, term) })
+}
+
+// Migrate moves the ledger of a data directory that no controller is using into such a database. It returns the folder
+// in which the SQLite ledger is kept. token, unless it is empty, becomes the administrator's in the database.
+func Migrate(ctx context.Context, dataDir string, database Database, token string) (aside string, _ error) {
+	if err := ledger.CheckMovable(dataDir); err != nil {
+		return "", err
+	}
+	err := leadAlone(ctx, database, func(term *postgres.Term) (err error) {
+		if aside, err = ledger.Move(ctx, dataDir, term); err != nil {
+			return err
+		}
+		return handOverFiles(ctx, dataDir, token, term)
+	})
+	return aside, err
+}
+
+// leadAlone does some work in a term of its own, and waits for neither a server nor a controller.
+func leadAlone(ctx context.Context, database Database, work func(*postgres.Term) error) error {
+	term, err := postgres.Candidate{
+		Database: database, Check: ledger.CheckShared,
+		Observe: func(seen postgres.Standing) error {
+			if seen.Leader != "" {
+				return fmt.Errorf("it is in use by the controller at %s; stop that and its standbys", seen.Leader)
+			}
+			return seen.Err
+		},
+	}.Campaign(ctx)
+	if err != nil {
+		return fmt.Errorf("the database %v: %w", database, err)
+	}
+	defer term.Resign()
+	return work(term)
 }

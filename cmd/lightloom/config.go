@@ -49,6 +49,9 @@ type config struct {
 	VirtualNetworkVLANs virtual.Tags
 
 	UNI uniConfig
+
+	Database, Advertise string
+	TakeoverAfter       timeout
 }
 
 type tlsConfig struct{ Certificate, Key, ClientCA string }
@@ -100,6 +103,8 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	}
 	take("topology", &c.Topology, read.Topology)
 	take("data", &c.Data, read.Data)
+	take("database", &c.Database, read.Database)
+	take("advertise", &c.Advertise, read.Advertise)
 	take("listen", &c.Listen, read.Listen)
 	take("tls-certificate", &c.ListenTLS.Certificate, read.ListenTLS.Certificate)
 	take("tls-key", &c.ListenTLS.Key, read.ListenTLS.Key)
@@ -115,7 +120,7 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	c.OpenFlowTLS, c.SetupTimeout = read.OpenFlowTLS, read.SetupTimeout
 	c.PollInterval, c.IdleTimeout, c.TrafficClasses = read.PollInterval, read.IdleTimeout, read.TrafficClasses
 	c.KnownSwitchesOnly, c.KnownLinksOnly = read.KnownSwitchesOnly, read.KnownLinksOnly
-	c.VirtualNetworkVLANs = read.VirtualNetworkVLANs
+	c.VirtualNetworkVLANs, c.TakeoverAfter = read.VirtualNetworkVLANs, read.TakeoverAfter
 	c.UNI.Signalling, c.UNI.SecretFiles = read.UNI.Signalling, read.UNI.SecretFiles
 	return nil
 }
@@ -151,7 +156,7 @@ func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
 		"topology", "data", "listen", "listen_tls", "openflow", "openflow_tls", "setup_timeout", "log_level",
 		"poll_interval", "idle_timeout", "known_switches_only", "known_links_only", "traffic_classes", "uni",
-		"keep_history", "virtual_network_vlans")
+		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
 		Data:         r.Text(v.Get("data")),
@@ -172,6 +177,10 @@ func (r *configReader) config(v *tree.Value) config {
 		VirtualNetworkVLANs: r.vlans(v.Get("virtual_network_vlans")),
 
 		UNI: r.uni(v.Get("uni")),
+
+		Database:      r.database(v.Get("database")),
+		Advertise:     r.advertise(v.Get("advertise")),
+		TakeoverAfter: r.takeoverAfter(v.Get("takeover_after")),
 	}
 }
 

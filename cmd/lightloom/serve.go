@@ -34,6 +34,7 @@ func serveCommand() *cobra.Command {
 	command.Flags().StringVar(&c.Topology, "topology", "",
 		"the `NETWORK`, a file, a built-in one, or none (default: the last one used with this data, else backbone)")
 	c.flags(command, "lightloom in your state folder")
+	c.databaseFlags(command)
 	command.Flags().Var(&c.KeepHistory, "keep-history",
 		"keep finished services, closed incidents and the journal for this `TIME` (default: 90d)")
 	must(command.RegisterFlagCompletionFunc("topology", completeNetwork))
@@ -53,7 +54,10 @@ func serveCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		plan.Reloads = reloads
+		if plan.Election, err = c.election(command, plan.Controller.Log); err != nil {
+			return err
+		}
+		plan.Reloads, plan.Advertise = reloads, c.Advertise
 		return station.Run(command.Context(), plan, func(_ context.Context, s *station.Station) {
 			network := s.Controller.Current().Network()
 			plan.Controller.Log.Info("serving", "network", network.Name, "nodes", len(network.Nodes), "api", s.URL,

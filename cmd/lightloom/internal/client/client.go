@@ -45,6 +45,8 @@ type Refusal struct {
 	Offers []json.RawMessage `json:"offers,omitzero"`
 	// Users are the services that are in the way of a change of the network.
 	Users []controller.User `json:"users,omitzero"`
+	// Leader is the URL that a standby names.
+	Leader string `json:"leader,omitzero"`
 }
 
 // Call makes a request and decodes its answer. An answer without a body leaves T zero.
@@ -79,8 +81,7 @@ func List[T any](ctx context.Context, c Client, path string, query url.Values) (
 	}
 }
 
-// Open makes a request and returns the body of its answer, or a [*Refusal].
-func (c Client) Open(ctx context.Context, r Request) (io.ReadCloser, error) {
+func (c Client) ask(ctx context.Context, r Request) (io.ReadCloser, error) {
 	request, err := c.build(ctx, r)
 	if err != nil {
 		return nil, err

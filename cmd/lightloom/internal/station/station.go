@@ -34,6 +34,9 @@ const (
 type Plan struct {
 	Controller       controller.Config
 	Listen, OpenFlow string
+	// Election is nil unless the ledger is in PostgreSQL. Advertise is then where standbys say that this process is.
+	Election  *controller.Election
+	Advertise string
 	// ListenFlag is the one that gave Listen, if it is not --listen.
 	ListenFlag string
 	// ListenTLS and OpenFlowTLS are nil for plain TCP.
@@ -82,6 +85,9 @@ type Station struct {
 // Run runs a controller until ctx ends. It calls started once the controller answers, with a context
 // that ends when the controller does.
 func Run(ctx context.Context, plan Plan, started func(context.Context, *Station)) (err error) {
+	if plan.Election != nil {
+		return runElected(ctx, plan, started)
+	}
 	s := &Station{log: plan.Controller.Log}
 	// The ledger comes first: a second process on its directory should hear that, not of a busy port.
 	if s.Controller, err = controller.Open(context.WithoutCancel(ctx), plan.Controller); err != nil {
@@ -152,13 +158,18 @@ func (r rest) Run(ctx context.Context) {
 	r.withdraw()
 }
 
-func (s *Station) openREST(plan Plan) Front {
+func (s *Station) restHandler(plan Plan) http.Handler {
 	config := web.Config{
 		Controller: s.Controller, Token: s.Token, LoginCode: plan.LoginCode, Preparing: plan.Preparing, Log: s.log,
 	}
 	if s.Testbed != nil {
 		config.Testbed = s.Testbed.Handler()
 	}
+	return web.New(config)
+}
+
+// announce lets client commands find the API until withdraw is called.
+func (s *Station) announce() (withdraw func()) {
 	withdraw, err := running.Announce(running.Server{
 		URL: s.URL, TokenFile: s.TokenFile, Started: time.Now(), Certificate: s.certificate,
 	})
@@ -166,7 +177,7 @@ func (s *Station) openREST(plan Plan) Front {
 		s.log.Warn("client commands will need --server and --token", "cause", err)
 		withdraw = func() {}
 	}
-	return rest{web.New(config), withdraw}
+	return withdraw
 }
 
 func (s *Station) serve(ctx context.Context, plan Plan, started func(context.Context, *Station)) (err error) {
@@ -180,7 +191,7 @@ func (s *Station) serve(ctx context.Context, plan Plan, started func(context.Con
 	}
 	var front Front
 	if plan.Front == nil {
-		front = s.openREST(plan)
+		front = rest{s.restHandler(plan), s.announce()}
 	} else if front, err = plan.Front(ctx, s); err != nil {
 		return err
 	}

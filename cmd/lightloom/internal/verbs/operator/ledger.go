@@ -1,6 +1,7 @@
 package operator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,7 +21,9 @@ import (
 	"lightloom/web"
 )
 
-func ledgerCommands() []*cobra.Command { return []*cobra.Command{backupCommand(), restoreCommand()} }
+func ledgerCommands() []*cobra.Command {
+	return []*cobra.Command{backupCommand(), restoreCommand(), migrateCommand()}
+}
 
 func anyFile(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	return nil, cobra.ShellCompDirectiveDefault
@@ -96,7 +99,8 @@ func checkTarget(path string, force bool) error {
 
 type restored struct {
 	File     string `json:"file"`
-	Data     string `json:"data"`
+	Data     string `json:"data,omitempty"`
+	Database string `json:"database,omitempty"`
 	SetAside string `json:"set_aside,omitempty"`
 }
 
@@ -104,23 +108,43 @@ func restoreCommand() *cobra.Command {
 	command := verb.New("restore FILE", "Make a backup the ledger of a controller that is stopped", anyFile)
 	command.Example = "  lightloom restore monday.db --data /var/lib/lightloom"
 	data := command.Flags().String("data", "", "the controller's data `DIR` (default: lightloom in your state folder)")
+	url := command.Flags().String("database", "", "restore into a new PostgreSQL database at this `URL`")
 	asJSON := command.Flags().Bool("json", false, "print the result as JSON")
+	command.MarkFlagsMutuallyExclusive("data", "database")
 	cli.Must(command.MarkFlagDirname("data"))
 	command.RunE = cli.Work(func(command *cobra.Command, args []string) (err error) {
 		r := restored{File: args[0], Data: *data}
-		if r.Data == "" {
-			if r.Data, err = station.DefaultData(); err != nil {
-				return err
-			}
+		if command.Flags().Changed("database") {
+			err = r.intoDatabase(command.Context(), *url)
+		} else {
+			err = r.intoDirectory(command.Context())
 		}
-		r.SetAside, err = controller.Restore(command.Context(), r.File, r.Data)
 		return verb.Report(command.OutOrStdout(), *asJSON, printRestored, r, err)
 	})
 	return command
 }
 
+func (r *restored) intoDirectory(ctx context.Context) (err error) {
+	if r.Data == "" {
+		if r.Data, err = station.DefaultData(); err != nil {
+			return err
+		}
+	}
+	r.SetAside, err = controller.Restore(ctx, r.File, r.Data)
+	return err
+}
+
+func (r *restored) intoDatabase(ctx context.Context, url string) error {
+	database, err := controller.ParseDatabase(url)
+	if err != nil {
+		return err
+	}
+	r.Database = database.String()
+	return controller.RestoreInto(ctx, r.File, database)
+}
+
 func printRestored(w io.Writer, r restored) {
-	fmt.Fprintf(w, "Restored %s into %s.\n", show.Shell(r.File), show.Shell(r.Data))
+	fmt.Fprintf(w, "Restored %s into %s.\n", show.Shell(r.File), show.Shell(cmp.Or(r.Data, r.Database)))
 	if r.SetAside != "" {
 		fmt.Fprintf(w, "The ledger that was there is now in %s.\n", show.Shell(r.SetAside))
 	}
