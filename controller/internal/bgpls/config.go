@@ -50,12 +50,13 @@ type pace struct {
 	deferral  time.Duration // For which a speaker that has started waits for its neighbours' tables.
 	refilling time.Duration // For which a neighbour that has come back may take to send its table.
 	handshake time.Duration
+	collision time.Duration // Within which two connections are taken for both ends' dialling at once.
 	penalty   time.Duration // The first wait of a neighbour that is damped.
 }
 
 var usualPace = pace{
 	tick: 500 * time.Millisecond, deferral: 10 * time.Second, refilling: time.Minute, handshake: 10 * time.Second,
-	penalty: time.Second,
+	collision: 2 * time.Second, penalty: time.Second,
 }
 
 func (c Config) completed() (Config, error) {

@@ -15,9 +15,6 @@ import (
 	"lightloom/controller/internal/bgpls/internal/rib"
 )
 
-// collisionWindow is how close two connections must begin to be taken for both ends' dialling at once.
-const collisionWindow = 2 * time.Second
-
 var (
 	errLost      = errors.New("the connection was lost")
 	errReplaced  = fmt.Errorf("%w: the neighbour has opened another", errLost)
@@ -50,7 +47,7 @@ func (s *Speaker) confirm(x *session) error {
 	p, old := x.peer, x.peer.current
 	switch {
 	case old == nil || x.ctx.Err() != nil:
-	case old.outgoing != x.outgoing && (!old.established || x.began.Sub(old.began) < collisionWindow):
+	case old.outgoing != x.outgoing && (!old.established || x.began.Sub(old.began) < s.config.pace.collision):
 		weWin := cmp.Or(s.config.RouterID.Compare(x.open.ID), cmp.Compare(s.config.AS, x.open.AS)) > 0
 		if x.outgoing != weWin {
 			return errCollision

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"lightloom/controller/internal/bgpls/internal/message"
+	"lightloom/controller/internal/bgpls/internal/rib"
 )
 
 // opening returns our OPEN. Forwarding lives in the devices, and so always outlasts us.
@@ -77,7 +78,7 @@ func (s *Speaker) expire(p *peer, now time.Time) {
 			s.table.Sweep(p.source, f)
 		}
 		s.complain(p, aboutSession, errors.New("it has not finished its restart in time, so its old routes are dropped"))
-	case p.state != StateEstablished && now.Sub(p.lostAt) > 2*s.config.pace.tick:
+	case p.state != StateEstablished && now.Sub(p.lostAt) > rib.StaleHoldDown+s.config.pace.tick:
 		s.table.Supersede(p.source)
 	}
 }

@@ -24,6 +24,13 @@ func TestARestartLosesNothingAndSweepsWhatHasGone(t *testing.T) {
 	witness := newStranger(w[0], "witness", strangerAS)
 	w[0].meet(w[1].asNeighbour(), witness.neighbour())
 	witness.connect()
+	heard := map[message.Key]bool{}
+	witness.awaitUpdate(func(u message.Update) bool {
+		for _, key := range u.Announced {
+			heard[key] = true
+		}
+		return len(heard) == 4*13
+	})
 
 	w[1].Close()
 	for _, as := range []uint32{asOf(2), asOf(3), asOf(4)} {
@@ -46,12 +53,14 @@ func TestARestartLosesNothingAndSweepsWhatHasGone(t *testing.T) {
 	w[0].awaitSession(nameOf(2), func(s Session) bool { return !s.Restarting })
 	w[3].awaitStale(asOf(1), false)
 
-	last := sample(1, 4)
-	w[0].export(last)
-	withdrawn, end := 0, nodeReport(nodeOf(1, 3), "").key()
+	last := sample(4, 3)
+	last.Nodes = append(last.Nodes, Node{ID: nodeOf(4, 9)})
+	w[3].export(last)
+	withdrawn, ended := 0, false
 	witness.awaitUpdate(func(u message.Update) bool {
 		withdrawn += len(u.Withdrawn)
-		return withdrawn > 0 && slices.Contains(u.Announced, end)
+		ended = ended || slices.Contains(u.Announced, nodeReport(nodeOf(4, 9), "").key())
+		return withdrawn > 0 && ended
 	})
 	if withdrawn != 1 {
 		t.Errorf("%d routes were withdrawn, and only one link has gone", withdrawn)

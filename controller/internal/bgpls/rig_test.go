@@ -24,7 +24,7 @@ const patience = time.Minute
 // testPace makes nothing expire by itself that a slow machine might not get to in time.
 var testPace = pace{
 	tick: 20 * time.Millisecond, deferral: time.Hour, refilling: time.Hour, handshake: time.Hour,
-	penalty: 20 * time.Millisecond,
+	collision: time.Hour, penalty: 20 * time.Millisecond,
 }
 
 // island is a speaker with a number, which gives it its name, AS and address.

@@ -1,6 +1,7 @@
 package bgpls
 
 import (
+	"encoding/hex"
 	"fmt"
 	"io"
 	"net"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"lightloom/controller/internal/bgpls/internal/linkstate"
 	"lightloom/controller/internal/bgpls/internal/message"
 	"lightloom/internal/testenv"
 )
@@ -123,6 +125,73 @@ func BenchmarkSpreadBesideAFlood(b *testing.B) {
 	reportTimes(b, "change", times)
 	b.ReportMetric(float64(flooded.Load())/b.Elapsed().Seconds(), "updates/s")
 	b.ReportMetric(float64(heapInUse()-before)/1e6, "MB")
+}
+
+// BenchmarkMeet times a new speaker's start, until its neighbour has learned its graph.
+func BenchmarkMeet(b *testing.B) {
+	var times []time.Duration
+	for b.Loop() {
+		waiting, late := newIsland(b, 1), newIsland(b, 2)
+		late.Close()
+		waiting.meet(late.asNeighbour())
+		time.Sleep(50 * time.Millisecond)
+		began := time.Now()
+		late.start()
+		late.export(sample(2, benchNodes))
+		late.meet(waiting.asNeighbour())
+		waiting.await(func() string { return unless(len(waiting.network(asOf(2)).Links) == 2*benchNodes, "no news") })
+		times = append(times, time.Since(began))
+		waiting.Close()
+		late.Close()
+	}
+	reportTimes(b, "meet", times)
+}
+
+// BenchmarkThousandIslands has a speaker hear the tables of a thousand islands, and pass them on to a second. The
+// memory is the mean of the two.
+func BenchmarkThousandIslands(b *testing.B) {
+	const islands = 1000
+	var tables []byte
+	for n := range islands {
+		as := uint32(1 + n)
+		for _, item := range movedTo(sample(1, benchNodes), as) {
+			nlri, attribute, _ := item.Encode()
+			tables = append(tables, report{hex.EncodeToString(nlri), hex.EncodeToString(attribute)}.by(strangerAS, as)...)
+		}
+	}
+	for b.Loop() {
+		w := newWorld(b, 2, 2, line)
+		s := newStranger(w[0], "stranger", strangerAS)
+		w[0].meet(w[1].asNeighbour(), s.neighbour())
+		s.connect()
+		before, began := heapInUse(), time.Now()
+		s.send(tables)
+		w[1].awaitSession(nameOf(1), func(s Session) bool { return s.Nodes+s.Links == 6+islands*3*benchNodes })
+		b.ReportMetric(time.Since(began).Seconds(), "table-s")
+		w[0].Learned()
+		w[1].Learned()
+		b.ReportMetric(float64(heapInUse()-before)/2e6, "MB/speaker")
+		began = time.Now()
+		w[1].Learned()
+		b.ReportMetric(time.Since(began).Seconds()*1e3, "learned-ms")
+		w[0].Close()
+		w[1].Close()
+	}
+	b.ReportMetric(0, "ns/op")
+	runtime.KeepAlive(tables)
+}
+
+// movedTo returns the nodes and links of a graph as another AS would describe them.
+func movedTo(g Graph, as uint32) (items []linkstate.Item) {
+	for _, n := range g.Nodes {
+		n.ID.AS = as
+		items = append(items, linkstate.Item{Node: &n})
+	}
+	for _, l := range g.Links {
+		l.From.AS, l.To.AS = as, as
+		items = append(items, linkstate.Item{Link: &l})
+	}
+	return items
 }
 
 func reportTimes(b *testing.B, name string, times []time.Duration) {

@@ -1,6 +1,7 @@
 package rib
 
 import (
+	"cmp"
 	"maps"
 	"net/netip"
 	"slices"
@@ -70,7 +71,7 @@ func network(as uint32, items, routes []ranked) Network {
 	slices.SortFunc(items, ranked.compare)
 	slices.SortFunc(routes, func(a, b ranked) int {
 		if a.prefix != b.prefix {
-			return a.prefix.Compare(b.prefix)
+			return cmp.Or(a.prefix.Addr().Compare(b.prefix.Addr()), a.prefix.Bits()-b.prefix.Bits())
 		}
 		return a.compare(b)
 	})

@@ -102,22 +102,24 @@ func (t *Table) Export(own Own) []Rejection {
 			t.touch(t.destination(key), &t.ownQueue)
 		}
 	}
-	if maps.Equal(old.nodes, own.nodes) && maps.Equal(old.prefixes, own.prefixes) {
-		return nil
+	var rejections []Rejection
+	samePrefixes := maps.Equal(old.prefixes, own.prefixes)
+	for as, origin := range t.origins {
+		if !samePrefixes || as == t.as && !maps.Equal(old.nodes, own.nodes) {
+			rejections = append(rejections, t.judgeAgain(origin)...)
+		}
 	}
-	return t.judgeAgain()
+	return rejections
 }
 
-func (t *Table) judgeAgain() (rejections []Rejection) {
-	for _, origin := range t.origins {
-		for o := range origin.offers {
-			err := t.own.conflict(o)
-			if o.ours == (err != nil) {
-				continue
-			}
-			if t.amend(o, func() { o.ours = err != nil }); o.ours {
-				rejections = append(rejections, Rejection{o.source, err})
-			}
+func (t *Table) judgeAgain(origin *origin) (rejections []Rejection) {
+	for o := range origin.offers {
+		err := t.own.conflict(o)
+		if o.ours == (err != nil) {
+			continue
+		}
+		if t.amend(o, func() { o.ours = err != nil }); o.ours {
+			rejections = append(rejections, Rejection{o.source, err})
 		}
 	}
 	return rejections

@@ -1,6 +1,7 @@
 package rib
 
 import (
+	"maps"
 	"slices"
 
 	"lightloom/controller/internal/bgpls/internal/message"
@@ -20,6 +21,7 @@ func (t *Table) Suspend(s *Source, kept []message.Family) {
 		}
 	}
 	clear(s.complete)
+	clear(s.outvoted)
 	t.reconsider(s)
 }
 
@@ -50,28 +52,35 @@ func (t *Table) reconsider(s *Source) {
 	}
 }
 
+// subject is the routes of one family from one AS.
+type subject struct {
+	origin uint32
+	family message.Family
+}
+
 // Supersede drops what is held of each AS that is, for the most part, heard afresh from other neighbours. Such an AS
-// is not restarting, and what it withdraws should not live on here.
+// is not restarting, and what it withdraws should not live on here. It must be so at two calls in a row, since at the
+// first the rest may still be on its way.
 func (t *Table) Supersede(s *Source) {
-	type subject struct {
-		origin uint32
-		family message.Family
-	}
 	lead := map[subject]int{}
 	for _, o := range s.offers {
 		if !o.held {
 			continue
 		}
-		lead[subject{o.origin, o.heardAs.Family}]--
+		vote := -1
 		if slices.ContainsFunc(o.destination.offers, func(other *offer) bool {
-			return other.origin == o.origin && !other.stale()
+			return other.origin == o.origin && !other.stale() && !other.doubted
 		}) {
-			lead[subject{o.origin, o.heardAs.Family}] += 2
+			vote = 1
 		}
+		lead[subject{o.origin, o.heardAs.Family}] += vote
 	}
+	maps.DeleteFunc(lead, func(_ subject, votes int) bool { return votes < 0 })
 	for _, o := range s.offers {
-		if o.held && lead[subject{o.origin, o.heardAs.Family}] >= 0 {
+		_, now := lead[subject{o.origin, o.heardAs.Family}]
+		if _, before := s.outvoted[subject{o.origin, o.heardAs.Family}]; o.held && now && before {
 			t.remove(o)
 		}
 	}
+	s.outvoted = lead
 }

@@ -97,11 +97,11 @@ func TestALostSessionWithdrawsNothingAndAFreshPathWinsAfterTheHoldDown(t *testin
 	b.offer(t, one, key, via(1))
 	b.offer(t, two, key, via(2, 1))
 	b.Suspend(one, message.Families)
-	b.pass(0)
+	b.pass(StaleHoldDown - 1)
 	if b.checkTold(t, key, 1); b.told[key].StaleAt != ourAS {
 		t.Error("the route is not marked as stale")
 	}
-	b.pass(HoldDown)
+	b.pass(1)
 	b.checkTold(t, key, 2, 1)
 }
 
@@ -112,7 +112,7 @@ func TestAFewForgedRoutesDoNotSupersedeAHeldGraph(t *testing.T) {
 		b.offer(t, one, node(1, n), via(1))
 	}
 	b.Suspend(one, message.Families)
-	for n, held := range []int{5, 5, 0} {
+	for n, held := range []int{5, 5, 5, 0} {
 		b.offer(t, two, node(1, n), via(2, 1))
 		if b.Supersede(one); one.Held != held {
 			t.Errorf("with %d heard afresh, %d are held", n+1, one.Held)
@@ -247,7 +247,7 @@ func TestTheTableAgreesWithANaiveOneAndKeepsNothingInTheEnd(t *testing.T) {
 				t.Fatalf("%d nodes are learned and %d counted, of %v", nodes, s.Nodes, m.said)
 			}
 		}
-		b.pass(HoldDown)
+		b.pass(StaleHoldDown)
 		if !maps.EqualFunc(b.told, m.best(), func(r message.Route, s saying) bool {
 			return slices.Equal(r.Path, s.path) && (r.StaleAt != 0) == s.held
 		}) {
@@ -256,7 +256,7 @@ func TestTheTableAgreesWithANaiveOneAndKeepsNothingInTheEnd(t *testing.T) {
 		for _, s := range sources {
 			b.Remove(s)
 		}
-		b.pass(HoldDown)
+		b.pass(StaleHoldDown)
 		if left := len(b.told) + len(b.destinations) + len(b.origins) + len(b.direct) + len(b.disputed); left > 0 {
 			t.Fatalf("left: %+v", b.Table)
 		}

@@ -32,6 +32,7 @@ type Source struct {
 	offers              map[message.Key]*offer
 	originated, transit int                     // Of the offers that are not held.
 	complete            map[message.Family]bool // Its present session has sent all that it has.
+	outvoted            map[subject]int         // By how many fresh routes, at the last call of Supersede.
 	queue               queue
 }
 

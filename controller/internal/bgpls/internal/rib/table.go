@@ -20,9 +20,10 @@ type Table struct {
 	direct       map[uint32][]*Source // The neighbours in each AS.
 	own          Own
 	ownQueue     queue
-	busy         []*queue // Those that are not empty, in the order of their turns.
-	doubts       []doubt  // In the order of their ends.
-	disputed     map[*destination]int
+	busy         []*queue             // Those that are not empty, in the order of their turns.
+	disputed     map[*destination]int // For how many calls of Disputes nothing said of it has been believed.
+
+	afterWithdrawal, afterLoss doubts
 }
 
 // destination is all that is said of one key.
@@ -58,6 +59,7 @@ func New(as uint32) *Table {
 	return &Table{
 		as: as, destinations: map[message.Key]*destination{}, origins: map[uint32]*origin{},
 		direct: map[uint32][]*Source{}, disputed: map[*destination]int{},
+		afterWithdrawal: doubts{last: HoldDown}, afterLoss: doubts{last: StaleHoldDown},
 	}
 }
 
