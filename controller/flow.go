@@ -130,6 +130,9 @@ func (c *Controller) checkFlow(n *provision.Node, flow packet.Flow) error {
 
 // checkPort goes by what the switch last said or, if it never has, by the topology.
 func (c *Controller) checkPort(n *provision.Node, port topology.PortNumber) error {
+	if n.Switch.IsControlPort(port) {
+		return fmt.Errorf("port %d of %s is a control port, which carries no data", port, n.Name)
+	}
 	switch vcg := c.engine.Holder(provision.PortResource(n.Name, port)); {
 	case vcg == nil:
 	case vcg.Leaving() || vcg.Terms.(*bundleTerms).OnDemand:

@@ -38,7 +38,8 @@ type Table struct {
 // Entry is a row of a device's table. It works in one direction.
 type Entry struct {
 	// Service is the id of what the entry serves. An entry of the packet layer's own has a Purpose instead:
-	// "discovery", "forwarding", "application", or "class" and a name. A foreign entry has neither.
+	// "discovery", "forwarding", "application", "border", "control port", or "class" and a name. A foreign entry
+	// has neither.
 	Service string `json:"service,omitempty"`
 	Purpose string `json:"purpose,omitempty"`
 	Foreign bool   `json:"foreign"`

@@ -23,6 +23,8 @@ type Options struct {
 	// Controllers are TCP addresses. Every device connects to all of them, and they are equals until they claim
 	// roles, which devices have in OpenFlow 1.3.
 	Controllers []string
+	// Islands has the controllers of the nodes that name an island, which take the place of those.
+	Islands map[string][]string
 	// TLS secures the connections. Nil means plain TCP.
 	TLS *tls.Config
 	// UNI is for the nodes of the kind [topology.Domain].
@@ -58,11 +60,6 @@ type Testbed struct {
 // the devices keep dialling until [Testbed.Close]. If the network has domains, see [Testbed.Err].
 func Start(network *topology.Network, options Options) *Testbed {
 	options.Log = cmp.Or(options.Log, slog.New(slog.DiscardHandler))
-	controllers := make([]*control.Controller, len(options.Controllers))
-	for i, address := range options.Controllers {
-		controllers[i] = control.NewController(address, options.TLS, options.Log)
-	}
-
 	t := &Testbed{network: network, options: options, clock: wire.NewClock(), devices: make([]device, len(network.Nodes))}
 	t.whole, t.layouts = domain.Unfold(network)
 	t.plant = plant.New(t.whole, t.clock)
@@ -70,14 +67,35 @@ func Start(network *topology.Network, options Options) *Testbed {
 		t.build(topology.NodeIndex(i))
 	}
 	t.buildHosts()
-	for d := range t.emulated {
-		d.channel = control.NewChannel(controllers, d.agent.Serve)
-		d.channel.Up()
-	}
+	t.dial()
 	for d := range t.domains {
 		d.Start()
 	}
 	return t
+}
+
+// dial leaves the devices of an island that has no controllers without any.
+func (t *Testbed) dial() {
+	controllers := map[string][]*control.Controller{}
+	add := func(island string, addresses []string) {
+		for _, address := range addresses {
+			controllers[island] = append(controllers[island], control.NewController(address, t.options.TLS, t.options.Log))
+		}
+	}
+	add("", t.options.Controllers)
+	for island, addresses := range t.options.Islands {
+		add(island, addresses)
+	}
+	for i := range t.devices {
+		island := t.network.Nodes[i].Island
+		if island == t.network.Name && controllers[island] == nil {
+			island = ""
+		}
+		if d := &t.devices[i]; d.agent != nil {
+			d.channel = control.NewChannel(controllers[island], d.agent.Serve)
+			d.channel.Up()
+		}
+	}
 }
 
 // Close drops all connections and frames, and waits until the devices have stopped. Their tables and

@@ -30,6 +30,7 @@ func TestEveryOperationAnswersAsDocumented(t *testing.T) {
 	useLeases(s)
 	useTenants(s)
 	useNetwork(t, s.succeeded)
+	usePeers(t, s.succeeded)
 	useIncidents(s)
 	useFlowspace(s)
 	for _, use := range []func(*site){useFlowsAndClasses, useCircuits, usePacketLinks, useForesight, useVirtual} {

@@ -393,7 +393,9 @@ components:
         service: {type: string, description: The id of what it serves.}
         purpose:
           type: string
-          description: "Of the packet layer's own: `discovery`, `forwarding`, `application`, or `class` and a name."
+          description: >
+            Of the packet layer's own: `discovery`, `forwarding`, `application`, `border`, `control port`, or `class` and
+            a name.
         foreign: {type: boolean}
         id: {type: string, description: Names a foreign entry to `/audit/adopt`.}
         cookie: {type: string}

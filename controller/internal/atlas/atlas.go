@@ -116,7 +116,7 @@ func (a *Atlas) Find(name string) (Place, error) {
 	claimants := a.claimants[key]
 	if i := slices.IndexFunc(claimants, func(p Place) bool { return p.Network == a.holders[key] }); i >= 0 {
 		return claimants[i], nil
-	} else if len(claimants) == 1 {
+	} else if len(claimants) == 1 && a.holders[key] == "" {
 		return claimants[0], nil
 	}
 	unknown := &topology.NameError{Kind: "node", Name: name, Ambiguous: len(claimants) > 0}

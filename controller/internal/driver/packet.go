@@ -57,6 +57,9 @@ func (p packetFlows) rewrites(flow *packet.Flow) (actions []openflow.Action) {
 	set(a.SetSource != topology.MAC{}, openflow.EthSrc.Is(openflow.MAC(a.SetSource)))
 	set(a.SetDestination != topology.MAC{}, openflow.EthDst.Is(openflow.MAC(a.SetDestination)))
 	set(a.SetDSCP != 0, openflow.IPDSCP.Is(a.SetDSCP.Value()))
+	if a.DecrementTTL {
+		actions = append(actions, openflow.DecrementTTL{})
+	}
 	return actions
 }
 
@@ -130,6 +133,8 @@ func decodeRewrite(a *packet.Actions, action openflow.Action) {
 	switch action := action.(type) {
 	case openflow.PopVLAN:
 		a.SetVLAN = packet.Untagged
+	case openflow.DecrementTTL:
+		a.DecrementTTL = true
 	case openflow.SetField:
 		if vlan, is := openflow.VLANID.Of(action.Field); is {
 			a.SetVLAN = decodeVLAN(vlan)

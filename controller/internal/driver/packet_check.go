@@ -87,6 +87,8 @@ func checkTransport(m *packet.Match) error {
 // has one action that adds a tag and another that changes it, where 1.0 has one for both.
 func (p packetFlows) checkRewrites(flow *packet.Flow) error {
 	switch a, m := &flow.Actions, &flow.Match; {
+	case a.DecrementTTL && (p.version == openflow.Version10 || m.EtherType != packet.IPv4):
+		return errors.New("dec_ttl: it needs OpenFlow 1.3, and an eth_type of IPv4")
 	case p.version == openflow.Version10:
 		return nil
 	case a.SetVLAN != 0 && m.VLAN == 0:

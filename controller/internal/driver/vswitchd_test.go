@@ -120,7 +120,8 @@ func drawFlow(t *rapid.T) packet.Flow {
 	}
 	return packet.Flow{Priority: rapid.Make[packet.Priority]().Draw(t, "priority"), Match: m, Actions: packet.Actions{
 		SetVLAN: maybe(t, vlans), SetSource: maybe(t, macs), SetDestination: maybe(t, macs), SetDSCP: maybe(t, dscps),
-		Output: packet.PortsOf(rapid.SliceOfN(ports, 0, 3).Draw(t, "output")...),
+		DecrementTTL: m.EtherType == packet.IPv4 && rapid.Bool().Draw(t, "dec_ttl"),
+		Output:       packet.PortsOf(rapid.SliceOfN(ports, 0, 3).Draw(t, "output")...),
 	}}
 }
 

@@ -166,11 +166,15 @@ func (e *Engine) amend(s *Service, change Change) (<-chan error, error) {
 	if change.Name != nil {
 		amendment = append(amendment, ledger.Rename{Service: s.Number, Name: *change.Name})
 	}
+	due, begun := e.isDue(s, change), ledger.Status{State: ledger.Activating, Updated: now}
 	if s.Booked() {
 		if next.status = (ledger.Status{State: ledger.Scheduled, Updated: now}); next.Layout().isHeld() {
 			next.status.State = ledger.Held
 		}
 		amendment = append(amendment, ledger.Mark{Service: s.Number, Status: next.status})
+	}
+	if due { // That spares it a commit.
+		amendment = append(amendment, ledger.Mark{Service: s.Number, Status: begun})
 	}
 	moved := !s.Booked() && !slices.Equal(next.Legs, s.Legs)
 	if moved && s.Wanted() && !s.Unsettled() {
@@ -179,7 +183,7 @@ func (e *Engine) amend(s *Service, change Change) (<-chan error, error) {
 	s.writes++
 	unrecorded := s.unrecorded
 	s.unrecorded = false
-	e.retake(s, func() { s.next = next })
+	e.retake(s, func() { s.next, s.begun = next, s.begun || due })
 	return e.commit(amendment, change.Join, ledger.Key{}, func(err error) {
 		if s.writes--; s.status.State.Finished() {
 			return // Its slice was cancelled first.
@@ -188,23 +192,15 @@ func (e *Engine) amend(s *Service, change Change) (<-chan error, error) {
 			if s.next = nil; err == nil {
 				e.become(s, next)
 			}
+			if due {
+				s.begun = err == nil
+			}
 		})
 		if err == nil {
-			s.Name = *cmp.Or(change.Name, &s.Name)
-			if change.Terms != nil || change.Legs != nil {
-				s.turning = true
-				e.handOver(s)
+			if due {
+				e.begin(s, begun)
 			}
-			if change.Legs != nil {
-				s.forced = change.forced
-			}
-			if moved && change.forced {
-				e.config.Observer.Stepped(s, Rerouted, e.through(s.Legs))
-			}
-			e.report(s)
-			for _, member := range change.Leave {
-				e.Release(member)
-			}
+			e.actOn(s, change, moved)
 		} else {
 			s.unrecorded = s.unrecorded || unrecorded
 			s.changed.Raise()
@@ -212,6 +208,25 @@ func (e *Engine) amend(s *Service, change Change) (<-chan error, error) {
 		}
 		e.resumeAfter(s, err)
 	})
+}
+
+// actOn follows a change that is durable.
+func (e *Engine) actOn(s *Service, change Change, moved bool) {
+	s.Name = *cmp.Or(change.Name, &s.Name)
+	if change.Terms != nil || change.Legs != nil {
+		s.turning = true
+		e.handOver(s)
+	}
+	if change.Legs != nil {
+		s.forced = change.forced
+	}
+	if moved && change.forced {
+		e.config.Observer.Stepped(s, Rerouted, e.through(s.Legs))
+	}
+	e.report(s)
+	for _, member := range change.Leave {
+		e.Release(member)
+	}
 }
 
 func (e *Engine) become(s, next *Service) {

@@ -96,14 +96,28 @@ func (e *Engine) activate(s *Service, now time.Time) {
 	e.Space(s.Slice).Begin(s.booking)
 	status := ledger.Status{State: ledger.Activating, Updated: now}
 	e.transit(s, ledger.Mark{Service: s.Number, Status: status}, func() {
-		if s.doomed || !s.Booked() {
-			return // It is cancelled in the next commit, and must not be lit meanwhile.
+		if e.begin(s, status) {
+			e.report(s)
 		}
-		s.status = status
-		e.joinNodes(s)
-		e.handOver(s)
-		e.report(s)
 	})
+}
+
+// begin follows the commit of a status that is activating, and reports whether the service has taken it.
+func (e *Engine) begin(s *Service, status ledger.Status) bool {
+	if s.doomed || !s.Booked() {
+		return false // It is cancelled in the next commit, and must not be lit meanwhile.
+	}
+	s.status = status
+	e.joinNodes(s)
+	e.handOver(s)
+	return true
+}
+
+// isDue reports whether a change only lifts the last thing that a service was held for, so that it can begin now.
+func (e *Engine) isDue(s *Service, change Change) bool {
+	to := change.Schedule
+	return s.Booked() && to != nil && !to.isHeld() && to.Window() == s.Layout().Window() && s.mayBegin(e.Now()) &&
+		change.Terms == nil && change.Legs == nil && change.Share == nil && e.Space(s.Slice).CanBegin(s.booking)
 }
 
 // cancel ends a service that has not begun, and all that is in it, in one commit. No device has heard of them.

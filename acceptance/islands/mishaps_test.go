@@ -1,0 +1,201 @@
+package islands_test
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"lightloom/controller"
+	"lightloom/internal/testrig"
+)
+
+const line = `
+nodes: [{name: a, island: west}, {name: b, island: west}, {name: c, island: middle}, {name: d, island: middle},
+  {name: e, island: east}, {name: f, island: east}]
+links: [{a: a, b: b, km: 10}, {a: b, b: c, km: 10}, {a: c, b: d, km: 10}, {a: d, b: e, km: 10}, {a: e, b: f, km: 10}]`
+
+func TestNothingIsLeftWhereverARequestIsCutShort(t *testing.T) {
+	t.Parallel()
+	for _, name := range []string{"middle", "east"} {
+		for _, call := range []string{"/lightpaths", "/commit"} {
+			for how, fault := range map[string]meddling{"unheard": hangUp, "unanswered": loseAnswer} {
+				t.Run(name+call+"/"+how, func(t *testing.T) {
+					t.Parallel()
+					var clock testrig.Clock
+					f := federate(t, testrig.Network(t, line), func(_ string, config *controller.Config) { clock.Use(config) })
+					f.islands[name].on(http.MethodPost, call, fault)
+					l, err := f.islands["west"].ask(between("a", "f"))
+					clock.Set(testrig.Noon.Add(time.Minute))
+					switch {
+					case call == "/lightpaths":
+						wantRefusal(t, err, "unavailable", name+" cannot be asked")
+					case l.State == controller.Up && how == "unanswered": // The island's event has told of the commit.
+						f.awaitOnly(l)
+						return
+					case err != nil || !strings.Contains(l.Reason, name+" cannot be asked"):
+						t.Errorf("got %+v, %v", l.Status, err)
+					default:
+						f.islands["west"].awaitState(l.ID, controller.Failed)
+					}
+					f.awaitOnly()
+				})
+			}
+		}
+	}
+}
+
+func TestAnotherChainIsTakenWhenAnIslandGoesBetweenHoldAndCommit(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west, middle, _ := f.three()
+	middle.on(http.MethodPost, "/commit", hangUp)
+	l := west.light(between("Lisbon", "Warsaw"))
+	want(t, "the chain", islandsOf(l), "west east")
+	f.awaitOnly(l)
+}
+
+func TestAnIslandThatDiesAfterHoldingLeavesNothingOnceTheHoldsLapse(t *testing.T) {
+	t.Parallel()
+	var clock testrig.Clock
+	f := federate(t, testrig.Network(t, line), func(_ string, config *controller.Config) { clock.Use(config) })
+	west, middle, east := f.three()
+	r := between("a", "f")
+	r.HoldS = new(60.0)
+	l := must(west.ask(r))
+	middle.halt()
+	middle.on("", "", hangUp)
+	_ = middle.api.Close()
+	l = must(west.CommitLightpath(t.Context(), l.ID, 0))
+	want(t, "whether it says why", strings.Contains(l.Reason, "middle cannot be asked"), true)
+	west.awaitState(l.ID, controller.Ended)
+	want(t, "what the east holds", len(east.live()), 1)
+	clock.Set(testrig.Noon.Add(2 * time.Minute))
+	delete(f.islands, "middle")
+	f.awaitOnly()
+}
+
+func TestWhatIsOwedToAnIslandThatIsAwayOutlastsARestart(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, east := f.three()
+	l := west.light(between("a", "f"))
+	middle.on("", "", hangUp)
+	west.release(l.ID)
+	west.restart()
+	want(t, "what the east still has", len(east.live()), 1)
+	middle.on("", "", nil)
+	f.awaitOnly()
+}
+
+func TestRestartsLeaveTheLightOnAndWriteNothing(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, east := f.three()
+	l, passedOn := west.light(between("a", "f")), middle.light(between("f", "a"))
+	writes := f.testbed.Stats().Writes
+	for _, i := range []*island{middle, east, west} {
+		i.restart()
+		f.awaitPeace()
+	}
+	want(t, "the writes", f.testbed.Stats().Writes, writes)
+	f.wantLit(west.awaitState(l.ID, controller.Up), middle.awaitState(passedOn.ID, controller.Up))
+	west.release(l.ID)
+	middle.release(passedOn.ID)
+	f.awaitOnly()
+}
+
+func TestACutInsideAnIslandIsHealedThere(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west, middle, _ := f.three()
+	l := west.light(between("Lisbon", "Warsaw"))
+	// The others could not help if they wanted to.
+	middle.on(http.MethodPost, "", hangUp)
+	f.islands["east"].on(http.MethodPost, "", hangUp)
+	for _, link := range []string{"Paris-Frankfurt", "Prague-Warsaw", "Lisbon-Bordeaux"} {
+		f.cut(link)
+		healed := west.awaitDetour(l.ID, link)
+		want(t, "the parts", [3]any{healed.Islands[1].ID, healed.Islands[2].ID, *healed.FrequencyTHz},
+			[3]any{l.Islands[1].ID, l.Islands[2].ID, *l.FrequencyTHz})
+		f.awaitOnly(healed)
+	}
+}
+
+func TestACutOnABorderIsHealedByTheRequester(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west := f.islands["west"]
+	l := west.light(between("Lisbon", "Warsaw"))
+	waiting := west.light(controller.LightpathRequest{From: "Lisbon", To: "Warsaw", Recovery: "none"})
+	for _, border := range []string{"Frankfurt-Prague", "Barcelona-Lyon", "Munich-Vienna"} {
+		f.cut(border)
+		l = west.awaitDetour(l.ID, border)
+	}
+	want(t, "the last chain", islandsOf(l), "west east")
+	waiting = west.awaitState(waiting.ID, controller.Down)
+	want(t, "the reason", waiting.Reason, "in middle, link Frankfurt-Prague is down")
+	f.cut("Barcelona-Zagreb")
+	west.awaitLightpath(l.ID, "is stuck", func(l controller.Lightpath) bool {
+		return strings.Contains(l.Reason, "link Barcelona-Zagreb is down; it cannot be restored across islands")
+	})
+	f.repair("Frankfurt-Prague")
+	f.awaitOnly(west.awaitDetour(l.ID, "Barcelona-Zagreb"), west.awaitState(waiting.ID, controller.Up))
+}
+
+func TestAnIslandThatCannotHealACutIsGoneRound(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west := f.islands["west"]
+	l := west.light(between("Warsaw", "Lisbon"))
+	f.cut("Lyon-Munich")
+	f.cut("Paris-Frankfurt")
+	f.awaitOnly(west.awaitLightpath(l.ID, "goes round", func(l controller.Lightpath) bool {
+		return l.State == controller.Up && islandsOf(l) == "east west"
+	}))
+}
+
+func TestAHealedLightpathKeepsItsTransceivers(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, `
+nodes:
+  - {name: a, island: one, add_drop: [{port: 51, kind: transceiver}, {port: 52, kind: transceiver}]}
+  - {name: b, island: two, add_drop: [{port: 61, kind: transceiver}, {port: 62, kind: transceiver}]}
+links: [{a: a, b: b, km: 10, id: short}, {a: a, b: b, km: 20, id: long}]`))
+	one := f.islands["one"]
+	first, l := one.light(between("a", "b")), one.light(between("a", "b"))
+	one.release(first.ID)
+	f.cut("short")
+	healed := one.awaitDetour(l.ID, "short")
+	want(t, "the ends", [3]any{healed.FromPort, healed.ToPort, *healed.FrequencyTHz},
+		[3]any{l.FromPort, l.ToPort, *l.FrequencyTHz})
+	f.awaitOnly(healed)
+}
+
+func TestAPartThatItsIslandDeletesIsReplaced(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west, _, east := f.three()
+	l := west.light(between("Lisbon", "Warsaw"))
+	east.limit("middle", 0)
+	east.release(l.Islands[2].ID)
+	f.awaitOnly(west.awaitDetour(l.ID, "Frankfurt-Prague"))
+}
+
+func TestAnIslandThatIsCutOffKeepsServingItself(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west, middle, east := f.three()
+	across := west.light(between("Lisbon", "Warsaw"))
+	for _, other := range []*island{middle, east} {
+		other.halt()
+		_ = other.api.Close()
+	}
+	f.await("they are missed", func() bool { return west.peer("middle").State == "down" && west.knows("east").Stale })
+	own := west.light(between("Madrid", "Barcelona"))
+	_, err := west.ask(between("Lisbon", "Warsaw"))
+	wantRefusal(t, err, "unavailable", "middle cannot be asked", "east cannot be asked")
+	f.cut("Lisbon-Bordeaux")
+	across = west.awaitDetour(across.ID, "Lisbon-Bordeaux")
+	f.await("the old way is gone", func() bool { return f.compareLight(own, across) == nil })
+}
