@@ -34,13 +34,11 @@ func (p spanning) Draft(r LightpathRequest, legs []circuit.Leg, span *abroad.Spa
 
 func (p spanning) Tell(s *service) { p.c.tell(s) }
 
-// checkStaysHome refuses a change that all the islands of a lightpath would have to make together.
-func checkStaysHome(s *service) error {
-	if spanOf(s) == nil {
-		return nil
-	}
-	return intake.Refuse(problem.Conflict, "%s crosses a border, so only its name can change; ask for another, "+
-		"and delete it", s.ID())
+// crosses takes the lock.
+func (c *Controller) crosses(s *service) bool {
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	return spanOf(s) != nil
 }
 
 // shownTo is [desk.Shown] for a caller who may be a peer.

@@ -103,11 +103,13 @@ func (c *Controller) ChangeLightpath(
 	s, err := c.engine.Find(ctx, lightpathKind, id)
 	if err != nil {
 		return Lightpath{}, intake.AsRefusal(err)
+	} else if change.Rebooks() && c.crosses(s) {
+		return c.shownTo(ctx)(s, c.abroad.ChangeEnd(ctx, s, change))
 	}
 	err = intake.AsRefusal(c.desk.Change(ctx, s, change.Name, wait, func() (<-chan error, error) {
 		if !change.Rebooks() {
 			return nil, nil
-		} else if err := cmp.Or(c.checkNoVirtualLink(s), checkStaysHome(s)); err != nil {
+		} else if err := c.checkNoVirtualLink(s); err != nil {
 			return nil, err
 		}
 		planned, err := c.planChange(s, change)
@@ -120,7 +122,7 @@ func (c *Controller) ChangeLightpath(
 	if refusal := prospect.Refused(err, problem.NoSpectrum, problem.NoPort, problem.OverQuota); refusal != nil {
 		refusal.Offers = c.otherChanges(ctx, s, change, refusal.Code)
 	}
-	return desk.Shown(c.desk, c.lightpath)(s, err)
+	return c.shownTo(ctx)(s, err)
 }
 
 // planChange needs the lock, and changes nothing.

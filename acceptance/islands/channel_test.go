@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"lightloom/controller"
+	"lightloom/internal/testrig"
 	"lightloom/packet"
 )
 
@@ -81,4 +82,19 @@ func TestPacketsFlowBetweenHostsOfDifferentIslandsAndWithoutTheControllers(t *te
 		Node: "west-sw", Actions: actions,
 	}, controller.Options{})
 	wantRefusal(t, err, "invalid", "control port")
+}
+
+func TestPacketsGoRoundABorderThatIsCutTwoIslandsAway(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, `
+nodes: [{name: a, island: a, kind: packet, gateway: 10.1.0.1/24}, {name: b, island: b, kind: packet},
+  {name: c, island: c, kind: packet, gateway: 10.3.0.1/24}, {name: d, island: d, kind: packet}]
+links: [{a: a, b: b}, {a: b, b: c}, {a: c, b: d}, {a: d, b: a}]
+hosts: [{name: near, node: a, ip: 10.1.0.2}, {name: far, node: c, ip: 10.3.0.2}]`))
+	for _, link := range []string{"b-c", "c-d"} {
+		f.awaitPing("near", "far")
+		f.cut(link)
+		f.awaitPing("near", "far")
+		f.repair(link)
+	}
 }

@@ -1,6 +1,7 @@
 package islands_test
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
@@ -50,6 +51,17 @@ func TestAnyControllerGivesAPathToAnywhere(t *testing.T) {
 			f.awaitOnly()
 		}
 	}
+}
+
+func TestARequestIsPassedOnUntilItMeetsItsOrigin(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, _ := f.three()
+	far, back := west.light(between("e", "f")), middle.light(between("f", "a"))
+	want(t, "the routes", fmt.Sprint(far.Route.Nodes, islandsOf(far), back.Route.Nodes),
+		"[east/e east/f]east[east/f east/e d c west/b west/a]")
+	f.cut("d-e")
+	want(t, "the reason", middle.awaitState(back.ID, controller.Down).Reason[:25], "in east, link d-e is down")
 }
 
 func TestADryRunHoldsNothingAnywhere(t *testing.T) {
@@ -193,6 +205,29 @@ func TestAHoldAndABookingReachEveryIsland(t *testing.T) {
 	wantRefusal(t, err, "conflict", "crosses a border")
 	clock.Set(testrig.Hour(3))
 	f.awaitOnly()
+}
+
+func TestAnEndIsChangedInAllIslandsOrInNone(t *testing.T) {
+	t.Parallel()
+	var clock testrig.Clock
+	f := federate(t, testrig.Network(t, line), func(_ string, config *controller.Config) { clock.Use(config) })
+	west, _, east := f.three()
+	l := west.light(controller.LightpathRequest{From: "a", To: "f", When: controller.When{End: testrig.At(1)}})
+	must(east.ask(controller.LightpathRequest{From: "e", To: "f", When: testrig.Between(5, 6)}))
+	for _, step := range []struct {
+		asked, end float64
+		refusal    string
+	}{{4, 4, ""}, {7, 4, "east refused: end: the spectrum"}, {2, 2, ""}} {
+		_, err := west.ChangeLightpath(t.Context(), l.ID,
+			controller.LightpathChange{WhenChange: controller.WhenChange{End: new(testrig.At(step.asked))}}, 0)
+		if step.refusal != "" || err != nil {
+			wantRefusal(t, err, "no_spectrum", step.refusal)
+		}
+		for _, part := range l.Islands {
+			want(t, "the end in "+part.Island, must(f.islands[part.Island].Lightpath(t.Context(), part.ID)).End,
+				testrig.At(step.end))
+		}
+	}
 }
 
 func TestAnIslandThatWantsToApproveIsWaitedFor(t *testing.T) {

@@ -96,7 +96,7 @@ func (o *Office) Whole(s *service, route intake.Route) Whole {
 		if f := o.byPart[span.Onward.part()]; f != nil && f.s == s && f.far != nil {
 			far = f.far
 		}
-		w.extend(span.Onward.Peer, far, o.lengthOfLast(route))
+		w.extend(o.peers.Name, span.Onward.Peer, far, o.lengthOfLast(route))
 		w.NeedsApproval = far.NeedsApproval && !s.Leaving()
 	}
 	for i := range w.Islands {
@@ -111,20 +111,22 @@ func (o *Office) Whole(s *service, route intake.Route) Whole {
 }
 
 // extend adds what the next island has, whose route begins with the border that this one's ends with.
-func (w *Whole) extend(peer string, far *peering.Lightpath, border topology.Length) {
+func (w *Whole) extend(home, peer string, far *peering.Lightpath, border topology.Length) {
 	nodes, links := far.Route.Nodes, far.Route.Links
 	if len(w.Route.Nodes) == 0 {
 		w.Request.FromPort, w.Request.FrequencyTHz = far.FromPort, &far.FrequencyTHz
 	} else {
 		nodes, links = nodes[min(2, len(nodes)):], links[min(1, len(links)):]
 	}
-	w.Request.ToPort, w.Islands = far.ToPort, append(w.Islands, far.Islands...)
+	if w.Request.ToPort, w.Islands = far.ToPort, append(w.Islands, far.Islands...); len(far.Islands) == 0 {
+		w.Islands = append(w.Islands, peering.Stretch{Island: peer, ID: far.ID, State: far.State})
+	}
 	qualify := func(names []string) (qualified []string) {
 		for _, name := range names {
 			if !slices.ContainsFunc(far.Islands, func(s peering.Stretch) bool { return strings.HasPrefix(name, s.Island+"/") }) {
 				name = peer + "/" + name
 			}
-			qualified = append(qualified, name)
+			qualified = append(qualified, strings.TrimPrefix(name, home+"/"))
 		}
 		return qualified
 	}

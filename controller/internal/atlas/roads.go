@@ -150,6 +150,24 @@ func (m *mesh) distance(from, to Place) float64 {
 	}
 }
 
+// Carries reports whether each two islands that follow one another in a path of systems, from this one on, have an
+// Ethernet border that works. What is not known to be an island is taken to.
+func (a *Atlas) Carries(systems []uint32) bool {
+	here := a.Home
+	for _, as := range slices.Compact(slices.Clone(systems)) {
+		i := slices.IndexFunc(a.Others, func(n *Network) bool { return n.AS == as && n.Kind == Island })
+		if i < 0 {
+			break
+		} else if !slices.ContainsFunc(here.Links, func(l Link) bool {
+			return l.BNetwork == a.Others[i].Name && l.Kind == "ethernet"
+		}) {
+			return false
+		}
+		here = a.Others[i]
+	}
+	return true
+}
+
 // Way is the cheapest that packets could take between two nodes, by the metrics of the links.
 type Way struct {
 	// Nodes and Links are written as "network/name". What an island hides is left out.

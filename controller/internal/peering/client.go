@@ -3,6 +3,7 @@ package peering
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -102,6 +103,12 @@ func (c *Client) Ask(ctx context.Context, r intake.LightpathRequest, dryRun bool
 // Commit turns a hold into a booking, in this island and in those behind it.
 func (c *Client) Commit(ctx context.Context, id string) (*Lightpath, error) {
 	return c.lightpath(ctx, http.MethodPost, pathOf(id)+"/commit", nil)
+}
+
+// ChangeEnd extends or shortens a lightpath. The zero time is never.
+func (c *Client) ChangeEnd(ctx context.Context, id string, end time.Time) (*Lightpath, error) {
+	body, _ := json.Marshal(intake.WhenChange{End: new(cmp.Or(intake.FormatTime(end), "never"))}) // It is one text.
+	return c.lightpath(ctx, http.MethodPatch, pathOf(id), body)
 }
 
 // Get returns a lightpath, live or finished.

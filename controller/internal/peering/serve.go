@@ -65,18 +65,32 @@ func (x *Exchange) refresh(island Island) {
 		}
 	}
 	var learned []bgpls.Network
-	var routes []Route
 	if speaker != nil {
 		learned = speaker.Learned()
 	}
-	for _, network := range learned {
-		routes = append(routes, network.Routes...)
-	}
-	slices.SortStableFunc(routes, func(a, b Route) int { return len(a.Path) - len(b.Path) })
 	next, disputes := x.editor.Compile(x.home, learned)
 	x.noteNews(x.atlas.Swap(next), next, disputes)
-	island.Learn(next, routes)
+	island.Learn(next, routesOf(next, learned))
 	x.tellChanges(island)
+}
+
+// routesOf puts those first whose packets can cross every border, and then the shorter. BGP itself knows only whether
+// the controllers hear one another.
+func routesOf(known *atlas.Atlas, learned []bgpls.Network) []Route {
+	var whole, broken []Route
+	for _, network := range learned {
+		for _, route := range network.Routes {
+			if known.Carries(route.Path) {
+				whole = append(whole, route)
+			} else {
+				broken = append(broken, route)
+			}
+		}
+	}
+	shorter := func(a, b Route) int { return len(a.Path) - len(b.Path) }
+	slices.SortStableFunc(whole, shorter)
+	slices.SortStableFunc(broken, shorter)
+	return append(whole, broken...)
 }
 
 // announce exports before it lets a new peer in, which would else take the island for empty.

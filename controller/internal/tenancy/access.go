@@ -50,7 +50,7 @@ var access = map[string]struct{ get, post, patch, delete rank }{
 	"/spectrum":     {get: lessees},
 
 	"/lightpaths":              {get: peers, post: peers},
-	"/lightpaths/{id}":         {get: peers, patch: lessees, delete: peers},
+	"/lightpaths/{id}":         {get: peers, patch: peers, delete: peers},
 	"/lightpaths/{id}/commit":  {post: peers},
 	"/lightpaths/{id}/approve": {post: administrators},
 	"/lightpaths/{id}/reject":  {post: administrators},
