@@ -114,7 +114,8 @@ func (c *Controller) openPeers(ctx context.Context) (err error) {
 	}
 	var roster []peering.Settings
 	var holders map[string]string
-	if err := cmp.Or(readSetting(ctx, c, peersSetting, &roster), readSetting(ctx, c, holdersSetting, &holders)); err != nil {
+	err = cmp.Or(readSetting(ctx, c, peersSetting, &roster), readSetting(ctx, c, holdersSetting, &holders))
+	if err != nil {
 		return err
 	}
 	l.peers.SettleNames(holders)
@@ -174,12 +175,12 @@ func (h *home) Describe(island *atlas.Home) {
 }
 
 // describePacketLink is for one that the network does not have itself, between two of its nodes. It needs the lock.
-func (c *Controller) describePacketLink(link packet.Link) (described atlas.PacketLink, isNew bool) {
+func (c *Controller) describePacketLink(link packet.Link) (described topology.Link, isNew bool) {
 	a, b := c.engine.At(link.A.Switch), c.engine.At(link.B.Switch)
 	if a == nil || b == nil || a.IsGuest() || b.IsGuest() {
 		return described, false
 	}
-	described = atlas.PacketLink{
+	described = topology.Link{
 		ID: cmp.Or(link.PacketLink, a.Name+"-"+b.Name), Rate: topology.DefaultRate,
 		A: topology.End{Node: a.Index, Port: link.A.Number}, B: topology.End{Node: b.Index, Port: link.B.Number},
 	}

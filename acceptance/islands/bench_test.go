@@ -29,7 +29,8 @@ func ring(t testing.TB, islands int) *topology.Network {
 		}
 		links = append(links, fmt.Sprintf("{a: n%d_2, b: n%d_0, km: %d}", i, (i+1)%islands, km))
 	}
-	return testrig.Network(t, fmt.Sprintf("nodes: [%s]\nlinks: [%s]", strings.Join(nodes, ",\n "), strings.Join(links, ",\n ")))
+	return testrig.Network(t, fmt.Sprintf("nodes: [%s]\nlinks: [%s]", strings.Join(nodes, ",\n "),
+		strings.Join(links, ",\n ")))
 }
 
 func quantile(times []time.Duration, q float64) float64 {

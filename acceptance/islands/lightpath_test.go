@@ -80,7 +80,7 @@ func TestARepeatedRequestAsksNoIslandAgain(t *testing.T) {
 	west, middle, _ := f.three()
 	once := controller.Options{IdempotencyKey: "once", Wait: testrig.Patience}
 	l := must(west.CreateLightpath(t.Context(), between("Lisbon", "Warsaw"), once))
-	middle.on(http.MethodPost, "", func(http.ResponseWriter, *http.Request, http.Handler) { t.Error("it was asked again") })
+	middle.on(http.MethodPost, "", unwanted(t))
 	want(t, "the id", must(west.CreateLightpath(t.Context(), between("Lisbon", "Warsaw"), once)).ID, l.ID)
 }
 
@@ -101,8 +101,9 @@ func TestAUsersOwnQuotaTroublesNoOtherIsland(t *testing.T) {
 	t.Parallel()
 	f := federate(t, builtin())
 	west, middle, _ := f.three()
-	must(west.CreateProject(t.Context(), controller.ProjectRequest{Name: "lab", Quota: controller.Quota{Channels: new(0.0)}}))
-	middle.on(http.MethodPost, "", func(http.ResponseWriter, *http.Request, http.Handler) { t.Error("it was asked") })
+	must(west.CreateProject(t.Context(), controller.ProjectRequest{Name: "lab",
+		Quota: controller.Quota{Channels: new(0.0)}}))
+	middle.on(http.MethodPost, "", unwanted(t))
 	member := controller.As(t.Context(), controller.Caller{Project: "lab", Role: controller.RoleMember})
 	_, err := west.CreateLightpath(member, between("Lisbon", "Warsaw"), controller.Options{})
 	wantRefusal(t, err, "over_quota", "the project lab")

@@ -29,7 +29,7 @@ func TestAnIslandTellsItsNodesLinksAndPrefixes(t *testing.T) {
 	told := string(must(json.Marshal(east.knows("west"))))
 	for _, part := range []string{
 		`"name":"Lisbon","kind":"roadm"`, `"latitude":38.72,"longitude":-9.14`,
-		`"id":"Bordeaux-Paris","kind":"fibre","a":"Bordeaux","b":"Paris","b_network":"middle","km":580,"metric":580,"risks":[`,
+		`"id":"Bordeaux-Paris","kind":"fibre","a":"Bordeaux","b":"Paris","b_network":"middle"`, `"km":580,"metric":580,"risks":[`,
 		`"kind":"ethernet","a":"west-sw","b":"middle-sw","b_network":"middle","km":1400,"metric":1400,"mbps":10000`,
 	} {
 		if !strings.Contains(told, part) {
@@ -38,7 +38,8 @@ func TestAnIslandTellsItsNodesLinksAndPrefixes(t *testing.T) {
 	}
 	want(t, "whether it tells of control links", strings.Contains(told, "control"), false)
 	way := must(east.Way(t.Context(), controller.WayQuery{From: "east-sw", To: "west-sw"}))
-	want(t, "the way", fmt.Sprint(way.Nodes, way.Metric, way.Mbps), "[east/east-sw middle/middle-sw west/west-sw] 2350 10000")
+	want(t, "the way", fmt.Sprint(way.Nodes, way.Metric, way.Mbps),
+		"[east/east-sw middle/middle-sw west/west-sw] 2350 10000")
 }
 
 func TestLinksAreWithdrawnAndToldAgainAsTheyGoAndCome(t *testing.T) {
@@ -131,7 +132,10 @@ func TestAPeerMayOnlyAskForLightpaths(t *testing.T) {
 			strings.NewReader(body)))
 		r.Header.Set("Authorization", token)
 		r.Close = true
-		answer := must(http.DefaultClient.Do(r))
+		answer, err := http.DefaultClient.Do(r)
+		if err != nil {
+			t.Fatal(err)
+		}
 		defer answer.Body.Close()
 		return fmt.Sprint(answer.StatusCode, " ", string(must(io.ReadAll(answer.Body))))
 	}

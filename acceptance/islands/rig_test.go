@@ -104,7 +104,8 @@ func federate(t testing.TB, network *topology.Network, edits ...edit) *federatio
 }
 
 func overIP(other *island) controller.PeerSettings {
-	return controller.PeerSettings{Address: other.config.Island.Listen.String(), API: "http://" + other.api.Addr().String()}
+	return controller.PeerSettings{Address: other.config.Island.Listen.String(),
+		API: "http://" + other.api.Addr().String()}
 }
 
 func (f *federation) peerNeighbours(reach func(other *island) controller.PeerSettings) {
@@ -139,7 +140,8 @@ func (f *federation) awaitPeace() {
 				!slices.ContainsFunc(networks, func(n *controller.ForeignNetwork) bool {
 					return n.Stale || len(n.Links) < links[n.Name] || len(n.Nodes) == 0 || n.Nodes[0].Kind == "router"
 				}) &&
-				!slices.ContainsFunc(i.Peers(controller.Paging{}).Items, func(p controller.Peer) bool { return p.State != "up" })
+				!slices.ContainsFunc(i.Peers(controller.Paging{}).Items,
+					func(p controller.Peer) bool { return p.State != "up" })
 		})
 	}
 }
@@ -239,6 +241,10 @@ func (i *island) on(method, suffix string, do meddling) {
 // hangUp drops a request unheard.
 func hangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
 
+func unwanted(t *testing.T) meddling {
+	return func(_ http.ResponseWriter, r *http.Request, _ http.Handler) { t.Error("it was asked to", r.Method, r.URL) }
+}
+
 // loseAnswer drops a request once it has been served.
 func loseAnswer(_ http.ResponseWriter, r *http.Request, serve http.Handler) {
 	serve.ServeHTTP(nobody{}, r)
@@ -324,7 +330,8 @@ func (i *island) release(id string) {
 }
 
 func (i *island) limit(project string, channels float64) {
-	must(i.ChangeProject(i.f.t.Context(), project, controller.ProjectChange{Quota: map[string]*float64{"channels": &channels}}))
+	must(i.ChangeProject(i.f.t.Context(), project,
+		controller.ProjectChange{Quota: map[string]*float64{"channels": &channels}}))
 }
 
 func (i *island) peer(name string) controller.Peer { return must(i.Peer(context.Background(), name)) }

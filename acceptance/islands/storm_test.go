@@ -30,7 +30,8 @@ func TestRequestsFromAllSidesAtOnceNeverShareAWavelength(t *testing.T) {
 	var lit []controller.Lightpath
 	var users sync.WaitGroup
 	for _, i := range f.islands {
-		for _, ends := range [][2]string{{"Lisbon", "Warsaw"}, {"Warsaw", "Madrid"}, {"Paris", "Vienna"}, {"Lyon", "Lisbon"}} {
+		for _, ends := range [][2]string{{"Lisbon", "Warsaw"}, {"Warsaw", "Madrid"}, {"Paris", "Vienna"},
+			{"Lyon", "Lisbon"}} {
 			users.Go(func() {
 				for range 3 {
 					l, err := i.ask(between(ends[0], ends[1]))
@@ -79,7 +80,8 @@ func (s *storm) strike() {
 		}
 	default:
 		names := roadms(s.network)
-		_, _ = i.CreateLightpath(s.t.Context(), between(s.pick(names), s.pick(names)), controller.Options{}) // It may be refused.
+		_, _ = i.CreateLightpath(s.t.Context(), between(s.pick(names), s.pick(names)),
+			controller.Options{}) // It may be refused.
 	}
 }
 

@@ -92,7 +92,8 @@ func giveBack(ctx context.Context, client *peering.Client, id string) (*peering.
 func (o *Office) pay(ctx context.Context, p part, d *debt) {
 	_, err := call(ctx, o, p, answerTime, giveBack)
 	d.paying, o.paying, d.tried, d.retryAt = false, o.paying-1, true, time.Now().Add(debtPause)
-	if r, _ := errors.AsType[*intake.Refusal](err); err == nil || r.Code == problem.NotFound || r.Code == problem.NoRoute {
+	if r, _ := errors.AsType[*intake.Refusal](err); err == nil || r.Code == problem.NotFound ||
+		r.Code == problem.NoRoute {
 		delete(o.debts, p)
 		o.paid = true
 	}

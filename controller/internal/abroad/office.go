@@ -61,7 +61,9 @@ type Office struct {
 }
 
 // Open comes before the engine resumes its services. A hold of zero is the default.
-func Open(ctx context.Context, d *desk.Desk, peers *peering.Exchange, clerk Clerk, hold time.Duration) (*Office, error) {
+func Open(
+	ctx context.Context, d *desk.Desk, peers *peering.Exchange, clerk Clerk, hold time.Duration,
+) (*Office, error) {
 	o := &Office{
 		desk: d, engine: d.Engine, network: d.Engine.Network, peers: peers, clerk: clerk, hold: cmp.Or(hold, defaultHold),
 		stirs: make(chan struct{}, 1), files: map[*service]*file{}, byPart: map[part]*file{}, due: map[*file]struct{}{},

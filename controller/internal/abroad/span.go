@@ -123,7 +123,8 @@ func (w *Whole) extend(home, peer string, far *peering.Lightpath, border topolog
 	}
 	qualify := func(names []string) (qualified []string) {
 		for _, name := range names {
-			if !slices.ContainsFunc(far.Islands, func(s peering.Stretch) bool { return strings.HasPrefix(name, s.Island+"/") }) {
+			isOf := func(s peering.Stretch) bool { return strings.HasPrefix(name, s.Island+"/") }
+			if !slices.ContainsFunc(far.Islands, isOf) {
 				name = peer + "/" + name
 			}
 			qualified = append(qualified, strings.TrimPrefix(name, home+"/"))

@@ -62,11 +62,12 @@ func (o *Office) Resolve(caller tenancy.Caller, r intake.LightpathRequest) (*Wis
 
 // wishOf returns what was asked of a lightpath that this island is the origin of, whether or not its end is in sight.
 func (o *Office) wishOf(span *Span) (w *Wish, err error) {
-	w = &Wish{role: origin, near: end{port: span.Asked.FromPort}, far: end{port: span.Asked.ToPort}}
-	w.near.Place, w.far.Place = atlas.Place{Network: o.peers.Name, Node: span.Asked.From}, atlas.ParsePlace(span.Asked.To)
+	from, to := o.peers.Name+"/"+span.Asked.From, span.Asked.To
 	if span.Reversed {
-		w.near.Place, w.far.Place = atlas.ParsePlace(span.Asked.From), atlas.Place{Network: o.peers.Name, Node: span.Asked.To}
+		from, to = span.Asked.From, o.peers.Name+"/"+span.Asked.To
 	}
+	w = &Wish{role: origin}
+	w.near, w.far = end{atlas.ParsePlace(from), span.Asked.FromPort}, end{atlas.ParsePlace(to), span.Asked.ToPort}
 	if w.LightpathWish, err = intake.ResolveTerms(o.network, span.Asked); err != nil {
 		return nil, err
 	}

@@ -61,19 +61,11 @@ type Home struct {
 	// Down has the links that have failed.
 	Down []topology.LinkIndex
 	// PacketLinks are those that were built or discovered, and that the network does not describe.
-	PacketLinks []PacketLink
+	PacketLinks []topology.Link
 	// Prefixes are announced beside the subnets of the gateways.
 	Prefixes []netip.Prefix
 	// Peers has the system of each, by name.
 	Peers map[string]uint32
-}
-
-// PacketLink joins two switches of the network.
-type PacketLink struct {
-	ID     string
-	A, B   topology.End
-	Length topology.Length
-	Rate   topology.BitRate
 }
 
 // Describe returns what the island tells its peers: all that works, or only its borders and their nodes.
@@ -89,8 +81,8 @@ func (h *Home) Describe(bordersOnly bool) (g bgpls.Graph) {
 		}
 	}
 	for _, built := range h.PacketLinks {
-		if link := (topology.Link{ID: built.ID, A: built.A, B: built.B, Length: built.Length, Rate: built.Rate}); !bordersOnly {
-			g.Links = h.appendLink(g.Links, &link, "packet_link")
+		if !bordersOnly {
+			g.Links = h.appendLink(g.Links, &built, "packet_link")
 		}
 	}
 	prefixes := slices.Clone(h.Prefixes)

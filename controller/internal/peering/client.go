@@ -179,7 +179,8 @@ func (c *Client) Follow(ctx context.Context, listening func() error, heard func(
 
 func (c *Client) lightpath(ctx context.Context, method, path string, body []byte) (*Lightpath, error) {
 	var l Lightpath
-	if err := c.call(ctx, method, path, body, func(answer []byte) error { return json.Unmarshal(answer, &l) }); err != nil {
+	decode := func(answer []byte) error { return json.Unmarshal(answer, &l) }
+	if err := c.call(ctx, method, path, body, decode); err != nil {
 		return nil, err
 	}
 	return l.tidied(), nil
@@ -252,7 +253,8 @@ func (c *Client) refusal(p *problem.Problem) *intake.Refusal {
 	if topology.CheckIslandName(p.Island) != nil {
 		r.Island, r.Detail = c.island, c.island+" refused: "+r.Detail
 	}
-	if status := p.Code.Status(); status != http.StatusConflict && p.Code != problem.Invalid && p.Code != problem.NotFound {
+	if status := p.Code.Status(); status != http.StatusConflict && p.Code != problem.Invalid &&
+		p.Code != problem.NotFound {
 		r.Code = problem.Unavailable
 	}
 	return r

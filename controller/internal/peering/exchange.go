@@ -102,7 +102,7 @@ func Open(id Identity, emit func(packet.Port, []byte) bool, log *slog.Logger) (*
 
 func (x *Exchange) checkName() error {
 	if err := topology.CheckIslandName(x.Name); err != nil {
-		return fmt.Errorf("the network's name is that of its island, and will not do, so give another with --island: %w", err)
+		return fmt.Errorf("the network's name will not do for an island, so give one with --island: %w", err)
 	}
 	return nil
 }
@@ -232,7 +232,7 @@ func (x *Exchange) Without(name string) []Settings {
 	return slices.DeleteFunc(x.Roster(), func(s Settings) bool { return s.Name == name })
 }
 
-// SetRoster takes one that [Exchange.With] or [Exchange.Without] has returned. Peers that stay as they were lose nothing.
+// SetRoster takes one that [Exchange.With] or [Exchange.Without] has returned. Unchanged peers lose nothing.
 func (x *Exchange) SetRoster(roster []Settings) (err error) {
 	defer x.Stir()
 	secrets := map[string]string{}

@@ -121,7 +121,8 @@ func (x *Exchange) announce(speaker *bgpls.Speaker) {
 // noteNews dates what each peer has told, and logs the disputes that are new.
 func (x *Exchange) noteNews(last, next *atlas.Atlas, disputes []atlas.Dispute) {
 	const mostLogged = 10
-	fresh := slices.DeleteFunc(slices.Clone(disputes), func(d atlas.Dispute) bool { return slices.Contains(x.disputes, d) })
+	fresh := slices.DeleteFunc(slices.Clone(disputes),
+		func(d atlas.Dispute) bool { return slices.Contains(x.disputes, d) })
 	for _, d := range fresh[:min(len(fresh), mostLogged)] {
 		x.log.Warn("a peer is not believed", "peer", d.Peer, "cause", d.What)
 	}

@@ -143,8 +143,8 @@ func (p *peer) view(s bgpls.Session) Peer {
 		Name: p.Name, Kind: "router", State: Up, AS: p.AS, Address: p.Address, API: p.API, MaxPrefixes: p.MaxPrefixes,
 		Signed: p.Password != "", Networks: []string{}, HeardAt: p.heard, Disputes: p.disputes, Complaint: p.complaint,
 		BGP: Session{
-			State: cmp.Or(s.State, bgpls.StateConnecting), Since: s.Since.UTC(), Nodes: s.Nodes, Links: s.Links, Prefixes: s.Prefixes,
-			Routes: s.Routes, Rejected: s.Rejected, Flaps: s.Flaps, Restarting: s.Restarting,
+			State: cmp.Or(s.State, bgpls.StateConnecting), Since: s.Since.UTC(), Flaps: s.Flaps, Restarting: s.Restarting,
+			Nodes: s.Nodes, Links: s.Links, Prefixes: s.Prefixes, Routes: s.Routes, Rejected: s.Rejected,
 		},
 	}
 	if p.IsIsland() {

@@ -118,8 +118,11 @@ func (e *Engine) follow(s *Service, were []circuit.Leg) {
 // passes the node in the other direction has the same.
 func (e *Engine) isRid(s *Service, leg circuit.Leg) bool {
 	n := e.Nodes[leg.Node]
+	if n.IsForeign() {
+		return true
+	}
 	wanted := s.rules(n)
-	return n.IsForeign() || n.loop.IsRidOf(s.cookie, slices.DeleteFunc(appendLegs(nil, n, leg), func(rule converge.Rule) bool {
+	return n.loop.IsRidOf(s.cookie, slices.DeleteFunc(appendLegs(nil, n, leg), func(rule converge.Rule) bool {
 		return slices.Contains(wanted, rule)
 	}))
 }

@@ -141,7 +141,7 @@ func (e *Engine) FindNode(name string) (*Node, error) {
 // CheckOwn refuses a node that only marks the far end of a border.
 func CheckOwn(node *topology.Node) error {
 	if node.IsForeign() {
-		return fmt.Errorf("%s belongs to the island %s, and only a lightpath can reach it from here", node.Name, node.Island)
+		return fmt.Errorf("%s belongs to the island %s, and only a lightpath can reach it", node.Name, node.Island)
 	}
 	return nil
 }
