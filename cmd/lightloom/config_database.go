@@ -4,6 +4,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -24,6 +25,9 @@ func (c *config) databaseFlags(command *cobra.Command) {
 
 // election returns nil if the ledger is in the data directory.
 func (c *config) election(command *cobra.Command, log *slog.Logger) (*controller.Election, error) {
+	if strings.Contains(c.Data, "postgres:/") || strings.Contains(c.Data, "postgresql:/") {
+		return nil, errors.New("--data takes a directory; give a database's URL as --database")
+	}
 	// An empty --database is an unset variable, and must not start a second ledger.
 	if c.Database == "" && !command.Flags().Changed("database") {
 		if c.Advertise != "" || c.TakeoverAfter != 0 {

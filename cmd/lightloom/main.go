@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"regexp"
 	"syscall"
 	"time"
 
@@ -33,13 +34,18 @@ func main() {
 		return
 	}
 	if _, failed := errors.AsType[cli.Failure](err); failed {
-		fmt.Fprintln(os.Stderr, "lightloom:", show.Lines(err.Error()))
+		fmt.Fprintln(os.Stderr, "lightloom:", printable(err.Error()))
 		os.Exit(exitFailed)
 	}
-	fmt.Fprintln(os.Stderr, "lightloom:", show.Lines(cli.Misuse(err)))
+	fmt.Fprintln(os.Stderr, "lightloom:", printable(cli.Misuse(err)))
 	fmt.Fprintf(os.Stderr, "Usage: %s\nSee '%s --help'.\n", command.UseLine(), command.CommandPath())
 	os.Exit(exitMisuse)
 }
+
+// password finds that of a database's URL, which an error may quote if it was given in the wrong place.
+var password = regexp.MustCompile(`(postgres(?:ql)?://[^:/@\s]*:|password=)[^\s"]*`)
+
+func printable(message string) string { return show.Lines(password.ReplaceAllString(message, "${1}xxxxx")) }
 
 // stops hears of the signals that stop the process.
 var stops = make(chan os.Signal, 1)

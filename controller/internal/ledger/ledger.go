@@ -115,6 +115,9 @@ func (l *Ledger) open(path string, observe func(Commit)) (err error) {
 // Close commits what is queued, and lets go of the directory.
 func (l *Ledger) Close() error {
 	var errs []error
+	if l.shared != nil {
+		l.shared.unwatch()
+	}
 	if l.writer != nil {
 		errs = append(errs, l.writer.close())
 	}

@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -26,14 +27,16 @@ const (
 type shared struct {
 	term   *postgres.Term
 	writer *postgres.Writer
+	// unwatch ends [Ledger.watch].
+	unwatch func()
 }
 
 // OpenShared opens or creates the ledger in the database of a term, which only one ledger may have. observe is told of
 // each commit.
 func OpenShared(term *postgres.Term, observe func(Commit)) (*Ledger, error) {
 	l := &Ledger{
-		db: term.Pool(), dialect: postgresDialect, shared: &shared{term, postgres.NewWriter(term)},
-		copying: make(chan struct{}, 1),
+		db: term.Pool(), dialect: postgresDialect, copying: make(chan struct{}, 1),
+		shared: &shared{term: term, writer: postgres.NewWriter(term), unwatch: func() {}},
 	}
 	l.db.SetMaxOpenConns(maxReaders)
 	l.db.SetMaxIdleConns(maxReaders)
@@ -41,7 +44,25 @@ func OpenShared(term *postgres.Term, observe func(Commit)) (*Ledger, error) {
 		return nil, errors.Join(fmt.Errorf("ledger %v: %w", term.Database(), err), l.Close())
 	}
 	l.writer = startWriter(&postgresSession{writer: l.shared.writer}, observe)
+	ctx, cancel := context.WithCancel(term.Life())
+	var watcher sync.WaitGroup
+	watcher.Go(func() { l.watch(ctx) })
+	l.shared.unwatch = func() {
+		cancel()
+		watcher.Wait()
+	}
 	return l, nil
+}
+
+// watch tries a commit when the server is lost, so that the observer hears of that even while nobody writes.
+func (l *Ledger) watch(ctx context.Context) {
+	for term := l.shared.term; ctx.Err() == nil; _ = term.Await(ctx, false) {
+		select {
+		case <-ctx.Done():
+		case <-term.Reach().Done():
+			l.Note(Together{})
+		}
+	}
 }
 
 func (s *shared) migrate(db *sql.DB) error {

@@ -138,10 +138,16 @@ func TestTheDatabaseRefusesALeaderThatDoesNotKnowOfItsSuccessor(t *testing.T) {
 func TestTheLedgerOutlastsACrashOfItsServer(t *testing.T) {
 	server := testenv.StartPostgres(t)
 	term := elect(t, server.NewDatabase(t), time.Minute)
-	l := openShared(t, term, nil)
+	failed, notice := context.WithCancel(t.Context())
+	defer notice()
+	l := openShared(t, term, func(c Commit) {
+		if c.Err != nil {
+			notice()
+		}
+	})
 	mustWrite(t, l, admit(1))
 	server.Crash()
-	<-term.Reach().Done()
+	<-failed.Done()
 	_, readErr := l.Live(t.Context())
 	writeErr := <-queue(l, admit(2))
 	if p, is := errors.AsType[*problem.Problem](readErr); !is || p.Code != problem.Unavailable || writeErr == nil {

@@ -16,7 +16,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-const example = "postgres://USER:PASSWORD@HOST:5432/DATABASE"
+const example = "postgres://USER@HOST:5432/DATABASE"
 
 // Database is where one is, and how to log in to it. It prints without the password.
 type Database struct{ config *pgx.ConnConfig }
@@ -38,6 +38,8 @@ func Parse(address string) (Database, error) {
 	if err != nil {
 		return Database{}, fmt.Errorf("the database's URL cannot be read%s; it should be like %s", causeIn(err), example)
 	}
+	// A replica would grant a lock of its own.
+	config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	return Database{config}, nil
 }
 

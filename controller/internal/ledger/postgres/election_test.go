@@ -139,6 +139,7 @@ func TestADatabaseThatCannotBeUsedIsToldFromOneThatIsAway(t *testing.T) {
 	line.Cut()
 	for address, unfit := range map[string]bool{
 		url + "&password=wr0ng": true, url + "&dbname=none": true, url + "&search_path=none": true, line.URL: false,
+		url + "&default_transaction_read_only=on": false,
 	} {
 		_, err := Candidate{Database: must(Parse(address))}.AgreeOn(t.Context(), "name", "value", false)
 		text := fmt.Sprint(err)

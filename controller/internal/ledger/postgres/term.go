@@ -136,8 +136,8 @@ func (t *Term) regain() *pgx.Conn {
 	if errors.Is(err, pgx.ErrNoRows) || err == nil && generation != t.Generation {
 		t.end(ErrDeposed)
 	} else if err == nil && locked {
+		t.setReach(nil)
 		if err = t.announce(ctx, conn); err == nil {
-			t.setReach(nil)
 			return conn
 		}
 	}
