@@ -56,10 +56,10 @@ func Migrate(ctx context.Context, dataDir string, database Database, token strin
 		return "", err
 	}
 	err := leadAlone(ctx, database, func(term *postgres.Term) (err error) {
-		if aside, err = ledger.Move(ctx, dataDir, term); err != nil {
-			return err
+		if aside, err = ledger.Move(ctx, dataDir, term); err == nil && token != "" {
+			_, err = postgres.Candidate{Database: database}.AgreeOn(ctx, tokenSecret, token, true)
 		}
-		return handOverFiles(ctx, dataDir, token, term)
+		return err
 	})
 	return aside, err
 }

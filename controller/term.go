@@ -37,15 +37,18 @@ func (t *Term) Resign() { t.held.Resign() }
 func (t *Term) Open(ctx context.Context, config Config) (*Controller, error) {
 	candidate := t.candidate
 	config.DataDir = candidate.election.DataDir
-	if err := prepareFlows(ctx, config.DataDir, t.held); err != nil {
-		return nil, err
-	}
 	if candidate.succeeds {
 		config.DefaultNetwork = cmp.Or(config.Network, config.DefaultNetwork)
 		config.Network, config.TrafficClasses = nil, nil
 	}
 	config.openLedger = func(observe func(ledger.Commit)) (*ledger.Ledger, error) {
-		return ledger.OpenShared(t.held, observe)
+		l, err := ledger.OpenShared(t.held, observe)
+		if err != nil {
+			return nil, err
+		} else if err := l.Mirror(ctx, config.DataDir); err != nil {
+			return nil, errors.Join(err, l.Close())
+		}
+		return l, nil
 	}
 	c, err := Open(ctx, config)
 	candidate.succeeds = candidate.succeeds || err == nil

@@ -45,7 +45,9 @@ func main() {
 // password finds that of a database's URL, which an error may quote if it was given in the wrong place.
 var password = regexp.MustCompile(`(postgres(?:ql)?://[^:/@\s]*:|password=)[^\s"]*`)
 
-func printable(message string) string { return show.Lines(password.ReplaceAllString(message, "${1}xxxxx")) }
+func printable(message string) string {
+	return show.Lines(password.ReplaceAllString(message, "${1}xxxxx"))
+}
 
 // stops hears of the signals that stop the process.
 var stops = make(chan os.Signal, 1)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
@@ -27,6 +30,7 @@ import (
 type pair struct {
 	t         testing.TB
 	server    *testenv.Postgres
+	database  string
 	network   *topology.Network
 	testbed   *testbeds.Testbed
 	processes [2]*process
@@ -36,6 +40,7 @@ type pair struct {
 func startPair(t testing.TB, program string, network *topology.Network) *pair {
 	c := &pair{t: t, server: testenv.StartPostgres(t), network: network}
 	file, database, uni := filepath.Join(t.TempDir(), "network.yaml"), c.server.NewDatabase(t), freeAddress(t)
+	c.database = database
 	description, _, err := topofile.Encode(network, "yaml")
 	if err := errors.Join(err, os.WriteFile(file, description, 0o600)); err != nil {
 		t.Fatal(err)
@@ -184,4 +189,27 @@ func (c *pair) post(path string, body any) {
 			client.Request{Method: http.MethodPost, Path: web.Prefix + path, Body: body})
 		return err
 	})
+}
+
+// compareFlows says whether the database has yet to get some of a leader's.
+func (c *pair) compareFlows(leader *process) error {
+	conn, err := pgx.Connect(c.t.Context(), c.database)
+	if err != nil {
+		return err
+	}
+	defer conn.Close(c.t.Context())
+	journals, _ := filepath.Glob(filepath.Join(leader.Data, "flows", "*[0-9]")) // The pattern is sound.
+	for _, journal := range journals {
+		var copied []byte
+		content, readErr := os.ReadFile(journal)
+		err := conn.QueryRow(c.t.Context(), `SELECT string_agg(content, '' ORDER BY place) FROM files WHERE name = $1`,
+			filepath.Base(journal)).Scan(&copied)
+		if err != nil || readErr != nil || !bytes.Equal(copied, content) {
+			return errors.Join(fmt.Errorf("%s has not been copied", journal), err, readErr)
+		}
+	}
+	if len(journals) == 0 {
+		return errors.New("the leader has no flows")
+	}
+	return nil
 }

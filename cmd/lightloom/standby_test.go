@@ -214,31 +214,38 @@ const sliceable = `
 nodes: [{name: old, kind: packet, openflow: "1.0"}, {name: new, kind: packet, openflow: "1.3"}]
 links: [{id: trunk, a: old, b: new}]
 hosts: [{name: a, node: old, ip: 10.0.0.1}, {name: b, node: new, ip: 10.0.0.2},
-  {name: ta, node: old, ip: 10.0.0.129}, {name: tb, node: new, ip: 10.0.0.130}]
+  {name: ta, node: old, ip: 10.0.0.129}, {name: tb, node: new, ip: 10.0.0.130},
+  {name: tc, node: new, ip: 10.0.0.131}]
 `
 
-func TestSwitchesThatGoThroughTheHypervisorAreTakenOverToo(t *testing.T) {
+func TestSwitchesThatGoThroughTheHypervisorAreTakenOverWithTheirFlows(t *testing.T) {
 	c, tenant := startPair(t, "lightloom", testrig.Network(t, sliceable)), testrig.NewTenant(t)
 	slice := controller.SliceRequest{Name: "tenant"}
 	slice.Controller = tenant.Address
 	c.post("/slices", slice)
 	c.post("/flowspace", controller.RuleRequest{Match: flowspace.Match{IP: "10.0.0.128/25"}, Allow: []string{"tenant"}})
-	wantBothServed := func(before int64) {
-		for _, hosts := range [][2]string{{"a", "b"}, {"ta", "tb"}} {
-			await(t, func() error {
-				_, err := c.testbed.Ping(t.Context(), hosts[0], hosts[1])
-				if err == nil && hosts[0] == "ta" && tenant.PacketIns.Load() == before {
-					err = errors.New("the tenant's controller has not been asked")
-				}
-				return err
-			})
-		}
+	ping := func(from, to string) error {
+		_, err := c.testbed.Ping(t.Context(), from, to)
+		return err
 	}
-	wantBothServed(0)
-	c.settle().kill()
-	before := tenant.PacketIns.Load()
+	await(t, func() error { return ping("a", "b") })
+	await(t, func() error {
+		before := tenant.PacketIns.Load()
+		if err := ping("ta", "tb"); err != nil || before == 0 || tenant.PacketIns.Load() > before {
+			return errors.Join(errors.New("the tenant's flows are not yet all there"), err)
+		}
+		return nil
+	})
 	c.awaitAudit()
-	wantBothServed(before)
+	old := c.settle()
+	await(t, func() error { return c.compareFlows(old) })
+	before := c.testbed.Stats()
+	old.kill()
+	// The tenant's controller writes its first rule again whenever it is connected to, so it is the flows that count.
+	if c.awaitAudit(); c.testbed.Stats().Flows != before.Flows {
+		t.Errorf("the takeover went from %+v to %+v", before, c.testbed.Stats())
+	}
+	await(t, func() error { return errors.Join(ping("a", "b"), ping("ta", "tc")) })
 }
 
 func TestAnOperatorMovesToPostgreSQLAndAddsAStandby(t *testing.T) {

@@ -116,7 +116,8 @@ func (l *Ledger) open(path string, observe func(Commit)) (err error) {
 func (l *Ledger) Close() error {
 	var errs []error
 	if l.shared != nil {
-		l.shared.unwatch()
+		l.shared.close()
+		l.shared.chores.Wait()
 	}
 	if l.writer != nil {
 		errs = append(errs, l.writer.close())

@@ -27,8 +27,10 @@ const (
 type shared struct {
 	term   *postgres.Term
 	writer *postgres.Writer
-	// unwatch ends [Ledger.watch].
-	unwatch func()
+	// chores run while open lasts.
+	chores sync.WaitGroup
+	open   context.Context //nolint:containedctx // It is a signal, and no call's.
+	close  context.CancelFunc
 }
 
 // OpenShared opens or creates the ledger in the database of a term, which only one ledger may have. observe is told of
@@ -36,21 +38,16 @@ type shared struct {
 func OpenShared(term *postgres.Term, observe func(Commit)) (*Ledger, error) {
 	l := &Ledger{
 		db: term.Pool(), dialect: postgresDialect, copying: make(chan struct{}, 1),
-		shared: &shared{term: term, writer: postgres.NewWriter(term), unwatch: func() {}},
+		shared: &shared{term: term, writer: postgres.NewWriter(term)},
 	}
+	l.shared.open, l.shared.close = context.WithCancel(term.Life())
 	l.db.SetMaxOpenConns(maxReaders)
 	l.db.SetMaxIdleConns(maxReaders)
 	if err := l.shared.migrate(l.db); err != nil {
 		return nil, errors.Join(fmt.Errorf("ledger %v: %w", term.Database(), err), l.Close())
 	}
 	l.writer = startWriter(&postgresSession{writer: l.shared.writer}, observe)
-	ctx, cancel := context.WithCancel(term.Life())
-	var watcher sync.WaitGroup
-	watcher.Go(func() { l.watch(ctx) })
-	l.shared.unwatch = func() {
-		cancel()
-		watcher.Wait()
-	}
+	l.shared.chores.Go(func() { l.watch(l.shared.open) })
 	return l, nil
 }
 

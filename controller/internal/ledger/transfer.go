@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"os"
@@ -45,7 +44,7 @@ func Move(ctx context.Context, dir string, to *postgres.Term) (aside string, _ e
 	lock := from.lock
 	defer lock.Close()
 	from.lock = nil
-	if err := errors.Join(from.copyTo(ctx, to), from.Close()); err != nil {
+	if err := errors.Join(from.copyTo(ctx, to, dir), from.Close()); err != nil {
 		return "", err
 	}
 	note := filepath.Join(dir, movedName)
@@ -92,11 +91,11 @@ func RestoreShared(ctx context.Context, backup string, to *postgres.Term) error 
 	if err != nil {
 		return err
 	}
-	return errors.Join(from.copyTo(ctx, to), from.Close())
+	return errors.Join(from.copyTo(ctx, to, dir), from.Close())
 }
 
-// copyTo fills a database from a SQLite ledger that nobody writes, in one transaction.
-func (l *Ledger) copyTo(ctx context.Context, term *postgres.Term) error {
+// copyTo fills a database from a SQLite ledger that nobody writes, and the flows of its directory, in one transaction.
+func (l *Ledger) copyTo(ctx context.Context, term *postgres.Term, dir string) error {
 	to, err := OpenShared(term, func(Commit) {})
 	if err != nil {
 		return err
@@ -111,7 +110,10 @@ func (l *Ledger) copyTo(ctx context.Context, term *postgres.Term) error {
 		if err := conn.SendBatch(ctx, opening).Close(); err != nil {
 			return err
 		}
-		return l.fill(ctx, conn)
+		if err := l.fill(ctx, conn); err != nil {
+			return err
+		}
+		return sendFiles(ctx, conn, filepath.Join(dir, mirroredName))
 	})
 	if err != nil {
 		return fmt.Errorf("the ledger was not copied to %v: %w", term.Database(), err)
@@ -130,7 +132,7 @@ func (l *Ledger) fill(ctx context.Context, conn *pgx.Conn) error {
 	} else if used {
 		return errors.New("it has a ledger that has been used, which is never replaced; create a new database")
 	}
-	if _, err := conn.Exec(ctx, `TRUNCATE `+strings.Join(tables, ", ")); err != nil {
+	if _, err := conn.Exec(ctx, `TRUNCATE files, `+strings.Join(tables, ", ")); err != nil {
 		return err
 	}
 	for _, table := range tables {
@@ -178,75 +180,16 @@ func (l *Ledger) sendTable(ctx context.Context, conn *pgx.Conn, table string) er
 	return err
 }
 
-func scanAll(r row, count int) ([]any, error) {
-	values, places := make([]any, count), make([]any, count)
-	for i := range values {
-		places[i] = &values[i]
-	}
-	return values, r.Scan(places...)
-}
-
-// export writes one moment of a ledger in PostgreSQL to a new SQLite ledger.
-func (l *Ledger) export(ctx context.Context, path string) error {
-	ctx, release := l.shared.within(ctx)
-	defer release()
-	from, err := l.db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true})
-	if err != nil {
-		return l.shared.explain(ctx, err)
-	}
-	defer func() { _ = from.Rollback() }() // It has only read.
-	file, err := openFile(path, "_journal_mode=MEMORY&_synchronous=OFF")
-	if err != nil {
-		return err
-	}
-	file.SetMaxOpenConns(1)
-	if err = migrate(file); err == nil {
-		err = exportTables(ctx, from, file)
-	}
-	return errors.Join(err, file.Close())
-}
-
-func exportTables(ctx context.Context, from *sql.Tx, file *sql.DB) error {
-	to, err := file.Begin()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = to.Rollback() }() // It fails after the commit.
-	for _, table := range tables {
-		err := exportRows(ctx, from, everything(table), to, func(columns []string) string {
-			return `INSERT INTO ` + table + ` (` + strings.Join(columns, ", ") + `) VALUES (` + marks(len(columns)) + `)`
-		})
-		if err != nil {
-			return fmt.Errorf("%s: %w", table, err)
+func sendFiles(ctx context.Context, conn *pgx.Conn, dir string) error {
+	files, err := filesIn(dir)
+	for name := range files {
+		var content []byte
+		if err == nil {
+			content, err = os.ReadFile(filepath.Join(dir, name))
+		}
+		if err == nil {
+			_, err = conn.Exec(ctx, addPiece, postgres.Escape(name), 0, content)
 		}
 	}
-	err = exportRows(ctx, from, `SELECT seq, name FROM last_ids`, to, func([]string) string {
-		return `UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?`
-	})
-	if err != nil {
-		return err
-	}
-	return to.Commit()
-}
-
-// exportRows runs a statement, which it asks for by the columns, on each row of a query.
-func exportRows(ctx context.Context, from *sql.Tx, query string, to *sql.Tx, statementFor func([]string) string) error {
-	rows, err := from.QueryContext(ctx, query)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	columns, columnsErr := rows.Columns()
-	r, rowErr := newEscapedRow(rows)
-	if err := errors.Join(columnsErr, rowErr); err != nil {
-		return err
-	}
-	statement, err := to.Prepare(statementFor(columns))
-	for err == nil && rows.Next() {
-		var values []any
-		if values, err = scanAll(r, len(columns)); err == nil {
-			_, err = statement.Exec(values...)
-		}
-	}
-	return errors.Join(err, rows.Err())
+	return err
 }

@@ -24,7 +24,7 @@ func TestBothDatabasesHaveTheSameFormatAndAllOfItIsCopied(t *testing.T) {
 		`SELECT max(version_id) FROM goose_db_version`,
 	}, {
 		`SELECT table_name || '.' || column_name FROM information_schema.columns WHERE table_schema = 'public'
-			AND table_name NOT IN ('ledger_format', 'last_ids', 'leadership', 'secrets')`,
+			AND table_name NOT IN ('ledger_format', 'last_ids', 'leadership', 'secrets', 'files')`,
 		`SELECT max(version_id) FROM ledger_format`,
 	}} {
 		l := databases[i].place(t)(nil)

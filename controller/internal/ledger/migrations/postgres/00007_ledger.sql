@@ -191,3 +191,11 @@ CREATE TABLE last_ids (
 
 INSERT INTO last_ids
 SELECT unnest(ARRAY['services', 'tokens', 'journal', 'incidents', 'webhooks', 'flowspace']), 0;
+
+-- A copy of the leader's folder of flows, in the pieces by which each file has grown. It is no part of the ledger.
+CREATE TABLE files (
+    name    text   NOT NULL COLLATE "C",
+    place   bigint NOT NULL,
+    content bytea  NOT NULL,
+    PRIMARY KEY (name, place)
+);
