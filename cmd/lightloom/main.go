@@ -18,6 +18,7 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verbs"
 	"lightloom/cmd/lightloom/internal/verbs/operator"
+	"lightloom/cmd/lightloom/internal/verbs/peering"
 )
 
 const (
@@ -93,6 +94,6 @@ func rootCommand() *cobra.Command {
 		emulateCommand(), labCommand())
 	section("Provision:", verbs.Provisioning()...)
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
-	section("Operate:", operator.Commands()...)
+	section("Operate:", append(operator.Commands(), peering.PeerCommand())...)
 	return root
 }

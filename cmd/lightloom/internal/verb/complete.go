@@ -70,18 +70,23 @@ func network(ctx context.Context, c client.Client) controller.Topology {
 	return t
 }
 
-// NodeNames is the [Source] of all nodes.
+// ownNodes leaves out the far ends of borders, which are other controllers'.
+func ownNodes(ctx context.Context, c client.Client) []controller.Node {
+	return slices.DeleteFunc(network(ctx, c).Nodes, func(node controller.Node) bool { return node.Island != "" })
+}
+
+// NodeNames is the [Source] of all of the controller's own nodes.
 func NodeNames(ctx context.Context, c client.Client) (names []string) {
-	for _, node := range network(ctx, c).Nodes {
+	for _, node := range ownNodes(ctx, c) {
 		names = append(names, node.Name)
 	}
 	return names
 }
 
-// NodesOfKind returns the [Source] of the nodes of some kinds.
+// NodesOfKind returns the [Source] of its own nodes of some kinds.
 func NodesOfKind(kinds ...topology.NodeKind) Source {
 	return func(ctx context.Context, c client.Client) (names []string) {
-		for _, node := range network(ctx, c).Nodes {
+		for _, node := range ownNodes(ctx, c) {
 			if slices.ContainsFunc(kinds, func(kind topology.NodeKind) bool { return kind.String() == node.Kind }) {
 				names = append(names, node.Name)
 			}
@@ -105,7 +110,9 @@ func LinkIDs(ctx context.Context, c client.Client) (ids []string) {
 func PlaceNames(ctx context.Context, c client.Client) (names []string) {
 	t := network(ctx, c)
 	for _, node := range t.Nodes {
-		names = append(names, node.Name)
+		if node.Island == "" {
+			names = append(names, node.Name)
+		}
 	}
 	for _, link := range t.Links {
 		names = append(append(names, link.ID), link.Risks...)

@@ -17,6 +17,7 @@ import (
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
+	"lightloom/cmd/lightloom/internal/verbs/peering"
 	"lightloom/cmd/lightloom/internal/verbs/vnet"
 	"lightloom/controller"
 	"lightloom/web"
@@ -114,6 +115,8 @@ func describe(e controller.Event) string {
 	case e.Maintenance != nil:
 		return fmt.Sprintf("%s, %s to %s: %v", e.Maintenance.ID, verb.LocalTime(e.Maintenance.Start),
 			verb.LocalTime(e.Maintenance.End), verb.Standing(e.Maintenance.Status))
+	case e.Peer != nil:
+		return peering.Describe(*e.Peer)
 	case e.Type == "resync":
 		return "earlier events are no longer kept, or the network has changed"
 	}

@@ -54,6 +54,12 @@ func TestEachTypeOfEventIsToldInWords(t *testing.T) {
 			"virtual_network", `"id":"vn-1","state":"up","project":"p","ways":[{"state":"on_standby"}],` +
 				`"links":[{"from":"B","to":"C"}]`, "vn-1 of p: up; B to C is on standby",
 		},
+		{"peer", `"name":"east","state":"up","networks":["east","far"]`, "peer east: up; tells of east, far"},
+		{
+			"peer", `"name":"r","state":"down","reason":"too many","disputes":["\u001b[2Jmine"]`,
+			"peer r: down (too many); disputed: \uFFFD[2Jmine",
+		},
+		{"node", `"name":"Paris","island":"middle"`, "node Paris: in island middle"},
 		{"novelty", "", "an event of the type novelty"},
 	} {
 		var text strings.Builder

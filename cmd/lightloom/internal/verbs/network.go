@@ -28,7 +28,7 @@ func printTopology(w io.Writer, t controller.Topology) {
 	if len(t.Links) == 0 && len(t.Adjacencies) > 0 {
 		links = show.Count(len(t.Adjacencies), "discovered link")
 	}
-	fmt.Fprintf(w, "%s: %s, %s, %s to %s THz\n\n", show.Line(t.Name), show.Count(len(t.Nodes), "node"),
+	fmt.Fprintf(w, "%s: %s, %s, %s to %s THz\n\n", show.Line(t.Name), countNodes(t.Nodes),
 		links, show.Decimal(t.Band.LowTHz), show.Decimal(t.Band.HighTHz))
 	show.Table(w, t.Nodes, "No nodes.", []string{"NODE", "KIND", "DEVICE", "DATAPATH", "GRID", "ACCESS PORTS"}, l.nodeRow)
 	if len(t.Links) > 0 || len(t.Adjacencies) == 0 {
@@ -44,9 +44,25 @@ func printTopology(w io.Writer, t controller.Topology) {
 	}
 }
 
+func countNodes(nodes []controller.Node) string {
+	own := 0
+	for _, n := range nodes {
+		if n.Island == "" {
+			own++
+		}
+	}
+	if own == len(nodes) {
+		return show.Count(own, "node")
+	}
+	return fmt.Sprintf("%s and %d beyond its borders", show.Count(own, "node"), len(nodes)-own)
+}
+
 func printLinks(w io.Writer, t controller.Topology) {
 	header := []string{"LINK", "KIND", "STATE", "A", "PORT", "B", "PORT", "KM", "USED", "RISKS"}
 	show.Table(w, t.Links, "No links.", header, func(l controller.Link) []string {
+		if l.Control {
+			l.Kind += ", control"
+		}
 		if l.Closed {
 			l.State += ", closed"
 		}
@@ -74,6 +90,9 @@ func used(l controller.Link, band controller.Band) string {
 }
 
 func (l labels) nodeRow(n controller.Node) []string {
+	if n.Island != "" {
+		return []string{n.Name, n.Kind, contact(n), "-", "-", ""}
+	}
 	const most = 8
 	grid, ports := "-", []string{}
 	if n.GridGHz != 0 {
@@ -93,10 +112,14 @@ func (l labels) nodeRow(n controller.Node) []string {
 }
 
 func contact(n controller.Node) string {
-	if n.Connected {
+	switch {
+	case n.Island != "":
+		return "in island " + n.Island
+	case n.Connected:
 		return "connected"
+	default:
+		return "not connected"
 	}
-	return "not connected"
 }
 
 // labels holds what the owners call those switches that are named after their datapath id, as under Mininet.

@@ -5,6 +5,7 @@ package verbs
 import (
 	"github.com/spf13/cobra"
 
+	"lightloom/cmd/lightloom/internal/verbs/peering"
 	"lightloom/cmd/lightloom/internal/verbs/tenant"
 )
 
@@ -20,6 +21,6 @@ func Provisioning() []*cobra.Command {
 func Inspecting() []*cobra.Command {
 	return []*cobra.Command{
 		hostCommand(), tableCommand(), portsCommand(), spectrumCommand(), loadCommand(), traceCommand(), auditCommand(),
-		eventsCommand(), uniCommand(), testbedCommand(),
+		eventsCommand(), uniCommand(), peering.AtlasCommand(), testbedCommand(),
 	}
 }

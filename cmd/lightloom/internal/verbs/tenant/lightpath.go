@@ -12,7 +12,6 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/topology"
 	"lightloom/web"
 )
 
@@ -50,13 +49,14 @@ func LightpathCommand() *cobra.Command {
 
 func createLightpathCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use: "create FROM TO", Short: "Ask for a lightpath between two ROADMs",
+		Use: "create FROM TO", Short: "Ask for a lightpath between two ROADMs, of this island or of others",
 		Example: "  lightloom lightpath create Amsterdam Milan\n" +
 			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris,rhine-duct --dry-run\n" +
 			"  lightloom lightpath create London Vienna --recovery protect --revert-after-s 300\n" +
 			"  lightloom lightpath create Oslo Rome --start +2h --for 90m --hold 5m\n" +
+			"  lightloom lightpath create Lisbon east/Warsaw --avoid middle\n" +
 			`  lightloom lightpath create Boston Atlanta --via '"Washington, DC"'`,
-		Args: cli.NamedArgs, ValidArgsFunction: verb.Completion(2, verb.NodesOfKind(topology.ROADM)),
+		Args: cli.NamedArgs, ValidArgsFunction: verb.Completion(2, verb.LightpathEnds),
 	}
 	var r controller.LightpathRequest
 	flags := command.Flags()
@@ -101,6 +101,7 @@ func lightpathFields(l controller.Lightpath) []string {
 		"name", l.Name,
 		"route", strings.Join(l.Route.Nodes, " - "),
 		"links", strings.Join(l.Route.Links, ", "),
+		"islands", islands(l.Islands),
 		"length", fmt.Sprintf("%s km, %s ms", show.Number(l.Route.KM, 1), show.Number(l.Route.LatencyMS, 2)),
 		"recovery", verb.Recovery(l.Recovery, l.Priority, l.RevertAfterS),
 		"standby", verb.Standby(l.Protection),
@@ -115,6 +116,17 @@ func lightpathFields(l controller.Lightpath) []string {
 		"signalled", signalled(l.Signalled),
 		"created", verb.Moment(l.CreatedAt),
 	}
+}
+
+// islands names each with the state of its part, and what that is called there.
+func islands(stretches []controller.Stretch) string {
+	parts := make([]string, len(stretches))
+	for i, s := range stretches {
+		if parts[i] = s.Island; s.ID != "" || s.State != "" {
+			parts[i] += " (" + strings.TrimSpace(s.ID+" "+string(s.State)) + ")"
+		}
+	}
+	return strings.Join(parts, " - ")
 }
 
 // standbyPorts is empty unless the client needs a way into other ports too.

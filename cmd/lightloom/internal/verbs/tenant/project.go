@@ -75,10 +75,15 @@ func changeProjectCommand() *cobra.Command {
 func projectFlags(command *cobra.Command, p *controller.ProjectRequest) {
 	flags := command.Flags()
 	flags.StringVar(&p.Description, "description", "", "a line of `TEXT` about it")
-	for _, l := range limitsOf(&p.Quota) {
-		flags.Var(l, l.flag, l.usage+", or "+noLimit)
-	}
+	QuotaFlags(command, &p.Quota)
 	flags.BoolVar(&p.NeedsApproval, "needs-approval", false, "hold members' requests until an administrator approves")
+}
+
+// QuotaFlags adds a flag for each limit of a project's quota.
+func QuotaFlags(command *cobra.Command, quota *controller.Quota) {
+	for _, l := range limitsOf(quota) {
+		command.Flags().Var(l, l.flag, l.usage+", or "+noLimit)
+	}
 }
 
 // quotaLimit is the flag for one limit of a quota.

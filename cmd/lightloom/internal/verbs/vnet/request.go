@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,10 +18,7 @@ import (
 	"lightloom/packetvisor/virtual"
 )
 
-const (
-	noQueue     = -1
-	maxFileSize = 4 << 20
-)
+const noQueue = -1
 
 // request has only the fields that were given, so that it serves both to create and to change.
 type request struct {
@@ -89,7 +84,7 @@ func (r *request) readCertificate(command *cobra.Command) error {
 		return nil
 	}
 	path := *r.ControllerCertificate
-	content, err := readFile(command, path)
+	content, err := verb.ReadFile(command, path)
 	if r.ControllerCertificate = &content; strings.Contains(content, "PRIVATE KEY-----") {
 		return fmt.Errorf("%s holds a private key, which must stay with the tenant; give the certificate alone", path)
 	}
@@ -98,7 +93,7 @@ func (r *request) readCertificate(command *cobra.Command) error {
 
 // complete takes from a file the fields that no flag has given.
 func (r *request) complete(command *cobra.Command, path string) error {
-	content, err := readFile(command, path)
+	content, err := verb.ReadFile(command, path)
 	if err != nil {
 		return err
 	}
@@ -122,26 +117,4 @@ func (r *request) complete(command *cobra.Command, path string) error {
 		return text.Locate(path, reader.Err)
 	}
 	return nil
-}
-
-// readFile takes - for the command's input.
-func readFile(command *cobra.Command, path string) (string, error) {
-	input := command.InOrStdin()
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return "", err
-		}
-		defer file.Close()
-		input = file
-	}
-	data, err := io.ReadAll(io.LimitReader(input, maxFileSize+1))
-	if err != nil {
-		return "", err
-	}
-	content, _, err := text.Decode(data)
-	if err != nil || content == "" || len(data) > maxFileSize {
-		return "", fmt.Errorf("%s is empty, binary or larger than %d MiB; is this the right file?", path, maxFileSize>>20)
-	}
-	return content, nil
 }
