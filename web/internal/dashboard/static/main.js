@@ -7,6 +7,8 @@ import { network } from "./core/network.js";
 import { patiently } from "./core/refresh.js";
 import { navigate, startRouter } from "./core/router.js";
 import { followStream } from "./core/stream.js";
+import { abroad } from "./islands/abroad.js";
+import { announcePeers } from "./islands/alerts.js";
 import { NoView, resolve } from "./routes.js";
 import {
   announceIncidents, offerThemes, reportFailedRead, showCaller, showConnection, showNavigation,
@@ -31,9 +33,10 @@ const isLive = new Promise(open => followStream((connection, why) => {
 }));
 await Promise.all([patiently(identify), isLive]);
 showCaller();
-await patiently(() => network.follow());
+await Promise.all([patiently(() => network.follow()), patiently(() => abroad.follow())]);
 startRouter(byID("view"), path => {
   showNavigation();
   return resolve(path);
 }, explain);
 announceIncidents();
+announcePeers();

@@ -105,6 +105,12 @@ export const groups = {
     {
       label: "Audit", needs: "GET /audit", views: { "/audit": async () => (await import("./pages/audit.js")).audit },
     },
+    {
+      label: "Peers", needs: "GET /peers", views: {
+        "/peers": async () => (await import("./pages/peers.js")).peerList,
+        "/peers/*": async () => (await import("./pages/peer.js")).peerPage,
+      },
+    },
     { label: "UNI", needs: "GET /uni", views: { "/uni": async () => (await import("./pages/uni.js")).uni } },
   ],
   Access: [

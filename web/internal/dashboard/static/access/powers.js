@@ -1,14 +1,14 @@
 // Which tokens a caller may make and revoke. `may` knows only routes; this spares the user a refusal within one.
 
 /** @import { Caller, Role, Token } from "#api" */
-/** @typedef {Pick<Token, "project" | "role" | "slice" | "expires_at">} Bearer */
+/** @typedef {Pick<Caller, "project" | "role" | "slice" | "expires_at">} Bearer */
 
 /** The project that always exists. Its read-only tokens see what an operator sees. */
 export const administration = "admin";
 
 /** @param {Bearer} bearer */
 function strength({ project, role, slice }) {
-  if (slice) return 0;
+  if (slice || role === "peer") return 0;
   return { member: 1, "read-only": project === administration ? 2 : 1, operator: 2, administrator: 3 }[role];
 }
 

@@ -18,15 +18,19 @@ import { summariseToken } from "./token.js";
 
 const noLimits = { channels: null, channel_hours: null, requests_per_second: null };
 
-/** @param {boolean} isNew */
-function projectFields(isNew) {
+export function quotaFields() {
   const placeholder = "no limit";
-  const quota = fields(
+  return fields(
     number("channels", "Channels", { placeholder, hint: "At any one moment; one is 50 GHz." }),
     number("channel_hours", "Channel-hours", {
       placeholder, hint: "All ever used or booked. Each request then needs an end.",
     }),
     number("requests_per_second", "Requests a second", { placeholder, min: 0.001, hint: "Of all its tokens." }));
+}
+
+/** @param {boolean} isNew */
+function projectFields(isNew) {
+  const quota = quotaFields();
   const description = text("description", "Description", { wide: true });
   return fields(
     isNew && text("name", "Name", {

@@ -28,7 +28,7 @@ export class Meter {
    * @param {AbortSignal} signal
    */
   async read(links, isConnected, signal) {
-    const metered = links.filter(link => link.kind === "ethernet" && link.mbps);
+    const metered = links.filter(link => link.kind === "ethernet" && link.mbps && !link.control);
     const before = metered.map(link => this.mbpsOf(link.id));
     const switches = [...Map.groupBy(metered, link => link.a)];
     this.#turn = this.#turn + switchesAtOnce < switches.length ? this.#turn + switchesAtOnce : 0;

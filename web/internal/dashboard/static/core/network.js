@@ -20,8 +20,10 @@ const tenantPollMS = 10_000;
 class Network {
   name = "";
   band = { low_thz: 0, high_thz: 0 };
-  /** @type {Map<string, API.Node>} */
+  /** The controller's own. @type {Map<string, API.Node>} */
   nodes = new Map();
+  /** Other controllers' nodes, at which borders end. @type {Map<string, API.Node>} */
+  farEnds = new Map();
   /** @type {Map<string, API.Link>} */
   links = new Map();
   /** @type {API.Adjacency[]} */
@@ -33,15 +35,18 @@ class Network {
   #newest = 0;
   #meter = new Meter();
   #changes = new EventTarget();
-  #announce = oncePerFrame(() => this.#changes.dispatchEvent(new Event("change")));
+  announce = oncePerFrame(() => this.#changes.dispatchEvent(new Event("change")));
   /** Loads cost a read of the whole topology, so they are followed only for a view that watches. */
   #wantLoads = onDemand(signal => {
     refresh(signal, { on: loadEvents }, async () => this.#areLoadsStale && this.#read());
     if (!may("GET /nodes/{name}/ports")) return;
     const meter = this.#meter = new Meter();
     const isConnected = (/** @type {string} */ name) => this.nodes.get(name)?.connected ?? false;
+    // A border is read at our end.
+    const outwards = (/** @type {API.Link} */ link) =>
+      this.farEnds.has(link.a) ? { ...link, a: link.b, a_port: link.b_port } : link;
     refresh(signal, { everyMS: meterEveryMS }, async () =>
-      await meter.read([...this.links.values()], isConnected, signal) && this.#announce());
+      await meter.read([...this.links.values()].map(outwards), isConnected, signal) && this.announce());
   });
 
   /** Reads the topology, and follows it for as long as the page lives. */
@@ -75,6 +80,11 @@ class Network {
       .sort(new Intl.Collator().compare);
   }
 
+  /** @param {API.Link} link */
+  isBorder({ a, b }) {
+    return this.farEnds.has(a) || this.farEnds.has(b);
+  }
+
   riskNames() {
     return [...new Set([...this.links.values()].flatMap(link => link.risks ?? []))];
   }
@@ -105,17 +115,18 @@ class Network {
     if (serial < this.#newest) return;
     this.#newest = serial;
     Object.assign(this, { name, band, adjacencies });
-    this.nodes = new Map(nodes.map(node => [node.name, node]));
+    this.nodes = new Map(nodes.filter(node => !node.island).map(node => [node.name, node]));
+    this.farEnds = new Map(nodes.filter(node => node.island).map(node => [node.name, node]));
     this.links = new Map(links.map(link => [link.id, link]));
     meanwhile.forEach(event => this.#apply(event));
-    this.#announce();
+    this.announce();
   }
 
   /** @param {API.Event} event */
   #apply({ link, node }) {
     if (link) this.links.set(link.id, link);
-    if (node) this.nodes.set(node.name, node);
-    this.#announce();
+    if (node && !node.island) this.nodes.set(node.name, node);
+    this.announce();
   }
 }
 

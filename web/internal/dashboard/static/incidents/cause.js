@@ -13,6 +13,9 @@ const nouns = {
   link: "Link", risk_group: "Risk group", node: "Node", port: "Port", device: "Device", control: "Control channel of",
 };
 
+/** @param {string} name */
+const isOnMap = name => network.nodes.has(name) || network.farEnds.has(name);
+
 /** @param {Cause} cause */
 const nounOf = ({ kind, port }) => kind === "port" ? `Port ${port} of` : nouns[kind];
 
@@ -27,7 +30,7 @@ export function causeLink(cause) {
   const { kind, name } = cause;
   const place = kind === "link" ? network.links.has(name)
     && [linkLink(name), untoldEnds(name) && ` (${untoldEnds(name)})`]
-    : kind !== "risk_group" && network.nodes.has(name) && nodeLink(name);
+    : kind !== "risk_group" && isOnMap(name) && nodeLink(name);
   return h("span", {}, `${nounOf(cause)} `, place || name);
 }
 
@@ -38,5 +41,5 @@ export function causeLink(cause) {
 export function placeOf({ cause, failures }) {
   const { kind, name } = cause.kind === "risk_group" ? failures[0] ?? cause : cause;
   if (kind === "link") return network.links.has(name) ? url`/?link=${name}` : undefined;
-  return network.nodes.has(name) ? url`/?node=${name}` : undefined;
+  return isOnMap(name) ? url`/?node=${name}` : undefined;
 }

@@ -3,7 +3,7 @@
 /** @import { Edge, Mark, Scene } from "./scene.js" */
 /** @import { Point } from "./stress.js" */
 /** @typedef {{ from: Point, control: Point, to: Point }} Curve */
-/** @typedef {{ mark?: Mark, edge?: Edge }} Hit */
+/** @typedef {{ mark?: Mark, edge?: Edge, network?: string }} Hit */
 
 /** Half the width and half the height of a domain's cloud. */
 export const cloud = { x: 56, y: 32 };

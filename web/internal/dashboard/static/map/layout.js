@@ -49,7 +49,7 @@ export function arrange(nodes, links) {
 }
 
 /** @param {Node} node */
-const isLocated = node => node.latitude !== undefined && node.longitude !== undefined;
+export const isLocated = node => node.latitude !== undefined && node.longitude !== undefined;
 
 /**
  * Nodes with the same coordinates are together, and a switch without any is with the ROADM that it is patched to.

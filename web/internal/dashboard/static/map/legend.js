@@ -31,7 +31,7 @@ function lineKey(label, tint, width, dash = []) {
  */
 export function legendOf({ marks, edges }) {
   const kinds = new Set([...marks.values()].map(mark => mark.node.kind));
-  const has = new Set(edges.flatMap(edge => [edge.layer, edge.state, edge.role]));
+  const has = new Set(edges.flatMap(edge => [edge.layer, edge.state, edge.role, edge.look]));
   const loads = loadSteps.map((most, step) => lineKey(
     !step ? "idle" : most === Infinity ? `over ${100 * loadSteps[step - 1]}%` : `${100 * most}%`,
     `load-${step}`, widthOf(step)));
@@ -41,7 +41,12 @@ export function legendOf({ marks, edges }) {
       : key(nodeKinds[kind], outlines[kind], {}))),
     h("p", {}, "Load", loads, has.has("tdm") && lineKey("TDM", "muted", 1.5, dashes.tdm)),
     h("p", {},
+      has.has("foreign") && lineKey("another network's", "edge", 1),
+      has.has("stale") && lineKey("stale", "edge", 1, dashes.stale),
+      has.has("control") && lineKey("between controllers", "muted", 1, dashes.control)),
+    h("p", {},
       has.has("lit") && lineKey("its way", "lit", 3),
+      has.has("untold") && lineKey("not shown to us", "lit", 3, dashes.untold),
       has.has("standby") && lineKey("standby", "lit", 3, dashes.standby),
       (has.has("down") || has.has("failed")) && lineKey("down", "bad", 2, dashes.down),
       has.has("closed") && lineKey("in maintenance", "warn", 2, dashes.closed),

@@ -2,11 +2,13 @@
 
 import { url } from "../core/api.js";
 import { may } from "../core/caller.js";
+import { takesLight } from "../islands/describe.js";
 import { opticalKinds, switchKinds } from "../nodes/describe.js";
 import { faultButton, hasTestbed, openGenerator } from "../testbed/controls.js";
 import { button, linkButton } from "../ui/parts.js";
 
 /** @import * as API from "#api" */
+/** @import { ForeignNode } from "../islands/survey.js" */
 
 /** @param {string} place as a parameter */
 const foresight = place => [
@@ -20,7 +22,7 @@ export function linkActions(link) {
     faultButton(link),
     ...foresight(url`links=${link.id}`),
     link.kind === "fibre" && may("GET /spectrum") && linkButton("Spectrum", url`/spectrum?link=${link.id}`),
-    link.kind === "ethernet" && hasTestbed()
+    link.kind === "ethernet" && !link.control && hasTestbed()
     && button("Turn traffic up", () => openGenerator({ from: link.a, to: link.b })),
   ];
 }
@@ -36,4 +38,10 @@ export function nodeActions({ name, kind }) {
     ...foresight(url`nodes=${name}`),
     isSwitch && hasTestbed() && button("Turn traffic up", () => openGenerator({ from: name })),
   ];
+}
+
+/** @param {ForeignNode} node */
+export function foreignActions(node) {
+  const isEnd = takesLight(node) && may("POST /lightpaths");
+  return isEnd ? [linkButton("Lightpath from here", url`/lightpaths/new?from=${node.name}`)] : undefined;
 }

@@ -2,17 +2,25 @@
 
 import { colour } from "../core/palette.js";
 import { along, curveOf, pointOf, radiusIn } from "./geometry.js";
+import { isAway, isForeign } from "./scene.js";
 import { dashes, outlines, stepOf, widthOf } from "./shapes.js";
+import { hullOf, traceShore } from "./territory.js";
 
 /** @import { Hit } from "./geometry.js" */
-/** @import { Edge, Mark, Scene } from "./scene.js" */
+/** @import { Edge, Mark, Scene, Territory } from "./scene.js" */
 /**
  * @typedef {object} Brush
  * @property {CanvasRenderingContext2D} context in pixels from the plane's origin
  * @property {number} scale
  * @property {number} radius of a node
  */
-/** @typedef {{ hovered: Hit, chosen?: Edge, from?: Mark }} Attention `from` is joined to the hovered node */
+/**
+ * @typedef {object} Attention
+ * @property {Hit} hovered
+ * @property {Edge} [chosen]
+ * @property {string} [network] the one that is chosen
+ * @property {Mark} [from] it is joined to the hovered node
+ */
 /** @typedef {{ tint: string, width: number, dash?: number[], alpha?: number }} Stroke */
 
 const paths = new Map(Object.entries(outlines).map(([kind, outline]) => [kind, new Path2D(outline)]));
@@ -24,13 +32,15 @@ const fadedAlpha = 0.35;
  * @param {number} scale
  * @param {Attention} attention
  */
-export function paintScene(context, scene, scale, { hovered, chosen, from }) {
+export function paintScene(context, scene, scale, { hovered, chosen, network, from }) {
   const brush = { context, scale, radius: radiusIn(scene, scale) };
   const [lit, rest] = [scene.edges.filter(edge => edge.role), scene.edges.filter(edge => !edge.role)];
+  for (const territory of scene.territories) paintTerritory(brush, territory, territory.name === network);
   for (const edge of new Set([chosen, hovered.edge])) {
     if (edge) stroke(brush, [edge], { tint: "accent", width: 12, alpha: edge === chosen ? 0.3 : 0.15 });
   }
-  for (const alike of Map.groupBy(rest, edge => `${edge.layer} ${edge.state} ${stepOf(edge.load)}`).values()) {
+  const styleOf = (/** @type {Edge} */ edge) => `${edge.layer} ${edge.state} ${edge.look} ${stepOf(edge.load)}`;
+  for (const alike of Map.groupBy(rest, styleOf).values()) {
     const isFaded = scene.hasWay && alike[0].state !== "down";
     stroke(brush, alike, { ...strokeOf(alike[0], brush), alpha: isFaded ? fadedAlpha : 1 });
   }
@@ -44,16 +54,33 @@ export function paintScene(context, scene, scale, { hovered, chosen, from }) {
 }
 
 /**
+ * @param {Brush} brush
+ * @param {Territory} territory
+ * @param {boolean} isChosen
+ */
+function paintTerritory({ context, scale }, { marks, isStale }, isChosen) {
+  context.save();
+  traceShore(context, hullOf(marks.map(mark => pointOf(mark, scale))));
+  context.fillStyle = colour("territory");
+  context.strokeStyle = colour(isChosen ? "accent" : isStale ? "warn" : "line");
+  context.setLineDash(isStale ? dashes.stale ?? [] : []);
+  context.fill();
+  context.stroke();
+  context.restore();
+}
+
+/**
  * @param {Edge} edge
  * @param {Brush} brush
  * @returns {Stroke}
  */
-function strokeOf({ layer, state, load, role }, { radius }) {
+function strokeOf({ layer, state, load, role, look }, { radius }) {
   const fineness = (0.45 + 0.55 * radius / 6) * (layer === "optical" || role ? 1 : 0.7);
   if (state === "down" || role === "failed") return { tint: "bad", width: 2.2, dash: dashes.down };
   if (role === "closed" || (state === "closed" && !role)) return { tint: "warn", width: 2.2, dash: dashes.closed };
   if (role === "standby") return { tint: "lit", width: 3 * fineness, dash: dashes.standby };
-  if (role) return { tint: "lit", width: layer === "patch" ? 2 : 3.2 * fineness, dash: dashes[layer] };
+  if (role) return { tint: "lit", width: layer === "patch" ? 2 : 3.2 * fineness, dash: dashes[look ?? layer] };
+  if (look) return { tint: look === "control" ? "muted" : "edge", width: 1, dash: dashes[look] };
   if (layer === "patch") return { tint: "load-0", width: 1 };
   const step = stepOf(load);
   return { tint: `load-${step}`, width: widthOf(step) * fineness, dash: dashes[state] ?? dashes[layer] };
@@ -123,11 +150,13 @@ function strike(context, x, y, arm, isCross, tint) {
  * @param {boolean} isHovered
  */
 function paintMark({ context, scale, radius }, mark, isFaded, isHovered) {
-  const { kind, connected } = mark.node;
+  const [{ kind }, connected, isQuiet] = [mark.node, !isAway(mark.node), isForeign(mark.node)];
   const { x, y } = pointOf(mark, scale);
   const isCloud = kind === "domain";
-  const size = isCloud ? 1 : mark.isRinged || isHovered || !connected ? Math.max(radius, 5) : radius;
-  const tint = !connected ? "bad" : mark.isLit ? "lit" : isFaded ? "edge" : isCloud || radius < 3 ? "muted" : "ink";
+  const size = isCloud ? 1 : mark.isRinged || isHovered || !connected ? Math.max(radius, 5)
+    : isQuiet ? 0.75 * radius : radius;
+  const usual = isQuiet || isCloud || radius < 3 ? "muted" : "ink";
+  const tint = !connected ? "bad" : mark.isLit ? "lit" : isFaded ? "edge" : usual;
   const path = paths.get(kind) ?? new Path2D();
   context.save();
   context.transform(size, 0, 0, size, x, y);
@@ -138,7 +167,7 @@ function paintMark({ context, scale, radius }, mark, isFaded, isHovered) {
     context.globalAlpha = 1;
   }
   context.fillStyle = colour(isCloud ? "raised" : mark.isRinged && connected ? "lit" : "surface");
-  context.lineWidth = Math.min(1.6, 0.5 * radius) / size;
+  context.lineWidth = Math.min(isQuiet && !mark.isLit ? 1.1 : 1.6, 0.5 * radius) / size;
   context.fill(path);
   context.stroke(path);
   context.restore();

@@ -29,7 +29,10 @@ export class Picture {
 
   ruler = h("p", { class: "ruler" });
   /** @type {Scene} */
-  scene = { marks: new Map(), edges: [], sites: [], isGeographic: false, hasWay: false, usualLength: 1 };
+  scene = {
+    marks: new Map(), edges: [], territories: [], sites: [], isGeographic: false, hasWay: false, usualLength: 1,
+  };
+
   /** @type {Attention} */
   attention = { hovered: {} };
   /** Until the user moves it, the camera keeps the whole network in sight. @type {Camera | undefined} */
@@ -86,6 +89,7 @@ export class Picture {
    */
   hit(at, target) {
     const named = target instanceof HTMLElement && this.scene.marks.get(target.dataset.node ?? "");
+    if (target instanceof HTMLElement && target.dataset.network) return { network: target.dataset.network };
     const camera = this.#present();
     const origin = originOf(camera, this.#size);
     return named ? { mark: named } : hitTest(this.scene, camera.scale, { x: at.x - origin.x, y: at.y - origin.y });

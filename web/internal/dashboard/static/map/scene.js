@@ -2,17 +2,22 @@
 
 import { network } from "../core/network.js";
 import { packetLinks, tdmLinks } from "../core/store.js";
+import { abroad } from "../islands/abroad.js";
+import { qualified } from "../islands/survey.js";
 import { bundleOf } from "../services/way.js";
-import { arrange } from "./layout.js";
+import { currentLayout, foreignSpan, untoldNodes, untoldSpans } from "./foreign.js";
 
 /** @import * as API from "#api" */
-/** @import { Layout } from "./layout.js" */
+/** @import { ForeignLink, ForeignNode, NodeKind } from "../islands/survey.js" */
 /** @import { Point } from "./stress.js" */
 /** @import { Bundle, Way } from "../services/way.js" */
 /** @typedef {"optical" | "tdm" | "packet"} Layer */
+/** @typedef {{ layers: Layer[], isHomeOnly: boolean }} Sight at home, only the far ends of borders are foreign */
+/** @typedef {API.Node | ForeignNode} MapNode */
+/** @typedef {{ name: string, marks: Mark[], isStale: boolean }} Territory */
 /**
  * @typedef {object} Mark
- * @property {API.Node} node
+ * @property {MapNode} node
  * @property {Point} site
  * @property {Point} offset in pixels, which sets the nodes of one site apart at any zoom
  * @property {Edge[]} edges
@@ -29,7 +34,9 @@ import { arrange } from "./layout.js";
  * @property {number} [load]
  * @property {number} lane how far it bends aside, to keep clear of others between the same nodes
  * @property {"lit" | "standby" | "failed" | "closed"} [role]
+ * @property {"control" | "foreign" | "stale" | "untold"} [look] that of one which has no load to show
  * @property {API.Link} [link]
+ * @property {ForeignLink} [foreign]
  * @property {Bundle} [bundle]
  */
 /** @typedef {Omit<Edge, "a" | "b" | "lane"> & { a: string, b: string }} Span */
@@ -37,75 +44,86 @@ import { arrange } from "./layout.js";
  * @typedef {object} Scene
  * @property {Map<string, Mark>} marks
  * @property {Edge[]} edges
+ * @property {Territory[]} territories
  * @property {Point[]} sites those of hidden layers too, so that a change of layers moves nothing
  * @property {boolean} isGeographic
  * @property {boolean} hasWay whether the rest is to fade
  * @property {number} usualLength
  */
 
-/** @type {Record<API.Node["kind"], Layer[]>} */
+/** @type {Record<NodeKind, Layer[]>} */
 export const layersOf = {
   roadm: ["optical"], fibre: ["optical"], domain: ["optical"], tdm: ["tdm"], hybrid: ["tdm", "packet"],
-  packet: ["packet"],
+  packet: ["packet"], router: ["packet"],
 };
 /** @type {Record<API.Link["kind"], Edge["layer"]>} */
 const layerOfLink = { fibre: "optical", tdm: "tdm", ethernet: "packet", patch: "patch" };
-/** @type {Record<API.Node["kind"], number>} */
-const tiers = { roadm: 0, fibre: 0, domain: 0, tdm: 1, hybrid: 1, packet: 2 };
+/** @type {Record<NodeKind, number>} */
+const tiers = { roadm: 0, fibre: 0, domain: 0, tdm: 1, hybrid: 1, packet: 2, router: 2 };
 const tierStep = { x: 13, y: -27 };
 const peerStep = 18;
 
-/** @type {{ shape: string, layout: Layout } | undefined} */
-let last;
+/**
+ * @param {MapNode} node
+ * @returns {node is ForeignNode}
+ */
+export const isForeign = node => "network" in node;
 
-/** The layout changes only with the topology's shape. */
-function currentLayout() {
-  const [nodes, links] = [[...network.nodes.values()], [...network.links.values()]];
-  const shape = JSON.stringify([
-    nodes.map(node => [node.name, node.latitude, node.longitude]), links.map(link => [link.a, link.b]),
-  ]);
-  if (last?.shape !== shape) last = { shape, layout: arrange(nodes, links) };
-  return last.layout;
-}
+/** @param {MapNode} node */
+export const isAway = node => !isForeign(node) && !node.connected;
 
 /**
- * @param {Layer[]} layers
+ * @param {Sight} sight
  * @param {Way} way
  * @param {string} [selected] a link that is shown whatever its layer
  * @returns {Scene}
  */
-export function compose(layers, way, selected) {
-  const { sites, isGeographic, usualLength } = currentLayout();
+export function compose({ layers, isHomeOnly }, way, selected) {
+  const layout = currentLayout();
   const spans = spansWith(way);
-  const ringed = new Set(way.nodes);
+  const ringed = new Set(way.nodes?.map(name => abroad.nodeKey(name)));
   const lit = new Set([...ringed, ...spans.flatMap(span => span.role ? [span.a, span.b] : [])]);
   const kept = spans.flatMap(span => span.id === selected ? [span.a, span.b] : []);
-  const isChosen = (/** @type {API.Node} */ node) => layersOf[node.kind].some(layer => layers.includes(layer));
+  const farEnds = new Set([...network.farEnds.values()].map(qualified));
+  const isNear = (/** @type {MapNode} */ node) => !isHomeOnly || !isForeign(node) || farEnds.has(node.name);
+  const isChosen = (/** @type {MapNode} */ node) => isNear(node) && layersOf[node.kind].some(it => layers.includes(it));
+  const placed = [...abroad.nodes.values(), ...network.nodes.values()]
+    .flatMap(node => [layout.sites.get(node.name) ?? []].flat().map(site => ({ node, site })));
+  const shown = [...placed, ...untoldNodes(way.hops ?? [], layout)]
+    .filter(({ node }) => isChosen(node) || lit.has(node.name) || kept.includes(node.name));
   /** @type {Map<string, Mark>} */
-  const marks = new Map();
-  for (const [name, node] of network.nodes) {
-    const site = sites.get(name);
-    if (!site || !(isChosen(node) || lit.has(name) || kept.includes(name))) continue;
-    const offset = { x: 0, y: 0 };
-    marks.set(name, { node, site, offset, edges: [], isLit: lit.has(name), isRinged: ringed.has(name) });
-  }
+  const marks = new Map(shown.map(({ node, site }) => [node.name, {
+    node, site, offset: { x: 0, y: 0 }, edges: [], isLit: lit.has(node.name), isRinged: ringed.has(node.name),
+  }]));
   Map.groupBy(marks.values(), mark => mark.site).forEach(stack);
   const edges = spans.flatMap(span => {
     const [a, b] = [marks.get(span.a), marks.get(span.b)];
     if (!a || !b) return [];
     const isShown = span.layer === "patch" ? isChosen(a.node) && isChosen(b.node) : layers.includes(span.layer);
-    return isShown || span.role || span.id === selected ? [{ ...span, a, b, lane: 0 }] : [];
+    const isWanted = isShown && !(isHomeOnly && span.foreign);
+    return isWanted || span.role || span.id === selected ? [{ ...span, a, b, lane: 0 }] : [];
   });
   for (const edge of edges) [edge.a, edge.b].forEach(mark => mark.edges.push(edge));
   Map.groupBy(edges, ({ a, b }) => JSON.stringify([a.node.name, b.node.name].sort())).forEach(fanOut);
+  const sites = new Set([...placed.filter(({ node }) => isNear(node)), ...shown].map(({ site }) => site));
   return {
-    marks, edges, sites: [...new Set(sites.values())], isGeographic, usualLength,
+    ...layout, marks, edges, sites: [...sites], territories: territoriesOf(marks),
     hasWay: edges.some(edge => edge.role),
   };
 }
 
 /**
- * The topology's links, the links that were built, and those that were only discovered.
+ * @param {Map<string, Mark>} marks
+ * @returns {Territory[]}
+ */
+function territoriesOf(marks) {
+  const byNetwork = Map.groupBy(marks.values(), ({ node }) => isForeign(node) ? node.network : "");
+  return [...byNetwork].filter(([name]) => name)
+    .map(([name, members]) => ({ name, marks: members, isStale: Boolean(abroad.networkNamed(name)?.stale) }));
+}
+
+/**
+ * The topology's links, the links that were built, those that were only discovered, and other networks'.
  * @param {Way} way
  * @returns {Span[]}
  */
@@ -121,6 +139,7 @@ function spansWith(way) {
     ...[...new Set(built)].map(bundleSpan),
     ...network.adjacencies.filter(adjacency => !isDescribed(adjacency)).map(({ a, b, a_port: port }) =>
       /** @type {Span} */ ({ id: `${a}:${port}`, a, b, layer: "packet", state: "up" })),
+    ...[...abroad.links.values()].map(foreignSpan), ...untoldSpans(way.hops ?? []),
   ];
   return spans.map(span => Object.assign(span, { role: roles.get(span.id) }));
 }
@@ -132,7 +151,8 @@ function spansWith(way) {
 function linkSpan(link) {
   const { id, a, b, kind, state, closed } = link;
   return {
-    id, a, b, link, layer: layerOfLink[kind], load: network.loadOf(link),
+    id, a: abroad.nodeKey(a), b: abroad.nodeKey(b), link, layer: layerOfLink[kind], load: network.loadOf(link),
+    look: link.control ? "control" : undefined,
     state: closed && state !== "down" ? "closed" : state,
   };
 }
@@ -170,7 +190,8 @@ function fanOut(edges) {
   const laid = edges.filter(edge => !edge.bundle);
   const sign = (/** @type {Edge} */ { a, b }) =>
     Math.sign(b.site.x - a.site.x) || (a.node.name < b.node.name ? 1 : -1);
-  const spread = (/** @type {Edge} */ edge) => edge.layer === "patch" && edge.a.site === edge.b.site ? 0.3 : 1;
+  const spread = (/** @type {Edge} */ edge) => edge.layer === "patch" && edge.a.site === edge.b.site ? 0.3
+    : edge.look === "control" ? 0.6 : 1;
   laid.forEach((edge, i) => edge.lane = sign(edge) * spread(edge) * (i - (laid.length - 1) / 2));
   edges.filter(edge => edge.bundle).forEach((edge, i) => edge.lane = sign(edge) * (laid.length / 2 + 2.5 + 1.5 * i));
 }

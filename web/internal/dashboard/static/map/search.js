@@ -4,11 +4,13 @@ import { url } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { addressOf } from "../core/links.js";
 import { network } from "../core/network.js";
-import { kindOfNode, linkKinds } from "../nodes/describe.js";
+import { abroad } from "../islands/abroad.js";
+import { kindOfNetwork } from "../islands/describe.js";
+import { kindOfLink, kindOfNode, nodeKinds } from "../nodes/describe.js";
 import { allServices, kinds } from "../services/kinds.js";
 
-/** @import * as API from "#api" */
-/** @typedef {{ name: string, about: string, href: string, node?: API.Node, link?: API.Link }} Found */
+/** @import { Picked } from "./board.js" */
+/** @typedef {Picked & { name: string, about: string, href: string }} Found */
 
 const most = 8;
 
@@ -22,10 +24,16 @@ function find(text) {
   const all = [
     ...[...network.nodes.values()].map(node =>
       ({ name: node.name, about: kindOfNode(node), href: url`/?node=${node.name}`, node })),
+    ...[...abroad.nodes.values()].map(foreign => ({
+      name: foreign.label, about: `${nodeKinds[foreign.kind]} · ${foreign.name}`, href: url`/?node=${foreign.name}`,
+      foreign,
+    })),
+    ...abroad.atlas.networks.map(each =>
+      ({ name: each.name, about: kindOfNetwork(each), href: url`/?network=${each.name}` })),
     ...allServices().map(({ kind: { noun }, service: { id = "", name } }) =>
       ({ name: name || id, about: name ? `${noun} ${id}` : noun, href: addressOf(id) ?? "/" })),
     ...[...network.links.values()].map(link =>
-      ({ name: link.id, about: linkKinds[link.kind], href: url`/?link=${link.id}`, link })),
+      ({ name: link.id, about: kindOfLink(link), href: url`/?link=${link.id}`, link })),
   ];
   const rank = (/** @type {Found} */ { name }) => plain(name) === wanted ? 0 : plain(name).startsWith(wanted) ? 1 : 2;
   return all.filter(({ name, about }) => wanted && plain(`${name} ${about}`).includes(wanted))

@@ -1,8 +1,11 @@
 import { h } from "../core/dom.js";
 import { km, percent, rate } from "../core/format.js";
-import { nodeKinds, linkKinds } from "../nodes/describe.js";
+import { kindOfForeignLink } from "../islands/describe.js";
+import { kindOfLink, nodeKinds } from "../nodes/describe.js";
 import { badge } from "../ui/parts.js";
+import { isForeign } from "./scene.js";
 
+/** @import { ForeignLink } from "../islands/survey.js" */
 /** @import { Hit } from "./geometry.js" */
 
 /**
@@ -11,12 +14,15 @@ import { badge } from "../ui/parts.js";
  */
 export function tooltipOf({ mark, edge }) {
   if (mark) {
-    const { name, kind, connected } = mark.node;
-    return [h("strong", {}, name), h("p", {}, nodeKinds[kind], " ", !connected && badge("disconnected"))];
+    const { node } = mark;
+    const about = isForeign(node) ? [` of ${node.network} `, node.isStale && badge("stale")]
+      : [" ", !node.connected && badge("disconnected")];
+    return [h("strong", {}, node.name), h("p", {}, nodeKinds[node.kind], about)];
   }
   if (!edge) return [];
+  if (edge.foreign || edge.look === "untold") return [h("strong", {}, edge.id), h("p", {}, aboutForeign(edge.foreign))];
   const { link, bundle, load, state } = edge;
-  const about = link ? [linkKinds[link.kind], link.km > 0 && km(link.km), link.mbps && rate(link.mbps)]
+  const about = link ? [kindOfLink(link), link.km > 0 && km(link.km), link.mbps && rate(link.mbps)]
     : !bundle ? ["Discovered link"]
         : "timeslots" in bundle ? ["TDM link"] : ["Packet link", rate(bundle.capacity_mbps)];
   return [
@@ -24,4 +30,11 @@ export function tooltipOf({ mark, edge }) {
     h("p", {}, [...about, load !== undefined && `${percent(load)} used`].filter(Boolean).join(" · "), " ",
       state !== "up" && badge(state === "closed" ? "maintenance" : state)),
   ];
+}
+
+/** @param {ForeignLink | undefined} link */
+function aboutForeign(link) {
+  if (!link) return "No peer tells of this part of the way.";
+  const about = [kindOfForeignLink(link), link.km && km(link.km), link.mbps && rate(link.mbps)];
+  return [about.filter(Boolean).join(" · "), " ", link.isStale && badge("stale")];
 }

@@ -2,19 +2,25 @@
 
 import { url } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { nodeLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { badge } from "../ui/parts.js";
 
 /** @import { Link, Node } from "#api" */
+/** @import { NodeKind } from "../islands/survey.js" */
 
-/** @type {Record<Node["kind"], string>} */
+/** @type {Record<NodeKind, string>} */
 export const nodeKinds = {
   roadm: "ROADM", fibre: "Fibre switch", tdm: "TDM switch", hybrid: "Hybrid switch", packet: "Packet switch",
-  domain: "GMPLS domain",
+  domain: "GMPLS domain", router: "Router",
 };
 
 /** @type {Record<Link["kind"], string>} */
 export const linkKinds = { fibre: "Fibre", ethernet: "Ethernet", tdm: "TDM line", patch: "Patch" };
+
+/** @param {Link} link */
+export const kindOfLink = link => link.control ? "Control link"
+  : linkKinds[link.kind] + (network.isBorder(link) ? ", border" : "");
 
 /** @param {Node} node */
 export const kindOfNode = ({ name, kind, label = name }) => nodeKinds[kind] + (label === name ? "" : ` · ${label}`);
@@ -35,10 +41,11 @@ export const nodeState = node => node.connected ? "connected" : "disconnected";
 export const nodeBadge = node => badge(nodeState(node));
 
 /**
- * Leads to a node's own page, where `nodeLink` leads to the map.
+ * Leads to a node's own page, where `nodeLink` leads to the map. The far end of a border has none.
  * @param {string} name
  */
-export const pageLink = name => h("a", { href: url`/nodes/${name}` }, name);
+export const pageLink = name =>
+  network.farEnds.has(name) ? nodeLink(name) : h("a", { href: url`/nodes/${name}` }, name);
 
 /**
  * A link's ends, unless its id tells them.

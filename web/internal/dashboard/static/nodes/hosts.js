@@ -14,7 +14,7 @@ export const nameOfHost = host => host.name ?? host.ips[0] ?? host.mac;
  * @param {string | undefined} node
  */
 export function hostNear(hosts, node) {
-  const links = [...network.links.values()].filter(link => link.kind === "ethernet");
+  const links = [...network.links.values()].filter(link => link.kind === "ethernet" && !link.control);
   const [settled, reached] = [new Set(), [{ node, km: 0 }]];
   for (let next; (next = reached.sort((a, b) => b.km - a.km).pop());) {
     const { node: here, km } = next;

@@ -7,7 +7,7 @@ import { number, rate } from "../core/format.js";
 import { linkLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { refresh } from "../core/refresh.js";
-import { linkKinds, nodeKinds, pageLink, nodeBadge, nodeState } from "../nodes/describe.js";
+import { kindOfLink, nodeKinds, pageLink, nodeBadge, nodeState } from "../nodes/describe.js";
 import { openReload } from "../nodes/reload.js";
 import { badge, button, empty, gauge, header, joined, linkButton, tabs } from "../ui/parts.js";
 import { Table, timeColumn } from "../ui/table.js";
@@ -43,7 +43,7 @@ const linkColumns = [
     label: "State", value: link => statesOf(link).join(", "),
     cell: link => joined(statesOf(link).map(state => badge(state)), " "),
   },
-  { label: "Kind", value: link => linkKinds[link.kind] },
+  { label: "Kind", value: kindOfLink },
   { label: "From", value: link => link.a, cell: link => end(link.a, link.a_port) },
   { label: "To", value: link => link.b, cell: link => end(link.b, link.b_port) },
   { label: "km", look: "number", value: link => link.km, cell: link => link.km > 0 && number(link.km, 1) },

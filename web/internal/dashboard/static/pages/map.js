@@ -5,6 +5,7 @@ import { network } from "../core/network.js";
 import { navigate } from "../core/router.js";
 import { packetLinks, tdmLinks, vcgs, watchAll } from "../core/store.js";
 import { Board } from "../map/board.js";
+import { networkPanel } from "../panels/foreign.js";
 import { linkPanel } from "../panels/link.js";
 import { nodePanel } from "../panels/node.js";
 import { overviewPanel } from "../panels/overview.js";
@@ -31,7 +32,7 @@ export function withMap(panel) {
     const show = () => {
       if (signal.aborted || !root.isConnected) return;
       const { nodes, failed, closed, lit = [] } = focus.way;
-      const subject = JSON.stringify([focus.link, nodes, failed, closed, lit.length > 0]);
+      const subject = JSON.stringify([focus.link, focus.network, nodes, failed, closed, lit.length > 0]);
       board.show(focus, revealed !== undefined && revealed !== subject);
       revealed = subject;
     };
@@ -53,8 +54,11 @@ export function withMap(panel) {
   };
 }
 
+/** By the parameter that names their subject. */
+const panels = { node: nodePanel, link: linkPanel, network: networkPanel };
+
 export const home = withMap((view, aim) =>
-  (view.query.has("node") ? nodePanel : view.query.has("link") ? linkPanel : overviewPanel)(view, aim));
+  (Object.entries(panels).find(([name]) => view.query.has(name))?.[1] ?? overviewPanel)(view, aim));
 
 /** @param {KeyboardEvent} event */
 function leaveOnEscape({ key, target }) {

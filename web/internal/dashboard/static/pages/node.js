@@ -6,6 +6,7 @@ import { fill, h, patch } from "../core/dom.js";
 import { ghz, sentence } from "../core/format.js";
 import { network } from "../core/network.js";
 import { refresh } from "../core/refresh.js";
+import { abroad } from "../islands/abroad.js";
 import { nodeKinds, nodeBadge, switchesPackets } from "../nodes/describe.js";
 import { portTable } from "../nodes/ports.js";
 import { DeviceTables } from "../nodes/tables.js";
@@ -115,5 +116,10 @@ function absence({ kind, datapath_id: datapath }) {
 
 /** @param {string} name */
 function unknown(name) {
+  const foreign = abroad.node(name);
+  if (foreign) {
+    return empty(`${foreign.label} is a node of ${foreign.network}`, "This controller cannot read its device.",
+      linkButton("Show on the map", url`/?node=${name}`));
+  }
   return empty("No such node", `The topology has no node named ${name}.`, linkButton("All nodes", "/nodes"));
 }

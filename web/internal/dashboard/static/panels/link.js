@@ -5,10 +5,12 @@ import { duration, ghz, km, rate, time } from "../core/format.js";
 import { nodeLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { watchAll } from "../core/store.js";
+import { abroad } from "../islands/abroad.js";
 import { linkActions } from "../map/menus.js";
-import { linkKinds } from "../nodes/describe.js";
+import { kindOfLink } from "../nodes/describe.js";
 import { allServices, kinds } from "../services/kinds.js";
 import { badge, empty, facts, gauge, section } from "../ui/parts.js";
+import { describeForeignLink } from "./foreign.js";
 import { actions, aside, panelHead, serviceItems } from "./parts.js";
 
 /** @import * as API from "#api" */
@@ -18,15 +20,19 @@ const msPerKM = 0.0049;
 
 /** @type {Panel} */
 export function linkPanel({ root, query, signal }, aim) {
-  const id = query.get("link") ?? "";
+  const id = abroad.linkKey(query.get("link") ?? "");
   const show = () => {
-    const link = network.links.get(id);
-    patch(root, link ? describe(link) : [panelHead("Link", id), empty("No such link", "Search for another.")]);
+    const [link, foreign] = [network.links.get(id), abroad.links.get(id)];
+    patch(root, link ? describe(link) : foreign ? describeForeignLink(foreign)
+      : [panelHead("Link", id), empty("No such link", "Search for another.")]);
   };
   aim({ link: id });
   network.watch(signal, show);
   watchAll(kinds.map(kind => kind.collection), signal, show);
 }
+
+/** @param {string} name */
+const end = name => nodeLink(abroad.nodeKey(name));
 
 /** @param {API.Link} link */
 function describe(link) {
@@ -36,10 +42,10 @@ function describe(link) {
     return closed?.length ? closed.includes(link.id) : lit?.includes(link.id) || standby?.includes(link.id);
   }).map(({ service }) => service);
   return [
-    panelHead(linkKinds[link.kind], link.id, [badge(link.state), " ", link.closed && badge("maintenance")]),
+    panelHead(kindOfLink(link), link.id, [badge(link.state), " ", link.closed && badge("maintenance")]),
     actions(linkActions(link)),
     facts({
-      Between: [nodeLink(link.a), ` port ${link.a_port} and `, nodeLink(link.b), ` port ${link.b_port}`],
+      Between: [end(link.a), ` port ${link.a_port} and `, end(link.b), ` port ${link.b_port}`],
       Length: link.km > 0 && `${km(link.km)}, ${duration(link.km * msPerKM)}`,
       Rate: link.mbps && rate(link.mbps),
       Load: load !== undefined && gauge(load),
@@ -48,6 +54,7 @@ function describe(link) {
       "Risk groups": link.risks?.join(", "),
       Flapping: link.damped_until && `plans keep away until ${time(link.damped_until)}`,
     }),
-    section("Services on it", users.length ? serviceItems(users, 100) : aside("None.")),
+    link.control ? aside("It carries the traffic between two controllers, and no data.")
+      : section("Services on it", users.length ? serviceItems(users, 100) : aside("None.")),
   ];
 }

@@ -6,44 +6,49 @@ import { patch } from "../core/dom.js";
 import { network } from "../core/network.js";
 import { navigate } from "../core/router.js";
 import { lightpaths, packetLinks, watchAll } from "../core/store.js";
+import { abroad } from "../islands/abroad.js";
+import { takesLight } from "../islands/describe.js";
 import { nodeActions } from "../map/menus.js";
-import { kindOfNode, opticalKinds, switchKinds } from "../nodes/describe.js";
+import { kindOfNode, opticalKinds, switchesPackets } from "../nodes/describe.js";
 import { packetLink } from "../services/bundles.js";
 import { lightpath } from "../services/lightpath.js";
 import { badge, empty, gauge, items, notice, section } from "../ui/parts.js";
+import { describeForeignNode } from "./foreign.js";
 import { actions, aside, linkItem, panelHead, serviceItems } from "./parts.js";
 
 /** @import * as API from "#api" */
+/** @import { Picked } from "../map/board.js" */
 /** @import { Panel } from "../pages/map.js" */
 
 /**
  * The kind of service that can join two nodes.
- * @param {API.Node | undefined} a
- * @param {API.Node | undefined} b
+ * @param {...Picked} ends
  */
-function kindBetween(a, b) {
-  const areOf = (/** @type {API.Node["kind"][]} */ kinds) => a && b && kinds.includes(a.kind) && kinds.includes(b.kind);
-  const kind = areOf(opticalKinds) ? lightpath : areOf(switchKinds) ? packetLink : undefined;
+function kindBetween(...ends) {
+  const isOptical = ends.every(({ node, foreign }) => node ? opticalKinds.includes(node.kind) : takesLight(foreign));
+  const kind = isOptical ? lightpath : ends.every(({ node }) => node && switchesPackets(node)) ? packetLink : undefined;
   return kind && may(`POST ${kind.collection.path}`) ? kind : undefined;
 }
 
 /** @type {Panel} */
 export function nodePanel({ root, query, signal }, aim) {
-  const name = query.get("node") ?? "";
-  const kindTo = (/** @type {API.Node | undefined} */ other) =>
-    other?.name === name ? undefined : kindBetween(network.nodes.get(name), other);
+  const name = abroad.nodeKey(query.get("node") ?? "");
+  const here = () => ({ node: network.nodes.get(name), foreign: abroad.node(name) });
+  const nameOf = (/** @type {Picked} */ { node, foreign }) => (node ?? foreign)?.name;
+  const kindTo = (/** @type {Picked} */ other) => nameOf(other) === name ? undefined : kindBetween(here(), other);
   aim({
     way: { nodes: [name] },
     offer: other => kindTo(other) && `Click for a ${kindTo(other)?.noun} from ${name}`,
-    pick({ node }) {
-      const path = kindTo(node)?.collection.path;
-      if (path) navigate(path + url`/new?from=${name}&to=${node?.name}`);
+    pick(other) {
+      const path = kindTo(other)?.collection.path;
+      if (path) navigate(path + url`/new?from=${name}&to=${nameOf(other)}`);
       return Boolean(path);
     },
   });
   const show = () => {
-    const node = network.nodes.get(name);
-    patch(root, node ? describe(node) : [panelHead("Node", name), empty("No such node", "Search for another.")]);
+    const { node, foreign } = here();
+    patch(root, node ? describe(node) : foreign ? describeForeignNode(foreign)
+      : [panelHead("Node", name), empty("No such node", "Search for another.")]);
   };
   network.watch(signal, show);
   watchAll([lightpaths, packetLinks], signal, show);
@@ -54,7 +59,7 @@ function describe(node) {
   const { name, kind, connected, core_nodes: cores } = node;
   const links = [...network.links.values()].filter(link => link.a === name || link.b === name);
   const ending = [...packetLinks.items, ...lightpaths.items].filter(({ from, to }) => from === name || to === name);
-  const next = kindBetween(node, node);
+  const next = kindBetween({ node });
   return [
     panelHead(kindOfNode(node), name, badge(connected ? "connected" : "disconnected")),
     next && notice("busy", `Click a second node for a ${next.noun} from ${name}.`),

@@ -9,6 +9,8 @@ import {
   incidents, leases, lightpaths, maintenance, packetLinks, slices, virtualNetworks, watchAll,
 } from "../core/store.js";
 import { incidentBadge } from "../incidents/state.js";
+import { abroad } from "../islands/abroad.js";
+import { networkBadges, networkLink, peerLink, troubleOf } from "../islands/describe.js";
 import { switchKinds } from "../nodes/describe.js";
 import { loadOf } from "../services/bundles.js";
 import { serviceBadge, titleOf } from "../services/describe.js";
@@ -24,20 +26,25 @@ import { actions, aside, linkItem, serviceItem, serviceItems } from "./parts.js"
 export function overviewPanel({ root, signal }) {
   let hasServices = false;
   const show = () => patch(root,
-    h("header", {}, h("h1", {}, network.name || "The network"), aside(caller.slice ? `The part that ${caller.slice} has`
-      : `${count(network.nodes.size, "node")}, ${count(network.links.size, "link")}`)),
+    h("header", {}, h("h1", {}, network.name || "The network"), aside(extent())),
     headline(hasServices),
     actions(
       may("POST /lightpaths") && linkButton("New lightpath", "/lightpaths/new", "primary"),
       may("POST /leases") && linkButton("Book a lease", "/leases/new"),
       hasTestbed() && network.nodeNames(...switchKinds).length > 0 && button("Send traffic", openGenerator)),
-    attention(), hasTestbed() && tour(), hasServices && services(), seesAll() && busiest());
+    attention(), hasTestbed() && tour(), hasServices && services(), beyond(), seesAll() && busiest());
   network.watch(signal, show);
   // The map does not wait for thousands of services.
   watchAll([lightpaths, packetLinks, leases, slices, virtualNetworks, maintenance, incidents], signal, () => {
     hasServices = true;
     show();
   });
+}
+
+function extent() {
+  if (caller.slice) return `The part that ${caller.slice} has`;
+  const size = `${count(network.nodes.size, "node")}, ${count(network.links.size, "link")}`;
+  return network.farEnds.size ? `An island of ${size}` : size;
 }
 
 /** @param {boolean} hasServices */
@@ -64,6 +71,9 @@ function attention() {
     lines.push([serviceLink(id, `Incident ${id}`), incidentBadge(state), sentence(summary)]);
   }
   for (const { name } of away) lines.push([nodeLink(name), badge("disconnected")]);
+  for (const peer of abroad.peers.filter(troubleOf)) {
+    lines.push([["Peer ", peerLink(peer.name)], badge(peer.state), troubleOf(peer)]);
+  }
   for (const service of waiting) lines.push([serviceLink(service.id, titleOf(service)), serviceBadge(service)]);
   for (const window of maintenance.items.toSorted((a, b) => Date.parse(a.start ?? "") - Date.parse(b.start ?? ""))) {
     lines.push([serviceLink(window.id, titleOf(window)), badge(window.state), `Maintenance, ${period(window)}`]);
@@ -86,6 +96,14 @@ function services() {
     .map(({ noun, collection }) => h("a", { href: collection.path }, count(collection.items.length, noun)));
   return section("Services", all.length ? [serviceItems(downFirst.slice(0, 8)), h("p", {}, joined(lists))]
     : aside(may("POST /lightpaths") ? "None yet. Click two nodes on the map to make a lightpath." : "None yet."));
+}
+
+function beyond() {
+  const { networks } = abroad.atlas;
+  return networks.length > 0 && section("Other networks", items(networks, each => [
+    [networkLink(each.name), " ", h("small", { class: "muted" }, count(each.nodes.length, "node"))],
+    networkBadges(each),
+  ], 8));
 }
 
 function busiest() {

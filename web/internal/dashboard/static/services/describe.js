@@ -4,6 +4,7 @@ import { h } from "../core/dom.js";
 import { duration, km, period, time } from "../core/format.js";
 import { linkLink, nodeLink, serviceLink } from "../core/links.js";
 import { network } from "../core/network.js";
+import { abroad } from "../islands/abroad.js";
 import { badge, joined } from "../ui/parts.js";
 
 /** @import * as API from "#api" */
@@ -79,17 +80,30 @@ export const lengthOf = route => [km(route.km), duration(route.latency_ms)]
   .map(figure => figure.replace(" ", "\u00a0")).join(", ");
 
 /** @param {API.Route} route */
-export const routeLine = route => joined(route.nodes.map(nodeLink), " › ");
+export const routeLine = route => joined(route.nodes.map(stopLink), " › ");
 
 /**
  * A route as its stops, with the link and its state between each two.
  * @param {API.Route} route
  */
 export function itinerary(route) {
-  return h("ol", { class: "itinerary" }, route.nodes.map((name, i) => {
-    const link = network.links.get(route.links[i]);
-    return h("li", {}, h("strong", {}, nodeLink(name)), link
-      ? h("small", {}, linkLink(link.id), ` ${km(link.km)} `, link.state === "down" && badge("down"))
-      : route.links[i] && h("small", {}, serviceLink(route.links[i])));
-  }));
+  return h("ol", { class: "itinerary" }, route.nodes.map((name, i) =>
+    h("li", {}, h("strong", {}, stopLink(name)), route.links[i] && h("small", {}, leg(route.links[i])))));
+}
+
+/**
+ * A node that its island hides has no panel.
+ * @param {string} name
+ */
+function stopLink(name) {
+  const isHidden = name.includes("/") && !network.nodes.has(abroad.nodeKey(name)) && !abroad.node(name);
+  return isHidden ? name : nodeLink(name);
+}
+
+/** @param {string} id */
+function leg(id) {
+  const [link, foreign] = [network.links.get(abroad.linkKey(id)), abroad.links.get(abroad.linkKey(id))];
+  if (link) return [linkLink(link.id), ` ${km(link.km)} `, link.state === "down" && badge("down")];
+  if (foreign) return [linkLink(id), foreign.km ? ` ${km(foreign.km)}` : ""];
+  return id.endsWith("/hidden") ? `by a way that ${id.split("/")[0]} does not show` : serviceLink(id);
 }

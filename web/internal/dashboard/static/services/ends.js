@@ -33,8 +33,9 @@ export function betweenNodes(kinds) {
  * Says so, if the network has no two nodes at which this kind of service could end.
  * @param {{ noun: string, request: Request }} kind
  */
-export function lackOfEnds({ noun, request: { ends } }) {
-  return ends && network.nodeNames(...ends).length < 2 && empty(`This network has no place for a ${noun}`,
+export function lackOfEnds({ noun, request: { ends, foreignEnds = () => [] } }) {
+  const isLacking = ends && network.nodeNames(...ends).length + foreignEnds().length < 2;
+  return isLacking && empty(`This network has no place for a ${noun}`,
     `Its topology needs two nodes of the kind ${ends.map(kind => `“${kind}”`).join(" or ")}.`,
     linkButton("Open the map", "/"));
 }

@@ -9,9 +9,12 @@ import { choice, fields, names, number, object, text, time } from "../ui/fields.
 
 export const nameField = () => text("name", "Name", { placeholder: "optional" });
 
-/** @param {API.Node["kind"][]} kinds */
-export function endFields(kinds) {
-  const options = { required: true, suggestions: network.nodeNames(...kinds) };
+/**
+ * @param {API.Node["kind"][]} kinds
+ * @param {string[]} [foreign] other islands' nodes that will do too
+ */
+export function endFields(kinds, foreign = []) {
+  const options = { required: true, suggestions: [...network.nodeNames(...kinds), ...foreign] };
   return fields(text("from", "From", options), text("to", "To", options));
 }
 
@@ -25,8 +28,9 @@ export const latencyField = () => number("max_latency_ms", "Latency limit (ms)",
 
 export const widthField = () => number("width_ghz", "Width (GHz)", { placeholder: "50", min: 12.5, step: 12.5 });
 
-export function avoidField() {
-  const places = [...network.nodeNames(), ...network.links.keys(), ...network.riskNames()];
+/** @param {string[]} [foreign] other islands, and places in them */
+export function avoidField(foreign = []) {
+  const places = [...network.nodeNames(), ...network.links.keys(), ...network.riskNames(), ...foreign];
   return names("avoid", "Avoid", places, { placeholder: "node, link or risk" });
 }
 

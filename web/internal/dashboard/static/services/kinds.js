@@ -11,6 +11,7 @@ import { lease, slice } from "./tenures.js";
 /** @import { Body } from "../core/api.js" */
 /** @import { Child } from "../core/dom.js" */
 /** @import { Collection } from "../core/store.js" */
+/** @import { Picked } from "../map/board.js" */
 /** @import { Way } from "./way.js" */
 /** @import { Field } from "../ui/fields.js" */
 /** @import { Column } from "../ui/table.js" */
@@ -33,12 +34,13 @@ import { lease, slice } from "./tenures.js";
  * @typedef {object} Request
  * @property {string} submit
  * @property {API.Node["kind"][]} [ends] the kinds of node that it joins two of
+ * @property {() => string[]} [foreignEnds] other islands' nodes at which it can end too
  * @property {string} hint what a click on the map does
  * @property {(signal: AbortSignal) => Field | Promise<Field>} fields
  * @property {(query: URLSearchParams) => Body} values
  * @property {(body: Body) => boolean} [isReady] for a preview, if valid fields are not enough
  * @property {(body: Body) => Way} [sketch] what is marked until there is a plan, if not its ends and links
- * @property {(body: Body, picked: { node?: API.Node, link?: API.Link }) => Body | undefined} pick the body after a
+ * @property {(body: Body, picked: Picked) => Body | undefined} pick the body after a
  *   click on the map, if that is of any use
  */
 

@@ -3,12 +3,14 @@ import { h } from "../core/dom.js";
 import { duration, ghz, km, number as figure, thz } from "../core/format.js";
 import { network } from "../core/network.js";
 import { leases, lightpaths, slices } from "../core/store.js";
+import { abroad } from "../islands/abroad.js";
+import { foreignEnds, stretchItems, takesLight } from "../islands/describe.js";
 import { opticalKinds } from "../nodes/describe.js";
-import { choice, fields, folded, names, number } from "../ui/fields.js";
+import { choice, fields, folded, names, number, time } from "../ui/fields.js";
 import { badge, facts, figures, section } from "../ui/parts.js";
 import { endColumns, firstColumns, periodColumns, projectColumn } from "./columns.js";
 import { bookingFacts, itinerary, lengthOf, recoveryOf, routeLine, titleOf } from "./describe.js";
-import { betweenNodes } from "./ends.js";
+import { betweenNodes, withEnd } from "./ends.js";
 import {
   avoidField, endFields, holdField, latencyField, nameField, periodFields, recoveryField, urgencyFields, widthField,
 } from "./fields.js";
@@ -22,14 +24,16 @@ const frequencyField = () => number("frequency_thz", "Frequency (THz)", { placeh
 async function requestFields() {
   await Promise.all([leases.load(), slices.load()]);
   const tenures = [...leases.items, ...slices.items].map(tenure => [tenure.id, titleOf(tenure)]);
+  const islands = abroad.atlas.networks.filter(each => each.kind === "island").map(each => each.name);
   return fields(
-    endFields(opticalKinds), nameField(), recoveryField(), widthField(), frequencyField(),
+    endFields(opticalKinds, foreignEnds()), nameField(), recoveryField(), widthField(), frequencyField(),
     tenures.length > 0 && !caller.slice
     && choice("slice", "Within", { "": "The open network", ...Object.fromEntries(tenures) }, { wide: true }),
     folded("Book it for later", periodFields(), holdField()),
     folded("Route and priority",
       names("via", "Pass", [...network.nodeNames(), ...network.links.keys()], { placeholder: "node or link" }),
-      avoidField(), latencyField(), choice("order", "Shortest by", { "": "Length", hops: "Hops" }),
+      avoidField([...islands, ...foreignEnds()]), latencyField(),
+      choice("order", "Shortest by", { "": "Length", hops: "Hops" }),
       urgencyFields()));
 }
 
@@ -54,14 +58,22 @@ export const lightpath = {
     { label: "Recovery", value: path => path.recovery },
     projectColumn, ...periodColumns,
   ],
-  request: { ...betweenNodes(opticalKinds), submit: "Confirm lightpath", fields: requestFields },
-  changeFields: () => fields(nameField(), recoveryField(), widthField(), frequencyField(),
-    periodFields(), urgencyFields()),
+  request: {
+    ...betweenNodes(opticalKinds), submit: "Confirm lightpath", fields: requestFields, foreignEnds,
+    pick(body, { node, foreign }) {
+      const end = node && opticalKinds.includes(node.kind) ? node : takesLight(foreign) && foreign;
+      return end ? withEnd(body, end.name) : undefined;
+    },
+  },
+  changeFields: path => path.islands
+    ? fields(nameField(), time("end", "End", { hint: "Empty is never. Each island must agree." }))
+    : fields(nameField(), recoveryField(), widthField(), frequencyField(), periodFields(), urgencyFields()),
   summary: path => `${path.from} – ${path.to}`,
 
   preview: plan => [
     headline(plan),
     facts({
+      Islands: plan.islands?.map(part => part.island).join(" › "),
       Route: routeLine(plan.route),
       Standby: plan.standby_route && [routeLine(plan.standby_route), ` (${lengthOf(plan.standby_route)})`],
     }),
@@ -78,6 +90,7 @@ export const lightpath = {
       "Away from": path.home_links?.join(", "),
       ...bookingFacts(path),
     }),
+    path.islands && section("Islands", stretchItems(path.islands)),
     section("Route", itinerary(path.route)),
     path.standby_route && section("Standby",
       h("p", {}, badge(path.standby_state), ` ${lengthOf(path.standby_route)}`), itinerary(path.standby_route)),

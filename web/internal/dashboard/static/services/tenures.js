@@ -99,8 +99,11 @@ export const lease = {
     [circuitWay(link), { nodes: [link.route.nodes[0], link.route.nodes.at(-1) ?? ""] }])),
 };
 
+/** @param {API.Link} link */
+const isShareable = link => (link.kind === "fibre" || link.kind === "tdm") && !network.isBorder(link);
+
 function sliceLinks() {
-  const shareable = [...network.links.values()].filter(link => link.kind === "fibre" || link.kind === "tdm");
+  const shareable = [...network.links.values()].filter(isShareable);
   const { low_thz: low, high_thz: high } = network.band;
   return rows("links", "Link", () => fields(
     text("link", "Fibre or TDM line", { required: true, wide: true, suggestions: shareable.map(link => link.id) }),
@@ -134,7 +137,7 @@ export const slice = {
     isReady: body => linksOf(body).length > 0 || Boolean(body.controller),
     values: query => ({ links: query.getAll("links").map(link => ({ link })) }),
     pick(body, { link }) {
-      if (link?.kind !== "fibre" && link?.kind !== "tdm") return undefined;
+      if (!link || !isShareable(link)) return undefined;
       const others = linksOf(body).filter(row => row.link && row.link !== link.id);
       const isNew = !linksOf(body).some(row => row.link === link.id);
       return { ...body, links: isNew ? [...others, { ...linksOf(body).at(-1), link: link.id }] : others };

@@ -2,6 +2,7 @@
 
 import { network } from "../core/network.js";
 import { packetLinks, tdmLinks, vcgs } from "../core/store.js";
+import { abroad } from "../islands/abroad.js";
 
 /** @import * as API from "#api" */
 /**
@@ -12,7 +13,9 @@ import { packetLinks, tdmLinks, vcgs } from "../core/store.js";
  * @property {string[]} [standby]
  * @property {string[]} [failed] links that are supposed to fail
  * @property {string[]} [closed] links that maintenance is to close
+ * @property {Hop[]} [hops] the lit links beyond our borders, with their ends, since the atlas may lack them
  */
+/** @typedef {{ id: string, a: string, b: string }} Hop */
 /** @typedef {API.PacketLink | API.VCG | API.TDMLink} Bundle */
 
 /**
@@ -21,7 +24,10 @@ import { packetLinks, tdmLinks, vcgs } from "../core/store.js";
  */
 export function merged(ways) {
   const parts = /** @type {const} */ (["nodes", "lit", "standby", "failed", "closed"]);
-  return Object.fromEntries(parts.map(part => [part, [...new Set(ways.flatMap(way => way[part] ?? []))]]));
+  return {
+    ...Object.fromEntries(parts.map(part => [part, [...new Set(ways.flatMap(way => way[part] ?? []))]])),
+    hops: ways.flatMap(way => way.hops ?? []),
+  };
 }
 
 /** @param {string | undefined} id */
@@ -35,9 +41,18 @@ export const bundleOf = id => packetLinks.get(id) ?? tdmLinks.get(id) ?? vcgs.ge
 export function circuitWay({ route, standby_route: standby }) {
   const under = (/** @type {string[]} */ links = []) => links.flatMap(id => {
     const tdmLink = tdmLinks.get(id);
-    return tdmLink ? bundleWay(tdmLink).lit ?? [] : [id];
+    return tdmLink ? bundleWay(tdmLink).lit ?? [] : [abroad.linkKey(id)];
   });
-  return { lit: under(route?.links), standby: under(standby?.links) };
+  return { lit: under(route?.links), standby: under(standby?.links), hops: route && hopsAbroad(route) };
+}
+
+/** @param {API.Route} route */
+function hopsAbroad({ nodes, links }) {
+  return links.flatMap((told, i) => {
+    const id = abroad.linkKey(told);
+    const isOurs = network.links.has(id) || !id.includes("/") || !nodes[i + 1];
+    return isOurs ? [] : { id, a: abroad.nodeKey(nodes[i]), b: abroad.nodeKey(nodes[i + 1]) };
+  });
 }
 
 /**

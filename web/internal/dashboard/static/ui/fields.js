@@ -71,6 +71,19 @@ export function text(name, label, options = {}) {
 }
 
 /**
+ * Text that is not shown as it is typed, and is taken with any spaces that it has.
+ * @param {string} name
+ * @param {string} label
+ * @param {Options} [options]
+ */
+export function secret(name, label, options = {}) {
+  const { required, placeholder } = options;
+  const input = h("input", { type: "password", name, required, placeholder, autocomplete: "new-password" });
+  return member(name, labelled(label, options, input),
+    () => input.value || undefined, value => input.value = String(value ?? ""));
+}
+
+/**
  * Text of several lines, such as a certificate.
  * @param {string} name
  * @param {string} label

@@ -9,10 +9,11 @@ import { number, percent, sentence, words } from "../core/format.js";
 
 /** @type {Record<Tone, string>} */
 const statesByTone = {
-  good: "up active located connected delivered closed ok switched rerouted repaired carried moved recovered lit",
-  warn: "held degraded away on_standby standby_lost stray foreign silent retrying damped maintenance will_move",
-  bad: "down failed open lost missing unreachable cannot_move disconnected refused revoked",
-  busy: "activating releasing scheduled pending recovering deleting moving",
+  good: "up active located connected delivered closed ok switched rerouted repaired carried moved recovered lit "
+    + "alive established",
+  warn: "held degraded away on_standby standby_lost stray foreign silent retrying damped maintenance will_move stale",
+  bad: "down failed open lost missing unreachable cannot_move disconnected refused revoked dead",
+  busy: "activating releasing scheduled pending recovering deleting moving connecting greeting",
   idle: "",
 };
 const tones = new Map(Object.entries(statesByTone)
