@@ -99,6 +99,13 @@ func describe(e controller.Event) string {
 	case e.TrafficClass != nil:
 		c := e.TrafficClass
 		return fmt.Sprintf("class %s: %s for %v", c.Name, c.Policy, matchFlag{&c.Match})
+	}
+	return describeNetwork(e)
+}
+
+// describeNetwork is for the events that are not about a service.
+func describeNetwork(e controller.Event) string {
+	switch {
 	case e.Host != nil:
 		h := e.Host
 		return fmt.Sprintf("host %s: %s at %s port %d",

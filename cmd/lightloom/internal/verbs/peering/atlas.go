@@ -66,10 +66,12 @@ func find(known controller.Atlas, name string) (*controller.ForeignNetwork, erro
 func wayCommand() *cobra.Command {
 	command := verb.New("way FROM TO", "Show the cheapest way for packets, across islands and routers",
 		verb.Completion(2, verb.NodesAnywhere))
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.AtlasWay, error) {
-		request := client.Request{Path: atlasPath + "/way", Query: url.Values{"from": {args[0]}, "to": {args[1]}}}
-		return client.Call[controller.AtlasWay](command.Context(), c, request)
-	}, printWay)
+	return verb.Remote(command, askWay, printWay)
+}
+
+func askWay(command *cobra.Command, c client.Client, args []string) (controller.AtlasWay, error) {
+	request := client.Request{Path: atlasPath + "/way", Query: url.Values{"from": {args[0]}, "to": {args[1]}}}
+	return client.Call[controller.AtlasWay](command.Context(), c, request)
 }
 
 func printWay(w io.Writer, way controller.AtlasWay) {

@@ -35,9 +35,9 @@ func PeerCommand() *cobra.Command {
 
 func createCommand() *cobra.Command {
 	command := verb.New("create NAME", "Add an island's controller, or a router", nil)
-	command.Long = "An island needs a secret, and the other end a peer for this island with the same. It gets a project\n" +
-		"of its name, whose quota bounds what it may ask for. With neither --address nor --api it is reached over\n" +
-		"the control channel. A router has no secret, and needs --address and --as."
+	command.Long = "An island needs a secret, and the other end a peer for this island with the same. It gets a\n" +
+		"project of its name, whose quota bounds what it may ask for. With neither --address nor --api it is\n" +
+		"reached over the control channel. A router has no secret, and needs --address and --as."
 	command.Example = "  lightloom peer create east --secret-file east.secret --channels 8\n" +
 		"  lightloom peer create east --secret-file - --address 192.0.2.3 --api https://east.example:8080 \\\n" +
 		"      --certificate east.pem\n" +

@@ -36,8 +36,8 @@ func Describe(p controller.Peer) string {
 	if len(p.Networks) > 0 && p.State != deleted {
 		line += "; tells of " + strings.Join(p.Networks, ", ")
 	}
-	for _, dispute := range p.Disputes {
-		line += "; disputed: " + dispute
+	if len(p.Disputes) > 0 {
+		line += "; disputed: " + strings.Join(p.Disputes, "; ")
 	}
 	if p.Complaint != nil {
 		line += "; last fault: " + complaint(p)

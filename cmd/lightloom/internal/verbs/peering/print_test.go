@@ -21,7 +21,8 @@ func TestAPeersFaultsAreShownAndStayText(t *testing.T) {
 	printPeer(&text, peer)
 	for _, want := range []string{
 		"core: down (it flaps)\n", "damped, signed, 5 flaps; what it has sent is kept while it restarts\n", "2 rejected\n",
-		"  complaint  \uFFFD[2Jmalformed (2027-01-0", "  dispute    it has a node Paris\n  dispute    it is\uFFFDnot east\n",
+		"  complaint  \uFFFD[2Jmalformed (2027-01-0",
+		"  dispute    it has a node Paris\n  dispute    it is\uFFFDnot east\n",
 	} {
 		if !strings.Contains(text.String(), want) {
 			t.Errorf("%q is not in:\n%s", want, &text)
