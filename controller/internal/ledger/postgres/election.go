@@ -112,9 +112,10 @@ func (c Candidate) look(ctx context.Context, b *ballot) (_ *Term, seen Standing,
 	}
 	var patience int64
 	var leads, locked bool
-	err = b.conn.QueryRow(ctx, `SELECT generation, url, patience_ms, EXISTS (SELECT FROM pg_stat_activity
-		WHERE datname = current_database() AND application_name = 'lightloom ' || generation || ' leader')
-		FROM leadership`).Scan(&seen.Generation, &seen.Leader, &patience, &leads)
+	err = b.conn.QueryRow(ctx, `SELECT generation, url, patience_ms, patience_ms > 0 AND EXISTS (
+		SELECT FROM pg_stat_activity
+		WHERE datname = current_database() AND application_name = 'lightloom ' || generation || ' leader'
+	) FROM leadership`).Scan(&seen.Generation, &seen.Leader, &patience, &leads)
 	if err == nil && c.Check != nil && (b.checked == nil || *b.checked != seen.Generation) {
 		b.checked, err = new(seen.Generation), c.Check(ctx, b.conn)
 	}
@@ -167,8 +168,8 @@ func (c Candidate) register(ctx context.Context) (*pgx.Conn, error) {
 }
 
 // takeOffice begins a term for a session that has the lock. The last leader may have frozen in the middle of a
-// transaction, so its sessions are ended. A generation is at least the time, so that it also exceeds what switches have
-// heard from another database, or from this one before it was restored.
+// transaction, so its sessions are ended. A generation is at least the time in microseconds, so that it also exceeds
+// what switches have heard from another database, or from this one before it was restored.
 func (c Candidate) takeOffice(ctx context.Context, conn *pgx.Conn) (*Term, error) {
 	if _, err := conn.Exec(ctx, `SET lock_timeout = '100ms'`); err != nil {
 		return nil, err
@@ -178,7 +179,7 @@ func (c Candidate) takeOffice(ctx context.Context, conn *pgx.Conn) (*Term, error
 		_, evictErr := conn.Exec(ctx, `SELECT pg_terminate_backend(pid) FROM pg_stat_activity, leadership
 			WHERE datname = current_database() AND application_name LIKE 'lightloom ' || generation || ' %'`)
 		err := conn.QueryRow(ctx, `UPDATE leadership SET url = $1, patience_ms = $2, commits = 0,
-			generation = greatest(generation + 1, (extract(epoch FROM clock_timestamp()) * 1000)::bigint)
+			generation = greatest(generation + 1, (extract(epoch FROM clock_timestamp()) * 1e6)::bigint)
 			RETURNING generation, (SELECT generation FROM leadership)`, Escape(c.URL), c.Patience.Milliseconds()).
 			Scan(&t.Generation, &t.Follows)
 		switch {
