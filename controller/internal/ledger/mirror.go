@@ -100,12 +100,14 @@ func (m *mirror) fetch(ctx context.Context) error {
 	return err
 }
 
-// run ignores failures, which the ledger's observer hears of: what is not copied is still there the next time.
+// run copies once more when ctx has ended. It ignores failures, which the ledger's observer hears of: what is not
+// copied is still there the next time.
 func (m *mirror) run(ctx context.Context) {
-	for ticks := time.Tick(mirrorInterval); ctx.Err() == nil; {
+	for ticks, isLast := time.Tick(mirrorInterval), false; !isLast; {
 		select {
 		case <-ticks:
 		case <-ctx.Done():
+			isLast = true
 		}
 		if m.ledger.Err() != nil {
 			continue
