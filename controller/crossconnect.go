@@ -154,6 +154,9 @@ func (c *Controller) CrossConnects(node string, paging Paging) (Page[CrossConnec
 	items := []CrossConnect{}
 	for _, s := range c.engine.Live(func(s *service) bool { return s.Number >= last }) {
 		for i, leg := range allLegs(s) {
+			if index, known := c.network.NodeNamed(leg.Node); known && c.network.Nodes[index].IsForeign() {
+				continue
+			}
 			if (s.Number > last || i > lastLeg) && (node == "" || leg.Node == node) && len(items) <= desk.SizeOf(paging) {
 				items = append(items, c.crossConnect(s, i))
 			}

@@ -101,7 +101,7 @@ func (c *Controller) ReadEvents(ctx context.Context, id EventID) (events []Event
 		for _, p := range postings {
 			if !p.isFor(caller) {
 				continue
-			} else if c.hidesFrom(caller) {
+			} else if c.abroad.HidesFrom(caller) {
 				p.Lightpath = new(c.Current().veil(caller, *p.Lightpath))
 			}
 			events = append(events, p.Event)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"net"
+	"net/netip"
 	"slices"
 	"sync"
 
@@ -55,8 +56,8 @@ func (c *Controller) Atlas() Atlas {
 		Island: x.Name, AS: x.AS, RouterID: x.RouterID.String(), BordersOnly: x.BordersOnly, Networks: []*ForeignNetwork{},
 		ControlPorts: x.ControlPorts(),
 	}
-	if x.Listen.IsValid() {
-		a.Listen = x.Listen.String()
+	if address := x.Address(); address.IsValid() {
+		a.Listen = address.String()
 	}
 	if known := x.Atlas(); known != nil {
 		a.Networks = append(a.Networks, known.Others...)
@@ -87,6 +88,9 @@ func (c *Controller) Way(_ context.Context, q WayQuery) (AtlasWay, error) {
 	}
 	return way, nil
 }
+
+// ParseBGPAddress reads an IP address, with a port or else for port 179.
+func ParseBGPAddress(text string) (netip.AddrPort, error) { return peering.ParseAddress(text) }
 
 // PeerListener yields the connections that other islands make to the REST API over the control channel.
 func (c *Controller) PeerListener() net.Listener { return c.line.peers.Listener() }
@@ -149,6 +153,7 @@ func (c *Controller) tendIsland(ctx context.Context) {
 // home is the controller as its peers' exchange sees it.
 type home struct {
 	c       *Controller
+	last    *atlas.Atlas
 	holders map[string]string
 	routes  []peering.Route
 }
@@ -203,7 +208,10 @@ func (h *home) Learn(known *atlas.Atlas, routes []peering.Route) {
 	}
 	c.engine.Lock()
 	defer c.engine.Unlock()
-	if c.abroad.Reconsider(); !maps.Equal(known.Holders(), h.holders) {
+	if c.abroad.Stir(); !known.IsLike(h.last) {
+		c.abroad.Reconsider()
+	}
+	if h.last = known; !maps.Equal(known.Holders(), h.holders) {
 		h.holders = known.Holders()
 		text, _ := json.Marshal(h.holders) // It has only names.
 		c.engine.Ledger().Note(ledger.Set{Name: holdersSetting, Value: string(text)})

@@ -2,7 +2,6 @@ package controller
 
 import (
 	"context"
-	"errors"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/abroad"
@@ -10,7 +9,6 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/tenancy"
-	"lightloom/internal/problem"
 )
 
 // Stretch is the part of a lightpath that lies in one island.
@@ -44,7 +42,7 @@ func (c *Controller) crosses(s *service) bool {
 // shownTo is [desk.Shown] for a caller who may be a peer.
 func (c *Controller) shownTo(ctx context.Context) func(*service, error) (Lightpath, error) {
 	return func(s *service, err error) (Lightpath, error) {
-		return desk.Shown(c.desk, c.viewFor(ctx))(s, c.veilRefusal(tenancy.From(ctx), intake.AsRefusal(err)))
+		return desk.Shown(c.desk, c.viewFor(ctx))(s, c.abroad.VeilRefusal(tenancy.From(ctx), intake.AsRefusal(err)))
 	}
 }
 
@@ -52,35 +50,13 @@ func (c *Controller) viewFor(ctx context.Context) func(*service) Lightpath {
 	return func(s *service) Lightpath { return c.veil(tenancy.From(ctx), c.lightpath(s)) }
 }
 
-func (c *Controller) hidesFrom(caller Caller) bool {
-	return caller.Role == tenancy.Peer && c.line.peers.BordersOnly
-}
-
 // veil keeps the inside of an island that shows only its borders out of what a peer is told of a lightpath.
 func (c *Controller) veil(caller Caller, l Lightpath) Lightpath {
-	if !c.hidesFrom(caller) {
+	if !c.abroad.HidesFrom(caller) {
 		return l
 	}
 	if l.Route, l.Protection = c.abroad.Veil(l.Route), (Protection{}); l.Reason != "" {
 		l.Reason = "the reason is not shown to peers"
 	}
 	return l
-}
-
-// veilRefusal does the same for a refusal, unless that is another island's, or is about the peer's own quota.
-func (c *Controller) veilRefusal(caller Caller, err error) error {
-	r, refused := errors.AsType[*Refusal](err)
-	if !refused || !c.hidesFrom(caller) || r.Island != "" {
-		return err
-	}
-	detail, isTelling := map[Code]string{
-		problem.Invalid:    "it has no such node or port, or something else in the request is invalid",
-		problem.NoRoute:    "it has no route",
-		problem.NoSpectrum: "it has none of those frequencies free",
-		problem.NoPort:     "it has no port free",
-	}[r.Code]
-	if !isTelling {
-		detail = r.Detail
-	}
-	return &Refusal{Code: r.Code, Detail: detail}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"slices"
 
 	"lightloom/controller/internal/desk"
@@ -129,7 +130,7 @@ func (c *Controller) DeletePeer(ctx context.Context, name string) (Peer, error) 
 		return peer, err
 	}
 	c.engine.Lock()
-	through := c.abroad.Through(name)
+	through, owed := c.abroad.Through(name), c.abroad.Owed(name)
 	c.engine.Unlock()
 	settings, _ := c.settingsOf(name) // It has just been found.
 	roster := c.line.peers.Without(name)
@@ -145,7 +146,10 @@ func (c *Controller) DeletePeer(ctx context.Context, name string) (Peer, error) 
 	if err == nil {
 		err = c.line.peers.SetRoster(roster)
 	}
-	peer.State, peer.Reason = peering.Deleted, ""
+	if peer.State, peer.Reason = peering.Deleted, ""; owed > 0 {
+		peer.Reason = fmt.Sprintf("it could not be told to delete %d lightpaths, and will be if it is ever a peer again",
+			owed)
+	}
 	return peer, intake.AsRefusal(err)
 }
 

@@ -21,6 +21,9 @@ const (
 	CapabilityARPMatchIP   Capabilities = 1 << 7  // 1.0
 	CapabilityPortBlocked  Capabilities = 1 << 8  // 1.3
 	CapabilitySTP          Capabilities = 1 << 32 // 1.0, where it has the bit of CapabilityGroupStats
+
+	// CapabilityControlPorts is the thesis's (section 5.2), for a draft of OpenFlow. 1.0 gave the bit another meaning.
+	CapabilityControlPorts = CapabilityQueueStats
 )
 
 // moveFlag clears the bit from, and gives its value to the bit to. It translates a flag whose

@@ -32,7 +32,7 @@ func (o *Options) clientAddress() (netip.AddrPort, error) {
 	if address == "" && len(o.Controllers) == 0 {
 		return netip.AddrPort{}, nil
 	} else if address == "" {
-		address = o.Controllers[0]
+		_, address = SplitController(o.Controllers[0])
 	}
 	udp, err := net.ResolveUDPAddr("udp4", address)
 	if err != nil || udp.Port == 0 {

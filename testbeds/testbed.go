@@ -21,10 +21,8 @@ import (
 // Options says where a testbed's devices find their controllers, and what it leaves to others.
 type Options struct {
 	// Controllers are TCP addresses. Every device connects to all of them, and they are equals until they claim
-	// roles, which devices have in OpenFlow 1.3.
+	// roles, which devices have in OpenFlow 1.3. The nodes of an island connect only to those written as ISLAND=ADDR.
 	Controllers []string
-	// Islands has the controllers of the nodes that name an island, which take the place of those.
-	Islands map[string][]string
 	// TLS secures the connections. Nil means plain TCP.
 	TLS *tls.Config
 	// UNI is for the nodes of the kind [topology.Domain].
@@ -74,25 +72,18 @@ func Start(network *topology.Network, options Options) *Testbed {
 	return t
 }
 
-// dial leaves the devices of an island that has no controllers without any.
 func (t *Testbed) dial() {
-	controllers := map[string][]*control.Controller{}
-	add := func(island string, addresses []string) {
-		for _, address := range addresses {
-			controllers[island] = append(controllers[island], control.NewController(address, t.options.TLS, t.options.Log))
-		}
-	}
-	add("", t.options.Controllers)
-	for island, addresses := range t.options.Islands {
-		add(island, addresses)
-	}
+	known := map[string]*control.Controller{}
 	for i := range t.devices {
-		island := t.network.Nodes[i].Island
-		if island == t.network.Name && controllers[island] == nil {
-			island = ""
+		var controllers []*control.Controller
+		for _, address := range ControllersOf(t.network, &t.network.Nodes[i], t.options.Controllers) {
+			if known[address] == nil {
+				known[address] = control.NewController(address, t.options.TLS, t.options.Log)
+			}
+			controllers = append(controllers, known[address])
 		}
 		if d := &t.devices[i]; d.agent != nil {
-			d.channel = control.NewChannel(controllers[island], d.agent.Serve)
+			d.channel = control.NewChannel(controllers, d.agent.Serve)
 			d.channel.Up()
 		}
 	}

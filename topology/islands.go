@@ -35,9 +35,11 @@ func (n *Node) NameAtHome() string { return strings.TrimPrefix(n.Name, n.Island+
 
 // IsControlPort reports whether a port is named as one, or has the number of one.
 func (n *Node) IsControlPort(port PortNumber) bool {
-	return slices.Contains(n.ControlPorts, port) ||
-		n.Kind == PacketSwitch && port >= FirstControlPort && port < ControlPortsEnd
+	return slices.Contains(n.ControlPorts, port) || n.Kind == PacketSwitch && port.IsControlPort()
 }
+
+// IsControlPort reports whether a number is among those that are set aside.
+func (p PortNumber) IsControlPort() bool { return p >= FirstControlPort && p < ControlPortsEnd }
 
 // IsBorder reports whether a link joins two islands.
 func (n *Network) IsBorder(link LinkIndex) bool {

@@ -12,6 +12,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/testrig"
 	"lightloom/packet"
+	"lightloom/topology"
 )
 
 // overControlPorts returns islands that have no other network between them.
@@ -97,4 +98,21 @@ hosts: [{name: near, node: a, ip: 10.1.0.2}, {name: far, node: c, ip: 10.3.0.2}]
 		f.awaitPing("near", "far")
 		f.repair(link)
 	}
+}
+
+func TestControlPortsThatNoTopologyDescribesAreKnownByTheirCapabilityBit(t *testing.T) {
+	t.Parallel()
+	f := unpeered(t, testrig.Network(t, `
+nodes: [{name: a, island: a, kind: packet}, {name: b, island: b, kind: packet}]
+links: [{a: a, b: b, a_port: 65024, b_port: 65279}]`), func(_ string, config *controller.Config) {
+		config.Network, config.Island.Listen = topology.Empty(), netip.AddrPort{}
+	})
+	for name, other := range map[string]string{"a": "b", "b": "a"} {
+		must(f.islands[name].CreatePeer(t.Context(), controller.PeerRequest{
+			PeerSettings: controller.PeerSettings{Name: other, Secret: secret},
+		}))
+	}
+	f.await("they are peers", func() bool { return f.islands["b"].peer("a").State == "up" })
+	want(t, "the port", f.islands["b"].activePort("a").Port, 0xfeff)
+	want(t, "the packet links", len(f.islands["b"].Topology().Adjacencies), 0)
 }

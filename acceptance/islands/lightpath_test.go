@@ -162,6 +162,13 @@ func TestARequestSteersTheWholeWay(t *testing.T) {
 			t.Errorf("without %s: %s, %v", avoided, way, err)
 		}
 	}
+	for _, from := range []string{"Prague", "Zagreb"} {
+		l := must(plan(func(r *controller.LightpathRequest) {
+			r.From, r.Avoid = from,
+				[]string{"east/Vienna-Warsaw", "middle"}
+		}))
+		want(t, "the last link from "+from, l.Route.Links[len(l.Route.Links)-1], "east/Prague-Warsaw")
+	}
 	l := must(plan(func(r *controller.LightpathRequest) {
 		r.FrequencyTHz, r.WidthGHz, r.ToPort = new(194.0), new(75.0), 1002
 	}))
@@ -187,7 +194,7 @@ func TestARequestSteersTheWholeWay(t *testing.T) {
 func TestAHoldAndABookingReachEveryIsland(t *testing.T) {
 	t.Parallel()
 	var clock testrig.Clock
-	f := federate(t, builtin(), func(_ string, config *controller.Config) { clock.Use(config) })
+	f := federate(t, builtin(), by(&clock))
 	west, _, east := f.three()
 	r := between("Lisbon", "Warsaw")
 	r.When = testrig.Between(2, 3)
@@ -211,7 +218,7 @@ func TestAHoldAndABookingReachEveryIsland(t *testing.T) {
 func TestAnEndIsChangedInAllIslandsOrInNone(t *testing.T) {
 	t.Parallel()
 	var clock testrig.Clock
-	f := federate(t, testrig.Network(t, line), func(_ string, config *controller.Config) { clock.Use(config) })
+	f := federate(t, testrig.Network(t, line), by(&clock))
 	west, _, east := f.three()
 	l := west.light(controller.LightpathRequest{From: "a", To: "f", When: controller.When{End: testrig.At(1)}})
 	must(east.ask(controller.LightpathRequest{From: "e", To: "f", When: testrig.Between(5, 6)}))
@@ -233,12 +240,16 @@ func TestAnEndIsChangedInAllIslandsOrInNone(t *testing.T) {
 
 func TestAnIslandThatWantsToApproveIsWaitedFor(t *testing.T) {
 	t.Parallel()
-	f := federate(t, builtin())
-	west, _, east := f.three()
+	var clock testrig.Clock
+	f := federate(t, builtin(), by(&clock))
+	west, middle, east := f.three()
+	must(middle.ChangeProject(t.Context(), "west", controller.ProjectChange{NeedsApproval: new(true)}))
 	must(east.ChangeProject(t.Context(), "middle", controller.ProjectChange{NeedsApproval: new(true)}))
 	l := must(west.CreateLightpath(t.Context(), between("Lisbon", "Warsaw"), controller.Options{}))
 	want(t, "how it stands", [3]any{l.State, l.NeedsApproval, strings.Contains(l.Reason, "has to approve")},
 		[3]any{controller.Activating, true, true})
+	clock.Set(testrig.Hour(48))
+	must(middle.ApproveLightpath(t.Context(), l.Islands[1].ID, 0))
 	must(east.ApproveLightpath(t.Context(), l.Islands[2].ID, 0))
 	f.awaitOnly(west.awaitState(l.ID, controller.Up))
 }

@@ -23,7 +23,7 @@ func TestNothingIsLeftWhereverARequestIsCutShort(t *testing.T) {
 				t.Run(name+call+"/"+how, func(t *testing.T) {
 					t.Parallel()
 					var clock testrig.Clock
-					f := federate(t, testrig.Network(t, line), func(_ string, config *controller.Config) { clock.Use(config) })
+					f := federate(t, testrig.Network(t, line), by(&clock))
 					f.islands[name].on(http.MethodPost, call, fault)
 					l, err := f.islands["west"].ask(between("a", "f"))
 					clock.Set(testrig.Noon.Add(time.Minute))
@@ -58,7 +58,7 @@ func TestAnotherChainIsTakenWhenAnIslandGoesBetweenHoldAndCommit(t *testing.T) {
 func TestAnIslandThatDiesAfterHoldingLeavesNothingOnceTheHoldsLapse(t *testing.T) {
 	t.Parallel()
 	var clock testrig.Clock
-	f := federate(t, testrig.Network(t, line), func(_ string, config *controller.Config) { clock.Use(config) })
+	f := federate(t, testrig.Network(t, line), by(&clock))
 	west, middle, east := f.three()
 	r := between("a", "f")
 	r.HoldS = new(60.0)
@@ -198,4 +198,116 @@ func TestAnIslandThatIsCutOffKeepsServingItself(t *testing.T) {
 	f.cut("Lisbon-Bordeaux")
 	across = west.awaitDetour(across.ID, "Lisbon-Bordeaux")
 	f.await("the old way is gone", func() bool { return f.compareLight(own, across) == nil })
+}
+
+func TestACutIsHealedWhileTheControllerNextToItIsAway(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west, middle, _ := f.three()
+	l := west.light(between("Lisbon", "Warsaw"))
+	middle.halt()
+	_ = middle.api.Close()
+	f.cut("Frankfurt-Prague")
+	want(t, "the chain", islandsOf(west.awaitDetour(l.ID, "Frankfurt-Prague")), "west east")
+}
+
+func TestASilentIslandHoldsUpTheHealingOfNoOther(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, `
+nodes: [{name: a, island: west}, {name: m, island: middle}, {name: z, island: east}]
+links: [{a: a, b: m, km: 1, id: m1}, {a: a, b: m, km: 2}, {a: a, b: z, km: 1, id: z1}, {a: a, b: z, km: 2}]`))
+	west, _, east := f.three()
+	for range 16 {
+		west.light(between("a", "z"))
+	}
+	l := west.light(between("a", "m"))
+	east.halt()
+	f.cut("z1")
+	west.awaitState("lp-1", controller.Down)
+	f.cut("m1")
+	west.awaitDetour(l.ID, "m1")
+}
+
+func TestAChainThatHasFailedOnTheWayGivesUpTheTransceiver(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, `
+nodes: [{name: a, island: west}, {name: c, island: middle}, {name: d, island: middle},
+  {name: z, island: east, add_drop: [{port: 61, kind: transceiver}]}]
+links: [{a: a, b: c, km: 10}, {a: c, b: d, km: 10}, {a: d, b: z, km: 10}, {a: a, b: z, km: 100}]`))
+	l := f.islands["west"].light(between("a", "z"))
+	f.cut("c-d")
+	f.awaitOnly(f.islands["west"].awaitDetour(l.ID, "c-d"))
+}
+
+func TestRestorationKeepsToTheLatencyOfTheWhole(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west := f.islands["west"]
+	l := west.light(controller.LightpathRequest{From: "Lisbon", To: "Warsaw", MaxLatencyMS: new(19.0)})
+	f.cut("Paris-Frankfurt")
+	west.awaitLightpath(l.ID, "is quick enough again", func(l controller.Lightpath) bool {
+		return l.State == controller.Up && l.Route.LatencyMS <= 19 && l.Route.Nodes[1] == "Madrid"
+	})
+}
+
+func TestAnIslandThatHasLostItsLedgerPassesNoOtherLightpathOffAsOurs(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, _ := f.three()
+	l := west.light(controller.LightpathRequest{From: "a", To: "d", Recovery: "none"})
+	west.halt()
+	middle.halt()
+	middle.config.DataDir = t.TempDir()
+	middle.restart()
+	settings := overIP(west)
+	settings.Name, settings.Secret = "west", secret
+	must(middle.CreatePeer(t.Context(), controller.PeerRequest{PeerSettings: settings}))
+	other := must(middle.CreateLightpath(controller.As(t.Context(), controller.Caller{Project: "west", Role: "member"}),
+		between("c", "d"), controller.Options{Wait: testrig.Patience}))
+	want(t, "the id", other.ID, l.Islands[1].ID)
+	west.restart()
+	want(t, "the reason", west.awaitState(l.ID, controller.Ended).Reason, "middle has ended it: its ledger lacks lp-1")
+	want(t, "the other", middle.awaitState(other.ID, controller.Up).ID, other.ID)
+}
+
+func TestALongHoldWhoseAnswerWasLostIsGivenBack(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, _ := f.three()
+	middle.on(http.MethodPost, "/lightpaths", loseAnswer)
+	_, err := west.ask(controller.LightpathRequest{From: "a", To: "f", When: controller.When{HoldS: new(86400.0)}})
+	wantRefusal(t, err, "unavailable")
+	f.awaitOnly()
+}
+
+func TestWhatIsOwedToAnIslandOutlastsItsDeletionAsAPeer(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, _ := f.three()
+	l := west.light(between("a", "f"))
+	middle.on(http.MethodDelete, "", hangUp)
+	west.release(l.ID)
+	want(t, "whether it says so", strings.Contains(must(west.DeletePeer(t.Context(), "middle")).Reason, "delete 1"), true)
+	west.restart()
+	middle.on("", "", nil)
+	settings := overIP(middle)
+	settings.Name, settings.Secret = "middle", secret
+	must(west.CreatePeer(t.Context(), controller.PeerRequest{PeerSettings: settings}))
+	f.awaitOnly()
+}
+
+func TestAnIslandWhoseLedgerFailsLetsGoOnceItIsBack(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, east := f.three()
+	l := west.light(controller.LightpathRequest{From: "a", To: "f", Recovery: "none"})
+	mend, before := testrig.BreakLedger(t, middle.config.DataDir), middle.LastEvent()
+	east.release(l.Islands[2].ID)
+	west.awaitState(l.ID, controller.Down)
+	f.await("a write has failed", func() bool { return middle.Ready() != nil })
+	mend()
+	f.awaitOnly()
+	if events := middle.LastEvent() - before; events > 100 {
+		t.Errorf("it has made %d events meanwhile", events)
+	}
 }

@@ -98,6 +98,8 @@ links: [{a: a, b: gate, km: 1}, {a: gate, b: inner1, km: 2}, {a: inner1, b: goal
 	wantRefusal(t, err, "invalid", `is written as "two/goal"`)
 	_, err = one.ask(between("a", "two/inner"))
 	wantRefusal(t, err, "invalid", "two refused")
+	_, err = one.ask(between("a", "two/z"))
+	wantRefusal(t, err, "invalid", "two refused")
 	inside, through := one.light(between("a", "two/goal")), one.light(between("a", "z"))
 	want(t, "the routes", fmt.Sprint(inside.Route.Nodes, inside.Route.Links, through.Route.Nodes, through.Route.KM),
 		"[a two/gate two/goal] [a-gate two/hidden] [a two/gate two/exit three/z] 19")
@@ -111,6 +113,41 @@ links: [{a: a, b: gate, km: 1}, {a: gate, b: inner1, km: 2}, {a: inner1, b: goal
 	if told := answers.text.String() + string(must(json.Marshal(one.Atlas()))); strings.Contains(told, "inner") ||
 		!strings.Contains(told, "event: lightpath") {
 		t.Errorf("it has told %s", told)
+	}
+}
+
+func TestAHiddenIslandThatTriesSeveralChainsNamesNothingOfItsOwn(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, `
+nodes: [{name: a, island: one}, {name: gate, island: two}, {name: inner, island: two}, {name: exit, island: two},
+  {name: z, island: three}]
+links: [{a: a, b: gate, km: 1}, {a: gate, b: z, km: 1}, {a: gate, b: inner, km: 3}, {a: inner, b: exit, km: 4},
+  {a: exit, b: z, km: 7}]`), func(name string, config *controller.Config) { config.Island.BordersOnly = name == "two" })
+	f.islands["two"].light(controller.LightpathRequest{From: "inner", To: "exit", FrequencyTHz: new(193.1)})
+	f.islands["three"].on(http.MethodPost, "", refuse(`{"code": "no_port", "detail": "full"}`))
+	_, err := f.islands["one"].ask(controller.LightpathRequest{From: "two/gate", To: "z", FrequencyTHz: new(193.1)})
+	wantRefusal(t, err, "no_port", "three refused: full; and it has no port free")
+}
+
+func refuse(problem string) meddling {
+	return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) {
+		http.Error(w, problem, http.StatusConflict)
+	}
+}
+
+func TestAnIslandThatAnswersNonsenseIsGoneRound(t *testing.T) {
+	t.Parallel()
+	f := federate(t, builtin())
+	west, middle, _ := f.three()
+	answer := func(text string) meddling {
+		return func(w http.ResponseWriter, _ *http.Request, _ http.Handler) { _, _ = io.WriteString(w, text) }
+	}
+	for _, nonsense := range []meddling{
+		refuse(`{"code": "invalid", "detail": "unknown field"}`), refuse("<html>"), answer("[]"), answer("{}"),
+		answer(`{"id": "lp-9", "state": "held", "frequency_thz": 1e300}`), answer(strings.Repeat(" ", 5<<20)),
+	} {
+		middle.on(http.MethodPost, "", nonsense)
+		want(t, "the chain", islandsOf(west.light(between("Lisbon", "Warsaw"))), "west east")
 	}
 }
 

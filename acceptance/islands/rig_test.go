@@ -53,6 +53,10 @@ type meddling func(w http.ResponseWriter, r *http.Request, serve http.Handler)
 
 type edit func(name string, config *controller.Config)
 
+func by(clock *testrig.Clock) edit {
+	return func(_ string, config *controller.Config) { clock.Use(config) }
+}
+
 // hosts gives each island an address of its own on loopback, as BGP needs.
 var hosts atomic.Uint32
 
@@ -65,7 +69,7 @@ func builtin() *topology.Network {
 func unpeered(t testing.TB, network *topology.Network, edits ...edit) *federation {
 	t.Helper()
 	f := &federation{t: t, network: network, islands: map[string]*island{}}
-	addresses := map[string][]string{}
+	var addresses []string
 	for _, name := range network.Islands() {
 		number := hosts.Add(1)
 		host := netip.AddrFrom4([4]byte{127, 77, byte(number / 250), byte(1 + number%250)})
@@ -79,10 +83,10 @@ func unpeered(t testing.TB, network *topology.Network, edits ...edit) *federatio
 		for _, edit := range edits {
 			edit(name, &i.config)
 		}
-		f.islands[name], addresses[name] = i, []string{i.openflow.Addr().String()}
+		f.islands[name], addresses = i, append(addresses, name+"="+i.openflow.Addr().String())
 		i.start()
 	}
-	f.testbed = testbeds.Start(network, testbeds.Options{Islands: addresses})
+	f.testbed = testbeds.Start(network, testbeds.Options{Controllers: addresses})
 	t.Cleanup(func() {
 		for _, i := range f.islands {
 			i.halt()
@@ -242,7 +246,9 @@ func (i *island) on(method, suffix string, do meddling) {
 func hangUp(http.ResponseWriter, *http.Request, http.Handler) { panic(http.ErrAbortHandler) }
 
 func unwanted(t *testing.T) meddling {
-	return func(_ http.ResponseWriter, r *http.Request, _ http.Handler) { t.Error("it was asked to", r.Method, r.URL) }
+	return func(_ http.ResponseWriter, r *http.Request, _ http.Handler) {
+		t.Error("it was asked to", r.Method, r.URL)
+	}
 }
 
 // loseAnswer drops a request once it has been served.

@@ -96,7 +96,7 @@ func TestAfterAStormAllThatUsersHaveIsLitAndNothingElseIsLeft(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			var clock testrig.Clock
-			f := federate(t, builtin(), func(_ string, config *controller.Config) { clock.Use(config) })
+			f := federate(t, builtin(), by(&clock))
 			s := storm{federation: f, Rand: rand.New(rand.NewPCG(seed, 11))}
 			for range 120 {
 				s.strike()
@@ -106,8 +106,10 @@ func TestAfterAStormAllThatUsersHaveIsLitAndNothingElseIsLeft(t *testing.T) {
 			}
 			for _, i := range f.islands {
 				i.on("", "", nil)
-				i.restart() // That ends the pauses between tries.
 			}
+			f.cut("Lisbon-Madrid") // News of any kind ends the pauses between tries.
+			f.await("the cut is heard of", func() bool { return f.islands["west"].Topology().Links[0].State == "down" })
+			f.repair("Lisbon-Madrid")
 			var all []controller.Lightpath
 			f.await("all is up, and is all that is lit", func() bool {
 				all = slices.Concat(f.islands["west"].owned(), f.islands["middle"].owned(), f.islands["east"].owned())

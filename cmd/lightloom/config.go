@@ -48,7 +48,8 @@ type config struct {
 
 	VirtualNetworkVLANs virtual.Tags
 
-	UNI uniConfig
+	UNI    uniConfig
+	Island islandConfig
 
 	Database, Advertise string
 	TakeoverAfter       timeout
@@ -111,6 +112,11 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	take("openflow", &c.OpenFlow, read.OpenFlow)
 	take("uni", &c.UNI.Listen, read.UNI.Listen)
 	take("uni-capture", &c.UNI.Capture, read.UNI.Capture)
+	take("island", &c.Island.Name, read.Island.Name)
+	take("bgp", &c.Island.BGP, read.Island.BGP)
+	take("as", &c.Island.AS, read.Island.AS)
+	c.Island.RouterID, c.Island.Prefixes = read.Island.RouterID, read.Island.Prefixes
+	c.Island.BordersOnly = read.Island.BordersOnly
 	if !flags.Changed("log-level") {
 		c.LogLevel = read.LogLevel
 	}
@@ -156,7 +162,7 @@ func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
 		"topology", "data", "listen", "listen_tls", "openflow", "openflow_tls", "setup_timeout", "log_level",
 		"poll_interval", "idle_timeout", "known_switches_only", "known_links_only", "traffic_classes", "uni",
-		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after")
+		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after", "island")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
 		Data:         r.Text(v.Get("data")),
@@ -176,7 +182,8 @@ func (r *configReader) config(v *tree.Value) config {
 
 		VirtualNetworkVLANs: r.vlans(v.Get("virtual_network_vlans")),
 
-		UNI: r.uni(v.Get("uni")),
+		UNI:    r.uni(v.Get("uni")),
+		Island: r.island(v.Get("island")),
 
 		Database:      r.database(v.Get("database")),
 		Advertise:     r.advertise(v.Get("advertise")),

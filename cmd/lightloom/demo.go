@@ -25,7 +25,8 @@ func demoCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "demo [NETWORK]", Short: "Run the controller together with emulated devices",
 		Long: "Run the controller, and an emulated device for each node, which it programs over OpenFlow.\n" +
-			"NETWORK is a topology file in any supported format, or a built-in network.\n" +
+			"NETWORK is a topology file in any supported format, or a built-in network. If its nodes name their\n" +
+			"islands, as those of islands do, each island gets a controller.\n" +
 			"Without one it is backbone, and starts with some projects, services and traffic to look at.",
 		Example: "  lightloom demo\n  lightloom demo germany50.xml",
 		Args:    cobra.MaximumNArgs(1), ValidArgsFunction: completeNetwork,
@@ -47,6 +48,9 @@ func demoCommand() *cobra.Command {
 			return err
 		}
 		plan.Emulate, plan.LoginCode = true, rand.Text()
+		if network := plan.Controller.Network; network != nil && network.IsFederation() {
+			return demoIslands(command.Context(), command.OutOrStdout(), plan)
+		}
 		var furnishing atomic.Bool
 		furnishing.Store(c.Topology == "")
 		plan.Preparing = furnishing.Load

@@ -19,6 +19,7 @@ import (
 	"lightloom/internal/suggest"
 	"lightloom/openflow/ofconn"
 	"lightloom/testbeds"
+	"lightloom/topology"
 )
 
 // emulation holds the flags of emulate, which lab has too.
@@ -45,7 +46,8 @@ func emulateCommand() *cobra.Command {
 func (e *emulation) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringSliceVar(&e.controllers, "controller", nil, "the OpenFlow `ADDR` of each controller to connect to")
+	flags.StringSliceVar(&e.controllers, "controller", nil,
+		"the OpenFlow `ADDR` of each controller to connect to, or ISLAND=ADDR for that of an island")
 	// The default is not that of serve, which usually runs beside it.
 	flags.StringVar(&e.listen, "listen", "127.0.0.1:8081", "the loopback `ADDR` of the testbed's own API")
 	flags.StringVar(&e.tls.CA, "tls-ca", "", "use TLS, and trust the authorities in this PEM `FILE`")
@@ -58,7 +60,8 @@ func (e *emulation) addFlags(command *cobra.Command) {
 }
 
 func (e *emulation) check(*cobra.Command, []string) error {
-	for _, address := range e.controllers {
+	for _, text := range e.controllers {
+		_, address := testbeds.SplitController(text)
 		if _, _, err := net.SplitHostPort(address); err != nil {
 			return fmt.Errorf("--controller takes HOST:PORT, such as %s: %w", station.DefaultOpenFlow, err)
 		}
@@ -69,8 +72,16 @@ func (e *emulation) check(*cobra.Command, []string) error {
 	return e.uni.check()
 }
 
+func (e *emulation) network(command *cobra.Command, name string) (*topology.Network, error) {
+	network, err := networkToRun(command, name)
+	if err != nil {
+		return nil, err
+	}
+	return network, testbeds.CheckControllers(network, e.controllers)
+}
+
 func (e *emulation) run(command *cobra.Command, args []string) error {
-	network, err := networkToRun(command, args[0])
+	network, err := e.network(command, args[0])
 	if err != nil {
 		return err
 	}

@@ -50,7 +50,7 @@ func (f *labFlags) check(command *cobra.Command, args []string) error {
 }
 
 func (f *labFlags) run(command *cobra.Command, args []string) error {
-	network, err := networkToRun(command, args[0])
+	network, err := f.network(command, args[0])
 	if err != nil {
 		return err
 	}

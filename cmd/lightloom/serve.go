@@ -35,6 +35,7 @@ func serveCommand() *cobra.Command {
 		"the `NETWORK`, a file, a built-in one, or none (default: the last one used with this data, else backbone)")
 	c.flags(command, "lightloom in your state folder")
 	c.databaseFlags(command)
+	c.islandFlags(command)
 	command.Flags().Var(&c.KeepHistory, "keep-history",
 		"keep finished services, closed incidents and the journal for this `TIME` (default: 90d)")
 	must(command.RegisterFlagCompletionFunc("topology", completeNetwork))
@@ -104,6 +105,9 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 		plan.Controller.Reload = func() (*topofile.File, error) { return loadNetwork(c.Topology) }
 	}
 	if plan.Controller.UNI, err = c.UNI.withSecrets(); err != nil {
+		return plan, err
+	}
+	if plan.Controller.Island, err = c.Island.identity(); err != nil {
 		return plan, err
 	}
 	plan.Controller.IdleTimeout = time.Duration(c.IdleTimeout)

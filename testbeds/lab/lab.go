@@ -20,7 +20,7 @@ import (
 
 // Options says where a lab's bridges and emulated devices find their controllers.
 type Options struct {
-	// Controllers are TCP addresses, as the caller reaches them. Every switch connects to all of them.
+	// Controllers are TCP addresses, as the caller reaches them. Every switch connects to all of its island.
 	Controllers []string
 	// TLS secures the connections. Nil means plain TCP.
 	TLS *tls.Config

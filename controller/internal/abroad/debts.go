@@ -19,9 +19,7 @@ import (
 
 const (
 	debtsSetting = "owed_to_peers"
-	// debtPause is how long after a failure a debt is tried again, unless its peer is heard of sooner.
-	debtPause = 10 * time.Second
-	maxPaying = 16
+	maxPaying    = 16
 	// darkTime is how long an island's devices are given to let go, before its word that they will is enough.
 	darkTime = 2 * time.Second
 )
@@ -31,6 +29,28 @@ const (
 type debt struct {
 	paying, tried bool
 	retryAt       time.Time
+	pause         time.Duration
+}
+
+// strays are holds that a peer has for this island, and that no lightpath here has. One of the attempts may yet.
+type strays struct {
+	parts    []part
+	attempts []*attempt
+}
+
+// adoptStrays makes debts of them, once that cannot be.
+func (o *Office) adoptStrays() {
+	o.strays = slices.DeleteFunc(o.strays, func(found strays) bool {
+		if slices.ContainsFunc(found.attempts, func(a *attempt) bool { _, goesOn := o.attempts[a]; return goesOn }) {
+			return false
+		}
+		for _, p := range found.parts {
+			if !o.isKnown(p) {
+				o.debts[p] = &debt{}
+			}
+		}
+		return true
+	})
 }
 
 func (o *Office) resumeDebts(ctx context.Context) error {
@@ -50,8 +70,12 @@ func (o *Office) resumeDebts(ctx context.Context) error {
 
 // Owe comes before the change with which a lightpath gives up what the next island has for it. It needs the lock.
 func (o *Office) Owe(s *provision.Service) {
-	if f := o.files[s]; f != nil && o.debts[f.span.Onward.part()] == nil {
-		o.debts[f.span.Onward.part()] = &debt{}
+	f := o.files[s]
+	if f == nil || f.settled || f.far != nil && f.far.IsFinished() {
+		return
+	}
+	if p := f.span.Onward.part(); o.debts[p] == nil {
+		o.debts[p] = &debt{}
 		o.storeDebts()
 	}
 }
@@ -67,7 +91,7 @@ func (o *Office) storeDebts() {
 
 // tendDebts returns when it should be called again.
 func (o *Office) tendDebts(start starter) time.Duration {
-	if o.paid {
+	if o.adoptStrays(); o.paid {
 		o.storeDebts()
 	}
 	again, now := idle, time.Now()
@@ -88,12 +112,12 @@ func giveBack(ctx context.Context, client *peering.Client, id string) (*peering.
 	return client.Delete(ctx, id, darkTime)
 }
 
-// pay forgets a debt to an island that is a peer no more.
+// pay keeps a debt to an island that is a peer no more, in case it becomes one again.
 func (o *Office) pay(ctx context.Context, p part, d *debt) {
 	_, err := call(ctx, o, p, answerTime, giveBack)
-	d.paying, o.paying, d.tried, d.retryAt = false, o.paying-1, true, time.Now().Add(debtPause)
-	if r, _ := errors.AsType[*intake.Refusal](err); err == nil || r.Code == problem.NotFound ||
-		r.Code == problem.NoRoute {
+	d.paying, o.paying, d.tried, d.pause = false, o.paying-1, true, longer(d.pause)
+	d.retryAt = time.Now().Add(d.pause)
+	if r, _ := errors.AsType[*intake.Refusal](err); err == nil || r.Code == problem.NotFound {
 		delete(o.debts, p)
 		o.paid = true
 	}

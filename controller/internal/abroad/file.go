@@ -7,10 +7,17 @@ import (
 	"reflect"
 	"time"
 
+	"lightloom/circuit"
 	"lightloom/controller/internal/atlas"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/provision"
+)
+
+const (
+	clockSkew = 2 * time.Second
+	// rounding is the error of a latency in milliseconds.
+	rounding = 1e-6
 )
 
 // file is what is known of a lightpath's way beyond this island.
@@ -28,7 +35,10 @@ type file struct {
 	busy    bool
 
 	// failed has the chains that have let it down since it was last up.
-	failed           []atlas.Chain
+	failed []atlas.Chain
+	// brokenSince is since when the atlas lacks one of its borders, and dark says that that is now believed.
+	brokenSince      time.Time
+	dark             bool
 	troubledSince    time.Time
 	triedAt, retryAt time.Time
 	pause            time.Duration
@@ -47,7 +57,7 @@ func (o *Office) Follow(s *provision.Service) {
 	if f.span == nil || f.span.Onward != span.Onward {
 		o.refile(f, span)
 	}
-	if s.Leaving() && !f.settled && (f.far == nil || !f.far.IsFinished()) {
+	if s.Leaving() {
 		o.Owe(s)
 	}
 	if s.State().Finished() {
@@ -59,7 +69,7 @@ func (o *Office) Follow(s *provision.Service) {
 		o.due[f] = struct{}{}
 	}
 	o.heard.Raise()
-	o.stir()
+	o.Stir()
 }
 
 func (o *Office) refile(f *file, span *Span) {
@@ -67,6 +77,7 @@ func (o *Office) refile(f *file, span *Span) {
 		delete(o.byPart, f.span.Onward.part())
 	}
 	f.span, f.far, f.lost, f.troubledSince = span, nil, "", time.Time{}
+	f.brokenSince, f.dark = time.Time{}, false
 	if o.byPart[span.Onward.part()] = f; span.Onward.fresh {
 		f.far = span.Onward.Held
 	}
@@ -74,6 +85,9 @@ func (o *Office) refile(f *file, span *Span) {
 
 // hear takes what the next island says of a lightpath.
 func (o *Office) hear(f *file, far *peering.Lightpath) {
+	if !far.IsOver() && (!far.CreatedAt.Equal(f.span.Onward.Held.CreatedAt) || f.far != nil && f.far.IsOver()) {
+		far = lacking(far.ID) // An island that has lost its ledger gives out ids again.
+	}
 	if reflect.DeepEqual(f.far, far) {
 		return
 	}
@@ -81,6 +95,10 @@ func (o *Office) hear(f *file, far *peering.Lightpath) {
 		f.lost = "" // The commit has arrived, whatever became of its answer.
 	}
 	o.review(f)
+}
+
+func lacking(id string) *peering.Lightpath {
+	return &peering.Lightpath{Status: desk.Status{ID: id, State: desk.Ended, Reason: "its ledger lacks " + id}}
 }
 
 // review makes a lightpath follow its file.
@@ -93,7 +111,7 @@ func (o *Office) review(f *file) {
 		o.due[f] = struct{}{}
 	}
 	o.heard.Raise()
-	o.stir()
+	o.Stir()
 }
 
 // ailmentOf leaves a lightpath that is up as it is while the next island is silent, since the light stays on.
@@ -109,8 +127,8 @@ func (o *Office) ailmentOf(f *file) provision.Ailment {
 		if desk.State(f.s.State()) != desk.Up {
 			return awaited("has not been heard since the start")
 		}
-	case f.complaint() != "":
-		return provision.Ailment{Why: f.complaint(), Awaited: f.isNew()}
+	case o.complaint(f) != "":
+		return provision.Ailment{Why: o.complaint(f), Awaited: f.isNew()}
 	case f.far.NeedsApproval:
 		return provision.Ailment{Why: "an administrator beyond this island has to approve it", Awaited: true, Untimed: true}
 	case f.far.State != desk.Up && f.far.Reason != "":
@@ -122,35 +140,65 @@ func (o *Office) ailmentOf(f *file) provision.Ailment {
 }
 
 // complaint says what is wrong beyond this island, if anything is.
-func (f *file) complaint() string {
+func (o *Office) complaint(f *file) string {
 	switch peer := f.span.Onward.Peer; {
-	case f.lost != "" || f.far == nil:
+	case f.lost != "":
 		return f.lost
-	case f.far.IsOver():
+	case o.isGone(f):
 		return fmt.Sprintf("%s has ended it: %s", peer, cmp.Or(f.far.Reason, "it was deleted there"))
-	case f.far.State == desk.Down:
+	case f.far != nil && f.far.State == desk.Down:
 		return fmt.Sprintf("in %s, %s", peer, f.far.Reason)
+	case f.dark:
+		return "an island has withdrawn a border that it crosses"
 	default:
+		return o.slowness(f)
+	}
+}
+
+// isGone reports whether the way ahead cannot be had. An island whose clock is a little ahead ends it a little early.
+func (o *Office) isGone(f *file) bool {
+	return f.lost != "" || f.far != nil && f.far.IsOver() && !f.s.Window().EndedBy(o.engine.Now().Add(clockSkew))
+}
+
+// slowness is for a lightpath that islands have restored over longer ways, each knowing only its own.
+func (o *Office) slowness(f *file) string {
+	limit := f.span.Asked.MaxLatencyMS
+	if limit == nil || f.span.Role != origin || f.far == nil || f.far.IsOver() {
 		return ""
 	}
+	route, _ := circuit.RouteOf(o.network, f.s.Legs) // One that has lost nodes is leaving.
+	if ms := milliseconds(o.lengthWith(route, f.far)); ms > *limit+rounding {
+		return fmt.Sprintf("as it was restored it takes %.3f ms, and the limit is %v ms", ms, *limit)
+	}
+	return ""
 }
 
 // tend takes a lightpath's next step, and returns in how long it needs another look even if nothing changes, or zero.
 func (o *Office) tend(f *file, now time.Time, start starter) time.Duration {
 	switch s := f.s; {
 	case f.busy || s.Leaving():
-	case f.far != nil && f.complaint() == "" && !f.far.HeldUntil.IsZero():
+	case f.far != nil && f.lost == "" && !f.far.IsOver() && !f.far.HeldUntil.IsZero():
 		if !isHeld(s) {
 			f.busy = true
 			start(func(ctx context.Context) { o.commit(ctx, f) })
 		}
-	case f.span.Role == origin:
+	case o.mayHeal(f):
 		return o.tendOrigin(f, now, start)
-	case f.lost != "" || f.far != nil && f.far.IsOver():
-		o.engine.Abandon(s, f.complaint())
-		return lastPause // If that cannot be written, it is tried again.
+	case !o.isGone(f):
+	case f.retryAt.After(now):
+		return f.retryAt.Sub(now)
+	default:
+		o.abandon(f, o.complaint(f))
 	}
 	return 0
+}
+
+// abandon is tried again in a while if it cannot be written.
+func (o *Office) abandon(f *file, reason string) {
+	f.triedAt = time.Now()
+	f.retryAt = f.triedAt.Add(time.Second)
+	o.Owe(f.s)
+	o.engine.Abandon(f.s, reason)
 }
 
 func (o *Office) commit(ctx context.Context, f *file) {
@@ -170,7 +218,7 @@ func (o *Office) commit(ctx context.Context, f *file) {
 	case err == nil && isUnheard: // Otherwise an event has overtaken the answer.
 		f.far = far
 	}
-	f.promised = f.promised || f.complaint() == ""
+	f.promised = f.promised || !o.isGone(f)
 	o.review(f)
 }
 

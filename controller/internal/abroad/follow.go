@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/peering"
 	"lightloom/internal/problem"
@@ -23,7 +22,15 @@ const (
 // followIslands keeps one goroutine listening to each. Only [Office.Run] calls it.
 func (o *Office) followIslands(ctx context.Context, jobs *sync.WaitGroup) {
 	clients := o.peers.Clients()
+	o.engine.Lock()
+	unsure := maps.Clone(o.unsure)
+	clear(o.unsure)
+	o.engine.Unlock()
 	for island, client := range clients {
+		if stop := o.followers[client]; stop != nil && unsure[island] { // The next begins by listing.
+			stop()
+			delete(o.followers, client)
+		}
 		if o.followers[client] == nil {
 			ctx, stop := context.WithCancel(ctx)
 			o.followers[client] = stop
@@ -88,7 +95,7 @@ func (o *Office) catchUp(ctx context.Context, island string, client *peering.Cli
 	for id := range unlisted {
 		far, err := client.Get(ctx, id)
 		if r, _ := errors.AsType[*intake.Refusal](err); r != nil && r.Code == problem.NotFound {
-			far = &peering.Lightpath{Status: desk.Status{ID: id, State: desk.Ended, Reason: "its ledger lacks " + id}}
+			far = lacking(id)
 		} else if err != nil {
 			return err
 		}
@@ -102,15 +109,21 @@ func (o *Office) catchUp(ctx context.Context, island string, client *peering.Cli
 func (o *Office) takeStock(island string, all []*peering.Lightpath) {
 	o.engine.Lock()
 	defer o.engine.Unlock()
+	found := strays{attempts: slices.Collect(maps.Keys(o.attempts))}
 	for _, far := range all {
 		if f := o.byPart[part{island, far.ID}]; f != nil {
 			o.hear(f, far)
+		} else if !far.HeldUntil.IsZero() && !far.IsOver() {
+			found.parts = append(found.parts, part{island, far.ID})
 		}
+	}
+	if len(found.parts) > 0 {
+		o.strays = append(o.strays, found)
 	}
 	for p, d := range o.debts {
 		if p.Peer == island {
 			d.retryAt = time.Time{}
 		}
 	}
-	o.stir()
+	o.Reconsider()
 }

@@ -27,8 +27,32 @@ const (
 	poll        = 20 * time.Millisecond
 )
 
+func longer(pause time.Duration) time.Duration { return min(max(firstPause, 2*pause), lastPause) }
+
 // isNew reports whether nobody has been told that the lightpath is up, or is booked for sure.
 func (f *file) isNew() bool { return f.s.MayFail() || !f.promised && !isHeld(f.s) }
+
+func (o *Office) mayHeal(f *file) bool {
+	return f.span.Role == origin && (f.span.Asked.Recovery != intake.NoRecovery || f.isNew() || f.s.Booked())
+}
+
+// watchBorders believes an atlas that has lacked a border for a while, since news comes piece by piece. That tells of a
+// cut beside an island whose controller is away. It returns in how long to look again, or zero.
+func (o *Office) watchBorders(f *file, now time.Time) (rest time.Duration) {
+	switch {
+	case f.span.Role != origin || !f.s.Wanted() || !o.peers.Atlas().IsBroken(chainOf(f.span.Ahead[1:])):
+		f.brokenSince = time.Time{}
+	case f.brokenSince.IsZero():
+		f.brokenSince, rest = now, islandsTime
+	default:
+		rest = max(0, f.brokenSince.Add(islandsTime).Sub(now))
+	}
+	if dark := !f.brokenSince.IsZero() && rest == 0; dark != f.dark {
+		f.dark = dark
+		o.review(f)
+	}
+	return rest
+}
 
 // tendOrigin finds another way for a lightpath whose own is broken, or has been in trouble for too long.
 func (o *Office) tendOrigin(f *file, now time.Time, start starter) time.Duration {
@@ -42,33 +66,41 @@ func (o *Office) tendOrigin(f *file, now time.Time, start starter) time.Duration
 		f.troubledSince = now
 	}
 	switch rest := max(f.troubledSince.Add(patience).Sub(now), f.retryAt.Sub(now)); {
-	case f.span.Asked.Recovery == intake.NoRecovery && !f.isNew() && !f.s.Booked():
-		return 0
 	case rest > 0:
 		return rest
-	case f.s.Busy() || o.healing >= maxHealing || o.engine.Starting():
+	case f.s.Busy() || o.isCrowded(now) || o.engine.Starting() || o.engine.Ready() != nil:
 		return poll
 	}
-	f.busy = true
-	o.healing++
+	f.busy, o.healing[f] = true, now
 	start(func(ctx context.Context) {
 		o.heal(ctx, f)
-		if f.busy, o.healing = false, o.healing-1; o.files[f.s] == f {
-			o.due[f] = struct{}{}
+		if delete(o.healing, f); o.files[f.s] == f {
+			f.busy, o.due[f] = false, struct{}{}
 		}
 	})
 	return 0
 }
 
+// isCrowded does not count those that wait for a silent island, which must not hold up the others.
+func (o *Office) isCrowded(now time.Time) bool {
+	count := 0
+	for _, since := range o.healing {
+		if now.Sub(since) < firstPause {
+			count++
+		}
+	}
+	return count >= maxHealing
+}
+
 // patienceFor returns how long a lightpath's trouble may last, if it has any.
 func (o *Office) patienceFor(f *file) (_ time.Duration, troubled bool) {
 	switch {
-	case f.lost != "" || f.far != nil && f.far.IsOver():
+	case o.isGone(f):
 		return 0, true
 	case f.s.Booked():
 		return 0, false
-	case f.complaint() == "" && o.engine.Trouble(f.s).IsZero():
-		return lightingTime, f.far != nil && f.far.State == desk.Activating
+	case o.complaint(f) == "" && o.engine.Trouble(f.s).IsZero():
+		return lightingTime, f.far != nil && f.far.State == desk.Activating && !f.far.NeedsApproval
 	case o.hasLostBorder(f):
 		return 0, true
 	default:
@@ -80,9 +112,19 @@ func (o *Office) hasLostBorder(f *file) bool {
 	return o.engine.HasLostBorder(f.s) || o.peers.Atlas().IsBroken(chainOf(f.span.Ahead))
 }
 
-// heal makes the new way before it breaks the old, unless the old one has lost a border and is itself in the way.
+// isBeyondHope reports whether a lightpath's chain has failed between its ends. If an end has, no other would do
+// better.
+func (o *Office) isBeyondHope(f *file) bool {
+	if f.far == nil || f.far.IsOver() {
+		return false
+	}
+	ahead := f.far.Islands
+	return o.hasLostBorder(f) || f.far.State == desk.Down && len(ahead) > 1 && ahead[len(ahead)-1].State == desk.Up
+}
+
+// heal makes the new way before it breaks the old, unless the old one is beyond hope, and is itself in the way.
 func (o *Office) heal(ctx context.Context, f *file) {
-	cause := f.complaint()
+	cause := o.complaint(f)
 	if f.isNew() || cause == "" && !f.s.IsDown() {
 		f.failed = append(f.failed, chainOf(f.span.Ahead))
 	}
@@ -90,21 +132,21 @@ func (o *Office) heal(ctx context.Context, f *file) {
 	if len(f.failed) <= maxSetbacks {
 		err = o.resettle(ctx, f)
 	}
-	if r, is := errors.AsType[*intake.Refusal](err); is && r.Island != "" && isShortage(r) && o.hasLostBorder(f) &&
-		f.far != nil && !f.far.IsOver() {
+	if r, is := errors.AsType[*intake.Refusal](err); is && r.Island != "" && isShortage(r) && o.isBeyondHope(f) &&
+		o.engine.Ready() == nil {
 		if far, failed := call(ctx, o, f.span.Onward.part(), patienceWith(len(f.span.Ahead)), giveBack); failed == nil {
 			o.hear(f, far)
 			err = o.resettle(ctx, f)
 		}
 	}
-	f.triedAt, f.pause = time.Now(), min(max(firstPause, 2*f.pause), lastPause)
+	f.triedAt, f.pause = time.Now(), longer(f.pause)
 	switch f.retryAt = f.triedAt.Add(f.pause); {
 	case ctx.Err() != nil || f.s.Leaving():
 	case err == nil && f.isNew():
 		f.retryAt = time.Time{}
 	case err == nil:
 	case f.isNew() && cause != "":
-		o.engine.Abandon(f.s, cause+"; and there is no other way: "+err.Error())
+		o.abandon(f, cause+"; and there is no other way: "+err.Error())
 	case !f.isNew():
 		f.failed = nil
 		o.engine.Hinder(f.s, "it cannot be restored across islands: "+err.Error())
@@ -119,6 +161,7 @@ func (o *Office) resettle(ctx context.Context, f *file) error {
 	}
 	s := f.s
 	a := &attempt{Office: o, wish: w, schedule: s.Layout().Schedule, replaces: s, failed: slices.Clone(f.failed)}
+	o.attempts[a] = struct{}{}
 	var outcome <-chan error
 	next, err := a.plan(ctx)
 	if err == nil && (s.Leaving() || s.Busy()) {

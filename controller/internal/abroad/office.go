@@ -50,8 +50,13 @@ type Office struct {
 	byPart map[part]*file
 	due    map[*file]struct{}
 	// heard is raised when a file has changed.
-	heard   wait.Signal
-	healing int
+	heard wait.Signal
+	// healing has the files that are being healed, and since when. attempts has all searches that are under way.
+	healing  map[*file]time.Time
+	attempts map[*attempt]struct{}
+	// unsure has the peers that may hold something for long, of which the answer was lost.
+	unsure map[string]bool
+	strays []strays
 	// debts are the parts to be given back. paid says that the ledger has one which is no more.
 	debts  map[part]*debt
 	paid   bool
@@ -68,28 +73,30 @@ func Open(
 		desk: d, engine: d.Engine, network: d.Engine.Network, peers: peers, clerk: clerk, hold: cmp.Or(hold, defaultHold),
 		stirs: make(chan struct{}, 1), files: map[*service]*file{}, byPart: map[part]*file{}, due: map[*file]struct{}{},
 		debts: map[part]*debt{}, followers: map[*peering.Client]context.CancelFunc{},
+		healing: map[*file]time.Time{}, attempts: map[*attempt]struct{}{}, unsure: map[string]bool{},
 	}
 	return o, o.resumeDebts(ctx)
 }
 
-func (o *Office) stir() {
+// Stir has the office look at its peers and its work again. It needs no lock, and never waits.
+func (o *Office) Stir() {
 	select {
 	case o.stirs <- struct{}{}:
 	default:
 	}
 }
 
-// Reconsider says that the peers or the atlas have changed, so that there may be a way where there was none. It needs
-// the lock.
+// Reconsider says that the atlas has changed, so that there may be a way where there was none, or none where there was
+// one. It needs the lock.
 func (o *Office) Reconsider() {
 	for _, f := range o.files {
 		if !f.retryAt.IsZero() {
 			f.retryAt, o.due[f] = f.triedAt.Add(firstPause), struct{}{}
-		} else if f.s.IsDown() {
+		} else if f.span.Role == origin {
 			o.due[f] = struct{}{}
 		}
 	}
-	o.stir()
+	o.Stir()
 }
 
 // Through returns a live lightpath that goes on to a peer, or nil. It needs the lock.
@@ -100,6 +107,16 @@ func (o *Office) Through(peer string) *provision.Service {
 		}
 	}
 	return nil
+}
+
+// Owed counts the lightpaths that a peer is yet to be told to delete. It needs the lock.
+func (o *Office) Owed(peer string) (count int) {
+	for p := range o.debts {
+		if p.Peer == peer {
+			count++
+		}
+	}
+	return count
 }
 
 // Run does what needs the other islands until ctx ends. Like the mender it keeps no plan: it compares each lightpath
@@ -113,7 +130,7 @@ func (o *Office) Run(ctx context.Context) {
 			o.engine.Lock()
 			defer o.engine.Unlock()
 			job(ctx)
-			o.stir()
+			o.Stir()
 		})
 	}
 	alarm := time.NewTimer(0)
@@ -146,8 +163,10 @@ func (o *Office) tendFiles(start starter) time.Duration {
 		return cmp.Or(cmp.Compare(b.span.Asked.Priority, a.span.Asked.Priority), cmp.Compare(a.s.Number, b.s.Number))
 	}) {
 		delete(o.due, f)
-		if rest := o.tend(f, now, start); rest > 0 {
-			o.due[f], again = struct{}{}, min(again, rest)
+		for _, rest := range [2]time.Duration{o.watchBorders(f, now), o.tend(f, now, start)} {
+			if rest > 0 {
+				o.due[f], again = struct{}{}, min(again, rest)
+			}
 		}
 	}
 	return again

@@ -46,6 +46,7 @@ func (o *Office) Grant(ctx context.Context, w *Wish, options desk.Options) (*ser
 		if a.schedule, err = w.Schedule(o.engine.Now(), nil); err != nil {
 			return nil, err
 		}
+		o.attempts[a] = struct{}{}
 		return a.plan(ctx)
 	}, options)
 	if a.letGoOfRest(ctx, s, err); err == nil && !options.DryRun {
@@ -109,10 +110,10 @@ func (a *attempt) tryChains(ctx context.Context) (*service, error) {
 		}
 		s, err := a.along(ctx, nil, chain)
 		refusal, refused := errors.AsType[*intake.Refusal](intake.AsRefusal(err))
-		if !refused || isFinal(refusal) {
+		if !refused || a.isFinal(refusal) {
 			return s, err
 		}
-		refusals = append(refusals, refusal)
+		refusals = append(refusals, a.veiled(a.caller, refusal))
 		// An island that will not hear its neighbour will not on another of their borders either.
 		if i := slices.IndexFunc(chain, func(b atlas.Border) bool { return b.To.Network == refusal.Island }); i >= 0 &&
 			(refusal.Code == problem.OverQuota || refusal.Code == problem.Unavailable) {
@@ -123,8 +124,13 @@ func (a *attempt) tryChains(ctx context.Context) (*service, error) {
 }
 
 // isFinal reports whether a refusal is of the request, or of its caller, whatever its way.
-func isFinal(r *intake.Refusal) bool {
-	return r.Code == problem.Invalid || r.Island == "" && (r.Code == problem.OverQuota || r.Code == problem.Forbidden)
+// An island on the way judges only what the request says of it.
+func (a *attempt) isFinal(r *intake.Refusal) bool {
+	if r.Island == "" {
+		return r.Code == problem.Invalid || r.Code == problem.OverQuota || r.Code == problem.Forbidden
+	}
+	isOf := func(name string) bool { return atlas.ParsePlace(name).Network == r.Island }
+	return r.Code == problem.Invalid && (r.Island == a.wish.far.Network || slices.ContainsFunc(a.wish.avoidThere, isOf))
 }
 
 // sumUp gives the code of the best chain's refusal, and what each has said.
@@ -168,8 +174,7 @@ func (a *attempt) passOn(ctx context.Context) (*service, error) {
 		var onward *Onward
 		if onward, err = a.ask(ctx, peer, r); err == nil {
 			return a.draft(a.wish.Named, desk.Plan{}, nil, onward)
-		} else if refusal, _ := errors.AsType[*intake.Refusal](err); refusal.Island != peer ||
-			refusal.Code != problem.Unavailable {
+		} else if !isSilence(peer, err) {
 			break
 		}
 	}
@@ -207,7 +212,7 @@ func (a *attempt) permit(draft *service, r *intake.LightpathRequest) error {
 	}
 	hold, schedule := a.hold, draft.Layout().Schedule
 	switch {
-	case schedule.HeldUntil.IsZero() && schedule.Unapproved:
+	case schedule.Unapproved:
 		hold = intake.MaxHold
 	case schedule.HeldUntil.IsZero():
 	case a.caller.Role == tenancy.Peer:
@@ -226,10 +231,12 @@ func (a *attempt) ask(ctx context.Context, peer string, r intake.LightpathReques
 		return nil, err
 	}
 	a.engine.Unlock()
-	defer a.engine.Lock()
 	ctx, cancel := context.WithTimeout(ctx, patienceWith(len(r.Transit.Borders)))
 	defer cancel()
 	held, err := client.Ask(ctx, r, a.dryRun)
+	if a.engine.Lock(); err != nil && !a.dryRun && *r.HoldS > 2*a.hold.Seconds() && isSilence(peer, err) {
+		a.unsure[peer] = true
+	}
 	switch refusal, _ := errors.AsType[*intake.Refusal](err); {
 	case err != nil && refusal.Code == problem.NotFound:
 		return nil, misbehaved(peer, refusal.Detail)
@@ -245,12 +252,14 @@ func (a *attempt) ask(ctx context.Context, peer string, r intake.LightpathReques
 	return onward, nil
 }
 
-// isKnown takes the lock. An island that has lost its ledger gives out ids again.
-func (a *attempt) isKnown(p part) bool {
-	a.engine.Lock()
-	defer a.engine.Unlock()
-	return a.byPart[p] != nil || a.debts[p] != nil
+// isSilence reports whether a peer has given no answer of its own, whether or not it has heard the request.
+func isSilence(peer string, err error) bool {
+	refusal, _ := errors.AsType[*intake.Refusal](err)
+	return refusal.Island == peer && refusal.Code == problem.Unavailable
 }
+
+// isKnown is for an island that has lost its ledger, and gives out ids again.
+func (o *Office) isKnown(p part) bool { return o.byPart[p] != nil || o.debts[p] != nil }
 
 func misbehaved(peer, what string) error {
 	return &intake.Refusal{Code: problem.Unavailable, Island: peer, Detail: peer + " cannot be asked: " + what}
@@ -274,6 +283,8 @@ func (a *attempt) letGoOfRest(ctx context.Context, granted *service, err error) 
 			kept = span.Onward.part()
 		}
 	}
+	delete(a.attempts, a)
+	a.Stir()
 	a.engine.Unlock()
 	for _, held := range slices.Clone(a.holds) {
 		if held != kept {

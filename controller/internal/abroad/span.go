@@ -3,6 +3,7 @@ package abroad
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/atlas"
@@ -134,8 +135,21 @@ func (w *Whole) extend(home, peer string, far *peering.Lightpath, border topolog
 	length := topology.FromKM(w.Route.KM) + max(0, topology.FromKM(far.Route.KM)-border)
 	w.Route = intake.Route{
 		Nodes: append(w.Route.Nodes, qualify(nodes)...), Links: append(w.Route.Links, qualify(links)...),
-		KM: length.KM(), LatencyMS: float64(circuit.Latency(length)) / 1e6,
+		KM: length.KM(), LatencyMS: milliseconds(length),
 	}
+}
+
+func milliseconds(length topology.Length) float64 {
+	return float64(circuit.Latency(length)) / float64(time.Millisecond)
+}
+
+// lengthWith returns that of a stretch and all that lies ahead, both of which have the border between them.
+func (o *Office) lengthWith(stretch circuit.Route, far *peering.Lightpath) topology.Length {
+	length := topology.FromKM(far.Route.KM)
+	for _, link := range stretch.Links[:max(0, len(stretch.Links)-1)] {
+		length += o.network.Links[link].Length
+	}
+	return length
 }
 
 func (w *Whole) reverse() {
@@ -186,27 +200,4 @@ func (o *Office) lengthOfLast(route intake.Route) topology.Length {
 		return 0
 	}
 	return o.network.Links[link].Length
-}
-
-// hiddenLink stands for all the links within an island that shows only its borders.
-const hiddenLink = "hidden"
-
-// Veil leaves of a route, within this island, only where it enters and where it leaves.
-func (o *Office) Veil(route intake.Route) intake.Route {
-	isOwn := func(i int) bool {
-		return i >= 0 && i < len(route.Nodes) && o.node(route.Nodes[i]) != nil && !o.node(route.Nodes[i]).IsForeign()
-	}
-	veiled := intake.Route{Nodes: []string{}, Links: []string{}, KM: route.KM, LatencyMS: route.LatencyMS}
-	for i, name := range route.Nodes {
-		switch {
-		case isOwn(i-1) && isOwn(i) && isOwn(i+1):
-			continue
-		case isOwn(i) && isOwn(i+1):
-			veiled.Links = append(veiled.Links, hiddenLink)
-		case i < len(route.Links):
-			veiled.Links = append(veiled.Links, route.Links[i])
-		}
-		veiled.Nodes = append(veiled.Nodes, name)
-	}
-	return veiled
 }

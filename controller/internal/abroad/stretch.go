@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/atlas"
@@ -202,11 +203,10 @@ func (a *attempt) join(
 	if err != nil {
 		return nil, true, err
 	}
-	length := planned.Route.Length + topology.FromKM(onward.Held.Route.KM) -
-		a.network.Links[planned.Route.Links[len(planned.Route.Links)-1]].Length
-	if latency := circuit.Latency(length); a.wish.MaxLatency > 0 && latency > a.wish.MaxLatency {
+	latency := circuit.Latency(a.lengthWith(planned.Route, onward.Held))
+	if a.wish.MaxLatency > 0 && latency > a.wish.MaxLatency {
 		return nil, false, intake.Refuse(problem.NoRoute, "no route from %s to %s: by way of %s it takes %v, and the "+
-			"limit is %v", a.wish.Named.From, a.wish.Named.To, onward.Peer, latency.Round(1e3), a.wish.MaxLatency)
+			"limit is %v", a.wish.Named.From, a.wish.Named.To, onward.Peer, latency.Round(time.Microsecond), a.wish.MaxLatency)
 	}
 	s, err = a.draft(stretch.Named, planned, ahead, onward)
 	return s, false, err

@@ -50,7 +50,7 @@ func (o *Office) Resolve(caller tenancy.Caller, r intake.LightpathRequest) (*Wis
 		return nil, r, err
 	}
 	if r.From, r.To = o.nameOf(w.near.Place), o.nameOf(w.far.Place); o.isHome(w.near.Place) && o.isHome(w.far.Place) {
-		r.Transit = nil
+		r.Transit, r.Avoid = nil, o.withoutPrefix(r.Avoid)
 		return nil, r, nil
 	}
 	if w.LightpathWish, err = intake.ResolveTerms(o.network, r); err != nil {
@@ -76,6 +76,20 @@ func (o *Office) wishOf(span *Span) (w *Wish, err error) {
 		_ = o.avoid(w, name) // What is no longer there needs no avoiding.
 	}
 	return w, nil
+}
+
+// withoutPrefix returns the places to avoid on a way within the island, which enters no other.
+func (o *Office) withoutPrefix(avoid []string) (own []string) {
+	for _, name := range avoid {
+		place := atlas.ParsePlace(name)
+		switch _, unknown := o.network.FindPlace(name); {
+		case unknown != nil && o.isHome(place):
+			own = append(own, cmp.Or(place.Node, name))
+		case unknown == nil || o.peers.Atlas().Network(place.Network) == nil:
+			own = append(own, name)
+		}
+	}
+	return own
 }
 
 func (o *Office) isHome(p atlas.Place) bool { return p.Network == o.peers.Name }
@@ -148,7 +162,9 @@ func (o *Office) enter(w *Wish, caller tenancy.Caller, r intake.LightpathRequest
 			"twice, and be at most %d", caller.Project, o.peers.Name, suggest.Quote(r.To), atlas.MaxBorders))
 	}
 	if o.isHome(w.far.Place) {
-		w.far.Place, err = o.locateEnd("to", r.To)
+		if w.far.Place, err = o.locateEnd("to", r.To); err == nil && !o.isHome(w.far.Place) {
+			err = intake.Invalid("to", fmt.Errorf("%s is not in %s", suggest.Quote(r.To), o.peers.Name))
+		}
 	}
 	return err
 }

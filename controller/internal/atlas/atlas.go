@@ -157,3 +157,8 @@ func (n *Network) find(name string) (Place, error) {
 
 // Same reports whether two networks are alike in all.
 func Same(a, b *Network) bool { return a == b || reflect.DeepEqual(a, b) }
+
+// IsLike reports whether an atlas, which may be nil, has the same networks.
+func (a *Atlas) IsLike(other *Atlas) bool {
+	return other != nil && Same(a.Home, other.Home) && slices.EqualFunc(a.Others, other.Others, Same)
+}

@@ -90,10 +90,16 @@ func (a *Atlas) extend(p partial, exit crossing, to Place) (next partial, leads 
 	return next, !math.IsInf(next.guessed, 1)
 }
 
-// IsBroken reports whether an island that is known has stopped telling of one of a chain's borders.
+// IsBroken reports whether an island that is known does not tell of one of its borders in a chain.
 func (a *Atlas) IsBroken(chain Chain) bool {
+	denies := func(near, far Place, id string) bool {
+		n := a.networks[near.Network]
+		return n != nil && n.Kind == Island && !slices.ContainsFunc(n.Links, func(l Link) bool {
+			return l.A == near.Node && l.B == far.Node && l.BNetwork == far.Network && (id == "" || l.ID == id)
+		})
+	}
 	return slices.ContainsFunc(chain, func(b Border) bool {
-		return a.networks[b.From.Network] != nil && !slices.ContainsFunc(a.light().exits[b.From.Network],
-			func(exit crossing) bool { return exit.link.ID == b.ID && exit.to == b.To })
+		return denies(b.From, b.To, b.ID) ||
+			denies(b.To, b.From, "")
 	})
 }

@@ -76,6 +76,7 @@ func (e *Editor) settleNames(a *Atlas) (disputes []Dispute) {
 			a.holders[key] = holder
 		}
 	}
+	taken := map[[2]string][]string{} // by the rival and the holder
 	for key, claimants := range a.claimants {
 		if len(claimants) == 1 {
 			continue
@@ -83,11 +84,18 @@ func (e *Editor) settleNames(a *Atlas) (disputes []Dispute) {
 		holder := e.holderOf(a, key)
 		for _, rival := range claimants {
 			if holder != "" && rival.Network != holder {
-				disputes = append(disputes, Dispute{a.networks[rival.Network].Via, fmt.Sprintf("%s has a node %s, like %s "+
-					"before it; its own is found only as %s", rival.Network, suggest.Quote(rival.Node), holder,
-					suggest.Quote(rival.String()))})
+				taken[[2]string{rival.Network, holder}] = append(taken[[2]string{rival.Network, holder}], rival.Node)
 			}
 		}
+	}
+	for pair, nodes := range taken {
+		first := Place{pair[0], slices.Min(nodes)}
+		what := fmt.Sprintf("%s has a node %s, like %s before it; its own is found only as %s", pair[0],
+			suggest.Quote(first.Node), pair[1], suggest.Quote(first.String()))
+		if len(nodes) > 1 {
+			what += fmt.Sprintf("; and so are %d more", len(nodes)-1)
+		}
+		disputes = append(disputes, Dispute{a.networks[pair[0]].Via, what})
 	}
 	slices.SortFunc(disputes, func(x, y Dispute) int { return strings.Compare(x.What, y.What) })
 	return disputes

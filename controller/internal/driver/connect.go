@@ -68,6 +68,7 @@ func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *t
 			return fmt.Errorf("becoming the master of %s: %w", name, err)
 		}
 	}
+	d.identity.ControlPorts = d.kind == topology.PacketSwitch && d.capabilities&openflow.CapabilityControlPorts != 0
 	d.packets = packetFlows{version: d.conn.Version(), hasVCGs: d.kind == topology.HybridSwitch}
 	d.chooseTables(node)
 	if !d.kind.SwitchesPackets() {

@@ -41,6 +41,8 @@ type Identity struct {
 	// Description has its maker, hardware and software, and Label is what its owner calls it, if anything.
 	Description, Label string
 	OpenFlow           topology.OpenFlowVersion
+	// ControlPorts says that its ports from [topology.FirstControlPort] on carry the traffic between controllers.
+	ControlPorts bool
 }
 
 // Watcher hears from one device, one call at a time. Nothing is read from the device meanwhile.

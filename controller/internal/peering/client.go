@@ -41,6 +41,7 @@ const (
 type Lightpath struct {
 	desk.Status
 	desk.Pending
+	CreatedAt    time.Time           `json:"created_at,omitzero"`
 	FrequencyTHz float64             `json:"frequency_thz"`
 	FromPort     topology.PortNumber `json:"from_port,omitempty"`
 	ToPort       topology.PortNumber `json:"to_port,omitempty"`

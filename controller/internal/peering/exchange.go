@@ -134,6 +134,14 @@ func (x *Exchange) currentSpeaker() *bgpls.Speaker {
 	return x.speaker
 }
 
+// Address returns where BGP sessions are taken, if anywhere.
+func (x *Exchange) Address() (address netip.AddrPort) {
+	if speaker := x.currentSpeaker(); speaker != nil {
+		address = speaker.Addr()
+	}
+	return address
+}
+
 func (p *peer) hangUp() {
 	if p.client != nil {
 		p.client.http.CloseIdleConnections()

@@ -11,6 +11,7 @@ import (
 
 	"lightloom/controller/internal/atlas"
 	"lightloom/controller/internal/bgpls"
+	"lightloom/internal/lists"
 )
 
 // Island is the controller, as the exchange sees it.
@@ -79,6 +80,9 @@ func (x *Exchange) refresh(island Island) {
 func routesOf(known *atlas.Atlas, learned []bgpls.Network) []Route {
 	var whole, broken []Route
 	for _, network := range learned {
+		if !slices.ContainsFunc(known.Others, func(n *atlas.Network) bool { return n.AS == network.AS }) {
+			continue // It is not believed.
+		}
 		for _, route := range network.Routes {
 			if known.Carries(route.Path) {
 				whole = append(whole, route)
@@ -121,8 +125,7 @@ func (x *Exchange) announce(speaker *bgpls.Speaker) {
 // noteNews dates what each peer has told, and logs the disputes that are new.
 func (x *Exchange) noteNews(last, next *atlas.Atlas, disputes []atlas.Dispute) {
 	const mostLogged = 10
-	fresh := slices.DeleteFunc(slices.Clone(disputes),
-		func(d atlas.Dispute) bool { return slices.Contains(x.disputes, d) })
+	fresh := lists.Without(disputes, x.disputes)
 	for _, d := range fresh[:min(len(fresh), mostLogged)] {
 		x.log.Warn("a peer is not believed", "peer", d.Peer, "cause", d.What)
 	}

@@ -220,6 +220,9 @@ func (n *Node) attach(ctx context.Context, d driver.Device, ports map[topology.P
 		e.metrics.connections.WithLabelValues("accepted").Inc()
 	}
 	if n.takePorts(); n.Switch != nil {
+		n.Switch.SetControlPorts(func(port topology.PortNumber) bool {
+			return d.Identity().ControlPorts && port.IsControlPort()
+		})
 		n.Switch.SetDecrementsTTL(n.Identity.OpenFlow == topology.OpenFlow13)
 		n.Switch.Attach(d, ports)
 	}

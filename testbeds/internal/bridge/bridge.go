@@ -4,6 +4,8 @@
 package bridge
 
 import (
+	"slices"
+
 	"lightloom/openflow"
 	"lightloom/testbeds/internal/agent"
 	"lightloom/testbeds/internal/headers"
@@ -120,6 +122,10 @@ func (b *Bridge) Features() *openflow.FeaturesReply {
 		DatapathID:   openflow.DatapathID(b.node.Datapath),
 		Tables:       uint8(b.tableCount()),
 		Capabilities: openflow.CapabilityFlowStats | openflow.CapabilityPortStats,
+	}
+	if b.node.Kind == topology.PacketSwitch &&
+		slices.ContainsFunc(b.node.Cables, func(cable topology.Degree) bool { return cable.Port.IsControlPort() }) {
+		features.Capabilities |= openflow.CapabilityControlPorts
 	}
 	if b.is10() {
 		const allButEnqueue = 1<<11 - 1

@@ -151,6 +151,7 @@ func (e *elected) serveTerm(ctx context.Context, term *controller.Term, s *Stati
 		return nil
 	})
 	defer e.front.open(ctx, term, s.restHandler(e.plan))()
+	parts.Go(func() error { return s.servePeers(ctx, e.front) })
 	e.log.Info("leading", "generation", term.Generation(), "database", e.plan.Election.Database.String())
 	e.started(ctx, s)
 	return parts.Wait()

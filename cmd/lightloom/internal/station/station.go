@@ -56,6 +56,9 @@ type Plan struct {
 	Preparing func() bool
 	// Reloads yields when the topology file is to be read again. It may be nil.
 	Reloads <-chan os.Signal
+
+	// federation is nil unless the controller is one of [RunIslands].
+	federation *federation
 }
 
 // Front is an API, with what it does in the background until a context ends.
@@ -71,6 +74,7 @@ type Station struct {
 	URL              string
 	API, OpenFlow    net.Addr
 	Token, TokenFile string
+	LoginCode        string
 	// CertificateFile is empty unless the certificate is self-signed.
 	CertificateFile string
 	// Testbed is nil unless the devices are emulated.
@@ -88,7 +92,7 @@ func Run(ctx context.Context, plan Plan, started func(context.Context, *Station)
 	if plan.Election != nil {
 		return runElected(ctx, plan, started)
 	}
-	s := &Station{log: plan.Controller.Log}
+	s := &Station{log: plan.Controller.Log, LoginCode: plan.LoginCode}
 	// The ledger comes first: a second process on its directory should hear that, not of a busy port.
 	if s.Controller, err = controller.Open(context.WithoutCancel(ctx), plan.Controller); err != nil {
 		return err
@@ -164,6 +168,8 @@ func (s *Station) restHandler(plan Plan) http.Handler {
 	}
 	if s.Testbed != nil {
 		config.Testbed = s.Testbed.Handler()
+	} else if plan.federation != nil {
+		config.Testbed = plan.federation
 	}
 	return web.New(config)
 }
@@ -182,8 +188,12 @@ func (s *Station) announce() (withdraw func()) {
 
 func (s *Station) serve(ctx context.Context, plan Plan, started func(context.Context, *Station)) (err error) {
 	if plan.Emulate {
+		network, controllers := s.Controller.Network(), []string{Local(s.OpenFlow)}
+		if plan.federation != nil {
+			network, controllers = plan.federation.emulated(s)
+		}
 		// The devices' own log would only repeat the controller's, from the other end.
-		s.Testbed = testbeds.Start(s.Controller.Network(), testbeds.Options{Controllers: []string{Local(s.OpenFlow)}})
+		s.Testbed = testbeds.Start(network, testbeds.Options{Controllers: controllers})
 		defer s.Testbed.Close()
 		if err := s.Testbed.Err(); err != nil {
 			return err
@@ -201,6 +211,7 @@ func (s *Station) serve(ctx context.Context, plan Plan, started func(context.Con
 		parts.Go(func() error { return s.Controller.ServeUNI(ctx) })
 	}
 	parts.Go(func() error { return ServeHTTP(ctx, s.api, front, s.log) })
+	parts.Go(func() error { return s.servePeers(ctx, front) })
 	parts.Go(func() error {
 		front.Run(ctx)
 		return nil
@@ -211,6 +222,14 @@ func (s *Station) serve(ctx context.Context, plan Plan, started func(context.Con
 	})
 	started(ctx, s)
 	return parts.Wait()
+}
+
+// servePeers serves the API over the control channel, until ctx ends. That closes its listener too.
+func (s *Station) servePeers(ctx context.Context, api http.Handler) error {
+	if err := ServeHTTP(ctx, s.Controller.PeerListener(), api, s.log); ctx.Err() == nil {
+		return err
+	}
+	return nil
 }
 
 // reload reads the topology file again at each signal, until ctx ends.
