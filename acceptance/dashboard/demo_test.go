@@ -78,7 +78,8 @@ type demo struct {
 	url, loginLink, token string
 }
 
-var printedLink = regexp.MustCompile(`dashboard +((http://[^/]+)/\S+)\n`)
+// printedLink is the one of a lone controller, or the first in the table of several islands.
+var printedLink = regexp.MustCompile(`(?:dashboard|DASHBOARD\n\S+ +\S+) +((http://[^/]+)/\S+)\n`)
 
 // startDemo returns once the demo has greeted its user. Without a network, it has its first services by then.
 func startDemo(t testing.TB, network ...string) *demo {
