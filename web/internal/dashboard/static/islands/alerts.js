@@ -1,6 +1,5 @@
 // Tells operators of what peers do wrong, whatever view is open.
 
-import { sentence } from "../core/format.js";
 import { onEvent } from "../core/stream.js";
 import { toast } from "../ui/toast.js";
 import { abroad } from "./abroad.js";
@@ -21,7 +20,7 @@ export function announcePeers() {
     known.set(peer.name, peer);
     if (!news || Date.now() - (toldAt.get(peer.name) ?? 0) < quietMS) return;
     toldAt.set(peer.name, Date.now());
-    toast("warn", "The peer ", peerLink(peer.name), `: ${sentence(news)}`);
+    toast("warn", "The peer ", peerLink(peer.name), `: ${news}`);
   });
 }
 
