@@ -36,7 +36,7 @@ bench: ## Measure what docs/performance.md reports; needs LIGHTLOOM_CORPUS
 	LIGHTLOOM_NO_SKIPS=1 go test -p 1 -run '^$$' -bench . -benchtime 5s \
 		./circuit ./gmpls-uni/... ./controller ./controller/internal/corenode ./controller/internal/sublet \
 		./controller/internal/recovery ./controller/internal/ledger ./controller/internal/whatif ./cmd/lightloom \
-		./web/fvctl ./packetvisor ./acceptance/...
+		./controller/internal/bgpls ./controller/internal/driver/channel ./web/fvctl ./packetvisor ./acceptance/...
 
 screenshot: ## Take docs/dashboard.png from a new demo
 	LIGHTLOOM_NO_SKIPS=1 go test -count 1 -run ThePictureForTheREADME ./acceptance/dashboard \

@@ -3,7 +3,8 @@ groups:
   - name: lightloom
     rules:
       - alert: LightloomAbsent
-        expr: up{job="lightloom"} == 0 or absent(up{job="lightloom"})
+        # A standby has no metrics. Give the processes of each island the label "island".
+        expr: max by (island) (up{job="lightloom"}) == 0 or absent(up{job="lightloom"})
         for: 1m
         labels: {severity: critical}
         annotations:
@@ -69,6 +70,13 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Messages to a webhook were given up. Run 'lightloom webhook list'."
+
+      - alert: LightloomPeersDown
+        expr: lightloom_peers_not_up > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} peers are down or degraded. Run 'lightloom peer list'."
 
       - alert: LightloomForeignEntries
         expr: lightloom_foreign_entries > 0

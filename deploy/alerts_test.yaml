@@ -20,6 +20,7 @@ tests:
       - {series: 'lightloom_webhook_deliveries_total{result="delivered"}', values: 0+1x100}
       - {series: 'lightloom_webhook_deliveries_total{result="failed"}', values: 0x60 1x40}
       - {series: lightloom_foreign_entries, values: 0x20 6x80}
+      - {series: lightloom_peers_not_up, values: 0x20 6x80}
       - {series: lightloom_fullest_link_ratio, values: 0.5x20 0.95x80}
     promql_expr_test:
       - expr: count by (alertname, alertstate) (ALERTS)
@@ -38,6 +39,7 @@ tests:
           - {labels: '{alertname="LightloomLinksDown"}', value: 1}
           - {labels: '{alertname="LightloomIncidentsOpen"}', value: 1}
           - {labels: '{alertname="LightloomWebhooksFailing"}', value: 1}
+          - {labels: '{alertname="LightloomPeersDown"}', value: 1}
           - {labels: '{alertname="LightloomForeignEntries"}', value: 1}
           - {labels: '{alertname="LightloomSpectrumLow"}', value: 1}
     alert_rule_test:

@@ -29,7 +29,8 @@ func TestAnIslandTellsItsNodesLinksAndPrefixes(t *testing.T) {
 	told := string(must(json.Marshal(east.knows("west"))))
 	for _, part := range []string{
 		`"name":"Lisbon","kind":"roadm"`, `"latitude":38.72,"longitude":-9.14`,
-		`"id":"Bordeaux-Paris","kind":"fibre","a":"Bordeaux","b":"Paris","b_network":"middle"`, `"km":580,"metric":580,"risks":[`,
+		`"id":"Bordeaux-Paris","kind":"fibre","a":"Bordeaux","b":"Paris","b_network":"middle"`,
+		`"km":580,"metric":580,"risks":[`,
 		`"kind":"ethernet","a":"west-sw","b":"middle-sw","b_network":"middle","km":1400,"metric":1400,"mbps":10000`,
 	} {
 		if !strings.Contains(told, part) {

@@ -206,7 +206,8 @@ func (a *attempt) join(
 	latency := circuit.Latency(a.lengthWith(planned.Route, onward.Held))
 	if a.wish.MaxLatency > 0 && latency > a.wish.MaxLatency {
 		return nil, false, intake.Refuse(problem.NoRoute, "no route from %s to %s: by way of %s it takes %v, and the "+
-			"limit is %v", a.wish.Named.From, a.wish.Named.To, onward.Peer, latency.Round(time.Microsecond), a.wish.MaxLatency)
+			"limit is %v", a.wish.Named.From, a.wish.Named.To, onward.Peer, latency.Round(time.Microsecond),
+			a.wish.MaxLatency)
 	}
 	s, err = a.draft(stretch.Named, planned, ahead, onward)
 	return s, false, err

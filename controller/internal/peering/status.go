@@ -190,8 +190,8 @@ func (p Peer) withoutMeasures() Peer {
 }
 
 var (
-	upMetric = prometheus.NewDesc("lightloom_peer_up",
-		"Whether a peer has its BGP session and, if it is an island, its API.", []string{"peer"}, nil)
+	downMetric = prometheus.NewDesc("lightloom_peers_not_up",
+		"Peers that lack their BGP session or, if they are islands, their API.", nil, nil)
 	routesMetric = prometheus.NewDesc("lightloom_peer_routes",
 		"What has been taken from a peer, and what has been rejected.", []string{"peer", "kind"}, nil)
 	flapsMetric = prometheus.NewDesc("lightloom_peer_flaps_total",
@@ -200,19 +200,19 @@ var (
 
 // Describe and Collect make the exchange a [prometheus.Collector].
 func (x *Exchange) Describe(descriptions chan<- *prometheus.Desc) {
-	for _, description := range []*prometheus.Desc{upMetric, routesMetric, flapsMetric} {
+	for _, description := range []*prometheus.Desc{downMetric, routesMetric, flapsMetric} {
 		descriptions <- description
 	}
 }
 
 // Collect gives the figures of each peer.
 func (x *Exchange) Collect(metrics chan<- prometheus.Metric) {
+	down := 0.0
+	defer func() { metrics <- prometheus.MustNewConstMetric(downMetric, prometheus.GaugeValue, down) }()
 	for _, p := range x.Peers() {
-		up := 0.0
-		if p.State == Up {
-			up = 1
+		if p.State != Up {
+			down++
 		}
-		metrics <- prometheus.MustNewConstMetric(upMetric, prometheus.GaugeValue, up, p.Name)
 		metrics <- prometheus.MustNewConstMetric(flapsMetric, prometheus.CounterValue, float64(p.BGP.Flaps), p.Name)
 		for kind, count := range map[string]int{
 			"node": p.BGP.Nodes, "link": p.BGP.Links, "prefix": p.BGP.Prefixes, "unicast": p.BGP.Routes,
