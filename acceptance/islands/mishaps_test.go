@@ -1,6 +1,7 @@
 package islands_test
 
 import (
+	"encoding/json"
 	"net/http"
 	"strings"
 	"testing"
@@ -128,6 +129,8 @@ func TestACutOnABorderIsHealedByTheRequester(t *testing.T) {
 	west := f.islands["west"]
 	l := west.light(between("Lisbon", "Warsaw"))
 	waiting := west.light(controller.LightpathRequest{From: "Lisbon", To: "Warsaw", Recovery: "none"})
+	foreseen := string(must(json.Marshal(must(west.WhatIf(t.Context(), controller.Places{Risks: []string{"pyrenees"}})))))
+	want(t, "whether what-if says what it cannot know", strings.Contains(foreseen, "it loses a border"), true)
 	for _, border := range []string{"Frankfurt-Prague", "Barcelona-Lyon", "Munich-Vienna"} {
 		f.cut(border)
 		l = west.awaitDetour(l.ID, border)

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -89,8 +88,8 @@ type peer struct {
 // Open is given the way to send a frame out of a control port.
 func Open(id Identity, emit func(packet.Port, []byte) bool, log *slog.Logger) (*Exchange, error) {
 	id.AS = cmp.Or(id.AS, atlas.DefaultAS(id.Name))
-	if !id.RouterID.IsValid() { // RFC 6286 lets it be any number but zero.
-		id.RouterID, _ = netip.AddrFromSlice(binary.BigEndian.AppendUint32(nil, atlas.DefaultAS(id.Name)))
+	if n := atlas.DefaultAS(id.Name); !id.RouterID.IsValid() { // Some routers take only what could be a host's address.
+		id.RouterID = netip.AddrFrom4([4]byte{10, byte(n >> 16), byte(n >> 8), byte(n)})
 	}
 	x := &Exchange{Identity: id, log: log, stirs: make(chan struct{}, 1), peers: map[string]*peer{}}
 	x.Channel = channel.New(channel.Config{Island: id.Name, Emit: emit, Changed: x.wake, Log: log})

@@ -33,9 +33,13 @@ func (f Fault) String() string {
 func (e *Engine) Faults(s *Service) []Fault { return FaultsOn(e.Network, e.Occupancy, s.Legs) }
 
 // HasLostBorder reports whether one of the links that have failed on that way is a border.
-func (e *Engine) HasLostBorder(s *Service) bool {
-	return slices.ContainsFunc(LinksOf(e.Network, s.Legs), func(link topology.LinkIndex) bool {
-		return e.Network.IsBorder(link) && e.Occupancy.LinkDown(link)
+func (e *Engine) HasLostBorder(s *Service) bool { return HasLostBorder(e.Network, e.Occupancy, s.Legs) }
+
+// HasLostBorder reports whether legs use a border that has failed.
+func HasLostBorder(network *topology.Network, occupancy *circuit.Occupancy, legs []circuit.Leg) bool {
+	return slices.ContainsFunc(legs, func(leg circuit.Leg) bool {
+		node := &network.Nodes[leg.Node]
+		return node.IsForeign() && len(FaultsOn(network, occupancy, []circuit.Leg{leg})) > 0
 	})
 }
 

@@ -31,6 +31,8 @@ func (p *play) restore(r *role) {
 		r.swap(provision.Switched)
 	case r.wish.Mode == intake.NoRecovery:
 		p.giveUp(r, "it has asked for no recovery")
+	case provision.HasLostBorder(p.Network, p.whole, r.legs):
+		p.giveUp(r, "it loses a border; its origin would ask the other islands for another way, which is not foreseen here")
 	default:
 		p.reroute(r, "it cannot be restored: ", func(g recovery.Ground, w recovery.Wish) bool {
 			legs, found := g.Restore(w)

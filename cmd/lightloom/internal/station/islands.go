@@ -1,6 +1,7 @@
 package station
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/pem"
@@ -12,7 +13,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"sync/atomic"
 
 	"github.com/google/renameio/v2"
@@ -31,8 +31,8 @@ type federation struct {
 }
 
 // RunIslands is [Run] for a network whose nodes all name their islands. It emulates the devices, and makes peers of the
-// islands that a border joins. The first has the plan's addresses and directory. The others have the ports that follow,
-// if those are free, a folder each in that directory, and the same token.
+// islands that a border joins. The first has the plan's addresses and directory. The others have any free ports, a
+// folder each in that directory, and the same token.
 func RunIslands(ctx context.Context, plan Plan, started func(context.Context, []*Station)) error {
 	f := &federation{network: plan.Controller.Network}
 	f.stations = make([]*Station, len(f.network.Islands()))
@@ -86,24 +86,14 @@ func (f *federation) planOf(first Plan, i int, token string) (Plan, error) {
 	if i == 0 {
 		return plan, nil
 	}
-	plan.Listen, plan.OpenFlow, plan.UNI, plan.UNICapture = following(first.Listen, i), "127.0.0.1:0", "", ""
+	host, _, _ := net.SplitHostPort(first.Listen) // If it is no address, the first island says so.
+	plan.Listen, plan.OpenFlow = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), "0"), "127.0.0.1:0"
+	plan.UNI, plan.UNICapture = "", ""
 	plan.LoginCode, plan.Controller.DataDir = rand.Text(), filepath.Join(first.Controller.DataDir, "islands", name)
 	if err := os.MkdirAll(plan.Controller.DataDir, 0o700); err != nil {
 		return plan, err
 	}
 	return plan, renameio.WriteFile(filepath.Join(plan.Controller.DataDir, tokenFileName), []byte(token+"\n"), 0o600)
-}
-
-// following returns an address with a port so many further on, or with any if that is taken.
-func following(address string, steps int) string {
-	host, port, _ := net.SplitHostPort(address) // If it is none, the first island says so.
-	if number, _ := strconv.Atoi(port); number != 0 {
-		next := net.JoinHostPort(host, strconv.Itoa(number+steps))
-		if trial, err := net.Listen("tcp", next); err == nil && trial.Close() == nil {
-			return next
-		}
-	}
-	return net.JoinHostPort(host, "0")
 }
 
 // joint is how two islands reach one another.
