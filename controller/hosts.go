@@ -11,6 +11,7 @@ import (
 
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
 	"lightloom/packet"
@@ -125,11 +126,7 @@ type addressBook struct {
 func (b *addressBook) recall(mac topology.MAC) netip.Addr { return b.stored[mac.String()] }
 
 func (c *Controller) resumeAddresses(ctx context.Context) error {
-	text, err := c.engine.Setting(ctx, addressesSetting)
-	if err != nil || text == "" {
-		return err
-	}
-	return json.Unmarshal([]byte(text), &c.addresses.stored)
+	return provision.ReadSetting(ctx, c.engine, addressesSetting, &c.addresses.stored)
 }
 
 // keepAddresses stores the book now and then, and once more when ctx ends. Nobody waits for the disk.

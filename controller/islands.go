@@ -17,6 +17,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/peering"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -118,23 +119,13 @@ func (c *Controller) openPeers(ctx context.Context) (err error) {
 	}
 	var roster []peering.Settings
 	var holders map[string]string
-	err = cmp.Or(readSetting(ctx, c, peersSetting, &roster), readSetting(ctx, c, holdersSetting, &holders))
+	err = cmp.Or(provision.ReadSetting(ctx, c.engine, peersSetting, &roster),
+		provision.ReadSetting(ctx, c.engine, holdersSetting, &holders))
 	if err != nil {
 		return err
 	}
 	l.peers.SettleNames(holders)
 	return l.peers.SetRoster(roster)
-}
-
-// readSetting leaves the value as it is if the setting has never been made.
-func readSetting[T any](ctx context.Context, c *Controller, name string, value *T) error {
-	text, err := c.engine.Setting(ctx, name)
-	if err != nil || text == "" {
-		return err
-	} else if err := json.Unmarshal([]byte(text), value); err != nil {
-		return fmt.Errorf("the setting %s in the ledger: %w", name, err)
-	}
-	return nil
 }
 
 // controlPorts passes the fabric's control ports to the channel, which is there before any switch is.

@@ -43,7 +43,7 @@ type Trace struct {
 	To   string `json:"to"`
 	// Packet has the headers that were traced, in the words of a match.
 	Packet string `json:"packet"`
-	// Outcome is "delivered", "controller", "dropped", "no_entry", "link_down", "wrong_port", "loop",
+	// Outcome is "delivered", "border", "controller", "dropped", "no_entry", "link_down", "wrong_port", "loop",
 	// "unreadable" or "unknown". Of several copies, one that loops speaks for all, or else one that arrives.
 	Outcome string `json:"outcome"`
 	Detail  string `json:"detail"`
@@ -61,6 +61,9 @@ func (c *Controller) Trace(ctx context.Context, r TraceRequest) (Trace, error) {
 	s := c.newSurvey(ctx)
 	from, notFrom := s.host(r.From)
 	to, notTo := s.host(r.To)
+	if ip, _ := netip.ParseAddr(r.To); notTo != nil && c.isAbroad(ip) {
+		to, notTo = tracer.Host{Name: r.To, IP: ip}, nil
+	}
 	if notTo == nil && from.MAC == to.MAC {
 		notTo = fmt.Errorf("%s is the sender too, and a host's packets to itself stay within it", to.Name)
 	}
@@ -80,6 +83,13 @@ func (c *Controller) Trace(ctx context.Context, r TraceRequest) (Trace, error) {
 		Outcome: string(result.Outcome), Detail: result.Detail, KM: result.Length.KM(),
 		LatencyMS: milliseconds(circuit.Latency(result.Length)),
 	}, nil
+}
+
+// isAbroad reports whether an IPv4 address is in a prefix that another network announces.
+func (c *Controller) isAbroad(ip netip.Addr) bool {
+	return ip.Is4() && slices.ContainsFunc(c.Atlas().Networks, func(n *ForeignNetwork) bool {
+		return slices.ContainsFunc(n.Prefixes, func(prefix netip.Prefix) bool { return prefix.Contains(ip) })
+	})
 }
 
 // isRouted reports whether a host sends to its gateway what is for an address.

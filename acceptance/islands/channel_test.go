@@ -75,6 +75,9 @@ func TestPacketsFlowBetweenHostsOfDifferentIslandsAndWithoutTheControllers(t *te
 		}
 		return ways >= 2
 	})
+	f.await("a trace ends at the border", func() bool {
+		return must(west.Trace(t.Context(), controller.TraceRequest{From: "w1", To: "10.3.0.11"})).Outcome == "border"
+	})
 	middle.halt()
 	f.awaitPing("e1", "w1")
 	var actions packet.ActionsSpec

@@ -156,6 +156,11 @@ func TestAnIslandThatCannotHealACutIsGoneRound(t *testing.T) {
 	f.awaitOnly(west.awaitLightpath(l.ID, "goes round", func(l controller.Lightpath) bool {
 		return l.State == controller.Up && islandsOf(l) == "east west"
 	}))
+	f.await("the incident tells of it", func() bool {
+		told := must(west.Incidents(t.Context(), "all", controller.Paging{})).Items
+		return len(told) > 0 && strings.HasPrefix(told[0].Summary, "island middle reported a failure") &&
+			told[0].State != "open"
+	})
 }
 
 func TestAHealedLightpathKeepsItsTransceivers(t *testing.T) {

@@ -154,7 +154,7 @@ components:
           additionalProperties: false
           required: [kind, name]
           properties:
-            kind: {type: string, enum: [link, risk_group, node, port, device, control]}
+            kind: {type: string, enum: [link, risk_group, node, port, device, island, control]}
             name: {type: string, description: "That of a link, a risk group or else a node."}
             port: {type: integer}
         failures:
@@ -189,7 +189,7 @@ components:
       additionalProperties: false
       required: [kind, name, count, failed_at]
       properties:
-        kind: {type: string, enum: [link, port, device, control]}
+        kind: {type: string, enum: [link, port, device, island, control]}
         name: {type: string}
         port: {type: integer}
         count: {type: integer, description: How often it has failed.}

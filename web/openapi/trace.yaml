@@ -40,7 +40,7 @@ components:
     Outcome:
       type: string
       description: Of several copies, one that loops speaks for all, or else one that arrives.
-      enum: [delivered, controller, dropped, no_entry, link_down, wrong_port, loop, unreadable, unknown]
+      enum: [delivered, border, controller, dropped, no_entry, link_down, wrong_port, loop, unreadable, unknown]
 
     TraceStep:
       type: object

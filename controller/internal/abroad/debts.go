@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -54,18 +53,12 @@ func (o *Office) adoptStrays() {
 }
 
 func (o *Office) resumeDebts(ctx context.Context) error {
-	text, err := o.engine.Setting(ctx, debtsSetting)
-	if err != nil || text == "" {
-		return err
-	}
 	var parts []part
-	if err := json.Unmarshal([]byte(text), &parts); err != nil {
-		return fmt.Errorf("the setting %s in the ledger: %w", debtsSetting, err)
-	}
+	err := provision.ReadSetting(ctx, o.engine, debtsSetting, &parts)
 	for _, p := range parts {
 		o.debts[p] = &debt{}
 	}
-	return nil
+	return err
 }
 
 // Owe comes before the change with which a lightpath gives up what the next island has for it. It needs the lock.

@@ -128,7 +128,7 @@ func (o *Office) ailmentOf(f *file) provision.Ailment {
 			return awaited("has not been heard since the start")
 		}
 	case o.complaint(f) != "":
-		return provision.Ailment{Why: o.complaint(f), Awaited: f.isNew()}
+		return provision.Ailment{Why: o.complaint(f), Island: peer, Awaited: f.isNew()}
 	case f.far.NeedsApproval:
 		return provision.Ailment{Why: "an administrator beyond this island has to approve it", Awaited: true, Untimed: true}
 	case f.far.State != desk.Up && f.far.Reason != "":

@@ -36,6 +36,8 @@ const (
 	Port Kind = "port"
 	// Device is a node that has lost or refused entries, or a domain that reports a failure inside.
 	Device Kind = "device"
+	// Island is a neighbour that reports a failure, of its own or of an island behind it.
+	Island Kind = "island"
 	// Control is a lost control connection, which harms no service.
 	Control Kind = "control"
 )
@@ -56,10 +58,13 @@ const (
 	StandbyLost Outcome = "standby_lost"
 )
 
+// isToldByServices reports whether nothing but its services says when such a thing works again.
+func (k Kind) isToldByServices() bool { return k == Device || k == Island }
+
 // Cause is a thing that has failed.
 type Cause struct {
 	Kind Kind `json:"kind"`
-	// Name is that of a link, a risk group or else a node.
+	// Name is that of a link, a risk group, an island or else a node.
 	Name string              `json:"name"`
 	Port topology.PortNumber `json:"port,omitempty"`
 }

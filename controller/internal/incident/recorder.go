@@ -109,18 +109,12 @@ func (r *Recorder) resume(ctx context.Context) error {
 }
 
 func (r *Recorder) resumeLit(ctx context.Context) error {
-	text, err := r.engine.Setting(ctx, litSetting)
-	if err != nil || text == "" {
-		return err
-	}
 	var links []string
-	if err := json.Unmarshal([]byte(text), &links); err != nil {
-		return fmt.Errorf("the setting %s in the ledger: %w", litSetting, err)
-	}
+	err := provision.ReadSetting(ctx, r.engine, litSetting, &links)
 	for _, link := range links {
 		r.everLit[link] = true
 	}
-	return nil
+	return err
 }
 
 func decode(stored ledger.Incident) (*record, error) {

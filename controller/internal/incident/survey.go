@@ -46,8 +46,8 @@ func (r *Recorder) works(now time.Time, c Cause) bool {
 		// After a start, the other end may be about to say that it is down.
 		return !e.Occupancy.LinkDown(index) && (a && b || (a || b) && now.Sub(r.started) >= contactGrace)
 	}
-	if c.Kind == Device {
-		return false // Its services tell.
+	if c.Kind.isToldByServices() {
+		return false
 	}
 	index, err := e.Network.FindNode(c.Name)
 	switch {

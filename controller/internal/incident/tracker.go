@@ -252,7 +252,7 @@ func (t *tracker) settle(now time.Time, id, event string, judge func(*record, *h
 			longest, outcome = outage, h.Outcome
 		}
 		r.note(line{At: now, Event: event, Service: id})
-		if r.Cause.Kind == Device && !slices.ContainsFunc(r.Hits, func(h hit) bool { return h.ailing() }) {
+		if r.Cause.Kind.isToldByServices() && !slices.ContainsFunc(r.Hits, func(h hit) bool { return h.ailing() }) {
 			t.clear(now, r.Cause) // Only its services show whether it works.
 		}
 	})

@@ -111,6 +111,8 @@ func summarise(i Incident, cleared bool) string {
 		text += " lost"
 	case i.Cause.Kind == Device:
 		text += " failed to hold its entries"
+	case i.Cause.Kind == Island:
+		text += " reported a failure"
 	case links > 1:
 		text += " failed (" + count(links, "link") + ")"
 	default:

@@ -101,6 +101,8 @@ func (r *Recorder) harmOf(s, member *service) harm {
 	if _, wasAiling := r.ailing[s]; len(faults) == 0 && !wasAiling {
 		if n := r.engine.Culprit(s); n != nil {
 			how.causes = []Cause{{Kind: Device, Name: n.Name}}
+		} else if island := s.Ailment().Island; island != "" {
+			how.causes = []Cause{{Kind: Island, Name: island}}
 		}
 	}
 	return how

@@ -9,7 +9,9 @@ package provision
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"log/slog"
 	"sync"
 	"time"
@@ -185,6 +187,17 @@ func (e *Engine) Setting(ctx context.Context, name string) (string, error) {
 		return "", nil
 	}
 	return value, err
+}
+
+// ReadSetting decodes one that is JSON. It leaves the value as it is if the setting has never been made.
+func ReadSetting[T any](ctx context.Context, e *Engine, name string, value *T) error {
+	text, err := e.Setting(ctx, name)
+	if err != nil || text == "" {
+		return err
+	} else if err := json.Unmarshal([]byte(text), value); err != nil {
+		return fmt.Errorf("the setting %s in the ledger: %w", name, err)
+	}
+	return nil
 }
 
 // Set stores a setting. then runs with the lock, once that is durable.

@@ -61,6 +61,8 @@ type Ailment struct {
 	Why string
 	// Faults are those behind it, as far as they are known. A line may be any lightpath.
 	Faults []Fault
+	// Island is the neighbour that has told of it, if any.
+	Island string
 	// Awaited says that nothing is wrong, and that Why is something to wait for. Until then the service does not come
 	// up or, if it is leaving, end. Untimed lifts the limit on its set-up.
 	Awaited, Untimed bool

@@ -183,6 +183,9 @@ func (w *walk) leave(f frame, port topology.End) {
 	}
 	if f.length += length; why != nil {
 		w.end(f, why)
+	} else if node := w.Node(far.Node); node.IsForeign() {
+		w.end(f, failure(Handed, "the island %s gets the packet at %s, and its controller can follow it on", node.Island,
+			w.name(far)))
 	} else {
 		w.arrive(f, far)
 	}
@@ -192,6 +195,8 @@ func (w *walk) atEdge(f frame, port topology.End, at Attachment) *fault {
 	switch {
 	case at.Down:
 		return failure(LinkDown, "%s is down, or is not there", w.name(port))
+	case w.to.At.Port == 0:
+		return failure(WrongPort, "the packet leaves by %s, which is no border", w.name(port))
 	case port == w.to.At:
 		return failure(Delivered, "%s gets the packet from %s%s", w.to.Name, w.name(port), changes(w.sent, f.headers))
 	case len(at.Hosts) > 0:

@@ -77,6 +77,7 @@ type Outcome string
 // The outcomes.
 const (
 	Delivered    Outcome = "delivered"
+	Handed       Outcome = "border"
 	ToController Outcome = "controller"
 	Dropped      Outcome = "dropped"
 	NoEntry      Outcome = "no_entry"
@@ -93,7 +94,7 @@ func (o Outcome) rank() int {
 	switch o {
 	case Loop:
 		return 0
-	case Delivered:
+	case Delivered, Handed:
 		return 1
 	case Unknown, Unreadable:
 		return 2

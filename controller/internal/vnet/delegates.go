@@ -13,6 +13,7 @@ import (
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
 	"lightloom/packetvisor/virtual"
@@ -98,10 +99,7 @@ func (o *Office) isCurrent(id topology.DatapathID) bool {
 
 func (o *Office) resumeDelegates(ctx context.Context) error {
 	var ids []topology.DatapathID
-	text, err := o.e.Setting(ctx, delegatesSetting)
-	if err == nil && text != "" {
-		err = json.Unmarshal([]byte(text), &ids)
-	}
+	err := provision.ReadSetting(ctx, o.e, delegatesSetting, &ids)
 	o.delegates = map[topology.DatapathID]*delegate{}
 	for _, id := range ids {
 		o.delegates[id] = &delegate{}

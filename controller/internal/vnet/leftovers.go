@@ -12,6 +12,7 @@ import (
 
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/provision"
 	"lightloom/internal/lists"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
@@ -55,11 +56,7 @@ type tagRecord struct {
 
 func (o *Office) resumeTags(ctx context.Context) error {
 	o.tagged = tagRecord{tagsOnSwitches{}, map[topology.DatapathID]bool{}}
-	text, err := o.e.Setting(ctx, tagsSetting)
-	if err != nil || text == "" {
-		return err
-	}
-	return json.Unmarshal([]byte(text), &o.tagged)
+	return provision.ReadSetting(ctx, o.e, tagsSetting, &o.tagged)
 }
 
 // keepTags needs refreshing.

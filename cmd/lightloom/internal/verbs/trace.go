@@ -83,7 +83,7 @@ func traceEach(command *cobra.Command, hosts []string, packets []url.Values, asJ
 		if err := verb.Report(out, asJSON, l.printTrace, trace, err); err != nil {
 			return err
 		}
-		if trace.Outcome != "delivered" {
+		if trace.Outcome != "delivered" && trace.Outcome != "border" {
 			astray = append(astray, trace)
 		}
 	}
@@ -110,7 +110,7 @@ func askTrace(command *cobra.Command, c client.Client, hosts []string, query url
 var outcomes = map[string]string{
 	"delivered": "Delivered", "controller": "Sent to the controller", "dropped": "Dropped", "no_entry": "No entry",
 	"link_down": "Link down", "wrong_port": "Wrong port", "loop": "Loop", "unreadable": "Unreadable",
-	"unknown": "Cannot tell",
+	"unknown": "Cannot tell", "border": "Handed over",
 }
 
 func (l labels) printTrace(w io.Writer, t controller.Trace) {

@@ -11,6 +11,7 @@ import { linkTitle, untoldEnds } from "../nodes/describe.js";
 
 const nouns = {
   link: "Link", risk_group: "Risk group", node: "Node", port: "Port", device: "Device", control: "Control channel of",
+  island: "Island",
 };
 
 /** @param {string} name */
@@ -30,7 +31,7 @@ export function causeLink(cause) {
   const { kind, name } = cause;
   const place = kind === "link" ? network.links.has(name)
     && [linkLink(name), untoldEnds(name) && ` (${untoldEnds(name)})`]
-    : kind !== "risk_group" && isOnMap(name) && nodeLink(name);
+    : kind !== "risk_group" && kind !== "island" && isOnMap(name) && nodeLink(name);
   return h("span", {}, `${nounOf(cause)} `, place || name);
 }
 
@@ -41,5 +42,5 @@ export function causeLink(cause) {
 export function placeOf({ cause, failures }) {
   const { kind, name } = cause.kind === "risk_group" ? failures[0] ?? cause : cause;
   if (kind === "link") return network.links.has(name) ? url`/?link=${name}` : undefined;
-  return isOnMap(name) ? url`/?node=${name}` : undefined;
+  return kind !== "island" && isOnMap(name) ? url`/?node=${name}` : undefined;
 }

@@ -90,7 +90,7 @@ function wayOf({ steps }) {
 
 /** @param {API.Trace} trace */
 function describe({ outcome, detail, steps, km: length, latency_ms: latency }) {
-  const tone = outcome === "delivered" ? "good" : outcome === "controller" ? "warn" : "bad";
+  const tone = outcome === "delivered" || outcome === "border" ? "good" : outcome === "controller" ? "warn" : "bad";
   return [
     notice(tone, badge(outcome, tone), ` after ${km(length)} and ${duration(latency)}`, h("p", {}, sentence(detail))),
     section("Steps", h("ol", { class: "steps" }, steps.filter(step => step.kind !== "end").map(step =>
