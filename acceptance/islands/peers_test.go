@@ -298,3 +298,23 @@ func TestAPeerThatSendsTooMuchLosesOnlyItsOwnSession(t *testing.T) {
 	want(t, "the other's session", [2]any{west.peer("east").State, west.peer("east").BGP.Flaps}, [2]any{"up", 0})
 	west.light(between("Lisbon", "Warsaw"))
 }
+
+func TestAnIslandIsFollowedToTheProcessThatTakesOver(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line))
+	west, middle, east := f.three()
+	l := west.light(between("a", "f"))
+	first, api, speaker := overIP(middle), listen(t, "127.0.0.1"), newSpeaker(t)
+	for _, i := range []*island{west, east} {
+		must(i.ChangePeer(t.Context(), "middle", controller.PeerChange{
+			Address: new(first.Address + ", " + speaker.String()), API: new(first.API + ",http://" + api.Addr().String()),
+		}))
+	}
+	f.awaitPeace()
+	middle.halt() // Its API stays open and silent, like that of a frozen leader.
+	middle.api, middle.config.Island.Listen = api, speaker
+	middle.restart()
+	f.awaitPeace()
+	west.release(l.ID)
+	f.awaitOnly(east.light(between("f", "a")))
+}

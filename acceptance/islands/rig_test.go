@@ -60,6 +60,13 @@ func by(clock *testrig.Clock) edit {
 // hosts gives each island an address of its own on loopback, as BGP needs.
 var hosts atomic.Uint32
 
+func newSpeaker(t testing.TB) netip.AddrPort {
+	number := hosts.Add(1)
+	free := listen(t, fmt.Sprintf("127.77.%d.%d", number/250%250, 1+number%250))
+	defer free.Close()
+	return free.Addr().(*net.TCPAddr).AddrPort()
+}
+
 func builtin() *topology.Network {
 	network, _ := testbeds.Builtin("islands")
 	return network
@@ -71,14 +78,10 @@ func unpeered(t testing.TB, network *topology.Network, edits ...edit) *federatio
 	f := &federation{t: t, network: network, islands: map[string]*island{}}
 	var addresses []string
 	for _, name := range network.Islands() {
-		number := hosts.Add(1)
-		host := netip.AddrFrom4([4]byte{127, 77, byte(number / 250), byte(1 + number%250)})
 		i := &island{f: f, api: listen(t, "127.0.0.1"), openflow: listen(t, "127.0.0.1")}
-		free := listen(t, host.String())
-		_ = free.Close()
 		i.config = controller.Config{
 			DataDir: t.TempDir(), Network: network,
-			Island: controller.IslandConfig{Name: name, Listen: free.Addr().(*net.TCPAddr).AddrPort()},
+			Island: controller.IslandConfig{Name: name, Listen: newSpeaker(t)},
 		}
 		for _, edit := range edits {
 			edit(name, &i.config)

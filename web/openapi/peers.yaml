@@ -114,7 +114,11 @@ components:
       properties:
         name: {type: string, maxLength: 63, description: "An island's is what it calls itself."}
         address: {type: string, description: "Its BGP speaker's, with port 179 by default. With port 0 it is only waited for."}
-        api: {type: string, description: The URL of an island's REST API.}
+        api:
+          type: string
+          description: >
+            The URL of an island's REST API. With a standby, this and `address` have one for each process, with commas
+            between.
         as: {type: integer, format: int64, minimum: 0, description: "An island's follows from its name by default."}
         secret: {type: string, description: "From 16 to 200 bytes, the same at both ends."}
         password: {type: string, maxLength: 80, description: Signs the BGP session (TCP MD5).}

@@ -34,7 +34,7 @@ func (o *Office) followIslands(ctx context.Context, jobs *sync.WaitGroup) {
 		if o.followers[client] == nil {
 			ctx, stop := context.WithCancel(ctx)
 			o.followers[client] = stop
-			jobs.Go(func() { o.followIsland(ctx, island, client) })
+			jobs.Go(func() { client.WhileItLeads(ctx, func(ctx context.Context) { o.followIsland(ctx, island, client) }) })
 		}
 	}
 	if len(o.followers) == len(clients) {

@@ -15,6 +15,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"lightloom/controller/internal/atlas"
@@ -67,23 +68,28 @@ func (l *Lightpath) IsFinished() bool { return l.State == desk.Ended || l.State 
 
 // Client calls another island's REST API. Each of its errors is an [intake.Refusal] that names an island.
 type Client struct {
-	island, base, token string
-	http                *http.Client
+	island, token string
+	http          *http.Client
+	// roots has the URL of each of its processes, and leader the index of the one in use. moved is told of a change.
+	roots  []string
+	leader atomic.Int32
+	moved  func()
 }
 
 // newClient is given the way to dial the peer if that has no address of its own.
-func newClient(home string, peer Settings, overChannel func(context.Context) (net.Conn, error)) *Client {
+func newClient(home string, peer Settings, overChannel func(context.Context) (net.Conn, error), moved func()) *Client {
 	transport := &http.Transport{MaxIdleConnsPerHost: idleConnections, IdleConnTimeout: time.Minute}
 	c := &Client{
-		island: peer.Name, token: token(peer.Secret, home, peer.Name),
-		base: strings.TrimSuffix(strings.TrimRight(peer.API, "/"), apiPrefix) + apiPrefix,
+		island: peer.Name, token: token(peer.Secret, home, peer.Name), moved: moved,
 		http: &http.Client{
 			Transport:     transport,
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		},
 	}
+	for _, api := range each(cmp.Or(peer.API, "http://control-channel")) {
+		c.roots = append(c.roots, strings.TrimSuffix(strings.TrimRight(api, "/"), apiPrefix))
+	}
 	if peer.API == "" {
-		c.base = "http://control-channel" + apiPrefix
 		transport.DialContext = func(ctx context.Context, _, _ string) (net.Conn, error) { return overChannel(ctx) }
 	} else if peer.Certificate != "" {
 		transport.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool(), MinVersion: tls.VersionTLS12}
@@ -225,7 +231,8 @@ func (c *Client) call(ctx context.Context, method, path string, body []byte, dec
 }
 
 func (c *Client) open(ctx context.Context, method, path string, body []byte) (io.ReadCloser, error) {
-	request, err := http.NewRequestWithContext(ctx, method, c.base+path, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, method, c.roots[c.leader.Load()]+apiPrefix+path,
+		bytes.NewReader(body))
 	if err != nil {
 		return nil, c.unavailable(err)
 	}

@@ -221,12 +221,11 @@ func (x *Exchange) With(s Settings) ([]Settings, error) {
 }
 
 func (s *Settings) checkBeside(other Settings) error {
-	mine, _ := netip.ParseAddrPort(s.Address)
-	theirs, _ := netip.ParseAddrPort(other.Address)
-	switch {
-	case mine.IsValid() && mine.Addr() == theirs.Addr():
+	isOwn := func(host netip.Addr) bool { return !slices.Contains(other.hosts(), host) }
+	switch shared := slices.DeleteFunc(s.hosts(), isOwn); {
+	case len(shared) > 0:
 		return intake.Refuse(problem.Conflict, "address: %v is that of %s, and BGP tells peers apart by it alone",
-			mine.Addr(), other.Name)
+			shared[0], other.Name)
 	case s.AS == other.AS && (s.IsIsland() || other.IsIsland()):
 		return intake.Refuse(problem.Conflict, "as: %d is that of %s, and each island needs its own", s.AS, other.Name)
 	default:
@@ -269,10 +268,18 @@ func (x *Exchange) SetRoster(roster []Settings) (err error) {
 func (x *Exchange) newPeer(s Settings) *peer {
 	p := &peer{Settings: s}
 	if s.IsIsland() {
-		p.client = newClient(x.Name, s, x.dialler(s.Name, apiService))
+		p.client = newClient(x.Name, s, x.dialler(s.Name, apiService), x.followLeader)
 		p.token = sha256.Sum256([]byte(token(s.Secret, s.Name, x.Name)))
 	}
 	return p
+}
+
+// followLeader has the speaker given the addresses of the processes that now lead.
+func (x *Exchange) followLeader() {
+	defer x.Stir()
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	x.rosterChanged = true
 }
 
 func (x *Exchange) dialler(island, service string) func(context.Context) (net.Conn, error) {

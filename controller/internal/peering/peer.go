@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"net/netip"
 	"net/url"
+	"strings"
 
 	"lightloom/controller/internal/atlas"
 	"lightloom/controller/internal/intake"
@@ -34,6 +35,7 @@ type Settings struct {
 	Name string `json:"name"`
 	// Address is that of its BGP speaker, with port 179 unless another is given; with port 0 it is only waited for.
 	// API is the URL of its REST API. An island that is given neither is reached over the control channel.
+	// One with a standby has those of each of its processes, with commas between.
 	Address string `json:"address,omitempty"`
 	API     string `json:"api,omitempty"`
 	// AS follows from the name by default, as an island's own does.
@@ -86,15 +88,37 @@ func (s *Settings) complete() error {
 	if s.MaxPrefixes < 0 || s.MaxPrefixes > mostPrefixes {
 		return intake.Invalid("max_prefixes", fmt.Errorf("%d is not from 1 to %d", s.MaxPrefixes, mostPrefixes))
 	}
-	if s.AS = cmp.Or(s.AS, atlas.DefaultAS(s.Name)); s.Address == "" {
+	s.AS = cmp.Or(s.AS, atlas.DefaultAS(s.Name))
+	return intake.Invalid("address", s.completeAddresses())
+}
+
+func (s *Settings) completeAddresses() error {
+	addresses := each(s.Address)
+	if s.Address == "" {
 		return nil
+	} else if len(addresses) > 1 && len(addresses) != len(each(s.API)) {
+		return fmt.Errorf("there are %d, so api needs as many, in the same order; it tells which one leads", len(addresses))
 	}
-	address, err := ParseAddress(s.Address)
-	if err == nil && (address.Addr().IsUnspecified() || address.Addr().IsMulticast()) {
-		err = fmt.Errorf("%v is no one speaker's", address)
+	for i, text := range addresses {
+		address, err := ParseAddress(text)
+		if err != nil {
+			return err
+		} else if address.Addr().IsUnspecified() || address.Addr().IsMulticast() {
+			return fmt.Errorf("%v is no one speaker's", address)
+		}
+		addresses[i] = address.String()
 	}
-	s.Address = address.String()
-	return intake.Invalid("address", err)
+	s.Address = strings.Join(addresses, ",")
+	return nil
+}
+
+func (s *Settings) hosts() (hosts []netip.Addr) {
+	for _, text := range each(s.Address) {
+		if address, err := netip.ParseAddrPort(text); err == nil {
+			hosts = append(hosts, address.Addr())
+		}
+	}
+	return hosts
 }
 
 func (s *Settings) checkKind() error {
@@ -134,16 +158,19 @@ func (s *Settings) checkKeys() error {
 func (s *Settings) checkAPI() error {
 	if s.API == "" {
 		return nil
+	} else if len(each(s.API)) > maxProcesses {
+		return intake.Invalid("api", fmt.Errorf("it has more than %d URLs", maxProcesses))
 	}
-	u, err := url.Parse(s.API)
-	switch {
-	case err == nil && u.User != nil:
-		return intake.Invalid("api", errors.New("it has a user's name; the secret is all that a peer shows"))
-	case err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" || u.RawQuery+u.Fragment != "":
-		return intake.Invalid("api", fmt.Errorf("%s is no URL such as https://east.example:8080", suggest.Quote(s.API)))
-	default:
-		return nil
+	for _, api := range each(s.API) {
+		switch u, err := url.Parse(api); {
+		case strings.Contains(api, "@"):
+			return intake.Invalid("api", errors.New("it has a user's name; the secret is all that a peer shows"))
+		case err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Hostname() == "" ||
+			strings.ContainsAny(api, "?#"):
+			return intake.Invalid("api", fmt.Errorf("%s is no URL such as https://east.example:8080", suggest.Quote(api)))
+		}
 	}
+	return nil
 }
 
 // ParseAddress reads that of a BGP speaker.

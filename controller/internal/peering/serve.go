@@ -102,24 +102,25 @@ func (x *Exchange) announce(speaker *bgpls.Speaker) {
 	if err := speaker.Export(x.home.Describe(x.BordersOnly)); err != nil {
 		x.log.Error("the peers could not be told all of the island", "cause", err)
 	}
-	x.mu.Lock()
-	changed := x.rosterChanged
-	x.rosterChanged = false
-	x.mu.Unlock()
-	if !changed {
+	if neighbours, changed := x.takeNeighbours(); !changed {
 		return
+	} else if err := speaker.SetNeighbours(neighbours); err != nil {
+		x.log.Error("not all BGP sessions could be set up", "cause", err)
 	}
-	var neighbours []bgpls.Neighbour
-	for _, s := range x.Roster() {
-		n := bgpls.Neighbour{Name: s.Name, AS: s.AS, Password: s.Password, MaxPrefixes: s.MaxPrefixes}
-		if n.Address, _ = netip.ParseAddrPort(s.Address); s.Address == "" {
-			n.Dial = x.dialler(s.Name, bgpService)
+}
+
+func (x *Exchange) takeNeighbours() (neighbours []bgpls.Neighbour, changed bool) {
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	changed, x.rosterChanged = x.rosterChanged, false
+	for name, p := range x.peers {
+		n := bgpls.Neighbour{Name: name, AS: p.AS, Password: p.Password, MaxPrefixes: p.MaxPrefixes}
+		if n.Address, _ = netip.ParseAddrPort(p.ofLeader(p.Address)); p.Address == "" {
+			n.Dial = x.dialler(name, bgpService)
 		}
 		neighbours = append(neighbours, n)
 	}
-	if err := speaker.SetNeighbours(neighbours); err != nil {
-		x.log.Error("not all BGP sessions could be set up", "cause", err)
-	}
+	return neighbours, changed
 }
 
 // noteNews dates what each peer has told, and logs the disputes that are new.
