@@ -13,12 +13,11 @@ import (
 	"lightloom/topology"
 )
 
-// islandConfig keeps as text what is also a flag.
+// islandConfig is as it was written. What a file has was checked as that was read.
 type islandConfig struct {
-	Name, BGP, AS string
-	RouterID      netip.Addr
-	BordersOnly   bool
-	Prefixes      []netip.Prefix
+	Name, BGP, AS, RouterID string
+	BordersOnly             bool
+	Prefixes                []string
 }
 
 func (c *config) islandFlags(command *cobra.Command) {
@@ -30,7 +29,11 @@ func (c *config) islandFlags(command *cobra.Command) {
 }
 
 func (i *islandConfig) identity() (id controller.IslandConfig, err error) {
-	id = controller.IslandConfig{Name: i.Name, RouterID: i.RouterID, BordersOnly: i.BordersOnly, Prefixes: i.Prefixes}
+	id = controller.IslandConfig{Name: i.Name, BordersOnly: i.BordersOnly}
+	id.RouterID, _ = netip.ParseAddr(i.RouterID)
+	for _, text := range i.Prefixes {
+		id.Prefixes = append(id.Prefixes, netip.MustParsePrefix(text).Masked())
+	}
 	if err := checkIsland(i.Name); err != nil {
 		return id, fmt.Errorf("--island: %w", err)
 	}
@@ -79,7 +82,8 @@ func (r *configReader) island(v *tree.Value) (i islandConfig) {
 		}
 	}
 	if id := v.Get("router_id"); id != nil {
-		if i.RouterID, _ = netip.ParseAddr(r.Text(id)); !i.RouterID.Is4() || i.RouterID.IsUnspecified() {
+		i.RouterID = r.Text(id)
+		if ip, _ := netip.ParseAddr(i.RouterID); !ip.Is4() || ip.IsUnspecified() {
 			r.Failf(id, "router_id must be an IPv4 address such as 192.0.2.1, not %s", id.Describe())
 		}
 	}
@@ -88,8 +92,8 @@ func (r *configReader) island(v *tree.Value) (i islandConfig) {
 		r.Failf(show, "show must be all or borders, not %s", show.Describe())
 	}
 	for _, item := range r.OneOrMore(v.Get("prefixes")) {
-		prefix, err := netip.ParsePrefix(r.Text(item))
-		if i.Prefixes = append(i.Prefixes, prefix.Masked()); err != nil {
+		i.Prefixes = append(i.Prefixes, r.Text(item))
+		if _, err := netip.ParsePrefix(r.Text(item)); err != nil {
 			r.Failf(item, "a prefix is written as 192.0.2.0/24 or 2001:db8::/32, not %s", item.Describe())
 		}
 	}
