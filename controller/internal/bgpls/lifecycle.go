@@ -114,6 +114,9 @@ func (s *Speaker) offer(x *session, key message.Key, u message.Update) error {
 	case u.Flaw != nil:
 		s.table.Withdraw(x.peer.source, key)
 		return fmt.Errorf("a route is malformed: %w", u.Flaw)
+	case x.peer.neighbour.AS == s.config.AS && u.Originator == s.config.RouterID: // A reflection, RFC 4456 section 8.
+		s.table.Withdraw(x.peer.source, key)
+		return nil
 	}
 	return s.table.Offer(x.peer.source, key, u.Attributes)
 }

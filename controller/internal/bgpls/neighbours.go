@@ -51,6 +51,7 @@ type peer struct {
 	arrivals   *rate.Limiter
 	heard      bool // It has sent its table since our start, or is not to be waited for.
 	lostAt     time.Time
+	staleSince time.Time // Since when some routes have been held, through however many sessions.
 	staleUntil time.Time
 	damping    damping
 

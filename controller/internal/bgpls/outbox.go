@@ -24,12 +24,27 @@ func (a audience) wants(r message.Route) bool {
 	return !slices.Contains(r.Path, a.as) && (!a.internal || !r.Internal)
 }
 
-// nextHop is our end of the connection if routers would take that, and else our router id.
+var (
+	// A router id may be any number, but routers end the session over a next hop in one of these.
+	reserved = []netip.Prefix{netip.MustParsePrefix("0.0.0.0/8"), netip.MustParsePrefix("240.0.0.0/4")}
+	// dummyAddress stands for a host that has no IPv4 address, RFC 7600.
+	dummyAddress = netip.MustParseAddr("192.0.0.8")
+)
+
+func isNextHop(a netip.Addr) bool {
+	return a.IsGlobalUnicast() && !slices.ContainsFunc(reserved, func(p netip.Prefix) bool { return p.Contains(a) })
+}
+
+// nextHop is our end of the connection, or else our router id, if routers would take that.
 func (a audience) nextHop(f message.Family) netip.Addr {
-	if a.local.IsGlobalUnicast() && (a.local.Is4() || f != message.IPv4) {
+	switch {
+	case isNextHop(a.local) && (a.local.Is4() || f != message.IPv4):
 		return a.local
+	case isNextHop(a.routerID):
+		return a.routerID
+	default:
+		return dummyAddress
 	}
-	return a.routerID
 }
 
 // outbox has what a neighbour has yet to be sent. It keeps only the last word on each key, so a slow neighbour costs

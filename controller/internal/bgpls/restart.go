@@ -51,9 +51,25 @@ func (s *Speaker) suspend(x *session, graceful bool, now time.Time) {
 		for f := range restart.Families {
 			kept = append(kept, f)
 		}
+		s.limitHolding(x.peer, restart.Time, now)
 		x.peer.lostAt, x.peer.staleUntil = now, now.Add(restart.Time)
 	}
 	s.table.Suspend(x.peer.source, kept)
+}
+
+// limitHolding keeps a neighbour that loses each session before its End-of-RIB from having routes held for ever.
+// RFC 4724 drops them at the second loss, but that may be only the losing half of a collision.
+func (s *Speaker) limitHolding(p *peer, restartTime time.Duration, now time.Time) {
+	if p.source.Held == 0 || now.Sub(p.staleSince) > restartTime {
+		s.sweep(p)
+		p.staleSince = now
+	}
+}
+
+func (s *Speaker) sweep(p *peer) {
+	for _, f := range message.Families {
+		s.table.Sweep(p.source, f)
+	}
 }
 
 // resume drops the held routes that a neighbour, now back, says did not survive (RFC 4724 section 4.2).
@@ -74,9 +90,7 @@ func (s *Speaker) expire(p *peer, now time.Time) {
 	switch {
 	case p.source.Held == 0:
 	case now.After(p.staleUntil):
-		for _, f := range message.Families {
-			s.table.Sweep(p.source, f)
-		}
+		s.sweep(p)
 		s.complain(p, aboutSession, errors.New("it has not finished its restart in time, so its old routes are dropped"))
 	case p.state != StateEstablished && now.Sub(p.lostAt) > rib.StaleHoldDown+s.config.pace.tick:
 		s.table.Supersede(p.source)

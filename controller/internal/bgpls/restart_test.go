@@ -110,6 +110,25 @@ func TestHeldRoutesGoWhenTheNeighbourSaysSoOrIsOverdue(t *testing.T) {
 	}
 }
 
+func TestHeldRoutesDoNotOutlastSessionAfterSession(t *testing.T) {
+	t.Parallel()
+	i := newIsland(t, 1)
+	s := newStranger(i, "stranger", strangerAS)
+	i.meet(s.neighbour())
+	s.connect()
+	s.send(route(subnet(1), strangerAS))
+	awaitSubnets(i, strangerAS, false, "[172.16.0.1/32]")
+	s.connect()
+	s.send(route(subnet(2), strangerAS))
+	awaitSubnets(i, strangerAS, true, "[172.16.0.1/32 172.16.0.2/32]")
+	s.connect()
+	s.send(route(subnet(3), strangerAS))
+	awaitSubnets(i, strangerAS, true, "[172.16.0.1/32 172.16.0.2/32 172.16.0.3/32]")
+	i.amend(func() { i.peers[s.name].staleSince = time.Now().Add(-2 * s.open.Restart.Time) })
+	_ = s.conn.Close()
+	awaitSubnets(i, strangerAS, true, "[172.16.0.3/32]")
+}
+
 func TestANewConnectionReplacesOneThatDiedUnnoticed(t *testing.T) {
 	t.Parallel()
 	i := newIsland(t, 1)

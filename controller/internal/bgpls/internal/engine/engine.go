@@ -29,9 +29,14 @@ func Start(as uint32, id netip.Addr, hold time.Duration, log *slog.Logger) (*Eng
 	e := &Engine{loop: startLoop(logger{log}), hold: hold, slots: slots{taken: map[message.Key]uint32{}}}
 	var err error
 	for range 10 { // GoBGP cannot choose a port, and another process may take ours before it does.
-		if err = e.listen(as, id); err == nil {
-			return e, nil
+		if err = e.listen(as, id); err != nil {
+			continue
 		}
+		if err = e.refuseRoutes(); err != nil {
+			e.Close()
+			return nil, fmt.Errorf("give GoBGP its policy: %w", err)
+		}
+		return e, nil
 	}
 	go e.loop.end() // It never returns if the hook of the last call above ends the loop first.
 	return nil, fmt.Errorf("start GoBGP on the loopback interface: %w", err)

@@ -112,3 +112,36 @@ func TestWithdrawnRoutesDoNotPileUpInGoBGP(t *testing.T) {
 		t.Errorf("GoBGP has %v, and the slots are %+v", table, e.slots)
 	}
 }
+
+func TestWhoeverIsAtALinksAddressGetsNoRouteIn(t *testing.T) {
+	e := start(t)
+	awaitEnd := func(l *Link) {
+		for ended := false; !ended; {
+			changes, err := l.Next()
+			must(t, err)
+			for _, change := range changes {
+				if ended = change.EndOfRIB; !ended {
+					t.Fatalf("it is told of %+v", change)
+				}
+			}
+		}
+	}
+	attach := func(as uint32) *Link {
+		l, err := e.Attach(t.Context(), as)
+		must(t, err)
+		t.Cleanup(l.Close)
+		id := netip.AddrFrom4([4]byte{10, 3: byte(as)})
+		must(t, l.Offer(message.Open{AS: as, ID: id, Hold: time.Hour, Families: []message.Family{message.IPv4}}))
+		must(t, l.Alive())
+		awaitEnd(l)
+		return l
+	}
+	stranger := attach(2)
+	route := message.Route{Key: message.Unicast(netip.MustParsePrefix("10.0.0.0/8"))}
+	route.Path = []uint32{2}
+	_, err := stranger.conn.Write(route.Announcement(netip.MustParseAddr("192.0.2.2"), false))
+	must(t, err)
+	must(t, stranger.Repeat(message.IPv4)) // The answer shows that the route has been dealt with.
+	awaitEnd(stranger)
+	attach(3)
+}

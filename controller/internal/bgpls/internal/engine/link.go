@@ -37,16 +37,31 @@ func (e *Engine) Attach(ctx context.Context, as uint32) (*Link, error) {
 		return nil, fmt.Errorf("add a peer to GoBGP: %w", err)
 	}
 	l := &Link{engine: e, as: as, address: address, contents: map[message.Key]message.Key{}}
-	// For its first moment a peer is idle, and hangs up.
+	if err = l.awaitActive(ctx); err == nil {
+		err = l.connect(ctx)
+	}
+	if err != nil {
+		l.Close()
+		return nil, fmt.Errorf("connect to GoBGP: %w", err)
+	}
+	return l, nil
+}
+
+// awaitActive waits out the first moment of a peer, in which it is idle and hangs up. To try and fail would show the
+// address to all who can list the machine's sockets, while GoBGP still waits for it.
+func (l *Link) awaitActive(ctx context.Context) error {
 	for pause := 100 * time.Microsecond; ; pause *= 2 {
-		if err = l.connect(ctx); err == nil {
-			return l, nil
+		var active bool
+		err := l.engine.loop.server.ListPeer(ctx, &api.ListPeerRequest{Address: l.address.String()}, func(p *api.Peer) {
+			active = p.GetState().GetSessionState() == api.PeerState_ACTIVE
+		})
+		if active || err != nil {
+			return err
 		}
 		select {
 		case <-time.After(pause):
 		case <-ctx.Done():
-			l.Close()
-			return nil, fmt.Errorf("connect to GoBGP: %w", err)
+			return ctx.Err()
 		}
 	}
 }

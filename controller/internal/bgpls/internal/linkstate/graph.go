@@ -27,6 +27,8 @@ type Graph struct {
 	Nodes    []Node
 	Links    []Link
 	Prefixes []Prefix
+	// Exclusive, in one that is exported, keeps the topology that internal neighbours describe from all others.
+	Exclusive bool
 }
 
 // Node is a switch, a router, or the pseudonode of a LAN.

@@ -91,7 +91,7 @@ func TestAFaultInAnUpdateCostsNoMoreThanItMust(t *testing.T) {
 		"400206 0201 00000000" + good:     withdrawn,
 		good + "c00803 000000":            withdrawn,
 		good + "c02004 00000000":          withdrawn,
-		good + "c0":                       BadAttributeList.String(),
+		good + "c0":                       withdrawn,
 		good + "800f03000201800f03000201": BadAttributeList.String(),
 		good + "800e05 000201 10 00":      BadOptionalAttribute.String(),
 		good + "800f05 000201 81 00":      BadOptionalAttribute.String(),
@@ -109,6 +109,21 @@ func TestAFaultInAnUpdateCostsNoMoreThanItMust(t *testing.T) {
 		if got != want {
 			t.Errorf("%s: got %s, not %s", attributes, got, want)
 		}
+	}
+}
+
+func TestAnOverrunEndsTheSessionOnlyIfItMayHideRoutes(t *testing.T) {
+	key := Unicast(netip.MustParsePrefix("2001:db8::/32"))
+	attributes := Route{Key: key}.Announcement(netip.IPv6Loopback(), false).Body()[4:]
+	if attributes[1] != attrReach {
+		t.Errorf("attribute %d comes before the routes", attributes[1])
+	}
+	u, err := ParseUpdate(update(nil, attributes[:len(attributes)-1], nil))
+	if err != nil || u.Flaw == nil || !slices.Equal(u.Announced, []Key{key}) {
+		t.Errorf("got %+v and %v", u, err)
+	}
+	if _, err := ParseUpdate(update(nil, attributes[:8], nil)); codeOf(err) != BadAttributeList {
+		t.Error(err)
 	}
 }
 

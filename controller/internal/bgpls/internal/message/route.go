@@ -16,6 +16,7 @@ const (
 	attrNextHop          = 3
 	attrLocalPreference  = 5
 	attrCommunities      = 8
+	attrOriginator       = 9
 	attrReach            = 14
 	attrUnreach          = 15
 	attrLinkState        = 29
@@ -100,6 +101,10 @@ func (r Route) Announcement(nextHop netip.Addr, internal bool) Message {
 		mapped := nextHop.As16()
 		hop = mapped[:]
 	}
+	if r.Family != IPv4 { // It comes first, RFC 7606 section 5.1.
+		reach := slices.Concat(r.Family.bytes(), []byte{byte(len(hop))}, hop, []byte{0}, []byte(r.NLRI))
+		b = appendAttribute(b, optional, attrReach, reach)
+	}
 	b = appendAttribute(b, transitive, attrOrigin, []byte{r.Origin})
 	b = appendAttribute(b, transitive, attrPath, pathBytes(r.Path))
 	if r.Family == IPv4 {
@@ -110,10 +115,6 @@ func (r Route) Announcement(nextHop netip.Addr, internal bool) Message {
 	}
 	if len(r.Communities) > 0 {
 		b = appendAttribute(b, optional|transitive, attrCommunities, words(r.Communities...))
-	}
-	if r.Family != IPv4 {
-		reach := slices.Concat(r.Family.bytes(), []byte{byte(len(hop))}, hop, []byte{0}, []byte(r.NLRI))
-		b = appendAttribute(b, optional, attrReach, reach)
 	}
 	if len(r.LinkState) > 0 {
 		b = appendAttribute(b, optional, attrLinkState, r.LinkState)

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 
 	"lightloom/controller/internal/bgpls/internal/linkstate"
@@ -17,6 +18,8 @@ type Update struct {
 	Attributes
 	// Flaw is why the announced keys must be treated as withdrawn, RFC 7606 section 2.
 	Flaw error
+	// Originator is the router from which a route reflector has the routes, if it says so (RFC 4456).
+	Originator netip.Addr
 	// EndOfRIB is the family whose first sending is complete, if any.
 	EndOfRIB Family
 }
@@ -98,8 +101,8 @@ func (m Message) Attribute(kind byte) []byte {
 func (u *Update) readAttributes(data []byte) (seen [256]bool, err error) {
 	for len(data) > 0 {
 		value, rest, whole := cutAttribute(data)
-		if !whole { // It may hide routes.
-			return seen, BadAttributeList.Because("an attribute runs past the end of its UPDATE")
+		if !whole {
+			return seen, u.overrun()
 		}
 		flags, kind := data[0]&(optional|transitive), data[1]
 		wanted, read := wantedFlags[kind]
@@ -111,6 +114,8 @@ func (u *Update) readAttributes(data []byte) (seen [256]bool, err error) {
 			if err := u.readKeys(kind, value); err != nil {
 				return seen, BadOptionalAttribute.Because(fmt.Sprintf("in attribute %d of an UPDATE, %v", kind, err))
 			}
+		case kind == attrOriginator && len(value) == 4 && !seen[kind]:
+			u.Originator = netip.AddrFrom4([4]byte(value))
 		case !read || seen[kind]:
 		case flags != wanted && kind != attrLinkState: // Some routers send that one as transitive.
 			u.Flaw = fmt.Errorf("attribute %d has the flags %#x", kind, flags)
@@ -120,6 +125,16 @@ func (u *Update) readAttributes(data []byte) (seen [256]bool, err error) {
 		seen[kind], data = true, rest
 	}
 	return seen, nil
+}
+
+// overrun follows RFC 7606, sections 4 and 5.2. If no route has been found yet, the rest may hide some.
+func (u *Update) overrun() error {
+	const why = "an attribute runs past the end of its UPDATE"
+	if len(u.Announced) == 0 {
+		return BadAttributeList.Because(why)
+	}
+	u.Flaw = errors.New(why)
+	return nil
 }
 
 func (u *Update) readKeys(kind byte, value []byte) (err error) {

@@ -78,7 +78,7 @@ func (t *Table) wanted(d *destination) Change {
 	} else if _, known := t.disputed[d]; !known {
 		t.disputed[d] = 0
 	}
-	if own := t.own.routes[d.key]; own != nil || best == nil || best.Confined() {
+	if own := t.own.routes[d.key]; own != nil || best == nil || best.Confined() || t.hides(best) {
 		return Change{Key: d.key, Route: own}
 	}
 	route := &message.Route{Key: d.key, Attributes: best.Attributes, Internal: best.source.as == t.as}
@@ -86,6 +86,10 @@ func (t *Table) wanted(d *destination) Change {
 		route.StaleAt = t.as
 	}
 	return Change{d.key, route, best.source}
+}
+
+func (t *Table) hides(o *offer) bool {
+	return t.own.exclusive && o.origin == t.as && o.heardAs.Family == message.LinkState
 }
 
 // Disputes returns, once, the hearsay that its origin has not confirmed during so many calls. For a moment, every

@@ -16,12 +16,15 @@ type Own struct {
 	order    []message.Key // Nodes come before what refers to them.
 	nodes    map[linkstate.NodeID]bool
 	prefixes map[netip.Prefix]bool
+	// exclusive says that no other topology of our AS is passed on.
+	exclusive bool
 }
 
 // Prepare checks and encodes the graph of an AS.
 func Prepare(as uint32, g linkstate.Graph) (Own, error) {
 	own := Own{
 		routes: map[message.Key]*message.Route{}, nodes: map[linkstate.NodeID]bool{}, prefixes: map[netip.Prefix]bool{},
+		exclusive: g.Exclusive,
 	}
 	for _, item := range items(g) {
 		if item.Local().AS != as {
@@ -101,6 +104,9 @@ func (t *Table) Export(own Own) []Rejection {
 		if own.routes[key] == nil {
 			t.touch(t.destination(key), &t.ownQueue)
 		}
+	}
+	if own.exclusive != old.exclusive {
+		t.reconsider(t.as, &t.ownQueue)
 	}
 	var rejections []Rejection
 	samePrefixes := maps.Equal(old.prefixes, own.prefixes)

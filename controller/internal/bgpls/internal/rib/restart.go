@@ -22,7 +22,7 @@ func (t *Table) Suspend(s *Source, kept []message.Family) {
 	}
 	clear(s.complete)
 	clear(s.outvoted)
-	t.reconsider(s)
+	t.reconsider(s.as, &s.queue)
 }
 
 // Sweep drops what is held of a family.
@@ -39,15 +39,15 @@ func (t *Table) Complete(s *Source, f message.Family) {
 	if !s.complete[f] {
 		s.complete[f] = true
 		t.Sweep(s, f)
-		t.reconsider(s)
+		t.reconsider(s.as, &s.queue)
 	}
 }
 
-// reconsider looks again at all that is said of the source's AS.
-func (t *Table) reconsider(s *Source) {
-	if origin := t.origins[s.as]; origin != nil {
+// reconsider looks again at all that is said of an AS.
+func (t *Table) reconsider(as uint32, q *queue) {
+	if origin := t.origins[as]; origin != nil {
 		for o := range origin.offers {
-			t.touch(o.destination, &s.queue)
+			t.touch(o.destination, q)
 		}
 	}
 }
