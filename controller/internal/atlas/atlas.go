@@ -82,6 +82,8 @@ type Atlas struct {
 	Others []*Network
 
 	networks map[string]*Network
+	// islands has those among the others, by their systems.
+	islands map[uint32]*Network
 	// claimants has the networks with a node of each name, which is in small letters.
 	claimants map[string][]Place
 	// holders says whose a name is that several have, where that has been settled.

@@ -70,6 +70,7 @@ type Home struct {
 
 // Describe returns what the island tells its peers: all that works, or only its borders and their nodes.
 func (h *Home) Describe(bordersOnly bool) (g bgpls.Graph) {
+	g.Exclusive = bordersOnly
 	shown := make([]bool, len(h.Network.Nodes))
 	for i := range topology.LinkIndex(len(h.Network.Links)) {
 		link := &h.Network.Links[i]

@@ -27,49 +27,41 @@ type Editor struct {
 
 // Compile makes an atlas of the island and of what its speaker has learned. Neither is changed afterwards.
 func (e *Editor) Compile(home *Home, learned []bgpls.Network) (*Atlas, []Dispute) {
-	a := &Atlas{networks: map[string]*Network{}, claimants: map[string][]Place{}}
+	a := &Atlas{networks: map[string]*Network{}, islands: map[uint32]*Network{}, claimants: map[string][]Place{}}
+	learned, excess := withinLimit(learned)
 	names, disputes := nameNetworks(home, learned)
 	if e.home == home {
 		a.Home = e.last.Home
 	} else {
-		a.Home = read(bgpls.Network{AS: home.AS, Graph: home.Describe(false)},
-			map[uint32]string{home.AS: home.Name}, nil)
+		a.Home = read(home.Name, bgpls.Network{AS: home.AS, Graph: home.Describe(false)}, &gazetteer{})
 	}
-	a.Others, a.networks[home.Name] = e.readOthers(learned, names), a.Home
+	a.Others, a.networks[home.Name] = e.readOthers(learned, newGazetteer(a.Home, learned, names)), a.Home
 	for _, n := range a.Others {
-		a.networks[n.Name] = n
+		if a.networks[n.Name] = n; n.Kind == Island {
+			a.islands[n.AS] = n
+		}
 	}
 	a.light = sync.OnceValue(func() *roads { return newRoads(a, lengthOfFibre) })
 	a.traffic = sync.OnceValue(func() *roads { return newRoads(a, metricOf) })
-	disputes = append(disputes, e.settleNames(a)...)
+	disputes = slices.Concat(excess, disputes, e.settleNames(a))
 	e.last, e.Holders, e.home, e.names = a, a.holders, home, names
 	return a, disputes
 }
 
-func (e *Editor) readOthers(learned []bgpls.Network, names map[uint32]string) (others []*Network) {
-	nameOf := func(id bgpls.NodeID) string {
-		for _, told := range learned {
-			if told.AS != id.AS {
-				continue
-			} else if i := slices.IndexFunc(told.Nodes, func(n bgpls.Node) bool { return n.ID == id }); i >= 0 {
-				return told.Nodes[i].Name
-			}
-		}
-		return ""
-	}
-	before, sameNames := e.told, maps.Equal(names, e.names)
+func (e *Editor) readOthers(learned []bgpls.Network, g *gazetteer) (others []*Network) {
+	before, sameNames := e.told, maps.Equal(g.names, e.names)
 	e.told = map[uint32]bgpls.Network{}
 	for _, told := range learned {
-		name, believed := names[told.AS]
+		name, believed := g.names[told.AS]
 		if !believed {
 			continue
 		}
 		e.told[told.AS] = told
 		// The comparison is quick, since the speaker's results share their memory while nothing changes.
-		if sameNames && reflect.DeepEqual(before[told.AS], told) && e.last.networks[name].Kind == Island {
+		if sameNames && reflect.DeepEqual(before[told.AS], told) && !g.bearsOn(e.last.networks[name]) {
 			others = append(others, e.last.networks[name])
 		} else {
-			others = append(others, read(told, names, nameOf))
+			others = append(others, read(name, told, g))
 		}
 	}
 	slices.SortFunc(others, func(x, y *Network) int { return strings.Compare(x.Name, y.Name) })

@@ -17,8 +17,12 @@ import (
 const maxHolders = 10_000
 
 // noteOf returns what a network's first node says of its island, which is nothing if it is a router.
-func noteOf(told bgpls.Network) (note nodeNote) {
+func noteOf(told bgpls.Network) nodeNote {
 	for _, node := range told.Nodes {
+		if len(node.Opaque) == 0 {
+			continue
+		}
+		var note nodeNote
 		if json.Unmarshal(node.Opaque, &note) == nil && topology.CheckIslandName(note.Island) == nil {
 			return note
 		}
@@ -35,15 +39,19 @@ func nameNetworks(home *Home, learned []bgpls.Network) (names map[uint32]string,
 			names[home.Peers[name]] = name
 		}
 	}
+	claims := map[uint32]string{}
+	for _, told := range learned {
+		claims[told.AS] = noteOf(told).Island
+	}
 	distance := func(told bgpls.Network) int {
-		if told.AS == DefaultAS(noteOf(told).Island) {
+		if told.AS == DefaultAS(claims[told.AS]) {
 			return 0
 		}
 		return len(told.Path)
 	}
 	nearestFirst := func(x, y bgpls.Network) int { return cmp.Compare(distance(x), distance(y)) }
 	for _, told := range slices.SortedStableFunc(slices.Values(learned), nearestFirst) {
-		claimed := cmp.Or(noteOf(told).Island, names[told.AS], fmt.Sprintf("AS%d", told.AS))
+		claimed := cmp.Or(claims[told.AS], names[told.AS], fmt.Sprintf("AS%d", told.AS))
 		switch owner, taken := owners[claimed]; {
 		case taken && owner != told.AS || claimed == home.Name:
 			disputes = append(disputes, Dispute{told.Via, fmt.Sprintf("AS %d claims to be %s, which is AS %d; what it "+

@@ -3,7 +3,6 @@ package atlas
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"math"
 	"net/netip"
 	"slices"
@@ -13,20 +12,17 @@ import (
 	"lightloom/topology"
 )
 
-// read is given the names of the systems, and the way to find that of another network's node.
-func read(told bgpls.Network, names map[uint32]string, abroad func(bgpls.NodeID) string) *Network {
+func read(name string, told bgpls.Network, g *gazetteer) *Network {
 	island := noteOf(told)
 	n := &Network{
-		Name: names[told.AS], Kind: Routers, AS: told.AS, Via: told.Via, Path: told.Path, Stale: told.Stale,
+		Name: name, Kind: Routers, AS: told.AS, Via: told.Via, Path: told.Path, Stale: told.Stale,
 		BordersOnly: island.BordersOnly, Nodes: []Node{}, Links: []Link{}, Prefixes: []netip.Prefix{},
 	}
 	if island.Island != "" || told.Via == "" {
 		n.Kind = Island
 	}
-	r := reader{Network: n, names: names, abroad: abroad, own: map[bgpls.NodeID]string{}, taken: map[string]bool{}}
-	for _, node := range told.Nodes {
-		r.addNode(node)
-	}
+	r := reader{Network: n, gazetteer: g, own: map[bgpls.NodeID]string{}, taken: map[string]bool{}}
+	r.addNodes(told.Nodes)
 	r.addLinks(told.Links)
 	for _, prefix := range told.Prefixes {
 		n.Prefixes = append(n.Prefixes, prefix.Prefix)
@@ -43,10 +39,27 @@ func read(told bgpls.Network, names map[uint32]string, abroad func(bgpls.NodeID)
 
 type reader struct {
 	*Network
-	names  map[uint32]string
-	own    map[bgpls.NodeID]string
-	abroad func(bgpls.NodeID) string
-	taken  map[string]bool
+	gazetteer *gazetteer
+	own       map[bgpls.NodeID]string
+	taken     map[string]bool
+}
+
+// addNodes takes an island's own first, so that no router of its system gets the name of one. It leaves out what are
+// only the far ends of borders within one system.
+func (r *reader) addNodes(nodes []bgpls.Node) {
+	var routers []bgpls.Node
+	for _, node := range nodes {
+		switch {
+		case r.gazetteer.isHome(node.ID):
+		case r.Kind == Island && json.Valid(node.Opaque):
+			r.addNode(node)
+		case r.Kind == Routers || node.Name != "":
+			routers = append(routers, node)
+		}
+	}
+	for _, node := range routers {
+		r.addNode(node)
+	}
 }
 
 // addNode calls a node by its id if it has no name of its own.
@@ -102,12 +115,16 @@ func (r *reader) link(told bgpls.Link) Link {
 	if r.Kind == Island && json.Unmarshal(told.Opaque, &note) == nil {
 		link.Kind, link.KM = Tidy(note.Kind, longestKind), min(max(note.KM, 0), topology.MaxLinkLength.KM())
 	}
-	switch {
-	case note.Island != "" && note.Island != r.Name:
+	switch isBorder := note.Island != "" && note.Island != r.Name; {
+	case isBorder && told.To.AS == r.AS && r.Via != "" && r.taken[note.Node]: // To a router of that island's system.
+		link.B = note.Node
+	case isBorder && told.To.AS == r.AS:
 		link.BNetwork, link.B = Tidy(note.Island, topology.MaxNameLength), Tidy(note.Node, topology.MaxNameLength)
-	case told.To.AS != told.From.AS && r.abroad != nil:
-		link.BNetwork = cmp.Or(r.names[told.To.AS], fmt.Sprintf("AS%d", told.To.AS))
-		link.B = cmp.Or(Tidy(r.abroad(told.To), topology.MaxNameLength), told.To.Router)
+	case isBorder:
+		link.BNetwork, link.B = r.gazetteer.network(told.To.AS, note.Island), Tidy(note.Node, topology.MaxNameLength)
+	case r.Via != "" && (told.To.AS != r.AS || r.gazetteer.isHome(told.To)):
+		far := r.gazetteer.place(told.To)
+		link.BNetwork, link.B = far.Network, far.Node
 	default:
 		link.B = r.nameOf(told.To)
 	}

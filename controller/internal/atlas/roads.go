@@ -40,7 +40,9 @@ type roads struct {
 
 func newRoads(a *Atlas, weigh weighing) *roads {
 	r := &roads{whole: newMesh(), within: map[string]*mesh{}, exits: map[string][]crossing{}}
-	for _, n := range append([]*Network{a.Home}, a.Others...) {
+	networks := append([]*Network{a.Home}, a.Others...)
+	borders := bordersOf(networks)
+	for _, n := range networks {
 		r.within[n.Name] = newMesh()
 		for i := range n.Links {
 			link := &n.Links[i]
@@ -51,7 +53,7 @@ func newRoads(a *Atlas, weigh weighing) *roads {
 			case link.BNetwork == "":
 				to.Network = n.Name
 				r.join(from, to, cost, link)
-			case a.confirms(to, from):
+			case borders[[2]Place{to, from}] || a.needNotConfirm(to, from):
 				r.whole.join(from, to, cost, link)
 				r.exits[n.Name] = append(r.exits[n.Name], crossing{link, from, to, cost})
 			}
@@ -70,16 +72,26 @@ func (r *roads) join(a, b Place, cost float64, link *Link) {
 	r.within[a.Network].join(a, b, cost, link)
 }
 
-// confirms reports whether the far end of a border tells of it too. Routers need not, and a neighbour that has told
-// nothing yet is given the benefit of the doubt.
-func (a *Atlas) confirms(far, near Place) bool {
-	n := a.networks[far.Network]
-	if n == nil || n.Kind == Routers {
-		return n != nil || near.Network == a.Home.Name
+// bordersOf returns the ends of each that is told of, the teller's first.
+func bordersOf(networks []*Network) map[[2]Place]bool {
+	borders := map[[2]Place]bool{}
+	for _, n := range networks {
+		for _, l := range n.Links {
+			if l.BNetwork != "" {
+				borders[[2]Place{{n.Name, l.A}, {l.BNetwork, l.B}}] = true
+			}
+		}
 	}
-	return slices.ContainsFunc(n.Links, func(l Link) bool {
-		return l.A == far.Node && l.B == near.Node && l.BNetwork == near.Network
-	})
+	return borders
+}
+
+// needNotConfirm reports whether a border counts although its far end does not tell of it. Routers need not, and a
+// neighbour that has told nothing yet is given the benefit of the doubt.
+func (a *Atlas) needNotConfirm(far, near Place) bool {
+	if n := a.networks[far.Network]; n != nil {
+		return n.Kind == Routers
+	}
+	return near.Network == a.Home.Name
 }
 
 // mesh is a graph of places. One without a node's name stands for all that its island hides.
@@ -150,20 +162,17 @@ func (m *mesh) distance(from, to Place) float64 {
 	}
 }
 
-// Carries reports whether each two islands that follow one another in a path of systems, from this one on, have an
-// Ethernet border that works. What is not known to be an island is taken to.
+// Carries reports whether a path of systems, from this island on, has only islands, and an Ethernet border that works
+// between each two. No packet is forwarded to a router, though BGP may well find a path through one.
 func (a *Atlas) Carries(systems []uint32) bool {
 	here := a.Home
-	for _, as := range slices.Compact(slices.Clone(systems)) {
-		i := slices.IndexFunc(a.Others, func(n *Network) bool { return n.AS == as && n.Kind == Island })
-		if i < 0 {
-			break
-		} else if !slices.ContainsFunc(here.Links, func(l Link) bool {
-			return l.BNetwork == a.Others[i].Name && l.Kind == "ethernet"
-		}) {
+	for _, as := range systems {
+		next := a.islands[as]
+		leadsOn := func(l Link) bool { return l.BNetwork == next.Name && l.Kind == "ethernet" }
+		if next == nil || next != here && !slices.ContainsFunc(here.Links, leadsOn) {
 			return false
 		}
-		here = a.Others[i]
+		here = next
 	}
 	return true
 }
