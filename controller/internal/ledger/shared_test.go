@@ -17,7 +17,7 @@ import (
 // eventually waits for what a process finds out by polling.
 func eventually(t *testing.T, check func() error) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); check() != nil; <-time.After(5 * time.Millisecond) {
+	for deadline := time.Now().Add(30 * time.Second); check() != nil; <-time.After(5 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal(check())
 		}
@@ -166,4 +166,23 @@ func TestTheLedgerOutlastsACrashOfItsServer(t *testing.T) {
 	if s, err := l.Service(t.Context(), 1); s.State != Down || !slices.Equal(liveIDs(t, l), []ServiceID{1, 3}) {
 		t.Errorf("%+v, %v, and live are %v", s, err, liveIDs(t, l))
 	}
+}
+
+func TestTheLeaderGoesOnAtAnotherHostWhenTheFirstVanishes(t *testing.T) {
+	database := newDatabase(t)
+	first, second := testenv.NewLine(t, database), testenv.NewLine(t, database)
+	_, other, _ := strings.Cut(second.URL, "@")
+	both := first.URL[:strings.LastIndex(first.URL, "/")] + "," + other
+	term := elect(t, both, postgres.MinPatience)
+	l := openShared(t, term, nil)
+	eventually(t, func() error { return <-queue(l, admit(1)) })
+	reach := term.Reach()
+	first.Silence()
+	<-reach.Done()
+	// Neither may wait for a connection to the first, which would take longer than they are given.
+	eventually(t, func() error { return <-queue(l, Set{Name: "it", Value: "goes on"}) })
+	eventually(t, func() error {
+		_, err := l.Live(t.Context())
+		return err
+	})
 }

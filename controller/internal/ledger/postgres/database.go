@@ -11,12 +11,17 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 )
 
-const example = "postgres://USER@HOST:5432/DATABASE"
+const (
+	example = "postgres://USER@HOST:5432/DATABASE"
+	// hostPatience is how long one of several hosts is waited for, unless the URL says.
+	hostPatience = time.Second
+)
 
 // Database is where one is, and how to log in to it. It prints without the password.
 type Database struct{ config *pgx.ConnConfig }
@@ -40,8 +45,23 @@ func Parse(address string) (Database, error) {
 	}
 	// A replica would grant a lock of its own.
 	config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
-	return Database{config}, nil
+	d := Database{config}
+	if d.hosts() > 1 {
+		config.ConnectTimeout = cmp.Or(config.ConnectTimeout, hostPatience)
+	}
+	return d, nil
 }
+
+func (d Database) hosts() int {
+	seen := map[string]bool{fmt.Sprint(d.config.Host, " ", d.config.Port): true}
+	for _, other := range d.config.Fallbacks { // These also have each host with and without TLS.
+		seen[fmt.Sprint(other.Host, " ", other.Port)] = true
+	}
+	return len(seen)
+}
+
+// detour is how long it may take to get past hosts that have vanished.
+func (d Database) detour() time.Duration { return time.Duration(d.hosts()-1) * d.config.ConnectTimeout }
 
 // causeIn returns what follows the URL in an error of pgx, unless that may quote it again.
 func causeIn(err error) string {

@@ -102,7 +102,7 @@ type ballot struct {
 // leader's: either the leader ended that, or the server did after the leader's patience. But a server that has just
 // started has forgotten a lock that the leader may still believe in, and then the leader has its patience to come back.
 func (c Candidate) look(ctx context.Context, b *ballot) (_ *Term, seen Standing, err error) {
-	ctx, cancel := context.WithTimeout(ctx, stepPatience)
+	ctx, cancel := context.WithTimeout(ctx, stepPatience+c.Database.detour())
 	defer cancel()
 	if b.conn == nil {
 		if b.conn, err = c.register(ctx); err != nil {

@@ -5,7 +5,7 @@ import "context"
 // AgreeOn returns the secret that all the processes of a database have under a name. The proposal becomes that if
 // there is none, or if the candidate insists.
 func (c Candidate) AgreeOn(ctx context.Context, name, proposal string, insist bool) (agreed string, _ error) {
-	ctx, cancel := context.WithTimeout(ctx, stepPatience/2)
+	ctx, cancel := context.WithTimeout(ctx, stepPatience/2+c.Database.detour())
 	defer cancel()
 	conn, err := c.register(ctx)
 	defer hangUp(conn)

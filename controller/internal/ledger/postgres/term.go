@@ -3,7 +3,6 @@ package postgres
 import (
 	"cmp"
 	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"sync"
@@ -11,7 +10,6 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
-	"github.com/jackc/pgx/v5/stdlib"
 )
 
 // beats is how many times the leader speaks to the server within its patience.
@@ -24,7 +22,10 @@ var (
 	ErrResigned = errors.New("this process has stopped leading")
 )
 
-var errUnconfirmed = errors.New("the database has not confirmed in time that this process still leads")
+var (
+	errUnconfirmed = errors.New("the database has not confirmed in time that this process still leads")
+	errMoved       = errors.New("the database has moved to another host")
+)
 
 // Term is the time for which one process leads. It outlasts a restart of the server, unless another takes over.
 type Term struct {
@@ -38,9 +39,12 @@ type Term struct {
 	// sole lasts while no other process can have taken over. awake lasts while this one has not been stopped for so
 	// long that it may have missed that.
 	sole, awake lease
+	// server is the address at which the lock was last held. It belongs to [Term.keep].
+	server string
 
 	mu sync.Mutex
-	// reach ends when the server is found to be out of reach, and is replaced when it is back.
+	// reach ends when the server is found to be out of reach or elsewhere, and is replaced when it is back. The
+	// connections that were made before are then given up, since a machine that has vanished never ends them.
 	reach context.Context //nolint:containedctx // Likewise.
 	lose  context.CancelCauseFunc
 }
@@ -49,12 +53,15 @@ func (t *Term) begin(ctx context.Context, conn *pgx.Conn) error {
 	if err := t.announce(ctx, conn); err != nil {
 		return err
 	}
+	t.server = serverOf(conn)
 	t.life, t.end = context.WithCancelCause(context.Background())
 	t.reach, t.lose = context.WithCancelCause(t.life)
 	t.keepers.Go(func() { t.keep(conn) })
 	t.keepers.Go(t.stayAwake)
 	return nil
 }
+
+func serverOf(conn *pgx.Conn) string { return conn.PgConn().Conn().RemoteAddr().String() }
 
 func (t *Term) session(job string) string { return fmt.Sprintf("lightloom %d %s", t.Generation, job) }
 
@@ -121,7 +128,7 @@ func (t *Term) resignIfOver(conn *pgx.Conn) {
 
 // regain returns a new session that has the lock, or nil.
 func (t *Term) regain() *pgx.Conn {
-	began, patience := time.Now(), max(t.candidate.Patience, DefaultPatience)
+	began, patience := time.Now(), max(t.candidate.Patience, DefaultPatience)+t.candidate.Database.detour()
 	ctx, cancel := context.WithTimeout(t.life, patience)
 	defer cancel()
 	var locked bool
@@ -136,6 +143,10 @@ func (t *Term) regain() *pgx.Conn {
 	if errors.Is(err, pgx.ErrNoRows) || err == nil && generation != t.Generation {
 		t.end(ErrDeposed)
 	} else if err == nil && locked {
+		if server := serverOf(conn); server != t.server {
+			t.server = server
+			t.setReach(errMoved)
+		}
 		t.setReach(nil)
 		if err = t.announce(ctx, conn); err == nil {
 			return conn
@@ -227,8 +238,3 @@ func (t *Term) Resign() {
 
 // Database returns the one that the term is of.
 func (t *Term) Database() Database { return t.candidate.Database }
-
-// Pool returns connections that the next leader will end. They are not fenced, so they are for reading.
-func (t *Term) Pool() *sql.DB {
-	return stdlib.OpenDB(*t.candidate.Database.as(t.session("reader")))
-}

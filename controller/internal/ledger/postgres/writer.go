@@ -96,6 +96,9 @@ func (w *Writer) prepare(ctx context.Context, work func(*pgx.Conn, *pgx.Batch) e
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
+	if w.conn != nil && isOutdated(w.conn) {
+		w.Close()
+	}
 	if w.conn == nil {
 		if _, err := w.connect(ctx, false); err != nil {
 			return err
@@ -119,7 +122,7 @@ func (w *Writer) prepare(ctx context.Context, work func(*pgx.Conn, *pgx.Batch) e
 // reports whether there is one more than the caller knows of, which ends the term unless the caller can still be told.
 // It writes, so that with a synchronous replica it also waits until that has them all.
 func (w *Writer) connect(ctx context.Context, canTell bool) (oneMore bool, _ error) {
-	name := w.term.session("writer")
+	name, reach := w.term.session("writer"), w.term.Reach()
 	conn, err := w.term.candidate.Database.connect(ctx, name, `SET plan_cache_mode = force_generic_plan;
 		SELECT pg_terminate_backend(pid) FROM pg_stat_activity
 		WHERE datname = current_database() AND application_name = '`+name+`' AND pid != pg_backend_pid()`)
@@ -142,6 +145,7 @@ func (w *Writer) connect(ctx context.Context, canTell bool) (oneMore bool, _ err
 		hangUp(conn)
 		return false, err
 	}
+	conn.PgConn().CustomData()[reachKey] = reach
 	w.conn, w.commits = conn, stored
 	w.unsure.Store(false)
 	return oneMore, nil
