@@ -80,6 +80,7 @@ func (d dropCopy) apply(db session) error {
 	return db.exec(`DELETE FROM files WHERE name = ?`, d.name)
 }
 
+// fetch waits for the disk, since the folder is then trusted over its copy, also after a loss of power.
 func (m *mirror) fetch(ctx context.Context) error {
 	pieces, err := collect(ctx, m.ledger, func(r row, p *piece) error { return r.Scan(&p.name, &p.content) },
 		`SELECT name, content FROM files ORDER BY name, place`)
@@ -95,7 +96,7 @@ func (m *mirror) fetch(ctx context.Context) error {
 	err = os.RemoveAll(m.dir)
 	for name, content := range contents {
 		path := filepath.Join(m.dir, name)
-		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, content, 0o600))
+		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o700), renameio.WriteFile(path, content, 0o600))
 	}
 	return err
 }
