@@ -78,6 +78,13 @@ func NewCandidate(e Election) (*Candidate, error) {
 	return &Candidate{election: e, lock: lock}, nil
 }
 
+// Vet says why [Term.Open] would refuse a configuration whatever the ledger has. A standby would else find that out
+// only when it is needed.
+func (*Candidate) Vet(config Config) error {
+	_, err := config.ownPart(config.Network)
+	return err
+}
+
 // Close lets go of the data directory.
 func (c *Candidate) Close() error { return c.lock.Close() }
 

@@ -34,32 +34,57 @@ type pair struct {
 	network   *topology.Network
 	testbed   *testbeds.Testbed
 	processes [2]*process
+	openflow  [2]string
+	uni       string
 	frozen    *process
 }
 
-func startPair(t testing.TB, program string, network *topology.Network) *pair {
-	c := &pair{t: t, server: testenv.StartPostgres(t), network: network}
-	file, database, uni := filepath.Join(t.TempDir(), "network.yaml"), c.server.NewDatabase(t), freeAddress(t)
-	c.database = database
+func startPair(t testing.TB, program string, network *topology.Network, flags ...string) *pair {
+	c := launchPair(t, program, network, flags...)
+	c.emulate(testbeds.Options{Controllers: c.openflow[:], UNI: testbeds.UNI{Address: c.uni}})
+	return c
+}
+
+// launchPair starts the processes, and no devices.
+func launchPair(t testing.TB, program string, network *topology.Network, flags ...string) *pair {
+	c := &pair{t: t, server: testenv.StartPostgres(t), network: network, uni: freeAddress(t)}
+	c.database = c.server.NewDatabase(t)
+	file := filepath.Join(t.TempDir(), "network.yaml")
 	description, _, err := topofile.Encode(network, "yaml")
 	if err := errors.Join(err, os.WriteFile(file, description, 0o600)); err != nil {
 		t.Fatal(err)
 	}
-	options := testbeds.Options{UNI: testbeds.UNI{Address: uni}}
 	for i := range c.processes {
-		openflow := freeAddress(t)
-		c.processes[i] = newProcess(t, program, "serve", "--topology", file, "--database", database,
-			"--openflow", openflow, "--uni", uni)
-		options.Controllers = append(options.Controllers, openflow)
+		c.openflow[i] = freeAddress(t)
+		c.processes[i] = newProcess(t, append([]string{
+			program, "serve", "--topology", file, "--database", c.database, "--openflow", c.openflow[i], "--uni", c.uni,
+		}, flags...)...)
 		c.processes[i].start()
 	}
-	c.testbed = testbeds.Start(network, options)
-	t.Cleanup(c.testbed.Close)
+	return c
+}
+
+// emulate returns once the leader has its devices.
+func (c *pair) emulate(options testbeds.Options) {
+	c.testbed = testbeds.Start(c.network, options)
+	c.t.Cleanup(c.testbed.Close)
 	leader := c.settle()
 	leader.awaitReady()
 	c.other(leader).Token = leader.Token
-	awaitConnected(t, leader.Client)
-	return c
+	c.awaitDevices()
+}
+
+// awaitDevices passes over the far ends of borders.
+func (c *pair) awaitDevices() {
+	c.t.Helper()
+	await(c.t, func() error {
+		nodes := nodesOf(c.t.Context(), c.leader().Client)
+		isAbsent := func(node controller.Node) bool { return !node.Connected && node.Island == "" }
+		if len(nodes) == 0 || slices.ContainsFunc(nodes, isAbsent) {
+			return fmt.Errorf("not all of these are connected: %+v", nodes)
+		}
+		return nil
+	})
 }
 
 func (c *pair) other(p *process) *process { return c.processes[1-slices.Index(c.processes[:], p)] }
@@ -156,7 +181,7 @@ func (p *process) lightpath(id string) (controller.Lightpath, error) {
 // awaitAudit returns once the leader has read every device, and found nothing amiss.
 func (c *pair) awaitAudit() {
 	c.t.Helper()
-	awaitConnected(c.t, c.leader().Client)
+	c.awaitDevices()
 	await(c.t, func() error {
 		audit, err := client.Call[controller.Audit](c.t.Context(), c.leader().Client,
 			client.Request{Path: web.Prefix + "/audit"})

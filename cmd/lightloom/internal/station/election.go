@@ -40,6 +40,9 @@ func runElected(ctx context.Context, plan Plan, started func(context.Context, *S
 		return err
 	}
 	defer e.candidate.Close()
+	if err := e.candidate.Vet(plan.Controller); err != nil {
+		return err
+	}
 	if e.TokenFile, err = filepath.Abs(filepath.Join(plan.Election.DataDir, tokenFileName)); err != nil {
 		return err
 	}
