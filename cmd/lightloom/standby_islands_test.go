@@ -25,7 +25,8 @@ func startIslands(t *testing.T) (middle *pair, west *process) {
 	others := map[string]*process{}
 	for _, name := range []string{"west", "east"} {
 		openflow := freeAddress(t)
-		others[name] = newProcess(t, "lightloom", "serve", "--topology", "islands", "--island", name, "--openflow", openflow)
+		others[name] = newProcess(t, "lightloom", "serve", "--topology", "islands", "--island", name,
+			"--openflow", openflow)
 		others[name].start()
 		options.Controllers = append(options.Controllers, name+"="+openflow)
 	}
@@ -117,6 +118,7 @@ func TestAnIslandIsTakenOverWithTheLightpathsThatItBeganAndThoseThatCrossIt(t *t
 }
 
 func TestATakeoverDoesNotWaitForTheAddressOfBGP(t *testing.T) {
+	t.Parallel()
 	c := startPair(t, "lightloom", testrig.Network(t, twoRings), "--island", "rings", "--bgp", freeAddress(t))
 	c.freeze(c.settle()) // It keeps the socket.
 	c.light(controller.LightpathRequest{From: "A", To: "B"})
