@@ -122,7 +122,9 @@ func (l *Ledger) Close() error {
 	if l.writer != nil {
 		errs = append(errs, l.writer.close())
 	}
-	if l.db != nil {
+	if l.shared != nil {
+		_ = l.db.Close() // It has only read, and TLS complains of each connection that the server has ended.
+	} else if l.db != nil {
 		errs = append(errs, l.db.Close())
 	}
 	if l.lock != nil {

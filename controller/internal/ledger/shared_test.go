@@ -2,6 +2,8 @@ package ledger
 
 import (
 	"context"
+	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,9 +19,11 @@ import (
 // eventually waits for what a process finds out by polling.
 func eventually(t *testing.T, check func() error) {
 	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); check() != nil; <-time.After(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatal(check())
+	for deadline := time.Now().Add(30 * time.Second); ; <-time.After(5 * time.Millisecond) {
+		if err := check(); err == nil {
+			return
+		} else if time.Now().After(deadline) {
+			t.Fatal(err)
 		}
 	}
 }
@@ -166,6 +170,18 @@ func TestTheLedgerOutlastsACrashOfItsServer(t *testing.T) {
 	if s, err := l.Service(t.Context(), 1); s.State != Down || !slices.Equal(liveIDs(t, l), []ServiceID{1, 3}) {
 		t.Errorf("%+v, %v, and live are %v", s, err, liveIDs(t, l))
 	}
+}
+
+// rude stands for connections over TLS that the server has ended.
+type rude struct{ driver.Connector }
+
+func (rude) Close() error { return errors.New("tls: failed to send closeNotify alert") }
+
+func TestReadersThatTheServerHasHungUpOnAreNoFailureToClose(t *testing.T) {
+	l := openShared(t, elect(t, newDatabase(t), time.Minute), nil)
+	must(t, l.db.Close())
+	l.db = sql.OpenDB(rude{})
+	must(t, l.Close())
 }
 
 func TestTheLeaderGoesOnAtAnotherHostWhenTheFirstVanishes(t *testing.T) {

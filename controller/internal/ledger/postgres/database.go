@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -97,7 +98,7 @@ func (d Database) as(name string) *pgx.ConnConfig {
 func (d Database) connect(ctx context.Context, name, settings string) (*pgx.Conn, error) {
 	conn, err := pgx.ConnectConfig(ctx, d.as(name))
 	if err != nil {
-		return nil, err
+		return nil, attempts{err}
 	}
 	_, err = conn.Exec(ctx, `SELECT set_config('synchronous_commit', 'on', false)
 		WHERE current_setting('synchronous_commit') = 'off';`+settings)
@@ -107,6 +108,16 @@ func (d Database) connect(ctx context.Context, name, settings string) (*pgx.Conn
 	}
 	return conn, nil
 }
+
+// attempts is a failure to connect, on one line. pgx gives each attempt a line, and makes two where TLS is optional.
+type attempts struct{ error }
+
+func (a attempts) Error() string {
+	heading, list, _ := strings.Cut(a.error.Error(), "\n\t")
+	return strings.TrimSpace(heading + " " + strings.Join(slices.Compact(strings.Split(list, "\n\t")), "; "))
+}
+
+func (a attempts) Unwrap() error { return a.error }
 
 // hangUp does not wait for a server that may be gone. conn may be nil.
 func hangUp(conn *pgx.Conn) {

@@ -150,6 +150,15 @@ func TestADatabaseThatCannotBeUsedIsToldFromOneThatIsAway(t *testing.T) {
 	}
 }
 
+func TestAFailureToConnectIsOneLineThatNamesEachHostOnce(t *testing.T) {
+	first, second := t.TempDir(), t.TempDir()
+	database := must(Parse(fmt.Sprintf("postgres://me@/ledger?host=%s,%[1]s,%s", first, second)))
+	_, err := Candidate{Database: database}.AgreeOn(t.Context(), "name", "value", false)
+	if text := fmt.Sprint(err); strings.ContainsAny(text, "\n\t") || strings.Count(text, "dial error") != 2 {
+		t.Error(text)
+	}
+}
+
 func TestThePasswordOfNoURLIsShown(t *testing.T) {
 	for url, want := range map[string]string{
 		"postgres://me:SECRET@db/ledger":                 "postgres://me@db:5432/ledger",
