@@ -75,26 +75,18 @@ func (x *Exchange) refresh(island Island) {
 	x.tellChanges(island)
 }
 
-// routesOf puts those first whose packets can cross every border, and then the shorter. BGP itself knows only whether
-// the controllers hear one another.
-func routesOf(known *atlas.Atlas, learned []bgpls.Network) []Route {
-	var whole, broken []Route
+// routesOf keeps those whose packets can cross every border, the shorter first. BGP itself knows only whether the
+// controllers hear one another. A system that is not believed is no island, so its routes go too.
+func routesOf(known *atlas.Atlas, learned []bgpls.Network) (routes []Route) {
 	for _, network := range learned {
-		if !slices.ContainsFunc(known.Others, func(n *atlas.Network) bool { return n.AS == network.AS }) {
-			continue // It is not believed.
-		}
 		for _, route := range network.Routes {
 			if known.Carries(route.Path) {
-				whole = append(whole, route)
-			} else {
-				broken = append(broken, route)
+				routes = append(routes, route)
 			}
 		}
 	}
-	shorter := func(a, b Route) int { return len(a.Path) - len(b.Path) }
-	slices.SortStableFunc(whole, shorter)
-	slices.SortStableFunc(broken, shorter)
-	return append(whole, broken...)
+	slices.SortStableFunc(routes, func(a, b Route) int { return len(a.Path) - len(b.Path) })
+	return routes
 }
 
 // announce exports before it lets a new peer in, which would else take the island for empty.
