@@ -39,8 +39,6 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 	switch deletes := m.Command >= openflow.FlowDelete; {
 	case err != nil:
 		return err
-	case m.Command > openflow.FlowDeleteStrict:
-		return openflow.ErrBadCommand
 	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
 		return r.noTable(m.Table, openflow.ErrBadTable)
 	case m.Command != openflow.FlowAdd && r.isEarly() && r.touchesUnsettled(by.Place, by.Strict):

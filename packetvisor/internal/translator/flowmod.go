@@ -19,8 +19,6 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 	switch deletes := m.Command >= openflow.FlowDelete; {
 	case err != nil:
 		return err
-	case m.Command > openflow.FlowDeleteStrict:
-		return openflow.ErrBadCommand
 	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
 		return fmt.Errorf("%s has %d tables (%w)", r.Name, r.n.Tables, openflow.ErrBadTable)
 	case deletes:
