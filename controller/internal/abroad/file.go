@@ -118,17 +118,19 @@ func (o *Office) review(f *file) {
 func (o *Office) ailmentOf(f *file) provision.Ailment {
 	peer := f.span.Onward.Peer
 	awaited := func(what string) provision.Ailment { return provision.Ailment{Why: peer + " " + what, Awaited: true} }
-	switch owed := o.debts[f.span.Onward.part()]; {
-	case !f.s.Wanted() && !f.s.Booked():
-		if owed != nil && !owed.tried {
+	if !f.s.Wanted() && !f.s.Booked() {
+		if owed := o.debts[f.span.Onward.part()]; owed != nil && !owed.tried {
 			return awaited("has not yet let go of it")
 		}
+		return provision.Ailment{}
+	}
+	switch complaint := o.complaint(f); {
 	case f.far == nil:
 		if desk.State(f.s.State()) != desk.Up {
 			return awaited("has not been heard since the start")
 		}
-	case o.complaint(f) != "":
-		return provision.Ailment{Why: o.complaint(f), Island: peer, Awaited: f.isNew()}
+	case complaint != "":
+		return provision.Ailment{Why: complaint, Island: peer, Awaited: f.isNew()}
 	case f.far.NeedsApproval:
 		return provision.Ailment{Why: "an administrator beyond this island has to approve it", Awaited: true, Untimed: true}
 	case f.far.State != desk.Up && f.far.Reason != "":

@@ -288,8 +288,10 @@ func (x *Exchange) dialler(island, service string) func(context.Context) (net.Co
 
 // Client returns that of a neighbouring island, or refuses in its name.
 func (x *Exchange) Client(island string) (*Client, error) {
-	if client := x.Clients()[island]; client != nil {
-		return client, nil
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if p := x.peers[island]; p != nil && p.client != nil {
+		return p.client, nil
 	}
 	return nil, &intake.Refusal{
 		Code: problem.NoRoute, Island: island, Detail: fmt.Sprintf("%s has no island %s among its peers", x.Name, island),
