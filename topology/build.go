@@ -101,7 +101,8 @@ func isLight(f Frequency) bool { return f >= 170*THz && f <= 240*THz && (f-GridA
 func (n *Network) indexNodes() error {
 	for i := range n.Nodes {
 		node := &n.Nodes[i]
-		err := cmp.Or(checkNode(node), completeDevice(node, n.Band))
+		*node = node.WithoutRelayPorts()
+		err := cmp.Or(checkNode(node), checkRelays(node), completeDevice(node, n.Band))
 		if err == nil && !n.nodeNames.add(node.Name, NodeIndex(i), node.Aliases...) {
 			err = errors.New("another node has this name")
 		}

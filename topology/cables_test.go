@@ -43,7 +43,7 @@ func TestAPatchRenumbersNoLinePortAndNoMultiplexer(t *testing.T) {
 	description := chain("Switch", "Alder", "Birch")
 	description.Nodes[0].Kind = topology.PacketSwitch
 	n := built(t, description)
-	want := "[{1 1 2}] [{2001 0 0}] [{1001 multiplexer [1] 0 GHz false} {2001 transceiver [] 0 GHz true}]"
+	want := "[{1 1 2}] [{2001 0 0}] [{1001 multiplexer [1] 0 GHz false false} {2001 transceiver [] 0 GHz true false}]"
 	if alder := n.Nodes[1]; fmt.Sprint(alder.Degrees, alder.Cables, alder.AddDrop) != want || n.Components() != 1 {
 		t.Errorf("got %+v, in one of %d parts", alder, n.Components())
 	}

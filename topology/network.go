@@ -69,6 +69,9 @@ type Node struct {
 	AddDrop []AddDropPort
 	// Express marks a node that only passes light through, and so gets no add/drop ports.
 	Express bool
+	// Regenerators and Converters count those of a ROADM. [New] lists them in Relays, and their ports in AddDrop.
+	Regenerators, Converters int
+	Relays                   []Relay
 	// UNI describes a domain. It is zero in other nodes.
 	UNI UNI
 	// Gateway makes a switch the edge of an island: it is the subnet of the island's hosts, with the address
@@ -104,6 +107,8 @@ type AddDropPort struct {
 	// Patched marks a transceiver at which a [Patch] ends. [New] sets it, and adds such a transceiver
 	// for each patch whose port the node does not list.
 	Patched bool
+	// Relayed marks a transceiver of a [Relay], at which no lightpath ends. [New] adds those.
+	Relayed bool
 }
 
 // AddDropKind says how many channels an add/drop port carries.

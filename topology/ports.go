@@ -44,6 +44,7 @@ func (n *Network) assignPorts() error {
 	n.attach(used, false)
 	for i := range n.Nodes {
 		addTransceivers(&n.Nodes[i])
+		n.addRelays(NodeIndex(i), used)
 		if err := n.checkPorts(&n.Nodes[i]); err != nil {
 			return n.nodeError(NodeIndex(i), err)
 		}
@@ -140,6 +141,7 @@ func (n *Network) addMultiplexers(i NodeIndex, used portSet) {
 // transceivers that it would get by default. In a description with other links, it gets theirs.
 func (n Node) Loose() Node {
 	var own []AddDropPort
+	n = n.WithoutRelayPorts()
 	usual := len(n.AddDrop) >= len(n.Degrees)
 	for i, p := range n.AddDrop {
 		if !p.Patched {

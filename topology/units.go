@@ -70,6 +70,17 @@ func (l Length) KM() float64 { return float64(l) / float64(Kilometre) }
 
 func (l Length) String() string { return decimal(l.KM()) + " km" }
 
+// Decibels is a ratio of powers.
+type Decibels float64
+
+// InDecibels converts a linear ratio.
+func InDecibels(ratio float64) Decibels { return Decibels(10 * math.Log10(ratio)) }
+
+// Ratio undoes [InDecibels].
+func (d Decibels) Ratio() float64 { return math.Pow(10, float64(d)/10) }
+
+func (d Decibels) String() string { return fmt.Sprintf("%.2f dB", float64(d)) }
+
 // DatapathID is the number by which a device introduces itself to the controller.
 type DatapathID uint64
 

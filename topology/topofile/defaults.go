@@ -15,6 +15,7 @@ func withoutDefaults(n *topology.Network) *topology.Network {
 	dropDefaultIDs(short)
 	for i := range short.Nodes {
 		node := &short.Nodes[i]
+		*node = node.WithoutRelayPorts()
 		drop(&node.Datapath, topology.DatapathID(i+1))
 		dropDefaultPorts(short, topology.NodeIndex(i))
 		dropDefaultDevice(node)

@@ -34,6 +34,7 @@ var (
 		ofNodes("grids and their origins", func(n topology.Node) bool { return n.Grid != 0 || n.Origin != 0 }),
 		ofNodes("add/drop ports", func(n topology.Node) bool { return len(n.AddDrop) > 0 }),
 		ofNodes("which nodes are express", func(n topology.Node) bool { return n.Express }),
+		ofNodes("regenerators and converters", func(n topology.Node) bool { return n.Regenerators+n.Converters > 0 }),
 		ofLinks("port numbers", func(l topology.Link) bool { return l.A.Port != 0 || l.B.Port != 0 }),
 	}
 	graphsLose = append([]detail{

@@ -47,7 +47,8 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 	r.Keys(v, "a node",
 		"name", "aliases", "latitude", "longitude", "datapath_id", "grid_ghz", "origin_thz", "express", "add_drop",
 		"kind", "openflow", "nox_types", "read_back", "lcas", "mapper_timeslots", "differential_delay_ms",
-		"gateway", "transport", "hello", "core_nodes", "attachments", "inside", "island", "control_ports")
+		"gateway", "transport", "hello", "core_nodes", "attachments", "inside", "island", "control_ports",
+		"regenerators", "converters")
 	node := topology.Node{
 		Kind:     r.kind(v.Get("kind")),
 		OpenFlow: topology.OpenFlowVersion(r.Text(v.Get("openflow"))),
@@ -63,6 +64,8 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 		Island:   r.Text(v.Get("island")),
 
 		ControlPorts: each(r.OneOrMore(v.Get("control_ports")), r.port),
+		Regenerators: r.amount(v.Get("regenerators")),
+		Converters:   r.amount(v.Get("converters")),
 	}
 	if v.Get("latitude", "longitude") != nil {
 		node.Position = &topology.Position{

@@ -81,6 +81,14 @@ func (r *yamlReader) count(v *tree.Value) int {
 	return number
 }
 
+// amount is a count that may be zero.
+func (r *yamlReader) amount(v *tree.Value) int {
+	if v != nil && v.Text == "0" {
+		return 0
+	}
+	return r.count(v)
+}
+
 var sonetLevel = regexp.MustCompile(`^(?i)(?:(OC|STS|STM)[- ]?)?([1-9]\d{0,3})$`)
 
 // level returns the n of an OC-n. SDH calls the same line an STM-n/3.

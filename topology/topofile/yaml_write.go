@@ -56,6 +56,8 @@ func yamlNode(node topology.Node) string {
 	fields.add("grid_ghz", decimal(node.Grid.GHz()), node.Grid != 0)
 	fields.add("origin_thz", decimal(node.Origin.THz()), node.Origin != 0)
 	fields.add("express", "true", node.Express)
+	fields.add("regenerators", strconv.Itoa(node.Regenerators), node.Regenerators != 0)
+	fields.add("converters", strconv.Itoa(node.Converters), node.Converters != 0)
 	fields.add("gateway", node.Gateway.String(), node.Gateway.IsValid())
 	fields.add("island", yamlText(node.Island), node.Island != "")
 	fields.add("control_ports", yamlList(node.ControlPorts, yamlPort), len(node.ControlPorts) > 0)
