@@ -114,8 +114,9 @@ components:
         code:
           type: string
           enum: [invalid, unauthorized, forbidden, not_found, method_not_allowed, no_route, no_spectrum, no_port,
-                 over_quota, conflict, too_large, rate_limited, unavailable, internal]
+                 out_of_reach, over_quota, conflict, too_large, rate_limited, unavailable, internal]
         detail: {type: string, description: "Names the field, node or link at fault."}
+        shortfall_db: {type: number, description: "With `out_of_reach`, what the best way lacks, if that can be known."}
         leader: {type: string, description: "In a standby's refusal, the URL of the process that leads."}
         island: {type: string, description: "The one that has refused, if that is another."}
         offers:

@@ -67,6 +67,7 @@ paths:
                 properties:
                   code: {type: string}
                   detail: {type: string}
+                  shortfall_db: {type: number}
                   offers:
                     type: array
                     items:
@@ -79,7 +80,7 @@ components:
   parameters:
     DemandFrom: {name: from, in: query, required: true, description: A node., schema: {type: string}}
     DemandTo: {name: to, in: query, required: true, description: Another node., schema: {type: string}}
-    DemandWidth: {name: width_ghz, in: query, description: Of one channel., schema: {type: number, default: 50}}
+    DemandWidth: {name: width_ghz, in: query, description: "Of one channel; 50, or the mode's.", schema: {type: number}}
     DemandLatency: {name: max_latency_ms, in: query, description: One way., schema: {type: number}}
     DemandSlice:
       name: slice
@@ -116,11 +117,12 @@ components:
     Availability:
       type: object
       additionalProperties: false
-      required: [from, to, width_ghz, start, channels, free_channels, routes, steps]
+      required: [from, to, start, channels, free_channels, routes, steps]
       properties:
         from: {type: string}
         to: {type: string}
-        width_ghz: {type: number}
+        width_ghz: {type: number, description: It is left out where the rate decides it.}
+        rate_gbps: {type: number}
         max_latency_ms: {type: number}
         slice: {type: string}
         start: {type: string, format: date-time}
@@ -138,6 +140,7 @@ components:
             required: [route, frequencies_thz]
             properties:
               route: {$ref: "#/components/schemas/Route"}
+              width_ghz: {type: number}
               frequencies_thz: {type: array, items: {type: number}}
         steps:
           type: array

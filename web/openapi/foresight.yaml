@@ -220,6 +220,12 @@ components:
         reason: {type: string, description: "Why it stays down, or is left without a standby."}
         route: {$ref: "#/components/schemas/Route"}
         frequency_thz: {type: number}
+        width_ghz: {type: number, description: "Only with a rate, for which it may change."}
+        mode: {$ref: "#/components/schemas/ModeName"}
+        gsnr_db: {$ref: "#/components/schemas/GSNR"}
+        margin_db: {$ref: "#/components/schemas/Margin"}
+        relays: {$ref: "#/components/schemas/Relays"}
+        stretches: {$ref: "#/components/schemas/RelayedStretches"}
         standby_route: {$ref: "#/components/schemas/Route"}
         unprotected: {type: boolean}
         depends_on_timing: {type: boolean, description: It would fare otherwise if old routes were let go sooner.}
@@ -364,4 +370,10 @@ components:
         reason: {type: string, description: "Why it cannot move, or is left without a standby."}
         route: {$ref: "#/components/schemas/Route"}
         frequency_thz: {type: number}
+        width_ghz: {type: number, description: "Only with a rate, for which it may change."}
+        mode: {$ref: "#/components/schemas/ModeName"}
+        gsnr_db: {$ref: "#/components/schemas/GSNR"}
+        margin_db: {$ref: "#/components/schemas/Margin"}
+        relays: {$ref: "#/components/schemas/Relays"}
+        stretches: {$ref: "#/components/schemas/RelayedStretches"}
         standby_route: {$ref: "#/components/schemas/Route"}

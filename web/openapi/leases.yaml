@@ -30,6 +30,7 @@ paths:
                 properties:
                   code: {type: string}
                   detail: {type: string}
+                  shortfall_db: {type: number}
                   offers: {type: array, items: {$ref: "#/components/schemas/LeaseRequest"}}
         default: {$ref: "#/components/responses/Problem"}
     get:
@@ -91,6 +92,7 @@ paths:
                 properties:
                   code: {type: string}
                   detail: {type: string}
+                  shortfall_db: {type: number}
                   offers: {type: array, items: {$ref: "#/components/schemas/LeaseChange"}}
         default: {$ref: "#/components/responses/Problem"}
     delete:
@@ -192,7 +194,11 @@ components:
         from: {type: string, description: A ROADM or a site.}
         to: {type: string, description: Another.}
         channels: {type: integer, minimum: 1, maximum: 4096, description: They all take one route.}
-        width_ghz: {type: number, default: 50, minimum: 12.5, description: "Of each channel, in steps of 12.5 GHz."}
+        width_ghz:
+          type: number
+          minimum: 12.5
+          description: Of each channel, in steps of 12.5 GHz. Without it, 50 or the mode's.
+        rate_gbps: {$ref: "#/components/schemas/Rate"}
         max_latency_ms: {type: number, description: One way.}
         avoid: {type: array, items: {type: string}, maxItems: 1000, description: "Nodes, links and risk groups."}
         disjoint:
@@ -260,6 +266,10 @@ components:
         to: {type: string}
         channels: {type: integer}
         width_ghz: {type: number}
+        rate_gbps: {type: number}
+        mode: {$ref: "#/components/schemas/ModeName"}
+        gsnr_db: {$ref: "#/components/schemas/GSNR"}
+        margin_db: {$ref: "#/components/schemas/Margin"}
         max_latency_ms: {type: number}
         avoid: {type: array, items: {type: string}}
         disjoint: {type: string}

@@ -9,6 +9,9 @@ paths:
         the lowest such slot. The answer comes once the lightpath is in the ledger. If a device
         then refuses it, it is rolled back and its state becomes `failed`.
 
+        With `rate_gbps` it takes the mode, width and route with the least spectrum that keep the
+        margin, through regenerators where none reaches. Else it is refused as `out_of_reach`.
+
         With a `start` in the future it is `scheduled`, and with `hold_s` it is `held`. Either way
         its route and slot are its own for the whole window.
 
@@ -81,6 +84,7 @@ paths:
                 properties:
                   code: {type: string}
                   detail: {type: string}
+                  shortfall_db: {type: number}
                   offers: {type: array, items: {$ref: "#/components/schemas/LightpathChange"}}
         default: {$ref: "#/components/responses/Problem"}
     delete:
@@ -161,10 +165,14 @@ components:
         frequency_thz:
           type: number
           description: Pins the centre, on steps of 6.25 GHz from 193.1 THz.
-        width_ghz: {type: number, default: 50, minimum: 12.5, description: In steps of 12.5 GHz.}
+        width_ghz: {type: number, minimum: 12.5, description: "In steps of 12.5 GHz. Without it, 50 or the mode's."}
+        rate_gbps: {$ref: "#/components/schemas/Rate"}
         from_port: {type: integer, minimum: 0, description: Pins the add/drop port at the first node; 0 is any.}
         to_port: {type: integer, minimum: 0, description: Pins the add/drop port at the last node; 0 is any.}
-        order: {type: string, enum: [km, hops], default: km, description: What makes a route the shortest.}
+        order:
+          type: string
+          enum: [km, hops, spectrum]
+          description: What makes a route the best. `spectrum` is width times links, and the default with a rate; else `km` is.
         via:
           type: array
           items: {type: string}
@@ -194,6 +202,11 @@ components:
         end: {$ref: "#/components/schemas/NewEnd"}
         frequency_thz: {type: number, description: Retunes it. It is dark for a moment and may take another route.}
         width_ghz: {type: number, minimum: 12.5, description: Retunes it too.}
+        rate_gbps:
+          type: number
+          minimum: 0
+          exclusiveMinimum: true
+          description: Plans it anew for this rate. The width is the mode's, unless the same change gives one.
         recovery: {type: string, enum: [restore, protect, none], description: To protect it finds a standby for its route.}
         priority: {$ref: "#/components/schemas/Priority"}
         revert_after_s: {type: number, minimum: 0, description: 0 is never.}
@@ -210,11 +223,17 @@ components:
         name: {type: string}
         from: {type: string}
         to: {type: string}
-        frequency_thz: {type: number}
+        frequency_thz: {type: number, description: At `from`. A relay may change it.}
         width_ghz: {type: number}
+        rate_gbps: {type: number}
+        mode: {$ref: "#/components/schemas/ModeName"}
+        gsnr_db: {$ref: "#/components/schemas/GSNR"}
+        margin_db: {$ref: "#/components/schemas/Margin"}
+        relays: {$ref: "#/components/schemas/Relays"}
+        stretches: {$ref: "#/components/schemas/RelayedStretches"}
         from_port: {type: integer}
         to_port: {type: integer}
-        order: {type: string, enum: [km, hops]}
+        order: {type: string, enum: [km, hops, spectrum]}
         via: {type: array, items: {type: string}}
         avoid: {type: array, items: {type: string}}
         max_latency_ms: {type: number}
@@ -226,6 +245,11 @@ components:
         standby_state: {$ref: "#/components/schemas/StandbyState"}
         standby_from_port: {type: integer}
         standby_to_port: {type: integer}
+        standby_mode: {$ref: "#/components/schemas/ModeName"}
+        standby_gsnr_db: {$ref: "#/components/schemas/GSNR"}
+        standby_margin_db: {$ref: "#/components/schemas/Margin"}
+        standby_relays: {$ref: "#/components/schemas/Relays"}
+        standby_stretches: {$ref: "#/components/schemas/RelayedStretches"}
         home_links: {$ref: "#/components/schemas/HomeLinks"}
         slice: {type: string, description: The lease or slice that it is in.}
         start: {$ref: "#/components/schemas/Start"}

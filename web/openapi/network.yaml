@@ -183,7 +183,7 @@ components:
         changed_settings: {type: array, items: {type: string, enum: [name, band]}}
         not_in_file: {$ref: "#/components/schemas/TopologyNames"}
         only_in_file: {$ref: "#/components/schemas/TopologyNames"}
-        warnings: {type: array, items: {type: string}, description: What was assumed.}
+        warnings: {type: array, items: {type: string}, description: "What was assumed, and who loses a margin."}
         paused_ms: {type: number, description: For how long other requests were held.}
 
     InUse:
@@ -278,6 +278,8 @@ components:
         label: {type: string, description: What its owner calls it.}
         openflow: {type: string, example: "1.3"}
         ports: {type: array, items: {$ref: "#/components/schemas/Port"}}
+        regenerators: {$ref: "#/components/schemas/RelayStock"}
+        converters: {$ref: "#/components/schemas/RelayStock"}
         gateway: {type: string, example: 10.1.0.1/24, description: The switch's address in its island's subnet.}
         island: {type: string, description: "Set in another controller's node, which is only the far end of a border."}
         core_nodes: {type: array, items: {$ref: "#/components/schemas/CoreNode"}}
@@ -309,7 +311,7 @@ components:
       required: [port, kind, state]
       properties:
         port: {type: integer}
-        kind: {type: string, enum: [line, multiplexer, transceiver, ethernet, tdm, vcg]}
+        kind: {type: string, enum: [line, multiplexer, transceiver, regenerator, converter, ethernet, tdm, vcg]}
         state: {$ref: "#/components/schemas/PortState"}
         link: {type: string, description: The link that ends here.}
         towards: {type: array, items: {type: integer}, description: The only line ports that an add/drop port reaches.}

@@ -12,6 +12,7 @@ import { pageLink, switchesPackets } from "./describe.js";
 /** @import { Column } from "../ui/table.js" */
 
 const kinds = {
+  regenerator: "Regenerator", converter: "Wavelength converter",
   line: "Line", multiplexer: "Multiplexer", transceiver: "Transceiver", ethernet: "Ethernet", tdm: "TDM", vcg: "VCG",
 };
 
