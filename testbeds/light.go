@@ -5,20 +5,29 @@ import (
 	"lightloom/topology"
 )
 
-// Light is a chain of cross-connects on one slot, with both directions taken together. It may be
+// Light is a chain of cross-connects, with both directions taken together. It may be
 // half-built, one-way or a ring.
 type Light struct {
 	// Nodes starts at the end that comes first in the network, where domains come last. In a ring, the
 	// first is also the last.
 	Nodes []string `json:"nodes"`
 	// Links has the id of the link between each node and the next.
-	Links        []string `json:"links"`
-	FrequencyTHz float64  `json:"frequency_thz"`
-	WidthGHz     float64  `json:"width_ghz"`
+	Links []string `json:"links"`
+	// FrequencyTHz and WidthGHz are those at the first node. Only a relay changes them.
+	FrequencyTHz float64 `json:"frequency_thz"`
+	WidthGHz     float64 `json:"width_ghz"`
 	// Lit says that the chain is unbroken from add port to drop port, both ways, with no link cut.
 	Lit bool `json:"lit"`
 	// Inside has the way through each of the nodes that is a domain, in their order.
 	Inside []Crossing `json:"inside,omitempty"`
+	Relays []Relay    `json:"relays,omitempty"`
+}
+
+// Relay is a regenerator or a converter that a [Light] passes, with the frequency on which it goes on.
+type Relay struct {
+	Node         string  `json:"node"`
+	Kind         string  `json:"kind"`
+	FrequencyTHz float64 `json:"frequency_thz"`
 }
 
 // Crossing is the part of a [Light] that lies in a domain.
@@ -54,6 +63,9 @@ func (t *Testbed) describe(chain optics.Chain) Light {
 		FrequencyTHz: chain.Slot.Centre.THz(),
 		WidthGHz:     chain.Slot.Width.GHz(),
 		Lit:          chain.Lit,
+	}
+	for _, r := range chain.Relays {
+		light.Relays = append(light.Relays, Relay{t.whole.Nodes[r.Node].Name, r.Kind.String(), r.Slot.Centre.THz()})
 	}
 	for i, node := range chain.Nodes {
 		switch name, owner := t.whole.Nodes[node].Name, t.domainOf(node); {

@@ -72,13 +72,17 @@ func printLight(w io.Writer, light traced[testbeds.Light]) {
 		})
 }
 
-// lightRoute gives each domain with its core nodes.
+// lightRoute gives each domain with its core nodes, and each relay.
 func lightRoute(l testbeds.Light) string {
 	nodes, inside := slices.Clone(l.Nodes), l.Inside
 	for i, node := range nodes {
 		if len(inside) > 0 && inside[0].Domain == node {
 			nodes[i], inside = fmt.Sprintf("%s (%s)", node, strings.Join(inside[0].CoreNodes, " - ")), inside[1:]
 		}
+	}
+	for _, relay := range l.Relays {
+		nodes[slices.Index(l.Nodes, relay.Node)] += fmt.Sprintf(" (%s, to %s THz)", relay.Kind,
+			show.Decimal(relay.FrequencyTHz))
 	}
 	return strings.Join(nodes, " - ")
 }
