@@ -50,7 +50,7 @@ func New(description Network) (*Network, error) {
 	}
 	steps := []func() error{
 		n.checkWhole, n.indexNodes, n.assignDatapaths, n.indexLinks, n.indexHosts, n.assignPorts,
-		n.completeDomains, n.indexGateways, n.checkIslands,
+		n.completeDomains, n.indexGateways, n.checkIslands, n.checkOptics,
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {

@@ -78,7 +78,7 @@ func (n *Network) Part(island string) (*Network, error) {
 	if err := CheckIslandName(island); err != nil {
 		return nil, err
 	}
-	part, place := Network{Name: island, Band: n.Band}, map[NodeIndex]NodeIndex{}
+	part, place := Network{Name: island, Band: n.Band, Equipment: n.Equipment}, map[NodeIndex]NodeIndex{}
 	for i, node := range n.Nodes {
 		toOwn := func(d Degree) bool { return isOwn(d.Neighbour) }
 		switch {

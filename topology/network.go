@@ -16,6 +16,8 @@ type Network struct {
 	Nodes []Node
 	Links []Link
 	Hosts []Host
+	// Equipment is nil if the network uses the built-in library. See [Network.Library].
+	Equipment *Equipment
 
 	nodeNames names[NodeIndex]
 	linkNames names[LinkIndex]
@@ -31,7 +33,7 @@ type Network struct {
 func (n *Network) Description() Network {
 	d := cmp.Or(n.description, n)
 	return Network{
-		Name: d.Name, Band: d.Band,
+		Name: d.Name, Band: d.Band, Equipment: d.Equipment,
 		Nodes: slices.Clone(d.Nodes), Links: slices.Clone(d.Links), Hosts: slices.Clone(d.Hosts),
 	}
 }
@@ -72,6 +74,8 @@ type Node struct {
 	// Regenerators and Converters count those of a ROADM. [New] lists them in Relays, and their ports in AddDrop.
 	Regenerators, Converters int
 	Relays                   []Relay
+	// Optics is nil in a ROADM of the library's default type, and in other nodes.
+	Optics *Optics
 	// UNI describes a domain. It is zero in other nodes.
 	UNI UNI
 	// Gateway makes a switch the edge of an island: it is the subnet of the island's hosts, with the address
@@ -143,6 +147,8 @@ type Link struct {
 	Rate BitRate
 	// Risks names the shared-risk groups of the link: ducts, bridges, landing stations.
 	Risks []string
+	// Line runs from A to B, and is nil if only the length is known. LineBack is nil if the way back is built alike.
+	Line, LineBack *Line
 }
 
 // End is a port of a node. In a link, a zero Port defaults to the node's lowest free number or,

@@ -1,0 +1,83 @@
+package qot
+
+import (
+	"cmp"
+	"fmt"
+
+	"lightloom/internal/suggest"
+	"lightloom/topology"
+)
+
+// site is the optics of a node.
+type site struct {
+	// err says why they are not known.
+	err                     error
+	isTerminal              bool
+	target                  topology.PowerTarget
+	boosters, preamplifiers []string
+	add, drop, express      passage
+}
+
+// passage is one way through a node. Its loss is the least, as a factor.
+type passage struct {
+	loss, noise float64
+	spread
+}
+
+func (m *Model) surveySites() []site {
+	sites := make([]site, len(m.network.Nodes))
+	for i := range sites {
+		sites[i] = m.siteOf(&m.network.Nodes[i])
+	}
+	return sites
+}
+
+func (m *Model) siteOf(node *topology.Node) site {
+	own := cmp.Or(node.Optics, &topology.Optics{})
+	usual, known := m.library.ROADM(own.Type)
+	switch name := suggest.Quote(node.Name); {
+	case node.Kind == topology.Domain:
+		return site{err: fmt.Errorf("the inside of the domain %s is not known", name)}
+	case node.IsForeign() && !m.network.IsFederation():
+		return site{err: fmt.Errorf("%s is in another island", name)}
+	case !known:
+		return site{err: fmt.Errorf("the library lacks the type of %s", name)}
+	case own.Terminal:
+		return site{isTerminal: true, add: passage{loss: 1}, drop: passage{loss: 1}, express: passage{loss: 1}}
+	}
+	s := site{target: cmp.Or(own.PowerTarget, usual.PowerTarget), boosters: own.Boosters, preamplifiers: own.Preamplifiers}
+	if own.Boosters == nil {
+		s.boosters = usual.Boosters
+	}
+	if own.Preamplifiers == nil {
+		s.preamplifiers = usual.Preamplifiers
+	}
+	through := topology.Passage{PMD: orElse(cmp.Or(own.PMD, usual.PMD), 0), PDL: orElse(cmp.Or(own.PDL, usual.PDL), 0)}
+	atEnd := through
+	if both := cmp.Or(own.AddDropOSNR, usual.AddDropOSNR); both != nil {
+		atEnd.OSNR = new(*both + topology.InDecibels(2))
+	}
+	s.add, s.drop = passageOf(cmp.Or(own.Add, usual.Add, &atEnd)), passageOf(cmp.Or(own.Drop, usual.Drop, &atEnd))
+	s.express = passageOf(cmp.Or(own.Express, usual.Express, &through))
+	return s
+}
+
+func passageOf(p *topology.Passage) passage {
+	way := passage{loss: p.Loss.Ratio(), spread: polarisation(p.PMD, p.PDL)}
+	if p.OSNR != nil {
+		way.noise = (-*p.OSNR).Ratio()
+	}
+	return way
+}
+
+// output returns the power in dBm at which the reference channel leaves for a line.
+func (s *site) output(line *topology.Line, reference *topology.ReferenceChannel) topology.Decibels {
+	switch target := cmp.Or(line.PowerTarget, s.target); {
+	case s.isTerminal:
+		return orElse(reference.TxPower, reference.Power)
+	case target.Power != nil:
+		return *target.Power
+	default:
+		return topology.InDecibels(target.PerGBaud*reference.GBaud + target.PerSlotGHz*reference.SpacingGHz)
+	}
+}
