@@ -8,11 +8,11 @@ import (
 )
 
 // Alternatives returns requests that can be met now, each of which gives up one wish of a refused
-// request: its frequency, its width, its ports, its latency, its waypoints or what it avoids.
+// request: its rate, its frequency, its width, its ports, its latency, its waypoints or what it avoids.
 func (p *Planner) Alternatives(occupancy *Occupancy, refused Request, shortage Shortage) []Request {
 	p.search.labelsSpent = 0
 	fits := func(r Request) bool {
-		_, found := p.find(occupancy, &r)
+		_, found := p.find(occupancy, r)
 		return found
 	}
 	var offers []Request
@@ -22,20 +22,43 @@ func (p *Planner) Alternatives(occupancy *Occupancy, refused Request, shortage S
 			return
 		}
 		if r.Centre != refused.Centre {
-			r.Centre = p.fit.nearest(refused.Centre)
+			r.Centre = p.options.nearest(refused.Centre)
 		}
 		offers = append(offers, r)
 	}
 	if shortage != NoRoute {
+		for _, rate := range p.lowerRates(refused.Rate) {
+			offer(len(offers) < maxLowerRates, func(r *Request) { r.Rate = rate })
+		}
 		offer(refused.Centre != 0, func(r *Request) { r.Centre = 0 })
-		width := p.otherWidth(refused, fits)
-		offer(width != 0, func(r *Request) { r.Width = width })
+		if refused.Rate != 0 {
+			offer(refused.Width != 0, func(r *Request) { r.Width = 0 })
+		} else if width := p.otherWidth(refused, fits); width != 0 {
+			offer(true, func(r *Request) { r.Width = width })
+		}
 		offer(refused.FromPort != 0 || refused.ToPort != 0, func(r *Request) { r.FromPort, r.ToPort = 0, 0 })
 	}
 	offer(refused.MaxLatency != 0, func(r *Request) { r.MaxLatency = 0 })
 	offer(len(refused.Via) > 0, func(r *Request) { r.Via = nil })
 	offer(len(refused.AvoidNodes)+len(refused.AvoidLinks) > 0, func(r *Request) { r.AvoidNodes, r.AvoidLinks = nil, nil })
 	return offers
+}
+
+const maxLowerRates = 3
+
+// lowerRates returns those of the modes that are slower than a rate, the fastest first.
+func (p *Planner) lowerRates(rate topology.BitRate) (rates []topology.BitRate) {
+	if rate == 0 {
+		return nil
+	}
+	for _, mode := range p.Reach().Modes(0) {
+		if mode.Rate > 0 && mode.Rate < rate {
+			rates = append(rates, mode.Rate)
+		}
+	}
+	slices.Sort(rates)
+	slices.Reverse(rates)
+	return slices.Compact(rates)
 }
 
 // otherWidth returns the widest narrower slot that fits or else the spacing of a fixed grid that

@@ -132,7 +132,7 @@ func (o *Occupancy) closedOut(what string, from, to topology.NodeIndex, links []
 			}
 		}
 	}
-	return &Refusal{NoSpectrum, fmt.Sprintf("no open %s from %s to %s: %s",
+	return &Refusal{Shortage: NoSpectrum, Detail: fmt.Sprintf("no open %s from %s to %s: %s",
 		what, o.network.Nodes[from].Name, o.network.Nodes[to].Name, strings.Join(reasons, "; "))}
 }
 

@@ -31,14 +31,12 @@ func (b *Bar) covers(node topology.NodeIndex, in, out topology.PortNumber) bool 
 // the request, from the lowest up. The occupancy is without that one.
 func (p *Planner) Room(occupancy *Occupancy, r Request, l Lightpath) (centres []topology.Frequency) {
 	r.FromPort, r.ToPort = l.FromPort, l.ToPort
-	p.fit.begin(occupancy, &r)
-	if _, fits := p.fit.firstFit(l.Route); !fits {
-		return nil
-	}
-	for start := range int(p.fit.band.High - p.fit.band.Low) {
-		if p.fit.common.has(start) {
-			centres = append(centres, p.fit.slotAt(start).Centre())
-		}
+	p.begin(occupancy, new(r.unrated(l.Slot.Width())))
+	free, starts := make(spectrum, len(p.fit.wanted)), p.fit.common
+	p.fit.freeAlong(free, &l.Route)
+	p.fit.startsAlong(starts, free, &l.Route)
+	for start := starts.first(); start != none; start = starts.next(start+1, true) {
+		centres = append(centres, p.fit.slotAt(start).Centre())
 	}
 	return centres
 }
@@ -56,45 +54,46 @@ func Centres(band topology.Band, node *topology.Node, width topology.Frequency) 
 
 // keepTurn keeps the starts that no bar stands against between two ports of a node.
 func (f *fit) keepTurn(starts spectrum, node topology.NodeIndex, in, out topology.PortNumber) {
-	for i := range f.bars {
-		if f.bars[i].covers(node, in, out) {
-			f.keepCentres(starts, f.bars[i].Spared)
+	for i := range f.request.Bars {
+		if f.request.Bars[i].covers(node, in, out) {
+			f.keepCentres(starts, f.request.Bars[i].Spared)
 		}
 	}
 }
 
 // keepTurns does so along a route. A domain at its end has a pinned port, since all its transceivers are patched.
-func (f *fit) keepTurns(starts spectrum, route Route) {
-	if len(f.bars) == 0 {
+func (f *fit) keepTurns(starts spectrum, route *Route) {
+	if len(f.request.Bars) == 0 {
 		return
 	}
-	for _, leg := range (Lightpath{Route: route, FromPort: f.fromPort, ToPort: f.toPort}).Legs(f.network) {
+	way := Lightpath{Route: *route, FromPort: f.request.FromPort, ToPort: f.request.ToPort}
+	for _, leg := range way.Legs(f.network) {
 		f.keepTurn(starts, leg.Node, leg.In.Port, leg.Out.Port)
 	}
 }
 
 // keepStep does so for one step of a search, which has come over the link entry unless it has just set out.
 func (f *fit) keepStep(starts spectrum, node topology.NodeIndex, entry topology.LinkIndex, over topology.Degree) {
-	in := f.fromPort
+	in := f.request.FromPort
 	if node != f.from {
 		end, _ := f.network.Links[entry].From(node)
 		in = end.Port
 	}
 	f.keepTurn(starts, node, in, over.Port)
 	if _, far := f.network.Links[over.Link].From(node); far.Node == f.to {
-		f.keepTurn(starts, f.to, far.Port, f.toPort)
+		f.keepTurn(starts, f.to, far.Port, f.request.ToPort)
 	}
 }
 
 func (f *fit) isBarred(node topology.NodeIndex) bool {
-	return slices.ContainsFunc(f.bars, func(b Bar) bool { return b.Domain == node })
+	return slices.ContainsFunc(f.request.Bars, func(b Bar) bool { return b.Domain == node })
 }
 
 // keepWithin keeps the starts that can join the request's two ports, which are of one domain.
 func (f *fit) keepWithin(starts spectrum) {
 	f.keepGrid(starts, f.from)
-	f.keepPort(starts, f.from, f.fromPort)
-	f.keepPort(starts, f.from, f.toPort)
+	f.keepPort(starts, f.from, f.request.FromPort)
+	f.keepPort(starts, f.from, f.request.ToPort)
 }
 
 func (f *fit) keepPort(starts spectrum, node topology.NodeIndex, port topology.PortNumber) {

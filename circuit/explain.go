@@ -10,18 +10,23 @@ import (
 )
 
 // explain finds what a request ran out of, by dropping its needs one by one until it can be met.
-func (p *Planner) explain(r Request) *Refusal {
+func (p *Planner) explain(o *Occupancy, r Request) *Refusal {
+	if r.Rate != 0 {
+		p.search.gaveUp = p.search.gaveUp && len(r.Via) > 0
+		return p.explainRated(o, r)
+	}
+	p.begin(o, &r)
 	shortage, why := p.diagnose(r)
 	if p.search.gaveUp {
 		shortage, why = NoRoute, fmt.Sprintf("a long search found none via %s that passes no node twice, and gave up; "+
 			"try them in another order, or give fewer", p.waypoints(r.Via))
 	}
-	what := [...]string{NoRoute: "route", NoSpectrum: "spectrum", NoPort: "add/drop port"}[shortage]
-	return p.refuse(what, r, shortage, why)
+	return p.refuse(shortage.what(), r, shortage, why)
 }
 
 func (p *Planner) refuse(what string, r Request, shortage Shortage, why string) *Refusal {
-	return &Refusal{shortage, fmt.Sprintf("no %s from %s to %s: %s", what, p.name(r.From), p.name(r.To), why)}
+	detail := fmt.Sprintf("no %s from %s to %s: %s", what, p.name(r.From), p.name(r.To), why)
+	return &Refusal{Shortage: shortage, Detail: detail}
 }
 
 func (p *Planner) diagnose(r Request) (Shortage, string) {
@@ -31,11 +36,11 @@ func (p *Planner) diagnose(r Request) (Shortage, string) {
 	if r.From == r.To {
 		return p.whyNotWithin(r)
 	}
-	shortest, found := p.search.shortest(goalOf(&r, anyStart()), p.passOpen)
+	shortest, found := p.search.shortest(p.goalOf(&r, anyStart()), p.passOpen)
 	if !found {
 		return NoRoute, p.whyNoRoute(r)
 	}
-	if route, found := p.search.shortest(goalOf(&r, p.fit.wanted), p.passFree); found {
+	if route, found := p.search.shortest(p.goalOf(&r, p.fit.wanted), p.passFree); found {
 		return NoPort, p.whyNoPort(r, route)
 	}
 	return NoSpectrum, p.whyNoSpectrum(r, shortest)
@@ -72,7 +77,7 @@ func (p *Planner) whyNoRoute(r Request) string {
 // whyUnusable says what is wrong with the routes that cross no barred link, if there are any. The planner avoids
 // the barred links too.
 func (p *Planner) whyUnusable(r Request, barred func(topology.LinkIndex) bool) (why string, exists bool) {
-	g := goalOf(&r, anyStart())
+	g := p.goalOf(&r, anyStart())
 	g.maxLatency, g.order = 0, ByLength
 	if route, found := p.search.shortest(g, p.passOpen); found {
 		return fmt.Sprintf("the quickest takes %s, and the limit is %s", milliseconds(route.Latency()),
@@ -109,9 +114,8 @@ func (p *Planner) whyNoSpectrum(r Request, shortest Route) string {
 	if slices.ContainsFunc(shortest.Links, full) {
 		return fmt.Sprintf("no route has %s free; on the shortest, there is no room on %s", wish(r), p.ids(shortest, full))
 	}
-	all := func(topology.LinkIndex) bool { return true }
 	return fmt.Sprintf("no route has %s free; on the shortest, each of %s has room, but not at the same frequency",
-		wish(r), p.ids(shortest, all))
+		wish(r), p.ids(shortest, anyLink))
 }
 
 func (p *Planner) whyNoPort(r Request, route Route) string {
@@ -131,7 +135,7 @@ func (p *Planner) whyNoPort(r Request, route Route) string {
 		}
 		switch p.fit.keepEnd(p.fit.common, end.node, end.link); {
 		case !p.fit.common.empty():
-		case len(p.network.Nodes[end.node].AddDrop) == 0:
+		case len(p.network.Nodes[end.node].WithoutRelayPorts().AddDrop) == 0:
 			return p.name(end.node) + " only passes light through"
 		case end.pinned != 0:
 			return fmt.Sprintf("port %d of %s cannot take %s towards any route that has it free",

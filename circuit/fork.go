@@ -40,7 +40,7 @@ func (f *fit) forks(end topology.NodeIndex) (forks []fork) {
 func (f *fit) keepMultiplexed(starts spectrum, end topology.NodeIndex, link topology.LinkIndex) {
 	f.onlyMultiplexers = true
 	f.keepEnd(starts, end, link)
-	f.onlyMultiplexers = false
+	f.onlyMultiplexers = f.request.onlyMultiplexers
 }
 
 // portsFor returns the ports of an end node from which a start goes into each of two links: one for both, if it can be.
@@ -49,6 +49,6 @@ func (f *fit) portsFor(start int, end topology.NodeIndex, a, b topology.LinkInde
 		return port, port
 	}
 	f.onlyMultiplexers = true
-	defer func() { f.onlyMultiplexers = false }()
+	defer func() { f.onlyMultiplexers = f.request.onlyMultiplexers }()
 	return f.portFor(start, end, a), f.portFor(start, end, b)
 }

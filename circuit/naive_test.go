@@ -63,7 +63,7 @@ func (n *naive) free(port topology.End, slot Slot) bool {
 func (n *naive) port(line topology.End, pinned topology.PortNumber, slot Slot) topology.PortNumber {
 	for _, p := range n.network.Nodes[line.Node].AddDrop {
 		end := topology.End{Node: line.Node, Port: p.Port}
-		if (pinned == 0 || pinned == p.Port) && p.Reaches(line.Port) && !n.down[end] && n.free(end, slot) &&
+		if (pinned == 0 || pinned == p.Port) && !p.Relayed && p.Reaches(line.Port) && !n.down[end] && n.free(end, slot) &&
 			(p.Kind == topology.Multiplexer || len(n.taken[end]) == 0) &&
 			(p.Frequency == 0 || p.Frequency == slot.Centre()) {
 			return p.Port

@@ -36,14 +36,23 @@ type plant struct {
 	rows     map[topology.End]int
 	firstRow []int
 	linkRows [][2]int
+	// linkHeads has the node of each link's first row. The links themselves are too large to stay in the cache.
+	linkHeads []topology.NodeIndex
 	// extents holds all that each row's port has: the band, its timeslots, or the one place of an Ethernet port.
 	extents []Slot
+	// multiplexers has, for each line port's row, the place among its node's add/drop ports of the only one that any
+	// request may take into it, if that is a multiplexer. Otherwise it has none.
+	multiplexers     []int16
+	hasFibreSwitches bool
 
 	// foreign is kept apart, since it may overlap a claim and must outlast its release.
-	foreign  usage
-	down     []bool
-	lines    []Line
-	closures closures
+	foreign usage
+	// hadForeign and failures spare the planner a look at rows that are all empty.
+	hadForeign bool
+	failures   int
+	down       []bool
+	lines      []Line
+	closures   closures
 }
 
 // usage is what is taken of each row, and which ports without a row have a circuit dropped at them.
@@ -73,10 +82,12 @@ func NewOccupancy(network *topology.Network) *Occupancy {
 	for i := range network.Nodes {
 		o.firstRow = append(o.firstRow, len(o.rows))
 		o.addRows(topology.NodeIndex(i))
+		o.hasFibreSwitches = o.hasFibreSwitches || network.Nodes[i].Kind == topology.FibreSwitch
 	}
 	o.firstRow = append(o.firstRow, len(o.rows))
 	for _, link := range network.Links {
 		o.linkRows = append(o.linkRows, [2]int{o.rows[link.A], o.rows[link.B]})
+		o.linkHeads = append(o.linkHeads, link.A.Node)
 	}
 	words := max(wordsFor(o.band), len(timeslots{}))
 	o.claimed, o.foreign = newUsage(len(o.rows), words), newUsage(len(o.rows), words)
@@ -91,11 +102,12 @@ func (p *plant) newTable() spectra { return newSpectra(len(p.extents), p.foreign
 func (o *Occupancy) addRows(i topology.NodeIndex) {
 	add := func(port topology.PortNumber, extent Slot) {
 		o.rows[topology.End{Node: i, Port: port}] = len(o.extents)
-		o.extents = append(o.extents, extent)
+		o.extents, o.multiplexers = append(o.extents, extent), append(o.multiplexers, none)
 	}
 	node := &o.network.Nodes[i]
 	for _, d := range node.Degrees {
 		add(d.Port, o.band)
+		o.multiplexers[len(o.extents)-1] = onlyMultiplexer(node, d.Port)
 	}
 	for _, p := range node.AddDrop {
 		add(p.Port, o.band)
@@ -109,6 +121,19 @@ func (o *Occupancy) addRows(i topology.NodeIndex) {
 	if node.Kind == topology.HybridSwitch {
 		add(topology.MapperPort, firstTimeslots(node.Addendum.MapperTimeslots))
 	}
+}
+
+func onlyMultiplexer(node *topology.Node, line topology.PortNumber) int16 {
+	only := int16(none)
+	for i := range node.AddDrop {
+		if port := &node.AddDrop[i]; !port.Patched && !port.Relayed && port.Reaches(line) {
+			if only != none || port.Kind != topology.Multiplexer {
+				return none
+			}
+			only = int16(i)
+		}
+	}
+	return only
 }
 
 // Clone returns a copy that later changes do not touch.
@@ -132,6 +157,7 @@ func (o *Occupancy) SetForeign(node topology.NodeIndex, entries []CrossConnect) 
 		clear(o.foreign.row(row))
 	}
 	maps.DeleteFunc(o.foreign.drops, func(port topology.End, _ bool) bool { return port.Node == node })
+	o.hadForeign = o.hadForeign || len(entries) > 0
 	for _, entry := range entries {
 		o.put(&o.foreign, []Leg{{Node: node, CrossConnect: entry}}, true)
 	}
@@ -152,9 +178,16 @@ func (o *Occupancy) SetDown(port topology.End, down bool) bool {
 	if !found || o.down[row] == down {
 		return false
 	}
-	o.down[row] = down
+	if o.down[row] = down; down {
+		o.failures++
+	} else {
+		o.failures--
+	}
 	return true
 }
+
+// isAllOpen reports whether nothing is down, and nothing closed at any time.
+func (o *Occupancy) isAllOpen() bool { return o.failures == 0 && len(o.closures.all) == 0 }
 
 // PortDown reports whether a port has failed.
 func (o *Occupancy) PortDown(port topology.End) bool {
@@ -201,12 +234,8 @@ func (o *Occupancy) Gaps(port topology.End) (gaps []Slot) {
 	extent, free := o.extents[row], make(spectrum, o.claimed.words)
 	free.put(extent, extent, true)
 	o.keepFree(free, row)
-	for low := free.next(0, true); low >= 0; {
-		high := free.next(low, false)
-		if high < 0 {
-			high = int(extent.High - extent.Low)
-		}
-		gaps, low = append(gaps, Slot{Low: extent.Low + Slice(low), High: extent.Low + Slice(high)}), free.next(high, true)
+	for low, high := range free.runs {
+		gaps = append(gaps, Slot{Low: extent.Low + Slice(low), High: extent.Low + Slice(high)})
 	}
 	return gaps
 }
@@ -242,20 +271,41 @@ func (o *Occupancy) freeTimeslots(port topology.End) (free timeslots) {
 	return free
 }
 
-func (o *Occupancy) freeOnLink(free spectrum, link topology.LinkIndex) {
-	a, b := o.linkRows[link][0], o.linkRows[link][1]
-	claimedA, claimedB, foreignA, foreignB := o.claimed.row(a), o.claimed.row(b), o.foreign.row(a), o.foreign.row(b)
-	for i, whole := range o.whole {
-		free[i] = whole &^ (claimedA[i] | claimedB[i] | foreignA[i] | foreignB[i])
+// rowsFrom returns those of a link's two ends, the one at a node first.
+func (o *Occupancy) rowsFrom(link topology.LinkIndex, node topology.NodeIndex) (near, far int) {
+	rows, side := &o.linkRows[link], 0
+	if o.linkHeads[link] != node {
+		side = 1
 	}
-	if others := o.others(); others != nil {
-		free.subtract(others.row(a))
-		free.subtract(others.row(b))
+	return rows[side], rows[1-side]
+}
+
+// subtractAlong takes out what a table has at the line ports of a route, or only at those that send along it.
+func (o *Occupancy) subtractAlong(s spectrum, table *spectra, route *Route, oneWay bool) {
+	for i, link := range route.Links {
+		near, far := o.rowsFrom(link, route.Nodes[i])
+		if s.subtract(table.row(near)); !oneWay {
+			s.subtract(table.row(far))
+		}
 	}
 }
 
+// isWithin reports whether all that is taken of one row is surely taken of another.
+func (o *Occupancy) isWithin(row, other int) bool {
+	return !o.hadForeign && o.others() == nil && o.claimed.row(row).isWithin(o.claimed.row(other))
+}
+
+// isIdle reports whether a port works, and has all of the band free. It overwrites scratch.
+func (o *Occupancy) isIdle(row int, scratch spectrum) bool {
+	copy(scratch, o.whole)
+	o.keepFree(scratch, row)
+	return !o.down[row] && slices.Equal(scratch, o.whole)
+}
+
 func (o *Occupancy) keepFree(s spectrum, row int) {
-	s.subtract(o.foreign.row(row))
+	if o.hadForeign {
+		s.subtract(o.foreign.row(row))
+	}
 	o.keepUnclaimed(s, row)
 }
 

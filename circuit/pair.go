@@ -18,20 +18,45 @@ const maxPairSteps = 200_000
 // the best pair so far, or none. Only waypoints that make [Planner.Find] slow can add to that time.
 //
 // At each end the two have one port that reaches both their fibres or, unless the port is pinned, a multiplexer each.
+//
+// With a rate, both have the narrowest mode for which there is a pair. If there is none without relays, or the request
+// is one way, the working one is planned first and then a standby for it, which may miss a pair.
 func (p *Planner) FindPair(o *Occupancy, r Request) (working, standby Lightpath, found bool) {
-	p.withPorts(o, &r, func(r Request) bool {
-		found = p.pairUp(o, r, NoPort).cost != unreachable
-		return found
-	})
-	if !found {
+	p.options.declined = false
+	for _, t := range slices.Clone(p.tunings(&r)) {
+		tuned := r
+		tuned.Width, tuned.mode = t.width, t.mode
+		pairs := func() bool { return p.pairUp(o, tuned, NoPort).cost != unreachable }
+		if !r.OneWay && p.withPorts(o, &tuned, pairs) {
+			return p.settlePair(p.pairing)
+		}
+	}
+	if r.oneSlot = true; !r.OneWay && !p.mayRelay(&r) {
 		return working, standby, false
 	}
-	s := p.pairing
+	return p.findInTurn(o, r)
+}
+
+// settlePair gives the routes of a pair the slot that the policy wants, if their ports can take that, and their ports.
+func (p *Planner) settlePair(s *pairing) (working, standby Lightpath, found bool) {
+	starts := []int{s.start}
+	if p.strategy.Policy != nil {
+		choice, found := p.options.chooseAlong(s.routes[:]...)
+		if !found {
+			return working, standby, false
+		}
+		starts = []int{choice.start, s.start}
+	}
 	a, b := s.routes[0].Links, s.routes[1].Links
-	working = Lightpath{Route: s.routes[0], Slot: p.fit.slotAt(s.start)}
-	standby = Lightpath{Route: s.routes[1], Slot: working.Slot}
-	working.FromPort, standby.FromPort = p.fit.portsFor(s.start, r.From, a[0], b[0])
-	working.ToPort, standby.ToPort = p.fit.portsFor(s.start, r.To, a[len(a)-1], b[len(b)-1])
+	for _, start := range starts {
+		working = Lightpath{Route: s.routes[0], Slot: p.fit.slotAt(start)}
+		standby = Lightpath{Route: s.routes[1], Slot: working.Slot}
+		working.FromPort, standby.FromPort = p.fit.portsFor(start, s.From, a[0], b[0])
+		working.ToPort, standby.ToPort = p.fit.portsFor(start, s.To, a[len(a)-1], b[len(b)-1])
+		if min(working.FromPort, standby.FromPort, working.ToPort, standby.ToPort) != 0 {
+			break
+		}
+	}
 	return working, standby, true
 }
 
@@ -87,9 +112,9 @@ func (p *Planner) pairUp(o *Occupancy, r Request, upTo Shortage) *pairing {
 	if upTo == NoRoute {
 		r.Bars = nil
 	}
-	p.begin(o, &r)
-	p.search.labelsSpent, p.search.steps, s.flow.steps = 0, 0, 0
 	s.Request, s.cost, s.gaveUp, s.cases, s.open = r, unreachable, false, s.cases[:0], s.open[:0]
+	p.begin(o, &s.Request)
+	p.search.labelsSpent, p.search.steps, s.flow.steps = 0, 0, 0
 	s.starts.reset(len(s.mine))
 	if r.From != r.To {
 		s.begin(upTo)
@@ -300,7 +325,7 @@ func (s *pairing) carried(routes ...Route) spectrum {
 		for _, link := range route.Links {
 			s.common.intersect(s.usable.row(int(link)))
 		}
-		s.planner.fit.keepTurns(s.common, route)
+		s.planner.fit.keepTurns(s.common, &route)
 	}
 	return s.common
 }
@@ -332,9 +357,13 @@ func (s *pairing) offer(routes [2]Route) {
 	total, start := s.costOf(routes), s.carried(routes[:]...).first()
 	better := start != none && (total < s.cost || (total == s.cost && start < s.start))
 	timely := s.MaxLatency == 0 || max(routes[0].Latency(), routes[1].Latency()) <= s.MaxLatency
-	if better && timely && routes[0].passes(s.Via) && s.shared(routes, false) == nil {
+	if better && timely && routes[0].passes(s.Via) && s.shared(routes, false) == nil && s.areInReach(routes) {
 		s.routes, s.cost, s.start = routes, total, start
 	}
+}
+
+func (s *pairing) areInReach(routes [2]Route) bool {
+	return s.mode == nil || s.planner.carries(s.mode, new(routes[0])) && s.planner.carries(s.mode, new(routes[1]))
 }
 
 func (s *pairing) costOf(routes [2]Route) cost { return s.Order.of(routes[0]) + s.Order.of(routes[1]) }

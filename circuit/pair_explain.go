@@ -25,6 +25,13 @@ func (p *Planner) PlanPair(o *Occupancy, r Request) (working, standby Lightpath,
 			return working, standby, o.closedOut("pair of routes", r.From, r.To, slices.Concat(a.Route.Links, b.Route.Links))
 		}
 	}
+	if r.Rate != 0 {
+		plain := r.unrated(alone.Slot.Width())
+		if _, longer, found := p.FindPair(open, plain); found {
+			return working, standby, p.standbyOutOfReach(open, "protected lightpath", r, longer.Route)
+		}
+		r = plain
+	}
 	shortage, why := p.whyNoPair(open, r, alone.Route, gaveUp)
 	return working, standby, p.refuse("protected lightpath", r, shortage, why)
 }
@@ -74,8 +81,8 @@ func (p *Planner) whyAllShare(o *Occupancy, r Request, one Route) string {
 // exists is false if the network has none at all. The planner is left with the hazards avoided.
 func (p *Planner) whyNotClearOf(o *Occupancy, r Request, hazards ...*hazard) (why string, exists bool) {
 	p.begin(o, &r)
-	markLinks(p.avoidedLinks, hazards)
-	if _, found := p.search.shortest(goalOf(&r, anyStart()), p.passOpen); found {
+	p.shun(hazards)
+	if _, found := p.search.shortest(p.goalOf(&r, anyStart()), p.passOpen); found {
 		return "", true
 	}
 	shunned := make([]bool, len(p.network.Links))
@@ -126,7 +133,16 @@ func (p *Planner) PlanStandby(o *Occupancy, r Request, working Lightpath) (Light
 			return Lightpath{}, o.closedOut("standby", r.From, r.To, standby.Route.Links)
 		}
 	}
-	shortage, why := p.whyNoStandby(open, p.beside(r, working), working.Route)
+	if working.Slot != working.LastSlot() {
+		return Lightpath{}, p.refuse("standby", r, NoSpectrum, "the working route has other frequencies at its two ends")
+	}
+	plain := r.unrated(working.Slot.Width())
+	if r.Rate != 0 {
+		if longer, found := p.FindStandby(open, plain, working); found {
+			return Lightpath{}, p.standbyOutOfReach(open, "standby", p.beside(r, working), longer.Route)
+		}
+	}
+	shortage, why := p.whyNoStandby(open, p.beside(plain, working), working.Route)
 	return Lightpath{}, p.refuse("standby", r, shortage, why)
 }
 

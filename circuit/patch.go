@@ -64,17 +64,20 @@ func (o *Occupancy) commonRates(r *Request) []topology.BitRate {
 
 // withPorts tries a request with each sort of port that it may take, until one does: those without a patch, or
 // patched transceivers of one rate after another. Within a share it is both, since those there are the tenant's own.
-func (p *Planner) withPorts(o *Occupancy, r *Request, try func(Request) bool) {
-	if !r.Patched && (try(*r) || o.fence.bits == nil || r.FromPort != 0 && r.ToPort != 0) {
-		return
-	}
-	patched := *r
-	for _, patched.patchRate = range o.commonRates(r) {
-		if try(patched) {
-			return
+func (p *Planner) withPorts(o *Occupancy, r *Request, try func() bool) bool {
+	if !r.Patched {
+		if found := try(); found || o.fence.bits == nil || r.FromPort != 0 && r.ToPort != 0 {
+			return found
 		}
 	}
-	p.begin(o, r) // for whoever explains the refusal
+	for _, r.patchRate = range o.commonRates(r) {
+		if try() {
+			return true
+		}
+	}
+	r.patchRate = 0
+	p.prepare(o, r) // for whoever explains the refusal
+	return false
 }
 
 // whyNoPatches says why no two patched transceivers can end a route that has room.

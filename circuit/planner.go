@@ -1,31 +1,44 @@
 package circuit
 
 import (
+	"cmp"
 	"slices"
 
 	"lightloom/topology"
 )
 
-// Planner finds lightpaths and VCGs in one network. Its answers depend on their arguments alone, but
-// it remembers routes and reuses its working memory, so it serves one goroutine at a time.
+// Planner finds lightpaths and VCGs in one network. Its answers depend on their arguments alone, unless its policy
+// leaves them to chance. But it remembers routes and reuses its working memory, so it serves one goroutine at a time.
 type Planner struct {
-	network *topology.Network
-	k       int
+	network  *topology.Network
+	strategy Strategy
+	k        int
+	policy   Policy
+	// reach is nil until a rate is first asked for, unless the strategy has one.
+	reach   Reach
+	tuned   *[tunedPlaces]tuned
+	untuned [1]tuning
 
-	fit    fit
-	search search
+	// request is a copy of the one in hand, so that the caller's need not be on the heap.
+	request Request
+	options Options
+	fit     fit
+	search  search
 	// tdm is nil until members are first planned.
 	tdm *tdmLayer
 	// hazards and pairing are nil until they are first needed for a standby.
 	hazards hazards
 	pairing *pairing
 
-	rankings   map[pair]ranking
+	rankings   map[uint64]*ranking
 	remembered int
 
 	avoidedNodes, avoidedLinks []bool
+	// avoiding is false only if nothing is marked as avoided.
+	avoiding bool
 	// foreign has the nodes of other islands, at which a route may end, and through which none may pass.
-	foreign []topology.NodeIndex
+	foreign   []topology.NodeIndex
+	hasRelays bool
 }
 
 // DefaultK is a good number of routes to remember for each pair of nodes.
@@ -33,74 +46,132 @@ const DefaultK = 5
 
 // NewPlanner returns a planner that tries the k shortest routes before it searches the network.
 func NewPlanner(network *topology.Network, k int) *Planner {
+	return Strategy{K: max(k, 1)}.Planner(network)
+}
+
+// Planner returns one that follows the strategy.
+func (s Strategy) Planner(network *topology.Network) *Planner {
 	p := &Planner{
-		network: network, k: max(k, 1),
-		fit: newFit(network), search: newSearch(network), rankings: map[pair]ranking{},
+		network: network, strategy: s, k: cmp.Or(max(s.K, 0), DefaultK), policy: s.Policy, reach: s.Reach,
+		fit: newFit(network, s.Step), search: newSearch(network),
+		rankings:     map[uint64]*ranking{},
 		avoidedNodes: make([]bool, len(network.Nodes)), avoidedLinks: make([]bool, len(network.Links)),
+	}
+	if p.options.planner = p; p.policy == nil {
+		p.policy = FirstFit
 	}
 	for i := range topology.NodeIndex(len(network.Nodes)) {
 		if network.Nodes[i].IsForeign() {
 			p.foreign = append(p.foreign, i)
 		}
+		p.hasRelays = p.hasRelays || len(network.Nodes[i].Relays) > 0
 	}
 	return p
 }
 
-// Plan returns the shortest route that meets the request and has a slot free from end to end, with
-// the lowest such slot. Only if there is none does it return an error, which is a [*Refusal].
+// Plan returns the shortest route that meets the request and has a slot free from end to end, with the lowest such
+// slot, unless a policy chooses otherwise. With a rate, the route must keep the margin of a mode too, and if none does,
+// it is the one that needs the fewest relays. Only if there is none does it return an error, which is a [*Refusal].
 //
-// That is exact, and quick, for every request without waypoints. Where waypoints make a route wind
+// That is exact, and quick, for every request without waypoints or a rate. Where waypoints or relays make a route wind
 // round itself, it may return one that is not the shortest, or a refusal that says it gave up.
 func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 	if lightpath, found := p.Find(occupancy, r); found {
 		return lightpath, nil
+	} else if p.options.declined {
+		return Lightpath{}, p.refuse("spectrum", r, NoSpectrum, "the policy has taken none of the slots that are free")
 	}
-	if open := occupancy.reopened(); open != occupancy && !p.search.gaveUp {
-		if lightpath, found := p.find(open, &r); found {
+	gaveUp := p.search.gaveUp
+	if open := occupancy.reopened(); open != occupancy && !gaveUp {
+		if lightpath, found := p.find(open, r); found {
 			return Lightpath{}, occupancy.closedOut("route", r.From, r.To,
 				slices.Concat(lightpath.Route.Links, lightpath.PacketPatches(p.network)))
 		}
 	}
-	return Lightpath{}, p.explain(r)
+	return Lightpath{}, p.explain(p.fit.occupancy, r)
 }
 
 // Find is Plan without the work of explaining a refusal.
-func (p *Planner) Find(occupancy *Occupancy, r Request) (Lightpath, bool) {
-	p.search.labelsSpent = 0
-	return p.find(occupancy, &r)
+func (p *Planner) Find(occupancy *Occupancy, r Request) (lightpath Lightpath, found bool) {
+	found = p.FindInto(&lightpath, occupancy, &r)
+	return lightpath, found
+}
+
+// FindInto is Find without the copying, which a simulation would feel. It keeps neither pointer.
+func (p *Planner) FindInto(l *Lightpath, occupancy *Occupancy, r *Request) bool {
+	p.search.labelsSpent, p.request = 0, *r
+	return p.findInto(l, occupancy, allRoutes)
 }
 
 // FindAgain is Find for a request that has had a route, and is always quick. Where waypoints make the search
 // for another a long one, it tries only that route.
 func (p *Planner) FindAgain(occupancy *Occupancy, r Request, route Route) (Lightpath, bool) {
 	p.search.labelsSpent = maxLabels
-	if lightpath, found := p.find(occupancy, &r); found || !p.search.gaveUp {
+	if lightpath, found := p.find(occupancy, r); found || !p.search.gaveUp {
 		return lightpath, found
 	}
 	return p.Fit(occupancy, r, route)
 }
 
-// Fit returns the lightpath with the lowest slot on a route that was found for the request earlier.
+// Fit is Find on one route, which was found for the request earlier.
 func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (lightpath Lightpath, found bool) {
-	p.withPorts(occupancy, &r, func(r Request) bool {
-		p.begin(occupancy, &r)
-		lightpath, found = p.firstThatFits(&r, []Route{route})
-		return found
-	})
+	p.request, p.options.route = r, route
+	found = p.findInto(&lightpath, occupancy, oneRoute)
 	return lightpath, found
 }
 
-func (p *Planner) begin(occupancy *Occupancy, r *Request) {
-	p.fit.begin(occupancy, r)
+// find is Find within what is left of the bound on a call's work.
+func (p *Planner) find(occupancy *Occupancy, r Request) (lightpath Lightpath, found bool) {
+	p.request = r
+	found = p.findInto(&lightpath, occupancy, allRoutes)
+	return lightpath, found
+}
+
+// findInto plans the request in hand. It takes a relay only if no way does without.
+func (p *Planner) findInto(l *Lightpath, occupancy *Occupancy, from source) bool {
+	r, gaveUp := &p.request, false
+	p.options.declined = false
+	found := p.withPorts(occupancy, r, func() bool {
+		p.prepare(occupancy, r)
+		p.search.gaveUp = false
+		choice, found := p.options.choose(from)
+		if found {
+			p.fit.complete(l, choice.option.Route, choice.start)
+		} else if p.mayRelay(r) && !p.options.declined {
+			found = p.findRelayed(l, r, from)
+		}
+		gaveUp = gaveUp || p.search.gaveUp
+		return found
+	})
+	p.search.gaveUp = gaveUp
+	return found
+}
+
+// prepare takes up a request, as far as is needed to try given routes.
+func (p *Planner) prepare(occupancy *Occupancy, r *Request) {
+	p.fit.prepare(occupancy, r)
+	p.options.request, p.options.census.below = r, p.options.census.below[:0]
 	p.avoid(r.AvoidNodes, r.AvoidLinks)
 	for _, node := range p.foreign {
-		p.avoidedNodes[node] = node != r.From && node != r.To
+		p.avoidedNodes[node], p.avoiding = node != r.From && node != r.To, true
+	}
+	if r.shunned != nil {
+		p.shun(r.shunned)
 	}
 }
 
+// begin takes up a request with its width, for a search.
+func (p *Planner) begin(occupancy *Occupancy, r *Request) {
+	p.prepare(occupancy, r)
+	p.fit.tune(tuning{r.Width, r.mode})
+}
+
 func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) {
-	clear(p.avoidedNodes)
-	clear(p.avoidedLinks)
+	if p.avoiding {
+		clear(p.avoidedNodes)
+		clear(p.avoidedLinks)
+	}
+	p.avoiding = len(nodes)+len(links) > 0
 	for _, node := range nodes {
 		p.avoidedNodes[node] = true
 	}
@@ -109,67 +180,73 @@ func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) 
 	}
 }
 
-func (p *Planner) find(occupancy *Occupancy, r *Request) (lightpath Lightpath, found bool) {
-	gaveUp := false
-	p.withPorts(occupancy, r, func(r Request) bool {
-		lightpath, found = p.findOnce(occupancy, &r)
-		gaveUp = gaveUp || p.search.gaveUp
-		return found
-	})
-	p.search.gaveUp = gaveUp
-	return lightpath, found
+func (p *Planner) shun(hazards []*hazard) {
+	markLinks(p.avoidedLinks, hazards)
+	p.avoiding = true
 }
 
-func (p *Planner) findOnce(occupancy *Occupancy, r *Request) (Lightpath, bool) {
-	p.begin(occupancy, r)
-	p.search.gaveUp = false
-	if r.From == r.To {
-		return p.fit.firstFit(Route{Nodes: []topology.NodeIndex{r.From}})
+// allows reports whether a route is open, and quick enough.
+func (p *Planner) allows(r *Request, route *Route) bool {
+	if r.MaxLatency != 0 && route.Latency() > r.MaxLatency {
+		return false
 	}
-	if len(r.Via) == 0 {
-		// Most requests fit the shortest route, and then the others need never be ranked.
-		shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
-		if lightpath, found := p.firstThatFits(r, shortest); found {
-			return lightpath, true
+	return !p.avoiding && p.fit.occupancy.isAllOpen() || !slices.ContainsFunc(route.Links, p.closed)
+}
+
+// way is what a search has found for one tuning: a lightpath without its slots and ports.
+type way struct {
+	Lightpath
+	tuning
+}
+
+// compare puts the way with the fewer relays first, and then goes by an order.
+func (w *way) compare(other *way, order Order) int {
+	byTolls := cmp.Compare(tollsOf(w.Relays), tollsOf(other.Relays))
+	bySpectrum := 0
+	if order == BySpectrum {
+		bySpectrum = cmp.Compare(int(w.width)*len(w.Route.Links), int(other.width)*len(other.Route.Links))
+	}
+	return cmp.Or(byTolls, bySpectrum, cmp.Compare(order.of(w.Route), order.of(other.Route)))
+}
+
+// bestWay searches the network for each tuning, and returns the best way with the narrowest among equals.
+func (p *Planner) bestWay(r *Request, relayed bool, pass passage) (best way, found bool) {
+	for _, t := range p.tunings(r) {
+		if found && p.cannotBeat(&best, t, r) {
+			break
 		}
-		// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
-		if len(shortest) > 0 && slices.ContainsFunc(shortest[0].Links, occupancy.LinkDown) {
-			return p.searchFor(r)
+		p.fit.tune(t)
+		g := p.goalWithBars(r, p.fit.wanted)
+		if relayed {
+			g.signal.relays = p.relaysFor(r, g.starts)
 		}
-		if ranked := p.ShortestRoutes(r.From, r.To, r.Order, p.k); len(ranked) > 1 {
-			if lightpath, found := p.firstThatFits(r, ranked[1:]); found {
-				return lightpath, true
+		if route, exists := p.search.shortest(g, pass); exists {
+			w := way{Lightpath{Route: route, Relays: p.search.relays()}, t}
+			if !found || w.compare(&best, r.Order) < 0 {
+				best, found = w, true
 			}
 		}
 	}
-	return p.searchFor(r)
+	return best, found
 }
 
-func (p *Planner) searchFor(r *Request) (Lightpath, bool) {
-	if route, found := p.search.shortest(p.goalWithBars(r, p.fit.wanted), p.passWithPorts); found {
-		return p.fit.firstFit(route)
+// cannotBeat reports whether a tuning, and so each wider one, would be no better even on the shortest route.
+func (p *Planner) cannotBeat(best *way, t tuning, r *Request) bool {
+	shortest := way{Lightpath{Route: p.ShortestRoutes(r.From, r.To, r.Order, 1)[0]}, t}
+	return shortest.compare(best, r.Order) >= 0
+}
+
+// goalOf has no regard for bars. It keeps within the reach of the mode in hand.
+func (p *Planner) goalOf(r *Request, starts spectrum) goal {
+	g := goal{from: r.From, to: r.To, order: r.Order, via: r.Via, maxLatency: r.MaxLatency, starts: starts}
+	if mode := p.fit.mode; mode != nil {
+		g.signal = signal{reach: p.reach, mode: mode.ID, budget: p.reach.budget(mode.ID)}
 	}
-	return Lightpath{}, false
-}
-
-func (p *Planner) firstThatFits(r *Request, routes []Route) (Lightpath, bool) {
-	for _, route := range routes {
-		if (r.MaxLatency != 0 && route.Latency() > r.MaxLatency) || slices.ContainsFunc(route.Links, p.closed) {
-			continue
-		}
-		if lightpath, found := p.fit.firstFit(route); found {
-			return lightpath, true
-		}
-	}
-	return Lightpath{}, false
-}
-
-func goalOf(r *Request, starts spectrum) goal {
-	return goal{from: r.From, to: r.To, order: r.Order, via: r.Via, maxLatency: r.MaxLatency, starts: starts}
+	return g
 }
 
 func (p *Planner) goalWithBars(r *Request, starts spectrum) goal {
-	g := goalOf(r, starts)
+	g := p.goalOf(r, starts)
 	if len(r.Bars) > 0 {
 		g.turns = &p.fit
 	}
@@ -195,7 +272,7 @@ func (p *Planner) passOpen(starts spectrum, _ topology.NodeIndex, over topology.
 // passFree also needs the spectrum to be free on the link.
 func (p *Planner) passFree(starts spectrum, from topology.NodeIndex, over topology.Degree) {
 	p.passOpen(starts, from, over)
-	p.fit.keepLink(starts, over.Link)
+	p.fit.keepHop(starts, from, over.Link)
 }
 
 // passWithPorts also needs an add/drop port at each end of the route.

@@ -13,9 +13,15 @@ const MaxVia = 16
 // Request asks for a lightpath between two different nodes, or between two pinned ports of a domain.
 type Request struct {
 	From, To topology.NodeIndex
-	// Width must pass [CheckWidth].
+	// Rate, unless it is zero, needs a mode that carries it and keeps its margin, with relays if there is no other way.
+	Rate topology.BitRate
+	// Transparent rules out relays.
+	Transparent bool
+	// OneWay is for simulations: it takes only the fibres towards To, and no add/drop ports.
+	OneWay bool
+	// Width must pass [CheckWidth]. With a rate it may be zero, which leaves it to the mode.
 	Width topology.Frequency
-	// Centre pins the frequency, and must pass [CheckCentre]. Zero leaves it to first fit.
+	// Centre pins the frequency, and must pass [CheckCentre]. Zero leaves it to the policy.
 	Centre topology.Frequency
 	// Centres, unless it is nil, has the only frequencies that may be taken.
 	Centres []topology.Frequency
@@ -39,6 +45,13 @@ type Request struct {
 	onlyMultiplexers bool
 	// patchRate, unless it is zero, is that of the patch that a port must have if it is not pinned.
 	patchRate topology.BitRate
+	// mode is the one that is tried in Width, or nil.
+	mode *Mode
+	// oneSlot keeps relays from changing the slot.
+	oneSlot bool
+	// shunned and spared are the hazards and the relays of the lightpath that this is to stand by.
+	shunned []*hazard
+	spared  []topology.End
 }
 
 // Needs reports whether every route for the request has the node on it.
@@ -84,12 +97,20 @@ const (
 	// NoPort means that a route has the slot free, but no add/drop port at one end can take it.
 	// For a VCG, it means that a mapper is full.
 	NoPort
+	// OutOfReach means that routes exist, but none keeps the margin of a mode that carries the rate, even when empty.
+	OutOfReach
 )
+
+func (s Shortage) what() string {
+	return [...]string{NoRoute: "route", NoSpectrum: "spectrum", NoPort: "add/drop port"}[s]
+}
 
 // Refusal says why a request cannot be met.
 type Refusal struct {
 	Shortage Shortage
 	Detail   string
+	// Shortfall is how far the nearest mode is [OutOfReach], or zero if that is not known.
+	Shortfall topology.Decibels
 }
 
 func (r *Refusal) Error() string { return r.Detail }

@@ -1,8 +1,6 @@
 package circuit
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -23,6 +21,15 @@ type Route struct {
 // Latency returns the time that light takes along the route, one way.
 func (r Route) Latency() time.Duration { return Latency(r.Length) }
 
+// part returns the route from one of its nodes to a later one, by their places.
+func (r Route) part(network *topology.Network, first, last int) Route {
+	part := Route{Nodes: r.Nodes[first : last+1], Links: r.Links[first:last]}
+	for _, link := range part.Links {
+		part.Length += network.Links[link].Length
+	}
+	return part
+}
+
 func (r Route) passes(via []Waypoint) bool {
 	for i, link := range r.Links {
 		for _, place := range [2]Waypoint{ViaLink(link), ViaNode(r.Nodes[i+1])} {
@@ -39,72 +46,6 @@ func Latency(length topology.Length) time.Duration {
 	return time.Duration(math.Round(float64(length) * nanosecondsPerMetre))
 }
 
-// Lightpath is one slot along a route, in both directions, between two add/drop ports.
-type Lightpath struct {
-	Route            Route
-	Slot             Slot
-	FromPort, ToPort topology.PortNumber
-}
-
-// Legs returns what each node of the route must do.
-func (l Lightpath) Legs(network *topology.Network) []Leg {
-	legs := make([]Leg, 0, len(l.Route.Nodes))
-	in := l.FromPort
-	for i, link := range l.Route.Links {
-		near, far := network.Links[link].From(l.Route.Nodes[i])
-		slot := l.Slot
-		if network.Nodes[near.Node].Kind == topology.FibreSwitch {
-			slot = WholePort()
-		}
-		legs = append(legs, NewLeg(near.Node, in, near.Port, slot))
-		in = far.Port
-	}
-	return append(legs, NewLeg(l.Route.Nodes[len(legs)], in, l.ToPort, l.Slot))
-}
-
-// RouteOf returns the route of a lightpath's legs, or says where the network does not join them.
-func RouteOf(network *topology.Network, legs []Leg) (Route, error) {
-	var route Route
-	for i, leg := range legs {
-		route.Nodes = append(route.Nodes, leg.Node)
-		node := &network.Nodes[leg.Node]
-		_, inIsLine := node.Degree(leg.In.Port)
-		out, outIsLine := node.Degree(leg.Out.Port)
-		if inIsLine == (i == 0) || outIsLine == (i == len(legs)-1) {
-			return Route{}, fmt.Errorf("port %d or %d of %s is of another kind", leg.In.Port, leg.Out.Port, node.Name)
-		}
-		if !outIsLine {
-			break
-		}
-		link, next := &network.Links[out.Link], topology.End{Node: legs[i+1].Node, Port: legs[i+1].In.Port}
-		if _, far := link.From(leg.Node); far != next {
-			return Route{}, fmt.Errorf("port %d of %s does not lead to port %d of %s",
-				leg.Out.Port, node.Name, next.Port, network.Nodes[next.Node].Name)
-		}
-		route.Links, route.Length = append(route.Links, out.Link), route.Length+link.Length
-	}
-	return route, nil
-}
-
-// LightpathOf is the inverse of [Lightpath.Legs]. It says where the legs make no lightpath in the network.
-func LightpathOf(network *topology.Network, legs []Leg) (Lightpath, error) {
-	if len(legs) == 0 {
-		return Lightpath{}, errors.New("a lightpath has at least one leg")
-	}
-	route, err := RouteOf(network, legs)
-	if err != nil {
-		return Lightpath{}, err
-	}
-	l := Lightpath{Route: route, Slot: legs[0].In.Slot, FromPort: legs[0].In.Port, ToPort: legs[len(legs)-1].Out.Port}
-	for i, leg := range l.Legs(network) {
-		if leg != legs[i] {
-			return Lightpath{}, fmt.Errorf("%s joins %v, and the lightpath needs %v",
-				network.Nodes[leg.Node].Name, legs[i].CrossConnect, leg.CrossConnect)
-		}
-	}
-	return l, nil
-}
-
 // Order says which of two routes is the shorter. Each measure breaks the other's ties.
 type Order uint8
 
@@ -112,6 +53,9 @@ type Order uint8
 const (
 	ByLength Order = iota
 	ByHops
+	// BySpectrum is by the width of the slot times the hops, and so differs from ByHops only where a rate leaves the
+	// width to the planner.
+	BySpectrum
 )
 
 // cost packs both measures of a route into one number that adds up and compares by an Order.
@@ -120,7 +64,7 @@ type cost int64
 const unreachable cost = math.MaxInt64
 
 func (o Order) cost(length topology.Length, hops int) cost {
-	if o == ByHops {
+	if o != ByLength {
 		return cost(hops)<<44 + cost(length)
 	}
 	return cost(length)<<19 + cost(hops)

@@ -18,6 +18,9 @@ type search struct {
 	labels  []label
 	carried spectra // the starts of each label
 	open    queue
+	// last is the label that has reached the goal, and section is scratch.
+	last    int32
+	section Route
 
 	settlements []settlement
 	settled     spectra // the starts of each settlement
@@ -44,7 +47,8 @@ type goal struct {
 	// starts is what the route sets out with.
 	starts spectrum
 	// turns is nil if every node joins any two of its ports.
-	turns turns
+	turns  turns
+	signal signal
 }
 
 // turns knows the nodes at which the way out depends on the way in.
@@ -54,7 +58,7 @@ type turns interface {
 }
 
 // mayLoop reports whether the shortest way to the goal can pass a node twice.
-func (g *goal) mayLoop() bool { return len(g.via) > 0 || g.turns != nil }
+func (g *goal) mayLoop() bool { return len(g.via) > 0 || g.turns != nil || g.signal.relays != nil }
 
 // passage removes the starts that cannot go from a node over one of its degrees.
 type passage func(starts spectrum, from topology.NodeIndex, over topology.Degree)
@@ -66,6 +70,9 @@ type label struct {
 	link   topology.LinkIndex
 	parent int32
 	cost   cost
+	// relayed says that the way goes on through a relay at the node, of the kind relay.
+	relayed bool
+	relay   topology.RelayKind
 }
 
 // standing is what, beside its cost, decides where a label may still go.
@@ -73,6 +80,8 @@ type standing struct {
 	passed  int    // waypoints
 	visited uint64 // watched nodes
 	length  topology.Length
+	// wear is that since the last regenerator.
+	wear float64
 	// entry is the port by which a node with bars was reached, and is zero at other nodes.
 	entry topology.PortNumber
 }
@@ -95,9 +104,11 @@ func (s *search) shortest(g goal, pass passage) (Route, bool) {
 	if g.mayLoop() {
 		return s.untangle(pass)
 	}
+	s.comparisons = 0
 	if last := s.run(pass); last != none {
 		return s.route(last), true
 	}
+	s.gaveUp = s.gaveUp || s.tooTangled()
 	return Route{}, false
 }
 
@@ -106,12 +117,17 @@ func (s *search) run(pass passage) int32 {
 	s.reset()
 	for len(s.open) > 0 && !s.tooTangled() {
 		i := s.open.pop().item
-		if s.labels[i].node == s.goal.to {
-			return i
-		}
-		if s.settle(i) {
+		switch {
+		case s.labels[i].node == s.goal.to:
+			if s.last = i; s.goal.signal.reach == nil || s.arrives(i) {
+				return i
+			}
+		case s.settle(i):
 			for _, degree := range s.network.Nodes[s.labels[i].node].Degrees {
 				s.extend(i, degree, pass)
+			}
+			if s.goal.signal.relays != nil {
+				s.forkAtRelays(i)
 			}
 		}
 	}
@@ -134,7 +150,7 @@ func (s *search) reset() {
 // records the rest. It reports whether any are left.
 func (s *search) settle(i int32) bool {
 	node, mine, starts := s.labels[i].node, s.labels[i].standing, s.carried.row(int(i))
-	if s.goal.maxLatency == 0 || (s.goal.order == ByLength && s.tolls == nil) {
+	if s.goal.maxLatency == 0 || (s.goal.order == ByLength && s.tolls == nil && s.goal.signal.relays == nil) {
 		mine.length = 0 // a label that costs more is then never better for being shorter
 	}
 	twin := int32(none)
@@ -142,7 +158,7 @@ func (s *search) settle(i int32) bool {
 		s.comparisons, s.steps = s.comparisons+1, s.steps+1
 		other := s.settlements[j].standing
 		alike := other.passed == mine.passed && other.entry == mine.entry
-		if alike && other.visited&^mine.visited == 0 && other.length <= mine.length {
+		if alike && other.visited&^mine.visited == 0 && other.length <= mine.length && other.wear <= mine.wear {
 			starts.subtract(s.settled.row(int(j)))
 		}
 		if other == mine {
@@ -169,9 +185,9 @@ func (s *search) extend(parent int32, over topology.Degree, pass passage) {
 	next.length += length
 	next.cost = from.cost + s.goal.order.cost(length, 1)
 	turnsBack := from.parent != none && from.link == over.Link
-	// Turning back never pays without waypoints or bars. With them it must be let through and found as a
+	// Turning back never pays without waypoints, bars or relays. With them it must be let through and found as a
 	// loop, or this label would outdo others that can go that way.
-	if (turnsBack && !s.goal.mayLoop()) || !s.advance(&next) {
+	if (turnsBack && !s.goal.mayLoop()) || !s.advance(&next) || s.goal.signal.reach != nil && !s.bears(&next) {
 		return
 	}
 	if s.tolls != nil {
@@ -222,11 +238,15 @@ func (s *search) advance(l *label) bool {
 	return l.node != s.goal.from && !tooLong && !tooEarly
 }
 
-func (s *search) route(last int32) Route {
-	hops := 0
+func (s *search) hopsTo(last int32) (hops int) {
 	for i := last; s.labels[i].parent != none; i = s.labels[i].parent {
 		hops++
 	}
+	return hops
+}
+
+func (s *search) route(last int32) Route {
+	hops := s.hopsTo(last)
 	route := Route{
 		Nodes: make([]topology.NodeIndex, hops+1), Links: make([]topology.LinkIndex, hops),
 		Length: s.labels[last].length,

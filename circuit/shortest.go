@@ -8,13 +8,16 @@ import (
 	"lightloom/topology"
 )
 
-// maxRemembered bounds the memory of routes, in hops: some megabytes. Past it, all are forgotten.
-const maxRemembered = 1 << 18
+// maxRemembered bounds the memory of routes, in hops: some megabytes. Past it, all are forgotten. A planner that has
+// only its ranked routes needs them all the time, and keeps so many times more.
+const maxRemembered, onlyRankedFactor = 1 << 18, 64
 
 type pair struct {
 	from, to topology.NodeIndex
 	order    Order
 }
+
+func (p pair) key() uint64 { return uint64(p.from)<<33 | uint64(p.to)<<2 | uint64(p.order) }
 
 // ranking is the shortest routes of a pair: asked of them, or all if there are fewer.
 type ranking struct {
@@ -26,20 +29,20 @@ type ranking struct {
 // or as many as there are. Parallel links make different routes.
 func (p *Planner) ShortestRoutes(from, to topology.NodeIndex, order Order, k int) []Route {
 	key := pair{from, to, order}
-	known := p.rankings[key]
-	if known.asked < k {
-		known = ranking{routes: p.rank(key, k), asked: k}
+	known := p.rankings[key.key()]
+	if known == nil || known.asked < k {
+		known = &ranking{routes: p.rank(key, k), asked: k}
 		p.remember(key, known)
 	}
 	return known.routes[:min(k, len(known.routes))]
 }
 
-func (p *Planner) remember(key pair, r ranking) {
-	if p.remembered > maxRemembered {
+func (p *Planner) remember(key pair, r *ranking) {
+	if p.remembered > maxRemembered && (!p.strategy.OnlyRanked || p.remembered > onlyRankedFactor*maxRemembered) {
 		clear(p.rankings)
 		p.remembered = 0
 	}
-	p.rankings[key] = r
+	p.rankings[key.key()] = r
 	p.remembered++
 	for _, route := range r.routes {
 		p.remembered += len(route.Nodes)
@@ -56,7 +59,8 @@ func (p *Planner) rank(key pair, k int) []Route {
 	return routes
 }
 
-func noLink(topology.LinkIndex) bool { return false }
+func noLink(topology.LinkIndex) bool  { return false }
+func anyLink(topology.LinkIndex) bool { return true }
 
 // ranked yields the routes that cross no barred link, from the shortest on. It is Yen's algorithm: each
 // next route leaves an earlier one at some node, and is the shortest from there on that repeats none of them.

@@ -30,10 +30,10 @@ func (t *spectra) reset(words int) { t.words, t.bits = words, t.bits[:0] }
 
 // put adds or removes the slices of slot that lie within band.
 func (s spectrum) put(band, slot Slot, present bool) {
-	low, high := int(max(slot.Low, band.Low)-band.Low), int(min(slot.High, band.High)-band.Low)
-	for low < high {
+	low := uint(max(slot.Low, band.Low) - band.Low)
+	for high := uint(max(min(slot.High, band.High)-band.Low, 0)); low < high; {
 		count := min(high-low, 64-low%64)
-		run := ^uint64(0) >> (64 - count) << (low % 64)
+		run := ^uint64(0) >> (-count % 64) << (low % 64)
 		if present {
 			s[low/64] |= run
 		} else {
@@ -53,6 +53,30 @@ func (s spectrum) first() int {
 		}
 	}
 	return -1
+}
+
+// last returns the highest member, or -1.
+func (s spectrum) last() int {
+	for i := len(s) - 1; i >= 0; i-- {
+		if s[i] != 0 {
+			return i*64 + bits.Len64(s[i]) - 1
+		}
+	}
+	return -1
+}
+
+// runs yields the first slice of each run of members, and the first beyond it.
+func (s spectrum) runs(yield func(low, high int) bool) {
+	for low := s.first(); low >= 0; {
+		high := s.next(low, false)
+		if high < 0 {
+			high = 64 * len(s)
+		}
+		if !yield(low, high) {
+			return
+		}
+		low = s.next(high, true)
+	}
 }
 
 // next returns the lowest slice from one on that is present, or that is absent, or -1.
@@ -88,7 +112,16 @@ func (s spectrum) overlaps(other spectrum) bool {
 	return false
 }
 
+func (s spectrum) isWithin(other spectrum) bool {
+	var beyond uint64
+	for i, word := range other[:len(s)] {
+		beyond |= s[i] &^ word
+	}
+	return beyond == 0
+}
+
 func (s spectrum) intersect(other spectrum) {
+	other = other[:len(s)]
 	for i := range s {
 		s[i] &= other[i]
 	}
@@ -101,6 +134,7 @@ func (s spectrum) unite(other spectrum) {
 }
 
 func (s spectrum) subtract(other spectrum) {
+	other = other[:len(s)] // One check of bounds then does for all.
 	for i := range s {
 		s[i] &^= other[i]
 	}

@@ -51,7 +51,10 @@ func (s *search) watchLoops(pass passage) (route Route, found, sure bool) {
 	return Route{}, false, false
 }
 
-func (s *search) tooTangled() bool { return len(s.watched) > 0 && s.comparisons > exactEffort }
+// tooTangled never stops a search that is polynomial.
+func (s *search) tooTangled() bool {
+	return s.comparisons > exactEffort && (len(s.watched) > 0 || s.goal.signal.reach != nil)
+}
 
 // negotiate finds a route that need not be the shortest, the way wires are routed on a chip. Each
 // stretch in turn is charged for the nodes that the others use, and more for those that have long been
@@ -64,6 +67,7 @@ func (s *search) negotiate(pass passage) (Route, bool) {
 	fights, users := make([]float64, nodes), make([]uint32, nodes)
 	hop, pressure := 0.0, 1.0
 	for round := 0; round < maxRounds*stretches && s.labelsSpent < maxLabels; round++ {
+		s.comparisons = 0
 		last := s.run(pass)
 		if s.labelsSpent += len(s.labels); last == none {
 			break
@@ -73,7 +77,7 @@ func (s *search) negotiate(pass passage) (Route, bool) {
 			return route, true
 		}
 		if round == 0 {
-			hop = float64(s.labels[last].cost) / float64(len(route.Links))
+			hop = float64(s.goal.order.of(route)) / float64(len(route.Links))
 		}
 		s.tally(last, users, fights)
 		turn := round % stretches

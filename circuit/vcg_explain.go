@@ -33,7 +33,7 @@ func (g *group) checkEnds() *Refusal {
 
 func (g *group) refuse(shortage Shortage, why string) *Refusal {
 	what := [...]string{NoRoute: "route", NoSpectrum: "timeslots", NoPort: "room in a mapper"}[shortage]
-	return &Refusal{shortage, fmt.Sprintf("no %s from %s to %s: %s",
+	return &Refusal{Shortage: shortage, Detail: fmt.Sprintf("no %s from %s to %s: %s",
 		what, g.planner.name(g.From), g.planner.name(g.To), why)}
 }
 

@@ -1,0 +1,251 @@
+package circuit
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"lightloom/topology"
+)
+
+// Options are what a [Policy] chooses from. Each is worked out only when the policy comes to it.
+type Options struct {
+	planner *Planner
+	request *Request
+	source  source
+	// route is that of oneRoute.
+	route Route
+	// pool is reused from one request to the next. The first so many are offered.
+	pool    []*Option
+	offered int
+	// chosen is the last choice that the policy has made, and declined says that it made none of those it had.
+	chosen   Choice
+	declined bool
+
+	census census
+	random *rand.Rand
+}
+
+// source says where the options come from.
+type source uint8
+
+const (
+	allRoutes source = iota
+	oneRoute
+	// prepared is the first of the pool alone, which the planner has filled in.
+	prepared
+)
+
+// Option is a route with at least one slot that the request could have on it.
+type Option struct {
+	Route *Route
+	// Width is that of the slots.
+	Width topology.Frequency
+	// Mode is the narrowest that reaches, or nil if the request has no rate.
+	Mode *Mode
+
+	band Slot
+	// free has the slices that are free from end to end, and starts those at which a slot may begin.
+	free, starts spectrum
+	// found holds a route that is not among the ranked ones.
+	found Route
+}
+
+// Choice is one slot of an option. The zero value is none.
+type Choice struct {
+	option *Option
+	start  int
+}
+
+// Option returns the one that the choice is of, or nil.
+func (c Choice) Option() *Option { return c.option }
+
+// Slot returns the chosen slot.
+func (c Choice) Slot() Slot {
+	low := c.option.band.Low + Slice(c.start)
+	return Slot{Low: low, High: low + Slice(c.option.Width/topology.GridStep)}
+}
+
+// Lowest returns the option's lowest slot.
+func (o *Option) Lowest() Choice { return Choice{o, o.starts.first()} }
+
+// Highest returns the option's highest slot.
+func (o *Option) Highest() Choice { return Choice{o, o.starts.last()} }
+
+// Count returns the number of the option's slots, which may overlap.
+func (o *Option) Count() int { return o.starts.count() }
+
+// Choices yields the option's slots from the lowest up.
+func (o *Option) Choices(yield func(Choice) bool) {
+	for start := o.starts.first(); start != none && yield(Choice{o, start}); {
+		start = o.starts.next(start+1, true)
+	}
+}
+
+// Gaps yields the runs of spectrum that are free along the whole route and hold a slot, each with its lowest slot.
+func (o *Option) Gaps(yield func(Slot, Choice) bool) {
+	for low, high := range o.free.runs {
+		start := o.starts.next(low, true)
+		gap := Slot{Low: o.band.Low + Slice(low), High: o.band.Low + Slice(high)}
+		if start != none && start < high && !yield(gap, Choice{o, start}) {
+			return
+		}
+	}
+}
+
+// Network returns the one that is planned in.
+func (o *Options) Network() *topology.Network { return o.planner.network }
+
+// Occupancy returns what is taken. Do not change it.
+func (o *Options) Occupancy() *Occupancy { return o.planner.fit.occupancy }
+
+// Request returns what is asked for.
+func (o *Options) Request() Request { return *o.request }
+
+// All yields the options in the order of the request: those of the K shortest routes that have room, or else the best
+// of all other routes. Where the planner has had to settle on the way, for a standby or a relay, there is only one.
+func (o *Options) All(yield func(*Option) bool) {
+	switch o.source {
+	case prepared:
+		yield(o.pool[0])
+	case oneRoute:
+		o.offered = 0
+		o.offer(&o.route, yield)
+	default:
+		o.offered = 0
+		o.offerAll(yield)
+	}
+}
+
+func (o *Options) offerAll(yield func(*Option) bool) {
+	p, r := o.planner, o.request
+	switch {
+	case r.From == r.To:
+		o.offerFound(Route{Nodes: []topology.NodeIndex{r.From}}, yield)
+	case len(r.Via) > 0 || r.shunned != nil:
+		o.offerBest(yield)
+	case p.strategy.OnlyRanked:
+		o.offerEach(p.ShortestRoutes(r.From, r.To, r.Order, p.k), yield)
+	case r.Order == BySpectrum && r.Rate != 0: // A longer route may allow a narrower mode.
+		if o.offerBest(yield) && o.offered > 0 {
+			isBest := func(route Route) bool { return slices.Equal(route.Links, o.pool[0].Route.Links) }
+			o.offerEach(slices.DeleteFunc(slices.Clone(p.ShortestRoutes(r.From, r.To, r.Order, p.k)), isBest), yield)
+		}
+	case o.offerRanked(yield) && o.offered == 0:
+		o.offerBest(yield)
+	}
+}
+
+// offerRanked and the others report whether the policy wants more.
+func (o *Options) offerRanked(yield func(*Option) bool) bool {
+	p, r := o.planner, o.request
+	// Most requests fit the shortest route, and then the others need never be ranked.
+	shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
+	if len(shortest) == 0 || !o.offer(&shortest[0], yield) {
+		return false
+	}
+	// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
+	return slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) ||
+		o.offerEach(p.ShortestRoutes(r.From, r.To, r.Order, p.k)[1:], yield)
+}
+
+func (o *Options) offerEach(routes []Route, yield func(*Option) bool) bool {
+	for i := range routes {
+		if !o.offer(&routes[i], yield) {
+			return false
+		}
+	}
+	return true
+}
+
+func (o *Options) offerBest(yield func(*Option) bool) bool {
+	p := o.planner
+	best, found := p.bestWay(o.request, false, p.passWithPorts)
+	return !found || o.offerFound(best.Route, yield)
+}
+
+func (o *Options) offerFound(route Route, yield func(*Option) bool) bool {
+	option := o.next()
+	option.found = route
+	return o.offer(&option.found, yield)
+}
+
+// offer yields a route with the narrowest tuning that it carries and has room for, if there is one.
+func (o *Options) offer(route *Route, yield func(*Option) bool) bool {
+	p, option := o.planner, o.next()
+	if !p.allows(o.request, route) || !p.fit.freeAlong(option.free, route) {
+		return true
+	}
+	for _, t := range p.tunings(o.request) {
+		if !p.carries(t.mode, route) {
+			continue
+		}
+		p.fit.tuning = t
+		fits, wideEnough := p.fit.startsAlong(option.starts, option.free, route)
+		if !wideEnough {
+			break
+		} else if fits {
+			option.Route, option.Width, option.Mode = route, t.width, t.mode
+			o.offered++
+			return yield(option)
+		}
+	}
+	return true
+}
+
+func (o *Options) next() *Option {
+	if o.offered == len(o.pool) {
+		sets := newSpectra(2, len(o.planner.fit.wanted))
+		o.pool = append(o.pool, &Option{band: o.planner.fit.band, free: sets.row(0), starts: sets.row(1)})
+	}
+	return o.pool[o.offered]
+}
+
+// choose asks the policy, and leaves the fit with the tuning of its choice.
+func (o *Options) choose(from source) (Choice, bool) {
+	if o.source = from; from != prepared {
+		o.offered = 0
+	}
+	c := o.planner.policy(o)
+	if !slices.Contains(o.pool[:o.offered], c.option) || !c.option.starts.has(c.start) {
+		o.declined = o.declined || o.offered > 0
+		return Choice{}, false
+	}
+	o.chosen, o.planner.fit.tuning = c, tuning{c.option.Width, c.option.Mode}
+	return c, true
+}
+
+// chooseAlong asks the policy for one slot that all of some routes have, in the tuning in hand. They are whole routes,
+// or parts of one.
+func (o *Options) chooseAlong(routes ...Route) (Choice, bool) {
+	o.offered = 0
+	f, option := &o.planner.fit, o.next()
+	o.offered = 1
+	other := o.next()
+	copy(option.free, f.occupancy.whole)
+	copy(option.starts, f.occupancy.whole)
+	for i := range routes {
+		if !f.freeAlong(other.free, &routes[i]) {
+			return Choice{}, false
+		}
+		f.startsAlong(other.starts, other.free, &routes[i])
+		option.free.intersect(other.free)
+		option.starts.intersect(other.starts)
+	}
+	if option.starts.empty() {
+		return Choice{}, false
+	}
+	option.found = routes[0]
+	option.Route, option.Width, option.Mode = &option.found, f.width, f.mode
+	return o.choose(prepared)
+}
+
+// nearest returns the centre that is nearest to one, among those of the option that was last chosen.
+func (o *Options) nearest(centre topology.Frequency) (nearest topology.Frequency) {
+	distance := func(f topology.Frequency) topology.Frequency { return max(f-centre, centre-f) }
+	for choice := range o.chosen.option.Choices {
+		if f := choice.Slot().Centre(); nearest == 0 || distance(f) < distance(nearest) {
+			nearest = f
+		}
+	}
+	return nearest
+}

@@ -1,0 +1,148 @@
+package circuit
+
+import (
+	"errors"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"lightloom/topology"
+)
+
+func (b *bench) rated(from, to string, gbps topology.BitRate) Request {
+	return Request{From: b.node(from), To: b.node(to), Rate: gbps * topology.Gbps, Order: BySpectrum}
+}
+
+func (b *bench) quality(r Request, l Lightpath) Quality {
+	b.Helper()
+	q, known := Assess(b.planner.Reach(), b.network, r.Rate, l)
+	if !known {
+		b.Fatalf("nothing is known of %v", l)
+	}
+	return q
+}
+
+func (b *bench) beyondReach(err error, words ...string) *Refusal {
+	b.Helper()
+	refusal, refused := errors.AsType[*Refusal](err)
+	if !refused || refusal.Shortage != OutOfReach {
+		b.Fatalf("got %v, want a refusal for reach", err)
+	}
+	for _, word := range words {
+		if !strings.Contains(refusal.Detail, word) {
+			b.Errorf("%q does not say %q", refusal.Detail, word)
+		}
+	}
+	return refusal
+}
+
+func regeneratorsAt(nodes ...int) func(*topology.Network) {
+	return func(d *topology.Network) {
+		for _, node := range nodes {
+			d.Nodes[node].Regenerators++
+		}
+	}
+}
+
+func TestALongerRouteGetsAWiderSlotForTheSameRate(t *testing.T) {
+	b := newBench(t, "A B 80, B C 2000")
+	near, far := b.light(b.rated("A", "B", 200)), b.light(b.rated("B", "C", 200))
+	if near.Slot.Width() >= far.Slot.Width() {
+		t.Errorf("80 km take %v, and 2,000 km %v", near.Slot.Width(), far.Slot.Width())
+	}
+}
+
+func TestBySpectrumOneLongHopGoesBeforeTwoShortOnes(t *testing.T) {
+	b := newBench(t, "A B 50, B C 50, A C 160")
+	r := b.rated("A", "C", 100)
+	if got := b.ids(b.light(r).Route); got != "A-C" {
+		t.Errorf("by spectrum, the route is %s", got)
+	}
+	if r.Order = ByLength; b.ids(b.light(r).Route) != "A-B, B-C" {
+		t.Error("by length, the route is not the shortest")
+	}
+}
+
+func TestOutOfReachGivesTheShortfallAndLowerRatesThatSucceed(t *testing.T) {
+	b := newBench(t, "A B 1500, B C 1500")
+	r := b.rated("A", "C", 400)
+	_, err := b.planner.Plan(b.occupancy, r)
+	refusal := b.beyondReach(err, "400 Gbit/s", "3000 km", "A-B, B-C")
+	widest := Lightpath{Route: b.planner.ShortestRoutes(r.From, r.To, ByLength, 1)[0]}
+	widest.Slot = SlotAround(topology.GridAnchor, 300*topology.GHz)
+	if q := b.quality(r, widest); refusal.Shortfall != -q.Margin || !strings.Contains(refusal.Detail, (-q.Margin).String()) {
+		t.Errorf("the shortfall is %v in %q, and the best margin %v", refusal.Shortfall, refusal.Detail, q.Margin)
+	}
+	offers := b.planner.Alternatives(b.occupancy, r, OutOfReach)
+	if len(offers) == 0 {
+		t.Fatal("there is no offer")
+	}
+	for _, offer := range offers {
+		if q := b.quality(offer, b.light(offer)); offer.Rate >= r.Rate || q.Margin < 0 {
+			t.Errorf("%v is offered, and gets %+v", offer.Rate, q)
+		}
+	}
+}
+
+func TestARegeneratorIsTakenOnlyWhereNoModeReachesAndOnlyOnce(t *testing.T) {
+	b := newBench(t, "A B 1000, B C 1000, C D 1000", regeneratorsAt(1, 2))
+	if modest := b.light(b.rated("A", "D", 100)); modest.Relays != nil {
+		t.Errorf("100 Gbit/s takes %v", modest.Relays)
+	}
+	r := b.rated("A", "D", 400)
+	got := b.light(r)
+	sections, _ := AssessSections(b.planner.Reach(), b.network, r.Rate, got)
+	if len(got.Relays) == 0 || len(sections) != len(got.Relays)+1 || b.quality(r, got).Margin < 0 {
+		t.Fatalf("got %v with the sections %v", got, sections)
+	}
+	_, err := b.planner.Plan(b.occupancy, r)
+	b.beyondReach(err, "no regenerator is free at B")
+}
+
+func TestAStandbyMustBeWithinReachToo(t *testing.T) {
+	b := newBench(t, "A B 100, A C 2000, C B 2000")
+	r := b.rated("A", "B", 400)
+	_, _, err := b.planner.PlanPair(b.occupancy, r)
+	b.beyondReach(err, "protected lightpath", "A-C, C-B")
+	working, _ := b.planner.Find(b.occupancy, r)
+	_, err = b.planner.PlanStandby(b.occupancy, r, working)
+	b.beyondReach(err, "standby", "A-C, C-B")
+	r.Rate = 100 * topology.Gbps
+	if _, standby, err := b.planner.PlanPair(b.occupancy, r); err != nil || b.quality(r, standby).Margin < 0 {
+		t.Errorf("100 Gbit/s gets the standby %v, %v", standby, err)
+	}
+}
+
+func TestARateThatNoModeHasOrThatTheSlotCannotHoldIsRefused(t *testing.T) {
+	b := newBench(t, "A B 10")
+	_, err := b.planner.Plan(b.occupancy, b.rated("A", "B", 5000))
+	b.beyondReach(err, "no transceiver carries 5000 Gbit/s")
+	r := b.rated("A", "B", 400)
+	r.Width = 2 * WidthStep
+	_, err = b.planner.Plan(b.occupancy, r)
+	b.beyondReach(err, "400 Gbit/s needs at least", "25 GHz")
+}
+
+func TestWhatIsGrantedKeepsItsMarginInRandomNetworks(t *testing.T) {
+	granted, relayed := 0, 0
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 14))
+		b := benchOn(t, withRelays(t, rng, randomNetwork(t, rng)))
+		for range 20 {
+			r := randomRatedRequest(rng, b.network)
+			r.Rate = pick[topology.BitRate](rng, 10, 100, 200, 250, 400, 600, 800) * topology.Gbps
+			l, err := b.planner.Plan(b.occupancy, r)
+			if err != nil {
+				continue
+			}
+			if q := b.quality(r, l); q.Margin < 0 || q.Mode.Rate < r.Rate || q.Mode.Width > l.Slot.Width() {
+				t.Fatalf("seed %d: %+v\ngets %v with %+v", seed, r, l, q)
+			}
+			b.occupancy.Take(l.Legs(b.network)...)
+			granted, relayed = granted+1, relayed+len(l.Relays)
+		}
+	}
+	if granted < 300 || relayed < 3 {
+		t.Errorf("only %d were granted, with %d relays", granted, relayed)
+	}
+}

@@ -1,0 +1,187 @@
+package circuit
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"lightloom/topology"
+)
+
+// explainRated finds what a request with a rate ran out of: routes, reach, spectrum or ports.
+func (p *Planner) explainRated(o *Occupancy, r Request) *Refusal {
+	tunings := slices.Clone(p.tunings(&r))
+	if len(tunings) == 0 {
+		return p.refuse("mode", r, OutOfReach, p.whyNoMode(r))
+	}
+	plain := r.unrated(tunings[0].width)
+	refusal := p.explain(o, plain)
+	if refusal.Shortage == NoRoute || r.From == r.To {
+		return refusal
+	}
+	p.begin(o, &plain)
+	shortest, _ := p.search.shortest(p.goalOf(&plain, anyStart()), p.passOpen) // It is not NoRoute.
+	refusal = nil
+	for _, t := range tunings {
+		shortage, why, fitsGrids := p.whyNotTuned(o, r, t)
+		if shortage == NoPort || shortage == NoSpectrum && fitsGrids {
+			return p.refuse(shortage.what(), r, shortage, why)
+		} else if shortage == NoSpectrum && refusal == nil {
+			refusal = p.refuse(shortage.what(), r, shortage, why)
+		}
+	}
+	if refusal != nil {
+		return refusal
+	}
+	routes := []Route{shortest}
+	if len(r.Via) == 0 {
+		isBarred := func(route Route) bool { return !p.allows(&r, &route) }
+		routes = append(routes, slices.DeleteFunc(slices.Clone(p.ShortestRoutes(r.From, r.To, ByLength, p.k)), isBarred)...)
+	}
+	return p.outOfReach("lightpath", r, routes...)
+}
+
+// Hindrance is a quick guess at why a request was not met, from its K shortest routes alone: [NoRoute], [OutOfReach],
+// or else [NoSpectrum].
+func (p *Planner) Hindrance(o *Occupancy, r *Request) Shortage {
+	p.request = *r
+	r = &p.request
+	p.prepare(o, r)
+	shortage, routes, tunings := NoRoute, p.ShortestRoutes(r.From, r.To, r.Order, p.k), p.tunings(r)
+	for i := range routes {
+		if !p.allows(r, &routes[i]) {
+			continue
+		}
+		shortage = OutOfReach
+		for _, t := range tunings {
+			if p.carries(t.mode, &routes[i]) ||
+				p.mayRelay(r) && worst(p.regeneratedWherePossible(r, routes[i]).judge(p.reach, p.network, *t.mode)).Margin >= 0 {
+				return NoSpectrum
+			}
+		}
+	}
+	return shortage
+}
+
+// unrated returns the request for a slot of some width, whatever is sent in it.
+func (r Request) unrated(width topology.Frequency) Request {
+	r.Rate, r.Width = 0, width
+	return r
+}
+
+func (p *Planner) whyNoMode(r Request) string {
+	modes := p.Reach().Modes(r.Rate)
+	if len(modes) == 0 {
+		return "no transceiver carries " + gbps(r.Rate)
+	}
+	narrowest := slices.MinFunc(modes, func(a, b Mode) int { return cmp.Compare(a.Width, b.Width) })
+	return fmt.Sprintf("%s needs at least %v, and the slot has %v", gbps(r.Rate), narrowest.Width, r.Width)
+}
+
+// whyNotTuned says what one tuning lacks, and whether the nodes on its shortest route could switch it.
+func (p *Planner) whyNotTuned(o *Occupancy, r Request, t tuning) (_ Shortage, why string, fitsGrids bool) {
+	r.Width, r.mode = t.width, t.mode
+	p.begin(o, &r)
+	search := func(starts spectrum, pass passage) (Route, bool) {
+		g := p.goalOf(&r, starts)
+		g.signal.relays, p.search.gaveUp = p.relaysFor(&r, starts), false
+		return p.search.shortest(g, pass)
+	}
+	shortest, reaches := search(anyStart(), p.passOpen)
+	if !reaches {
+		return OutOfReach, "", false
+	} else if p.fit.wanted.empty() {
+		return NoSpectrum, fmt.Sprintf("%s cannot be tuned to %s", t.mode.Name, wish(r)), false
+	} else if route, found := search(p.fit.wanted, p.passFree); found {
+		return NoPort, p.whyNoPort(r, route), true
+	}
+	offGrid := func(node topology.NodeIndex) bool { return cmp.Or(p.network.Nodes[node].Grid, t.width) != t.width }
+	why = fmt.Sprintf("within the reach of %s, %s", t.mode.Name, p.whyNoSpectrum(r, shortest))
+	return NoSpectrum, why, !slices.ContainsFunc(shortest.Nodes, offGrid)
+}
+
+// outOfReach refuses a request by the mode that comes nearest on one of some routes, with all their free regenerators.
+func (p *Planner) outOfReach(what string, r Request, routes ...Route) *Refusal {
+	best, way := Quality{Margin: topology.Decibels(math.Inf(-1))}, Lightpath{Route: routes[0]}
+	for _, route := range routes {
+		l := p.regeneratedWherePossible(&r, route)
+		for _, t := range p.tunings(&r) {
+			if q := worst(l.judge(p.reach, p.network, *t.mode)); q.Margin > best.Margin {
+				best, way = q, l
+			}
+		}
+	}
+	what += " of " + gbps(r.Rate)
+	switch {
+	case math.IsInf(float64(best.Margin), -1):
+		return p.refuse(what, r, OutOfReach, p.whyUnknown(way.Route))
+	case best.Margin >= 0:
+		return p.refuse(what, r, NoRoute, "a long search found none within reach, and gave up")
+	}
+	const least = 0.01 // so that it does not read as none
+	shortfall := max(-best.Margin, least)
+	refusal := p.refuse(what, r, OutOfReach, fmt.Sprintf("the nearest mode, %s, falls %v short over the %.0f km of %s%s",
+		best.Mode.Name, shortfall, way.Route.Length.KM(), p.ids(way.Route, anyLink), p.relaysOn(&r, way)))
+	refusal.Shortfall = shortfall
+	return refusal
+}
+
+// standbyOutOfReach is given the standby that the request would have had without its rate.
+func (p *Planner) standbyOutOfReach(o *Occupancy, what string, r Request, standby Route) *Refusal {
+	if p.prepare(o, &r); len(p.tunings(&r)) == 0 {
+		return p.refuse("mode", r, OutOfReach, p.whyNoMode(r))
+	}
+	refusal := p.outOfReach(what, r, standby)
+	if refusal.Shortage == NoRoute { // Only a wider mode reaches.
+		return p.refuse(what, r, NoSpectrum, "no two routes that share "+sharingNothing+
+			" have the same slot free for a mode that reaches along both")
+	}
+	return refusal
+}
+
+func (p *Planner) regeneratedWherePossible(r *Request, route Route) Lightpath {
+	l := Lightpath{Route: route}
+	for hop := 1; hop < len(route.Links) && p.mayRelay(r); hop++ {
+		if _, free := p.freeRelay(r, route.Nodes[hop], topology.Regenerator); free {
+			l.Relays = append(l.Relays, Relay{Hop: hop, Kind: topology.Regenerator})
+		}
+	}
+	return l
+}
+
+// relaysOn says what has become of the regenerators along a way, if it has any.
+func (p *Planner) relaysOn(r *Request, way Lightpath) (words string) {
+	var used, unused []string
+	for hop := 1; hop < len(way.Route.Links); hop++ {
+		if node := way.Route.Nodes[hop]; slices.ContainsFunc(way.Relays, func(r Relay) bool { return r.Hop == hop }) {
+			used = append(used, p.name(node))
+		} else if p.network.Nodes[node].Regenerators > 0 && p.mayRelay(r) {
+			unused = append(unused, p.name(node))
+		}
+	}
+	if len(used) > 0 {
+		words = ", even if it is regenerated at " + strings.Join(used, ", ")
+	}
+	if len(unused) > 0 {
+		words += "; no regenerator is free at " + strings.Join(unused, ", ")
+	}
+	return words
+}
+
+func (p *Planner) whyUnknown(route Route) string {
+	for _, index := range route.Nodes {
+		if node := &p.network.Nodes[index]; node.Kind == topology.Domain || node.IsForeign() {
+			return fmt.Sprintf("its way needs %s, and what that does to a signal is not known here", node.Name)
+		}
+	}
+	if err := p.reach.check(); err != nil {
+		return "its quality cannot be worked out: " + err.Error()
+	}
+	return "no mode bears the dispersion and the losses of " + p.ids(route, anyLink)
+}
+
+func gbps(rate topology.BitRate) string {
+	return fmt.Sprintf("%.6g Gbit/s", float64(rate)/float64(topology.Gbps))
+}
