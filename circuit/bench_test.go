@@ -3,6 +3,7 @@ package circuit
 import (
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"lightloom/internal/testenv"
 	"lightloom/topology"
@@ -55,6 +56,44 @@ func BenchmarkPlan(b *testing.B) {
 				}
 			}
 			b.ReportMetric(100*float64(refused)/float64(b.N), "%-refused")
+		})
+	}
+}
+
+// BenchmarkPlanByRate asks for 100 to 400 Gbit/s between random pairs, where every fourth node has regenerators or none.
+func BenchmarkPlanByRate(b *testing.B) {
+	for _, c := range []struct {
+		name, file   string
+		part         float64
+		regenerators int
+	}{
+		{"CONUS/half-full", "gnpy/CORONET_CONUS_Topology.json", 0.5, 0},
+		{"CONUS/half-full/regenerators", "gnpy/CORONET_CONUS_Topology.json", 0.5, 4},
+		{"Kdl/a-tenth-full", "zoo/Kdl.graphml", 0.1, 0},
+		{"Kdl/a-tenth-full/regenerators", "zoo/Kdl.graphml", 0.1, 4},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			d, rng := publicBench(b, c.file).network.Description(), rand.New(rand.NewPCG(1, 1))
+			for i := 0; i < len(d.Nodes); i += 4 {
+				d.Nodes[i].Regenerators = c.regenerators
+			}
+			network, _ := topology.New(d)
+			n := benchOn(b, network)
+			n.load(rng, c.part)
+			refused, gaveUp, longest := 0, 0, time.Duration(0)
+			for b.Loop() {
+				r, began := n.anyRequest(rng), time.Now()
+				r.Rate, r.Width, r.Order = topology.BitRate(1+rng.IntN(4))*100*topology.Gbps, 0, BySpectrum
+				if _, found := n.planner.Find(n.occupancy, r); !found && n.planner.search.gaveUp {
+					gaveUp++
+				} else if !found {
+					refused++
+				}
+				longest = max(longest, time.Since(began))
+			}
+			b.ReportMetric(100*float64(refused)/float64(b.N), "%-refused")
+			b.ReportMetric(100*float64(gaveUp)/float64(b.N), "%-gave-up")
+			b.ReportMetric(longest.Seconds()*1000, "ms-longest")
 		})
 	}
 }
