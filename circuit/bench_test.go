@@ -60,7 +60,8 @@ func BenchmarkPlan(b *testing.B) {
 	}
 }
 
-// BenchmarkPlanByRate asks for 100 to 400 Gbit/s between random pairs, where every fourth node has regenerators or none.
+// BenchmarkPlanByRate asks for 100 to 400 Gbit/s between random pairs, where every fourth node has regenerators or
+// none.
 func BenchmarkPlanByRate(b *testing.B) {
 	for _, c := range []struct {
 		name, file   string

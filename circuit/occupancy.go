@@ -25,36 +25,6 @@ type Occupancy struct {
 	heeds        heed
 }
 
-// plant is what is the same at all times and in all slices.
-type plant struct {
-	network *topology.Network
-	band    Slot
-	whole   spectrum
-
-	// A node's rows are those of its degrees, then those of its add/drop ports. In a node that does not
-	// switch light, they are those of its cables and its mapper.
-	rows     map[topology.End]int
-	firstRow []int
-	linkRows [][2]int
-	// linkHeads has the node of each link's first row. The links themselves are too large to stay in the cache.
-	linkHeads []topology.NodeIndex
-	// extents holds all that each row's port has: the band, its timeslots, or the one place of an Ethernet port.
-	extents []Slot
-	// multiplexers has, for each line port's row, the place among its node's add/drop ports of the only one that any
-	// request may take into it, if that is a multiplexer. Otherwise it has none.
-	multiplexers     []int16
-	hasFibreSwitches bool
-
-	// foreign is kept apart, since it may overlap a claim and must outlast its release.
-	foreign usage
-	// hadForeign and failures spare the planner a look at rows that are all empty.
-	hadForeign bool
-	failures   int
-	down       []bool
-	lines      []Line
-	closures   closures
-}
-
 // usage is what is taken of each row, and which ports without a row have a circuit dropped at them.
 type usage struct {
 	spectra
@@ -78,62 +48,8 @@ func (u *usage) clone() usage {
 
 // NewOccupancy returns the occupancy of an empty network in which everything works.
 func NewOccupancy(network *topology.Network) *Occupancy {
-	o := &Occupancy{plant: &plant{network: network, band: bandSlot(network.Band), rows: map[topology.End]int{}}}
-	for i := range network.Nodes {
-		o.firstRow = append(o.firstRow, len(o.rows))
-		o.addRows(topology.NodeIndex(i))
-		o.hasFibreSwitches = o.hasFibreSwitches || network.Nodes[i].Kind == topology.FibreSwitch
-	}
-	o.firstRow = append(o.firstRow, len(o.rows))
-	for _, link := range network.Links {
-		o.linkRows = append(o.linkRows, [2]int{o.rows[link.A], o.rows[link.B]})
-		o.linkHeads = append(o.linkHeads, link.A.Node)
-	}
-	words := max(wordsFor(o.band), len(timeslots{}))
-	o.claimed, o.foreign = newUsage(len(o.rows), words), newUsage(len(o.rows), words)
-	o.down = make([]bool, len(o.rows))
-	o.whole = make(spectrum, wordsFor(o.band))
-	o.whole.put(o.band, o.band, true)
-	return o
-}
-
-func (p *plant) newTable() spectra { return newSpectra(len(p.extents), p.foreign.words) }
-
-func (o *Occupancy) addRows(i topology.NodeIndex) {
-	add := func(port topology.PortNumber, extent Slot) {
-		o.rows[topology.End{Node: i, Port: port}] = len(o.extents)
-		o.extents, o.multiplexers = append(o.extents, extent), append(o.multiplexers, none)
-	}
-	node := &o.network.Nodes[i]
-	for _, d := range node.Degrees {
-		add(d.Port, o.band)
-		o.multiplexers[len(o.extents)-1] = onlyMultiplexer(node, d.Port)
-	}
-	for _, p := range node.AddDrop {
-		add(p.Port, o.band)
-	}
-	if node.Kind.SwitchesWavelengths() {
-		return // its cables end at add/drop ports
-	}
-	for _, cable := range node.Cables {
-		add(cable.Port, firstTimeslots(max(o.network.Links[cable.Link].Timeslots, 1)))
-	}
-	if node.Kind == topology.HybridSwitch {
-		add(topology.MapperPort, firstTimeslots(node.Addendum.MapperTimeslots))
-	}
-}
-
-func onlyMultiplexer(node *topology.Node, line topology.PortNumber) int16 {
-	only := int16(none)
-	for i := range node.AddDrop {
-		if port := &node.AddDrop[i]; !port.Patched && !port.Relayed && port.Reaches(line) {
-			if only != none || port.Kind != topology.Multiplexer {
-				return none
-			}
-			only = int16(i)
-		}
-	}
-	return only
+	p := newPlant(network)
+	return &Occupancy{plant: p, claimed: newUsage(len(p.rows), p.foreign.words)}
 }
 
 // Clone returns a copy that later changes do not touch.
@@ -271,15 +187,6 @@ func (o *Occupancy) freeTimeslots(port topology.End) (free timeslots) {
 	return free
 }
 
-// rowsFrom returns those of a link's two ends, the one at a node first.
-func (o *Occupancy) rowsFrom(link topology.LinkIndex, node topology.NodeIndex) (near, far int) {
-	rows, side := &o.linkRows[link], 0
-	if o.linkHeads[link] != node {
-		side = 1
-	}
-	return rows[side], rows[1-side]
-}
-
 // subtractAlong takes out what a table has at the line ports of a route, or only at those that send along it.
 func (o *Occupancy) subtractAlong(s spectrum, table *spectra, route *Route, oneWay bool) {
 	for i, link := range route.Links {
@@ -322,8 +229,4 @@ func (o *Occupancy) keepUnused(s spectrum, row int) {
 	if o.begun.bits != nil {
 		s.subtract(o.begun.row(row))
 	}
-}
-
-func (o *Occupancy) addDropRow(node topology.NodeIndex, i int) int {
-	return o.firstRow[node] + len(o.network.Nodes[node].Degrees) + i
 }

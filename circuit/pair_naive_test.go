@@ -93,7 +93,8 @@ func (n *naive) fitTwo(r Request, a, b Route) ([2]Lightpath, Shortage) {
 		to := n.portForTwo(r.To, r.ToPort, slot, a.Links[len(a.Links)-1], b.Links[len(b.Links)-1])
 		if min(from[0], from[1], to[0], to[1]) != 0 {
 			return [2]Lightpath{
-				{Route: a, Slot: slot, FromPort: from[0], ToPort: to[0]}, {Route: b, Slot: slot, FromPort: from[1], ToPort: to[1]},
+				{Route: a, Slot: slot, FromPort: from[0], ToPort: to[0]}, {Route: b, Slot: slot, FromPort: from[1],
+					ToPort: to[1]},
 			}, 0
 		}
 	}

@@ -22,7 +22,7 @@ func (b *bench) quality(r Request, l Lightpath) Quality {
 	return q
 }
 
-func (b *bench) beyondReach(err error, words ...string) *Refusal {
+func (b *bench) beyondReach(err error, words ...string) Refusal {
 	b.Helper()
 	refusal, refused := errors.AsType[*Refusal](err)
 	if !refused || refusal.Shortage != OutOfReach {
@@ -33,7 +33,7 @@ func (b *bench) beyondReach(err error, words ...string) *Refusal {
 			b.Errorf("%q does not say %q", refusal.Detail, word)
 		}
 	}
-	return refusal
+	return *refusal
 }
 
 func regeneratorsAt(nodes ...int) func(*topology.Network) {
@@ -70,7 +70,8 @@ func TestOutOfReachGivesTheShortfallAndLowerRatesThatSucceed(t *testing.T) {
 	refusal := b.beyondReach(err, "400 Gbit/s", "3000 km", "A-B, B-C")
 	widest := Lightpath{Route: b.planner.ShortestRoutes(r.From, r.To, ByLength, 1)[0]}
 	widest.Slot = SlotAround(topology.GridAnchor, 300*topology.GHz)
-	if q := b.quality(r, widest); refusal.Shortfall != -q.Margin || !strings.Contains(refusal.Detail, (-q.Margin).String()) {
+	if q := b.quality(r, widest); refusal.Shortfall != -q.Margin ||
+		!strings.Contains(refusal.Detail, (-q.Margin).String()) {
 		t.Errorf("the shortfall is %v in %q, and the best margin %v", refusal.Shortfall, refusal.Detail, q.Margin)
 	}
 	offers := b.planner.Alternatives(b.occupancy, r, OutOfReach)

@@ -81,8 +81,7 @@ func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 	} else if p.options.declined {
 		return Lightpath{}, p.refuse("spectrum", r, NoSpectrum, "the policy has taken none of the slots that are free")
 	}
-	gaveUp := p.search.gaveUp
-	if open := occupancy.reopened(); open != occupancy && !gaveUp {
+	if open := occupancy.reopened(); open != occupancy && !p.search.gaveUp {
 		if lightpath, found := p.find(open, r); found {
 			return Lightpath{}, occupancy.closedOut("route", r.From, r.To,
 				slices.Concat(lightpath.Route.Links, lightpath.PacketPatches(p.network)))
@@ -193,66 +192,6 @@ func (p *Planner) allows(r *Request, route *Route) bool {
 	return !p.avoiding && p.fit.occupancy.isAllOpen() || !slices.ContainsFunc(route.Links, p.closed)
 }
 
-// way is what a search has found for one tuning: a lightpath without its slots and ports.
-type way struct {
-	Lightpath
-	tuning
-}
-
-// compare puts the way with the fewer relays first, and then goes by an order.
-func (w *way) compare(other *way, order Order) int {
-	byTolls := cmp.Compare(tollsOf(w.Relays), tollsOf(other.Relays))
-	bySpectrum := 0
-	if order == BySpectrum {
-		bySpectrum = cmp.Compare(int(w.width)*len(w.Route.Links), int(other.width)*len(other.Route.Links))
-	}
-	return cmp.Or(byTolls, bySpectrum, cmp.Compare(order.of(w.Route), order.of(other.Route)))
-}
-
-// bestWay searches the network for each tuning, and returns the best way with the narrowest among equals.
-func (p *Planner) bestWay(r *Request, relayed bool, pass passage) (best way, found bool) {
-	for _, t := range p.tunings(r) {
-		if found && p.cannotBeat(&best, t, r) {
-			break
-		}
-		p.fit.tune(t)
-		g := p.goalWithBars(r, p.fit.wanted)
-		if relayed {
-			g.signal.relays = p.relaysFor(r, g.starts)
-		}
-		if route, exists := p.search.shortest(g, pass); exists {
-			w := way{Lightpath{Route: route, Relays: p.search.relays()}, t}
-			if !found || w.compare(&best, r.Order) < 0 {
-				best, found = w, true
-			}
-		}
-	}
-	return best, found
-}
-
-// cannotBeat reports whether a tuning, and so each wider one, would be no better even on the shortest route.
-func (p *Planner) cannotBeat(best *way, t tuning, r *Request) bool {
-	shortest := way{Lightpath{Route: p.ShortestRoutes(r.From, r.To, r.Order, 1)[0]}, t}
-	return shortest.compare(best, r.Order) >= 0
-}
-
-// goalOf has no regard for bars. It keeps within the reach of the mode in hand.
-func (p *Planner) goalOf(r *Request, starts spectrum) goal {
-	g := goal{from: r.From, to: r.To, order: r.Order, via: r.Via, maxLatency: r.MaxLatency, starts: starts}
-	if mode := p.fit.mode; mode != nil {
-		g.signal = signal{reach: p.reach, mode: mode.ID, budget: p.reach.budget(mode.ID)}
-	}
-	return g
-}
-
-func (p *Planner) goalWithBars(r *Request, starts spectrum) goal {
-	g := p.goalOf(r, starts)
-	if len(r.Bars) > 0 {
-		g.turns = &p.fit
-	}
-	return g
-}
-
 func (p *Planner) closed(link topology.LinkIndex) bool {
 	return p.avoided(link) || p.fit.occupancy.LinkDown(link) || p.fit.occupancy.LinkClosed(link)
 }
@@ -260,28 +199,4 @@ func (p *Planner) closed(link topology.LinkIndex) bool {
 func (p *Planner) avoided(link topology.LinkIndex) bool {
 	ends := &p.network.Links[link]
 	return p.avoidedLinks[link] || p.avoidedNodes[ends.A.Node] || p.avoidedNodes[ends.B.Node]
-}
-
-// passOpen lets light over the links that work, and are neither avoided nor closed.
-func (p *Planner) passOpen(starts spectrum, _ topology.NodeIndex, over topology.Degree) {
-	if p.closed(over.Link) {
-		clear(starts)
-	}
-}
-
-// passFree also needs the spectrum to be free on the link.
-func (p *Planner) passFree(starts spectrum, from topology.NodeIndex, over topology.Degree) {
-	p.passOpen(starts, from, over)
-	p.fit.keepHop(starts, from, over.Link)
-}
-
-// passWithPorts also needs an add/drop port at each end of the route.
-func (p *Planner) passWithPorts(starts spectrum, from topology.NodeIndex, over topology.Degree) {
-	p.passFree(starts, from, over)
-	if from == p.fit.from {
-		p.fit.keepEnd(starts, from, over.Link)
-	}
-	if over.Neighbour == p.fit.to {
-		p.fit.keepEnd(starts, over.Neighbour, over.Link)
-	}
 }

@@ -76,7 +76,8 @@ func TestAPolicyCanRefuseButNotTakeWhatItWasNotOffered(t *testing.T) {
 	}
 	b.planner = Strategy{Policy: stubborn}.Planner(b.network)
 	b.light(b.request("A", "B"))
-	if got, err := b.planner.Plan(b.occupancy, b.request("A", "B")); err == nil || !strings.Contains(err.Error(), "policy") {
+	if got, err := b.planner.Plan(b.occupancy, b.request("A", "B")); err == nil ||
+		!strings.Contains(err.Error(), "policy") {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
@@ -85,7 +86,8 @@ func TestOnlyRankedRefusesWhatOnlyASearchWouldFind(t *testing.T) {
 	b := newBench(t, "A B 1, A C 1, C B 1")
 	b.fill("A-B", WholePort())
 	for _, only := range []bool{false, true} {
-		if _, found := (Strategy{K: 1, OnlyRanked: only}).Planner(b.network).Find(b.occupancy, b.request("A", "B")); found == only {
+		if _, found := (Strategy{K: 1, OnlyRanked: only}).Planner(b.network).Find(b.occupancy,
+			b.request("A", "B")); found == only {
 			t.Errorf("with OnlyRanked %v, found is %v", only, found)
 		}
 	}

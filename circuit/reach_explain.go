@@ -57,7 +57,8 @@ func (p *Planner) Hindrance(o *Occupancy, r *Request) Shortage {
 		shortage = OutOfReach
 		for _, t := range tunings {
 			if p.carries(t.mode, &routes[i]) ||
-				p.mayRelay(r) && worst(p.regeneratedWherePossible(r, routes[i]).judge(p.reach, p.network, *t.mode)).Margin >= 0 {
+				p.mayRelay(r) && worst(p.regeneratedWherePossible(r, routes[i]).judge(p.reach, p.network,
+					*t.mode)).Margin >= 0 {
 				return NoSpectrum
 			}
 		}

@@ -13,7 +13,8 @@ import (
 // formats gives 100 Gbit/s 25, 37.5 and 50 GHz.
 func formats() *ReachTable {
 	return &ReachTable{Formats: []Format{
-		{"near", 4, 150 * topology.Kilometre}, {"middle", 3, 450 * topology.Kilometre}, {"far", 2, 950 * topology.Kilometre},
+		{"near", 4, 150 * topology.Kilometre}, {"middle", 3, 450 * topology.Kilometre}, {"far", 2,
+			950 * topology.Kilometre},
 	}}
 }
 
@@ -39,7 +40,8 @@ func scoreOf(r Request, route Route, width topology.Frequency, relays []Relay) (
 	s[2], s[3] = int64(len(route.Links)), int64(route.Length)
 	if r.Order == ByLength {
 		s[2], s[3] = s[3], s[2]
-	} else if r.Order == BySpectrum {
+	}
+	if r.Order == BySpectrum {
 		s[1] = int64(width) * int64(len(route.Links))
 	}
 	return s

@@ -19,7 +19,8 @@ func BenchmarkChurn(b *testing.B) {
 	d.Band = topology.Band{Low: topology.GridAnchor, High: topology.GridAnchor + 100*WidthStep}
 	network, _ := topology.New(d)
 	const km = topology.Kilometre
-	table := &ReachTable{Guard: WidthStep, Formats: []Format{{"", 4, 625 * km}, {"", 3, 1250 * km}, {"", 2, 2500 * km}, {"", 1, 0}}}
+	table := &ReachTable{Guard: WidthStep, Formats: []Format{{"", 4, 625 * km}, {"", 3, 1250 * km}, {"", 2, 2500 * km},
+		{"", 1, 0}}}
 	for _, oneWay := range []bool{true, false} {
 		b.Run(map[bool]string{true: "one-way", false: "two-way"}[oneWay], func(b *testing.B) {
 			n, rng := benchOn(b, network), rand.New(rand.NewPCG(1, 1))

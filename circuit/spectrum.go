@@ -1,6 +1,9 @@
 package circuit
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // spectrum is a set of slices, counted from the band's lower edge. Its methods work in place and on
 // whole words, and allocate nothing.
@@ -57,9 +60,9 @@ func (s spectrum) first() int {
 
 // last returns the highest member, or -1.
 func (s spectrum) last() int {
-	for i := len(s) - 1; i >= 0; i-- {
-		if s[i] != 0 {
-			return i*64 + bits.Len64(s[i]) - 1
+	for i, word := range slices.Backward(s) {
+		if word != 0 {
+			return i*64 + bits.Len64(word) - 1
 		}
 	}
 	return -1

@@ -20,9 +20,10 @@ func (p *Planner) PlanProtectedMembers(o *Occupancy, r VCGRequest) (members, sta
 	for alone := r.Count+len(r.Existing) == 1; len(members) < r.Count; {
 		working, standby := p.memberPair(o, r, alone)
 		if standby.Legs == nil {
-			return nil, nil, &Refusal{Shortage: NoRoute, Detail: fmt.Sprintf("no standby for member %d of %d from %s to %s: no two routes "+
-				"that share no line or risk group have timeslots free, within the differential delay",
-				len(members)+1, r.Count, p.network.Nodes[r.From].Name, p.network.Nodes[r.To].Name)}
+			return nil, nil, &Refusal{Shortage: NoRoute,
+				Detail: fmt.Sprintf("no standby for member %d of %d from %s to %s: no two routes "+
+					"that share no line or risk group have timeslots free, within the differential delay",
+					len(members)+1, r.Count, p.network.Nodes[r.From].Name, p.network.Nodes[r.To].Name)}
 		}
 		o.Take(slices.Concat(working.Legs, standby.Legs)...)
 		members, standbys = append(members, working), append(standbys, standby)
