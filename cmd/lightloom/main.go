@@ -16,9 +16,11 @@ import (
 
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/cmd/lightloom/internal/simulate"
 	"lightloom/cmd/lightloom/internal/verbs"
 	"lightloom/cmd/lightloom/internal/verbs/operator"
 	"lightloom/cmd/lightloom/internal/verbs/peering"
+	"lightloom/topology"
 )
 
 const (
@@ -94,6 +96,9 @@ func rootCommand() *cobra.Command {
 		emulateCommand(), labCommand())
 	section("Provision:", verbs.Provisioning()...)
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
+	section("Study:", simulate.Command(func(command *cobra.Command, network, _ string) (*topology.Network, error) {
+		return networkToRun(command, network)
+	}))
 	section("Operate:", append(operator.Commands(), peering.PeerCommand())...)
 	return root
 }

@@ -1,0 +1,109 @@
+// Package demand reads demand matrices: SNDlib's, in XML or native, and tables that are a list or a square.
+package demand
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"lightloom/internal/suggest"
+	"lightloom/internal/text"
+	"lightloom/topology"
+)
+
+// Demand is a share of the traffic, in any unit.
+type Demand struct {
+	From, To topology.NodeIndex
+	Weight   float64
+}
+
+// Matrix is what a file says.
+type Matrix struct {
+	// Demands has only those above zero, between two different nodes.
+	Demands  []Demand
+	Warnings []string
+}
+
+// entry is a demand as it was written.
+type entry struct {
+	line            int
+	from, to, value string
+}
+
+var nativeSection = regexp.MustCompile(`(?m)^\s*(\?SNDlib|(NODES|DEMANDS)\s*\()`)
+
+// Parse tells the formats apart by their content. Its errors are for [text.Locate].
+func Parse(content string, network *topology.Network) (m Matrix, err error) {
+	var entries []entry
+	point := true
+	switch {
+	case strings.HasPrefix(strings.TrimSpace(content), "<"):
+		entries, err = fromXML(content)
+	case nativeSection.MatchString(content):
+		entries, err = fromNative(content)
+	default:
+		t := table{network: network}
+		entries, err = t.read(content)
+		m.Warnings, point = t.warnings, t.separator != ';'
+	}
+	if err != nil {
+		return Matrix{}, err
+	}
+	weights, err := numbers(entries, point)
+	if err != nil {
+		return Matrix{}, err
+	}
+	return m, m.add(entries, weights, network)
+}
+
+func (m *Matrix) add(entries []entry, weights []float64, network *topology.Network) error {
+	loops := 0
+	for i, e := range entries {
+		d := Demand{Weight: weights[i]}
+		var err error
+		if d.From, err = findEnd(network, e.from, d.Weight); err == nil {
+			d.To, err = findEnd(network, e.to, d.Weight)
+		}
+		switch {
+		case err != nil:
+			return text.Faultf(e.line, "%v: %v", e, err)
+		case d.Weight < 0:
+			return text.Faultf(e.line, "%v is %s, and cannot be negative", e, e.value)
+		case d.Weight == 0:
+		case d.From == d.To:
+			loops++
+		default:
+			m.Demands = append(m.Demands, d)
+		}
+	}
+	if loops > 0 {
+		m.Warnings = append(m.Warnings, fmt.Sprintf("left out demands from a node to itself: %d", loops))
+	}
+	if len(m.Demands) == 0 {
+		return errors.New("it has no demand above zero between two nodes")
+	}
+	return nil
+}
+
+func (e entry) String() string {
+	return "the demand from " + suggest.Quote(e.from) + " to " + suggest.Quote(e.to)
+}
+
+func findEnd(network *topology.Network, name string, weight float64) (topology.NodeIndex, error) {
+	node, err := network.FindNode(name)
+	if err == nil && weight > 0 && !CanEnd(&network.Nodes[node]) {
+		err = fmt.Errorf("no lightpath can end at %s, which has no add/drop port of its own", suggest.Quote(name))
+	}
+	return node, err
+}
+
+// CanEnd reports whether a node can be the end of a request.
+func CanEnd(node *topology.Node) bool {
+	for _, port := range node.AddDrop {
+		if !port.Patched && !port.Relayed {
+			return true
+		}
+	}
+	return false
+}
