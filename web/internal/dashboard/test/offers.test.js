@@ -17,6 +17,12 @@ test("the same time in another zone is no difference", () => {
   assert.equal(describeOffer(asked, { ...asked, start: "2030-01-05T08:00:00Z", width_ghz: 25 }), "25 GHz wide");
 });
 
+test("a lower rate is told without the order that any rate has", () => {
+  const fast = { from: "a", to: "b", rate_gbps: 400 };
+  assert.equal(describeOffer(fast, { ...fast, rate_gbps: 200, order: "spectrum" }), "at 200 Gbit/s");
+  assert.equal(describeOffer({ ...fast, width_ghz: 50 }, fast), "any width");
+});
+
 test("a change to one link of a lease says which", () => {
   const links = channels => [{ from: "a", to: "b", channels: 2 }, { from: "b", to: "c", channels }];
   assert.equal(describeOffer({ links: links(9) }, { links: links(1) }), "1 channel on no. 2");

@@ -26,6 +26,9 @@ export const thz = value => `${number(value, 5)} THz`;
 /** @param {number} value */
 export const ghz = value => `${number(value, 2)} GHz`;
 
+/** @param {number} value */
+export const decibels = value => `${number(value, 1)} dB`;
+
 /** @param {number} mbps */
 export const rate = mbps => mbps >= 1000 ? `${number(mbps / 1000, 2)} Gbit/s` : `${number(mbps, 1)} Mbit/s`;
 

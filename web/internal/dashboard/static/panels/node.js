@@ -12,7 +12,7 @@ import { nodeActions } from "../map/menus.js";
 import { kindOfNode, opticalKinds, switchesPackets } from "../nodes/describe.js";
 import { packetLink } from "../services/bundles.js";
 import { lightpath } from "../services/lightpath.js";
-import { badge, empty, gauge, items, notice, section } from "../ui/parts.js";
+import { badge, empty, facts, gauge, items, notice, section } from "../ui/parts.js";
 import { describeForeignNode } from "./foreign.js";
 import { actions, aside, linkItem, panelHead, serviceItems } from "./parts.js";
 
@@ -54,6 +54,9 @@ export function nodePanel({ root, query, signal }, aim) {
   watchAll([lightpaths, packetLinks], signal, show);
 }
 
+/** @param {API.RelayStock | undefined} relays */
+const stock = relays => relays && (relays.free === undefined ? relays.total : `${relays.free} of ${relays.total} free`);
+
 /** @param {API.Node} node */
 function describe(node) {
   const { name, kind, connected, core_nodes: cores } = node;
@@ -64,6 +67,8 @@ function describe(node) {
     panelHead(kindOfNode(node), name, badge(connected ? "connected" : "disconnected")),
     next && notice("busy", `Click a second node for a ${next.noun} from ${name}.`),
     actions(nodeActions(node)),
+    (node.regenerators || node.converters)
+    && facts({ Regenerators: stock(node.regenerators), Converters: stock(node.converters) }),
     cores && section("Core nodes", items(cores, core => [core.name, core.address])),
     section("Links", items(links, link => {
       const load = network.loadOf(link);

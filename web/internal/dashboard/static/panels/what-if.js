@@ -8,6 +8,7 @@ import { nodeLink, serviceLink } from "../core/links.js";
 import { remember } from "../core/router.js";
 import { lengthOf, titleOf } from "../services/describe.js";
 import { namesOf, placeFields, placesIn, togglePlace } from "../services/places.js";
+import { signalLine } from "../services/quality.js";
 import { circuitWay, merged } from "../services/way.js";
 import { Form } from "../ui/form.js";
 import { badge, figures, items, linkButton, notice, section, tabs } from "../ui/parts.js";
@@ -62,7 +63,8 @@ function describe(forecast) {
     ![services, bundles, leases, adjacencies, hosts].flat().length && notice("good", "Nothing would be hit."),
     services.length > 0 && section("Services", items(downFirst, service => [
       named(service), badge(service.outcome),
-      service.reason ? sentence(service.reason) : service.route && `New route: ${lengthOf(service.route)}`,
+      service.reason ? sentence(service.reason)
+        : service.route && [`New route: ${lengthOf(service.route)}`, signalLine(service)].filter(Boolean).join("; "),
     ], 50)),
     bundles.length > 0 && section("Packet links, VCGs and TDM links", items(bundles, bundle =>
       [named(bundle), badge(bundle.outcome), `${rate(bundle.left_mbps)} of ${rate(bundle.capacity_mbps)} left`])),

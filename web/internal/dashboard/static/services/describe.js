@@ -12,8 +12,9 @@ import { badge, joined } from "../ui/parts.js";
 /** @typedef {Partial<Pick<API.Lightpath, "standby_state" | "home_links" | "reason">> & { state?: string }} Circuit */
 /**
  * @typedef {Circuit & {
- *   needs_approval?: boolean, recovery?: string, circuits?: Circuit[],
- *   links?: (string | { link?: string, route?: API.Route, from?: string })[], ways?: API.VirtualWay[],
+ *   needs_approval?: boolean, recovery?: string, circuits?: Circuit[], margin_db?: number,
+ *   links?: (string | { link?: string, route?: API.Route, from?: string, margin_db?: number })[],
+ *   ways?: API.VirtualWay[],
  * }} Standing
  */
 
@@ -36,6 +37,7 @@ function troublesOf(service) {
   return [
     [...circuits, ...under.map(id => network.links.get(id))].some(part => part?.state === "down") && "degraded",
     recovery === "protect" && circuits.some(isExposed) && "unprotected",
+    [service, ...links].some(part => typeof part !== "string" && (part.margin_db ?? 0) < 0) && "no margin",
     (circuits.some(circuit => circuit.home_links?.length) || ways.some(way => way.state === "on_standby")) && "away",
   ].filter(Boolean);
 }
@@ -83,12 +85,14 @@ export const lengthOf = route => [km(route.km), duration(route.latency_ms)]
 export const routeLine = route => joined(route.nodes.map(stopLink), " › ");
 
 /**
- * A route as its stops, with the link and its state between each two.
+ * A route as its stops and their relays, with the link and its state between each two.
  * @param {API.Route} route
+ * @param {API.Relays} [relays]
  */
-export function itinerary(route) {
-  return h("ol", { class: "itinerary" }, route.nodes.map((name, i) =>
-    h("li", {}, h("strong", {}, stopLink(name)), route.links[i] && h("small", {}, leg(route.links[i])))));
+export function itinerary(route, relays = []) {
+  return h("ol", { class: "itinerary" }, route.nodes.map((name, i) => h("li", {},
+    h("strong", {}, stopLink(name), relays.filter(({ node }) => node === name).map(({ kind }) => [" ", badge(kind)])),
+    route.links[i] && h("small", {}, leg(route.links[i])))));
 }
 
 /**

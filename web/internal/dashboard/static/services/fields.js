@@ -26,7 +26,11 @@ export const holdField = () => number("hold_s", "Only hold it, for (s)", { place
 
 export const latencyField = () => number("max_latency_ms", "Latency limit (ms)", { placeholder: "none" });
 
-export const widthField = () => number("width_ghz", "Width (GHz)", { placeholder: "50", min: 12.5, step: 12.5 });
+export function channelFields() {
+  return fields(
+    number("rate_gbps", "Rate (Gbit/s)", { placeholder: "not checked" }),
+    number("width_ghz", "Width (GHz)", { placeholder: "50, or by the rate", min: 12.5, step: 12.5 }));
+}
 
 /** @param {string[]} [foreign] other islands, and places in them */
 export function avoidField(foreign = []) {

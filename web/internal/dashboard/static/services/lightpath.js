@@ -12,8 +12,9 @@ import { endColumns, firstColumns, periodColumns, projectColumn } from "./column
 import { bookingFacts, itinerary, lengthOf, recoveryOf, routeLine, titleOf } from "./describe.js";
 import { betweenNodes, withEnd } from "./ends.js";
 import {
-  avoidField, endFields, holdField, latencyField, nameField, periodFields, recoveryField, urgencyFields, widthField,
+  avoidField, channelFields, endFields, holdField, latencyField, nameField, periodFields, recoveryField, urgencyFields,
 } from "./fields.js";
+import { marginCell, signalFacts, signalLine, standbySignal, stretchesBetweenRelays } from "./quality.js";
 import { bundleOf, bundleWay, circuitWay, merged } from "./way.js";
 
 /** @import * as API from "#api" */
@@ -26,14 +27,14 @@ async function requestFields() {
   const tenures = [...leases.items, ...slices.items].map(tenure => [tenure.id, titleOf(tenure)]);
   const islands = abroad.atlas.networks.filter(each => each.kind === "island").map(each => each.name);
   return fields(
-    endFields(opticalKinds, foreignEnds()), nameField(), recoveryField(), widthField(), frequencyField(),
+    endFields(opticalKinds, foreignEnds()), nameField(), recoveryField(), channelFields(), frequencyField(),
     tenures.length > 0 && !caller.slice
     && choice("slice", "Within", { "": "The open network", ...Object.fromEntries(tenures) }, { wide: true }),
     folded("Book it for later", periodFields(), holdField()),
     folded("Route and priority",
       names("via", "Pass", [...network.nodeNames(), ...network.links.keys()], { placeholder: "node or link" }),
       avoidField([...islands, ...foreignEnds()]), latencyField(),
-      choice("order", "Shortest by", { "": "Length", hops: "Hops" }),
+      choice("order", "Shortest by", { "": "Length, or spectrum for a rate", km: "Length", hops: "Hops" }),
       urgencyFields()));
 }
 
@@ -55,6 +56,10 @@ export const lightpath = {
     { label: "THz", value: path => path.frequency_thz, look: "number" },
     { label: "GHz", value: path => path.width_ghz, look: "number" },
     { label: "km", value: path => path.route.km, cell: path => figure(path.route.km), look: "number" },
+    { label: "Gbit/s", value: path => path.rate_gbps, look: "number" },
+    { label: "Mode", value: path => path.mode },
+    { label: "GSNR", value: path => path.gsnr_db, cell: path => signalFacts(path).GSNR, look: "number" },
+    { label: "Margin", value: path => path.margin_db, cell: marginCell, look: "number" },
     { label: "Recovery", value: path => path.recovery },
     projectColumn, ...periodColumns,
   ],
@@ -67,7 +72,7 @@ export const lightpath = {
   },
   changeFields: path => path.islands
     ? fields(nameField(), time("end", "End", { hint: "Empty is never. Each island must agree." }))
-    : fields(nameField(), recoveryField(), widthField(), frequencyField(), periodFields(), urgencyFields()),
+    : fields(nameField(), recoveryField(), channelFields(), frequencyField(), periodFields(), urgencyFields()),
   summary: path => `${path.from} – ${path.to}`,
 
   preview: plan => [
@@ -75,7 +80,10 @@ export const lightpath = {
     facts({
       Islands: plan.islands?.map(part => part.island).join(" › "),
       Route: routeLine(plan.route),
+      Width: plan.rate_gbps && ghz(plan.width_ghz),
+      Signal: signalLine(plan),
       Standby: plan.standby_route && [routeLine(plan.standby_route), ` (${lengthOf(plan.standby_route)})`],
+      "Its signal": signalLine(standbySignal(plan)),
     }),
   ],
 
@@ -83,6 +91,7 @@ export const lightpath = {
     headline(path),
     facts({
       Channel: `${ghz(path.width_ghz)} at ${thz(path.frequency_thz)}`,
+      ...signalFacts(path),
       Ports: `${path.from_port} at ${path.from}, ${path.to_port} at ${path.to}`,
       "After a failure": recoveryOf(path),
       Passes: path.via?.join(", "),
@@ -91,9 +100,11 @@ export const lightpath = {
       ...bookingFacts(path),
     }),
     path.islands && section("Islands", stretchItems(path.islands)),
-    section("Route", itinerary(path.route)),
+    section("Route", itinerary(path.route, path.relays)),
+    path.stretches && section("Between the relays", stretchesBetweenRelays(path)),
     path.standby_route && section("Standby",
-      h("p", {}, badge(path.standby_state), ` ${lengthOf(path.standby_route)}`), itinerary(path.standby_route)),
+      h("p", {}, badge(path.standby_state), ` ${lengthOf(path.standby_route)}`),
+      facts(signalFacts(standbySignal(path))), itinerary(path.standby_route, path.standby_relays)),
   ],
 
   way(path) {

@@ -3,7 +3,7 @@
 import { url } from "../core/api.js";
 import { may } from "../core/caller.js";
 import { h } from "../core/dom.js";
-import { count, ghz, number as figure } from "../core/format.js";
+import { count, ghz, number as figure, rate } from "../core/format.js";
 import { linkLink, serviceLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { isFinished, leases, lightpaths, slices } from "../core/store.js";
@@ -15,8 +15,10 @@ import { firstColumns, periodColumns, projectColumn } from "./columns.js";
 import { bookingFacts, lengthOf, routeLine, serviceBadge, titleOf } from "./describe.js";
 import { withEnd } from "./ends.js";
 import {
-  avoidField, controllerFields, endFields, holdField, latencyField, nameField, periodFields, projectField, widthField,
+  avoidField, channelFields, controllerFields, endFields, holdField, latencyField, nameField, periodFields,
+  projectField,
 } from "./fields.js";
+import { signalLine } from "./quality.js";
 import { circuitWay, merged } from "./way.js";
 
 /** @import * as API from "#api" */
@@ -63,7 +65,7 @@ function inside(tenure) {
 
 const leaseLinks = () => rows("links", "Link", () => fields(
   endFields(opticalKinds),
-  number("channels", "Channels", { required: true, min: 1, step: 1 }), widthField(),
+  number("channels", "Channels", { required: true, min: 1, step: 1 }), channelFields(),
   flag("patched", "End at transceivers that are patched to packet switches"),
   folded("Route", avoidField(), latencyField(),
     text("disjoint", "Apart from the links of the group", { placeholder: "any name", wide: true }))));
@@ -72,7 +74,10 @@ const leaseLinks = () => rows("links", "Link", () => fields(
 function leasedLinks({ links }) {
   return items(links, link => [
     `${link.from} – ${link.to}`, `${link.channels} × ${ghz(link.width_ghz)}${link.patched ? ", patched" : ""}`,
-    [routeLine(link.route), ` (${lengthOf(link.route)})`, h("br"), `${link.frequencies_thz.join(", ")} THz`],
+    [
+      routeLine(link.route), ` (${lengthOf(link.route)})`, h("br"), `${link.frequencies_thz.join(", ")} THz`,
+      link.rate_gbps && [h("br"), `${rate(1000 * link.rate_gbps)} each: ${signalLine(link)}`],
+    ],
   ], Infinity);
 }
 

@@ -1,6 +1,6 @@
 // Says in words how an offer differs from the request that was refused.
 
-import { count, duration, ghz, thz, time, words } from "../core/format.js";
+import { count, duration, ghz, rate, thz, time, words } from "../core/format.js";
 
 /** @import { Body } from "../core/api.js" */
 
@@ -10,6 +10,7 @@ const phrases = {
   end: value => `end ${time(value)}`,
   frequency_thz: value => `on ${thz(value)}`,
   width_ghz: value => `${ghz(value)} wide`,
+  rate_gbps: value => `at ${rate(1000 * value)}`,
   channels: value => count(value, "channel"),
   members: value => count(value, "member"),
   max_latency_ms: value => `up to ${duration(value)}`,
@@ -21,7 +22,7 @@ const phrases = {
 const waivers = {
   start: "start now", end: "no end", frequency_thz: "any frequency",
   max_latency_ms: "any latency", via: "any route", avoid: "avoid nothing", from_port: "any first port",
-  to_port: "any last port",
+  to_port: "any last port", width_ghz: "any width",
 };
 
 /** An offer may spell these out where the request did not. @type {Body} */
@@ -33,8 +34,10 @@ const defaults = { order: "km", width_ghz: 50, recovery: "restore", members: 1 }
  * @returns {string}
  */
 export function describeOffer(asked, offer) {
+  /** @type {Body} */
+  const usual = asked.rate_gbps ? { ...defaults, order: "spectrum", width_ghz: undefined } : defaults;
   const changes = Object.keys({ ...asked, ...offer })
-    .flatMap(name => describeChange(name, asked[name] ?? defaults[name], offer[name] ?? defaults[name]));
+    .flatMap(name => describeChange(name, asked[name] ?? usual[name], offer[name] ?? usual[name]));
   return changes.join(", ");
 }
 
