@@ -15,6 +15,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"lightloom/circuit"
 	"lightloom/controller/internal/abroad"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fabric"
@@ -72,6 +73,10 @@ type Config struct {
 	Island IslandConfig
 	// PeerHold is how long other islands hold their parts of a lightpath that this one commits at once. Zero means 15 s.
 	PeerHold time.Duration
+	// Policy picks the route and the slot of each lightpath and leased channel, among those that will do. It is
+	// [circuit.FirstFit] by default. Dry runs, what-if and recovery ask it too, from many goroutines and under the
+	// controller's lock, so it must be quick and must not call the controller.
+	Policy circuit.Policy
 	// Apps hear of the packet layer's events in this order, and see frames before forwarding does.
 	Apps []packet.App
 	// Clock tells the time of bookings, for tests and simulations. It is by default the machine's, and may jump.
@@ -133,7 +138,8 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 	c.engine, err = provision.Open(provision.Config{
 		DataDir: config.DataDir, Network: config.Network, DefaultNetwork: config.DefaultNetwork,
 		SetupTimeout: config.SetupTimeout, KnownSwitchesOnly: config.KnownSwitchesOnly, Log: config.Log,
-		Kinds: kinds, Clock: config.Clock, Observer: heir.Observer, Fabric: heir.Fabric, OpenLedger: config.openLedger,
+		Policy: config.Policy,
+		Kinds:  kinds, Clock: config.Clock, Observer: heir.Observer, Fabric: heir.Fabric, OpenLedger: config.openLedger,
 	})
 	if err != nil {
 		return nil, err
@@ -203,6 +209,9 @@ func (c *Controller) resume(ctx context.Context, config Config, former *Controll
 	}
 	if err := cmp.Or(c.engine.Resume(ctx, departures...), c.resumeAddresses(ctx)); err != nil {
 		return err
+	}
+	for _, lack := range c.lacks() {
+		c.engine.Log.Add(slog.LevelWarn, "a margin is lost", "service", lack)
 	}
 	return cmp.Or(c.networks.Begin(), c.resumeClasses(ctx, config.TrafficClasses))
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"lightloom/controller"
+	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -119,6 +120,17 @@ func TestALightpathCrossesADomainAndLeavesNothingBehind(t *testing.T) {
 	r.wantOnly()
 	if d := r.domain("carrier"); d.Requests != 1 || d.Refusals != 0 {
 		t.Errorf("the domain had %d requests, and refused %d", d.Requests, d.Refusals)
+	}
+}
+
+func TestNoRateIsGrantedThroughADomain(t *testing.T) {
+	r := startGMPLS(t)
+	_, err := r.CreateLightpath(t.Context(), request{From: "Lisbon", To: "Vienna", RateGbps: new(100.0)}, waiting)
+	wantRefusal(t, err, problem.OutOfReach, "carrier")
+	_, err = r.CreateLightpath(t.Context(), request{From: "Lisbon", To: "carrier", ToPort: 31, RateGbps: new(1.0)}, waiting)
+	wantRefusal(t, err, problem.Invalid, "no margin can be known")
+	if l := r.Light(request{From: "Lisbon", To: "Vienna"}); l.GSNRDB != nil {
+		t.Errorf("it claims a GSNR of %v dB", *l.GSNRDB)
 	}
 }
 

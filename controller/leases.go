@@ -66,6 +66,7 @@ type Lease struct {
 // LeasedLink is a link of a lease, with what it was given.
 type LeasedLink struct {
 	LeaseLink
+	Signal
 	Route          Route     `json:"route"`
 	FrequenciesTHz []float64 `json:"frequencies_thz"`
 }
@@ -238,7 +239,8 @@ func (c *Controller) lease(s *service) Lease {
 			Nodes: trunk.Nodes, Links: trunk.Fibres,
 			KM: trunk.Length.KM(), LatencyMS: milliseconds(circuit.Latency(trunk.Length)),
 		}
-		l.Links[i] = LeasedLink{LeaseLink: trunk.LeaseLink, Route: route, FrequenciesTHz: trunk.FrequenciesTHz()}
+		l.Links[i] = LeasedLink{trunk.LeaseLink, trunk.Signal, route, trunk.FrequenciesTHz()}
+		l.Links[i].WidthGHz = new(trunk.GrantedGHz())
 	}
 	return l
 }

@@ -10,6 +10,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/prospect"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
 	"lightloom/topology"
@@ -24,7 +25,9 @@ type Lightpath struct {
 	// LightpathRequest is the request with all that was left to the controller filled in.
 	LightpathRequest
 	Route Route `json:"route"`
+	Signal
 	Protection
+	StandbySignal
 	// StandbyFromPort and StandbyToPort are the add/drop ports of the standby.
 	StandbyFromPort topology.PortNumber `json:"standby_from_port,omitempty"`
 	StandbyToPort   topology.PortNumber `json:"standby_to_port,omitempty"`
@@ -40,13 +43,32 @@ type Lightpath struct {
 	Times
 }
 
-// Route is a way through the network.
-type Route = intake.Route
+// Ways through the network, and what physics says of them.
+type (
+	// Route is a way through the network.
+	Route = intake.Route
+	// Signal is how a channel arrives: its mode, GSNR and margin, and the relays on its way.
+	Signal = quality.Signal
+	// StandbySignal is the same of a standby.
+	StandbySignal = quality.Standby
+	// Relay is a regenerator or a converter on the way.
+	Relay = quality.Relay
+	// Modes are those of the network's transceivers, with what the model of its physics leaves out.
+	Modes = quality.Catalogue
+	// Mode is a way in which a transceiver can send.
+	Mode = quality.Mode
+)
+
+// Modes returns those that a rate is carried in.
+func (c *Controller) Modes() Modes { return quality.CatalogueOf(c.engine.Physics()) }
 
 type lightpathTerms struct {
 	provision.Layout
 	Request LightpathRequest `json:"request"`
 	routes
+	// Signal and StandbySignal follow from the ways, and are kept for when those are gone.
+	Signal        Signal `json:"signal,omitzero"`
+	StandbySignal Signal `json:"standby_signal,omitzero"`
 	// Signalled is nil unless a router asked for the lightpath.
 	Signalled *Signalled `json:"signalled,omitempty"`
 	// Dedicated marks one that was built for a virtual link, and goes with it.
@@ -57,12 +79,21 @@ type lightpathTerms struct {
 
 // Channels counts a standby too.
 func (t *lightpathTerms) Channels() float64 {
-	channels := *t.Request.WidthGHz / intake.DefaultWidth.GHz()
+	channels := t.widthGHz() / intake.DefaultWidth.GHz()
 	if t.Request.Recovery == intake.Protect {
 		return 2 * channels
 	}
 	return channels
 }
+
+func (t *lightpathTerms) widthGHz() float64 {
+	if t.Request.WidthGHz != nil {
+		return *t.Request.WidthGHz
+	}
+	return t.Legs[0].CrossConnect().In.Slot.Width().GHz()
+}
+
+func (t *lightpathTerms) Lack() string { return t.Signal.Lack(t.Request.RateGbps) }
 
 func (t *lightpathTerms) Place(e *provision.Engine, s *service) error {
 	if len(s.Legs) != len(t.Legs) || len(s.Legs) == 0 {
@@ -72,6 +103,9 @@ func (t *lightpathTerms) Place(e *provision.Engine, s *service) error {
 		route, err := circuit.RouteOf(e.Network, legs)
 		return intake.NameRoute(e.Network, route), err
 	})
+	rate := intake.RateOf(t.Request.RateGbps)
+	t.Signal = quality.OfLegs(e.Physics(), e.Network, rate, s.Legs)
+	t.StandbySignal = quality.OfLegs(e.Physics(), e.Network, rate, s.Standby)
 	if err == nil && s.Bundle != nil {
 		return checkClients(e.Network, s)
 	}
@@ -82,6 +116,9 @@ func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Mi
 
 // CreateLightpath plans a lightpath, commits it and hands it to the devices.
 func (c *Controller) CreateLightpath(ctx context.Context, r LightpathRequest, options Options) (Lightpath, error) {
+	if err := intake.CheckRate(c.engine.Physics(), r.RateGbps); err != nil {
+		return Lightpath{}, err
+	}
 	var s *service
 	across, r, err := c.abroad.Resolve(tenancy.From(ctx), r)
 	if across != nil && err == nil {
@@ -159,7 +196,8 @@ func (c *Controller) lightpath(s *service) Lightpath {
 	if len(t.Standby) > 0 {
 		l.StandbyFromPort, l.StandbyToPort = t.Standby[0].In, t.Standby[len(t.Standby)-1].Out
 	}
-	l.FrequencyTHz = new(first.CrossConnect().In.Slot.Centre().THz())
+	l.FrequencyTHz, l.WidthGHz = new(first.CrossConnect().In.Slot.Centre().THz()), new(t.widthGHz())
+	l.Signal, l.StandbySignal = t.Signal, t.StandbySignal.AsStandby()
 	return l
 }
 

@@ -55,6 +55,7 @@ func (c *Controller) veil(caller Caller, l Lightpath) Lightpath {
 	if !c.abroad.HidesFrom(caller) {
 		return l
 	}
+	l.Signal, l.StandbySignal = Signal{}, StandbySignal{}
 	if l.Route, l.Protection = c.abroad.Veil(l.Route), (Protection{}); l.Reason != "" {
 		l.Reason = "the reason is not shown to peers"
 	}

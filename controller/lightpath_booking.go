@@ -34,7 +34,7 @@ func (c *Controller) planLightpath(ctx context.Context, wish intake.LightpathWis
 	})
 	if refusal, refused := errors.AsType[*Refusal](err); refused {
 		refusal.Offers = slices.DeleteFunc(refusal.Offers, func(offer Offer) bool {
-			_, permitted := c.permits(tenancy.From(ctx), offer.(LightpathRequest), slice)
+			_, permitted := c.permits(tenancy.From(ctx), offer.(LightpathRequest), slice, desk.Plan{})
 			return !permitted
 		})
 	}
@@ -46,16 +46,19 @@ func (c *Controller) planLightpath(ctx context.Context, wish intake.LightpathWis
 	return s, err
 }
 
-// permits reports whether a caller may have an offer, wherever it would go. It needs the lock.
+// permits reports whether a caller may have an offer, wherever it would go. The earlier plan may be zero. It needs the
+// lock.
 func (c *Controller) permits(
-	caller tenancy.Caller, offer LightpathRequest, slice *service,
+	caller tenancy.Caller, offer LightpathRequest, slice *service, earlier desk.Plan,
 ) (intake.LightpathWish, bool) {
 	wish, err := intake.ResolveLightpath(c.network, offer)
-	s := sampleLightpath(wish.Width)
-	s.Terms.(*lightpathTerms).Request.Recovery = offer.Recovery
-	if s.Slice = slice; err == nil {
-		s.Layout().Schedule, err = wish.Schedule(c.engine.Now(), slice)
+	if err != nil {
+		return wish, false
 	}
+	s := sampleLightpath(c.desk.WidthOf(slice, wish, earlier))
+	s.Terms.(*lightpathTerms).Request.Recovery = offer.Recovery
+	s.Slice = slice
+	s.Layout().Schedule, err = wish.Schedule(c.engine.Now(), slice)
 	return wish, err == nil && c.engine.Permit(caller, s, nil) == nil
 }
 
@@ -64,7 +67,7 @@ func (c *Controller) offersWithinQuota(caller tenancy.Caller, wish intake.Lightp
 	c.engine.Lock()
 	defer c.engine.Unlock()
 	succeeds := func(offer LightpathRequest) bool {
-		other, ok := c.permits(caller, offer, planned.Slice)
+		other, ok := c.permits(caller, offer, planned.Slice, c.planOf(planned))
 		if ok {
 			_, ok = c.desk.FindQuickly(planned.Slice, c.engine.Vacancy(planned.Slice, other.Window), other, c.planOf(planned))
 		}
@@ -101,7 +104,7 @@ func (c *Controller) ChangeLightpath(
 	ctx context.Context, id string, change LightpathChange, wait time.Duration,
 ) (Lightpath, error) {
 	s, err := c.engine.Find(ctx, lightpathKind, id)
-	if err != nil {
+	if err := cmp.Or(err, intake.CheckRate(c.engine.Physics(), change.RateGbps)); err != nil {
 		return Lightpath{}, intake.AsRefusal(err)
 	} else if change.Rebooks() && c.crosses(s) {
 		return c.shownTo(ctx)(s, c.abroad.ChangeEnd(ctx, s, change))
@@ -119,7 +122,8 @@ func (c *Controller) ChangeLightpath(
 		planned.Name = change.Name
 		return c.desk.Amend(tenancy.From(ctx), s, planned)
 	}))
-	if refusal := prospect.Refused(err, problem.NoSpectrum, problem.NoPort, problem.OverQuota); refusal != nil {
+	refusal := prospect.Refused(err, problem.NoSpectrum, problem.NoPort, problem.OutOfReach, problem.OverQuota)
+	if refusal != nil {
 		refusal.Offers = c.otherChanges(ctx, s, change, refusal.Code)
 	}
 	return c.shownTo(ctx)(s, err)
@@ -223,6 +227,8 @@ func (c *Controller) replan(s *service, wish intake.LightpathWish) (provision.Ch
 		}
 		if err = intake.Refuse(problem.NoSpectrum, "the route of %s has no room for that", s.ID()); len(wish.Via) == 0 {
 			plan, err = desk.Explain(c.desk.Planner, vacancy, wish)
+		} else if wish.Rate != 0 {
+			err = cmp.Or(c.desk.OutOfReachAlong(vacancy, wish.Request, c.planOf(s).Route), err)
 		}
 	})
 	if err != nil {

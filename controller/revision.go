@@ -50,7 +50,7 @@ type TopologyChanged struct {
 	// NotInFile and OnlyInFile have the changes that the topology file lacks. They are kept when it is read again.
 	NotInFile  revise.Names `json:"not_in_file"`
 	OnlyInFile revise.Names `json:"only_in_file"`
-	// Warnings say what was assumed.
+	// Warnings say what was assumed, and who loses a margin.
 	Warnings []string `json:"warnings"`
 	// PausedMS is for how long other calls were held.
 	PausedMS float64 `json:"paused_ms"`
@@ -115,7 +115,8 @@ func (c *Controller) revise(ctx context.Context, o Options, edit revision) (Topo
 		return changed, c.keepDepartures(next.Departures)
 	}
 	if err = c.Ready(); err == nil {
-		err = c.rehearse(ctx, version{next, true})
+		warnings, err = c.rehearse(ctx, version{next, true})
+		changed.Warnings = append(changed.Warnings, warnings...)
 	}
 	if began := time.Now(); err == nil && !o.DryRun {
 		if err = c.replace(ctx, version{next, true}); err == nil {
@@ -126,6 +127,18 @@ func (c *Controller) revise(ctx context.Context, o Options, edit revision) (Topo
 		}
 	}
 	return changed, asUsers(err)
+}
+
+// lacks names the first services that have lost their margins. It takes the lock.
+func (c *Controller) lacks() []string {
+	const most = 100
+	c.engine.Lock()
+	defer c.engine.Unlock()
+	lacks := c.engine.Lacks()
+	if more := len(lacks) - most; more > 0 {
+		return append(lacks[:most], fmt.Sprintf("%d more lack their margins", more))
+	}
+	return lacks
 }
 
 // keepDepartures is for a file that has caught up with the network.

@@ -83,15 +83,18 @@ func (l *line) Work(ctx context.Context, job func(context.Context, *provision.En
 	return l.work(ctx, func(ctx context.Context, c *Controller) error { return job(ctx, c.engine) })
 }
 
-// rehearse says why no controller could resume the ledger on a network.
-func (c *Controller) rehearse(ctx context.Context, v version) error {
+// rehearse says why no controller could resume the ledger on a network, or else who would lack a margin there.
+func (c *Controller) rehearse(ctx context.Context, v version) (lacks []string, _ error) {
 	next := c.line.newController(newEventFeed())
 	heir := next.heir(v.Network)
 	heir.Fabric.Apps, heir.Fabric.Control = nil, nil
 	var end func()
 	next.engine, end = c.engine.Rehearsal(heir)
 	defer end()
-	return next.succeed(ctx, v, nil)
+	if err := next.succeed(ctx, v, nil); err != nil {
+		return nil, err
+	}
+	return next.lacks(), nil
 }
 
 // succeed is the start of a controller that is not the first. former is nil in a rehearsal.

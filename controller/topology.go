@@ -9,6 +9,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -51,10 +52,16 @@ type Node struct {
 	Island string `json:"island,omitempty"`
 	// Gateway is the address of a switch in its island's subnet.
 	Gateway netip.Prefix `json:"gateway,omitzero"`
+	// Regenerators and Converters are nil in a node that has none.
+	Regenerators *RelayStock `json:"regenerators,omitempty"`
+	Converters   *RelayStock `json:"converters,omitempty"`
 	// CoreNodes and Attachments are a domain's.
 	CoreNodes   []CoreNode   `json:"core_nodes,omitempty"`
 	Attachments []Attachment `json:"attachments,omitempty"`
 }
+
+// RelayStock counts a node's regenerators, or its converters.
+type RelayStock = quality.Stock
 
 // CoreNode is a switch of a domain, as far as the controller knows it.
 type CoreNode struct {
@@ -75,7 +82,8 @@ type Attachment struct {
 // Port is a port as it stands.
 type Port struct {
 	Port topology.PortNumber `json:"port"`
-	// Kind is "line", "multiplexer", "transceiver", "ethernet", "tdm" or, among counters, "vcg".
+	// Kind is "line", "multiplexer", "transceiver", "regenerator", "converter", "ethernet", "tdm" or, among
+	// counters, "vcg".
 	Kind string `json:"kind"`
 	// State is "up" or "down" as the device last said, or "unknown" if it never has.
 	State        string                `json:"state"`
@@ -159,6 +167,7 @@ func (c *Controller) SeenTopology(ctx context.Context) Topology {
 		t.Nodes[i] = Node{
 			Name: n.Name, Kind: n.Kind, Connected: n.Connected, DatapathID: n.DatapathID, Latitude: n.Latitude,
 			Longitude: n.Longitude, GridGHz: n.GridGHz, Island: n.Island,
+			Regenerators: n.Regenerators.WithoutUse(), Converters: n.Converters.WithoutUse(),
 			Ports: slices.DeleteFunc(n.Ports, func(p Port) bool { return p.Kind == "ethernet" && p.Link == "" }),
 		}
 	}
@@ -206,7 +215,7 @@ func (c *Controller) confine(t *Topology, slice *service) {
 				n.Ports[j].Link = ""
 			}
 		}
-		if len(n.Ports) > 0 {
+		if n.Regenerators, n.Converters = nil, nil; len(n.Ports) > 0 {
 			nodes = append(nodes, n)
 		}
 	}
@@ -226,6 +235,8 @@ func (c *Controller) node(n *provision.Node) Node {
 		GridGHz: n.Grid.GHz(), Label: n.Identity.Label, OpenFlow: n.Identity.OpenFlow, Ports: c.ports(n),
 		Gateway: n.Gateway, Island: n.Island,
 	}
+	view.Regenerators = quality.StockOf(c.engine.Occupancy, n.Index, n.Relays, topology.Regenerator)
+	view.Converters = quality.StockOf(c.engine.Occupancy, n.Index, n.Relays, topology.Converter)
 	for _, core := range n.UNI.CoreNodes {
 		address := netip.AddrPortFrom(core.Address, core.Port)
 		view.CoreNodes = append(view.CoreNodes, CoreNode{core.Name, addressText(address)})
@@ -261,6 +272,8 @@ func (c *Controller) ports(n *provision.Node) []Port {
 		port := Port{Port: p.Port, Kind: p.Kind.String(), Towards: p.Towards, FrequencyTHz: p.Frequency.THz()}
 		if patch, isPatched := n.Cable(p.Port); isPatched {
 			port.Link = c.network.Links[patch.Link].ID
+		} else if relay, _, isRelayed := n.RelayAt(p.Port); isRelayed {
+			port.Kind = relay.Kind.String()
 		}
 		add(port)
 	}

@@ -1,6 +1,7 @@
 package opticalvisor
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -20,7 +21,10 @@ type Link struct {
 	// From and To are indexes of sites.
 	From, To int
 	Channels int
-	Width    topology.Frequency
+	// Rate, unless it is zero, is what each channel carries with its margin and without a relay. Width may then be zero,
+	// which leaves it to the route.
+	Rate  topology.BitRate
+	Width topology.Frequency
 	// Patched gives each channel two transceivers that are patched to packet switches, at one rate.
 	Patched bool
 	// MaxLatency limits the one-way delay. Zero is no limit.
@@ -105,9 +109,10 @@ type Embedder struct {
 // Embed returns a trunk for each link, or a [*circuit.Refusal] that names a link. It works in the vacancy, and leaves
 // it as it was.
 //
-// The links are placed in their order, each on the shortest route that has room, with the lowest slots. Where one
-// finds none, the links before it try their next routes and sites. That is bounded, and a refusal says if it gave up.
-// No route crosses a domain, where nothing can be reserved.
+// The links are placed in their order, each on the shortest route that has room, with the lowest slots. With a rate,
+// it is the route that takes the least spectrum. Where one finds none, the links before it try their next routes and
+// sites. That is bounded, and a refusal says if it gave up. No route crosses a domain, where nothing can be
+// reserved.
 func (e Embedder) Embed(vacancy *circuit.Occupancy, r Request) ([]Trunk, error) {
 	s := e.newSearch(vacancy, r, thoroughEffort)
 	defer s.undo(0)
@@ -158,8 +163,8 @@ func (s *search) keep() error {
 		for _, channel := range link.Keep.Channels {
 			taken := func(claim circuit.Claim) bool { return !s.vacancy.Unclaimed(claim) }
 			if slices.ContainsFunc(claimsOf(s.Network, channel), taken) {
-				return s.refuse(i, circuit.NoSpectrum, "its channel at %v is booked by others for some of that time",
-					channel.Slot.Centre())
+				return refuse(circuit.NoSpectrum, "links[%d]: its channel at %v is booked by others for some of that time",
+					i, channel.Slot.Centre())
 			}
 			s.take(channel)
 		}
@@ -215,7 +220,7 @@ func (s *search) fill(i int, route circuit.Route) bool {
 	*trunk = Trunk{Route: route, Channels: slices.Clone(link.Keep.Channels)}
 	s.effort -= (link.Channels - len(trunk.Channels)) / channelsPerSearch
 	for len(trunk.Channels) < link.Channels {
-		channel, found := s.fit(link, route)
+		channel, found := s.fit(link, *trunk)
 		if !found {
 			return false
 		}
@@ -232,10 +237,34 @@ func (s *search) lift(i int) {
 	s.trunks[i] = kept
 }
 
-// along returns the request for one of the link's channels between the ends of a route.
-func (l *Link) along(route circuit.Route) circuit.Request {
-	from, to := ends(route)
-	return circuit.Request{From: from, To: to, Width: l.Width, Patched: l.Patched}
+// channel returns the request for one of the link's channels, without its ends and whatever steers its route.
+func (l *Link) channel() circuit.Request {
+	r := circuit.Request{Rate: l.Rate, Transparent: true, Width: l.Width, Patched: l.Patched}
+	if l.Rate != 0 {
+		r.Order = circuit.BySpectrum
+	}
+	return r
+}
+
+// Narrowest returns a width that none of the link's channels is below.
+func (l *Link) Narrowest(reach circuit.Reach) topology.Frequency {
+	if l.Width != 0 {
+		return l.Width
+	}
+	modes := reach.Modes(l.Rate)
+	if len(modes) == 0 {
+		return circuit.WidthStep
+	}
+	return slices.MinFunc(modes, func(a, b circuit.Mode) int { return cmp.Compare(a.Width, b.Width) }).Width
+}
+
+// next returns the request for one more channel of a trunk, which is as wide as its others.
+func (l *Link) next(trunk Trunk) circuit.Request {
+	r := l.channel()
+	if r.From, r.To = ends(trunk.Route); len(trunk.Channels) > 0 {
+		r.Width = trunk.Channels[0].Slot.Width()
+	}
+	return r
 }
 
 func ends(route circuit.Route) (from, to topology.NodeIndex) {

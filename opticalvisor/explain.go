@@ -22,25 +22,26 @@ func (s *search) explain() error {
 	} else {
 		gaveUp = s.gaveUp
 	}
-	shortage, why := s.diagnose(i)
+	refusal := s.diagnose(i)
 	if gaveUp {
-		why += "; the search gave up before it had tried every route, so another order of the links, or fewer " +
+		refusal.Detail += "; the search gave up before it had tried every route, so another order of the links, or fewer " +
 			"conditions, may succeed"
 	}
-	return s.refuse(i, shortage, "%s%s", remark, why)
+	refusal.Detail = fmt.Sprintf("links[%d]: %s%s", i, remark, refusal.Detail)
+	return refusal
 }
 
-func (s *search) refuse(i int, shortage circuit.Shortage, format string, args ...any) error {
-	return &circuit.Refusal{Shortage: shortage, Detail: fmt.Sprintf("links[%d]: %s", i, fmt.Sprintf(format, args...))}
+func refuse(shortage circuit.Shortage, format string, args ...any) *circuit.Refusal {
+	return &circuit.Refusal{Shortage: shortage, Detail: fmt.Sprintf(format, args...)}
 }
 
-func (s *search) diagnose(i int) (circuit.Shortage, string) {
+func (s *search) diagnose(i int) *circuit.Refusal {
 	link, requests := &s.Links[i], s.requests(i)
 	if len(requests) == 0 {
-		return circuit.NoRoute, "its two ends would be one node"
+		return refuse(circuit.NoRoute, "its two ends would be one node")
 	}
 	if why := s.whyTooFewPatched(link, requests); why != "" {
-		return circuit.NoPort, why
+		return refuse(circuit.NoPort, "%s", why)
 	}
 	s.effort = thoroughEffort
 	for route := range s.routes(i) {
@@ -48,50 +49,50 @@ func (s *search) diagnose(i int) (circuit.Shortage, string) {
 	}
 	r := requests[0]
 	if link.Keep.Route.Nodes != nil {
-		return circuit.NoRoute, fmt.Sprintf("it must stay on %s, which does not meet its conditions",
-			s.ids(link.Keep.Route))
+		return refuse(circuit.NoRoute, "it must stay on %s, which does not meet its conditions", s.ids(link.Keep.Route))
 	}
 	if r.AvoidLinks = link.AvoidLinks; link.Disjoint != "" {
 		if _, found := s.Planner.Find(s.vacancy, r); found {
-			return circuit.NoRoute, fmt.Sprintf("each route from %s to %s that has room shares a fibre or a risk group "+
+			return refuse(circuit.NoRoute, "each route from %s to %s that has room shares a fibre or a risk group "+
 				"with another link of the group %s", s.name(r.From), s.name(r.To), suggest.Quote(link.Disjoint))
 		}
 	}
-	shortage, why := s.whyNot(r)
-	if r.AvoidNodes = link.AvoidNodes; shortage == circuit.NoRoute {
+	refusal := s.whyNot(r)
+	if r.AvoidNodes = link.AvoidNodes; refusal.Shortage == circuit.NoRoute {
 		if _, found := s.Planner.Find(s.vacancy, r); found {
-			why = fmt.Sprintf("each route from %s to %s crosses a GMPLS domain, in which nothing can be reserved",
+			refusal.Detail = fmt.Sprintf("each route from %s to %s crosses a GMPLS domain, in which nothing can be reserved",
 				s.name(r.From), s.name(r.To))
 		}
 	}
 	if len(requests) > 1 {
-		why += ", and no other choice of its sites will do"
+		refusal.Detail += ", and no other choice of its sites will do"
 	}
-	return shortage, why
+	return refusal
 }
 
 // whyTooFew says what the channels of a link run out of on a route.
-func (s *search) whyTooFew(i int, route circuit.Route) (circuit.Shortage, string) {
+func (s *search) whyTooFew(i int, route circuit.Route) *circuit.Refusal {
 	link := &s.Links[i]
 	s.fill(i, route)
-	r := link.along(route)
+	r := link.next(s.trunks[i])
 	for fibre := range topology.LinkIndex(len(s.Network.Links)) {
 		if !slices.Contains(route.Links, fibre) {
 			r.AvoidLinks = append(r.AvoidLinks, fibre)
 		}
 	}
-	shortage, why := s.whyNot(r)
-	return shortage, fmt.Sprintf("only %d of its %d channels fit along %s; for the next there is %s",
-		len(s.trunks[i].Channels), link.Channels, s.ids(route), why)
+	refusal := s.whyNot(r)
+	refusal.Detail = fmt.Sprintf("only %d of its %d channels fit along %s; for the next there is %s",
+		len(s.trunks[i].Channels), link.Channels, s.ids(route), refusal.Detail)
+	return refusal
 }
 
 // whyNot has the planner explain its refusal of one channel.
-func (s *search) whyNot(r circuit.Request) (circuit.Shortage, string) {
+func (s *search) whyNot(r circuit.Request) *circuit.Refusal {
 	_, err := s.Planner.Plan(s.vacancy, r)
 	if refusal, refused := errors.AsType[*circuit.Refusal](err); refused {
-		return refusal.Shortage, refusal.Detail
+		return refusal
 	}
-	return circuit.NoSpectrum, "no room that the search could find"
+	return refuse(circuit.NoSpectrum, "no room that the search could find")
 }
 
 func (s *search) name(node topology.NodeIndex) string { return s.Network.Nodes[node].Name }

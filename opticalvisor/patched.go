@@ -8,10 +8,10 @@ import (
 	"lightloom/topology"
 )
 
-// fit returns the next channel of a link on a route. Patched transceivers are few, so those that cannot be tuned go
+// fit returns the next channel of a link in a trunk. Patched transceivers are few, so those that cannot be tuned go
 // first, and best two together: that leaves the most choice to the next channel.
-func (s *search) fit(link *Link, route circuit.Route) (circuit.Lightpath, bool) {
-	r := link.along(route)
+func (s *search) fit(link *Link, trunk Trunk) (circuit.Lightpath, bool) {
+	r, route := link.next(trunk), trunk.Route
 	if link.Patched {
 		near, far := s.fixedAt(r.From), s.fixedAt(r.To)
 		both := slices.DeleteFunc(slices.Clone(near), func(f topology.Frequency) bool { return !slices.Contains(far, f) })

@@ -33,6 +33,8 @@ func (s *search) placements(i int) iter.Seq[circuit.Route] {
 type candidate struct {
 	request circuit.Request
 	route   circuit.Route
+	// spectrum is what a channel with a rate takes of all its fibres together, and else zero.
+	spectrum topology.Frequency
 }
 
 // routes yields those that a link may take and that have room for one channel, from the shortest on. Any other route
@@ -72,7 +74,7 @@ func (s *search) routes(i int) iter.Seq[circuit.Route] {
 	}
 }
 
-// consider adds a request's candidate, if it has one, to a list that is sorted by length.
+// consider adds a request's candidate, if it has one, to a list that is sorted by spectrum, and then by length.
 func (s *search) consider(open []candidate, r circuit.Request) []candidate {
 	if s.effort--; s.effort < 0 {
 		s.gaveUp = true
@@ -82,10 +84,14 @@ func (s *search) consider(open []candidate, r circuit.Request) []candidate {
 	if !found {
 		return open
 	}
-	after, _ := slices.BinarySearchFunc(open, channel.Route.Length+1, func(c candidate, length topology.Length) int {
-		return cmp.Compare(c.route.Length, length)
+	next := candidate{request: r, route: channel.Route}
+	if r.Rate != 0 {
+		next.spectrum = channel.Slot.Width() * topology.Frequency(len(channel.Route.Links))
+	}
+	after, _ := slices.BinarySearchFunc(open, next, func(c, next candidate) int {
+		return cmp.Or(cmp.Compare(c.spectrum, next.spectrum), cmp.Compare(c.route.Length, next.route.Length+1))
 	})
-	return slices.Insert(open, after, candidate{r, channel.Route})
+	return slices.Insert(open, after, next)
 }
 
 // detours returns sets of a route's fibres, of which any other route for the link avoids at least one set.
@@ -98,8 +104,9 @@ func (s *search) detours(link *Link, route circuit.Route) [][]topology.LinkIndex
 
 // tooFull returns the fibres of a route that have no room for the channels that a link lacks, at any frequencies.
 func (s *search) tooFull(link *Link, route circuit.Route) []topology.LinkIndex {
+	width := link.Narrowest(s.Planner.Reach())
 	return slices.DeleteFunc(slices.Clone(route.Links), func(fibre topology.LinkIndex) bool {
-		return s.room(fibre, link.Width) >= link.Channels-len(link.Keep.Channels)
+		return s.room(fibre, width) >= link.Channels-len(link.Keep.Channels)
 	})
 }
 
@@ -117,10 +124,9 @@ func (s *search) room(fibre topology.LinkIndex, width topology.Frequency) (chann
 // requests returns that for one channel of a link, between each two nodes that its sites may still be.
 func (s *search) requests(i int) (requests []circuit.Request) {
 	link := &s.Links[i]
-	r := circuit.Request{
-		Width: link.Width, Patched: link.Patched, MaxLatency: link.MaxLatency,
-		AvoidNodes: slices.Concat(link.AvoidNodes, s.domains), AvoidLinks: slices.Concat(link.AvoidLinks, s.shunned(i)),
-	}
+	r := link.channel()
+	r.MaxLatency = link.MaxLatency
+	r.AvoidNodes, r.AvoidLinks = slices.Concat(link.AvoidNodes, s.domains), slices.Concat(link.AvoidLinks, s.shunned(i))
 	for _, r.From = range s.nodesOf(link.From, i) {
 		for _, r.To = range s.nodesOf(link.To, i) {
 			if r.From != r.To {

@@ -6,8 +6,8 @@ name: backbone
 nodes:
   - {name: Amsterdam, latitude: 52.3676, longitude: 4.9041, datapath_id: 0x4c4c000000000001}
   - {name: London, latitude: 51.5074, longitude: -0.1278, datapath_id: 0x4c4c000000000002}
-  - {name: Paris, latitude: 48.8566, longitude: 2.3522, datapath_id: 0x4c4c000000000003}
-  - {name: Frankfurt, latitude: 50.1109, longitude: 8.6821, datapath_id: 0x4c4c000000000004}
+  - {name: Paris, latitude: 48.8566, longitude: 2.3522, datapath_id: 0x4c4c000000000003, regenerators: 4}
+  - {name: Frankfurt, latitude: 50.1109, longitude: 8.6821, datapath_id: 0x4c4c000000000004, regenerators: 4}
   - {name: Berlin, latitude: 52.5200, longitude: 13.4050, datapath_id: 0x4c4c000000000005}
   - {name: Milan, latitude: 45.4642, longitude: 9.1900, datapath_id: 0x4c4c000000000006}
   - {name: Madrid, latitude: 40.4168, longitude: -3.7038, datapath_id: 0x4c4c000000000007}

@@ -15,7 +15,7 @@ import (
 
 // The operations that each sort of caller has beyond those of the one before. Every operation is in one of them.
 const (
-	forLessees = `getOpenAPI getCaller streamEvents getAvailability getEarliest listSpectrum
+	forLessees = `getOpenAPI getCaller streamEvents getAvailability getEarliest listSpectrum listModes
 		createLightpath listLightpaths getLightpath changeLightpath deleteLightpath commitLightpath getTopology
 		listLeases getLease getLeaseTopology listSlices getSlice getSliceTopology listIncidents getIncident
 		listRules getRule listSlicedSwitches`

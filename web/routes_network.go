@@ -13,6 +13,7 @@ func (s *server) networkRoutes() []route {
 		return c.ReloadTopology(ctx, o)
 	}
 	return []route{
+		{http.MethodGet, "/modes", nil, func(r *call) error { return r.answer(c.Modes(), nil) }},
 		{http.MethodPatch, "/topology", dryRun, revising(c.ChangeTopology)},
 		{http.MethodPost, "/topology/reload", dryRun, revising(reload)},
 		{http.MethodPost, "/audit/adopt", dryRun, perform(c.Adopt)},

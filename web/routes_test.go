@@ -57,6 +57,7 @@ func useLight(s *site) {
 	s.want("POST "+lightpaths, `{"from": "A", "to": "Zürich", "frequency_thz": 193.1}`, 409, `"offers":[{"from":"A"`)
 	s.want("POST "+lightpaths, `{"from": "A", "to": "Zürich", "to_port": 9}`, 409, `"code":"no_port"`)
 	s.want("POST "+lightpaths, `{"from": "A", "to": "Island"}`, 409, `"offers":[]`)
+	s.want("GET /api/v1/modes", "", 200, `"rate_gbps":400,"width_ghz":75`)
 	s.want("POST "+lightpaths+"?wait=30s", simple, 201, `"frequency_thz":191.35`)
 	s.want("GET "+lightpaths+"?limit=1", "", 200, `"next":"lp-1"`)
 	s.want("GET "+lightpaths+"?limit=1&cursor=lp-1", "", 200, `"next":null`)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"lightloom/circuit"
 	"lightloom/controller"
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
@@ -39,6 +40,7 @@ type config struct {
 	SetupTimeout timeout
 	KeepHistory  retention
 	LogLevel     slog.Level
+	Policy       policyName
 
 	PollInterval      timeout
 	IdleTimeout       timeout
@@ -58,6 +60,19 @@ type config struct {
 type tlsConfig struct{ Certificate, Key, ClientCA string }
 
 type timeout time.Duration
+
+// policyName is that of a built-in spectrum policy, or is empty.
+type policyName string
+
+func (p *policyName) Set(name string) error {
+	_, err := circuit.PolicyNamed(name)
+	*p = policyName(name)
+	return err
+}
+
+func (p *policyName) String() string { return string(*p) }
+
+func (*policyName) Type() string { return "NAME" }
 
 // retention is a time that may be given in days.
 type retention time.Duration
@@ -110,6 +125,7 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 	take("tls-certificate", &c.ListenTLS.Certificate, read.ListenTLS.Certificate)
 	take("tls-key", &c.ListenTLS.Key, read.ListenTLS.Key)
 	take("openflow", &c.OpenFlow, read.OpenFlow)
+	take("policy", (*string)(&c.Policy), string(read.Policy))
 	take("uni", &c.UNI.Listen, read.UNI.Listen)
 	take("uni-capture", &c.UNI.Capture, read.UNI.Capture)
 	take("island", &c.Island.Name, read.Island.Name)
@@ -162,7 +178,7 @@ func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
 		"topology", "data", "listen", "listen_tls", "openflow", "openflow_tls", "setup_timeout", "log_level",
 		"poll_interval", "idle_timeout", "known_switches_only", "known_links_only", "traffic_classes", "uni",
-		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after", "island")
+		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after", "island", "policy")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
 		Data:         r.Text(v.Get("data")),
@@ -173,6 +189,7 @@ func (r *configReader) config(v *tree.Value) config {
 		SetupTimeout: r.timeout(v.Get("setup_timeout")),
 		KeepHistory:  r.retention(v.Get("keep_history")),
 		LogLevel:     r.level(v.Get("log_level")),
+		Policy:       r.policy(v.Get("policy")),
 
 		PollInterval:      r.pollInterval(v.Get("poll_interval")),
 		IdleTimeout:       r.timeout(v.Get("idle_timeout")),
@@ -189,6 +206,13 @@ func (r *configReader) config(v *tree.Value) config {
 		Advertise:     r.advertise(v.Get("advertise")),
 		TakeoverAfter: r.takeoverAfter(v.Get("takeover_after")),
 	}
+}
+
+func (r *configReader) policy(v *tree.Value) (name policyName) {
+	if err := name.Set(r.Text(v)); v != nil && err != nil {
+		r.Failf(v, "%s: %v", v.Key, err)
+	}
+	return name
 }
 
 func (r *configReader) vlans(v *tree.Value) (vlans virtual.Tags) {

@@ -60,6 +60,7 @@ func TestAMistakeInAConfigurationNamesItsKeyAndLine(t *testing.T) {
 	for content, want := range map[string]string{
 		"topology: [a]":                    "2: topology must be a single value, not a list",
 		"setup_timeout: 30":                "2: setup_timeout must be a time above zero with its unit",
+		"policy: worst-fit":                `2: policy: there is no policy "worst-fit"; the policies are best-fit`,
 		"log_level: loud":                  `2: log_level must be debug, info, warn or error, not "loud"`,
 		"keep_history: 90":                 "2: keep_history must be a time above zero with its unit",
 		"keep_history: 0d":                 "2: keep_history must be a time above zero with its unit",

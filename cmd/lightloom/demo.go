@@ -152,7 +152,7 @@ func exampleHosts(network *topology.Network) (from, to string, found bool) {
 // examplePair returns the first ROADM that can end a lightpath, and the one most hops from it.
 func examplePair(network *topology.Network) (from, to string, found bool) {
 	canEnd := func(node topology.NodeIndex) bool {
-		return network.Nodes[node].Kind == topology.ROADM && len(network.Nodes[node].AddDrop) > 0
+		return network.Nodes[node].Kind == topology.ROADM && len(network.Nodes[node].WithoutRelayPorts().AddDrop) > 0
 	}
 	seen := make([]bool, len(network.Nodes))
 	for start := range topology.NodeIndex(len(network.Nodes)) {

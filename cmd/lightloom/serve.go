@@ -5,10 +5,14 @@ import (
 	"context"
 	"crypto/tls"
 	"fmt"
+	"maps"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"lightloom/circuit"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/controller"
@@ -80,6 +84,9 @@ func (c *config) flags(command *cobra.Command, defaultData string) {
 	flags.StringVar(&c.UNI.Listen, "uni", "",
 		"the UDP `ADDR` for RSVP, if there are GMPLS domains or UNI clients (default: that of --openflow)")
 	flags.StringVar(&c.UNI.Capture, "uni-capture", "", "add all RSVP messages to this pcap `FILE`, for Wireshark")
+	policies := slices.Sorted(maps.Keys(circuit.Policies()))
+	flags.Var(&c.Policy, "policy", "pick slots by "+strings.Join(policies, ", ")+" (default: first-fit)")
+	cli.CompleteFlag(command, "policy", policies...)
 	logLevelFlag(command, &c.LogLevel)
 	must(command.MarkFlagDirname("data"))
 }
@@ -92,7 +99,7 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 			DataDir: c.Data, SetupTimeout: time.Duration(c.SetupTimeout), Log: newLog(command, c.LogLevel),
 			PollInterval: time.Duration(c.PollInterval), TrafficClasses: c.TrafficClasses,
 			KnownSwitchesOnly: c.KnownSwitchesOnly, KnownLinksOnly: c.KnownLinksOnly,
-			VirtualNetworkVLANs: c.VirtualNetworkVLANs,
+			VirtualNetworkVLANs: c.VirtualNetworkVLANs, Policy: circuit.Policies()[string(c.Policy)],
 		},
 	}
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)

@@ -203,26 +203,32 @@ func (r *Rig) WantLit(lightpaths ...controller.Lightpath) {
 
 // CompareLight says how the devices' light differs from the lightpaths, if it does.
 func CompareLight(testbed *testbeds.Testbed, lightpaths []controller.Lightpath) error {
-	describe := func(links []string, thz, ghz float64, lit bool) string {
+	describe := func(links []string, thz []float64, ghz float64, lit bool) string {
 		backward := slices.Clone(links)
 		if slices.Reverse(backward); slices.Compare(backward, links) < 0 {
 			links = backward
+			slices.Reverse(thz)
 		}
 		return fmt.Sprintf("%v at %v THz, %v GHz, lit %v", links, thz, ghz, lit)
 	}
 	surplus, entries := map[string]int{}, 0
 	for _, light := range testbed.Light() {
-		surplus[describe(light.Links, light.FrequencyTHz, light.WidthGHz, light.Lit)]++
+		thz := []float64{light.FrequencyTHz}
+		for _, relay := range light.Relays {
+			thz = append(thz, relay.FrequencyTHz)
+		}
+		surplus[describe(light.Links, thz, light.WidthGHz, light.Lit)]++
 	}
 	for _, l := range lightpaths {
-		light := describe(l.Route.Links, *l.FrequencyTHz, *l.WidthGHz, true)
+		light := describe(l.Route.Links, frequencies(l, l.Signal), *l.WidthGHz, true)
 		if surplus[light]--; surplus[light] < 0 {
 			return fmt.Errorf("the devices lack %s (%s, %s): %s", l.ID, l.State, l.Reason, light)
 		}
-		entries += 2 * len(l.Route.Nodes)
+		entries += 2 * (len(l.Route.Nodes) + len(l.Relays))
 		if standby := l.StandbyRoute; standby != nil && len(standby.Nodes) > 2 { // All but its ends are there, and dark.
-			surplus[describe(standby.Links[1:len(standby.Links)-1], *l.FrequencyTHz, *l.WidthGHz, false)]--
-			entries += 2 * (len(standby.Nodes) - 2)
+			thz := frequencies(l, controller.Signal{Stretches: l.StandbyStretches})
+			surplus[describe(standby.Links[1:len(standby.Links)-1], thz, *l.WidthGHz, false)]--
+			entries += 2 * (len(standby.Nodes) - 2 + len(l.StandbyRelays))
 		}
 	}
 	for light, count := range surplus {
@@ -236,4 +242,13 @@ func CompareLight(testbed *testbeds.Testbed, lightpaths []controller.Lightpath) 
 		return fmt.Errorf("the devices hold %d entries, and the lightpaths need %d", held, entries)
 	}
 	return nil
+}
+
+// frequencies returns that of each stretch of one of a lightpath's ways.
+func frequencies(l controller.Lightpath, way controller.Signal) []float64 {
+	thz := []float64{*l.FrequencyTHz}
+	for i := 1; i < len(way.Stretches); i++ {
+		thz = append(thz, way.Stretches[i].FrequencyTHz)
+	}
+	return thz
 }

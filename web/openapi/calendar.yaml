@@ -11,6 +11,7 @@ paths:
         - $ref: "#/components/parameters/DemandFrom"
         - $ref: "#/components/parameters/DemandTo"
         - $ref: "#/components/parameters/DemandWidth"
+        - $ref: "#/components/parameters/DemandRate"
         - $ref: "#/components/parameters/DemandLatency"
         - $ref: "#/components/parameters/DemandSlice"
         - {name: start, in: query, schema: {$ref: "#/components/schemas/Start"}}
@@ -40,11 +41,11 @@ paths:
         - $ref: "#/components/parameters/DemandFrom"
         - $ref: "#/components/parameters/DemandTo"
         - $ref: "#/components/parameters/DemandWidth"
+        - $ref: "#/components/parameters/DemandRate"
         - $ref: "#/components/parameters/DemandLatency"
         - $ref: "#/components/parameters/DemandSlice"
         - {name: duration_s, in: query, schema: {type: number, minimum: 1}}
-        - {name: gigabytes, in: query, description: One is 10⁹ bytes., schema: {type: number}}
-        - {name: rate_gbps, in: query, description: What one channel carries; 100 without it., schema: {type: number}}
+        - {name: gigabytes, in: query, description: "10⁹ bytes each, at the rate or else at 100 Gbit/s.", schema: {type: number}}
         - name: channels
           in: query
           description: Without it, one or, for a volume with a deadline, the fewest that meet it.
@@ -81,6 +82,7 @@ components:
     DemandFrom: {name: from, in: query, required: true, description: A node., schema: {type: string}}
     DemandTo: {name: to, in: query, required: true, description: Another node., schema: {type: string}}
     DemandWidth: {name: width_ghz, in: query, description: "Of one channel; 50, or the mode's.", schema: {type: number}}
+    DemandRate: {name: rate_gbps, in: query, schema: {$ref: "#/components/schemas/Rate"}}
     DemandLatency: {name: max_latency_ms, in: query, description: One way., schema: {type: number}}
     DemandSlice:
       name: slice
@@ -137,7 +139,7 @@ components:
           items:
             type: object
             additionalProperties: false
-            required: [route, frequencies_thz]
+            required: [route, width_ghz, frequencies_thz]
             properties:
               route: {$ref: "#/components/schemas/Route"}
               width_ghz: {type: number}

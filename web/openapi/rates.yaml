@@ -1,5 +1,37 @@
+paths:
+  /modes:
+    get:
+      operationId: listModes
+      tags: [lightpaths]
+      summary: List the modes of the network's transceivers
+      responses:
+        "200":
+          description: All of them, in one page
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Modes"}
+        default: {$ref: "#/components/responses/Problem"}
+
 components:
   schemas:
+    Modes:
+      type: object
+      additionalProperties: false
+      required: [items, next, warnings]
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, rate_gbps, width_ghz]
+            properties:
+              name: {type: string}
+              rate_gbps: {type: number}
+              width_ghz: {type: number, description: The narrowest slot that holds it.}
+        next: {type: string, nullable: true}
+        warnings: {type: array, items: {type: string}, description: What the model of the physics assumes or leaves out.}
+
     Rate:
       type: number
       minimum: 0

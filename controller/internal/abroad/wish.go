@@ -182,6 +182,9 @@ func checkCrossable(r intake.LightpathRequest, caller tenancy.Caller) error {
 	switch {
 	case cmp.Or(r.Slice, caller.Slice) != "":
 		return intake.Invalid("slice", errors.New("a lease or slice ends at the island's borders"))
+	case r.RateGbps != nil:
+		return intake.Invalid("rate_gbps", errors.New("islands do not tell each other their fibres and amplifiers, so no "+
+			"margin can be known across a border; give width_ghz instead"))
 	case len(r.Via) > 0:
 		return intake.Invalid("via", errors.New("each island routes its own part; to steer the whole, avoid islands, "+
 			`or their nodes and links, as in "east" and "east/Riga"`))

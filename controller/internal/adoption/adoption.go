@@ -116,7 +116,8 @@ func (s *sorter) check(way circuit.Leg) error {
 
 func (s *sorter) lightpaths() (finds []Find) {
 	for _, first := range s.left() {
-		if _, adds := s.network.Nodes[first.Node].AddDropPort(first.In.Port); !adds || s.ways[first] == nil {
+		port, adds := s.network.Nodes[first.Node].AddDropPort(first.In.Port)
+		if !adds || port.Relayed || s.ways[first] == nil {
 			continue
 		}
 		if legs := s.follow(first); legs != nil {
@@ -128,22 +129,35 @@ func (s *sorter) lightpaths() (finds []Find) {
 
 // follow returns the legs of the lightpath that begins with one, or nil if there is none.
 func (s *sorter) follow(leg circuit.Leg) (legs []circuit.Leg) {
-	for s.check(leg) == nil && !slices.ContainsFunc(legs, func(l circuit.Leg) bool { return l.Node == leg.Node }) {
-		legs = append(legs, leg)
+	var slot circuit.Slot
+	for s.check(leg) == nil && !s.returnsTo(leg, legs) {
+		if legs = append(legs, leg); s.network.Nodes[leg.Node].Kind != topology.FibreSwitch {
+			slot = leg.Out.Slot
+		}
 		far, goesOn := s.beyond(leg.Node, leg.Out.Port)
-		if !goesOn {
+		if _, other, isRelayed := s.network.Nodes[leg.Node].RelayAt(leg.Out.Port); isRelayed {
+			far, slot = topology.End{Node: leg.Node, Port: other}, circuit.WholePort()
+		} else if !goesOn {
 			if _, err := circuit.LightpathOf(s.network, legs); err != nil {
 				return nil
 			}
 			return legs
 		}
-		next := slices.IndexFunc(s.at[far], func(l circuit.Leg) bool { return l.In.Slot.Overlaps(legs[0].In.Slot) })
+		next := slices.IndexFunc(s.at[far], func(l circuit.Leg) bool { return l.In.Slot.Overlaps(slot) })
 		if next < 0 {
 			return nil
 		}
 		leg = s.at[far][next]
 	}
 	return nil
+}
+
+// returnsTo reports whether a leg is at a node that some others have passed. The two at a relay are one visit.
+func (s *sorter) returnsTo(leg circuit.Leg, legs []circuit.Leg) bool {
+	if _, _, isRelayed := s.network.Nodes[leg.Node].RelayAt(leg.In.Port); isRelayed {
+		legs = legs[:len(legs)-1]
+	}
+	return slices.ContainsFunc(legs, func(l circuit.Leg) bool { return l.Node == leg.Node })
 }
 
 // beyond returns the other end of the fibre at a port.

@@ -90,7 +90,7 @@ func (c *Client) locate(network *topology.Network) error {
 	if err != nil {
 		return err
 	}
-	node := &network.Nodes[index]
+	node := new(network.Nodes[index].WithoutRelayPorts())
 	if node.Kind != topology.ROADM || len(node.AddDrop) == 0 {
 		return fmt.Errorf("%s, and a client attaches to a ROADM with add/drop ports", node.Describe())
 	}

@@ -31,7 +31,7 @@ type Desk struct {
 // New is given an engine that has loaded its network.
 func New(engine *provision.Engine) *Desk {
 	return &Desk{
-		Engine: engine, Planner: circuit.NewPlanner(engine.Network, circuit.DefaultK),
+		Engine: engine, Planner: engine.NewPlanner(),
 		pondering: make(chan struct{}, max(1, runtime.GOMAXPROCS(0)/2)),
 	}
 }

@@ -47,7 +47,7 @@ func (d *Desk) Ponder(ctx context.Context, outlook *Outlook, long bool, work fun
 			return ctx.Err()
 		}
 	}
-	outlook.Planner = circuit.NewPlanner(d.Engine.Network, 1)
+	outlook.Planner = d.Engine.NewPlanner()
 	work()
 	return ctx.Err()
 }

@@ -79,6 +79,36 @@ func (d *Desk) FindQuickly(
 	return plan, found
 }
 
+// OutOfReachAlong returns the refusal of a request whose rate does not reach along one route, or nil. Unlike a search
+// through its waypoints, that is quick. It needs the lock.
+func (d *Desk) OutOfReachAlong(vacancy *circuit.Occupancy, r circuit.Request, route circuit.Route) error {
+	r.Via, r.AvoidLinks = nil, nil
+	for link := range topology.LinkIndex(len(d.Engine.Network.Links)) {
+		if !slices.Contains(route.Links, link) {
+			r.AvoidLinks = append(r.AvoidLinks, link)
+		}
+	}
+	_, err := d.Planner.Plan(vacancy, r)
+	if refusal, refused := errors.AsType[*circuit.Refusal](err); refused && refusal.Shortage == circuit.OutOfReach {
+		return err
+	}
+	return nil
+}
+
+// WidthOf returns the width that a wish would be granted or, where that takes long to say, the most that it could. It
+// needs the lock.
+func (d *Desk) WidthOf(slice *provision.Service, wish intake.LightpathWish, earlier Plan) (width topology.Frequency) {
+	if wish.Width != 0 {
+		return wish.Width
+	} else if plan, found := d.FindQuickly(slice, d.Engine.Vacancy(slice, wish.Window), wish, earlier); found {
+		return plan.Slot.Width()
+	}
+	for _, mode := range d.Planner.Reach().Modes(wish.Rate) {
+		width = max(width, mode.Width)
+	}
+	return width
+}
+
 // PlanLightpath is called with the lock, and keeps it only for work that is sure to be quick. A search through
 // waypoints, and the explanation and the offers of a refusal, are worked out on a copy while the rest goes on. So
 // slice, which finds the one to plan within, is asked again after that.
@@ -120,7 +150,7 @@ func (o *Outlook) sketch(wish intake.LightpathWish) (Plan, error) {
 	if !refused {
 		return plan, err
 	}
-	refusal := intake.Refuse(intake.CodeOf(shortage.Shortage), "%s", shortage.Detail)
+	refusal := intake.RefusalOf(shortage)
 	for _, offer := range o.offers(vacancy, wish, shortage.Shortage) {
 		refusal.Offers = append(refusal.Offers, offer)
 	}

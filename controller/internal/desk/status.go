@@ -1,6 +1,7 @@
 package desk
 
 import (
+	"strings"
 	"time"
 
 	"lightloom/controller/internal/provision"
@@ -31,7 +32,11 @@ type Status struct {
 
 // Status needs the lock.
 func (d *Desk) Status(s *provision.Service) Status {
-	return Status{ID: s.ID(), State: State(s.State()), Reason: d.Engine.Reason(s)}
+	reason := d.Engine.Reason(s)
+	if lack := s.Lack(); lack != "" {
+		reason = strings.TrimPrefix(reason+"; "+lack, "; ")
+	}
+	return Status{ID: s.ID(), State: State(s.State()), Reason: reason}
 }
 
 // Times are a service's dates. They are empty in a dry run.

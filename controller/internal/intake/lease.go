@@ -42,8 +42,10 @@ type LeaseLink struct {
 	From     string `json:"from"`
 	To       string `json:"to"`
 	Channels int    `json:"channels"`
-	// WidthGHz is that of each channel, and 50 by default.
-	WidthGHz     *float64 `json:"width_ghz,omitempty"`
+	// WidthGHz is that of each channel, and 50 by default or, with a rate, that of the mode.
+	WidthGHz *float64 `json:"width_ghz,omitempty"`
+	// RateGbps is what each channel can carry with its margin, and without a relay.
+	RateGbps     *float64 `json:"rate_gbps,omitempty"`
 	MaxLatencyMS *float64 `json:"max_latency_ms,omitempty"`
 	// Avoid names nodes, links and risk groups.
 	Avoid []string `json:"avoid,omitempty"`
@@ -197,7 +199,7 @@ func (w *LeaseWish) resolveLink(named *LeaseLink) (link opticalvisor.Link, err e
 	if link.Channels = named.Channels; link.Channels < 1 || link.Channels > maxLeaseChannels {
 		return link, Invalid("channels", fmt.Errorf("%d: it must be from 1 to %d", link.Channels, maxLeaseChannels))
 	}
-	if _, link.Width, err = resolveSlot(w.network.Band, nil, named.WidthGHz); err != nil {
+	if _, link.Width, err = resolveChannel(w.network.Band, named.RateGbps, nil, &named.WidthGHz); err != nil {
 		return link, err
 	}
 	if link.MaxLatency, err = ResolveDuration("max_latency_ms", named.MaxLatencyMS, time.Millisecond); err != nil {
@@ -207,8 +209,7 @@ func (w *LeaseWish) resolveLink(named *LeaseLink) (link opticalvisor.Link, err e
 	channel.Request = circuit.Request{From: w.onlyNode(link.From), To: w.onlyNode(link.To)}
 	err = cmp.Or(channel.resolveAvoid(), CheckLine("disjoint", named.Disjoint))
 	link.AvoidNodes, link.AvoidLinks, link.Disjoint = channel.AvoidNodes, channel.AvoidLinks, named.Disjoint
-	link.Patched = named.Patched
-	named.WidthGHz, named.Avoid = new(link.Width.GHz()), channel.Named.Avoid
+	link.Patched, link.Rate, named.Avoid = named.Patched, RateOf(named.RateGbps), channel.Named.Avoid
 	return link, err
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/overlay"
+	"lightloom/controller/internal/quality"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
 )
@@ -21,12 +22,14 @@ type LightpathRequest struct {
 	To   string `json:"to"`
 	// FrequencyTHz pins the centre frequency. Without it, the lowest free slot is taken.
 	FrequencyTHz *float64 `json:"frequency_thz,omitempty"`
-	// WidthGHz is 50 by default.
+	// WidthGHz is 50 by default or, with a rate, that of the mode.
 	WidthGHz *float64 `json:"width_ghz,omitempty"`
+	// RateGbps asks for a mode that carries it, on a way that keeps the margin.
+	RateGbps *float64 `json:"rate_gbps,omitempty"`
 	// FromPort and ToPort pin the add/drop ports.
 	FromPort topology.PortNumber `json:"from_port,omitempty"`
 	ToPort   topology.PortNumber `json:"to_port,omitempty"`
-	// Order is "km", the default, or "hops".
+	// Order is "km", "hops" or "spectrum". The last is the default with a rate, and the first without.
 	Order string `json:"order,omitempty"`
 	// Via names nodes and links that the route passes, in this order.
 	Via []string `json:"via,omitempty"`
@@ -61,6 +64,8 @@ type LightpathChange struct {
 	// FrequencyTHz and WidthGHz retune the lightpath, which is dark for a moment and may take another route.
 	FrequencyTHz *float64 `json:"frequency_thz,omitempty"`
 	WidthGHz     *float64 `json:"width_ghz,omitempty"`
+	// RateGbps retunes it too, and leaves the width to the mode unless WidthGHz is given with it.
+	RateGbps *float64 `json:"rate_gbps,omitempty"`
 	RecoveryChange
 	WhenChange
 }
@@ -68,7 +73,7 @@ type LightpathChange struct {
 func (LightpathChange) isRequest() {}
 
 // Retunes reports whether the change is to the slot.
-func (c LightpathChange) Retunes() bool { return c.FrequencyTHz != nil || c.WidthGHz != nil }
+func (c LightpathChange) Retunes() bool { return cmp.Or(c.FrequencyTHz, c.WidthGHz, c.RateGbps) != nil }
 
 // Rebooks reports whether the change is to more than the name.
 func (c LightpathChange) Rebooks() bool {
@@ -78,6 +83,9 @@ func (c LightpathChange) Rebooks() bool {
 
 // Applied returns a request with the change made to all but its name and its window.
 func (c LightpathChange) Applied(r LightpathRequest) LightpathRequest {
+	if c.RateGbps != nil {
+		r.RateGbps, r.WidthGHz = c.RateGbps, nil
+	}
 	r.FrequencyTHz, r.WidthGHz = cmp.Or(c.FrequencyTHz, r.FrequencyTHz), cmp.Or(c.WidthGHz, r.WidthGHz)
 	c.Apply(&r.Recovery, &r.Priority, &r.RevertAfterS)
 	return r
@@ -154,7 +162,8 @@ func (w *LightpathWish) resolveEnds() (err error) {
 		return Invalid("to", fmt.Errorf("from and to are both %s; a lightpath joins two nodes", from.Name))
 	}
 	w.Named.From, w.Named.To, w.FromPort, w.ToPort = from.Name, to.Name, w.Named.FromPort, w.Named.ToPort
-	return cmp.Or(checkAddDrop(from, "from_port", w.FromPort), checkAddDrop(to, "to_port", w.ToPort))
+	return cmp.Or(checkAddDrop(from, "from_port", w.FromPort), checkAddDrop(to, "to_port", w.ToPort),
+		checkKnowable(from, w.Named.RateGbps), checkKnowable(to, w.Named.RateGbps))
 }
 
 func (w *LightpathWish) findEnd(field, name string) (topology.NodeIndex, error) {
@@ -174,12 +183,16 @@ func findROADM(network *topology.Network, field, name string) (topology.NodeInde
 }
 
 func checkAddDrop(node *topology.Node, field string, port topology.PortNumber) error {
+	if relay, _, isRelayed := node.RelayAt(port); isRelayed {
+		return Invalid(field, fmt.Errorf("port %d of %s belongs to a %v, at which nothing ends", port, node.Name, relay.Kind))
+	}
 	if _, found := node.AddDropPort(port); found || (port == 0 && node.Kind != topology.Domain) {
 		return nil
 	}
 	const most = 12
 	var known []topology.PortNumber
-	for _, p := range node.AddDrop[:min(most, len(node.AddDrop))] {
+	ports := node.WithoutRelayPorts().AddDrop
+	for _, p := range ports[:min(most, len(ports))] {
 		known = append(known, p.Port)
 	}
 	if port == 0 {
@@ -190,8 +203,8 @@ func checkAddDrop(node *topology.Node, field string, port topology.PortNumber) e
 }
 
 func (w *LightpathWish) resolveSlot() (err error) {
-	w.Centre, w.Width, err = resolveSlot(w.network.Band, w.Named.FrequencyTHz, w.Named.WidthGHz)
-	w.Named.WidthGHz = new(w.Width.GHz())
+	w.Rate = RateOf(w.Named.RateGbps)
+	w.Centre, w.Width, err = resolveChannel(w.network.Band, w.Named.RateGbps, w.Named.FrequencyTHz, &w.Named.WidthGHz)
 	return err
 }
 
@@ -214,13 +227,18 @@ func resolveSlot(band topology.Band, thz, ghz *float64) (centre, width topology.
 }
 
 func (w *LightpathWish) resolvePolicy() error {
+	if w.Rate != 0 {
+		w.Named.Order = cmp.Or(w.Named.Order, "spectrum")
+	}
 	switch w.Named.Order = cmp.Or(w.Named.Order, "km"); w.Named.Order {
 	case "km":
 		w.Order = circuit.ByLength
 	case "hops":
 		w.Order = circuit.ByHops
+	case "spectrum":
+		w.Order = circuit.BySpectrum
 	default:
-		return Invalid("order", fmt.Errorf(`%s is neither "km" nor "hops"`, suggest.Quote(w.Named.Order)))
+		return Invalid("order", fmt.Errorf(`%s is not "km", "hops" or "spectrum"`, suggest.Quote(w.Named.Order)))
 	}
 	_, err := ResolvePolicy(&w.Named.Recovery, w.Named.Priority, w.Named.RevertAfterS)
 	if err != nil {
@@ -259,7 +277,9 @@ func (w *LightpathWish) ChangeTo(r LightpathRequest) (change LightpathChange) {
 	if r.Recovery != w.Named.Recovery {
 		change.Recovery = &r.Recovery
 	}
-	if topology.FromGHz(*r.WidthGHz) != w.Width {
+	if RateOf(r.RateGbps) != w.Rate || r.WidthGHz == nil && w.Width != 0 {
+		change.RateGbps, change.WidthGHz = r.RateGbps, r.WidthGHz
+	} else if r.WidthGHz != nil && topology.FromGHz(*r.WidthGHz) != w.Width {
 		change.WidthGHz = r.WidthGHz
 	}
 	return change
@@ -268,7 +288,12 @@ func (w *LightpathWish) ChangeTo(r LightpathRequest) (change LightpathChange) {
 // RelaxedTo returns the user's request with the changes that make it the planner's alternative.
 func (w *LightpathWish) RelaxedTo(alternative circuit.Request) LightpathRequest {
 	r := w.Named
-	r.WidthGHz, r.FromPort, r.ToPort = new(alternative.Width.GHz()), alternative.FromPort, alternative.ToPort
+	if r.WidthGHz, r.FromPort, r.ToPort = nil, alternative.FromPort, alternative.ToPort; alternative.Width != 0 {
+		r.WidthGHz = new(alternative.Width.GHz())
+	}
+	if alternative.Rate != w.Rate {
+		r.RateGbps = new(quality.Gbps(alternative.Rate))
+	}
 	if alternative.Centre != 0 {
 		r.FrequencyTHz = new(alternative.Centre.THz())
 	}

@@ -8,6 +8,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
 	"lightloom/internal/problem"
 )
 
@@ -18,6 +19,8 @@ type Refusal struct {
 	Detail string
 	// Offers are requests like the refused one that would have succeeded.
 	Offers []Offer
+	// ShortfallDB is how far a rate is out of reach, if that is known.
+	ShortfallDB *float64
 	// Island is the one that has refused, if that is not this.
 	Island string
 	// Users are the services that are in the way of a change of the network.
@@ -48,18 +51,24 @@ func AsRefusal(err error) error {
 		return &Refusal{Code: p.Code, Detail: p.Detail}
 	}
 	if shortage, is := errors.AsType[*circuit.Refusal](err); is {
-		return &Refusal{Code: CodeOf(shortage.Shortage), Detail: shortage.Detail}
+		return RefusalOf(shortage)
 	}
 	return err
 }
 
-// CodeOf returns the API's code for what the planner ran out of.
-func CodeOf(shortage circuit.Shortage) problem.Code {
+// RefusalOf returns the planner's refusal as callers know it.
+func RefusalOf(shortage *circuit.Refusal) *Refusal {
+	return &Refusal{Code: codeOf(shortage.Shortage), Detail: shortage.Detail, ShortfallDB: quality.Shortfall(shortage)}
+}
+
+func codeOf(shortage circuit.Shortage) problem.Code {
 	switch shortage {
 	case circuit.NoSpectrum:
 		return problem.NoSpectrum
 	case circuit.NoPort:
 		return problem.NoPort
+	case circuit.OutOfReach:
+		return problem.OutOfReach
 	default:
 		return problem.NoRoute
 	}

@@ -240,7 +240,7 @@ func (w *SliceWish) resolvePort(named *SlicePort, lines, facing []circuit.Claim)
 	switch named.Node = node.Name; {
 	case named.Port == 0:
 		return nil, Invalid("port", errors.New("the number of an add/drop port is needed"))
-	case !found:
+	case !found || port.Relayed:
 		return nil, checkAddDrop(node, "port", named.Port)
 	case !slices.ContainsFunc(lines, reached):
 		return nil, fmt.Errorf("port %d of %s reaches none of the slice's links", named.Port, node.Name)

@@ -29,7 +29,7 @@ type form[R any] struct {
 	// draw finds the share of a request.
 	draw func(ground, R) (*Terms, error)
 	// others returns requests that are like a refused one, and that pass.
-	others func(network *topology.Network, r R, passes func(R) bool) []R
+	others func(g ground, r R, passes func(R) bool) []R
 }
 
 // ground is what a share is drawn on.

@@ -24,8 +24,8 @@ func drawLease(g ground, r intake.LeaseRequest) (*Terms, error) {
 	}
 	terms := &Terms{Sites: wish.Named.Sites, Usable: parcelsOf(g.network, opticalvisor.Share(g.network, trunks...))}
 	for i, link := range wish.Named.Links {
-		terms.Trunks = append(terms.Trunks, nameTrunk(g.network, link, trunks[i]))
-		terms.Weight += float64(link.Channels) * *link.WidthGHz / intake.DefaultWidth.GHz()
+		terms.Trunks = append(terms.Trunks, nameTrunk(g, link, trunks[i]))
+		terms.Weight += float64(link.Channels) * terms.Trunks[i].GrantedGHz() / intake.DefaultWidth.GHz()
 	}
 	return terms, nil
 }
@@ -72,20 +72,26 @@ func (g ground) attempts(wish intake.LeaseWish) (attempts []opticalvisor.Request
 	if g.terms == nil {
 		return append(attempts, wish.Request)
 	}
-	former := predecessors(g.terms.Trunks, wish.Named.Links)
-	add(func(i int, link *opticalvisor.Link) { link.Keep = g.keepMost(former[i], link.Channels) })
+	former := g.predecessors(wish.Named.Links)
+	add(func(i int, link *opticalvisor.Link) {
+		if t := former[i]; t != nil && intake.RateOf(t.RateGbps) == link.Rate {
+			link.Keep = g.keepMost(t, link.Channels)
+		} else { // Another rate may do with less.
+			link.Keep = g.keepLeast(t, wish.Named.Links[i])
+		}
+	})
 	add(func(i int, link *opticalvisor.Link) { link.Keep = g.keepLeast(former[i], wish.Named.Links[i]) })
 	return attempts
 }
 
 // predecessors returns the trunk that each link takes over, or nil: one that is just the same, or else the first
-// that has the same ends, width and sort of ports.
-func predecessors(trunks []Trunk, links []intake.LeaseLink) []*Trunk {
-	former := make([]*Trunk, len(links))
-	for _, matches := range [...]func(a, b intake.LeaseLink) bool{sameLink, sameEnds} {
+// that would do.
+func (g ground) predecessors(links []intake.LeaseLink) []*Trunk {
+	trunks, former := g.terms.Trunks, make([]*Trunk, len(links))
+	for _, matches := range [...]func(*Trunk, intake.LeaseLink) bool{(*Trunk).isFor, g.wouldDo} {
 		for i, link := range links {
 			for j := 0; j < len(trunks) && former[i] == nil; j++ {
-				if matches(trunks[j].LeaseLink, link) && !slices.Contains(former, &trunks[j]) {
+				if matches(&trunks[j], link) && !slices.Contains(former, &trunks[j]) {
 					former[i] = &trunks[j]
 				}
 			}
@@ -94,11 +100,24 @@ func predecessors(trunks []Trunk, links []intake.LeaseLink) []*Trunk {
 	return former
 }
 
-func sameEnds(a, b intake.LeaseLink) bool {
-	return a.From == b.From && a.To == b.To && *a.WidthGHz == *b.WidthGHz && a.Patched == b.Patched
+// wouldDo reports whether a trunk has the ends, the width and the sort of ports of a link, and carries its rate.
+func (g ground) wouldDo(t *Trunk, link intake.LeaseLink) bool {
+	if t.From != link.From || t.To != link.To || t.Patched != link.Patched ||
+		link.WidthGHz != nil && *link.WidthGHz != t.GrantedGHz() {
+		return false
+	}
+	trunk, _ := t.locate(g.network) // It has been placed.
+	return signalOf(g.planner.Reach(), g.network, link.RateGbps, trunk).Lack(link.RateGbps) == ""
 }
 
-func sameLink(a, b intake.LeaseLink) bool { return sameEnds(a, b) && reflect.DeepEqual(a, b) }
+// isFor reports whether a link is the trunk's own, as that was asked for or as it is shown.
+func (t *Trunk) isFor(link intake.LeaseLink) bool {
+	shown := t.LeaseLink
+	shown.WidthGHz = new(t.GrantedGHz())
+	return sameLink(t.LeaseLink, link) || sameLink(shown, link)
+}
+
+func sameLink(a, b intake.LeaseLink) bool { return reflect.DeepEqual(a, b) }
 
 // keepOnly returns a trunk's route, and those of its channels that pass a test.
 func (g ground) keepOnly(t *Trunk, wanted func([]circuit.Claim) bool) opticalvisor.Trunk {
@@ -133,7 +152,7 @@ func (g ground) keepLeast(t *Trunk, link intake.LeaseLink) opticalvisor.Trunk {
 	switch {
 	case t == nil || !g.begun && len(g.used) == 0:
 		return opticalvisor.Trunk{}
-	case sameLink(t.LeaseLink, link):
+	case t.isFor(link):
 		return g.keepMost(t, link.Channels)
 	}
 	if used := len(g.keepOnly(t, g.isUsed).Channels); used > 0 {

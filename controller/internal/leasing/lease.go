@@ -11,7 +11,7 @@ import (
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
-	"lightloom/topology"
+	"lightloom/controller/internal/quality"
 )
 
 var leaseForm = form[intake.LeaseRequest]{LeaseKind, drawLease, otherLeases}
@@ -20,7 +20,7 @@ var leaseForm = form[intake.LeaseRequest]{LeaseKind, drawLease, otherLeases}
 func (o Office) CreateLease(ctx context.Context, r intake.LeaseRequest, opts desk.Options) (*provision.Service, error) {
 	timing, whenErr := intake.ResolveWhen(&r.When)
 	wish, err := intake.ResolveLease(o.Desk.Engine.Network, r)
-	if err := cmp.Or(err, whenErr); err != nil {
+	if err := cmp.Or(err, whenErr, intake.CheckRates(o.Desk.Engine.Physics(), r.Links)); err != nil {
 		return nil, err
 	}
 	a := application[intake.LeaseRequest]{
@@ -56,7 +56,7 @@ func (o Office) ChangeLease(
 	return a.change(ctx, id, change.Name, change.WhenChange, wait, func(present *Terms) (bool, error) {
 		wish, err := intake.ResolveLease(o.Desk.Engine.Network, changedLease(present, change))
 		a.request, a.settings = wish.Named, intake.Reconfigure(present.Settings, change.ProxyChange)
-		return resizes, err
+		return resizes, cmp.Or(err, intake.CheckRates(o.Desk.Engine.Physics(), change.Links))
 	})
 }
 
@@ -75,16 +75,21 @@ func changedLease(present *Terms, change intake.LeaseChange) intake.LeaseRequest
 	return r
 }
 
-// otherLeases gives up one wish at a time: channels, width, latency, what to avoid, or disjointness.
+// otherLeases gives up one wish at a time: rate, channels, width, latency, what to avoid, or disjointness.
 func otherLeases(
-	_ *topology.Network, r intake.LeaseRequest, passes func(intake.LeaseRequest) bool,
+	g ground, r intake.LeaseRequest, passes func(intake.LeaseRequest) bool,
 ) (others []intake.LeaseRequest) {
-	for _, size := range [...]dimension{channels, width} {
+	for _, size := range [...]dimension{rateAmong(quality.Rates(g.planner.Reach())), channels, width} {
 		if other, found := size.lessen(r, passes); found {
 			others = append(others, other)
 		}
 	}
 	for _, giveUp := range [...]func(*intake.LeaseLink){
+		func(link *intake.LeaseLink) {
+			if link.RateGbps != nil {
+				link.WidthGHz = nil
+			}
+		},
 		func(link *intake.LeaseLink) { link.MaxLatencyMS = nil },
 		func(link *intake.LeaseLink) { link.Avoid = nil },
 		func(link *intake.LeaseLink) { link.Disjoint = "" },
@@ -96,7 +101,7 @@ func otherLeases(
 	return others
 }
 
-// dimension is a size of a link, in steps.
+// dimension is a size of a link, in steps. It is zero if the link leaves it open.
 type dimension struct {
 	get func(intake.LeaseLink) int
 	set func(*intake.LeaseLink, int)
@@ -108,10 +113,27 @@ var (
 		set: func(link *intake.LeaseLink, steps int) { link.Channels = steps },
 	}
 	width = dimension{
-		get: func(link intake.LeaseLink) int { return int(*link.WidthGHz / circuit.WidthStep.GHz()) },
+		get: func(link intake.LeaseLink) int {
+			return int(*cmp.Or(link.WidthGHz, new(0.0)) / circuit.WidthStep.GHz())
+		},
 		set: func(link *intake.LeaseLink, steps int) { link.WidthGHz = new(float64(steps) * circuit.WidthStep.GHz()) },
 	}
 )
+
+// rateAmong counts in the rates of the modes, which are given from the fastest down.
+func rateAmong(rates []float64) dimension {
+	slices.Reverse(rates)
+	return dimension{
+		get: func(link intake.LeaseLink) int {
+			if link.RateGbps == nil {
+				return 0
+			}
+			slower, _ := slices.BinarySearch(rates, *link.RateGbps)
+			return slower + 1
+		},
+		set: func(link *intake.LeaseLink, steps int) { link.RateGbps = new(rates[steps-1]) },
+	}
+}
 
 // lessen puts the highest limit on all links with which a request passes.
 func (d dimension) lessen(r intake.LeaseRequest, passes func(intake.LeaseRequest) bool) (intake.LeaseRequest, bool) {
@@ -120,7 +142,11 @@ func (d dimension) lessen(r intake.LeaseRequest, passes func(intake.LeaseRequest
 		most = max(most, d.get(link))
 	}
 	lesser, found := largest(most, func(limit int) intake.LeaseRequest {
-		return withLinks(r, func(link *intake.LeaseLink) { d.set(link, min(d.get(*link), limit)) })
+		return withLinks(r, func(link *intake.LeaseLink) {
+			if d.get(*link) > limit {
+				d.set(link, limit)
+			}
+		})
 	}, passes)
 	if !found {
 		return r, false

@@ -18,7 +18,7 @@ func (a *application[R]) offers(g ground, outlook *desk.Outlook) (offers []intak
 		}
 	}
 	if a.revised != nil {
-		for _, r := range a.others(g.network, a.request, func(r R) bool { return a.passes(g, r, a.schedule.Window()) }) {
+		for _, r := range a.others(g, a.request, func(r R) bool { return a.passes(g, r, a.schedule.Window()) }) {
 			offers = append(offers, a.revised(r))
 		}
 	}

@@ -154,8 +154,9 @@ func weigh(network *topology.Network, share []circuit.Claim) float64 {
 
 // otherSlices moves all ranges together to the nearest place where they pass, or narrows them from either side.
 func otherSlices(
-	network *topology.Network, r intake.SliceRequest, passes func(intake.SliceRequest) bool,
+	g ground, r intake.SliceRequest, passes func(intake.SliceRequest) bool,
 ) (others []intake.SliceRequest) {
+	network := g.network
 	band, step, widest := opticalvisor.SlotOf(network.Band), circuit.Slice(1), 0
 	for i := range network.Nodes {
 		step = max(step, circuit.Slice(network.Nodes[i].Grid/topology.GridStep))

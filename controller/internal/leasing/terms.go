@@ -62,6 +62,16 @@ func parcelsOf(network *topology.Network, share []circuit.Claim) (parcels []parc
 // Channels is what counts against a quota.
 func (t *Terms) Channels() float64 { return t.Weight }
 
+// Lack tells of the first link that has lost its margin.
+func (t *Terms) Lack() string {
+	for i := range t.Trunks {
+		if lack := t.Trunks[i].Signal.Lack(t.Trunks[i].RateGbps); lack != "" {
+			return fmt.Sprintf("links[%d]: %s", i, lack)
+		}
+	}
+	return ""
+}
+
 // Proxy returns the settings of the proxy.
 func (t *Terms) Proxy() proxy.Settings { return t.Settings }
 
@@ -75,7 +85,7 @@ func (t *Terms) Place(e *provision.Engine, s *provision.Service) error {
 		return err // It has just been drawn on this very network.
 	}
 	for i := 0; i < len(t.Trunks) && err == nil; i++ {
-		err = t.Trunks[i].place(e.Network, usable)
+		err = t.Trunks[i].place(e.Physics(), e.Network, usable)
 	}
 	for i := 0; i < len(t.Links) && err == nil; i++ {
 		err = t.Cables[i].place(e.Network, &t.Links[i])

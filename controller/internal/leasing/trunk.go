@@ -8,6 +8,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/quality"
 	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
@@ -22,10 +23,17 @@ type Trunk struct {
 	Length topology.Length       `json:"m"`
 	// Slots has the low end of each channel's slot, and its two add/drop ports, from the lowest up.
 	Slots [][3]int64 `json:"slots"`
+	// ChosenGHz is the width of the channels, if the link has left that to its rate. Signal is their worst, if it has one.
+	ChosenGHz float64        `json:"chosen_ghz,omitempty"`
+	Signal    quality.Signal `json:"signal,omitzero"`
 }
 
-func nameTrunk(network *topology.Network, link intake.LeaseLink, trunk opticalvisor.Trunk) Trunk {
-	t := Trunk{LeaseLink: link}
+func nameTrunk(g ground, link intake.LeaseLink, trunk opticalvisor.Trunk) Trunk {
+	t, network := Trunk{LeaseLink: link}, g.network
+	if link.WidthGHz == nil {
+		t.ChosenGHz = trunk.Channels[0].Slot.Width().GHz()
+	}
+	t.Signal = signalOf(g.planner.Reach(), network, link.RateGbps, trunk)
 	for _, node := range trunk.Route.Nodes {
 		t.Nodes = append(t.Nodes, network.Nodes[node].Name)
 	}
@@ -41,9 +49,26 @@ func nameTrunk(network *topology.Network, link intake.LeaseLink, trunk opticalvi
 	return t
 }
 
+// signalOf is zero without a rate. All channels take one route, but a mode may not tune to them all.
+func signalOf(reach circuit.Reach, network *topology.Network, gbps *float64, t opticalvisor.Trunk) quality.Signal {
+	if gbps == nil {
+		return quality.Signal{}
+	}
+	bySlot := func(a, b circuit.Lightpath) int { return int(a.Slot.Low - b.Slot.Low) }
+	lowest := quality.Of(reach, network, intake.RateOf(gbps), slices.MinFunc(t.Channels, bySlot))
+	highest := quality.Of(reach, network, intake.RateOf(gbps), slices.MaxFunc(t.Channels, bySlot))
+	if lowest.MarginDB == nil || highest.MarginDB != nil && *lowest.MarginDB <= *highest.MarginDB {
+		return lowest
+	}
+	return highest
+}
+
+// GrantedGHz returns the width of each channel.
+func (t *Trunk) GrantedGHz() float64 { return *cmp.Or(t.WidthGHz, &t.ChosenGHz) }
+
 func (t *Trunk) slot(i int) circuit.Slot {
 	low := circuit.Slice(t.Slots[i][0])
-	return circuit.Slot{Low: low, High: low + circuit.Slice(topology.FromGHz(*t.WidthGHz)/topology.GridStep)}
+	return circuit.Slot{Low: low, High: low + circuit.Slice(topology.FromGHz(t.GrantedGHz())/topology.GridStep)}
 }
 
 // FrequenciesTHz returns the centres of the channels, from the lowest up.
@@ -97,12 +122,13 @@ func (t *Trunk) follow(network *topology.Network, route circuit.Route) {
 }
 
 // place finds the trunk in today's network, and makes sure that each channel can still be lit within a share.
-func (t *Trunk) place(network *topology.Network, share []circuit.Claim) error {
+func (t *Trunk) place(reach circuit.Reach, network *topology.Network, share []circuit.Claim) error {
 	trunk, err := t.locate(network)
 	if err != nil {
 		return err
 	}
 	t.follow(network, trunk.Route)
+	t.Signal = signalOf(reach, network, t.RateGbps, trunk)
 	for _, channel := range trunk.Channels {
 		for _, leg := range channel.Legs(network) {
 			claims := leg.Claims(network)
@@ -203,6 +229,7 @@ func pickOf(
 	trunk opticalvisor.Trunk, planner *circuit.Planner, vacancy *circuit.Occupancy, r circuit.Request,
 ) (circuit.Lightpath, bool) {
 	centres := []topology.Frequency{}
+	r.Width = cmp.Or(r.Width, trunk.Channels[0].Slot.Width())
 	for _, own := range trunk.Channels {
 		centre := own.Slot.Centre()
 		if own.Slot.Width() == r.Width && (r.Centres == nil || slices.Contains(r.Centres, centre)) {

@@ -38,9 +38,10 @@ type Availability struct {
 	Steps []Step `json:"steps"`
 }
 
-// FreeRoute is a route with the channels that requests would get on it.
+// FreeRoute is a route with the channels of one width that requests would get on it.
 type FreeRoute struct {
 	Route          intake.Route `json:"route"`
+	WidthGHz       float64      `json:"width_ghz"`
 	FrequenciesTHz []float64    `json:"frequencies_thz"`
 }
 
@@ -53,7 +54,7 @@ type Step struct {
 
 // Availability plays through the requests that would use up all that is free.
 func (p Prospector) Availability(ctx context.Context, q AvailabilityQuery) (a Availability, _ error) {
-	wish, err := q.resolve(p.Desk.Engine.Network, intake.When{Start: withPlus(q.Start), End: withPlus(q.End)})
+	wish, err := q.resolve(p.Desk.Engine, intake.When{Start: withPlus(q.Start), End: withPlus(q.End)})
 	if err != nil {
 		return a, err
 	}
@@ -75,7 +76,7 @@ func (p Prospector) Availability(ctx context.Context, q AvailabilityQuery) (a Av
 			}
 		}
 		free := s.free(period)
-		a.Routes, a.FreeChannels, a.Channels = s.byRoute(free), len(free), s.permitted(len(free), period)
+		a.Routes, a.FreeChannels, a.Channels = s.byRoute(free), len(free), s.permitted(free, period)
 		return nil
 	})
 	return a, err
@@ -83,7 +84,9 @@ func (p Prospector) Availability(ctx context.Context, q AvailabilityQuery) (a Av
 
 func (s *survey) demand() Demand {
 	r := s.wish.Named
-	return Demand{From: r.From, To: r.To, WidthGHz: r.WidthGHz, MaxLatencyMS: r.MaxLatencyMS, Slice: r.Slice}
+	return Demand{
+		From: r.From, To: r.To, WidthGHz: r.WidthGHz, RateGbps: r.RateGbps, MaxLatencyMS: r.MaxLatencyMS, Slice: r.Slice,
+	}
 }
 
 func (s *survey) free(w circuit.Window) []circuit.Lightpath {
@@ -91,19 +94,21 @@ func (s *survey) free(w circuit.Window) []circuit.Lightpath {
 }
 
 // permitted returns how many of some channels the caller's quota has room for.
-func (s *survey) permitted(channels int, w circuit.Window) int {
+func (s *survey) permitted(channels []circuit.Lightpath, w circuit.Window) int {
 	s.Desk.Engine.Lock()
 	defer s.Desk.Engine.Unlock()
-	return most(channels, func(n int) bool { return s.overQuota(n, w) == nil })
+	return most(len(channels), func(n int) bool { return s.overQuota(widthOf(channels[:n]), w) == nil })
 }
 
 func (s *survey) byRoute(lightpaths []circuit.Lightpath) []FreeRoute {
-	routes, seen := []FreeRoute{}, []circuit.Route{}
+	routes, seen := []FreeRoute{}, []circuit.Lightpath{}
 	for _, l := range lightpaths {
-		i := slices.IndexFunc(seen, func(r circuit.Route) bool { return slices.Equal(r.Links, l.Route.Links) })
+		i := slices.IndexFunc(seen, func(other circuit.Lightpath) bool {
+			return slices.Equal(other.Route.Links, l.Route.Links) && other.Slot.Width() == l.Slot.Width()
+		})
 		if i < 0 {
-			i, seen = len(seen), append(seen, l.Route)
-			routes = append(routes, FreeRoute{Route: intake.NameRoute(s.network, l.Route)})
+			i, seen = len(seen), append(seen, l)
+			routes = append(routes, FreeRoute{Route: intake.NameRoute(s.network, l.Route), WidthGHz: l.Slot.Width().GHz()})
 		}
 		routes[i].FrequenciesTHz = append(routes[i].FrequenciesTHz, l.Slot.Centre().THz())
 	}

@@ -10,6 +10,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/quality"
 	"lightloom/internal/problem"
 )
 
@@ -22,9 +23,8 @@ const (
 type EarliestQuery struct {
 	Demand
 	DurationS *float64 `json:"duration_s,omitempty"`
-	// Gigabytes counts 10⁹ bytes as one. RateGbps is that of one channel, and 100 by default.
+	// Gigabytes counts 10⁹ bytes as one. A channel without a rate is taken to carry 100 Gbit/s.
 	Gigabytes *float64 `json:"gigabytes,omitempty"`
-	RateGbps  *float64 `json:"rate_gbps,omitempty"`
 	// Channels is 1 by default or, for a volume with a deadline, the fewest that meet it.
 	Channels *int `json:"channels,omitempty"`
 	// NotBefore bounds the start, and Deadline the end.
@@ -73,15 +73,13 @@ func (q EarliestQuery) job() (j job, err error) {
 	switch {
 	case (q.DurationS == nil) == (q.Gigabytes == nil):
 		return j, intake.Invalid("duration_s", errors.New("give either this or gigabytes"))
-	case q.DurationS != nil && q.RateGbps != nil:
-		return j, intake.Invalid("rate_gbps", errors.New("it goes with gigabytes, and not with duration_s"))
 	case q.DurationS != nil:
 		j.duration, err = resolveLength("duration_s", q.DurationS)
 		return j, err
 	}
 	rate := *cmp.Or(q.RateGbps, new(defaultRateGbps))
 	j.seconds = 8 * *q.Gigabytes / rate
-	if err := cmp.Or(checkPositive("gigabytes", *q.Gigabytes), checkPositive("rate_gbps", rate)); err != nil {
+	if err := checkPositive("gigabytes", *q.Gigabytes); err != nil {
 		return j, err
 	}
 	if j.seconds > longest.Seconds() {
@@ -103,9 +101,30 @@ func (j job) length(channels int) time.Duration {
 }
 
 // Earliest finds the first opening that the caller could book. For a volume with a deadline, it is the first of those
-// with the fewest channels.
-func (p Prospector) Earliest(ctx context.Context, q EarliestQuery) (opening Opening, _ error) {
-	wish, err := q.resolve(p.Desk.Engine.Network, intake.When{})
+// with the fewest channels. A rate that is out of reach is refused with the opening of the fastest that has one.
+func (p Prospector) Earliest(ctx context.Context, q EarliestQuery) (Opening, error) {
+	opening, err := p.earliest(ctx, q)
+	if refusal := Refused(err, problem.OutOfReach); refusal != nil {
+		for _, rate := range quality.RatesBelow(p.Desk.Engine.Physics(), q.RateGbps) {
+			q.RateGbps = &rate
+			if slower, err := p.earliest(ctx, q); err == nil {
+				refusal.Offers = []intake.Offer{slower.offer()}
+				break
+			}
+		}
+	}
+	return opening, err
+}
+
+func (o Opening) offer() intake.Offer {
+	if o.Lightpath != nil {
+		return *o.Lightpath
+	}
+	return *o.Lease
+}
+
+func (p Prospector) earliest(ctx context.Context, q EarliestQuery) (opening Opening, _ error) {
+	wish, err := q.resolve(p.Desk.Engine, intake.When{})
 	if err != nil {
 		return opening, err
 	}
@@ -130,7 +149,7 @@ func (s *survey) schedule(ctx context.Context, j job) (Opening, error) {
 	h := s.newHunt(ctx, j.bounds)
 	fewest, limit := j.channels, j.channels
 	if j.channels == 0 {
-		limit = min(int((s.network.Band.High-s.network.Band.Low)/s.wish.Width), maxChannels)
+		limit = min(int((s.network.Band.High-s.network.Band.Low)/h.link(1).Narrowest(s.Planner.Reach())), maxChannels)
 		for fewest = 1; fewest < limit && j.length(fewest) > h.room(); {
 			fewest++
 		}
@@ -141,15 +160,13 @@ func (s *survey) schedule(ctx context.Context, j job) (Opening, error) {
 		}
 	}
 	refusal := h.explain(fewest, j.length(fewest))
-	if j.bounds.End.IsZero() || refusal.Code == problem.NoRoute {
+	if j.bounds.End.IsZero() || refusal.Code == problem.NoRoute || refusal.Code == problem.OutOfReach {
 		return Opening{}, refusal
 	}
 	late := s.newHunt(ctx, circuit.Window{Start: j.bounds.Start})
 	for channels := fewest; channels > 0 && channels >= j.channels && refusal.Offers == nil; channels /= 2 {
-		if opening, found := late.first(channels, j.length(channels)); found && opening.Lightpath != nil {
-			refusal.Offers = []intake.Offer{*opening.Lightpath}
-		} else if found {
-			refusal.Offers = []intake.Offer{*opening.Lease}
+		if opening, found := late.first(channels, j.length(channels)); found {
+			refusal.Offers = []intake.Offer{opening.offer()}
 		}
 	}
 	return Opening{}, refusal

@@ -87,7 +87,7 @@ func TestAVolumeGetsTheFewestChannelsThatMeetItsDeadline(t *testing.T) {
 				}
 			}
 			got, err := r.Earliest(r.ctx, controller.EarliestQuery{
-				Demand: aToD, Gigabytes: new(seconds * 50), RateGbps: new(400.0), Deadline: stamp(minute(deadline)),
+				Demand: aToD, Gigabytes: new(seconds * 12.5), Deadline: stamp(minute(deadline)),
 			})
 			outcomes[got.Channels]++
 			if got.Channels != want.Channels || !got.Start.Equal(want.Start) || !got.End.Equal(want.End) {
@@ -127,10 +127,8 @@ func TestAFaultyInquiryIntoTheEarliestStartIsRefusedByItsCause(t *testing.T) {
 	for words, q := range map[string]controller.EarliestQuery{
 		"duration_s: give either":       {},
 		"give either this or gigabytes": {DurationS: one, Gigabytes: one},
-		"it goes with gigabytes":        {DurationS: one, RateGbps: one},
 		"duration_s: NaN":               {DurationS: new(math.NaN())},
 		"gigabytes: -1":                 {Gigabytes: new(-1.0)},
-		"rate_gbps: 0":                  {Gigabytes: one, RateGbps: new(0.0)},
 		"over ten years":                {Gigabytes: new(1e300)},
 		"channels: 0":                   {DurationS: one, Channels: new(0)},
 		"not_before: \"noon\"":          {DurationS: one, NotBefore: "noon"},

@@ -45,7 +45,7 @@ func (h *hunt) first(channels int, length time.Duration) (Opening, bool) {
 			h.gaveUp = true
 			return false
 		}
-		return h.fits(vacancy, channels)
+		return len(h.plan(vacancy, channels)) == channels
 	}
 	for !q.First.IsZero() {
 		start, found, sure := h.Occupancy.Earliest(q)
@@ -66,10 +66,13 @@ func (h *hunt) permittedFrom(channels int, w circuit.Window) time.Time {
 		h.gaveUp = true
 		return time.Time{}
 	}
-	engine := h.Desk.Engine
+	engine, spectrum := h.Desk.Engine, topology.Frequency(channels)*h.wish.Width
+	if spectrum == 0 {
+		spectrum = widthOf(h.plan(h.During(w), channels))
+	}
 	engine.Lock()
 	defer engine.Unlock()
-	refusal := h.overQuota(channels, w)
+	refusal := h.overQuota(spectrum, w)
 	if refusal == nil {
 		return w.Start
 	}
@@ -77,7 +80,7 @@ func (h *hunt) permittedFrom(channels int, w circuit.Window) time.Time {
 		h.unpermitted = refusal
 	}
 	windows := later(engine, h.caller.Project, w)
-	switch i := slices.IndexFunc(windows, func(w circuit.Window) bool { return h.overQuota(channels, w) == nil }); {
+	switch i := slices.IndexFunc(windows, func(w circuit.Window) bool { return h.overQuota(spectrum, w) == nil }); {
 	case i >= 0:
 		return windows[i].Start
 	case len(windows) == maxShifts:
@@ -90,16 +93,19 @@ func (h *hunt) permittedFrom(channels int, w circuit.Window) time.Time {
 // asLease reports whether so many channels are booked by a lease, and not by lightpaths.
 func (h *hunt) asLease(channels int) bool { return channels > 1 && h.slice == nil }
 
-func (h *hunt) fits(vacancy *circuit.Occupancy, channels int) bool {
+// plan returns fewer channels than are asked for if they do not fit.
+func (h *hunt) plan(vacancy *circuit.Occupancy, channels int) []circuit.Lightpath {
 	if h.asLease(channels) {
-		return h.embeds(vacancy, channels)
+		return h.embed(vacancy, channels)
 	}
-	return len(h.series(vacancy, channels)) == channels
+	return h.series(vacancy, channels)
 }
 
-func (h *hunt) embeds(vacancy *circuit.Occupancy, channels int) bool {
-	_, found := h.embedder().Find(vacancy, h.trunk(channels))
-	return found
+func (h *hunt) embed(vacancy *circuit.Occupancy, channels int) []circuit.Lightpath {
+	if trunks, found := h.embedder().Find(vacancy, h.trunk(channels)); found {
+		return trunks[0].Channels
+	}
+	return nil
 }
 
 func (h *hunt) embedder() opticalvisor.Embedder {
@@ -109,10 +115,13 @@ func (h *hunt) embedder() opticalvisor.Embedder {
 func (h *hunt) trunk(channels int) opticalvisor.Request {
 	return opticalvisor.Request{
 		Sites: [][]topology.NodeIndex{{h.wish.From}, {h.wish.To}},
-		Links: []opticalvisor.Link{
-			{From: 0, To: 1, Channels: channels, Width: h.wish.Width, MaxLatency: h.wish.MaxLatency},
-		},
+		Links: []opticalvisor.Link{*h.link(channels)},
 	}
+}
+
+func (h *hunt) link(channels int) *opticalvisor.Link {
+	w := &h.wish
+	return &opticalvisor.Link{From: 0, To: 1, Channels: channels, Rate: w.Rate, Width: w.Width, MaxLatency: w.MaxLatency}
 }
 
 func (h *hunt) opening(channels int, w circuit.Window) Opening {
@@ -120,7 +129,7 @@ func (h *hunt) opening(channels int, w circuit.Window) Opening {
 	if !h.asLease(channels) {
 		o.Lightpath = new(h.demand().lightpath(intake.WhenOf(w)))
 	}
-	if h.slice == nil && h.embeds(h.During(w), channels) {
+	if h.slice == nil && h.embed(h.During(w), channels) != nil {
 		o.Lease = new(h.demand().lease(channels, intake.WhenOf(w)))
 	}
 	return o
@@ -154,7 +163,10 @@ func (h *hunt) explain(channels int, length time.Duration) *intake.Refusal {
 			wanted, span)
 	}
 	if shortage, refused := errors.AsType[*circuit.Refusal](err); refused {
-		refusal.Code, refusal.Detail = intake.CodeOf(shortage.Shortage), refusal.Detail+"; at the first, "+shortage.Detail
+		whole := refusal.Detail + "; at the first, " + shortage.Detail
+		if refusal = intake.RefusalOf(shortage); shortage.Shortage != circuit.OutOfReach {
+			refusal.Detail = whole
+		}
 	}
 	return refusal
 }

@@ -36,26 +36,32 @@ type Prospector struct {
 type Demand struct {
 	From string `json:"from"`
 	To   string `json:"to"`
-	// WidthGHz is that of one channel, and 50 by default.
-	WidthGHz     *float64 `json:"width_ghz,omitempty"`
+	// WidthGHz is that of one channel, and 50 by default or, with a rate, that of the mode.
+	WidthGHz *float64 `json:"width_ghz,omitempty"`
+	// RateGbps is what one channel must carry with its margin.
+	RateGbps     *float64 `json:"rate_gbps,omitempty"`
 	MaxLatencyMS *float64 `json:"max_latency_ms,omitempty"`
 	// Slice is the id of the lease or slice to look within. A lease's token implies its own.
 	Slice string `json:"slice,omitempty"`
 }
 
-func (d Demand) resolve(network *topology.Network, when intake.When) (intake.LightpathWish, error) {
-	return intake.ResolveLightpath(network, d.lightpath(when))
+func (d Demand) resolve(e *provision.Engine, when intake.When) (intake.LightpathWish, error) {
+	if err := intake.CheckRate(e.Physics(), d.RateGbps); err != nil {
+		return intake.LightpathWish{}, err
+	}
+	return intake.ResolveLightpath(e.Network, d.lightpath(when))
 }
 
 func (d Demand) lightpath(when intake.When) intake.LightpathRequest {
 	return intake.LightpathRequest{
-		From: d.From, To: d.To, WidthGHz: d.WidthGHz, MaxLatencyMS: d.MaxLatencyMS, Slice: d.Slice, When: when,
+		From: d.From, To: d.To, WidthGHz: d.WidthGHz, RateGbps: d.RateGbps, MaxLatencyMS: d.MaxLatencyMS,
+		Slice: d.Slice, When: when,
 	}
 }
 
 func (d Demand) lease(channels int, when intake.When) intake.LeaseRequest {
 	link := intake.LeaseLink{
-		From: d.From, To: d.To, Channels: channels, WidthGHz: d.WidthGHz, MaxLatencyMS: d.MaxLatencyMS,
+		From: d.From, To: d.To, Channels: channels, WidthGHz: d.WidthGHz, RateGbps: d.RateGbps, MaxLatencyMS: d.MaxLatencyMS,
 	}
 	return intake.LeaseRequest{Links: []intake.LeaseLink{link}, When: when}
 }
@@ -103,10 +109,7 @@ func (p Prospector) survey(ctx context.Context, wish intake.LightpathWish, work 
 	if s.Outlook = p.Desk.Outlook(s.slice); s.slice != nil {
 		s.wish.Named.Slice = s.slice.ID()
 	}
-	gone := p.Desk.Ponder(ctx, s.Outlook, true, func() {
-		s.Planner = circuit.NewPlanner(s.network, circuit.DefaultK) // It breaks ties as the desk's does.
-		err = work(s)
-	})
+	gone := p.Desk.Ponder(ctx, s.Outlook, true, func() { err = work(s) })
 	if gone != nil {
 		return gone
 	}
@@ -132,15 +135,22 @@ func (s *survey) series(vacancy *circuit.Occupancy, most int) (granted []circuit
 	return granted
 }
 
-// overQuota returns the refusal that the caller's quota has for so many channels in a window, or nil. It needs the
+// overQuota returns the refusal that the caller's quota has for so much spectrum in a window, or nil. It needs the
 // lock.
-func (s *survey) overQuota(channels int, w circuit.Window) error {
-	sample := s.Sample(topology.Frequency(channels) * s.wish.Width)
+func (s *survey) overQuota(spectrum topology.Frequency, w circuit.Window) error {
+	sample := s.Sample(spectrum)
 	sample.Slice, sample.Layout().Schedule = s.slice, provision.Schedule{Start: w.Start, End: w.End}
 	if err := intake.AsRefusal(s.Desk.Engine.Permit(s.caller, sample, nil)); Refused(err, problem.OverQuota) != nil {
 		return err
 	}
 	return nil // Whoever may not book at all may still ask.
+}
+
+func widthOf(channels []circuit.Lightpath) (sum topology.Frequency) {
+	for _, channel := range channels {
+		sum += channel.Slot.Width()
+	}
+	return sum
 }
 
 // Refused returns the refusal that an error is, if it has one of the codes, or nil.

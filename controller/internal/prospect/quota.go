@@ -8,17 +8,25 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
 	"lightloom/topology"
 )
 
 // maxShifts bounds the windows that are tried each way, since each try holds the lock.
 const maxShifts = 16
 
-// WithinQuota returns variants of a wish that a project's quota has refused: narrower, earlier, later and shorter.
+// WithinQuota returns variants of a wish that a project's quota has refused: slower, narrower, earlier, later and shorter.
 // succeeds says whether one would be granted. It needs the lock.
 func WithinQuota(
 	e *provision.Engine, project string, wish intake.LightpathWish, succeeds func(intake.LightpathRequest) bool,
 ) (offers []intake.LightpathRequest) {
+	for _, rate := range quality.RatesBelow(e.Physics(), wish.Named.RateGbps) {
+		slower := wish.Named
+		if slower.RateGbps = &rate; succeeds(slower) {
+			offers = append(offers, slower)
+			break
+		}
+	}
 	narrowed := func(steps int) intake.LightpathRequest {
 		r := wish.Request
 		r.Width = topology.Frequency(steps) * circuit.WidthStep

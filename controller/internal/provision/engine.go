@@ -43,7 +43,9 @@ type Config struct {
 	// KnownSwitchesOnly turns away the packet switches that are not in the network.
 	KnownSwitchesOnly bool
 	// Clock tells the time of bookings. It is by default the machine's.
-	Clock    func() time.Time
+	Clock func() time.Time
+	// Policy is that of all planners, and may be nil.
+	Policy   circuit.Policy
 	Log      *slog.Logger
 	Kinds    []*Kind
 	Observer Observer
@@ -78,7 +80,8 @@ type Engine struct {
 	Fabric  *fabric.Fabric
 	Log     *logqueue.Log
 
-	config Config
+	config  Config
+	physics func() *circuit.Physics
 	// stored is the network as the ledger had it at start-up.
 	stored  storedNetwork
 	ledger  *ledger.Ledger
@@ -145,12 +148,14 @@ func Open(config Config) (*Engine, error) {
 }
 
 func newEngine(config Config) *Engine {
-	return &Engine{
+	e := &Engine{
 		config: config, stirred: make(chan struct{}, 1), stopClock: func() {}, waiting: map[*Service]struct{}{},
 		byDatapath: map[topology.DatapathID]*Node{}, absent: map[topology.NodeIndex]time.Time{},
 		services: map[ledger.ServiceID]*Service{}, holders: map[string]*Service{},
 		owned: map[string]map[*Service]struct{}{}, pasts: map[topology.LinkIndex]past{},
 	}
+	e.physics = sync.OnceValue(func() *circuit.Physics { return circuit.NewPhysics(e.Network) })
+	return e
 }
 
 // stop leaves the services as they are. It takes the lock itself.

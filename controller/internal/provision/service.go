@@ -193,8 +193,8 @@ func (s *Service) Layout() *Layout { return s.Terms.Shared() }
 // nodesOf returns those on which the service has entries, or had before a change that is under way.
 func (e *Engine) nodesOf(s *Service) []*Node {
 	nodes := make([]*Node, 0, len(s.Legs)+len(s.Extras))
-	for _, leg := range s.Legs {
-		if n := e.Nodes[leg.Node]; !n.IsForeign() {
+	for i, leg := range s.Legs {
+		if n := e.Nodes[leg.Node]; !n.IsForeign() && (i == 0 || s.Legs[i-1].Node != leg.Node) { // A relay has two.
 			nodes = append(nodes, n)
 		}
 	}

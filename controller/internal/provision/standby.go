@@ -7,6 +7,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/ledger"
+	"lightloom/topology"
 )
 
 // Readiness is how a standby stands.
@@ -24,16 +25,26 @@ func (s *Service) Readiness() Readiness { return s.readiness }
 
 // isLitAhead reports whether a leg of the standby is: all are but its ends, and those that meet the service's legs.
 // The others are what a switch changes.
-func (s *Service) isLitAhead(i int) bool {
+func (s *Service) isLitAhead(n *Node, i int) bool {
 	leg := &s.Standby[i]
 	return i > 0 && i < len(s.Standby)-1 && !slices.ContainsFunc(s.Legs, func(other circuit.Leg) bool {
-		return other.Node == leg.Node && other.Collides(leg.CrossConnect)
+		return other.Node == leg.Node && (other.Collides(leg.CrossConnect) || n.shareRelay(other, *leg))
+	})
+}
+
+// shareRelay reports whether two legs end at one relay. That carries one signal, whatever their slots are.
+func (n *Node) shareRelay(a, b circuit.Leg) bool {
+	return slices.ContainsFunc(n.Relays, func(relay topology.Relay) bool {
+		uses := func(leg circuit.Leg) bool {
+			return slices.Contains(relay.Ports[:], leg.In.Port) || slices.Contains(relay.Ports[:], leg.Out.Port)
+		}
+		return uses(a) && uses(b)
 	})
 }
 
 func (s *Service) appendLitAhead(rules []converge.Rule, n *Node) []converge.Rule {
 	for i, leg := range s.Standby {
-		if leg.Node == n.Index && s.isLitAhead(i) {
+		if leg.Node == n.Index && s.isLitAhead(n, i) {
 			rules = appendLegs(rules, n, leg)
 		}
 	}
@@ -43,7 +54,7 @@ func (s *Service) appendLitAhead(rules []converge.Rule, n *Node) []converge.Rule
 func (e *Engine) standbyProgress(s *Service) progress {
 	worst := progress{done: true}
 	for i, leg := range s.Standby {
-		if n := e.Nodes[leg.Node]; s.isLitAhead(i) {
+		if n := e.Nodes[leg.Node]; s.isLitAhead(n, i) {
 			worst = worst.orWorse(e.progressWithLeg(s, n, leg))
 		}
 	}
@@ -102,7 +113,7 @@ func (e *Engine) switchFor(s *Service, trouble Trouble) bool {
 	s.unrecorded, s.turning, s.hindrance = true, true, ""
 	awaited := false
 	for i, leg := range s.Standby {
-		if n := e.Nodes[leg.Node]; !s.isLitAhead(i) {
+		if n := e.Nodes[leg.Node]; !s.isLitAhead(n, i) {
 			n.loop.Want(s.cookie, s.rules(n))
 			standing, _ := n.loop.Standing(s.cookie)
 			awaited = awaited || standing != converge.Holding && n.device != nil
@@ -220,5 +231,5 @@ func (e *Engine) through(legs []circuit.Leg) string {
 	for i, leg := range legs {
 		names[i] = e.Network.Nodes[leg.Node].Name
 	}
-	return "through " + strings.Join(names, ", ")
+	return "through " + strings.Join(slices.Compact(names), ", ")
 }

@@ -19,7 +19,7 @@ type Course interface {
 	standby(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool)
 	whyNoWay(g Ground, w Wish) error
 	whyNoStandby(g Ground, w Wish) error
-	// guards reports whether no one failure takes both the wish's legs and these.
+	// guards reports whether no one failure takes both the wish's legs and these, and these would do.
 	guards(g Ground, w Wish, standby []circuit.Leg) bool
 }
 
@@ -27,21 +27,28 @@ type Course interface {
 type Light circuit.Request
 
 // concessions returns the requests to try, and the lightpath as it is. To keep the wavelength spares the lasers
-// their tuning, and to keep a multiplexer spares whoever is behind it.
+// their tuning, and to keep a multiplexer spares whoever is behind it. Relays are few, so they come after all that.
 func (l Light) concessions(g Ground, w Wish) (requests []circuit.Request, now circuit.Lightpath) {
 	now, _ = circuit.LightpathOf(g.Network, w.Legs) // A service that is wanted has all its legs.
 	loose := circuit.Request(l).ForClientsOf(g.Network, now)
 	loose.Bars = slices.Concat(loose.Bars, g.Bars)
 	tuned := loose
-	tuned.Centre = now.Slot.Centre()
+	tuned.Centre, tuned.Width = now.Slot.Centre(), now.Slot.Width()
 	if loose.FromPort == 0 && reachesOthers(g.Network, l.From, now.FromPort) ||
 		loose.ToPort == 0 && reachesOthers(g.Network, l.To, now.ToPort) {
 		same := tuned
 		same.FromPort, same.ToPort = now.FromPort, now.ToPort
 		requests = append(requests, same)
 	}
-	if requests = append(requests, tuned); l.Centre == 0 {
+	if requests = append(requests, tuned); l.Centre == 0 || l.Width == 0 {
 		requests = append(requests, loose)
+	}
+	if l.Rate != 0 {
+		transparent := slices.Clone(requests)
+		for i := range transparent {
+			transparent[i].Transparent = true
+		}
+		requests = append(transparent, requests...)
 	}
 	return requests, now
 }
@@ -53,7 +60,7 @@ func reachesOthers(network *topology.Network, node topology.NodeIndex, number to
 }
 
 func (l Light) tunedAs(w Wish) Light {
-	l.Centre = w.Legs[0].In.Slot.Centre()
+	l.Centre, l.Width = w.Legs[0].In.Slot.Centre(), w.Legs[0].In.Slot.Width()
 	return l
 }
 
@@ -104,10 +111,19 @@ func (l Light) whyNoStandby(g Ground, w Wish) error {
 	return cmp.Or(err, errNoneFound)
 }
 
-func (Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
+func (l Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
 	a, _ := circuit.LightpathOf(g.Network, w.Legs)
 	b, _ := circuit.LightpathOf(g.Network, standby)
-	return a.Slot == b.Slot && circuit.Disjoint(g.Network, a.Route, b.Route)
+	return a.Slot == b.Slot && circuit.Disjoint(g.Network, a.Route, b.Route) && l.isCarried(g, b)
+}
+
+// isCarried is true of all that is planned, until the network is changed.
+func (l Light) isCarried(g Ground, way circuit.Lightpath) bool {
+	if l.Rate == 0 {
+		return true
+	}
+	quality, known := circuit.Assess(g.Planner.Reach(), g.Network, l.Rate, way)
+	return known && quality.Margin >= 0
 }
 
 // Member is the course of one signal of a VCG, with the latencies of the others that it must stay close to.

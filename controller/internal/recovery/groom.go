@@ -150,13 +150,13 @@ func (m *Mender) hasHopefulStandby(s *service) bool {
 		})
 }
 
-// hasUselessStandby reports whether a service has one that is left over from a move.
+// hasUselessStandby reports whether a service has one that is left over from a move, or has lost its margin.
 func (m *Mender) hasUselessStandby(s *service, policy intake.Policy) bool {
 	if len(s.Standby) == 0 || policy.Mode != intake.Protect {
 		return len(s.Standby) > 0
 	}
 	course, err := m.client.CourseOf(s)
-	g := Ground{Network: m.e.Network, Vacancy: m.e.Occupancy}
+	g := Ground{Network: m.e.Network, Planner: m.planner, Vacancy: m.e.Occupancy}
 	return err == nil && !course.guards(g, Wish{Legs: s.Legs}, s.Standby)
 }
 

@@ -45,6 +45,7 @@ var access = map[string]struct{ get, post, patch, delete rank }{
 	"/openapi.json": {get: lessees},
 	"/whoami":       {get: peers},
 	"/events":       {get: peers},
+	"/modes":        {get: lessees},
 	"/availability": {get: lessees},
 	"/earliest":     {get: lessees},
 	"/spectrum":     {get: lessees},

@@ -40,6 +40,12 @@ func (w *walk) shine(s scope, from topology.End) (b beam, length topology.Length
 	b = beam{from, circuit.WholePort()}
 	for seen := map[beam]bool{}; !seen[b]; {
 		seen[b] = true
+		if _, other, isRelayed := w.Node(b.at.Node).RelayAt(b.at.Port); isRelayed {
+			if b, why = w.switchLight(s, beam{topology.End{Node: b.at.Node, Port: other}, circuit.WholePort()}); why != nil {
+				return b, length, why
+			}
+			continue
+		}
 		at := w.Behind(b.at)
 		if at.Link == nil {
 			return b, length, failure(WrongPort, "the light leaves by %s, to which nothing is patched", w.name(b.at))

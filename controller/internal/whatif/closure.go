@@ -20,7 +20,7 @@ type Move struct {
 // Close tells what the mender would do, with the services as they are now, when a closure of an area comes into force.
 // The other closures count as they will stand then.
 func (s *Snapshot) Close(ctx context.Context, closure circuit.Closure, a Area) map[*Subject]Move {
-	p := s.newPlay(ctx, circuit.NewPlanner(s.Network, circuit.DefaultK), a)
+	p := s.newPlay(ctx, s.newPlanner(), a)
 	then := closure.Window.Within(circuit.Window{Start: s.Now}).Start
 	p.whole.SetClosure(closure)
 	closed := slices.Clone(a.Links)

@@ -8,6 +8,8 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
+	"lightloom/controller/internal/recovery"
 	"lightloom/topology"
 )
 
@@ -18,7 +20,7 @@ func (f Forecaster) Fail(ctx context.Context, places Places) (report Report, _ e
 		return report, err
 	}
 	err = f.Look(ctx, nil, func(s *Snapshot) {
-		planner := circuit.NewPlanner(s.Network, circuit.DefaultK) // It breaks ties as the mender's does.
+		planner := s.newPlanner()
 		usual, other := s.newPlay(ctx, planner, area), s.newPlay(ctx, planner, area)
 		report, other.pace = usual.failure(), quick
 		otherwise := map[string]Service{}
@@ -91,17 +93,18 @@ func (p *play) whyDown(r *role) (why string) {
 
 func (p *play) wayOf(r *role) Way {
 	if !p.standbyWorks(r) || p.closed(r.standby) != "" {
-		return nameWay(p.Network, p.whole, r.legs, nil)
+		return p.nameWay(r.Subject, p.whole, r.legs, nil)
 	}
-	return nameWay(p.Network, p.whole, r.legs, r.standby)
+	return p.nameWay(r.Subject, p.whole, r.legs, r.standby)
 }
 
 // WayOf returns the one that a circuit has now.
 func (s *Snapshot) WayOf(subject *Subject) Way {
-	return nameWay(s.Network, s.occupancy, subject.Legs, subject.Standby)
+	return s.nameWay(subject, s.occupancy, subject.Legs, subject.Standby)
 }
 
-func nameWay(network *topology.Network, lines *circuit.Occupancy, legs, standby []circuit.Leg) (w Way) {
+func (s *Snapshot) nameWay(subject *Subject, lines *circuit.Occupancy, legs, standby []circuit.Leg) (w Way) {
+	network := s.Network
 	name := func(legs []circuit.Leg) *intake.Route {
 		if legs[0].In.Signal != circuit.NoSignal {
 			member, _ := circuit.MemberOf(network, lines, legs) // A circuit that is not leaving has all its legs.
@@ -115,6 +118,9 @@ func nameWay(network *topology.Network, lines *circuit.Occupancy, legs, standby 
 		w.StandbyRoute = name(standby)
 	}
 	w.Route = name(legs)
+	if light, isLight := subject.wish.Course.(recovery.Light); isLight && light.Rate != 0 {
+		w.WidthGHz, w.Signal = legs[0].In.Slot.Width().GHz(), quality.OfLegs(s.physics, network, light.Rate, legs)
+	}
 	return w
 }
 

@@ -2,6 +2,7 @@ package whatif
 
 import (
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/quality"
 	"lightloom/topology"
 )
 
@@ -77,6 +78,9 @@ type Way struct {
 	Route        *intake.Route `json:"route,omitempty"`
 	FrequencyTHz float64       `json:"frequency_thz,omitempty"`
 	StandbyRoute *intake.Route `json:"standby_route,omitempty"`
+	// WidthGHz and Signal are only for a lightpath with a rate.
+	WidthGHz float64 `json:"width_ghz,omitempty"`
+	quality.Signal
 }
 
 // Service is a lightpath, a member of a VCG, a cross-connect or a flow that a failure touches.

@@ -55,10 +55,13 @@ type Snapshot struct {
 	// Subjects has the live services, oldest first.
 	Subjects []*Subject
 
-	occupancy *circuit.Occupancy
-	doubts    provision.Doubts
-	away      []topology.NodeIndex
-	packets   packetLayer
+	// newPlanner's choose as the mender's does.
+	newPlanner func() *circuit.Planner
+	physics    *circuit.Physics
+	occupancy  *circuit.Occupancy
+	doubts     provision.Doubts
+	away       []topology.NodeIndex
+	packets    packetLayer
 
 	of map[*service]*Subject
 	// The rest leaves out the services that are leaving. onLink and atNode have those with entries, riders those on each
@@ -119,7 +122,7 @@ func (f Forecaster) take(bookings *circuit.Window) *Snapshot {
 	defer e.Unlock()
 	e.CatchUp()
 	s := &Snapshot{Network: e.Network, Now: e.Now(), occupancy: e.Occupancy.Clone(), doubts: e.Doubts(), away: e.Away()}
-	s.packets = surveyPackets(e, f.Client.Classes())
+	s.newPlanner, s.physics, s.packets = e.NewPlanner, e.Physics(), surveyPackets(e, f.Client.Classes())
 	asked := func(live *service) bool { return !live.Booked() || bookings != nil && bookings.Overlaps(live.Window()) }
 	for _, likeness := range e.Likenesses(func(live *service) bool {
 		return asked(live) || live.Slice != nil && asked(live.Slice)

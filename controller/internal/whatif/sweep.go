@@ -9,7 +9,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"lightloom/circuit"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/internal/suggest"
@@ -80,7 +79,7 @@ func (s *Snapshot) try(ctx context.Context, spots []WeakSpot) {
 	var workers sync.WaitGroup
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
-			planner := circuit.NewPlanner(s.Network, circuit.DefaultK)
+			planner := s.newPlanner()
 			for i := taken.Add(1) - 1; int(i) < len(spots) && ctx.Err() == nil; i = taken.Add(1) - 1 {
 				p := s.newPlay(ctx, planner, spots[i].area(s.Network))
 				p.terse = true

@@ -21,7 +21,8 @@ import (
 // inquiryCommand makes a verb about channels between two nodes. Its flags fill in the demand.
 func inquiryCommand(name, short string, d *controller.Demand) *cobra.Command {
 	command := verb.New(name+" FROM TO", short, verb.Completion(2, verb.NodesOfKind(topology.ROADM)))
-	command.Flags().Var(verb.Number(&d.WidthGHz), "width-ghz", "the width of a channel, in steps of 12.5 (default 50)")
+	command.Flags().Var(verb.Number(&d.WidthGHz), "width-ghz", "the width of a channel (default: 50, or the mode's)")
+	command.Flags().Var(verb.Number(&d.RateGbps), "rate-gbps", "what a channel must carry, with its margin")
 	command.Flags().Var(verb.Number(&d.MaxLatencyMS), "max-latency-ms", "the longest one-way delay")
 	verb.SliceFlag(command, &d.Slice)
 	return command
@@ -53,8 +54,14 @@ func availabilityCommand() *cobra.Command {
 }
 
 func printAvailability(w io.Writer, a controller.Availability) {
-	fmt.Fprintln(w, show.Line(fmt.Sprintf("%s to %s, %s: %s of %s GHz free throughout.", a.From, a.To,
-		stretch(a.Start, a.End), show.Count(a.FreeChannels, "channel"), show.Decimal(*a.WidthGHz))))
+	var size string
+	if a.RateGbps != nil {
+		size = show.Decimal(*a.RateGbps) + " Gbit/s"
+	} else {
+		size = show.Decimal(*a.WidthGHz) + " GHz"
+	}
+	fmt.Fprintln(w, show.Line(fmt.Sprintf("%s to %s, %s: %s of %s free throughout.", a.From, a.To,
+		stretch(a.Start, a.End), show.Count(a.FreeChannels, "channel"), size)))
 	if a.Channels < a.FreeChannels {
 		fmt.Fprintf(w, "Your quota has room for %d of them.\n", a.Channels)
 	}
@@ -62,7 +69,7 @@ func printAvailability(w io.Writer, a controller.Availability) {
 		fmt.Fprintln(w)
 		show.Table(w, a.Routes, "", []string{"CHANNELS", "KM", "THz", "ROUTE"}, func(r controller.FreeRoute) []string {
 			return []string{
-				fmt.Sprint(len(r.FrequenciesTHz)), show.Number(r.Route.KM, 0), runs(r.FrequenciesTHz, *a.WidthGHz),
+				fmt.Sprint(len(r.FrequenciesTHz)), show.Number(r.Route.KM, 0), runs(r.FrequenciesTHz, r.WidthGHz),
 				strings.Join(r.Route.Nodes, " - "),
 			}
 		})
@@ -111,15 +118,13 @@ func earliestCommand() *cobra.Command {
 	var notBefore, deadline verb.TimeFlag
 	flags := command.Flags()
 	flags.Var(&length, "for", "how long the channels are needed, such as 90m or 2d")
-	flags.Var(verb.Number(&q.Gigabytes), "gigabytes", "how much they are to carry, instead of --for")
-	flags.Var(verb.Number(&q.RateGbps), "rate-gbps", "what one channel carries (default 100)")
+	flags.Var(verb.Number(&q.Gigabytes), "gigabytes", "how much they are to carry instead, at the rate or at 100 Gbit/s")
 	flags.Var(verb.Whole(&q.Channels), "channels",
 		"how many (default: 1, or the fewest that carry a volume by the deadline)")
 	flags.Var(&notBefore, "not-before", "the first start: 2027-01-05T09:00:00+01:00, or from now as in +2h")
 	flags.Var(&deadline, "deadline", "the last end, written likewise")
 	command.MarkFlagsOneRequired("for", "gigabytes")
 	command.MarkFlagsMutuallyExclusive("for", "gigabytes")
-	command.MarkFlagsMutuallyExclusive("for", "rate-gbps")
 	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Opening, error) {
 		now := verb.Invoked()
 		q.From, q.To, q.DurationS = args[0], args[1], length.Seconds()

@@ -24,7 +24,11 @@ var leases = verb.Kind[controller.Lease]{
 	Row:    func(l controller.Lease) []string { return tenureRow(l.Tenure, len(l.Links)) },
 	When:   func(l controller.Lease) controller.When { return l.When },
 	Spell: func(o verb.Offer) []string {
-		return append(spellSites(o), verb.SpellItems(o, "link", map[string]string{"width_ghz": "50"}, "from", "to")...)
+		usual := map[string]string{"width_ghz": "50"}
+		if strings.Contains(o.Text("links"), `"rate_gbps":`) {
+			usual = nil
+		}
+		return append(spellSites(o), verb.SpellItems(o, "link", usual, "from", "to")...)
 	},
 }
 
@@ -55,7 +59,7 @@ func topologyCommand[T any](k verb.Kind[T]) *cobra.Command {
 
 func leaseFlags(command *cobra.Command, links *[]controller.LeaseLink, sites *map[string][]string) {
 	command.Long = command.Short + ".\n\nThe fields of a link, of which the first three are needed:\n" +
-		"  from to channels width_ghz max_latency_ms avoid disjoint patched\n\n" +
+		"  from to channels width_ghz rate_gbps max_latency_ms avoid disjoint patched\n\n" +
 		"With patched=true, each channel ends at transceivers that are patched to packet switches."
 	verb.AddItemsFlag(command, links, "link", "a link and its channels; repeat the flag for each")
 	command.Flags().Var(sitesFlag{sites}, "site", "a name for an endpoint that may be any of some nodes")
@@ -103,7 +107,8 @@ func leaseFields(l controller.Lease) []string {
 		}
 		share = append(share, "link", fmt.Sprintf("%s (%s km): %s of %s GHz at %s THz",
 			strings.Join(link.Route.Nodes, " - "), show.Number(link.Route.KM, 0), show.Count(link.Channels, noun),
-			show.Decimal(*link.WidthGHz), runs(link.FrequenciesTHz, *link.WidthGHz)))
+			show.Decimal(*link.WidthGHz), runs(link.FrequenciesTHz, *link.WidthGHz)),
+			"", signal(link.RateGbps, link.Signal))
 	}
 	return tenureFields(l.Tenure, share)
 }

@@ -18,22 +18,31 @@ import (
 var lightpaths = verb.Kind[controller.Lightpath]{
 	Name: "lightpath", Path: web.Prefix + "/lightpaths", Fields: lightpathFields,
 	Status: func(l controller.Lightpath) controller.Status { return l.Status },
-	Header: []string{"FROM", "TO", "THz", "GHz", "HOPS", "KM", "RECOVERY", "NAME"},
+	Header: []string{"FROM", "TO", "THz", "GHz", "HOPS", "KM", "MODE", "GSNR", "MARGIN", "RECOVERY", "NAME"},
 	Row: func(l controller.Lightpath) []string {
 		return []string{
 			l.From, l.To, show.Decimal(*l.FrequencyTHz), show.Decimal(*l.WidthGHz), fmt.Sprint(len(l.Route.Links)),
-			show.Number(l.Route.KM, 0), l.Recovery, cmp.Or(l.Name, verb.PartOf(l.PartOf)),
+			show.Number(l.Route.KM, 0), cmp.Or(l.Mode, "-"), decibels(l.GSNRDB), decibels(l.MarginDB),
+			l.Recovery, cmp.Or(l.Name, verb.PartOf(l.PartOf)),
 		}
 	},
 	Troubles: func(l controller.Lightpath) []string {
-		return verb.Troubles(l.Recovery, controller.Member{Status: l.Status, Protection: l.Protection})
+		troubles := verb.Troubles(l.Recovery, controller.Member{Status: l.Status, Protection: l.Protection})
+		if l.RateGbps != nil && *cmp.Or(l.MarginDB, new(-1.0)) < 0 {
+			troubles = append(troubles, "no margin")
+		}
+		return troubles
 	},
 	When: func(l controller.Lightpath) controller.When { return l.When },
 	Spell: func(o verb.Offer) []string {
 		if _, isNew := o["from"]; !isNew {
 			return nil
 		}
-		o.DropUsual(map[string]string{"width_ghz": "50", "order": "km", "recovery": "restore"})
+		if _, isRated := o["rate_gbps"]; isRated {
+			o.DropUsual(map[string]string{"order": "spectrum", "recovery": "restore"})
+		} else {
+			o.DropUsual(map[string]string{"width_ghz": "50", "order": "km", "recovery": "restore"})
+		}
 		return []string{o.Take("from"), o.Take("to")}
 	},
 }
@@ -52,6 +61,7 @@ func createLightpathCommand() *cobra.Command {
 		Use: "create FROM TO", Short: "Ask for a lightpath between two ROADMs, of this island or of others",
 		Example: "  lightloom lightpath create Amsterdam Milan\n" +
 			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris,rhine-duct --dry-run\n" +
+			"  lightloom lightpath create Amsterdam Zurich --rate-gbps 400\n" +
 			"  lightloom lightpath create London Vienna --recovery protect --revert-after-s 300\n" +
 			"  lightloom lightpath create Oslo Rome --start +2h --for 90m --hold 5m\n" +
 			"  lightloom lightpath create Lisbon east/Warsaw --avoid middle\n" +
@@ -62,16 +72,17 @@ func createLightpathCommand() *cobra.Command {
 	flags := command.Flags()
 	verb.NameFlag(command, &r.Name)
 	flags.Var(verb.Number(&r.FrequencyTHz), "frequency-thz", "the centre frequency (default: the lowest that is free)")
-	flags.Var(verb.Number(&r.WidthGHz), "width-ghz", "the width, in steps of 12.5 (default 50)")
+	flags.Var(verb.Number(&r.WidthGHz), "width-ghz", "the width, in steps of 12.5 (default: 50, or the mode's)")
+	flags.Var(verb.Number(&r.RateGbps), "rate-gbps", "what it must carry; picks a mode and a way that keep the margin")
 	flags.StringSliceVar(&r.Via, "via", nil, "`NAMES` of nodes and links to pass, in this order")
 	verb.LimitFlags(command, &r.Avoid, &r.MaxLatencyMS)
 	verb.RecoveryFlags(command, &r.Recovery, &r.Priority, &r.RevertAfterS)
-	flags.StringVar(&r.Order, "order", "", "find the shortest route by `km|hops` (default km)")
+	flags.StringVar(&r.Order, "order", "", "find the best route by `km|hops|spectrum` (default: km; the last with a rate)")
 	flags.Uint32Var((*uint32)(&r.FromPort), "from-port", 0, "the add/drop `PORT` at FROM (default: the first that fits)")
 	flags.Uint32Var((*uint32)(&r.ToPort), "to-port", 0, "the add/drop `PORT` at TO")
 	verb.SliceFlag(command, &r.Slice)
 	when := verb.BookingFlags(command)
-	cli.CompleteFlag(command, "order", "km", "hops")
+	cli.CompleteFlag(command, "order", "km", "hops", "spectrum")
 	cli.Must(command.RegisterFlagCompletionFunc("via", verb.ListCompletion(verb.PlaceNames)))
 	return verb.Create(command, lightpaths, func(args []string) controller.LightpathRequest {
 		r.From, r.To, r.When = args[0], args[1], when()
@@ -80,16 +91,18 @@ func createLightpathCommand() *cobra.Command {
 }
 
 func changeLightpathCommand() *cobra.Command {
-	command := lightpaths.Verb("change ID", "Give a lightpath another time, slot or recovery, or leave it as it was")
+	command := lightpaths.Verb("change ID", "Give a lightpath another time, slot, rate or recovery, or leave it be")
 	command.Example = "  lightloom lightpath change lp-1 --end 2027-01-05T20:00:00+01:00\n" +
 		"  lightloom lightpath change lp-1 --frequency-thz 193.1 --width-ghz 75\n" +
 		"  lightloom lightpath change lp-1 --recovery protect --revert-after-s 300"
 	var change controller.LightpathChange
 	command.Flags().Var(verb.Number(&change.FrequencyTHz), "frequency-thz", "the new centre frequency")
 	command.Flags().Var(verb.Number(&change.WidthGHz), "width-ghz", "the new width, in steps of 12.5")
+	command.Flags().Var(verb.Number(&change.RateGbps), "rate-gbps", "the new rate, for which it is planned anew")
 	when := verb.RebookingFlags(command)
 	recovery := verb.RecoveryChangeFlags(command)
-	command.MarkFlagsOneRequired("start", "end", "frequency-thz", "width-ghz", "recovery", "priority", "revert-after-s")
+	command.MarkFlagsOneRequired("start", "end", "frequency-thz", "width-ghz", "rate-gbps", "recovery", "priority",
+		"revert-after-s")
 	return verb.Change(command, lightpaths, func() controller.LightpathChange {
 		change.WhenChange, change.RecoveryChange = when(), recovery()
 		return change
@@ -105,8 +118,13 @@ func lightpathFields(l controller.Lightpath) []string {
 		"length", fmt.Sprintf("%s km, %s ms", show.Number(l.Route.KM, 1), show.Number(l.Route.LatencyMS, 2)),
 		"recovery", verb.Recovery(l.Recovery, l.Priority, l.RevertAfterS),
 		"standby", verb.Standby(l.Protection),
+		"its signal", signal(nil, controller.Signal{
+			Mode: l.StandbyMode, GSNRDB: l.StandbyGSNRDB, MarginDB: l.StandbyMarginDB, Relays: l.StandbyRelays,
+		}),
 		"home", strings.Join(l.HomeLinks, ", "),
 		"spectrum", show.Spectrum(*l.FrequencyTHz, *l.WidthGHz),
+		"signal", signal(l.RateGbps, l.Signal),
+		"stretches", betweenRelays(l.Signal),
 		"ports", fmt.Sprintf("%d at %s, %d at %s", l.FromPort, l.From, l.ToPort, l.To) + standbyPorts(l),
 		"start", verb.LocalTime(l.Start),
 		"end", verb.LocalTime(l.End),

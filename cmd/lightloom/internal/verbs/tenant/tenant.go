@@ -11,7 +11,7 @@ import (
 // Commands returns all but [LightpathCommand], which comes first in the program's help.
 func Commands() []*cobra.Command {
 	return []*cobra.Command{
-		availabilityCommand(), earliestCommand(),
+		modesCommand(), availabilityCommand(), earliestCommand(),
 		tenureCommand(leases, "Lease virtual optical networks, and grow, shrink and end them",
 			createLeaseCommand(), leases.ShowCommand(), changeLeaseCommand()),
 		tenureCommand(slicesKind, "Give out ranges of links and packets as slices, and grow, shrink and end them",

@@ -1,0 +1,54 @@
+package quality
+
+import (
+	"slices"
+
+	"lightloom/circuit"
+	"lightloom/topology"
+)
+
+// Catalogue is what the network's transceivers can do, and what the model of its physics leaves out.
+type Catalogue struct {
+	Items []Mode `json:"items"`
+	// Next is always nil: all the modes are in one page.
+	Next     *string  `json:"next"`
+	Warnings []string `json:"warnings"`
+}
+
+// Mode is a way in which a transceiver can send.
+type Mode struct {
+	Name     string  `json:"name"`
+	RateGbps float64 `json:"rate_gbps"`
+	WidthGHz float64 `json:"width_ghz"`
+}
+
+// CatalogueOf keeps the modes in the order of the equipment.
+func CatalogueOf(physics *circuit.Physics) Catalogue {
+	c := Catalogue{Items: []Mode{}, Warnings: []string{}}
+	for _, mode := range physics.Modes(0) {
+		c.Items = append(c.Items, Mode{Name: mode.Name, RateGbps: Gbps(mode.Rate), WidthGHz: mode.Width.GHz()})
+	}
+	if err := physics.Model().Check(); err != nil {
+		c.Warnings = append(c.Warnings, err.Error())
+	}
+	c.Warnings = append(c.Warnings, physics.Model().Warnings()...)
+	return c
+}
+
+// Gbps returns a rate as requests have it.
+func Gbps(rate topology.BitRate) float64 { return float64(rate) / float64(topology.Gbps) }
+
+// Rates returns those of the modes, each once, from the fastest down.
+func Rates(reach circuit.Reach) (gbps []float64) {
+	for _, mode := range reach.Modes(1) {
+		gbps = append(gbps, Gbps(mode.Rate))
+	}
+	slices.Sort(gbps)
+	slices.Reverse(gbps)
+	return slices.Compact(gbps)
+}
+
+// RatesBelow returns those of [Rates] that are slower than one, or none for nil.
+func RatesBelow(reach circuit.Reach, gbps *float64) []float64 {
+	return slices.DeleteFunc(Rates(reach), func(other float64) bool { return gbps == nil || other >= *gbps })
+}
