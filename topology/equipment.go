@@ -62,7 +62,14 @@ type DesignRules struct {
 	VOAStep   Decibels `json:"voa_step_db"      range:"0,30"`
 }
 
-// FibreType is a kind of glass, at 1550 nm. In a [FibreSpan], it names a type and holds what differs from that.
+const (
+	// FibreWavelength is that at which types of fibre are described, in m.
+	FibreWavelength = 1550e-9
+	// KerrIndex is the nonlinear index of silica, in m²/W.
+	KerrIndex = 2.6e-20
+)
+
+// FibreType is a kind of glass. In a [FibreSpan], it names a type and holds what differs from that.
 type FibreType struct {
 	Type       string   `json:"type"`
 	Dispersion *float64 `json:"dispersion_ps_nm_km" range:"-500,500"`

@@ -135,14 +135,19 @@ func checkLines(link *Link) error {
 
 func (l *Line) check() error {
 	for i, e := range l.Elements {
-		if count(e.Fibre != nil, e.Amplifier != nil, e.Loss != nil) != 1 {
-			return fmt.Errorf("%s must have just one of fibre, amplifier and loss_db", e.Describe(i))
-		}
-		if err := checkRanges(&e); err != nil {
+		if err := e.Check(); err != nil {
 			return fmt.Errorf("%s: %w", e.Describe(i), err)
 		}
 	}
 	return checkRanges(&l.PowerTarget)
+}
+
+// Check says why no line can have this element, or returns nil.
+func (e *Element) Check() error {
+	if count(e.Fibre != nil, e.Amplifier != nil, e.Loss != nil) != 1 {
+		return errors.New("it must have just one of fibre, amplifier and loss_db")
+	}
+	return checkRanges(e)
 }
 
 func count(conditions ...bool) (holding int) {

@@ -7,10 +7,7 @@ import (
 )
 
 const (
-	// Types of fibre are described at this wavelength, in m.
-	wavelength = 1550e-9
-	// kerr is the nonlinear index of silica, in m²/W.
-	kerr = 2.6e-20
+	wavelength = topology.FibreWavelength
 	// coreRadius is that of a single-mode fibre, in m.
 	coreRadius = 4.2e-6
 	// leastBeta2 keeps a fibre without dispersion out of a division by zero, in s²/m.
@@ -41,7 +38,7 @@ func (f *fibre) spread() spread {
 func (f *fibre) gamma(frequency float64) float64 {
 	const core = math.Pi * coreRadius * coreRadius
 	lnV := core/(f.area*1e-12) + math.Log(frequency*wavelength/light)
-	return 2 * math.Pi * kerr * frequency / light * lnV / core
+	return 2 * math.Pi * topology.KerrIndex * frequency / light * lnV / core
 }
 
 // interference returns the nonlinear noise in 0.1 nm as a share of the signal, over the square of the signal's power in

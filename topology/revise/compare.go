@@ -72,7 +72,7 @@ type Difference struct {
 	Added   Names `json:"added"`
 	Removed Names `json:"removed"`
 	Changed Names `json:"changed"`
-	// Settings has "name" and "band", if those have changed.
+	// Settings has "name", "band" and "equipment", if those have changed.
 	Settings []string `json:"changed_settings,omitempty"`
 }
 
@@ -94,7 +94,8 @@ func Compare(before, after *topology.Network) (d Difference) {
 		Nodes: changed(old.Nodes, now.Nodes, was.nodes, is.nodes, sameNode),
 		Links: changed(old.Links, now.Links, was.links, is.links, func(a, b *link) bool {
 			return a.ends() == b.ends() && a.isLike(&b.Cable) &&
-				a.ports == [2]topology.PortNumber{b.portAt(a.A), b.portAt(a.B)}
+				a.ports == [2]topology.PortNumber{b.portAt(a.A), b.portAt(a.B)} &&
+				reflect.DeepEqual(a.lineFrom(a.A), b.lineFrom(a.A)) && reflect.DeepEqual(a.lineFrom(a.B), b.lineFrom(a.B))
 		}),
 		Hosts: changed(old.Hosts, now.Hosts, was.hosts, is.hosts, func(a, b host) bool { return a == b }),
 	}
@@ -103,6 +104,9 @@ func Compare(before, after *topology.Network) (d Difference) {
 	}
 	if before.Band != after.Band {
 		d.Settings = append(d.Settings, "band")
+	}
+	if !reflect.DeepEqual(before.Equipment, after.Equipment) {
+		d.Settings = append(d.Settings, "equipment")
 	}
 	return d
 }

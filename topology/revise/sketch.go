@@ -1,6 +1,7 @@
 package revise
 
 import (
+	"cmp"
 	"slices"
 
 	"lightloom/internal/lists"
@@ -9,11 +10,12 @@ import (
 
 // sketch is a description in which things refer to nodes by name, so that nodes can come and go.
 type sketch struct {
-	name  string
-	band  topology.Band
-	nodes []topology.Node
-	links []*link
-	hosts []host
+	name      string
+	band      topology.Band
+	equipment *topology.Equipment
+	nodes     []topology.Node
+	links     []*link
+	hosts     []host
 	// datapaths has the id that each node got in the network that the sketch was made of.
 	datapaths map[string]topology.DatapathID
 }
@@ -64,6 +66,13 @@ func (l *link) portAt(node string) topology.PortNumber {
 	return l.ports[1]
 }
 
+func (l *link) lineFrom(node string) *topology.Line {
+	if node == l.A {
+		return l.stated.Line
+	}
+	return cmp.Or(l.stated.LineBack, l.stated.Line)
+}
+
 type host struct {
 	topology.Host
 	node string
@@ -82,7 +91,10 @@ func sketchOf(n *topology.Network) *sketch {
 }
 
 func newSketch(n *topology.Network, stated topology.Network) *sketch {
-	s := &sketch{name: n.Name, band: n.Band, nodes: stated.Nodes, datapaths: map[string]topology.DatapathID{}}
+	s := &sketch{
+		name: n.Name, band: n.Band, equipment: n.Equipment, nodes: stated.Nodes,
+		datapaths: map[string]topology.DatapathID{},
+	}
 	for _, node := range n.Nodes {
 		s.datapaths[node.Name] = node.Datapath
 	}
@@ -100,7 +112,8 @@ func newSketch(n *topology.Network, stated topology.Network) *sketch {
 }
 
 func (s *sketch) description() topology.Network {
-	n, index := topology.Network{Name: s.name, Band: s.band, Nodes: s.nodes}, map[string]topology.NodeIndex{}
+	n := topology.Network{Name: s.name, Band: s.band, Equipment: s.equipment, Nodes: s.nodes}
+	index := map[string]topology.NodeIndex{}
 	for i, node := range s.nodes {
 		index[node.Name] = topology.NodeIndex(i)
 	}

@@ -13,7 +13,6 @@ import (
 // refusals are what the message must say of each kind of file in counts.tsv that does not load.
 var refusals = map[string]string{
 	"gnpy-xls":          "Excel spreadsheet (.xls)",
-	"gnpy-xlsx":         "Excel spreadsheet (.xlsx)",
 	"gnpy-amplifier":    "GNPy amplifier",
 	"gnpy-equipment":    "GNPy equipment",
 	"gnpy-services":     "GNPy service requests",

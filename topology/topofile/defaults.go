@@ -51,6 +51,7 @@ func drop[T comparable](field *T, usual T) {
 func describe(n *topology.Network) *topology.Network {
 	return &topology.Network{
 		Name: n.Name, Band: n.Band, Nodes: slices.Clone(n.Nodes), Links: slices.Clone(n.Links), Hosts: n.Hosts,
+		Equipment: n.Equipment,
 	}
 }
 

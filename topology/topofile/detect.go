@@ -27,6 +27,7 @@ const (
 	formatSNDlibXML    = "sndlib-xml"
 	formatSNDlibNative = "sndlib-native"
 	formatGNPy         = "gnpy-json"
+	formatGNPyWorkbook = "gnpy-xlsx"
 	formatNodeLink     = "node-link-json"
 	formatFlexNetSim   = "flexnetsim-json"
 )
@@ -49,7 +50,7 @@ var (
 )
 
 // detect goes from the formats that announce themselves to tables, which do not.
-func detect(content string) (format string, read reader, err error) {
+func detect(content string, ends lineEnds) (format string, read reader, err error) {
 	if err := foreign.BySureSign(content); err != nil {
 		return "", nil, err
 	}
@@ -58,7 +59,7 @@ func detect(content string) (format string, read reader, err error) {
 	case xmlStart.MatchString(head):
 		return detectXML(content)
 	case jsonStart.MatchString(head):
-		return detectJSON(content)
+		return detectJSON(content, ends)
 	case gmlStart.MatchString(head):
 		return detectGML(content)
 	case sndlibStart.MatchString(head):
@@ -119,7 +120,7 @@ func detectGML(content string) (string, reader, error) {
 	return formatGML, reading(readGraph, graph), nil
 }
 
-func detectJSON(content string) (string, reader, error) {
+func detectJSON(content string, ends lineEnds) (string, reader, error) {
 	root, err := tree.ParseJSON(content)
 	if err != nil {
 		return "", nil, err
@@ -132,7 +133,7 @@ func detectJSON(content string) (string, reader, error) {
 	case err != nil:
 		return "", nil, err
 	case root.Get("elements").Is(tree.List):
-		return formatGNPy, reading(readGNPy, root), nil
+		return formatGNPy, reading(ends.readGNPy, root), nil
 	case !links.Is(tree.List):
 		return "", nil, foreign.Document("JSON", root)
 	case anyHas(links, "a", "b"):

@@ -46,6 +46,9 @@ func extend(description topology.Network, more []byte) (*File, error) {
 	} else if len(network.Links) < links {
 		return nil, errors.New("a link must join two different nodes")
 	}
+	if err := network.CheckEquipment(); err != nil && description.CheckEquipment() == nil {
+		return nil, err
+	}
 	return &File{Network: network, Format: formatYAML, Warnings: d.Warnings}, nil
 }
 
@@ -59,14 +62,14 @@ func checkNew(description topology.Network, d *draft.Draft) error {
 }
 
 func prepend(n topology.Network, d *draft.Draft) {
-	d.Name, d.Band = &n.Name, n.Band
+	d.Name, d.Band, d.Equipment = &n.Name, n.Band, n.Equipment
 	d.Nodes = append(each(n.Nodes, func(node topology.Node) draft.Node {
 		return draft.Node{Node: node, Key: node.Name}
 	}), d.Nodes...)
 	d.Links = append(each(n.Links, func(l topology.Link) draft.Link {
 		return draft.Link{
 			ID: l.ID, From: n.Nodes[l.A.Node].Name, To: n.Nodes[l.B.Node].Name, APort: l.A.Port, BPort: l.B.Port,
-			KM: new(l.Length.KM()), Risks: l.Risks, Timeslots: l.Timeslots, Rate: l.Rate,
+			KM: new(l.Length.KM()), Risks: l.Risks, Timeslots: l.Timeslots, Rate: l.Rate, Out: l.Line, Back: l.LineBack,
 		}
 	}), d.Links...)
 	d.Hosts = append(each(n.Hosts, func(h topology.Host) draft.Host {

@@ -28,7 +28,7 @@ var samples = map[string]struct {
 	"yed.graphml":     {"graphml", "Alder|Birch 2.5", []string{"in one direction only"}},
 	"sndlib.txt":      {"sndlib-native", "Alder|Birch 111.195", nil},
 	"sndlib.xml":      {"sndlib-xml", "Alder|Birch 100", []string{"once per direction", "pixels", "assumed 100 km"}},
-	"gnpy.json":       {"gnpy-json", "Alder|Birch 80", []string{`left out 1 fibre ("dark")`}},
+	"gnpy.json":       {"gnpy-json", "Alder|Birch 80", []string{`left out 1 fibre ("dark")`, "Raman"}},
 	"nodelink.json":   {"node-link-json", "Alder|2 80", nil},
 	"flexnetsim.json": {"flexnetsim-json", "0|1 80", nil},
 }
@@ -73,7 +73,7 @@ func TestABrokenFileNamesItsLine(t *testing.T) {
 		{"sndlib.txt", "  )\n)", "  )", "13: the ADMISSIBLE_PATHS section of line 10 lacks its )"},
 		{"gnpy.json", `"Edfa"},`, `"Edfa"}`, "7: broken JSON"},
 		{"gnpy.json", `"RamanFiber"`, `"Fibre"`, `8: unknown type of element "Fibre"`},
-		{"gnpy.json", `"length": 80`, `"loss": 80`, `8: fibre "back" needs a length`},
+		{"gnpy.json", `"length": 80`, `"loss": 80`, `8: fibre "back": it needs a length`},
 		{"gnpy.json", `"to_node": "amp"`, `"to_node": "amps"`, `12: to_node is the unknown element "amps"; did you mean`},
 		{"gnpy.json", `"to_node": "out 2"`, `"to_node": "out 1"`, `5: lines join or split at "out 1"`},
 		{"nodelink.json", "80}]", `"far"}]`, `5: distance must be a number, not "far"`},

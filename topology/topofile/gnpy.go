@@ -12,7 +12,7 @@ import (
 	"lightloom/internal/tree"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
-	"lightloom/topology/internal/term"
+	"lightloom/topology/internal/gnpy"
 )
 
 // element is a part of a GNPy network: a ROADM, a transceiver, or a fibre, amplifier or splice between them.
@@ -22,6 +22,7 @@ type element struct {
 	next      []*element
 	// followed is set once light from a ROADM has reached the element, and used once it is part of a link.
 	followed, used bool
+	isTerminal     bool
 }
 
 var elementKinds = []string{"Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"}
@@ -33,7 +34,7 @@ func newElement(v *tree.Value) (*element, error) {
 		return nil, text.Faultf(v.Line, "a GNPy element needs a uid and a type")
 	}
 	for _, known := range elementKinds {
-		if strings.EqualFold(strings.TrimSpace(kind.Text), known) {
+		if strings.EqualFold(gnpy.Word(kind), known) {
 			return &element{Value: v, uid: uid, kind: known}, nil
 		}
 	}
@@ -42,26 +43,43 @@ func newElement(v *tree.Value) (*element, error) {
 }
 
 func (e *element) isROADM() bool { return e.kind == "Roadm" }
+func (e *element) isNode() bool  { return e.isROADM() || e.isTerminal }
 func (e *element) isFibre() bool { return e.kind == "Fiber" || e.kind == "RamanFiber" }
 
-// readGNPy makes a node of each ROADM, and a link of each line of elements between two of them.
-func readGNPy(root *tree.Value) (*draft.Draft, error) {
+// lineEnds says which elements are nodes.
+type lineEnds bool
+
+const (
+	onlyROADMs lineEnds = false
+	// withTerminals has transceivers too, unless they are joined to ROADMs alone.
+	withTerminals lineEnds = true
+)
+
+// readGNPy makes a node of each end, and a link of each line of elements between two of them.
+func (ends lineEnds) readGNPy(root *tree.Value) (*draft.Draft, error) {
 	elements, err := connectedElements(root)
 	if err != nil {
 		return nil, err
 	}
+	for _, e := range elements {
+		for _, next := range e.next {
+			isLine := ends == withTerminals && !e.isROADM() && !next.isROADM()
+			e.isTerminal = e.isTerminal || isLine && e.kind == "Transceiver"
+			next.isTerminal = next.isTerminal || isLine && next.kind == "Transceiver"
+		}
+	}
 	d := &draft.Draft{Listing: draft.OncePerDirection, Coordinates: draft.Doubtful}
 	d.SetName(root.Get("network_name").String())
 	for _, e := range elements {
-		if e.isROADM() {
-			if err := addROADM(d, e); err != nil {
+		if e.isNode() {
+			if err := addNode(d, e); err != nil {
 				return nil, err
 			}
 		}
 	}
 	if len(d.Nodes) == 0 {
 		return nil, errors.New("it is a GNPy line without a ROADM, so there is nothing to switch; " +
-			"a network needs elements of type Roadm")
+			`a network needs elements of type Roadm, though "lightloom qot" takes a line between transceivers`)
 	}
 	var stray draft.Tally
 	for _, e := range elements {
@@ -107,9 +125,9 @@ func connectedElements(root *tree.Value) ([]*element, error) {
 
 var roadmPrefix = regexp.MustCompile(`^(?i)roadm[ _]`)
 
-// addROADM adds the node, and the links that leave it.
-func addROADM(d *draft.Draft, roadm *element) error {
-	location := roadm.Get("metadata").Get("location")
+// addNode adds the node, and the links that leave it.
+func addNode(d *draft.Draft, e *element) error {
+	location := e.Get("metadata").Get("location")
 	p, err := position(longitudeLatitude(location))
 	if err != nil {
 		return err
@@ -117,31 +135,46 @@ func addROADM(d *draft.Draft, roadm *element) error {
 	if p != nil && *p == (topology.Position{}) {
 		p = nil // GNPy's default
 	}
-	name := cmp.Or(draft.Tidy(location.Get("city").String()), roadmPrefix.ReplaceAllString(roadm.uid, ""))
-	d.Nodes = append(d.Nodes, draft.Node{Node: topology.Node{Name: name, Position: p}, Key: roadm.uid, Line: roadm.Line})
-	for _, first := range roadm.next {
-		line, far, err := follow(first)
-		if err != nil {
+	roadm := gnpy.ROADM{Optics: &topology.Optics{Terminal: true}}
+	if e.isROADM() {
+		if roadm, err = gnpy.ReadROADM(e.Value); err != nil {
 			return err
 		}
-		if far == nil {
-			continue
-		}
-		km, err := lineKM(line)
-		if err != nil {
+	}
+	name := cmp.Or(draft.Tidy(location.Get("city").String()), roadmPrefix.ReplaceAllString(e.uid, ""))
+	node := topology.Node{Name: name, Position: p, Optics: roadm.Optics}
+	d.Nodes = append(d.Nodes, draft.Node{Node: node, Key: e.uid, Line: e.Line})
+	for _, first := range e.next {
+		if err := addLine(d, e, first, roadm.TakeTarget(first.uid)); err != nil {
 			return err
 		}
-		for _, e := range line {
-			e.used = true
-		}
-		d.Links = append(d.Links, draft.Link{From: roadm.uid, To: far.uid, KM: &km, Line: first.Line})
+	}
+	if roadm.StrayTargets() > 0 {
+		d.Warnf("left out a target power of %s towards an element that does not follow it", suggest.Quote(e.uid))
 	}
 	return nil
 }
 
-// follow returns the elements up to the next ROADM, which is nil if the line ends without one.
+func addLine(d *draft.Draft, start, first *element, target topology.PowerTarget) error {
+	elements, far, err := follow(first)
+	if err != nil || far == nil {
+		return err
+	}
+	line := &topology.Line{PowerTarget: target}
+	for _, e := range elements {
+		part, err := gnpy.Element(e.Value, e.kind)
+		if err != nil {
+			return err
+		}
+		line.Elements, e.used = append(line.Elements, part), true
+	}
+	d.Links = append(d.Links, draft.Link{From: start.uid, To: far.uid, KM: new(line.KM()), Out: line, Line: first.Line})
+	return nil
+}
+
+// follow returns the elements up to the next node, which is nil if the line ends without one.
 func follow(e *element) (line []*element, far *element, err error) {
-	for ; !e.isROADM(); e = e.next[0] {
+	for ; !e.isNode(); e = e.next[0] {
 		if e.kind == "Transceiver" || len(e.next) == 0 {
 			return nil, nil, nil
 		}
@@ -152,27 +185,4 @@ func follow(e *element) (line []*element, far *element, err error) {
 		line = append(line, e)
 	}
 	return line, e, nil
-}
-
-func lineKM(line []*element) (float64, error) {
-	var km float64
-	for _, e := range line {
-		if !e.isFibre() {
-			continue
-		}
-		length, units := e.Get("params").Get("length"), e.Get("params").Get("length_units")
-		unit, known := term.UnitOf(cmp.Or(units.String(), "km"))
-		if length == nil || !known {
-			return 0, text.Faultf(e.Line, "fibre %s needs a length, in km or m", suggest.Quote(e.uid))
-		}
-		x, err := length.Number()
-		if err != nil {
-			return 0, err
-		}
-		if x < 0 {
-			return 0, text.Faultf(length.Line, "fibre %s has a negative length", suggest.Quote(e.uid))
-		}
-		km += x * float64(unit)
-	}
-	return km, nil
 }

@@ -35,6 +35,9 @@ var (
 		ofNodes("add/drop ports", func(n topology.Node) bool { return len(n.AddDrop) > 0 }),
 		ofNodes("which nodes are express", func(n topology.Node) bool { return n.Express }),
 		ofNodes("regenerators and converters", func(n topology.Node) bool { return n.Regenerators+n.Converters > 0 }),
+		ofNodes("the optics of ROADMs", func(n topology.Node) bool { return n.Optics != nil }),
+		ofLinks("spans and amplifiers", func(l topology.Link) bool { return l.Line != nil }),
+		{"the equipment library", func(n *topology.Network) bool { return n.Equipment != nil }},
 		ofLinks("port numbers", func(l topology.Link) bool { return l.A.Port != 0 || l.B.Port != 0 }),
 	}
 	graphsLose = append([]detail{

@@ -15,7 +15,9 @@ import (
 
 	"lightloom/internal/text"
 	"lightloom/topology"
+	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/foreign"
+	"lightloom/topology/internal/gnpy"
 )
 
 const (
@@ -33,61 +35,84 @@ type File struct {
 	Format string
 	// Warnings say what was dropped or assumed. Each covers all the nodes or links that it concerns.
 	Warnings []string
+
+	name string
+	// equipped is the network whose optics the warnings speak of.
+	equipped *topology.Network
 }
 
 // Load reads the file at path. Its errors read "path:LINE: cause", or "path: cause" for the whole file.
-func Load(path string) (*File, error) {
-	data, err := readBounded(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
+func Load(path string) (*File, error) { return load(path, onlyROADMs) }
+
+// LoadLines is [Load] for a study of signal quality alone. A GNPy transceiver at the end of a fibre becomes a node.
+func LoadLines(path string) (*File, error) { return load(path, withTerminals) }
+
+func load(path string, ends lineEnds) (*File, error) {
+	data, err := readBounded(path, "a topology")
 	if err != nil {
 		return nil, text.Locate(path, err)
 	}
-	return Parse(path, data)
+	return parseNamed(path, data, ends)
 }
 
 // Parse reads a file's content. The name appears in errors, and names a network that has no name.
-func Parse(name string, data []byte) (*File, error) {
+func Parse(name string, data []byte) (*File, error) { return parseNamed(name, data, onlyROADMs) }
+
+func parseNamed(name string, data []byte, ends lineEnds) (*File, error) {
 	base := filepath.Base(name)
-	file, err := parse(strings.TrimSuffix(base, filepath.Ext(base)), data)
+	file, err := parse(strings.TrimSuffix(base, filepath.Ext(base)), data, ends)
 	if err != nil {
 		return nil, text.Locate(name, err)
 	}
+	file.name = name
 	return file, nil
 }
 
-func parse(defaultName string, data []byte) (*File, error) {
-	if len(data) > maxFileSize {
-		return nil, errTooLarge
-	}
-	if err := foreign.ByMagic(data); err != nil {
-		return nil, err
-	}
-	content, guessed, err := text.Decode(data)
-	if err != nil {
-		return nil, foreign.Error("binary data")
-	}
-	format, read, err := detect(content)
+func parse(defaultName string, data []byte, ends lineEnds) (*File, error) {
+	format, d, err := readDraft(data, ends)
 	if err != nil {
 		return nil, err
-	}
-	d, err := read()
-	if err != nil {
-		return nil, err
-	}
-	if guessed {
-		d.Warnf("the file is not UTF-8; read it as Windows-1252")
 	}
 	network, err := d.Finish(defaultName)
 	if err != nil {
 		return nil, err
 	}
-	return &File{Network: network, Format: format, Warnings: d.Warnings}, nil
+	warnings := append(d.Warnings, opticsWarnings(network)...)
+	return &File{Network: network, Format: format, Warnings: warnings, equipped: network}, nil
+}
+
+func readDraft(data []byte, ends lineEnds) (format string, d *draft.Draft, err error) {
+	if len(data) > maxFileSize {
+		return "", nil, errTooLarge
+	}
+	if gnpy.IsWorkbook(data) {
+		d, err = gnpy.Workbook(data)
+		return formatGNPyWorkbook, d, err
+	}
+	if err := foreign.ByMagic(data); err != nil {
+		return "", nil, err
+	}
+	content, guessed, err := text.Decode(data)
+	if err != nil {
+		return "", nil, foreign.Error("binary data")
+	}
+	format, read, err := detect(content, ends)
+	if err != nil {
+		return "", nil, err
+	}
+	if d, err = read(); err == nil && guessed {
+		d.Warnf("the file is not UTF-8; read it as Windows-1252")
+	}
+	return format, d, err
 }
 
 // readBounded ends even on an endless device or a silent pipe. It reads one byte past the size limit.
-func readBounded(path string) ([]byte, error) {
+func readBounded(path, wanted string) (data []byte, err error) {
+	defer func() {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = pathErr.Err
+		}
+	}()
 	// Without O_NONBLOCK, opening a pipe waits for a writer that may never come.
 	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
@@ -99,17 +124,17 @@ func readBounded(path string) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case info.IsDir():
-		return nil, errors.New("not a topology: it is a directory; name a file in it")
+		return nil, fmt.Errorf("not %s: it is a directory; name a file in it", wanted)
 	case info.Size() > maxFileSize:
 		return nil, errTooLarge
 	}
 	_ = file.SetReadDeadline(time.Now().Add(pipePatience)) // a regular file has no deadlines, and needs none
-	data, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
+	data, err = io.ReadAll(io.LimitReader(file, maxFileSize+1))
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, fmt.Errorf("the pipe did not end within %v", pipePatience)
 	case len(data) == 0 && info.Mode()&fs.ModeNamedPipe != 0:
-		return nil, errors.New("not a topology: it is a pipe that nothing writes to")
+		return nil, fmt.Errorf("not %s: it is a pipe that nothing writes to", wanted)
 	}
 	return data, err
 }

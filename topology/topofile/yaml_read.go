@@ -1,6 +1,7 @@
 package topofile
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -13,8 +14,8 @@ import (
 func readYAML(root *tree.Value) (*draft.Draft, error) {
 	d := &draft.Draft{Listing: draft.OncePerPair, Coordinates: draft.Exact}
 	r := yamlReader{draft: d}
-	r.Keys(root, "a network", "name", "band", "nodes", "links", "hosts")
-	d.Band = r.band(root.Get("band"))
+	r.Keys(root, "a network", "name", "band", "nodes", "links", "hosts", "equipment")
+	d.Band, d.Equipment = r.band(root.Get("band")), r.equipment(root.Get("equipment"))
 	if name := root.Get("name"); name != nil {
 		d.Name = new("") // an empty name is not a missing one
 		d.SetName(r.Text(name))
@@ -48,7 +49,7 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 		"name", "aliases", "latitude", "longitude", "datapath_id", "grid_ghz", "origin_thz", "express", "add_drop",
 		"kind", "openflow", "nox_types", "read_back", "lcas", "mapper_timeslots", "differential_delay_ms",
 		"gateway", "transport", "hello", "core_nodes", "attachments", "inside", "island", "control_ports",
-		"regenerators", "converters")
+		"regenerators", "converters", "optics")
 	node := topology.Node{
 		Kind:     r.kind(v.Get("kind")),
 		OpenFlow: topology.OpenFlowVersion(r.Text(v.Get("openflow"))),
@@ -60,6 +61,7 @@ func (r *yamlReader) node(v *tree.Value) draft.Node {
 		Express:  r.Flag(v.Get("express")),
 		AddDrop:  each(r.List(v.Get("add_drop")), r.addDrop),
 		UNI:      r.uni(v),
+		Optics:   filled[topology.Optics](r, v.Get("optics")),
 		Gateway:  r.gateway(v.Get("gateway")),
 		Island:   r.Text(v.Get("island")),
 
@@ -104,7 +106,7 @@ func (r *yamlReader) addDrop(v *tree.Value) topology.AddDropPort {
 }
 
 func (r *yamlReader) link(v *tree.Value) draft.Link {
-	r.Keys(v, "a link", "a", "b", "km", "id", "a_port", "b_port", "risks", "oc", "mbps")
+	r.Keys(v, "a link", "a", "b", "km", "id", "a_port", "b_port", "risks", "oc", "mbps", "line", "line_back")
 	link := draft.Link{
 		ID:        r.Text(v.Get("id")),
 		From:      r.Text(r.Need(v, "a")),
@@ -114,10 +116,14 @@ func (r *yamlReader) link(v *tree.Value) draft.Link {
 		Risks:     r.risks(v.Get("risks")),
 		Timeslots: r.level(v.Get("oc")),
 		Rate:      topology.BitRate(r.millionths(v.Get("mbps"))),
+		Out:       filled[topology.Line](r, v.Get("line")),
+		Back:      filled[topology.Line](r, v.Get("line_back")),
 		Line:      v.Line,
 	}
 	if km := v.Get("km"); km != nil {
 		link.KM = new(r.Number(km))
+	} else if link.Out != nil {
+		link.KM = new((link.Out.KM() + cmp.Or(link.Back, link.Out).KM()) / 2)
 	}
 	return link
 }

@@ -36,6 +36,7 @@ func writeYAML(n *topology.Network) ([]byte, error) {
 	for _, host := range n.Hosts {
 		fmt.Fprintf(&out, "  - %s\n", yamlHost(n, host))
 	}
+	out.WriteString(yamlEquipment(n.Equipment))
 	// The controller stores its network as YAML, and must not find out at a restart that it is too large.
 	if out.Len() > maxFileSize {
 		return nil, errTooLarge
@@ -63,6 +64,9 @@ func yamlNode(node topology.Node) string {
 	fields.add("control_ports", yamlList(node.ControlPorts, yamlPort), len(node.ControlPorts) > 0)
 	fields.add("transport", rawTransport, node.UNI.Raw)
 	fields.add("hello", "false", node.UNI.NoHello)
+	if node.Optics != nil {
+		fields = append(fields, "optics: "+yamlItem(node.Optics).String())
+	}
 	lists := slices.Concat(yamlBlock("add_drop", node.AddDrop, yamlAddDrop), yamlUNI(node.UNI))
 	switch {
 	case len(lists) > 0:
@@ -102,6 +106,9 @@ func yamlLink(n *topology.Network, link topology.Link) string {
 	fields.add("a_port", yamlPort(link.A.Port), link.A.Port != 0)
 	fields.add("b_port", yamlPort(link.B.Port), link.B.Port != 0)
 	fields.add("risks", yamlList(link.Risks, yamlText), len(link.Risks) > 0)
+	if link.Line != nil {
+		return strings.Join(slices.Concat(fields, yamlLine("line", link.Line), yamlLine("line_back", link.LineBack)), "\n    ")
+	}
 	return fields.String()
 }
 

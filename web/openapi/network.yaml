@@ -180,7 +180,7 @@ components:
         added: {$ref: "#/components/schemas/TopologyNames"}
         removed: {$ref: "#/components/schemas/TopologyNames"}
         changed: {$ref: "#/components/schemas/TopologyNames"}
-        changed_settings: {type: array, items: {type: string, enum: [name, band]}}
+        changed_settings: {type: array, items: {type: string, enum: [name, band, equipment]}}
         not_in_file: {$ref: "#/components/schemas/TopologyNames"}
         only_in_file: {$ref: "#/components/schemas/TopologyNames"}
         warnings: {type: array, items: {type: string}, description: "What was assumed, and who loses a margin."}

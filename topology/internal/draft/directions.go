@@ -162,7 +162,7 @@ func (d *Draft) join(couples []couple) {
 
 // absorb adds what is known of the way back, and reports whether the two lengths agree.
 func (l *Link) absorb(back Link) (agree bool) {
-	l.ID = cmp.Or(l.ID, back.ID)
+	l.ID, l.Back = cmp.Or(l.ID, back.ID), back.Out
 	if !slices.Equal(l.Risks, back.Risks) {
 		l.Risks = slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.Risks, back.Risks))))
 	}

@@ -19,8 +19,9 @@ const maxRisks = 10 * topology.MaxLinks
 // Draft is a network as a file lists it.
 type Draft struct {
 	// Name is nil if the file gives none.
-	Name *string
-	Band topology.Band
+	Name      *string
+	Band      topology.Band
+	Equipment *topology.Equipment
 	// Nodes may be empty. Then the nodes are those that the links name.
 	Nodes   []Node
 	Links   []Link
@@ -55,6 +56,8 @@ type Link struct {
 	Risks      []string
 	Timeslots  int
 	Rate       topology.BitRate
+	// Out and Back are the optics of the two directions, if the file has them.
+	Out, Back *topology.Line
 	// BothWays marks a whole fibre pair among links that are listed once per direction.
 	BothWays bool
 	Line     int
@@ -95,9 +98,12 @@ func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
 	d.dropSharedIDs()
 	d.warnOfOddPorts()
 	d.judgeCoordinates()
+	if err := d.judgeLengths(); err != nil {
+		return nil, err
+	}
 	d.fillLengths()
 	if d.Name == nil {
-		d.Name = new(tidyName(defaultName))
+		d.Name = new(TidyName(defaultName))
 	}
 	return d.build()
 }
@@ -132,7 +138,7 @@ func (d *Draft) build() (*topology.Network, error) {
 	if len(d.Links) > topology.MaxLinks {
 		return nil, TooManyLinks(d.Links[topology.MaxLinks].Line)
 	}
-	description := topology.Network{Name: *d.Name, Band: d.Band}
+	description := topology.Network{Name: *d.Name, Band: d.Band, Equipment: d.Equipment}
 	for _, node := range d.Nodes {
 		description.Nodes = append(description.Nodes, node.Node)
 	}
@@ -146,6 +152,8 @@ func (d *Draft) build() (*topology.Network, error) {
 			Risks:     link.Risks,
 			Timeslots: link.Timeslots,
 			Rate:      link.Rate,
+			Line:      link.Out,
+			LineBack:  link.Back,
 		})
 	}
 	for _, host := range d.Hosts {

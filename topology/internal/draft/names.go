@@ -31,7 +31,7 @@ func (d *Draft) nameNodes() {
 			node.Aliases = append(node.Aliases, label)
 			shared.Add(node.Name)
 		}
-		if key := tidyName(node.Key); key != label && key != "" {
+		if key := TidyName(node.Key); key != label && key != "" {
 			node.Aliases = append(node.Aliases, key)
 		}
 	}
@@ -45,14 +45,14 @@ func Tidy(label string) string {
 	return strings.TrimSpace(strings.Join(strings.FieldsFunc(label, unicode.IsControl), " "))
 }
 
-// tidyName also cuts a name short. It is for names that are not worth refusing a file for.
-func tidyName(name string) string {
+// TidyName also cuts a name short. It is for names that are not worth refusing a file for.
+func TidyName(name string) string {
 	return Tidy(strings.ToValidUTF8(name[:min(len(name), topology.MaxNameLength)], ""))
 }
 
 // SetName names the network, unless the name is empty.
 func (d *Draft) SetName(name string) {
-	if name = tidyName(name); name != "" {
+	if name = TidyName(name); name != "" {
 		d.Name = &name
 	}
 }

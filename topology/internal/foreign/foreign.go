@@ -22,7 +22,8 @@ func unread(what, instead string) error {
 }
 
 const (
-	saveAsCSV       = "save its links as CSV with the columns a,b,km, or have GNPy convert it to JSON"
+	saveAsXLSX = `save it as .xlsx, in Excel or with "libreoffice --headless --convert-to xlsx FILE", ` +
+		"or save its links as CSV with the columns a,b,km"
 	exportAsGraphML = "export it as GraphML or GML"
 )
 
@@ -32,9 +33,9 @@ var magics = []struct {
 	err          error
 }{
 	{"\xd0\xcf\x11\xe0", "W\x00o\x00r\x00d\x00D\x00o\x00c\x00", Error("a Word document")},
-	{"\xd0\xcf\x11\xe0", "", unread("an Excel spreadsheet (.xls) such as GNPy's", saveAsCSV)},
-	{"PK\x03\x04", "xl/workbook", unread("an Excel spreadsheet (.xlsx) such as GNPy's", saveAsCSV)},
-	{"PK\x03\x04", "opendocument.spreadsheet", unread("an OpenDocument spreadsheet", saveAsCSV)},
+	{"\xd0\xcf\x11\xe0", "", unread("an Excel spreadsheet (.xls) such as GNPy's", saveAsXLSX)},
+	{"PK\x03\x04", "xl/workbook.bin", unread("a binary Excel spreadsheet (.xlsb)", saveAsXLSX)},
+	{"PK\x03\x04", "opendocument.spreadsheet", unread("an OpenDocument spreadsheet", saveAsXLSX)},
 	{"PK\x03\x04", "word/document", Error("a Word document")},
 	{"PK\x03\x04", "", Error("a zip archive; unpack it first")},
 	{"\x1f\x8b", "", Error("a gzip archive; unpack it first")},
@@ -163,7 +164,7 @@ func XML(root *tree.Value) error {
 	case "gexf":
 		return unread("a GEXF graph", exportAsGraphML)
 	case "Workbook":
-		return unread("an Excel spreadsheet in XML", saveAsCSV)
+		return unread("an Excel spreadsheet in XML", saveAsXLSX)
 	}
 	return Error("XML with the root element " + suggest.Quote(root.Key))
 }
