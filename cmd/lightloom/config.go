@@ -32,6 +32,7 @@ const (
 // config is the file of serve --config. A flag wins over the key with its name.
 type config struct {
 	Topology     string
+	Equipment    string
 	Data         string
 	Listen       string
 	ListenTLS    tlsConfig
@@ -118,6 +119,7 @@ func (c *config) load(path string, flags *pflag.FlagSet) error {
 		}
 	}
 	take("topology", &c.Topology, read.Topology)
+	take("equipment", &c.Equipment, read.Equipment)
 	take("data", &c.Data, read.Data)
 	take("database", &c.Database, read.Database)
 	take("advertise", &c.Advertise, read.Advertise)
@@ -178,9 +180,10 @@ func (r *configReader) config(v *tree.Value) config {
 	r.settings(v, "the configuration",
 		"topology", "data", "listen", "listen_tls", "openflow", "openflow_tls", "setup_timeout", "log_level",
 		"poll_interval", "idle_timeout", "known_switches_only", "known_links_only", "traffic_classes", "uni",
-		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after", "island", "policy")
+		"keep_history", "virtual_network_vlans", "database", "advertise", "takeover_after", "island", "policy", "equipment")
 	return config{
 		Topology:     r.Text(v.Get("topology")),
+		Equipment:    r.Text(v.Get("equipment")),
 		Data:         r.Text(v.Get("data")),
 		Listen:       r.address(v.Get("listen")),
 		ListenTLS:    r.tls(v.Get("listen_tls")),
@@ -311,7 +314,7 @@ func (r *configReader) level(v *tree.Value) (level slog.Level) {
 }
 
 func (c *config) anchor(folder string) {
-	paths := []*string{&c.Data, &c.UNI.Capture}
+	paths := []*string{&c.Data, &c.Equipment, &c.UNI.Capture}
 	for i := range c.UNI.SecretFiles {
 		paths = append(paths, &c.UNI.SecretFiles[i])
 	}

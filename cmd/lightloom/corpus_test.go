@@ -21,7 +21,7 @@ func TestLightpathsAreLitOnEveryPublicTopology(t *testing.T) {
 	for _, row := range strings.Split(strings.TrimSpace(string(counts)), "\n")[1:] {
 		cells := strings.Split(row, "\t")
 		path, format, nodes := cells[0], cells[1], cells[2]
-		if nodes != "" && nodes != "0" && !strings.Contains(format, "xls") {
+		if nodes != "" && nodes != "0" && format != "gnpy-xls" {
 			tried++
 			t.Run(path, func(t *testing.T) { lightSome(t, testenv.Corpus(t, path)) })
 		}
@@ -32,7 +32,7 @@ func TestLightpathsAreLitOnEveryPublicTopology(t *testing.T) {
 }
 
 func lightSome(t *testing.T, path string) {
-	file, err := loadNetwork(path)
+	file, err := loadNetwork(path, "")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -36,6 +36,8 @@ func demoCommand() *cobra.Command {
 	command.RunE = work(func(command *cobra.Command, args []string) (err error) {
 		if len(args) > 0 {
 			c.Topology = args[0]
+		} else if c.Equipment != "" {
+			c.Topology = defaultNetwork
 		}
 		if c.Data == "" {
 			if c.Data, err = os.MkdirTemp("", "lightloom-demo-"); err != nil {

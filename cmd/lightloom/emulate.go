@@ -73,7 +73,7 @@ func (e *emulation) check(*cobra.Command, []string) error {
 }
 
 func (e *emulation) network(command *cobra.Command, name string) (*topology.Network, error) {
-	network, err := networkToRun(command, name)
+	network, err := networkToRun(command, name, "")
 	if err != nil {
 		return nil, err
 	}

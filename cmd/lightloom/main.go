@@ -20,7 +20,6 @@ import (
 	"lightloom/cmd/lightloom/internal/verbs"
 	"lightloom/cmd/lightloom/internal/verbs/operator"
 	"lightloom/cmd/lightloom/internal/verbs/peering"
-	"lightloom/topology"
 )
 
 const (
@@ -96,9 +95,7 @@ func rootCommand() *cobra.Command {
 		emulateCommand(), labCommand())
 	section("Provision:", verbs.Provisioning()...)
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
-	section("Study:", simulate.Command(func(command *cobra.Command, network, _ string) (*topology.Network, error) {
-		return networkToRun(command, network)
-	}))
+	section("Study:", simulate.Command(networkToRun), qotCommand())
 	section("Operate:", append(operator.Commands(), peering.PeerCommand())...)
 	return root
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -76,6 +77,7 @@ func serveCommand() *cobra.Command {
 func (c *config) flags(command *cobra.Command, defaultData string) {
 	flags := command.Flags()
 	flags.SortFlags = false
+	equipmentFlag(command, &c.Equipment)
 	flags.StringVar(&c.Data, "data", "", "keep the ledger and the token in `DIR` (default: "+defaultData+")")
 	flags.StringVar(&c.Listen, "listen", c.Listen, "the `ADDR` of the REST API")
 	flags.StringVar(&c.ListenTLS.Certificate, "tls-certificate", "", "serve the API with TLS, and this PEM `FILE`")
@@ -103,13 +105,15 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 		},
 	}
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)
-	if c.Topology == noNetwork {
+	if c.Equipment != "" && (c.Topology == "" || c.Topology == noNetwork) {
+		return plan, errors.New("equipment is that of a network, so it needs one: give --topology too")
+	} else if c.Topology == noNetwork {
 		plan.Controller.Network = topology.Empty()
 	} else if c.Topology != "" {
-		if plan.Controller.Network, err = networkToRun(command, c.Topology); err != nil {
+		if plan.Controller.Network, err = networkToRun(command, c.Topology, c.Equipment); err != nil {
 			return plan, err
 		}
-		plan.Controller.Reload = func() (*topofile.File, error) { return loadNetwork(c.Topology) }
+		plan.Controller.Reload = func() (*topofile.File, error) { return loadNetwork(c.Topology, c.Equipment) }
 	}
 	if plan.Controller.UNI, err = c.UNI.withSecrets(); err != nil {
 		return plan, err

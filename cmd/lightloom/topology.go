@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/quality"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verbs"
 	"lightloom/cmd/lightloom/internal/verbs/operator"
@@ -30,8 +31,26 @@ func completeNetwork(*cobra.Command, []string, string) ([]string, cobra.ShellCom
 	return testbeds.Builtins(), cobra.ShellCompDirectiveDefault
 }
 
-// loadNetwork reads a NETWORK argument. A file that is called like a built-in network needs its "./".
-func loadNetwork(name string) (*topofile.File, error) {
+func equipmentFlag(command *cobra.Command, path *string) {
+	command.Flags().StringVar(path, "equipment", "",
+		"the `FILE` with the types of fibre, amplifier and transceiver, such as GNPy's (default: the built-in library)")
+}
+
+// loadNetwork reads a NETWORK argument, and the file of its equipment if one is named.
+func loadNetwork(name, equipment string) (*topofile.File, error) {
+	return loadWith(topofile.Load, name, equipment)
+}
+
+func loadWith(load func(path string) (*topofile.File, error), name, equipment string) (*topofile.File, error) {
+	file, err := findNetwork(load, name)
+	if err != nil {
+		return nil, err
+	}
+	return file, file.Equip(equipment)
+}
+
+// findNetwork takes a built-in network first. A file that is called like one needs its "./".
+func findNetwork(load func(path string) (*topofile.File, error), name string) (*topofile.File, error) {
 	if network, found := testbeds.Builtin(name); found {
 		return &topofile.File{Network: network, Format: "built-in"}, nil
 	}
@@ -39,16 +58,26 @@ func loadNetwork(name string) (*topofile.File, error) {
 		return nil, fmt.Errorf("%s is neither a file nor a built-in network%s",
 			suggest.Quote(name), suggest.Hint(name, testbeds.Builtins()))
 	}
-	return topofile.Load(name)
+	return load(name)
 }
 
-func networkToRun(command *cobra.Command, name string) (*topology.Network, error) {
-	file, err := loadNetwork(name)
+func networkToRun(command *cobra.Command, name, equipment string) (*topology.Network, error) {
+	file, err := loadNetwork(name, equipment)
 	if err != nil {
 		return nil, err
 	}
 	warn(command.ErrOrStderr(), file.Warnings)
 	return file.Network, nil
+}
+
+func qotCommand() *cobra.Command {
+	var equipment string
+	command := quality.Command(func(name string) (*topofile.File, error) {
+		return loadWith(topofile.LoadLines, name, equipment)
+	})
+	equipmentFlag(command, &equipment)
+	command.ValidArgsFunction = completeNetwork
+	return command
 }
 
 func warn(w io.Writer, warnings []string) {
@@ -68,10 +97,14 @@ type summary struct {
 }
 
 // fileCommand makes a command that ends in the summary of a file.
-func fileCommand(command *cobra.Command, do func(args []string) (*topofile.File, error)) *cobra.Command {
+func fileCommand(
+	command *cobra.Command, do func(args []string, equipment string) (*topofile.File, error),
+) *cobra.Command {
+	var equipment string
+	equipmentFlag(command, &equipment)
 	asJSON := command.Flags().Bool("json", false, "print the result as JSON")
 	command.RunE = work(func(command *cobra.Command, args []string) error {
-		file, err := do(args)
+		file, err := do(args, equipment)
 		if err != nil {
 			return err
 		}
@@ -96,7 +129,7 @@ func checkCommand() *cobra.Command {
 	return fileCommand(&cobra.Command{
 		Use: "check FILE", Short: "Read a topology file, and say what is in it and what was assumed",
 		Args: cli.NamedArgs, ValidArgsFunction: completeNetwork,
-	}, func(args []string) (*topofile.File, error) { return loadNetwork(args[0]) })
+	}, func(args []string, equipment string) (*topofile.File, error) { return loadNetwork(args[0], equipment) })
 }
 
 func convertCommand() *cobra.Command {
@@ -105,19 +138,21 @@ func convertCommand() *cobra.Command {
 		Example: "  lightloom topology convert Geant2012.graphml geant.yaml\n" +
 			"  lightloom topology convert backbone mine.yaml",
 		Args: cli.NamedArgs, ValidArgsFunction: completeNetwork,
-	}, func(args []string) (*topofile.File, error) { return convert(args[0], args[1]) })
+	}, func(args []string, equipment string) (*topofile.File, error) {
+		return convert(args[0], args[1], equipment)
+	})
 }
 
-func convert(from, to string) (*topofile.File, error) {
+func convert(from, to, equipment string) (*topofile.File, error) {
 	format, err := topofile.FormatFor(to)
 	if err != nil {
 		return nil, err
 	}
-	file, err := loadNetwork(from)
+	file, err := loadNetwork(from, equipment)
 	if err != nil {
 		return nil, err
 	}
-	if sameFile(from, to) {
+	if sameFile(from, to) || sameFile(equipment, to) {
 		return nil, fmt.Errorf("%s is the file that is being read; write to another", to)
 	}
 	data, lost, err := topofile.Encode(file.Network, format)

@@ -173,7 +173,7 @@ func (r row) parse(title, cell string) *float64 {
 
 func (r row) decibels(title string) *topology.Decibels { return (*topology.Decibels)(r.figure(title)) }
 
-// km reads a length in the unit of its cell, or else of its title, and rounds it to metres.
+// km reads a length in the unit of its cell, or else of its title.
 func (r row) km(title string) *float64 {
 	if r.text(title) == "" {
 		return nil
@@ -184,7 +184,7 @@ func (r row) km(title string) *float64 {
 	if r.fail(err); km == nil {
 		return nil
 	}
-	if *km = topology.FromKM(*km * float64(unit)).KM(); *km > draft.FarthestKM {
+	if *km = tidy(*km * float64(unit)); *km > draft.FarthestKM {
 		r.fail(errors.New("the distance is more than half way round the Earth; it must be in km"))
 	}
 	return km
