@@ -49,8 +49,8 @@ func IsScenario(path string) bool {
 	return hasAny(slices.Concat(fileKeys, new(reader).keys())...) && !hasAny("nodes", "links", "elements")
 }
 
-// Load reads a scenario's file, and those that it names. Errors read "path:LINE: cause".
-func Load(path string, files Files) (s *Scenario, warnings []string, err error) {
+// Load reads a scenario's file and those that it names, whose paths it fills in. Errors read "path:LINE: cause".
+func Load(path string, files *Files) (s *Scenario, warnings []string, err error) {
 	root, s, err := parseFile(path)
 	if err == nil {
 		err = files.find(root, filepath.Dir(path))

@@ -53,7 +53,7 @@ func open(network, _ string) (*topology.Network, error) {
 func published(t testing.TB, name string) *simulator.Scenario {
 	t.Helper()
 	files := simulator.Files{Corpus: testenv.Corpus(t, "."), Open: open}
-	s, _, err := simulator.Load(filepath.Join(examples, name+".yaml"), files)
+	s, _, err := simulator.Load(filepath.Join(examples, name+".yaml"), &files)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -18,7 +18,7 @@ import (
 // Set changes a setting by its key in a scenario file, as a flag does. Commas part the items of a list. An error begins
 // with the key, or quotes the value.
 func (s *Scenario) Set(key, value string) error {
-	r := reader{Scenario: s}
+	r := reader{Scenario: s, isFlag: true}
 	set, known := r.settings()[key]
 	if !known {
 		return errors.New("there is no setting " + suggest.Quote(key) + suggest.Hint(key, r.keys()))
@@ -41,6 +41,7 @@ func (s *Scenario) Set(key, value string) error {
 type reader struct {
 	tree.Strict
 	*Scenario
+	isFlag bool
 }
 
 func (r *reader) settings() map[string]func(*tree.Value) {
@@ -97,14 +98,15 @@ func (r *reader) wholes(v *tree.Value) (all []int) {
 	return all
 }
 
-// items returns those of a list, or the parts of a scalar between commas.
+// items returns those of a list, or the parts of a flag between commas. In a file, a comma might be a decimal one.
 func (r *reader) items(v *tree.Value) (items []*tree.Value) {
-	add := func(item *tree.Value, part string) {
-		items = append(items, &tree.Value{Kind: tree.Scalar, Key: v.Key, Line: item.Line, Text: strings.TrimSpace(part)})
-	}
 	for _, item := range r.OneOrMore(v) {
-		for part := range strings.SplitSeq(r.Text(item), ",") {
-			add(item, part)
+		parts := []string{r.Text(item)}
+		if r.isFlag {
+			parts = strings.Split(parts[0], ",")
+		}
+		for _, part := range parts {
+			items = append(items, &tree.Value{Kind: tree.Scalar, Key: v.Key, Line: item.Line, Text: strings.TrimSpace(part)})
 		}
 	}
 	if len(items) == 0 || len(items) > maxListed {
@@ -116,7 +118,7 @@ func (r *reader) items(v *tree.Value) (items []*tree.Value) {
 
 func (r *reader) numbers(v *tree.Value) (all []float64) {
 	for _, item := range r.items(v) {
-		if len(item.Text) > 1 && strings.Trim(item.Text, "0") == "" {
+		if r.isFlag && len(item.Text) > 1 && strings.Trim(item.Text, "0") == "" {
 			r.Failf(item, "%s has commas between values, so write a thousand as 1000", v.Key)
 		}
 		if all = append(all, r.series(item)...); len(all) > maxListed {

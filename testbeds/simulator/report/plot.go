@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"image/color"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -31,6 +30,10 @@ var (
 		draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.PlusGlyph{},
 	}
 )
+
+// fallbackFonts have the widths that the text was laid out for.
+var fallbackFonts = strings.NewReplacer(
+	`style="font-family:Liberation Serif;`, `style="font-family:Liberation Serif,Times New Roman,Times,serif;`)
 
 // SVG plots blocking against load, on a logarithmic axis with 95% intervals. A point at which nothing was blocked has
 // no place on that axis, and is left out.
@@ -63,7 +66,11 @@ func SVG(w io.Writer, results *simulator.Results) error {
 	whole := draw.New(canvas)
 	whole.FillPolygon(color.White, []vg.Point{whole.Min, {X: whole.Max.X}, whole.Max, {Y: whole.Max.Y}})
 	p.Draw(draw.Crop(whole, margin, -2*margin, margin, -margin))
-	_, err := canvas.WriteTo(w)
+	var svg strings.Builder
+	if _, err := canvas.WriteTo(&svg); err != nil {
+		return err
+	}
+	_, err := fallbackFonts.WriteString(w, svg.String())
 	return err
 }
 
@@ -72,9 +79,10 @@ func newPlot(results *simulator.Results) *plot.Plot {
 	p.Title.Text, p.Title.Padding = printable(results.Title), 2*vg.Millimeter
 	p.X.Label.Text, p.Y.Label.Text = "Offered load (Erlang)", "Blocking probability"
 	p.X.Padding, p.Y.Padding = 0, 0
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
-	p.Legend.XOffs, p.Legend.YOffs, p.Legend.ThumbnailWidth = -2*vg.Millimeter, 2*vg.Millimeter, vg.Centimeter
-	p.Legend.TextStyle.Font.Size = 10
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	p.Legend.XOffs, p.Legend.ThumbnailWidth, p.Legend.Padding = 3*vg.Millimeter, vg.Centimeter, 2
+	p.Legend.Top, p.Legend.Left, p.Legend.TextStyle.Font.Size = true, true, 10
+	p.X.Tick.Marker = loadTicks(results.Points)
 	lowest, highest := 1.0, 0.0
 	for _, point := range results.Points {
 		p.X.Min, p.X.Max = min(p.X.Min, point.Load), max(p.X.Max, point.Load)
@@ -84,30 +92,13 @@ func newPlot(results *simulator.Results) *plot.Plot {
 	}
 	room := cmp.Or(p.X.Max-p.X.Min, p.X.Max) / 30
 	p.X.Min, p.X.Max = max(p.X.Min-room, 0), p.X.Max+room
-	p.Y.Max = min(math.Pow(10, math.Ceil(math.Log10(highest))), 1)
-	p.Y.Min = min(math.Pow(10, math.Floor(math.Log10(lowest))), p.Y.Max/10)
+	p.Y.Max = min(2*highest, 1)
+	p.Y.Min = min(lowest/1.5, p.Y.Max/10)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 220}, color.Gray{Y: 220}
 	p.Add(grid)
 	return p
 }
-
-var superscripts = strings.NewReplacer(
-	"-", "⁻", "0", "⁰", "1", "¹", "2", "²", "3", "³", "4", "⁴", "5", "⁵", "6", "⁶", "7", "⁷", "8", "⁸", "9", "⁹")
-
-// decades labels the powers of ten, of which the axis has one at each end.
-func decades(low, high float64) (ticks []plot.Tick) {
-	last := int(math.Round(math.Log10(high)))
-	for power := int(math.Round(math.Log10(low))); power < last; power++ {
-		ticks = append(ticks, plot.Tick{Value: max(math.Pow10(power), low), Label: tenTo(power)})
-		for multiple := 2.0; multiple < 10; multiple++ {
-			ticks = append(ticks, plot.Tick{Value: multiple * math.Pow10(power)})
-		}
-	}
-	return append(ticks, plot.Tick{Value: high, Label: tenTo(last)})
-}
-
-func tenTo(power int) string { return "10" + superscripts.Replace(fmt.Sprint(power)) }
 
 // printable leaves out what XML cannot hold.
 func printable(text string) string {

@@ -143,7 +143,7 @@ func (s *simulation) run(name string) error {
 func (s *simulation) load(name string) (scenario *simulator.Scenario, warnings []string, err error) {
 	if simulator.IsScenario(name) {
 		s.files.Corpus = os.Getenv("LIGHTLOOM_CORPUS")
-		return simulator.Load(name, s.files)
+		return simulator.Load(name, &s.files)
 	}
 	if s.files.Network != "" {
 		return nil, nil, fmt.Errorf("--network goes with a scenario, and %s is not one", name)

@@ -54,7 +54,8 @@ func Parse(content string, network *topology.Network) (m Matrix, err error) {
 	if err != nil {
 		return Matrix{}, err
 	}
-	return m, m.add(entries, weights, network)
+	err = m.add(entries, weights, network)
+	return m, err
 }
 
 func (m *Matrix) add(entries []entry, weights []float64, network *topology.Network) error {

@@ -12,8 +12,8 @@ import (
 // lightpaths is the desk of requests for one lightpath, or for one and its standby.
 type lightpaths struct {
 	*Model
-	planner   *circuit.Planner
-	occupancy *circuit.Occupancy
+	planner    *circuit.Planner
+	occupancy  *circuit.Occupancy
 	scarcePort bool
 	request    circuit.Request
 	departures *agenda.Queue[circuit.Lightpath]
