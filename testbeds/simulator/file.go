@@ -16,7 +16,7 @@ import (
 	"lightloom/testbeds"
 	"lightloom/testbeds/simulator/internal/demand"
 	"lightloom/testbeds/simulator/internal/input"
-	"lightloom/topology"
+	"lightloom/topology/topofile"
 )
 
 // Files says where the files are that a scenario names.
@@ -25,8 +25,6 @@ type Files struct {
 	Network, Equipment, Demands string
 	// Corpus, unless it is empty, is a folder to look in for what is not beside the scenario.
 	Corpus string
-	// Open reads a network, which may be a built-in one. The path of its equipment may be empty.
-	Open func(network, equipment string) (*topology.Network, error)
 }
 
 // fileKeys are those that name other files, and say where people can get the network's.
@@ -58,18 +56,29 @@ func Load(path string, files *Files) (s *Scenario, warnings []string, err error)
 	if err != nil {
 		return nil, nil, text.Locate(path, err)
 	}
-	if s.Network, err = files.Open(files.Network, files.Equipment); err != nil {
+	if warnings, err = files.read(s); err != nil {
 		return nil, nil, err
-	}
-	if files.Demands != "" {
-		if warnings, err = s.ReadDemands(files.Demands); err != nil {
-			return nil, nil, err
-		}
 	}
 	if _, err := s.prepare(); err != nil {
 		return nil, nil, text.Locate(path, onItsLine(root, err))
 	}
 	return s, warnings, nil
+}
+
+func (f *Files) read(s *Scenario) (warnings []string, err error) {
+	file := &topofile.File{}
+	if builtin, found := testbeds.Builtin(f.Network); found {
+		file.Network = builtin
+	} else if file, err = topofile.Load(f.Network); err != nil {
+		return nil, err
+	}
+	if err := file.Equip(f.Equipment); err != nil {
+		return nil, err
+	}
+	if s.Network = file.Network; f.Demands != "" {
+		warnings, err = s.ReadDemands(f.Demands)
+	}
+	return append(file.Warnings, warnings...), err
 }
 
 func parseFile(path string) (*tree.Value, *Scenario, error) {

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"lightloom/testbeds/simulator"
-	"lightloom/topology"
 )
 
 func TestAFaultInAScenarioNamesItsFileLineAndKey(t *testing.T) {
@@ -42,7 +41,7 @@ func TestAFaultInAScenarioNamesItsFileLineAndKey(t *testing.T) {
 	} {
 		folder := folderWith(t, "s.yaml", "network: n.csv\n"+rest, "n.csv", oneLink, "m.csv", "A,B,1\nA,Z,1\n")
 		path := filepath.Join(folder, "s.yaml")
-		_, _, err := simulator.Load(path, &simulator.Files{Open: open})
+		_, _, err := simulator.Load(path, &simulator.Files{})
 		if err == nil || !strings.Contains(err.Error(), want) || !simulator.IsScenario(path) {
 			t.Errorf("%q: got %v, want %s", rest, err, want)
 		}
@@ -52,7 +51,6 @@ func TestAFaultInAScenarioNamesItsFileLineAndKey(t *testing.T) {
 func TestAScenariosNetworkIsGivenOrBesideItOrInTheCorpus(t *testing.T) {
 	folder := folderWith(t, "s.yaml", "network: set/n.csv\nnetwork_source: at the library\n", "corpus/set/n.csv", triangle)
 	links := func(files simulator.Files) (int, error) {
-		files.Open = open
 		s, _, err := simulator.Load(filepath.Join(folder, "s.yaml"), &files)
 		if err != nil {
 			return 0, err
@@ -85,17 +83,16 @@ func TestSeriesHitRoundNumbersAndTheirEnd(t *testing.T) {
 	}
 }
 
-func TestEveryExampleRunsOnTheBackbone(t *testing.T) {
+func TestEveryExampleRunsOnAnotherNetwork(t *testing.T) {
 	paths, _ := filepath.Glob(filepath.Join(examples, "*.yaml"))
-	backbone, _ := open("backbone", "")
-	files := simulator.Files{Network: "backbone", Open: func(_, _ string) (*topology.Network, error) { return backbone, nil }}
+	files := simulator.Files{Network: filepath.Join(folderWith(t, "n.csv", triangle), "n.csv")}
 	for _, path := range paths {
 		s, _, err := simulator.Load(path, &files)
 		if err != nil {
 			t.Fatal(err)
 		}
 		s.Loads = s.Loads[:1]
-		if p := run(t, set(t, s, "requests", "2", "warm_up", "2")); p.Utilisation == 0 || len(paths) < len(rows) {
+		if p := run(t, set(t, s, "requests", "2", "warm_up", "20")); p.Utilisation == 0 || len(paths) < len(rows) {
 			t.Errorf("%s: %+v", path, p)
 		}
 	}
@@ -108,7 +105,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add("load: 2\ngbps: 100\ngrid: fixed\nprotect: yes\nk: 1:2\nsearch_all: yes")
 	f.Fuzz(func(t *testing.T, content string) {
 		folder := folderWith(t, "s.yaml", content, "n.csv", triangle)
-		files := simulator.Files{Network: filepath.Join(folder, "n.csv"), Open: open}
+		files := simulator.Files{Network: filepath.Join(folder, "n.csv")}
 		s, _, err := simulator.Load(filepath.Join(folder, "s.yaml"), &files)
 		if err != nil || s.Loads == nil {
 			return

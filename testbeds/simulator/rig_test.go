@@ -6,9 +6,7 @@ import (
 	"testing"
 
 	"lightloom/internal/testenv"
-	"lightloom/testbeds"
 	"lightloom/testbeds/simulator"
-	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
 
@@ -38,21 +36,10 @@ func set(t testing.TB, s *simulator.Scenario, settings ...string) *simulator.Sce
 	return s
 }
 
-func open(network, _ string) (*topology.Network, error) {
-	if builtin, found := testbeds.Builtin(network); found {
-		return builtin, nil
-	}
-	file, err := topofile.Load(network)
-	if err != nil {
-		return nil, err
-	}
-	return file.Network, nil
-}
-
 // published loads one of the examples that need the public topologies.
 func published(t testing.TB, name string) *simulator.Scenario {
 	t.Helper()
-	files := simulator.Files{Corpus: testenv.Corpus(t, "."), Open: open}
+	files := simulator.Files{Corpus: testenv.Corpus(t, ".")}
 	s, _, err := simulator.Load(filepath.Join(examples, name+".yaml"), &files)
 	if err != nil {
 		t.Fatal(err)

@@ -68,6 +68,11 @@ func TestRefusalsAreCountedByTheirCauses(t *testing.T) {
 			scenarioOn(t, oneLink, "protect", "yes"), func(c simulator.Causes) int64 { return c.NoRoute }, 1,
 		},
 		"one transceiver": {scenarioOn(t, transceivers), func(c simulator.Causes) int64 { return c.NoPort }, erlangB(1, 1)},
+		"too much noise for a lease": {
+			with(scenarioOn(t, line, "gbps", "400"), func(s *simulator.Scenario) {
+				s.Lease = &simulator.Lease{Links: []int{1}, Channels: []int{1}}
+			}), func(c simulator.Causes) int64 { return c.OutOfReach }, 2.0 / 3,
+		},
 		"too much noise": {
 			scenarioOn(t, line, "gbps", "400"), func(c simulator.Causes) int64 { return c.OutOfReach }, 2.0 / 3,
 		},

@@ -47,13 +47,17 @@ var settings = []struct {
 // simulation is one use of the command.
 type simulation struct {
 	*cobra.Command
+	open  Opener
 	files simulator.Files
 	cores int
 	output
 }
 
-// Command returns it. Open reads a NETWORK argument and its equipment, and prints the warnings.
-func Command(open func(command *cobra.Command, network, equipment string) (*topology.Network, error)) *cobra.Command {
+// Opener reads a NETWORK argument and its equipment, and prints the warnings.
+type Opener func(command *cobra.Command, network, equipment string) (*topology.Network, error)
+
+// Command returns it.
+func Command(open Opener) *cobra.Command {
 	command := &cobra.Command{
 		Use: "simulate NETWORK|SCENARIO", Short: "Measure blocking under random traffic, with the live planner",
 		Long: "Simulate offers Poisson traffic to the planner, and reports the share of requests that it refuses, with a\n" +
@@ -65,8 +69,7 @@ func Command(open func(command *cobra.Command, network, equipment string) (*topo
 			"  lightloom simulate examples/scenarios/backbone.yaml",
 		Args: cli.NamedArgs, ValidArgsFunction: cobra.FixedCompletions(testbeds.Builtins(), cobra.ShellCompDirectiveDefault),
 	}
-	s := &simulation{Command: command}
-	s.files.Open = func(network, equipment string) (*topology.Network, error) { return open(command, network, equipment) }
+	s := &simulation{Command: command, open: open}
 	s.addFlags()
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if s.cores < 0 {
@@ -89,7 +92,7 @@ func (s *simulation) addFlags() {
 		}
 	}
 	flags.StringVar(&s.files.Demands, "demands", "", "weigh pairs of nodes by a matrix in this `FILE`: SNDlib's, or CSV")
-	flags.StringVar(&s.files.Equipment, "equipment", "", "GNPy's equipment `FILE`, for the reach of --gbps")
+	flags.StringVar(&s.files.Equipment, "equipment", "", "the `FILE` with the library of equipment for --gbps, such as GNPy's")
 	flags.StringVar(&s.files.Network, "network", "", "run a scenario on this `NETWORK`")
 	flags.IntVar(&s.cores, "cores", 0, "use at most `N` cores (default: all)")
 	flags.StringVar(&s.csv, "csv", "", "write the results to this `FILE` too")
@@ -134,7 +137,7 @@ func (s *simulation) run(name string) error {
 	if bar.clear(); errors.Is(err, context.Canceled) {
 		return errors.New("interrupted; there are no results")
 	} else if err != nil {
-		return err
+		return fmt.Errorf("%s: %w", name, err)
 	}
 	s.warn(results.Warnings)
 	return s.write(s.OutOrStdout(), results)
@@ -148,7 +151,7 @@ func (s *simulation) load(name string) (scenario *simulator.Scenario, warnings [
 	if s.files.Network != "" {
 		return nil, nil, fmt.Errorf("--network goes with a scenario, and %s is not one", name)
 	}
-	network, err := s.files.Open(name, s.files.Equipment)
+	network, err := s.open(s.Command, name, s.files.Equipment)
 	if err != nil {
 		return nil, nil, err
 	}

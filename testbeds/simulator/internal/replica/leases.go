@@ -90,7 +90,8 @@ func (d *leases) draw(a *traffic.Arrival) (r opticalvisor.Request, bandwidth flo
 	for range d.source.Among(d.Lease.Links) {
 		pair := d.source.Pair()
 		link := opticalvisor.Link{
-			From: site(pair.From), To: site(pair.To), Channels: d.source.Among(d.Lease.Channels), Width: size.Width,
+			From: site(pair.From), To: site(pair.To), Channels: d.source.Among(d.Lease.Channels),
+			Width: size.Width, Rate: size.Rate,
 		}
 		r.Links, bandwidth = append(r.Links, link), bandwidth+float64(link.Channels)*size.Bandwidth
 	}
