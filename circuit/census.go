@@ -8,7 +8,9 @@ import (
 
 // census counts how many line ports have each slice taken.
 type census struct {
-	// below has, for each slice, the sum of the counts of those below it. It is empty until a policy asks.
+	// isCurrent is false until a policy asks.
+	isCurrent bool
+	// below has, for each slice, the sum of the counts of those below it.
 	below []int
 	// planes holds the counts while they are made: the i-th row has the i-th bit of each.
 	planes spectra
@@ -18,7 +20,7 @@ type census struct {
 // Use returns how much of a slot is taken in the whole network: one for each slice at each end of a fibre.
 func (o *Options) Use(slot Slot) int {
 	c, band := &o.census, o.planner.fit.band
-	if len(c.below) == 0 {
+	if !c.isCurrent {
 		c.count(o.Occupancy())
 	}
 	at := func(edge Slice) int { return c.below[min(max(edge, band.Low), band.High)-band.Low] }
@@ -37,7 +39,7 @@ func (c *census) count(o *Occupancy) {
 			c.add(o, rows[1])
 		}
 	}
-	c.below = append(c.below, 0)
+	c.isCurrent, c.below = true, append(c.below[:0], 0)
 	for slice := range int(o.band.High - o.band.Low) {
 		count := 0
 		for plane := range planes {

@@ -76,7 +76,7 @@ func (f *fit) tune(t tuning) {
 	f.keepWanted(f.wanted)
 }
 
-func (f *fit) slices() int { return int(f.width / topology.GridStep) }
+func (f *fit) slices() int { return int(uint32(f.width) / uint32(topology.GridStep)) }
 
 func (f *fit) keepWanted(starts spectrum) {
 	if f.steps != nil {
@@ -113,15 +113,15 @@ func (f *fit) keepBetween(starts spectrum, lowest, highest Slice) {
 	starts.put(f.band, Slot{Low: highest + 1, High: f.band.High}, false)
 }
 
-// freeAlong finds the slices that are free on all the links of a route, and reports whether there are any.
-func (f *fit) freeAlong(free spectrum, route *Route) bool {
+// freeAlong finds the slices that are free on all the links of a route.
+func (f *fit) freeAlong(free spectrum, route *Route) {
 	o := f.occupancy
 	copy(free, o.whole)
 	if o.hasFibreSwitches {
 		for i, link := range route.Links {
 			f.keepFreeOn(free, route.Nodes[i], link)
 		}
-		return !free.empty()
+		return
 	}
 	o.subtractAlong(free, &o.claimed.spectra, route, f.request.OneWay)
 	if o.hadForeign {
@@ -130,7 +130,6 @@ func (f *fit) freeAlong(free spectrum, route *Route) bool {
 	if others := o.others(); others != nil {
 		o.subtractAlong(free, others, route, f.request.OneWay)
 	}
-	return !free.empty()
 }
 
 // startsAlong finds those that a route has for the tuning in hand, given what is free along it. A route that is part

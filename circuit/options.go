@@ -11,6 +11,7 @@ import (
 type Options struct {
 	planner *Planner
 	request *Request
+	tunings []tuning
 	source  source
 	// route is that of oneRoute.
 	route Route
@@ -109,7 +110,7 @@ func (o *Options) All(yield func(*Option) bool) {
 		yield(o.pool[0])
 	case oneRoute:
 		o.offered = 0
-		o.offer(&o.route, yield)
+		o.offer(&o.route, &verdicts{}, yield)
 	default:
 		o.offered = 0
 		o.offerAll(yield)
@@ -124,33 +125,35 @@ func (o *Options) offerAll(yield func(*Option) bool) {
 	case len(r.Via) > 0 || r.shunned != nil:
 		o.offerBest(yield)
 	case p.strategy.OnlyRanked:
-		o.offerEach(p.ShortestRoutes(r.From, r.To, r.Order, p.k), yield)
+		o.offerRanked(p.k, nil, yield)
 	case r.Order == BySpectrum && r.Rate != 0: // A longer route may allow a narrower mode.
 		if o.offerBest(yield) && o.offered > 0 {
-			isBest := func(route Route) bool { return slices.Equal(route.Links, o.pool[0].Route.Links) }
-			o.offerEach(slices.DeleteFunc(slices.Clone(p.ShortestRoutes(r.From, r.To, r.Order, p.k)), isBest), yield)
+			o.offerRanked(p.k, o.pool[0].Route, yield)
 		}
-	case o.offerRanked(yield) && o.offered == 0:
+	case o.offerShortest(yield) && o.offered == 0:
 		o.offerBest(yield)
 	}
 }
 
-// offerRanked and the others report whether the policy wants more.
-func (o *Options) offerRanked(yield func(*Option) bool) bool {
+// offerShortest and the others report whether the policy wants more.
+func (o *Options) offerShortest(yield func(*Option) bool) bool {
 	p, r := o.planner, o.request
 	// Most requests fit the shortest route, and then the others need never be ranked.
-	shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
-	if len(shortest) == 0 || !o.offer(&shortest[0], yield) {
+	if !o.offerRanked(1, nil, yield) {
 		return false
 	}
 	// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
-	return slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) ||
-		o.offerEach(p.ShortestRoutes(r.From, r.To, r.Order, p.k)[1:], yield)
+	shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
+	return len(shortest) > 0 &&
+		(slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) || o.offerRanked(p.k, &shortest[0], yield))
 }
 
-func (o *Options) offerEach(routes []Route, yield func(*Option) bool) bool {
-	for i := range routes {
-		if !o.offer(&routes[i], yield) {
+// offerRanked offers the k shortest routes, but for one that has been tried, if any.
+func (o *Options) offerRanked(k int, tried *Route, yield func(*Option) bool) bool {
+	ranked := o.planner.ranking(pair{o.request.From, o.request.To, o.request.Order}, k)
+	for i := range ranked.first(k) {
+		route := &ranked.routes[i]
+		if (tried == nil || !slices.Equal(route.Links, tried.Links)) && !o.offer(route, &ranked.verdicts[i], yield) {
 			return false
 		}
 	}
@@ -166,17 +169,18 @@ func (o *Options) offerBest(yield func(*Option) bool) bool {
 func (o *Options) offerFound(route Route, yield func(*Option) bool) bool {
 	option := o.next()
 	option.found = route
-	return o.offer(&option.found, yield)
+	return o.offer(&option.found, &verdicts{}, yield)
 }
 
 // offer yields a route with the narrowest tuning that it carries and has room for, if there is one.
-func (o *Options) offer(route *Route, yield func(*Option) bool) bool {
+func (o *Options) offer(route *Route, reach *verdicts, yield func(*Option) bool) bool {
 	p, option := o.planner, o.next()
-	if !p.allows(o.request, route) || !p.fit.freeAlong(option.free, route) {
+	if !p.allows(o.request, route) {
 		return true
 	}
-	for _, t := range p.tunings(o.request) {
-		if !p.carries(t.mode, route) {
+	p.fit.freeAlong(option.free, route)
+	for _, t := range o.tunings {
+		if !reach.carries(p, t.mode, route) {
 			continue
 		}
 		p.fit.tuning = t
@@ -224,9 +228,7 @@ func (o *Options) chooseAlong(routes ...Route) (Choice, bool) {
 	copy(option.free, f.occupancy.whole)
 	copy(option.starts, f.occupancy.whole)
 	for i := range routes {
-		if !f.freeAlong(other.free, &routes[i]) {
-			return Choice{}, false
-		}
+		f.freeAlong(other.free, &routes[i])
 		f.startsAlong(other.starts, other.free, &routes[i])
 		option.free.intersect(other.free)
 		option.starts.intersect(other.starts)

@@ -70,14 +70,14 @@ func (p *Planner) withPorts(o *Occupancy, r *Request, try func() bool) bool {
 			return found
 		}
 	}
-	for _, r.patchRate = range o.commonRates(r) {
-		if try() {
-			return true
-		}
+	found := slices.ContainsFunc(o.commonRates(r), func(rate topology.BitRate) bool {
+		r.patchRate = rate
+		return try()
+	})
+	if r.patchRate = 0; !found {
+		p.prepare(o, r) // for whoever explains the refusal
 	}
-	r.patchRate = 0
-	p.prepare(o, r) // for whoever explains the refusal
-	return false
+	return found
 }
 
 // whyNoPatches says why no two patched transceivers can end a route that has room.

@@ -30,7 +30,8 @@ type Planner struct {
 	hazards hazards
 	pairing *pairing
 
-	rankings   map[uint64]*ranking
+	// rankings are by order, first node and last node. The row of a first node is nil until it is needed.
+	rankings   [BySpectrum + 1][][]*ranking
 	remembered int
 
 	avoidedNodes, avoidedLinks []bool
@@ -54,8 +55,10 @@ func (s Strategy) Planner(network *topology.Network) *Planner {
 	p := &Planner{
 		network: network, strategy: s, k: cmp.Or(max(s.K, 0), DefaultK), policy: s.Policy, reach: s.Reach,
 		fit: newFit(network, s.Step), search: newSearch(network),
-		rankings:     map[uint64]*ranking{},
 		avoidedNodes: make([]bool, len(network.Nodes)), avoidedLinks: make([]bool, len(network.Links)),
+	}
+	for order := range p.rankings {
+		p.rankings[order] = make([][]*ranking, len(network.Nodes))
 	}
 	if p.options.planner = p; p.policy == nil {
 		p.policy = FirstFit
@@ -92,14 +95,15 @@ func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 
 // Find is Plan without the work of explaining a refusal.
 func (p *Planner) Find(occupancy *Occupancy, r Request) (lightpath Lightpath, found bool) {
-	found = p.FindInto(&lightpath, occupancy, &r)
+	p.request = r
+	found = p.FindInto(&lightpath, occupancy, &p.request)
 	return lightpath, found
 }
 
-// FindInto is Find without the copying, which a simulation would feel. It keeps neither pointer.
+// FindInto is Find without the copying, which a simulation would feel.
 func (p *Planner) FindInto(l *Lightpath, occupancy *Occupancy, r *Request) bool {
-	p.search.labelsSpent, p.request = 0, *r
-	return p.findInto(l, occupancy, allRoutes)
+	p.search.labelsSpent = 0
+	return p.findInto(l, occupancy, r, allRoutes)
 }
 
 // FindAgain is Find for a request that has had a route, and is always quick. Where waypoints make the search
@@ -115,20 +119,20 @@ func (p *Planner) FindAgain(occupancy *Occupancy, r Request, route Route) (Light
 // Fit is Find on one route, which was found for the request earlier.
 func (p *Planner) Fit(occupancy *Occupancy, r Request, route Route) (lightpath Lightpath, found bool) {
 	p.request, p.options.route = r, route
-	found = p.findInto(&lightpath, occupancy, oneRoute)
+	found = p.findInto(&lightpath, occupancy, &p.request, oneRoute)
 	return lightpath, found
 }
 
 // find is Find within what is left of the bound on a call's work.
 func (p *Planner) find(occupancy *Occupancy, r Request) (lightpath Lightpath, found bool) {
 	p.request = r
-	found = p.findInto(&lightpath, occupancy, allRoutes)
+	found = p.findInto(&lightpath, occupancy, &p.request, allRoutes)
 	return lightpath, found
 }
 
-// findInto plans the request in hand. It takes a relay only if no way does without.
-func (p *Planner) findInto(l *Lightpath, occupancy *Occupancy, from source) bool {
-	r, gaveUp := &p.request, false
+// findInto takes a relay only if no way does without.
+func (p *Planner) findInto(l *Lightpath, occupancy *Occupancy, r *Request, from source) bool {
+	gaveUp := false
 	p.options.declined = false
 	found := p.withPorts(occupancy, r, func() bool {
 		p.prepare(occupancy, r)
@@ -149,8 +153,10 @@ func (p *Planner) findInto(l *Lightpath, occupancy *Occupancy, from source) bool
 // prepare takes up a request, as far as is needed to try given routes.
 func (p *Planner) prepare(occupancy *Occupancy, r *Request) {
 	p.fit.prepare(occupancy, r)
-	p.options.request, p.options.census.below = r, p.options.census.below[:0]
-	p.avoid(r.AvoidNodes, r.AvoidLinks)
+	p.options.request, p.options.tunings, p.options.census.isCurrent = r, p.tunings(r), false
+	if p.avoiding || len(r.AvoidNodes)+len(r.AvoidLinks) > 0 {
+		p.avoid(r.AvoidNodes, r.AvoidLinks)
+	}
 	for _, node := range p.foreign {
 		p.avoidedNodes[node], p.avoiding = node != r.From && node != r.To, true
 	}
@@ -166,10 +172,8 @@ func (p *Planner) begin(occupancy *Occupancy, r *Request) {
 }
 
 func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) {
-	if p.avoiding {
-		clear(p.avoidedNodes)
-		clear(p.avoidedLinks)
-	}
+	clear(p.avoidedNodes)
+	clear(p.avoidedLinks)
 	p.avoiding = len(nodes)+len(links) > 0
 	for _, node := range nodes {
 		p.avoidedNodes[node] = true

@@ -118,7 +118,7 @@ type tuning struct {
 	mode  *Mode
 }
 
-const tunedPlaces = 1021
+const tunedPlaces = 1024
 
 // tuned is the tunings of one rate and width.
 type tuned struct {
@@ -137,7 +137,7 @@ func (p *Planner) tunings(r *Request) []tuning {
 		p.tuned = new([tunedPlaces]tuned)
 	}
 	// A place for each whole number of gigabits is three times as quick as a map, and bounds the memory.
-	known := &p.tuned[(uint64(r.Rate/topology.Gbps)+uint64(r.Width))%uint64(len(p.tuned))]
+	known := &p.tuned[(uint64(r.Rate)/uint64(topology.Gbps)+uint64(r.Width))%tunedPlaces]
 	if known.rate != r.Rate || known.width != r.Width {
 		*known = tuned{r.Rate, r.Width, p.listTunings(r.Rate, r.Width)}
 	}
@@ -175,4 +175,25 @@ func (p *Planner) Reach() Reach {
 // carries reports whether a tuning keeps its margin along a whole route, without a relay.
 func (p *Planner) carries(mode *Mode, route *Route) bool {
 	return mode == nil || p.reach.carries(mode.ID, route, 0)
+}
+
+// verdicts remembers which of the first 64 modes one route carries.
+type verdicts struct{ known, carried uint64 }
+
+func (v *verdicts) carries(p *Planner, mode *Mode, route *Route) bool {
+	if mode == nil {
+		return true
+	}
+	bit := uint64(1) << uint(mode.ID)
+	if v.known&bit == 0 {
+		return v.learn(bit, p.carries(mode, route))
+	}
+	return v.carried&bit != 0
+}
+
+func (v *verdicts) learn(bit uint64, carries bool) bool {
+	if v.known |= bit; carries {
+		v.carried |= bit
+	}
+	return carries
 }

@@ -46,17 +46,16 @@ func (p *Planner) explainRated(o *Occupancy, r Request) *Refusal {
 // Hindrance is a quick guess at why a request was not met, from its K shortest routes alone: [NoRoute], [OutOfReach],
 // or else [NoSpectrum].
 func (p *Planner) Hindrance(o *Occupancy, r *Request) Shortage {
-	p.request = *r
-	r = &p.request
 	p.prepare(o, r)
-	shortage, routes, tunings := NoRoute, p.ShortestRoutes(r.From, r.To, r.Order, p.k), p.tunings(r)
+	shortage, ranked := NoRoute, p.ranking(pair{r.From, r.To, r.Order}, p.k)
+	routes := ranked.first(p.k)
 	for i := range routes {
 		if !p.allows(r, &routes[i]) {
 			continue
 		}
 		shortage = OutOfReach
-		for _, t := range tunings {
-			if p.carries(t.mode, &routes[i]) ||
+		for _, t := range p.options.tunings {
+			if ranked.verdicts[i].carries(p, t.mode, &routes[i]) ||
 				p.mayRelay(r) && worst(p.regeneratedWherePossible(r, routes[i]).judge(p.reach, p.network,
 					*t.mode)).Margin >= 0 {
 				return NoSpectrum

@@ -17,36 +17,48 @@ type pair struct {
 	order    Order
 }
 
-func (p pair) key() uint64 { return uint64(p.from)<<33 | uint64(p.to)<<2 | uint64(p.order) }
-
 // ranking is the shortest routes of a pair: asked of them, or all if there are fewer.
 type ranking struct {
-	routes []Route
-	asked  int
+	routes   []Route
+	verdicts []verdicts
+	asked    int
 }
+
+func (r *ranking) first(k int) []Route { return r.routes[:min(k, len(r.routes))] }
 
 // ShortestRoutes returns the k shortest routes between two different nodes of the empty network,
 // or as many as there are. Parallel links make different routes.
 func (p *Planner) ShortestRoutes(from, to topology.NodeIndex, order Order, k int) []Route {
-	key := pair{from, to, order}
-	known := p.rankings[key.key()]
-	if known == nil || known.asked < k {
-		known = &ranking{routes: p.rank(key, k), asked: k}
-		p.remember(key, known)
-	}
-	return known.routes[:min(k, len(known.routes))]
+	return p.ranking(pair{from, to, order}, k).first(k)
 }
 
-func (p *Planner) remember(key pair, r *ranking) {
+// ranking returns one of at least k routes, if there are so many.
+func (p *Planner) ranking(key pair, k int) *ranking {
+	if row := p.rankings[key.order][key.from]; row != nil && row[key.to] != nil && row[key.to].asked >= k {
+		return row[key.to]
+	}
+	routes := p.rank(key, k)
+	return p.remember(key, &ranking{routes: routes, verdicts: make([]verdicts, len(routes)), asked: k})
+}
+
+func (p *Planner) remember(key pair, r *ranking) *ranking {
 	if p.remembered > maxRemembered && (!p.strategy.OnlyRanked || p.remembered > onlyRankedFactor*maxRemembered) {
-		clear(p.rankings)
+		for _, rows := range p.rankings {
+			clear(rows)
+		}
 		p.remembered = 0
 	}
-	p.rankings[key.key()] = r
+	row := &p.rankings[key.order][key.from]
+	if *row == nil {
+		const pairsAsLargeAsAHop = 4
+		*row, p.remembered = make([]*ranking, len(p.network.Nodes)), p.remembered+len(p.network.Nodes)/pairsAsLargeAsAHop
+	}
+	(*row)[key.to] = r
 	p.remembered++
 	for _, route := range r.routes {
 		p.remembered += len(route.Nodes)
 	}
+	return r
 }
 
 func (p *Planner) rank(key pair, k int) []Route {

@@ -1,6 +1,7 @@
 package circuit
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 )
@@ -31,18 +32,28 @@ func (t *spectra) pop() { t.bits = t.bits[:len(t.bits)-t.words] }
 
 func (t *spectra) reset(words int) { t.words, t.bits = words, t.bits[:0] }
 
+// words yields each word of a band's spectrum that the slot has slices in, with those slices.
+func (s Slot) words(band Slot) iter.Seq2[int, uint64] {
+	return func(yield func(int, uint64) bool) {
+		low := uint(max(s.Low, band.Low) - band.Low)
+		for high := uint(max(min(s.High, band.High)-band.Low, 0)); low < high; {
+			count := min(high-low, 64-low%64)
+			if !yield(int(low/64), ^uint64(0)>>(-count%64)<<(low%64)) {
+				return
+			}
+			low += count
+		}
+	}
+}
+
 // put adds or removes the slices of slot that lie within band.
 func (s spectrum) put(band, slot Slot, present bool) {
-	low := uint(max(slot.Low, band.Low) - band.Low)
-	for high := uint(max(min(slot.High, band.High)-band.Low, 0)); low < high; {
-		count := min(high-low, 64-low%64)
-		run := ^uint64(0) >> (-count % 64) << (low % 64)
+	for word, run := range slot.words(band) {
 		if present {
-			s[low/64] |= run
+			s[word] |= run
 		} else {
-			s[low/64] &^= run
+			s[word] &^= run
 		}
-		low += count
 	}
 }
 
@@ -96,7 +107,14 @@ func (s spectrum) next(from int, present bool) int {
 	return -1
 }
 
-func (s spectrum) empty() bool { return s.first() < 0 }
+// empty looks at every word, which is quicker than a branch that cannot be foreseen.
+func (s spectrum) empty() bool {
+	var all uint64
+	for _, word := range s {
+		all |= word
+	}
+	return all == 0
+}
 
 func (s spectrum) count() int {
 	n := 0
