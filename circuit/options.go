@@ -179,7 +179,7 @@ func (o *Options) offer(route *Route, reach *verdicts, yield func(*Option) bool)
 		return true
 	}
 	p.fit.freeAlong(option.free, route)
-	for _, t := range o.tunings {
+	for _, t := range o.tunings[reach.hopeless(o.tunings):] {
 		if !reach.carries(p, t.mode, route) {
 			continue
 		}

@@ -197,3 +197,15 @@ func (v *verdicts) learn(bit uint64, carries bool) bool {
 	}
 	return carries
 }
+
+// hopeless counts the first tunings that are known not to be carried, without a branch on any of them.
+func (v *verdicts) hopeless(tunings []tuning) (count int) {
+	lost, still := v.known&^v.carried, 1
+	for i := range tunings {
+		if mode := tunings[i].mode; mode != nil {
+			still &= int(lost >> uint(mode.ID))
+			count += still
+		}
+	}
+	return count
+}

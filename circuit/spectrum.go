@@ -161,16 +161,30 @@ func (s spectrum) subtract(other spectrum) {
 	}
 }
 
-// keepStarts keeps the members at which a run of width members begins. Each pass up to doubles the
-// length of the runs that it has proved.
+// keepStarts keeps the members at which a run of width members begins.
 func (s spectrum) keepStarts(width int) {
-	for proved := 1; proved < width; {
-		shift := min(proved, width-proved, 63)
-		var above uint64
-		for i := len(s) - 1; i >= 0; i-- {
-			word := s[i]
-			s[i], above = word&(word>>(shift&63)|above<<(-shift&63)), word // The masks spare a range check.
-		}
-		proved += shift
+	const halfWord = 32
+	for ; width > halfWord; width -= halfWord - 1 {
+		s.keepShortStarts(halfWord)
+	}
+	s.keepShortStarts(uint(width))
+}
+
+// keepShortStarts takes the same steps for every width up to half a word, since a branch on the width is foreseen
+// wrongly too often. Each shift up to doubles the length of the runs that have been proved.
+func (s spectrum) keepShortStarts(width uint) {
+	by := func(proved uint) uint { return min(proved, width-min(proved, width)) }
+	a, b, c, d, e := by(1), by(2), by(4), by(8), by(16)
+	starts := func(x uint64) uint64 {
+		x &= x >> (a & 63) // The masks spare a range check.
+		x &= x >> (b & 63)
+		x &= x >> (c & 63)
+		x &= x >> (d & 63)
+		return x & (x >> (e & 63))
+	}
+	var above uint64
+	for i := len(s) - 1; i >= 0; i-- {
+		word := s[i]
+		s[i], above = starts(word)|starts(word>>32|above<<32)<<32, word
 	}
 }
