@@ -77,7 +77,7 @@ type Decibels float64
 func InDecibels(ratio float64) Decibels { return Decibels(10 * math.Log10(ratio)) }
 
 // Ratio undoes [InDecibels].
-func (d Decibels) Ratio() float64 { return math.Pow(10, float64(d)/10) }
+func (d Decibels) Ratio() float64 { return math.Exp(float64(d) * (math.Ln10 / 10)) }
 
 func (d Decibels) String() string { return fmt.Sprintf("%.2f dB", float64(d)) }
 

@@ -8,6 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"lightloom/circuit/qot"
 	"lightloom/internal/testenv"
 	"lightloom/topology"
@@ -115,5 +118,57 @@ func TestAmplifiersOnCONUSAreThoseThatGNPyDesigns(t *testing.T) {
 		}
 		near(t, name+": a span", stages[1].KM, want.number("span_km"), 0.001)
 		near(t, name+": the launch", stages[1].Launch, want.number("launch_dbm"), 0.001)
+	}
+}
+
+func TestPlainLinesAgreeWithGNPy(t *testing.T) {
+	for _, want := range table(t, "qot_lines.tsv") {
+		line := plainLine{
+			spans: int(want.number("spans")), km: want.number("span_km"), launch: want.number("launch_dbm"),
+			noiseFigure: want.number("nf_db"), powerMax: 30, dispersion: 16.7, loss: 0.2,
+		}
+		got, name := report(t, line.network(t, topology.Band{}), "A", "B"), fmt.Sprintf("%+v", line)
+		near(t, name+": OSNR", got.OSNR, want.number("osnr_ase_v2_12_db"), 0.002)
+		near(t, name+": SNR NLI", got.NLI, want.number("snr_nli_v2_12_db"), 0.002)
+		near(t, name+": GSNR", got.GSNR, want.number("gsnr_v2_12_db"), 0.002)
+	}
+}
+
+func TestTheBuiltInLibraryHasTheFiguresOfGNPysDefault(t *testing.T) {
+	file := &topofile.File{Network: conus(t)}
+	builtin := file.Network.Library()
+	if err := file.Equip(testenv.Corpus(t, "gnpy/eqpt_config.json")); err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(file.Network.Library(), builtin,
+		cmpopts.IgnoreFields(topology.Equipment{}, "Name", "Transceivers"), cmpopts.IgnoreTypes(topology.Tuning{}),
+		cmpopts.IgnoreFields(topology.ReferenceChannel{}, "TxPower"), cmpopts.EquateEmpty(),
+		cmpopts.IgnoreFields(topology.ROADMType{}, "PMD", "PDL", "AddDropOSNR"), cmpopts.EquateApprox(1e-4, 0),
+		cmpopts.SortSlices(func(a, b topology.AmplifierType) bool { return a.Type < b.Type }),
+	); diff != "" {
+		t.Error(diff)
+	}
+}
+
+// The figures are those of GNPy 2.14.1 for the middle channel.
+func TestGNPysOtherExamplesAgreeWithIt(t *testing.T) {
+	for _, c := range []struct {
+		network, equipment, route string
+		gsnr                      float64
+	}{
+		{"edfa_example_network", "", "Site_A>Site_B", 31.078},
+		{"fused_roadm_example_network", "", "Site_C>Site_A", 27.096},
+		{"meshTopologyExampleV2", "", "Rennes_STA>Lannion_CAS", 26.259},
+		{"Sweden_OpenROADMv4_example_network", "_openroadm_ver4", "Sundsvall>Karlstad", 20.091},
+		{"Sweden_OpenROADMv5_example_network", "_openroadm_ver5", "Sundsvall>Karlstad", 20.475},
+	} {
+		file, err := topofile.LoadLines(testenv.Corpus(t, "gnpy/"+c.network+".json"))
+		if err == nil {
+			err = file.Equip(testenv.Corpus(t, "gnpy/eqpt_config"+c.equipment+".json"))
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		near(t, c.network, report(t, file.Network, strings.Split(c.route, ">")...).GSNR, c.gsnr, 0.1)
 	}
 }

@@ -170,3 +170,13 @@ func TestEditsRenumberNothingAndSurviveBeingStoredAndReloaded(t *testing.T) {
 		}
 	})
 }
+
+func TestOpticsLastThroughEditsAndTheirChangeIsSeen(t *testing.T) {
+	const file = "links: [{a: A, b: B, line: {elements: [{fibre: {km: 80, type: LOF}}]}}]\n" +
+		"equipment: {reference: {margin_db: 3}}"
+	first := revise.Version{Network: parse(t, file)}
+	edited := apply(t, first, revise.Names{}, `{"nodes": ["C"], "links": [{"a": "B", "b": "C", "km": 5}]}`)
+	wantDifference(t, first, edited, revise.Difference{Added: revise.Names{Nodes: []string{"C"}, Links: []string{"B-C"}}})
+	wantDifference(t, edited, reload(t, edited, strings.NewReplacer("LOF", "NZDF", "3", "1").Replace(file)),
+		revise.Difference{Changed: links("A-B"), Settings: []string{"equipment"}})
+}
