@@ -43,7 +43,7 @@ func (r *ReferenceChannel) Channels() int {
 type DesignRules struct {
 	// KeepGains has amplifiers keep the gain that a file gives them. Otherwise they are set by their output power.
 	KeepGains bool     `json:"keep_gains"`
-	MaxSpanKM float64  `json:"max_span_km" range:"1,50000"`
+	MaxSpanKM float64  `json:"max_span_km" range:"1,1e9"`
 	Padding   Decibels `json:"padding_db"  range:"0,60"`
 	Ageing    Decibels `json:"ageing_db"   range:"0,30"`
 	ConIn     Decibels `json:"con_in_db"   range:"0,30"`
@@ -55,7 +55,7 @@ type DesignRules struct {
 	MaxDeltaP  Decibels `json:"max_delta_p_db" range:"-30,30"`
 	DeltaPStep Decibels `json:"delta_p_step_db" range:"0,30"`
 	// ExtendedGain is how far an amplifier may be driven past its flat gain.
-	ExtendedGain Decibels `json:"extended_gain_db" range:"0,30"`
+	ExtendedGain Decibels `json:"extended_gain_db" range:"0,200"`
 	// RamanLoss is the loss of fibre below which a hybrid Raman amplifier may be chosen.
 	RamanLoss Decibels `json:"raman_loss_db_km" range:"0,10"`
 	VOAMargin Decibels `json:"voa_margin_db"    range:"0,30"`
@@ -103,8 +103,8 @@ const (
 type AmplifierType struct {
 	Type     string     `json:"type"`
 	Model    NoiseModel `json:"model"`
-	GainMin  Decibels   `json:"gain_min_db"     range:"-30,80"`
-	GainMax  Decibels   `json:"gain_flatmax_db" range:"0,80"`
+	GainMin  Decibels   `json:"gain_min_db"     range:"-200,200"`
+	GainMax  Decibels   `json:"gain_flatmax_db" range:"0,200"`
 	PowerMax Decibels   `json:"p_max_dbm"       range:"-30,200"`
 	NFMin    Decibels   `json:"nf_min_db"       range:"-200,50"`
 	NFMax    Decibels   `json:"nf_max_db"       range:"-200,50"`

@@ -25,23 +25,24 @@ type passage struct {
 }
 
 func (m *Model) surveySites() []site {
-	sites := make([]site, len(m.network.Nodes))
+	sites, isWhole := make([]site, len(m.network.Nodes)), m.network.IsFederation()
 	for i := range sites {
-		sites[i] = m.siteOf(&m.network.Nodes[i])
+		node := &m.network.Nodes[i]
+		sites[i] = m.siteOf(node, node.IsForeign() && !isWhole)
 	}
 	return sites
 }
 
-func (m *Model) siteOf(node *topology.Node) site {
+func (m *Model) siteOf(node *topology.Node, isAbroad bool) site {
 	own := cmp.Or(node.Optics, &topology.Optics{})
 	usual, known := m.library.ROADM(own.Type)
-	switch name := suggest.Quote(node.Name); {
+	switch {
 	case node.Kind == topology.Domain:
-		return site{err: fmt.Errorf("the inside of the domain %s is not known", name)}
-	case node.IsForeign() && !m.network.IsFederation():
-		return site{err: fmt.Errorf("%s is in another island", name)}
+		return site{err: fmt.Errorf("the inside of the domain %s is not known", suggest.Quote(node.Name))}
+	case isAbroad:
+		return site{err: fmt.Errorf("%s is in another island", suggest.Quote(node.Name))}
 	case !known:
-		return site{err: fmt.Errorf("the library lacks the type of %s", name)}
+		return site{err: fmt.Errorf("the library lacks the type of %s", suggest.Quote(node.Name))}
 	case own.Terminal:
 		return site{isTerminal: true, add: passage{loss: 1}, drop: passage{loss: 1}, express: passage{loss: 1}}
 	}

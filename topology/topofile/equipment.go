@@ -77,7 +77,7 @@ func loadEquipment(path string) (equipment *topology.Equipment, warnings []strin
 		return nil, nil, text.Locate(path, err)
 	}
 	equipment.Name = draft.TidyName(filepath.Base(path))
-	return equipment, warnings, nil
+	return equipment, each(warnings, func(warning string) string { return equipment.Name + ": " + warning }), nil
 }
 
 func loadDocument(path string) (root *tree.Value, err error) {

@@ -114,13 +114,19 @@ func TestBadOpticsAreRefusedByFileAndItem(t *testing.T) {
 	}
 	const link = "links:\n- {a: A, b: B, "
 	checkRefusals(t, map[string]string{
-		link + "km: 90, line: {elements: [{fibre: {km: 80}}]}}":                 "net.dat:2: link from \"A\" to \"B\": it is 90 km long, but",
-		link + "line: {elements: [{fibre: {km: 80}, loss_db: 1}]}}":             "the fibre at place 1: it must have just one of",
-		link + "line: {elements: [{fibre: {kms: 80}}]}}":                        `unknown key "kms"`,
-		link + "km: 1, line_back: {}}":                                          "it needs a line",
-		link + "km: 1}\nequipment:\n  fibres:\n  - {type: x}":                   `net.dat:5: fibre type "x": it needs a dispersion`,
-		link + "km: 1}\nnodes: [A, {name: B, kind: packet, optics: {type: x}}]": "only a ROADM has optics",
+		`:2: link "A-B": it is 90 km long, but`: link + "km: 90, line: {elements: [{fibre: {km: 80}}]}}",
+		"the fibre at place 1: it must have just one of":  link + "line: {elements: [{fibre: {km: 80}, loss_db: 1}]}}",
+		`unknown key "kms"`:                         link + "line: {elements: [{fibre: {kms: 80}}]}}",
+		"it needs a line":                           link + "km: 1, line_back: {}}",
+		`:5: fibre type "x": it needs a dispersion`: link + "km: 1}\nequipment:\n  fibres:\n  - {type: x}",
+		"only a ROADM has optics":                   link + "km: 1}\nnodes: [A, {name: B, kind: packet, optics: {type: x}}]",
 	})
+}
+
+func TestALengthThatSeemsToBeInAnotherUnitIsWarnedOf(t *testing.T) {
+	wantWarnings(t, mustParse(t, "a,b,km\nA,B,45000").Warnings, "1 link (line 2) would reach more than half way round")
+	wantWarnings(t, mustParse(t, "nodes: [{name: A, latitude: 50, longitude: 4}, {name: B, latitude: 51, longitude: 4}]\n"+
+		"links: [{a: A, b: B, line: {elements: [{fibre: {km: 0.13}}]}}]").Warnings, "far too short for the coordinates")
 }
 
 func TestANetworkWhoseTypesAreUnknownLoadsWithAWarning(t *testing.T) {
