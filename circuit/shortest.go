@@ -37,7 +37,7 @@ func (p *Planner) ranking(key pair, k int) *ranking {
 	if row := p.rankings[key.order][key.from]; row != nil && row[key.to] != nil && row[key.to].asked >= k {
 		return row[key.to]
 	}
-	routes := p.rank(key, k)
+	routes := packed(p.rank(key, k))
 	return p.remember(key, &ranking{routes: routes, verdicts: make([]verdicts, len(routes)), asked: k})
 }
 
@@ -67,6 +67,23 @@ func (p *Planner) rank(key pair, k int) []Route {
 		if routes = append(routes, route); len(routes) == k {
 			break
 		}
+	}
+	return routes
+}
+
+// packed moves the nodes of some routes together, and their links, so that they share lines of the cache.
+func packed(routes []Route) []Route {
+	if len(routes) < 2 {
+		return routes
+	}
+	var all Route
+	for _, route := range routes {
+		all.Nodes, all.Links = append(all.Nodes, route.Nodes...), append(all.Links, route.Links...)
+	}
+	for i := range routes {
+		hops := len(routes[i].Links)
+		routes[i].Nodes, all.Nodes = all.Nodes[:hops+1:hops+1], all.Nodes[hops+1:]
+		routes[i].Links, all.Links = all.Links[:hops:hops], all.Links[hops:]
 	}
 	return routes
 }
