@@ -8,33 +8,33 @@ import (
 )
 
 // findLoads picks the loads of a scenario that has none, by short trial runs of one curve.
-func (p *prepared) findLoads(ctx context.Context, c *curve, cores int) ([]float64, error) {
-	if !p.AutoLoads {
-		load, err := p.loadAt(ctx, c, 0.01, cores)
+func (c *crew) findLoads(ctx context.Context, of *curve) ([]float64, error) {
+	if !c.AutoLoads {
+		load, err := c.loadAt(ctx, of, 0.01)
 		return []float64{round(load, 2)}, err
 	}
-	low, err := p.loadAt(ctx, c, 0.001, cores)
+	low, err := c.loadAt(ctx, of, 0.001)
 	if err != nil {
 		return nil, err
 	}
-	high, err := p.loadAt(ctx, c, 0.1, cores)
+	high, err := c.loadAt(ctx, of, 0.1)
 	return roundSteps(low, max(high, 1.1*low)), err
 }
 
 // loadAt returns about the load at which a share of the requests finds the network full. Those that it would refuse
 // even if it were empty are left out.
-func (p *prepared) loadAt(ctx context.Context, c *curve, share float64, cores int) (float64, error) {
+func (c *crew) loadAt(ctx context.Context, of *curve, share float64) (float64, error) {
 	const blockedEnough, closeEnough = 50, 1.1
 	low, high := 0.0, math.Inf(1)
-	for load := float64(p.channels()); high/low > closeEnough; {
+	for load := float64(c.channels()); high/low > closeEnough; {
 		if load < minLoad || load > maxLoad {
 			return 0, errors.New("no load was found at which the network fills up; give one")
 		}
-		pt := p.newPoint(c, load, int64(blockedEnough/share), 2)
-		if _, err := p.play(ctx, []*point{pt}, Options{Cores: cores}); err != nil {
+		pt := c.newPoint(of, load, int64(blockedEnough/share), 2)
+		if _, err := c.play(ctx, []*point{pt}); err != nil {
 			return 0, err
 		}
-		trial := p.sumUp(pt)
+		trial := c.sumUp(pt)
 		full := float64(trial.BlockedBy.NoSpectrum + trial.BlockedBy.NoPort)
 		if full >= share*(full+float64(trial.Requests-trial.Blocked)) {
 			high = load

@@ -3,9 +3,6 @@ package simulator
 import (
 	"cmp"
 	"context"
-	"runtime"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"lightloom/circuit"
@@ -17,6 +14,7 @@ type Options struct {
 	// Cores is by default all.
 	Cores int
 	// Progress, unless it is nil, hears ten times a second how many requests have been played, warm-ups included.
+	// Each trial run that looks for a load has a count of its own.
 	Progress func(played, all int64)
 }
 
@@ -26,9 +24,9 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Results, error) {
 	if err != nil {
 		return nil, err
 	}
-	curves, loads := s.curves(), s.Loads
+	crew, curves, loads := newCrew(p, options), s.curves(), s.Loads
 	if len(loads) == 0 {
-		if loads, err = p.findLoads(ctx, &curves[0], options.Cores); err != nil {
+		if loads, err = crew.findLoads(ctx, &curves[0]); err != nil {
 			return nil, err
 		}
 	}
@@ -39,7 +37,7 @@ func (s *Scenario) Run(ctx context.Context, options Options) (*Results, error) {
 		}
 	}
 	began := time.Now()
-	played, err := p.play(ctx, points, options)
+	played, err := crew.play(ctx, points)
 	if err != nil {
 		return nil, err
 	}
@@ -87,59 +85,3 @@ func (p *prepared) newPoint(c *curve, load float64, requests int64, replications
 	return pt
 }
 
-// play fills in the tallies of points that have equally many, and returns how many requests that took.
-func (p *prepared) play(ctx context.Context, points []*point, options Options) (all int64, err error) {
-	for _, point := range points {
-		for _, job := range point.jobs {
-			all += job.WarmUp + job.Requests
-		}
-	}
-	var (
-		watch   replica.Watch
-		taken   atomic.Int64
-		workers sync.WaitGroup
-	)
-	cores := runtime.GOMAXPROCS(0)
-	if options.Cores > 0 {
-		cores = min(cores, options.Cores)
-	}
-	for range cores {
-		workers.Go(func() { p.work(points, &taken, &watch) })
-	}
-	done := make(chan struct{})
-	go func() { workers.Wait(); close(done) }()
-	for ticks := time.Tick(100 * time.Millisecond); ; {
-		select {
-		case <-done:
-			return all, nil
-		case <-ctx.Done():
-			watch.Stop.Store(true)
-			<-done
-			return 0, ctx.Err()
-		case <-ticks:
-			if options.Progress != nil {
-				options.Progress(watch.Played.Load(), all)
-			}
-		}
-	}
-}
-
-// work takes replications in their order until none is left. It keeps its planner for as long as their curve is the
-// same, so that routes are ranked once.
-func (p *prepared) work(points []*point, taken *atomic.Int64, watch *replica.Watch) {
-	var planner *circuit.Planner
-	var planned *curve
-	for each := len(points[0].jobs); !watch.Stop.Load(); {
-		next := int(taken.Add(1) - 1)
-		if next >= each*len(points) {
-			return
-		}
-		pt, i := points[next/each], next%each
-		if planned != pt.curve {
-			planned, planner = pt.curve, circuit.Strategy{
-				K: pt.k, Policy: pt.Choose, OnlyRanked: !p.SearchAll && p.Lease == nil, Step: p.step, Reach: p.reach,
-			}.Planner(p.network)
-		}
-		pt.tallies[i] = p.model.Play(planner, pt.jobs[i], watch)
-	}
-}

@@ -26,7 +26,8 @@ func (b *bar) show(played, all int64) {
 	if b.terminal == nil {
 		return
 	}
-	if b.drawn == nil {
+	if b.drawn == nil || b.drawn.GetMax64() != all {
+		b.clear()
 		b.drawn = progressbar.NewOptions64(all, progressbar.OptionSetWriter(b.terminal),
 			progressbar.OptionSetDescription("simulating"), progressbar.OptionSetWidth(30), progressbar.OptionClearOnFinish())
 	}
