@@ -78,8 +78,8 @@ func filesForFlexNetSim(b *testing.B, s *simulator.Scenario) []string {
 	for from := range topology.NodeIndex(len(s.Network.Nodes)) {
 		nodes = append(nodes, object{"id": from})
 		for _, d := range s.Network.Nodes[from].Degrees {
-			km := s.Network.Links[d.Link].Length.KM()
-			links = append(links, object{"id": len(links), "src": from, "dst": d.Neighbour, "length": km, "slots": s.Channels})
+			id, km := len(links), s.Network.Links[d.Link].Length.KM()
+			links = append(links, object{"id": id, "src": from, "dst": d.Neighbour, "length": km, "slots": s.Channels})
 		}
 		for to := range topology.NodeIndex(len(s.Network.Nodes)) {
 			if to == from {

@@ -33,7 +33,7 @@ func faultf(key, format string, args ...any) error { return &fault{key, fmt.Spri
 
 func within[N int | int64 | float64](key string, low, high N, values ...N) error {
 	for _, value := range values {
-		if !(value >= low && value <= high) {
+		if value < low || value > high || math.IsNaN(float64(value)) {
 			return faultf(key, "must be from %s to %s, not %s", plain(low), plain(high), plain(value))
 		}
 	}
@@ -118,7 +118,7 @@ func (s *Scenario) checkTogether() error {
 	case len(s.Slots) > 0 && s.Grid == Fixed:
 		return faultf("slots", "needs the flexible grid; on the fixed one, a request takes one channel")
 	case len(s.Weights) > 0 && len(s.Weights) != sizes:
-		return faultf("weights", "must be as many as the sizes in slots or gbps, which are %d, not %d", sizes, len(s.Weights))
+		return faultf("weights", "must be as many as the sizes in slots or gbps: %d, not %d", sizes, len(s.Weights))
 	case len(s.Weights) > 0 && slices.Max(s.Weights) == 0:
 		return faultf("weights", "are all 0")
 	case len(s.Formats) > 0 && len(s.Gbps) == 0:

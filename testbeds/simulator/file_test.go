@@ -49,7 +49,8 @@ func TestAFaultInAScenarioNamesItsFileLineAndKey(t *testing.T) {
 }
 
 func TestAScenariosNetworkIsGivenOrBesideItOrInTheCorpus(t *testing.T) {
-	folder := folderWith(t, "s.yaml", "network: set/n.csv\nnetwork_source: at the library\n", "corpus/set/n.csv", triangle)
+	folder := folderWith(t, "s.yaml", "network: set/n.csv\nnetwork_source: at the library\n",
+		"corpus/set/n.csv", triangle)
 	links := func(files simulator.Files) (int, error) {
 		s, _, err := simulator.Load(filepath.Join(folder, "s.yaml"), &files)
 		if err != nil {

@@ -84,4 +84,3 @@ func (p *prepared) newPoint(c *curve, load float64, requests int64, replications
 	}
 	return pt
 }
-

@@ -119,7 +119,8 @@ func TestLoadsAreFoundWhereNoneIsGiven(t *testing.T) {
 		t.Errorf("%v Erlang block %v", load, erlangB(load, 10))
 	}
 	points := sweep(t, set(t, s, "load", "auto"), 0)
-	if last := points[len(points)-1]; len(points) < 4 || erlangB(points[0].Load, 10) > 0.003 || erlangB(last.Load, 10) < 0.05 {
+	last := points[len(points)-1]
+	if len(points) < 4 || erlangB(points[0].Load, 10) > 0.003 || erlangB(last.Load, 10) < 0.05 {
 		t.Errorf("%d loads from %v to %v", len(points), points[0].Load, last.Load)
 	}
 }

@@ -99,7 +99,8 @@ func TestDemandsShareTheLoadByTheirWeights(t *testing.T) {
 
 // With requests for one slot and for both, two slots have the four states of a product form.
 func TestTwoSizesAgreeWithKaufmanAndRoberts(t *testing.T) {
-	p := run(t, scenarioOn(t, oneLink, "channels", "2", "slots", "1,2", "weights", "2,1", "load", "1.5", "requests", "20000"))
+	p := run(t, scenarioOn(t, oneLink, "channels", "2", "slots", "1,2", "weights", "2,1", "load", "1.5",
+		"requests", "20000"))
 	const narrow, wide = 1, 0.5
 	const full, all = narrow*narrow/2.0 + wide, 1 + narrow + narrow*narrow/2.0 + wide
 	agrees(t, p, (narrow*full+wide*(all-1))/all/1.5)
@@ -110,7 +111,8 @@ func TestTwoSizesAgreeWithKaufmanAndRoberts(t *testing.T) {
 
 // coverage returns the share of seeds whose interval holds the truth.
 func coverage(t testing.TB, load float64, channels, requests, seeds int) float64 {
-	s := scenarioOn(t, oneLink, "load", fmt.Sprint(load), "channels", fmt.Sprint(channels), "requests", fmt.Sprint(requests))
+	s := scenarioOn(t, oneLink, "load", fmt.Sprint(load), "channels", fmt.Sprint(channels),
+		"requests", fmt.Sprint(requests))
 	covered := 0
 	for s.Seed = range uint64(seeds) {
 		if p := run(t, s); math.Abs(p.Blocking-erlangB(load, channels)) <= p.CI95 {

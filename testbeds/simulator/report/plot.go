@@ -65,7 +65,9 @@ func SVG(w io.Writer, results *simulator.Results) error {
 	canvas := vgsvg.New(16*vg.Centimeter, 11*vg.Centimeter)
 	whole := draw.New(canvas)
 	whole.FillPolygon(color.White, []vg.Point{whole.Min, {X: whole.Max.X}, whole.Max, {Y: whole.Max.Y}})
-	p.Draw(draw.Crop(whole, margin, -2*margin, margin, -margin))
+	// The plot would leave room for a title of its own twice, and put the legend there.
+	whole.FillText(p.Title.TextStyle, vg.Point{X: whole.Center().X, Y: whole.Max.Y - margin}, printable(results.Title))
+	p.Draw(draw.Crop(whole, margin, -2*margin, margin, -5*margin))
 	var svg strings.Builder
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return err
@@ -76,7 +78,6 @@ func SVG(w io.Writer, results *simulator.Results) error {
 
 func newPlot(results *simulator.Results) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.Title.Padding = printable(results.Title), 2*vg.Millimeter
 	p.X.Label.Text, p.Y.Label.Text = "Offered load (Erlang)", "Blocking probability"
 	p.X.Padding, p.Y.Padding = 0, 0
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)

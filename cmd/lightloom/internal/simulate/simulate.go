@@ -28,8 +28,8 @@ var settings = []struct {
 	{flag: "load", usage: "the whole network's load in `ERLANG`: one, a list, FROM:TO:STEP, or auto for a whole curve\n" +
 		"(default: where about 1% is blocked; with --svg, auto)"},
 	{flag: "requests", usage: "count `N` requests at each point (default 1000000)"},
-	{flag: "channels", usage: "give each fibre `N` channels, or slots of the flexible grid (default: the network's band)"},
-	{flag: "policy", usage: "`NAME`, a list, or all: first-fit (the default), last-fit, best-fit, random-fit, most-used"},
+	{flag: "channels", usage: "give each fibre `N` channels, or slots of the flexible grid (default: its whole band)"},
+	{flag: "policy", usage: "`NAME`, a list, or all: first-fit (default), last-fit, best-fit, random-fit, most-used"},
 	{flag: "k", usage: "try the `N` shortest routes; or a list (default 5)"},
 	{flag: "order", usage: "rank routes by `km|hops`, or by spectrum; or a list (default km)"},
 	{flag: "search-all", usage: "search the whole network if none of those has room, as live", isSwitch: true},
@@ -60,14 +60,16 @@ type Opener func(command *cobra.Command, network, equipment string) (*topology.N
 func Command(open Opener) *cobra.Command {
 	command := &cobra.Command{
 		Use: "simulate NETWORK|SCENARIO", Short: "Measure blocking under random traffic, with the live planner",
-		Long: "Simulate offers Poisson traffic to the planner, and reports the share of requests that it refuses, with a\n" +
-			"95% confidence interval. Unless a scenario or a flag says otherwise, a request takes one channel in both\n" +
-			"directions between any two nodes. A SCENARIO is a YAML file (see docs/simulator.md), and flags override it.",
+		Long: "Simulate offers Poisson traffic to the planner, and reports the share of requests that it refuses,\n" +
+			"with a 95% confidence interval. Unless a scenario or a flag says otherwise, a request takes one channel\n" +
+			"in both directions between any two nodes. A SCENARIO is a YAML file, which flags override; see\n" +
+			"docs/simulator.md.",
 		Example: "  lightloom simulate backbone --load 400 --channels 80\n" +
 			"  lightloom simulate backbone --policy all --svg curve.svg --csv curve.csv\n" +
 			"  lightloom simulate germany50.xml --demands germany50.xml --gbps 100,400 --load 500:1500:250\n" +
 			"  lightloom simulate examples/scenarios/backbone.yaml",
-		Args: cli.NamedArgs, ValidArgsFunction: cobra.FixedCompletions(testbeds.Builtins(), cobra.ShellCompDirectiveDefault),
+		Args:              cli.NamedArgs,
+		ValidArgsFunction: cobra.FixedCompletions(testbeds.Builtins(), cobra.ShellCompDirectiveDefault),
 	}
 	s := &simulation{Command: command, open: open}
 	s.addFlags()
@@ -92,7 +94,7 @@ func (s *simulation) addFlags() {
 		}
 	}
 	flags.StringVar(&s.files.Demands, "demands", "", "weigh pairs of nodes by a matrix in this `FILE`: SNDlib's, or CSV")
-	flags.StringVar(&s.files.Equipment, "equipment", "", "the `FILE` with the library of equipment for --gbps, such as GNPy's")
+	flags.StringVar(&s.files.Equipment, "equipment", "", "the library for --gbps, such as GNPy's, in this `FILE`")
 	flags.StringVar(&s.files.Network, "network", "", "run a scenario on this `NETWORK`")
 	flags.IntVar(&s.cores, "cores", 0, "use at most `N` cores (default: all)")
 	flags.StringVar(&s.csv, "csv", "", "write the results to this `FILE` too")

@@ -132,7 +132,8 @@ func (t *table) list(rows []row) (entries []entry, err error) {
 // namedColumns takes the one column that is left as the value, whatever it is called.
 func namedColumns(head row) (columns [narrowest]int, found bool) {
 	for i, heading := range headings {
-		columns[i] = slices.IndexFunc(head.cells, func(cell string) bool { return heading.MatchString(suggest.Plain(cell)) })
+		matches := func(cell string) bool { return heading.MatchString(suggest.Plain(cell)) }
+		columns[i] = slices.IndexFunc(head.cells, matches)
 	}
 	if columns[0] < 0 || columns[1] < 0 {
 		return columns, false

@@ -46,7 +46,8 @@ func TestUniformTrafficFavoursNoPair(t *testing.T) {
 
 func TestTimesAreExponentialAndLongHoldingTimesAreAsIfDrawnAgain(t *testing.T) {
 	const n, load = 5000, 7
-	source := NewSource(&Mix{Ends: []topology.NodeIndex{0, 1}, SizeOdds: NewOdds([]float64{1}), Truncation: 2}, load, 1, 0)
+	mix := Mix{Ends: []topology.NodeIndex{0, 1}, SizeOdds: NewOdds([]float64{1}), Truncation: 2}
+	source := NewSource(&mix, load, 1, 0)
 	var gaps, holdings, exponential, truncated []float64
 	var a Arrival
 	for i := range n {
