@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -65,9 +66,11 @@ func SVG(w io.Writer, results *simulator.Results) error {
 	canvas := vgsvg.New(16*vg.Centimeter, 11*vg.Centimeter)
 	whole := draw.New(canvas)
 	whole.FillPolygon(color.White, []vg.Point{whole.Min, {X: whole.Max.X}, whole.Max, {Y: whole.Max.Y}})
-	// The plot would leave room for a title of its own twice, and put the legend there.
-	whole.FillText(p.Title.TextStyle, vg.Point{X: whole.Center().X, Y: whole.Max.Y - margin}, printable(results.Title))
-	p.Draw(draw.Crop(whole, margin, -2*margin, margin, -5*margin))
+	// The plot would make room for this label as if the axis were linear, which leaves a gap at the top.
+	upright := p.Title.TextStyle
+	upright.Rotation = math.Pi / 2
+	whole.FillText(upright, vg.Point{X: margin, Y: whole.Center().Y}, "Blocking probability")
+	p.Draw(draw.Crop(whole, 4*margin, -2*margin, margin, -margin))
 	var svg strings.Builder
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return err
@@ -78,7 +81,7 @@ func SVG(w io.Writer, results *simulator.Results) error {
 
 func newPlot(results *simulator.Results) *plot.Plot {
 	p := plot.New()
-	p.X.Label.Text, p.Y.Label.Text = "Offered load (Erlang)", "Blocking probability"
+	p.Title.Text, p.Title.Padding, p.X.Label.Text = printable(results.Title), 2*vg.Millimeter, "Offered load (Erlang)"
 	p.X.Padding, p.Y.Padding = 0, 0
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
 	p.Legend.XOffs, p.Legend.ThumbnailWidth, p.Legend.Padding = 3*vg.Millimeter, vg.Centimeter, 2
