@@ -47,6 +47,7 @@ func BenchmarkAgainstFlexNetSim(b *testing.B) {
 	}
 	const requests = 1_000_000
 	s := nsfnet(b, requests)
+	s.Requests -= s.WarmUp * int64(s.Replications) // It has no warm-up, and both are to play equally many.
 	folder := folderWith(b, filesForFlexNetSim(b, s)...)
 	for b.Loop() {
 		command := exec.CommandContext(b.Context(), peer,
