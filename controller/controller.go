@@ -17,6 +17,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/abroad"
+	"lightloom/controller/internal/defrag"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fabric"
 	"lightloom/controller/internal/feed"
@@ -111,6 +112,7 @@ type Controller struct {
 	idleTimeout  time.Duration
 	uni          signalling
 	mender       *recovery.Mender
+	defrag       *defrag.Office
 	incidents    incidents
 	history      history
 	// editingClasses is held from a look at the classes until the change to them is durable.
@@ -191,6 +193,7 @@ func (c *Controller) resume(ctx context.Context, config Config, former *Controll
 	c.network = c.engine.Network
 	c.roll, c.desk = newRoll(c.network), desk.New(c.engine)
 	c.proxies, c.mender = sublet.New(c.desk), recovery.NewMender(c.engine, c.desk.Planner, mended{c})
+	c.defrag = defrag.New(c.desk, defragmented{c})
 	if err := c.configureUNI(config); err != nil {
 		return err
 	}
@@ -263,7 +266,7 @@ func (c *Controller) Network() *topology.Network { return c.network }
 // Metrics returns the controller's figures, for a Prometheus registry.
 func (c *Controller) Metrics() []prometheus.Collector {
 	return slices.Concat(c.engine.Metrics(), []prometheus.Collector{uniCensus{c}, c.Flowspace(), c.networks},
-		[]prometheus.Collector{c.line.peers}, c.incidentMetrics())
+		[]prometheus.Collector{c.line.peers, c.defrag}, c.incidentMetrics())
 }
 
 // Ready says why the controller cannot take writes, or returns nil.

@@ -108,6 +108,8 @@ type Service struct {
 	// for the legs.
 	readiness  Readiness
 	unrecorded bool
+	// relocation is nil unless the standby is a way that the service is to have for good.
+	relocation *relocation
 	// switching keeps the look that follows a switch from making another.
 	switching bool
 	// failedAt is when the service last went down, by the machine's clock. unnoted says that the ledger has yet to hear

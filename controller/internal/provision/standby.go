@@ -103,11 +103,15 @@ func (e *Engine) Switch(s *Service) bool { return len(s.Standby) > 0 && e.switch
 func (e *Engine) switchFor(s *Service, trouble Trouble) bool {
 	if !e.maySwitch(s, trouble) {
 		return false
+	} else if s.isOnTrial() {
+		s.relocation.setback = trouble
 	}
 	for _, version := range [2]*Service{s, s.next} {
 		if version != nil {
 			version.Legs, version.Standby = version.Standby, version.Legs
-			e.follow(version, version.Standby)
+			if e.follow(version, version.Standby); s.Relocating() {
+				version.Layout().Home = nil
+			}
 		}
 	}
 	s.unrecorded, s.turning, s.hindrance = true, true, ""
@@ -146,6 +150,8 @@ func (e *Engine) maySwitch(s *Service, trouble Trouble) bool {
 		return false
 	case len(trouble.Faults)+len(spare.Faults) > 0:
 		return Fewer(spare.Faults, trouble.Faults)
+	case trouble.Node != nil && s.isOnTrial(): // The old way worked a moment ago.
+		return true
 	case trouble.Node != nil: // Where a device would lack the standby's entries just as well, the two would take turns.
 		return !slices.ContainsFunc(s.Standby, func(leg circuit.Leg) bool {
 			n := e.Nodes[leg.Node]

@@ -16,7 +16,9 @@ import (
 // groom moves a service that works out of the way of maintenance, or home, or else sees to its standby.
 func (m *Mender) groom(f *file, policy intake.Policy) (done bool) {
 	s := f.s
-	if m.starting {
+	if s.Relocating() {
+		return false // The end of that is a change to the service.
+	} else if m.starting {
 		f.stuck = true
 		f.lookAgainIn(poll)
 		return false

@@ -128,6 +128,10 @@ var access = map[string]struct{ get, post, patch, delete rank }{
 	"/maintenance/{id}": {get: members, patch: operators, delete: operators},
 	"/topology/reload":  {post: administrators},
 
+	// A move touches any project's lightpaths.
+	"/fragmentation":   {get: operators},
+	"/defragmentation": {post: operators},
+
 	// A peer is an address that the controller dials, and is trusted with a quota.
 	"/peers":        {get: operators, post: administrators},
 	"/peers/{name}": {get: operators, patch: administrators, delete: administrators},

@@ -1,0 +1,146 @@
+package defrag
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"lightloom/circuit"
+	"lightloom/circuit/defrag"
+	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/tenancy"
+	"lightloom/topology"
+)
+
+// searchPatience ends a search in a network so large that even its bounded effort takes long.
+const searchPatience = 3 * time.Second
+
+// proposal is a plan. For each of its moves, it has the service, and what users see.
+type proposal struct {
+	defrag.Plan
+	movers []*service
+	moves  []Move
+	// granted is planned, and no more.
+	granted *service
+}
+
+// candidate is a lightpath that may move, as it was under the lock.
+type candidate struct {
+	s       *service
+	request intake.LightpathRequest
+	legs    []circuit.Leg
+	window  circuit.Window
+}
+
+// survey is a copy of the network, without the candidates.
+type survey struct {
+	*desk.Outlook
+	network    *topology.Network
+	candidates []candidate
+	// shunned has the nodes that no new way passes.
+	shunned []topology.NodeIndex
+}
+
+func (j *job) survey(services []*service) *survey {
+	v := &survey{Outlook: j.desk.Outlook(nil), network: j.e.Network, shunned: j.e.Away()}
+	for _, s := range services {
+		if r, may := j.mayMove(s); may {
+			s.LeaveOut(v.Occupancy)
+			v.candidates = append(v.candidates, candidate{s, r, s.Legs, s.Layout().Window()})
+		}
+	}
+	for i := range v.network.Nodes {
+		if v.network.Nodes[i].Kind == topology.Domain { // What is free in one is known only by asking for it.
+			v.shunned = append(v.shunned, topology.NodeIndex(i))
+		}
+	}
+	return v
+}
+
+// ground needs no lock. It gives up the candidates whose requests the network no longer understands.
+func (v *survey) ground(keepFrequencies bool) defrag.Ground {
+	g := defrag.Ground{Network: v.network, Fixed: v.Occupancy, Now: v.Now}
+	v.candidates = slices.DeleteFunc(v.candidates, func(c candidate) bool {
+		wish, unsound := intake.ResolveLightpath(v.network, c.request)
+		way, err := circuit.LightpathOf(v.network, c.legs)
+		if cmp.Or(unsound, err) != nil {
+			g.Fixed.Take(c.legs...)
+			return true
+		}
+		if keepFrequencies {
+			wish.Centre, wish.Width = way.Slot.Centre(), way.Slot.Width()
+		}
+		isOwn := func(link topology.LinkIndex) bool { return slices.Contains(way.Route.Links, link) }
+		off := provision.Doubts{Nodes: v.shunned, Links: slices.DeleteFunc(v.Doubts.LinksDuring(c.window), isOwn)}
+		g.Residents = append(g.Residents, defrag.Resident{Request: off.Around(wish.Request, c.window), Way: way, Window: c.window})
+		return false
+	})
+	return g
+}
+
+// search keeps the request away from what is doubtful if it can, as its grant will.
+func (v *survey) search(ctx context.Context, wish intake.LightpathWish, limits Limits, moves int) (defrag.Plan, error) {
+	ctx, cancel := context.WithTimeout(ctx, searchPatience)
+	defer cancel()
+	g := v.ground(limits.KeepFrequencies)
+	b := defrag.Blocked{Request: v.Doubts.Around(wish.Request, wish.Window), Protected: wish.Protected(), Window: wish.Window}
+	plan, err := g.Search(ctx, v.Planner, b, moves)
+	if b.Request = wish.Request; err != nil && !v.Doubts.IsZero() {
+		return g.Search(ctx, v.Planner, b, moves)
+	}
+	return plan, err
+}
+
+// propose returns a plan for a lightpath that the caller would be permitted, or else adds to its refusal.
+func (j *job) propose(ctx context.Context, refusal *intake.Refusal) (*proposal, error) {
+	v := j.survey(j.e.Live(func(s *service) bool { return len(s.Legs) > 0 }))
+	p, budget := &proposal{moves: []Move{}}, cmp.Or(j.limits.MaxMoves, defaultMoves)-len(j.moves)
+	var why error
+	if err := j.desk.Ponder(ctx, v.Outlook, true, func() { p.Plan, why = v.search(ctx, j.wish, j.limits, budget) }); err != nil {
+		return nil, err
+	} else if why != nil {
+		refusal.Detail += fmt.Sprintf("; %v (lightpaths that may move: %d", why, len(v.candidates))
+		if !errors.Is(why, defrag.ErrNoRoom) {
+			refusal.Detail += fmt.Sprint("; moves allowed: ", budget)
+		}
+		refusal.Detail += ")"
+		return nil, refusal
+	}
+	for _, move := range p.Moves {
+		s := v.candidates[move.Resident].s
+		p.movers, p.moves = append(p.movers, s), append(p.moves, moveOf(j.e.Network, s, move))
+	}
+	var err error
+	p.granted, err = j.sketch(ctx, p.Ways)
+	return p, err
+}
+
+func (j *job) sketch(ctx context.Context, ways []circuit.Lightpath) (*service, error) {
+	plan := desk.Plan{Lightpath: ways[0]}
+	if len(ways) > 1 {
+		plan.Standby = ways[1]
+	}
+	s, err := j.client.Sketch(j.wish, plan)
+	if err == nil {
+		s.Layout().Schedule, err = j.wish.Schedule(j.e.Now(), nil)
+	}
+	if err == nil {
+		err = j.e.Permit(tenancy.From(ctx), s, nil)
+	}
+	return s, err
+}
+
+// stillAllows reports whether a proposal can be carried out from one of its moves on. It keeps the lock.
+func (j *job) stillAllows(p *proposal, from int) bool {
+	v := j.survey(p.movers[from:])
+	g, rest := v.ground(false), defrag.Plan{Moves: slices.Clone(p.Moves[from:]), Ways: p.Ways}
+	for i := range rest.Moves {
+		rest.Moves[i].Resident = i
+	}
+	return len(g.Residents) == len(rest.Moves) && g.Allows(rest, j.wish.Window)
+}
