@@ -20,7 +20,7 @@ type (
 	MoveLimits = defrag.Limits
 	// Move takes a lightpath from one place to another.
 	Move = defrag.Move
-	// Placement is a lightpath's route, slot and ports.
+	// Placement is a lightpath's route, slot and ports, and how its signal arrives there.
 	Placement = defrag.Placement
 )
 

@@ -30,7 +30,7 @@ const (
 		createCrossConnect listCrossConnects getCrossConnect changeCrossConnect deleteCrossConnect
 		createFlow listFlows getFlow deleteFlow createVCG listVCGs getVCG changeVCG deleteVCG
 		createPacketLink listPacketLinks getPacketLink changePacketLink deletePacketLink listTraffic
-		whatIf sweep createMaintenance changeMaintenance deleteMaintenance
+		getFragmentation defragment whatIf sweep createMaintenance changeMaintenance deleteMaintenance
 		createTDMLink listTDMLinks getTDMLink deleteTDMLink
 		createTrafficClass listTrafficClasses getTrafficClass changeTrafficClass deleteTrafficClass`
 	forAdministrators = `changeTopology reloadTopology createPeer changePeer deletePeer

@@ -46,7 +46,7 @@ func (s *server) routes() []route {
 }
 
 func (s *server) operationsRoutes() []route {
-	return slices.Concat(s.incidentRoutes(), s.foresightRoutes(), s.networkRoutes(), s.ledgerRoutes())
+	return slices.Concat(s.incidentRoutes(), s.foresightRoutes(), s.networkRoutes(), s.ledgerRoutes(), s.defragRoutes())
 }
 
 var (

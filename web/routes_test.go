@@ -31,6 +31,7 @@ func TestEveryOperationAnswersAsDocumented(t *testing.T) {
 	useTenants(s)
 	useNetwork(t, s.succeeded)
 	usePeers(t, s.succeeded)
+	useDefragmentation(t, s.succeeded)
 	useIncidents(s)
 	useFlowspace(s)
 	for _, use := range []func(*site){useFlowsAndClasses, useCircuits, usePacketLinks, useForesight, useVirtual} {

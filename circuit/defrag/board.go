@@ -36,6 +36,7 @@ func newBoard(g Ground) *board {
 	b := &board{Ground: g, live: g.Fixed.Clone(), lodgers: map[topology.End][]lodger{}}
 	for i, r := range g.Residents {
 		r.Request = r.Request.ForClientsOf(g.Network, r.Way)
+		r.Request.Transparent = r.Request.Transparent || len(r.Way.Relays) == 0
 		legs := r.Way.Legs(g.Network)
 		b.residents = append(b.residents, resident{Resident: r, legs: legs})
 		b.live.Take(legs...)
@@ -141,6 +142,16 @@ func transceivers(network *topology.Network, legs []circuit.Leg) (own []circuit.
 		}
 	}
 	return own
+}
+
+// slotsOf returns the slot that some legs have at each of their ports.
+func slotsOf(legs []circuit.Leg) map[topology.End]circuit.Slot {
+	slots := map[topology.End]circuit.Slot{}
+	for _, leg := range legs {
+		slots[topology.End{Node: leg.Node, Port: leg.In.Port}] = leg.In.Slot
+		slots[topology.End{Node: leg.Node, Port: leg.Out.Port}] = leg.Out.Slot
+	}
+	return slots
 }
 
 func legsOf(network *topology.Network, ways []circuit.Lightpath) (legs []circuit.Leg) {

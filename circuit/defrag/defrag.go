@@ -30,7 +30,8 @@ type Ground struct {
 	Now time.Time
 }
 
-// Resident is a lightpath that is lit, and may move once. It keeps its transceivers.
+// Resident is a lightpath that is lit, and may move once. It keeps its transceivers, and takes relays, which are
+// few, only if it has some already.
 type Resident struct {
 	Request circuit.Request
 	Way     circuit.Lightpath
@@ -46,17 +47,23 @@ type Blocked struct {
 	Window    circuit.Window
 }
 
-// Move gives a resident a way that is free while its old one is still lit. The two have nothing in common but the
-// ends' transceivers and, on the very same slot, links and ports.
+// Move gives a resident a way that is free while its old one is still lit. The two have nothing in common but
+// transceivers, relays and, on the very same slot, links and ports.
 type Move struct {
 	// Resident is an index into the ground's.
 	Resident int
 	From, To circuit.Lightpath
 }
 
-// Retunes reports whether the lasers at the lightpath's ends must be tuned anew.
+// Retunes reports whether a laser must be tuned anew: at an end, or in a relay that both ways have.
 func (m Move) Retunes(network *topology.Network) bool {
 	from, to := m.From.Legs(network), m.To.Legs(network)
+	had := slotsOf(from)
+	for _, port := range transceivers(network, to) {
+		if slot, shared := had[topology.End{Node: port.Node, Port: port.In.Port}]; shared && slot != port.In.Slot {
+			return true
+		}
+	}
 	return from[0].In.Slot != to[0].In.Slot || from[len(from)-1].Out.Slot != to[len(to)-1].Out.Slot
 }
 

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"lightloom/circuit"
-	"lightloom/topology"
 )
 
 const (
@@ -186,10 +185,10 @@ func (s *search) elsewhere(i int) (circuit.Lightpath, bool) {
 	r := &s.residents[i]
 	tuned := r.Request
 	tuned.Centre, tuned.Width = r.Way.Slot.Centre(), r.Way.Slot.Width()
-	if way, found := s.place(r, tuned, r.legs); found && !disturbs(s.Network, way.Legs(s.Network), r.legs) {
+	if way, found := s.place(r, tuned, r.legs); found && !disturbs(way.Legs(s.Network), r.legs) {
 		return way, true
 	}
-	return s.place(r, r.Request, transceivers(s.Network, []circuit.Leg{r.legs[0], r.legs[len(r.legs)-1]}))
+	return s.place(r, r.Request, transceivers(s.Network, r.legs))
 }
 
 // place plans a resident, to which a part of its own way counts as free. It keeps the multiplexers if it can.
@@ -209,20 +208,13 @@ func (s *search) place(r *resident, request circuit.Request, own []circuit.Leg) 
 	return ways[0], true
 }
 
-// disturbs reports whether a way needs a part of a port that the old way has on another slot, as a regenerator's may be.
-func disturbs(network *topology.Network, way, old []circuit.Leg) bool {
-	slots := map[topology.End]circuit.Slot{}
-	for _, leg := range old {
-		slots[topology.End{Node: leg.Node, Port: leg.In.Port}] = leg.In.Slot
-		slots[topology.End{Node: leg.Node, Port: leg.Out.Port}] = leg.Out.Slot
-	}
-	return slices.ContainsFunc(way, func(leg circuit.Leg) bool {
-		claims := leg.Claims(network)
-		for i, side := range [2]circuit.Termination{leg.In, leg.Out} {
-			if had, shared := slots[claims[i].Port]; shared && had != side.Slot && had.Overlaps(claims[i].Slot) {
-				return true
-			}
+// disturbs reports whether a way has a part of the old one's slot somewhere, and not all. Relays can make it so.
+func disturbs(way, old []circuit.Leg) bool {
+	had := slotsOf(old)
+	for port, slot := range slotsOf(way) {
+		if was, shared := had[port]; shared && was != slot && was.Overlaps(slot) {
+			return true
 		}
-		return false
-	})
+	}
+	return false
 }

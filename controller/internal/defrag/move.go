@@ -4,6 +4,8 @@ import (
 	"lightloom/circuit"
 	"lightloom/circuit/defrag"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
 	"lightloom/topology"
 )
 
@@ -15,25 +17,30 @@ type Move struct {
 	Project   string    `json:"project,omitempty"`
 	Old       Placement `json:"old"`
 	New       Placement `json:"new"`
-	// Retunes says that the lasers at its ends are tuned anew, for which time it is dark.
+	// Retunes says that its lasers are tuned anew, for which time it is dark.
 	Retunes bool `json:"retunes"`
 }
 
-// Placement is a lightpath's route, slot and ports.
+// Placement is a lightpath's route, slot and ports, and how its signal arrives there.
 type Placement struct {
 	Route        intake.Route        `json:"route"`
 	FrequencyTHz float64             `json:"frequency_thz"`
 	WidthGHz     float64             `json:"width_ghz"`
 	FromPort     topology.PortNumber `json:"from_port"`
 	ToPort       topology.PortNumber `json:"to_port"`
+	quality.Signal
 }
 
 // moveOf needs the lock.
-func moveOf(network *topology.Network, s *service, move defrag.Move) Move {
+func moveOf(e *provision.Engine, c candidate, move defrag.Move) Move {
 	place := func(l circuit.Lightpath) Placement {
-		return Placement{intake.NameRoute(network, l.Route), l.Slot.Centre().THz(), l.Slot.Width().GHz(), l.FromPort, l.ToPort}
+		return Placement{
+			Route: intake.NameRoute(e.Network, l.Route), FromPort: l.FromPort, ToPort: l.ToPort,
+			FrequencyTHz: l.Slot.Centre().THz(), WidthGHz: l.Slot.Width().GHz(),
+			Signal: quality.OfLegs(e.Physics(), e.Network, intake.RateOf(c.request.RateGbps), l.Legs(e.Network)),
+		}
 	}
-	return Move{s.ID(), s.Name, s.Owner, place(move.From), place(move.To), move.Retunes(network)}
+	return Move{c.s.ID(), c.s.Name, c.s.Owner, place(move.From), place(move.To), move.Retunes(e.Network)}
 }
 
 func idsOf(moves []Move) (ids []string) {

@@ -4,6 +4,7 @@
 package defrag
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,7 +52,7 @@ func New(d *desk.Desk, client Client) *Office { return &Office{desk: d, e: d.Eng
 func Suggest(caller tenancy.Caller, r intake.LightpathRequest, err error) {
 	if refusal := prospect.Refused(err, problem.NoSpectrum); refusal != nil && r.Slice == "" &&
 		caller.Authorise("POST /defragmentation") == nil {
-		refusal.Detail += "; a defragmentation may make room by moving other lightpaths"
+		refusal.Detail += "; moving other lightpaths may make room: see 'lightloom lightpath defragment'"
 	}
 }
 
@@ -63,7 +64,7 @@ func (o *Office) Grant(
 		return nil, nil, intake.Invalid("slice", errors.New("nothing within a lease or a slice is moved"))
 	}
 	wish, err := intake.ResolveLightpath(o.e.Network, r)
-	if err != nil {
+	if err := cmp.Or(err, intake.CheckRate(o.e.Physics(), r.RateGbps)); err != nil {
 		return nil, nil, err
 	}
 	j := &job{Office: o, wish: wish, limits: limits, dryRun: options.DryRun, moves: []Move{}}
@@ -99,7 +100,7 @@ func (j *job) plan(ctx context.Context) (*service, error) {
 	}
 	for plans := 0; ctx.Err() == nil; plans++ {
 		s, err := j.client.Plan(ctx, j.wish)
-		refusal := prospect.Refused(err, problem.NoSpectrum, problem.NoPort, problem.OutOfReach)
+		refusal := prospect.Refused(err, problem.NoSpectrum, problem.NoPort)
 		if refusal == nil {
 			return s, err
 		} else if plans == maxPlans {

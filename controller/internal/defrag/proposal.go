@@ -62,22 +62,25 @@ func (j *job) survey(services []*service) *survey {
 	return v
 }
 
-// ground needs no lock. It gives up the candidates whose requests the network no longer understands.
+// ground needs no lock. It gives up the candidates whose requests the network no longer understands, and those that
+// would have to keep several frequencies, which no request can say.
 func (v *survey) ground(keepFrequencies bool) defrag.Ground {
 	g := defrag.Ground{Network: v.network, Fixed: v.Occupancy, Now: v.Now}
 	v.candidates = slices.DeleteFunc(v.candidates, func(c candidate) bool {
 		wish, unsound := intake.ResolveLightpath(v.network, c.request)
 		way, err := circuit.LightpathOf(v.network, c.legs)
-		if cmp.Or(unsound, err) != nil {
+		changesSlot := func(relay circuit.Relay) bool { return relay.Slot != way.Slot }
+		if cmp.Or(unsound, err) != nil || keepFrequencies && slices.ContainsFunc(way.Relays, changesSlot) {
 			g.Fixed.Take(c.legs...)
 			return true
 		}
-		if keepFrequencies {
-			wish.Centre, wish.Width = way.Slot.Centre(), way.Slot.Width()
+		if wish.Width = way.Slot.Width(); keepFrequencies { // Another mode's width could take its project over its quota.
+			wish.Centre = way.Slot.Centre()
 		}
 		isOwn := func(link topology.LinkIndex) bool { return slices.Contains(way.Route.Links, link) }
 		off := provision.Doubts{Nodes: v.shunned, Links: slices.DeleteFunc(v.Doubts.LinksDuring(c.window), isOwn)}
-		g.Residents = append(g.Residents, defrag.Resident{Request: off.Around(wish.Request, c.window), Way: way, Window: c.window})
+		request := off.Around(wish.Request, c.window)
+		g.Residents = append(g.Residents, defrag.Resident{Request: request, Way: way, Window: c.window})
 		return false
 	})
 	return g
@@ -88,7 +91,8 @@ func (v *survey) search(ctx context.Context, wish intake.LightpathWish, limits L
 	ctx, cancel := context.WithTimeout(ctx, searchPatience)
 	defer cancel()
 	g := v.ground(limits.KeepFrequencies)
-	b := defrag.Blocked{Request: v.Doubts.Around(wish.Request, wish.Window), Protected: wish.Protected(), Window: wish.Window}
+	b := defrag.Blocked{Protected: wish.Protected(), Window: wish.Window}
+	b.Request = v.Doubts.Around(wish.Request, wish.Window)
 	plan, err := g.Search(ctx, v.Planner, b, moves)
 	if b.Request = wish.Request; err != nil && !v.Doubts.IsZero() {
 		return g.Search(ctx, v.Planner, b, moves)
@@ -101,7 +105,8 @@ func (j *job) propose(ctx context.Context, refusal *intake.Refusal) (*proposal, 
 	v := j.survey(j.e.Live(func(s *service) bool { return len(s.Legs) > 0 }))
 	p, budget := &proposal{moves: []Move{}}, cmp.Or(j.limits.MaxMoves, defaultMoves)-len(j.moves)
 	var why error
-	if err := j.desk.Ponder(ctx, v.Outlook, true, func() { p.Plan, why = v.search(ctx, j.wish, j.limits, budget) }); err != nil {
+	search := func() { p.Plan, why = v.search(ctx, j.wish, j.limits, budget) }
+	if err := j.desk.Ponder(ctx, v.Outlook, true, search); err != nil {
 		return nil, err
 	} else if why != nil {
 		refusal.Detail += fmt.Sprintf("; %v (lightpaths that may move: %d", why, len(v.candidates))
@@ -112,8 +117,8 @@ func (j *job) propose(ctx context.Context, refusal *intake.Refusal) (*proposal, 
 		return nil, refusal
 	}
 	for _, move := range p.Moves {
-		s := v.candidates[move.Resident].s
-		p.movers, p.moves = append(p.movers, s), append(p.moves, moveOf(j.e.Network, s, move))
+		c := v.candidates[move.Resident]
+		p.movers, p.moves = append(p.movers, c.s), append(p.moves, moveOf(j.e, c, move))
 	}
 	var err error
 	p.granted, err = j.sketch(ctx, p.Ways)

@@ -51,8 +51,11 @@ func (e *Engine) Relocate(ctx context.Context, s *Service, to []circuit.Leg) err
 	s.relocation = nil
 	e.report(s) // Whoever sees to standbys now drops the way that is left over.
 	isSpare := func() bool { return slices.Equal(s.Standby, from) || slices.Equal(s.Standby, to) }
-	isRid := func() bool { return s.State().Finished() || !s.Leaving() && !s.Busy() && !isSpare() && len(s.former) == 0 }
-	if e.until(ctx, s, func() bool { return isRid() || e.absentee(slices.Concat(from, to)) != nil }); err == nil && !isRid() {
+	isRid := func() bool {
+		return s.State().Finished() || !s.Leaving() && !s.Busy() && !isSpare() && len(s.former) == 0
+	}
+	e.until(ctx, s, func() bool { return isRid() || e.absentee(slices.Concat(from, to)) != nil })
+	if err == nil && !isRid() {
 		return errors.New("it has its new way, but the devices have yet to let go of the old")
 	}
 	return err

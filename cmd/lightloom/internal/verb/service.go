@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -37,6 +38,8 @@ type Kind[T any] struct {
 	When func(T) controller.When
 	// Spell, if set, takes those fields out of an offer that are no plain flags of create, and returns their words.
 	Spell func(Offer) []string
+	// Query, if set, returns further parameters for create.
+	Query func() url.Values
 }
 
 // creation holds the flags of every command that creates a service.
@@ -54,8 +57,8 @@ func (o *creation) flags(command *cobra.Command) {
 
 func (o *creation) request(path string, body any) client.Request {
 	r := client.Request{Method: http.MethodPost, Path: path, Body: body, Wait: o.wait, IdempotencyKey: o.key}
-	if o.dryRun {
-		r.Query = url.Values{"dry_run": {"true"}}
+	if r.Query = (url.Values{}); o.dryRun {
+		r.Query.Set("dry_run", "true")
 	}
 	return r
 }
@@ -78,7 +81,11 @@ func Create[R, T any](command *cobra.Command, kind Kind[T], body func(args []str
 	var options creation
 	options.flags(command)
 	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		created, err := client.Call[T](command.Context(), c, options.request(kind.Path, body(args)))
+		request := options.request(kind.Path, body(args))
+		if kind.Query != nil {
+			maps.Copy(request.Query, kind.Query())
+		}
+		created, err := client.Call[T](command.Context(), c, request)
 		s := kind.standing(created)
 		rollingBack := s.State == controller.Releasing && s.Reason != ""
 		if s.State == controller.Failed || rollingBack {

@@ -9,5 +9,6 @@ import (
 
 // Commands returns them in the order of the help text.
 func Commands() []*cobra.Command {
-	return slices.Concat(incidentCommands(), foresightCommands(), networkCommands(), ledgerCommands())
+	return slices.Concat(incidentCommands(), foresightCommands(), []*cobra.Command{fragmentationCommand()},
+		networkCommands(), ledgerCommands())
 }

@@ -52,7 +52,7 @@ func LightpathCommand() *cobra.Command {
 	return cli.Group("lightpath", "Create, book, list, show, change and delete lightpaths", slices.Concat(
 		[]*cobra.Command{
 			createLightpathCommand(), lightpaths.ListByStateCommand(), lightpaths.ShowCommand(),
-			lightpaths.RenameCommand(), changeLightpathCommand(), lightpaths.DeleteCommand(),
+			lightpaths.RenameCommand(), changeLightpathCommand(), lightpaths.DeleteCommand(), defragmentCommand(),
 		}, lightpaths.BookingCommands())...)
 }
 
@@ -68,6 +68,11 @@ func createLightpathCommand() *cobra.Command {
 			`  lightloom lightpath create Boston Atlanta --via '"Washington, DC"'`,
 		Args: cli.NamedArgs, ValidArgsFunction: verb.Completion(2, verb.LightpathEnds),
 	}
+	return verb.Create(command, lightpaths, lightpathFlags(command))
+}
+
+// lightpathFlags returns the request that the flags and the arguments make.
+func lightpathFlags(command *cobra.Command) func(args []string) controller.LightpathRequest {
 	var r controller.LightpathRequest
 	flags := command.Flags()
 	verb.NameFlag(command, &r.Name)
@@ -84,10 +89,10 @@ func createLightpathCommand() *cobra.Command {
 	when := verb.BookingFlags(command)
 	cli.CompleteFlag(command, "order", "km", "hops", "spectrum")
 	cli.Must(command.RegisterFlagCompletionFunc("via", verb.ListCompletion(verb.PlaceNames)))
-	return verb.Create(command, lightpaths, func(args []string) controller.LightpathRequest {
+	return func(args []string) controller.LightpathRequest {
 		r.From, r.To, r.When = args[0], args[1], when()
 		return r
-	})
+	}
 }
 
 func changeLightpathCommand() *cobra.Command {

@@ -1,0 +1,33 @@
+package operator
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/cmd/lightloom/internal/verb"
+	"lightloom/controller"
+	"lightloom/web"
+)
+
+func fragmentationCommand() *cobra.Command {
+	command := verb.New("fragmentation", "Measure how broken up the free spectrum is, the worst fibre first", nil)
+	return verb.Remote(command, verb.Get[controller.Fragmentation](web.Prefix+"/fragmentation"), printFragmentation)
+}
+
+func printFragmentation(w io.Writer, f controller.Fragmentation) {
+	fmt.Fprintf(w, "External %s, entropy %s, misalignment %s.\n",
+		show.Number(f.External, 3), show.Number(f.Entropy, 3), show.Number(f.Misalignment, 3))
+	slices.SortStableFunc(f.Links, func(a, b controller.LinkFragmentation) int { return cmp.Compare(b.External, a.External) })
+	header := []string{"FIBRE", "FREE GHz", "LARGEST GAP", "GAPS", "EXTERNAL", "ENTROPY"}
+	section(w, f.Links, header, func(l controller.LinkFragmentation) []string {
+		return []string{
+			l.ID, show.Decimal(l.FreeGHz), show.Decimal(l.LargestGapGHz), fmt.Sprint(l.Gaps),
+			show.Number(l.External, 3), show.Number(l.Entropy, 3),
+		}
+	})
+}
