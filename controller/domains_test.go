@@ -127,7 +127,8 @@ func TestNoRateIsGrantedThroughADomain(t *testing.T) {
 	r := startGMPLS(t)
 	_, err := r.CreateLightpath(t.Context(), request{From: "Lisbon", To: "Vienna", RateGbps: new(100.0)}, waiting)
 	wantRefusal(t, err, problem.OutOfReach, "carrier")
-	_, err = r.CreateLightpath(t.Context(), request{From: "Lisbon", To: "carrier", ToPort: 31, RateGbps: new(1.0)}, waiting)
+	toPatch := request{From: "Lisbon", To: "carrier", ToPort: 31, RateGbps: new(100.0)}
+	_, err = r.CreateLightpath(t.Context(), toPatch, waiting)
 	wantRefusal(t, err, problem.Invalid, "no margin can be known")
 	if l := r.Light(request{From: "Lisbon", To: "Vienna"}); l.GSNRDB != nil {
 		t.Errorf("it claims a GSNR of %v dB", *l.GSNRDB)

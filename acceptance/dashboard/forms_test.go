@@ -37,6 +37,21 @@ func TestARefusalHasOffersThatSucceed(t *testing.T) {
 	}
 }
 
+func TestARateOutOfReachOffersOneThatIsLitThroughARegenerator(t *testing.T) {
+	t.Parallel()
+	d, b := startDemo(t, "backbone"), startBrowser(t)
+	b.visit(d, "/lightpaths/new?from=Madrid&to=Berlin")
+	b.fill("Name", "fast")
+	b.console.expectRefusal(web.Prefix+"/lightpaths", http.StatusConflict)
+	b.fill("Rate (Gbit/s)", "800")
+	b.see(at(".outcome [role=alert]").with("dB short"))
+
+	b.click(at(".offers button").with("400 Gbit/s"))
+	b.see(outcome.with("regenerator at Paris"))
+	b.click(button("Confirm lightpath"))
+	b.see(heading.with("fast"), at(".facts").with(d.lit("fast").Mode), at(".itinerary").with("regenerator"))
+}
+
 func TestDeletingALeaseNamesTheLightpathInIt(t *testing.T) {
 	t.Parallel()
 	d, b := startDemo(t, triangle), startBrowser(t)

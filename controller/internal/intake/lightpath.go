@@ -184,7 +184,8 @@ func findROADM(network *topology.Network, field, name string) (topology.NodeInde
 
 func checkAddDrop(node *topology.Node, field string, port topology.PortNumber) error {
 	if relay, _, isRelayed := node.RelayAt(port); isRelayed {
-		return Invalid(field, fmt.Errorf("port %d of %s belongs to a %v, at which nothing ends", port, node.Name, relay.Kind))
+		return Invalid(field, fmt.Errorf("port %d of %s belongs to a %v, at which nothing ends", port, node.Name,
+			relay.Kind))
 	}
 	if _, found := node.AddDropPort(port); found || (port == 0 && node.Kind != topology.Domain) {
 		return nil

@@ -23,9 +23,10 @@ type Trunk struct {
 	Length topology.Length       `json:"m"`
 	// Slots has the low end of each channel's slot, and its two add/drop ports, from the lowest up.
 	Slots [][3]int64 `json:"slots"`
-	// ChosenGHz is the width of the channels, if the link has left that to its rate. Signal is their worst, if it has one.
-	ChosenGHz float64        `json:"chosen_ghz,omitempty"`
-	Signal    quality.Signal `json:"signal,omitzero"`
+	// ChosenGHz is the width of the channels, if the link has left that to its rate.
+	ChosenGHz float64 `json:"chosen_ghz,omitempty"`
+	// Signal is that of the worst channel, if the link has a rate.
+	Signal quality.Signal `json:"signal,omitzero"`
 }
 
 func nameTrunk(g ground, link intake.LeaseLink, trunk opticalvisor.Trunk) Trunk {

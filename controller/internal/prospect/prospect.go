@@ -61,7 +61,8 @@ func (d Demand) lightpath(when intake.When) intake.LightpathRequest {
 
 func (d Demand) lease(channels int, when intake.When) intake.LeaseRequest {
 	link := intake.LeaseLink{
-		From: d.From, To: d.To, Channels: channels, WidthGHz: d.WidthGHz, RateGbps: d.RateGbps, MaxLatencyMS: d.MaxLatencyMS,
+		From: d.From, To: d.To, Channels: channels, WidthGHz: d.WidthGHz, RateGbps: d.RateGbps,
+		MaxLatencyMS: d.MaxLatencyMS,
 	}
 	return intake.LeaseRequest{Links: []intake.LeaseLink{link}, When: when}
 }

@@ -15,8 +15,8 @@ import (
 // maxShifts bounds the windows that are tried each way, since each try holds the lock.
 const maxShifts = 16
 
-// WithinQuota returns variants of a wish that a project's quota has refused: slower, narrower, earlier, later and shorter.
-// succeeds says whether one would be granted. It needs the lock.
+// WithinQuota returns variants of a wish that a project's quota has refused: slower, narrower, earlier, later and
+// shorter. succeeds says whether one would be granted. It needs the lock.
 func WithinQuota(
 	e *provision.Engine, project string, wish intake.LightpathWish, succeeds func(intake.LightpathRequest) bool,
 ) (offers []intake.LightpathRequest) {

@@ -31,7 +31,8 @@ func BenchmarkSetUp(b *testing.B) {
 				})
 				must(r.DeleteLightpath(b.Context(), l.ID, testrig.Patience))(b)
 			}
-			wish := circuit.Request{From: topology.NodeIndex(ends[0]), To: topology.NodeIndex(ends[1]), Width: 50 * topology.GHz}
+			from, to := topology.NodeIndex(ends[0]), topology.NodeIndex(ends[1])
+			wish := circuit.Request{From: from, To: to, Width: 50 * topology.GHz}
 			legs := must(planner.Plan(empty, wish))(b).Legs(network)
 			gsnr.Time(b, func() error {
 				quality.OfLegs(planner.Reach(), network, 0, legs)

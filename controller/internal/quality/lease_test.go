@@ -36,7 +36,7 @@ func TestTheChannelsOfALeaseCarryItsRateAsItChanges(t *testing.T) {
 	inside.Slice = lease.ID
 	r.awaitLit(r.Light(inside), "up A C Z 50") // It takes a whole channel.
 	inside.RateGbps = new(800.0)
-	r.refusal(errorOf(r.CreateLightpath(t.Context(), inside, dryRun)), problem.NoSpectrum, "within the share")
+	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), inside, dryRun)), problem.NoSpectrum, "within the share")
 
 	r.Restart()
 	r.wantLease(must(changeTo(leaseAt(200, 3, "B")))(t), "A C Z 50 [191.35 191.4 191.45] weighs 3")
@@ -44,7 +44,8 @@ func TestTheChannelsOfALeaseCarryItsRateAsItChanges(t *testing.T) {
 
 func TestALeaseTakesNoRegeneratorAndIsOfferedALowerRate(t *testing.T) {
 	r := start(t, fan)
-	refusal := r.refusal(errorOf(r.CreateLease(t.Context(), leaseAt(400, 1, "B", "C"), dryRun)), problem.OutOfReach, " dB")
+	_, err := r.CreateLease(t.Context(), leaseAt(400, 1, "B", "C"), dryRun)
+	refusal := r.refusal(err, problem.OutOfReach, " dB")
 	if refusal.ShortfallDB == nil {
 		t.Error("the shortfall is missing")
 	}

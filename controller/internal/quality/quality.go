@@ -5,6 +5,7 @@ package quality
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"lightloom/circuit"
 	"lightloom/topology"
@@ -113,7 +114,7 @@ func Shortfall(refusal *circuit.Refusal) *float64 {
 
 func stretchesOf(network *topology.Network, l circuit.Lightpath, sections []circuit.Quality) (stretches []Stretch) {
 	first, slot := 0, l.Slot
-	for _, relay := range append(l.Relays[:len(l.Relays):len(l.Relays)], circuit.Relay{Hop: len(l.Route.Links)}) {
+	for _, relay := range append(slices.Clip(l.Relays), circuit.Relay{Hop: len(l.Route.Links)}) {
 		var length topology.Length
 		for _, link := range l.Route.Links[first:relay.Hop] {
 			length += network.Links[link].Length

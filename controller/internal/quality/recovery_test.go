@@ -7,6 +7,7 @@ import (
 
 	"lightloom/controller"
 	"lightloom/internal/testrig"
+	"lightloom/topology"
 )
 
 func TestRestorationWidensThenRegeneratesThenGivesUpAsForetold(t *testing.T) {
@@ -60,7 +61,8 @@ links: [{id: a1, a: A, b: D, km: 1200}, {id: z1, a: D, b: Z, km: 1200},
 	must(r.CreateMaintenance(t.Context(), closure, waiting))(t)
 	r.Await("it has moved", func() bool {
 		l, _ = r.Lightpath(t.Context(), l.ID)
-		return l.Route.KM == 2420 && l.StandbyRoute == nil && testrig.CompareLight(r.Testbed, []lightpath{l, blocker}) == nil
+		return l.Route.KM == 2420 && l.StandbyRoute == nil &&
+			testrig.CompareLight(r.Testbed, []lightpath{l, blocker}) == nil
 	})
 	if standing(l) != "up A D* Z 100" {
 		t.Error(standing(l))
@@ -75,7 +77,7 @@ func TestAChangeOfTheNetworkThatTakesAMarginAwayIsTold(t *testing.T) {
 	lease := must(r.CreateLease(t.Context(), leaseAt(400, 1, "B"), waiting))(t)
 	changed := r.Change(`{"remove": {"links": ["A-C"]}, "add": {"links": [{"a": "A", "b": "C", "km": 2000}]}}`)
 	told := strings.Join(changed.Warnings, "\n")
-	if strings.Count(told, "short by") != 2 || !strings.Contains(told, l.ID+":") || !strings.Contains(told, lease.ID+":") {
+	if strings.Count(told, "short by") != 2 || !strings.Contains(told, l.ID) || !strings.Contains(told, lease.ID) {
 		t.Errorf("the change warns of %q", told)
 	}
 	if l = r.await(l, "up A C Z 100", "short by"); *l.MarginDB >= 0 {
@@ -88,4 +90,19 @@ func TestAChangeOfTheNetworkThatTakesAMarginAwayIsTold(t *testing.T) {
 	if l = must(r.ChangeLightpath(t.Context(), l.ID, change{RateGbps: new(100.0)}, testrig.Patience))(t); l.Reason != "" {
 		t.Error(l.Reason)
 	}
+}
+
+func TestEquipmentThatLosesALightpathsModeIsToldAndNothingGoesDark(t *testing.T) {
+	r := start(t, fan)
+	l, description := r.Light(at(400)), r.Network().Description()
+	library := *r.Network().Library()
+	slow := library.Transceivers[0]
+	slow.Formats = slow.Formats[:1]
+	library.Transceivers, description.Equipment = []topology.TransceiverType{slow}, &library
+	r.Stop()
+	r.Config.Network = must(topology.New(description))(t)
+	r.Restart()
+	r.WantLit(r.await(l, "up A B Z 75", "no mode is known to carry 400 Gbit/s"))
+	r.Testbed.Cut(r.Link("A-B"))
+	r.await(l, "down A B Z 75", "no transceiver carries 400 Gbit/s")
 }

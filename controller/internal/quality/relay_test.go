@@ -18,7 +18,7 @@ func TestARegeneratorIsTakenKeptThroughRestartsAndGivenBack(t *testing.T) {
 		t.Errorf("the stretches are %+v", s)
 	}
 	r.awaitFreeRegenerators(0)
-	r.refusal(errorOf(r.CreateLightpath(t.Context(), wish, dryRun)), problem.OutOfReach, " dB")
+	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), wish, dryRun)), problem.OutOfReach, " dB")
 
 	writes := r.Testbed.Stats().Writes
 	r.Restart()
@@ -42,11 +42,11 @@ func TestARegeneratorIsTakenKeptThroughRestartsAndGivenBack(t *testing.T) {
 func TestNothingEndsAtThePortOfARelay(t *testing.T) {
 	r := start(t, fan)
 	wish := request{From: "A", To: "D", ToPort: 5001}
-	r.refusal(errorOf(r.CreateLightpath(t.Context(), wish, dryRun)), problem.Invalid, "belongs to a regenerator")
+	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), wish, dryRun)), problem.Invalid, "belongs to a regenerator")
 	slice := controller.SliceRequest{
 		Links: []controller.SliceLink{{Link: "A-D"}}, Ports: []controller.SlicePort{{Node: "D", Port: 5002}},
 	}
-	r.refusal(errorOf(r.CreateSlice(t.Context(), slice, dryRun)), problem.Invalid, "belongs to a regenerator")
+	r.wantRefusal(errorOf(r.CreateSlice(t.Context(), slice, dryRun)), problem.Invalid, "belongs to a regenerator")
 }
 
 func TestAConverterChangesTheFrequencyAndCarriesFramesAndCanBeAdopted(t *testing.T) {

@@ -54,7 +54,7 @@ func TestARateThatNoModeCarriesIsInvalidEverywhere(t *testing.T) {
 			errorOf(r.Earliest(ctx, controller.EarliestQuery{Demand: demand, Gigabytes: new(1.0)})),
 			errorOf(r.Availability(ctx, controller.AvailabilityQuery{Demand: demand})),
 		} {
-			r.refusal(err, problem.Invalid, "the modes carry 100, 200, 300, 400, 600, 800 Gbit/s")
+			r.wantRefusal(err, problem.Invalid, "the modes carry 100, 200, 300, 400, 600, 800 Gbit/s")
 		}
 	}
 }
@@ -95,13 +95,14 @@ func TestAQuotaCountsTheWidthThatWasGranted(t *testing.T) {
 	member := r.member(4)
 	demand := controller.Demand{From: "A", To: "Z", RateGbps: new(400.0)}
 	free := must(r.Availability(member, controller.AvailabilityQuery{Demand: demand}))(t)
-	if free.Channels != 2 || free.Routes[0].WidthGHz != 75 || free.Routes[1].WidthGHz != 100 || free.FreeChannels != 64+48+1 {
+	if free.Channels != 2 || free.Routes[0].WidthGHz != 75 || free.Routes[1].WidthGHz != 100 ||
+		free.FreeChannels != 64+48+1 {
 		t.Errorf("%d of %d are free, on %+v", free.Channels, free.FreeChannels, free.Routes)
 	}
 	earliest := func(channels int) (controller.Opening, error) {
 		return r.Earliest(member, controller.EarliestQuery{Demand: demand, DurationS: new(60.0), Channels: &channels})
 	}
-	r.refusal(errorOf(earliest(3)), problem.OverQuota, "this needs 4.5")
+	r.wantRefusal(errorOf(earliest(3)), problem.OverQuota, "this needs 4.5")
 	must(r.CreateLease(member, *must(earliest(2))(t).Lease, dryRun))(t)
 
 	must(r.CreateLightpath(member, at(400, "B"), waiting))(t)
@@ -114,7 +115,8 @@ func TestAQuotaCountsTheWidthThatWasGranted(t *testing.T) {
 
 func TestTheEarliestStartOfARateOutOfReachOffersALowerOne(t *testing.T) {
 	r := start(t, "links: [{a: A, b: Z, km: 2400}]")
-	q := controller.EarliestQuery{Demand: controller.Demand{From: "A", To: "Z", RateGbps: new(400.0)}, Gigabytes: new(1e4)}
+	demand := controller.Demand{From: "A", To: "Z", RateGbps: new(400.0)}
+	q := controller.EarliestQuery{Demand: demand, Gigabytes: new(1e4)}
 	refusal := r.refusal(errorOf(r.Earliest(t.Context(), q)), problem.OutOfReach, " dB")
 	if l := must(r.CreateLightpath(t.Context(), refusal.Offers[0].(request), dryRun))(t); *l.RateGbps != 200 {
 		t.Errorf("the offer gives %v Gbit/s", *l.RateGbps)

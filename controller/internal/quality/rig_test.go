@@ -65,6 +65,11 @@ func must[T any](value T, err error) func(testing.TB) T {
 
 func errorOf[T any](_ T, err error) error { return err }
 
+func (r rig) wantRefusal(err error, code controller.Code, words string) {
+	r.t.Helper()
+	_ = r.refusal(err, code, words)
+}
+
 func (r rig) refusal(err error, code controller.Code, words string) *controller.Refusal {
 	r.t.Helper()
 	refusal, refused := errors.AsType[*controller.Refusal](err)
@@ -118,5 +123,7 @@ func (r rig) awaitLit(l lightpath, want string) lightpath {
 
 func (r rig) awaitFreeRegenerators(want int) {
 	r.t.Helper()
-	r.Await("the regenerators are counted", func() bool { return *r.Topology().Nodes[r.Node("D")].Regenerators.Free == want })
+	r.Await("the regenerators are counted", func() bool {
+		return *r.Topology().Nodes[r.Node("D")].Regenerators.Free == want
+	})
 }

@@ -101,7 +101,7 @@ func (l labels) nodeRow(n controller.Node) []string {
 		grid = "flexible"
 	}
 	for _, port := range n.Ports {
-		if port.Link == "" {
+		if port.Link == "" && port.Kind != topology.Regenerator.String() && port.Kind != topology.Converter.String() {
 			ports = append(ports, fmt.Sprint(port.Port))
 		}
 	}

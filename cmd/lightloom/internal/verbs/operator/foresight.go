@@ -135,6 +135,12 @@ func wayAndReason(way controller.Way, reason string) string {
 			parts[0] += " at " + show.Decimal(way.FrequencyTHz) + " THz"
 		}
 	}
+	if way.MarginDB != nil {
+		parts = append(parts, fmt.Sprintf("%s with a margin of %.1f dB", way.Mode, *way.MarginDB))
+	}
+	for _, relay := range way.Relays {
+		parts = append(parts, relay.Kind+" at "+relay.Node)
+	}
 	if way.StandbyRoute != nil {
 		parts = append(parts, "standby through "+strings.Join(way.StandbyRoute.Nodes, ", "))
 	}

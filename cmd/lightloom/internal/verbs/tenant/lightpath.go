@@ -82,7 +82,7 @@ func lightpathFlags(command *cobra.Command) func(args []string) controller.Light
 	flags.StringSliceVar(&r.Via, "via", nil, "`NAMES` of nodes and links to pass, in this order")
 	verb.LimitFlags(command, &r.Avoid, &r.MaxLatencyMS)
 	verb.RecoveryFlags(command, &r.Recovery, &r.Priority, &r.RevertAfterS)
-	flags.StringVar(&r.Order, "order", "", "find the best route by `km|hops|spectrum` (default: km; the last with a rate)")
+	flags.StringVar(&r.Order, "order", "", "route by `km|hops|spectrum` (default: km, or spectrum with a rate)")
 	flags.Uint32Var((*uint32)(&r.FromPort), "from-port", 0, "the add/drop `PORT` at FROM (default: the first that fits)")
 	flags.Uint32Var((*uint32)(&r.ToPort), "to-port", 0, "the add/drop `PORT` at TO")
 	verb.SliceFlag(command, &r.Slice)
