@@ -124,8 +124,10 @@ func (o *Options) offerAll(yield func(*Option) bool) {
 		o.offerFound(Route{Nodes: []topology.NodeIndex{r.From}}, yield)
 	case len(r.Via) > 0 || r.shunned != nil:
 		o.offerBest(yield)
-	case p.strategy.OnlyRanked:
+	case p.strategy.OnlyRanked && p.ranking(pair{r.From, r.To, r.Order}, 1).asked >= p.k:
 		o.offerRanked(p.k, nil, yield)
+	case p.strategy.OnlyRanked:
+		o.offerShortest(yield)
 	case r.Order == BySpectrum && r.Rate != 0: // A longer route may allow a narrower mode.
 		if o.offerBest(yield) && o.offered > 0 {
 			o.offerRanked(p.k, o.pool[0].Route, yield)
@@ -142,10 +144,13 @@ func (o *Options) offerShortest(yield func(*Option) bool) bool {
 	if !o.offerRanked(1, nil, yield) {
 		return false
 	}
-	// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
 	shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
-	return len(shortest) > 0 &&
-		(slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) || o.offerRanked(p.k, &shortest[0], yield))
+	if len(shortest) == 0 {
+		return false
+	}
+	// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
+	return !p.strategy.OnlyRanked && slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) ||
+		o.offerRanked(p.k, &shortest[0], yield)
 }
 
 // offerRanked offers the k shortest routes, but for one that has been tried, if any.

@@ -125,8 +125,6 @@ func (s *Scenario) checkTogether() error {
 		return faultf("formats", "are for requests with a rate; give gbps")
 	case s.GuardSlots > 0 && len(s.Formats) == 0:
 		return faultf("guard_slots", "go with formats; without those, a request's width has its guard band in it")
-	case s.OneWay && s.Protect:
-		return faultf("protect", "needs requests that go both ways, and these are one_way")
 	case s.Lease != nil && (s.OneWay || s.Protect):
 		return faultf("lease", "is for links that go both ways and have no standby; leave out one_way and protect")
 	case s.Lease != nil && !slices.Equal(s.Orders, []circuit.Order{circuit.ByLength}):

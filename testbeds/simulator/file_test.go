@@ -32,7 +32,6 @@ func TestAFaultInAScenarioNamesItsFileLineAndKey(t *testing.T) {
 		"gbps: 90000":                    "s.yaml:2: gbps has 90000, which no mode or format carries",
 		"policy: firstfit":               `s.yaml:2: there is no policy "firstfit"`,
 		"order: miles":                   "s.yaml:2: order must be km, hops or spectrum",
-		"one_way: yes\nprotect: yes":     "s.yaml:3: protect needs requests that go both ways",
 		"lease:\n  links: 0":             "s.yaml:3: lease.links must be from 1 to 64",
 		"demands: none.csv":              `s.yaml:2: the demands file "none.csv" is not beside the scenario`,
 		"demands: m.csv":                 `m.csv:2: the demand from "A" to "Z": unknown node "Z"`,

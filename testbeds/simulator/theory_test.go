@@ -66,6 +66,10 @@ func TestWhatComesDownToErlangB(t *testing.T) {
 		"a standby takes the whole ring": {
 			scenarioOn(t, triangle, "protect", "yes", "channels", "4", "requests", "2000"), erlangB(8, 4),
 		},
+		"a protected one-way request takes a channel in one direction of both of two links": {
+			scenarioOn(t, oneLink+"A,B,150\n", "protect", "yes", "one_way", "yes", "channels", "4", "requests", "2000"),
+			erlangB(4, 4),
+		},
 		"a lease takes its channels together": {
 			with(scenarioOn(t, oneLink, "channels", "18", "requests", "2000"), func(s *simulator.Scenario) {
 				s.Lease = &simulator.Lease{Links: []int{2}, Channels: []int{2}}
