@@ -40,7 +40,11 @@ func (e *Equipment) Check() error {
 		return nil
 	}
 	e = (&Network{Equipment: e}).Library()
-	if modes := len(e.Modes(Band{Low: 170 * THz, High: 240 * THz})); modes > MaxTypes {
+	modes := 0
+	for _, t := range e.Transceivers {
+		modes += len(t.Formats)
+	}
+	if modes > MaxTypes {
 		return fmt.Errorf("it has %d modes; the limit is %d", modes, MaxTypes)
 	}
 	return cmp.Or(

@@ -63,7 +63,8 @@ func (t *amplifierType) noiseFigure(gain, input topology.Decibels) topology.Deci
 }
 
 // twoCoils is Friis's formula: the first coil's noise, and the second's over the gain before it. That gain falls by two
-// dB for each that the whole does below the flat gain, and rises by one above it. The two stated figures fix both terms.
+// dB for each that the whole does below the flat gain, and rises by one above it. The two stated figures fix both
+// terms.
 func (t *amplifierType) twoCoils(gain topology.Decibels) topology.Decibels {
 	if t.GainMax == t.GainMin {
 		return t.NFMin
@@ -97,7 +98,9 @@ func (t *amplifierType) headroom(d demand, extendedGain topology.Decibels) topol
 // choose returns the quietest type that can meet a demand or, if none can, of those that come nearest.
 func choose(types []*amplifierType, d demand, extendedGain topology.Decibels) (best *amplifierType) {
 	const padding, near = 3, 0.3
-	fitting := keep(types, func(t *amplifierType) bool { return d.gain > t.GainMin || !t.Raman && d.gain+padding > t.GainMin })
+	fitting := keep(types, func(t *amplifierType) bool {
+		return d.gain > t.GainMin || !t.Raman && d.gain+padding > t.GainMin
+	})
 	if len(fitting) == 0 {
 		fitting = keep(types, func(t *amplifierType) bool { return !t.Raman })
 	}

@@ -56,7 +56,9 @@ func (d *designer) setAmplifier(i int) error {
 		a.gain = orElse(stated.Gain, a.gain)
 	}
 	input := d.library.Reference.Power + d.level
-	need := demand{gain: a.gain, output: input + a.gain + topology.InDecibels(reference.crowd), input: input + reference.per50GHz}
+	need := demand{
+		gain: a.gain, output: input + a.gain + topology.InDecibels(reference.crowd), input: input + reference.per50GHz,
+	}
 	if stated.Type != "" {
 		if a.amplifierType = findType(d.amplifiers, stated.Type); a.amplifierType == nil {
 			return fmt.Errorf("the library has no amplifier type %s", suggest.Quote(stated.Type))

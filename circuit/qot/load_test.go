@@ -62,7 +62,7 @@ func (p plainLine) gsnr(own channel, lit []channel) topology.Decibels {
 		}
 		psi := effective * effective * alpha / (4 * math.Pi * beta2) *
 			(math.Asinh(k*(offset+other.baud/2)) - math.Asinh(k*(offset-other.baud/2)))
-		eta += gamma * gamma * weight * psi * math.Pow(other.width/other.baud, 2)
+		eta += gamma * gamma * weight * psi * other.width * other.width / (other.baud * other.baud)
 		filled += other.width
 	}
 	density, spanLoss := math.Pow(10, p.launch/10)/1e3/50e9, math.Pow(10, p.km*p.loss/10)
@@ -102,7 +102,8 @@ func TestNoLaterChannelMakesAnOldOneWorseThanWasPromised(t *testing.T) {
 		line := plainLine{
 			spans: rapid.IntRange(1, 30).Draw(t, "spans"), km: float64(rapid.IntRange(5, 120).Draw(t, "km")),
 			launch: rapid.Float64Range(-4, 6).Draw(t, "launch"), noiseFigure: 5.5,
-			dispersion: rapid.Float64Range(0.1, 25).Draw(t, "dispersion"), loss: rapid.Float64Range(0.15, 0.3).Draw(t, "loss"),
+			dispersion: rapid.Float64Range(0.1, 25).Draw(t, "dispersion"),
+			loss:       rapid.Float64Range(0.15, 0.3).Draw(t, "loss"),
 		}
 		line.powerMax = line.launch + 19 + rapid.Float64Range(0, 6).Draw(t, "headroom")
 		band := topology.Band{Low: 186100 * topology.GHz}

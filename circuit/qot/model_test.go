@@ -41,7 +41,8 @@ func TestNoPathOverItsBudgetKeepsTheMarginAndEveryLinkMakesItWorse(t *testing.T)
 			sum += model.Noise(mode, link, nodes[i])
 			gsnr, margin := model.Judge(mode, nodes[:i+2], links[:i+1], 0)
 			if gsnr >= before || sum > model.Budget(mode) && margin >= 0 {
-				t.Fatalf("after link %d: GSNR %v from %v, margin %v, noise %v of %v", i, gsnr, before, margin, sum, model.Budget(mode))
+				t.Fatalf("after link %d: GSNR %v from %v, margin %v, noise %v of %v", i, gsnr, before, margin, sum,
+					model.Budget(mode))
 			}
 			// With the noise of the two ends, the budget is nearly exact.
 			if sum+model.ConversionNoise(0) < model.Budget(mode) && margin < -0.01 {
@@ -86,7 +87,8 @@ func TestJudgingAllocatesNothing(t *testing.T) {
 func layout(r *qot.Report) string {
 	var stages []string
 	for _, s := range r.Stages {
-		stages = append(stages, fmt.Sprintf("%.4g/%.4g %s@%.4g", s.KM, s.Loss, strings.TrimPrefix(s.Amplifier, "std_"), s.Gain))
+		stages = append(stages,
+			fmt.Sprintf("%.4g/%.4g %s@%.4g", s.KM, s.Loss, strings.TrimPrefix(s.Amplifier, "std_"), s.Gain))
 	}
 	return strings.Join(stages, ", ")
 }
@@ -102,7 +104,8 @@ func TestAmplifiersAreDesignedByTheStatedRules(t *testing.T) {
 			"20/5 @0, 30/6 hybrid_4pumps_mediumgain@31",
 		},
 		"what is stated stays": {
-			"line: {target_dbm: -18, elements: [{amplifier: {type: high_power, delta_p_db: 2, out_voa_db: 3}}, " + fibre + "]}",
+			"line: {target_dbm: -18, elements: [{amplifier: {type: high_power, delta_p_db: 2, out_voa_db: 3}}, " +
+				fibre + "]}",
 			"", "0/0 high_power@20, 100/20 medium_gain@21",
 		},
 		"a gain counts only if the rules keep gains": {
@@ -114,7 +117,8 @@ func TestAmplifiersAreDesignedByTheStatedRules(t *testing.T) {
 			"0/0 medium_gain@21.5, 100/25 medium_gain@23.5",
 		},
 		"a ROADM restricts the choice": {
-			"km: 100", "nodes: [{name: A, optics: {boosters: [std_fixed_gain]}}, {name: B, optics: {preamplifiers: [std_high_gain]}}]",
+			"km: 100",
+			"nodes: [{name: A, optics: {boosters: [std_fixed_gain]}}, {name: B, optics: {preamplifiers: [std_high_gain]}}]",
 			"0/0 fixed_gain@20, 100/20 high_gain@20",
 		},
 		"an amplifier is held to its power": {
@@ -125,6 +129,16 @@ func TestAmplifiersAreDesignedByTheStatedRules(t *testing.T) {
 		n := parse(t, "links: [{a: A, b: B, "+c.link+"}]\n"+c.rest)
 		if got := layout(report(t, n, "A", "B")); got != c.want {
 			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+	}
+}
+
+func TestAnAmplifierThatIsAskedForTooMuchIsWarnedOf(t *testing.T) {
+	for km, want := range map[int]int{90: 0, 140: 1} {
+		n := parse(t, fmt.Sprintf("links: [{a: A, b: B, line: {elements: [{fibre: {km: %d}}, %s]}}]", km,
+			"{amplifier: {type: std_low_gain}}"))
+		if got := report(t, n, "A", "B").Warnings; len(got) != want {
+			t.Errorf("after %d km: got the warnings %q", km, got)
 		}
 	}
 }
@@ -158,18 +172,19 @@ equipment: {transceivers: [{modes: [{name: m, gbps: 100, gbaud: 32, slot_ghz: 40
 
 func TestWhatCannotBeKnownIsNeverPromised(t *testing.T) {
 	const link = "links: [{a: A, b: B, km: 80"
-	for text, want := range map[string]string{
-		"nodes: [A, {name: B, kind: domain}]\n" + link + "}]":                                             `the inside of the domain "B"`,
-		"nodes: [A, {name: B, island: far}]\n" + link + "}]":                                              `"B" is in another island`,
-		"nodes: [A, {name: B, optics: {type: odd}}]\n" + link + "}]":                                      `lacks the type of "B"`,
-		link + ", line: {elements: [{fibre: {km: 80, type: odd}}]}}]":                                     `no fibre type "odd"`,
-		link + "}]\nequipment: {roadms: [{target_dbm: -20}], amplifiers: [{type: a, model: fixed_gain}]}": "no amplifier that design may take",
+	for want, text := range map[string]string{
+		`the inside of the domain "B"`:      "nodes: [A, {name: B, kind: domain}]\n" + link + "}]",
+		`"B" is in another island`:          "nodes: [A, {name: B, island: far}]\n" + link + "}]",
+		`lacks the type of "B"`:             "nodes: [A, {name: B, optics: {type: odd}}]\n" + link + "}]",
+		`no fibre type "odd"`:               link + ", line: {elements: [{fibre: {km: 80, type: odd}}]}}]",
+		"no amplifier that design may take": link + "}]\nequipment: {amplifiers: [{type: a, model: fixed_gain}]}",
 	} {
 		model, nodes, links := qot.New(parse(t, text)), []topology.NodeIndex{0, 1}, []topology.LinkIndex{0}
 		if _, err := model.Report(nodes, links); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want one with %s", err, want)
 		}
-		if _, margin := model.Judge(0, nodes, links, 0); !math.IsInf(float64(margin), -1) || !math.IsInf(model.Noise(0, 0, 0), 1) {
+		_, margin := model.Judge(0, nodes, links, 0)
+		if !math.IsInf(float64(margin), -1) || !math.IsInf(model.Noise(0, 0, 0), 1) {
 			t.Errorf("%s: the margin is %v", want, margin)
 		}
 	}

@@ -46,7 +46,8 @@ func (m *Model) siteOf(node *topology.Node, isAbroad bool) site {
 	case own.Terminal:
 		return site{isTerminal: true, add: passage{loss: 1}, drop: passage{loss: 1}, express: passage{loss: 1}}
 	}
-	s := site{target: cmp.Or(own.PowerTarget, usual.PowerTarget), boosters: own.Boosters, preamplifiers: own.Preamplifiers}
+	s := site{target: cmp.Or(own.PowerTarget, usual.PowerTarget)}
+	s.boosters, s.preamplifiers = own.Boosters, own.Preamplifiers
 	if own.Boosters == nil {
 		s.boosters = usual.Boosters
 	}

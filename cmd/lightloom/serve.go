@@ -107,7 +107,8 @@ func (c *config) plan(command *cobra.Command) (plan station.Plan, err error) {
 	plan.Controller.DefaultNetwork, _ = testbeds.Builtin(defaultNetwork)
 	if c.Equipment != "" && (c.Topology == "" || c.Topology == noNetwork) {
 		return plan, errors.New("equipment is that of a network, so it needs one: give --topology too")
-	} else if c.Topology == noNetwork {
+	}
+	if c.Topology == noNetwork {
 		plan.Controller.Network = topology.Empty()
 	} else if c.Topology != "" {
 		if plan.Controller.Network, err = networkToRun(command, c.Topology, c.Equipment); err != nil {

@@ -63,9 +63,7 @@ func loadEquipment(path string) (equipment *topology.Equipment, warnings []strin
 	case err != nil:
 		return nil, nil, err
 	case gnpy.IsLibrary(root):
-		equipment, warnings, err = gnpy.Library(root, func(name string) (*tree.Value, error) {
-			return loadDocument(filepath.Join(filepath.Dir(path), name))
-		})
+		equipment, warnings, err = gnpy.Library(root, documentsIn(filepath.Dir(path)))
 	case root.Get("equipment") != nil:
 		var r yamlReader
 		equipment, err = r.equipment(root.Get("equipment")), r.Err
@@ -78,6 +76,18 @@ func loadEquipment(path string) (equipment *topology.Equipment, warnings []strin
 	}
 	equipment.Name = draft.TidyName(filepath.Base(path))
 	return equipment, each(warnings, func(warning string) string { return equipment.Name + ": " + warning }), nil
+}
+
+// documentsIn reads each file once, however many types name it.
+func documentsIn(folder string) func(name string) (*tree.Value, error) {
+	known := map[string]*tree.Value{}
+	return func(name string) (_ *tree.Value, err error) {
+		path := filepath.Join(folder, name)
+		if known[path] == nil {
+			known[path], err = loadDocument(path)
+		}
+		return known[path], err
+	}
 }
 
 func loadDocument(path string) (root *tree.Value, err error) {

@@ -62,11 +62,14 @@ func TestAllThatGNPysFilesSayIsKeptInOurUnits(t *testing.T) {
 		t.Error(diff)
 	}
 	wantExactYAML(t, file.Network)
-	unmodelled := []string{`gain tilt (amplifier "boost")`, `ripple (amplifier type "measured")`, `frequency (fibre "back")`}
+	unmodelled := []string{
+		`gain tilt (amplifier "boost")`, `ripple (amplifier type "measured")`, `frequency (fibre "back")`,
+	}
 	wantWarnings(t, file.Warnings, append([]string{"mean length"}, unmodelled...)...)
 	wantWarnings(t, mustParse(t, asYAML(t, file.Network)).Warnings, unmodelled...)
 	want := topology.Band{Low: topology.FromTHz(191.9625), High: topology.FromTHz(195.0375)}
-	if mode := file.Network.Library().Modes(file.Network.Band)[0]; mode.Name() != "plug fast" || mode.Band != want {
+	mode := file.Network.Library().Modes(file.Network.Band)[0]
+	if mode.Name() != "plug fast" || mode.Band != want {
 		t.Errorf("the mode is %s in %v", mode.Name(), mode.Band)
 	}
 }
@@ -77,9 +80,12 @@ func TestYANGsFormReadsLikeThePlainOne(t *testing.T) {
 		`{"elements"`, `{"gnpy-network-topology:topology": {"elements"`, "\n]}", "\n]}}",
 		`"type": "`, `"type": "gnpy-network-topology:`, `"type_def": "`, `"type_def": "gnpy-eqpt-config:`,
 		"null", "[null]", `"nf0": 4.5`, `"nf0": "4.50"`,
-		`"delta_power_range_db": [-1, 2, 0.25]`, `"delta_power_range_dict_db": {"step": 0.25, "min_value": -1, "max_value": 2}`,
-		"[-0.05, -1, 30]", `[{"coef_order": 2, "nf_coef": 30}, {"coef_order": 0, "nf_coef": -0.05}, {"coef_order": 1, "nf_coef": -1}]`,
-		`"per_degree_pch_out_db": {"boost": -17}`, `"per_degree_power_targets": [{"degree_uid": "boost", "per_degree_pch_out_db": -17}]`,
+		`"delta_power_range_db": [-1, 2, 0.25]`,
+		`"delta_power_range_dict_db": {"step": 0.25, "min_value": -1, "max_value": 2}`,
+		"[-0.05, -1, 30]", `[{"coef_order": 2, "nf_coef": 30}, {"coef_order": 0, "nf_coef": -0.05}, `+
+			`{"coef_order": 1, "nf_coef": -1}]`,
+		`"per_degree_pch_out_db": {"boost": -17}`,
+		`"per_degree_power_targets": [{"degree_uid": "boost", "per_degree_pch_out_db": -17}]`,
 		`"loss_coef": {"value": [0.25, 0.22], "frequency": [187e12, 193e12]}`,
 		`"loss_coef_per_frequency": [{"frequency": 193e12, "loss_coef_value": 0.22}]`)
 	if diff := cmp.Diff(sample(t, "optics/both.yaml"), asYAML(t, yang.Network)); diff != "" {
@@ -91,22 +97,30 @@ func TestBadOpticsAreRefusedByFileAndItem(t *testing.T) {
 	for _, c := range [][3]string{
 		{`"type_variety": "glass", "params"`, `"type_variety": "glas", "params"`,
 			`network.json: link "A-B": fibre "out": the library library.json has no fibre type "glas"; did you mean "glass"`},
-		{`"uid": "A",`, `"uid": "A", "type_variety": "big",`, `network.json: node "A": the library library.json has no ROADM type "big"`},
+		{`"uid": "A",`, `"uid": "A", "type_variety": "big",`,
+			`network.json: node "A": the library library.json has no ROADM type "big"`},
 		{`70000, "length_units": "m"`, `70000, "length_units": "km"`, `network.json:7: fibre "out": it is 70000 km long`},
-		{`72, "length_units": "km"`, `72, "length_units": "furlong"`, `network.json:10: fibre "back": length_units must be km or m, not "furlong"`},
-		{`72, "length_units": "km"`, `72, "length_units": "m"`, `network.json:5: the link from "A" to "B" is 70 km long, but 0.072 km on the way back`},
+		{`72, "length_units": "km"`, `72, "length_units": "furlong"`,
+			`network.json:10: fibre "back": length_units must be km or m, not "furlong"`},
+		{`72, "length_units": "km"`, `72, "length_units": "m"`,
+			`network.json:5: the link from "A" to "B" is 70 km long, but 0.072 km on the way back`},
 		{`"loss_coef": 0.21`, `"loss_coef": 0.00021`, `network.json:7: fibre "out": loss_db_km must be from 0.01 to 10`},
 		{`"gain_target": 18`, `"gain_target": "high"`, `network.json:6: amplifier "boost": gain_target must be a number`},
 		{`"nf_min": 5.5, `, "", `library.json:2: Edfa "quiet": nf_min is missing`},
 		{`"variable_gain"`, `"magic"`, `library.json:2: amplifier type "quiet": unknown model "magic"`},
-		{`"preamp_variety": "flat"`, `"preamp_variety": "fat"`, `library.json:9: amplifier type "pair": the library has no amplifier type "fat"`},
+		{`"preamp_variety": "flat"`, `"preamp_variety": "fat"`,
+			`library.json:9: amplifier type "pair": the library has no amplifier type "fat"`},
 		{`"preamp_variety": "flat"`, `"preamp_variety": "pair"`, `its stage "pair" has two stages itself`},
 		{`"measured.json"`, `"lost.json"`, `lost.json: no such file`},
 		{`"nf_fit_coeff"`, `"fit"`, `library.json:6: Edfa "measured": measured.json: nf_fit_coeff is missing`},
-		{`"dispersion": 1.8e-5`, `"dispersion": 18`, `library.json:14: fibre type "glass": dispersion_ps_nm_km must be from -500 to 500`},
-		{`"f_min": 192e12`, `"f_min": 192`, `library.json: the reference channel (GNPy's SI): low_thz must be from 170 to 240`},
-		{`"min_spacing": 70e9`, `"min_spacing": 50e9`, `library.json:20: transceiver type "plug": mode "fast": 60 GBd do not fit`},
-		{`"add_drop_osnr": 36`, `"target_pch_out_db": -20`, `library.json:17: the ROADM type without a name: it has more than one kind`},
+		{`"dispersion": 1.8e-5`, `"dispersion": 18`,
+			`library.json:14: fibre type "glass": dispersion_ps_nm_km must be from -500 to 500`},
+		{`"f_min": 192e12`, `"f_min": 192`,
+			`library.json: the reference channel (GNPy's SI): low_thz must be from 170 to 240`},
+		{`"min_spacing": 70e9`, `"min_spacing": 50e9`,
+			`library.json:20: transceiver type "plug": mode "fast": 60 GBd do not fit`},
+		{`"add_drop_osnr": 36`, `"target_pch_out_db": -20`,
+			`library.json:17: the ROADM type without a name: it has more than one kind`},
 		{`"Fiber": [`, `"Fibre": [`, `library.json:14: unknown key "Fibre" in an equipment library; did you mean "Fiber"`},
 	} {
 		_, err := equip(t, c[0], c[1])
@@ -114,24 +128,27 @@ func TestBadOpticsAreRefusedByFileAndItem(t *testing.T) {
 	}
 	const link = "links:\n- {a: A, b: B, "
 	checkRefusals(t, map[string]string{
-		`:2: link "A-B": it is 90 km long, but`: link + "km: 90, line: {elements: [{fibre: {km: 80}}]}}",
-		"the fibre at place 1: it must have just one of":  link + "line: {elements: [{fibre: {km: 80}, loss_db: 1}]}}",
-		`unknown key "kms"`:                         link + "line: {elements: [{fibre: {kms: 80}}]}}",
-		"it needs a line":                           link + "km: 1, line_back: {}}",
-		`:5: fibre type "x": it needs a dispersion`: link + "km: 1}\nequipment:\n  fibres:\n  - {type: x}",
-		"only a ROADM has optics":                   link + "km: 1}\nnodes: [A, {name: B, kind: packet, optics: {type: x}}]",
+		`:2: link "A-B": it is 90 km long, but`:          link + "km: 90, line: {elements: [{fibre: {km: 80}}]}}",
+		"the fibre at place 1: it must have just one of": link + "line: {elements: [{fibre: {km: 80}, loss_db: 1}]}}",
+		`unknown key "kms"`:                              link + "line: {elements: [{fibre: {kms: 80}}]}}",
+		"it needs a line":                                link + "km: 1, line_back: {}}",
+		`:5: fibre type "x": it needs a dispersion`:      link + "km: 1}\nequipment:\n  fibres:\n  - {type: x}",
+		"only a ROADM has optics": link +
+			"km: 1}\nnodes: [A, {name: B, kind: packet, optics: {type: x}}]",
 	})
 }
 
 func TestALengthThatSeemsToBeInAnotherUnitIsWarnedOf(t *testing.T) {
 	wantWarnings(t, mustParse(t, "a,b,km\nA,B,45000").Warnings, "1 link (line 2) would reach more than half way round")
-	wantWarnings(t, mustParse(t, "nodes: [{name: A, latitude: 50, longitude: 4}, {name: B, latitude: 51, longitude: 4}]\n"+
-		"links: [{a: A, b: B, line: {elements: [{fibre: {km: 0.13}}]}}]").Warnings, "far too short for the coordinates")
+	wantWarnings(t,
+		mustParse(t, "nodes: [{name: A, latitude: 50, longitude: 4}, {name: B, latitude: 51, longitude: 4}]\n"+
+			"links: [{a: A, b: B, line: {elements: [{fibre: {km: 0.13}}]}}]").Warnings, "far too short for the coordinates")
 }
 
 func TestANetworkWhoseTypesAreUnknownLoadsWithAWarning(t *testing.T) {
 	file := mustParse(t, sample(t, "optics/network.json"))
-	wantWarnings(t, file.Warnings, "mean length", `the built-in library has no amplifier type "measured"`, "tilt", "frequency")
+	wantWarnings(t, file.Warnings, "mean length", `the built-in library has no amplifier type "measured"`, "tilt",
+		"frequency")
 	wantError(t, file.CheckEquipment(), `net.dat: link "A-B": amplifier "boost": the built-in library has no`)
 }
 
@@ -149,7 +166,8 @@ func TestALibraryTakesWhatItLacksFromTheBuiltInOne(t *testing.T) {
 		} else if err := file.Equip(path); err != nil {
 			t.Fatal(err)
 		}
-		if library := file.Network.Library(); library.Reference.Margin != 3 || len(library.Fibres) == 0 || len(file.Warnings) != warnings {
+		library := file.Network.Library()
+		if library.Reference.Margin != 3 || len(library.Fibres) == 0 || len(file.Warnings) != warnings {
 			t.Errorf("%s: got %+v, with the warnings %q", content, library.Reference, file.Warnings)
 		}
 	}

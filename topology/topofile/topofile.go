@@ -77,8 +77,8 @@ func parse(defaultName string, data []byte, ends lineEnds) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	warnings := append(d.Warnings, opticsWarnings(network)...)
-	return &File{Network: network, Format: format, Warnings: warnings, equipped: network}, nil
+	d.Warnings = append(d.Warnings, opticsWarnings(network)...)
+	return &File{Network: network, Format: format, Warnings: d.Warnings, equipped: network}, nil
 }
 
 func readDraft(data []byte, ends lineEnds) (format string, d *draft.Draft, err error) {

@@ -86,6 +86,7 @@ func TestABrokenWorkbookNamesItsSheetAndRow(t *testing.T) {
 		{"Box;Hut;30", "Box;Hut;30000", "sheet Links, row 4: the distance is more than half way round"},
 		{"Hut;;;", "Alder", `sheet Nodes, row 4: the city "Alder" is listed twice, first in row 3`},
 		{"Hut;Box;std", "Hut;Birch;std", `sheet Eqpt, row 4: the sheet Links has no link between "Hut" and "Birch"`},
+		{"Birch;Box;-17", "Birch;Box;-18\nBirch;Box;-17", "sheet Roadms, row 3: an earlier row has the same two cities"},
 		{"City;", "Town;", `sheet Nodes: no row has the title "City"`},
 		{"Links\n", "Edges\n", "without GNPy's sheets Nodes and Links"},
 	} {
@@ -106,7 +107,8 @@ func TestAWorkbookThatUnpacksToTooMuchIsRefused(t *testing.T) {
 				fmt.Fprintf(&rows, `<row r="%d"><c r="XFD%[1]d"><v>1</v></c></row>`, row+1)
 			}
 			book.Sheet.Clear()
-			book.Pkg.Store("xl/worksheets/sheet1.xml", []byte("<worksheet><sheetData>"+rows.String()+"</sheetData></worksheet>"))
+			book.Pkg.Store("xl/worksheets/sheet1.xml",
+				[]byte("<worksheet><sheetData>"+rows.String()+"</sheetData></worksheet>"))
 			return book.SetSheetName("Sheet1", "Nodes")
 		},
 	} {

@@ -55,7 +55,8 @@ func (r *yamlReader) equipment(v *tree.Value) *topology.Equipment {
 // zeros too, which would otherwise read as the built-in figures.
 func yamlEntries(v reflect.Value) (fields yamlFields) {
 	v = reflect.Indirect(v)
-	isWhole := v.Type() == reflect.TypeFor[topology.ReferenceChannel]() || v.Type() == reflect.TypeFor[topology.DesignRules]()
+	isWhole := v.Type() == reflect.TypeFor[topology.ReferenceChannel]() ||
+		v.Type() == reflect.TypeFor[topology.DesignRules]()
 	names, all := jsonbody.Fields(v.Type())
 	for i, field := range all {
 		if value := v.FieldByIndex(field.Index); !value.IsZero() || isWhole && value.CanFloat() {

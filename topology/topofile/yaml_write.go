@@ -107,7 +107,8 @@ func yamlLink(n *topology.Network, link topology.Link) string {
 	fields.add("b_port", yamlPort(link.B.Port), link.B.Port != 0)
 	fields.add("risks", yamlList(link.Risks, yamlText), len(link.Risks) > 0)
 	if link.Line != nil {
-		return strings.Join(slices.Concat(fields, yamlLine("line", link.Line), yamlLine("line_back", link.LineBack)), "\n    ")
+		lines := slices.Concat(fields, yamlLine("line", link.Line), yamlLine("line_back", link.LineBack))
+		return strings.Join(lines, "\n    ")
 	}
 	return fields.String()
 }

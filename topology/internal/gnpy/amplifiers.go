@@ -22,7 +22,8 @@ func (l *library) amplifier(r *reader, v *tree.Value) {
 	t := topology.AmplifierType{
 		Type:  r.name(r.Need(v, "type_variety")),
 		Model: cmp.Or(topology.NoiseModel(Word(v.Get("type_def"))), topology.VariableGain),
-		Raman: r.Flag(v.Get("raman")), AutoVOA: r.Flag(v.Get("out_voa_auto")), ForDesign: r.Flag(v.Get("allowed_for_design")),
+		Raman: r.Flag(v.Get("raman")), AutoVOA: r.Flag(v.Get("out_voa_auto")),
+		ForDesign: r.Flag(v.Get("allowed_for_design")),
 		Unmodelled: rest(nil, v, "type_variety", "other_name", "type_def", "raman", "out_voa_auto", "allowed_for_design",
 			"gain_min", "gain_flatmax", "p_max", "pmd", "pdl", "f_min", "f_max", "nf_min", "nf_max", "nf0", "nf_coef",
 			"preamp_variety", "booster_variety", "advanced_config_from_json", "default_config_from_json"),
@@ -42,6 +43,9 @@ func (l *library) amplifier(r *reader, v *tree.Value) {
 	for _, name := range append([]string{t.Type}, r.names(v.Get("other_name"))...) {
 		t.Type = name
 		l.Amplifiers = append(l.Amplifiers, t)
+	}
+	if len(l.Amplifiers) > topology.MaxTypes {
+		r.Failf(v, "too many types with their other names; the limit is %d", topology.MaxTypes)
 	}
 }
 

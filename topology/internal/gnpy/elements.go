@@ -158,8 +158,8 @@ func ReadROADM(v *tree.Value) (ROADM, error) {
 	var r reader
 	params := v.Get("params")
 	roadm := ROADM{uid: v.Get("uid").String(), targets: map[string]topology.PowerTarget{}}
-	if t := r.roadm(params, append([]string{"per_degree_power_targets"}, degreeKeys...)...); params != nil || r.variety(v) != "" {
-		t.Type = r.variety(v)
+	t := r.roadm(params, append([]string{"per_degree_power_targets"}, degreeKeys...)...)
+	if t.Type = r.variety(v); params != nil || t.Type != "" {
 		roadm.Optics = &topology.Optics{ROADMType: t}
 	}
 	for kind, key := range degreeKeys {

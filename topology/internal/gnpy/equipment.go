@@ -189,7 +189,8 @@ func (l *library) transceiver(r *reader, v *tree.Value) {
 func (r *reader) penalties(all []*tree.Value, impairment string) (list []topology.Penalty) {
 	for _, v := range all {
 		if at := v.Get(impairment); at != nil {
-			list = append(list, topology.Penalty{At: r.Number(at), Cost: topology.Decibels(r.Number(r.Need(v, "penalty_value")))})
+			cost := topology.Decibels(r.Number(r.Need(v, "penalty_value")))
+			list = append(list, topology.Penalty{At: r.Number(at), Cost: cost})
 		}
 	}
 	slices.SortStableFunc(list, func(a, b topology.Penalty) int { return cmp.Compare(a.At, b.At) })

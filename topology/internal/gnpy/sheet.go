@@ -106,7 +106,8 @@ func newSheet(name string, cells [][]string, title string) (*sheet, error) {
 			for _, cell := range texts[:min(len(texts), widest)] {
 				s.header = append(s.header, fold(cell))
 			}
-			s.west = slices.IndexFunc(cells[max(i-1, 0)], func(cell string) bool { return strings.Contains(fold(cell), "west") })
+			isWest := func(cell string) bool { return strings.Contains(fold(cell), "west") }
+			s.west = slices.IndexFunc(cells[max(i-1, 0)], isWest)
 		}
 	}
 	if s.west < 0 || s.west > len(s.header) {

@@ -30,7 +30,8 @@ var toPMD = toPico * math.Sqrt(1000)
 type reader struct{ tree.Strict }
 
 func given(v *tree.Value) *tree.Value {
-	if v.Is(tree.Scalar) && strings.TrimSpace(v.Text) == "" || v.Is(tree.List) && len(v.Items) == 1 && v.Items[0].Is(tree.Null) {
+	if v.Is(tree.Scalar) && strings.TrimSpace(v.Text) == "" ||
+		v.Is(tree.List) && len(v.Items) == 1 && v.Items[0].Is(tree.Null) {
 		return nil
 	}
 	return v

@@ -26,13 +26,15 @@ const roadmSite, amplifierSite, spliceSite = "ROADM", "ILA", "FUSED"
 
 // way is one direction of a row of the sheet Links, with the equipment at its two ends.
 type way struct {
-	row                    int
-	from, to               *site
-	back                   *way
-	fibre                  topology.Element
-	egress, ingress        *topology.Element
-	target                 topology.PowerTarget
-	isFollowed, hasDevices bool
+	row             int
+	from, to        *site
+	back            *way
+	fibre           topology.Element
+	egress, ingress *topology.Element
+	target          topology.PowerTarget
+	isFollowed      bool
+	// sheet is the last that has had a row for it.
+	sheet *sheet
 }
 
 type workbook struct {
@@ -59,7 +61,10 @@ func Workbook(data []byte) (*draft.Draft, error) {
 	for _, step := range []struct {
 		name, title string
 		read        func(row)
-	}{{"Nodes", "City", w.site}, {"Links", "Node A", w.link}, {"Eqpt", "Node A", w.devices}, {"Roadms", "Node A", w.degree}} {
+	}{
+		{"Nodes", "City", w.site}, {"Links", "Node A", w.link},
+		{"Eqpt", "Node A", w.devices}, {"Roadms", "Node A", w.degree},
+	} {
 		s, err := newSheet(step.name, cells[strings.ToLower(step.name)], step.title)
 		if err != nil {
 			return nil, err
@@ -84,7 +89,8 @@ func (w *workbook) site(r row) {
 	if first := w.cities[s.city]; first != nil {
 		r.fail(fmt.Errorf("the city %s is listed twice, first in row %d", suggest.Quote(s.city), first.number))
 	}
-	if boosters, preamplifiers := r.list("booster_restriction"), r.list("preamp_restriction"); boosters != nil || preamplifiers != nil {
+	boosters, preamplifiers := r.list("booster_restriction"), r.list("preamp_restriction")
+	if boosters != nil || preamplifiers != nil {
 		s.optics = &topology.Optics{}
 		s.optics.Boosters, s.optics.Preamplifiers = append([]string{}, boosters...), append([]string{}, preamplifiers...)
 	}
@@ -95,6 +101,9 @@ func (w *workbook) site(r row) {
 func (w *workbook) ends(r row) *[2]*site {
 	var ends [2]*site
 	for i, title := range [2]string{"node a", "node z"} {
+		if r.column(title) >= len(r.header) {
+			r.fail(errors.New(`the header needs the titles "Node A" and "Node Z"`))
+		}
 		if ends[i] = w.cities[r.text(title)]; ends[i] == nil {
 			r.fail(fmt.Errorf("the sheet Nodes has no city %s%s", suggest.Quote(r.text(title)),
 				suggest.DidYouMean(suggest.Closest(r.text(title), maps.Keys(w.cities)))))
@@ -140,13 +149,20 @@ func newWay(from, to *site, own, other row) *way {
 	return &way{row: own.number, from: from, to: to, fibre: fibre}
 }
 
-// between returns the ways from the first city of a row to its second.
+// between returns the ways from the first city of a row to its second, which no other row of the sheet may name.
 func (w *workbook) between(r row) []*way {
 	ends := w.ends(r)
 	if ends == nil {
 		return nil
 	} else if w.ways[*ends] == nil {
-		r.fail(fmt.Errorf("the sheet Links has no link between %s and %s", suggest.Quote(ends[0].city), suggest.Quote(ends[1].city)))
+		r.fail(fmt.Errorf("the sheet Links has no link between %s and %s", suggest.Quote(ends[0].city),
+			suggest.Quote(ends[1].city)))
+	}
+	for _, way := range w.ways[*ends] {
+		if way.sheet == r.sheet {
+			r.fail(errors.New("an earlier row has the same two cities"))
+		}
+		way.sheet = r.sheet
 	}
 	return w.ways[*ends]
 }
@@ -154,10 +170,6 @@ func (w *workbook) between(r row) []*way {
 func (w *workbook) devices(r row) {
 	east, west := r.halves()
 	for _, way := range w.between(r) {
-		if way.hasDevices {
-			r.fail(errors.New("an earlier row has the same two cities"))
-		}
-		way.hasDevices = true
 		way.egress = device(east, way.from.city+" to "+way.to.city)
 		way.back.ingress = device(west, way.from.city+" from "+way.to.city)
 	}
@@ -170,8 +182,8 @@ func device(r row, name string) *topology.Element {
 		return e
 	}
 	e.Amplifier = &topology.Amplifier{
-		Type: r.text("amp type"), Gain: r.decibels("amp gain"), DeltaP: r.decibels("delta p"), OutVOA: r.decibels("att_out"),
-		InVOA: *cmp.Or(r.decibels("att_in"), new(topology.Decibels)),
+		Type: r.text("amp type"), Gain: r.decibels("amp gain"), DeltaP: r.decibels("delta p"),
+		OutVOA: r.decibels("att_out"), InVOA: *cmp.Or(r.decibels("att_in"), new(topology.Decibels)),
 	}
 	if tilt := r.figure("tilt"); tilt != nil && *tilt != 0 {
 		e.Amplifier.Unmodelled = []string{unmodelled["tilt_target"]}
@@ -215,7 +227,7 @@ func (w *workbook) finish() error {
 			stray.Add(s.city)
 		}
 	}
-	w.warn(promoted, "site", "took %s as ROADMs, as more or fewer than two fibres meet there")
+	w.warn(promoted, "site", "put a ROADM at %s, as more or fewer than two fibres meet there")
 	w.warn(stray, "site", "left out %s not on a line from one ROADM to another")
 	w.warn(w.guessed, "link", "assumed 80 km, as GNPy does, for %s with no distance")
 	return nil

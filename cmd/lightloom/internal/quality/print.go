@@ -38,10 +38,11 @@ func (r *result) print(w io.Writer) {
 		"length", fmt.Sprintf("%s km in %s", show.Number(r.KM, 1), show.Count(r.Spans, "span")),
 		"latency", show.Number(r.LatencyMS, 2)+" ms",
 		"dispersion", fmt.Sprintf("%.0f ps/nm, PMD %.1f ps, PDL %.1f dB", r.Dispersion, r.PMD, r.PDL),
-		"channel", fmt.Sprintf("%v GBd, in the middle of %d at %v GHz", r.Channel.GBaud, r.Channel.Lit, r.Channel.SpacingGHz),
+		"channel",
+		fmt.Sprintf("%v GBd, in the middle of %d at %v GHz", r.Channel.GBaud, r.Channel.Lit, r.Channel.SpacingGHz),
 		"OSNR ASE", figure(r.OSNR)+" dB", "SNR NLI", figure(r.NLI)+" dB", "GSNR", figure(r.GSNR)+" dB")
-	fmt.Fprintf(w, "\nLaunch is in dBm, and ratios are in dB in 0.1 nm. A margin is what is left above the system's %v dB.\n",
-		r.Channel.Margin)
+	fmt.Fprintf(w, "\nLaunch is in dBm, and ratios are in dB in 0.1 nm. Raman scattering between channels is left out.\n"+
+		"A margin is what is left above the system's %v dB.\n", r.Channel.Margin)
 	for _, warning := range r.Warnings {
 		fmt.Fprintln(w, "warning:", show.Line(warning))
 	}
