@@ -49,6 +49,7 @@ func BenchmarkSearch(b *testing.B) {
 	for _, c := range []workload{
 		{"50GHz/proposed", 1200, fixed, false}, {"50GHz/carried-out", 1200, fixed, true},
 		{"mixed/proposed", 600, mixed, false}, {"mixed/carried-out", 600, mixed, true},
+		{"mixed-overloaded/carried-out", 900, mixed, true},
 	} {
 		b.Run("germany50/"+c.name, c.run)
 	}

@@ -52,7 +52,9 @@ func TestTheNewWayIsThereBeforeTheOldGoesDarkAndTheOldUntilTheNewIsLit(t *testin
 			r.beforeWrite.Store(new(func() {
 				mu.Lock()
 				defer mu.Unlock()
-				stages = append(stages, r.stage(c.to, c.ahead))
+				if !slices.Contains(stages, "new lit") { // What follows is the set-up of the blocked request.
+					stages = append(stages, r.stage(c.to, c.ahead))
+				}
 			}))
 			must(r.Defragment(t.Context(), blocked, limits{}, waiting))(t)
 			r.awaitRest(3, c.to)

@@ -1,6 +1,6 @@
 // Who holds which frequencies on which fibres, now or at a time to come.
 
-import { list, url, withQuery } from "../core/api.js";
+import { get, list, url, withQuery } from "../core/api.js";
 import { may, seesAll } from "../core/caller.js";
 import { fill, h, oncePerFrame, patch } from "../core/dom.js";
 import { time } from "../core/format.js";
@@ -10,6 +10,7 @@ import { remember } from "../core/router.js";
 import { maintenance } from "../core/store.js";
 import { hasWords } from "../core/words.js";
 import { linkTitle } from "../nodes/describe.js";
+import { fragmentationFigures, fragmentationTable } from "../spectrum/fragmentation.js";
 import { HeatMap } from "../spectrum/heat-map.js";
 import { describeSpot, holdingTable, uses } from "../spectrum/holdings.js";
 import { closuresOf, covered, heldAt, momentsOf, nobody, Occupancy } from "../spectrum/occupancy.js";
@@ -47,12 +48,15 @@ export async function spectrum({ root, query, signal }) {
   await Promise.all([
     maintenance.watch(signal, page.redraw),
     refresh(signal, when, async () => page.take(await list(withQuery("/spectrum", { link }), signal))),
+    mayMeasure() && refresh(signal, when, async () => page.takeFragmentation(await get("/fragmentation", signal))),
   ]);
   network.watch(signal, page.redraw);
 }
 
 /** @param {string} owner */
 const toneOf = owner => tones.get(owner) ?? "muted";
+
+const mayMeasure = () => may("GET /fragmentation");
 
 const allFibres = () => [...network.links.values()].filter(link => link.kind === "fibre");
 
@@ -62,17 +66,24 @@ const fullness = blocks => covered(blocks) / (network.band.high_thz - network.ba
 class SpectrumPage {
   /** @type {Occupancy | undefined} */
   #occupancy;
+  /** @type {API.Fragmentation | undefined} */
+  #fragmentation;
   redraw = oncePerFrame(() => this.#show());
   #search = new Search("fibres", "Filter fibres", this.redraw);
   #order = new Choice("order", "Order", { name: "By name", load: "Fullest first" }, this.redraw,
     allFibres().length > fewFibres ? "load" : "name");
 
   #zoom = new Choice("zoom", "Zoom", { 1: "1×", 2: "2×", 4: "4×", 8: "8×" }, this.redraw);
-  #form = new Choice("as", "Show as", { chart: "Chart", table: "Table" }, this.redraw);
+  #form = new Choice("as", "Show as", {
+    chart: "Chart", table: "Table", ...mayMeasure() && { fragmentation: "Fragmentation" },
+  }, this.redraw);
+
   #head = h("div");
   #legend = h("div", { class: "keys" });
   #note = h("div", { class: "outcome" });
   #table = holdingTable();
+  #measures = h("div");
+  #gaps = fragmentationTable();
   #link;
   #owner;
   #slider;
@@ -93,8 +104,14 @@ class SpectrumPage {
     const controls = [this.#search, this.#order, this.#zoom, this.#form].map(control => control.element);
     this.parts = [
       this.#head, this.#slider.element, h("div", { class: "toolbar" }, controls), this.#legend, this.#note,
-      this.#map.element, this.#table.element,
+      this.#map.element, this.#table.element, this.#measures, this.#gaps.element,
     ];
+  }
+
+  /** @param {API.Fragmentation} fragmentation */
+  takeFragmentation(fragmentation) {
+    this.#fragmentation = fragmentation;
+    this.redraw();
   }
 
   /** @param {API.SpectrumHolding[]} holdings */
@@ -121,7 +138,8 @@ class SpectrumPage {
     this.#order.element.hidden = !isChart || Boolean(this.#link);
     this.#zoom.element.hidden = !isChart;
     this.#map.element.hidden = !isChart || !fibres.length;
-    this.#table.element.hidden = (isChart && !this.#link) || !fibres.length;
+    this.#table.element.hidden = (isChart ? !this.#link : this.#form.value !== "table") || !fibres.length;
+    this.#showFragmentation(fibres);
     if (!this.#table.element.hidden) this.#showTable(occupancy, fibres);
     if (this.#map.element.hidden) return;
     this.#map.show({
@@ -130,6 +148,16 @@ class SpectrumPage {
       band: { from: network.band.low_thz, to: network.band.high_thz }, zoom: Number(this.#zoom.value), load: fullness,
       tone: block => toneOf(block.owner), isFaint: block => !this.#isOwners(block),
     });
+  }
+
+  /** @param {API.Link[]} fibres */
+  #showFragmentation(fibres) {
+    const ids = new Set(fibres.map(fibre => fibre.id));
+    this.#gaps.element.hidden = this.#form.value !== "fragmentation" || !fibres.length;
+    this.#measures.hidden = !this.#fragmentation || !fibres.length;
+    if (!this.#fragmentation) return;
+    patch(this.#measures, fragmentationFigures(this.#fragmentation, this.#link));
+    if (!this.#gaps.element.hidden) this.#gaps.show(this.#fragmentation.links.filter(link => ids.has(link.id)));
   }
 
   #header() {

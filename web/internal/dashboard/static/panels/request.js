@@ -34,7 +34,7 @@ export async function requestPanel({ root, query, signal }, aim) {
   /** @type {Form<Service & { token?: string }>} */
   const form = new Form({
     method: "POST", path, submit: request.submit, intro: aside(request.hint),
-    fields, values: keptDraft() ?? request.values(query), isReady: request.isReady,
+    fields, values: keptDraft() ?? request.values(query), isReady: request.isReady, remedy: request.remedy,
     changed(body) {
       if (signal.aborted) return; // A field that loses the focus as the view goes is changed by that.
       if (request.ends) remember({ from: String(body.from ?? ""), to: String(body.to ?? "") });

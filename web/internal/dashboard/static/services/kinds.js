@@ -8,7 +8,7 @@ import { maintenance } from "./maintenance.js";
 import { lease, slice } from "./tenures.js";
 
 /** @import * as API from "#api" */
-/** @import { Body } from "../core/api.js" */
+/** @import { Body, Refusal } from "../core/api.js" */
 /** @import { Child } from "../core/dom.js" */
 /** @import { Collection } from "../core/store.js" */
 /** @import { Picked } from "../map/board.js" */
@@ -39,6 +39,7 @@ import { lease, slice } from "./tenures.js";
  * @property {(signal: AbortSignal) => Field | Promise<Field>} fields
  * @property {(query: URLSearchParams) => Body} values
  * @property {(body: Body) => boolean} [isReady] for a preview, if valid fields are not enough
+ * @property {(refusal: Refusal, read: () => Body) => Child} [remedy] what else can be done about a refusal
  * @property {(body: Body) => Way} [sketch] what is marked until there is a plan, if not its ends and links
  * @property {(body: Body, picked: Picked) => Body | undefined} pick the body after a
  *   click on the map, if that is of any use

@@ -10,6 +10,7 @@ import { choice, fields, folded, names, number, time } from "../ui/fields.js";
 import { badge, facts, figures, section } from "../ui/parts.js";
 import { endColumns, firstColumns, periodColumns, projectColumn } from "./columns.js";
 import { bookingFacts, itinerary, lengthOf, recoveryOf, routeLine, titleOf } from "./describe.js";
+import { makeRoomButton } from "./make-room.js";
 import { betweenNodes, withEnd } from "./ends.js";
 import {
   avoidField, channelFields, endFields, holdField, latencyField, nameField, periodFields, recoveryField, urgencyFields,
@@ -65,6 +66,7 @@ export const lightpath = {
   ],
   request: {
     ...betweenNodes(opticalKinds), submit: "Confirm lightpath", fields: requestFields, foreignEnds,
+    remedy: makeRoomButton,
     pick(body, { node, foreign }) {
       const end = node && opticalKinds.includes(node.kind) ? node : takesLight(foreign) && foreign;
       return end ? withEnd(body, end.name) : undefined;

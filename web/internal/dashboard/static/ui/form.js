@@ -30,6 +30,7 @@ import { toast } from "./toast.js";
  * @property {(body: Body) => boolean} [isReady] whether it is worth a preview, once its fields are valid
  * @property {(body: Body) => void} [changed] hears of each change, before any preview
  * @property {(body: Body) => Body} [finish] has the last word on the body
+ * @property {(refusal: Refusal, read: () => Body) => Child} [remedy] what else can be done about a refusal
  * @property {() => void} [cancel]
  */
 
@@ -162,7 +163,8 @@ export class Form {
     const why = error instanceof Refusal ? sentence(inWordsOf(this.element, error.message)) : cause(error);
     fill(this.#outcome, notice("bad", why, offers.length > 0 && h("div", { class: "offers" },
       h("strong", {}, "You can have it with one change:"),
-      offers.map(offer => button(sentence(describeOffer(asked, offer)).slice(0, -1), () => take(offer))))));
+      offers.map(offer => button(sentence(describeOffer(asked, offer)).slice(0, -1), () => take(offer)))),
+    error instanceof Refusal && this.#plan.remedy?.(error, () => this.read())));
     this.#outcome.scrollIntoView({ block: "nearest" });
   }
 }
