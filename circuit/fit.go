@@ -88,8 +88,8 @@ func (f *fit) keepWanted(starts spectrum) {
 	if f.request.Centres != nil {
 		f.keepCentres(starts, f.request.Centres)
 	}
-	if f.mode != nil && f.mode.Band != (topology.Band{}) {
-		f.keepBetween(starts, sliceAt(f.mode.Band.Low-f.width/2-1)+1, sliceAt(f.mode.Band.High-f.width/2))
+	if f.mode != nil && f.mode.Centres != (topology.Band{}) {
+		f.keepBetween(starts, sliceAt(f.mode.Centres.Low-f.width/2-1)+1, sliceAt(f.mode.Centres.High-f.width/2))
 	}
 }
 

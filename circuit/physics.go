@@ -17,7 +17,8 @@ type Physics struct {
 func NewPhysics(network *topology.Network) *Physics {
 	p := &Physics{model: qot.New(network)}
 	for i, mode := range p.model.Modes() {
-		p.modes = append(p.modes, Mode{ID: i, Name: mode.Name(), Rate: mode.Rate, Width: mode.Width, Band: mode.Band})
+		centres := topology.Band{Low: mode.Band.Low + mode.Width/2, High: mode.Band.High - mode.Width/2}
+		p.modes = append(p.modes, Mode{ID: i, Name: mode.Name(), Rate: mode.Rate, Width: mode.Width, Centres: centres})
 	}
 	return p
 }

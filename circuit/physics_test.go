@@ -147,3 +147,17 @@ func TestWhatIsGrantedKeepsItsMarginInRandomNetworks(t *testing.T) {
 		t.Errorf("only %d were granted, with %d relays", granted, relayed)
 	}
 }
+
+func TestAModeIsTunedOnlyWithinItsLasersRange(t *testing.T) {
+	b := newBench(t, "A B 10", func(d *topology.Network) {
+		transceiver := d.Library().Transceivers[0]
+		transceiver.Tuning = topology.Tuning{LowTHz: 193, HighTHz: 194}
+		d.Equipment = &topology.Equipment{Transceivers: []topology.TransceiverType{transceiver}}
+	})
+	r := b.rated("A", "B", 100)
+	for thz, policy := range map[float64]Policy{193: FirstFit, 194: LastFit} {
+		if got, _ := (Strategy{Policy: policy}).Planner(b.network).Find(b.occupancy, r); got.Slot.Centre().THz() != thz {
+			t.Errorf("got %v, want the centre %v THz", got.Slot, thz)
+		}
+	}
+}

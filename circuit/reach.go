@@ -16,12 +16,12 @@ type Mode struct {
 	Rate topology.BitRate
 	// Width is that of the narrowest slot that holds the signal.
 	Width topology.Frequency
-	// Band is where the transceiver can be tuned, from its lowest centre to its highest. Zero is anywhere.
-	Band topology.Band
+	// Centres are the frequencies to which the transceiver can be tuned. Zero is all.
+	Centres topology.Band
 }
 
 func (m *Mode) tunesTo(centre topology.Frequency) bool {
-	return m.Band == topology.Band{} || m.Band.Low <= centre && centre <= m.Band.High
+	return m.Centres == topology.Band{} || m.Centres.Low <= centre && centre <= m.Centres.High
 }
 
 // Reach knows how far each mode carries. It is a [*Physics] or a [*ReachTable], and serves many planners at once.
