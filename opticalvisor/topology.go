@@ -44,6 +44,7 @@ func Topology(
 	for i, link := range network.Links {
 		if ownsLink(topology.LinkIndex(i)) {
 			link.A.Node, link.B.Node = places[link.A.Node], places[link.B.Node]
+			link.Line, link.LineBack = nil, nil // The operator's amplifiers are not the tenant's business.
 			slice.Links = append(slice.Links, link)
 		}
 	}
