@@ -21,16 +21,15 @@ func (p *Planner) Alternatives(occupancy *Occupancy, refused Request, shortage S
 		if giveUp(&r); !wished || !fits(r) {
 			return
 		}
-		if r.Centre != refused.Centre {
-			r.Centre = p.options.nearest(refused.Centre)
-		}
 		offers = append(offers, r)
 	}
 	if shortage != NoRoute {
 		for _, rate := range p.lowerRates(refused.Rate) {
 			offer(len(offers) < maxLowerRates, func(r *Request) { r.Rate = rate })
 		}
-		offer(refused.Centre != 0, func(r *Request) { r.Centre = 0 })
+		if centre, found := p.otherCentre(occupancy, refused); found {
+			offer(true, func(r *Request) { r.Centre = centre })
+		}
 		if refused.Rate != 0 {
 			offer(refused.Width != 0, func(r *Request) { r.Width = 0 })
 		} else if width := p.otherWidth(refused, fits); width != 0 {
@@ -42,6 +41,27 @@ func (p *Planner) Alternatives(occupancy *Occupancy, refused Request, shortage S
 	offer(len(refused.Via) > 0, func(r *Request) { r.Via = nil })
 	offer(len(refused.AvoidNodes)+len(refused.AvoidLinks) > 0, func(r *Request) { r.AvoidNodes, r.AvoidLinks = nil, nil })
 	return offers
+}
+
+// otherCentre returns the nearest to a pinned one, on the route that the request would take without it. It is zero if
+// that route has no one slot from end to end.
+func (p *Planner) otherCentre(occupancy *Occupancy, r Request) (nearest topology.Frequency, found bool) {
+	pinned := r.Centre
+	if pinned == 0 {
+		return 0, false
+	}
+	r.Centre = 0
+	l, found := p.find(occupancy, r)
+	if !found {
+		return 0, false
+	}
+	distance := func(f topology.Frequency) topology.Frequency { return max(f-pinned, pinned-f) }
+	for _, centre := range p.centresAlong(occupancy, r, l) {
+		if nearest == 0 || distance(centre) < distance(nearest) {
+			nearest = centre
+		}
+	}
+	return nearest, true
 }
 
 const maxLowerRates = 3

@@ -6,56 +6,53 @@ import (
 	"lightloom/topology"
 )
 
-// census counts how many line ports have each slice taken.
+// census counts how many line ports have each slice taken. It keeps what it has last seen, and counts only the
+// difference, which from one request to the next is small.
 type census struct {
 	// isCurrent is false until a policy asks.
 	isCurrent bool
-	// below has, for each slice, the sum of the counts of those below it.
-	below []int
-	// planes holds the counts while they are made: the i-th row has the i-th bit of each.
-	planes spectra
-	taken  spectrum
+	counts    []int32
+	// rows are those of the line ports, and seen has what each had taken.
+	rows []int
+	seen spectra
+	now  spectrum
 }
 
 // Use returns how much of a slot is taken in the whole network: one for each slice at each end of a fibre.
-func (o *Options) Use(slot Slot) int {
+func (o *Options) Use(slot Slot) (use int) {
 	c, band := &o.census, o.planner.fit.band
 	if !c.isCurrent {
-		c.count(o.Occupancy())
+		c.update(o.Occupancy())
 	}
-	at := func(edge Slice) int { return c.below[min(max(edge, band.Low), band.High)-band.Low] }
-	return at(slot.High) - at(slot.Low)
+	for slice := max(slot.Low, band.Low); slice < min(slot.High, band.High); slice++ {
+		use += int(c.counts[slice-band.Low])
+	}
+	return use
 }
 
-func (c *census) count(o *Occupancy) {
-	planes := bits.Len(uint(2 * len(o.linkRows)))
-	if c.taken == nil {
-		c.planes, c.taken = newSpectra(planes, len(o.whole)), make(spectrum, len(o.whole))
-	}
-	clear(c.planes.bits)
+func (c *census) begin(o *Occupancy) {
 	for link, rows := range o.linkRows {
 		if o.network.Links[link].Kind == topology.Fibre {
-			c.add(o, rows[0])
-			c.add(o, rows[1])
+			c.rows = append(c.rows, rows[:]...)
 		}
 	}
-	c.isCurrent, c.below = true, append(c.below[:0], 0)
-	for slice := range int(o.band.High - o.band.Low) {
-		count := 0
-		for plane := range planes {
-			count += int(c.planes.bits[plane*c.planes.words+slice/64]>>(slice%64)&1) << plane
-		}
-		c.below = append(c.below, c.below[slice]+count)
-	}
+	words := len(o.whole)
+	c.counts, c.seen, c.now = make([]int32, 64*words), newSpectra(len(c.rows), words), make(spectrum, words)
 }
 
-// add counts 64 slices at a time, as a ripple-carry adder would.
-func (c *census) add(o *Occupancy, row int) {
-	copy(c.taken, o.whole)
-	o.keepFree(c.taken, row)
-	for i, free := range c.taken {
-		for at, carry := i, o.whole[i]&^free; carry != 0; at += c.planes.words {
-			c.planes.bits[at], carry = c.planes.bits[at]^carry, c.planes.bits[at]&carry
+func (c *census) update(o *Occupancy) {
+	if c.counts == nil {
+		c.begin(o)
+	}
+	c.isCurrent = true
+	for i, row := range c.rows {
+		seen, now := c.seen.row(i), o.takenAt(row, c.now)
+		for word, was := range seen {
+			for changed := was ^ now[word]; changed != 0; changed &= changed - 1 {
+				bit := bits.TrailingZeros64(changed)
+				c.counts[64*word+bit] += int32(now[word]>>bit&1)*2 - 1
+			}
+			seen[word] = now[word]
 		}
 	}
 }

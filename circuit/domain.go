@@ -29,12 +29,25 @@ func (b *Bar) covers(node topology.NodeIndex, in, out topology.PortNumber) bool 
 
 // Room returns every centre frequency that a lightpath could have in the place of one that was planned for
 // the request, from the lowest up. The occupancy is without that one.
-func (p *Planner) Room(occupancy *Occupancy, r Request, l Lightpath) (centres []topology.Frequency) {
+func (p *Planner) Room(occupancy *Occupancy, r Request, l Lightpath) []topology.Frequency {
 	r.FromPort, r.ToPort = l.FromPort, l.ToPort
-	p.begin(occupancy, new(r.unrated(l.Slot.Width())))
-	free, starts := make(spectrum, len(p.fit.wanted)), p.fit.common
-	p.fit.freeAlong(free, &l.Route)
-	p.fit.startsAlong(starts, free, &l.Route)
+	return p.centresAlong(occupancy, r, l)
+}
+
+// centresAlong returns those at which a request could have a lightpath's route and width from end to end.
+func (p *Planner) centresAlong(occupancy *Occupancy, r Request, l Lightpath) (centres []topology.Frequency) {
+	r.Width = l.Slot.Width()
+	if r.Rate != 0 {
+		q, _ := Assess(p.Reach(), p.network, r.Rate, l) // It has been planned.
+		r.mode = &q.Mode
+	}
+	free, starts := make(spectrum, len(p.fit.wanted)), make(spectrum, len(p.fit.wanted))
+	p.withPorts(occupancy, &r, func() bool {
+		p.begin(occupancy, &r)
+		p.fit.freeAlong(free, &l.Route)
+		fits, _ := p.fit.startsAlong(starts, free, &l.Route)
+		return fits
+	})
 	for start := starts.first(); start != none; start = starts.next(start+1, true) {
 		centres = append(centres, p.fit.slotAt(start).Centre())
 	}

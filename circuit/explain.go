@@ -24,6 +24,21 @@ func (p *Planner) explain(o *Occupancy, r Request) *Refusal {
 	return p.refuse(shortage.what(), r, shortage, why)
 }
 
+// planAnywhere is Plan without the strategy's limit to the ranked routes.
+func (p *Planner) planAnywhere(o *Occupancy, r Request) (Lightpath, error) {
+	defer func(was bool) { p.strategy.OnlyRanked = was }(p.strategy.OnlyRanked)
+	p.strategy.OnlyRanked = false
+	return p.Plan(o, r)
+}
+
+// whyNotRanked blames the strategy's limit if that is all that stands in the way.
+func (p *Planner) whyNotRanked(o *Occupancy, r Request) error {
+	if _, err := p.planAnywhere(o, r); err != nil {
+		return err
+	}
+	return p.refuse("spectrum", r, NoSpectrum, fmt.Sprintf("only a route that is not among the %d shortest would do", p.k))
+}
+
 func (p *Planner) refuse(what string, r Request, shortage Shortage, why string) *Refusal {
 	detail := fmt.Sprintf("no %s from %s to %s: %s", what, p.name(r.From), p.name(r.To), why)
 	return &Refusal{Shortage: shortage, Detail: detail}

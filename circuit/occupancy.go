@@ -197,6 +197,24 @@ func (o *Occupancy) subtractAlong(s spectrum, table *spectra, route *Route, oneW
 	}
 }
 
+// takenAt returns what is not free of a row, which may be in scratch. Do not change it.
+func (o *Occupancy) takenAt(row int, scratch spectrum) spectrum {
+	others := o.others()
+	if !o.hadForeign && others == nil {
+		return o.claimed.row(row)
+	}
+	copy(scratch, o.claimed.row(row))
+	if scratch.unite(o.foreign.row(row)); others != nil {
+		scratch.unite(others.row(row))
+	}
+	return scratch
+}
+
+// emptied returns the occupancy as it would be with nothing claimed or booked.
+func (o *Occupancy) emptied() *Occupancy {
+	return &Occupancy{plant: o.plant, claimed: newUsage(len(o.extents), o.claimed.words), fence: o.fence, heeds: o.heeds}
+}
+
 // isWithin reports whether all that is taken of one row is surely taken of another.
 func (o *Occupancy) isWithin(row, other int) bool {
 	return !o.hadForeign && o.others() == nil && o.claimed.row(row).isWithin(o.claimed.row(other))

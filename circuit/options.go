@@ -2,7 +2,6 @@ package circuit
 
 import (
 	"math/rand/v2"
-	"slices"
 
 	"lightloom/topology"
 )
@@ -18,8 +17,7 @@ type Options struct {
 	// pool is reused from one request to the next. The first so many are offered.
 	pool    []*Option
 	offered int
-	// chosen is the last choice that the policy has made, and declined says that it made none of those it had.
-	chosen   Choice
+	// declined says that the policy had options, and took none.
 	declined bool
 
 	census census
@@ -105,154 +103,14 @@ func (o *Options) Request() Request { return *o.request }
 // All yields the options in the order of the request: those of the K shortest routes that have room, or else the best
 // of all other routes. Where the planner has had to settle on the way, for a standby or a relay, there is only one.
 func (o *Options) All(yield func(*Option) bool) {
-	switch o.source {
+	earlier := o.offered // A policy that looks again gets the same, and may choose from either time.
+	switch o.offered = 0; o.source {
 	case prepared:
 		yield(o.pool[0])
 	case oneRoute:
-		o.offered = 0
 		o.offer(&o.route, &verdicts{}, yield)
 	default:
-		o.offered = 0
 		o.offerAll(yield)
 	}
-}
-
-func (o *Options) offerAll(yield func(*Option) bool) {
-	p, r := o.planner, o.request
-	switch {
-	case r.From == r.To:
-		o.offerFound(Route{Nodes: []topology.NodeIndex{r.From}}, yield)
-	case len(r.Via) > 0 || r.shunned != nil:
-		o.offerBest(yield)
-	case p.strategy.OnlyRanked && p.ranking(pair{r.From, r.To, r.Order}, 1).asked >= p.k:
-		o.offerRanked(p.k, nil, yield)
-	case p.strategy.OnlyRanked:
-		o.offerShortest(yield)
-	case r.Order == BySpectrum && r.Rate != 0: // A longer route may allow a narrower mode.
-		if o.offerBest(yield) && o.offered > 0 {
-			o.offerRanked(p.k, o.pool[0].Route, yield)
-		}
-	case o.offerShortest(yield) && o.offered == 0:
-		o.offerBest(yield)
-	}
-}
-
-// offerShortest and the others report whether the policy wants more.
-func (o *Options) offerShortest(yield func(*Option) bool) bool {
-	p, r := o.planner, o.request
-	// Most requests fit the shortest route, and then the others need never be ranked.
-	if !o.offerRanked(1, nil, yield) {
-		return false
-	}
-	shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
-	if len(shortest) == 0 {
-		return false
-	}
-	// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
-	return !p.strategy.OnlyRanked && slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) ||
-		o.offerRanked(p.k, &shortest[0], yield)
-}
-
-// offerRanked offers the k shortest routes, but for one that has been tried, if any.
-func (o *Options) offerRanked(k int, tried *Route, yield func(*Option) bool) bool {
-	ranked := o.planner.ranking(pair{o.request.From, o.request.To, o.request.Order}, k)
-	for i := range ranked.first(k) {
-		route := &ranked.routes[i]
-		if (tried == nil || !slices.Equal(route.Links, tried.Links)) && !o.offer(route, &ranked.verdicts[i], yield) {
-			return false
-		}
-	}
-	return true
-}
-
-func (o *Options) offerBest(yield func(*Option) bool) bool {
-	p := o.planner
-	best, found := p.bestWay(o.request, false, p.passWithPorts)
-	return !found || o.offerFound(best.Route, yield)
-}
-
-func (o *Options) offerFound(route Route, yield func(*Option) bool) bool {
-	option := o.next()
-	option.found = route
-	return o.offer(&option.found, &verdicts{}, yield)
-}
-
-// offer yields a route with the narrowest tuning that it carries and has room for, if there is one.
-func (o *Options) offer(route *Route, reach *verdicts, yield func(*Option) bool) bool {
-	p, option := o.planner, o.next()
-	if !p.allows(o.request, route) {
-		return true
-	}
-	p.fit.freeAlong(option.free, route)
-	for _, t := range o.tunings[reach.hopeless(o.tunings):] {
-		if !reach.carries(p, t.mode, route) {
-			continue
-		}
-		p.fit.tuning = t
-		fits, wideEnough := p.fit.startsAlong(option.starts, option.free, route)
-		if !wideEnough {
-			break
-		} else if fits {
-			option.Route, option.Width, option.Mode = route, t.width, t.mode
-			o.offered++
-			return yield(option)
-		}
-	}
-	return true
-}
-
-func (o *Options) next() *Option {
-	if o.offered == len(o.pool) {
-		sets := newSpectra(2, len(o.planner.fit.wanted))
-		o.pool = append(o.pool, &Option{band: o.planner.fit.band, free: sets.row(0), starts: sets.row(1)})
-	}
-	return o.pool[o.offered]
-}
-
-// choose asks the policy, and leaves the fit with the tuning of its choice.
-func (o *Options) choose(from source) (Choice, bool) {
-	if o.source = from; from != prepared {
-		o.offered = 0
-	}
-	c := o.planner.policy(o)
-	if !slices.Contains(o.pool[:o.offered], c.option) || !c.option.starts.has(c.start) {
-		o.declined = o.declined || o.offered > 0
-		return Choice{}, false
-	}
-	o.chosen, o.planner.fit.tuning = c, tuning{c.option.Width, c.option.Mode}
-	return c, true
-}
-
-// chooseAlong asks the policy for one slot that all of some routes have, in the tuning in hand. They are whole routes,
-// or parts of one.
-func (o *Options) chooseAlong(routes ...Route) (Choice, bool) {
-	o.offered = 0
-	f, option := &o.planner.fit, o.next()
-	o.offered = 1
-	other := o.next()
-	copy(option.free, f.occupancy.whole)
-	copy(option.starts, f.occupancy.whole)
-	for i := range routes {
-		f.freeAlong(other.free, &routes[i])
-		f.startsAlong(other.starts, other.free, &routes[i])
-		option.free.intersect(other.free)
-		option.starts.intersect(other.starts)
-	}
-	if option.starts.empty() {
-		return Choice{}, false
-	}
-	option.found = routes[0]
-	option.Route, option.Width, option.Mode = &option.found, f.width, f.mode
-	return o.choose(prepared)
-}
-
-// nearest returns the centre that is nearest to one, among those of the option that was last chosen.
-func (o *Options) nearest(centre topology.Frequency) (nearest topology.Frequency) {
-	distance := func(f topology.Frequency) topology.Frequency { return max(f-centre, centre-f) }
-	for choice := range o.chosen.option.Choices {
-		if f := choice.Slot().Centre(); nearest == 0 || distance(f) < distance(nearest) {
-			nearest = f
-		}
-	}
-	return nearest
+	o.offered = max(o.offered, earlier)
 }

@@ -22,7 +22,8 @@ const maxPairSteps = 200_000
 // With a rate, both have the narrowest mode for which there is a pair. If there is none without relays, or the request
 // is one way, the working one is planned first and then a standby for it, which may miss a pair.
 func (p *Planner) FindPair(o *Occupancy, r Request) (working, standby Lightpath, found bool) {
-	if p.options.declined = false; p.pairing != nil {
+	p.options.declined = false
+	if p.pairing != nil {
 		p.pairing.gaveUp = false
 	}
 	for _, t := range slices.Clone(p.tunings(&r)) {
@@ -33,9 +34,10 @@ func (p *Planner) FindPair(o *Occupancy, r Request) (working, standby Lightpath,
 			return p.settlePair(p.pairing)
 		}
 	}
-	if r.oneSlot = true; !r.OneWay && !p.mayRelay(&r) {
+	if !r.OneWay && !p.mayRelay(&r) {
 		return working, standby, false
 	}
+	r.oneSlot = true
 	return p.findInTurn(o, r)
 }
 

@@ -15,7 +15,7 @@ func (p *Planner) PlanPair(o *Occupancy, r Request) (working, standby Lightpath,
 		return working, standby, nil
 	}
 	gaveUp := p.pairing != nil && p.pairing.gaveUp
-	alone, err := p.Plan(o, r)
+	alone, err := p.planAnywhere(o, r)
 	if err != nil {
 		return working, standby, err
 	}
@@ -26,11 +26,14 @@ func (p *Planner) PlanPair(o *Occupancy, r Request) (working, standby Lightpath,
 		}
 	}
 	if r.Rate != 0 {
-		plain := r.unrated(alone.Slot.Width())
-		if _, longer, found := p.FindPair(open, plain); found {
-			return working, standby, p.standbyOutOfReach(open, "protected lightpath", r, longer.Route)
+		find := func(o *Occupancy, r Request) ([]Route, bool) {
+			a, b, found := p.FindPair(o, r)
+			return []Route{a.Route, b.Route}, found
 		}
-		r = plain
+		if refusal := p.blameRate(open, "protected lightpath", r, alone.Slot.Width(), find); refusal != nil {
+			return working, standby, refusal
+		}
+		r = r.unrated(alone.Slot.Width())
 	}
 	shortage, why := p.whyNoPair(open, r, alone.Route, gaveUp)
 	return working, standby, p.refuse("protected lightpath", r, shortage, why)
@@ -136,13 +139,16 @@ func (p *Planner) PlanStandby(o *Occupancy, r Request, working Lightpath) (Light
 	if working.Slot != working.LastSlot() {
 		return Lightpath{}, p.refuse("standby", r, NoSpectrum, "the working route has other frequencies at its two ends")
 	}
-	plain := r.unrated(working.Slot.Width())
 	if r.Rate != 0 {
-		if longer, found := p.FindStandby(open, plain, working); found {
-			return Lightpath{}, p.standbyOutOfReach(open, "standby", p.beside(r, working), longer.Route)
+		find := func(o *Occupancy, r Request) ([]Route, bool) {
+			standby, found := p.FindStandby(o, r, working)
+			return []Route{standby.Route}, found
+		}
+		if refusal := p.blameRate(open, "standby", p.beside(r, working), working.Slot.Width(), find); refusal != nil {
+			return Lightpath{}, refusal
 		}
 	}
-	shortage, why := p.whyNoStandby(open, p.beside(plain, working), working.Route)
+	shortage, why := p.whyNoStandby(open, p.beside(r.unrated(0), working), working.Route)
 	return Lightpath{}, p.refuse("standby", r, shortage, why)
 }
 

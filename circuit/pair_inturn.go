@@ -47,10 +47,7 @@ func (p *Planner) pairWith(
 		return working, standby, false
 	}
 	other := p.beside(r, working)
-	other.Centre, other.Centres, other.shunned = 0, nil, p.along(route.Links, r.From, r.To)
-	for choice := range p.options.chosen.option.Choices {
-		other.Centres = append(other.Centres, choice.Slot().Centre())
-	}
+	other.Centre, other.Centres, other.shunned = 0, p.centresAlong(o, r, working), p.along(route.Links, r.From, r.To)
 	if standby, found = p.Find(o, other); !found {
 		return working, standby, false
 	}

@@ -114,6 +114,40 @@ func TestAStandbyMustBeWithinReachToo(t *testing.T) {
 	}
 }
 
+func TestAPairIsOutOfReachOnlyIfItWouldBeInAnEmptyNetwork(t *testing.T) {
+	b := newBench(t, "A B 3000, A C 100, C B 100")
+	_, _, err := b.planner.PlanPair(b.occupancy, b.rated("A", "B", 400))
+	if refusal := b.beyondReach(err, "3000 km of A-B"); refusal.Shortfall <= 0 {
+		t.Errorf("the shortfall is %v", refusal.Shortfall)
+	}
+	b = newBench(t, "A B 100, A C 100, C B 100, A D 2000, D B 2000")
+	b.fill("A-C", WholePort())
+	if _, _, err = b.planner.PlanPair(b.occupancy, b.rated("A", "B", 400)); shortageOf(err) != NoSpectrum {
+		t.Errorf("with the near standby full, got %v", err)
+	}
+}
+
+func shortageOf(err error) Shortage {
+	if refusal, refused := errors.AsType[*Refusal](err); refused {
+		return refusal.Shortage
+	}
+	return 0
+}
+
+func TestWithoutARateAConverterIsTakenOnlyIfThatIsAskedFor(t *testing.T) {
+	b := newBench(t, "A B 10, B C 10", sixteenSlots, func(d *topology.Network) { d.Nodes[1].Converters = 1 })
+	b.fill("A-B", slots(0, 8))
+	b.fill("B-C", slots(8, 16))
+	r := b.request("A", "C")
+	if _, err := b.planner.Plan(b.occupancy, r); shortageOf(err) != NoSpectrum {
+		t.Errorf("got %v", err)
+	}
+	r.Converts = true
+	if got := b.light(r); got.Slot != slots(8, 12) || got.LastSlot() != slots(0, 4) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestARateThatNoModeHasOrThatTheSlotCannotHoldIsRefused(t *testing.T) {
 	b := newBench(t, "A B 10")
 	_, err := b.planner.Plan(b.occupancy, b.rated("A", "B", 5000))

@@ -60,7 +60,8 @@ func (s Strategy) Planner(network *topology.Network) *Planner {
 	for order := range p.rankings {
 		p.rankings[order] = make([][]*ranking, len(network.Nodes))
 	}
-	if p.options.planner = p; p.policy == nil {
+	p.options.planner = p
+	if p.policy == nil {
 		p.policy = FirstFit
 	}
 	for i := range topology.NodeIndex(len(network.Nodes)) {
@@ -83,6 +84,9 @@ func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 		return lightpath, nil
 	} else if p.options.declined {
 		return Lightpath{}, p.refuse("spectrum", r, NoSpectrum, "the policy has taken none of the slots that are free")
+	}
+	if p.strategy.OnlyRanked && !p.search.gaveUp {
+		return Lightpath{}, p.whyNotRanked(occupancy, r)
 	}
 	if open := occupancy.reopened(); open != occupancy && !p.search.gaveUp {
 		if lightpath, found := p.find(open, r); found {

@@ -57,6 +57,7 @@ func TestAPolicyMayCompareRoutesAndChooseAnEarlierOne(t *testing.T) {
 				best, most = option.Highest(), option.Count()
 			}
 		}
+		FirstFit(options) // A second look, and a shorter one, does not spoil that.
 		return best
 	}
 	b.planner = Strategy{Policy: roomiest}.Planner(b.network)
@@ -85,10 +86,32 @@ func TestAPolicyCanRefuseButNotTakeWhatItWasNotOffered(t *testing.T) {
 func TestOnlyRankedRefusesWhatOnlyASearchWouldFind(t *testing.T) {
 	b := newBench(t, "A B 1, A C 1, C B 1")
 	b.fill("A-B", WholePort())
-	for _, only := range []bool{false, true} {
-		if _, found := (Strategy{K: 1, OnlyRanked: only}).Planner(b.network).Find(b.occupancy,
-			b.request("A", "B")); found == only {
-			t.Errorf("with OnlyRanked %v, found is %v", only, found)
+	for only, want := range map[bool]Shortage{false: 0, true: NoSpectrum} {
+		planner := Strategy{K: 1, OnlyRanked: only}.Planner(b.network)
+		if _, err := planner.Plan(b.occupancy, b.request("A", "B")); shortageOf(err) != want {
+			t.Errorf("with OnlyRanked %v, got %v", only, err)
+		}
+	}
+}
+
+func TestUseFollowsWhatIsTakenAndReleased(t *testing.T) {
+	b, rng := newBench(t, "A B 1, B C 1, C A 1, C D 1"), rand.New(rand.NewPCG(2, 2))
+	var lit []Lightpath
+	b.planner = Strategy{Policy: func(options *Options) Choice {
+		choice, want := RandomFit(options), 0
+		probe := Slot{Low: choice.Slot().Low - 20, High: choice.Slot().High + 20}
+		for _, l := range lit {
+			want += 2 * len(l.Route.Links) * int(max(min(probe.High, l.Slot.High)-max(probe.Low, l.Slot.Low), 0))
+		}
+		if got := options.Use(probe); got != want {
+			t.Fatalf("the use of %v is %d, want %d", probe, got, want)
+		}
+		return choice
+	}}.Planner(b.network)
+	for range 500 {
+		if lit = append(lit, b.light(b.anyRequest(rng))); len(lit) > 30 {
+			b.occupancy.Darken(&lit[0])
+			lit = lit[1:]
 		}
 	}
 }

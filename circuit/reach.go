@@ -32,8 +32,7 @@ type Reach interface {
 	// check says why nothing is known of the network, or returns nil.
 	check() error
 	// wear adds up along a stretch, with that of its converters. Past a mode's budget, the stretch is out of reach.
-	// Within
-	// it, it still may be, so these only steer a search.
+	// Below it, it still may be, so these only steer a search.
 	wear(mode int, index topology.LinkIndex, link *topology.Link) float64
 	conversionWear(node topology.NodeIndex) float64
 	budget(mode int) float64

@@ -128,17 +128,33 @@ func (p *Planner) outOfReach(what string, r Request, routes ...Route) *Refusal {
 	return refusal
 }
 
-// standbyOutOfReach is given the standby that the request would have had without its rate.
-func (p *Planner) standbyOutOfReach(o *Occupancy, what string, r Request, standby Route) *Refusal {
-	if p.prepare(o, &r); len(p.tunings(&r)) == 0 {
+// blameRate explains why find has found no routes for a request, or returns nil if a slot of some width would have been
+// refused without the rate too.
+func (p *Planner) blameRate(
+	o *Occupancy, what string, r Request, width topology.Frequency, find func(*Occupancy, Request) ([]Route, bool),
+) (refusal *Refusal) {
+	if len(p.tunings(&r)) == 0 {
 		return p.refuse("mode", r, OutOfReach, p.whyNoMode(r))
 	}
-	refusal := p.outOfReach(what, r, standby)
-	if refusal.Shortage == NoRoute { // Only a wider mode reaches.
-		return p.refuse(what, r, NoSpectrum, "no two routes that share "+sharingNothing+
-			" have the same slot free for a mode that reaches along both")
+	empty, plain := o.emptied(), r.unrated(width)
+	if _, reaches := find(empty, r); !reaches {
+		plain.Order = ByLength
+		routes, exist := find(empty, plain)
+		p.prepare(empty, &r)
+		for i := 0; exist && i < len(routes); i++ {
+			other := p.outOfReach(what, r, routes[i])
+			if other.Shortage == OutOfReach && (refusal == nil || other.Shortfall > refusal.Shortfall) {
+				refusal = other
+			}
+		}
 	}
-	return refusal
+	if refusal != nil {
+		return refusal
+	} else if _, hasRoom := find(o, plain); !hasRoom {
+		return nil
+	}
+	return p.refuse(what, r, NoSpectrum, "no two routes that share "+sharingNothing+
+		" have the same slot, and any relays, free for a mode that reaches along both")
 }
 
 func (p *Planner) regeneratedWherePossible(r *Request, route Route) Lightpath {

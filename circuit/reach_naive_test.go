@@ -182,6 +182,11 @@ func TestWithARateThePlannerAgreesWithANaiveOne(t *testing.T) {
 				if best != nil || inReach != (!beyond && refusal.Shortage != NoRoute) || beyond != (refusal.Shortfall > 0) {
 					t.Fatalf("seed %d, step %d: %+v\nrefused: %+v\nwant %v, in reach: %v", seed, step, r, *refusal, best, inReach)
 				}
+				for _, offer := range planner.Alternatives(occupancy, r, refusal.Shortage) {
+					if possible, _ := model.planRated(offer); possible == nil {
+						t.Fatalf("seed %d, step %d: the offer %+v cannot be met", seed, step, offer)
+					}
+				}
 				outcomes[fmt.Sprint("shortage ", refusal.Shortage)]++
 				continue
 			}

@@ -31,9 +31,8 @@ func tollsOf(relays []Relay) (sum cost) {
 	return sum
 }
 
-// mayRelay leaves a request without a rate as it would be in a network without relays.
 func (p *Planner) mayRelay(r *Request) bool {
-	return p.hasRelays && r.Rate != 0 && !r.Transparent && r.From != r.To
+	return p.hasRelays && (r.Rate != 0 || r.Converts) && !r.Transparent && r.From != r.To
 }
 
 // relaysFor returns what a search that sets out with some starts may use, or nil.

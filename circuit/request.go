@@ -15,8 +15,8 @@ type Request struct {
 	From, To topology.NodeIndex
 	// Rate, unless it is zero, needs a mode that carries it and keeps its margin, with relays if there is no other way.
 	Rate topology.BitRate
-	// Transparent rules out relays.
-	Transparent bool
+	// Transparent rules out relays. Converts allows them without a rate too, where no route has one slot free throughout.
+	Transparent, Converts bool
 	// OneWay is for simulations: it takes only the fibres towards To, and no add/drop ports.
 	OneWay bool
 	// Width must pass [CheckWidth]. With a rate it may be zero, which leaves it to the mode.

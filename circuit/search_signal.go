@@ -16,6 +16,12 @@ type signal struct {
 	relays *relaying
 }
 
+// endless is the signal of a request that takes relays and has no rate.
+func endless() signal {
+	table := &ReachTable{Formats: []Format{{}}}
+	return signal{reach: table, budget: table.budget(0)}
+}
+
 type relaying struct {
 	has func(topology.NodeIndex, topology.RelayKind) bool
 	// starts are those that a relay can send. It is nil if the slot must stay the same, and then converters are no use.

@@ -31,6 +31,7 @@ func (p *Planner) bestWay(r *Request, relayed bool, pass passage) (best way, fou
 		p.fit.tune(t)
 		g := p.goalWithBars(r, p.fit.wanted)
 		if relayed {
+			g.signal = cmp.Or(g.signal, endless())
 			g.signal.relays = p.relaysFor(r, g.starts)
 		}
 		if route, exists := p.search.shortest(g, pass); exists {

@@ -295,6 +295,7 @@ func (w *LightpathWish) RelaxedTo(alternative circuit.Request) LightpathRequest 
 	if alternative.Rate != w.Rate {
 		r.RateGbps = new(quality.Gbps(alternative.Rate))
 	}
+	r.FrequencyTHz = nil
 	if alternative.Centre != 0 {
 		r.FrequencyTHz = new(alternative.Centre.THz())
 	}
