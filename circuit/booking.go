@@ -170,6 +170,16 @@ func (o *Occupancy) SetShare(share []Claim) {
 	o.newBooking(Window{}, share).put(&o.fence, false)
 }
 
+// outsideShare returns the links of which a slice has nothing. The whole network has none.
+func (o *Occupancy) outsideShare() (links []topology.LinkIndex) {
+	for link := 0; o.fence.bits != nil && link < len(o.linkRows); link++ {
+		if o.whole.isWithin(o.fence.row(o.linkRows[link][0])) {
+			links = append(links, topology.LinkIndex(link))
+		}
+	}
+	return links
+}
+
 // During returns what is taken at any time in a window, as an occupancy without a calendar. It is a copy but for
 // failures, foreign entries and closures, so it can be used as long as the original can.
 //

@@ -127,6 +127,15 @@ func TestAPairIsOutOfReachOnlyIfItWouldBeInAnEmptyNetwork(t *testing.T) {
 	}
 }
 
+func TestWithinASliceOnlyItsOwnLinksCountForReach(t *testing.T) {
+	b := newBench(t, "A B 100, A C 1500, C B 1500")
+	r := b.request("A", "B")
+	r.Width, r.Via = 200*topology.GHz, []Waypoint{ViaNode(b.node("C"))}
+	share := ClaimsOf(b.network, b.light(r).Legs(b.network)...)
+	_, err := b.planner.Plan(b.occupancy.Inside(share), b.rated("A", "B", 400))
+	b.beyondReach(err, "A-C, C-B")
+}
+
 func shortageOf(err error) Shortage {
 	if refusal, refused := errors.AsType[*Refusal](err); refused {
 		return refusal.Shortage

@@ -21,8 +21,12 @@ func (p *Planner) explainRated(o *Occupancy, r Request) *Refusal {
 	if refusal.Shortage == NoRoute || r.From == r.To {
 		return refusal
 	}
-	p.begin(o, &plain)
-	shortest, _ := p.search.shortest(p.goalOf(&plain, anyStart()), p.passOpen) // It is not NoRoute.
+	r.AvoidLinks = slices.Concat(r.AvoidLinks, o.outsideShare())
+	p.begin(o, new(r.unrated(plain.Width)))
+	shortest, exists := p.search.shortest(p.goalOf(&r, anyStart()), p.passOpen)
+	if !exists {
+		return refusal
+	}
 	refusal = nil
 	for _, t := range tunings {
 		shortage, why, fitsGrids := p.whyNotTuned(o, r, t)

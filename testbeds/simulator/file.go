@@ -167,8 +167,8 @@ func (f *Files) missing(v *tree.Value, source string) error {
 	if source != "" {
 		message += "\nIt is " + strings.TrimSpace(source)
 	}
-	return text.Faultf(v.Line, "%s\nPut it there, or give its path with --%s, or its folder in LIGHTLOOM_CORPUS.",
-		message, v.Key)
+	return text.Faultf(v.Line, "%s\nPut it there, or in the folder LIGHTLOOM_CORPUS, under the name %s; or give its "+
+		"path with --%s.", message, filepath.Base(v.Text), v.Key)
 }
 
 // ReadDemands takes them from a matrix: SNDlib's in XML or native, or a CSV file that is a list or a square.

@@ -37,15 +37,31 @@ func (s *Scenario) prepare() (p *prepared, err error) {
 		return nil, err
 	}
 	p.model = replica.Model{
-		Network: p.network, OneWay: s.OneWay, Protect: s.Protect, Lease: s.Lease,
+		Network: p.network, OneWay: s.OneWay, Protect: s.Protect, Convert: s.Convert, Lease: s.Lease,
 		Mix: traffic.Mix{Truncation: s.Truncation},
 	}
-	for _, step := range []func() error{p.setPairs, p.setReach, p.setSizes} {
+	for _, step := range []func() error{p.setPairs, p.setReach, p.setSizes, p.checkRelays} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
 	return p, nil
+}
+
+func (p *prepared) checkRelays() error {
+	nodes := p.network.Nodes
+	hasRelays := slices.ContainsFunc(nodes, func(node topology.Node) bool { return len(node.Relays) > 0 })
+	hasConverters := slices.ContainsFunc(nodes, func(node topology.Node) bool { return node.Converters > 0 })
+	switch {
+	case p.Convert && p.Lease != nil:
+		return faultf("convert", "does not go with leases, whose channels are transparent")
+	case p.Convert && !hasRelays:
+		return faultf("convert", "needs nodes with converters or regenerators, and %s has none",
+			suggest.Quote(p.network.Name))
+	case hasConverters && !p.Convert && len(p.Gbps) == 0 && p.Lease == nil:
+		p.warnings = append(p.warnings, "the network's converters are left idle; set convert to use them without a rate")
+	}
+	return nil
 }
 
 func (p *prepared) setPairs() error {

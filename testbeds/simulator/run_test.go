@@ -151,3 +151,16 @@ func TestMoreRequestsAllocateNoMore(t *testing.T) {
 		t.Errorf("%v allocations, and then %v", few, many)
 	}
 }
+
+func TestConvertersLowerBlockingIfAskedForAndAreNamedIfNot(t *testing.T) {
+	const line = `nodes: [A, {name: B, converters: 16}, {name: C, converters: 16}, {name: D, converters: 16}, E]
+links: [{a: A, b: B, km: 1}, {a: B, b: C, km: 1}, {a: C, b: D, km: 1}, {a: D, b: E, km: 1}]`
+	s := scenarioOn(t, line, "channels", "16", "load", "18", "policy", "random-fit", "requests", "6000")
+	idle, err := s.Run(t.Context(), simulator.Options{})
+	if err != nil || len(idle.Warnings) != 1 {
+		t.Fatalf("%+v, %v", idle, err)
+	}
+	if without, with := idle.Points[0], run(t, set(t, s, "convert", "yes")); with.Blocking > 0.8*without.Blocking {
+		t.Errorf("%v are blocked with converters, and %v without", with.Blocking, without.Blocking)
+	}
+}

@@ -40,6 +40,8 @@ type Scenario struct {
 	Truncation float64
 	// OneWay takes only the fibres towards the target. Protect adds a disjoint standby.
 	OneWay, Protect bool
+	// Convert lets requests without a rate take the network's converters and regenerators, as those with one always may.
+	Convert bool
 	// Lease, unless it is nil, makes the requests leases.
 	Lease *Lease
 

@@ -57,6 +57,7 @@ func (r *reader) settings() map[string]func(*tree.Value) {
 		"formats":          r.formats,
 		"guard_slots":      func(v *tree.Value) { r.GuardSlots = int(r.whole(v, r.Number(v))) },
 		"truncate_holding": func(v *tree.Value) { r.Truncation = r.Number(v) },
+		"convert":          func(v *tree.Value) { r.Convert = r.Flag(v) },
 		"one_way":          func(v *tree.Value) { r.OneWay = r.Flag(v) },
 		"protect":          func(v *tree.Value) { r.Protect = r.Flag(v) },
 		"lease":            r.lease,
@@ -163,10 +164,8 @@ func (r *reader) load(v *tree.Value) {
 
 func (r *reader) seed(v *tree.Value) {
 	seed, err := strconv.ParseUint(r.Text(v), 10, 64)
-	if signed, signedErr := strconv.ParseInt(r.Text(v), 10, 64); signedErr == nil {
-		seed = uint64(signed)
-	} else if err != nil {
-		r.Failf(v, "seed must be a whole number of at most 64 bits, not %s", v.Describe())
+	if err != nil {
+		r.Failf(v, "seed must be a whole number from 0 on, of at most 64 bits, not %s", v.Describe())
 	}
 	r.Seed = seed
 }

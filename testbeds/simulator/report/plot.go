@@ -32,6 +32,9 @@ var (
 	}
 )
 
+// mostWithinAxes is the number of curves whose legend fits the corner that rising curves leave empty.
+const mostWithinAxes = 5
+
 // fallbackFonts have the widths that the text was laid out for.
 var fallbackFonts = strings.NewReplacer(
 	`style="font-family:Liberation Serif;`, `style="font-family:Liberation Serif,Times New Roman,Times,serif;`)
@@ -39,8 +42,8 @@ var fallbackFonts = strings.NewReplacer(
 // SVG plots blocking against load, on a logarithmic axis with 95% intervals. A point at which nothing was blocked has
 // no place on that axis, and is left out.
 func SVG(w io.Writer, results *simulator.Results) error {
-	p := newPlot(results)
-	for i, c := range curvesOf(results.Points) {
+	p, curves := newPlot(results), curvesOf(results.Points)
+	for i, c := range curves {
 		line, marks, err := plotter.NewLinePoints(c)
 		if err != nil {
 			return err
@@ -62,21 +65,38 @@ func SVG(w io.Writer, results *simulator.Results) error {
 		p.Add(bars, line, marks)
 		p.Y = y
 	}
+	var svg strings.Builder
+	if _, err := layOut(p, curves).WriteTo(&svg); err != nil {
+		return err
+	}
+	_, err := fallbackFonts.WriteString(w, svg.String())
+	return err
+}
+
+func layOut(p *plot.Plot, curves []*curve) *vgsvg.Canvas {
 	const margin = 2 * vg.Millimeter
-	canvas := vgsvg.New(16*vg.Centimeter, 11*vg.Centimeter)
+	legend, beside := p.Legend, vg.Length(0)
+	width, height := 16*vg.Centimeter, 11*vg.Centimeter
+	if len(curves) > mostWithinAxes {
+		size := legend.Rectangle(draw.Canvas{}).Size()
+		const widerFont = 1.25 // A viewer may have none of those that the text was measured in.
+		p.Legend, beside, height = plot.NewLegend(), widerFont*size.X+2*margin, max(height, size.Y+8*margin)
+	}
+	canvas := vgsvg.New(width+beside, height)
 	whole := draw.New(canvas)
 	whole.FillPolygon(color.White, []vg.Point{whole.Min, {X: whole.Max.X}, whole.Max, {Y: whole.Max.Y}})
 	// The plot would make room for this label as if the axis were linear, which leaves a gap at the top.
 	upright := p.Title.TextStyle
 	upright.Rotation = math.Pi / 2
 	whole.FillText(upright, vg.Point{X: margin, Y: whole.Center().Y}, "Blocking probability")
-	p.Draw(draw.Crop(whole, 4*margin, -2*margin, margin, -margin))
-	var svg strings.Builder
-	if _, err := canvas.WriteTo(&svg); err != nil {
-		return err
+	p.Draw(draw.Crop(whole, 4*margin, -2*margin-beside, margin, -margin))
+	if beside > 0 {
+		legend.Draw(draw.Crop(whole, width-2*margin, 0, 0, -4*margin))
 	}
-	_, err := fallbackFonts.WriteString(w, svg.String())
-	return err
+	if !slices.ContainsFunc(curves, func(c *curve) bool { return c.Len() > 0 }) {
+		whole.FillText(p.Title.TextStyle, whole.Center(), "Nothing was blocked")
+	}
+	return canvas
 }
 
 func newPlot(results *simulator.Results) *plot.Plot {

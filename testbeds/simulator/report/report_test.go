@@ -78,3 +78,14 @@ func TestCSVHasWhatJSONHasAndNoFormula(t *testing.T) {
 		}
 	}
 }
+
+func TestAPlotNamesEachOfManyCurvesOnceAndSaysIfAllAreEmpty(t *testing.T) {
+	var points []simulator.Point
+	for k := range 30 {
+		points = append(points, point("first-fit", k+1, 10, 0, 4e-6))
+	}
+	texts := strings.Join(textsOf(t, "", points...), "\n") + "\n"
+	if strings.Count(texts, "first-fit, k = ") != 30 || !strings.Contains(texts, "Nothing was blocked") {
+		t.Error(texts)
+	}
+}

@@ -25,8 +25,15 @@ type output struct {
 
 // checkPaths spares the user a long run whose results cannot be written, or would be written over its inputs.
 func (o output) checkPaths(inputs ...string) error {
-	if o.csv != "" && o.csv == o.svg {
+	csv, _ := filepath.Abs(o.csv)
+	svg, _ := filepath.Abs(o.svg)
+	switch extension := strings.ToLower(filepath.Ext(o.svg)); {
+	case o.csv != "" && csv == svg:
 		return fmt.Errorf("--csv and --svg both name %s", o.csv)
+	case o.csv == "-" || o.svg == "-":
+		return errors.New("--csv and --svg name files; --json prints the results for a pipe")
+	case slices.Contains([]string{".png", ".pdf", ".jpg", ".eps"}, extension):
+		return fmt.Errorf("--svg writes SVG, and %s is named as if it were %s", o.svg, extension)
 	}
 	for _, path := range slices.DeleteFunc([]string{o.csv, o.svg}, func(path string) bool { return path == "" }) {
 		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {

@@ -39,6 +39,7 @@ var settings = []struct {
 	{flag: "grid", usage: "`fixed|flexible` (default: flexible with --slots or --gbps)"},
 	{flag: "one-way", usage: "requests take only the fibres towards their targets", isSwitch: true},
 	{flag: "protect", usage: "requests need a disjoint standby too", isSwitch: true},
+	{flag: "convert", usage: "requests without a rate may take the network's wavelength converters", isSwitch: true},
 	{flag: "replications", usage: "share the requests among `N` independent runs (default 16)"},
 	{flag: "warm-up", usage: "each of those first plays `N` requests (default: ten times the load)"},
 	{flag: "seed", usage: "the same `N` gives the same figures, on any number of cores (default 1)"},

@@ -24,7 +24,7 @@ func newLightpaths(m *Model, planner *circuit.Planner, job Job) *lightpaths {
 	return &lightpaths{
 		Model: m, planner: planner, occupancy: circuit.NewOccupancy(m.Network),
 		scarcePort: !m.OneWay && slices.ContainsFunc(m.Network.Nodes, hasScarcePorts),
-		request:    circuit.Request{OneWay: m.OneWay, Converts: true, Order: job.Order},
+		request:    circuit.Request{OneWay: m.OneWay, Converts: m.Convert, Order: job.Order},
 		departures: agenda.New[circuit.Lightpath](job.Load),
 	}
 }

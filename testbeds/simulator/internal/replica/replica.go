@@ -16,8 +16,8 @@ type Model struct {
 	Network *topology.Network
 	Mix     traffic.Mix
 	// Sizes has one for each outcome of the mix.
-	Sizes           []Size
-	OneWay, Protect bool
+	Sizes                    []Size
+	OneWay, Protect, Convert bool
 	// Lease is nil if requests are for lightpaths.
 	Lease *Lease
 }
