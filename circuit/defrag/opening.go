@@ -89,7 +89,7 @@ type stretch struct {
 	slot  circuit.Slot
 }
 
-// stretches cuts ways at their regenerators. A standby has the slots of its lightpath. A multiplexer that serves several
+// stretches cuts ways at their relays. A standby has the slots of its lightpath. A multiplexer that serves several
 // fibres may or may not be the only one, so it counts only if asked to, and hasShared says whether there is any.
 func (s *search) stretches(ways []circuit.Lightpath, sharedPorts bool) (stretches []stretch, hasShared bool) {
 	for _, way := range ways {
@@ -132,7 +132,8 @@ func (s *search) slide(bare *circuit.Occupancy, r circuit.Request, st stretch, s
 		for low := gap.Low; low+width <= gap.High; low++ {
 			slot := circuit.Slot{Low: low, High: low + width}
 			worthALook := r.Centres != nil || low == gap.Low || ends[low] || (low-st.slot.Low)%width == 0
-			if worthALook && (r.Centre == 0 || slot == st.slot) && (r.Centres == nil || slices.Contains(r.Centres, slot.Centre())) {
+			isListed := r.Centres == nil || slices.Contains(r.Centres, slot.Centre())
+			if worthALook && isListed && (r.Centre == 0 || slot == st.slot) {
 				openings = append(openings, s.openingOf(s.overlapping(lodgers, slot, self)))
 			}
 		}

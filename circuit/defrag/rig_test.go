@@ -91,7 +91,8 @@ func (r *rig) anyRequest(rng *rand.Rand, widths ...topology.Frequency) circuit.R
 	count := len(r.Network.Nodes)
 	from := rng.IntN(count)
 	to := (from + 1 + rng.IntN(count-1)) % count
-	return circuit.Request{From: topology.NodeIndex(from), To: topology.NodeIndex(to), Width: widths[rng.IntN(len(widths))]}
+	width := widths[rng.IntN(len(widths))]
+	return circuit.Request{From: topology.NodeIndex(from), To: topology.NodeIndex(to), Width: width}
 }
 
 func (r *rig) search(b Blocked, maxMoves int) (Plan, error) {

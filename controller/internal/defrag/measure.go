@@ -40,7 +40,7 @@ func (o *Office) Measure() Fragmentation {
 	return f
 }
 
-var gauge = prometheus.NewDesc("lightloom_fragmentation", "How broken up the free spectrum is.", []string{"measure"}, nil)
+var gauge = prometheus.NewDesc("lightloom_fragmentation", "How broken up free spectrum is.", []string{"measure"}, nil)
 
 // Describe is [prometheus.Collector]'s.
 func (*Office) Describe(descriptions chan<- *prometheus.Desc) { descriptions <- gauge }

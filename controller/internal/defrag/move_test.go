@@ -38,7 +38,7 @@ func TestAProposalChangesNothingAndIsWhatIsThenDone(t *testing.T) {
 	r.wantMoves(must(r.Defragment(t.Context(), request{From: "A", To: "B"}, limits{}, waiting))(t))
 }
 
-// The test looks at the devices' light before each write. While the ends switch, neither way is lit, and both are there.
+// The test looks at the devices' light before each write. While the ends switch, both ways are there, and dark.
 func TestTheNewWayIsThereBeforeTheOldGoesDarkAndTheOldUntilTheNewIsLit(t *testing.T) {
 	for name, c := range map[string]struct {
 		avoid     []string
@@ -174,7 +174,7 @@ func TestNothingMovesForALightpathThatItsProjectMayNotHave(t *testing.T) {
 		problem.OverQuota, "")
 	r.awaitRest(2, oldWay)
 	err := errorOf(r.CreateLightpath(controller.As(t.Context(), as("member")), blocked, dryRun))
-	if refusal := r.refusal(err, problem.NoSpectrum, ""); strings.Contains(refusal.Detail, "defragment") {
-		t.Errorf("a member is told %q", refusal.Detail)
+	if detail := r.refusal(err, problem.NoSpectrum, ""); strings.Contains(detail, "defragment") {
+		t.Errorf("a member is told %q", detail)
 	}
 }

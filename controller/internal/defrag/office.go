@@ -1,4 +1,4 @@
-// Package defrag makes room for a blocked lightpath in a live network. It decides which lightpaths may move, has package
+// Package defrag makes room for a blocked lightpath in a live network. It decides which lightpaths may move, has
 // circuit/defrag search on a copy, and has the engine make the moves one by one. It keeps nothing: what a crash leaves
 // half done is a standby that nobody needs, and recovery drops that.
 package defrag
@@ -90,7 +90,9 @@ func (j *job) plan(ctx context.Context) (*service, error) {
 	if err := j.limits.check(j.e); err != nil {
 		return nil, err
 	}
-	if !j.dryRun {
+	if j.dryRun {
+		j.moves = j.moves[:0] // Just after a start, a request is planned again once its devices have been read.
+	} else {
 		j.e.Unlock()
 		err := j.turns.Lock(ctx, "")
 		if j.e.Lock(); err != nil {

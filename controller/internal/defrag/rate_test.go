@@ -14,7 +14,8 @@ func TestALightpathMovesOnlyWhereItKeepsItsMargin(t *testing.T) {
 			r.block(request{From: "A", To: "C", RateGbps: new(100.0), WidthGHz: new(50.0)})
 			done := must(r.Defragment(t.Context(), blocked, limits{}, waiting))(t)
 			r.wantMoves(done, want)
-			if moved := must(r.Lightpath(t.Context(), "lp-1"))(t); *moved.MarginDB < 0 || *moved.MarginDB != *done.Moves[0].New.MarginDB {
+			moved := must(r.Lightpath(t.Context(), "lp-1"))(t)
+			if *moved.MarginDB < 0 || *moved.MarginDB != *done.Moves[0].New.MarginDB {
 				t.Errorf("it has %+v, and was to have %+v", moved.Signal, done.Moves[0].New.Signal)
 			}
 		})
@@ -30,7 +31,7 @@ links: [{a: A, b: B, km: 1200}, {a: B, b: C, km: 1200}, {a: C, b: D, km: 10}]
 
 func TestRoomIsMadeOnEachStretchOfARegeneratedLightpath(t *testing.T) {
 	r := start(t, long)
-	for _, link := range []request{{From: "A", To: "B"}, {From: "B", To: "C"}} { // Each is left with its two inner channels.
+	for _, link := range []request{{From: "A", To: "B"}, {From: "B", To: "C"}} { // Its two inner channels stay.
 		first := r.Light(link)
 		r.Light(link)
 		r.Light(link)

@@ -71,12 +71,11 @@ func start(t *testing.T, network string) *rig {
 	return &rig{Rig: testrig.New(t, testrig.Network(t, network)), t: t}
 }
 
-// block returns the mover, which is lp-1.
-func (r *rig) block(mover request) lightpath {
+// block makes the mover lp-1.
+func (r *rig) block(mover request) {
 	r.t.Helper()
-	l := r.Light(mover)
+	r.Light(mover)
 	r.Light(request{From: "C", To: "D", FrequencyTHz: new(193.15)})
-	return l
 }
 
 // tap replaces the devices with some whose connections pass through the test.
@@ -166,13 +165,13 @@ func must[T any](value T, err error) func(testing.TB) T {
 
 func errorOf[T any](_ T, err error) error { return err }
 
-func (r *rig) refusal(err error, code controller.Code, words string) *controller.Refusal {
+func (r *rig) refusal(err error, code controller.Code, words string) (detail string) {
 	r.t.Helper()
 	refusal, refused := errors.AsType[*controller.Refusal](err)
 	if !refused || refusal.Code != code || !strings.Contains(refusal.Detail, words) {
 		r.t.Fatalf("got %#v, want %s with %q", err, code, words)
 	}
-	return refusal
+	return refusal.Detail
 }
 
 func way(nodes []string, thz float64) string { return fmt.Sprint(strings.Join(nodes, " "), " ", thz) }

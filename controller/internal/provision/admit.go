@@ -15,7 +15,8 @@ import (
 // Order is a checked request for a service.
 type Order struct {
 	// Plan changes nothing. It is called with the lock, and what it returns holds until that is next let
-	// go. A bundle comes with its first members.
+	// go. A bundle comes with its first members. Only a defragmentation's has effects: moves that are each committed
+	// by themselves.
 	Plan func() (*Service, error)
 	// DryRun plans the order, and claims nothing.
 	DryRun bool

@@ -18,7 +18,8 @@ func (m *Mender) groom(f *file, policy intake.Policy) (done bool) {
 	s := f.s
 	if s.Relocating() {
 		return false // The end of that is a change to the service.
-	} else if m.starting {
+	}
+	if m.starting {
 		f.stuck = true
 		f.lookAgainIn(poll)
 		return false

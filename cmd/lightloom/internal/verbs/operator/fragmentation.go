@@ -22,7 +22,8 @@ func fragmentationCommand() *cobra.Command {
 func printFragmentation(w io.Writer, f controller.Fragmentation) {
 	fmt.Fprintf(w, "External %s, entropy %s, misalignment %s.\n",
 		show.Number(f.External, 3), show.Number(f.Entropy, 3), show.Number(f.Misalignment, 3))
-	slices.SortStableFunc(f.Links, func(a, b controller.LinkFragmentation) int { return cmp.Compare(b.External, a.External) })
+	worstFirst := func(a, b controller.LinkFragmentation) int { return cmp.Compare(b.External, a.External) }
+	slices.SortStableFunc(f.Links, worstFirst)
 	header := []string{"FIBRE", "FREE GHz", "LARGEST GAP", "GAPS", "EXTERNAL", "ENTROPY"}
 	section(w, f.Links, header, func(l controller.LinkFragmentation) []string {
 		return []string{
