@@ -90,8 +90,8 @@ func (w workload) run(b *testing.B) {
 			r.carryOut(plan, request)
 		}
 	}
-	for requests < 6*w.erlang {
-		step(w.carriesOut)
+	for requests < 6*w.erlang { // Six holding times warm it up, of which the last has the moves.
+		step(w.carriesOut && requests > 5*w.erlang)
 	}
 	requests, admitted, moves, retunes, times = 0, 0, 0, 0, nil
 	for b.Loop() {
