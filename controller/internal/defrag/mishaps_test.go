@@ -87,6 +87,15 @@ func TestALightpathThatIsDeletedInItsMoveLeavesItsRoom(t *testing.T) {
 	r.awaitRest(2, "")
 }
 
+func TestAChangeByItsUserGoesBeforeAMove(t *testing.T) {
+	r := blockedAndTapped(t)
+	resume := r.pausedAt(t.Context(), bridging)
+	must(r.ChangeLightpath(t.Context(), "lp-1", controller.LightpathChange{FrequencyTHz: new(193.15)}, 0))(t)
+	o := resume()
+	r.wantMoves(must(o.Defragmentation, o.err)(t))
+	r.awaitRest(3, retuned)
+}
+
 func TestIfAnotherRequestTakesTheRoomTheRefusalNamesWhatHasMoved(t *testing.T) {
 	r := blockedAndTapped(t)
 	resume := r.pausedAt(t.Context(), switching)

@@ -22,9 +22,8 @@ import (
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 type (
-	request   = controller.LightpathRequest
-	lightpath = controller.Lightpath
-	limits    = controller.MoveLimits
+	request = controller.LightpathRequest
+	limits  = controller.MoveLimits
 )
 
 // kite has two channels. The mover has the lower on A-B-C, and C-D has lost the upper, which blocks B to D.
