@@ -42,12 +42,14 @@ func (r *ReferenceChannel) Channels() int {
 // DesignRules place and set the amplifiers that a file leaves open. docs/signal-quality.md states them.
 type DesignRules struct {
 	// KeepGains has amplifiers keep the gain that a file gives them. Otherwise they are set by their output power.
-	KeepGains bool     `json:"keep_gains"`
-	MaxSpanKM float64  `json:"max_span_km" range:"1,1e9"`
-	Padding   Decibels `json:"padding_db"  range:"0,60"`
-	Ageing    Decibels `json:"ageing_db"   range:"0,30"`
-	ConIn     Decibels `json:"con_in_db"   range:"0,30"`
-	ConOut    Decibels `json:"con_out_db"  range:"0,30"`
+	KeepGains bool    `json:"keep_gains"`
+	MaxSpanKM float64 `json:"max_span_km" range:"10,20040"`
+	// MaxLoss, unless it is zero, is that of a span above which a warning is due.
+	MaxLoss Decibels `json:"max_loss_db" range:"0,100"`
+	Padding Decibels `json:"padding_db"  range:"0,60"`
+	Ageing  Decibels `json:"ageing_db"   range:"0,30"`
+	ConIn   Decibels `json:"con_in_db"   range:"0,30"`
+	ConOut  Decibels `json:"con_out_db"  range:"0,30"`
 	// A span is launched at PowerSlope times what it loses beyond PivotLoss, in steps and within bounds.
 	PowerSlope float64  `json:"power_slope"    range:"0,2"`
 	PivotLoss  Decibels `json:"pivot_loss_db"  range:"0,60"`
@@ -125,8 +127,8 @@ type AmplifierType struct {
 
 // Tuning is the frequencies at which a device works. The zero Tuning has all.
 type Tuning struct {
-	LowTHz  float64 `json:"low_thz"  range:"0,240"`
-	HighTHz float64 `json:"high_thz" range:"0,240"`
+	LowTHz  float64 `json:"low_thz"  range:"170,240"`
+	HighTHz float64 `json:"high_thz" range:"170,240"`
 }
 
 // Covers reports whether the device works from one frequency to another.
@@ -170,7 +172,8 @@ type Passage struct {
 
 // TransceiverType is a model of transceiver. Its Tuning is that of its centre frequency.
 type TransceiverType struct {
-	Type string `json:"type"`
+	Type       string   `json:"type"`
+	OtherNames []string `json:"other_names"`
 	Tuning
 	Formats    []Format `json:"modes"`
 	Unmodelled []string `json:"not_modelled"`

@@ -39,10 +39,10 @@ var builtin = &Equipment{
 		{Type: "openroadm_mw_mw_booster", Model: OpenROADMBooster, GainMax: 32, PowerMax: 22},
 	},
 	ROADMs: []ROADMType{
-		{PowerTarget: PowerTarget{Power: new(Decibels(-20))}, AddDropOSNR: new(Decibels(38))},
-		{Type: "roadm_type_1", PowerTarget: PowerTarget{Power: new(Decibels(-18))}, AddDropOSNR: new(Decibels(35))},
+		{PowerTarget: per50GHz(-20), AddDropOSNR: new(Decibels(38))},
+		{Type: "roadm_type_1", PowerTarget: per50GHz(-18), AddDropOSNR: new(Decibels(35))},
 		{
-			Type: "detailed_impairments", PowerTarget: PowerTarget{Power: new(Decibels(-20))},
+			Type: "detailed_impairments", PowerTarget: per50GHz(-20),
 			Add:     &Passage{Loss: 11.5, OSNR: new(Decibels(41))},
 			Drop:    &Passage{Loss: 11.5, OSNR: new(Decibels(41))},
 			Express: &Passage{Loss: 16.5},
@@ -64,6 +64,9 @@ var builtin = &Equipment{
 		{Label: "800G-128GBd", Gbps: 800, GBaud: 128, SlotGHz: 150, Threshold: 24.5},
 	}}},
 }
+
+// per50GHz levels by the width of a slot, as suits a flexible grid: no mix of channels then changes the total.
+func per50GHz(power Decibels) PowerTarget { return PowerTarget{PerSlotGHz: power.Ratio() / 50} }
 
 func forDesign(t AmplifierType) AmplifierType {
 	t.ForDesign = true

@@ -34,6 +34,16 @@ func (e *TypeError) Error() string {
 
 func (e *TypeError) Unwrap() error { return e.Err }
 
+// RangeError is a figure that no equipment has.
+type RangeError struct {
+	Key              string
+	Value, Low, High float64
+}
+
+func (e *RangeError) Error() string {
+	return fmt.Sprintf("%s must be from %.6g to %.6g, not %.6g; is it in another unit?", e.Key, e.Low, e.High, e.Value)
+}
+
 // Check says why no network can have this library, or returns nil.
 func (e *Equipment) Check() error {
 	if e == nil {
@@ -47,8 +57,12 @@ func (e *Equipment) Check() error {
 	if modes > MaxTypes {
 		return fmt.Errorf("it has %d modes; the limit is %d", modes, MaxTypes)
 	}
+	if err := e.Reference.Check(); err != nil {
+		return fmt.Errorf("the reference channel: %w", err)
+	} else if err := e.Design.Check(); err != nil {
+		return fmt.Errorf("the design rules: %w", err)
+	}
 	return cmp.Or(
-		e.Reference.check(), e.Design.check(),
 		checkTypes("fibre", e.Fibres, func(t *FibreType) (string, error) { return t.Type, t.check() }),
 		checkTypes("amplifier", e.Amplifiers, func(t *AmplifierType) (string, error) { return t.Type, t.check(e) }),
 		checkTypes("ROADM", e.ROADMs, func(t *ROADMType) (string, error) { return t.Type, t.check(e) }),
@@ -73,25 +87,26 @@ func checkTypes[T any](kind string, types []T, check func(*T) (name string, _ er
 	return nil
 }
 
-func (r *ReferenceChannel) check() error {
-	err := checkRanges(r)
-	switch {
+// Check says why no library can have this channel, or returns nil.
+func (r *ReferenceChannel) Check() error {
+	switch err := checkRanges(r); {
 	case err != nil:
+		return err
 	case r.Channels() < 1:
-		err = fmt.Errorf("no channel of %v GHz fits from %v to %v THz", r.SpacingGHz, r.LowTHz, r.HighTHz)
+		return fmt.Errorf("no channel of %v GHz fits from %v to %v THz", r.SpacingGHz, r.LowTHz, r.HighTHz)
 	case r.GBaud > r.SpacingGHz:
-		err = fmt.Errorf("%v GBd do not fit into a spacing of %v GHz", r.GBaud, r.SpacingGHz)
-	default:
-		return nil
-	}
-	return fmt.Errorf("the reference channel (GNPy's SI): %w", err)
-}
-
-func (d *DesignRules) check() error {
-	if err := checkRanges(d); err != nil {
-		return fmt.Errorf("the design rules (GNPy's Span): %w", err)
+		return fmt.Errorf("%v GBd do not fit into a spacing of %v GHz", r.GBaud, r.SpacingGHz)
 	}
 	return nil
+}
+
+// Check says why no library can have these rules, or returns nil.
+func (d *DesignRules) Check() error {
+	err := checkRanges(d)
+	if err == nil && d.MinDeltaP > d.MaxDeltaP {
+		return fmt.Errorf("the least change of power, %v, is above the greatest, %v", d.MinDeltaP, d.MaxDeltaP)
+	}
+	return err
 }
 
 func (t *FibreType) check() error {
@@ -145,7 +160,9 @@ func (t *ROADMType) check(e *Equipment) error {
 }
 
 func (t *TransceiverType) check() error {
-	if t.HighTHz < t.LowTHz || t.Tuning != (Tuning{}) && t.LowTHz < 170 {
+	if err := checkRanges(&t.Tuning); err != nil {
+		return err
+	} else if t.HighTHz < t.LowTHz {
 		return fmt.Errorf("it cannot tune from %v to %v THz", t.LowTHz, t.HighTHz)
 	}
 	for i, f := range t.Formats {
@@ -184,6 +201,9 @@ func checkValue(v reflect.Value, tag reflect.StructTag) (err error) {
 			err = checkValue(v.Index(i), tag)
 		}
 	case reflect.Struct:
+		if v.Type() == reflect.TypeFor[Tuning]() && v.IsZero() {
+			return nil
+		}
 		for i := 0; i < v.NumField() && err == nil; i++ {
 			err = checkValue(v.Field(i), v.Type().Field(i).Tag)
 		}
@@ -208,5 +228,5 @@ func checkNumber(x float64, tag reflect.StructTag) error {
 	if x >= low && x <= high {
 		return nil
 	}
-	return fmt.Errorf("%s must be from %s to %s, not %.6g; is it in another unit?", tag.Get("json"), from, to, x)
+	return &RangeError{Key: tag.Get("json"), Value: x, Low: low, High: high}
 }

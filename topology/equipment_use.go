@@ -42,6 +42,12 @@ func (e *Equipment) checkOptics(optics *Optics) error {
 	if _, found := e.ROADM(optics.Type); !found {
 		return lacks(e, "ROADM", optics.Type, e.ROADMs, func(t ROADMType) string { return t.Type })
 	}
+	for _, name := range optics.Transceivers {
+		isNamed := func(t TransceiverType) bool { return t.Type == name || slices.Contains(t.OtherNames, name) }
+		if !slices.ContainsFunc(e.Transceivers, isNamed) {
+			return lacks(e, "transceiver", name, e.Transceivers, func(t TransceiverType) string { return t.Type })
+		}
+	}
 	return e.checkAmplifiers(slices.Concat(optics.Boosters, optics.Preamplifiers))
 }
 
@@ -102,6 +108,9 @@ func (n *Network) Unmodelled() (warnings []string) {
 	for _, node := range n.Nodes {
 		optics := cmp.Or(node.Optics, &Optics{})
 		found.add("node "+suggest.Quote(node.Name), optics.Unmodelled)
+		if len(optics.Transceivers) > 0 {
+			found.add("node "+suggest.Quote(node.Name), []string{"a node's own type of transceiver"})
+		}
 		used.add("ROADM", optics.Type)
 		used.add("amplifier", slices.Concat(optics.Boosters, optics.Preamplifiers)...)
 	}

@@ -13,7 +13,12 @@ type Optics struct {
 	ROADMType
 	// Terminal marks a node that is only a transceiver at the end of a line: it has no ROADM's loss, noise or amplifiers.
 	Terminal bool `json:"terminal"`
+	// Transceivers are the types that the file has at the node. The library must have them, but they limit no mode.
+	Transceivers []string `json:"transceivers"`
 }
+
+// Check says why no node can have these optics, or returns nil.
+func (o *Optics) Check() error { return checkRanges(o) }
 
 // Line is one direction of a fibre link, as a file lists it. Design adds the amplifiers that it lacks.
 type Line struct {
@@ -98,7 +103,7 @@ func (n *Network) checkOptics() error {
 	for i := range n.Nodes {
 		if node := &n.Nodes[i]; node.Optics != nil && node.Kind != ROADM {
 			return n.nodeError(NodeIndex(i), fmt.Errorf("only a ROADM has optics, and this is %s", node.Kind.noun()))
-		} else if err := checkRanges(node.Optics); err != nil {
+		} else if err := node.Optics.Check(); err != nil {
 			return n.nodeError(NodeIndex(i), err)
 		}
 	}

@@ -85,6 +85,8 @@ func evaluate(polynomial []float64, x topology.Decibels) (y topology.Decibels) {
 type amplifier struct {
 	*amplifierType
 	gain, inVOA, outVOA topology.Decibels
+	// neededGain is what its place calls for, and mostGain what its type can give.
+	neededGain, mostGain topology.Decibels
 }
 
 // demand is what an amplifier must do: its gain, its total output, and its input in 50 GHz.

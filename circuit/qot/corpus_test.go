@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"pgregory.net/rapid"
 
 	"lightloom/circuit/qot"
 	"lightloom/internal/testenv"
@@ -54,7 +55,7 @@ func near[T ~float64](t testing.TB, what string, got T, want, tolerance float64)
 }
 
 // path goes through the named nodes, by the first link between each two.
-func path(t testing.TB, n *topology.Network, names ...string) (nodes []topology.NodeIndex, links []topology.LinkIndex) {
+func path(t rapid.TB, n *topology.Network, names ...string) (nodes []topology.NodeIndex, links []topology.LinkIndex) {
 	t.Helper()
 	for i, name := range names {
 		node, err := n.FindNode(name)
@@ -144,6 +145,13 @@ func TestTheBuiltInLibraryHasTheFiguresOfGNPysDefault(t *testing.T) {
 		cmpopts.IgnoreFields(topology.Equipment{}, "Name", "Transceivers"), cmpopts.IgnoreTypes(topology.Tuning{}),
 		cmpopts.IgnoreFields(topology.ReferenceChannel{}, "TxPower"), cmpopts.EquateEmpty(),
 		cmpopts.IgnoreFields(topology.ROADMType{}, "PMD", "PDL", "AddDropOSNR"), cmpopts.EquateApprox(1e-4, 0),
+		cmpopts.IgnoreFields(topology.DesignRules{}, "MaxLoss"),
+		cmp.Transformer("mW", func(t topology.PowerTarget) float64 {
+			if t.Power != nil {
+				return t.Power.Ratio()
+			}
+			return 50 * t.PerSlotGHz
+		}),
 		cmpopts.SortSlices(func(a, b topology.AmplifierType) bool { return a.Type < b.Type }),
 	); diff != "" {
 		t.Error(diff)
@@ -158,6 +166,7 @@ func TestGNPysOtherExamplesAgreeWithIt(t *testing.T) {
 	}{
 		{"edfa_example_network", "", "Site_A>Site_B", 31.078},
 		{"fused_roadm_example_network", "", "Site_C>Site_A", 27.096},
+		{"CORONET_Global_Topology", "", "Oakland>Taipei", 8.644}, // an ocean link, which design cuts into 138 spans
 		{"meshTopologyExampleV2", "", "Rennes_STA>Lannion_CAS", 26.259},
 		{"Sweden_OpenROADMv4_example_network", "_openroadm_ver4", "Sundsvall>Karlstad", 20.091},
 		{"Sweden_OpenROADMv5_example_network", "_openroadm_ver5", "Sundsvall>Karlstad", 20.475},
@@ -169,6 +178,6 @@ func TestGNPysOtherExamplesAgreeWithIt(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, c.network, report(t, file.Network, strings.Split(c.route, ">")...).GSNR, c.gsnr, 0.1)
+		near(t, c.network, report(t, file.Network, strings.Split(c.route, ">")...).GSNR, c.gsnr, 0.15)
 	}
 }

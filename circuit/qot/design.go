@@ -38,18 +38,18 @@ func (m *Model) design(index topology.LinkIndex, from topology.NodeIndex) (*line
 	if err != nil {
 		return nil, err
 	}
-	entry := d.start.output(stated, m.library.Reference)
+	entry, rule := d.start.output(stated, m.library.Reference)
 	d.level = entry - m.library.Reference.Power - spanLoss(d.parts)
 	for i := 0; i < len(d.parts) && err == nil; i++ {
 		if d.parts[i].stated != nil {
 			err = d.setAmplifier(i)
 		}
 	}
-	return &line{entry: entry, parts: d.parts}, err
+	return &line{entry: entry, levelling: rule, parts: d.parts}, err
 }
 
 func (d *designer) setAmplifier(i int) error {
-	rules, stated, reference := d.library.Design, d.parts[i].stated, &d.signals[0]
+	rules, stated, reference := d.library.Design, d.parts[i].stated, &d.signals.of(Reference).under[perChannel]
 	a := amplifier{inVOA: stated.InVOA, outVOA: orElse(stated.OutVOA, 0)}
 	d.level -= a.inVOA
 	if a.gain = orElse(stated.DeltaP, d.launch(i)+a.outVOA) - d.level; rules.KeepGains {
@@ -74,6 +74,7 @@ func (d *designer) setAmplifier(i int) error {
 		a.outVOA = max(inSteps(min(a.PowerMax-need.output, a.GainMax-a.gain), rules.VOAStep)-rules.VOAMargin, 0)
 		a.gain += a.outVOA
 	}
+	a.neededGain, a.mostGain = need.gain, a.GainMax+rules.ExtendedGain
 	d.parts[i].amplifier = a
 	d.level += a.gain - a.outVOA - spanLoss(d.parts[i+1:])
 	return nil

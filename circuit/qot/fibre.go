@@ -43,12 +43,12 @@ func (f *fibre) gamma(frequency float64) float64 {
 
 // interference returns the nonlinear noise in 0.1 nm as a share of the signal, over the square of the signal's power in
 // W. It is the incoherent closed form of Poggiolini's Gaussian noise model.
-func (f *fibre) interference(s *signal) float64 {
+func (f *fibre) interference(s *signal, others load) float64 {
 	alpha := float64(f.lossPerKM) / 1000 * math.Ln10 / 10
 	effective := -math.Expm1(-alpha*f.metres) / alpha
 	beta2 := max(math.Abs(f.dispersion)*1e-6*wavelength*wavelength/(2*math.Pi*light), leastBeta2)
 	k := math.Pi * math.Pi * beta2 * s.baud / alpha
-	weight := 16.0/27*2*math.Asinh(k*s.baud/2) + 32.0/27*s.load.overlap(k, s.baud)
+	weight := 16.0/27*2*math.Asinh(k*s.baud/2) + 32.0/27*others.overlap(k, s.baud)
 	strength := f.gamma(s.frequency) * effective / s.baud
 	return strength * strength * alpha / (4 * math.Pi * beta2) * weight * noiseBand / s.baud
 }
@@ -77,13 +77,12 @@ func (c comb) overlap(k, baud float64) (sum float64) {
 }
 
 // worstLoad does at least as much harm as any channels that can share a band with the signal, wherever in it that lies.
-// A neighbour harms the more, the less of its slot it fills: sparseness is the greatest slot over symbol rate.
-type worstLoad struct{ slot, band, sparseness float64 }
+// The harm is the greatest mean square of a neighbour's power density over its slot, relative to that of the signal.
+type worstLoad struct{ slot, band, harm float64 }
 
 // overlap smears each neighbour over its slot, which can only add to the integral of a convex function.
-func (w worstLoad) overlap(k, baud float64) float64 {
-	filled := baud / w.slot
-	return filled * filled * w.sparseness * 2 * (convexAsinh(k*w.band/2) - convexAsinh(k*w.slot/2))
+func (w worstLoad) overlap(k, _ float64) float64 {
+	return w.harm * 2 * (convexAsinh(k*w.band/2) - convexAsinh(k*w.slot/2))
 }
 
 // convexAsinh is asinh, but that its slope goes on along its tangent where it would turn concave.

@@ -17,6 +17,9 @@ type part struct {
 	stated    *topology.Amplifier
 	amplifier amplifier
 	loss      topology.Decibels
+	// holdsPower marks an amplifier within a fibre that design has cut. As in a cable's chain of repeaters, it keeps the
+	// power of signal and noise together, so the signal droops.
+	holdsPower bool
 }
 
 func (p *part) isLoss() bool { return p.fibre == nil && p.stated == nil }
@@ -34,9 +37,9 @@ func (m *Model) layOut(line *topology.Line, start, end *site) (parts []part, _ e
 		if err != nil {
 			return nil, err
 		}
-		for range count {
+		for i := range count {
 			if needsAmplifier {
-				parts = append(parts, open)
+				parts = append(parts, part{stated: open.stated, holdsPower: i > 0})
 			}
 			parts, needsAmplifier = append(parts, part{fibre: new(span)}), true
 		}

@@ -6,6 +6,7 @@ package qot
 import (
 	"errors"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -20,10 +21,12 @@ type Model struct {
 	network *topology.Network
 	library *topology.Equipment
 	modes   []topology.Mode
-	// signals has the reference channel, and then each mode.
-	signals    []signal
-	amplifiers []amplifierType
-	sites      func() []site
+	signals perMode[signal]
+	// txReference is the power of the reference channel's transmitter, in mW.
+	txReference float64
+	warnings    func() []string
+	amplifiers  []amplifierType
+	sites       func() []site
 	// directions has two for each link, that from its A first. Each is worked out when it is first needed.
 	directions []atomic.Pointer[direction]
 }
@@ -36,14 +39,16 @@ func New(network *topology.Network) *Model {
 		directions: make([]atomic.Pointer[direction], 2*len(network.Links)),
 	}
 	m.signals, m.sites = signalsOf(library.Reference, m.modes, network.Band), sync.OnceValue(m.surveySites)
+	m.txReference = orElse(library.Reference.TxPower, library.Reference.Power).Ratio()
+	m.warnings = sync.OnceValue(func() []string { return append(network.Unmodelled(), m.reviewDesign()...) })
 	return m
 }
 
 // Check names an item whose type the library lacks.
 func (m *Model) Check() error { return m.network.CheckEquipment() }
 
-// Warnings name what the network's files say, and the model leaves out.
-func (m *Model) Warnings() []string { return m.network.Unmodelled() }
+// Warnings name what the network's files say and the model leaves out, and the lines that cannot be built as they say.
+func (m *Model) Warnings() []string { return slices.Clone(m.warnings()) }
 
 // Modes lists those of the library that fit the network's band. The other methods take indexes into it.
 func (m *Model) Modes() []topology.Mode { return m.modes }
@@ -51,7 +56,7 @@ func (m *Model) Modes() []topology.Mode { return m.modes }
 // Noise returns what one direction of a link adds, as a share of the signal in 0.1 nm. The figures of a path's links
 // add up. It is +Inf if it cannot be known.
 func (m *Model) Noise(mode int, link topology.LinkIndex, from topology.NodeIndex) float64 {
-	return m.direction(link, from).additive[mode+1]
+	return m.direction(link, from).hops.of(mode).additive
 }
 
 // Budget returns the [Model.Noise] past which no path keeps a mode's margin. The reference channel has no bound.
@@ -59,7 +64,7 @@ func (m *Model) Budget(mode int) float64 {
 	if mode == Reference {
 		return math.Inf(1)
 	}
-	s := &m.signals[mode+1]
+	s := m.signals.of(mode)
 	allowed := (-m.modes[mode].Threshold - m.library.Reference.Margin).Ratio() - s.txNoise
 	return s.additive(max(allowed, 0))
 }
@@ -91,13 +96,10 @@ func (m *Model) Judge(
 // direction is all that is kept of one direction of a link.
 type direction struct {
 	// err says why nothing is known of it.
-	err error
-	// entry is the reference channel's power after the ROADM at the start, in mW.
-	entry float64
+	err       error
+	levelling levelling
 	spread
-	// hops and additive have one for each signal.
-	hops     []hop
-	additive []float64
+	hops perMode[hop]
 }
 
 func (m *Model) direction(link topology.LinkIndex, from topology.NodeIndex) *direction {
@@ -114,22 +116,18 @@ func (m *Model) direction(link topology.LinkIndex, from topology.NodeIndex) *dir
 }
 
 func (m *Model) survey(link topology.LinkIndex, from topology.NodeIndex) *direction {
-	d := &direction{hops: make([]hop, len(m.signals)), additive: make([]float64, len(m.signals))}
+	d := &direction{hops: make(perMode[hop], len(m.signals))}
 	line, err := m.design(link, from)
 	if d.err = err; err == nil {
-		d.entry, d.spread = line.entry.Ratio(), line.spread()
+		d.levelling, d.spread = line.levelling, line.spread()
 	}
-	for i := range m.signals {
-		if d.err == nil {
-			d.hops[i] = line.carry(&m.signals[i], nil)
-			d.additive[i] = m.signals[i].additive(d.hops[i].ase + d.hops[i].nli)
-		}
-		if d.err == nil && !(d.additive[i] < math.Inf(1)) {
+	for i := 0; d.err == nil && i < len(d.hops); i++ {
+		if d.hops[i] = line.carry(&m.signals[i], nil); !(d.hops[i].additive < math.Inf(1)) {
 			d.err = errors.New("no signal is left at its end")
 		}
 	}
-	for i := 0; d.err != nil && i < len(d.additive); i++ {
-		d.additive[i] = math.Inf(1)
+	for i := 0; d.err != nil && i < len(d.hops); i++ {
+		d.hops[i].additive = math.Inf(1)
 	}
 	return d
 }

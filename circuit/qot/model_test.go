@@ -133,13 +133,37 @@ func TestAmplifiersAreDesignedByTheStatedRules(t *testing.T) {
 	}
 }
 
-func TestAnAmplifierThatIsAskedForTooMuchIsWarnedOf(t *testing.T) {
-	for km, want := range map[int]int{90: 0, 140: 1} {
-		n := parse(t, fmt.Sprintf("links: [{a: A, b: B, line: {elements: [{fibre: {km: %d}}, %s]}}]", km,
-			"{amplifier: {type: std_low_gain}}"))
-		if got := report(t, n, "A", "B").Warnings; len(got) != want {
-			t.Errorf("after %d km: got the warnings %q", km, got)
+func TestLinesThatCannotBeBuiltAsTheySayAreWarnedOf(t *testing.T) {
+	for _, c := range []struct{ km, amplifier, design, want string }{
+		{"90", "type: std_low_gain", "", ""},
+		{"140", "type: std_low_gain", "", `(link "A-B": "std_low_gain" gives 18.50 dB of 25.50 dB)`},
+		{"400", "", "max_span_km: 500", "lacks the gain that it needs"},
+		{"100", "gain_db: 17", "", `keep_gains, which is GNPy's power_mode: false (link "A-B": 20.00 dB in`},
+		{"100", "gain_db: 17", "keep_gains: true", ""},
+		{"100", "gain_db: 20", "", ""},
+		{"140", "", "max_loss_db: 28", ""},
+		{"145", "", "max_loss_db: 28", `more than the max_loss of 28.00 dB (link "A-B": 29.00 dB)`},
+	} {
+		const text = "links: [{a: A, b: B, line: {elements: [{fibre: {km: %s}}, {amplifier: {%s}}]}}]\n" +
+			"equipment: {design: {%s}}"
+		got := qot.New(parse(t, fmt.Sprintf(text, c.km, c.amplifier, c.design))).Warnings()
+		if len(got) != min(len(c.want), 1) || !strings.Contains(strings.Join(got, ""), c.want) {
+			t.Errorf("%+v: got the warnings %q", c, got)
 		}
+	}
+}
+
+func TestNoPromiseRestsOnGainThatAnAmplifierLacks(t *testing.T) {
+	promise := func(gain float64) topology.Decibels {
+		n := parse(t, fmt.Sprintf("links: [{a: A, b: B, line: {elements: [{fibre: {km: 140}}, "+
+			"{amplifier: {type: std_low_gain, gain_db: %v}}, {fibre: {km: 140}}, {loss_db: 0}]}}, {a: B, b: C, km: 80}]\n"+
+			"equipment: {design: {keep_gains: true}}", gain))
+		nodes, links := path(t, n, "A", "B", "C")
+		gsnr, _ := qot.New(n).Judge(0, nodes, links, 0)
+		return gsnr
+	}
+	if less, most, tooMuch := promise(17), promise(18.5), promise(28); less >= most || tooMuch > most {
+		t.Errorf("%v are promised at 17 dB of gain, %v at the type's 18.5 dB, and %v at 28 dB", less, most, tooMuch)
 	}
 }
 

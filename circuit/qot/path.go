@@ -67,28 +67,38 @@ type visitor func(i int, before noise, lumped, deficit float64)
 
 // follow takes a signal from the transmitter to the receiver.
 func (m *Model) follow(mode int, nodes []topology.NodeIndex, links []topology.LinkIndex, visit visitor) (t tally) {
-	s, sites := &m.signals[mode+1], m.sites()
-	lumped, power := s.txNoise, s.txPower
+	s, sites := m.signals.of(mode), m.sites()
+	lumped, power := s.txNoise, 0.0
 	for i, link := range links {
 		d, way := m.direction(link, nodes[i]), &sites[nodes[i]].express
 		if d.err != nil {
 			return tally{noise: noise{ase: math.Inf(1)}}
-		} else if i == 0 {
-			way = &sites[nodes[0]].add
+		}
+		h := d.hops.of(mode)
+		if i == 0 {
+			way, power = &sites[nodes[0]].add, m.txPower(s, d.levelling)
 		}
 		lumped += way.noise
 		t.add(way.spread)
 		t.add(d.spread)
 		// A ROADM cannot amplify, so light that comes in too weak stays so through the next line.
-		deficit := max(1, d.entry*way.loss/power)
+		deficit := max(1, h.entry*way.loss/power)
 		if visit != nil {
 			visit(i, t.noise, lumped, deficit)
 		}
-		t.gather(s.weakened(d.hops[mode+1].noise, deficit), s.breadth)
-		power = d.hops[mode+1].exit / deficit
+		t.gather(s.weakened(h.noise, deficit), s.breadth)
+		power = h.exit / deficit
 	}
 	drop := &sites[nodes[len(links)]].drop
 	t.ase += lumped + drop.noise
 	t.add(drop.spread)
 	return t
+}
+
+// txPower returns a transmitter's, in mW. One that the library does not state suits the rule of the first line.
+func (m *Model) txPower(s *signal, rule levelling) float64 {
+	if m.library.Reference.TxPower != nil {
+		return m.txReference
+	}
+	return m.txReference * s.under[rule].share
 }

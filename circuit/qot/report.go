@@ -25,8 +25,6 @@ type Report struct {
 	Dispersion, PMD float64
 	PDL             topology.Decibels
 	Stages          []Stage
-	// Warnings name the amplifiers that are asked for more gain than they have.
-	Warnings []string
 }
 
 // Stage is a span with the amplifier after it. A booster is a stage without a span, and a line may end in one without
@@ -53,7 +51,7 @@ func (m *Model) Report(nodes []topology.NodeIndex, links []topology.LinkIndex) (
 			return nil, fmt.Errorf("link %s: %w", suggest.Quote(m.network.Links[link].ID), err)
 		}
 	}
-	r, s := &Report{}, &m.signals[0]
+	r, s := &Report{}, m.signals.of(Reference)
 	t := m.follow(Reference, nodes, links, func(i int, before noise, lumped, deficit float64) {
 		line, _ := m.design(links[i], nodes[i]) // It has been designed before.
 		line.carry(s, func(now step) {
@@ -62,11 +60,6 @@ func (m *Model) Report(nodes []topology.NodeIndex, links []topology.LinkIndex) (
 			total.ase += lumped
 			now.power -= topology.InDecibels(deficit)
 			r.add(i, now).Ratios = total.ratios()
-			if a := now.amplifier; now.stated != nil && now.gain > a.GainMax+m.library.Design.ExtendedGain+0.01 {
-				r.Warnings = append(r.Warnings, fmt.Sprintf("link %s: an amplifier of the type %s is taken to give %v, "+
-					"though its flat gain is %v", suggest.Quote(m.network.Links[links[i]].ID), suggest.Quote(a.Type), now.gain,
-					a.GainMax))
-			}
 		})
 	})
 	r.Ratios, r.Dispersion = t.ratios(), t.dispersion

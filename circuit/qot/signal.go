@@ -13,53 +13,59 @@ const (
 	noiseBand = 12.5e9
 )
 
-// signal is a channel under test, with the load around it. Frequencies are in Hz.
+// signal is a channel under test. Frequencies are in Hz.
 type signal struct {
 	frequency, baud float64
 	// breadth is the symbol rate in units of 0.1 nm.
 	breadth float64
-	// share is the signal's power, and crowd that of the whole load, in reference channels.
-	share, crowd float64
-	txNoise      float64
-	// txPower is that of a reference channel, in mW.
-	txPower float64
-	// per50GHz is the power in 50 GHz over that of a reference channel.
-	per50GHz topology.Decibels
-	load     load
+	txNoise float64
+	under   [levellings]loading
 	// isBound is set if the figures must hold under any lighter load too.
 	isBound bool
 }
 
+// perMode has an item for the reference channel, and then one for each mode.
+type perMode[T any] []T
+
+func (p perMode[T]) of(mode int) *T { return &p[mode-Reference] }
+
 func hertz(f topology.Frequency) float64 { return float64(f) * 1e6 }
 
-// signalsOf gives every channel the same power for each GHz of its slot, so that no mix of them changes the total.
-func signalsOf(reference *topology.ReferenceChannel, modes []topology.Mode, band topology.Band) []signal {
-	spacing, channels := reference.SpacingGHz*1e9, reference.Channels()
-	middle := (channels + 1) / 2
-	first := signal{
-		frequency: reference.LowTHz*1e12 + float64(middle)*spacing, baud: reference.GBaud * 1e9,
-		share: 1, crowd: float64(channels),
-		txNoise: (-reference.TxOSNR).Ratio(), txPower: orElse(reference.TxPower, reference.Power).Ratio(),
-		per50GHz: topology.InDecibels(50e9 / spacing),
-		load:     comb{spacing: spacing, below: middle - 1, above: channels - middle},
-	}
-	sparseness := spacing / first.baud
+func signalsOf(reference *topology.ReferenceChannel, modes []topology.Mode, band topology.Band) perMode[signal] {
+	usual := shape{slot: reference.SpacingGHz * 1e9, baud: reference.GBaud * 1e9}
+	shapes := perMode[shape]{usual}
+	signals := perMode[signal]{referenceSignal(reference, usual)}
 	for _, mode := range modes {
-		sparseness = max(sparseness, mode.Width.GHz()/mode.GBaud)
+		shapes = append(shapes, shape{slot: hertz(mode.Width), baud: mode.GBaud * 1e9})
+		signals = append(signals, signal{
+			frequency: hertz(mode.Band.High - mode.Width/2), baud: mode.GBaud * 1e9, breadth: mode.GBaud * 1e9 / noiseBand,
+			txNoise: (-orElse(mode.TxOSNR, reference.TxOSNR)).Ratio(), isBound: true,
+		})
 	}
-	signals := []signal{first}
-	for _, mode := range modes {
-		s := first
-		s.frequency, s.baud, s.isBound = hertz(mode.Band.High-mode.Width/2), mode.GBaud*1e9, true
-		s.share, s.crowd = hertz(mode.Width)/spacing, hertz(band.High-band.Low)/spacing
-		s.txNoise = (-orElse(mode.TxOSNR, reference.TxOSNR)).Ratio()
-		s.load = worstLoad{slot: hertz(mode.Width), band: hertz(band.High - band.Low), sparseness: sparseness}
-		signals = append(signals, s)
-	}
-	for i := range signals {
-		signals[i].breadth = signals[i].baud / noiseBand
+	for rule := range levellings {
+		worst := rule.worstOf(shapes, usual, hertz(band.High-band.Low))
+		for mode := range modes {
+			signals.of(mode).under[rule] = worst.around(*shapes.of(mode))
+		}
 	}
 	return signals
+}
+
+// referenceSignal is the middle one of its like, which all have the same power under any rule.
+func referenceSignal(reference *topology.ReferenceChannel, own shape) signal {
+	channels := reference.Channels()
+	middle := (channels + 1) / 2
+	s := signal{
+		frequency: reference.LowTHz*1e12 + float64(middle)*own.slot, baud: own.baud, breadth: own.baud / noiseBand,
+		txNoise: (-reference.TxOSNR).Ratio(),
+	}
+	for rule := range levellings {
+		s.under[rule] = loading{
+			share: 1, crowd: float64(channels), per50GHz: topology.InDecibels(50e9 / own.slot),
+			load: comb{spacing: own.slot, below: middle - 1, above: channels - middle},
+		}
+	}
+	return s
 }
 
 // additive turns the noise of a link into a figure that adds up as [noise.gather] compounds.

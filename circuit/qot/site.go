@@ -3,6 +3,7 @@ package qot
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"lightloom/internal/suggest"
 	"lightloom/topology"
@@ -44,7 +45,8 @@ func (m *Model) siteOf(node *topology.Node, isAbroad bool) site {
 	case !known:
 		return site{err: fmt.Errorf("the library lacks the type of %s", suggest.Quote(node.Name))}
 	case own.Terminal:
-		return site{isTerminal: true, add: passage{loss: 1}, drop: passage{loss: 1}, express: passage{loss: 1}}
+		free := passage{loss: 1}
+		return site{isTerminal: true, target: usual.PowerTarget, add: free, drop: free, express: free}
 	}
 	s := site{target: cmp.Or(own.PowerTarget, usual.PowerTarget)}
 	s.boosters, s.preamplifiers = own.Boosters, own.Preamplifiers
@@ -72,14 +74,19 @@ func passageOf(p *topology.Passage) passage {
 	return way
 }
 
-// output returns the power in dBm at which the reference channel leaves for a line.
-func (s *site) output(line *topology.Line, reference *topology.ReferenceChannel) topology.Decibels {
+// output returns the power in dBm at which the reference channel leaves for a line, and the rule for other channels.
+// A terminal has the rule of the library's ROADMs, unless the power of transmitters is stated.
+func (s *site) output(line *topology.Line, reference *topology.ReferenceChannel) (topology.Decibels, levelling) {
 	switch target := cmp.Or(line.PowerTarget, s.target); {
+	case s.isTerminal && reference.TxPower != nil:
+		return *reference.TxPower, perChannel
 	case s.isTerminal:
-		return orElse(reference.TxPower, reference.Power)
+		return reference.Power, levellingOf(target)
 	case target.Power != nil:
-		return *target.Power
+		return *target.Power, perChannel
 	default:
-		return topology.InDecibels(target.PerGBaud*reference.GBaud + target.PerSlotGHz*reference.SpacingGHz)
+		// The last digits of a logarithm must not tip the choice of a booster.
+		exact := topology.InDecibels(target.PerGBaud*reference.GBaud + target.PerSlotGHz*reference.SpacingGHz)
+		return topology.Decibels(math.Round(float64(exact)*1e9) / 1e9), levellingOf(target)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"lightloom/circuit/qot"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/quality"
 	"lightloom/cmd/lightloom/internal/show"
@@ -46,7 +47,15 @@ func loadWith(load func(path string) (*topofile.File, error), name, equipment st
 	if err != nil {
 		return nil, err
 	}
-	return file, file.Equip(equipment)
+	if err := file.Equip(equipment); err != nil {
+		return nil, err
+	}
+	for _, warning := range qot.New(file.Network).Warnings() {
+		if !slices.Contains(file.Warnings, warning) {
+			file.Warnings = append(file.Warnings, warning)
+		}
+	}
+	return file, nil
 }
 
 // findNetwork takes a built-in network first. A file that is called like one needs its "./".

@@ -50,7 +50,7 @@ var (
 )
 
 // detect goes from the formats that announce themselves to tables, which do not.
-func detect(content string, ends lineEnds) (format string, read reader, err error) {
+func detect(content string, use purpose) (format string, read reader, err error) {
 	if err := foreign.BySureSign(content); err != nil {
 		return "", nil, err
 	}
@@ -59,7 +59,7 @@ func detect(content string, ends lineEnds) (format string, read reader, err erro
 	case xmlStart.MatchString(head):
 		return detectXML(content)
 	case jsonStart.MatchString(head):
-		return detectJSON(content, ends)
+		return detectJSON(content, use)
 	case gmlStart.MatchString(head):
 		return detectGML(content)
 	case sndlibStart.MatchString(head):
@@ -120,7 +120,7 @@ func detectGML(content string) (string, reader, error) {
 	return formatGML, reading(readGraph, graph), nil
 }
 
-func detectJSON(content string, ends lineEnds) (string, reader, error) {
+func detectJSON(content string, use purpose) (string, reader, error) {
 	root, err := tree.ParseJSON(content)
 	if err != nil {
 		return "", nil, err
@@ -133,7 +133,7 @@ func detectJSON(content string, ends lineEnds) (string, reader, error) {
 	case err != nil:
 		return "", nil, err
 	case root.Get("elements").Is(tree.List):
-		return formatGNPy, reading(ends.readGNPy, root), nil
+		return formatGNPy, func() (*draft.Draft, error) { return readGNPy(root, use) }, nil
 	case !links.Is(tree.List):
 		return "", nil, foreign.Document("JSON", root)
 	case anyHas(links, "a", "b"):

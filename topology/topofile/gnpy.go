@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"lightloom/internal/suggest"
@@ -23,6 +24,8 @@ type element struct {
 	// followed is set once light from a ROADM has reached the element, and used once it is part of a link.
 	followed, used bool
 	isTerminal     bool
+	// transceivers are those that are joined to a ROADM, or a terminal itself.
+	transceivers []*element
 }
 
 var elementKinds = []string{"Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"}
@@ -35,7 +38,7 @@ func newElement(v *tree.Value) (*element, error) {
 	}
 	for _, known := range elementKinds {
 		if strings.EqualFold(gnpy.Word(kind), known) {
-			return &element{Value: v, uid: uid, kind: known}, nil
+			return &element{Value: v, uid: uid, kind: known}, gnpy.CheckKeys(v, known)
 		}
 	}
 	return nil, text.Faultf(kind.Line, "unknown type of element %s; the types are %s",
@@ -46,33 +49,33 @@ func (e *element) isROADM() bool { return e.kind == "Roadm" }
 func (e *element) isNode() bool  { return e.isROADM() || e.isTerminal }
 func (e *element) isFibre() bool { return e.kind == "Fiber" || e.kind == "RamanFiber" }
 
-// lineEnds says which elements are nodes.
-type lineEnds bool
+// purpose is what a file is read for.
+type purpose int
 
 const (
-	onlyROADMs lineEnds = false
-	// withTerminals has transceivers too, unless they are joined to ROADMs alone.
-	withTerminals lineEnds = true
+	// forSwitching makes nodes of ROADMs alone.
+	forSwitching purpose = iota
+	// forQuality makes nodes of the transceivers at the ends of lines too, and has the others name their ROADMs.
+	forQuality
 )
 
 // readGNPy makes a node of each end, and a link of each line of elements between two of them.
-func (ends lineEnds) readGNPy(root *tree.Value) (*draft.Draft, error) {
+func readGNPy(root *tree.Value, use purpose) (*draft.Draft, error) {
 	elements, err := connectedElements(root)
 	if err != nil {
 		return nil, err
 	}
 	for _, e := range elements {
 		for _, next := range e.next {
-			isLine := ends == withTerminals && !e.isROADM() && !next.isROADM()
-			e.isTerminal = e.isTerminal || isLine && e.kind == "Transceiver"
-			next.isTerminal = next.isTerminal || isLine && next.kind == "Transceiver"
+			e.join(next, use)
+			next.join(e, use)
 		}
 	}
 	d := &draft.Draft{Listing: draft.OncePerDirection, Coordinates: draft.Doubtful}
 	d.SetName(root.Get("network_name").String())
 	for _, e := range elements {
 		if e.isNode() {
-			if err := addNode(d, e); err != nil {
+			if err := addNode(d, e, use); err != nil {
 				return nil, err
 			}
 		}
@@ -91,6 +94,17 @@ func (ends lineEnds) readGNPy(root *tree.Value) (*draft.Draft, error) {
 		d.Warnf("left out %s not on a line from one ROADM to another", stray.Of("fibre"))
 	}
 	return d, nil
+}
+
+// join places a transceiver by a neighbour of it.
+func (e *element) join(neighbour *element, use purpose) {
+	switch {
+	case e.kind != "Transceiver":
+	case neighbour.isROADM():
+		neighbour.transceivers = append(neighbour.transceivers, e)
+	case use == forQuality && !e.isTerminal:
+		e.isTerminal, e.transceivers = true, []*element{e}
+	}
 }
 
 func connectedElements(root *tree.Value) ([]*element, error) {
@@ -123,10 +137,30 @@ func connectedElements(root *tree.Value) ([]*element, error) {
 	return elements, nil
 }
 
-var roadmPrefix = regexp.MustCompile(`^(?i)roadm[ _]`)
+var (
+	roadmPrefix       = regexp.MustCompile(`^(?i)roadm[ _]`)
+	transceiverPrefix = regexp.MustCompile(`^(?i)trx[ _]`)
+)
+
+// addTransceivers gives a node their types and, for a study of quality, their uids with and without GNPy's prefix.
+func addTransceivers(node *topology.Node, transceivers []*element, use purpose) (err error) {
+	for _, e := range transceivers {
+		if node.Optics, err = gnpy.AddTransceiver(node.Optics, e.Value); err != nil {
+			return err
+		}
+		for _, alias := range [2]string{e.uid, transceiverPrefix.ReplaceAllString(e.uid, "")} {
+			if alias = draft.TidyName(alias); use == forQuality && alias != "" {
+				node.Aliases = append(node.Aliases, alias)
+			}
+		}
+	}
+	slices.Sort(node.Aliases)
+	node.Aliases = slices.Compact(node.Aliases)
+	return nil
+}
 
 // addNode adds the node, and the links that leave it.
-func addNode(d *draft.Draft, e *element) error {
+func addNode(d *draft.Draft, e *element, use purpose) error {
 	location := e.Get("metadata").Get("location")
 	p, err := position(longitudeLatitude(location))
 	if err != nil {
@@ -143,6 +177,9 @@ func addNode(d *draft.Draft, e *element) error {
 	}
 	name := cmp.Or(draft.Tidy(location.Get("city").String()), roadmPrefix.ReplaceAllString(e.uid, ""))
 	node := topology.Node{Name: name, Position: p, Optics: roadm.Optics}
+	if err := addTransceivers(&node, e.transceivers, use); err != nil {
+		return err
+	}
 	d.Nodes = append(d.Nodes, draft.Node{Node: node, Key: e.uid, Line: e.Line})
 	for _, first := range e.next {
 		if err := addLine(d, e, first, roadm.TakeTarget(first.uid)); err != nil {

@@ -1,6 +1,7 @@
 package topofile_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -104,7 +105,8 @@ func TestBadOpticsAreRefusedByFileAndItem(t *testing.T) {
 			`network.json:10: fibre "back": length_units must be km or m, not "furlong"`},
 		{`72, "length_units": "km"`, `72, "length_units": "m"`,
 			`network.json:5: the link from "A" to "B" is 70 km long, but 0.072 km on the way back`},
-		{`"loss_coef": 0.21`, `"loss_coef": 0.00021`, `network.json:7: fibre "out": loss_db_km must be from 0.01 to 10`},
+		{`"loss_coef": 0.21`, `"loss_coef": 0.00021`,
+			`network.json:8: fibre "out": loss_coef must be from 0.01 to 10, not 0.00021`},
 		{`"gain_target": 18`, `"gain_target": "high"`, `network.json:6: amplifier "boost": gain_target must be a number`},
 		{`"nf_min": 5.5, `, "", `library.json:2: Edfa "quiet": nf_min is missing`},
 		{`"variable_gain"`, `"magic"`, `library.json:2: amplifier type "quiet": unknown model "magic"`},
@@ -114,9 +116,30 @@ func TestBadOpticsAreRefusedByFileAndItem(t *testing.T) {
 		{`"measured.json"`, `"lost.json"`, `lost.json: no such file`},
 		{`"nf_fit_coeff"`, `"fit"`, `library.json:6: Edfa "measured": measured.json: nf_fit_coeff is missing`},
 		{`"dispersion": 1.8e-5`, `"dispersion": 18`,
-			`library.json:14: fibre type "glass": dispersion_ps_nm_km must be from -500 to 500`},
+			`library.json:14: fibre type "glass": dispersion must be from -0.0005 to 0.0005, not 18;`},
 		{`"f_min": 192e12`, `"f_min": 192`,
-			`library.json: the reference channel (GNPy's SI): low_thz must be from 170 to 240`},
+			`library.json:19: SI "default": f_min must be from 1.7e+14 to 2.4e+14, not 192;`},
+		{`"power_dbm": 1, "sys_margins": 1.5`, `"power_dbm": -1, "sys_margins": -1`, "sys_margins must be from 0 to 30"},
+		{`120000, "length_units": "m"`, `120000, "length_units": "km"`,
+			`library.json:15: Span "default": max_length must be from 10 to 20040, not 120000;`},
+		{`"max_length": 120000`, `"max_length": 120`, "max_length must be from 10000 to 2.004e+07, not 120;"},
+		{"[-1, 2, 0.25]", "[-1, 200, 0.25]", "delta_power_range_db must be from -30 to 30, not 200;"},
+		{"[-1, 2, 0.25]", "[2, -1, 0.25]", `library.json:15: Span "default": the least change of power`},
+		{`"gamma": 0.0012`, `"gamma": 1.2`, `fibre type "glass": gamma must be from 0.000105395 to 0.0210791, not 1.2;`},
+		{`"f_min": 186e12`, `"f_min": 186`, `library.json:11: amplifier type "long": f_min must be from 1.7e+14`},
+		{`"min_spacing": 70e9`, `"min_spacing": 70`, `library.json:21: transceiver type "plug": mode "fast": min_spacing`},
+		{`"target_pch_out_db": -19`, `"target_pch_out_db": 190`, `network.json:2: ROADM "A": target_pch_out_db must be`},
+		{`"boost": -17`, `"boost": 170`, `ROADM "A": per_degree_pch_out_db must be from -60 to 30, not 170`},
+		{`"operational"`, `"operations"`,
+			`network.json:6: unknown key "operations" in the Edfa "boost"; did you mean "operational"`},
+		{`"uid": "out",`, `"uid": "out", "loss_coef": 0.3,`, `network.json:7: unknown key "loss_coef" in the Fiber "out"`},
+		{`"type": "Fused"`, `"type": "Fused", "params": {"los": 3}`, `"patch": unknown key "los" in params`},
+		{`"booster_variety_list": []`, `"booster_list": []`, `network.json:3: ROADM "B": unknown key "booster_list"`},
+		{`"preamp_variety_list"`, `"preamps"`, `library.json:18: Roadm "default": unknown key "preamps" in restrictions`},
+		{`{"pmd": 20,`, `{"cd": 20,`, `library.json:22: Transceiver "plug": unknown key "cd"`},
+		{`{"pmd": 20,`, `{`, "a penalty needs one of chromatic_dispersion, pmd and pdl"},
+		{`72, "length_units": "km"`, `720, "length_units": "km"`,
+			`but 720 km on the way back; is the length of fibre "out" or of fibre "back" in the wrong unit`},
 		{`"min_spacing": 70e9`, `"min_spacing": 50e9`,
 			`library.json:20: transceiver type "plug": mode "fast": 60 GBd do not fit`},
 		{`"add_drop_osnr": 36`, `"target_pch_out_db": -20`,
@@ -131,8 +154,11 @@ func TestBadOpticsAreRefusedByFileAndItem(t *testing.T) {
 		`:2: link "A-B": it is 90 km long, but`:          link + "km: 90, line: {elements: [{fibre: {km: 80}}]}}",
 		"the fibre at place 1: it must have just one of": link + "line: {elements: [{fibre: {km: 80}, loss_db: 1}]}}",
 		`unknown key "kms"`:                              link + "line: {elements: [{fibre: {kms: 80}}]}}",
-		"it needs a line":                                link + "km: 1, line_back: {}}",
-		`:5: fibre type "x": it needs a dispersion`:      link + "km: 1}\nequipment:\n  fibres:\n  - {type: x}",
+		"is the length of the fibre at place 1 or of the fibre at place 2 in the wrong unit": link +
+			"line: {elements: [{fibre: {km: 0.02}}, {fibre: {km: 90}}]}, " +
+			"line_back: {elements: [{fibre: {km: 90}}, {fibre: {km: 20}}]}}",
+		"it needs a line": link + "km: 1, line_back: {}}",
+		`:5: fibre type "x": it needs a dispersion`: link + "km: 1}\nequipment:\n  fibres:\n  - {type: x}",
 		"only a ROADM has optics": link +
 			"km: 1}\nnodes: [A, {name: B, kind: packet, optics: {type: x}}]",
 	})
@@ -142,7 +168,42 @@ func TestALengthThatSeemsToBeInAnotherUnitIsWarnedOf(t *testing.T) {
 	wantWarnings(t, mustParse(t, "a,b,km\nA,B,45000").Warnings, "1 link (line 2) would reach more than half way round")
 	wantWarnings(t,
 		mustParse(t, "nodes: [{name: A, latitude: 50, longitude: 4}, {name: B, latitude: 51, longitude: 4}]\n"+
-			"links: [{a: A, b: B, line: {elements: [{fibre: {km: 0.13}}]}}]").Warnings, "far too short for the coordinates")
+			"links: [{a: A, b: B, line: {elements: [{fibre: {km: 0.13}}]}}]").Warnings, "far too short or too long for the")
+	wantWarnings(t, mustEquip(t, "70000,", "70,", `72, "length_units": "km"`, `70, "length_units": "m"`).Warnings,
+		"every fibre is shorter than 1 km", "tilt", "ripple", "frequency")
+}
+
+func TestGNPysFibresMustFitTheirCoordinates(t *testing.T) {
+	const place = `"metadata": {"location": {"latitude": 50.5, "longitude": %v}},`
+	for _, c := range [][3]string{{"4.5", "70", ""}, {"170.5", "70", "are 8"}, {"3.515", "7000", "are 1.06"}} {
+		longitude, km, want := c[0], c[1], c[2]
+		_, err := equip(t, `"uid": "A",`, `"uid": "A", `+fmt.Sprintf(place, 3.5),
+			`"uid": "B",`, `"uid": "B", `+fmt.Sprintf(place, longitude), "70000,", km+"000,", "72,", km+",")
+		if want != "" {
+			wantError(t, err, `network.json:5: the link from "A" to "B" is `+km+" km long, but its ends "+want)
+			wantError(t, err, `is the length of fibre "out" in the wrong unit?`)
+		} else if err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestATransceiversTypeMustBeInTheLibrary(t *testing.T) {
+	for variety, isKnown := range map[string]bool{"plug": true, "socket": true, "plog": false} {
+		file, err := equip(t, `{"uid": "patch",`,
+			`{"uid": "T", "type": "Transceiver", "type_variety": "`+variety+`"}, {"uid": "patch",`,
+			`"connections": [`, `"connections": [{"from_node": "T", "to_node": "A"},`,
+			`"type_variety": "plug",`, `"type_variety": "plug", "other_name": ["socket"],`)
+		switch {
+		case !isKnown:
+			wantError(t, err, `network.json: node "A": the library library.json has no transceiver type "plog"; did you mean`)
+		case err != nil:
+			t.Error(err)
+		default:
+			wantExactYAML(t, file.Network)
+			wantWarnings(t, file.Warnings, "mean length", "a node's own type of transceiver", "tilt", "ripple", "frequency")
+		}
+	}
 }
 
 func TestANetworkWhoseTypesAreUnknownLoadsWithAWarning(t *testing.T) {

@@ -42,25 +42,25 @@ type File struct {
 }
 
 // Load reads the file at path. Its errors read "path:LINE: cause", or "path: cause" for the whole file.
-func Load(path string) (*File, error) { return load(path, onlyROADMs) }
+func Load(path string) (*File, error) { return load(path, forSwitching) }
 
 // LoadLines is [Load] for a study of signal quality alone. A GNPy transceiver at the end of a fibre becomes a node.
-func LoadLines(path string) (*File, error) { return load(path, withTerminals) }
+func LoadLines(path string) (*File, error) { return load(path, forQuality) }
 
-func load(path string, ends lineEnds) (*File, error) {
+func load(path string, use purpose) (*File, error) {
 	data, err := readBounded(path, "a topology")
 	if err != nil {
 		return nil, text.Locate(path, err)
 	}
-	return parseNamed(path, data, ends)
+	return parseNamed(path, data, use)
 }
 
 // Parse reads a file's content. The name appears in errors, and names a network that has no name.
-func Parse(name string, data []byte) (*File, error) { return parseNamed(name, data, onlyROADMs) }
+func Parse(name string, data []byte) (*File, error) { return parseNamed(name, data, forSwitching) }
 
-func parseNamed(name string, data []byte, ends lineEnds) (*File, error) {
+func parseNamed(name string, data []byte, use purpose) (*File, error) {
 	base := filepath.Base(name)
-	file, err := parse(strings.TrimSuffix(base, filepath.Ext(base)), data, ends)
+	file, err := parse(strings.TrimSuffix(base, filepath.Ext(base)), data, use)
 	if err != nil {
 		return nil, text.Locate(name, err)
 	}
@@ -68,8 +68,8 @@ func parseNamed(name string, data []byte, ends lineEnds) (*File, error) {
 	return file, nil
 }
 
-func parse(defaultName string, data []byte, ends lineEnds) (*File, error) {
-	format, d, err := readDraft(data, ends)
+func parse(defaultName string, data []byte, use purpose) (*File, error) {
+	format, d, err := readDraft(data, use)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func parse(defaultName string, data []byte, ends lineEnds) (*File, error) {
 	return &File{Network: network, Format: format, Warnings: d.Warnings, equipped: network}, nil
 }
 
-func readDraft(data []byte, ends lineEnds) (format string, d *draft.Draft, err error) {
+func readDraft(data []byte, use purpose) (format string, d *draft.Draft, err error) {
 	if len(data) > maxFileSize {
 		return "", nil, errTooLarge
 	}
@@ -96,7 +96,7 @@ func readDraft(data []byte, ends lineEnds) (format string, d *draft.Draft, err e
 	if err != nil {
 		return "", nil, foreign.Error("binary data")
 	}
-	format, read, err := detect(content, ends)
+	format, read, err := detect(content, use)
 	if err != nil {
 		return "", nil, err
 	}

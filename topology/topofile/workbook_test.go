@@ -77,12 +77,53 @@ func TestAWorkbookMakesALinkOfTheSitesBetweenTwoROADMs(t *testing.T) {
 	wantWarnings(t, file.Warnings, "mean length", "gain tilt")
 }
 
+func TestAWorkbookIsReadByItsTitlesAndSaysWhatItLeftOut(t *testing.T) {
+	for name, c := range map[string]struct {
+		edits   []string
+		warning string
+	}{
+		"no rows above the titles": {edits: []string{
+			";;east cable;;;west cable\n", "", ";;egress/east amp;;;ingress/west amp\n", "",
+		}},
+		"a heading that says west": {edits: []string{";;east cable;;;west cable", "The West"}},
+		"units in titles": {edits: []string{
+			"lineic att", "Lineic att [dB/km]", "Distance (km)", "distance in km",
+		}},
+		"GNPy's requests":        {edits: []string{"Roadms\n", "Service\nroute id\n1\n\nRoadms\n"}},
+		"another sheet":          {[]string{"Roadms\n", "Equipment\nNode A\n\nRoadms\n"}, `1 sheet ("Equipment")`},
+		"a cell without a title": {[]string{"Box;Hut;30", "Box;Hut;30;;;;;;x"}, `did not read 1 column ("I")`},
+		"a row without a city":   {[]string{"Box;Hut;30", ";Hut;5\nBox;Hut;30"}, "sheet Links: left out 1 row (line 4)"},
+		"titles that only start alike": {[]string{
+			"City;", "City code;Type of building;City;", "Alder;52", "7;hut;Alder;52", "Hut;;;", "8;hut;Hut",
+			"Box;;;", ";;Box;;;", "Birch;51", ";;Birch;51",
+		}, `sheet Nodes: did not read 2 columns ("City code", "Type of building")`},
+		"a distance to elsewhere": {[]string{
+			";;east cable", ";;;;east cable", "Node A;Node Z;Dist", "Node A port;Distance to depot;Node A;Node Z;Dist",
+			"Alder;Hut;80", "1;5;Alder;Hut;80", "Box;Hut;30", ";;Box;Hut;30", "Box;Birch;20", ";;Box;Birch;20",
+		}, `sheet Links: did not read 2 columns ("Node A port", "Distance to depot")`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			file := mustParse(t, workbook(t, strings.NewReplacer(c.edits...).Replace(sheets)))
+			if diff := cmp.Diff(sample(t, "optics/workbook.yaml"), asYAML(t, file.Network)); diff != "" {
+				t.Error(diff)
+			}
+			want := []string{"mean length", "gain tilt"}
+			if c.warning != "" {
+				want = append([]string{c.warning}, want...)
+			}
+			wantWarnings(t, file.Warnings, want...)
+		})
+	}
+}
+
 func TestABrokenWorkbookNamesItsSheetAndRow(t *testing.T) {
 	for _, c := range [][3]string{
 		{"Box;Hut;30", "Box;Hat;30", `net.dat: sheet Links, row 4: the sheet Nodes has no city "Hat"`},
 		{"Box;Hut;30", "Box;Hut;far", `sheet Links, row 4: distance must be a number, not "far"`},
 		{"Box;Hut;30", "Box;Hut;1,200", `sheet Links, row 4: distance must be a number, not "1,200"`},
-		{"Box;Hut;30", "Box;Hut;-30", "sheet Links, row 4: km must be from 0"},
+		{"Box;Hut;30", "Box;Hut;-30", "sheet Links, row 4: distance must be from 0 to 50000, not -30"},
+		{"0,19", "19", "sheet Links, row 3: lineic att must be from 0.01 to 10, not 19"},
+		{"Distance (km)", "Distance (furlongs)", `"furlongs" is no unit of length`},
 		{"Box;Hut;30", "Box;Hut;30000", "sheet Links, row 4: the distance is more than half way round"},
 		{"Hut;;;", "Alder", `sheet Nodes, row 4: the city "Alder" is listed twice, first in row 3`},
 		{"Hut;Box;std", "Hut;Birch;std", `sheet Eqpt, row 4: the sheet Links has no link between "Hut" and "Birch"`},
@@ -132,6 +173,7 @@ func TestCORONETsWorkbookHasTheLinksOfItsJSON(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		wantWarnings(t, file.Warnings)
 		kms[i] = map[string]float64{}
 		for _, link := range file.Network.Links {
 			kms[i][link.ID] = link.Length.KM()

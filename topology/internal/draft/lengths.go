@@ -23,38 +23,6 @@ func (d *Draft) checkLengths() error {
 	return nil
 }
 
-// FarthestKM is half the way round the Earth. A longer fibre is most likely one in metres.
-const FarthestKM = 20_040
-
-// judgeLengths looks for lengths in the wrong unit, which are out by a factor of a thousand.
-func (d *Draft) judgeLengths() error {
-	const factor, leastKM = 200, 5
-	var long, short Tally
-	for _, link := range d.Links {
-		if link.Out != nil && link.Back != nil {
-			if out, back := link.Out.KM(), link.Back.KM(); max(out, back) > max(factor*min(out, back), leastKM) {
-				return text.Faultf(link.Line, "the link from %s to %s is %v long, but %v on the way back; "+
-					"is a length in the wrong unit?", suggest.Quote(link.From), suggest.Quote(link.To),
-					topology.FromKM(out), topology.FromKM(back))
-			}
-		}
-		switch a, b := d.Nodes[link.a].Position, d.Nodes[link.b].Position; {
-		case link.KM == nil || *link.KM == 0:
-		case *link.KM > FarthestKM:
-			long.AddLine(link.Line)
-		case link.Out != nil && a != nil && b != nil && greatCircleKM(a, b) > max(factor**link.KM, leastKM):
-			short.AddLine(link.Line)
-		}
-	}
-	if long.Count > 0 {
-		d.Warnf("%s would reach more than half way round the Earth; are the lengths in metres?", long.Of("link"))
-	}
-	if short.Count > 0 {
-		d.Warnf("%s would be far too short for the coordinates; are the lengths in km, and not in m?", short.Of("link"))
-	}
-	return nil
-}
-
 func isLength(km float64) bool { return km >= 0 && km <= topology.MaxLinkLength.KM() }
 
 func (d *Draft) isFibre(link *Link) bool {

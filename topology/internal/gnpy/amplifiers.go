@@ -108,7 +108,8 @@ func (r *reader) polynomial(v *tree.Value) (terms []float64) {
 		return cmp.Compare(r.Number(a.Get("coef_order")), r.Number(b.Get("coef_order")))
 	})
 	for _, item := range items {
-		terms = append(terms, r.Number(cmp.Or(item.Get("nf_coef"), item)))
+		term := under(v.Key, cmp.Or(item.Get("nf_coef"), item))
+		terms = append(terms, *r.note(term, r.Number(term), scaled(1)))
 	}
 	return terms
 }

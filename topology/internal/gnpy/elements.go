@@ -2,6 +2,7 @@ package gnpy
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -15,6 +16,34 @@ import (
 
 // spliceLoss is that of a Fused element that states none.
 const spliceLoss topology.Decibels = 1
+
+// CheckKeys refuses an element with a key that its type lacks: a misspelt one would leave a default in its place.
+func CheckKeys(v *tree.Value, kind string) error {
+	var r reader
+	keys := []string{"uid", "type", "type_variety", "params", "metadata", "name", "description", "comment"}
+	keys = append(keys, map[string][]string{
+		"Fiber": {"operational"}, "RamanFiber": {"operational"}, "Edfa": {"operational", "variety_list"},
+		"Multiband_amplifier": {"operational", "variety_list", "amplifiers"},
+	}[kind]...)
+	r.Keys(v, fmt.Sprintf("the %s %s", kind, suggest.Quote(v.Get("uid").String())), keys...)
+	return r.Err
+}
+
+// AddTransceiver returns a node's optics, which may be nil, with what an element of that type says.
+func AddTransceiver(optics *topology.Optics, v *tree.Value) (*topology.Optics, error) {
+	var r reader
+	name, things := r.variety(v), rest(nil, v.Get("params"))
+	if name != "" || things != nil {
+		optics = cmp.Or(optics, &topology.Optics{})
+		for _, thing := range things {
+			optics.Unmodelled = with(optics.Unmodelled, thing)
+		}
+	}
+	if name != "" && len(optics.Transceivers) < topology.MaxTypes {
+		optics.Transceivers = with(optics.Transceivers, name)
+	}
+	return optics, r.about("transceiver %s", suggest.Quote(v.Get("uid").String()))
+}
 
 // Element reads a part of a line, whose type is one of GNPy's.
 func Element(v *tree.Value, kind string) (topology.Element, error) {
@@ -35,11 +64,10 @@ func Element(v *tree.Value, kind string) (topology.Element, error) {
 		e.Amplifier = r.amplifier(v)
 		e.Amplifier.Unmodelled = with(e.Amplifier.Unmodelled, multiband)
 	default:
+		r.only(v.Get("params"), "loss")
 		e.Loss = cmp.Or(r.decibels(v.Get("params").Get("loss")), new(spliceLoss))
 	}
-	if err := e.Check(); err != nil {
-		r.Failf(v, "%w", err)
-	}
+	r.check(v, e.Check())
 	return e, r.about("%s", e.Describe(0))
 }
 
@@ -53,7 +81,8 @@ func (r *reader) span(v *tree.Value) *topology.FibreSpan {
 	f.Type = r.variety(v)
 	set(r, &f.AttIn, params.Get("att_in"), 1)
 	for _, splice := range r.List(given(params.Get("lumped_losses"))) {
-		f.Splices += topology.Decibels(r.Number(r.Need(splice, "loss")))
+		r.only(splice, "position", "loss")
+		f.Splices += *cmp.Or(r.decibels(r.Need(splice, "loss")), new(topology.Decibels))
 	}
 	f.Unmodelled = rest(rest(nil, v.Get("operational")), params, slices.Concat(glassKeys, []string{
 		"length", "length_units", "loss_coef", "con_in", "con_out", "att_in", "lumped_losses",
@@ -96,7 +125,11 @@ func (r *reader) glass(v *tree.Value) topology.FibreType {
 		Area:       r.number(v.Get("effective_area"), toArea), PMD: r.number(v.Get("pmd_coef"), toPMD),
 	}
 	if gamma := r.number(v.Get("gamma"), 1); gamma != nil && t.Area == nil {
-		t.Area = new(tidy(2 * math.Pi * topology.KerrIndex / (topology.FibreWavelength * *gamma) * toArea))
+		// The formula is its own inverse.
+		area := func(x float64) float64 {
+			return 2 * math.Pi * topology.KerrIndex / (topology.FibreWavelength * x) * toArea
+		}
+		t.Area = r.note(v.Get("gamma"), tidy(area(*gamma)), area)
 	}
 	return t
 }
@@ -115,6 +148,9 @@ func (r *reader) perFrequency(params *tree.Value, key, column string, factor flo
 	for i := range min(len(frequencies), len(values)) {
 		if away := math.Abs(r.Number(frequencies[i])*toTHz - topology.GridAnchor.THz()); away < nearest {
 			v, nearest = values[i], away
+		}
+		if v != nil {
+			v = under(key, v)
 		}
 	}
 	return r.number(v, factor)
@@ -161,11 +197,15 @@ func ReadROADM(v *tree.Value) (ROADM, error) {
 	t := r.roadm(params, append([]string{"per_degree_power_targets"}, degreeKeys...)...)
 	if t.Type = r.variety(v); params != nil || t.Type != "" {
 		roadm.Optics = &topology.Optics{ROADMType: t}
+		r.check(v, roadm.Optics.Check())
 	}
 	for kind, key := range degreeKeys {
 		add := func(degree string, v *tree.Value) {
 			var target topology.PowerTarget
-			if r.target(&target, kind, v); target != (topology.PowerTarget{}) {
+			if v == nil {
+				return
+			} else if r.target(&target, kind, under(key, v)); target != (topology.PowerTarget{}) {
+				r.check(v, checkTarget(target))
 				roadm.targets[roadm.degree(degree)] = target
 			}
 		}
@@ -177,6 +217,10 @@ func ReadROADM(v *tree.Value) (ROADM, error) {
 		}
 	}
 	return roadm, r.about("ROADM %s", suggest.Quote(roadm.uid))
+}
+
+func checkTarget(target topology.PowerTarget) error {
+	return (&topology.Optics{ROADMType: topology.ROADMType{PowerTarget: target}}).Check()
 }
 
 // degree knows a booster that GNPy would add, and the first part of a fibre that it would cut, by that fibre.
@@ -203,10 +247,12 @@ func (r *reader) roadm(v *tree.Value, otherKeys ...string) topology.ROADMType {
 			"add_drop_osnr", "pmd", "pdl", "restrictions", "roadm-path-impairments",
 		})...),
 	}
+	r.only(v.Get("restrictions"), "booster_variety_list", "preamp_variety_list")
 	for kind, key := range targetKeys {
 		r.target(&t.PowerTarget, kind, v.Get(key))
 	}
 	for _, profile := range r.List(given(v.Get("roadm-path-impairments"))) {
+		r.only(profile, "roadm-path-impairments-id", "roadm-add-path", "roadm-drop-path", "roadm-express-path")
 		r.passage(&t, &t.Add, profile.Get("roadm-add-path"))
 		r.passage(&t, &t.Drop, profile.Get("roadm-drop-path"))
 		r.passage(&t, &t.Express, profile.Get("roadm-express-path"))

@@ -27,14 +27,20 @@ type library struct {
 	// open reads a file beside it.
 	open     func(name string) (*tree.Value, error)
 	warnings []string
-	// lines has that of each kind and name of type.
-	lines map[[2]string]int
-	err   error
+	// entries has one for each kind and name of type.
+	entries map[[2]string]entry
+	err     error
+}
+
+// entry is where a type stands in the file, and what has been read of it.
+type entry struct {
+	line    int
+	figures figures
 }
 
 // Library reads an equipment file. Open reads a file that it names. The warnings say what was assumed.
 func Library(root *tree.Value, open func(name string) (*tree.Value, error)) (*topology.Equipment, []string, error) {
-	l := library{open: open, lines: map[[2]string]int{}}
+	l := library{open: open, entries: map[[2]string]entry{}}
 	var strict tree.Strict
 	root = unwrap(root, libraryModule)
 	if strict.Keys(root, "an equipment library", sections...); strict.Err != nil {
@@ -52,8 +58,11 @@ func Library(root *tree.Value, open func(name string) (*tree.Value, error)) (*to
 		return nil, nil, l.err
 	}
 	err := l.Check()
-	if fault, ok := errors.AsType[*topology.TypeError](err); ok && l.lines[[2]string{fault.Kind, fault.Type}] != 0 {
-		err = &text.Fault{Line: l.lines[[2]string{fault.Kind, fault.Type}], Err: err}
+	if fault, ok := errors.AsType[*topology.TypeError](err); ok {
+		if e, found := l.entries[[2]string{fault.Kind, fault.Type}]; found {
+			line, restated := e.figures.restate(err, e.line)
+			err = &text.Fault{Line: line, Err: restated}
+		}
 	}
 	return &l.Equipment, slices.Compact(l.warnings), err
 }
@@ -73,8 +82,11 @@ func (l *library) section(root *tree.Value, key, kind string, read func(*reader,
 			r.Failf(v, "it must be a mapping, not %s", v.Describe())
 		}
 		name := r.variety(v)
-		l.lines[[2]string{kind, name}] = cmp.Or(l.lines[[2]string{kind, name}], v.Line)
+		r.figures = nil
 		read(&r, v)
+		if _, found := l.entries[[2]string{kind, name}]; !found {
+			l.entries[[2]string{kind, name}] = entry{line: v.Line, figures: r.figures}
+		}
 		l.err = r.about("%s %s", key, suggest.Quote(cmp.Or(name, "default")))
 	}
 }
@@ -101,7 +113,7 @@ func (l *library) reference(r *reader, v *tree.Value) {
 	set(r, &c.Margin, v.Get("sys_margins"), 1)
 	l.warnOf(v, "SI", "f_min", "f_max", "spacing", "baud_rate", "power_dbm", "tx_power_dbm", "tx_osnr", "sys_margins",
 		"roll_off", "power_range_db", "power_range_dict_db", "use_si_channel_count_for_design")
-	if l.isChosen(r, v, "SI", l.Reference == nil) {
+	if r.check(v, c.Check()); l.isChosen(r, v, "SI", l.Reference == nil) {
 		l.Reference = c
 	}
 }
@@ -118,8 +130,7 @@ func (l *library) design(r *reader, v *tree.Value) {
 	set(r, &d.MaxSpanKM, v.Get("max_length"), r.unit(v.Get("length_units")))
 	set(r, &d.PowerSlope, v.Get("power_slope"), 1)
 	read := []string{
-		"power_mode", "max_length", "length_units", "power_slope", "max_loss", "delta_power_range_db",
-		"delta_power_range_dict_db",
+		"power_mode", "max_length", "length_units", "power_slope", "delta_power_range_db", "delta_power_range_dict_db",
 	}
 	for _, setting := range []struct {
 		key   string
@@ -127,7 +138,7 @@ func (l *library) design(r *reader, v *tree.Value) {
 	}{
 		{"padding", &d.Padding}, {"EOL", &d.Ageing}, {"con_in", &d.ConIn}, {"con_out", &d.ConOut},
 		{"span_loss_ref", &d.PivotLoss}, {"target_extended_gain", &d.ExtendedGain}, {"voa_margin", &d.VOAMargin},
-		{"voa_step", &d.VOAStep}, {"max_fiber_lineic_loss_for_raman", &d.RamanLoss},
+		{"voa_step", &d.VOAStep}, {"max_fiber_lineic_loss_for_raman", &d.RamanLoss}, {"max_loss", &d.MaxLoss},
 	} {
 		set(r, setting.field, v.Get(setting.key), 1)
 		read = append(read, setting.key)
@@ -135,10 +146,11 @@ func (l *library) design(r *reader, v *tree.Value) {
 	if bounds := v.Get("delta_power_range_db", "delta_power_range_dict_db"); bounds != nil && len(bounds.Items) != 3 {
 		r.Failf(bounds, "%s needs three numbers: the least, the most and the step", bounds.Key)
 	} else if bounds != nil {
-		set(r, &d.MinDeltaP, cmp.Or(bounds.Get("min_value"), bounds.Items[0]), 1)
-		set(r, &d.MaxDeltaP, cmp.Or(bounds.Get("max_value"), bounds.Items[1]), 1)
-		set(r, &d.DeltaPStep, cmp.Or(bounds.Get("step"), bounds.Items[2]), 1)
+		set(r, &d.MinDeltaP, cmp.Or(bounds.Get("min_value"), under(bounds.Key, bounds.Items[0])), 1)
+		set(r, &d.MaxDeltaP, cmp.Or(bounds.Get("max_value"), under(bounds.Key, bounds.Items[1])), 1)
+		set(r, &d.DeltaPStep, cmp.Or(bounds.Get("step"), under(bounds.Key, bounds.Items[2])), 1)
 	}
+	r.check(v, d.Check())
 	if l.warnOf(v, "Span", read...); l.isChosen(r, v, "Span", l.Design == nil) {
 		l.Design = &d
 	}
@@ -167,9 +179,10 @@ func (l *library) roadm(r *reader, v *tree.Value) {
 
 func (l *library) transceiver(r *reader, v *tree.Value) {
 	t := topology.TransceiverType{
-		Type: r.variety(v), Tuning: r.tuning(v.Get("frequency"), "min", "max"),
+		Type: r.variety(v), OtherNames: r.names(v.Get("other_name")), Tuning: r.tuning(v.Get("frequency"), "min", "max"),
 		Unmodelled: rest(nil, v, "type_variety", "other_name", "comment", "frequency", "mode"),
 	}
+	r.only(v.Get("frequency"), "min", "max")
 	for _, mode := range r.List(v.Get("mode")) {
 		f := topology.Format{Label: r.name(r.Need(mode, "format")), TxOSNR: r.decibels(mode.Get("tx_osnr"))}
 		set(r, &f.Gbps, r.Need(mode, "bit_rate"), toGiga)
@@ -177,6 +190,12 @@ func (l *library) transceiver(r *reader, v *tree.Value) {
 		set(r, &f.SlotGHz, r.Need(mode, "min_spacing"), toGiga)
 		set(r, &f.Threshold, r.Need(mode, "OSNR"), 1)
 		penalties := r.List(given(mode.Get("penalties")))
+		for _, penalty := range penalties {
+			r.only(penalty, "chromatic_dispersion", "pmd", "pdl", "penalty_value")
+			if penalty.Get("chromatic_dispersion", "pmd", "pdl") == nil {
+				r.Failf(penalty, "a penalty needs one of chromatic_dispersion, pmd and pdl")
+			}
+		}
 		f.Dispersion = r.penalties(penalties, "chromatic_dispersion")
 		f.PMD, f.PDL = r.penalties(penalties, "pmd"), r.penalties(penalties, "pdl")
 		t.Unmodelled = rest(t.Unmodelled, mode, "format", "other_name", "tx_osnr", "bit_rate", "baud_rate", "min_spacing",
@@ -189,8 +208,10 @@ func (l *library) transceiver(r *reader, v *tree.Value) {
 func (r *reader) penalties(all []*tree.Value, impairment string) (list []topology.Penalty) {
 	for _, v := range all {
 		if at := v.Get(impairment); at != nil {
-			cost := topology.Decibels(r.Number(r.Need(v, "penalty_value")))
-			list = append(list, topology.Penalty{At: r.Number(at), Cost: cost})
+			var p topology.Penalty
+			set(r, &p.At, at, 1)
+			set(r, &p.Cost, r.Need(v, "penalty_value"), 1)
+			list = append(list, p)
 		}
 	}
 	slices.SortStableFunc(list, func(a, b topology.Penalty) int { return cmp.Compare(a.At, b.At) })

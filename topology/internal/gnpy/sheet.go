@@ -1,17 +1,15 @@
 package gnpy
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/xuri/excelize/v2"
 
 	"lightloom/internal/suggest"
 	"lightloom/topology"
@@ -19,71 +17,15 @@ import (
 	"lightloom/topology/internal/term"
 )
 
-// Limits of a workbook, so that a small file cannot unpack to a large one.
-const (
-	maxUnpacked = 32 << 20
-	maxCells    = 2_000_000 // in a sheet, with the empty ones before the last of each row
-)
-
-// IsWorkbook reports whether a file is in Excel's present format.
-func IsWorkbook(data []byte) bool {
-	return bytes.HasPrefix(data, []byte("PK\x03\x04")) && bytes.Contains(data, []byte("xl/workbook.xml"))
-}
-
-// unpack returns the cells of the named sheets, of which those that the workbook lacks are nil.
-func unpack(data []byte, names ...string) (sheets map[string][][]string, err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // excelize trusts the indexes in a file.
-			err = fmt.Errorf("%v", cause)
-		}
-		if err != nil {
-			err = fmt.Errorf("cannot read the Excel spreadsheet (.xlsx): %w", err)
-		}
-	}()
-	book, err := excelize.OpenReader(bytes.NewReader(data),
-		excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
-	if err != nil {
-		return nil, err
-	}
-	defer book.Close()
-	sheets = map[string][][]string{}
-	for _, title := range book.GetSheetList() {
-		if name := strings.ToLower(strings.TrimSpace(title)); slices.Contains(names, name) && sheets[name] == nil {
-			if sheets[name], err = cellsOf(book, title); err != nil {
-				return nil, fmt.Errorf("sheet %s: %w", title, err)
-			}
-		}
-	}
-	return sheets, nil
-}
-
-func cellsOf(book *excelize.File, sheet string) (cells [][]string, _ error) {
-	rows, err := book.Rows(sheet)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	for count := 0; rows.Next(); {
-		row, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return nil, err
-		} else if count += len(row) + 1; count > maxCells {
-			return nil, fmt.Errorf("it has too many cells; the limit is %d", maxCells)
-		}
-		cells = append(cells, row)
-	}
-	return cells, rows.Error()
-}
-
 // sheet is a table whose header may have a half for each direction.
 type sheet struct {
-	name   string
-	header []string
-	// west is the first column of the second half.
-	west int
+	name string
+	header
 	rows []row
 	// err is the first fault in a cell.
 	err error
+	// figures are those read since the last check.
+	figures figures
 }
 
 // row is a row, or its columns for one direction.
@@ -94,32 +36,40 @@ type row struct {
 	from, to int
 }
 
-// newSheet finds the header by a title that it must have. The row above that says where the west begins.
-func newSheet(name string, cells [][]string, title string) (*sheet, error) {
-	s := &sheet{name: name}
+// newSheet finds the header by the first title of a layout.
+func newSheet(l *layout, cells [][]string) (*sheet, error) {
+	s := &sheet{name: l.sheet}
 	for i, texts := range cells {
 		switch {
-		case s.header != nil && slices.ContainsFunc(texts, func(cell string) bool { return strings.TrimSpace(cell) != "" }):
-			s.rows = append(s.rows, row{sheet: s, number: i + 1, cells: texts, to: len(s.header)})
-		case s.header == nil && slices.ContainsFunc(texts, func(cell string) bool { return fold(cell) == fold(title) }):
-			const widest = 256
-			for _, cell := range texts[:min(len(texts), widest)] {
-				s.header = append(s.header, fold(cell))
-			}
-			isWest := func(cell string) bool { return strings.Contains(fold(cell), "west") }
-			s.west = slices.IndexFunc(cells[max(i-1, 0)], isWest)
+		case s.columns != nil && slices.ContainsFunc(texts, isFilled):
+			s.rows = append(s.rows, row{sheet: s, number: i + 1, cells: texts, to: len(s.columns)})
+		case s.columns == nil && slices.ContainsFunc(texts, func(cell string) bool { return fold(cell) == fold(l.key) }):
+			s.header = l.header(texts, cells[max(i-1, 0)])
 		}
 	}
-	if s.west < 0 || s.west > len(s.header) {
-		s.west = len(s.header)
-	}
-	if s.header == nil && slices.ContainsFunc(cells, func(texts []string) bool { return len(texts) > 0 }) {
-		return nil, fmt.Errorf("sheet %s: no row has the title %q", name, title)
+	if s.columns == nil && slices.ContainsFunc(cells, func(texts []string) bool { return len(texts) > 0 }) {
+		return nil, fmt.Errorf("sheet %s: no row has the title %q", l.sheet, l.key)
 	}
 	return s, nil
 }
 
-func fold(title string) string { return strings.ToLower(strings.Join(strings.Fields(title), " ")) }
+func isFilled(cell string) bool { return strings.TrimSpace(cell) != "" }
+
+// unread names the columns that have cells, and no title that is known.
+func (s *sheet) unread() (columns draft.Tally) {
+	isUnread := map[int]bool{}
+	for _, r := range s.rows {
+		for i, cell := range r.cells {
+			if isFilled(cell) && (i >= len(s.columns) || s.columns[i].title == "") {
+				isUnread[i] = true
+			}
+		}
+	}
+	for _, i := range slices.Sorted(maps.Keys(isUnread)) {
+		columns.Add(s.describe(i))
+	}
+	return columns
+}
 
 func (r row) halves() (east, west row) {
 	east, west = r, r
@@ -129,7 +79,7 @@ func (r row) halves() (east, west row) {
 
 func (r row) column(title string) int {
 	for i := r.from; i < r.to; i++ {
-		if strings.HasPrefix(r.header[i], title) {
+		if r.columns[i].title == title {
 			return i
 		}
 	}
@@ -169,6 +119,7 @@ func (r row) parse(title, cell string) *float64 {
 		r.fail(fmt.Errorf("%s must be a number, not %s", title, suggest.Quote(cell)))
 		return nil
 	}
+	r.figures = append(r.figures, figure{key: title, text: cell, value: x, back: scaled(1)})
 	return &x
 }
 
@@ -179,16 +130,25 @@ func (r row) km(title string) *float64 {
 	if r.text(title) == "" {
 		return nil
 	}
-	unit, err := term.Settle(0, strings.TrimSpace(strings.TrimPrefix(r.header[r.column(title)], title)), 0)
+	unit, err := term.Settle(0, r.columns[r.column(title)].unit, 0)
 	number, unit := term.Split(r.text(title), unit)
 	km := r.parse(title, number)
 	if r.fail(err); km == nil {
 		return nil
 	}
-	if *km = tidy(*km * float64(unit)); *km > draft.FarthestKM {
+	*km = tidy(*km * float64(unit))
+	r.figures = append(r.figures, figure{key: title, text: number, value: *km, back: scaled(float64(unit))})
+	if *km > draft.FarthestKM {
 		r.fail(errors.New("the distance is more than half way round the Earth; it must be in km"))
 	}
 	return km
+}
+
+// check fails with what is wrong with an item that has just been read, if anything is.
+func (r row) check(err error) {
+	_, err = r.figures.restate(err, r.number)
+	r.fail(err)
+	r.figures = nil
 }
 
 func (r row) fail(err error) {

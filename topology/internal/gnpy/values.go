@@ -27,7 +27,36 @@ const (
 var toPMD = toPico * math.Sqrt(1000)
 
 // reader takes an empty text for a value that is left out, as GNPy does, and so too YANG's [null].
-type reader struct{ tree.Strict }
+type reader struct {
+	tree.Strict
+	figures figures
+}
+
+// check fails with what is wrong with an item that has been read, if anything is.
+func (r *reader) check(item *tree.Value, err error) {
+	if err != nil {
+		line, restated := r.figures.restate(err, item.Line)
+		r.Failf(&tree.Value{Line: line}, "%w", restated)
+	}
+}
+
+// only refuses a mapping with other keys than those given, as GNPy does.
+func (r *reader) only(v *tree.Value, keys ...string) {
+	if given(v) == nil {
+		return
+	} else if !v.Is(tree.Map) {
+		r.Failf(v, "%s must be a mapping, not %s", cmp.Or(v.Key, "an entry"), v.Describe())
+		return
+	}
+	r.Keys(v, cmp.Or(v.Key, "an entry"), keys...)
+}
+
+// under gives an item of a list the key that messages call it by.
+func under(key string, v *tree.Value) *tree.Value {
+	named := *v
+	named.Key = key
+	return &named
+}
 
 func given(v *tree.Value) *tree.Value {
 	if v.Is(tree.Scalar) && strings.TrimSpace(v.Text) == "" ||
@@ -56,7 +85,13 @@ func (r *reader) number(v *tree.Value, factor float64) *float64 {
 	if given(v) == nil {
 		return nil
 	}
-	return new(tidy(r.Number(v) * factor))
+	return r.note(v, tidy(r.Number(v)*factor), scaled(factor))
+}
+
+// note remembers what a value has become, for [reader.check].
+func (r *reader) note(v *tree.Value, value float64, back func(float64) float64) *float64 {
+	r.figures = append(r.figures, figure{key: v.Key, text: v.Text, line: v.Line, value: value, back: back})
+	return &value
 }
 
 func (r *reader) decibels(v *tree.Value) *topology.Decibels {

@@ -47,7 +47,7 @@ type workbook struct {
 
 // Workbook reads a network in the sheets Nodes and Links and, if they are there, Eqpt and Roadms.
 func Workbook(data []byte) (*draft.Draft, error) {
-	cells, err := unpack(data, "nodes", "links", "eqpt", "roadms")
+	cells, others, err := unpack(data, "nodes", "links", "eqpt", "roadms")
 	if err != nil {
 		return nil, err
 	} else if cells["nodes"] == nil || cells["links"] == nil {
@@ -58,26 +58,41 @@ func Workbook(data []byte) (*draft.Draft, error) {
 		draft:  &draft.Draft{Listing: draft.OncePerDirection, Coordinates: draft.Doubtful},
 		cities: map[string]*site{}, ways: map[[2]*site][]*way{},
 	}
-	for _, step := range []struct {
-		name, title string
-		read        func(row)
-	}{
-		{"Nodes", "City", w.site}, {"Links", "Node A", w.link},
-		{"Eqpt", "Node A", w.devices}, {"Roadms", "Node A", w.degree},
-	} {
-		s, err := newSheet(step.name, cells[strings.ToLower(step.name)], step.title)
-		if err != nil {
-			return nil, err
+	var unread draft.Tally
+	for _, title := range others {
+		if fold(title) != "service" { // GNPy's requests
+			unread.Add(title)
 		}
-		for _, r := range s.rows {
-			if r.text(fold(step.title)) == "" {
-				continue
-			} else if step.read(r); s.err != nil {
-				return nil, s.err
-			}
+	}
+	w.warn(unread, "sheet", "did not read %s; the sheets are Nodes, Links, Eqpt and Roadms")
+	for _, step := range []struct {
+		*layout
+		read func(row)
+	}{{nodesLayout, w.site}, {linksLayout, w.link}, {eqptLayout, w.devices}, {roadmsLayout, w.degree}} {
+		if err := w.sheet(step.layout, cells[fold(step.sheet)], step.read); err != nil {
+			return nil, err
 		}
 	}
 	return w.draft, w.finish()
+}
+
+func (w *workbook) sheet(l *layout, cells [][]string, read func(row)) error {
+	s, err := newSheet(l, cells)
+	if err != nil {
+		return err
+	}
+	var keyless draft.Tally
+	for _, r := range s.rows {
+		if r.text(fold(l.key)) == "" {
+			keyless.AddLine(r.number)
+		} else if read(r); s.err != nil {
+			return s.err
+		}
+	}
+	w.warn(s.unread(), "column", "sheet "+l.sheet+": did not read %s; the titles are "+
+		strings.Join(slices.Concat(l.whole, l.halved), ", "))
+	w.warn(keyless, "row", "sheet "+l.sheet+": left out %s without a "+l.key)
+	return nil
 }
 
 func (w *workbook) site(r row) {
@@ -101,7 +116,7 @@ func (w *workbook) site(r row) {
 func (w *workbook) ends(r row) *[2]*site {
 	var ends [2]*site
 	for i, title := range [2]string{"node a", "node z"} {
-		if r.column(title) >= len(r.header) {
+		if r.column(title) >= len(r.columns) {
 			r.fail(errors.New(`the header needs the titles "Node A" and "Node Z"`))
 		}
 		if ends[i] = w.cities[r.text(title)]; ends[i] == nil {
@@ -145,7 +160,7 @@ func newWay(from, to *site, own, other row) *way {
 		f.PMD = new(tidy(*pmd / math.Sqrt(f.KM)))
 	}
 	fibre := topology.Element{Name: draft.TidyName(from.city + " to " + to.city), Fibre: f}
-	own.fail(fibre.Check())
+	own.check(fibre.Check())
 	return &way{row: own.number, from: from, to: to, fibre: fibre}
 }
 
@@ -188,13 +203,14 @@ func device(r row, name string) *topology.Element {
 	if tilt := r.figure("tilt"); tilt != nil && *tilt != 0 {
 		e.Amplifier.Unmodelled = []string{unmodelled["tilt_target"]}
 	}
-	r.fail(e.Check())
+	r.check(e.Check())
 	return e
 }
 
 func (w *workbook) degree(r row) {
 	for _, way := range w.between(r) {
 		way.target.Power = r.decibels("per degree target power")
+		r.check(checkTarget(way.target))
 		way.from.optics = cmp.Or(way.from.optics, &topology.Optics{})
 		optics := way.from.optics
 		if optics.Type = cmp.Or(r.text("type_variety"), optics.Type); r.text("from degrees") != "" {

@@ -123,7 +123,7 @@ func study(file *topofile.File, from, to string) (*result, error) {
 		LatencyMS: rounded(float64(route.Latency()) / float64(time.Millisecond)),
 		Channel:   channel{reference.GBaud, reference.SpacingGHz, reference.Channels(), float64(reference.Margin)},
 		Stages:    []stage{}, Modes: judgeModes(model, route),
-		Warnings: append(append([]string{}, file.Warnings...), report.Warnings...),
+		Warnings: append([]string{}, file.Warnings...),
 	}
 	for _, node := range route.Nodes {
 		r.Nodes = append(r.Nodes, network.Nodes[node].Name)

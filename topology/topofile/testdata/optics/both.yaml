@@ -19,7 +19,7 @@ links:
 equipment:
   name: library.json
   reference: {low_thz: 192, high_thz: 195, spacing_ghz: 75, gbaud: 60, power_dbm: 1, tx_osnr_db: 45, margin_db: 1.5}
-  design: {keep_gains: true, max_span_km: 120, padding_db: 0, ageing_db: 1, con_in_db: 0, con_out_db: 0, power_slope: 0.3, pivot_loss_db: 20, min_delta_p_db: -1, max_delta_p_db: 2, delta_p_step_db: 0.25, extended_gain_db: 2.5, raman_loss_db_km: 0.25, voa_margin_db: 1, voa_step_db: 0.5}
+  design: {keep_gains: true, max_span_km: 120, max_loss_db: 0, padding_db: 0, ageing_db: 1, con_in_db: 0, con_out_db: 0, power_slope: 0.3, pivot_loss_db: 20, min_delta_p_db: -1, max_delta_p_db: 2, delta_p_step_db: 0.25, extended_gain_db: 2.5, raman_loss_db_km: 0.25, voa_margin_db: 1, voa_step_db: 0.5}
   fibres:
     - {type: glass, dispersion_ps_nm_km: 18, effective_area_um2: 87.82947203584, pmd_ps_sqrt_km: 0.03162277660168}
   amplifiers:
