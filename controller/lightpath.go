@@ -94,7 +94,12 @@ func (t *lightpathTerms) widthGHz() float64 {
 	return t.Legs[0].CrossConnect().In.Slot.Width().GHz()
 }
 
-func (t *lightpathTerms) Lack() string { return t.Signal.Lack(t.Request.RateGbps) }
+func (t *lightpathTerms) Lacks() (own, standby string) {
+	if len(t.Standby) > 0 {
+		standby = t.StandbySignal.Lack(t.Request.RateGbps)
+	}
+	return t.Signal.Lack(t.Request.RateGbps), standby
+}
 
 func (t *lightpathTerms) Place(e *provision.Engine, s *service) error {
 	if len(s.Legs) != len(t.Legs) || len(s.Legs) == 0 {

@@ -62,14 +62,14 @@ func parcelsOf(network *topology.Network, share []circuit.Claim) (parcels []parc
 // Channels is what counts against a quota.
 func (t *Terms) Channels() float64 { return t.Weight }
 
-// Lack tells of the first link that has lost its margin.
-func (t *Terms) Lack() string {
+// Lacks tells of the first link that has lost its margin.
+func (t *Terms) Lacks() (own, standby string) {
 	for i := range t.Trunks {
 		if lack := t.Trunks[i].Signal.Lack(t.Trunks[i].RateGbps); lack != "" {
-			return fmt.Sprintf("links[%d]: %s", i, lack)
+			return fmt.Sprintf("links[%d]: %s", i, lack), ""
 		}
 	}
-	return ""
+	return "", ""
 }
 
 // Proxy returns the settings of the proxy.

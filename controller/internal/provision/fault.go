@@ -90,10 +90,12 @@ type Trouble struct {
 	// Node lacks entries, and is away or has given a Refusal.
 	Node    *Node
 	Refusal error
+	// Lack is set only of a standby, which has lost its margin. A way that is taken may work without.
+	Lack bool
 }
 
 // IsZero reports whether there is none.
-func (t Trouble) IsZero() bool { return len(t.Faults) == 0 && t.Node == nil }
+func (t Trouble) IsZero() bool { return len(t.Faults) == 0 && t.Node == nil && !t.Lack }
 
 func (t Trouble) String() string {
 	switch {
@@ -101,6 +103,8 @@ func (t Trouble) String() string {
 		return t.Faults[0].String()
 	case t.Node != nil:
 		return progress{node: t.Node, refusal: t.Refusal}.String()
+	case t.Lack:
+		return "it lacks its margin"
 	default:
 		return "nothing is wrong"
 	}
@@ -116,7 +120,13 @@ func (e *Engine) Trouble(s *Service) Trouble { return troubleOf(e.Faults(s), e.p
 
 // StandbyTrouble returns that of its standby.
 func (e *Engine) StandbyTrouble(s *Service) Trouble {
-	return troubleOf(e.StandbyFaults(s), e.standbyProgress(s))
+	return s.standbyTroubleOf(e.StandbyFaults(s), e.standbyProgress(s))
+}
+
+func (s *Service) standbyTroubleOf(faults []Fault, p progress) Trouble {
+	trouble := troubleOf(faults, p)
+	trouble.Lack = s.StandbyLacksMargin()
+	return trouble
 }
 
 func troubleOf(faults []Fault, p progress) Trouble {

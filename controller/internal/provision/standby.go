@@ -79,7 +79,7 @@ func (e *Engine) guard(s *Service, trouble Trouble) {
 	if len(faults) == 0 {
 		standby = e.standbyProgress(s)
 	}
-	switch trouble := troubleOf(faults, standby); {
+	switch trouble := s.standbyTroubleOf(faults, standby); {
 	case !trouble.IsZero():
 		if s.readiness = Lost; was != Lost {
 			e.config.Observer.Stepped(s, StandbyLost, trouble.String())
@@ -141,12 +141,14 @@ func (e *Engine) switchFor(s *Service, trouble Trouble) bool {
 
 func (e *Engine) maySwitch(s *Service, trouble Trouble) bool {
 	changing := s.next != nil && (!slices.Equal(s.next.Legs, s.Legs) || !slices.Equal(s.next.Standby, s.Standby))
-	spare := Trouble{Faults: e.StandbyFaults(s)}
+	spare := Trouble{Faults: e.StandbyFaults(s), Lack: s.StandbyLacksMargin()}
 	if s.readiness != Ready {
 		spare = e.StandbyTrouble(s)
 	}
 	switch {
 	case changing || s.switching || !s.Wanted() || s.doomed || spare.Node != nil:
+		return false
+	case spare.Lack && !s.isOnTrial(): // One on trial may go back to what it had.
 		return false
 	case len(trouble.Faults)+len(spare.Faults) > 0:
 		return Fewer(spare.Faults, trouble.Faults)

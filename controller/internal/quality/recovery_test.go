@@ -77,7 +77,8 @@ func TestAChangeOfTheNetworkThatTakesAMarginAwayIsTold(t *testing.T) {
 	lease := must(r.CreateLease(t.Context(), leaseAt(400, 1, "B"), waiting))(t)
 	changed := r.Change(`{"remove": {"links": ["A-C"]}, "add": {"links": [{"a": "A", "b": "C", "km": 2000}]}}`)
 	told := strings.Join(changed.Warnings, "\n")
-	if strings.Count(told, "short by") != 2 || !strings.Contains(told, l.ID) || !strings.Contains(told, lease.ID) {
+	if strings.Count(told, "short by") != 3 || !strings.Contains(told, l.ID) || !strings.Contains(told, lease.ID) ||
+		!strings.Contains(told, protected.ID+": its standby") {
 		t.Errorf("the change warns of %q", told)
 	}
 	if l = r.await(l, "up A C Z 100", "short by"); *l.MarginDB >= 0 {

@@ -80,6 +80,17 @@ func (l Light) find(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool
 	return nil, false
 }
 
+// findPaired is [Light.find] for one that would rather be retuned than be without a standby.
+func (l Light) findPaired(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool) {
+	requests, _ := l.concessions(g, w)
+	for _, r := range requests {
+		if planned, _, found := g.Planner.FindPair(g.Vacancy, off.Around(r, w.Window)); found {
+			return planned.Legs(g.Network), true
+		}
+	}
+	return nil, false
+}
+
 func (l Light) whyNoWay(g Ground, w Wish) error {
 	requests, _ := l.concessions(g, w)
 	if len(l.Via) == 0 { // To explain a route through waypoints can take long.
@@ -111,19 +122,10 @@ func (l Light) whyNoStandby(g Ground, w Wish) error {
 	return cmp.Or(err, errNoneFound)
 }
 
-func (l Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
+func (Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
 	a, _ := circuit.LightpathOf(g.Network, w.Legs)
 	b, _ := circuit.LightpathOf(g.Network, standby)
-	return a.Slot == b.Slot && circuit.Disjoint(g.Network, a.Route, b.Route) && l.isCarried(g, b)
-}
-
-// isCarried is true of all that is planned, until the network is changed.
-func (l Light) isCarried(g Ground, way circuit.Lightpath) bool {
-	if l.Rate == 0 {
-		return true
-	}
-	quality, known := circuit.Assess(g.Planner.Reach(), g.Network, l.Rate, way)
-	return known && quality.Margin >= 0
+	return a.Slot == b.Slot && circuit.Disjoint(g.Network, a.Route, b.Route)
 }
 
 // Member is the course of one signal of a VCG, with the latencies of the others that it must stay close to.

@@ -13,7 +13,8 @@ import (
 	"lightloom/topology"
 )
 
-// groom moves a service that works out of the way of maintenance, or home, or else sees to its standby.
+// groom moves a service that works out of the way of maintenance, off a way that has lost its margin, or home, or else
+// sees to its standby.
 func (m *Mender) groom(f *file, policy intake.Policy) (done bool) {
 	s := f.s
 	if s.Relocating() {
@@ -30,6 +31,9 @@ func (m *Mender) groom(f *file, policy intake.Policy) (done bool) {
 	home, due := m.homeward(f, policy)
 	if closures := m.closed(s.Legs); closures != "" {
 		due, astray = true, hindrance("it cannot make way for "+closures, m.move(f, m.closed(s.Standby) == "", elsewhere))
+	} else if s.LacksMargin() && m.hasHopefulStandby(s) && m.closed(s.Standby) == "" {
+		m.turn(f)
+		return false
 	} else if due {
 		isHome := slices.Equal(provision.LinksOf(m.e.Network, s.Standby), home)
 		astray = hindrance("it cannot go home", m.move(f, isHome, over(home)))
@@ -157,32 +161,12 @@ func (m *Mender) hasHopefulStandby(s *service) bool {
 func (m *Mender) hasUselessStandby(s *service, policy intake.Policy) bool {
 	if len(s.Standby) == 0 || policy.Mode != intake.Protect {
 		return len(s.Standby) > 0
+	} else if s.StandbyLacksMargin() {
+		return true
 	}
 	course, err := m.client.CourseOf(s)
 	g := Ground{Network: m.e.Network, Planner: m.planner, Vacancy: m.e.Occupancy}
 	return err == nil && !course.guards(g, Wish{Legs: s.Legs}, s.Standby)
-}
-
-// rebook plans a service that has not begun round the maintenance in its window.
-func (m *Mender) rebook(f *file) (done bool) {
-	s := f.s
-	closures := Closed(m.e.Network, m.e.Vacancy(s.Slice, s.Layout().Window()), s.Legs)
-	if closures == "" {
-		m.e.Hinder(s, "")
-		return true
-	}
-	err := m.reroute(f, func(g Ground, w Wish) (to ways, _ error) {
-		var found bool
-		if to.legs, found = g.Restore(w); !found {
-			return to, g.WhyNoWay(w)
-		}
-		if w.Legs = to.legs; w.Mode == intake.Protect {
-			to.standby, _ = g.Standby(w) // If there is none, one is looked for again when the service begins.
-		}
-		return to, nil
-	})
-	m.e.Hinder(s, hindrance("it cannot make way for "+closures, err))
-	return false
 }
 
 func (m *Mender) closed(legs []circuit.Leg) string { return Closed(m.e.Network, m.e.Occupancy, legs) }

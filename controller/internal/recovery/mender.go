@@ -153,7 +153,7 @@ func (m *Mender) mayNeed(s *service, policy intake.Policy) bool {
 	case slices.ContainsFunc(m.e.Occupancy.Closures(), inTheWay):
 		return true
 	case s.Booked():
-		return false
+		return s.Lack() != ""
 	default:
 		return s.IsDown() || s.Hindrance() != "" || len(s.Standby) > 0 || policy.Mode == intake.Protect ||
 			policy.RevertAfter > 0 && s.Layout().Home != nil || len(m.e.Faults(s)) > 0

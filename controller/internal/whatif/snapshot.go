@@ -95,6 +95,8 @@ type Subject struct {
 	failing, unprotected bool
 	// stalled says that a device lacks entries of its standby, and is not about to get them.
 	stalled bool
+	// weak and weakStandby say that its ways have lost their margins.
+	weak, weakStandby bool
 }
 
 // Look runs work on a snapshot, once few others are at work. The bookings that have not begun are among its subjects
@@ -132,6 +134,7 @@ func (f Forecaster) take(bookings *circuit.Window) *Snapshot {
 			subject.wish, subject.misfit = recovery.WishOf(f.Client, live)
 			subject.turn = recovery.TurnOf(live, subject.wish.Policy)
 			subject.stalled = live.Readiness() == provision.Lost && e.StandbyTrouble(live).Node != nil
+			subject.weak, subject.weakStandby = live.LacksMargin(), live.StandbyLacksMargin()
 		}
 		if live.Bundle != nil {
 			subject.share = f.Client.ShareOf(live)
@@ -177,7 +180,7 @@ func (s *Snapshot) indexEntries(subject *Subject) {
 	fails := func(legs []circuit.Leg) bool { return len(provision.FaultsOn(s.Network, s.occupancy, legs)) > 0 }
 	broken := fails(subject.Legs)
 	subject.failing = broken || subject.IsDown()
-	subject.unprotected = len(subject.Standby) == 0 || subject.stalled || fails(subject.Standby)
+	subject.unprotected = len(subject.Standby) == 0 || subject.stalled || subject.weakStandby || fails(subject.Standby)
 	lacks := broken || subject.unprotected && subject.wish.Mode == intake.Protect
 	if subject.Mendable && !subject.Booked() && (lacks || len(subject.Former()) > 0) {
 		s.ailing = append(s.ailing, subject)

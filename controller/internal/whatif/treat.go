@@ -54,7 +54,13 @@ func (p *play) willPass(faults []provision.Fault) bool {
 }
 
 func (p *play) standbyWorks(r *role) bool {
-	return len(r.standby) > 0 && len(p.faults(r.standby)) == 0 && (!r.stalled || !slices.Equal(r.standby, r.Standby))
+	return len(r.standby) > 0 && len(p.faults(r.standby)) == 0 && !r.lacksMargin(r.standby) &&
+		(!r.stalled || !slices.Equal(r.standby, r.Standby))
+}
+
+// lacksMargin is true only of a way that the service had before the play, since all plans keep theirs.
+func (r *role) lacksMargin(legs []circuit.Leg) bool {
+	return r.weak && slices.Equal(legs, r.Legs) || r.weakStandby && slices.Equal(legs, r.Standby)
 }
 
 // maySwitch needs the two ends, since those are what a switch changes.
@@ -63,11 +69,14 @@ func (p *play) maySwitch(r *role) bool {
 	return p.standbyWorks(r) && !isAway(r.standby[0]) && !isAway(r.standby[len(r.standby)-1])
 }
 
-// groom moves a service that works out of the way of maintenance, or else sees to its standby.
+// groom moves a service that works out of the way of maintenance, or off a way that has lost its margin, or else sees to
+// its standby.
 func (p *play) groom(r *role) {
 	switch {
 	case p.closed(r.legs) != "":
 		p.move(r)
+	case !r.Booked() && r.lacksMargin(r.legs) && p.maySwitch(r) && p.closed(r.standby) == "":
+		r.swap(provision.Moved)
 	case !r.protected() && len(r.standby) > 0:
 		p.without(r, func(*circuit.Occupancy) { r.take(r.legs, nil) })
 	case !r.protected() || p.willPass(p.faults(r.standby)) || p.standbyWorks(r) && p.closed(r.standby) == "":
