@@ -127,6 +127,10 @@ func TestNoRateIsGrantedThroughADomain(t *testing.T) {
 	r := startGMPLS(t)
 	_, err := r.CreateLightpath(t.Context(), request{From: "Lisbon", To: "Vienna", RateGbps: new(100.0)}, waiting)
 	wantRefusal(t, err, problem.OutOfReach, "carrier")
+	wantRefusal(t, err, problem.OutOfReach, "it can be asked for without rate_gbps")
+	demand := controller.Demand{From: "Lisbon", To: "Vienna", RateGbps: new(100.0)}
+	_, err = r.Earliest(t.Context(), controller.EarliestQuery{Demand: demand, DurationS: new(60.0)})
+	wantRefusal(t, err, problem.OutOfReach, "it can be asked for without rate_gbps")
 	toPatch := request{From: "Lisbon", To: "carrier", ToPort: 31, RateGbps: new(100.0)}
 	_, err = r.CreateLightpath(t.Context(), toPatch, waiting)
 	wantRefusal(t, err, problem.Invalid, "no margin can be known")

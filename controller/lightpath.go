@@ -109,13 +109,17 @@ func (t *lightpathTerms) Place(e *provision.Engine, s *service) error {
 		route, err := circuit.RouteOf(e.Network, legs)
 		return intake.NameRoute(e.Network, route), err
 	})
-	rate := intake.RateOf(t.Request.RateGbps)
-	t.Signal = quality.OfLegs(e.Physics(), e.Network, rate, s.Legs)
-	t.StandbySignal = quality.OfLegs(e.Physics(), e.Network, rate, s.Standby)
+	t.assess(e, s)
 	if err == nil && s.Bundle != nil {
 		return checkClients(e.Network, s)
 	}
 	return err
+}
+
+func (t *lightpathTerms) assess(e *provision.Engine, s *service) {
+	rate := intake.RateOf(t.Request.RateGbps)
+	t.Signal = quality.OfLegs(e.Physics(), e.Network, rate, s.Legs)
+	t.StandbySignal = quality.OfLegs(e.Physics(), e.Network, rate, s.Standby)
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

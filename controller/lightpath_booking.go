@@ -24,7 +24,13 @@ func ParseTime(text string) (time.Time, error) { return intake.ParseTime(text) }
 
 // planLightpath is called with the lock, and may let go of it for a while.
 func (c *Controller) planLightpath(ctx context.Context, wish intake.LightpathWish) (*service, error) {
-	var slice *service
+	slice, err := c.desk.Slice(tenancy.From(ctx), wish.Named.Slice)
+	if err == nil {
+		wish, err = desk.Inherit(slice, wish)
+	}
+	if err := cmp.Or(err, wish.CheckPatches()); err != nil {
+		return nil, err
+	}
 	var schedule provision.Schedule
 	planned, err := c.desk.PlanLightpath(ctx, wish, func() (_ *service, err error) {
 		if slice, err = c.desk.Slice(tenancy.From(ctx), wish.Named.Slice); err == nil {
@@ -38,7 +44,7 @@ func (c *Controller) planLightpath(ctx context.Context, wish intake.LightpathWis
 			return !permitted
 		})
 	}
-	if err != nil {
+	if err := cmp.Or(err, wish.CheckPatches(planned.Lightpath, planned.Standby)); err != nil {
 		return nil, err
 	}
 	s, err := c.newLightpath(wish.Named, planned)
@@ -104,7 +110,7 @@ func (c *Controller) ChangeLightpath(
 	ctx context.Context, id string, change LightpathChange, wait time.Duration,
 ) (Lightpath, error) {
 	s, err := c.engine.Find(ctx, lightpathKind, id)
-	if err := cmp.Or(err, intake.CheckRate(c.engine.Physics(), change.RateGbps)); err != nil {
+	if err := cmp.Or(err, intake.CheckRate(c.engine.Physics(), change.NewRate())); err != nil {
 		return Lightpath{}, intake.AsRefusal(err)
 	} else if change.Rebooks() && c.crosses(s) {
 		return c.shownTo(ctx)(s, c.abroad.ChangeEnd(ctx, s, change))
@@ -161,7 +167,7 @@ func (c *Controller) planChange(s *service, to LightpathChange) (change provisio
 
 // changedWish returns the request for a lightpath with a change made to it, for a window.
 func (c *Controller) changedWish(s *service, to LightpathChange, w circuit.Window) (intake.LightpathWish, error) {
-	r := to.Applied(c.requestOf(s))
+	r := to.Applied(c.requestOf(s), s.Terms.(*lightpathTerms).widthGHz())
 	r.When = intake.WhenOf(w)
 	return intake.ResolveLightpath(c.network, r)
 }
@@ -177,6 +183,7 @@ func (c *Controller) keepWay(s *service, wish intake.LightpathWish) (change prov
 	}
 	if change = c.changeTo(s, wish, plan); wish.Protected() == was {
 		change.Legs = nil
+		change.Terms.(*lightpathTerms).assess(c.engine, s) // It may have dropped its rate.
 	}
 	return change, intake.AsRefusal(err)
 }
@@ -231,7 +238,7 @@ func (c *Controller) replan(s *service, wish intake.LightpathWish) (provision.Ch
 			err = cmp.Or(c.desk.OutOfReachAlong(vacancy, wish.Request, c.planOf(s).Route), err)
 		}
 	})
-	if err != nil {
+	if err := cmp.Or(wish.CheckPatches(plan.Lightpath, plan.Standby), err); err != nil {
 		return provision.Change{}, intake.AsRefusal(err)
 	}
 	return c.changeTo(s, wish, plan), nil

@@ -215,7 +215,8 @@ func (c *Controller) confine(t *Topology, slice *service) {
 				n.Ports[j].Link = ""
 			}
 		}
-		if n.Regenerators, n.Converters = nil, nil; len(n.Ports) > 0 {
+		n.Regenerators, n.Converters = nil, nil
+		if len(n.Ports) > 0 {
 			nodes = append(nodes, n)
 		}
 	}

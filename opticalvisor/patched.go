@@ -13,6 +13,10 @@ import (
 func (s *search) fit(link *Link, trunk Trunk) (circuit.Lightpath, bool) {
 	r, route := link.next(trunk), trunk.Route
 	if link.Patched {
+		if link.Rate != 0 {
+			barred := s.vacancy.Book(circuit.Window{}, slices.Concat(s.tooSlow(link, r.From), s.tooSlow(link, r.To)))
+			defer s.vacancy.Cancel(barred)
+		}
 		near, far := s.fixedAt(r.From), s.fixedAt(r.To)
 		both := slices.DeleteFunc(slices.Clone(near), func(f topology.Frequency) bool { return !slices.Contains(far, f) })
 		for _, centres := range [2][]topology.Frequency{both, slices.Concat(near, far)} {
@@ -27,6 +31,31 @@ func (s *search) fit(link *Link, trunk Trunk) (circuit.Lightpath, bool) {
 		}
 	}
 	return s.Planner.Fit(s.vacancy, r, route)
+}
+
+// IsTooSlow reports whether a port has a patch that cannot carry a rate.
+func IsTooSlow(network *topology.Network, port topology.End, rate topology.BitRate) bool {
+	cable, found := network.Nodes[port.Node].Cable(port.Port)
+	return found && network.Links[cable.Link].Rate != 0 && network.Links[cable.Link].Rate < rate
+}
+
+// HasPatchBelow reports whether a channel ends at a patch that cannot carry a rate.
+func (t Trunk) HasPatchBelow(network *topology.Network, rate topology.BitRate) bool {
+	from, to := ends(t.Route)
+	return slices.ContainsFunc(t.Channels, func(channel circuit.Lightpath) bool {
+		return IsTooSlow(network, topology.End{Node: from, Port: channel.FromPort}, rate) ||
+			IsTooSlow(network, topology.End{Node: to, Port: channel.ToPort}, rate)
+	})
+}
+
+// tooSlow returns claims on those of a node's free patched transceivers that cannot carry a link's rate.
+func (s *search) tooSlow(link *Link, node topology.NodeIndex) (claims []circuit.Claim) {
+	for _, port := range s.vacancy.FreePatched(node) {
+		if end := (topology.End{Node: node, Port: port.Port}); IsTooSlow(s.Network, end, link.Rate) {
+			claims = append(claims, circuit.Claim{Port: end, Slot: circuit.WholePort()})
+		}
+	}
+	return claims
 }
 
 // fixedAt returns the frequencies of a node's free patched transceivers that cannot be tuned.
@@ -45,7 +74,9 @@ func (s *search) whyTooFewPatched(link *Link, requests []circuit.Request) (why s
 	if !link.Patched {
 		return ""
 	}
-	has := func(node topology.NodeIndex) int { return len(link.Keep.Channels) + len(s.vacancy.FreePatched(node)) }
+	has := func(node topology.NodeIndex) int {
+		return len(link.Keep.Channels) + len(s.vacancy.FreePatched(node)) - len(s.tooSlow(link, node))
+	}
 	for _, r := range slices.Backward(requests) {
 		end := r.From
 		if has(r.To) < has(end) {
@@ -56,6 +87,9 @@ func (s *search) whyTooFewPatched(link *Link, requests []circuit.Request) (why s
 		}
 		why = fmt.Sprintf("too few transceivers that are patched to a packet switch: it needs %d at each end, and %s "+
 			"has %d available", link.Channels, s.name(end), has(end))
+		if slow := len(s.tooSlow(link, end)); slow > 0 {
+			why += fmt.Sprintf(", and %d whose patches are slower than its rate of %v", slow, link.Rate)
+		}
 	}
 	if len(requests) > 1 {
 		why += ", and no other choice of its sites will do"

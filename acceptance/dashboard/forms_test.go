@@ -50,6 +50,14 @@ func TestARateOutOfReachOffersOneThatIsLitThroughARegenerator(t *testing.T) {
 	b.see(outcome.with("regenerator at Paris"))
 	b.click(button("Confirm lightpath"))
 	b.see(heading.with("fast"), at(".facts").with(d.lit("fast").Mode), at(".itinerary").with("regenerator"))
+
+	mode := d.lit("fast").Mode
+	b.click(button("Change"))
+	b.fill("Rate (Gbit/s)", kb.Backspace)
+	b.click(at("dialog button").with("Save"))
+	b.seeNo(at(".facts").with(mode))
+	b.visit(d, "/modes")
+	b.see(rows.with(mode), rows.with("800 Gbit/s"))
 }
 
 func TestDeletingALeaseNamesTheLightpathInIt(t *testing.T) {

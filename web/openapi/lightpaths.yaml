@@ -205,8 +205,9 @@ components:
         rate_gbps:
           type: number
           minimum: 0
-          exclusiveMinimum: true
-          description: Plans it anew for this rate. The width is the mode's, unless the same change gives one.
+          description: >-
+            Plans it anew for this rate. The width is the mode's, unless the same change gives one. 0 drops the rate, and
+            keeps the way and the width.
         recovery: {type: string, enum: [restore, protect, none], description: To protect it finds a standby for its route.}
         priority: {$ref: "#/components/schemas/Priority"}
         revert_after_s: {type: number, minimum: 0, description: 0 is never.}

@@ -131,7 +131,8 @@ func (s *sorter) lightpaths() (finds []Find) {
 func (s *sorter) follow(leg circuit.Leg) (legs []circuit.Leg) {
 	var slot circuit.Slot
 	for s.check(leg) == nil && !s.returnsTo(leg, legs) {
-		if legs = append(legs, leg); s.network.Nodes[leg.Node].Kind != topology.FibreSwitch {
+		legs = append(legs, leg)
+		if s.network.Nodes[leg.Node].Kind != topology.FibreSwitch {
 			slot = leg.Out.Slot
 		}
 		far, goesOn := s.beyond(leg.Node, leg.Out.Port)

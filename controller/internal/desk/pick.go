@@ -2,6 +2,7 @@ package desk
 
 import (
 	"lightloom/circuit"
+	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/topology"
 )
@@ -10,6 +11,8 @@ import (
 type Picker interface {
 	// Pick returns a free one that meets a request. It needs no lock.
 	Pick(*topology.Network, *circuit.Planner, *circuit.Occupancy, circuit.Request) (circuit.Lightpath, bool)
+	// RateBetween returns the rate and the width of the channels between two nodes, if all have the same.
+	RateBetween(from, to string) (gbps, ghz float64, agreed bool)
 }
 
 // pickerOf returns nil unless a slice, which may be nil, has such terms.
@@ -18,6 +21,17 @@ func pickerOf(slice *provision.Service) (picker Picker) {
 		picker, _ = slice.Terms.(Picker)
 	}
 	return picker
+}
+
+// Inherit gives a wish that has named no rate and no width those that a slice, which may be nil, has between its ends.
+// It needs the lock.
+func Inherit(slice *provision.Service, wish intake.LightpathWish) (intake.LightpathWish, error) {
+	if picker := pickerOf(slice); picker != nil {
+		if gbps, ghz, agreed := picker.RateBetween(wish.Named.From, wish.Named.To); agreed {
+			return wish.Inheriting(gbps, ghz)
+		}
+	}
+	return wish, nil
 }
 
 // Pick returns a channel that a slice, which may be nil, has for just such a request. Whoever plans within a slice asks

@@ -151,10 +151,27 @@ func (o *Outlook) sketch(wish intake.LightpathWish) (Plan, error) {
 		return plan, err
 	}
 	refusal := intake.RefusalOf(shortage)
+	refusal.Detail += o.AdviceOn(vacancy, wish, shortage)
 	for _, offer := range o.offers(vacancy, wish, shortage.Shortage) {
 		refusal.Offers = append(refusal.Offers, offer)
 	}
 	return Plan{}, refusal
+}
+
+// AdviceOn ends the refusal of a rate that only a domain is in the way of, and is else empty. The request without it is
+// no offer, since nothing says that it would carry what its user needs.
+func (o *Outlook) AdviceOn(vacancy *circuit.Occupancy, wish intake.LightpathWish, refusal *circuit.Refusal) string {
+	domains := o.network.Domains()
+	if refusal.Shortage != circuit.OutOfReach || len(domains) == 0 {
+		return ""
+	}
+	wish.Rate, wish.Width = 0, cmp.Or(wish.Width, intake.DefaultWidth)
+	plan, _ := Find(o.Planner, vacancy, wish, provision.Doubts{})
+	isDomain := func(node topology.NodeIndex) bool { return slices.Contains(domains, node) }
+	if !slices.ContainsFunc(slices.Concat(plan.Route.Nodes, plan.Standby.Route.Nodes), isDomain) {
+		return ""
+	}
+	return "; it can be asked for without rate_gbps, and its signal is then not checked"
 }
 
 // Alternatives returns requests like one for which a live service has found no room, that had room a moment ago if

@@ -199,7 +199,8 @@ func (w *LeaseWish) resolveLink(named *LeaseLink) (link opticalvisor.Link, err e
 	if link.Channels = named.Channels; link.Channels < 1 || link.Channels > maxLeaseChannels {
 		return link, Invalid("channels", fmt.Errorf("%d: it must be from 1 to %d", link.Channels, maxLeaseChannels))
 	}
-	if _, link.Width, err = resolveChannel(w.network.Band, named.RateGbps, nil, &named.WidthGHz); err != nil {
+	named.WidthGHz = widthOrDefault(named.RateGbps, named.WidthGHz)
+	if _, link.Width, err = resolveChannel(w.network.Band, nil, named.WidthGHz); err != nil {
 		return link, err
 	}
 	if link.MaxLatency, err = ResolveDuration("max_latency_ms", named.MaxLatencyMS, time.Millisecond); err != nil {

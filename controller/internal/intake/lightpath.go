@@ -64,7 +64,8 @@ type LightpathChange struct {
 	// FrequencyTHz and WidthGHz retune the lightpath, which is dark for a moment and may take another route.
 	FrequencyTHz *float64 `json:"frequency_thz,omitempty"`
 	WidthGHz     *float64 `json:"width_ghz,omitempty"`
-	// RateGbps retunes it too, and leaves the width to the mode unless WidthGHz is given with it.
+	// RateGbps retunes it too, and leaves the width to the mode unless WidthGHz is given with it. Zero drops the rate,
+	// and retunes nothing.
 	RateGbps *float64 `json:"rate_gbps,omitempty"`
 	RecoveryChange
 	WhenChange
@@ -73,7 +74,17 @@ type LightpathChange struct {
 func (LightpathChange) isRequest() {}
 
 // Retunes reports whether the change is to the slot.
-func (c LightpathChange) Retunes() bool { return cmp.Or(c.FrequencyTHz, c.WidthGHz, c.RateGbps) != nil }
+func (c LightpathChange) Retunes() bool {
+	return cmp.Or(c.FrequencyTHz, c.WidthGHz, c.NewRate()) != nil
+}
+
+// NewRate returns nil if the rate stays, or is dropped.
+func (c LightpathChange) NewRate() *float64 {
+	if c.RateGbps == nil || *c.RateGbps == 0 {
+		return nil
+	}
+	return c.RateGbps
+}
 
 // Rebooks reports whether the change is to more than the name.
 func (c LightpathChange) Rebooks() bool {
@@ -81,10 +92,13 @@ func (c LightpathChange) Rebooks() bool {
 	return c != LightpathChange{}
 }
 
-// Applied returns a request with the change made to all but its name and its window.
-func (c LightpathChange) Applied(r LightpathRequest) LightpathRequest {
-	if c.RateGbps != nil {
+// Applied returns a request with the change made to all but its name and its window. One that loses its rate keeps the
+// width that it was granted.
+func (c LightpathChange) Applied(r LightpathRequest, grantedGHz float64) LightpathRequest {
+	if c.NewRate() != nil {
 		r.RateGbps, r.WidthGHz = c.RateGbps, nil
+	} else if c.RateGbps != nil {
+		r.RateGbps, r.WidthGHz = nil, &grantedGHz
 	}
 	r.FrequencyTHz, r.WidthGHz = cmp.Or(c.FrequencyTHz, r.FrequencyTHz), cmp.Or(c.WidthGHz, r.WidthGHz)
 	c.Apply(&r.Recovery, &r.Priority, &r.RevertAfterS)
@@ -125,6 +139,8 @@ type LightpathWish struct {
 	network *topology.Network
 	// stretch lets the ends be the far ones of borders.
 	stretch bool
+	// unsized says that the request has named neither a rate nor a width.
+	unsized bool
 	Named   LightpathRequest
 	// Insides has what via and avoid say of places within domains.
 	Insides map[topology.NodeIndex]overlay.Inside
@@ -204,8 +220,10 @@ func checkAddDrop(node *topology.Node, field string, port topology.PortNumber) e
 }
 
 func (w *LightpathWish) resolveSlot() (err error) {
-	w.Rate = RateOf(w.Named.RateGbps)
-	w.Centre, w.Width, err = resolveChannel(w.network.Band, w.Named.RateGbps, w.Named.FrequencyTHz, &w.Named.WidthGHz)
+	named := &w.Named
+	w.Rate, w.unsized = RateOf(named.RateGbps), named.RateGbps == nil && named.WidthGHz == nil
+	named.WidthGHz = widthOrDefault(named.RateGbps, named.WidthGHz)
+	w.Centre, w.Width, err = resolveChannel(w.network.Band, named.FrequencyTHz, named.WidthGHz)
 	return err
 }
 
@@ -279,7 +297,7 @@ func (w *LightpathWish) ChangeTo(r LightpathRequest) (change LightpathChange) {
 		change.Recovery = &r.Recovery
 	}
 	if RateOf(r.RateGbps) != w.Rate || r.WidthGHz == nil && w.Width != 0 {
-		change.RateGbps, change.WidthGHz = r.RateGbps, r.WidthGHz
+		change.RateGbps, change.WidthGHz = cmp.Or(r.RateGbps, new(0.0)), r.WidthGHz
 	} else if r.WidthGHz != nil && topology.FromGHz(*r.WidthGHz) != w.Width {
 		change.WidthGHz = r.WidthGHz
 	}
@@ -289,13 +307,13 @@ func (w *LightpathWish) ChangeTo(r LightpathRequest) (change LightpathChange) {
 // RelaxedTo returns the user's request with the changes that make it the planner's alternative.
 func (w *LightpathWish) RelaxedTo(alternative circuit.Request) LightpathRequest {
 	r := w.Named
-	if r.WidthGHz, r.FromPort, r.ToPort = nil, alternative.FromPort, alternative.ToPort; alternative.Width != 0 {
+	r.FrequencyTHz, r.WidthGHz, r.FromPort, r.ToPort = nil, nil, alternative.FromPort, alternative.ToPort
+	if alternative.Width != 0 {
 		r.WidthGHz = new(alternative.Width.GHz())
 	}
 	if alternative.Rate != w.Rate {
 		r.RateGbps = new(quality.Gbps(alternative.Rate))
 	}
-	r.FrequencyTHz = nil
 	if alternative.Centre != 0 {
 		r.FrequencyTHz = new(alternative.Centre.THz())
 	}

@@ -9,6 +9,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/quality"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
@@ -50,16 +51,21 @@ func RateOf(gbps *float64) topology.BitRate {
 	return max(topology.BitRate(math.Round(*gbps*float64(topology.Gbps))), 1)
 }
 
-// resolveChannel is [resolveSlot] for a channel that may have a rate, which leaves the width zero unless one is given.
-// It fills in the default width of one that has none.
-func resolveChannel(band topology.Band, gbps, thz *float64, ghz **float64) (centre, width topology.Frequency, _ error) {
-	if gbps != nil && *ghz == nil {
+// widthOrDefault returns nil only for a width that is left to a rate.
+func widthOrDefault(gbps, ghz *float64) *float64 {
+	if gbps == nil && ghz == nil {
+		return new(DefaultWidth.GHz())
+	}
+	return ghz
+}
+
+// resolveChannel is [resolveSlot] for what [widthOrDefault] returns. The width is zero if that is nil.
+func resolveChannel(band topology.Band, thz, ghz *float64) (centre, width topology.Frequency, _ error) {
+	if ghz == nil {
 		centre, _, err := resolveSlot(band, thz, new(circuit.WidthStep.GHz()))
 		return centre, 0, err
 	}
-	centre, width, err := resolveSlot(band, thz, *ghz)
-	*ghz = new(width.GHz())
-	return centre, width, err
+	return resolveSlot(band, thz, ghz)
 }
 
 func checkKnowable(node *topology.Node, gbps *float64) error {
@@ -68,4 +74,33 @@ func checkKnowable(node *topology.Node, gbps *float64) error {
 	}
 	return Invalid("rate_gbps", fmt.Errorf("%s, whose fibres are hidden, so no margin can be known; give width_ghz "+
 		"instead", node.Describe()))
+}
+
+// CheckPatches refuses a rate above that of a patch, at a port that the wish pins or at which one of some ways ends.
+// Like [CheckRate], it is only for what is asked for now.
+func (w *LightpathWish) CheckPatches(ways ...circuit.Lightpath) error {
+	ends := []topology.End{{Node: w.From, Port: w.FromPort}, {Node: w.To, Port: w.ToPort}}
+	for _, way := range ways {
+		ends = append(ends, topology.End{Node: w.From, Port: way.FromPort}, topology.End{Node: w.To, Port: way.ToPort})
+	}
+	for _, end := range ends {
+		if opticalvisor.IsTooSlow(w.network, end, w.Rate) {
+			node := &w.network.Nodes[end.Node]
+			patch, _ := node.Cable(end.Port)
+			return Invalid("rate_gbps", fmt.Errorf("%v: port %d of %s is patched to %s at only %v; ask for no more than "+
+				"that, or for another port", *w.Named.RateGbps, end.Port, node.Name, w.network.Nodes[patch.Neighbour].Name,
+				w.network.Links[patch.Link].Rate))
+		}
+	}
+	return nil
+}
+
+// Inheriting returns a wish that has named neither a rate nor a width with these, and any other as it is.
+func (w LightpathWish) Inheriting(gbps, ghz float64) (LightpathWish, error) {
+	if !w.unsized {
+		return w, nil
+	}
+	w.Named.RateGbps, w.Named.WidthGHz = &gbps, &ghz
+	err := w.resolveSlot()
+	return w, err
 }

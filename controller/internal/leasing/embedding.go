@@ -107,15 +107,12 @@ func (g ground) wouldDo(t *Trunk, link intake.LeaseLink) bool {
 		return false
 	}
 	trunk, _ := t.locate(g.network) // It has been placed.
-	return signalOf(g.planner.Reach(), g.network, link.RateGbps, trunk).Lack(link.RateGbps) == ""
+	return signalOf(g.planner.Reach(), g.network, link.RateGbps, trunk).Lack(link.RateGbps) == "" &&
+		!trunk.HasPatchBelow(g.network, intake.RateOf(link.RateGbps))
 }
 
-// isFor reports whether a link is the trunk's own, as that was asked for or as it is shown.
-func (t *Trunk) isFor(link intake.LeaseLink) bool {
-	shown := t.LeaseLink
-	shown.WidthGHz = new(t.GrantedGHz())
-	return sameLink(t.LeaseLink, link) || sameLink(shown, link)
-}
+// isFor reports whether a link is the trunk's own.
+func (t *Trunk) isFor(link intake.LeaseLink) bool { return sameLink(t.LeaseLink, link) }
 
 func sameLink(a, b intake.LeaseLink) bool { return reflect.DeepEqual(a, b) }
 

@@ -62,7 +62,10 @@ func (o Office) ChangeLease(
 
 // changedLease forgets the sites at which no link ends any more.
 func changedLease(present *Terms, change intake.LeaseChange) intake.LeaseRequest {
-	r := intake.LeaseRequest{Sites: change.Sites, Links: change.Links}
+	r := intake.LeaseRequest{Sites: change.Sites}
+	for _, link := range change.Links {
+		r.Links = append(r.Links, present.asAsked(link))
+	}
 	for i := 0; i < len(present.Trunks) && change.Links == nil; i++ {
 		r.Links = append(r.Links, present.Trunks[i].LeaseLink)
 	}
@@ -73,6 +76,22 @@ func changedLease(present *Terms, change intake.LeaseChange) intake.LeaseRequest
 		})
 	}
 	return r
+}
+
+// asAsked takes from a link with a rate the width that it merely repeats, which one between its ends was given for its
+// own rate. So a link that is sent back as it is shown leaves the width open, as it did before.
+func (t *Terms) asAsked(link intake.LeaseLink) intake.LeaseLink {
+	if link.RateGbps == nil || link.WidthGHz == nil {
+		return link
+	}
+	repeats := func(trunk Trunk) bool {
+		return trunk.From == link.From && trunk.To == link.To && trunk.ChosenGHz == *link.WidthGHz
+	}
+	pinned := slices.ContainsFunc(t.Trunks, func(trunk Trunk) bool { return trunk.isFor(link) })
+	if !pinned && slices.ContainsFunc(t.Trunks, repeats) {
+		link.WidthGHz = nil
+	}
+	return link
 }
 
 // otherLeases gives up one wish at a time: rate, channels, width, latency, what to avoid, or disjointness.
@@ -120,8 +139,9 @@ var (
 	}
 )
 
-// rateAmong counts in the rates of the modes, which are given from the fastest down.
-func rateAmong(rates []float64) dimension {
+// rateAmong counts in the rates of the modes.
+func rateAmong(fastestFirst []float64) dimension {
+	rates := slices.Clone(fastestFirst)
 	slices.Reverse(rates)
 	return dimension{
 		get: func(link intake.LeaseLink) int {

@@ -183,17 +183,35 @@ func (t *Terms) Pick(
 	return circuit.Lightpath{}, false
 }
 
+// RateBetween implements [desk.Picker].
+func (t *Terms) RateBetween(from, to string) (gbps, ghz float64, agreed bool) {
+	for i := range t.Trunks {
+		switch trunk := &t.Trunks[i]; {
+		case !trunk.joins(from, to):
+		case trunk.RateGbps == nil, agreed && (*trunk.RateGbps != gbps || trunk.GrantedGHz() != ghz):
+			return 0, 0, false
+		default:
+			gbps, ghz, agreed = *trunk.RateGbps, trunk.GrantedGHz(), true
+		}
+	}
+	return gbps, ghz, agreed
+}
+
+func (t *Trunk) joins(a, b string) bool {
+	ends := [2]string{t.Nodes[0], t.Nodes[len(t.Nodes)-1]}
+	return ends == [2]string{a, b} || ends == [2]string{b, a}
+}
+
 // between returns the trunks that join two nodes, all leading from the first.
 func (t *Terms) between(network *topology.Network, a, b topology.NodeIndex) (trunks []opticalvisor.Trunk) {
 	from, to := network.Nodes[a].Name, network.Nodes[b].Name
 	for i := range t.Trunks {
 		named := &t.Trunks[i]
-		ends := [2]string{named.Nodes[0], named.Nodes[len(named.Nodes)-1]}
-		if ends != [2]string{from, to} && ends != [2]string{to, from} {
+		if !named.joins(from, to) {
 			continue
 		}
 		trunk, _ := named.locate(network) // It has been placed.
-		if ends[0] == to {
+		if named.Nodes[0] == to {
 			turnRound(trunk)
 		}
 		trunks = append(trunks, trunk)

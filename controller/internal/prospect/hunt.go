@@ -167,6 +167,7 @@ func (h *hunt) explain(channels int, length time.Duration) *intake.Refusal {
 		if refusal = intake.RefusalOf(shortage); shortage.Shortage != circuit.OutOfReach {
 			refusal.Detail = whole
 		}
+		refusal.Detail += h.AdviceOn(vacancy, h.wish, shortage)
 	}
 	return refusal
 }

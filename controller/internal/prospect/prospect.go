@@ -104,6 +104,9 @@ func (p Prospector) survey(ctx context.Context, wish intake.LightpathWish, work 
 	if s.slice, err = p.Desk.Slice(s.caller, wish.Named.Slice); err != nil {
 		return err
 	}
+	if s.wish, err = desk.Inherit(s.slice, wish); err != nil {
+		return err
+	}
 	if _, err = wish.Schedule(engine.Now(), s.slice); err != nil {
 		return err
 	}

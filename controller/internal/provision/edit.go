@@ -107,7 +107,7 @@ func (e edit) place(named []NamedLeg, wanted bool) (legs []circuit.Leg, err erro
 			continue
 		}
 		leg := circuit.Leg{Node: node, CrossConnect: stored.CrossConnect()}
-		if err := e.checkLinks(stored); err != nil && wanted {
+		if err := cmp.Or(e.checkLinks(stored), e.checkRelays(stored)); err != nil && wanted {
 			return nil, err
 		}
 		if err := cmp.Or(e.mistaken[stored.Node], e.checkClaims(stored.Node, leg)); err != nil {
@@ -129,6 +129,25 @@ func (e edit) checkLinks(leg NamedLeg) error {
 		}
 	}
 	return nil
+}
+
+// checkRelays names the regenerator or converter that a leg has lost. Its ports may be another's now.
+func (e edit) checkRelays(leg NamedLeg) error {
+	for _, port := range [2]topology.PortNumber{leg.In, leg.Out} {
+		if was, had := e.before.relay(leg.Node, port); had {
+			if is, _ := e.after.relay(leg.Node, port); is != was {
+				return fmt.Errorf("it uses the %v at ports %d and %d of %s", was.Kind, was.Ports[0], was.Ports[1], leg.Node)
+			}
+		}
+	}
+	return nil
+}
+
+func (r roster) relay(name string, port topology.PortNumber) (relay topology.Relay, found bool) {
+	if node, isNode := r.nodes[name]; isNode {
+		relay, _, found = r.Nodes[node].RelayAt(port)
+	}
+	return relay, found
 }
 
 // link returns the id of the one at a port, or nothing.

@@ -124,7 +124,8 @@ func stretchesOf(network *topology.Network, l circuit.Lightpath, sections []circ
 			KM: length.KM(), FrequencyTHz: slot.Centre().THz(),
 		}
 		if len(sections) > 0 {
-			if stretch.GSNRDB = hundredths(sections[0].GSNR, math.Round); relay.Kind == topology.Regenerator {
+			stretch.GSNRDB = hundredths(sections[0].GSNR, math.Round)
+			if relay.Kind == topology.Regenerator {
 				sections = sections[1:]
 			}
 		}

@@ -28,9 +28,12 @@ func TestARegeneratorIsTakenKeptThroughRestartsAndGivenBack(t *testing.T) {
 	r.Testbed.Reboot(r.Node("D"))
 	r.awaitLit(l, "up A D* Z 100")
 	r.Stop()
-	r.Config.Network = testrig.Network(t, strings.Replace(fan, "regenerators: 1", "regenerators: 0", 1))
-	if _, err := controller.Open(t.Context(), r.Config); err == nil || !strings.Contains(err.Error(), l.ID) {
-		t.Fatalf("without its regenerator: %v", err)
+	for _, instead := range []string{"regenerators: 0", "converters: 1"} {
+		r.Config.Network = testrig.Network(t, strings.Replace(fan, "regenerators: 1", instead, 1))
+		const want = ": it uses the regenerator at ports 5001 and 5002 of D"
+		if _, err := controller.Open(t.Context(), r.Config); err == nil || !strings.Contains(err.Error(), l.ID+want) {
+			t.Fatalf("with %s: %v", instead, err)
+		}
 	}
 	r.Config.Network = nil
 	r.Restart()
@@ -53,7 +56,8 @@ func TestAConverterChangesTheFrequencyAndCarriesFramesAndCanBeAdopted(t *testing
 	r := start(t, `
 band: {low_thz: 193.075, high_thz: 193.175}
 nodes: [A, {name: D, converters: 1}, Z, {name: s1, kind: packet}, {name: s2, kind: packet}]
-links: [{a: A, b: D, km: 100}, {a: D, b: Z, km: 100}, {a: s1, b: A}, {a: s2, b: Z}]
+links: [{a: A, b: D, km: 100}, {a: D, b: Z, km: 100},
+        {a: s1, b: A, mbps: 100000}, {a: s2, b: Z, mbps: 100000}]
 hosts: [{name: h1, node: s1, port: 11, ip: 10.0.0.1}, {name: h2, node: s2, port: 11, ip: 10.0.0.2}]`)
 	left := r.Light(request{From: "A", To: "D", FrequencyTHz: new(193.1)})
 	right := r.Light(request{From: "D", To: "Z", FrequencyTHz: new(193.15)})

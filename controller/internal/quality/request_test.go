@@ -1,8 +1,10 @@
 package quality_test
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -49,7 +51,7 @@ func TestARateThatNoModeCarriesIsInvalidEverywhere(t *testing.T) {
 		demand := controller.Demand{From: "A", To: "Z", RateGbps: &gbps}
 		for _, err := range []error{
 			errorOf(r.CreateLightpath(ctx, at(gbps), dryRun)),
-			errorOf(r.ChangeLightpath(ctx, id, change{RateGbps: &gbps}, 0)),
+			errorOf(r.ChangeLightpath(ctx, id, change{RateGbps: new(cmp.Or(gbps, -1))}, 0)), // There, 0 drops it.
 			errorOf(r.CreateLease(ctx, leaseAt(gbps, 1), dryRun)),
 			errorOf(r.Earliest(ctx, controller.EarliestQuery{Demand: demand, Gigabytes: new(1.0)})),
 			errorOf(r.Availability(ctx, controller.AvailabilityQuery{Demand: demand})),
@@ -80,6 +82,35 @@ func TestAChangeOfRateThroughWaypointsIsOutOfReachToo(t *testing.T) {
 	err := errorOf(r.ChangeLightpath(t.Context(), r.Light(wish).ID, change{RateGbps: new(400.0)}, 0))
 	if refusal := r.refusal(err, problem.OutOfReach, " dB"); refusal.ShortfallDB == nil || len(refusal.Offers) == 0 {
 		t.Errorf("got %+v", refusal)
+	}
+}
+
+func TestARateOfZeroDropsTheRateAndTouchesNoDevice(t *testing.T) {
+	r := start(t, fan)
+	l := r.Light(at(400, "B"))
+	writes := r.Testbed.Stats().Writes
+	l = must(r.ChangeLightpath(t.Context(), l.ID, change{RateGbps: new(0.0)}, testrig.Patience))(t)
+	if standing(l) != "up A C Z 100" || l.RateGbps != nil || l.Mode != "" || l.MarginDB != nil || l.GSNRDB == nil ||
+		r.Testbed.Stats().Writes != writes {
+		t.Errorf("it is %s, with %+v", standing(l), l.Signal)
+	}
+	r.Testbed.Cut(r.Link("A-C"))
+	r.await(l, "up A D Z 100") // Nothing is checked, so it takes no regenerator.
+}
+
+func TestAWidthThatHoldsNoModeOfTheRateIsOfferedAway(t *testing.T) {
+	r := start(t, fan)
+	for _, recovery := range []string{"restore", "protect"} {
+		open := at(400)
+		open.Name, open.FrequencyTHz, open.MaxLatencyMS, open.Recovery = "backup", new(193.1), new(10.0), recovery
+		open.Start, open.End, open.Order = "2100-01-05T08:00:00Z", "2100-01-05T19:00:00Z", "spectrum"
+		narrow := open
+		narrow.WidthGHz = new(50.0)
+		refusal := r.refusal(errorOf(r.CreateLightpath(t.Context(), narrow, dryRun)), problem.OutOfReach, "50 GHz")
+		if !slices.ContainsFunc(refusal.Offers, func(o controller.Offer) bool { return reflect.DeepEqual(o, open) }) {
+			t.Errorf("to %s, the offers are %+v", recovery, refusal.Offers)
+		}
+		must(r.CreateLightpath(t.Context(), open, dryRun))(t)
 	}
 }
 

@@ -54,6 +54,7 @@ export const groups = {
         "/nodes": async () => (await import("./pages/inventory.js")).nodeList,
         "/links": async () => (await import("./pages/inventory.js")).linkList,
         "/hosts": async () => (await import("./pages/inventory.js")).hostList,
+        "/modes": async () => (await import("./pages/inventory.js")).modeList,
         "/nodes/*": async () => (await import("./pages/node.js")).nodePage,
       },
     },

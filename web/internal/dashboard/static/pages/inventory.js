@@ -1,15 +1,15 @@
-// The lists of nodes, links and hosts.
+// The lists of nodes, links, hosts and transceiver modes.
 
-import { list, url } from "../core/api.js";
+import { get, list, url } from "../core/api.js";
 import { may } from "../core/caller.js";
 import { fill, h } from "../core/dom.js";
-import { number, rate } from "../core/format.js";
+import { ghz, number, rate } from "../core/format.js";
 import { linkLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { refresh } from "../core/refresh.js";
 import { kindOfLink, nodeKinds, pageLink, nodeBadge, nodeState } from "../nodes/describe.js";
 import { openReload } from "../nodes/reload.js";
-import { badge, button, empty, gauge, header, joined, linkButton, tabs } from "../ui/parts.js";
+import { badge, button, empty, gauge, header, joined, linkButton, notice, tabs } from "../ui/parts.js";
 import { Table, timeColumn } from "../ui/table.js";
 
 /** @import * as API from "#api" */
@@ -65,6 +65,13 @@ const hostColumns = [
   { label: "", cell: host => mapLink(host.node) },
 ];
 
+/** @type {Column<API.Modes["items"][number]>[]} */
+const modeColumns = [
+  { label: "Mode", value: mode => mode.name },
+  { label: "Rate", look: "number", value: mode => mode.rate_gbps, cell: mode => rate(1000 * mode.rate_gbps) },
+  { label: "Width", look: "number", value: mode => mode.width_ghz, cell: mode => ghz(mode.width_ghz) },
+];
+
 /** @param {View} view */
 export function nodeList({ root, signal }) {
   const table = new Table({
@@ -96,15 +103,31 @@ export async function hostList({ root, signal }) {
   await refresh(signal, { on: ["host"], everyMS: hostPollMS }, async () => table.show(await list("/hosts", signal)));
 }
 
+/** @param {View} view */
+export async function modeList({ root, signal }) {
+  const table = new Table({
+    name: "modes", columns: modeColumns,
+    empty: () => empty("No modes", "The equipment has no transceiver, so nothing can be asked for by its rate."),
+  });
+  const notes = h("div", { class: "outcome" });
+  frame(root, notes, table.element);
+  await refresh(signal, {}, async () => {
+    /** @type {API.Modes} */
+    const { items, warnings } = await get("/modes", signal);
+    fill(notes, warnings.map(warning => notice("warn", warning)));
+    table.show(items);
+  });
+}
+
 /**
  * @param {HTMLElement} root
- * @param {HTMLElement} content
+ * @param {HTMLElement[]} content
  */
-function frame(root, content) {
+function frame(root, ...content) {
   fill(root,
     header("Inventory", "What the network is made of. A node's page has its ports and its table.",
       may("POST /topology/reload") && button("Reload the topology", openReload)),
-    tabs([["Nodes", "/nodes"], ["Links", "/links"], ["Hosts", "/hosts"]]), content);
+    tabs([["Nodes", "/nodes"], ["Links", "/links"], ["Hosts", "/hosts"], ["Modes", "/modes"]]), content);
 }
 
 /** @param {API.Node} node */

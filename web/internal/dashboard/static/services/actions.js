@@ -20,7 +20,7 @@ import { kindOf } from "./kinds.js";
 /** What an emptied field asks for. A change sends only what differs, so each kind uses only its own. */
 const blanks = {
   name: "", start: "now", end: "never", priority: 0, revert_after_s: 0, controller: "", guard_ghz: 0,
-  links: [], nodes: [], risks: [], packets: {}, requests_per_s: 0,
+  links: [], nodes: [], risks: [], packets: {}, requests_per_s: 0, rate_gbps: 0,
   controller_certificate: "", mtu: 1500, tables: 4, max_rules: 0, max_mbps: 0, queue: -1,
 };
 
