@@ -56,7 +56,8 @@ func TestARateOutOfReachOffersOneThatIsLitThroughARegenerator(t *testing.T) {
 	b.fill("Rate (Gbit/s)", kb.Backspace)
 	b.click(at("dialog button").with("Save"))
 	b.seeNo(at(".facts").with(mode))
-	b.visit(d, "/modes")
+	b.click(entry("Inventory"))
+	b.click(at("a").with("Modes"))
 	b.see(rows.with(mode), rows.with("800 Gbit/s"))
 }
 

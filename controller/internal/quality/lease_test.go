@@ -33,7 +33,7 @@ func TestTheChannelsOfALeaseCarryItsRateAsItChanges(t *testing.T) {
 	inside.Slice = lease.ID
 	r.awaitLit(r.Light(inside), "up A C Z 50") // It takes a whole channel.
 	inside.RateGbps = new(800.0)
-	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), inside, dryRun)), problem.NoSpectrum, "within the share")
+	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), inside, dryRun)), problem.OutOfReach, "within the share")
 
 	r.Restart()
 	r.wantLease(must(r.changeLease(lease.ID, leaseAt(200, 3, "B")))(t), "A C Z 50 [191.35 191.4 191.45] weighs 3")
