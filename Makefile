@@ -35,7 +35,7 @@ lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules ## Lint all code, tests too, an
 bench: ## Measure what docs/performance.md reports; needs LIGHTLOOM_CORPUS
 	LIGHTLOOM_NO_SKIPS=1 go test -p 1 -run '^$$' -bench . -benchtime 5s \
 		./circuit/... ./testbeds/simulator ./gmpls-uni/... ./controller ./controller/internal/corenode \
-		./controller/internal/sublet ./controller/internal/quality \
+		./controller/internal/sublet ./controller/internal/quality ./controller/internal/defrag \
 		./controller/internal/recovery ./controller/internal/ledger ./controller/internal/whatif ./cmd/lightloom \
 		./controller/internal/bgpls ./controller/internal/driver/channel ./web/fvctl ./packetvisor ./acceptance/...
 
