@@ -11,8 +11,8 @@ import (
 	"lightloom/internal/testrig"
 )
 
-func protectedAt(gbps float64, avoid ...string) request {
-	wish := at(gbps, avoid...)
+func protected400(avoid ...string) request {
+	wish := at(400, avoid...)
 	wish.Recovery = "protect"
 	return wish
 }
@@ -36,7 +36,7 @@ func (r rig) begin(l lightpath) {
 
 func TestALightpathThatIsCutIsRestoredRatherThanSwitchedToAStandbyWithoutItsMargin(t *testing.T) {
 	r := start(t, strings.ReplaceAll(fan, "km: 500", "km: 150"))
-	l := r.await(r.Light(protectedAt(400)), "up A B Z 75 | up A C Z")
+	l := r.await(r.Light(protected400()), "up A B Z 75 | up A C Z")
 	r.Stop()
 	r.Testbed.Cut(r.Link("A-B"))
 	r.Config.Network = testrig.Network(t, strings.ReplaceAll(fan, "km: 500", "km: 1500"))
@@ -51,7 +51,7 @@ func TestALightpathThatIsCutIsRestoredRatherThanSwitchedToAStandbyWithoutItsMarg
 
 func TestABookingThatKeepsAStandbyWithoutItsMarginNeverTakesIt(t *testing.T) {
 	r := start(t, fan)
-	l := r.book(protectedAt(400, "D"))
+	l := r.book(protected400("D"))
 	if told := r.lengthen("C"); !strings.Contains(told, l.ID+": its standby") {
 		t.Errorf("the change warns of %q", told)
 	}
@@ -66,14 +66,13 @@ func TestABookingThatKeepsAStandbyWithoutItsMarginNeverTakesIt(t *testing.T) {
 
 func TestAForecastSwitchesToNoStandbyWithoutItsMargin(t *testing.T) {
 	r := start(t, fan)
-	l := r.await(r.Light(protectedAt(400)), "up A B Z 100 | up A C Z")
+	l := r.await(r.Light(protected400()), "up A B Z 100 | up A C Z")
 	r.Stop()
 	r.Config.Network = testrig.Network(t, strings.ReplaceAll(fan, "km: 500", "km: 1500"))
 	r.Testbed.Disconnect(r.Node("E")) // While the controller waits for it, no standby is replaced.
 	r.Start()
-	r.Await("the others are back", func() bool {
-		return !slices.ContainsFunc(r.Topology().Nodes, func(n controller.Node) bool { return !n.Connected && n.Name != "E" })
-	})
+	isAwaited := func(n controller.Node) bool { return !n.Connected && n.Name != "E" }
+	r.Await("the others are back", func() bool { return !slices.ContainsFunc(r.Topology().Nodes, isAwaited) })
 	told := must(r.WhatIf(t.Context(), controller.Places{Links: []string{"A-B"}}))(t).Services[0]
 	if told.ID != l.ID || told.Outcome != "rerouted" || way(*told.Route, told.Relays) != "A D* Z" {
 		t.Errorf("foretold %+v", told)
@@ -88,9 +87,9 @@ func TestABookingIsPlannedAnewWhenAWayOfItsLosesItsMargin(t *testing.T) {
 		longer, want string
 	}{
 		"its route":                   {fan, at(400), "B", "scheduled A C Z 100"},
-		"its standby":                 {fan, protectedAt(400), "C", "scheduled A B Z 100 |  A D* Z"},
-		"its standby, and widens":     {near, protectedAt(400), "C", "scheduled A B Z 100 |  A D* Z"},
-		"its route, and stays paired": {near, protectedAt(400), "B", "scheduled A C Z 100 |  A D* Z"},
+		"its standby":                 {fan, protected400(), "C", "scheduled A B Z 100 |  A D* Z"},
+		"its standby, and widens":     {near, protected400(), "C", "scheduled A B Z 100 |  A D* Z"},
+		"its route, and stays paired": {near, protected400(), "B", "scheduled A C Z 100 |  A D* Z"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := start(t, c.network)
@@ -114,7 +113,7 @@ func TestABookingThatCannotBePlannedAnewSaysSoAndBegins(t *testing.T) {
 
 func TestALightpathThatLosesItsMarginSwitchesToAStandbyThatHasOne(t *testing.T) {
 	r := start(t, fan)
-	l := r.await(r.Light(protectedAt(400)), "up A B Z 100 | up A C Z")
+	l := r.await(r.Light(protected400()), "up A B Z 100 | up A C Z")
 	r.lengthen("B")
 	if l = r.awaitLit(l, "up A C Z 100 | up A D* Z"); l.Reason != "" {
 		t.Error(l.Reason)

@@ -69,8 +69,8 @@ func (p *play) maySwitch(r *role) bool {
 	return p.standbyWorks(r) && !isAway(r.standby[0]) && !isAway(r.standby[len(r.standby)-1])
 }
 
-// groom moves a service that works out of the way of maintenance, or off a way that has lost its margin, or else sees to
-// its standby.
+// groom moves a service that works out of the way of maintenance, or off a way that has lost its margin, or else sees
+// to its standby.
 func (p *play) groom(r *role) {
 	switch {
 	case p.closed(r.legs) != "":
