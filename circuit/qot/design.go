@@ -41,11 +41,24 @@ func (m *Model) design(index topology.LinkIndex, from topology.NodeIndex) (*line
 	entry, rule := d.start.output(stated, m.library.Reference)
 	d.level = entry - m.library.Reference.Power - spanLoss(d.parts)
 	for i := 0; i < len(d.parts) && err == nil; i++ {
-		if d.parts[i].stated != nil {
+		if d.isRepeat(i) {
+			d.parts[i].amplifier = d.parts[i-2].amplifier
+		} else if d.parts[i].stated != nil {
 			err = d.setAmplifier(i)
 		}
 	}
 	return &line{entry: entry, levelling: rule, parts: d.parts}, err
+}
+
+// isRepeat reports whether an amplifier's place is just like that of the one before, which has only made up for its
+// span. That holds all along a fibre that has been cut.
+func (d *designer) isRepeat(i int) bool {
+	if !d.parts[i].holdsPower || i < 3 || !d.parts[i-2].holdsPower || i+2 >= len(d.parts) || !d.parts[i+2].holdsPower {
+		return false
+	}
+	const rounding = 1e-9
+	before, earlier, span, next := &d.parts[i-2].amplifier, d.parts[i-3].fibre, d.parts[i-1].fibre, d.parts[i+1].fibre
+	return *earlier == *span && *span == *next && math.Abs(float64(before.gain-before.outVOA-span.loss())) < rounding
 }
 
 func (d *designer) setAmplifier(i int) error {
