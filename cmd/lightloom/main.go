@@ -95,7 +95,7 @@ func rootCommand() *cobra.Command {
 		emulateCommand(), labCommand())
 	section("Provision:", verbs.Provisioning()...)
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
-	section("Study:", simulate.Command(networkToRun), qotCommand())
+	section("Study:", simulate.Command(loadNetwork), qotCommand())
 	section("Operate:", append(operator.Commands(), peering.PeerCommand())...)
 	return root
 }

@@ -100,7 +100,7 @@ func (p *prepared) setReach() error {
 		if err := physics.Model().Check(); err != nil {
 			return err
 		}
-		p.reach, p.warnings = physics, physics.Model().Warnings()
+		p.reach, p.warnings = physics, slices.Clone(physics.Model().Warnings())
 	}
 	return nil
 }

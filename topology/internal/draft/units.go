@@ -49,13 +49,14 @@ func (d *Draft) judgeLengths() error {
 
 // distance returns that between the ends of a link with a line, and whether the link's length can go with it.
 func (d *Draft) distance(link *Link) (km float64, fits bool) {
-	const factor = 100
+	// Coordinates are often made up, so a long line is suspect only if a thousandth of it would nearly span them.
+	const shorter, longer = 100, 500
 	a, b := d.Nodes[link.a].Position, d.Nodes[link.b].Position
 	if link.Out == nil || link.KM == nil || *link.KM == 0 || a == nil || b == nil {
 		return 0, true
 	}
 	km = greatCircleKM(a, b)
-	return km, km < leastKM || max(km, *link.KM) < factor*min(km, *link.KM)
+	return km, km < leastKM || km < *link.KM*shorter && *link.KM < km*longer
 }
 
 func (l *Link) checkDirections() error {

@@ -15,9 +15,10 @@ import (
 	"lightloom/circuit"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/internal/lists"
 	"lightloom/testbeds"
 	"lightloom/testbeds/simulator"
-	"lightloom/topology"
+	"lightloom/topology/topofile"
 )
 
 // settings are the flags that stand for keys of a scenario, in the order of the help.
@@ -54,8 +55,8 @@ type simulation struct {
 	output
 }
 
-// Opener reads a NETWORK argument and its equipment, and prints the warnings.
-type Opener func(command *cobra.Command, network, equipment string) (*topology.Network, error)
+// Opener reads a NETWORK argument and its equipment.
+type Opener func(network, equipment string) (*topofile.File, error)
 
 // Command returns it.
 func Command(open Opener) *cobra.Command {
@@ -142,7 +143,7 @@ func (s *simulation) run(name string) error {
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	s.warn(results.Warnings)
+	s.warn(lists.Without(results.Warnings, warnings))
 	return s.write(s.OutOrStdout(), results)
 }
 
@@ -154,14 +155,14 @@ func (s *simulation) load(name string) (scenario *simulator.Scenario, warnings [
 	if s.files.Network != "" {
 		return nil, nil, fmt.Errorf("--network goes with a scenario, and %s is not one", name)
 	}
-	network, err := s.open(s.Command, name, s.files.Equipment)
+	file, err := s.open(name, s.files.Equipment)
 	if err != nil {
 		return nil, nil, err
 	}
-	if scenario = simulator.New(network); s.files.Demands != "" {
+	if scenario = simulator.New(file.Network); s.files.Demands != "" {
 		warnings, err = scenario.ReadDemands(s.files.Demands)
 	}
-	return scenario, warnings, err
+	return scenario, append(file.Warnings, warnings...), err
 }
 
 func (s *simulation) warn(warnings []string) {
