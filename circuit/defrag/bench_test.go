@@ -47,9 +47,9 @@ func (r *rig) carryOut(plan Plan, request circuit.Request) {
 func BenchmarkSearch(b *testing.B) {
 	fixed, mixed := []topology.Frequency{ghz50}, []topology.Frequency{3 * ghz50 / 4, ghz50, 3 * ghz50 / 2, 3 * ghz50}
 	for _, c := range []workload{
-		{"50GHz/proposed", 1200, fixed, false}, {"50GHz/carried-out", 1200, fixed, true},
-		{"mixed/proposed", 600, mixed, false}, {"mixed/carried-out", 600, mixed, true},
-		{"mixed-overloaded/carried-out", 900, mixed, true},
+		{"50GHz/proposed", 1200, fixed, false, 0},
+		{"mixed/proposed", 600, mixed, false, 0}, {"mixed/carried-out", 600, mixed, true, 1},
+		{"mixed-overloaded/carried-out", 900, mixed, true, 0.2},
 	} {
 		b.Run("germany50/"+c.name, c.run)
 	}
@@ -60,6 +60,8 @@ type workload struct {
 	erlang     float64
 	widths     []topology.Frequency
 	carriesOut bool
+	// lead is for how many holding times, at the end of the warm-up, moves are made already.
+	lead float64
 }
 
 func (w workload) run(b *testing.B) {
@@ -90,8 +92,8 @@ func (w workload) run(b *testing.B) {
 			r.carryOut(plan, request)
 		}
 	}
-	for requests < 6*w.erlang { // Six holding times warm it up, of which the last has the moves.
-		step(w.carriesOut && requests > 5*w.erlang)
+	for requests < 6*w.erlang { // Six holding times warm it up.
+		step(w.carriesOut && requests > (6-w.lead)*w.erlang)
 	}
 	requests, admitted, moves, retunes, times = 0, 0, 0, 0, nil
 	for b.Loop() {
@@ -100,8 +102,8 @@ func (w workload) run(b *testing.B) {
 	slices.Sort(times)
 	b.ReportMetric(100*float64(b.N)/requests, "%-blocked")
 	b.ReportMetric(100*admitted/float64(b.N), "%-admitted")
-	b.ReportMetric(moves/admitted, "moves/plan")
-	b.ReportMetric(100*retunes/moves, "%-retunes")
+	b.ReportMetric(moves/max(1, admitted), "moves/plan")
+	b.ReportMetric(100*retunes/max(1, moves), "%-retunes")
 	b.ReportMetric(times[len(times)/2].Seconds()*1000, "median-ms")
 	b.ReportMetric(times[len(times)-1].Seconds()*1000, "worst-ms")
 }

@@ -186,38 +186,39 @@ func TestEveryStepOfAPlanCanBeTakenAndTheRequestThenFits(t *testing.T) {
 // short.
 type tally struct{ possible, found, shortest int }
 
-func compare(t testing.TB, cases uint64, most int) (sum tally) {
-	for seed := range cases {
-		r, request := smallCase(t, rand.New(rand.NewPCG(seed, 1)))
-		fewest := newNaive(r).fewest(request, most)
-		plan, err := r.search(Blocked{Request: request}, most)
-		if fewest > 0 {
-			sum.possible++
-		}
-		if err != nil {
-			continue
-		} else if err := newNaive(r).carryOut(plan, request); err != nil {
-			t.Fatalf("seed %d: %v", seed, err)
-		}
-		if sum.found++; len(plan.Moves) == fewest {
-			sum.shortest++
-		}
+// compare adds the case of one seed.
+func (sum *tally) compare(t testing.TB, seed uint64, most int) {
+	r, request := smallCase(t, rand.New(rand.NewPCG(seed, 1)))
+	fewest := newNaive(r).fewest(request, most)
+	plan, err := r.search(Blocked{Request: request}, most)
+	if fewest > 0 {
+		sum.possible++
 	}
-	return sum
+	if err != nil {
+		return
+	} else if err := newNaive(r).carryOut(plan, request); err != nil {
+		t.Fatalf("seed %d: %v", seed, err)
+	}
+	if sum.found++; len(plan.Moves) == fewest {
+		sum.shortest++
+	}
 }
 
 func TestAPlanIsFoundAboutAsOftenAndAsShortAsByTryingEverything(t *testing.T) {
-	sum := compare(t, 300, 3)
+	var sum tally
+	for seed := range uint64(300) {
+		sum.compare(t, seed, 3)
+	}
 	if t.Logf("%+v", sum); sum.possible < 50 || sum.found*100 < sum.possible*90 || sum.shortest*100 < sum.found*95 {
 		t.Fail()
 	}
 }
 
-// BenchmarkAgainstNaive is that test with more cases.
+// BenchmarkAgainstNaive is that test with a case for each iteration.
 func BenchmarkAgainstNaive(b *testing.B) {
 	var sum tally
-	for b.Loop() {
-		sum = compare(b, 5000, 3)
+	for seed := uint64(0); b.Loop(); seed++ {
+		sum.compare(b, seed, 3)
 	}
 	b.ReportMetric(float64(sum.possible), "possible")
 	b.ReportMetric(100*float64(sum.found)/float64(sum.possible), "%-found")
