@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"testing"
+	"time"
 
 	"lightloom/controller"
 	"lightloom/internal/problem"
@@ -146,4 +147,15 @@ func TestTwoRequestsAtOnceDoNotTakeEachOthersRoom(t *testing.T) {
 	r.wantMoves(must(o.Defragmentation, o.err)(t), "lp-1 to "+newWay)
 	r.refusal(<-second, problem.NoSpectrum, "")
 	r.awaitRest(3, newWay)
+}
+
+func TestEndsThatStaySilentSendTheLightpathBack(t *testing.T) {
+	r := start(t, kite, func(c *controller.Config) { c.SetupTimeout = 2 * time.Second }).tap()
+	r.block(mover)
+	resume := r.pausedAt(t.Context(), switching)
+	for _, node := range []string{"X", "B"} {
+		r.Await("it goes by "+node, func() bool { return must(r.Lightpath(t.Context(), "lp-1"))(t).Route.Nodes[1] == node })
+	}
+	r.refusal(resume().err, problem.Conflict, "has not confirmed")
+	r.awaitRest(2, oldWay)
 }

@@ -64,10 +64,10 @@ type rig struct {
 	beforeWrite atomic.Pointer[func()]
 }
 
-func start(t *testing.T, network string) *rig {
+func start(t *testing.T, network string, edits ...func(*controller.Config)) *rig {
 	t.Helper()
 	t.Parallel()
-	return &rig{Rig: testrig.New(t, testrig.Network(t, network)), t: t}
+	return &rig{Rig: testrig.New(t, testrig.Network(t, network), edits...), t: t}
 }
 
 // block makes the mover lp-1.

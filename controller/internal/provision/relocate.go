@@ -102,7 +102,11 @@ func (e *Engine) roll(ctx context.Context, s *Service) error {
 	case !s.isOnTrial() || s.Leaving():
 		return ErrOvertaken
 	case !isOver:
-		return errors.New(e.progress(s).String())
+		p := e.progress(s)
+		if !e.closed { // An end that is silent is as good as gone, and most likely still has the old way.
+			e.switchFor(s, Trouble{Node: p.node})
+		}
+		return errors.New(p.String())
 	default:
 		return nil
 	}
