@@ -6,7 +6,6 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/abroad"
-	"lightloom/controller/internal/defrag"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/prospect"
@@ -135,7 +134,7 @@ func (c *Controller) CreateLightpath(ctx context.Context, r LightpathRequest, op
 		s, err = c.abroad.Grant(ctx, across, options)
 	} else if err == nil {
 		s, err = c.grantLightpath(ctx, r, options)
-		defrag.Suggest(tenancy.From(ctx), r, err)
+		c.defrag.Suggest(ctx, r, err)
 	}
 	return c.shownTo(ctx)(s, err)
 }

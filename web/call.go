@@ -97,9 +97,10 @@ func writeJSON(w http.ResponseWriter, status int, body any) {
 // conflict is a refusal with what could be had instead.
 type conflict struct {
 	*problem.Problem
-	ShortfallDB *float64           `json:"shortfall_db,omitempty"`
-	Offers      []controller.Offer `json:"offers"`
-	Users       []controller.User  `json:"users,omitempty"`
+	ShortfallDB   *float64           `json:"shortfall_db,omitempty"`
+	MayDefragment bool               `json:"may_defragment,omitempty"`
+	Offers        []controller.Offer `json:"offers"`
+	Users         []controller.User  `json:"users,omitempty"`
 }
 
 func (s *server) refuse(r *call, err error) {
@@ -109,7 +110,7 @@ func (s *server) refuse(r *call, err error) {
 	case isProblem:
 	case isRefusal:
 		p = problem.New(refusal.Code, "%s", refusal.Detail)
-		p.Island, more.ShortfallDB = refusal.Island, refusal.ShortfallDB
+		p.Island, more.ShortfallDB, more.MayDefragment = refusal.Island, refusal.ShortfallDB, refusal.MayDefragment
 		more.Offers, more.Users = append(more.Offers, refusal.Offers...), refusal.Users
 	case r.Context().Err() != nil:
 		p = cutShort(r.Context())

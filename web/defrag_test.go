@@ -25,7 +25,7 @@ func useDefragmentation(t *testing.T, succeeded map[string]bool) {
 	s.succeeded = succeeded
 	s.want("GET /api/v1/fragmentation", "", 200, `"misalignment":1,"links":[{"id":"A-B","free_ghz":50,`)
 	s.want("GET /metrics", "", 200, `lightloom_fragmentation{measure="misalignment"} 1`)
-	s.want("POST "+lightpaths, across, 409, "lightloom lightpath defragment")
+	s.want("POST "+lightpaths, across, 409, `defragment'","may_defragment":true`)
 	s.want(defragmentation+"?dry_run=true&only=lp-1&leave=", across, 200, `"retunes":true}],"lightpath":{"from":"A"`)
 	for query, want := range map[string]string{
 		"max_moves=0": "max_moves: ", "max_moves=33": "from 1 to 32", "keep_frequencies=yes": "true or false",

@@ -27,3 +27,19 @@ func TestRoomIsMadeFromARefusal(t *testing.T) {
 		t.Errorf("%+v has become %+v", moved, admitted)
 	}
 }
+
+func TestMovesThatDifferFromTheProposalAreShown(t *testing.T) {
+	t.Parallel()
+	d, b := startDemo(t, "testdata/narrow.yaml"), startBrowser(t)
+	d.light(controller.LightpathRequest{From: "Alder", To: "Birch"})
+	other := d.light(controller.LightpathRequest{From: "Birch", To: "Cedar", FrequencyTHz: new(193.15)})
+	b.console.expectRefusal(web.Prefix+"/lightpaths", http.StatusConflict)
+	b.visit(d, "/lightpaths/new?from=Alder&to=Cedar")
+	b.click(button("Make room"))
+	b.see(at("dialog li").with("193.15 THz"))
+	d.darken(other.ID)
+	b.click(at("dialog button").with("Move 1 lightpath"))
+	b.see(at("dialog .notice").with("after 0 moves"))
+	b.click(at("dialog button").with("Show it"))
+	b.see(heading.with("lp-3"))
+}

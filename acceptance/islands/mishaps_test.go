@@ -46,6 +46,22 @@ func TestNothingIsLeftWhereverARequestIsCutShort(t *testing.T) {
 	}
 }
 
+func TestNoStretchOfALightpathThatCrossesABorderIsMovedToMakeRoom(t *testing.T) {
+	t.Parallel()
+	f := federate(t, testrig.Network(t, line+"\nband: {low_thz: 193.075, high_thz: 193.175}"))
+	l := must(f.islands["west"].ask(between("a", "f")))
+	makeRoom := func(island, from, to string) error {
+		wish := controller.LightpathRequest{From: from, To: to, WidthGHz: new(100.0)}
+		_, err := f.islands[island].Defragment(t.Context(), wish, controller.MoveLimits{}, controller.Options{})
+		return err
+	}
+	wantRefusal(t, makeRoom("west", "a", "b"), "no_spectrum", "that may move: 0")
+	wantRefusal(t, makeRoom("middle", "c", "d"), "no_spectrum", "that may move: 0")
+	wantRefusal(t, makeRoom("east", "e", "f"), "no_spectrum", "that may move: 0")
+	wantRefusal(t, makeRoom("west", "a", "f"), "invalid", "crosses a border")
+	f.awaitOnly(l)
+}
+
 func TestAnotherChainIsTakenWhenAnIslandGoesBetweenHoldAndCommit(t *testing.T) {
 	t.Parallel()
 	f := federate(t, builtin())

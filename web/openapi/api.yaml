@@ -117,6 +117,7 @@ components:
                  out_of_reach, over_quota, conflict, too_large, rate_limited, unavailable, internal]
         detail: {type: string, description: "Names the field, node or link at fault."}
         shortfall_db: {type: number, description: "With `out_of_reach`, what the best way lacks, if that can be known."}
+        may_defragment: {type: boolean, description: "With `no_spectrum`, `POST /defragmentation` might make room."}
         leader: {type: string, description: "In a standby's refusal, the URL of the process that leads."}
         island: {type: string, description: "The one that has refused, if that is another."}
         offers:

@@ -58,6 +58,8 @@ func (j *job) mayMove(s *service) (intake.LightpathRequest, bool) {
 		return r, false
 	case r.RevertAfterS != nil && s.Layout().Home != nil: // It is waiting to go home.
 		return r, false
+	case !s.Layout().Window().Overlaps(j.wish.Window): // The search takes all that may move to stay for good.
+		return r, false
 	default:
 		return r, j.limits.allow(s.ID()) && !slices.Contains(idsOf(j.moves), s.ID())
 	}

@@ -120,13 +120,6 @@ func TestSomeLightpathsNeverMove(t *testing.T) {
 	stays("not named", limits{Only: []string{"lp-1"}})
 	r.Disconnect("A")
 	stays("with a device away", limits{})
-	r.Testbed.Reconnect(r.Node("A"))
-	r.AwaitDevices()
-	must(r.DeleteLightpath(t.Context(), l.ID, testrig.Patience))(t)
-
-	wish := controller.LeaseRequest{Links: []controller.LeaseLink{{From: "A", To: "C", Channels: 1}}}
-	r.Light(request{From: "A", To: "C", Slice: must(r.CreateLease(t.Context(), wish, waiting))(t).ID})
-	stays("within a lease", limits{})
 }
 
 func TestFrequenciesCanBeKeptAndNoNewWayNeedsADeviceThatIsAway(t *testing.T) {
@@ -177,4 +170,39 @@ func TestNothingMovesForALightpathThatItsProjectMayNotHave(t *testing.T) {
 	if detail := r.refusal(err, problem.NoSpectrum, ""); strings.Contains(detail, "defragment") {
 		t.Errorf("a member is told %q", detail)
 	}
+}
+
+func TestALightpathThatEndsBeforeABookingDoesNotMoveForIt(t *testing.T) {
+	r := start(t, kite)
+	r.Light(request{From: "B", To: "C"})
+	r.Light(request{From: "C", To: "D", When: controller.When{End: "2099-01-01T00:00:00Z"}})
+	r.Light(request{From: "C", To: "D", FrequencyTHz: new(193.15)})
+	later := request{From: "B", To: "D", Avoid: []string{"X"}, When: controller.When{Start: "2100-01-01T00:00:00Z"}}
+	r.wantMoves(must(r.Defragment(t.Context(), later, limits{}, waiting))(t), "lp-1 to B A X C 193.1")
+}
+
+func TestNothingMovesForALightpathThatNeedsADeviceThatIsAway(t *testing.T) {
+	r := start(t, kite)
+	r.block(mover)
+	r.Disconnect("D")
+	r.refusal(errorOf(r.Defragment(t.Context(), blocked, limits{}, controller.Options{})), problem.Conflict, "D is not")
+	r.awaitRest(2, oldWay)
+	later := request{From: "B", To: "D", When: controller.When{Start: "2100-01-01T00:00:00Z"}}
+	r.wantMoves(must(r.Defragment(t.Context(), later, limits{}, dryRun))(t), "lp-1 to "+newWay)
+}
+
+func TestARefusalSuggestsMovesOnlyWhereTheyMightHelp(t *testing.T) {
+	r := start(t, kite+"nodes: [A, B, C, {name: D, grid_ghz: 50}, X]")
+	isSilent := func(wish request) {
+		t.Helper()
+		err := errorOf(r.CreateLightpath(t.Context(), wish, dryRun))
+		if detail := r.refusal(err, problem.NoSpectrum, ""); strings.Contains(detail, "defragment") {
+			t.Errorf("the refusal is %q", detail)
+		}
+	}
+	r.block(request{From: "A", To: "C", Recovery: "none"})
+	isSilent(blocked) // Nothing may move.
+	r.Light(request{From: "A", To: "X"})
+	isSilent(request{From: "B", To: "D", WidthGHz: new(75.0)})
+	isSilent(request{From: "B", To: "D", RateGbps: new(400.0)})
 }

@@ -48,14 +48,6 @@ type Office struct {
 // New returns an office that has no work of its own.
 func New(d *desk.Desk, client Client) *Office { return &Office{desk: d, e: d.Engine, client: client} }
 
-// Suggest adds a word of defragmentation to a refusal, for a caller who could ask for that.
-func Suggest(caller tenancy.Caller, r intake.LightpathRequest, err error) {
-	if refusal := prospect.Refused(err, problem.NoSpectrum); refusal != nil && r.Slice == "" &&
-		caller.Authorise("POST /defragmentation") == nil {
-		refusal.Detail += "; moving other lightpaths may make room: see 'lightloom lightpath defragment'"
-	}
-}
-
 // Grant grants a lightpath, and returns the moves that it took, or in a dry run would take.
 func (o *Office) Grant(
 	ctx context.Context, r intake.LightpathRequest, limits Limits, options desk.Options,

@@ -14,6 +14,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/problem"
 	"lightloom/topology"
 )
 
@@ -121,8 +122,22 @@ func (j *job) propose(ctx context.Context, refusal *intake.Refusal) (*proposal, 
 		p.movers, p.moves = append(p.movers, c.s), append(p.moves, moveOf(j.e, c, move))
 	}
 	var err error
-	p.granted, err = j.sketch(ctx, p.Ways)
+	if p.granted, err = j.sketch(ctx, p.Ways); err == nil && len(p.moves) > 0 {
+		err = j.checkDevices(p.granted)
+	}
 	return p, err
+}
+
+// checkDevices spares others their moves for a lightpath that would then wait for a device, and be rolled back.
+func (j *job) checkDevices(granted *service) error {
+	away := j.e.Away()
+	for _, leg := range slices.Concat(granted.Legs, granted.Standby) {
+		if slices.Contains(away, leg.Node) && !j.wish.Window.Start.After(j.e.Now()) {
+			return intake.Refuse(problem.Conflict, "%s is not connected, and nothing is moved for a lightpath that needs it",
+				j.e.Network.Nodes[leg.Node].Name)
+		}
+	}
+	return nil
 }
 
 func (j *job) sketch(ctx context.Context, ways []circuit.Lightpath) (*service, error) {

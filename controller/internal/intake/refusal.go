@@ -21,6 +21,8 @@ type Refusal struct {
 	Offers []Offer
 	// ShortfallDB is how far a rate is out of reach, if that is known.
 	ShortfallDB *float64
+	// MayDefragment says that moving other lightpaths might make room, and that the caller may ask for that.
+	MayDefragment bool
 	// Island is the one that has refused, if that is not this.
 	Island string
 	// Users are the services that are in the way of a change of the network.

@@ -178,4 +178,14 @@ func (e *Engine) Live(wanted func(*Service) bool) []*Service {
 	return services
 }
 
+// HasLive reports whether [Engine.Live] would return any, and stops at the first.
+func (e *Engine) HasLive(wanted func(*Service) bool) bool {
+	for _, s := range e.services {
+		if wanted(s) {
+			return true
+		}
+	}
+	return false
+}
+
 func byNumber(a, b *Service) int { return cmp.Compare(a.Number, b.Number) }

@@ -48,9 +48,6 @@ func moveLimitFlags(command *cobra.Command) func() url.Values {
 }
 
 func printMoves(w io.Writer, d controller.Defragmentation) {
-	place := func(p controller.Placement) string {
-		return strings.Join(p.Route.Nodes, " - ") + " at " + show.Decimal(p.FrequencyTHz) + " THz"
-	}
 	moves := "MOVED"
 	if d.Lightpath.ID == "" {
 		moves = "WOULD MOVE"
@@ -62,6 +59,18 @@ func printMoves(w io.Writer, d controller.Defragmentation) {
 		if m.Retunes {
 			lasers = "retune"
 		}
-		return []string{m.Lightpath, m.Project, place(m.Old), place(m.New), lasers, m.Name}
+		return []string{m.Lightpath, m.Project, placement(m.Old, m.New), placement(m.New, m.Old), lasers, m.Name}
 	})
+}
+
+// placement names the ports only if the move changes them, since a client must then follow.
+func placement(p, other controller.Placement) string {
+	text := strings.Join(p.Route.Nodes, " - ") + " at " + show.Decimal(p.FrequencyTHz) + " THz"
+	if p.FromPort != other.FromPort || p.ToPort != other.ToPort {
+		text += fmt.Sprintf(", ports %d and %d", p.FromPort, p.ToPort)
+	}
+	if p.MarginDB != nil {
+		text += ", margin " + show.Number(*p.MarginDB, 1) + " dB"
+	}
+	return text
 }

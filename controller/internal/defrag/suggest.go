@@ -1,0 +1,42 @@
+package defrag
+
+import (
+	"context"
+
+	"lightloom/circuit"
+	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/prospect"
+	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/problem"
+)
+
+// Suggest adds a word of defragmentation to a refusal, if the caller could ask for that and it might help.
+func (o *Office) Suggest(ctx context.Context, r intake.LightpathRequest, err error) {
+	refusal := prospect.Refused(err, problem.NoSpectrum)
+	if refusal == nil || r.Slice != "" || tenancy.From(ctx).Authorise("POST /defragmentation") != nil {
+		return
+	}
+	if wish, err := intake.ResolveLightpath(o.e.Network, r); err == nil && (&job{Office: o, wish: wish}).mightHelp(ctx) {
+		refusal.MayDefragment = true
+		refusal.Detail += "; moving other lightpaths may make room: see 'lightloom lightpath defragment'"
+	}
+}
+
+// mightHelp reports whether some lightpath may move, and the request fits an empty network. That costs a refusal one
+// more plan, where a search could take seconds. It takes the lock itself.
+func (j *job) mightHelp(ctx context.Context) bool {
+	j.e.Lock()
+	defer j.e.Unlock()
+	mayMove := func(s *service) bool {
+		_, may := j.mayMove(s)
+		return may
+	}
+	var outlook desk.Outlook
+	var fits bool
+	plan := func() {
+		_, fits = desk.Find(outlook.Planner, circuit.NewOccupancy(j.e.Network), j.wish, provision.Doubts{})
+	}
+	return j.e.HasLive(mayMove) && j.desk.Ponder(ctx, &outlook, len(j.wish.Via) > 0, plan) == nil && fits
+}
