@@ -36,7 +36,7 @@ func (p *Planner) whyNotRanked(o *Occupancy, r Request) error {
 	if _, err := p.planAnywhere(o, r); err != nil {
 		return err
 	}
-	return p.refuse("spectrum", r, NoSpectrum, fmt.Sprintf("only a route that is not among the %d shortest would do", p.k))
+	return p.refuse("spectrum", r, NoSpectrum, fmt.Sprintf("only a route beyond the %d shortest would do", p.k))
 }
 
 func (p *Planner) refuse(what string, r Request, shortage Shortage, why string) *Refusal {

@@ -45,7 +45,8 @@ func (o *Occupancy) patchRate(transceiver topology.End) topology.BitRate {
 	return o.network.Links[patch].Rate
 }
 
-// commonRates returns those at which both ends of a request have a free patched transceiver, from the lowest up.
+// commonRates returns those at which both ends of a request have a free patched transceiver, and that carry its
+// own rate, from the lowest up.
 func (o *Occupancy) commonRates(r *Request) []topology.BitRate {
 	at := func(node topology.NodeIndex, pinned topology.PortNumber) (rates []topology.BitRate) {
 		for _, port := range o.FreePatched(node) {
@@ -58,7 +59,7 @@ func (o *Occupancy) commonRates(r *Request) []topology.BitRate {
 	}
 	far := at(r.To, r.ToPort)
 	return slices.DeleteFunc(at(r.From, r.FromPort), func(rate topology.BitRate) bool {
-		return !slices.Contains(far, rate)
+		return !slices.Contains(far, rate) || rate < r.Rate
 	})
 }
 
@@ -88,7 +89,9 @@ func (p *Planner) whyNoPatches(r Request) string {
 			return p.name(end) + " has no free transceiver that is patched to a packet switch"
 		}
 	}
-	if len(o.commonRates(&r)) == 0 {
+	if len(o.commonRates(&r)) == 0 && r.Rate != 0 {
+		return "the free patched transceivers at the two ends have no rate in common that carries " + gbps(r.Rate)
+	} else if len(o.commonRates(&r)) == 0 {
 		return "the free patched transceivers at the two ends have no rate in common"
 	}
 	return fmt.Sprintf("no two free patched transceivers of one rate can both send %s at a frequency and into a route "+

@@ -44,7 +44,7 @@ func (c *Controller) planLightpath(ctx context.Context, wish intake.LightpathWis
 			return !permitted
 		})
 	}
-	if err := cmp.Or(err, wish.CheckPatches(planned.Lightpath, planned.Standby)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	s, err := c.newLightpath(wish.Named, planned)
@@ -238,7 +238,7 @@ func (c *Controller) replan(s *service, wish intake.LightpathWish) (provision.Ch
 			err = cmp.Or(c.desk.OutOfReachAlong(vacancy, wish.Request, c.planOf(s).Route), err)
 		}
 	})
-	if err := cmp.Or(wish.CheckPatches(plan.Lightpath, plan.Standby), err); err != nil {
+	if err := cmp.Or(wish.CheckPatches(), err); err != nil {
 		return provision.Change{}, intake.AsRefusal(err)
 	}
 	return c.changeTo(s, wish, plan), nil

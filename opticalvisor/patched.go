@@ -13,10 +13,6 @@ import (
 func (s *search) fit(link *Link, trunk Trunk) (circuit.Lightpath, bool) {
 	r, route := link.next(trunk), trunk.Route
 	if link.Patched {
-		if link.Rate != 0 {
-			barred := s.vacancy.Book(circuit.Window{}, slices.Concat(s.tooSlow(link, r.From), s.tooSlow(link, r.To)))
-			defer s.vacancy.Cancel(barred)
-		}
 		near, far := s.fixedAt(r.From), s.fixedAt(r.To)
 		both := slices.DeleteFunc(slices.Clone(near), func(f topology.Frequency) bool { return !slices.Contains(far, f) })
 		for _, centres := range [2][]topology.Frequency{both, slices.Concat(near, far)} {
@@ -48,14 +44,14 @@ func (t Trunk) HasPatchBelow(network *topology.Network, rate topology.BitRate) b
 	})
 }
 
-// tooSlow returns claims on those of a node's free patched transceivers that cannot carry a link's rate.
-func (s *search) tooSlow(link *Link, node topology.NodeIndex) (claims []circuit.Claim) {
+// tooSlow counts those of a node's free patched transceivers that cannot carry a link's rate.
+func (s *search) tooSlow(link *Link, node topology.NodeIndex) (count int) {
 	for _, port := range s.vacancy.FreePatched(node) {
-		if end := (topology.End{Node: node, Port: port.Port}); IsTooSlow(s.Network, end, link.Rate) {
-			claims = append(claims, circuit.Claim{Port: end, Slot: circuit.WholePort()})
+		if IsTooSlow(s.Network, topology.End{Node: node, Port: port.Port}, link.Rate) {
+			count++
 		}
 	}
-	return claims
+	return count
 }
 
 // fixedAt returns the frequencies of a node's free patched transceivers that cannot be tuned.
@@ -75,7 +71,7 @@ func (s *search) whyTooFewPatched(link *Link, requests []circuit.Request) (why s
 		return ""
 	}
 	has := func(node topology.NodeIndex) int {
-		return len(link.Keep.Channels) + len(s.vacancy.FreePatched(node)) - len(s.tooSlow(link, node))
+		return len(link.Keep.Channels) + len(s.vacancy.FreePatched(node)) - s.tooSlow(link, node)
 	}
 	for _, r := range slices.Backward(requests) {
 		end := r.From
@@ -87,7 +83,7 @@ func (s *search) whyTooFewPatched(link *Link, requests []circuit.Request) (why s
 		}
 		why = fmt.Sprintf("too few transceivers that are patched to a packet switch: it needs %d at each end, and %s "+
 			"has %d available", link.Channels, s.name(end), has(end))
-		if slow := len(s.tooSlow(link, end)); slow > 0 {
+		if slow := s.tooSlow(link, end); slow > 0 {
 			why += fmt.Sprintf(", and %d whose patches are slower than its rate of %v", slow, link.Rate)
 		}
 	}

@@ -76,14 +76,10 @@ func checkKnowable(node *topology.Node, gbps *float64) error {
 		"instead", node.Describe()))
 }
 
-// CheckPatches refuses a rate above that of a patch, at a port that the wish pins or at which one of some ways ends.
-// Like [CheckRate], it is only for what is asked for now.
-func (w *LightpathWish) CheckPatches(ways ...circuit.Lightpath) error {
-	ends := []topology.End{{Node: w.From, Port: w.FromPort}, {Node: w.To, Port: w.ToPort}}
-	for _, way := range ways {
-		ends = append(ends, topology.End{Node: w.From, Port: way.FromPort}, topology.End{Node: w.To, Port: way.ToPort})
-	}
-	for _, end := range ends {
+// CheckPatches refuses a rate above that of a patch, at a port that the wish pins; the planner takes no other
+// that is too slow. Like [CheckRate], it is only for what is asked for now.
+func (w *LightpathWish) CheckPatches() error {
+	for _, end := range [2]topology.End{{Node: w.From, Port: w.FromPort}, {Node: w.To, Port: w.ToPort}} {
 		if opticalvisor.IsTooSlow(w.network, end, w.Rate) {
 			node := &w.network.Nodes[end.Node]
 			patch, _ := node.Cable(end.Port)

@@ -36,10 +36,10 @@ func TestNoLightpathIsFasterThanThePatchAtAnEnd(t *testing.T) {
 
 	unpinned := at(100)
 	unpinned.Slice = must(r.CreateLease(t.Context(), patchedLeaseAt(1, 1), waiting))(t).ID
-	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), unpinned, dryRun)), problem.Invalid, "port 2001 of A")
+	r.wantRefusal(errorOf(r.CreateLightpath(t.Context(), unpinned, dryRun)), problem.NoPort, "that carries 100 Gbit/s")
 	unpinned.RateGbps = nil
 	faster.RateGbps = new(100.0)
-	r.wantRefusal(errorOf(r.ChangeLightpath(t.Context(), r.Light(unpinned).ID, faster, 0)), problem.Invalid, "port 2001")
+	r.wantRefusal(errorOf(r.ChangeLightpath(t.Context(), r.Light(unpinned).ID, faster, 0)), problem.NoPort, "100 Gbit/s")
 }
 
 func TestAPatchedLeaseTakesOnlyPatchesThatCarryItsRate(t *testing.T) {

@@ -103,7 +103,8 @@ func changeLightpathCommand() *cobra.Command {
 	var change controller.LightpathChange
 	command.Flags().Var(verb.Number(&change.FrequencyTHz), "frequency-thz", "the new centre frequency")
 	command.Flags().Var(verb.Number(&change.WidthGHz), "width-ghz", "the new width, in steps of 12.5")
-	command.Flags().Var(verb.Number(&change.RateGbps), "rate-gbps", "the new rate, for which it is planned anew; 0 drops it")
+	command.Flags().Var(verb.Number(&change.RateGbps), "rate-gbps",
+		"the new rate, for which it is planned anew; 0 drops it")
 	when := verb.RebookingFlags(command)
 	recovery := verb.RecoveryChangeFlags(command)
 	command.MarkFlagsOneRequired("start", "end", "frequency-thz", "width-ghz", "rate-gbps", "recovery", "priority",
