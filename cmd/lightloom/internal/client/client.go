@@ -41,6 +41,9 @@ type Request struct {
 // Refusal is the server's answer to a request that it did not grant.
 type Refusal struct {
 	problem.Problem
+	// ShortfallDB is how far a rate is out of reach, and MayDefragment says that moving others might make room.
+	ShortfallDB   *float64 `json:"shortfall_db,omitzero"`
+	MayDefragment bool     `json:"may_defragment,omitzero"`
 	// Offers are bodies for the route that refused.
 	Offers []json.RawMessage `json:"offers,omitzero"`
 	// Users are the services that are in the way of a change of the network.
