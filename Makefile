@@ -1,7 +1,7 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
-# It runs go test, and ends with each test that was skipped and why.
-GOTESTSUM := go run gotest.tools/gotestsum@v1.13.0 --format-hide-empty-pkg
+# It runs go test, and ends with each test that was skipped and why. go vet has seen the code by then.
+GOTEST := go run gotest.tools/gotestsum@v1.13.0 --format-hide-empty-pkg -- -vet=off
 DASHBOARD := web/internal/dashboard
 FUZZ_TIME ?= 30s
 SOAK_SEED ?= 1
@@ -19,13 +19,13 @@ build: ## Build bin/lightloom
 	go build -o bin/lightloom ./cmd/lightloom
 
 # The planner and the file readers start no goroutine, so the race detector would only slow them. The
-# kill -9 and allocation tests do less under it, and run again in full.
+# kill -9 and allocation tests do less under it, and run again in full. By default it would wait a second at each exit.
 test: peers ## Run every test
 	go vet ./...
 	npm --prefix $(DASHBOARD) test
-	$(GOTESTSUM) -- ./circuit/... ./topology/...
-	$(GOTESTSUM) -- -race -timeout 12m $$(go list ./... | grep -Ev '^lightloom/(circuit|topology)')
-	$(GOTESTSUM) -- -run 'KillAtRandom|AllocatesNothing' ./cmd/lightloom ./controller ./controller/internal/driver
+	$(GOTEST) ./circuit/... ./topology/...
+	GORACE=atexit_sleep_ms=0 $(GOTEST) -race -timeout 12m $$(go list ./... | grep -Ev '^lightloom/(circuit|topology)')
+	$(GOTEST) -run 'KillAtRandom|AllocatesNothing' ./cmd/lightloom ./controller ./controller/internal/driver
 
 lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules ## Lint all code, tests too, and check the dashboard's types
 	npm --prefix $(DASHBOARD) run lint
