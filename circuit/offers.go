@@ -13,42 +13,32 @@ func (o *Options) offerAll(yield func(*Option) bool) {
 		o.offerFound(Route{Nodes: []topology.NodeIndex{r.From}}, yield)
 	case len(r.Via) > 0 || r.shunned != nil:
 		o.offerBest(yield)
-	case p.strategy.OnlyRanked && p.ranking(pair{r.From, r.To, r.Order}, 1).asked >= p.k:
-		o.offerRanked(p.k, nil, yield)
 	case p.strategy.OnlyRanked:
-		o.offerShortest(yield)
+		o.offerRanked(nil, yield)
 	case r.Order == BySpectrum && r.Rate != 0: // A longer route may allow a narrower mode.
 		if o.offerBest(yield) && o.offered > 0 {
-			o.offerRanked(p.k, o.pool[0].Route, yield)
+			o.offerRanked(o.pool[0].Route, yield)
 		}
-	case o.offerShortest(yield) && o.offered == 0:
+	case o.offerRanked(nil, yield) && o.offered == 0:
 		o.offerBest(yield)
 	}
 }
 
-// offerShortest and the others report whether the policy wants more.
-func (o *Options) offerShortest(yield func(*Option) bool) bool {
-	p, r := o.planner, o.request
-	// Most requests fit the shortest route, and then the others need never be ranked.
-	if !o.offerRanked(1, nil, yield) {
-		return false
-	}
-	shortest := p.ShortestRoutes(r.From, r.To, r.Order, 1)
-	if len(shortest) == 0 {
-		return false
-	}
-	// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
-	return !p.strategy.OnlyRanked && slices.ContainsFunc(shortest[0].Links, p.fit.occupancy.LinkDown) ||
-		o.offerRanked(p.k, &shortest[0], yield)
-}
-
-// offerRanked offers the k shortest routes, but for one that has been tried, if any.
-func (o *Options) offerRanked(k int, tried *Route, yield func(*Option) bool) bool {
-	ranked := o.planner.ranking(pair{o.request.From, o.request.To, o.request.Order}, k)
-	for i := range ranked.first(k) {
+// offerRanked offers the K shortest routes, but for one that has been tried, if any. Like the others, it reports
+// whether the policy wants more.
+func (o *Options) offerRanked(tried *Route, yield func(*Option) bool) bool {
+	p, key := o.planner, pair{o.request.From, o.request.To, o.request.Order}
+	ranked := p.ranking(key, 1) // Most requests fit the shortest route, and then the others need never be ranked.
+	for i := 0; i < min(p.k, len(ranked.routes)); i++ {
 		route := &ranked.routes[i]
 		if (tried == nil || !slices.Equal(route.Links, tried.Links)) && !o.offer(route, &ranked.verdicts[i], yield) {
 			return false
+		}
+		// After a cut, the next routes mostly cross it too, and to rank them takes ten times as long as to search.
+		if i == 0 && !p.strategy.OnlyRanked && slices.ContainsFunc(route.Links, p.fit.occupancy.LinkDown) {
+			break
+		} else if ranked.asked < p.k {
+			ranked = p.ranking(key, p.k)
 		}
 	}
 	return true
@@ -73,11 +63,12 @@ func (o *Options) offer(route *Route, reach *verdicts, yield func(*Option) bool)
 		return true
 	}
 	p.fit.freeAlong(option.free, route)
-	for _, t := range o.tunings[reach.hopeless(o.tunings):] {
-		if !reach.carries(p, t.mode, route) {
+	for i := reach.hopeless(o.tunings); i < len(o.tunings); i++ {
+		t := &o.tunings[i]
+		if !reach.carries(p, t, route) {
 			continue
 		}
-		p.fit.tuning = t
+		p.fit.tuning = *t
 		fits, wideEnough := p.fit.startsAlong(option.starts, option.free, route)
 		if !wideEnough {
 			break
@@ -108,7 +99,7 @@ func (o *Options) choose(from source) (Choice, bool) {
 		o.declined = o.declined || o.offered > 0
 		return Choice{}, false
 	}
-	o.planner.fit.tuning = tuning{c.option.Width, c.option.Mode}
+	o.planner.fit.tuning = tuning{width: c.option.Width, mode: c.option.Mode}
 	return c, true
 }
 

@@ -172,7 +172,7 @@ func (p *Planner) prepare(occupancy *Occupancy, r *Request) {
 // begin takes up a request with its width, for a search.
 func (p *Planner) begin(occupancy *Occupancy, r *Request) {
 	p.prepare(occupancy, r)
-	p.fit.tune(tuning{r.Width, r.mode})
+	p.fit.tune(tuning{width: r.Width, mode: r.mode})
 }
 
 func (p *Planner) avoid(nodes []topology.NodeIndex, links []topology.LinkIndex) {

@@ -3,6 +3,7 @@ package circuit
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"lightloom/topology"
@@ -115,6 +116,8 @@ func (l Lightpath) judge(reach Reach, network *topology.Network, mode Mode) (sec
 type tuning struct {
 	width topology.Frequency
 	mode  *Mode
+	// bit is the mode's in [verdicts], where those are kept for it.
+	bit uint64
 }
 
 const tunedPlaces = 1024
@@ -147,7 +150,7 @@ func (p *Planner) tunings(r *Request) []tuning {
 func (p *Planner) listTunings(rate topology.BitRate, width topology.Frequency) (all []tuning) {
 	for _, mode := range p.Reach().Modes(rate) {
 		add := func(width topology.Frequency) {
-			if t := (tuning{width, &mode}); mode.Width <= width && !slices.Contains(all, t) {
+			if t := (tuning{width, &mode, 1 << uint(mode.ID)}); mode.Width <= width && !slices.Contains(all, t) {
 				all = append(all, t)
 			}
 		}
@@ -179,20 +182,17 @@ func (p *Planner) carries(mode *Mode, route *Route) bool {
 // verdicts remembers which of the first 64 modes one route carries.
 type verdicts struct{ known, carried uint64 }
 
-func (v *verdicts) carries(p *Planner, mode *Mode, route *Route) bool {
-	if mode == nil {
-		return true
+func (v *verdicts) carries(p *Planner, t *tuning, route *Route) bool {
+	if v.known&t.bit != 0 {
+		return v.carried&t.bit != 0
 	}
-	bit := uint64(1) << uint(mode.ID)
-	if v.known&bit == 0 {
-		return v.learn(bit, p.carries(mode, route))
-	}
-	return v.carried&bit != 0
+	return v.learn(p, t, route)
 }
 
-func (v *verdicts) learn(bit uint64, carries bool) bool {
-	if v.known |= bit; carries {
-		v.carried |= bit
+func (v *verdicts) learn(p *Planner, t *tuning, route *Route) bool {
+	carries := p.carries(t.mode, route)
+	if v.known |= t.bit; carries {
+		v.carried |= t.bit
 	}
 	return carries
 }
@@ -201,10 +201,8 @@ func (v *verdicts) learn(bit uint64, carries bool) bool {
 func (v *verdicts) hopeless(tunings []tuning) (count int) {
 	lost, still := v.known&^v.carried, 1
 	for i := range tunings {
-		if mode := tunings[i].mode; mode != nil {
-			still &= int(lost >> uint(mode.ID))
-			count += still
-		}
+		still &= bits.OnesCount64(lost & tunings[i].bit)
+		count += still
 	}
 	return count
 }

@@ -59,7 +59,7 @@ func (p *Planner) Hindrance(o *Occupancy, r *Request) Shortage {
 		}
 		shortage = OutOfReach
 		for _, t := range p.options.tunings {
-			if ranked.verdicts[i].carries(p, t.mode, &routes[i]) ||
+			if ranked.verdicts[i].carries(p, &t, &routes[i]) ||
 				p.mayRelay(r) && worst(p.regeneratedWherePossible(r, routes[i]).judge(p.reach, p.network,
 					*t.mode)).Margin >= 0 {
 				return NoSpectrum
