@@ -23,8 +23,9 @@ build: ## Build bin/lightloom
 test: peers ## Run every test
 	go vet ./...
 	npm --prefix $(DASHBOARD) test
-	$(GOTEST) ./circuit/... ./topology/...
-	GORACE=atexit_sleep_ms=0 $(GOTEST) -race -timeout 12m $$(go list ./... | grep -Ev '^lightloom/(circuit|topology)')
+	$(GOTEST) ./circuit ./circuit/defrag ./topology/...
+	GORACE=atexit_sleep_ms=0 $(GOTEST) -race -timeout 12m \
+		$$(go list ./... | grep -Ev '^lightloom/(circuit$$|circuit/defrag|topology)')
 	$(GOTEST) -run 'KillAtRandom|AllocatesNothing' ./cmd/lightloom ./controller ./controller/internal/driver
 
 lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules ## Lint all code, tests too, and check the dashboard's types

@@ -29,7 +29,7 @@ func (o *Options) offerAll(yield func(*Option) bool) {
 func (o *Options) offerRanked(tried *Route, yield func(*Option) bool) bool {
 	p, key := o.planner, pair{o.request.From, o.request.To, o.request.Order}
 	ranked := p.ranking(key, 1) // Most requests fit the shortest route, and then the others need never be ranked.
-	for i := 0; i < min(p.k, len(ranked.routes)); i++ {
+	for i := 0; i < p.k && i < len(ranked.routes); i++ {
 		route := &ranked.routes[i]
 		if (tried == nil || !slices.Equal(route.Links, tried.Links)) && !o.offer(route, &ranked.verdicts[i], yield) {
 			return false
