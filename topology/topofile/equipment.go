@@ -91,7 +91,7 @@ func documentsIn(folder string) func(name string) (*tree.Value, error) {
 }
 
 func loadDocument(path string) (root *tree.Value, err error) {
-	data, err := readBounded(path, "a file of equipment")
+	data, err := text.ReadFile(path, "a file of equipment")
 	if err != nil {
 		return nil, text.Locate(path, err)
 	}

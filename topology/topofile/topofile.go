@@ -3,15 +3,8 @@
 package topofile
 
 import (
-	"errors"
-	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
-	"time"
 
 	"lightloom/internal/text"
 	"lightloom/topology"
@@ -19,14 +12,6 @@ import (
 	"lightloom/topology/internal/foreign"
 	"lightloom/topology/internal/gnpy"
 )
-
-const (
-	maxFileSize = 8 << 20
-	// pipePatience is how long a pipe may take to deliver a whole file.
-	pipePatience = 30 * time.Second
-)
-
-var errTooLarge = fmt.Errorf("the file is too large; the limit is %d MiB", maxFileSize>>20)
 
 // File is a network, and what was learnt while reading it.
 type File struct {
@@ -48,7 +33,7 @@ func Load(path string) (*File, error) { return load(path, forSwitching) }
 func LoadLines(path string) (*File, error) { return load(path, forQuality) }
 
 func load(path string, use purpose) (*File, error) {
-	data, err := readBounded(path, "a topology")
+	data, err := text.ReadFile(path, "a topology")
 	if err != nil {
 		return nil, text.Locate(path, err)
 	}
@@ -82,8 +67,8 @@ func parse(defaultName string, data []byte, use purpose) (*File, error) {
 }
 
 func readDraft(data []byte, use purpose) (format string, d *draft.Draft, err error) {
-	if len(data) > maxFileSize {
-		return "", nil, errTooLarge
+	if len(data) > text.MaxFileSize {
+		return "", nil, text.ErrTooLarge
 	}
 	if gnpy.IsWorkbook(data) {
 		d, err = gnpy.Workbook(data)
@@ -104,39 +89,6 @@ func readDraft(data []byte, use purpose) (format string, d *draft.Draft, err err
 		d.Warnf("the file is not UTF-8; read it as Windows-1252")
 	}
 	return format, d, err
-}
-
-// readBounded ends even on an endless device or a silent pipe. It reads one byte past the size limit.
-func readBounded(path, wanted string) (data []byte, err error) {
-	defer func() {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
-	}()
-	// Without O_NONBLOCK, opening a pipe waits for a writer that may never come.
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	switch {
-	case err != nil:
-		return nil, err
-	case info.IsDir():
-		return nil, fmt.Errorf("not %s: it is a directory; name a file in it", wanted)
-	case info.Size() > maxFileSize:
-		return nil, errTooLarge
-	}
-	_ = file.SetReadDeadline(time.Now().Add(pipePatience)) // a regular file has no deadlines, and needs none
-	data, err = io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	switch {
-	case errors.Is(err, os.ErrDeadlineExceeded):
-		return nil, fmt.Errorf("the pipe did not end within %v", pipePatience)
-	case len(data) == 0 && info.Mode()&fs.ModeNamedPipe != 0:
-		return nil, fmt.Errorf("not %s: it is a pipe that nothing writes to", wanted)
-	}
-	return data, err
 }
 
 // each converts every item.

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"lightloom/internal/text"
 	"lightloom/internal/tree"
 	"lightloom/topology"
 )
@@ -38,8 +39,8 @@ func writeYAML(n *topology.Network) ([]byte, error) {
 	}
 	out.WriteString(yamlEquipment(n.Equipment))
 	// The controller stores its network as YAML, and must not find out at a restart that it is too large.
-	if out.Len() > maxFileSize {
-		return nil, errTooLarge
+	if out.Len() > text.MaxFileSize {
+		return nil, text.ErrTooLarge
 	}
 	return out.Bytes(), tree.CheckYAMLSize(out.String())
 }
