@@ -67,18 +67,11 @@ func (p *Planner) otherCentre(occupancy *Occupancy, r Request) (nearest topology
 const maxLowerRates = 3
 
 // lowerRates returns those of the modes that are slower than a rate, the fastest first.
-func (p *Planner) lowerRates(rate topology.BitRate) (rates []topology.BitRate) {
+func (p *Planner) lowerRates(rate topology.BitRate) []topology.BitRate {
 	if rate == 0 {
 		return nil
 	}
-	for _, mode := range p.Reach().Modes(0) {
-		if mode.Rate > 0 && mode.Rate < rate {
-			rates = append(rates, mode.Rate)
-		}
-	}
-	slices.Sort(rates)
-	slices.Reverse(rates)
-	return slices.Compact(rates)
+	return slices.DeleteFunc(Rates(p.Reach()), func(other topology.BitRate) bool { return other >= rate })
 }
 
 // otherWidth returns the widest narrower slot that fits or else the spacing of a fixed grid that

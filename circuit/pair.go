@@ -26,18 +26,20 @@ func (p *Planner) FindPair(o *Occupancy, r Request) (working, standby Lightpath,
 	if p.pairing != nil {
 		p.pairing.gaveUp = false
 	}
+	if r.OneWay {
+		return p.findInTurn(o, r)
+	}
 	for _, t := range slices.Clone(p.tunings(&r)) {
 		tuned := r
 		tuned.Width, tuned.mode = t.width, t.mode
 		pairs := func() bool { return p.pairUp(o, tuned, NoPort).cost != unreachable }
-		if !r.OneWay && p.withPorts(o, &tuned, pairs) {
+		if p.withPorts(o, &tuned, pairs) {
 			return p.settlePair(p.pairing)
 		}
 	}
-	if !r.OneWay && !p.mayRelay(&r) {
+	if !p.mayRelay(&r) {
 		return working, standby, false
 	}
-	r.oneSlot = true
 	return p.findInTurn(o, r)
 }
 

@@ -9,6 +9,7 @@ import (
 // findInTurn tries the best working route, and then the other shortest ones. For each it looks for a route that is
 // disjoint and has room, and then for a slot that both have.
 func (p *Planner) findInTurn(o *Occupancy, r Request) (working, standby Lightpath, found bool) {
+	r.oneSlot = true
 	best, found := p.Find(o, r)
 	if !found {
 		return working, standby, false
@@ -21,8 +22,8 @@ func (p *Planner) findInTurn(o *Occupancy, r Request) (working, standby Lightpat
 		if i > 0 && slices.Equal(route.Links, best.Route.Links) {
 			continue
 		}
-		for _, t := range p.widths(&r) {
-			if working, standby, found = p.pairWith(o, r, route, t); found {
+		for _, width := range p.widths(&r) {
+			if working, standby, found = p.pairWith(o, r, route, width); found {
 				return working, standby, true
 			}
 		}

@@ -89,10 +89,12 @@ func (p *Planner) whyNoPatches(r Request) string {
 			return p.name(end) + " has no free transceiver that is patched to a packet switch"
 		}
 	}
-	if len(o.commonRates(&r)) == 0 && r.Rate != 0 {
-		return "the free patched transceivers at the two ends have no rate in common that carries " + gbps(r.Rate)
-	} else if len(o.commonRates(&r)) == 0 {
-		return "the free patched transceivers at the two ends have no rate in common"
+	if len(o.commonRates(&r)) == 0 {
+		why := "the free patched transceivers at the two ends have no rate in common"
+		if r.Rate != 0 {
+			why += " that carries " + gbps(r.Rate)
+		}
+		return why
 	}
 	return fmt.Sprintf("no two free patched transceivers of one rate can both send %s at a frequency and into a route "+
 		"that is free", wish(r))

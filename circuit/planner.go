@@ -98,10 +98,9 @@ func (p *Planner) Plan(occupancy *Occupancy, r Request) (Lightpath, error) {
 }
 
 // Find is Plan without the work of explaining a refusal.
-func (p *Planner) Find(occupancy *Occupancy, r Request) (lightpath Lightpath, found bool) {
-	p.request = r
-	found = p.FindInto(&lightpath, occupancy, &p.request)
-	return lightpath, found
+func (p *Planner) Find(occupancy *Occupancy, r Request) (Lightpath, bool) {
+	p.search.labelsSpent = 0
+	return p.find(occupancy, r)
 }
 
 // FindInto is Find without the copying, which a simulation would feel.

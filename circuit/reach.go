@@ -27,7 +27,7 @@ func (m *Mode) tunesTo(centre topology.Frequency) bool {
 
 // Reach knows how far each mode carries. It is a [*Physics] or a [*ReachTable], and serves many planners at once.
 type Reach interface {
-	// Modes returns those that carry at least a rate.
+	// Modes returns those that carry at least a rate, in a slice that is the caller's.
 	Modes(rate topology.BitRate) []Mode
 
 	// check says why nothing is known of the network, or returns nil.
@@ -40,6 +40,18 @@ type Reach interface {
 	// judge takes a route without regenerators, and the wear of its converters. carries is whether the margin is kept.
 	judge(mode int, route *Route, conversions float64) (gsnr, margin topology.Decibels)
 	carries(mode int, route *Route, conversions float64) bool
+}
+
+// Rates returns those that the modes have of their own, each once, from the fastest down. A table's have none.
+func Rates(reach Reach) (rates []topology.BitRate) {
+	for _, mode := range reach.Modes(0) {
+		if mode.Rate > 0 {
+			rates = append(rates, mode.Rate)
+		}
+	}
+	slices.Sort(rates)
+	slices.Reverse(rates)
+	return slices.Compact(rates)
 }
 
 // noMode is the reference channel, by which a lightpath without a rate is judged.
@@ -71,7 +83,7 @@ func AssessSections(
 ) (best []Quality, known bool) {
 	modes := []Mode{{ID: noMode}}
 	if rate != 0 {
-		modes = slices.DeleteFunc(slices.Clone(reach.Modes(rate)), func(mode Mode) bool { return !l.holds(&mode) })
+		modes = slices.DeleteFunc(reach.Modes(rate), func(mode Mode) bool { return !l.holds(&mode) })
 	}
 	for _, mode := range modes {
 		if sections := l.judge(reach, network, mode); best == nil || worst(sections).Margin > worst(best).Margin {

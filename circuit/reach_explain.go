@@ -203,5 +203,5 @@ func (p *Planner) whyUnknown(route Route) string {
 }
 
 func gbps(rate topology.BitRate) string {
-	return fmt.Sprintf("%.6g Gbit/s", float64(rate)/float64(topology.Gbps))
+	return fmt.Sprintf("%.6g Gbit/s", rate.Gbps())
 }

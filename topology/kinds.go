@@ -117,6 +117,9 @@ func FromMbps(mbps float64) BitRate { return BitRate(round(mbps * float64(Mbps))
 // Mbps returns r in megabits a second.
 func (r BitRate) Mbps() float64 { return float64(r) / float64(Mbps) }
 
+// Gbps returns r in gigabits a second.
+func (r BitRate) Gbps() float64 { return float64(r) / float64(Gbps) }
+
 func (r BitRate) String() string { return decimal(r.Mbps()) + " Mbit/s" }
 
 // MAC is an Ethernet address.

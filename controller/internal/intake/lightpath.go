@@ -7,7 +7,6 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/overlay"
-	"lightloom/controller/internal/quality"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
 )
@@ -312,7 +311,7 @@ func (w *LightpathWish) RelaxedTo(alternative circuit.Request) LightpathRequest 
 		r.WidthGHz = new(alternative.Width.GHz())
 	}
 	if alternative.Rate != w.Rate {
-		r.RateGbps = new(quality.Gbps(alternative.Rate))
+		r.RateGbps = new(alternative.Rate.Gbps())
 	}
 	if alternative.Centre != 0 {
 		r.FrequencyTHz = new(alternative.Centre.THz())

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"lightloom/circuit"
-	"lightloom/topology"
 )
 
 // Catalogue is what the network's transceivers can do, and what the model of its physics leaves out.
@@ -26,7 +25,7 @@ type Mode struct {
 func CatalogueOf(physics *circuit.Physics) Catalogue {
 	c := Catalogue{Items: []Mode{}, Warnings: []string{}}
 	for _, mode := range physics.Modes(0) {
-		c.Items = append(c.Items, Mode{Name: mode.Name, RateGbps: Gbps(mode.Rate), WidthGHz: mode.Width.GHz()})
+		c.Items = append(c.Items, Mode{Name: mode.Name, RateGbps: mode.Rate.Gbps(), WidthGHz: mode.Width.GHz()})
 	}
 	if err := physics.Model().Check(); err != nil {
 		c.Warnings = append(c.Warnings, err.Error())
@@ -35,17 +34,12 @@ func CatalogueOf(physics *circuit.Physics) Catalogue {
 	return c
 }
 
-// Gbps returns a rate as requests have it.
-func Gbps(rate topology.BitRate) float64 { return float64(rate) / float64(topology.Gbps) }
-
-// Rates returns those of the modes, each once, from the fastest down.
+// Rates is [circuit.Rates] as requests have them.
 func Rates(reach circuit.Reach) (gbps []float64) {
-	for _, mode := range reach.Modes(1) {
-		gbps = append(gbps, Gbps(mode.Rate))
+	for _, rate := range circuit.Rates(reach) {
+		gbps = append(gbps, rate.Gbps())
 	}
-	slices.Sort(gbps)
-	slices.Reverse(gbps)
-	return slices.Compact(gbps)
+	return gbps
 }
 
 // RatesBelow returns those of [Rates] that are slower than one, or none for nil.

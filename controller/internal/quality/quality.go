@@ -109,7 +109,7 @@ func Shortfall(refusal *circuit.Refusal) *float64 {
 	if refusal.Shortfall <= 0 {
 		return nil
 	}
-	return hundredths(max(refusal.Shortfall, 0.01), math.Round)
+	return hundredths(refusal.Shortfall, math.Round)
 }
 
 func stretchesOf(network *topology.Network, l circuit.Lightpath, sections []circuit.Quality) (stretches []Stretch) {
