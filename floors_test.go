@@ -33,7 +33,18 @@ var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": tru
 // edges are the only packages above the first floor that may know OpenFlow.
 var edges = []string{"cmd/", "controller/internal/driver", "opticalvisor/proxy", "packetvisor", "testbeds"}
 
+// unshared gives what a folder shares with higher floors, but not with users, the place that it would have in that
+// folder: internal/openflow/ofrelay counts as openflow/ofrelay.
+func unshared(path string) string {
+	within := strings.TrimPrefix(path, "internal/")
+	if folder, _, _ := strings.Cut(within, "/"); floors[folder] > 0 {
+		return within
+	}
+	return path
+}
+
 func fault(importer, imported string) string {
+	importer, imported = unshared(importer), unshared(imported)
 	from, _, _ := strings.Cut(importer, "/")
 	to, _, _ := strings.Cut(imported, "/")
 	isEdge := false
@@ -90,6 +101,7 @@ func TestTheFloorsForbidWhatTheyShould(t *testing.T) {
 	for _, pair := range [][2]string{
 		{"testbeds", "controller"}, {"circuit", "web"}, {"openflow/ofconn", "topology"}, {"internal/problem", "topology"},
 		{"controller/internal/ledger", "openflow"}, {"web", "internal/testrig"}, {"attic", "topology"},
+		{"circuit", "internal/packetvisor/virtual"}, {"controller", "internal/openflow/ofrelay"},
 	} {
 		if fault(pair[0], pair[1]) == "" {
 			t.Errorf("%s may import %s", pair[0], pair[1])

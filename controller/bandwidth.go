@@ -13,7 +13,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/loadlog"
 	"lightloom/controller/internal/provision"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/packet"
 	"lightloom/topology"
 )

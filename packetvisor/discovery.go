@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"lightloom/internal/wait"
 )
 
 const (
@@ -24,7 +26,7 @@ type discovery struct {
 	probing, finding sync.Mutex
 	// links has the size of the largest probe that has come by each.
 	links map[Link]int
-	news  chan struct{}
+	news  wait.Bell
 }
 
 // Links sends a probe out of each port of each switch but the customers', and returns the links that they come back by.
@@ -54,7 +56,7 @@ func (v *Visor) probe(
 ) map[Link]int {
 	v.probing.Lock()
 	defer v.probing.Unlock()
-	found, news := map[Link]int{}, make(chan struct{}, 1)
+	found, news := map[Link]int{}, wait.NewBell()
 	v.listen(found, news)
 	defer v.listen(nil, nil)
 	for _, s := range v.connected() {
@@ -89,8 +91,5 @@ func (d *discovery) found(from, to Port, size int) {
 	if link := (Link{from, to}); d.links != nil && len(d.links) < maxLinks {
 		d.links[link] = max(d.links[link], size)
 	}
-	select {
-	case d.news <- struct{}{}:
-	default:
-	}
+	d.news.Ring()
 }

@@ -24,6 +24,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"github.com/google/renameio/v2"
 
 	"lightloom/openflow/ofswitch"
@@ -68,7 +70,7 @@ type Slice struct {
 type Visor struct {
 	config     Config
 	mark       uint32
-	changed    chan struct{}
+	changed    wait.Bell
 	translator *Translator
 
 	mu       sync.Mutex
@@ -110,7 +112,7 @@ func Open(config Config) (*Visor, error) {
 		config.Log = func(slog.Level, string, ...any) {}
 	}
 	v := &Visor{
-		config: config, changed: make(chan struct{}, 1), progress: make(chan struct{}),
+		config: config, changed: wait.NewBell(), progress: make(chan struct{}),
 		lodgers: map[flowspace.SliceID]lodger{}, switches: map[topology.DatapathID]*slicer.Switch{},
 	}
 	if config.Production != nil {
@@ -217,10 +219,7 @@ func (v *Visor) Policy() *flowspace.Policy {
 
 func (v *Visor) noteChange() {
 	v.asked++
-	select {
-	case v.changed <- struct{}{}:
-	default:
-	}
+	v.changed.Ring()
 }
 
 // Revisions returns that of the last change, and that of the last one which the switches have.

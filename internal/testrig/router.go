@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"lightloom/internal/wait"
+
 	uni "lightloom/gmpls-uni"
 	"lightloom/gmpls-uni/rsvp"
 	"lightloom/gmpls-uni/uniconn"
@@ -26,7 +28,7 @@ type Router struct {
 	// The speaker's lock guards the rest.
 	answer uniconn.Handler
 	events []uni.Event
-	raised chan struct{}
+	raised wait.Bell
 }
 
 // NewRouter takes a UDP port at an address such as 127.0.0.2, and sends nothing before [Router.Start].
@@ -49,7 +51,7 @@ func newRouter(t testing.TB, ip string, raw bool) *Router {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &Router{Address: socket.Addr(), t: t, socket: keep(t, socket), answer: Accept, raised: make(chan struct{}, 1)}
+	r := &Router{Address: socket.Addr(), t: t, socket: keep(t, socket), answer: Accept, raised: wait.NewBell()}
 	t.Cleanup(r.Stop)
 	return r
 }
@@ -107,10 +109,7 @@ func (r *Router) StopWith(last rsvp.Body) {
 
 func (r *Router) handle(speaker *uni.Speaker, now time.Time, event uni.Event) {
 	r.events = append(r.events, event)
-	select {
-	case r.raised <- struct{}{}:
-	default:
-	}
+	r.raised.Ring()
 	if event.Kind == uni.Requested && r.answer != nil {
 		r.answer(speaker, now, event)
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"lightloom/internal/wait"
+
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 )
@@ -27,12 +29,12 @@ type Lane struct {
 	// waiting is told of the reply to the next.
 	waiting      []func()
 	load, window atomic.Int64
-	room         chan struct{}
+	room         wait.Bell
 }
 
 // NewLane returns one that has the switch to itself.
 func (s *Switch) NewLane() *Lane {
-	l := &Lane{s: s, room: make(chan struct{}, 1)}
+	l := &Lane{s: s, room: wait.NewBell()}
 	l.Share(false)
 	return l
 }
@@ -71,10 +73,7 @@ func (l *Lane) AwaitRoom(done <-chan struct{}, flush func()) {
 
 func (l *Lane) release(cost int64) {
 	l.load.Add(-cost)
-	select {
-	case l.room <- struct{}{}:
-	default:
-	}
+	l.room.Ring()
 }
 
 // Command sends a message that has no reply. refused, unless it is nil, hears if the switch or the codec refuses it.

@@ -7,6 +7,8 @@ import (
 	"net"
 	"sync"
 
+	"lightloom/internal/wait"
+
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 )
@@ -33,7 +35,7 @@ type Session struct {
 
 	mu      sync.Mutex
 	backlog []openflow.Message
-	wake    chan struct{}
+	wake    wait.Bell
 }
 
 // Greet exchanges hellos. The session lasts no longer than ctx, and [Session.Serve] must come next.
@@ -42,7 +44,7 @@ func Greet(ctx context.Context, transport net.Conn, config ofconn.Config) (*Sess
 	if err != nil {
 		return nil, err
 	}
-	s := &Session{conn: conn, wake: make(chan struct{}, 1)}
+	s := &Session{conn: conn, wake: wait.NewBell()}
 	s.life, s.end = context.WithCancelCause(ctx)
 	return s, nil
 }
@@ -112,10 +114,7 @@ func (s *Session) Offer(packet *openflow.PacketIn) {
 
 func (s *Session) queue(events ...openflow.Message) {
 	s.backlog = append(s.backlog, events...)
-	select {
-	case s.wake <- struct{}{}:
-	default:
-	}
+	s.wake.Ring()
 }
 
 func (s *Session) keepSendingEvents() {

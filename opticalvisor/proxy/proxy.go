@@ -8,6 +8,8 @@ import (
 	"net"
 	"sync/atomic"
 
+	"lightloom/internal/wait"
+
 	"lightloom/openflow/ofswitch"
 	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
@@ -39,14 +41,14 @@ type Switch struct {
 
 	// stale is set if the node may differ from the last look at it. changed then wakes the session.
 	stale     atomic.Bool
-	changed   chan struct{}
+	changed   wait.Bell
 	connected atomic.Bool
 }
 
 // NewSwitch returns the switch of one of the network's nodes, which has the kind, dialect, grid and origin of shown.
 func (p *Proxy) NewSwitch(index topology.NodeIndex, shown topology.Node, node Node) *Switch {
 	shown.AddDrop = p.network.Nodes[index].AddDrop // The share may come to have any of them.
-	return &Switch{proxy: p, index: index, node: node, names: label.Scheme{Node: &shown}, changed: make(chan struct{}, 1)}
+	return &Switch{proxy: p, index: index, node: node, names: label.Scheme{Node: &shown}, changed: wait.NewBell()}
 }
 
 // Run keeps the switch connected to the controller until ctx ends.
@@ -57,10 +59,7 @@ func (s *Switch) Run(ctx context.Context) {
 // Changed must be called whenever the node's [View] may be another. It never waits.
 func (s *Switch) Changed() {
 	s.stale.Store(true)
-	select {
-	case s.changed <- struct{}{}:
-	default:
-	}
+	s.changed.Ring()
 }
 
 // Connected reports whether the controller has said hello, and is still there.

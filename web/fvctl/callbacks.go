@@ -83,9 +83,6 @@ func (c *call) unregisterCallback(p subscription) (bool, error) {
 
 func (c *call) recordCallbacks(callbacks []callback) error {
 	err := c.record(func(r *records) { r.Callbacks = callbacks })
-	select {
-	case c.registered <- struct{}{}:
-	default:
-	}
+	c.registered.Ring()
 	return err
 }

@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller"
 	"lightloom/internal/problem"
 )
@@ -47,7 +49,7 @@ type Server struct {
 	requests   requests
 	gauges     gauges
 	// registered is signalled when the callbacks have changed.
-	registered chan struct{}
+	registered wait.Bell
 
 	// changing is held from a look at the slices, the rules or the records until the change to them is durable.
 	changing sync.Mutex
@@ -76,7 +78,7 @@ type account struct {
 func Open(ctx context.Context, config Config) (*Server, error) {
 	s := &Server{
 		config: config, controller: config.Controller, log: config.Log, started: time.Now(),
-		door: newDoor(), registered: make(chan struct{}, 1),
+		door: newDoor(), registered: wait.NewBell(),
 	}
 	if s.log == nil {
 		s.log = slog.New(slog.DiscardHandler)

@@ -16,7 +16,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/provision"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 
@@ -43,7 +43,7 @@ type Office struct {
 	peers   *peering.Exchange
 	clerk   Clerk
 	hold    time.Duration
-	stirs   chan struct{}
+	stirs   wait.Bell
 
 	// files and byPart have the live lightpaths that go on to another island, and due those that need a look.
 	files  map[*service]*file
@@ -71,7 +71,7 @@ func Open(
 ) (*Office, error) {
 	o := &Office{
 		desk: d, engine: d.Engine, network: d.Engine.Network, peers: peers, clerk: clerk, hold: cmp.Or(hold, defaultHold),
-		stirs: make(chan struct{}, 1), files: map[*service]*file{}, byPart: map[part]*file{}, due: map[*file]struct{}{},
+		stirs: wait.NewBell(), files: map[*service]*file{}, byPart: map[part]*file{}, due: map[*file]struct{}{},
 		debts: map[part]*debt{}, followers: map[*peering.Client]context.CancelFunc{},
 		healing: map[*file]time.Time{}, attempts: map[*attempt]struct{}{}, unsure: map[string]bool{},
 	}
@@ -80,10 +80,7 @@ func Open(
 
 // Stir has the office look at its peers and its work again. It needs no lock, and never waits.
 func (o *Office) Stir() {
-	select {
-	case o.stirs <- struct{}{}:
-	default:
-	}
+	o.stirs.Ring()
 }
 
 // Reconsider says that the atlas has changed, so that there may be a way where there was none, or none where there was

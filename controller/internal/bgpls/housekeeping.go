@@ -25,7 +25,7 @@ func (s *Speaker) keepHouse() {
 		s.mu.Lock()
 		changed := s.tidy(time.Now())
 		s.mu.Unlock()
-		if s.pending.raise(); changed {
+		if s.pending.Ring(); changed {
 			s.config.Changed()
 		}
 	}

@@ -148,7 +148,7 @@ func (s *Speaker) part(x *session, cause error) {
 	p, now := x.peer, time.Now()
 	x.end(cause)
 	p.current = nil
-	p.wake.raise()
+	p.wake.Ring()
 	code, spoken := codeOf(cause)
 	if spoken && code != message.Collision {
 		s.complain(p, aboutSession, cause)

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"golang.org/x/time/rate"
 
 	"lightloom/controller/internal/bgpls/internal/message"
@@ -44,7 +46,7 @@ type peer struct {
 	ctx       context.Context
 	remove    context.CancelCauseFunc
 	source    *rib.Source
-	wake      signal // For its dialler.
+	wake      wait.Bell // For its dialler.
 
 	current    *session // The one whose OPEN was accepted.
 	handshakes int      // Under way on connections that it has made.
@@ -106,7 +108,7 @@ func (s *Speaker) setNeighbours(wanted map[string]Neighbour) error {
 
 func (s *Speaker) add(n Neighbour) {
 	p := &peer{
-		neighbour: n, source: s.table.Add(n.Name, n.AS), wake: newSignal(), arrivals: rate.NewLimiter(10, 20),
+		neighbour: n, source: s.table.Add(n.Name, n.AS), wake: wait.NewBell(), arrivals: rate.NewLimiter(10, 20),
 		state: StateConnecting, since: time.Now(),
 	}
 	for i := range p.complaints {
@@ -132,7 +134,7 @@ func (s *Speaker) adjust(p *peer, n Neighbour) {
 
 func (p *peer) enter(state string) {
 	p.state, p.since = state, time.Now()
-	p.wake.raise()
+	p.wake.Ring()
 }
 
 func (p *peer) tooMany() error {

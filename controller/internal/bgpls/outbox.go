@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/bgpls/internal/engine"
 	"lightloom/controller/internal/bgpls/internal/message"
 )
@@ -51,7 +53,7 @@ func (a audience) nextHop(f message.Family) netip.Addr {
 // no more than a table.
 type outbox struct {
 	audience audience
-	filled   signal
+	filled   wait.Bell
 
 	mu        sync.Mutex
 	urgent    []message.Message
@@ -62,7 +64,7 @@ type outbox struct {
 
 func newOutbox(to audience) *outbox {
 	return &outbox{
-		audience: to, filled: newSignal(), places: map[message.Key]*list.Element{}, announced: map[message.Key]bool{},
+		audience: to, filled: wait.NewBell(), places: map[message.Key]*list.Element{}, announced: map[message.Key]bool{},
 	}
 }
 
@@ -73,7 +75,7 @@ func (o *outbox) say(m message.Message) {
 	if !slices.ContainsFunc(o.urgent, func(other message.Message) bool { return bytes.Equal(m, other) }) {
 		o.urgent = append(o.urgent, m)
 	}
-	o.filled.raise()
+	o.filled.Ring()
 }
 
 func (o *outbox) put(change engine.Change) {
@@ -89,7 +91,7 @@ func (o *outbox) put(change engine.Change) {
 		place.Value = change
 	case !needless:
 		o.places[change.Key] = o.waiting.PushBack(change)
-		o.filled.raise()
+		o.filled.Ring()
 	}
 }
 

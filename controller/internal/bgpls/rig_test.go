@@ -12,6 +12,8 @@ import (
 	"testing"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"go.uber.org/goleak"
@@ -33,7 +35,7 @@ type island struct {
 	t       testing.TB
 	n       int
 	config  Config
-	changed signal
+	changed wait.Bell
 	graph   Graph
 
 	mu         sync.Mutex
@@ -54,15 +56,15 @@ func newHost() netip.Addr {
 
 func newIsland(t testing.TB, n int, tweaks ...func(*Config)) *island {
 	t.Helper()
-	i := &island{t: t, n: n, changed: newSignal()}
+	i := &island{t: t, n: n, changed: wait.NewBell()}
 	i.config = Config{
 		AS: asOf(n), RouterID: netip.AddrFrom4([4]byte{192, 0, 2, byte(n)}), Listen: netip.AddrPortFrom(newHost(), 0),
-		HoldTime: time.Hour, RestartTime: time.Hour, Changed: i.changed.raise, pace: testPace,
+		HoldTime: time.Hour, RestartTime: time.Hour, Changed: i.changed.Ring, pace: testPace,
 		Complain: func(neighbour string, cause error) {
 			i.mu.Lock()
 			defer i.mu.Unlock()
 			i.complaints = append(i.complaints, neighbour+": "+cause.Error())
-			i.changed.raise()
+			i.changed.Ring()
 		},
 	}
 	for _, tweak := range tweaks {

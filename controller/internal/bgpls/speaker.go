@@ -14,6 +14,8 @@ import (
 	"sync"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/bgpls/internal/engine"
 	"lightloom/controller/internal/bgpls/internal/rib"
 )
@@ -30,7 +32,7 @@ type Speaker struct {
 	stop       context.CancelCauseFunc
 	work       sync.WaitGroup
 	closing    sync.Once
-	pending    signal // The table has something to pass on.
+	pending    wait.Bell // The table has something to pass on.
 	complaints chan complaint
 
 	mu       sync.Mutex
@@ -41,18 +43,6 @@ type Speaker struct {
 	settled  bool // We have all that we are going to pass on after our start.
 }
 
-// signal wakes one goroutine, once for any number of raises.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
-}
-
 // Start returns a speaker without neighbours. Those who remember routes from before a restart keep them until both
 // SetNeighbours and Export have been called, and all neighbours have been heard, or for ten seconds.
 func Start(config Config) (*Speaker, error) {
@@ -61,7 +51,7 @@ func Start(config Config) (*Speaker, error) {
 		return nil, err
 	}
 	s := &Speaker{
-		config: config, started: time.Now(), pending: newSignal(), complaints: make(chan complaint, 64),
+		config: config, started: time.Now(), pending: wait.NewBell(), complaints: make(chan complaint, 64),
 		table: rib.New(config.AS), peers: map[string]*peer{},
 	}
 	if s.engine, err = engine.Start(config.AS, config.RouterID, config.HoldTime, config.Log); err != nil {
@@ -111,7 +101,7 @@ func (s *Speaker) change(edit func() error) error {
 	}
 	err := edit()
 	if s.table.Pending() || !s.settled {
-		s.pending.raise()
+		s.pending.Ring()
 	}
 	s.mu.Unlock()
 	s.config.Changed()

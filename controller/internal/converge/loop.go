@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"sync"
+
+	"lightloom/internal/wait"
 )
 
 // ErrNotConnected says that the loop has no driver.
@@ -29,7 +31,7 @@ type Owner interface {
 // Loop converges one device. It outlives the device's connections.
 type Loop struct {
 	owner       Owner
-	wake        chan struct{}
+	wake        wait.Bell
 	inspections chan chan Inspection
 
 	mu    sync.Mutex
@@ -47,7 +49,7 @@ type Inspection struct {
 // New returns a loop of which nothing is wanted.
 func New(owner Owner) *Loop {
 	return &Loop{
-		owner: owner, wake: make(chan struct{}, 1), inspections: make(chan chan Inspection),
+		owner: owner, wake: wait.NewBell(), inspections: make(chan chan Inspection),
 		table: table{shares: map[Cookie]*share{}},
 	}
 }
@@ -57,10 +59,7 @@ func (l *Loop) Want(service Cookie, rules []Rule) {
 	l.mu.Lock()
 	l.table.want(service, rules)
 	l.mu.Unlock()
-	select {
-	case l.wake <- struct{}{}:
-	default:
-	}
+	l.wake.Ring()
 }
 
 // Wanted returns a copy of what a service should have on the device.

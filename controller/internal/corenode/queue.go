@@ -3,25 +3,24 @@ package corenode
 import (
 	"context"
 	"sync"
+
+	"lightloom/internal/wait"
 )
 
 // queue hands items from under one lock to whoever works under another. Putting never waits.
 type queue[T any] struct {
 	mu     sync.Mutex
 	items  []T
-	filled chan struct{}
+	filled wait.Bell
 }
 
-func newQueue[T any]() *queue[T] { return &queue[T]{filled: make(chan struct{}, 1)} }
+func newQueue[T any]() *queue[T] { return &queue[T]{filled: wait.NewBell()} }
 
 func (q *queue[T]) put(item T) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.items = append(q.items, item)
-	select {
-	case q.filled <- struct{}{}:
-	default:
-	}
+	q.filled.Ring()
 }
 
 // await returns once something has been put since it last did. It reports false if ctx ended first.

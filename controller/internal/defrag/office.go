@@ -17,8 +17,8 @@ import (
 	"lightloom/controller/internal/prospect"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
-	"lightloom/controller/internal/wait"
 	"lightloom/internal/problem"
+	"lightloom/internal/wait"
 )
 
 // maxPlans is how many plans one request gets, if the network keeps changing under them.

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 )
 
 const (

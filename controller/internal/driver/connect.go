@@ -7,6 +7,8 @@ import (
 	"net"
 	"strings"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/converge"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
@@ -18,7 +20,7 @@ import (
 // Connect greets a device, and takes over transport. find returns the node that has a datapath id, or
 // nil. A device that is no node's is taken if it is a plain packet switch.
 func Connect(ctx context.Context, transport net.Conn, find func(topology.DatapathID) *topology.Node) (Lasting, error) {
-	d := &device{ended: make(chan struct{}), portNews: make(chan struct{}, 1), released: make(chan struct{}, 1)}
+	d := &device{ended: make(chan struct{}), portNews: wait.NewBell(), released: wait.NewBell()}
 	mandate, err := d.greet(ctx, transport)
 	if err != nil {
 		return nil, classify(err)

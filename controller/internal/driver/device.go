@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/topology"
@@ -30,9 +32,9 @@ type device struct {
 	ended chan struct{} // closed when nothing more is read
 	news  news
 	// portNews has an element once anything has been said of a port.
-	portNews chan struct{}
+	portNews wait.Bell
 	// released has an element when Watch is to return.
-	released    chan struct{}
+	released    wait.Bell
 	wasReleased atomic.Bool
 
 	// These are fixed by the time that Connect returns.

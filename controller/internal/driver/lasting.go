@@ -41,10 +41,7 @@ func (d *device) WasReleased() bool { return d.wasReleased.Load() }
 
 func (d *device) Release() {
 	d.wasReleased.Store(true)
-	select {
-	case d.released <- struct{}{}:
-	default:
-	}
+	d.released.Ring()
 }
 
 func (d *device) Renew(node *topology.Node) error {

@@ -6,7 +6,7 @@ import (
 	"net"
 	"sync"
 
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/topology"

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"testing"
 
-	"lightloom/controller/internal/wait"
 	"lightloom/internal/testenv"
+	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/testbeds"

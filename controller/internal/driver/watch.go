@@ -163,7 +163,7 @@ func (d *device) onMessage(in ofconn.Incoming) {
 		case status == nil:
 			d.onFault(fmt.Errorf("it sent a message of the unknown type %d", m.Number))
 		case status.Reason == addendum.BandwidthChanged:
-			d.notePort()
+			d.portNews.Ring()
 		default:
 			d.onPort(status.Reason, &status.Port.Port)
 		}
@@ -175,15 +175,8 @@ func (d *device) onMessage(in ofconn.Incoming) {
 	}
 }
 
-func (d *device) notePort() {
-	select {
-	case d.portNews <- struct{}{}:
-	default:
-	}
-}
-
 func (d *device) onPort(reason openflow.PortReason, port *openflow.Port) {
-	d.notePort()
+	d.portNews.Ring()
 	number, up := topology.PortNumber(port.Number), port.Up() && reason != openflow.PortDeleted
 	told := d.news.tell(itemSize, roomForPorts, func(w Watcher) {
 		if d.isPhysical(number) {

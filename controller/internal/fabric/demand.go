@@ -96,7 +96,7 @@ func (f *Fabric) awaitsCircuit(l *lane, from, to *Switch, now time.Time) bool {
 		if former != nil {
 			f.demands[key].backoff = former.backoff
 		}
-		f.nudge()
+		f.wake.Ring()
 	}
 	d := f.demands[key]
 	return d.retry.IsZero() && (now.Sub(d.asked) < shortHold || !f.reaches(l, from, to))
@@ -137,7 +137,7 @@ func (f *Fabric) concluded(d *demand, err error) {
 		d.refuse(now)
 	}
 	f.closeDemands(now)
-	f.nudge()
+	f.wake.Ring()
 }
 
 func (d *demand) refuse(now time.Time) {

@@ -30,7 +30,7 @@ func shorten(heard, now time.Time) time.Time {
 
 func (s *Switch) probeSoon() {
 	s.nextProbe, s.probeGap = time.Time{}, firstProbeGap
-	s.f.nudge()
+	s.f.wake.Ring()
 }
 
 func (s *Switch) probeIfDue(now time.Time) {

@@ -16,6 +16,8 @@ import (
 	"sync"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/converge"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -50,7 +52,7 @@ type Config struct {
 type Fabric struct {
 	config Config
 	signer signer
-	wake   chan struct{}
+	wake   wait.Bell
 
 	// mu guards all that the fabric knows. A converge loop's lock may be taken under it.
 	mu       sync.RWMutex
@@ -84,7 +86,7 @@ type Fabric struct {
 // New returns a fabric without switches or classes.
 func New(config Config) *Fabric {
 	return &Fabric{
-		config: config, signer: signer{key: []byte(rand.Text()), epoch: time.Now()}, wake: make(chan struct{}, 1),
+		config: config, signer: signer{key: []byte(rand.Text()), epoch: time.Now()}, wake: wait.NewBell(),
 		byID: map[topology.DatapathID]*Switch{}, hosts: map[topology.MAC]*host{}, byIP: map[address]*binding{},
 		circuits: map[string]*circuit{}, lanes: []*lane{plainLane()}, demands: map[demandKey]*demand{},
 		routes: map[netip.Addr]*route{}, unsettled: map[*tree]struct{}{}, faltering: map[*port]time.Time{},
@@ -117,13 +119,6 @@ func (f *Fabric) Run(ctx context.Context) {
 		}
 		f.steerUnsettled()
 		timer.Reset(f.tick(time.Now()))
-	}
-}
-
-func (f *Fabric) nudge() {
-	select {
-	case f.wake <- struct{}{}:
-	default:
 	}
 }
 
@@ -191,7 +186,7 @@ func (f *Fabric) takeUnsettled() (trees []*tree) {
 // reroute has every tree looked at again, after a change to the links or to their costs.
 func (f *Fabric) reroute() {
 	f.survey, f.rerouted = survey{}, true
-	f.nudge()
+	f.wake.Ring()
 }
 
 // announce tells the controller and the applications.

@@ -202,7 +202,7 @@ func (f *Fabric) aimBlock(b *block, border *port) {
 		b.port = border
 		for _, t := range b.trees {
 			f.unsettled[t] = struct{}{}
-			f.nudge()
+			f.wake.Ring()
 		}
 	}
 }

@@ -84,7 +84,7 @@ func (f *Fabric) aim(b *binding, now time.Time) {
 	if r := f.routeTo(b); r != nil {
 		r.mac, r.port = b.host.mac, b.host.port
 		f.steerAll(&r.destination, now)
-		f.nudge()
+		f.wake.Ring()
 	}
 }
 

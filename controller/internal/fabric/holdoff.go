@@ -23,7 +23,7 @@ func (p *port) overlooks() bool {
 	f, now := p.sw.f, time.Now()
 	if _, begun := f.faltering[p.lead()]; !begun {
 		f.faltering[p.lead()] = now.Add(holdOff)
-		f.nudge()
+		f.wake.Ring()
 	}
 	return now.Before(f.faltering[p.lead()])
 }

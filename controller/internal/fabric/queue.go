@@ -89,7 +89,7 @@ func (f *Fabric) hold(a *arrival, to *destination, l *lane, now time.Time) bool 
 			stream: key, share: f.between(l, key.from, to.goal()), since: now,
 			atEdge: a.at.isEntrance(), stranded: !reaches || to.port == nil,
 		}
-		f.nudge()
+		f.wake.Ring()
 	}
 	switch isFull := f.held.shares[q.share] == maxHeld || f.held.frames == maxHeldInAll; {
 	case a.whole && !isFull:

@@ -218,7 +218,7 @@ func (s *Switch) Confirmed() {
 	s.f.mu.RLock()
 	defer s.f.mu.RUnlock()
 	if len(s.f.unsettled)+s.f.held.frames > 0 {
-		s.f.nudge()
+		s.f.wake.Ring()
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"context"
 	"sync"
 
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 )
 
 // Position numbers the events of a feed, one after the other.

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"sync"
 
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 )
 
 // ErrRelieved is the cause with which [Gate.Dismiss] ends a context.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 )
 
 const (

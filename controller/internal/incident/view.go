@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 )
 
 // viewer is a scope as it is today.

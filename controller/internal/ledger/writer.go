@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/ledger/postgres"
 )
 
@@ -73,7 +75,7 @@ type write struct {
 type writer struct {
 	store   store
 	observe func(Commit)
-	wake    chan struct{}
+	wake    wait.Bell
 	stopped chan struct{}
 	// unanswered counts the writes that are no notes, from the queue to the end of their done functions.
 	unanswered atomic.Int64
@@ -86,8 +88,8 @@ type writer struct {
 }
 
 func startWriter(db store, observe func(Commit)) *writer {
-	w := &writer{store: db, observe: observe, wake: make(chan struct{}, 1), stopped: make(chan struct{})}
-	w.later = time.AfterFunc(noteDelay, w.signal)
+	w := &writer{store: db, observe: observe, wake: wait.NewBell(), stopped: make(chan struct{})}
+	w.later = time.AfterFunc(noteDelay, w.wake.Ring)
 	go w.run()
 	return w
 }
@@ -103,19 +105,12 @@ func (w *writer) enqueue(item write) error {
 	case item.done != nil:
 		w.awaited++
 		w.unanswered.Add(1)
-		w.signal()
+		w.wake.Ring()
 	case len(w.queue) == 0:
 		w.later.Reset(noteDelay)
 	}
 	w.queue = append(w.queue, item)
 	return nil
-}
-
-func (w *writer) signal() {
-	select {
-	case w.wake <- struct{}{}:
-	default:
-	}
 }
 
 func (w *writer) run() {
@@ -184,7 +179,7 @@ func (w *writer) take(spent []write) (batch []write, closed bool) {
 func (w *writer) close() error {
 	w.mu.Lock()
 	w.closed = true
-	w.signal()
+	w.wake.Ring()
 	w.mu.Unlock()
 	<-w.stopped
 	w.later.Stop()

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/converge"
 	uni "lightloom/gmpls-uni"
 	"lightloom/gmpls-uni/rsvp"
@@ -36,7 +38,7 @@ type domain struct {
 	moved map[converge.Entry]*connection
 
 	// news and contact are raised when moved and answering change.
-	news, contact signal
+	news, contact wait.Bell
 }
 
 type attachment struct {
@@ -50,7 +52,7 @@ func newDomain(network *topology.Network, index topology.NodeIndex, port uint16)
 		attachments: map[topology.PortNumber]attachment{}, answering: map[netip.AddrPort]bool{},
 		connections: map[rsvp.LSP]*connection{}, moved: map[converge.Entry]*connection{},
 		queued: map[converge.Cookie]*connection{}, deleting: map[converge.Cookie][]*connection{},
-		news: make(signal, 1), contact: make(signal, 1),
+		news: wait.NewBell(), contact: wait.NewBell(),
 	}
 	if d.node.UNI.Raw {
 		port = 0
@@ -60,16 +62,6 @@ func newDomain(network *topology.Network, index topology.NodeIndex, port uint16)
 		d.attachments[a.Port] = attachment{a, netip.AddrPortFrom(core.Address, cmp.Or(core.Port, port))}
 	}
 	return d
-}
-
-// signal wakes one goroutine, now or when it next waits.
-type signal chan struct{}
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
 }
 
 // turn is a domain while the speaker's lock is held.
@@ -102,14 +94,14 @@ func (t turn) neighbourUp(neighbour netip.AddrPort) {
 		t.reached = t.now
 	}
 	t.answering[neighbour] = true
-	t.contact.raise()
+	t.contact.Ring()
 	t.dequeueAll()
 }
 
 // neighbourDown gives up the requests that wait for the neighbour. What may carry light stays.
 func (t turn) neighbourDown(neighbour netip.AddrPort) {
 	delete(t.answering, neighbour)
-	t.contact.raise()
+	t.contact.Ring()
 	for _, x := range t.connections {
 		for _, end := range x.ends {
 			if end.neighbour == neighbour && !x.mayBeLit {
@@ -156,7 +148,7 @@ func (t turn) report(x *connection) {
 		x = next
 	}
 	t.moved[x.entry] = x
-	t.news.raise()
+	t.news.Ring()
 }
 
 func (t turn) reports() []converge.Report {

@@ -18,6 +18,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/atlas"
 	"lightloom/controller/internal/bgpls"
 	"lightloom/controller/internal/driver/channel"
@@ -58,7 +60,7 @@ type Exchange struct {
 	Channel *channel.Channel
 
 	log   *slog.Logger
-	stirs chan struct{}
+	stirs wait.Bell
 	atlas atomic.Pointer[atlas.Atlas]
 	// described says that home is up to date.
 	described atomic.Bool
@@ -91,8 +93,8 @@ func Open(id Identity, emit func(packet.Port, []byte) bool, log *slog.Logger) (*
 	if n := atlas.DefaultAS(id.Name); !id.RouterID.IsValid() { // Some routers take only what could be a host's address.
 		id.RouterID = netip.AddrFrom4([4]byte{10, byte(n >> 16), byte(n >> 8), byte(n)})
 	}
-	x := &Exchange{Identity: id, log: log, stirs: make(chan struct{}, 1), peers: map[string]*peer{}}
-	x.Channel = channel.New(channel.Config{Island: id.Name, Emit: emit, Changed: x.wake, Log: log})
+	x := &Exchange{Identity: id, log: log, stirs: wait.NewBell(), peers: map[string]*peer{}}
+	x.Channel = channel.New(channel.Config{Island: id.Name, Emit: emit, Changed: x.stirs.Ring, Log: log})
 	if !id.Listen.IsValid() {
 		return x, nil
 	}
@@ -109,7 +111,7 @@ func (x *Exchange) checkName() error {
 func (x *Exchange) startSpeaker() (err error) {
 	if x.speaker == nil {
 		x.speaker, err = bgpls.Start(bgpls.Config{
-			AS: x.AS, RouterID: x.RouterID, Listen: x.Listen, Log: x.log, Changed: x.wake, Complain: x.complain,
+			AS: x.AS, RouterID: x.RouterID, Listen: x.Listen, Log: x.log, Changed: x.stirs.Ring, Complain: x.complain,
 		})
 	}
 	return err
@@ -173,14 +175,7 @@ func (x *Exchange) Listener() net.Listener { return x.Channel.Listen(apiService)
 // Stir says that the island may have changed. It never waits.
 func (x *Exchange) Stir() {
 	x.described.Store(false)
-	x.wake()
-}
-
-func (x *Exchange) wake() {
-	select {
-	case x.stirs <- struct{}{}:
-	default:
-	}
+	x.stirs.Ring()
 }
 
 // Atlas returns the latest, or nil if the island has neither peers nor borders.

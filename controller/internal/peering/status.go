@@ -92,7 +92,7 @@ type standing struct {
 
 // Reached says that the events of an island are being followed or, with an error, why they are not.
 func (x *Exchange) Reached(client *Client, err error) {
-	defer x.wake()
+	defer x.stirs.Ring()
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	if p := x.peers[client.island]; p != nil && p.client == client {
@@ -103,7 +103,7 @@ func (x *Exchange) Reached(client *Client, err error) {
 }
 
 func (x *Exchange) complain(name string, cause error) {
-	defer x.wake()
+	defer x.stirs.Ring()
 	x.log.Warn("a peer is at fault", "peer", name, "cause", cause)
 	x.mu.Lock()
 	defer x.mu.Unlock()

@@ -47,15 +47,8 @@ func (e *Engine) remind(s *Service, at time.Time) {
 	}
 	if s.dueAt = at; !at.IsZero() {
 		if heap.Push(&e.agenda, s); s.place == 0 {
-			e.stir()
+			e.stirred.Ring()
 		}
-	}
-}
-
-func (e *Engine) stir() {
-	select {
-	case e.stirred <- struct{}{}:
-	default:
 	}
 }
 

@@ -131,7 +131,7 @@ func (e *Engine) free(s *Service) {
 	}
 	if s.begun && len(e.waiting) > 0 {
 		e.vacated = true
-		e.stir()
+		e.stirred.Ring()
 	}
 }
 

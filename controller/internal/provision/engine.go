@@ -22,8 +22,8 @@ import (
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/logqueue"
 	"lightloom/controller/internal/tenancy"
-	"lightloom/controller/internal/wait"
 	"lightloom/internal/problem"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 
@@ -89,7 +89,7 @@ type Engine struct {
 	// mark is in the cookies of the fabric's entries.
 	mark converge.Cookie
 	// stirred wakes the goroutine that keeps time, which stopClock ends.
-	stirred   chan struct{}
+	stirred   wait.Bell
 	stopClock func()
 	// keys makes a retry that overtakes its original wait for that one's outcome.
 	keys wait.Locks
@@ -149,7 +149,7 @@ func Open(config Config) (*Engine, error) {
 
 func newEngine(config Config) *Engine {
 	e := &Engine{
-		config: config, stirred: make(chan struct{}, 1), stopClock: func() {}, waiting: map[*Service]struct{}{},
+		config: config, stirred: wait.NewBell(), stopClock: func() {}, waiting: map[*Service]struct{}{},
 		byDatapath: map[topology.DatapathID]*Node{}, absent: map[topology.NodeIndex]time.Time{},
 		services: map[ledger.ServiceID]*Service{}, holders: map[string]*Service{},
 		owned: map[string]map[*Service]struct{}{}, pasts: map[topology.LinkIndex]past{},

@@ -14,7 +14,7 @@ import (
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/driver"
 	"lightloom/controller/internal/fabric"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 

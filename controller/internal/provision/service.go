@@ -10,9 +10,9 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/ledger"
-	"lightloom/controller/internal/wait"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 

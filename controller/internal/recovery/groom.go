@@ -9,7 +9,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 

@@ -8,7 +8,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 
@@ -38,7 +38,7 @@ type Mender struct {
 	planner *circuit.Planner
 	client  Client
 	began   time.Time
-	wake    chan struct{}
+	wake    wait.Bell
 
 	// files has the services that may need something.
 	files  map[*service]*file
@@ -59,7 +59,7 @@ type Mender struct {
 // NewMender returns one that does nothing until it runs.
 func NewMender(e *provision.Engine, planner *circuit.Planner, client Client) *Mender {
 	return &Mender{
-		e: e, planner: planner, client: client, began: e.Now(), wake: make(chan struct{}, 1),
+		e: e, planner: planner, client: client, began: e.Now(), wake: wait.NewBell(),
 		files: map[*service]*file{}, docket: newDocket(),
 	}
 }
@@ -75,14 +75,14 @@ func (m *Mender) Notice(s *service) {
 		m.round, m.freed, needy = m.round+1, freed, true
 	}
 	if needy {
-		m.stir()
+		m.wake.Ring()
 	}
 }
 
 // NetworkChanged hears that a link or a device has come or gone.
 func (m *Mender) NetworkChanged() {
 	m.round, m.shaken = m.round+1, true
-	m.stir()
+	m.wake.Ring()
 }
 
 // GoFirst gives the services that are down a moment to take what has come free, the most urgent first.
@@ -99,7 +99,7 @@ func (m *Mender) GoFirst() {
 		}
 		m.hear(f)
 	}
-	m.stir()
+	m.wake.Ring()
 }
 
 // ClosuresChanged hears that maintenance has been planned, changed, begun or ended.
@@ -157,13 +157,6 @@ func (m *Mender) mayNeed(s *service, policy intake.Policy) bool {
 	default:
 		return s.IsDown() || s.Hindrance() != "" || len(s.Standby) > 0 || policy.Mode == intake.Protect ||
 			policy.RevertAfter > 0 && s.Layout().Home != nil || len(m.e.Faults(s)) > 0
-	}
-}
-
-func (m *Mender) stir() {
-	select {
-	case m.wake <- struct{}{}:
-	default:
 	}
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"lightloom/controller/internal/driver"
 	"lightloom/controller/internal/handover"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/topology"
 )

@@ -28,10 +28,3 @@ func (o *Office) Summon(ctx context.Context, ids []topology.DatapathID) {
 
 // NetworkNews is signalled when a switch, a port or a controller of a virtual network has come or gone.
 func (o *Office) NetworkNews() <-chan struct{} { return o.networkNews }
-
-func (o *Office) noteNetworkNews() {
-	select {
-	case o.networkNews <- struct{}{}:
-	default:
-	}
-}

@@ -13,6 +13,8 @@ import (
 	"path/filepath"
 	"sync"
 
+	"lightloom/internal/wait"
+
 	"lightloom/controller/internal/leasing"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/provision"
@@ -46,9 +48,9 @@ type Office struct {
 	config Config
 	visor  *packetvisor.Visor
 	// ended is signalled when rules may name a slice that is gone.
-	ended chan struct{}
+	ended wait.Bell
 	// networkNews is signalled when the translator has some.
-	networkNews chan struct{}
+	networkNews wait.Bell
 	// writing is held from a look at the rules until the change to them is durable.
 	writing sync.Mutex
 
@@ -72,14 +74,14 @@ type tenant struct {
 // Open reads the rules. They take effect as [Office.Follow] is told of their slices.
 func Open(ctx context.Context, config Config) (_ *Office, err error) {
 	o := &Office{
-		config: config, ended: make(chan struct{}, 1), rules: map[int64]*rule{}, tenants: map[flowspace.SliceID]tenant{},
-		networkNews: make(chan struct{}, 1),
+		config: config, ended: wait.NewBell(), rules: map[int64]*rule{}, tenants: map[flowspace.SliceID]tenant{},
+		networkNews: wait.NewBell(),
 		lobby:       lobby{direct: map[*visit]struct{}{}, sliced: map[topology.DatapathID]bool{}},
 	}
 	o.ended <- struct{}{}
 	setting := packetvisor.Config{
 		Dir: filepath.Join(config.DataDir, "flows"), ClearsForeign: config.ClearsForeign, Observe: o.observe, Log: o.log,
-		NetworksChanged: o.noteNetworkNews, Seed: o.engine().Mark(),
+		NetworksChanged: o.networkNews.Ring, Seed: o.engine().Mark(),
 	}
 	if !config.SlicesOnly {
 		setting.Production = o.dialProduction
@@ -137,10 +139,7 @@ func (o *Office) Follow(e *provision.Engine, s *provision.Service) {
 		o.tenants[id] = tenant{name: s.Name, owner: s.Owner, begun: s.Wanted(), paused: terms.Packets.Paused}
 	} else {
 		delete(o.tenants, id)
-		select {
-		case o.ended <- struct{}{}:
-		default:
-		}
+		o.ended.Ring()
 	}
 	if s.Wanted() && terms.Settings.Controller != "" && !terms.Packets.Paused {
 		limits, _ := terms.Packets.Terms(e.Network) // What a change of the network has taken away no longer counts.

@@ -53,7 +53,7 @@ func (o *Office) Observe(event packet.Event) {
 			o.lost[way] = true
 		}
 	}
-	o.stir()
+	o.stirred.Ring()
 }
 
 // cables returns those that work, and that are kept for no class.
@@ -126,6 +126,6 @@ func (o *Office) noteMissed(networks []*virtual.Network, reports map[topology.Da
 		}
 	}
 	if slices.Contains(slices.Collect(maps.Values(o.missed)), now) {
-		time.AfterFunc(grace, o.stir)
+		time.AfterFunc(grace, o.stirred.Ring)
 	}
 }

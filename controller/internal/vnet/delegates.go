@@ -265,9 +265,9 @@ func (o *Office) Sync(
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if d := o.delegates[id]; d != nil {
-		d.hear(news, o.stir)
+		d.hear(news, o.stirred.Ring)
 	}
-	o.stir()
+	o.stirred.Ring()
 	o.news.Raise()
 	o.news.Until(ctx, &o.mu, func() bool { return o.delegates[id] == nil || o.ordersOf(id).Revision != news.Revision })
 	if o.delegates[id] == nil {

@@ -14,7 +14,7 @@ import (
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/slicing"
-	"lightloom/controller/internal/wait"
+	"lightloom/internal/wait"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -45,7 +45,7 @@ type Office struct {
 	// changing is held through a change, a mending or a sweep, and refreshing through a look at how things stand.
 	changing   wait.Locks
 	refreshing sync.Mutex
-	stirred    chan struct{}
+	stirred    wait.Bell
 	complaints map[complaint]bool
 	// live is guarded by the engine's lock.
 	live map[*provision.Service]struct{}
@@ -72,7 +72,7 @@ func Open(
 ) (*Office, error) {
 	o := &Office{
 		desk: d, e: d.Engine, flowspace: flowspace, circuits: circuits, vlans: cmp.Or(vlans, virtual.DefaultVLANs),
-		stirred: make(chan struct{}, 1), live: map[*provision.Service]struct{}{}, lost: map[virtual.Hop]bool{},
+		stirred: wait.NewBell(), live: map[*provision.Service]struct{}{}, lost: map[virtual.Hop]bool{},
 		complaints: map[complaint]bool{},
 	}
 	return o, errors.Join(o.resumeDelegates(ctx), o.resumeTags(ctx))
@@ -90,16 +90,9 @@ func (o *Office) Begin() error {
 	o.e.Unlock()
 	if o.flowspace != nil {
 		o.refresh()
-		o.stir()
+		o.stirred.Ring()
 	}
 	return nil
-}
-
-func (o *Office) stir() {
-	select {
-	case o.stirred <- struct{}{}:
-	default:
-	}
 }
 
 // Follow is told of every service that is resumed or has changed, with the engine's lock.
@@ -108,9 +101,9 @@ func (o *Office) Follow(s *provision.Service) {
 		if delete(o.live, s); s.Wanted() {
 			o.live[s] = struct{}{}
 		}
-		o.stir()
+		o.stirred.Ring()
 	} else if o.UserOf(s) != nil {
-		o.stir()
+		o.stirred.Ring()
 	}
 }
 
@@ -130,7 +123,7 @@ func (o *Office) UserOf(lightpath *provision.Service) *provision.Service {
 func (o *Office) Run(ctx context.Context) {
 	var mender sync.WaitGroup
 	defer mender.Wait()
-	ailing := make(chan struct{}, 1)
+	ailing := wait.NewBell()
 	mender.Go(func() { o.keepMending(ctx, ailing) })
 	for {
 		select {
@@ -140,10 +133,7 @@ func (o *Office) Run(ctx context.Context) {
 		case <-o.flowspace.NetworkNews():
 		}
 		if o.refresh() {
-			select {
-			case ailing <- struct{}{}:
-			default:
-			}
+			ailing.Ring()
 		}
 	}
 }

@@ -212,10 +212,3 @@ func (s *Switch) isSwamped() bool {
 	}
 	return false
 }
-
-func (s *Switch) relieve() {
-	select {
-	case s.relief <- struct{}{}:
-	default:
-	}
-}

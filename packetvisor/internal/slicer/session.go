@@ -28,7 +28,7 @@ func (g *guest) serve(ctx context.Context, transport net.Conn, tenant *ofswitch.
 		Version: s.conn.Version(), Tenant: tenant, Counts: &g.counts, Posted: &s.posted,
 		OnBurstEnd: func() {
 			posted = s.flush(posted)
-			s.relieve()
+			s.relief.Ring()
 		},
 	})
 	if err != nil {

@@ -10,6 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"golang.org/x/time/rate"
 
 	"lightloom/openflow"
@@ -48,7 +50,7 @@ type Switch struct {
 	// ready is closed once the switch has been read, and made to match the plan.
 	ready chan struct{}
 	// relief is signalled when a guest has dealt with a burst.
-	relief chan struct{}
+	relief wait.Bell
 
 	mu       sync.Mutex
 	life     context.Context //nolint:containedctx // Guests begin under the lock, and end with the switch.
@@ -85,7 +87,7 @@ type Switch struct {
 // New takes over a connection to a packet switch, which nobody serves. It needs a plan before it is run.
 func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
 	return &Switch{
-		config: config, id: id, conn: conn, ready: make(chan struct{}), relief: make(chan struct{}, 1),
+		config: config, id: id, conn: conn, ready: make(chan struct{}), relief: wait.NewBell(),
 		relay: ofrelay.New(conn, ofrelay.First), ports: map[openflow.PortNumber]openflow.Port{},
 		dialect: ofmatch.Dialect{Version: conn.Version()}, guests: map[flowspace.SliceID]*guest{},
 		table: table{heads: map[place]*entry{}, before: map[place]*entry{}},

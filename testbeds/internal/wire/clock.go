@@ -6,6 +6,8 @@ import (
 	"container/heap"
 	"sync"
 	"time"
+
+	"lightloom/internal/wait"
 )
 
 // What all wires together may hold. Past it, frames are dropped.
@@ -36,7 +38,7 @@ type Sender func(Frame) bool
 // Clock moves all frames of a testbed, on one goroutine and in the order of their times.
 type Clock struct {
 	start      time.Time
-	wake       chan struct{}
+	wake       wait.Bell
 	stop, done chan struct{}
 	stopOnce   sync.Once
 
@@ -51,7 +53,7 @@ type Clock struct {
 
 // NewClock starts a clock, which runs until [Clock.Stop].
 func NewClock() *Clock {
-	c := &Clock{start: time.Now(), wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{})}
+	c := &Clock{start: time.Now(), wake: wait.NewBell(), stop: make(chan struct{}), done: make(chan struct{})}
 	go c.run()
 	return c
 }
@@ -115,10 +117,7 @@ func (c *Clock) push(frame Frame, to Receiver) {
 	heap.Push(&c.events, e)
 	c.bytes += len(frame.Data)
 	if c.sleeping && c.events[0] == e {
-		select {
-		case c.wake <- struct{}{}:
-		default:
-		}
+		c.wake.Ring()
 	}
 }
 

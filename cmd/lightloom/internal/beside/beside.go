@@ -17,6 +17,8 @@ import (
 	"sync"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"github.com/gofrs/flock"
 	"github.com/google/renameio/v2"
 
@@ -60,7 +62,7 @@ type kept struct {
 type process struct {
 	Config
 	translator *packetvisor.Translator
-	changed    chan struct{}
+	changed    wait.Bell
 	// id is the switch's datapath id. named is closed once that is known, and reached when the switch has answered.
 	id               topology.DatapathID
 	named, reached   chan struct{}
@@ -74,10 +76,10 @@ type process struct {
 // Run works until ctx ends, or the controller takes the switch back. The entries stay.
 func Run(ctx context.Context, config Config) (err error) {
 	p := &process{
-		Config: config, changed: make(chan struct{}, 1), named: make(chan struct{}), reached: make(chan struct{}),
+		Config: config, changed: wait.NewBell(), named: make(chan struct{}), reached: make(chan struct{}),
 	}
 	p.translator, err = packetvisor.OpenTranslator(packetvisor.TranslatorConfig{
-		Dir: config.Dir, Changed: p.noteChange,
+		Dir: config.Dir, Changed: p.changed.Ring,
 		Log: func(level slog.Level, message string, attributes ...any) {
 			config.Log.Log(ctx, level, message, attributes...)
 		},
@@ -106,13 +108,6 @@ func Run(ctx context.Context, config Config) (err error) {
 	p.Log.Info("the controller has taken the switch back")
 	<-p.translator.Follow(&virtual.Plan{Beside: new(topology.DatapathID)}) // It lets go without a word to the switch.
 	return os.Remove(p.keptPath())
-}
-
-func (p *process) noteChange() {
-	select {
-	case p.changed <- struct{}{}:
-	default:
-	}
 }
 
 func (p *process) keptPath() string { return filepath.Join(p.Dir, "plan.json") }
@@ -228,7 +223,7 @@ func (p *process) call(ctx context.Context, wait time.Duration) error {
 		case <-p.changed:
 			pause(waiting, newsDelay)
 			if waiting.Err() != nil {
-				p.noteChange() // The next call may have left before it.
+				p.changed.Ring() // The next call may have left before it.
 			}
 			interrupt()
 		}

@@ -14,6 +14,8 @@ import (
 	"sync"
 	"time"
 
+	"lightloom/internal/wait"
+
 	"lightloom/packet"
 )
 
@@ -34,7 +36,7 @@ type Channel struct {
 	config Config
 	// unfit says why the island's name will not do.
 	unfit error
-	wake  chan struct{}
+	wake  wait.Bell
 
 	// mu guards the rest, and all links and neighbours. Nothing outside the package is called under it.
 	mu sync.Mutex
@@ -54,7 +56,7 @@ func New(config Config) *Channel {
 	}
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	return &Channel{
-		config: config, unfit: CheckName(config.Island), wake: make(chan struct{}, 1),
+		config: config, unfit: CheckName(config.Island), wake: wait.NewBell(),
 		neighbours: map[string]*neighbour{}, listeners: map[string]*listener{},
 	}
 }
@@ -133,13 +135,6 @@ func (c *Channel) review() {
 	}
 }
 
-func (c *Channel) nudge() {
-	select {
-	case c.wake <- struct{}{}:
-	default:
-	}
-}
-
 func (c *Channel) end() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -182,7 +177,7 @@ func (c *Channel) SetNeighbours(secrets map[string]string) {
 		}
 	}
 	c.neighbours = next
-	c.nudge()
+	c.wake.Ring()
 }
 
 func (c *Channel) checkNeighbour(name, secret string) error {
@@ -212,7 +207,7 @@ func (c *Channel) SetPort(p packet.Port, up bool) {
 	}
 	c.links[i].setUp(up && !c.ended && c.unfit == nil)
 	c.review()
-	c.nudge()
+	c.wake.Ring()
 }
 
 // Arrived takes a frame that came in by a control port. It neither waits, calls anything, nor keeps the frame.
@@ -233,9 +228,9 @@ func (c *Channel) Arrived(p packet.Port, frame []byte) {
 	datagram := l.receive(&f, c.neighbours[f.from.island], now)
 	if isNews := l.alive != wasAlive || l.far != wasFar; isNews {
 		c.review()
-		c.nudge()
+		c.wake.Ring()
 	} else if len(l.outbox) > 0 {
-		c.nudge()
+		c.wake.Ring()
 	}
 	if datagram != nil && l.neighbour.session.epoch == l.far.epoch {
 		l.neighbour.session.wire.deliver(datagram)
