@@ -1,6 +1,9 @@
-// Package packet is the packet layer on paper: flow entries and their algebra, the headers of a
-// frame, and what an application sees of the network and may ask of it. It does no I/O, reads no
-// clock, and knows neither the ledger nor any device's protocol.
+// Package packet is the packet layer on paper: matches and their algebra, flow entries, the headers of a frame, and
+// what an application sees of the network and may ask of it. It does no I/O, reads no clock, and knows neither the
+// ledger nor any device's protocol.
+//
+// A packet's headers are a point in a space of [Bits], and a [Pattern] is a box in that space. All comparing of matches
+// is done on patterns. A [Selector] is the text of some patterns, and a [Match] is the short form of a simple one.
 package packet
 
 import (
@@ -9,6 +12,7 @@ import (
 	"iter"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 
 	"lightloom/topology"
@@ -113,6 +117,18 @@ func (a Actions) String() string {
 	}
 	return strings.Join(words, " ")
 }
+
+type phrase []string
+
+func (p *phrase) add(name string, value fmt.Stringer, present bool) {
+	if present {
+		*p = append(*p, name+"="+value.String())
+	}
+}
+
+type number uint32
+
+func (n number) String() string { return strconv.FormatUint(uint64(n), 10) }
 
 // Outputs that are no port of the switch.
 const (

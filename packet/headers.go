@@ -3,7 +3,9 @@ package packet
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"net/netip"
+	"strconv"
 
 	"lightloom/topology"
 )
@@ -20,19 +22,88 @@ type Headers struct {
 	DSCP                        DSCP
 }
 
+// EtherType says what a frame carries.
+type EtherType uint16
+
+const (
+	// firstEtherType is the lowest. Below it, the field is a length.
+	firstEtherType          = 0x600
+	customerTag, serviceTag = 0x8100, 0x88a8
+)
+
+func (t EtherType) isTag() bool { return t == customerTag || t == serviceTag }
+
+func (t EtherType) String() string { return fmt.Sprintf("%#04x", uint16(t)) }
+
+// Protocol says what an IP packet carries.
+type Protocol uint8
+
+// VLAN is an id from 1 to 4094, or [Untagged].
+type VLAN uint16
+
+// Untagged is the VLAN of a frame that has no tag.
+const Untagged VLAN = 0xffff
+
+const maxVLAN = 4094
+
+// VLANOf undoes [VLAN.Bits]. It returns zero for a value that is no VLAN.
+func VLANOf(bits uint64) VLAN {
+	if bits == 0 {
+		return Untagged
+	} else if id := bits ^ Tagged; id <= maxVLAN {
+		return VLAN(id)
+	}
+	return 0
+}
+
+// Bits returns the value of [VLANID].
+func (v VLAN) Bits() uint64 {
+	if v == Untagged {
+		return 0
+	}
+	return Tagged | uint64(v)
+}
+
+// Check refuses an id that no tag can have, in the name of a field.
+func (v VLAN) Check(field string) error {
+	if v > maxVLAN && v != Untagged {
+		return fmt.Errorf("%s: ids end at %d, and this is %d", field, maxVLAN, v)
+	}
+	return nil
+}
+
+func (v VLAN) String() string {
+	if v == Untagged {
+		return "none"
+	}
+	return strconv.Itoa(int(v))
+}
+
+// DSCP is a code point, or the zero value for none. Make one with [CodePoint].
+type DSCP uint8
+
+// CodePoint returns the DSCP with a value from 0 to 63.
+func CodePoint(value uint8) DSCP { return DSCP(0x40 | value&0x3f) }
+
+// Value undoes [CodePoint].
+func (d DSCP) Value() uint8 { return uint8(d & 0x3f) }
+
+func (d DSCP) String() string { return strconv.Itoa(int(d.Value())) }
+
+const ethernetLength = 14
+
 // ErrTruncated says that a frame ends within one of its headers.
 var ErrTruncated = errors.New("the frame ends within a header")
 
 // Parse reads a frame as a switch does, and returns what follows its Ethernet header. It is written
 // by hand because it runs for every packet-in: it allocates nothing, and checks no more than a switch.
 func (h *Headers) Parse(inPort topology.PortNumber, frame []byte) (payload []byte, err error) {
-	payload, _, err = h.Dissect(inPort, frame)
+	payload, _, err = h.dissect(inPort, frame)
 	return payload, err
 }
 
-// Dissect is [Headers.Parse] that also returns what follows the IP headers, unless the packet is a fragment.
-func (h *Headers) Dissect(inPort topology.PortNumber, frame []byte) (payload, segment []byte, err error) {
-	const ethernetLength = 14
+// dissect is [Headers.Parse] that also returns what follows the IP headers, unless the packet is a fragment.
+func (h *Headers) dissect(inPort topology.PortNumber, frame []byte) (payload, segment []byte, err error) {
 	*h = Headers{InPort: inPort, VLAN: Untagged}
 	if len(frame) < ethernetLength {
 		return nil, nil, ErrTruncated

@@ -2,7 +2,6 @@ package packet_test
 
 import (
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"net/netip"
 	"strings"
@@ -104,38 +103,9 @@ func TestTwoMatchesOverlapJustIfSomeFrameMeetsBoth(t *testing.T) {
 	})
 }
 
-func TestAMatchIsCompletedOrRefusedByItsField(t *testing.T) {
-	for text, want := range map[string]string{
-		`{}`:              "any frame",
-		`{"udp_dst": 53}`: "udp_dst=53",
-		`{"tcp_src": 1, "ip_dst": "2001:db8::1"}`:     "eth_type=0x86dd ip_dst=2001:db8::1/128 tcp_src=1",
-		`{"ip_src": "0.0.0.0/0", "vlan": 0}`:          "vlan=none eth_type=0x0800",
-		`{"ip_dscp": 0, "eth_src": "0200.0000.00AB"}`: "eth_src=02:00:00:00:00:ab eth_type=0x0800 ip_dscp=0",
-		`{"ip_src": "10.0.0.1/8"}`:                    "ip_src: 10.0.0.1/8 has bits set beyond its length",
-		`{"ip_src": "10.0.0.1", "ip_dst": "::1"}`:     "ip_dst: no frame can match",
-		`{"ip_proto": 1, "tcp_dst": 80}`:              "tcp_dst: no frame can match: it needs IP protocol 6",
-		`{"eth_type": 2054, "ip_dscp": 3}`:            "ip_dscp: no frame can match",
-		`{"eth_type": 33024}`:                         "eth_type: a switch matches the type behind the tag",
-		`{"eth_dst": "02:00"}`:                        `eth_dst: "02:00" is not an Ethernet address`,
-		`{"udp_src": 70000}`:                          "udp_src: 70000 is not from 1 to 65535",
-		`{"vlan": 4095}`:                              "vlan: 4095 is not from 0 to 4094",
-	} {
-		var spec packet.MatchSpec
-		if err := json.Unmarshal([]byte(text), &spec); err != nil {
-			t.Fatal(err)
-		}
-		switch match, err := spec.Match(); {
-		case err != nil && !strings.HasPrefix(err.Error(), want):
-			t.Errorf("%s gives %v, want %s", text, err, want)
-		case err == nil && (match.String() != want || match.Check() != nil):
-			t.Errorf("%s is %v (%v), want %s", text, match, match.Check(), want)
-		}
-	}
-}
-
 func TestAMatchThatLacksWhatItRestsOnFailsItsCheck(t *testing.T) {
 	for _, match := range []packet.Match{
-		{Protocol: packet.UDP}, {EtherType: packet.IPv4, DestinationPort: 53}, {VLAN: 5000},
+		{Protocol: packet.UDP}, {EtherType: packet.IPv4, DestinationPort: 53}, {VLAN: 5000}, {EtherType: 0x8100},
 		{EtherType: packet.IPv6, SourceIP: netip.MustParsePrefix("10.0.0.0/8")},
 		{EtherType: packet.IPv4, SourceIP: netip.MustParsePrefix("10.0.0.1/8")},
 	} {
@@ -168,7 +138,7 @@ func TestPortsAreFoundBehindIPv6ExtensionHeadersButNotInFragments(t *testing.T) 
 }
 
 func TestThePlaceOfAStoredFlowKeepsItsKey(t *testing.T) {
-	match, _ := packet.MatchSpec{InPort: new(int64(1)), IPDst: "10.0.0.0/8", UDPDst: new(int64(53))}.Match()
+	match, _ := packet.Selector{InPort: "1", IPDst: "10.0.0.0/8", UDPDst: "53"}.Match()
 	const want = "00000001" + "0064" + "0800" + "0000" + "0000" + "0035" + "1100" + "00ff" + "04080a000000"
 	if got := hex.EncodeToString(packet.Place{Priority: 100, Match: match}.Key()); got != want+strings.Repeat("00", 12) {
 		t.Errorf("the key is %s", got)

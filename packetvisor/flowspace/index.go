@@ -4,6 +4,8 @@ import (
 	"iter"
 	"math/bits"
 	"slices"
+
+	"lightloom/packet"
 )
 
 // leafSize is how many patterns are compared one by one.
@@ -23,13 +25,13 @@ type Index[T comparable] struct {
 }
 
 type item[T comparable] struct {
-	pattern *Pattern
+	pattern *packet.Pattern
 	value   T
 }
 
 const wantsClear, wantsSet, indifferent = 0, 1, 2
 
-func (x *Index[T]) branchOf(p *Pattern) int {
+func (x *Index[T]) branchOf(p *packet.Pattern) int {
 	switch {
 	case p.Mask[x.word]&x.bit == 0:
 		return indifferent
@@ -40,7 +42,7 @@ func (x *Index[T]) branchOf(p *Pattern) int {
 }
 
 // Add keeps the pointer, so the pattern must not change.
-func (x *Index[T]) Add(p *Pattern, value T) {
+func (x *Index[T]) Add(p *packet.Pattern, value T) {
 	for x.branches != nil {
 		x = &x.branches[x.branchOf(p)]
 	}
@@ -51,7 +53,7 @@ func (x *Index[T]) Add(p *Pattern, value T) {
 
 // divide asks the bit that leaves a search the fewest items.
 func (x *Index[T]) divide() {
-	var ones, zeros Bits
+	var ones, zeros packet.Bits
 	for _, it := range x.items {
 		for w := range ones {
 			ones[w] |= it.pattern.Value[w]
@@ -84,7 +86,7 @@ func (x *Index[T]) divide() {
 }
 
 // Remove undoes [Index.Add]. Of many things with one pattern, it finds the newest first.
-func (x *Index[T]) Remove(p *Pattern, value T) {
+func (x *Index[T]) Remove(p *packet.Pattern, value T) {
 	if x.branches == nil {
 		for i, it := range slices.Backward(x.items) {
 			if it.value == value && *it.pattern == *p {
@@ -106,16 +108,16 @@ func (x *Index[T]) Remove(p *Pattern, value T) {
 func (x *Index[T]) isEmpty() bool { return x.branches == nil && len(x.items) == 0 }
 
 // Overlapping yields, in no order, the things that have a packet in common with p.
-func (x *Index[T]) Overlapping(p *Pattern) iter.Seq2[*Pattern, T] {
-	return func(yield func(*Pattern, T) bool) { x.search(p, false, yield) }
+func (x *Index[T]) Overlapping(p *packet.Pattern) iter.Seq2[*packet.Pattern, T] {
+	return func(yield func(*packet.Pattern, T) bool) { x.search(p, false, yield) }
 }
 
 // Covering yields, in no order, the things that have every packet of p.
-func (x *Index[T]) Covering(p *Pattern) iter.Seq2[*Pattern, T] {
-	return func(yield func(*Pattern, T) bool) { x.search(p, true, yield) }
+func (x *Index[T]) Covering(p *packet.Pattern) iter.Seq2[*packet.Pattern, T] {
+	return func(yield func(*packet.Pattern, T) bool) { x.search(p, true, yield) }
 }
 
-func (x *Index[T]) search(p *Pattern, whole bool, yield func(*Pattern, T) bool) bool {
+func (x *Index[T]) search(p *packet.Pattern, whole bool, yield func(*packet.Pattern, T) bool) bool {
 	for x.branches != nil {
 		branch, next := x.branchOf(p), x.branches
 		if branch == indifferent && !whole &&

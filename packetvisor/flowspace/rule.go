@@ -1,3 +1,5 @@
+// Package flowspace says whose a packet is: ordered [Rule]s share the space of [packet.Pattern]s out among slices. The
+// package does no I/O, and knows no switch's protocol.
 package flowspace
 
 import (
@@ -8,6 +10,8 @@ import (
 	"sync"
 
 	"lightloom/topology"
+
+	"lightloom/packet"
 )
 
 // SliceID identifies a slice. Zero is none.
@@ -24,7 +28,7 @@ type Rule struct {
 	Priority int64
 	// Switch is nil in a rule for all.
 	Switch   *topology.DatapathID
-	Patterns []Pattern
+	Patterns []packet.Pattern
 	// Writers control the packets, and are sorted. Readers only see them. A rule that has neither denies them to all.
 	Writers, Readers []SliceID
 	// Watch marks a rule that has only readers, and leaves the packets to later rules.
@@ -94,7 +98,7 @@ func (b *Book) Shadowing(rule *Rule, most int) (earlier []*Rule) {
 	return slices.Compact(earlier)
 }
 
-func (b *Book) hiding(rule *Rule, p *Pattern, most int) (earlier []*Rule) {
+func (b *Book) hiding(rule *Rule, p *packet.Pattern, most int) (earlier []*Rule) {
 	goesFirst := func(other *Rule) bool {
 		return other.ID != rule.ID && !other.Watch && Order(other, rule) < 0 &&
 			(other.Switch == nil || samePointee(other.Switch, rule.Switch))
@@ -104,7 +108,7 @@ func (b *Book) hiding(rule *Rule, p *Pattern, most int) (earlier []*Rule) {
 			return []*Rule{other}
 		}
 	}
-	var others []*Pattern
+	var others []*packet.Pattern
 	for pattern, other := range b.index.Overlapping(p) {
 		if most--; most < 0 {
 			return nil
@@ -112,7 +116,7 @@ func (b *Book) hiding(rule *Rule, p *Pattern, most int) (earlier []*Rule) {
 			earlier, others = append(earlier, other), append(others, pattern)
 		}
 	}
-	if !p.isWithin(others) {
+	if !p.IsWithin(others) {
 		return nil
 	}
 	return earlier
@@ -122,7 +126,7 @@ func (b *Book) hiding(rule *Rule, p *Pattern, most int) (earlier []*Rule) {
 func (b *Book) Policy(production bool) *Policy {
 	p := &Policy{common: slices.Collect(maps.Values(b.rules)), spaces: map[topology.DatapathID]*Space{}}
 	if production {
-		p.fallback = &Rule{Priority: math.MinInt64, Patterns: []Pattern{{}}, Writers: []SliceID{Production}}
+		p.fallback = &Rule{Priority: math.MinInt64, Patterns: []packet.Pattern{{}}, Writers: []SliceID{Production}}
 	}
 	return p
 }

@@ -4,11 +4,13 @@ import (
 	"iter"
 	"maps"
 	"slices"
+
+	"lightloom/packet"
 )
 
 // Region is one pattern of a rule that no single earlier one hides.
 type Region struct {
-	*Pattern
+	*packet.Pattern
 	Rule *Rule
 	// Level is above that of each later region that overlaps this one and is another's, and no lower than that of the
 	// others. So if a switch ranks entries by level first, a packet meets only entries of the slices that it belongs to.
@@ -26,7 +28,7 @@ type Space struct {
 	// wholePorts are the regions that take all that comes in by some ports.
 	wholePorts []*Region
 	// asked has the bits that any region depends on.
-	asked Bits
+	asked packet.Bits
 }
 
 // share is what one slice has of a space.
@@ -83,7 +85,7 @@ func (s *Space) add(r *Region) {
 		}
 	}
 	others := r.Mask
-	if others.Put(InPort, 0); others == (Bits{}) {
+	if others.Put(packet.InPort, 0); others == (packet.Bits{}) {
 		s.wholePorts = append(s.wholePorts, r)
 	}
 }
@@ -96,7 +98,7 @@ func (s *Space) shareOf(slice SliceID) *share {
 }
 
 func note(ports map[portPattern]int, r *Region) {
-	value, mask := r.Get(InPort)
+	value, mask := r.Get(packet.InPort)
 	if _, known := ports[portPattern{value, mask}]; !known {
 		ports[portPattern{value, mask}] = r.rank
 	}
@@ -151,7 +153,7 @@ func (s *Space) Regions() []*Region { return s.regions }
 func (s *Space) Slices() []SliceID { return slices.Sorted(maps.Keys(s.shares)) }
 
 // Cover returns the first deciding region that has all of p, or nil. For a single packet, it is the one that decides.
-func (s *Space) Cover(p *Pattern) (first *Region) {
+func (s *Space) Cover(p *packet.Pattern) (first *Region) {
 	for _, r := range s.deciding.Covering(p) {
 		if first == nil || r.rank < first.rank {
 			first = r
@@ -161,7 +163,7 @@ func (s *Space) Cover(p *Pattern) (first *Region) {
 }
 
 // AppendReading adds the rules whose readers see the packets of p, which a region or nil decides.
-func (s *Space) AppendReading(rules []*Rule, p *Pattern, deciding *Region) []*Rule {
+func (s *Space) AppendReading(rules []*Rule, p *packet.Pattern, deciding *Region) []*Rule {
 	for _, r := range s.watch.Covering(p) {
 		if deciding == nil || r.rank <= deciding.rank {
 			rules = append(rules, r.Rule)
@@ -174,7 +176,7 @@ func (s *Space) AppendReading(rules []*Rule, p *Pattern, deciding *Region) []*Ru
 }
 
 // Own yields, in no order, the regions of a slice that overlap p.
-func (s *Space) Own(slice SliceID, p *Pattern) iter.Seq[*Region] {
+func (s *Space) Own(slice SliceID, p *packet.Pattern) iter.Seq[*Region] {
 	return func(yield func(*Region) bool) {
 		if own := s.shares[slice]; own != nil {
 			for _, r := range own.regions.Overlapping(p) {
@@ -194,7 +196,7 @@ func (s *Space) Port(slice SliceID, port uint32) (sees, writes bool) {
 	}
 	last := len(s.regions)
 	for _, r := range slices.Backward(s.wholePorts) {
-		if value, mask := r.Get(InPort); uint64(port)&mask == value {
+		if value, mask := r.Get(packet.InPort); uint64(port)&mask == value {
 			last = r.rank
 		}
 	}
@@ -213,7 +215,7 @@ func (s *Space) Port(slice SliceID, port uint32) (sees, writes bool) {
 func (s *Space) Reads(slice SliceID) bool { return s.shares[slice] != nil && s.shares[slice].reads }
 
 // Asks reports whether any region depends on a field.
-func (s *Space) Asks(f Field) bool { return s.asked.Get(f) != 0 }
+func (s *Space) Asks(f packet.Field) bool { return s.asked.Get(f) != 0 }
 
 // HasQueue reports whether one of a slice's rules names a queue.
 func (s *Space) HasQueue(slice SliceID, queue uint32) bool {

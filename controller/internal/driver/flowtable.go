@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 )
@@ -58,7 +59,7 @@ func opaque(flow *openflow.FlowStats) packet.Opaque {
 	if flow.IdleTimeout != 0 || flow.HardTimeout != 0 {
 		text += fmt.Sprintf(", idle timeout %d s, hard timeout %d s", flow.IdleTimeout, flow.HardTimeout)
 	}
-	match, narrower := decodeMatch(flow.Match)
+	match, narrower := ofmatch.Widen(flow.Match)
 	return packet.Opaque{
 		Table: uint8(flow.Table), Priority: packet.Priority(flow.Priority), Match: match, Narrower: narrower, Text: text,
 	}

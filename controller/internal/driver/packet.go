@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/packet"
@@ -32,7 +33,7 @@ func (p packetFlows) addition(rule converge.Rule) *openflow.FlowMod {
 	for port := range flow.Actions.Output.All() {
 		actions = append(actions, p.output(port))
 	}
-	mod := &openflow.FlowMod{Priority: openflow.Priority(flow.Priority), Match: encodeMatch(&flow.Match)}
+	mod := &openflow.FlowMod{Priority: openflow.Priority(flow.Priority), Match: ofmatch.Of(&flow.Match)}
 	if len(actions) > 0 {
 		mod.Instructions = []openflow.Instruction{openflow.ApplyActions(actions)}
 	}
@@ -53,7 +54,7 @@ func (p packetFlows) rewrites(flow *packet.Flow) (actions []openflow.Action) {
 	case a.SetVLAN != 0 && p.version == openflow.Version13 && flow.Match.VLAN == packet.Untagged:
 		actions = append(actions, openflow.PushVLAN{EthType: vlanTag})
 	}
-	set(a.SetVLAN != 0 && a.SetVLAN != packet.Untagged, vlanField(a.SetVLAN))
+	set(a.SetVLAN != 0 && a.SetVLAN != packet.Untagged, openflow.VLANID.Is(uint16(a.SetVLAN.Bits())))
 	set(a.SetSource != topology.MAC{}, openflow.EthSrc.Is(openflow.MAC(a.SetSource)))
 	set(a.SetDestination != topology.MAC{}, openflow.EthDst.Is(openflow.MAC(a.SetDestination)))
 	set(a.SetDSCP != 0, openflow.IPDSCP.Is(a.SetDSCP.Value()))
@@ -94,7 +95,7 @@ func (p packetFlows) outputPort(action openflow.Action) topology.PortNumber {
 }
 
 func (p packetFlows) decode(stats *openflow.FlowStats) []converge.Rule {
-	match, narrower := decodeMatch(stats.Match)
+	match, narrower := ofmatch.Widen(stats.Match)
 	flow := packet.Flow{Priority: packet.Priority(stats.Priority), Match: match}
 	if narrower || stats.Table != 0 || stats.IdleTimeout != 0 || stats.HardTimeout != 0 ||
 		!p.decodeInstructions(&flow, stats.Instructions) {
@@ -137,7 +138,7 @@ func decodeRewrite(a *packet.Actions, action openflow.Action) {
 		a.DecrementTTL = true
 	case openflow.SetField:
 		if vlan, is := openflow.VLANID.Of(action.Field); is {
-			a.SetVLAN = decodeVLAN(vlan)
+			a.SetVLAN = packet.VLANOf(uint64(vlan))
 		}
 		if address, is := openflow.EthSrc.Of(action.Field); is {
 			a.SetSource = topology.MAC(address)

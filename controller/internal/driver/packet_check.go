@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
 
 	"lightloom/controller/internal/converge"
 	"lightloom/openflow"
@@ -26,12 +25,9 @@ func (p packetFlows) check(rule converge.Rule) error {
 	if !is {
 		return errOpaque
 	}
-	m := &flow.Match
 	return cmp.Or(
-		p.checkPort("in_port", m.InPort), checkVLAN("vlan", m.VLAN),
-		p.checkPrefix("ip_src", m.SourceIP, m), p.checkPrefix("ip_dst", m.DestinationIP, m),
-		p.checkIP("ip_dscp", m.DSCP != 0, m), p.checkIP("ip_proto", m.Protocol != 0, m), checkTransport(m),
-		checkVLAN("set_vlan", flow.Actions.SetVLAN), p.checkRewrites(&flow), p.checkOutputs(flow.Actions.Output),
+		flow.Match.Check(), p.checkPort("in_port", flow.Match.InPort), p.checkIPv6(&flow.Match),
+		flow.Actions.SetVLAN.Check("set_vlan"), p.checkRewrites(&flow), p.checkOutputs(flow.Actions.Output),
 	)
 }
 
@@ -46,41 +42,23 @@ func (p packetFlows) checkPort(field string, port topology.PortNumber) error {
 	return nil
 }
 
-func checkVLAN(field string, vlan packet.VLAN) error {
-	if vlan > maxVLAN && vlan != packet.Untagged {
-		return fmt.Errorf("%s: ids end at %d, and this is %d", field, maxVLAN, vlan)
-	}
-	return nil
-}
-
-func (p packetFlows) checkIP(field string, present bool, m *packet.Match) error {
+func (p packetFlows) checkIPv6(m *packet.Match) error {
+	var field string
 	switch {
-	case !present, m.EtherType == packet.IPv4:
-	case m.EtherType != packet.IPv6:
-		return fmt.Errorf("%s: it needs an eth_type of IPv4 or IPv6", field)
-	case p.version == openflow.Version10:
-		return fmt.Errorf("%s: the switch speaks OpenFlow 1.0, which cannot look into IPv6; that needs 1.3", field)
+	case p.version != openflow.Version10 || m.EtherType != packet.IPv6:
+		return nil
+	case m.SourceIP.IsValid():
+		field = "ip_src"
+	case m.DestinationIP.IsValid():
+		field = "ip_dst"
+	case m.DSCP != 0:
+		field = "ip_dscp"
+	case m.Protocol != 0:
+		field = "ip_proto"
+	default:
+		return nil
 	}
-	return nil
-}
-
-func (p packetFlows) checkPrefix(field string, prefix netip.Prefix, m *packet.Match) error {
-	switch err := p.checkIP(field, prefix.IsValid(), m); {
-	case err != nil || !prefix.IsValid():
-		return err
-	case prefix.Addr().Is4() != (m.EtherType == packet.IPv4):
-		return fmt.Errorf("%s: %v is no address of eth_type %v", field, prefix, m.EtherType)
-	case prefix.Bits() == 0 || prefix != prefix.Masked():
-		return fmt.Errorf("%s: %v needs a length above zero, and no bits set beyond it", field, prefix)
-	}
-	return nil
-}
-
-func checkTransport(m *packet.Match) error {
-	if (m.SourcePort != 0 || m.DestinationPort != 0) && m.Protocol != packet.TCP && m.Protocol != packet.UDP {
-		return errors.New("ip_proto: only TCP and UDP have ports to match")
-	}
-	return nil
+	return fmt.Errorf("%s: the switch speaks OpenFlow 1.0, which cannot look into IPv6; that needs 1.3", field)
 }
 
 // checkRewrites follows 1.3, in which the match must prove that a frame has what an action changes. It
@@ -95,9 +73,10 @@ func (p packetFlows) checkRewrites(flow *packet.Flow) error {
 		return errors.New("set_vlan: in OpenFlow 1.3 the match must say which vlan the frames have, or none")
 	case a.SetVLAN == packet.Untagged && m.VLAN == packet.Untagged:
 		return errors.New("set_vlan: the match selects frames that have no tag to remove")
-	default:
-		return p.checkIP("set_ip_dscp", a.SetDSCP != 0, m)
+	case a.SetDSCP != 0 && m.EtherType != packet.IPv4 && m.EtherType != packet.IPv6:
+		return errors.New("set_ip_dscp: it needs an eth_type of IPv4 or IPv6")
 	}
+	return nil
 }
 
 func (p packetFlows) checkOutputs(ports packet.Ports) error {

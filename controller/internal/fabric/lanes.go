@@ -13,6 +13,8 @@ type lane struct {
 	class  string
 	policy packet.Policy
 	match  packet.Match
+	// pattern is that of the match, which each frame is held against.
+	pattern packet.Pattern
 	// trap brings the lane's first frame to the controller, although a lower lane has an entry for
 	// its destination. The lane's own entries come next above.
 	trap packet.Priority
@@ -46,9 +48,11 @@ func (l *lane) setTrap(s *Switch, present bool) {
 }
 
 func (f *Fabric) laneOf(headers *packet.Headers) *lane {
+	var bits packet.Bits
+	bits.Take(headers)
 	last := len(f.lanes) - 1
 	for _, l := range f.lanes[:last] {
-		if l.match.Selects(headers) {
+		if l.pattern.Selects(&bits) {
 			return l
 		}
 	}
@@ -75,7 +79,7 @@ func (f *Fabric) SetClasses(classes []packet.Class) {
 	f.lanes, f.closed = f.lanes[len(f.lanes)-1:], nil
 	for _, class := range classes {
 		for _, match := range class.Matches {
-			l := &lane{match: match, trap: packet.Priority(class.Rank * prioritiesOfLane)}
+			l := &lane{match: match, pattern: match.Pattern(), trap: packet.Priority(class.Rank * prioritiesOfLane)}
 			isSame := func(old *lane) bool { return old.match == l.match && old.trap == l.trap }
 			if i := slices.IndexFunc(former, isSame); i >= 0 {
 				l = former[i]

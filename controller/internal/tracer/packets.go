@@ -2,7 +2,6 @@ package tracer
 
 import (
 	"fmt"
-	"net/netip"
 	"strconv"
 	"strings"
 
@@ -68,14 +67,15 @@ func (w *walk) arrive(f frame, at topology.End) {
 func (w *walk) lookUp(f frame, at topology.End, table []Entry) (Entry, *fault) {
 	var winner Entry
 	var best packet.Flow
+	known := f.headers.Pattern()
 	for _, entry := range table {
 		flow, is := entry.Rule.(packet.Flow)
-		if is && flow.Match.Selects(&f.headers) && (winner.Rule == nil || flow.Priority > best.Priority) {
+		if is && new(flow.Match.Pattern()).Covers(&known) && (winner.Rule == nil || flow.Priority > best.Priority) {
 			winner, best = entry, flow
 		}
 	}
 	for _, entry := range table {
-		if doubt := doubtOf(entry, best, &f.headers); doubt != "" {
+		if doubt := doubtOf(entry, best, &known); doubt != "" {
 			text := fmt.Sprintf("from %s, perhaps by %v", portName(at.Port), entry.Rule)
 			w.add(f.scope(), w.tableStep(at.Node, entry, text))
 			return Entry{}, failure(Unknown, "%s has an entry that may win, and %s", w.Node(at.Node).Name, doubt)
@@ -88,32 +88,22 @@ func (w *walk) lookUp(f frame, at topology.End, table []Entry) (Entry, *fault) {
 }
 
 // doubtOf says why an entry might take a frame from the best flow that is known to match, if it might.
-func doubtOf(entry Entry, best packet.Flow, headers *packet.Headers) string {
+func doubtOf(entry Entry, best packet.Flow, known *packet.Pattern) string {
 	switch rule := entry.Rule.(type) {
 	case packet.Opaque:
-		if rule.Table == 0 && rule.Priority >= best.Priority && maySelect(rule.Match, headers) {
+		if rule.Table == 0 && rule.Priority >= best.Priority && known.Overlaps(new(rule.Match.Pattern())) {
 			return "that says more than the trace can follow"
 		}
 	case packet.Flow:
 		switch {
-		case rule.Priority < best.Priority || !maySelect(rule.Match, headers):
-		case !rule.Match.Selects(headers):
+		case rule.Priority < best.Priority || !known.Overlaps(new(rule.Match.Pattern())):
+		case !new(rule.Match.Pattern()).Covers(known):
 			return "that asks for an IP address, which is not known of the host"
 		case rule.Actions != best.Actions:
 			return fmt.Sprintf("a switch is free to choose between it and %v", best)
 		}
 	}
 	return ""
-}
-
-func maySelect(match packet.Match, headers *packet.Headers) bool {
-	if !headers.SourceIP.IsValid() {
-		match.SourceIP = netip.Prefix{}
-	}
-	if !headers.DestinationIP.IsValid() {
-		match.DestinationIP = netip.Prefix{}
-	}
-	return match.Selects(headers)
 }
 
 func (w *walk) apply(f frame, at topology.End, entry Entry) {

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // Why a pattern cannot be written to a switch.
@@ -24,15 +24,15 @@ type Dialect struct {
 // that p has from written, which a controller wrote for this switch, are left as they are. It fails if there would be
 // more than limit in all.
 func (d Dialect) Split(
-	into []flowspace.Pattern, p, written *flowspace.Pattern, limit int,
-) ([]flowspace.Pattern, error) {
+	into []packet.Pattern, p, written *packet.Pattern, limit int,
+) ([]packet.Pattern, error) {
 	first := len(into)
-	if value, mask := p.Get(flowspace.InPort); mask == written.Mask.Get(flowspace.InPort) {
+	if value, mask := p.Get(packet.InPort); mask == written.Mask.Get(packet.InPort) {
 		into = append(into, *p)
 	} else {
 		for _, port := range d.Ports {
 			if uint64(port)&mask == value {
-				into = append(into, p.With(flowspace.InPort, uint64(port)))
+				into = append(into, p.With(packet.InPort, uint64(port)))
 			}
 		}
 	}
@@ -65,7 +65,7 @@ func (d Dialect) Split(
 }
 
 // Spread returns how many patterns [Dialect.Split] makes of p for each port, up to 2^30, without making them.
-func (d Dialect) Spread(p *flowspace.Pattern) int {
+func (d Dialect) Spread(p *packet.Pattern) int {
 	open := 0
 	for _, s := range slots[openflow.InPort.ID()+1:] {
 		if s.isIn(p) {
@@ -75,13 +75,13 @@ func (d Dialect) Spread(p *flowspace.Pattern) int {
 	return 1 << min(open, 30)
 }
 
-func (s *slot) isIn10(p *flowspace.Pattern) bool {
-	return s.types == nil || !p.Is(flowspace.EthType, flowspace.IPv6) && p.Value.Get(flowspace.ARPOp) <= 0xff &&
-		(s.protocols == nil || s.protocols[0] != flowspace.SCTP)
+func (s *slot) isIn10(p *packet.Pattern) bool {
+	return s.types == nil || !p.Is(packet.EthType, packet.IPv6) && p.Value.Get(packet.ARPOp) <= 0xff &&
+		(s.protocols == nil || s.protocols[0] != packet.SCTP)
 }
 
 // holes returns the bits of a field that p leaves open and the switch cannot.
-func (d Dialect) holes(s *slot, p *flowspace.Pattern) uint64 {
+func (d Dialect) holes(s *slot, p *packet.Pattern) uint64 {
 	part := s.parts[0]
 	mask := p.Mask.Get(part)
 	switch {
@@ -89,24 +89,24 @@ func (d Dialect) holes(s *slot, p *flowspace.Pattern) uint64 {
 		return 0
 	case s.maskedIn13 && s.types != nil: // Addresses have prefixes.
 		return part.Full() &^ mask &^ (1<<bits.TrailingZeros64(mask) - 1)
-	case part == flowspace.VLAN && mask == flowspace.Tagged && p.Mask.Get(flowspace.VLANPriority) != 0:
+	case part == packet.VLANID && mask == packet.Tagged && p.Mask.Get(packet.VLANPriority) != 0:
 		return 0
 	}
 	return part.Full() &^ mask
 }
 
 // IsExact reports whether a switch ranks a match above all others, as OpenFlow 1.0 does one without wildcards.
-func (d Dialect) IsExact(p *flowspace.Pattern) bool {
-	if d.Version != openflow.Version10 || p.Mask.Get(flowspace.VLANPriority) == 0 {
+func (d Dialect) IsExact(p *packet.Pattern) bool {
+	if d.Version != openflow.Version10 || p.Mask.Get(packet.VLANPriority) == 0 {
 		return false
 	}
-	transport := [2]flowspace.Field{flowspace.SourcePort, flowspace.DestPort}
-	if p.Is(flowspace.IPProto, flowspace.ICMP) {
-		transport = [2]flowspace.Field{flowspace.ICMPType, flowspace.ICMPCode}
+	transport := [2]packet.Field{packet.SourcePort, packet.DestPort}
+	if p.Is(packet.IPProto, packet.ICMP) {
+		transport = [2]packet.Field{packet.ICMPType, packet.ICMPCode}
 	}
-	for _, f := range [...]flowspace.Field{
-		flowspace.InPort, flowspace.EthSrc, flowspace.EthDst, flowspace.VLAN, flowspace.DSCP, flowspace.IPv4Src,
-		flowspace.IPv4Dst, transport[0], transport[1],
+	for _, f := range [...]packet.Field{
+		packet.InPort, packet.EthSrc, packet.EthDst, packet.VLANID, packet.IPDSCP, packet.IPv4Src,
+		packet.IPv4Dst, transport[0], transport[1],
 	} {
 		if p.Mask.Get(f) != f.Full() {
 			return false

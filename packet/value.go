@@ -1,4 +1,4 @@
-package flowspace
+package packet
 
 import (
 	"encoding/json"
@@ -17,7 +17,7 @@ import (
 // maxValueLength bounds the work of reading one.
 const maxValueLength = 4096
 
-// Value is what a [Match] wants of one field: a list, with commas, of single values, of ranges LOW-HIGH, of
+// Value is what a [Selector] wants of one field: a list, with commas, of single values, of ranges LOW-HIGH, of
 // VALUE/MASK and, for addresses, of prefixes. In JSON it is a string or a number.
 type Value string
 
@@ -144,7 +144,7 @@ type valueReader struct {
 }
 
 func (r *valueReader) term(text string) error {
-	if low, high, isRange := strings.Cut(text, "-"); isRange && r.parse(text) == nil {
+	if low, high, isRange := strings.Cut(text, "-"); isRange && low != "" && r.parse(text) == nil {
 		return r.span(low, high)
 	}
 	text, maskText, isMasked := strings.Cut(text, "/")
@@ -214,7 +214,7 @@ func (r *valueReader) add(value, mask *big.Int) {
 	p := r.base
 	for i, f := range r.fields {
 		at := len(v) - 8*(len(r.fields)-i)
-		p.Put(f, number(v[at:][:8]), number(m[at:][:8]))
+		p.Put(f, bigEndian(v[at:][:8]), bigEndian(m[at:][:8]))
 	}
 	r.patterns = append(r.patterns, p)
 }

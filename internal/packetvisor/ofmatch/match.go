@@ -1,4 +1,4 @@
-// Package ofmatch translates between OpenFlow's matches and the patterns of flowspace.
+// Package ofmatch translates between OpenFlow's matches and [packet.Pattern], for the driver and the hypervisors.
 package ofmatch
 
 import (
@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // Match is one of OpenFlow's, in a form that can be compared with ==.
 type Match struct {
-	flowspace.Pattern
+	packet.Pattern
 	// Metadata has no bit outside MetadataMask.
 	Metadata, MetadataMask uint64
 	// extras has the other fields that no rule can speak of, such as MPLS labels, by their ids.
@@ -25,22 +25,22 @@ const extraSize = 1 + 4*8
 // slot is where one of OpenFlow's fields lies in a pattern.
 type slot struct {
 	// parts are highest first.
-	parts []flowspace.Field
+	parts []packet.Field
 	// types and protocols have those of which the field needs one, if it needs any.
 	types, protocols []uint64
 	maskedIn13       bool
 }
 
 var (
-	overIP, overIPv4  = []uint64{flowspace.IPv4, flowspace.IPv6}, []uint64{flowspace.IPv4}
-	overIPv6, overARP = []uint64{flowspace.IPv6}, []uint64{flowspace.ARP}
+	overIP, overIPv4  = []uint64{packet.IPv4, packet.IPv6}, []uint64{packet.IPv4}
+	overIPv6, overARP = []uint64{packet.IPv6}, []uint64{packet.ARP}
 )
 
-func plain(f flowspace.Field, types []uint64, protocols ...uint64) *slot {
-	return &slot{parts: []flowspace.Field{f}, types: types, protocols: protocols}
+func plain(f packet.Field, types []uint64, protocols ...uint64) *slot {
+	return &slot{parts: []packet.Field{f}, types: types, protocols: protocols}
 }
 
-func masked(types []uint64, parts ...flowspace.Field) *slot {
+func masked(types []uint64, parts ...packet.Field) *slot {
 	return &slot{parts: parts, types: types, maskedIn13: true}
 }
 
@@ -48,31 +48,31 @@ func masked(types []uint64, parts ...flowspace.Field) *slot {
 var slots = func() []*slot {
 	byID := make([]*slot, openflow.IPv6Extensions.ID()+1)
 	for id, s := range map[openflow.FieldID]*slot{
-		openflow.InPort.ID():       plain(flowspace.InPort, nil),
-		openflow.EthDst.ID():       masked(nil, flowspace.EthDst),
-		openflow.EthSrc.ID():       masked(nil, flowspace.EthSrc),
-		openflow.EthType.ID():      plain(flowspace.EthType, nil),
-		openflow.VLANID.ID():       masked(nil, flowspace.VLAN),
-		openflow.VLANPriority.ID(): plain(flowspace.VLANPriority, nil),
-		openflow.IPDSCP.ID():       plain(flowspace.DSCP, overIP),
-		openflow.IPProto.ID():      plain(flowspace.IPProto, overIP),
-		openflow.IPv4Src.ID():      masked(overIPv4, flowspace.IPv4Src),
-		openflow.IPv4Dst.ID():      masked(overIPv4, flowspace.IPv4Dst),
-		openflow.TCPSrc.ID():       plain(flowspace.SourcePort, overIP, flowspace.TCP),
-		openflow.TCPDst.ID():       plain(flowspace.DestPort, overIP, flowspace.TCP),
-		openflow.UDPSrc.ID():       plain(flowspace.SourcePort, overIP, flowspace.UDP),
-		openflow.UDPDst.ID():       plain(flowspace.DestPort, overIP, flowspace.UDP),
-		openflow.SCTPSrc.ID():      plain(flowspace.SourcePort, overIP, flowspace.SCTP),
-		openflow.SCTPDst.ID():      plain(flowspace.DestPort, overIP, flowspace.SCTP),
-		openflow.ICMPv4Type.ID():   plain(flowspace.ICMPType, overIPv4, flowspace.ICMP),
-		openflow.ICMPv4Code.ID():   plain(flowspace.ICMPCode, overIPv4, flowspace.ICMP),
-		openflow.ARPOp.ID():        plain(flowspace.ARPOp, overARP),
-		openflow.ARPSenderIP.ID():  masked(overARP, flowspace.ARPSender),
-		openflow.ARPTargetIP.ID():  masked(overARP, flowspace.ARPTarget),
-		openflow.IPv6Src.ID():      masked(overIPv6, flowspace.IPv6SrcHigh, flowspace.IPv6SrcLow),
-		openflow.IPv6Dst.ID():      masked(overIPv6, flowspace.IPv6DstHigh, flowspace.IPv6DstLow),
-		openflow.ICMPv6Type.ID():   plain(flowspace.ICMPType, overIPv6, flowspace.ICMPv6),
-		openflow.ICMPv6Code.ID():   plain(flowspace.ICMPCode, overIPv6, flowspace.ICMPv6),
+		openflow.InPort.ID():       plain(packet.InPort, nil),
+		openflow.EthDst.ID():       masked(nil, packet.EthDst),
+		openflow.EthSrc.ID():       masked(nil, packet.EthSrc),
+		openflow.EthType.ID():      plain(packet.EthType, nil),
+		openflow.VLANID.ID():       masked(nil, packet.VLANID),
+		openflow.VLANPriority.ID(): plain(packet.VLANPriority, nil),
+		openflow.IPDSCP.ID():       plain(packet.IPDSCP, overIP),
+		openflow.IPProto.ID():      plain(packet.IPProto, overIP),
+		openflow.IPv4Src.ID():      masked(overIPv4, packet.IPv4Src),
+		openflow.IPv4Dst.ID():      masked(overIPv4, packet.IPv4Dst),
+		openflow.TCPSrc.ID():       plain(packet.SourcePort, overIP, packet.TCP),
+		openflow.TCPDst.ID():       plain(packet.DestPort, overIP, packet.TCP),
+		openflow.UDPSrc.ID():       plain(packet.SourcePort, overIP, packet.UDP),
+		openflow.UDPDst.ID():       plain(packet.DestPort, overIP, packet.UDP),
+		openflow.SCTPSrc.ID():      plain(packet.SourcePort, overIP, packet.SCTP),
+		openflow.SCTPDst.ID():      plain(packet.DestPort, overIP, packet.SCTP),
+		openflow.ICMPv4Type.ID():   plain(packet.ICMPType, overIPv4, packet.ICMP),
+		openflow.ICMPv4Code.ID():   plain(packet.ICMPCode, overIPv4, packet.ICMP),
+		openflow.ARPOp.ID():        plain(packet.ARPOp, overARP),
+		openflow.ARPSenderIP.ID():  masked(overARP, packet.ARPSender),
+		openflow.ARPTargetIP.ID():  masked(overARP, packet.ARPTarget),
+		openflow.IPv6Src.ID():      masked(overIPv6, packet.IPv6SrcHigh, packet.IPv6SrcLow),
+		openflow.IPv6Dst.ID():      masked(overIPv6, packet.IPv6DstHigh, packet.IPv6DstLow),
+		openflow.ICMPv6Type.ID():   plain(packet.ICMPType, overIPv6, packet.ICMPv6),
+		openflow.ICMPv6Code.ID():   plain(packet.ICMPCode, overIPv6, packet.ICMPv6),
 	} {
 		byID[id] = s
 	}
@@ -80,19 +80,19 @@ var slots = func() []*slot {
 }()
 
 // applies reports whether a pattern has what the field rests on.
-func (s *slot) applies(p *flowspace.Pattern) bool {
-	has := func(f flowspace.Field, values []uint64) bool {
+func (s *slot) applies(p *packet.Pattern) bool {
+	has := func(f packet.Field, values []uint64) bool {
 		value, mask := p.Get(f)
 		return values == nil || mask == f.Full() && slices.Contains(values, value)
 	}
-	if s.parts[0] == flowspace.VLANPriority {
-		return p.Value.Get(flowspace.VLAN)&flowspace.Tagged != 0
+	if s.parts[0] == packet.VLANPriority {
+		return p.Value.Get(packet.VLANID)&packet.Tagged != 0
 	}
-	return has(flowspace.EthType, s.types) && has(flowspace.IPProto, s.protocols)
+	return has(packet.EthType, s.types) && has(packet.IPProto, s.protocols)
 }
 
 // isIn reports whether a pattern asks anything of the field.
-func (s *slot) isIn(p *flowspace.Pattern) bool {
+func (s *slot) isIn(p *packet.Pattern) bool {
 	return s != nil && p.Mask.Get(s.parts[0])|p.Mask.Get(s.parts[len(s.parts)-1]) != 0 && s.applies(p)
 }
 
@@ -100,7 +100,7 @@ func (s *slot) isIn(p *flowspace.Pattern) bool {
 func unused(id openflow.FieldID) int { return max(0, 64-8*id.Size()) }
 
 // each gives put the parts of a field, and reports whether its value fits them.
-func (s *slot) each(f openflow.Field, put func(part flowspace.Field, value, mask uint64)) bool {
+func (s *slot) each(f openflow.Field, put func(part packet.Field, value, mask uint64)) bool {
 	value, mask := f.Words()
 	for i, part := range s.parts {
 		v, m := value[i]>>unused(f.ID()), mask[i]>>unused(f.ID())
@@ -144,6 +144,21 @@ func From(fields openflow.Match) (m Match, _ error) {
 	}
 	m.extras = string(packed)
 	return m, nil
+}
+
+// Of returns the fields of an entry's match, each after those that it rests on.
+func Of(m *packet.Match) openflow.Match { return (&Match{Pattern: m.Pattern()}).Fields() }
+
+// Widen undoes [Of]. Of other fields it keeps what a [packet.Match] can hold, and reports that there is more to them.
+func Widen(fields openflow.Match) (m packet.Match, narrower bool) {
+	var p packet.Pattern
+	for _, f := range fields {
+		if id := int(f.ID()); id < len(slots) && slots[id] != nil {
+			slots[id].each(f, p.Put)
+		}
+	}
+	m = p.Widen()
+	return m, !Of(&m).Equal(fields)
 }
 
 func byID(a, b openflow.Field) int { return int(a.ID()) - int(b.ID()) }
@@ -215,7 +230,7 @@ func (m *Match) Meets(other *Match) bool {
 }
 
 // Set adds a set-field action to a rewrite. It reports false if the field is none that a slice may set.
-func Set(w *flowspace.Rewrite, f openflow.Field) bool {
+func Set(w *packet.Rewrite, f openflow.Field) bool {
 	switch id := f.ID(); {
 	case int(id) >= len(slots), id == openflow.InPort.ID(), id == openflow.InPhysicalPort.ID(),
 		id == openflow.EthType.ID(), id == openflow.IPProto.ID(), id == openflow.TunnelID.ID():
@@ -223,8 +238,8 @@ func Set(w *flowspace.Rewrite, f openflow.Field) bool {
 	case slots[id] == nil:
 		return true
 	case id == openflow.VLANID.ID(): // Some controllers leave the bit out, and switches keep the tag.
-		w.Set(flowspace.VLAN, flowspace.Tagged, flowspace.Tagged)
-		return slots[id].each(f, func(part flowspace.Field, value, _ uint64) { w.Set(part, value, flowspace.Tagged-1) })
+		w.Set(packet.VLANID, packet.Tagged, packet.Tagged)
+		return slots[id].each(f, func(part packet.Field, value, _ uint64) { w.Set(part, value, packet.Tagged-1) })
 	default:
 		return slots[id].each(f, w.Set)
 	}
