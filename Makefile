@@ -1,5 +1,11 @@
+# make install writes only under $(DESTDIR)$(PREFIX).
+PREFIX ?= /usr/local
+# Tools are built into this folder, and stay out of go.mod.
+TOOLS ?= bin
 GOLANGCI_LINT_VERSION := v2.15.0
-GOLANGCI_LINT := bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
+NFPM_VERSION := v2.48.0
+NFPM := $(TOOLS)/nfpm-$(NFPM_VERSION)
 # It runs go test, and ends with each test that was skipped and why. go vet has seen the code by then.
 GOTEST := go run gotest.tools/gotestsum@v1.13.0 --format-hide-empty-pkg -- -vet=off
 DASHBOARD := web/internal/dashboard
@@ -13,14 +19,34 @@ export RAPID_SEED ?= 1
 # Debian keeps ovs-vswitchd where only root looks.
 export PATH := $(PATH):/usr/sbin
 
-.PHONY: build test lint bench screenshot soak fuzz peers
+# Without the folder's name in what is compiled, all clones share one build cache.
+export GOFLAGS := $(strip $(filter-out -trimpath,$(shell go env GOFLAGS 2>/dev/null)) -trimpath)
+
+# Go's own stamp is missing from a worktree, and can be turned off. A source tarball has the commit written into it.
+STAMP = $(if $(wildcard .git),$(shell git log -1 --no-show-signature --format='%H %ct' && \
+	[ -n "$$(git status --porcelain)" ] && echo modified))
+# sudo make install should not compile again, as root, what is up to date. Without a program, this is find's complaint.
+STALE = $(shell find . \( -name .git -o -name bin -o -name dist -o -name node_modules \) -prune \
+	-o -type f -newer bin/lightloom -print -quit 2>&1)
+
+.PHONY: build install uninstall dist test lint bench screenshot soak fuzz peers
 
 build: ## Build bin/lightloom
-	go build -o bin/lightloom ./cmd/lightloom
+	go build -o bin/lightloom -buildvcs=false \
+		-ldflags "-s -w$(if $(STAMP), -X 'lightloom/cmd/lightloom/internal/version.stamp=$(STAMP)')" ./cmd/lightloom
+
+install: $(if $(filter install,$(MAKECMDGOALS)),$(if $(STALE),build)) ## Install under PREFIX, within DESTDIR
+	scripts/install "$(DESTDIR)$(PREFIX)" "$(PREFIX)"
+
+uninstall: ## Remove what install wrote
+	scripts/install --remove "$(DESTDIR)$(PREFIX)"
+
+dist: build $(NFPM) ## Build a tarball and a Debian package into dist
+	scripts/dist "$(NFPM)"
 
 # The planner and the file readers start no goroutine, so the race detector would only slow them. The
 # kill -9 and allocation tests do less under it, and run again in full. By default it would wait a second at each exit.
-test: peers ## Run every test
+test: peers $(NFPM) ## Run every test
 	go vet ./...
 	npm --prefix $(DASHBOARD) test
 	$(GOTEST) ./circuit ./circuit/defrag ./topology/...
@@ -63,5 +89,9 @@ $(DASHBOARD)/node_modules: $(DASHBOARD)/package-lock.json
 	touch $@
 
 $(GOLANGCI_LINT):
-	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
-	mv bin/golangci-lint $@
+	$(call tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,$(GOLANGCI_LINT_VERSION))
+
+$(NFPM):
+	$(call tool,github.com/goreleaser/nfpm/v2/cmd/nfpm,$(NFPM_VERSION))
+
+tool = GOBIN="$$(realpath -m "$(TOOLS)")" go install -ldflags '-s -w' $1@$2 && mv "$(TOOLS)/$(notdir $1)" "$@"

@@ -15,11 +15,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/manual"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/simulate"
 	"lightloom/cmd/lightloom/internal/verbs"
 	"lightloom/cmd/lightloom/internal/verbs/operator"
 	"lightloom/cmd/lightloom/internal/verbs/peering"
+	"lightloom/cmd/lightloom/internal/version"
 )
 
 const (
@@ -97,5 +99,10 @@ func rootCommand() *cobra.Command {
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
 	section("Study:", simulate.Command(loadNetwork), qotCommand())
 	section("Operate:", append(operator.Commands(), peering.PeerCommand())...)
+	section("Set up:", version.Command(), manual.Command())
+	root.SetHelpCommandGroupID("Set up:")
+	root.SetCompletionCommandGroupID("Set up:")
+	root.Version = version.This().String()
+	root.SetVersionTemplate("lightloom {{.Version}}\n")
 	return root
 }
