@@ -60,7 +60,9 @@ func TestSystemdTakesTheUnit(t *testing.T) {
 		t.Fatal(err)
 	}
 	// It only warns of a setting that it does not know. The threshold is an exposure of 2 on its scale of 10.
-	for _, arguments := range [][]string{{"verify", path}, {"security", "--offline=true", "--threshold=20", path}} {
+	for _, arguments := range [][]string{
+		{"verify", "--man=no", path}, {"security", "--offline=true", "--threshold=20", path},
+	} {
 		output, err := exec.CommandContext(t.Context(), analyze, arguments...).CombinedOutput()
 		if err != nil || strings.Contains(string(output), path+":") {
 			t.Errorf("systemd-analyze %s: %v\n%s", arguments[0], err, output)
