@@ -6,10 +6,10 @@ import (
 	"path/filepath"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/slicer"
@@ -30,9 +30,9 @@ type (
 	// SwitchStatus is how a switch stands.
 	SwitchStatus = slicer.Status
 	// Counts are of the messages on a connection.
-	Counts = channel.Counts
+	Counts = ofproxy.Counts
 	// Tally counts messages by their types.
-	Tally = channel.Tally
+	Tally = ofproxy.Tally
 	// Flow is one of a slice's, with the entries that it has become.
 	Flow = slicer.Flow
 	// Entry is a row of a table, for people to read.

@@ -3,8 +3,8 @@ package proxy
 import (
 	"errors"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
-	"lightloom/openflow/ofconn"
 )
 
 const (
@@ -25,7 +25,7 @@ type edit func(*draft) ([]openflow.Message, error)
 
 // write is a request to change the table, and its outcome so far.
 type write struct {
-	request ofconn.Incoming
+	request *ofproxy.Request
 	edit    edit
 	replies []openflow.Message
 	refusal error
@@ -63,14 +63,18 @@ func (s *session) flush() {
 		return
 	}
 	if err := s.carryOut(batch); err != nil {
-		s.HangUp(err) // The controller reads the truth when the switch is back.
+		s.face.HangUp(err) // The controller reads the truth when the switch is back.
 		return
 	}
 	for _, w := range batch {
 		if w.refusal != nil {
-			s.Respond(w.request, nil, s.dialect.codeOf(w.refusal))
-		} else {
-			s.Respond(w.request, w.replies, nil)
+			w.request.Refuse(s.dialect.codeOf(w.refusal))
+			continue
+		}
+		for _, event := range w.replies {
+			if s.face.Wants(event) {
+				w.request.Reply(event)
+			}
 		}
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"lightloom/circuit"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/openflow/ofswitch"
 )
 
 // fixedCookie and fixedPriority mark the entries that are lit within the slice and are not the controller's.
@@ -44,23 +43,17 @@ func (o onf) status(reason openflow.PortReason, port *Port) (openflow.Message, e
 }
 
 func (o onf) answer(request openflow.Message, view *View) (openflow.Message, error) {
-	switch request := request.(type) {
+	switch request.(type) {
 	case *openflow.FeaturesRequest:
 		return &openflow.FeaturesReply{DatapathID: o.datapath(), Tables: 1, Capabilities: openflow.CapabilityFlowStats}, nil
 	case *openflow.PortDescriptionRequest:
 		return &openflow.PortDescriptionReply{Ports: describeAll(view, o.standardPort)}, nil
 	case *openflow.OpticalPortsRequest:
 		return &openflow.OpticalPortsReply{Ports: describeAll(view, o.opticalPort)}, nil
-	case *openflow.FlowStatsRequest:
-		flows, err := o.read(request, view)
-		return &openflow.FlowStatsReply{Flows: flows}, err
-	case *openflow.AggregateStatsRequest:
-		flows, err := o.read((*openflow.FlowStatsRequest)(request), view)
-		return &openflow.AggregateStatsReply{Flows: uint32(len(flows))}, err
 	case *openflow.PortMod:
 		return nil, openflow.ErrPortModNotPermitted
 	default:
-		return nil, ofswitch.Unsupported(request, openflow.ONFOptical, addendum.Vendor)
+		return nil, nil
 	}
 }
 
@@ -72,7 +65,7 @@ func describeAll[T any](view *View, describe func(*Port) T) []T {
 	return ports
 }
 
-func (o onf) read(request *openflow.FlowStatsRequest, view *View) (flows []openflow.FlowStats, _ error) {
+func (o onf) flows(request *openflow.FlowStatsRequest, view *View) (flows []openflow.FlowStats, _ error) {
 	if request.Table.Value != 0 {
 		return nil, openflow.ErrBadRequestTable
 	}

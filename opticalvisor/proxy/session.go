@@ -9,10 +9,9 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofswitch"
 )
 
 const (
@@ -28,20 +27,22 @@ const (
 type dialect interface {
 	// editOf returns nil for a request that changes no table. Its error is that of a malformed one.
 	editOf(request openflow.Message) (edit, error)
-	// answer is given any other request that not every switch answers alike.
+	// answer returns nil for a request that is not of the dialect.
 	answer(request openflow.Message, view *View) (openflow.Message, error)
+	flows(request *openflow.FlowStatsRequest, view *View) ([]openflow.FlowStats, error)
 	// status returns the news of a port. The reason may be [addendum.BandwidthChanged] in either dialect.
 	status(reason openflow.PortReason, port *Port) (openflow.Message, error)
 	codeOf(refusal error) openflow.ErrorCode
 }
 
-// session is one connection to the controller. What changes in it does so within [ofswitch.Session.Speak].
+// session is one connection to the controller, and an [ofproxy.Switch]. Nobody else needs its lock, so it holds that
+// while it waits for the node.
 type session struct {
 	*Switch
-	*ofswitch.Session
 	ctx     context.Context
 	dialect dialect
-	basics  ofswitch.Basics
+	lock    ofproxy.Lock
+	face    *ofproxy.Face
 
 	// pending are the requests that have not been carried out yet. They are at dueAt, when the timer fires.
 	pending      []*write
@@ -52,32 +53,32 @@ type session struct {
 	told *View
 }
 
-func (sw *Switch) serve(ctx context.Context, transport net.Conn) (err error) {
+func (sw *Switch) serve(ctx context.Context, transport net.Conn) error {
 	node := sw.names.Node
-	s := &session{Switch: sw, ctx: ctx, dialect: onf{sw}, timer: time.NewTimer(0)}
+	s := &session{Switch: sw, ctx: ctx, dialect: onf{sw}, timer: time.NewTimer(0), told: new(sw.node.Look())}
 	defer s.timer.Stop()
-	s.basics = ofswitch.NewBasics(openflow.DescriptionReply{
-		Manufacturer: "Lightloom", Hardware: "slice", Software: addendum.ShareSoftware,
-		SerialNumber: node.Datapath.String(), Datapath: node.Name,
-	})
-	config := ofconn.Config{Versions: openflow.Versions(openflow.Version13), MaxMalformed: 1, Pace: s.pace}
+	config := ofproxy.Config{
+		Name: "the slice of " + node.Name, Version: openflow.Version13, OnConnection: sw.connected.Store,
+		Extensions: []openflow.ExperimenterID{addendum.Vendor, openflow.ONFOptical},
+		Description: openflow.DescriptionReply{
+			Manufacturer: "Lightloom", Hardware: "slice", Software: addendum.ShareSoftware,
+			SerialNumber: node.Datapath.String(), Datapath: node.Name,
+		},
+	}
 	if node.SpeaksAddendum() {
-		s.dialect, config.Versions = stanford{sw}, openflow.Versions(openflow.Version10)
+		s.dialect, config.Version, config.Extensions = stanford{sw}, openflow.Version10, config.Extensions[:1]
+	} else if sw.needsPairs() {
+		config.OnMessage = func(delay time.Duration) { s.lock.Do(func() { s.flushIn(delay + pairLinger) }) }
 	}
-	if s.Session, err = ofswitch.Greet(ctx, transport, config); err != nil {
-		return err
-	}
-	s.told = new(sw.node.Look())
-	sw.connected.Store(true)
-	defer sw.connected.Store(false)
+	s.face = ofproxy.NewFace(&s.lock, s, config)
 
 	var chores sync.WaitGroup
 	ended := make(chan struct{})
 	chores.Go(func() { s.tend(ended) })
-	err = s.Serve(s.handle)
+	err := s.face.Serve(ctx, transport, sw.proxy.tenant)
 	close(ended)
 	if chores.Wait(); ctx.Err() == nil {
-		s.flush() // A controller need not stay for the outcome.
+		s.lock.Do(s.flush) // A controller need not stay for the outcome.
 	}
 	return err
 }
@@ -89,9 +90,9 @@ func (s *session) tend(ended <-chan struct{}) {
 		case <-ended:
 			return
 		case <-s.changed:
-			s.Speak(func() { s.look() })
+			s.lock.Do(func() { s.look() })
 		case <-s.timer.C:
-			s.Speak(func() {
+			s.lock.Do(func() {
 				if !time.Now().Before(s.dueAt) {
 					s.flush()
 				}
@@ -105,40 +106,44 @@ func (s *session) flushIn(delay time.Duration) {
 	s.timer.Reset(delay)
 }
 
-func (s *session) pace() time.Duration {
-	delay := s.proxy.tenant.Charge(1)
-	if s.needsPairs() {
-		s.Speak(func() { s.flushIn(delay + pairLinger) })
-	}
-	return delay
+// Barrier implements [ofproxy.Switch].
+func (s *session) Barrier(done func()) {
+	s.flush()
+	done()
 }
 
-func (s *session) handle(request ofconn.Incoming) {
-	edit, err := s.dialect.editOf(request.Message)
+// Answer gathers the requests that change the table, and carries those out before any other.
+func (s *session) Answer(r *ofproxy.Request) error {
+	edit, err := s.dialect.editOf(r.Message)
 	if malformed, is := errors.AsType[*openflow.ParseError](err); is {
-		s.Respond(request, nil, malformed.Code)
-		s.HangUp(err)
-		return
-	}
-	if edit != nil {
-		s.gather(&write{request: request, edit: edit})
-		return
+		r.Refuse(malformed.Code)
+		s.face.HangUp(err)
+		return nil
+	} else if edit != nil {
+		s.gather(&write{request: r, edit: edit})
+		return nil
 	}
 	s.flush()
-	reply, err := s.basics.Answer(request.Message, s.answer)
-	if reply == nil || err != nil {
-		s.Respond(request, nil, err)
-	} else {
-		s.Respond(request, []openflow.Message{reply}, nil)
-	}
-}
-
-func (s *session) answer(request openflow.Message) (openflow.Message, error) {
 	view := s.look()
 	s.proxy.tenant.Charge(len(view.Entries) / entriesPerRequest)
-	if !addendum.IsShareRequest(request) {
-		return s.dialect.answer(request, view)
+	if addendum.IsShareRequest(r.Message) {
+		return r.Respond(shareOf(view), nil)
+	} else if reply, err := s.dialect.answer(r.Message, view); reply != nil || err != nil {
+		return r.Respond(reply, err)
 	}
+	return r.AnswerAlike()
+}
+
+// Flows implements [ofproxy.Switch].
+func (s *session) Flows(_ *ofproxy.Request, m *openflow.FlowStatsRequest, list func([]openflow.FlowStats)) error {
+	flows, err := s.dialect.flows(m, s.told)
+	if err == nil {
+		list(flows)
+	}
+	return err
+}
+
+func shareOf(view *View) openflow.Message {
 	var ranges []addendum.Range
 	for i, p := range view.Ports {
 		usable := view.usable(&view.Ports[i])
@@ -151,7 +156,7 @@ func (s *session) answer(request openflow.Message) (openflow.Message, error) {
 			})
 		}
 	}
-	return addendum.ShareReply(ranges), nil
+	return addendum.ShareReply(ranges)
 }
 
 // look returns the node as it is now, and tells the controller how its ports have changed since the last look.
@@ -182,8 +187,8 @@ func (s *session) look() *View {
 
 func (s *session) announce(reason openflow.PortReason, port *Port) {
 	if status, err := s.dialect.status(reason, port); err != nil {
-		s.HangUp(err)
+		s.face.HangUp(err)
 	} else {
-		s.Notify(status)
+		s.face.Notify(status)
 	}
 }

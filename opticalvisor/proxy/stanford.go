@@ -50,8 +50,12 @@ func (s stanford) answer(request openflow.Message, view *View) (openflow.Message
 	case request.Type() == openflow.TypePortMod:
 		return nil, openflow.ErrBadPort // 1.0 has no code for a port-mod that is not permitted.
 	default:
-		return nil, ofswitch.Unsupported(request, addendum.Vendor)
+		return nil, nil
 	}
+}
+
+func (stanford) flows(request *openflow.FlowStatsRequest, _ *View) ([]openflow.FlowStats, error) {
+	return nil, ofswitch.Unsupported(request)
 }
 
 // read leaves out what is not on the switch's grid. The ports show that as in use.

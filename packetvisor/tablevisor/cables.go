@@ -49,7 +49,7 @@ func (v *Visor) probeAll() {
 func (m *member) sendProbes() {
 	for number, port := range m.ports {
 		if number <= lastPort && port.Up() && m.v.chain.outerAt(m.stage, number) < 0 {
-			m.lane().Command(&openflow.PacketOut{
+			m.relay.Own.Command(&openflow.PacketOut{
 				InPort: openflow.PortController, Actions: []openflow.Action{openflow.Output{Port: number}},
 				Data: probe.Own(m.v.mark, probe.Origin{Switch: uint64(m.DatapathID), Port: uint32(number)}, probeSource),
 			}, nil)

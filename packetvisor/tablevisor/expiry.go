@@ -3,8 +3,8 @@ package tablevisor
 import (
 	"time"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
 )
@@ -30,7 +30,7 @@ func (v *Visor) remove(rules []*rule, reason openflow.RemovalReason) {
 	now := time.Now()
 	v.count(told, func(counted counts) {
 		for _, r := range told {
-			v.notify(r.Removal(reason, now, counted.of(r)))
+			v.face.Notify(r.Removal(reason, now, counted.of(r)))
 		}
 	})
 	for _, r := range rules {
@@ -47,7 +47,8 @@ func (m *member) entryRemoved(gone *openflow.FlowRemoved) {
 	}
 	m.v.replace(e.rule, nil, nil)
 	if e.rule.Flags&openflow.SendFlowRemoved != 0 {
-		m.v.notify(e.rule.Removal(gone.Reason, time.Now(), flowtable.Counters{Packets: gone.Packets, Bytes: gone.Bytes}))
+		counted := flowtable.Counters{Packets: gone.Packets, Bytes: gone.Bytes}
+		m.v.face.Notify(e.rule.Removal(gone.Reason, time.Now(), counted))
 	}
 }
 
@@ -101,7 +102,7 @@ func (v *Visor) count(rules []*rule, then func(counts)) {
 		default:
 			asked[r.member] = true
 		}
-		ofrelay.Gather(r.member.busyLane(), all, question, nil, func(reply *openflow.FlowStatsReply) {
+		ofrelay.Gather(r.member.busyLane(), all, question, func(reply *openflow.FlowStatsReply) {
 			for _, f := range reply.Flows {
 				sum := counted[uint32(f.Cookie)]
 				sum.Add(flowtable.Counters{Packets: f.Packets, Bytes: f.Bytes})

@@ -3,16 +3,15 @@ package tablevisor
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"net"
 	"reflect"
 	"slices"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofrelay"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
@@ -35,16 +34,16 @@ func (v *Visor) Serve(ctx context.Context, transport net.Conn) error {
 		return fmt.Errorf("no switch of the pipeline has the datapath id %v", DatapathID(id))
 	}
 	m := v.members[s.index]
-	conn.Reconfigure(ofconn.Config{MaxMalformed: 1, OnBurstEnd: v.flush})
-	v.do(func() { m.attach(conn) })
-	defer v.do(func() {
+	conn.Reconfigure(ofconn.Config{MaxMalformed: 1, OnBurstEnd: v.lock.Flush})
+	v.lock.Do(func() { m.attach(conn) })
+	defer v.lock.Do(func() {
 		if m.conn == conn {
 			m.detach()
 		}
 	})
 	return fmt.Errorf("%s: %w", m.Name, conn.Serve(ctx, func(in ofconn.Incoming) {
-		v.mu.Lock()
-		defer v.mu.Unlock()
+		v.lock.Lock()
+		defer v.lock.Unlock()
 		if m.conn == conn {
 			m.handle(in)
 		}
@@ -57,29 +56,17 @@ func (m *member) attach(conn *ofconn.Conn) {
 		m.conn.Close()
 		m.detach()
 	}
-	m.conn, m.relay, m.heard = conn, ofrelay.New(conn, ofrelay.First), map[openflow.PortNumber]sighting{}
-	var flows []openflow.FlowStats
+	m.conn, m.heard = conn, map[openflow.PortNumber]sighting{}
+	m.relay = ofrelay.New(conn, &m.v.lock, ofrelay.First)
+	m.relay.Own.Command(&openflow.SetConfig{MissLength: openflow.WholePacket}, nil)
 	var features []ofswitch.Table
-	var failure error
-	all := ofrelay.NewCountdown(func() {
-		if m.conn == conn && failure != nil {
-			conn.Abort(fmt.Errorf("reading the switch: %w", failure))
-		} else if m.conn == conn {
-			m.resume(features, flows)
-		}
-	})
-	defer all.Done()
-	lane, need := m.lane(), func(err error) { failure = errors.Join(failure, err) }
-	lane.Command(&openflow.SetConfig{MissLength: openflow.WholePacket}, nil)
 	tables := &openflow.UnknownStatsRequest{Version: openflow.Version13, Kind: openflow.KindTableFeatures}
-	ofrelay.Gather(lane, all, tables, nil, func(r *openflow.UnknownStatsReply) {
+	ofrelay.Try(m.relay.Own, tables, func(r *openflow.UnknownStatsReply) {
 		features, _ = ofswitch.ParseTables(r.Body) // Without them, only the configuration limits the switch.
 	})
-	ofrelay.Gather(lane, all, &openflow.FlowStatsRequest{}, need, func(r *openflow.FlowStatsReply) { flows = r.Flows })
-	ofrelay.Gather(lane, all, &openflow.PortDescriptionRequest{}, need, func(r *openflow.PortDescriptionReply) {
-		m.ports = map[openflow.PortNumber]openflow.Port{}
-		for _, port := range r.Ports {
-			m.ports[port.Number] = port
+	m.relay.Survey(&m.ports, &openflow.FlowStatsRequest{}, func(found *ofrelay.Survey) {
+		if found != nil && m.conn == conn {
+			m.resume(features, found.Flows)
 		}
 	})
 }
@@ -113,7 +100,7 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 	m.rewire()
 	m.isInStep, m.unwired = true, map[flowtable.Place]error{}
 	held := m.sweep(flows)
-	m.lane().Barrier(nil)
+	m.relay.Own.Barrier(nil)
 	// From the highest down, so that no frame meets a wide entry before its exceptions.
 	for _, at := range slices.SortedFunc(maps.Keys(m.entries), func(a, b flowtable.Place) int {
 		return cmp.Compare(b.Priority, a.Priority)
@@ -206,19 +193,13 @@ func (m *member) handle(in ofconn.Incoming) {
 	case *openflow.PortStatus:
 		m.portChanged(message)
 	default:
-		if posted, _ := m.relay.Receive(in); posted != nil {
-			m.v.posted.Note(posted)
-		}
+		m.relay.Receive(in)
 	}
 }
 
 func (m *member) portChanged(news *openflow.PortStatus) {
-	if m.ports == nil {
+	if !m.ports.Follow(news) {
 		return // They are about to be read.
-	}
-	m.ports[news.Port.Number] = news.Port
-	if news.Reason == openflow.PortDeleted {
-		delete(m.ports, news.Port.Number)
 	}
 	if !news.Port.Up() {
 		delete(m.heard, news.Port.Number)

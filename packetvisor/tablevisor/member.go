@@ -5,9 +5,9 @@ import (
 	"reflect"
 	"slices"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -21,9 +21,7 @@ type member struct {
 	relay             *ofrelay.Switch
 	isInStep, isReady bool
 	fault             error
-	// isBusy says that it has been sent something since the controller's last barrier.
-	isBusy bool
-	// written counts its commands, and confirmed those that it has taken or refused.
+	// written counts its commands and questions, and confirmed those that it has dealt with.
 	written, confirmed uint64
 	// mod is used for each entry, since a message is encoded when it is posted.
 	mod openflow.FlowMod
@@ -34,7 +32,7 @@ type member struct {
 
 	// can, ports and heard are as it last said.
 	can   abilities
-	ports map[openflow.PortNumber]openflow.Port
+	ports ofrelay.Ports
 	heard map[openflow.PortNumber]sighting
 
 	// entries has what it should hold. Rules of one priority that overlap may have an entry in common, and then the last
@@ -51,15 +49,8 @@ func newMember(v *Visor, s *stage) *member {
 	return m
 }
 
-// lane is for a member that is connected.
-func (m *member) lane() *ofrelay.Lane {
-	m.v.posted.Note(m.conn)
-	return m.relay.Own
-}
-
 func (m *member) command(message openflow.Message, refused func(error)) {
 	if m.isInStep {
-		m.written++
 		m.busyLane().Command(message, refused)
 	}
 }
@@ -68,14 +59,14 @@ func (m *member) isUnsettled() bool { return m.isInStep && m.written > m.confirm
 
 // busyLane is for what the controller's next barrier must wait for.
 func (m *member) busyLane() *ofrelay.Lane {
-	m.isBusy = true
-	return m.lane()
+	m.written++
+	return m.relay.Own
 }
 
 // confirm calls done when the switch has dealt with all that it was sent, or has gone.
 func (m *member) confirm(done func()) {
 	written := m.written
-	m.lane().Barrier(func() {
+	m.relay.Own.Barrier(func() {
 		m.confirmed = max(m.confirmed, written)
 		done()
 	})

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 )
 
@@ -32,12 +33,12 @@ func (m *member) packetIn(in *openflow.PacketIn) {
 		out.Context = openflow.Match{openflow.Metadata.Is(metadata)}
 	}
 	r.Explain(out)
-	v.notify(out)
+	v.face.Notify(out)
 }
 
-// packetOut has each switch that the frame leaves by carry out the actions, with its own outputs.
-func (r *request) packetOut(m *openflow.PacketOut) error {
-	c, actions, toTables := r.chain, m.Actions, false
+// PacketOut has each switch that the frame leaves by carry out the actions, with its own outputs.
+func (v front) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
+	c, actions, toTables := v.chain, m.Actions, false
 	if last := len(actions) - 1; last >= 0 {
 		if out, _ := actions[last].(openflow.Output); out.Port == openflow.PortTable {
 			actions, toTables = actions[:last], true
@@ -58,8 +59,8 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	if err := (vetter{c, "the pipeline", anyRule}).vetActions(actions); err != nil {
 		return err
 	}
-	outs := make([]*openflow.PacketOut, len(r.members))
-	for i, member := range r.members {
+	outs := make([]*openflow.PacketOut, len(v.members))
+	for i, member := range v.members {
 		own, sends := c.partOf(member.stage, actions, ingress)
 		if toTables && i == 1 {
 			own, sends = append(own, c.entering(member.stage, ingress)...), true
@@ -73,7 +74,7 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	var refusal error
 	for i, out := range outs {
 		if out != nil {
-			refusal = cmp.Or(refusal, r.members[i].busyLane().Pass(out, r.Conn, &r.in))
+			refusal = cmp.Or(refusal, v.members[i].busyLane().Pass(out, r))
 		}
 	}
 	return refusal

@@ -7,6 +7,7 @@ import (
 	"hash/crc32"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
@@ -18,12 +19,9 @@ type rule struct {
 	serial  uint32
 	member  *member
 	entries []*entry
-	// written is how many commands its member had been sent with it.
+	// written is its member's, once that had been sent the rule.
 	written uint64
 }
-
-// errUnsettled has a request tried again when the switches have taken or refused all before it.
-var errUnsettled = errors.New("a switch may yet refuse a rule that the request is about")
 
 func (r *rule) isUnsettled() bool {
 	return r != nil && r.member.isInStep && r.written > r.member.confirmed
@@ -34,26 +32,35 @@ func (v *Visor) touchesUnsettled(at flowtable.Place, strict bool) bool {
 	return slices.ContainsFunc(v.rules.Selected(&flowtable.Selection{Place: at, Strict: strict}), (*rule).isUnsettled)
 }
 
-func (r *request) flowMod(m *openflow.FlowMod) error {
+// FlowMod does not let a rule that a switch is about to refuse be the cause of another refusal.
+func (v front) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
+	err := v.flowMod(r, m)
+	if err != nil && v.isEarly(r) && (errors.Is(err, openflow.ErrOverlap) || errors.Is(err, openflow.ErrTableFull)) {
+		return ofproxy.ErrEarly
+	}
+	return err
+}
+
+func (v front) flowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	by, err := flowtable.SelectionOf(m)
 	switch deletes := m.Command >= openflow.FlowDelete; {
 	case err != nil:
 		return err
-	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
-		return r.noTable(m.Table, openflow.ErrBadTable)
-	case m.Command != openflow.FlowAdd && r.isEarly() && r.touchesUnsettled(by.Place, by.Strict):
-		return errUnsettled
+	case !v.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
+		return v.noTable(m.Table, openflow.ErrBadTable)
+	case m.Command != openflow.FlowAdd && v.isEarly(r) && v.touchesUnsettled(by.Place, by.Strict):
+		return ofproxy.ErrEarly
 	case deletes:
-		r.remove(r.rules.Selected(&by), openflow.RemovedByDelete)
+		v.remove(v.rules.Selected(&by), openflow.RemovedByDelete)
 		return nil
 	case m.Buffer.Set:
 		return errBuffer
 	case m.Command != openflow.FlowAdd:
-		return r.modify(m, r.rules.Selected(&by))
-	case m.Flags&openflow.CheckOverlap != 0 && r.rules.Overlaps(&by.Place):
+		return v.modify(r, m, v.rules.Selected(&by))
+	case m.Flags&openflow.CheckOverlap != 0 && v.rules.Overlaps(&by.Place):
 		return openflow.ErrOverlap
 	}
-	return r.add(m, &rule{Flow: flowtable.New(m, by.Match)})
+	return v.add(r, m, &rule{Flow: flowtable.New(m, by.Match)})
 }
 
 func (v *Visor) hasTable(table openflow.TableID) bool { return int(table) < len(v.chain.tables) }
@@ -89,11 +96,11 @@ func hashOf(match *ofmatch.Match) uint32 {
 	return crc32.ChecksumIEEE(text)
 }
 
-func (r *request) add(m *openflow.FlowMod, fresh *rule) (refusal error) {
-	former := r.rules.At(&fresh.Place)
-	members := r.candidates(&fresh.Place)
-	if former.isUnsettled() && r.isEarly() {
-		return errUnsettled
+func (v front) add(r *ofproxy.Request, m *openflow.FlowMod, fresh *rule) (refusal error) {
+	former := v.rules.At(&fresh.Place)
+	members := v.candidates(&fresh.Place)
+	if former.isUnsettled() && v.isEarly(r) {
+		return ofproxy.ErrEarly
 	} else if former != nil {
 		members = []*member{former.member}
 	}
@@ -102,18 +109,18 @@ func (r *request) add(m *openflow.FlowMod, fresh *rule) (refusal error) {
 			refusal = cmp.Or(refusal, err)
 			continue
 		}
-		r.serial = max(1, r.serial+1)
-		fresh.serial = r.serial
-		r.commit([]*rule{fresh}, []*rule{former})
+		v.serial = max(1, v.serial+1)
+		fresh.serial = v.serial
+		v.commit(r, []*rule{fresh}, []*rule{former})
 		return nil
 	}
 	return refusal
 }
 
 // modify changes all of some rules, or none.
-func (r *request) modify(m *openflow.FlowMod, formers []*rule) error {
+func (v front) modify(r *ofproxy.Request, m *openflow.FlowMod, formers []*rule) error {
 	if len(formers) == 0 {
-		return vetter{r.chain, "the pipeline", anyRule}.vetInstructions(m.Instructions, m.Table)
+		return vetter{v.chain, "the pipeline", anyRule}.vetInstructions(m.Instructions, m.Table)
 	}
 	rules, taken := make([]*rule, len(formers)), map[*member]int{}
 	for i, former := range formers {
@@ -125,7 +132,7 @@ func (r *request) modify(m *openflow.FlowMod, formers []*rule) error {
 		}
 		taken[former.member] += len(rules[i].entries) - len(former.entries)
 	}
-	r.commit(rules, formers)
+	v.commit(r, rules, formers)
 	return nil
 }
 
@@ -151,28 +158,22 @@ func (m *member) prepare(r, former *rule, mod *openflow.FlowMod, taken int) (err
 
 // commit puts rules in the place of others, or of nil. If a switch refuses any entry, so is the request, once, and all
 // are as they were.
-func (r *request) commit(rules, formers []*rule) {
-	isRefused := false
-	refused := func(err error) {
-		if isRefused {
-			return
-		}
-		isRefused = true
-		r.undone++
-		r.refuse(err)
+func (v front) commit(r *ofproxy.Request, rules, formers []*rule) {
+	r.UndoWith(func() {
+		v.undone++
 		for i, fresh := range slices.Backward(rules) { // The later ones may have taken the room of the earlier.
-			if r.rules.Has(fresh) {
-				r.replace(fresh, formers[i], fresh.member.lost(formers[i]))
+			if v.rules.Has(fresh) {
+				v.replace(fresh, formers[i], fresh.member.lost(formers[i]))
 			}
 		}
-	}
+	})
 	freesRoom := false
 	for i, fresh := range rules {
-		r.replace(formers[i], fresh, refused)
+		v.replace(formers[i], fresh, r.Fail)
 		freesRoom = freesRoom || formers[i] != nil && !fresh.fitsOver(formers[i])
 	}
 	if freesRoom {
-		r.settle(func() {}) // The next request must not take what the undoing would need.
+		r.Stall() // The next request must not take what the undoing would need.
 	}
 }
 

@@ -2,7 +2,7 @@
 // many tables, or with larger ones.
 //
 // A [Chain] says where everything is, and compiles rules without any I/O. A [Visor] keeps the switches in line with
-// that. One lock guards it. Messages are posted under that, and written once it has been let go.
+// that. One lock guards it.
 package tablevisor
 
 import (
@@ -11,12 +11,12 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"net"
-	"sync"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -28,17 +28,16 @@ type Visor struct {
 	chain  *Chain
 	log    *slog.Logger
 	tenant *ofswitch.Tenant
-	// mark is in its probes and its cookies. wasWhole is closed when the pipeline first is.
+	// mark is in its probes and its cookies. wasWhole rings when the pipeline has come to be whole.
 	mark     uint32
-	wasWhole chan struct{}
+	wasWhole wait.Bell
 
-	mu      sync.Mutex
+	lock    ofproxy.Lock
+	face    *ofproxy.Face
 	members []*member
 	// trouble says why the pipeline is not whole, or is empty. told is what the log was last told of that.
 	trouble, told string
 	troubledAt    time.Time
-	// shown has the ports as the controller knows them.
-	shown []openflow.Port
 
 	rules    flowtable.Table[*rule]
 	serial   uint32
@@ -46,18 +45,15 @@ type Visor struct {
 	timed    map[*rule]*flowtable.IdleWatch
 	// undone counts the refusals of switches that have been followed by more writing.
 	undone uint64
-	// session is nil while the controller is away.
-	session *session
-	counts  channel.Counts
-	posted  channel.Posted
 }
 
 // New returns one that has no switch yet. dial connects to the controller.
 func New(chain *Chain, dial func(context.Context) (net.Conn, error), log *slog.Logger) *Visor {
 	v := &Visor{
-		chain: chain, log: log, mark: rand.Uint32(), wasWhole: make(chan struct{}), timed: map[*rule]*flowtable.IdleWatch{},
-		numbered: map[uint32]*rule{}, shown: make([]openflow.Port, len(chain.ports)),
+		chain: chain, log: log, mark: rand.Uint32(), wasWhole: wait.NewBell(), timed: map[*rule]*flowtable.IdleWatch{},
+		numbered: map[uint32]*rule{},
 	}
+	v.face = v.newFace()
 	v.tenant = ofswitch.NewTenant(dial, func(err error) {
 		log.Warn("there is no connection to the controller, and the pipeline keeps dialling", "error", err)
 	})
@@ -71,23 +67,18 @@ func New(chain *Chain, dial func(context.Context) (net.Conn, error), log *slog.L
 // Run keeps the time and, once the pipeline has been whole, the controller's connection, until ctx ends. The entries
 // stay.
 func (v *Visor) Run(ctx context.Context) {
-	var caller sync.WaitGroup
-	defer caller.Wait()
-	caller.Go(func() {
-		select {
-		case <-ctx.Done():
-		case <-v.wasWhole:
-			v.tenant.Call(ctx, func(transport net.Conn) error { return (&session{Visor: v}).serve(ctx, transport) })
-		}
-	})
+	defer v.lock.Wait()
+	defer v.lock.Do(func() { v.face.Call(nil) })
 	ticker := time.NewTicker(tickTime)
 	defer ticker.Stop()
 	for {
 		select {
 		case <-ctx.Done():
 			return
+		case <-v.wasWhole:
+			v.lock.Do(func() { v.face.Call(v.tenant) })
 		case now := <-ticker.C:
-			v.do(func() { v.tick(now) })
+			v.lock.Do(func() { v.tick(now) })
 		}
 	}
 }
@@ -108,19 +99,6 @@ func (v *Visor) tick(now time.Time) {
 	}
 }
 
-// do runs f under the lock, and then writes what it has posted.
-func (v *Visor) do(f func()) {
-	defer v.flush()
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	f()
-}
-
-func (v *Visor) flush() {
-	v.mu.Lock()
-	v.posted.Flush(&v.mu)
-}
-
 // review follows any change to the switches or the cables. While the pipeline is not whole, all its ports are down.
 func (v *Visor) review() {
 	was := v.trouble
@@ -131,22 +109,15 @@ func (v *Visor) review() {
 	case was != "" && v.trouble == "":
 		v.told = ""
 		v.log.Info("the pipeline is whole")
-		select {
-		case <-v.wasWhole:
-		default:
-			close(v.wasWhole)
-		}
+		v.wasWhole.Ring()
 	}
-	for i, outer := range v.chain.ports {
+	for _, outer := range v.chain.ports {
 		port, isThere := v.members[outer.home.index].ports[outer.At.Port]
 		port.Number, port.Name, port.MAC = outer.Number, fmt.Sprintf("%.15s", outer.At), outer.mac(v.chain.id)
 		if v.trouble != "" || !isThere {
 			port.State = openflow.LinkDown
 		}
-		if port != v.shown[i] {
-			v.shown[i] = port
-			v.notify(&openflow.PortStatus{Reason: openflow.PortModified, Port: port})
-		}
+		v.face.ShowPort(port)
 	}
 }
 
@@ -172,11 +143,12 @@ type SwitchStatus struct {
 
 // Status returns that of now.
 func (v *Visor) Status() Status {
-	v.mu.Lock()
-	defer v.mu.Unlock()
+	v.lock.Lock()
+	defer v.lock.Unlock()
+	counts := &v.face.Counts
 	status := Status{
-		Trouble: v.trouble, Connected: v.session != nil, Requests: v.counts.Received.Total(),
-		Refusals: v.counts.Dropped.Total(), PacketIns: v.counts.Sent.PacketIns(), LastRefusal: v.counts.LastRefusal,
+		Trouble: v.trouble, Connected: v.face.IsConnected(), Requests: counts.Received.Total(),
+		Refusals: counts.Dropped.Total(), PacketIns: counts.Sent.PacketIns(), LastRefusal: counts.LastRefusal,
 	}
 	for _, m := range v.members {
 		status.Switches = append(status.Switches, SwitchStatus{m.Name, m.Table, m.isReady, m.rules, len(m.entries)})

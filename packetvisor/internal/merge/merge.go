@@ -24,6 +24,7 @@ const effort = 64
 // Rule is a tenant's flow.
 type Rule struct {
 	flowtable.Flow
+	flowtable.Version[*Rule]
 	Serial uint32
 	// Row is nil unless the rule is in a map.
 	Row *Row

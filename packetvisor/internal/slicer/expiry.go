@@ -38,7 +38,7 @@ func (s *Switch) seeOff() {
 func (s *Switch) announce(f *flow) {
 	delete(s.leaving, f)
 	delete(s.flows, s.cookieOf(f.g.ID, f.serial))
-	f.g.notify(f.Removal(f.reason, f.leftAt, f.past))
+	f.g.face.Notify(f.Removal(f.reason, f.leftAt, f.past))
 }
 
 func (s *Switch) giveUpWaiting(now time.Time) {

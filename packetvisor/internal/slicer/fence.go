@@ -97,7 +97,7 @@ func (g *guest) fenceRefused(e *entry, err error) {
 	if g.gone || e.Table != 0 && g.landings[e.Table] == nil {
 		return
 	}
-	g.counts.LastRefusal = fmt.Sprintf("an entry that fences the slice in, in table %d: %v", e.Table, err)
+	g.face.Counts.LastRefusal = fmt.Sprintf("an entry that fences the slice in, in table %d: %v", e.Table, err)
 	if e.Table == 0 {
 		return
 	}

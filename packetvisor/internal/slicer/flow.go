@@ -15,14 +15,14 @@ type counters = flowtable.Counters
 // flow is an entry as a slice's controller wrote it.
 type flow struct {
 	flowtable.Flow
+	flowtable.Version[*flow]
 	g      *guest
 	serial uint32
 
 	entries []*entry
 	lands   openflow.Optional[openflow.TableID]
-	// former is the flow that this one has replaced, and stands again if the switch refuses this one.
-	former  *flow
-	refused bool
+	// wording is nil until the flow is modified.
+	wording *wording
 	// past has the counts of the entries that the flow no longer has. awaited is how many have yet to report theirs.
 	past    counters
 	awaited int
@@ -32,6 +32,13 @@ type flow struct {
 	// packets is what a polled flow had counted at activeAt.
 	packets            uint64
 	activeAt, polledAt time.Time
+}
+
+// wording is what a modification changes. The flow itself stays, with its counters and its timers.
+type wording struct {
+	flowtable.Version[*wording]
+	instructions []openflow.Instruction
+	cookie       openflow.Cookie
 }
 
 // The cookie of an entry has the hypervisor's mark, the low bits of the slice, and the flow's serial number.

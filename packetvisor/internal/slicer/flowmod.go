@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
@@ -30,7 +31,8 @@ func (g *guest) admit(m *openflow.FlowMod, entries, weight int) error {
 	return nil
 }
 
-func (r *request) flowMod(m *openflow.FlowMod) error {
+// FlowMod implements [ofproxy.PacketSwitch].
+func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	by, err := flowtable.SelectionOf(m)
 	switch {
 	case err != nil:
@@ -38,114 +40,128 @@ func (r *request) flowMod(m *openflow.FlowMod) error {
 	case m.Flags&openflow.Emergency != 0:
 		return fmt.Errorf("a slice has no table for emergencies (%w)", openflow.ErrTableFull)
 	case m.Command >= openflow.FlowDelete:
-		for _, f := range r.flows.Selected(&by) {
-			r.remove(f, openflow.RemovedByDelete)
+		for _, f := range g.flows.Selected(&by) {
+			g.remove(f, openflow.RemovedByDelete)
 		}
-		r.s.commit(&cause{lane: r.lane})
+		g.s.commit(&cause{lane: g.lane})
 		return nil
 	case m.Table == openflow.AllTables:
 		return openflow.ErrBadTable
 	case m.Command == openflow.FlowAdd:
-		return r.add(m, by.Match)
+		return g.add(r, m, by.Match)
 	}
-	flows := r.flows.Selected(&by)
-	if len(flows) == 0 && r.s.dialect.Version == openflow.Version10 {
-		return r.add(m, by.Match)
+	flows := g.flows.Selected(&by)
+	if len(flows) == 0 && g.s.dialect.Version == openflow.Version10 {
+		return g.add(r, m, by.Match)
 	}
-	return r.modify(m, flows)
+	return g.modify(r, m, flows)
 }
 
-func (r *request) add(m *openflow.FlowMod, match ofmatch.Match) error {
-	f := r.newFlow(m, match)
-	f.former = r.flows.At(&f.Place)
-	replaced := cmp.Or(f.former, &flow{}).entries
-	entries, err := r.cut(f, strict)
+func (g *guest) add(r *ofproxy.Request, m *openflow.FlowMod, match ofmatch.Match) error {
+	f := g.newFlow(m, match)
+	former := g.flows.At(&f.Place)
+	replaced := cmp.Or(former, &flow{}).entries
+	entries, err := g.cut(f, strict)
 	switch {
 	case err != nil:
 		return err
-	case m.Flags&openflow.CheckOverlap != 0 && r.flows.Overlaps(&f.Place):
+	case m.Flags&openflow.CheckOverlap != 0 && g.flows.Overlaps(&f.Place):
 		return openflow.ErrOverlap
-	case r.NoSlowPath && slices.ContainsFunc(entries, (*entry).isSlow):
-		r.counts.SlowPath++
-		return r.carry(m, &cause{lane: r.lane})
-	case !r.ladder.HasRoom(f.Priority):
+	case g.NoSlowPath && slices.ContainsFunc(entries, (*entry).isSlow):
+		g.face.Counts.SlowPath++
+		return g.carry(r, m, &cause{lane: g.lane})
+	case !g.ladder.HasRoom(f.Priority):
 		return fmt.Errorf("the slice has as many different priorities as fit in its band (%w)", openflow.ErrTableFull)
 	}
-	if err := r.admit(m, len(entries)-len(replaced), weigh(entries)-weigh(replaced)); err != nil {
+	if err := g.admit(m, len(entries)-len(replaced), weigh(entries)-weigh(replaced)); err != nil {
 		return err
 	}
-	wish := r.ladder.Natural(f.Priority)
-	if f.former != nil {
-		wish, _ = r.ladder.RungOf(f.Priority)
-		r.withdraw(f.former)
+	wish := g.ladder.Natural(f.Priority)
+	if former != nil {
+		wish, _ = g.ladder.RungOf(f.Priority)
+		g.withdraw(former)
 	}
-	r.enter(f, entries, wish)
-	err = r.carry(m, r.causeOf([]*flow{f}, func() { r.takeBack(f, wish) }))
-	if f.former != nil {
-		r.lane.Confirmed(func() {
-			if !f.refused {
-				f.former = nil
-			}
-		})
-	}
-	return err
+	g.enter(f, entries, wish)
+	r.UndoWith(func() { g.takeBack(f, wish) })
+	defer flowtable.Succeed(f, former, g.lane.Confirmed)
+	return g.carry(r, m, &cause{lane: g.lane, request: r, flows: []*flow{f}})
 }
 
 // takeBack is for a flow that the switch has refused.
 func (g *guest) takeBack(f *flow, wish rung) {
-	if f.refused = true; !f.isLive() {
+	former := flowtable.TakeBack(f)
+	if !f.isLive() {
 		return
 	}
-	g.withdraw(f)
-	for f != nil && f.refused {
-		f = f.former
-	}
-	if f == nil {
+	defer g.s.commit(nil)
+	if g.withdraw(f); former == nil {
 		return
-	} else if entries, err := g.cut(f, lenient); err == nil {
-		g.enter(f, entries, wish)
+	} else if entries, err := g.cut(former, lenient); err == nil {
+		g.enter(former, entries, wish)
 	}
 }
 
 // modify changes all the flows, or none.
-func (r *request) modify(m *openflow.FlowMod, flows []*flow) error {
-	cuts, were := make([][]*entry, len(flows)), make([]flow, len(flows))
-	growth := 0
-	for i, f := range flows {
-		var err error
-		were[i], f.Instructions = *f, m.Instructions
-		cuts[i], err = r.cut(f, strict)
-		if f.Instructions = were[i].Instructions; err != nil {
-			return err
-		} else if r.NoSlowPath && slices.ContainsFunc(cuts[i], (*entry).isSlow) {
-			return fmt.Errorf("the switch would leave the flow to its CPU (%w)", openflow.ErrFlowModNotPermitted)
-		} else if growth += weigh(cuts[i]) - weigh(f.entries); r.weight+growth > maxWeight {
-			return errWeight
-		}
-	}
-	if err := r.admit(m, 0, growth); err != nil {
+func (g *guest) modify(r *ofproxy.Request, m *openflow.FlowMod, flows []*flow) error {
+	cuts, err := g.recut(m, flows)
+	if err != nil {
 		return err
 	}
+	fresh, formers := make([]*wording, len(flows)), make([]*wording, len(flows))
 	for i, f := range flows {
-		if f.Instructions = m.Instructions; r.s.dialect.Version == openflow.Version10 {
-			f.Cookie = m.Cookie
+		formers[i] = cmp.Or(f.wording, &wording{instructions: f.Instructions, cookie: f.Cookie})
+		fresh[i] = &wording{instructions: m.Instructions, cookie: f.Cookie}
+		if g.s.dialect.Version == openflow.Version10 {
+			fresh[i].cookie = m.Cookie
 		}
+		f.reword(fresh[i])
 		f.Flags = f.Flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
-		r.amend(f, cuts[i])
+		g.amend(f, cuts[i])
 	}
-	return r.carry(m, r.causeOf(flows, func() {
-		for i, f := range flows {
-			if !f.isLive() {
-				continue
-			}
-			f.Instructions, f.Cookie = were[i].Instructions, were[i].Cookie
-			if entries, err := r.cut(f, lenient); err == nil {
-				r.amend(f, entries)
-			} else {
-				r.remove(f, openflow.RemovedByDelete)
-			}
+	r.UndoWith(func() { g.takeBackWordings(flows, fresh) })
+	err = g.carry(r, m, &cause{lane: g.lane, request: r, flows: flows})
+	for i := range flows {
+		flowtable.Succeed(fresh[i], formers[i], g.lane.Confirmed)
+	}
+	return err
+}
+
+// recut returns the entries that some flows would have after a modification, or says why they cannot.
+func (g *guest) recut(m *openflow.FlowMod, flows []*flow) (cuts [][]*entry, err error) {
+	cuts = make([][]*entry, len(flows))
+	growth := 0
+	for i, f := range flows {
+		had := f.Instructions
+		f.Instructions = m.Instructions
+		cuts[i], err = g.cut(f, strict)
+		if f.Instructions = had; err != nil {
+			return nil, err
+		} else if g.NoSlowPath && slices.ContainsFunc(cuts[i], (*entry).isSlow) {
+			return nil, fmt.Errorf("the switch would leave the flow to its CPU (%w)", openflow.ErrFlowModNotPermitted)
+		} else if growth += weigh(cuts[i]) - weigh(f.entries); g.weight+growth > maxWeight {
+			return nil, errWeight
 		}
-	}))
+	}
+	return cuts, g.admit(m, 0, growth)
+}
+
+func (f *flow) reword(w *wording) { f.wording, f.Instructions, f.Cookie = w, w.instructions, w.cookie }
+
+// takeBackWordings leaves alone the flows that have been modified again.
+func (g *guest) takeBackWordings(flows []*flow, refused []*wording) {
+	for i, f := range flows {
+		former := flowtable.TakeBack(refused[i])
+		if f.wording != refused[i] {
+			continue
+		} else if f.reword(former); !f.isLive() {
+			continue
+		} else if entries, err := g.cut(f, lenient); err == nil {
+			g.amend(f, entries)
+		} else {
+			g.remove(f, openflow.RemovedByDelete)
+		}
+	}
+	g.s.commit(nil)
 }
 
 func (g *guest) amend(f *flow, entries []*entry) {
@@ -153,27 +169,13 @@ func (g *guest) amend(f *flow, entries []*entry) {
 	g.recordAt(f.Born, journal.Flow, f.serial, f.Mod())
 }
 
-// causeOf has the request refused once, and undone, if the switch refuses any entry of some flows.
-func (r *request) causeOf(flows []*flow, undo func()) *cause {
-	undone := false
-	return &cause{lane: r.lane, flows: flows, refused: func(err error) {
-		if undone {
-			return
-		} else if r.refuse(err); !isOfBuffer(err) {
-			undone = true
-			undo()
-			r.s.commit(nil)
-		}
-	}}
-}
-
 // carry commits a flow-mod, and then sends its buffered packet on: with the one entry that it matches, or else by
 // itself.
-func (r *request) carry(m *openflow.FlowMod, why *cause) error {
+func (g *guest) carry(r *ofproxy.Request, m *openflow.FlowMod, why *cause) error {
 	var packet flowspace.Bits
 	had := false
 	if m.Buffer.Set {
-		packet, had = r.takeBuffer(m.Buffer.Value)
+		packet, had = g.takeBuffer(m.Buffer.Value)
 	}
 	if only := flowspace.Only(&packet); had && len(why.flows) > 0 {
 		entries := why.flows[0].entries
@@ -184,7 +186,7 @@ func (r *request) carry(m *openflow.FlowMod, why *cause) error {
 	if had {
 		why.buffer = m.Buffer
 	}
-	if r.s.commit(why); m.Buffer.Set && !had {
+	if g.s.commit(why); m.Buffer.Set && !had {
 		return errBuffer
 	} else if !why.buffer.Set {
 		return nil
@@ -195,5 +197,5 @@ func (r *request) carry(m *openflow.FlowMod, why *cause) error {
 	} else {
 		out.Actions = slices.Collect(flowtable.ActionsOf(m.Instructions))
 	}
-	return r.send(out, &packet, &r.in)
+	return g.send(r, out, &packet)
 }

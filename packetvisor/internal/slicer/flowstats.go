@@ -4,8 +4,9 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
@@ -60,28 +61,28 @@ func (r *reading) misses(f *flow) bool {
 	})
 }
 
-// flowStats lists the slice's flows as it wrote them, each with the sums of its entries.
-func (r *request) flowStats(m *openflow.FlowStatsRequest, reply func([]openflow.FlowStats)) error {
+// Flows lists the slice's flows as it wrote them, each with the sums of its entries.
+func (g *guest) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, reply func([]openflow.FlowStats)) error {
 	by, err := flowtable.AskedFor(m)
 	if err != nil {
 		return err
 	}
-	s := r.s
+	s := g.s
 	if s.dialect.Version == openflow.Version10 {
 		by.Table = openflow.AllTables
 	}
-	flows, now := r.flows.Selected(&by), time.Now()
+	flows, now := g.flows.Selected(&by), time.Now()
 	listed := make([]openflow.FlowStats, len(flows))
 	for i, f := range flows {
 		listed[i] = f.Stats(now)
 	}
 	narrowed := &openflow.FlowStatsRequest{Match: m.Match}
-	if s.dialect.Version != openflow.Version10 && !r.isProduction() && !s.plan.Space.Reads(r.ID) {
-		narrowed.Cookie, narrowed.CookieMask = s.cookieOf(r.ID, 0), markMask|sliceMask
+	if s.dialect.Version != openflow.Version10 && !g.isProduction() && !s.plan.Space.Reads(g.ID) {
+		narrowed.Cookie, narrowed.CookieMask = s.cookieOf(g.ID, 0), markMask|sliceMask
 	}
-	s.read(r.lane, narrowed, func(found *reading, err error) {
-		if r.refuse(err); err == nil {
-			reply(append(r.count(flows, listed, found), r.watched(&by, found, now)...))
+	s.read(g.lane, narrowed, func(found *reading, err error) {
+		if r.Refuse(err); err == nil {
+			reply(append(g.count(flows, listed, found), g.watched(&by, found, now)...))
 		}
 	})
 	return nil

@@ -1,13 +1,12 @@
 package slicer
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
-	"maps"
 	"reflect"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/journal"
 )
@@ -27,41 +26,33 @@ func (own *group) mod() *openflow.GroupMod {
 	return &openflow.GroupMod{Kind: own.Kind, ID: own.ID, Buckets: own.Buckets}
 }
 
-func (r *request) groupMod(m *openflow.GroupMod) error {
-	former := r.groups[m.ID]
-	switch {
-	case m.Command > openflow.GroupDelete:
-		return openflow.ErrBadGroupCommand
-	case m.Command == openflow.GroupDelete:
-		return r.deleteGroups(m.ID)
-	case m.ID > openflow.MaxGroup:
-		return openflow.ErrInvalidGroup
-	case m.Command == openflow.GroupAdd && former != nil:
-		return openflow.ErrGroupExists
-	case m.Command == openflow.GroupModify && former == nil:
-		return openflow.ErrUnknownGroup
-	case former == nil && len(r.groups) >= maxGroups:
-		return fmt.Errorf("a slice may have %d (%w)", maxGroups, openflow.ErrOutOfGroups)
+// GroupMod implements [ofproxy.GroupSwitch].
+func (g *guest) GroupMod(r *ofproxy.Request, m *openflow.GroupMod) error {
+	if m.Command == openflow.GroupDelete {
+		return g.deleteGroups(m.ID)
+	} else if err := ofproxy.CheckGroup(m, g.groups, maxGroups); err != nil {
+		return err
 	}
+	former := g.groups[m.ID]
 	own := &group{GroupDescription: openflow.GroupDescription{Kind: m.Kind, ID: m.ID, Buckets: m.Buckets}}
-	if err := r.tryGroup(own, former); err != nil {
+	if err := g.tryGroup(own, former); err != nil {
 		return err
 	}
 	if former == nil {
-		own.onSwitch = openflow.GroupID(r.s.groupIDs.take())
+		own.onSwitch = openflow.GroupID(g.s.groupIDs.take())
 	}
-	r.putGroup(own)
-	r.lane.Command(&openflow.GroupMod{Command: m.Command, Kind: m.Kind, ID: own.onSwitch, Buckets: own.written},
-		func(err error) {
-			if r.refuse(err); r.groups[m.ID] == own && former != nil {
-				r.putGroup(former)
-			} else if r.groups[m.ID] == own {
-				r.forgetGroup(own)
-			}
-			r.derive()
-			r.s.commit(nil)
-		})
-	r.lane.Stall() // Only so is the former one that which the switch has.
+	g.putGroup(own)
+	r.UndoWith(func() {
+		if g.groups[m.ID] == own && former != nil {
+			g.putGroup(former)
+		} else if g.groups[m.ID] == own {
+			g.forgetGroup(own)
+		}
+		g.derive()
+		g.s.commit(nil)
+	})
+	g.lane.Command(&openflow.GroupMod{Command: m.Command, Kind: m.Kind, ID: own.onSwitch, Buckets: own.written}, r.Fail)
+	r.Stall() // Only so is the former one that which the switch has.
 	return nil
 }
 
@@ -200,24 +191,20 @@ func (g *guest) dropGroups(which openflow.GroupID) {
 	}
 }
 
-func (r *request) describeGroups() {
-	groups := slices.SortedFunc(maps.Values(r.groups), func(a, b *group) int { return cmp.Compare(a.ID, b.ID) })
-	question, counts := r.in.Message.(*openflow.GroupStatsRequest)
-	if !counts {
-		reply := &openflow.GroupDescriptionReply{}
-		for _, own := range groups {
-			reply.Groups = append(reply.Groups, own.GroupDescription)
-		}
-		r.reply(reply)
-		return
+// Groups implements [ofproxy.GroupSwitch].
+func (g *guest) Groups() (groups []openflow.GroupDescription) {
+	for _, own := range g.groups {
+		groups = append(groups, own.GroupDescription)
 	}
+	return groups
+}
+
+func (g *guest) groupStats(r *ofproxy.Request, which openflow.GroupID) {
 	numbers := map[openflow.GroupID]openflow.GroupID{}
-	for _, own := range groups {
-		if question.ID == openflow.AllGroups || question.ID == own.ID {
-			numbers[own.onSwitch] = own.ID
-		}
+	for _, own := range g.face.Groups(which) {
+		numbers[g.groups[own.ID].onSwitch] = own.ID
 	}
-	ask(r, &openflow.GroupStatsRequest{ID: openflow.AllGroups}, func(reply *openflow.GroupStatsReply) {
+	ask(g, r, &openflow.GroupStatsRequest{ID: openflow.AllGroups}, func(reply *openflow.GroupStatsReply) {
 		reply.Groups = renumbered(reply.Groups, numbers, func(s *openflow.GroupStats) *openflow.GroupID { return &s.ID })
 	})
 }

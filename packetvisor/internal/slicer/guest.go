@@ -1,16 +1,15 @@
 package slicer
 
 import (
-	"context"
-	"net"
+	"fmt"
 	"time"
 
 	"golang.org/x/time/rate"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
@@ -18,17 +17,16 @@ import (
 // guest is a slice at one switch. It outlasts its controller's connections.
 type guest struct {
 	*Slice
-	s     *Switch
-	lane  *ofrelay.Lane
-	since time.Time
-	// hangUp stops the dialling. session is nil while the controller is away.
-	hangUp   context.CancelFunc
-	session  *session
+	s        *Switch
+	lane     *ofrelay.Lane
+	since    time.Time
+	face     *ofproxy.Face
 	connects int
 	// gone says that the slice has left, so that the switch's late answers are to nobody.
 	gone bool
 
-	ports map[openflow.PortNumber]ownPort
+	// ports has those that the slice sees, and says whether it writes there.
+	ports map[openflow.PortNumber]bool
 	// configured has what the slice has asked of its ports.
 	configured map[openflow.PortNumber]openflow.PortConfig
 	// segments remembers whether the slice has anything of a VLAN on a port.
@@ -49,22 +47,27 @@ type guest struct {
 	greeted  bool
 	early    early
 	newFlows *rate.Limiter
-	counts   channel.Counts
+	// sent is the packet of a packet-out, which would else be an allocation.
+	sent flowspace.Pattern
 }
 
 func newGuest(s *Switch, slice *Slice) *guest {
 	g := &guest{
-		Slice: slice, s: s, lane: s.relay.NewLane(), since: time.Now(),
+		Slice: &Slice{ID: slice.ID, Account: slice.Account}, s: s, lane: s.relay.NewLane(), since: time.Now(),
 		configured: map[openflow.PortNumber]openflow.PortConfig{}, landings: map[openflow.TableID]*landing{},
 		groups: map[openflow.GroupID]*group{}, meters: map[openflow.MeterID]*meter{},
 	}
+	g.face = ofproxy.NewFace(&s.lock, g, ofproxy.Config{
+		Name: fmt.Sprint("the slice of the switch ", s.id), Version: s.conn.Version(), OnConnection: g.observe,
+		OnBurstEnd: s.relief.Ring,
+	})
 	g.ladder.Refit(s.layout.rungs())
 	return g
 }
 
 // follow takes the slice's present terms, and dials its controller if that is another.
 func (g *guest) follow(slice *Slice) {
-	if g.hangUp == nil || slice.NewFlowsPerS != g.NewFlowsPerS {
+	if slice.NewFlowsPerS != g.NewFlowsPerS {
 		if g.newFlows = nil; slice.NewFlowsPerS > 0 {
 			g.newFlows = rate.NewLimiter(rate.Limit(slice.NewFlowsPerS), max(1, int(slice.NewFlowsPerS)))
 		}
@@ -75,39 +78,27 @@ func (g *guest) follow(slice *Slice) {
 	if slice.Entries != g.Entries { // It has been removed and put again since the last plan.
 		slice.Entries.Add(int64(g.used))
 	}
-	moved := g.hangUp == nil || slice.Tenant != g.Tenant
-	if g.Slice = slice; !moved || g.s.life.Err() != nil {
-		return
-	}
-	g.disconnect()
-	ctx, hangUp := context.WithCancel(g.s.life)
-	g.hangUp = hangUp
-	g.s.callers.Go(func() {
-		slice.Tenant.Call(ctx, func(transport net.Conn) error { return g.serve(ctx, transport, slice.Tenant) })
-	})
+	g.Slice = slice
+	g.face.Call(slice.Tenant)
 }
 
-func (g *guest) disconnect() {
-	if g.hangUp != nil {
-		g.hangUp()
+func (g *guest) observe(isConnected bool) {
+	change := SliceDisconnected
+	if isConnected {
+		change, g.connects = SliceConnected, g.connects+1
 	}
-	g.seat(nil)
+	g.s.config.Observe(Event{change, g.s.id, g.ID})
 }
 
-// seat makes a session, or none, the one that is told of events.
-func (g *guest) seat(c *session) {
-	if g.session != nil {
-		g.s.config.Observe(Event{SliceDisconnected, g.s.id, g.ID})
-	}
-	if g.session = c; c != nil {
-		g.connects++
-		g.s.config.Observe(Event{SliceConnected, g.s.id, g.ID})
-	}
-}
+// Barrier implements [ofproxy.Switch].
+func (g *guest) Barrier(done func()) { g.lane.Barrier(done) }
+
+// AppendWays implements [ofproxy.PacketSwitch].
+func (g *guest) AppendWays(ways []ofproxy.Way) []ofproxy.Way { return append(ways, g.lane) }
 
 // leave takes all that the slice has off the switch.
 func (g *guest) leave() {
-	g.disconnect()
+	g.face.Call(nil)
 	for f := range g.flows.All() {
 		g.withdraw(f)
 	}
@@ -176,12 +167,5 @@ func (g *guest) record(kind journal.Kind, id uint32, m openflow.Message) {
 func (g *guest) recordAt(made time.Time, kind journal.Kind, id uint32, m openflow.Message) {
 	if g.s.isReady && !g.s.layout.unmapped {
 		g.s.journal.Add(journal.Record{Key: journal.Key{Kind: kind, Slice: uint64(g.ID), ID: id}, Made: made, Message: m})
-	}
-}
-
-// notify tells the controller of an event, if it is there and has not turned such events off.
-func (g *guest) notify(m openflow.Message) {
-	if c := g.session; c != nil && c.Wants(m) {
-		c.Post(0, m)
 	}
 }

@@ -1,11 +1,10 @@
 package slicer
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
@@ -29,27 +28,18 @@ func (own *meter) mod() *openflow.MeterMod {
 	return &openflow.MeterMod{Flags: own.Flags, ID: own.ID, Bands: own.Bands}
 }
 
-func (r *request) meterMod(m *openflow.MeterMod) error {
-	former := r.meters[m.ID]
-	switch {
-	case m.Command > openflow.MeterDelete:
-		return openflow.ErrBadMeterCommand
-	case m.Command == openflow.MeterDelete && m.ID != policerID:
-		r.deleteMeters(m.ID)
+// MeterMod implements [ofproxy.GroupSwitch].
+func (g *guest) MeterMod(r *ofproxy.Request, m *openflow.MeterMod) error {
+	if m.Command == openflow.MeterDelete {
+		g.deleteMeters(m.ID)
 		return nil
-	case m.ID == policerID || m.ID > openflow.MaxMeter:
-		return openflow.ErrInvalidMeter
-	case m.Command == openflow.MeterAdd && former != nil:
-		return openflow.ErrMeterExists
-	case m.Command == openflow.MeterModify && former == nil:
-		return openflow.ErrUnknownMeter
-	case former == nil && len(r.meters) >= maxMeters:
-		return fmt.Errorf("a slice may have %d (%w)", maxMeters, openflow.ErrOutOfMeters)
-	case r.mayRemarkAway(m.Bands):
+	} else if err := ofproxy.CheckMeter(m, g.meters, maxMeters); err != nil {
+		return err
+	} else if g.mayRemarkAway(m.Bands) {
 		return fmt.Errorf("a new DSCP could move a packet into another slice (%w)", openflow.ErrBadBand)
 	}
-	r.setMeter(openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}, r.refuse)
-	r.lane.Stall() // Only so is the former one that which the switch has.
+	r.UndoWith(g.setMeter(openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}, r.Fail))
+	r.Stall() // Only so is the former one that which the switch has.
 	return nil
 }
 
@@ -58,7 +48,7 @@ func (g *guest) mayRemarkAway(bands []openflow.Band) bool {
 		slices.ContainsFunc(bands, func(b openflow.Band) bool { return b.Kind != openflow.BandDrop })
 }
 
-func (g *guest) setMeter(config openflow.MeterConfig, refused func(error)) {
+func (g *guest) setMeter(config openflow.MeterConfig, refused func(error)) (undo func()) {
 	own, former, command := &meter{MeterConfig: config}, g.meters[config.ID], openflow.MeterAdd
 	if former == nil {
 		own.onSwitch = openflow.MeterID(g.s.meterIDs.take())
@@ -66,16 +56,16 @@ func (g *guest) setMeter(config openflow.MeterConfig, refused func(error)) {
 		own.onSwitch, command = former.onSwitch, openflow.MeterModify
 	}
 	g.putMeter(own)
-	g.lane.Command(&openflow.MeterMod{Command: command, Flags: own.Flags, ID: own.onSwitch, Bands: own.Bands},
-		func(err error) {
-			if refused(err); g.meters[own.ID] == own && former != nil {
-				g.putMeter(former)
-			} else if g.meters[own.ID] == own {
-				g.forgetMeter(own)
-			}
-			g.derive()
-			g.s.commit(nil)
-		})
+	g.lane.Command(&openflow.MeterMod{Command: command, Flags: own.Flags, ID: own.onSwitch, Bands: own.Bands}, refused)
+	return func() {
+		if g.meters[own.ID] == own && former != nil {
+			g.putMeter(former)
+		} else if g.meters[own.ID] == own {
+			g.forgetMeter(own)
+		}
+		g.derive()
+		g.s.commit(nil)
+	}
 }
 
 func (g *guest) putMeter(own *meter) {
@@ -122,7 +112,11 @@ func (g *guest) policeBandwidth() {
 	case g.s.dialect.Version == openflow.Version10:
 		g.unpoliced = fmt.Errorf("OpenFlow %v has no meters", openflow.Version10)
 	default:
-		g.setMeter(flowtable.Policer(g.MaxKbps), func(err error) { g.unpoliced = err })
+		var undo func()
+		undo = g.setMeter(flowtable.Policer(g.MaxKbps), func(err error) {
+			g.unpoliced = err
+			undo()
+		})
 	}
 }
 
@@ -135,31 +129,22 @@ func (s *Switch) dropSpentMeters() {
 	s.spentMeters = nil
 }
 
-func (r *request) describeMeters() {
-	which := openflow.AllMeters
-	config, isOfConfig := r.in.Message.(*openflow.MeterConfigRequest)
-	if counts, is := r.in.Message.(*openflow.MeterStatsRequest); is {
-		which = counts.ID
-	} else if isOfConfig {
-		which = config.ID
-	}
-	meters := slices.SortedFunc(maps.Values(r.meters), func(a, b *meter) int { return cmp.Compare(a.ID, b.ID) })
-	meters = slices.DeleteFunc(meters, func(own *meter) bool {
-		return own.ID == policerID || which != openflow.AllMeters && which != own.ID
-	})
-	if isOfConfig {
-		reply := &openflow.MeterConfigReply{}
-		for _, own := range meters {
-			reply.Meters = append(reply.Meters, own.MeterConfig)
+// Meters implements [ofproxy.GroupSwitch].
+func (g *guest) Meters() (meters []openflow.MeterConfig) {
+	for id, own := range g.meters {
+		if id != policerID {
+			meters = append(meters, own.MeterConfig)
 		}
-		r.reply(reply)
-		return
 	}
+	return meters
+}
+
+func (g *guest) meterStats(r *ofproxy.Request, which openflow.MeterID) {
 	numbers := map[openflow.MeterID]openflow.MeterID{}
-	for _, own := range meters {
-		numbers[own.onSwitch] = own.ID
+	for _, own := range g.face.Meters(which) {
+		numbers[g.meters[own.ID].onSwitch] = own.ID
 	}
-	ask(r, &openflow.MeterStatsRequest{ID: openflow.AllMeters}, func(reply *openflow.MeterStatsReply) {
+	ask(g, r, &openflow.MeterStatsRequest{ID: openflow.AllMeters}, func(reply *openflow.MeterStatsReply) {
 		reply.Meters = renumbered(reply.Meters, numbers, func(s *openflow.MeterStats) *openflow.MeterID { return &s.ID })
 	})
 }

@@ -7,11 +7,10 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/probe"
 	"lightloom/topology"
@@ -62,8 +61,8 @@ func (s *Switch) packetIn(m *openflow.PacketIn) *openflow.PacketOut {
 	if s.config.Annex.PacketIn(m) {
 		return nil
 	}
-	s.mu.Lock()
-	defer s.unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	if s.burst++; m.Buffer.Set {
 		s.buffers.Forget(m.Buffer.Value)
 		s.early.forget(m.Buffer.Value)
@@ -145,21 +144,21 @@ func (g *guest) offer(m *openflow.PacketIn, by *flowspace.Rule) bool {
 	} else if g.isAwaited() && by != nil {
 		return g.keepEarly(m, by)
 	}
-	s, c, writes := g.s, g.session, by != nil
+	s, writes := g.s, by != nil
 	out := &s.copied
 	*out = *m
 	g.explain(out)
-	if c == nil || !c.Wants(out) || g.isDeaf(m.InPort) || g.configured[m.InPort]&openflow.PortNoPacketIn != 0 ||
+	if !g.face.Wants(out) || g.isDeaf(m.InPort) || g.configured[m.InPort]&openflow.PortNoPacketIn != 0 ||
 		writes && g.newFlows != nil && !g.newFlows.Allow() {
-		g.counts.Dropped[openflow.TypePacketIn]++
+		g.face.Counts.Dropped[openflow.TypePacketIn]++
 		return false
 	}
 	if !m.Buffer.Set || !writes || !s.buffers.Keep(m.Buffer.Value, buffered{s.headers, by}) {
 		out.Buffer = openflow.Optional[openflow.BufferID]{}
 	} else if out.Reason == openflow.PacketInNoMatch && s.dialect.Version == openflow.Version10 {
-		out.Data = out.Data[:min(len(out.Data), int(c.Basics.Config.MissLength))]
+		out.Data = out.Data[:min(len(out.Data), g.face.MissLength())]
 	}
-	c.Post(0, out)
+	g.face.Tell(out)
 	return true
 }
 
@@ -204,11 +203,10 @@ func (s *Switch) awaitRelief() {
 }
 
 func (s *Switch) isSwamped() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	for _, g := range s.guests {
-		return len(s.guests) == 1 && g.session != nil &&
-			(s.buffers.Busy() || g.session.Conn.Queued() > channel.MaxQueuedPackets/2)
+		return len(s.guests) == 1 && g.face.IsConnected() && (s.buffers.Busy() || g.face.IsBehind())
 	}
 	return false
 }

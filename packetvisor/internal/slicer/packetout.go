@@ -3,8 +3,8 @@ package slicer
 import (
 	"fmt"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
-	"lightloom/openflow/ofconn"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/probe"
@@ -13,45 +13,46 @@ import (
 
 var errBuffer = fmt.Errorf("the slice was not given that buffer, or has used it (%w)", openflow.ErrBufferUnknown)
 
-func (c *session) packetOut(m *openflow.PacketOut, in *ofconn.Incoming) error {
+// PacketOut implements [ofproxy.PacketSwitch].
+func (g *guest) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
 	var headers flowspace.Bits
 	had := false
 	switch fromPort := m.InPort != openflow.PortController && m.InPort != openflow.PortAny; {
-	case fromPort && !c.writesTo(m.InPort) && !c.isProduction():
+	case fromPort && !g.writesTo(m.InPort) && !g.isProduction():
 		return fmt.Errorf("port %v is not the slice's (%w)", m.InPort, openflow.ErrBadRequestPort)
 	case !m.Buffer.Set:
 		headers.Read(uint32(m.InPort), m.Data)
 	default:
-		if headers, had = c.takeBuffer(m.Buffer.Value); !had {
+		if headers, had = g.takeBuffer(m.Buffer.Value); !had {
 			return errBuffer
 		}
 		headers.Put(flowspace.InPort, uint64(m.InPort))
 	}
-	return c.send(m, &headers, in)
+	return g.send(r, m, &headers)
 }
 
 // send passes on a packet-out whose packet has some headers, and may change it.
-func (c *session) send(m *openflow.PacketOut, headers *flowspace.Bits, in *ofconn.Incoming) (err error) {
-	only := &c.sent
+func (g *guest) send(r *ofproxy.Request, m *openflow.PacketOut, headers *flowspace.Bits) (err error) {
+	only := &g.sent
 	*only = flowspace.Only(headers)
-	v := vetting{guest: c.guest, manner: strict, packets: only, isSent: true}
-	if r := c.s.plan.Space.Cover(only); r != nil && r.Rule.Allows(c.ID) {
-		v.rule = r.Rule
+	v := vetting{guest: g, manner: strict, packets: only, isSent: true}
+	if region := g.s.plan.Space.Cover(only); region != nil && region.Rule.Allows(g.ID) {
+		v.rule = region.Rule
 	}
 	if !m.Buffer.Set && headers.Get(flowspace.EthType) == uint64(packet.LLDP) {
 		// Production's go untagged, since it also has the switches that are not sliced.
 		var frame probe.Frame
-		if frame, v.isProbe = probe.Parse(m.Data); v.isProbe && !c.isProduction() {
-			m.Data = frame.Tagged(probe.Tag{Visor: c.s.config.Mark, Slice: uint64(c.ID)})
+		if frame, v.isProbe = probe.Parse(m.Data); v.isProbe && !g.isProduction() {
+			m.Data = frame.Tagged(probe.Tag{Visor: g.s.config.Mark, Slice: uint64(g.ID)})
 		}
 	}
-	if hasInnerTag(only) && c.mayUncoverTags() {
+	if hasInnerTag(only) && g.mayUncoverTags() {
 		return fmt.Errorf("a slice that may remove a tag cannot send a frame that has two, since rules see only the "+
 			"outer (%w)", openflow.ErrActionNotPermitted)
 	} else if m.Actions, err = v.actions(m.Actions); err != nil {
 		return err
 	}
-	return c.lane.Pass(m, c.Conn, in)
+	return g.lane.Pass(m, r)
 }
 
 func hasInnerTag(p *flowspace.Pattern) bool {
@@ -61,7 +62,7 @@ func hasInnerTag(p *flowspace.Pattern) bool {
 // Probe sends a frame of the hypervisor's own, of at least some size, out of each port that is wanted.
 // [Config.FoundLink] hears of those that come back.
 func (s *Switch) Probe(size int, wanted func(Port) bool) {
-	s.do(func() {
+	s.lock.Do(func() {
 		for _, number := range s.dialect.Ports {
 			port := s.ports[number]
 			if s.isReady && number != openflow.PortLocal && port.Up() && wanted(Port{s.id, topology.PortNumber(number)}) {

@@ -5,63 +5,67 @@ import (
 	"fmt"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/openflow/ofswitch"
 )
 
-// answerQuestion shows the slice its own part of the switch, and nothing else.
-func (r *request) answerQuestion() error {
-	switch m := r.in.Message.(type) {
+// Answer shows the slice its own part of the switch, and nothing else.
+func (g *guest) Answer(r *ofproxy.Request) error {
+	switch m := r.Message.(type) {
+	case *openflow.FeaturesRequest:
+		features := g.s.features
+		features.Ports, features.Tables = g.face.Ports(), g.s.tables()
+		r.Reply(&features)
+		g.catchUp()
 	case *openflow.DescriptionRequest:
-		r.passOn()
-	case *openflow.PortDescriptionRequest:
-		r.reply(&openflow.PortDescriptionReply{Ports: r.shownPorts()})
-	case *openflow.FlowStatsRequest:
-		return r.flowStats(m, func(flows []openflow.FlowStats) { r.reply(&openflow.FlowStatsReply{Flows: flows}) })
-	case *openflow.AggregateStatsRequest:
-		return r.flowStats((*openflow.FlowStatsRequest)(m), r.aggregate)
+		g.passOn(r)
 	case *openflow.TableStatsRequest:
-		ask(r, m, r.ownTables)
+		ask(g, r, m, g.ownTables)
 	case *openflow.PortStatsRequest:
-		return askOfPort(r, m.Port, openflow.ErrBadRequestPort, func(reply *openflow.PortStatsReply) {
-			reply.Ports = slices.DeleteFunc(reply.Ports, func(p openflow.PortStats) bool { return !r.sees(p.Port) })
+		ask(g, r, m, func(reply *openflow.PortStatsReply) {
+			reply.Ports = slices.DeleteFunc(reply.Ports, func(p openflow.PortStats) bool { return !g.sees(p.Port) })
 		})
 	case *openflow.QueueStatsRequest:
-		return askOfPort(r, m.Port, openflow.ErrBadQueuePort, func(reply *openflow.QueueStatsReply) {
+		ask(g, r, m, func(reply *openflow.QueueStatsReply) {
 			reply.Queues = slices.DeleteFunc(reply.Queues, func(q openflow.QueueStats) bool {
-				return !r.sees(q.Port) || !r.hasQueue(q.Queue)
+				return !g.sees(q.Port) || !g.hasQueue(q.Queue)
 			})
 		})
 	case *openflow.QueueConfigRequest:
-		return r.queueConfig(m)
-	case *openflow.GroupDescriptionRequest, *openflow.GroupStatsRequest:
-		r.describeGroups()
-	case *openflow.MeterConfigRequest, *openflow.MeterStatsRequest:
-		r.describeMeters()
+		ask(g, r, m, func(reply *openflow.QueueConfigReply) {
+			reply.Queues = slices.DeleteFunc(reply.Queues, func(q openflow.QueueConfig) bool {
+				return m.Port == openflow.PortAny && !g.sees(q.Port) || !g.hasQueue(q.Queue)
+			})
+		})
+	case *openflow.GroupStatsRequest:
+		g.groupStats(r, m.ID)
+	case *openflow.MeterStatsRequest:
+		g.meterStats(r, m.ID)
 	case *openflow.UnknownStatsRequest:
-		return r.askForFeatures(m)
+		return g.askForFeatures(r, m)
 	default:
-		return ofswitch.Unsupported(m)
+		return r.AnswerAlike()
 	}
 	return nil
 }
 
 // passOn is for a request whose reply is the same for all.
-func (r *request) passOn() {
-	r.lane.Stream(r.in.Message, func(part openflow.Message, err error) {
-		if r.refuse(err); err == nil {
-			r.reply(part)
+func (g *guest) passOn(r *ofproxy.Request) {
+	g.lane.Stream(r.Message, func(part openflow.Message, err error) {
+		if r.Refuse(err); err == nil {
+			r.Reply(part)
 		}
 	})
 }
 
 // ask has the switch answer a question, and edit make that the reply to the request.
-func ask[Reply openflow.Message](r *request, question openflow.Message, edit func(Reply)) {
-	ofrelay.Ask(r.lane, question, func(reply Reply, err error) {
-		if r.refuse(err); err == nil {
+func ask[Reply openflow.Message](g *guest, r *ofproxy.Request, question openflow.Message, edit func(Reply)) {
+	ofrelay.Ask(g.lane, question, func(reply Reply, err error) {
+		if r.Refuse(err); err == nil {
 			edit(reply)
-			r.reply(reply)
+			r.Reply(reply)
 		}
 	})
 }
@@ -79,36 +83,9 @@ func renumbered[Stats any, ID cmp.Ordered](all []Stats, numbers map[ID]ID, idOf 
 	return own
 }
 
-func askOfPort[Reply openflow.Message](
-	r *request, port openflow.Optional[openflow.PortNumber], code openflow.ErrorCode, edit func(Reply),
-) error {
-	if port.Set && !r.sees(port.Value) {
-		return fmt.Errorf("port %v is not the slice's (%w)", port.Value, code)
-	}
-	ask(r, r.in.Message, edit)
-	return nil
-}
-
 func (g *guest) sees(port openflow.PortNumber) bool {
 	_, has := g.ports[port]
 	return has
-}
-
-func (r *request) queueConfig(m *openflow.QueueConfigRequest) error {
-	port := openflow.Optional[openflow.PortNumber]{Value: m.Port, Set: m.Port != openflow.PortAny}
-	return askOfPort(r, port, openflow.ErrBadQueuePort, func(reply *openflow.QueueConfigReply) {
-		reply.Queues = slices.DeleteFunc(reply.Queues, func(q openflow.QueueConfig) bool {
-			return !port.Set && !r.sees(q.Port) || !r.hasQueue(q.Queue)
-		})
-	})
-}
-
-func (r *request) aggregate(flows []openflow.FlowStats) {
-	sum := &openflow.AggregateStatsReply{Flows: uint32(len(flows))}
-	for i := range flows {
-		sum.Packets, sum.Bytes = sum.Packets+flows[i].Packets, sum.Bytes+flows[i].Bytes
-	}
-	r.reply(sum)
 }
 
 // ownTables leaves out the counts of lookups, which are of all slices' packets.
@@ -127,7 +104,7 @@ func (g *guest) ownTables(reply *openflow.TableStatsReply) {
 	}
 }
 
-func (r *request) askForFeatures(m *openflow.UnknownStatsRequest) error {
+func (g *guest) askForFeatures(r *ofproxy.Request, m *openflow.UnknownStatsRequest) error {
 	known := []uint16{openflow.KindGroupFeatures, openflow.KindMeterFeatures, openflow.KindTableFeatures}
 	switch {
 	case m.Version == openflow.Version10 || !slices.Contains(known, m.Kind):
@@ -135,6 +112,6 @@ func (r *request) askForFeatures(m *openflow.UnknownStatsRequest) error {
 	case len(m.Body) > 0 || m.More:
 		return fmt.Errorf("the tables are the same for all slices (%w)", openflow.ErrTableFeaturesNotPermitted)
 	}
-	r.passOn()
+	g.passOn(r)
 	return nil
 }

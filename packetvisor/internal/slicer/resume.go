@@ -3,9 +3,11 @@ package slicer
 import (
 	"cmp"
 	"log/slog"
+	"maps"
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
@@ -40,7 +42,11 @@ func (s *Switch) traceOf(at *place, cookie openflow.Cookie) trace {
 
 func (s *Switch) isMarked(cookie openflow.Cookie) bool { return cookie&markMask == s.cookieOf(0, 0) }
 
-func (s *Switch) resume(found *survey) {
+func (s *Switch) resume(found *ofrelay.Survey) {
+	if found == nil {
+		return
+	}
+	s.features, s.dialect.Ports = found.Features, slices.Sorted(maps.Keys(s.ports))
 	var records map[journal.Key]journal.Record
 	var err error
 	s.journal, records, err = journal.Open(s.config.JournalPath, s.dialect.Version)
@@ -51,11 +57,11 @@ func (s *Switch) resume(found *survey) {
 	s.rederive()
 	r := resumption{s, map[trace][]*entry{}, map[*entry]*openflow.FlowStats{}, map[openflow.Cookie][]*flow{}}
 	isAnnexed := false
-	for i := range found.flows {
-		if annex.HasCookie(found.flows[i].Cookie) {
+	for i := range found.Flows {
+		if annex.HasCookie(found.Flows[i].Cookie) {
 			isAnnexed = true
 		} else {
-			r.note(&found.flows[i])
+			r.note(&found.Flows[i])
 		}
 	}
 	r.reviveAll(records)
@@ -70,12 +76,12 @@ func (s *Switch) resume(found *survey) {
 }
 
 // resumeSettings is for groups, meters and ports. Those that the journal does not know are somebody else's.
-func (s *Switch) resumeSettings(found *survey, records map[journal.Key]journal.Record) {
+func (s *Switch) resumeSettings(found *ofrelay.Survey, records map[journal.Key]journal.Record) {
 	buckets := map[uint32][]openflow.Bucket{}
-	for _, held := range found.groups {
+	for _, held := range found.Groups {
 		s.groupIDs[uint32(held.ID)], buckets[uint32(held.ID)] = struct{}{}, held.Buckets
 	}
-	for _, held := range found.meters {
+	for _, held := range found.Meters {
 		s.meterIDs[uint32(held.ID)] = struct{}{}
 	}
 	for key, record := range records {

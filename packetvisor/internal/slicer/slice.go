@@ -2,8 +2,7 @@
 // groups and meters are kept here as the controller wrote them. The entries of the real switch are derived from those
 // and from the flowspace, and derived anew when either changes.
 //
-// One lock guards a [Switch] with all its guests. Nothing waits while it is held: messages are posted under it, and
-// written once it has been let go.
+// One lock guards a [Switch] with all its guests. Nothing waits while it is held.
 package slicer
 
 import (

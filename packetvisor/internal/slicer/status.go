@@ -5,9 +5,9 @@ import (
 	"net"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/topology"
 )
@@ -32,7 +32,7 @@ type Status struct {
 	Version       topology.OpenFlowVersion
 	Local, Remote net.Addr
 	Ports         []NamedPort
-	channel.Counts
+	ofproxy.Counts
 	// Guards counts the hypervisor's own entries, and Strangers those that belong to nobody.
 	Guards, Strangers int
 	// Unguarded says, by the ids of some rules, why the switch has no entry that guards them.
@@ -46,19 +46,19 @@ type GuestStatus struct {
 	Connects       int
 	Flows, Entries int
 	Ports          []NamedPort
-	channel.Counts
+	ofproxy.Counts
 	// Unpoliced says why the slice has no meter although it should.
 	Unpoliced error
 }
 
 // Status reports false for a switch that has yet to be read.
 func (s *Switch) Status() (Status, bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	status := Status{
 		ID: s.id, Version: topology.OpenFlowVersion(s.dialect.Version.String()),
 		Local: s.conn.LocalAddr(), Remote: s.conn.RemoteAddr(),
-		Counts: channel.Counts{Sent: s.relay.Sent, Received: s.received, Dropped: s.dropped},
+		Counts: ofproxy.Counts{Sent: s.relay.Sent, Received: s.received, Dropped: s.dropped},
 		Guards: len(s.guards.entries), Strangers: s.strangers,
 		Unguarded: map[int64]error{}, Guests: map[flowspace.SliceID]GuestStatus{},
 	}
@@ -74,8 +74,8 @@ func (s *Switch) Status() (Status, bool) {
 	for id, g := range s.guests {
 		status.Guards += len(g.blocks)
 		status.Guests[id] = GuestStatus{
-			Connected: g.session != nil, Connects: g.connects, Flows: g.flows.Len(), Entries: g.used,
-			Ports: named(g.shownPorts()), Counts: g.counts, Unpoliced: g.unpoliced,
+			Connected: g.face.IsConnected(), Connects: g.connects, Flows: g.flows.Len(), Entries: g.used,
+			Ports: named(g.face.Ports()), Counts: g.face.Counts, Unpoliced: g.unpoliced,
 		}
 	}
 	return status, s.isReady
@@ -90,8 +90,8 @@ type Flow struct {
 
 // Flows returns those of all slices, oldest first.
 func (s *Switch) Flows() (flows []Flow) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	var all []*flow
 	for _, g := range s.guests {
 		for f := range g.flows.All() {

@@ -5,21 +5,19 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"golang.org/x/time/rate"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/topology"
@@ -45,25 +43,20 @@ type Switch struct {
 	config Config
 	id     topology.DatapathID
 	conn   *ofconn.Conn
-	// callers has the goroutines that dial the slices' controllers.
-	callers sync.WaitGroup
 	// ready is closed once the switch has been read, and made to match the plan.
 	ready chan struct{}
 	// relief is signalled when a guest has dealt with a burst.
 	relief wait.Bell
 
-	mu       sync.Mutex
-	life     context.Context //nolint:containedctx // Guests begin under the lock, and end with the switch.
+	lock     ofproxy.Lock
 	relay    *ofrelay.Switch
 	journal  *journal.Journal
 	isReady  bool
 	features openflow.FeaturesReply
-	ports    map[openflow.PortNumber]openflow.Port
+	ports    ofrelay.Ports
 	dialect  ofmatch.Dialect
 	plan     Plan
 	guests   map[flowspace.SliceID]*guest
-	// posted has the guests' connections that wait for a flush.
-	posted   channel.Posted
 	received [openflow.TypeCount]uint64
 	dropped  [openflow.TypeCount]uint64
 
@@ -86,9 +79,8 @@ type Switch struct {
 
 // New takes over a connection to a packet switch, which nobody serves. It needs a plan before it is run.
 func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
-	return &Switch{
+	s := &Switch{
 		config: config, id: id, conn: conn, ready: make(chan struct{}), relief: wait.NewBell(),
-		relay: ofrelay.New(conn, ofrelay.First), ports: map[openflow.PortNumber]openflow.Port{},
 		dialect: ofmatch.Dialect{Version: conn.Version()}, guests: map[flowspace.SliceID]*guest{},
 		table: table{heads: map[place]*entry{}, before: map[place]*entry{}},
 		flows: map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{}, polled: map[*flow]struct{}{},
@@ -97,6 +89,8 @@ func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
 			exactDrops: rate.NewLimiter(exactDropsPerS, exactDropsPerS), strays: rate.NewLimiter(straysPerS, straysPerS),
 		},
 	}
+	s.relay, s.lock.Record, s.lock.Fault = ofrelay.New(conn, &s.lock, ofrelay.First), s.flushJournal, s.fail
+	return s
 }
 
 // Run serves the switch until it or ctx ends, and returns the cause. The entries stay. heard has the packet-ins that
@@ -105,98 +99,74 @@ func (s *Switch) Run(ctx context.Context, heard []openflow.PacketIn) error {
 	for i := range heard {
 		s.packetIn(&heard[i])
 	}
-	var posted channel.Posted
 	s.conn.Reconfigure(ofconn.Config{
 		MaxMalformed: 1, OnPacketIn: s.packetIn,
 		OnBurstEnd: func() {
 			s.config.Annex.Flush()
-			posted = s.flush(posted)
+			s.lock.Flush()
 			s.awaitRelief()
 		},
 	})
-	life, end := context.WithCancel(ctx)
-	s.do(func() {
-		s.life = life
-		s.survey()
+	s.lock.Do(func() {
+		s.relay.Own.Command(&openflow.SetConfig{MissLength: openflow.WholePacket}, nil)
+		s.relay.Survey(&s.ports, &openflow.FlowStatsRequest{}, s.resume)
 	})
-	s.callers.Go(func() { s.keepTime(life) })
+	var clock sync.WaitGroup
+	life, end := context.WithCancel(ctx)
+	clock.Go(func() { s.keepTime(life) })
 	err := s.conn.Serve(ctx, s.handle)
-	s.do(end)
-	s.callers.Wait()
-	s.do(s.close)
+	end()
+	clock.Wait()
+	defer s.lock.Wait()
+	s.lock.Do(s.close)
 	return err
 }
 
 func (s *Switch) close() {
-	if s.isReady {
+	for _, g := range s.guests {
+		g.face.Call(nil)
+		g.Entries.Add(-int64(g.used))
+	}
+	if clear(s.guests); s.isReady {
 		s.isReady = false
 		s.complainOfJournal(s.journal.Close())
 		s.config.Observe(Event{Change: SwitchLost, Switch: s.id})
 	}
-	for _, g := range s.guests {
-		g.Entries.Add(-int64(g.used))
-	}
-	clear(s.guests)
 }
 
-// do runs f under the lock, and then writes what it has posted.
-func (s *Switch) do(f func()) {
-	defer s.flush(nil)
-	s.mu.Lock()
-	defer s.unlock()
-	f()
+// fail ends this connection, and not the process: the switch comes back, and is resumed from its journal.
+func (s *Switch) fail(fault error, stack []byte) {
+	s.config.Log(slog.LevelError, "a fault in the hypervisor", "switch", s.id, "fault", fault, "stack", stack)
+	s.conn.Abort(fmt.Errorf("a fault in the hypervisor: %w", fault))
 }
 
-// unlock is deferred. A fault in what a tenant has set off ends this connection, and not the process: the switch comes
-// back, and is resumed from its journal.
-func (s *Switch) unlock() {
-	if fault := recover(); fault != nil {
-		s.config.Log(slog.LevelError, "a fault in the hypervisor", "switch", s.id, "fault", fault, "stack", debug.Stack())
-		s.conn.Abort(fmt.Errorf("a fault in the hypervisor: %v", fault))
-	}
-	s.mu.Unlock()
-}
-
-// flush writes the journal, and then the messages. It is given and returns a list to spare an allocation.
-func (s *Switch) flush(spare channel.Posted) channel.Posted {
-	s.mu.Lock()
+func (s *Switch) flushJournal() {
 	if s.isReady {
 		s.complainOfJournal(s.journal.Flush())
 	}
-	posted := s.posted
-	s.posted = spare[:0]
-	s.mu.Unlock()
-	s.conn.Flush()
-	for _, conn := range posted {
-		conn.Flush()
-	}
-	return posted
 }
 
 func (s *Switch) handle(in ofconn.Incoming) {
 	if s.config.Annex.Handle(in) {
 		return
 	}
-	s.mu.Lock()
-	defer s.unlock()
+	s.lock.Lock()
+	defer s.lock.Unlock()
 	s.received[in.Message.Type()]++
-	if posted, wasReply := s.relay.Receive(in); posted != nil {
-		s.posted.Note(posted)
-	} else if wasReply {
-		return
-	}
 	switch m := in.Message.(type) {
 	case *openflow.PortStatus:
 		s.portChanged(m)
 	case *openflow.FlowRemoved:
 		s.entryRemoved(m)
+	default:
+		s.relay.Receive(in)
 	}
 }
 
 // Follow makes the switch match another plan. The channel is closed once it has confirmed that, unless it goes first.
 func (s *Switch) Follow(plan Plan) <-chan struct{} {
 	done := s.ready
-	s.do(func() {
+	s.lock.Do(func() {
 		if plan.Revision < s.plan.Revision {
 			return
 		}
@@ -219,7 +189,7 @@ func (s *Switch) Done() <-chan struct{} { return s.conn.Done() }
 // Displace ends the connection unless the switch answers before ctx ends, and reports whether it has.
 func (s *Switch) Displace(ctx context.Context) bool {
 	answered := make(chan struct{})
-	s.do(func() { s.relay.Own.Barrier(func() { close(answered) }) })
+	s.lock.Do(func() { s.relay.Own.Barrier(func() { close(answered) }) })
 	select {
 	case <-answered:
 		return false
@@ -247,7 +217,8 @@ func (s *Switch) seatGuests() {
 		s.guests[id].follow(s.plan.Slices[id])
 	}
 	for id, g := range s.guests {
-		g.lane.Share(len(present) > 1 && id != flowspace.Production)
+		g.face.IsShared = len(present) > 1 && id != flowspace.Production
+		g.lane.Share(g.face.IsShared)
 	}
 }
 
@@ -293,7 +264,7 @@ func (s *Switch) keepTime(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case now := <-ticker.C:
-			s.do(func() { s.tick(now, ticks) })
+			s.lock.Do(func() { s.tick(now, ticks) })
 		}
 	}
 }

@@ -9,8 +9,9 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
 )
@@ -95,9 +96,9 @@ func (t *table) unlink(entries []*entry) {
 // cause is the request that a commit carries out.
 type cause struct {
 	lane *ofrelay.Lane
-	// flows are those that the request writes, and refused hears of the first of their entries that the switch refuses.
+	// request fails if the switch refuses an entry of some flows, which it writes.
+	request *ofproxy.Request
 	flows   []*flow
-	refused func(error)
 	// carrier is the entry that releases buffer, if it is written.
 	carrier *entry
 	buffer  openflow.Optional[openflow.BufferID]
@@ -183,7 +184,7 @@ func (s *Switch) erase(e *entry, lane *ofrelay.Lane) {
 func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 	switch f := e.flow; {
 	case f != nil && slices.Contains(why.flows, f):
-		why.refused(err)
+		why.request.Fail(err)
 	case why.madeRoom && errors.Is(err, openflow.ErrTableFull):
 		if now := s.heads[e.place]; now != nil {
 			s.write(now, nil, &cause{lane: s.relay.Own})
@@ -198,9 +199,4 @@ func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 		f.g.remove(f, openflow.RemovedByDelete)
 		s.commit(nil)
 	}
-}
-
-// isOfBuffer reports whether a refusal is only of the packet that came with a flow-mod.
-func isOfBuffer(err error) bool {
-	return errors.Is(err, openflow.ErrBufferUnknown) || errors.Is(err, openflow.ErrBufferEmpty)
 }

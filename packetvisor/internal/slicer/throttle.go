@@ -28,7 +28,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 	spared := func(id flowspace.SliceID) bool {
 		g := s.guests[id]
 		return g != nil && (g.isProduction() || g.isAwaited() ||
-			g.session != nil && g.ports[openflow.PortNumber(s.headers.Get(flowspace.InPort))].Config&ownConfig != 0)
+			g.face.IsConnected() && g.face.Port(openflow.PortNumber(s.headers.Get(flowspace.InPort))).Config&ownConfig != 0)
 	}
 	if now.Before(s.throttled[r]) || slices.ContainsFunc(r.Rule.Writers, spared) {
 		return
@@ -36,7 +36,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 	var entries []*entry
 	isWhole := func(id flowspace.SliceID) bool {
 		g := s.guests[id]
-		return g != nil && (g.session != nil || g.DropByRule) || s.exactDrops.TokensAt(now) < 1
+		return g != nil && (g.face.IsConnected() || g.DropByRule) || s.exactDrops.TokensAt(now) < 1
 	}
 	if slices.ContainsFunc(r.Rule.Writers, isWhole) {
 		if entries, _ = s.fence(r, r.Pattern, table, throttleRung); len(entries) > maxThrottleEntries {

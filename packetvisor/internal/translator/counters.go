@@ -3,8 +3,9 @@ package translator
 import (
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/internal/ofmatch"
@@ -122,13 +123,13 @@ func (v *vswitch) askedFor(m *openflow.FlowStatsRequest) ([]*merge.Rule, error) 
 	return v.rules.Rules.Selected(&by), nil
 }
 
-// flowStats lists the rules as they were written, each with the counters of its row.
-func (r *request) flowStats(m *openflow.FlowStatsRequest) error {
-	rules, err := r.askedFor(m)
+// Flows lists the rules as they were written, each with the counters of its row.
+func (v *vswitch) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, list func([]openflow.FlowStats)) error {
+	rules, err := v.askedFor(m)
 	if err != nil {
 		return err
 	}
-	tallies, now := r.talliesOf(rules), time.Now()
+	tallies, now := v.talliesOf(rules), time.Now()
 	read(tallies, func(found reading) {
 		flows := make([]openflow.FlowStats, len(rules))
 		for i, rule := range rules {
@@ -136,14 +137,14 @@ func (r *request) flowStats(m *openflow.FlowStatsRequest) error {
 			flows[i] = rule.Stats(now)
 			flows[i].Packets, flows[i].Bytes = counted.Packets, counted.Bytes
 		}
-		r.reply(&openflow.FlowStatsReply{Flows: flows})
+		list(flows)
 	})
 	return nil
 }
 
 // aggregate counts a row once, however many of its rules are meant, and leaves out what other networks share.
-func (r *request) aggregate(m *openflow.FlowStatsRequest) error {
-	rules, err := r.askedFor(m)
+func (v *vswitch) aggregate(r *ofproxy.Request, m *openflow.FlowStatsRequest) error {
+	rules, err := v.askedFor(m)
 	if err != nil {
 		return err
 	}
@@ -151,12 +152,12 @@ func (r *request) aggregate(m *openflow.FlowStatsRequest) error {
 	var own tally
 	for _, rule := range rules {
 		if !seen[rule.Row] {
-			seen[rule.Row], own.entries = true, append(own.entries, r.entries[rule.Row]...)
+			seen[rule.Row], own.entries = true, append(own.entries, v.entries[rule.Row]...)
 		}
 	}
 	read([]tally{own}, func(found reading) {
 		sum, _ := found.sum(own)
-		r.reply(&openflow.AggregateStatsReply{Flows: uint32(len(rules)), Packets: sum.Packets, Bytes: sum.Bytes})
+		r.Reply(&openflow.AggregateStatsReply{Flows: uint32(len(rules)), Packets: sum.Packets, Bytes: sum.Bytes})
 	})
 	return nil
 }

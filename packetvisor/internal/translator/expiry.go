@@ -21,7 +21,7 @@ func (v *vswitch) remove(rules []*merge.Rule, reason openflow.RemovalReason) {
 	if tallies, now := v.talliesOf(told), time.Now(); len(told) > 0 {
 		read(tallies, func(found reading) {
 			for i, rule := range told {
-				v.notify(rule.Removal(reason, now, found.shown(tallies[i])))
+				v.face.Notify(rule.Removal(reason, now, found.shown(tallies[i])))
 			}
 		})
 	}
@@ -43,7 +43,7 @@ func (h *host) entryRemoved(m *openflow.FlowRemoved) {
 	v.settleTouched()
 	h.entries.before[at] = nil
 	if rule.Flags&openflow.SendFlowRemoved != 0 {
-		v.notify(rule.Removal(m.Reason, time.Now(), flowtable.Counters{Packets: m.Packets, Bytes: m.Bytes}))
+		v.face.Notify(rule.Removal(m.Reason, time.Now(), flowtable.Counters{Packets: m.Packets, Bytes: m.Bytes}))
 	}
 	h.t.commit(nil)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
@@ -14,100 +15,99 @@ import (
 	"lightloom/packetvisor/virtual"
 )
 
-func (r *request) flowMod(m *openflow.FlowMod) error {
+// FlowMod implements [ofproxy.PacketSwitch].
+func (v *vswitch) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	by, err := flowtable.SelectionOf(m)
 	switch deletes := m.Command >= openflow.FlowDelete; {
 	case err != nil:
 		return err
-	case !r.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
-		return fmt.Errorf("%s has %d tables (%w)", r.Name, r.n.Tables, openflow.ErrBadTable)
+	case !v.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
+		return fmt.Errorf("%s has %d tables (%w)", v.Name, v.n.Tables, openflow.ErrBadTable)
 	case deletes:
-		r.remove(r.rules.Rules.Selected(&by), openflow.RemovedByDelete)
-		r.commit(nil, nil)
+		v.remove(v.rules.Rules.Selected(&by), openflow.RemovedByDelete)
+		v.commit(r, nil)
 		return nil
 	}
-	if err := cmp.Or(r.vetMatch(m, &by), r.vetInstructions(m.Instructions, m.Table)); err != nil {
+	if err := cmp.Or(v.vetMatch(m, &by), v.vetInstructions(m.Instructions, m.Table)); err != nil {
 		return err
 	} else if m.Command != openflow.FlowAdd {
-		r.modify(m, r.rules.Rules.Selected(&by))
-	} else if err := r.add(&merge.Rule{Flow: flowtable.New(m, by.Match)}); err != nil {
+		v.modify(r, m, v.rules.Rules.Selected(&by))
+	} else if err := v.add(r, &merge.Rule{Flow: flowtable.New(m, by.Match)}); err != nil {
 		return err
 	}
 	if m.Buffer.Set {
-		return r.release(m.Buffer.Value)
+		return v.release(r, m.Buffer.Value)
 	}
 	return nil
 }
 
-func (r *request) add(rule *merge.Rule) error {
-	former, quota := r.rules.Rules.At(&rule.Place), cmp.Or(r.n.MaxRules, virtual.MaxRules)
+func (v *vswitch) add(r *ofproxy.Request, rule *merge.Rule) error {
+	former, quota := v.rules.Rules.At(&rule.Place), cmp.Or(v.n.MaxRules, virtual.MaxRules)
 	switch {
-	case rule.Flags&openflow.CheckOverlap != 0 && r.rules.Rules.Overlaps(&rule.Place):
+	case rule.Flags&openflow.CheckOverlap != 0 && v.rules.Rules.Overlaps(&rule.Place):
 		return openflow.ErrOverlap
-	case former == nil && r.n.rules >= quota:
+	case former == nil && v.n.rules >= quota:
 		return fmt.Errorf("the network has its quota of %d rules (%w)", quota, openflow.ErrTableFull)
-	case !r.ladder.HasRoom(rule.Priority):
+	case !v.ladder.HasRoom(rule.Priority):
 		return fmt.Errorf("the switch has as many different priorities as merging leaves room for (%w)",
 			openflow.ErrTableFull)
 	}
-	for r.serial = max(firstSerial, (r.serial+1)%(1<<serialBits)); r.numbered[r.serial] != nil; {
-		r.serial = max(firstSerial, (r.serial+1)%(1<<serialBits))
+	for v.serial = max(firstSerial, (v.serial+1)%(1<<serialBits)); v.numbered[v.serial] != nil; {
+		v.serial = max(firstSerial, (v.serial+1)%(1<<serialBits))
 	}
-	rule.Serial = r.serial
-	r.replace(former, rule)
-	r.commit([]*merge.Rule{rule}, func() { r.takeBack(rule, former) })
+	rule.Serial = v.serial
+	v.replace(former, rule)
+	v.commit(r, []*merge.Rule{rule})
+	if former != nil {
+		flowtable.Succeed(rule, former, v.confirmed)
+	}
 	return nil
 }
 
-func (r *request) modify(m *openflow.FlowMod, formers []*merge.Rule) {
+func (v *vswitch) modify(r *ofproxy.Request, m *openflow.FlowMod, formers []*merge.Rule) {
 	rules := make([]*merge.Rule, len(formers))
 	for i, former := range formers {
 		rules[i] = &merge.Rule{Flow: former.Flow, Serial: former.Serial}
 		former.Flags &^= openflow.ResetCounts
-		for _, e := range r.entries[former.Row] {
+		for _, e := range v.entries[former.Row] {
 			e.flags &^= m.Flags & openflow.ResetCounts // Or the switch would be taken to have done it already.
 		}
 		rules[i].Instructions, rules[i].Flags = m.Instructions, former.Flags|m.Flags&openflow.ResetCounts
-		r.replace(former, rules[i])
+		v.replace(former, rules[i])
 	}
-	r.commit(rules, func() {
-		for i, rule := range rules {
-			r.takeBack(rule, formers[i])
-		}
-	})
-}
-
-// takeBack is for a rule that a switch has refused. The one that it replaced may be nil.
-func (v *vswitch) takeBack(rule, former *merge.Rule) {
-	switch {
-	case rule.Row == nil:
-	case former != nil && v.hasAllFor(former):
-		v.replace(rule, former)
-	default:
-		v.withdraw(rule)
+	v.commit(r, rules)
+	for i, rule := range rules {
+		flowtable.Succeed(rule, formers[i], v.confirmed)
 	}
 }
 
-// commit writes what the request has changed. If a switch refuses an entry of some rules, so is the request, once, and
-// it is undone.
-func (r *request) commit(rules []*merge.Rule, undo func()) {
-	why := &cause{v: r.vswitch, rows: make([]*merge.Row, len(rules))}
-	if len(rules) > 0 {
-		why.undo = func(err error) {
-			r.refuse(err)
-			undo()
+// takeBack is for the rules of a request that a switch has refused.
+func (v *vswitch) takeBack(rules []*merge.Rule) {
+	for _, rule := range rules {
+		switch former := flowtable.TakeBack(rule); {
+		case rule.Row == nil:
+		case former != nil && v.hasAllFor(former):
+			v.replace(rule, former)
+		default:
+			v.withdraw(rule)
 		}
 	}
+}
+
+// commit writes what a request has changed. It fails if a switch refuses an entry of some rules.
+func (v *vswitch) commit(r *ofproxy.Request, rules []*merge.Rule) {
+	why := &cause{v: v, request: r, rows: make([]*merge.Row, len(rules))}
+	r.UndoWith(func() { v.takeBack(rules) })
 	for i, rule := range rules {
 		row := rule.Row
 		if why.rows[i] = row; row.Sole != nil {
 			continue
-		} else if waiting, is := r.unconfirmed[row]; is || r.entries[row] == nil {
-			r.unconfirmed[row] = append(waiting, why)
+		} else if waiting, is := v.unconfirmed[row]; is || v.entries[row] == nil {
+			v.unconfirmed[row] = append(waiting, r)
 		}
 	}
-	r.settleTouched()
-	r.t.commit(why)
+	v.settleTouched()
+	v.n.t.commit(why)
 }
 
 // rowRefused takes out all the rules of a row. why may be nil.
@@ -115,10 +115,10 @@ func (v *vswitch) rowRefused(row *merge.Row, why *cause, err error) {
 	if v.isRetired {
 		return
 	} else if why != nil && slices.Contains(why.rows, row) {
-		why.fail(err)
+		why.request.Fail(err)
 	}
 	for _, other := range v.unconfirmed[row] {
-		other.fail(err)
+		other.Fail(err)
 	}
 	if row.References() > 0 {
 		v.n.t.config.Log(slog.LevelWarn, "a switch refused an entry of a virtual network, so its rules are removed",

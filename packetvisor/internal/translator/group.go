@@ -8,8 +8,9 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -199,16 +200,9 @@ func (s *site) watch(b *openflow.Bucket) {
 }
 
 func (v *vswitch) vetGroup(m *openflow.GroupMod) error {
-	switch former := v.groups[m.ID]; {
-	case m.ID > openflow.MaxGroup:
-		return openflow.ErrInvalidGroup
-	case m.Command == openflow.GroupAdd && former != nil:
-		return openflow.ErrGroupExists
-	case m.Command == openflow.GroupModify && former == nil:
-		return openflow.ErrUnknownGroup
-	case former == nil && len(v.groups) >= virtual.MaxGroups:
-		return fmt.Errorf("a virtual switch has %d (%w)", virtual.MaxGroups, openflow.ErrOutOfGroups)
-	case len(m.Buckets) > maxBuckets:
+	if err := ofproxy.CheckGroup(m, v.groups, virtual.MaxGroups); err != nil {
+		return err
+	} else if len(m.Buckets) > maxBuckets {
 		return fmt.Errorf("a group may have %d (%w)", maxBuckets, openflow.ErrOutOfBuckets)
 	}
 	for _, b := range m.Buckets {
@@ -221,27 +215,26 @@ func (v *vswitch) vetGroup(m *openflow.GroupMod) error {
 	return nil
 }
 
-func (r *request) groupMod(m *openflow.GroupMod) error {
-	if m.Command > openflow.GroupDelete {
-		return openflow.ErrBadGroupCommand
-	} else if m.Command == openflow.GroupDelete {
-		return r.deleteGroups(m.ID)
-	} else if err := r.vetGroup(m); err != nil {
+// GroupMod implements [ofproxy.GroupSwitch].
+func (v *vswitch) GroupMod(r *ofproxy.Request, m *openflow.GroupMod) error {
+	if m.Command == openflow.GroupDelete {
+		return v.deleteGroups(m.ID)
+	} else if err := v.vetGroup(m); err != nil {
 		return err
 	}
-	former := r.groups[m.ID]
+	former := v.groups[m.ID]
 	g := &ownGroup{GroupDescription: openflow.GroupDescription{Kind: m.Kind, ID: m.ID, Buckets: m.Buckets}}
 	if g.slot, g.born = firstTenantSlot, time.Now(); former != nil {
 		g.slot, g.born = former.slot, former.born
 	} else {
-		g.slot = freeSlot(maps.Values(r.groups), g.slot, func(g *ownGroup) slot { return g.slot })
+		g.slot = freeSlot(maps.Values(v.groups), g.slot, func(g *ownGroup) slot { return g.slot })
 	}
-	if err := r.putGroup(g, former); err != nil {
+	if err := v.putGroup(g, former); err != nil {
 		return err
 	}
-	r.commitSetting(func() {
-		if r.groups[m.ID] == g && (former == nil || r.putGroup(former, g) != nil) {
-			_ = r.deleteGroups(m.ID) // Nothing can have come to lead to it.
+	v.commitSetting(r, func() {
+		if v.groups[m.ID] == g && (former == nil || v.putGroup(former, g) != nil) {
+			_ = v.deleteGroups(m.ID) // Nothing can have come to lead to it.
 		}
 	})
 	return nil
@@ -257,18 +250,15 @@ func freeSlot[T any](all iter.Seq[T], first slot, slotOf func(T) slot) slot {
 
 // commitSetting writes a group or a meter. The controller's next request may build on it, so that waits until the
 // switches have taken it, or it has been undone.
-func (r *request) commitSetting(undo func()) {
-	r.t.commit(&cause{v: r.vswitch, undo: func(err error) {
-		if r.refuse(err); !r.isRetired {
+func (v *vswitch) commitSetting(r *ofproxy.Request, undo func()) {
+	r.UndoWith(func() {
+		if !v.isRetired {
 			undo()
-			r.t.commit(nil)
+			v.n.t.commit(nil)
 		}
-	}})
-	for _, s := range r.sites {
-		if lane := s.lane(); lane != nil {
-			lane.Stall()
-		}
-	}
+	})
+	v.n.t.commit(&cause{v: v, request: r})
+	r.Stall()
 }
 
 // putGroup puts one in the place of another, or of none if that is nil.
@@ -296,21 +286,21 @@ func (g *ownGroup) mod() *openflow.GroupMod {
 }
 
 // deleteGroups removes the rules that use them too (OpenFlow 1.3, 6.5).
-func (r *request) deleteGroups(which openflow.GroupID) error {
-	for _, other := range r.groups {
+func (v *vswitch) deleteGroups(which openflow.GroupID) error {
+	for _, other := range v.groups {
 		if slices.Contains(slices.Collect(other.leadsTo), which) {
 			return openflow.ErrChainedGroup
 		}
 	}
-	r.removeWhere(func(rule *merge.Rule) bool { return rule.UsesGroup(which) }, openflow.RemovedWithGroup)
-	for id, g := range r.groups {
+	v.removeWhere(func(rule *merge.Rule) bool { return rule.UsesGroup(which) }, openflow.RemovedWithGroup)
+	for id, g := range v.groups {
 		if id == which || which == openflow.AllGroups {
-			delete(r.groups, id)
-			r.record(journal.Group, uint32(g.slot), nil)
+			delete(v.groups, id)
+			v.record(journal.Group, uint32(g.slot), nil)
 		}
 	}
-	r.rewire()
-	r.t.commit(&cause{v: r.vswitch})
+	v.rewire()
+	v.n.t.commit(&cause{v: v})
 	return nil
 }
 
@@ -332,9 +322,12 @@ func (v *vswitch) rewire() {
 	}
 }
 
-func (v *vswitch) sortedGroups(which openflow.GroupID) []*ownGroup {
-	groups := slices.SortedFunc(maps.Values(v.groups), func(a, b *ownGroup) int { return cmp.Compare(a.ID, b.ID) })
-	return slices.DeleteFunc(groups, func(g *ownGroup) bool { return which != openflow.AllGroups && g.ID != which })
+// Groups implements [ofproxy.GroupSwitch].
+func (v *vswitch) Groups() (groups []openflow.GroupDescription) {
+	for _, g := range v.groups {
+		groups = append(groups, g.GroupDescription)
+	}
+	return groups
 }
 
 // countGroups gives take the counters of each group that a site has.
@@ -351,24 +344,25 @@ func (v *vswitch) countGroups(all *ofrelay.Countdown, take func(*site, slot, *op
 }
 
 // groupStats sums up the variants.
-func (r *request) groupStats(which openflow.GroupID) {
-	groups, sums := r.sortedGroups(which), map[slot]*openflow.GroupStats{}
+func (v *vswitch) groupStats(r *ofproxy.Request, which openflow.GroupID) {
+	groups, sums := v.face.Groups(which), map[slot]*openflow.GroupStats{}
 	reply := &openflow.GroupStatsReply{Groups: make([]openflow.GroupStats, len(groups))}
-	for i, g := range groups {
+	for i := range groups {
+		g := v.groups[groups[i].ID]
 		reply.Groups[i] = openflow.GroupStats{
 			ID: g.ID, Age: time.Since(g.born), Buckets: make([]openflow.BucketStats, len(g.Buckets)),
 		}
 		sums[g.slot] = &reply.Groups[i]
 	}
-	for rule := range r.rules.Rules.All() {
+	for rule := range v.rules.Rules.All() {
 		for action := range flowtable.ActionsOf(rule.Instructions) {
-			if used, is := action.(openflow.Group); is && sums[r.groups[used.ID].slot] != nil {
-				sums[r.groups[used.ID].slot].References++
+			if used, is := action.(openflow.Group); is && sums[v.groups[used.ID].slot] != nil {
+				sums[v.groups[used.ID].slot].References++
 			}
 		}
 	}
-	all := ofrelay.NewCountdown(func() { r.reply(reply) })
-	r.countGroups(all, func(_ *site, at slot, stats *openflow.GroupStats) {
+	all := ofrelay.NewCountdown(func() { r.Reply(reply) })
+	v.countGroups(all, func(_ *site, at slot, stats *openflow.GroupStats) {
 		if sum := sums[at]; sum != nil {
 			sum.Packets, sum.Bytes = sum.Packets+stats.Packets, sum.Bytes+stats.Bytes
 			addBuckets(sum.Buckets, stats.Buckets)

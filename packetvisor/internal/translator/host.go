@@ -5,8 +5,9 @@ import (
 	"reflect"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/topology"
@@ -18,7 +19,7 @@ type host struct {
 	id topology.DatapathID
 	// link is nil while the switch is away. What is known of it then is what it last said.
 	link  *Link
-	ports map[openflow.PortNumber]openflow.Port
+	ports ofrelay.Ports
 	// sites has those of all networks, and hops the entries that they share, by their ports.
 	sites []*site
 	hops  map[openflow.PortNumber]*sharedHop
@@ -157,15 +158,8 @@ type cause struct {
 	v *vswitch
 	// rows are those that the request writes to. If it has none, it is for a group or a meter.
 	rows []*merge.Row
-	// undo hears of the first refusal of one of those.
-	undo func(error)
-}
-
-func (c *cause) fail(err error) {
-	if undo := c.undo; undo != nil {
-		c.undo = nil
-		undo(err)
-	}
+	// request, unless it is nil, fails if one of those is refused.
+	request *ofproxy.Request
 }
 
 // commit writes what has changed on all switches. why may be nil.
@@ -192,7 +186,10 @@ func (h *host) commit(why *cause) {
 	if h.link == nil || !h.link.isInStep {
 		return
 	}
-	w := writer{host: h, lane: h.link.laneOf(why), why: why}
+	w := writer{host: h, lane: h.link.relay.Own, why: why}
+	if why != nil {
+		w.lane = h.link.laneOf(why.v)
+	}
 	for _, c := range freshMeters {
 		w.writeMeter(c)
 	}

@@ -1,14 +1,12 @@
 package translator
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 	"sync/atomic"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/ofmatch"
@@ -30,21 +28,22 @@ type Link struct {
 	// isRead says that the switch has described itself, and isInStep that it holds what the last commit wanted.
 	isRead, isInStep, isReading bool
 	// waiting is told when the switch has been read.
-	waiting     []func()
-	features    openflow.FeaturesReply
-	description openflow.DescriptionReply
+	waiting  []func()
+	features openflow.FeaturesReply
 	examination
 }
 
 // NewLink returns one that does nothing before [Link.Attach].
 func (t *Translator) NewLink(conn *ofconn.Conn, id topology.DatapathID) *Link {
-	return &Link{t: t, id: id, conn: conn, relay: ofrelay.New(conn, ofrelay.Second), lanes: map[*vswitch]*ofrelay.Lane{}}
+	return &Link{
+		t: t, id: id, conn: conn, relay: ofrelay.New(conn, &t.lock, ofrelay.Second), lanes: map[*vswitch]*ofrelay.Lane{},
+	}
 }
 
 // Attach makes the link the one to its switch, in the place of any other. What it posts waits for [Link.Flush].
 func (l *Link) Attach(hasEntries bool) {
-	l.t.mu.Lock()
-	defer l.t.unlock()
+	l.t.lock.Lock()
+	defer l.t.lock.Unlock()
 	if rival := l.t.host(l.id).link; rival != nil {
 		rival.conn.Close()
 		rival.detach()
@@ -57,7 +56,7 @@ func (l *Link) Attach(hasEntries bool) {
 }
 
 // Detach is for a connection that has ended.
-func (l *Link) Detach() { l.t.do(l.detach) }
+func (l *Link) Detach() { l.t.lock.Do(l.detach) }
 
 func (l *Link) detach() {
 	h := l.host
@@ -91,16 +90,13 @@ func (h *host) changed() {
 	h.t.config.Changed()
 }
 
-// laneOf returns the way to the switch for what a cause, which may be nil, sends.
-func (l *Link) laneOf(why *cause) *ofrelay.Lane {
-	if l.t.posted.Note(l.conn); why == nil {
-		return l.relay.Own
-	}
-	lane := l.lanes[why.v]
+// laneOf returns a tenant's way to the switch.
+func (l *Link) laneOf(v *vswitch) *ofrelay.Lane {
+	lane := l.lanes[v]
 	if lane == nil {
 		lane = l.relay.NewLane()
 		lane.Share(len(l.host.sites) > 1)
-		l.lanes[why.v] = lane
+		l.lanes[v] = lane
 	}
 	return lane
 }
@@ -113,7 +109,7 @@ func (l *Link) settled(done func()) {
 	case l.host == nil || l.conn.Err() != nil:
 		done()
 	default:
-		l.laneOf(nil).Barrier(done)
+		l.relay.Own.Barrier(done)
 	}
 }
 
@@ -127,53 +123,23 @@ func (l *Link) wake() {
 		return
 	}
 	l.isReading = true
-	var found survey
-	var failure error
-	all := ofrelay.NewCountdown(func() {
-		if l.isReading = false; failure != nil {
-			l.conn.Abort(fmt.Errorf("reading the switch for its virtual networks: %w", failure))
-		} else if l.host != nil {
-			l.resume(&found)
+	ours := &openflow.FlowStatsRequest{Cookie: annex.Cookie, CookieMask: annex.Cookie}
+	l.relay.Survey(&l.host.ports, ours, func(found *ofrelay.Survey) {
+		if l.isReading = false; found != nil && l.host != nil {
+			l.resume(found)
 		}
 		l.tellWaiting()
 	})
-	// A switch may have neither groups nor meters.
-	lane, need := l.laneOf(nil), func(err error) { failure = errors.Join(failure, err) }
-	ofrelay.Gather(lane, all, &openflow.FeaturesRequest{}, need, func(r *openflow.FeaturesReply) { l.features = *r })
-	ofrelay.Gather(lane, all, &openflow.DescriptionRequest{}, nil,
-		func(r *openflow.DescriptionReply) { l.description = *r })
-	ofrelay.Gather(lane, all, &openflow.PortDescriptionRequest{}, need, l.takePorts)
-	ofrelay.Gather(lane, all, &openflow.GroupDescriptionRequest{}, nil,
-		func(r *openflow.GroupDescriptionReply) { found.groups = r.Groups })
-	ofrelay.Gather(lane, all, &openflow.MeterConfigRequest{ID: openflow.AllMeters}, nil,
-		func(r *openflow.MeterConfigReply) { found.meters = r.Meters })
-	ofrelay.Gather(lane, all, &openflow.FlowStatsRequest{Cookie: annex.Cookie, CookieMask: annex.Cookie}, need,
-		func(r *openflow.FlowStatsReply) { found.flows = r.Flows })
-	all.Done()
 }
 
 func (l *Link) isServed() bool { return l.t.plan != nil && l.t.plan.Serves(l.id) }
 
-func (l *Link) takePorts(reply *openflow.PortDescriptionReply) {
-	l.host.ports = map[openflow.PortNumber]openflow.Port{}
-	for _, port := range reply.Ports {
-		l.host.ports[port.Number] = port
-	}
-}
-
-// survey is what a switch holds when it is read.
-type survey struct {
-	groups []openflow.GroupDescription
-	meters []openflow.MeterConfig
-	flows  []openflow.FlowStats
-}
-
 // resume writes what differs. So a switch that is as it should be is written nothing, and one that has rebooted all.
 // Where another installation has virtual networks too, groups and meters that are not wanted may be its own.
-func (l *Link) resume(found *survey) {
+func (l *Link) resume(found *ofrelay.Survey) {
 	h := l.host
 	defer h.changed()
-	l.isRead, h.isCrowded = true, false
+	l.isRead, l.features, h.isCrowded = true, found.Features, false
 	if !l.isServed() {
 		return
 	}
@@ -182,7 +148,7 @@ func (l *Link) resume(found *survey) {
 		s.rewire()
 	}
 	entries, isAlone := map[flowtable.Place]*entry{}, true
-	for _, stats := range found.flows {
+	for _, stats := range found.Flows {
 		match, err := ofmatch.From(stats.Match)
 		e := &entry{
 			Place:  flowtable.Place{Match: match, Priority: stats.Priority, Table: stats.Table},
@@ -196,12 +162,12 @@ func (l *Link) resume(found *survey) {
 		}
 	}
 	groups, meters := map[openflow.GroupID]*group{}, map[openflow.MeterID]*meter{}
-	for _, held := range found.groups {
+	for _, held := range found.Groups {
 		if h.groups.wanted[held.ID] != nil || isAlone && held.ID >= annex.FirstGroup {
 			groups[held.ID] = &group{GroupDescription: held}
 		}
 	}
-	for _, held := range found.meters {
+	for _, held := range found.Meters {
 		if h.meters.wanted[held.ID] != nil || isAlone && held.ID >= annex.FirstMeter && held.ID < 2*annex.FirstMeter {
 			meters[held.ID] = &meter{MeterConfig: held}
 		}
@@ -230,12 +196,12 @@ func (l *Link) shutOut(found map[flowtable.Place]*entry) {
 	count := len(found)
 	for at, e := range found {
 		if at.Table == 0 && !isWelcome(e) {
-			l.laneOf(nil).Command(e.Deletion(), nil)
+			l.relay.Own.Command(e.Deletion(), nil)
 			delete(found, at)
 		}
 	}
 	if len(found) < count {
-		l.laneOf(nil).Barrier(nil)
+		l.relay.Own.Barrier(nil)
 	}
 }
 
@@ -244,28 +210,24 @@ func (l *Link) Handle(in ofconn.Incoming) bool {
 	if !l.awake.Load() {
 		return false
 	}
-	l.t.mu.Lock()
-	defer l.t.unlock()
+	l.t.lock.Lock()
+	defer l.t.lock.Unlock()
 	if l.host == nil {
 		return false
 	}
 	switch m := in.Message.(type) {
 	case *openflow.PortStatus:
-		if l.host.ports == nil {
-			break
-		} else if l.host.ports[m.Port.Number] = m.Port; m.Reason == openflow.PortDeleted {
-			delete(l.host.ports, m.Port.Number)
+		if l.host.ports.Follow(m) {
+			l.host.changed()
 		}
-		l.host.changed()
 	case *openflow.FlowRemoved:
 		l.host.entryRemoved(m)
 		return annex.HasCookie(m.Cookie)
 	}
 	if !in.Message.Type().IsReply() || !ofrelay.Second.Has(in.XID) {
 		return false
-	} else if posted, _ := l.relay.Receive(in); posted != nil {
-		l.t.posted.Note(posted)
 	}
+	l.relay.Receive(in)
 	return true
 }
 
@@ -275,8 +237,8 @@ func (l *Link) PacketIn(m *openflow.PacketIn) bool {
 	if metadata&annex.Marked == 0 || !l.awake.Load() {
 		return false
 	}
-	l.t.mu.Lock()
-	defer l.t.unlock()
+	l.t.lock.Lock()
+	defer l.t.lock.Unlock()
 	if l.host == nil || l.heardTrial(metadata, m.Data) {
 		return true
 	}
@@ -291,6 +253,6 @@ func (l *Link) PacketIn(m *openflow.PacketIn) bool {
 // Flush implements [annex.Listener].
 func (l *Link) Flush() {
 	if l.awake.Load() {
-		l.t.flush()
+		l.t.lock.Flush()
 	}
 }

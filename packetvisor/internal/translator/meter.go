@@ -1,13 +1,12 @@
 package translator
 
 import (
-	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/virtual"
@@ -23,36 +22,27 @@ func (m *ownMeter) mod() *openflow.MeterMod {
 	return &openflow.MeterMod{Flags: m.Flags, ID: m.ID, Bands: m.Bands}
 }
 
-func (r *request) meterMod(m *openflow.MeterMod) error {
-	former := r.meters[m.ID]
-	switch {
-	case m.Command > openflow.MeterDelete:
-		return openflow.ErrBadMeterCommand
-	case m.Command == openflow.MeterDelete:
-		r.deleteMeters(m.ID)
-		r.t.commit(&cause{v: r.vswitch})
+// MeterMod implements [ofproxy.GroupSwitch].
+func (v *vswitch) MeterMod(r *ofproxy.Request, m *openflow.MeterMod) error {
+	if m.Command == openflow.MeterDelete {
+		v.deleteMeters(m.ID)
+		v.n.t.commit(&cause{v: v})
 		return nil
-	case m.ID == 0 || m.ID > openflow.MaxMeter:
-		return openflow.ErrInvalidMeter
-	case m.Command == openflow.MeterAdd && former != nil:
-		return openflow.ErrMeterExists
-	case m.Command == openflow.MeterModify && former == nil:
-		return openflow.ErrUnknownMeter
-	case former == nil && len(r.meters) >= virtual.MaxMeters:
-		return fmt.Errorf("a virtual switch has %d (%w)", virtual.MaxMeters, openflow.ErrOutOfMeters)
+	} else if err := ofproxy.CheckMeter(m, v.meters, virtual.MaxMeters); err != nil {
+		return err
 	}
-	own := &ownMeter{MeterConfig: openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}}
+	own, former := &ownMeter{MeterConfig: openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}}, v.meters[m.ID]
 	if former != nil {
 		own.slot = former.slot
 	} else {
-		own.slot = freeSlot(maps.Values(r.meters), policerSlot+1, func(m *ownMeter) slot { return m.slot })
+		own.slot = freeSlot(maps.Values(v.meters), policerSlot+1, func(m *ownMeter) slot { return m.slot })
 	}
-	r.putMeter(own)
-	r.commitSetting(func() {
-		if r.meters[m.ID] == own && former != nil {
-			r.putMeter(former)
-		} else if r.meters[m.ID] == own {
-			r.deleteMeters(m.ID)
+	v.putMeter(own)
+	v.commitSetting(r, func() {
+		if v.meters[m.ID] == own && former != nil {
+			v.putMeter(former)
+		} else if v.meters[m.ID] == own {
+			v.deleteMeters(m.ID)
 		}
 	})
 	return nil
@@ -67,29 +57,34 @@ func (v *vswitch) putMeter(own *ownMeter) {
 // deleteMeters removes the rules that use them too (OpenFlow 1.3, 6.6).
 func (v *vswitch) deleteMeters(which openflow.MeterID) {
 	v.removeWhere(func(rule *merge.Rule) bool { return rule.UsesMeter(which) }, openflow.RemovedByDelete)
-	for _, own := range v.sortedMeters(which) {
+	for _, own := range v.face.Meters(which) {
+		v.record(journal.Meter, uint32(v.meters[own.ID].slot), nil)
 		delete(v.meters, own.ID)
-		v.record(journal.Meter, uint32(own.slot), nil)
 	}
 	v.rewire()
 }
 
-func (v *vswitch) sortedMeters(which openflow.MeterID) []*ownMeter {
-	meters := slices.SortedFunc(maps.Values(v.meters), func(a, b *ownMeter) int { return cmp.Compare(a.ID, b.ID) })
-	return slices.DeleteFunc(meters, func(m *ownMeter) bool { return which != openflow.AllMeters && m.ID != which })
+// Meters implements [ofproxy.GroupSwitch].
+func (v *vswitch) Meters() (meters []openflow.MeterConfig) {
+	for _, own := range v.meters {
+		meters = append(meters, own.MeterConfig)
+	}
+	return meters
 }
 
-func (r *request) meterStats(which openflow.MeterID) {
-	meters := r.sortedMeters(which)
+func (v *vswitch) meterStats(r *ofproxy.Request, which openflow.MeterID) {
+	meters := v.face.Meters(which)
 	reply := &openflow.MeterStatsReply{Meters: make([]openflow.MeterStats, len(meters))}
+	slots := make([]slot, len(meters))
 	for i, own := range meters {
+		slots[i] = v.meters[own.ID].slot
 		reply.Meters[i] = openflow.MeterStats{ID: own.ID, Bands: make([]openflow.BucketStats, len(own.Bands))}
 	}
-	all := ofrelay.NewCountdown(func() { r.reply(reply) })
-	for _, s := range r.sites {
+	all := ofrelay.NewCountdown(func() { r.Reply(reply) })
+	for _, s := range v.sites {
 		ask(s, all, &openflow.MeterStatsRequest{ID: openflow.AllMeters}, func(found *openflow.MeterStatsReply) {
 			for _, stats := range found.Meters {
-				i := slices.IndexFunc(meters, func(m *ownMeter) bool { return meterID(s.FirstTable, m.slot) == stats.ID })
+				i := slices.IndexFunc(slots, func(at slot) bool { return meterID(s.FirstTable, at) == stats.ID })
 				if i >= 0 {
 					sum := &reply.Meters[i]
 					sum.Packets, sum.Bytes = sum.Packets+stats.Packets, sum.Bytes+stats.Bytes

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
@@ -51,8 +52,8 @@ func (s *site) packetIn(m *openflow.PacketIn, metadata uint64) {
 		rule.Explain(out)
 		v.shorten(out, rule)
 	}
-	if v.configured[out.InPort]&openflow.PortNoPacketIn != 0 || !v.notify(out) {
-		v.counts.Dropped[openflow.TypePacketIn]++
+	if v.configured[out.InPort]&openflow.PortNoPacketIn != 0 || !v.face.Notify(out) {
+		v.face.Counts.Dropped[openflow.TypePacketIn]++
 	}
 }
 
@@ -93,19 +94,20 @@ func (v *vswitch) takeBuffer(id openflow.BufferID) (buffered, error) {
 }
 
 // release runs the packet of a flow-mod through the tables.
-func (r *request) release(id openflow.BufferID) error {
-	packet, err := r.takeBuffer(id)
+func (v *vswitch) release(r *ofproxy.Request, id openflow.BufferID) error {
+	packet, err := v.takeBuffer(id)
 	if err != nil {
 		return err
 	}
-	return r.packetOut(&openflow.PacketOut{
+	return v.PacketOut(r, &openflow.PacketOut{
 		InPort: packet.in, Data: packet.data, Actions: []openflow.Action{openflow.Output{Port: openflow.PortTable}},
 	})
 }
 
-func (r *request) packetOut(m *openflow.PacketOut) error {
+// PacketOut implements [ofproxy.PacketSwitch].
+func (v *vswitch) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
 	if m.Buffer.Set {
-		packet, err := r.takeBuffer(m.Buffer.Value)
+		packet, err := v.takeBuffer(m.Buffer.Value)
 		if m.Data = packet.data; err != nil {
 			return err
 		}
@@ -114,19 +116,19 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	if last := len(actions) - 1; last >= 0 && isOutputTo(actions[last], openflow.PortTable) {
 		actions, toTables = actions[:last], true
 	}
-	s, in := r.originOf(m)
-	switch err := r.vetActions(actions); {
+	s, in := v.originOf(m)
+	switch err := v.vetActions(actions); {
 	case in == nil:
-		return fmt.Errorf("%s has no port %v with a cable (%w)", r.Name, m.InPort, openflow.ErrBadRequestPort)
-	case len(m.Data) > r.n.MTU+frameOverhead:
-		return fmt.Errorf("a frame of %d bytes is past the MTU of %d (%w)", len(m.Data), r.n.MTU, openflow.ErrBadPacket)
+		return fmt.Errorf("%s has no port %v with a cable (%w)", v.Name, m.InPort, openflow.ErrBadRequestPort)
+	case len(m.Data) > v.n.MTU+frameOverhead:
+		return fmt.Errorf("a frame of %d bytes is past the MTU of %d (%w)", len(m.Data), v.n.MTU, openflow.ErrBadPacket)
 	case err != nil:
 		return err
 	}
-	if err := r.checkReach(slices.Values(actions), openflow.ErrTooManyActions); err != nil {
+	if err := v.checkReach(slices.Values(actions), openflow.ErrTooManyActions); err != nil {
 		return err
 	}
-	actions, err := r.echo(m, actions)
+	actions, err := v.echo(m, actions)
 	lane := s.lane()
 	if err != nil || lane == nil {
 		return err
@@ -135,7 +137,7 @@ func (r *request) packetOut(m *openflow.PacketOut) error {
 	if toTables {
 		out.Actions = append(out.Actions, s.entering(in)...)
 	}
-	return lane.Pass(out, r.Conn, &r.in)
+	return lane.Pass(out, r)
 }
 
 // entering returns the actions that take a packet-out to the tables, as if it had come by an inlet. Open vSwitch cannot
@@ -191,7 +193,7 @@ func (v *vswitch) echo(m *openflow.PacketOut, actions []openflow.Action) (rest [
 		}
 	}
 	for range echoes {
-		v.notify(&openflow.PacketIn{
+		v.face.Notify(&openflow.PacketIn{
 			InPort: min(m.InPort, openflow.PortController), Reason: openflow.PacketInAction, Cookie: flowtable.NoCookie,
 			TotalLength: uint16(len(m.Data)), Data: m.Data,
 		})

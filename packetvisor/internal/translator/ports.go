@@ -6,8 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/wiring"
@@ -47,83 +48,56 @@ func (s *site) describe(port *wiring.Port) openflow.Port {
 
 // showPorts tells the controller which have come, gone or changed.
 func (v *vswitch) showPorts() {
-	were := v.shown
-	v.shown = map[openflow.PortNumber]openflow.Port{}
+	var shown []openflow.Port
 	for _, s := range v.sites {
 		for _, port := range s.Ports {
 			if !port.IsRemote {
-				v.shown[port.Number] = s.describe(port)
+				shown = append(shown, s.describe(port))
 			}
 		}
 	}
-	for _, now := range v.shownPorts() {
-		if was, had := were[now.Number]; !had {
-			v.notify(&openflow.PortStatus{Reason: openflow.PortAdded, Port: now})
-		} else if was != now {
-			v.notify(&openflow.PortStatus{Reason: openflow.PortModified, Port: now})
-		}
-	}
-	for number, was := range were {
-		if !v.hasPort(number) {
-			delete(v.configured, number)
-			v.notify(&openflow.PortStatus{Reason: openflow.PortDeleted, Port: was})
-		}
-	}
+	v.face.ShowPorts(shown)
+	maps.DeleteFunc(v.configured, func(port openflow.PortNumber, _ openflow.PortConfig) bool { return !v.hasPort(port) })
 }
 
-func (v *vswitch) shownPorts() []openflow.Port {
-	ports := make([]openflow.Port, 0, len(v.shown))
-	for _, number := range slices.Sorted(maps.Keys(v.shown)) {
-		ports = append(ports, v.shown[number])
-	}
-	return ports
-}
-
-// portMod never reaches a switch. The port's inlets and groups do what the options ask for.
-func (r *request) portMod(m *openflow.PortMod) error {
-	switch port, has := r.shown[m.Port]; {
-	case !has:
-		return fmt.Errorf("%s has no port %v (%w)", r.Name, m.Port, openflow.ErrBadPort)
-	case m.MAC != port.MAC:
-		return openflow.ErrBadHardwareAddress
+// PortMod never reaches a switch. The port's inlets and groups do what the options ask for.
+func (v *vswitch) PortMod(_ *ofproxy.Request, m *openflow.PortMod) error {
+	switch {
 	case m.Config&m.Mask&^portOptions != 0:
 		return openflow.ErrBadPortConfig
 	case m.Advertise != 0:
 		return openflow.ErrBadAdvertise
 	}
-	r.configured[m.Port] = r.configured[m.Port]&^m.Mask | m.Config&m.Mask
-	r.record(journal.Port, uint32(m.Port), &openflow.PortMod{Port: m.Port, Config: r.configured[m.Port]})
-	r.rewire()
-	r.t.commit(&cause{v: r.vswitch})
-	r.showPorts()
+	v.configured[m.Port] = v.configured[m.Port]&^m.Mask | m.Config&m.Mask
+	v.record(journal.Port, uint32(m.Port), &openflow.PortMod{Port: m.Port, Config: v.configured[m.Port]})
+	v.rewire()
+	v.n.t.commit(&cause{v: v})
+	v.showPorts()
 	return nil
 }
 
 // portStats counts what the ports' inlets have taken and their groups were given, which is the tenant's alone. A switch
 // counts a frame as it came in, so only the inlets' bytes can be had without the tag.
-func (r *request) portStats(which openflow.Optional[openflow.PortNumber]) error {
-	if which.Set && !r.hasPort(which.Value) {
-		return fmt.Errorf("%s has no port %v (%w)", r.Name, which.Value, openflow.ErrBadRequestPort)
-	}
+func (v *vswitch) portStats(r *ofproxy.Request, which openflow.Optional[openflow.PortNumber]) {
 	reply, sums := &openflow.PortStatsReply{}, map[openflow.PortNumber]*openflow.PortStats{}
-	reply.Ports = make([]openflow.PortStats, 0, len(r.shown))
-	for _, port := range r.shownPorts() {
+	ports := v.face.Ports()
+	reply.Ports = make([]openflow.PortStats, 0, len(ports))
+	for _, port := range ports {
 		if !which.Set || which.Value == port.Number {
-			reply.Ports = append(reply.Ports, openflow.PortStats{Port: port.Number, Age: time.Since(r.born)})
+			reply.Ports = append(reply.Ports, openflow.PortStats{Port: port.Number, Age: time.Since(v.born)})
 			sums[port.Number] = &reply.Ports[len(reply.Ports)-1]
 		}
 	}
-	all := ofrelay.NewCountdown(func() { r.reply(reply) })
+	all := ofrelay.NewCountdown(func() { r.Reply(reply) })
 	defer all.Done()
-	r.countGroups(all, func(s *site, at slot, stats *openflow.GroupStats) {
+	v.countGroups(all, func(s *site, at slot, stats *openflow.GroupStats) {
 		if sum := sums[openflow.PortNumber(at)]; sum != nil && !s.ports[sum.Port].IsRemote {
 			sum.TxPackets, sum.TxBytes = sum.TxPackets+stats.Packets, sum.TxBytes+stats.Bytes
 		}
 	})
-	for _, s := range r.sites {
+	for _, s := range v.sites {
 		s.countInlets(all, sums)
 	}
-	return nil
 }
 
 func (s *site) countInlets(all *ofrelay.Countdown, sums map[openflow.PortNumber]*openflow.PortStats) {

@@ -2,8 +2,8 @@ package translator
 
 import (
 	"cmp"
-	"fmt"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/virtual"
@@ -18,54 +18,32 @@ func (v *vswitch) features() *openflow.FeaturesReply {
 	}
 }
 
-// answerQuestion shows nothing of the physical switches.
-func (r *request) answerQuestion() error {
-	switch m := r.in.Message.(type) {
+// Answer shows nothing of the physical switches.
+func (v *vswitch) Answer(r *ofproxy.Request) error {
+	switch m := r.Message.(type) {
+	case *openflow.FeaturesRequest:
+		r.Reply(v.features())
 	case *openflow.DescriptionRequest:
-		r.reply(&openflow.DescriptionReply{Manufacturer: "Lightloom", Hardware: "virtual switch", Datapath: r.Name})
-	case *openflow.PortDescriptionRequest:
-		r.reply(&openflow.PortDescriptionReply{Ports: r.shownPorts()})
-	case *openflow.FlowStatsRequest:
-		return r.flowStats(m)
+		r.Reply(&openflow.DescriptionReply{Manufacturer: "Lightloom", Hardware: "virtual switch", Datapath: v.Name})
 	case *openflow.AggregateStatsRequest:
-		return r.aggregate((*openflow.FlowStatsRequest)(m))
+		return v.aggregate(r, (*openflow.FlowStatsRequest)(m))
 	case *openflow.TableStatsRequest:
-		r.reply(r.tableStats())
+		r.Reply(v.tableStats())
 	case *openflow.PortStatsRequest:
-		return r.portStats(m.Port)
-	case *openflow.QueueStatsRequest:
-		return r.withoutQueues(m.Port.Value, !m.Port.Set, &openflow.QueueStatsReply{})
-	case *openflow.QueueConfigRequest:
-		return r.withoutQueues(m.Port, m.Port == openflow.PortAny, &openflow.QueueConfigReply{Port: m.Port})
-	case *openflow.GroupDescriptionRequest:
-		reply := &openflow.GroupDescriptionReply{}
-		for _, g := range r.sortedGroups(openflow.AllGroups) {
-			reply.Groups = append(reply.Groups, g.GroupDescription)
-		}
-		r.reply(reply)
+		v.portStats(r, m.Port)
 	case *openflow.GroupStatsRequest:
-		r.groupStats(m.ID)
-	case *openflow.MeterConfigRequest:
-		reply := &openflow.MeterConfigReply{}
-		for _, own := range r.sortedMeters(m.ID) {
-			reply.Meters = append(reply.Meters, own.MeterConfig)
-		}
-		r.reply(reply)
+		v.groupStats(r, m.ID)
 	case *openflow.MeterStatsRequest:
-		r.meterStats(m.ID)
+		v.meterStats(r, m.ID)
 	case *openflow.UnknownStatsRequest:
-		return r.showFeatures(m)
+		return r.Respond(v.pipeline().Features(m))
+	case *openflow.TableMod:
+		if m.Table != openflow.AllTables && !v.hasTable(m.Table) {
+			return openflow.ErrBadTableModTable
+		}
 	default:
-		return ofswitch.Unsupported(m)
+		return r.AnswerAlike()
 	}
-	return nil
-}
-
-func (r *request) withoutQueues(port openflow.PortNumber, all bool, reply openflow.Message) error {
-	if !all && !r.hasPort(port) {
-		return fmt.Errorf("%s has no port %v (%w)", r.Name, port, openflow.ErrBadQueuePort)
-	}
-	r.reply(reply)
 	return nil
 }
 
@@ -81,9 +59,9 @@ func (v *vswitch) tableStats() *openflow.TableStatsReply {
 	return reply
 }
 
-func (r *request) showFeatures(m *openflow.UnknownStatsRequest) error {
+func (v *vswitch) pipeline() *ofswitch.Pipeline {
 	model := ofswitch.Table{
-		Entries: uint32(cmp.Or(r.n.MaxRules, virtual.MaxRules)), Metadata: tenantMetadata,
+		Entries: uint32(cmp.Or(v.n.MaxRules, virtual.MaxRules)), Metadata: tenantMetadata,
 		Instructions: []uint16{
 			ofswitch.WriteMetadata, ofswitch.WriteActions, ofswitch.ApplyActions, ofswitch.ClearActions, ofswitch.Meter,
 		},
@@ -97,12 +75,7 @@ func (r *request) showFeatures(m *openflow.UnknownStatsRequest) error {
 			model.Sets = append(model.Sets, id)
 		}
 	}
-	pipeline := ofswitch.Pipeline{
-		Tables: ofswitch.Alike(r.n.Tables, model), Groups: virtual.MaxGroups, Meters: virtual.MaxMeters,
+	return &ofswitch.Pipeline{
+		Tables: ofswitch.Alike(v.n.Tables, model), Groups: virtual.MaxGroups, Meters: virtual.MaxMeters,
 	}
-	reply, err := pipeline.Features(m)
-	if err == nil {
-		r.reply(reply)
-	}
-	return err
 }

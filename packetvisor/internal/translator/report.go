@@ -14,8 +14,8 @@ import (
 
 // Reports has one for each physical switch that the translator serves a network on.
 func (t *Translator) Reports() map[topology.DatapathID]virtual.Report {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	t.lock.Lock()
+	defer t.lock.Unlock()
 	reports := map[topology.DatapathID]virtual.Report{}
 	for id, h := range t.hosts {
 		report := virtual.Report{
@@ -34,8 +34,8 @@ func (t *Translator) Reports() map[topology.DatapathID]virtual.Report {
 
 // IsDown reports whether a port was last said to be down, or not to be there.
 func (t *Translator) IsDown(at virtual.Socket) bool {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	t.lock.Lock()
+	defer t.lock.Unlock()
 	h := t.hosts[at.Switch]
 	return h != nil && h.ports != nil && !h.isUp(openflow.PortNumber(at.Port))
 }
@@ -61,8 +61,8 @@ type PhysicalEntry struct {
 
 // Rules returns the first of a network's that come after a switch's name and a serial number, in that order.
 func (t *Translator) Rules(id virtual.NetworkID, name string, serial uint32, most int) (rules []Rule) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	t.lock.Lock()
+	defer t.lock.Unlock()
 	if t.networks[id] == nil {
 		return nil
 	}

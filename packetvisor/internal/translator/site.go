@@ -297,8 +297,8 @@ func (s *site) wireMeters() {
 // refusalOf returns what hears if the switch refuses a group or a meter.
 func (s *site) refusalOf(why *cause) func(error) {
 	return func(err error) {
-		if why != nil && why.rows == nil && why.v == s.v {
-			why.fail(err)
+		if why != nil && why.request != nil && why.rows == nil && why.v == s.v {
+			why.request.Fail(err)
 		} else {
 			s.complain(err)
 		}
@@ -320,7 +320,7 @@ func (s *site) report() virtual.SiteReport {
 		report.Trouble = s.trouble.Error()
 	}
 	if s.v != nil {
-		report.Connected, report.LastRefusal = s.v.session != nil, s.v.counts.LastRefusal
+		report.Connected, report.LastRefusal = s.v.face.IsConnected(), s.v.face.Counts.LastRefusal
 	}
 	return report
 }

@@ -4,8 +4,7 @@
 // The tenant's rules are merged into rows, and each row is compiled for the physical switches that it concerns. What
 // those should hold is always known, whether they are connected or not, and a commit writes the difference.
 //
-// One lock guards a [Translator], since a virtual switch may lie on many physical ones. Nothing waits while it is held:
-// messages are posted under it, and written once it has been let go.
+// One lock guards a [Translator], since a virtual switch may lie on many physical ones. Nothing waits while it is held.
 package translator
 
 import (
@@ -17,13 +16,11 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
-	"runtime/debug"
 	"slices"
-	"sync"
 	"time"
 
-	"lightloom/openflow/ofrelay"
-	"lightloom/packetvisor/internal/channel"
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -45,66 +42,49 @@ type Config struct {
 // Translator serves the networks of one plan after another. Its methods may be called from many goroutines.
 type Translator struct {
 	config Config
-	// callers has the goroutines that dial controllers.
-	callers sync.WaitGroup
 
-	mu sync.Mutex
+	lock ofproxy.Lock
 	// plan is nil until the first is given. No switch is written to before that.
 	plan        *virtual.Plan
 	isFollowing bool
 	networks    map[virtual.NetworkID]*network
 	hosts       map[topology.DatapathID]*host
-	// dirty has the hosts that wait for a commit, posted the connections that wait for a flush, and unrecorded the
-	// switches whose journals do.
+	// dirty has the hosts that wait for a commit, and unrecorded the switches whose journals wait for a flush.
 	dirty        []*host
-	posted       channel.Posted
 	unrecorded   []*vswitch
 	complainedAt time.Time
 }
 
 // New returns one that has no plan.
 func New(config Config) *Translator {
-	return &Translator{
+	t := &Translator{
 		config: config, networks: map[virtual.NetworkID]*network{}, hosts: map[topology.DatapathID]*host{},
 	}
+	t.lock.Record, t.lock.Fault = t.flushJournals, t.fail
+	return t
 }
 
-// do runs f under the lock, and then writes what it has posted.
-func (t *Translator) do(f func()) {
-	defer t.flush()
-	t.mu.Lock()
-	defer t.unlock()
-	f()
-}
-
-// unlock is deferred. After a fault in what a tenant has set off, all is built anew from the journals, and the process
-// goes on.
-func (t *Translator) unlock() {
-	defer t.mu.Unlock()
-	if fault := recover(); fault != nil {
-		t.config.Log(slog.LevelError, "a fault in the translator", "fault", fault, "stack", debug.Stack())
-		t.stop()
-		for _, h := range t.hosts {
-			if h.link != nil {
-				h.link.conn.Abort(fmt.Errorf("a fault in the translator: %v", fault))
-			}
+// fail builds all anew from the journals, so that the process goes on.
+func (t *Translator) fail(fault error, stack []byte) {
+	t.config.Log(slog.LevelError, "a fault in the translator", "fault", fault, "stack", stack)
+	t.stop()
+	for _, h := range t.hosts {
+		if h.link != nil {
+			h.link.conn.Abort(fmt.Errorf("a fault in the translator: %w", fault))
 		}
-		plan := t.plan
-		t.networks, t.hosts, t.dirty, t.plan = map[virtual.NetworkID]*network{}, map[topology.DatapathID]*host{}, nil, nil
-		if plan != nil && !t.isFollowing { // The plan itself would set the fault off again.
-			t.follow(plan)
-		}
+	}
+	plan := t.plan
+	t.networks, t.hosts, t.dirty, t.plan = map[virtual.NetworkID]*network{}, map[topology.DatapathID]*host{}, nil, nil
+	if plan != nil && !t.isFollowing { // The plan itself would set the fault off again.
+		t.follow(plan)
 	}
 }
 
-// flush writes the journals, and then the messages.
-func (t *Translator) flush() {
-	t.mu.Lock()
+func (t *Translator) flushJournals() {
 	for _, v := range t.unrecorded {
 		t.complainOfJournal(v.journal.Flush())
 	}
 	t.unrecorded = t.unrecorded[:0]
-	t.posted.Flush(&t.mu)
 }
 
 func (t *Translator) complainOfJournal(err error) {
@@ -118,7 +98,7 @@ func (t *Translator) complainOfJournal(err error) {
 // Follow makes the switches match another plan. The channel is closed once those that are connected have confirmed it.
 func (t *Translator) Follow(plan *virtual.Plan) <-chan struct{} {
 	done := make(chan struct{})
-	t.do(func() {
+	t.lock.Do(func() {
 		t.follow(plan)
 		confirmed := ofrelay.NewCountdown(func() { close(done) })
 		for _, h := range t.hosts {
@@ -134,7 +114,7 @@ func (t *Translator) Follow(plan *virtual.Plan) <-chan struct{} {
 // Confirms reports whether a switch has carried out a plan, which must be the present one.
 func (t *Translator) Confirms(ctx context.Context, id topology.DatapathID, plan *virtual.Plan) bool {
 	answer := make(chan bool, 1)
-	t.do(func() {
+	t.lock.Do(func() {
 		h := t.hosts[id]
 		if h == nil || h.link == nil || t.plan != plan {
 			answer <- false
@@ -206,7 +186,7 @@ func (t *Translator) dismissAllBut(wanted map[virtual.NetworkID]*virtual.Network
 	t.commit(nil)
 	for _, h := range left {
 		if h.link != nil && h.link.isInStep {
-			h.link.laneOf(nil).Barrier(nil)
+			h.link.relay.Own.Barrier(nil)
 		}
 	}
 }
@@ -239,11 +219,11 @@ func (t *Translator) Run(ctx context.Context) {
 	for {
 		select {
 		case <-ctx.Done():
-			t.do(t.stop)
-			t.callers.Wait()
+			t.lock.Do(t.stop)
+			t.lock.Wait()
 			return
 		case now := <-ticker.C:
-			t.do(func() { t.tick(now) })
+			t.lock.Do(func() { t.tick(now) })
 		}
 	}
 }
@@ -264,7 +244,6 @@ func (t *Translator) tick(now time.Time) {
 	for _, h := range t.hosts {
 		if h.link != nil && h.link.awake.Load() {
 			h.link.relay.Tick()
-			t.posted.Note(h.link.conn)
 		}
 	}
 }

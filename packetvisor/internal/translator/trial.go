@@ -67,7 +67,7 @@ func (e *examination) heardTrial(metadata uint64, frame []byte) bool {
 func (t *Translator) Examine(ctx context.Context, id topology.DatapathID) (a virtual.Abilities, _ error) {
 	var l *Link
 	read := make(chan struct{})
-	t.do(func() {
+	t.lock.Do(func() {
 		if h := t.hosts[id]; h != nil && h.link != nil {
 			l = h.link
 			l.wake()
@@ -100,7 +100,7 @@ func (l *Link) examine(ctx context.Context) (a virtual.Abilities, err error) {
 	l.examining.Lock()
 	defer l.examining.Unlock()
 	var tables uint8
-	l.t.do(func() {
+	l.t.lock.Do(func() {
 		if tables, a.Ports = l.features.Tables, map[topology.PortNumber]bool{}; l.host != nil {
 			for number := range maps.Keys(l.host.ports) {
 				a.Ports[topology.PortNumber(number)] = true
@@ -139,10 +139,10 @@ func (l *Link) examine(ctx context.Context) (a virtual.Abilities, err error) {
 // send has each message carried out before the next, and returns the first refusal.
 func (l *Link) send(ctx context.Context, messages ...openflow.Message) error {
 	refusals, done := make(chan error, len(messages)), make(chan struct{})
-	l.t.do(func() {
+	l.t.lock.Do(func() {
 		for _, m := range messages {
-			l.laneOf(nil).Command(m, func(err error) { refusals <- fmt.Errorf("it refused a %v with %w", m.Type(), err) })
-			l.laneOf(nil).Barrier(nil)
+			l.relay.Own.Command(m, func(err error) { refusals <- fmt.Errorf("it refused a %v with %w", m.Type(), err) })
+			l.relay.Own.Barrier(nil)
 		}
 		l.settled(func() { close(done) })
 	})
@@ -169,7 +169,7 @@ func (l *Link) tryTag(ctx context.Context, tag virtual.Tag, service openflow.Tab
 		&openflow.GroupMod{Command: openflow.GroupDelete, ID: port},
 	}
 	defer func() { _ = l.send(ctx, tidy...) }() // The entries time out, and the next reading finds the groups.
-	l.t.do(func() { l.heard = heard })
+	l.t.lock.Do(func() { l.heard = heard })
 	if err := l.send(ctx, append(slices.Clip(tidy), trialOf(tag, service, cookie, port, flood)...)...); err != nil {
 		return err
 	}

@@ -1,17 +1,15 @@
 package translator
 
 import (
-	"context"
 	"maps"
 	"reflect"
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/openflow/ofrelay"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/channel"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -29,8 +27,8 @@ type vswitch struct {
 	journal   *journal.Journal
 	isRetired bool
 
-	// shown has the ports as the controller knows them, and configured what it has asked of them.
-	shown      map[openflow.PortNumber]openflow.Port
+	face *ofproxy.Face
+	// configured has what the controller has asked of the ports.
 	configured map[openflow.PortNumber]openflow.PortConfig
 	groups     map[openflow.GroupID]*ownGroup
 	flood      ownGroup
@@ -48,30 +46,39 @@ type vswitch struct {
 	// hops has, for some ports, a row of table 0 that goes by nothing else.
 	hops map[openflow.PortNumber]*merge.Row
 	// unconfirmed has the merged rows that a switch may yet refuse, with the requests that count on them.
-	unconfirmed map[*merge.Row][]*cause
+	unconfirmed map[*merge.Row][]*ofproxy.Request
 	timed       map[*merge.Rule]*flowtable.IdleWatch
 	isPolling   bool
 	restsUntil  time.Time
 	// fanning has the rules that name a group beside other groups or outputs.
 	fanning map[*merge.Rule]bool
 
-	// dialling is the tenant that hangUp stops calling. session is nil while the controller is away.
-	dialling *ofswitch.Tenant
-	hangUp   context.CancelFunc
-	session  *session
-	counts   channel.Counts
-	buffers  ofrelay.Buffers[buffered]
-	buffer   openflow.BufferID
-	agedAt   time.Time
+	buffers ofrelay.Buffers[buffered]
+	buffer  openflow.BufferID
+	agedAt  time.Time
 }
 
 func newVswitch(n *network) *vswitch {
-	return &vswitch{
+	v := &vswitch{
 		n: n, born: time.Now(), configured: map[openflow.PortNumber]openflow.PortConfig{},
 		groups: map[openflow.GroupID]*ownGroup{}, meters: map[openflow.MeterID]*ownMeter{},
 		numbered: map[uint32]*merge.Rule{}, entries: map[*merge.Row][]*entry{}, hops: map[openflow.PortNumber]*merge.Row{},
-		unconfirmed: map[*merge.Row][]*cause{}, timed: map[*merge.Rule]*flowtable.IdleWatch{},
+		unconfirmed: map[*merge.Row][]*ofproxy.Request{}, timed: map[*merge.Rule]*flowtable.IdleWatch{},
 		fanning: map[*merge.Rule]bool{},
+	}
+	v.face = ofproxy.NewFace(&n.t.lock, v, ofproxy.Config{
+		Name: "the virtual switch", Version: openflow.Version13, OnConnection: func(bool) { n.t.config.Changed() },
+	})
+	v.face.IsShared = true
+	return v
+}
+
+// call dials the controller for as long as one of the switch's sites is there, and hangs up otherwise.
+func (v *vswitch) call() {
+	if !v.isRetired && slices.ContainsFunc(v.sites, func(s *site) bool { return s.lane() != nil }) {
+		v.face.Call(v.n.tenant)
+	} else {
+		v.face.Call(nil)
 	}
 }
 
@@ -275,7 +282,7 @@ func (v *vswitch) tick(now time.Time) {
 	}
 	if v.expire(now); len(v.unconfirmed) > 0 {
 		rows := slices.Collect(maps.Keys(v.unconfirmed))
-		v.barrier(func() {
+		v.Barrier(func() {
 			for _, row := range rows {
 				delete(v.unconfirmed, row)
 			}
@@ -289,17 +296,32 @@ func (v *vswitch) tick(now time.Time) {
 // lane returns the tenant's way to a site's switch, or nil if that is away.
 func (s *site) lane() *ofrelay.Lane {
 	if l := s.host.link; l != nil && l.isInStep && l.conn.Err() == nil {
-		return l.laneOf(&cause{v: s.v})
+		return l.laneOf(s.v)
 	}
 	return nil
 }
 
-// barrier calls then when the switches that are there have dealt with all that was sent before.
-func (v *vswitch) barrier(then func()) {
-	all := ofrelay.NewCountdown(then)
+// AppendWays implements [ofproxy.PacketSwitch].
+func (v *vswitch) AppendWays(ways []ofproxy.Way) []ofproxy.Way {
 	for _, s := range v.sites {
 		if lane := s.lane(); lane != nil {
-			lane.Barrier(all.Add())
+			ways = append(ways, lane)
+		}
+	}
+	return ways
+}
+
+// Barrier waits only for the switches that are there.
+func (v *vswitch) Barrier(done func()) { v.await((*ofrelay.Lane).Barrier, done) }
+
+// confirmed is [vswitch.Barrier] for what can wait.
+func (v *vswitch) confirmed(done func()) { v.await((*ofrelay.Lane).Confirmed, done) }
+
+func (v *vswitch) await(each func(*ofrelay.Lane, func()), done func()) {
+	all := ofrelay.NewCountdown(done)
+	for _, s := range v.sites {
+		if lane := s.lane(); lane != nil {
+			each(lane, all.Add())
 		}
 	}
 	all.Done()
@@ -308,6 +330,6 @@ func (v *vswitch) barrier(then func()) {
 // ask gives take the reply of a site's switch, if there is one.
 func ask[Reply openflow.Message](s *site, all *ofrelay.Countdown, question openflow.Message, take func(Reply)) {
 	if lane := s.lane(); lane != nil {
-		ofrelay.Gather(lane, all, question, nil, take)
+		ofrelay.Gather(lane, all, question, take)
 	}
 }

@@ -1,14 +1,14 @@
-// Package ofrelay is a hypervisor's end of its connection to a switch that several tenants share. It gives each
-// message a transaction id of its own and brings the answer back to whoever sent it, keeps one tenant from filling the
-// switch's queue, and remembers which buffers they may name. It knows nothing of what the messages mean.
+// Package ofrelay is a hypervisor's end of its connection to a switch that several tenants share. It reads the switch,
+// gives each message a transaction id of its own and brings the answer back to whoever sent it, keeps one tenant from
+// filling the switch's queue, and remembers which buffers they may name. It knows nothing of flows.
 //
-// Nothing here waits or writes, but [Lane.Await] and [Lane.AwaitRoom]. The hypervisor calls all else under one lock for
-// each switch, and flushes the connection afterwards.
+// Nothing here waits or writes, but [Lane.AwaitRoom]. The hypervisor calls all else under its [ofproxy.Lock].
 package ofrelay
 
 import (
 	"errors"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 )
@@ -39,6 +39,7 @@ func (s Share) Has(xid openflow.XID) bool { return Share(xid>>shareBits) == s }
 // Switch is the connection to one.
 type Switch struct {
 	conn  *ofconn.Conn
+	lock  *ofproxy.Lock
 	share Share
 	last  openflow.XID
 	// calls has those that may yet be answered, and order their ids from the oldest on.
@@ -61,13 +62,14 @@ type call struct {
 
 type passed struct {
 	xid     openflow.XID
-	from    *ofconn.Conn
-	request ofconn.Incoming
+	request ofproxy.Stub
 }
 
 // New takes over a share of the transaction ids of a connection.
-func New(conn *ofconn.Conn, share Share) *Switch {
-	s := &Switch{conn: conn, share: share, last: openflow.XID(share << shareBits), calls: map[openflow.XID]*call{}}
+func New(conn *ofconn.Conn, lock *ofproxy.Lock, share Share) *Switch {
+	s := &Switch{
+		conn: conn, lock: lock, share: share, last: openflow.XID(share << shareBits), calls: map[openflow.XID]*call{},
+	}
 	s.Own = s.NewLane()
 	return s
 }
@@ -79,6 +81,7 @@ func (s *Switch) post(m openflow.Message, c *call) error {
 	if err := s.conn.Post(s.last, m); err != nil {
 		return err
 	}
+	s.lock.Note(s.conn)
 	s.Sent[m.Type()]++
 	if c != nil {
 		s.await(c)
@@ -92,19 +95,16 @@ func (s *Switch) await(c *call) {
 	c.lane.load.Add(c.cost)
 }
 
-// Receive gives a reply or an error to whoever waits for it, and reports whether the message was one. If it has posted
-// on a tenant's connection, it returns that.
-func (s *Switch) Receive(in ofconn.Incoming) (posted *ofconn.Conn, wasReply bool) {
+// Receive gives a reply or an error to whoever waits for it. It passes over any other message.
+func (s *Switch) Receive(in ofconn.Incoming) {
 	if !in.Message.Type().IsReply() {
-		return nil, false
+		return
 	}
 	refusal, refused := in.Message.(*openflow.Error)
 	c := s.calls[in.XID]
 	switch {
 	case c == nil && refused && s.passed != nil && s.passed[in.XID%passedOn].xid == in.XID:
-		p := &s.passed[in.XID%passedOn]
-		_ = p.from.Post(p.request.XID, p.request.Refusal(refusal.Code)) // It fails if the tenant has gone.
-		return p.from, true
+		s.passed[in.XID%passedOn].request.Refuse(refusal.Code)
 	case c == nil, c.isCommand && !refused:
 	case refused:
 		s.finish(in.XID)
@@ -118,7 +118,6 @@ func (s *Switch) Receive(in ofconn.Incoming) (posted *ofconn.Conn, wasReply bool
 		}
 		c.answer(in.Message, nil)
 	}
-	return nil, true
 }
 
 // retireBefore ends the calls before a barrier: a switch has said all about them that it will (OpenFlow 1.3, 7.3.8).

@@ -25,17 +25,13 @@ func (c *Countdown) Done() {
 	}
 }
 
-// Gather is [Ask] as a part of a countdown. failed may be nil.
-func Gather[Reply openflow.Message](
-	l *Lane, all *Countdown, question openflow.Message, failed func(error), take func(Reply),
-) {
+// Gather is [Try] as a part of a countdown.
+func Gather[Reply openflow.Message](l *Lane, all *Countdown, question openflow.Message, take func(Reply)) {
 	done := all.Add()
 	Ask(l, question, func(reply Reply, err error) {
 		defer done()
 		if err == nil {
 			take(reply)
-		} else if failed != nil {
-			failed(err)
 		}
 	})
 }

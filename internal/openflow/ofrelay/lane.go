@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"sync/atomic"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/wait"
-
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 )
@@ -47,27 +47,19 @@ func (l *Lane) Share(shared bool) {
 	l.release(0)
 }
 
-// HasRoom reports whether the tenant's next message may be read. It needs no lock.
-func (l *Lane) HasRoom() bool { return l.load.Load() < l.window.Load() }
+func (l *Lane) hasRoom() bool { return l.load.Load() < l.window.Load() }
 
-// Await returns once there is room, or done is closed. It is called without the lock, after a flush.
-func (l *Lane) Await(done <-chan struct{}) {
-	for !l.HasRoom() {
+// AwaitRoom implements [ofproxy.Way].
+func (l *Lane) AwaitRoom(done <-chan struct{}) {
+	if l.s.conn.AwaitRoom(); l.hasRoom() {
+		return
+	}
+	for l.s.lock.Flush(); !l.hasRoom(); {
 		select {
 		case <-l.room:
 		case <-done:
 			return
 		}
-	}
-}
-
-// AwaitRoom returns once the switch's connection and the lane can both take more, or done is closed. It is called
-// without the lock, and calls flush before it waits for the lane.
-func (l *Lane) AwaitRoom(done <-chan struct{}, flush func()) {
-	l.s.conn.AwaitRoom()
-	if !l.HasRoom() {
-		flush()
-		l.Await(done)
 	}
 }
 
@@ -100,7 +92,7 @@ func (l *Lane) DeleteGroup(id openflow.GroupID) {
 }
 
 // Pass sends a packet-out, whose refusal goes straight back to the tenant's request if it comes soon enough.
-func (l *Lane) Pass(m *openflow.PacketOut, from *ofconn.Conn, request *ofconn.Incoming) error {
+func (l *Lane) Pass(m *openflow.PacketOut, r *ofproxy.Request) error {
 	s := l.s
 	if err := s.post(m, nil); err != nil {
 		return err
@@ -108,8 +100,7 @@ func (l *Lane) Pass(m *openflow.PacketOut, from *ofconn.Conn, request *ofconn.In
 	if s.passed == nil {
 		s.passed = make([]passed, passedOn)
 	}
-	p := &s.passed[s.last%passedOn]
-	p.xid, p.from, p.request, p.request.Message = s.last, from, *request, nil
+	s.passed[s.last%passedOn] = passed{s.last, r.Stub()}
 	if l.window.Load() == sharedWindow {
 		l.count()
 	}
@@ -122,9 +113,6 @@ func (l *Lane) count() {
 	}
 }
 
-// Barrier calls done, unless it is nil, when the switch has dealt with all that was sent before.
-func (l *Lane) Barrier(done func()) { l.barrier(1, done) }
-
 // Confirmed is [Lane.Barrier] for what can wait: it shares the next barrier with others.
 func (l *Lane) Confirmed(done func()) {
 	const sharing = 64
@@ -133,16 +121,13 @@ func (l *Lane) Confirmed(done func()) {
 	}
 }
 
-// Stall leaves the lane no room until the switch has carried out or refused all that was sent. It is for a command
-// that the tenant's next may build on.
-func (l *Lane) Stall() { l.barrier(soleWindow, nil) }
-
-func (l *Lane) barrier(cost int64, done func()) {
+// Barrier calls done, unless it is nil, when the switch has dealt with all that was sent before.
+func (l *Lane) Barrier(done func()) {
 	waiting := l.waiting
 	if done != nil {
 		waiting = append(waiting, done)
 	}
-	c := &call{lane: l, cost: l.unconfirmed + cost, answer: func(openflow.Message, error) {
+	c := &call{lane: l, cost: l.unconfirmed + 1, answer: func(openflow.Message, error) {
 		for _, done := range waiting {
 			done()
 		}
@@ -182,6 +167,15 @@ func Ask[Reply openflow.Message](l *Lane, request openflow.Message, answer func(
 		}
 		if over = err != nil || !openflow.HasMore(whole); over {
 			answer(reply, err)
+		}
+	})
+}
+
+// Try is [Ask] for what can be done without.
+func Try[Reply openflow.Message](l *Lane, question openflow.Message, take func(Reply)) {
+	Ask(l, question, func(reply Reply, err error) {
+		if err == nil {
+			take(reply)
 		}
 	})
 }

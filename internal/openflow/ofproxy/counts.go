@@ -1,4 +1,4 @@
-package channel
+package ofproxy
 
 import "lightloom/openflow"
 
