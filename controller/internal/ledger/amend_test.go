@@ -70,7 +70,7 @@ func TestTheLogDoesNotGrowForEver(t *testing.T) {
 	for range 60 {
 		mustWrite(t, l, probe{})
 	}
-	if info, err := os.Stat(filepath.Join(dir, FileName+"-wal")); err != nil || info.Size() > 2*longLog*4096 {
+	if info, err := os.Stat(filepath.Join(dir, FileName+"-wal")); err != nil || info.Size() > 2*1000*4096 {
 		t.Errorf("%+v, %v", info, err)
 	}
 }

@@ -2,13 +2,14 @@ package ledger
 
 import (
 	"context"
-	"encoding/binary"
+	"database/sql"
 	"errors"
 	"fmt"
-	"hash/crc32"
-	"io"
 	"os"
 	"path/filepath"
+	"strings"
+
+	"lightloom/controller/internal/ledger/sqlite"
 )
 
 // Backup returns a copy of the ledger as it is after all the commits so far, in a file that has no name and goes
@@ -36,56 +37,80 @@ func (l *Ledger) Backup(ctx context.Context) (*os.File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("copying the ledger into %s: %w", os.TempDir(), err)
 	}
-	if err := seal(path); err != nil {
+	if err := sqlite.Seal(path); err != nil {
 		return nil, err
 	}
 	return os.Open(path)
 }
 
-// seal puts a checksum in the place of the header that SQLite leaves to applications. SQLite's own checks would
-// not notice a changed name or frequency.
-func seal(path string) error {
-	file, err := os.OpenFile(path, os.O_RDWR, 0)
+// export writes one moment of a ledger in PostgreSQL to a new SQLite ledger.
+func (l *Ledger) export(ctx context.Context, path string) error {
+	ctx, release := l.shared.within(ctx)
+	defer release()
+	from, err := l.db.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true})
+	if err != nil {
+		return l.shared.explain(ctx, err)
+	}
+	defer func() { _ = from.Rollback() }() // It has only read.
+	file, err := sqlite.OpenDraft(path)
 	if err != nil {
 		return err
 	}
-	_, sum, err := checksums(file)
-	if err == nil {
-		_, err = file.WriteAt(binary.BigEndian.AppendUint32(nil, sum), userVersionAt)
+	if err = sqliteDialect.migrate(ctx, file); err == nil {
+		err = exportTables(ctx, from, file)
 	}
 	return errors.Join(err, file.Close())
 }
 
-// checksums returns the one that a file has, which is zero if it has none, and the one that it should have.
-func checksums(file io.Reader) (stored, computed uint32, _ error) {
-	header, hash := make([]byte, headerBytes), crc32.NewIEEE()
-	if _, err := io.ReadFull(file, header); err != nil {
-		return 0, 0, err
-	}
-	stored = binary.BigEndian.Uint32(header[userVersionAt:])
-	binary.BigEndian.PutUint32(header[userVersionAt:], 0)
-	_, _ = hash.Write(header) // A hash never fails.
-	_, err := io.Copy(hash, file)
-	return stored, hash.Sum32(), err
-}
-
-// CheckBackup says why a file cannot be restored. A ledger that was not in use when it was copied passes too.
-func CheckBackup(ctx context.Context, path string) error {
-	verdict := examine(ctx, path, thorough)
-	if verdict != nil && !errors.Is(verdict, ErrNewer) {
-		return verdict
-	}
-	file, err := os.Open(path)
+func exportTables(ctx context.Context, from *sql.Tx, file *sql.DB) error {
+	to, err := file.Begin()
 	if err != nil {
 		return err
 	}
-	defer file.Close()
-	switch stored, computed, err := checksums(file); {
-	case err != nil:
-		return err
-	case stored != 0 && stored != computed:
-		return errors.New("it is corrupt, or was edited: its checksum is wrong")
-	default:
-		return verdict
+	defer func() { _ = to.Rollback() }() // It fails after the commit.
+	for _, table := range tables {
+		err := exportRows(ctx, from, everything(table), to, func(columns []string) string {
+			return `INSERT INTO ` + table + ` (` + strings.Join(columns, ", ") + `) VALUES (` + marks(len(columns)) + `)`
+		})
+		if err != nil {
+			return fmt.Errorf("%s: %w", table, err)
+		}
 	}
+	err = exportRows(ctx, from, `SELECT seq, name FROM last_ids`, to, func([]string) string {
+		return `UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?`
+	})
+	if err != nil {
+		return err
+	}
+	return to.Commit()
+}
+
+// exportRows runs a statement, which it asks for by the columns, on each row of a query.
+func exportRows(ctx context.Context, from *sql.Tx, query string, to *sql.Tx, statementFor func([]string) string) error {
+	rows, err := from.QueryContext(ctx, query)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	columns, columnsErr := rows.Columns()
+	r, rowErr := newEscapedRow(rows)
+	if err := errors.Join(columnsErr, rowErr); err != nil {
+		return err
+	}
+	statement, err := to.Prepare(statementFor(columns))
+	for err == nil && rows.Next() {
+		var values []any
+		if values, err = scanAll(r, len(columns)); err == nil {
+			_, err = statement.Exec(values...)
+		}
+	}
+	return errors.Join(err, rows.Err())
+}
+
+func scanAll(r row, count int) ([]any, error) {
+	values, places := make([]any, count), make([]any, count)
+	for i := range values {
+		places[i] = &values[i]
+	}
+	return values, r.Scan(places...)
 }

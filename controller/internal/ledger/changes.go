@@ -1,6 +1,11 @@
 package ledger
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+
+	"lightloom/controller/internal/ledger/sqlite"
+)
 
 // ErrOverlap says that the database refused a claim, because another already holds part of it, or it is
 // outside its slice.
@@ -9,6 +14,18 @@ var ErrOverlap = errors.New("overlaps a claim in the ledger")
 // Change is written whole or not at all.
 type Change interface {
 	apply(session) error
+}
+
+// session is the one connection that writes, as a change sees it. A failure may come at once, or when the batch is
+// committed.
+type session interface {
+	dialect() *dialect
+	exec(query string, args ...any) error
+	// The others take their own ways in each database, since they are most of the work.
+	insertClaims(service ServiceID, claims []Claim) error
+	// replaceClaims writes only those that differ. See [Amend].
+	replaceClaims(service ServiceID, claims []Claim) error
+	putRules(rules []Rule) error
 }
 
 // Together is several changes as one.
@@ -43,6 +60,25 @@ func (a Admit) apply(db session) error {
 	}
 	return db.exec(`INSERT INTO idempotency_keys (owner, key, fingerprint, service) VALUES (?, ?, ?, ?)`,
 		a.Key.Owner, a.Key.Text, a.Key.Fingerprint, int64(s.ID))
+}
+
+// Amend replaces a service's terms and all its claims. Only the claims that differ are written. A service that has
+// begun keeps a claim that differs only in having started earlier, since that time is past.
+type Amend struct {
+	Service ServiceID
+	Terms   []byte
+	Claims  []Claim
+}
+
+func (a Amend) apply(db session) error {
+	if err := db.replaceClaims(a.Service, a.Claims); err != nil {
+		return err
+	}
+	err := db.exec(`UPDATE services SET terms = ? WHERE id = ?`, string(a.Terms), int64(a.Service))
+	if sqlite.ByTrigger(err) {
+		return fmt.Errorf("what the slice gives up %w", ErrOverlap)
+	}
+	return err
 }
 
 // Mark gives a booked or wanted service a new status. On any other service it does nothing, so that of

@@ -1,6 +1,10 @@
 package ledger
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/pressly/goose/v3"
+)
 
 // dialect has the few phrases that the databases do not share. All other SQL is the same for both.
 type dialect struct {
@@ -12,6 +16,13 @@ type dialect struct {
 	sliceNumber string
 	// refusals is the journal, for a query of its refusals.
 	refusals string
+	// hasTable is a condition on the name %s.
+	hasTable string
+
+	goose      goose.Dialect
+	migrations string
+	// unreleasedFormatTable tells the formats from before the first release, whose numbers have been used again.
+	unreleasedFormatTable string
 }
 
 var (
@@ -20,12 +31,18 @@ var (
 		picked:      ` IN (SELECT value FROM json_each(?1))`,
 		sliceNumber: `CAST(substr(slice, length(rtrim(slice, '0123456789')) + 1) AS INTEGER)`,
 		refusals:    `journal INDEXED BY refusals_by_project`,
+		hasTable:    `EXISTS (SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = '%s')`,
+
+		goose: goose.DialectSQLite3, migrations: "migrations/sqlite", unreleasedFormatTable: "goose_db_version",
 	}
 	postgresDialect = &dialect{
 		lastIDs: "last_ids", greatest: "greatest",
 		picked:      ` = ANY (ARRAY(SELECT value::bigint FROM jsonb_array_elements(?1)))`,
 		sliceNumber: `substring(slice FROM '[0-9]{1,18}$')::bigint`,
 		refusals:    `journal`,
+		hasTable:    `to_regclass('%s') IS NOT NULL`,
+
+		goose: goose.DialectPostgres, migrations: "migrations/postgres", unreleasedFormatTable: "ledger_format",
 	}
 )
 

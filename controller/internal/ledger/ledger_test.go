@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"bytes"
-	"database/sql"
 	"errors"
 	"fmt"
 	"os"
@@ -13,7 +12,6 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/pressly/goose/v3"
 	"go.uber.org/goleak"
 	"pgregory.net/rapid"
 
@@ -213,10 +211,11 @@ func TestCommitsAreDurable(t *testing.T) {
 	onBoth(t, func(t *testing.T, open opener) {
 		l := open(nil)
 		mustWrite(t, l, onWriter{
-			`INSERT INTO settings SELECT 'durable', journal_mode || synchronous FROM pragma_journal_mode, pragma_synchronous`,
+			`INSERT INTO settings SELECT 'durable', journal_mode || synchronous || fullfsync
+				FROM pragma_journal_mode, pragma_synchronous, pragma_fullfsync`,
 			`INSERT INTO settings SELECT 'durable', current_setting('synchronous_commit')`,
 		})
-		if got, err := l.Setting(t.Context(), "durable"); got != "wal2" && got != "on" {
+		if got, err := l.Setting(t.Context(), "durable"); got != "wal21" && got != "on" {
 			t.Errorf("got %q, %v", got, err)
 		}
 	})
@@ -249,39 +248,4 @@ func TestAFullDiskFailsTheCommitAndLosesNothing(t *testing.T) {
 		release()
 		mustWrite(t, l, large)
 	})
-}
-
-func TestALedgerOfFormat2OpensWhole(t *testing.T) {
-	dir := t.TempDir()
-	db, err := sql.Open("sqlite3", filepath.Join(dir, FileName))
-	if err != nil {
-		t.Fatal(err)
-	}
-	provider, err := goose.NewProvider(goose.DialectSQLite3, db, os.DirFS("migrations"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	_, upErr := provider.UpTo(t.Context(), 2)
-	_, err = db.Exec(`INSERT INTO services VALUES (1, 'lightpath', 'admin', 'é', 1, 'up', '', 1, 1, '{}');
-		INSERT INTO claims VALUES (1, 'A/1', 0, 8, 1, 9223372036854775807), (1, 'B/1', 0, 8, 1, ?);
-		INSERT INTO idempotency_keys VALUES ('admin', 'k', x'01', 1);
-		INSERT INTO network VALUES (1, x'6e');
-		INSERT INTO settings VALUES ('mark', '7')`, hour(2).UnixMicro())
-	if err := errors.Join(upErr, err, db.Close()); err != nil {
-		t.Fatal(err)
-	}
-	l := open(t, dir, nil)
-	keyed, _, keyErr := l.ByKey(t.Context(), "admin", "k")
-	network, networkErr := l.Network(t.Context())
-	mark, markErr := l.Setting(t.Context(), "mark")
-	if got := fmt.Sprintln(liveIDs(t, l), keyed, string(network), mark); got != "[1] 1 n 7\n" {
-		t.Errorf("got %s%v", got, errors.Join(keyErr, networkErr, markErr))
-	}
-	for _, port := range []string{"A/1", "B/1"} {
-		if err := <-queue(l, admit(2, Claim{Resource: port, Low: 4, High: 12})); !errors.Is(err, ErrOverlap) {
-			t.Errorf("a claim over the old one of %s: %v", port, err)
-		}
-	}
-	mustWrite(t, l, Finish{Service: 1, Status: Status{State: Ended}})
-	mustWrite(t, l, admit(2, Claim{Resource: "A/1", Low: 4, High: 12}, Claim{Resource: "B/1", Low: 4, High: 12}))
 }

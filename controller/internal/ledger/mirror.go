@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/google/renameio/v2"
+	"lightloom/internal/durable"
 )
 
 const (
@@ -41,7 +41,7 @@ func (l *Ledger) Mirror(ctx context.Context, dataDir string) error {
 			return fmt.Errorf("fetching the flows of slices and virtual networks: %w", err)
 		}
 	}
-	if err := renameio.WriteFile(note, strconv.AppendUint(nil, term.Generation, 10), 0o600); err != nil {
+	if err := durable.WriteFile(note, strconv.AppendUint(nil, term.Generation, 10)); err != nil {
 		return err
 	}
 	l.shared.chores.Go(func() { m.run(l.shared.open) })
@@ -96,7 +96,7 @@ func (m *mirror) fetch(ctx context.Context) error {
 	err = os.RemoveAll(m.dir)
 	for name, content := range contents {
 		path := filepath.Join(m.dir, name)
-		err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o700), renameio.WriteFile(path, content, 0o600))
+		err = errors.Join(err, durable.MkdirAll(filepath.Dir(path)), durable.WriteFile(path, content))
 	}
 	return err
 }

@@ -1,15 +1,19 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"syscall"
-	"time"
+
+	"github.com/gofrs/flock"
+
+	"lightloom/controller/internal/ledger/sqlite"
+	"lightloom/internal/durable"
 )
 
 const (
@@ -21,6 +25,31 @@ const (
 )
 
 var numberedTables = []string{"services", "tokens", "journal", "incidents", "webhooks", "flowspace"}
+
+// CheckBackup says why a file cannot be restored. A ledger that is not in use passes too.
+func CheckBackup(ctx context.Context, path string) error {
+	if isInUse(path) {
+		return errors.New("it is the ledger of a controller that is running, and a copy of it could mix two moments; " +
+			"take one with 'lightloom backup'")
+	}
+	verdict := examine(ctx, path, sqlite.Thorough)
+	if verdict != nil && !isOtherFormat(verdict) {
+		return verdict
+	}
+	return cmp.Or(sqlite.CheckSeal(path), verdict)
+}
+
+// isInUse does not open the file, which would cost this process its locks if it is the user.
+func isInUse(path string) bool {
+	path = sqlite.Resolve(path)
+	if filepath.Base(path) != FileName {
+		return false
+	}
+	lock := flock.New(filepath.Join(filepath.Dir(path), lockName), flock.SetFlag(os.O_RDONLY))
+	defer lock.Close()
+	isFree, err := lock.TryRLock()
+	return err == nil && !isFree
+}
 
 // Restore makes a backup the ledger of a directory that is not in use. A ledger that is there, sound or not, is moved
 // as it is into a new folder of the directory, which is returned.
@@ -34,18 +63,14 @@ func Restore(ctx context.Context, backup, dir string) (aside string, _ error) {
 	}
 	defer lock.Close()
 	path, restored := filepath.Join(dir, FileName), filepath.Join(dir, restoredName)
-	err = build(restored, func(draft string) error {
-		if err := copyFile(backup, draft); err != nil {
-			return err
-		}
-		err := copyFile(followLinks(backup)+logSuffix, draft+logSuffix)
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	err = sqlite.Build(restored, func(draft string) error {
+		if err := sqlite.Copy(backup, draft); err != nil {
 			return err
 		}
 		if err := CheckBackup(ctx, draft); err != nil { // The file may have been changing.
 			return err
 		}
-		return prepare(draft, skipIDs(ctx, followLinks(path))+"PRAGMA user_version = 0")
+		return prepare(ctx, draft, skipIDs(ctx, path)+sqlite.Unseal)
 	})
 	if err != nil {
 		return "", fmt.Errorf("%s cannot be copied into %s, and nothing was changed: %w", backup, dir, err)
@@ -53,26 +78,23 @@ func Restore(ctx context.Context, backup, dir string) (aside string, _ error) {
 	if err := giveToOwnerOf(dir, restored, lock.Path()); err != nil {
 		return "", err
 	}
-	if aside, err = setAside(path); err != nil {
+	if aside, err = sqlite.SetAside(path); err != nil {
 		return aside, err
 	}
 	if err := os.Remove(filepath.Join(dir, movedName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return aside, err
 	}
-	return aside, moveDurably(restored, path)
+	return aside, durable.Rename(restored, path)
 }
 
 // skipIDs returns statements that make a ledger's ids go on far above its own, and above those of the ledger at a
 // path, as far as that can be read. So a backup that is restored twice does not repeat ids either.
 func skipIDs(ctx context.Context, present string) (script string) {
 	used := map[string]int64{}
-	logged, err := examineLog(present + logSuffix)
-	if err == nil && examineHeader(present, logged) == nil {
-		if db, err := openUnchanged(present); err == nil {
-			defer db.Close()
-			for _, table := range numberedTables {
-				used[table], _ = (&Ledger{db: db, dialect: sqliteDialect}).lastID(ctx, table)
-			}
+	if db, err := sqlite.OpenUnchanged(present); err == nil {
+		defer db.Close()
+		for _, table := range numberedTables {
+			used[table], _ = (&Ledger{db: db, dialect: sqliteDialect}).lastID(ctx, table)
 		}
 	}
 	for _, table := range numberedTables {
@@ -80,20 +102,6 @@ func skipIDs(ctx context.Context, present string) (script string) {
 			sqliteDialect.highestID(table), used[table], idGap, table)
 	}
 	return script
-}
-
-func copyFile(from, to string) error {
-	source, err := os.Open(from)
-	if err != nil {
-		return err
-	}
-	defer source.Close()
-	target, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return err
-	}
-	_, err = io.Copy(target, source)
-	return errors.Join(err, target.Close())
 }
 
 // giveToOwnerOf lets a service that has its own user open what root has restored for it.
@@ -107,23 +115,4 @@ func giveToOwnerOf(dir string, paths ...string) error {
 		err = errors.Join(err, os.Lchown(path, int(owner.Uid), int(owner.Gid)))
 	}
 	return err
-}
-
-// setAside moves the database before its log. If it is cut short, what is left is refused, and not taken for whole.
-func setAside(path string) (aside string, err error) {
-	for _, file := range filesOf(path) {
-		if _, err := os.Lstat(file); errors.Is(err, fs.ErrNotExist) {
-			continue
-		}
-		if aside == "" {
-			aside, err = os.MkdirTemp(filepath.Dir(path), time.Now().UTC().Format("replaced-20060102T150405Z-"))
-		}
-		if err == nil {
-			err = moveDurably(file, filepath.Join(aside, filepath.Base(file)))
-		}
-		if err != nil {
-			return aside, fmt.Errorf("setting the present ledger aside: %w", err)
-		}
-	}
-	return aside, nil
 }

@@ -1,132 +1,43 @@
 package ledger
 
 import (
-	"context"
-	"database/sql"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strconv"
+	"strings"
 
-	"github.com/mattn/go-sqlite3"
+	"lightloom/controller/internal/ledger/sqlite"
 )
 
-// tuning allows the writer 64 MiB of pages, since each claim lands at another place of a large index. What undoes
-// a statement stays in memory, and a log that a long reading has made large shrinks again.
-const tuning = "PRAGMA cache_size = -65536; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 33554432;" +
-	"PRAGMA wal_autocheckpoint = 0"
-
-// A long log is moved when no change is waiting, and the longest at once. Both are in pages.
-const (
-	longLog    = 1000
-	longestLog = 4000
-)
-
-// sqliteSession prepares each statement once, which a sql.Tx would do again in every transaction.
-type sqliteSession struct {
-	conn       *sql.Conn
-	statements map[string]*sql.Stmt
-}
-
-func newSQLiteSession(db *sql.DB) (*sqliteSession, error) {
-	conn, err := db.Conn(context.Background())
-	if err != nil {
-		return nil, err
-	}
-	if _, err := conn.ExecContext(context.Background(), tuning); err != nil {
-		return nil, errors.Join(err, conn.Close())
-	}
-	return &sqliteSession{conn: conn, statements: map[string]*sql.Stmt{}}, nil
-}
+// sqliteSession runs each statement at once.
+type sqliteSession struct{ writer *sqlite.Writer }
 
 func (*sqliteSession) dialect() *dialect { return sqliteDialect }
 
-func (s *sqliteSession) prepare(query string) (statement *sql.Stmt, err error) {
-	if statement = s.statements[query]; statement != nil {
-		return statement, nil
-	}
-	if statement, err = s.conn.PrepareContext(context.Background(), query); err == nil {
-		s.statements[query] = statement
-	}
-	return statement, err
-}
+func (s *sqliteSession) exec(query string, args ...any) error { return s.writer.Exec(query, args...) }
 
-func (s *sqliteSession) exec(query string, args ...any) error {
-	statement, err := s.prepare(query)
-	if err == nil {
-		_, err = statement.Exec(args...)
-	}
-	return err
-}
-
-// text returns the one value of a query.
-func (s *sqliteSession) text(query string, args ...any) (value string, _ error) {
-	statement, err := s.prepare(query)
-	if err != nil {
-		return "", err
-	}
-	err = statement.QueryRow(args...).Scan(&value)
-	return value, err
-}
-
-func (s *sqliteSession) attempt(batch []write) (*write, error) {
-	culprit, err := s.transact(batch)
-	if err == nil {
-		return nil, nil
-	}
-	_ = s.exec("ROLLBACK") // It fails only if SQLite has already rolled back.
-	if !breaksConstraint(err) {
-		culprit = nil
-	}
+func (s *sqliteSession) attempt(batch []write) (culprit *write, _ error) {
+	err := s.writer.Transact(func() error {
+		for i := range batch {
+			if batch[i].err != nil {
+				continue
+			}
+			if err := batch[i].change.apply(s); err != nil {
+				if errors.Is(err, ErrOverlap) || sqlite.BreaksConstraint(err) {
+					culprit = &batch[i]
+				}
+				return err
+			}
+		}
+		return nil
+	})
 	return culprit, err
 }
 
-func (s *sqliteSession) transact(batch []write) (culprit *write, err error) {
-	if err := s.exec("BEGIN IMMEDIATE"); err != nil {
-		return nil, err
-	}
-	for i := range batch {
-		if batch[i].err != nil {
-			continue
-		}
-		if err := batch[i].change.apply(s); err != nil {
-			return &batch[i], err
-		}
-	}
-	return nil, s.exec("COMMIT")
-}
+func (s *sqliteSession) rest(busy bool) { s.writer.Rest(busy) }
 
-// rest moves a long log into the database. SQLite would do that within the commit, while its changes wait.
-// If it fails, the log grows, and the next commit's turn comes.
-func (s *sqliteSession) rest(busy bool) {
-	run := func(pragma string) (logged int) {
-		var blocked, moved int
-		if statement, err := s.prepare(pragma); err == nil {
-			_ = statement.QueryRow().Scan(&blocked, &logged, &moved)
-		}
-		return logged
-	}
-	if logged := run("PRAGMA wal_checkpoint(NOOP)"); logged >= longLog && (!busy || logged >= longestLog) {
-		run("PRAGMA wal_checkpoint(PASSIVE)")
-	}
-}
-
-func breaksConstraint(err error) bool {
-	refusal, ok := errors.AsType[sqlite3.Error](err)
-	return errors.Is(err, ErrOverlap) || (ok && refusal.Code == sqlite3.ErrConstraint)
-}
-
-func (s *sqliteSession) close() error {
-	var errs []error
-	for _, statement := range s.statements {
-		errs = append(errs, statement.Close())
-	}
-	return errors.Join(append(errs, s.conn.Close())...)
-}
-
-func byTrigger(err error) bool {
-	refusal, is := errors.AsType[sqlite3.Error](err)
-	return is && refusal.ExtendedCode == sqlite3.ErrConstraintTrigger
-}
+func (s *sqliteSession) close() error { return s.writer.Close() }
 
 func (s *sqliteSession) insertClaims(service ServiceID, claims []Claim) error {
 	for _, c := range claims {
@@ -134,13 +45,71 @@ func (s *sqliteSession) insertClaims(service ServiceID, claims []Claim) error {
 		err := s.exec(`INSERT INTO claims (service, resource, low, high, starts_at, ends_at, slice)
 			VALUES (?, ?, ?, ?, ?, ?, ?)`,
 			int64(service), c.Resource, int64(c.Low), int64(c.High), start, end, int64(c.Slice))
-		if byTrigger(err) {
+		if sqlite.ByTrigger(err) {
 			return fmt.Errorf("%s, from %d to %d, %w", c.Resource, c.Low, c.High, ErrOverlap)
 		} else if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *sqliteSession) replaceClaims(service ServiceID, claims []Claim) error {
+	stale, begun, err := s.readClaims(service)
+	if err != nil {
+		return err
+	}
+	var fresh []Claim
+	for _, claim := range claims {
+		start, end := claim.Window.microseconds()
+		key := extent{claim.Resource, int64(claim.Low), int64(claim.High), end, int64(claim.Slice)}
+		if since, has := stale[key]; has && (since == start || begun && since < start) {
+			delete(stale, key)
+		} else {
+			fresh = append(fresh, claim)
+		}
+	}
+	for key, start := range stale {
+		err := s.exec(`DELETE FROM claims WHERE service = ? AND resource = ? AND low = ? AND starts_at = ?`,
+			int64(service), key.resource, key.low, start)
+		if err != nil {
+			return err
+		}
+	}
+	return s.insertClaims(service, fresh)
+}
+
+// extent is all of a claim but its start. No two claims have the same, since they would overlap at their end.
+type extent struct {
+	resource              string
+	low, high, end, slice int64
+}
+
+// readClaims returns the start of each of a service's claims. They come as one text, in which each resource follows
+// its length, because the driver takes longer over a column than SQLite does over a row.
+func (s *sqliteSession) readClaims(service ServiceID) (starts map[extent]int64, begun bool, _ error) {
+	text, err := s.writer.Text(`SELECT concat((SELECT state FROM services WHERE id = ?1), ' ',
+		group_concat(concat_ws(' ', low, high, starts_at, ends_at, slice, octet_length(resource), resource), ''))
+		FROM claims WHERE service = ?1`, int64(service))
+	if err != nil {
+		return nil, false, err
+	}
+	word := func() (next string) {
+		next, text, _ = strings.Cut(text, " ")
+		return next
+	}
+	starts, begun = make(map[extent]int64, len(text)/64), !State(word()).Booked()
+	for text != "" {
+		var numbers [6]int64
+		for i := range numbers {
+			if numbers[i], err = strconv.ParseInt(word(), 10, 64); err != nil {
+				return nil, false, err
+			}
+		}
+		low, high, start, end, slice, length := numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], numbers[5]
+		starts[extent{text[:length], low, high, end, slice}], text = start, text[length:]
+	}
+	return starts, begun, nil
 }
 
 // putRules takes one statement. With one for each rule, SQLite's time grows with the square of their number.

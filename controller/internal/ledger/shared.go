@@ -10,18 +10,13 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/pressly/goose/v3"
 
 	"lightloom/controller/internal/ledger/postgres"
 	"lightloom/internal/problem"
 )
 
-const (
-	// formatTable is goose's. Its usual name may be another program's.
-	formatTable = "ledger_format"
-	// readPatience bounds a query on a server that still answers the leader's beats.
-	readPatience = time.Minute
-)
+// readPatience bounds a query on a server that still answers the leader's beats.
+const readPatience = time.Minute
 
 // shared is what a ledger in PostgreSQL has beside its connections.
 type shared struct {
@@ -64,30 +59,20 @@ func (l *Ledger) watch(ctx context.Context) {
 
 func (s *shared) migrate(db *sql.DB) error {
 	ctx := s.term.Reach()
-	provider, err := goose.NewProvider(goose.DialectPostgres, db, migrationsIn("migrations/postgres"),
-		goose.WithTableName(formatTable))
-	if err != nil {
+	err := postgresDialect.migrate(ctx, db)
+	if isOtherFormat(err) {
 		return err
-	}
-	stored, err := provider.GetDBVersion(ctx)
-	if err == nil {
-		if err := checkFormat(stored); err != nil {
-			return err
-		}
-		_, err = provider.Up(ctx)
 	}
 	return s.explain(ctx, err)
 }
 
-// CheckShared says why a process should not wait to lead a database: its ledger has a format that is yet to come.
+// CheckShared says why a process should not wait to lead a database: it cannot read the format of its ledger.
 func CheckShared(ctx context.Context, conn *pgx.Conn) error {
-	var exists bool
-	var stored int64
-	err := conn.QueryRow(ctx, `SELECT to_regclass($1) IS NOT NULL`, formatTable).Scan(&exists)
-	if err == nil && exists {
-		err = conn.QueryRow(ctx, `SELECT coalesce(max(version_id), 0) FROM `+formatTable).Scan(&stored)
+	_, err := postgresDialect.checkFormat(func(query string) row { return conn.QueryRow(ctx, query) })
+	if errors.Is(err, errUnreleased) {
+		return fmt.Errorf("%w: %w", postgres.ErrUnfit, err)
 	}
-	return cmp.Or(err, checkFormat(stored))
+	return err
 }
 
 // Err says why no change could be written now, as far as that is known without trying.

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -10,6 +11,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"lightloom/controller/internal/ledger/postgres"
 	"lightloom/internal/problem"
@@ -37,7 +40,7 @@ func overLine(t *testing.T, patience time.Duration) (_ *Ledger, _ *testenv.Line,
 }
 
 func TestCommitsAreDurableWhateverTheServersDefault(t *testing.T) {
-	for setting, want := range map[string]string{"off": "on", "remote_apply": "remote_apply"} {
+	for setting, want := range map[string]string{"off": "on", "local": "on", "remote_apply": "remote_apply"} {
 		l := openShared(t, elect(t, newDatabase(t)+"&synchronous_commit="+setting, time.Minute), nil)
 		mustWrite(t, l, onWriter{postgres: `INSERT INTO settings SELECT 'it', current_setting('synchronous_commit')`})
 		if got, err := l.Setting(t.Context(), "it"); got != want {
@@ -46,11 +49,88 @@ func TestCommitsAreDurableWhateverTheServersDefault(t *testing.T) {
 	}
 }
 
+// reconfigure changes a setting of a private server, as its superuser, and returns once new sessions have it.
+func reconfigure(t *testing.T, url, name, value string) (superuser string) {
+	superuser = "postgres://root@" + url[strings.Index(url, "@")+1:]
+	testenv.SQL(t, superuser, "ALTER SYSTEM SET "+name+" = '"+value+"'")
+	testenv.SQL(t, superuser, "SELECT pg_reload_conf()")
+	awaitAnswer(t, superuser, "SELECT current_setting('"+name+"') = '"+value+"'")
+	return superuser
+}
+
+func awaitAnswer(t *testing.T, url, query string) {
+	t.Helper()
+	eventually(t, func() error {
+		conn, err := pgx.Connect(t.Context(), url)
+		must(t, err)
+		defer conn.Close(t.Context())
+		var yes bool
+		if err := conn.QueryRow(t.Context(), query).Scan(&yes); err != nil || !yes {
+			return fmt.Errorf("%s: %w", query, cmp.Or(err, errors.New("no")))
+		}
+		return nil
+	})
+}
+
+func TestNoChangeOfTheServersSettingsWeakensACommit(t *testing.T) {
+	url := testenv.StartPostgres(t).NewDatabase(t)
+	l := openShared(t, elect(t, url, time.Minute), nil)
+	mustWrite(t, l, admit(1))
+	reconfigure(t, url, "synchronous_commit", "off")
+	mustWrite(t, l, onWriter{postgres: `INSERT INTO settings SELECT 'it', current_setting('synchronous_commit')`})
+	if got, err := l.Setting(t.Context(), "it"); got != "on" {
+		t.Errorf("after a reload it is %q, %v", got, err)
+	}
+
+	// The replica never comes. A commit that stops waiting for it is made on the server alone.
+	superuser := reconfigure(t, url, "synchronous_standby_names", "absent")
+	var outcome <-chan error
+	const waiting = ` FROM pg_stat_activity WHERE wait_event = 'SyncRep'`
+	for id := ServiceID(2); outcome == nil; id++ { // Commits begin to wait a moment after the reload.
+		outcome = queue(l, admit(id))
+		eventually(t, func() error {
+			if len(outcome) > 0 {
+				outcome = nil
+				return nil
+			}
+			_, err := first(values[int](t.Context(), l, `SELECT pid`+waiting))
+			return err
+		})
+	}
+	awaitAnswer(t, superuser, `SELECT pg_cancel_backend(pid)`+waiting)
+	awaitAnswer(t, superuser, `SELECT query != 'COMMIT'`+waiting)
+	if len(outcome) > 0 {
+		t.Fatalf("without the replica, the answer is %v", <-outcome)
+	}
+	reconfigure(t, url, "synchronous_standby_names", "")
+	must(t, <-outcome)
+}
+
+func TestTheServersTimeoutsFailNoCommit(t *testing.T) {
+	url := newDatabase(t) + "&statement_timeout=1&lock_timeout=1&idle_in_transaction_session_timeout=1"
+	l := openShared(t, elect(t, url, time.Minute), nil)
+	mustWrite(t, l, onWriter{postgres: `SELECT pg_sleep(0.02)`})
+	backUp(t, l)
+}
+
+func TestAnUnreleasedFormatInPostgreSQLIsRefusedAndLeftAsItIs(t *testing.T) {
+	url := newDatabase(t)
+	term := elect(t, url, time.Minute)
+	must(t, openShared(t, term, nil).Close())
+	testenv.SQL(t, url, "ALTER TABLE stored_format RENAME TO ledger_format")
+	_, openErr := OpenShared(term, nil)
+	_, err := campaign(t, url, time.Minute)
+	if !errors.Is(err, errUnreleased) || !errors.Is(err, postgres.ErrUnfit) || !errors.Is(openErr, errUnreleased) {
+		t.Errorf("a standby gets %v, and a leader %v", err, openErr)
+	}
+	testenv.SQL(t, url, "DO $$ BEGIN ASSERT to_regclass('stored_format') IS NULL; END $$")
+}
+
 func TestANewerFormatInPostgreSQLIsRefused(t *testing.T) {
 	url := newDatabase(t)
 	term := elect(t, url, time.Minute)
 	must(t, openShared(t, term, nil).Close())
-	testenv.SQL(t, url, "INSERT INTO ledger_format (version_id, is_applied) VALUES (999, true)")
+	testenv.SQL(t, url, "INSERT INTO stored_format (version_id, is_applied) VALUES (999, true)")
 	_, openErr := OpenShared(term, nil)
 	if _, err := campaign(t, url, time.Minute); !errors.Is(err, ErrNewer) || !errors.Is(openErr, ErrNewer) {
 		t.Errorf("a standby gets %v, and a leader %v", err, openErr)

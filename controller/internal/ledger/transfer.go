@@ -11,6 +11,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"lightloom/controller/internal/ledger/postgres"
+	"lightloom/controller/internal/ledger/sqlite"
+	"lightloom/internal/durable"
 )
 
 // movedName is that of the note that stands in a data directory for a ledger that is now in PostgreSQL.
@@ -41,20 +43,20 @@ func Move(ctx context.Context, dir string, to *postgres.Term) (aside string, _ e
 	if err != nil {
 		return "", err
 	}
-	lock := from.lock
-	defer lock.Close()
-	from.lock = nil
+	locks := from.locks
+	defer unlock(locks) //nolint:errcheck // They go with the process anyway.
+	from.locks = nil
 	if err := errors.Join(from.copyTo(ctx, to, dir), from.Close()); err != nil {
 		return "", err
 	}
 	note := filepath.Join(dir, movedName)
-	if err := os.WriteFile(note, []byte(to.Database().String()+"\n"), 0o600); err != nil {
+	if err := durable.WriteFile(note, []byte(to.Database().String()+"\n")); err != nil {
 		return "", err
 	}
 	if err := giveToOwnerOf(dir, note); err != nil {
 		return "", err
 	}
-	return setAside(path)
+	return sqlite.SetAside(path)
 }
 
 // CheckMovable says why a directory has no ledger to move.

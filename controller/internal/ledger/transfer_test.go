@@ -20,12 +20,12 @@ func TestBothDatabasesHaveTheSameFormatAndAllOfItIsCopied(t *testing.T) {
 	var formats []string
 	for i, queries := range [][2]string{{
 		`SELECT t.name || '.' || c.name FROM sqlite_schema AS t, pragma_table_info(t.name) AS c WHERE t.type = 'table'
-			AND t.name NOT IN ('goose_db_version', 'sqlite_sequence', 'lanes')`,
-		`SELECT max(version_id) FROM goose_db_version`,
+			AND t.name NOT IN ('stored_format', 'sqlite_sequence', 'lanes')`,
+		`SELECT max(version_id) FROM stored_format`,
 	}, {
 		`SELECT table_name || '.' || column_name FROM information_schema.columns WHERE table_schema = 'public'
-			AND table_name NOT IN ('ledger_format', 'last_ids', 'leadership', 'secrets', 'files')`,
-		`SELECT max(version_id) FROM ledger_format`,
+			AND table_name NOT IN ('stored_format', 'last_ids', 'leadership', 'secrets', 'files')`,
+		`SELECT max(version_id) FROM stored_format`,
 	}} {
 		l := databases[i].place(t)(nil)
 		columns, err := values[string](t.Context(), l, queries[0])

@@ -4,13 +4,14 @@ import (
 	"crypto/rand"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/ledger/postgres"
+	"lightloom/controller/internal/ledger/sqlite"
+	"lightloom/internal/wait"
 )
 
 const (
@@ -31,8 +32,8 @@ var (
 	ErrClosed = errors.New("the ledger is closed")
 )
 
-// ErrUncertain is the outcome of a change whose commit got no answer.
-var ErrUncertain = postgres.ErrUncertain
+// ErrUncertain is the outcome of a change whose commit has failed, and may yet turn out to have been made.
+var ErrUncertain = errors.New("the change may or may not have been made")
 
 // Commit describes one attempt to make a batch of changes durable.
 type Commit struct {
@@ -66,10 +67,40 @@ func (l *Ledger) await(change Change) error {
 // Idle reports whether the done function of every change that Write has queued has returned.
 func (l *Ledger) Idle() bool { return l.writer.unanswered.Load() == 0 }
 
+// Observe has another told of the commits from now on. It returns once all that was queued has been written, or could
+// not be. The queue must have room.
+func (l *Ledger) Observe(observe func(Commit)) {
+	changed := make(chan struct{})
+	err := l.Write(Together{}, func(error) {
+		l.writer.observe = observe // This is the writer's goroutine.
+		close(changed)
+	})
+	if err == nil {
+		<-changed
+	}
+}
+
+// ForReading returns a view of the ledger that refuses every change with [ErrClosed]. It is not to be closed.
+func (l *Ledger) ForReading() *Ledger {
+	view := *l
+	view.writer = &writer{closed: true}
+	return &view
+}
+
 type write struct {
 	change Change
 	done   func(error) // nil in a note
 	err    error
+}
+
+// store is a [session] as the writer sees it.
+type store interface {
+	// attempt writes the changes that have not failed in one transaction, or nothing. culprit is the one that breaks a
+	// constraint, if that is the failure.
+	attempt(batch []write) (culprit *write, _ error)
+	// rest comes after the answers to a commit. busy says that changes are waiting.
+	rest(busy bool)
+	close() error
 }
 
 type writer struct {
@@ -135,6 +166,27 @@ func (w *writer) run() {
 		}
 		clear(batch)
 		w.store.rest(w.unanswered.Load() > 0)
+	}
+}
+
+// commit writes a batch and notes each write's result. A change that breaks a constraint fails alone, and the others
+// are written again without it.
+func commit(db store, batch []write) error {
+	for {
+		switch culprit, err := db.attempt(batch); {
+		case err == nil:
+			return nil
+		case culprit != nil:
+			culprit.err = err
+		default:
+			if errors.Is(err, postgres.ErrUnconfirmed) || errors.Is(err, sqlite.ErrUnconfirmed) {
+				err = fmt.Errorf("%w, so %w", err, ErrUncertain)
+			}
+			for i := range batch {
+				batch[i].err = err
+			}
+			return err
+		}
 	}
 }
 

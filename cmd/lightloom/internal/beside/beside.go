@@ -20,7 +20,8 @@ import (
 	"lightloom/internal/wait"
 
 	"github.com/gofrs/flock"
-	"github.com/google/renameio/v2"
+
+	"lightloom/internal/durable"
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/verb"
@@ -237,7 +238,7 @@ func (p *process) call(ctx context.Context, wait time.Duration) error {
 		return err
 	}
 	text, _ := json.Marshal(kept{p.Switch, orders}) // It has just been JSON.
-	if err := renameio.WriteFile(p.keptPath(), text, 0o600); err != nil {
+	if err := durable.WriteFile(p.keptPath(), text); err != nil {
 		p.Log.Error("the plan cannot be kept for a start without the controller", "cause", err)
 	}
 	p.follow(ctx, orders)

@@ -10,12 +10,11 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"os"
 	"path/filepath"
 	"slices"
 	"sync/atomic"
 
-	"github.com/google/renameio/v2"
+	"lightloom/internal/durable"
 
 	"lightloom/controller"
 	"lightloom/internal/problem"
@@ -36,7 +35,7 @@ type federation struct {
 func RunIslands(ctx context.Context, plan Plan, started func(context.Context, []*Station)) error {
 	f := &federation{network: plan.Controller.Network}
 	f.stations = make([]*Station, len(f.network.Islands()))
-	if err := os.MkdirAll(plan.Controller.DataDir, 0o700); err != nil {
+	if err := durable.MkdirAll(plan.Controller.DataDir); err != nil {
 		return err
 	}
 	token, err := ensureToken(filepath.Join(plan.Controller.DataDir, tokenFileName))
@@ -90,10 +89,10 @@ func (f *federation) planOf(first Plan, i int, token string) (Plan, error) {
 	plan.Listen, plan.OpenFlow = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), "0"), "127.0.0.1:0"
 	plan.UNI, plan.UNICapture = "", ""
 	plan.LoginCode, plan.Controller.DataDir = rand.Text(), filepath.Join(first.Controller.DataDir, "islands", name)
-	if err := os.MkdirAll(plan.Controller.DataDir, 0o700); err != nil {
+	if err := durable.MkdirAll(plan.Controller.DataDir); err != nil {
 		return plan, err
 	}
-	return plan, renameio.WriteFile(filepath.Join(plan.Controller.DataDir, tokenFileName), []byte(token+"\n"), 0o600)
+	return plan, durable.WriteFile(filepath.Join(plan.Controller.DataDir, tokenFileName), []byte(token+"\n"))
 }
 
 // joint is how two islands reach one another.

@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/google/renameio/v2"
+	"lightloom/internal/durable"
 )
 
 const (
@@ -37,5 +37,5 @@ func ensureToken(path string) (string, error) {
 		return token, err
 	}
 	token = rand.Text()
-	return token, renameio.WriteFile(path, []byte(token+"\n"), 0o600)
+	return token, durable.WriteFile(path, []byte(token+"\n"))
 }

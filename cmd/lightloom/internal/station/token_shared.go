@@ -12,7 +12,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/google/renameio/v2"
+	"lightloom/internal/durable"
 )
 
 // agreedSuffix names the file with a hash of the token that was last agreed on. By it, a token that the operator has
@@ -41,10 +41,10 @@ func (e *elected) agreeOnToken(ctx context.Context) (string, error) {
 		e.log.Warn("the administrator's token is replaced by the one in the database", "token_file", e.TokenFile)
 	}
 	// The token comes first: after a crash between the two, the process insists on what was agreed.
-	if err := renameio.WriteFile(e.TokenFile, []byte(token+"\n"), 0o600); err != nil {
+	if err := durable.WriteFile(e.TokenFile, []byte(token+"\n")); err != nil {
 		return "", err
 	}
-	return token, renameio.WriteFile(e.TokenFile+agreedSuffix, []byte(hashOf(token)), 0o600)
+	return token, durable.WriteFile(e.TokenFile+agreedSuffix, []byte(hashOf(token)))
 }
 
 func hashOf(token string) string {

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/url"
 	"slices"
@@ -22,6 +23,8 @@ const (
 	example = "postgres://USER@HOST:5432/DATABASE"
 	// hostPatience is how long one of several hosts is waited for, unless the URL says.
 	hostPatience = time.Second
+	// warningKey has, in a connection's data, the server's last warning.
+	warningKey = "warning"
 )
 
 // Database is where one is, and how to log in to it. It prints without the password.
@@ -84,24 +87,35 @@ func (d Database) String() string {
 	return address.String()
 }
 
-// as returns the settings of a session that other sessions know by a name. Plans are kept for long, so those that are
-// made while a table is small must not count on that.
+// sessionSettings hold whatever the server's defaults are. Plans are kept for long, so those that are made while a
+// table is small must not count on that. Each wait has a patience of our own, and a shorter one of the server's would
+// fail every large backup, move or commit.
+var sessionSettings = map[string]string{
+	"client_encoding": "UTF8", "client_min_messages": "warning", "default_transaction_isolation": "read committed",
+	"enable_seqscan": "off", "jit": "off",
+	"statement_timeout": "0", "lock_timeout": "0", "idle_in_transaction_session_timeout": "0",
+}
+
+// as returns the settings of a session that other sessions know by a name.
 func (d Database) as(name string) *pgx.ConnConfig {
 	config := d.config.Copy()
-	config.RuntimeParams["application_name"], config.RuntimeParams["client_encoding"] = name, "UTF8"
-	config.RuntimeParams["enable_seqscan"], config.RuntimeParams["jit"] = "off", "off"
-	config.RuntimeParams["default_transaction_isolation"] = "read committed"
+	maps.Copy(config.RuntimeParams, sessionSettings)
+	config.RuntimeParams["application_name"] = name
+	config.OnNotice = func(conn *pgconn.PgConn, notice *pgconn.Notice) {
+		conn.CustomData()[warningKey] = (*pgconn.PgError)(notice)
+	}
 	return config
 }
 
-// connect opens a session whose commits are durable, whatever the server's default. A stricter default stays.
+// connect opens a session whose commits are durable, on a synchronous replica too, whatever the server's default. A
+// stricter one stays. Even the right one is set, since the session would else follow a reload of the server's file.
 func (d Database) connect(ctx context.Context, name, settings string) (*pgx.Conn, error) {
 	conn, err := pgx.ConnectConfig(ctx, d.as(name))
 	if err != nil {
 		return nil, attempts{err}
 	}
-	_, err = conn.Exec(ctx, `SELECT set_config('synchronous_commit', 'on', false)
-		WHERE current_setting('synchronous_commit') = 'off';`+settings)
+	_, err = conn.Exec(ctx, `SELECT set_config('synchronous_commit',
+		CASE current_setting('synchronous_commit') WHEN 'remote_apply' THEN 'remote_apply' ELSE 'on' END, false);`+settings)
 	if err != nil {
 		hangUp(conn)
 		return nil, err

@@ -14,12 +14,12 @@ import (
 // commitPatience bounds a commit on a server that still answers the leader's beats.
 const commitPatience = time.Minute
 
-// ErrUncertain says that a commit got no answer, and that the server could not be asked about it.
-var ErrUncertain = errors.New("the database was lost during the commit, so the change may or may not have been made")
+// ErrUnconfirmed says that a commit got no answer, and that the server could not be asked about it.
+var ErrUnconfirmed = errors.New("the database was lost during the commit")
 
 // Writer makes the commits of a term, one at a time. A term has no more than one.
 //
-// If a commit is reported as uncertain, its caller must take it for failed. Should it turn out to have been made, the
+// If a commit is reported as unconfirmed, its caller must take it for failed. Should it turn out to have been made, the
 // term ends with [ErrDiverged] before any other is.
 type Writer struct {
 	term *Term
@@ -32,7 +32,7 @@ type Writer struct {
 // NewWriter connects at the first commit.
 func NewWriter(t *Term) *Writer { return &Writer{term: t} }
 
-// Unsure reports whether an uncertain commit is yet to be looked into. It may be called at any time.
+// Unsure reports whether an unconfirmed commit is yet to be looked into. It may be called at any time.
 func (w *Writer) Unsure() bool { return w.unsure.Load() }
 
 // Commit runs statements as one transaction, in two round trips. culprit is the index of the one that failed, or -1.
@@ -75,7 +75,7 @@ func (w *Writer) Transact(ctx context.Context, work func(conn *pgx.Conn, opening
 		return cmp.Or(context.Cause(w.term.life), context.Cause(ctx), err)
 	}
 	// The commit goes by itself, so that only a loss at this very moment leaves any doubt.
-	if _, err = w.conn.Exec(ctx, `COMMIT`); err == nil {
+	if err = commit(ctx, w.conn); err == nil {
 		w.commits++
 		return nil
 	}
@@ -83,12 +83,22 @@ func (w *Writer) Transact(ctx context.Context, work func(conn *pgx.Conn, opening
 	w.unsure.Store(true)
 	switch made, unknown := w.connect(ctx, true); {
 	case unknown != nil:
-		return fmt.Errorf("%w (%w)", ErrUncertain, err)
+		return fmt.Errorf("%w (%w)", ErrUnconfirmed, err)
 	case made:
 		return nil
 	default:
 		return err
 	}
+}
+
+// commit takes a warning for no answer. With one, the server reports a commit as made whose wait for a synchronous
+// replica was cancelled.
+func commit(ctx context.Context, conn *pgx.Conn) error {
+	data := conn.PgConn().CustomData()
+	delete(data, warningKey)
+	_, err := conn.Exec(ctx, `COMMIT`)
+	warning, _ := data[warningKey].(error)
+	return cmp.Or(err, warning)
 }
 
 // prepare does all but commit.

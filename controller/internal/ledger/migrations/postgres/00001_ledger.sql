@@ -1,4 +1,4 @@
--- The format of the migrations beside this folder, whose comments hold here too. A new format needs a file in both.
+-- Stored format 1, as in ../sqlite, whose comments hold here too. Once released, this file never changes.
 
 -- +goose Up
 CREATE EXTENSION IF NOT EXISTS btree_gist;

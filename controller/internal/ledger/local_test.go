@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"crypto/sha256"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +14,14 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"lightloom/controller/internal/ledger/sqlite"
+)
+
+// These are SQLite's.
+const (
+	logSuffix, indexSuffix = "-wal", "-shm"
+	headerBytes            = 100
 )
 
 func must(t testing.TB, errs ...error) {
@@ -49,14 +58,14 @@ func stoppedLedger(t *testing.T) string {
 func crash(t *testing.T, path, statement string) {
 	other := filepath.Join(t.TempDir(), FileName)
 	must(t, os.Rename(path, other))
-	db, err := openFile(other, "_journal_mode=WAL")
+	db, err := sqlite.Open(other)
 	must(t, err)
 	_, err = db.Exec(statement)
-	must(t, err, copyFile(other, path), copyFile(other+logSuffix, path+logSuffix), db.Close())
+	must(t, err, sqlite.Copy(other, path), db.Close())
 }
 
 func run(t *testing.T, path, statement string) {
-	db, err := openFile(path, "mode=rwc")
+	db, err := sql.Open("sqlite3", path)
 	must(t, err)
 	_, err = db.Exec(statement)
 	must(t, err, db.Close())
@@ -86,8 +95,9 @@ func contents(t *testing.T, dir string) map[string]string {
 }
 
 const (
-	newFormat = "INSERT INTO goose_db_version (version_id, is_applied) VALUES (999, 1)"
-	oneChange = "UPDATE services SET name = 'late' WHERE id = 1"
+	newFormat        = "INSERT INTO stored_format (version_id, is_applied) VALUES (999, 1)"
+	unreleasedFormat = "ALTER TABLE stored_format RENAME TO goose_db_version"
+	oneChange        = "UPDATE services SET name = 'late' WHERE id = 1"
 )
 
 // damages are the ways to spoil the ledger at a path, and the words in which each is refused.
@@ -105,8 +115,14 @@ func damages(t *testing.T) map[string]func(path string) (want string) {
 	return map[string]func(string) string{
 		"newer":            func(path string) string { run(t, path, newFormat); return "its format is 999" },
 		"newer in its log": func(path string) string { crash(t, path, newFormat); return "its format is 999" },
-		"text":             edit("not a database", func([]byte) []byte { return []byte("Dear reader\n") }),
-		"with a BOM":       edit("not a database", func(b []byte) []byte { return append([]byte("\uFEFF"), b...) }),
+		"unreleased":       func(path string) string { run(t, path, unreleasedFormat); return "before the first release" },
+		"a backup, copied over a ledger that has a log": logged(func(path string) string {
+			backup := backUp(t, open(t, t.TempDir(), nil))
+			must(t, os.Rename(backup, path))
+			return "is the log of another ledger"
+		}),
+		"text":       edit("not a database", func([]byte) []byte { return []byte("Dear reader\n") }),
+		"with a BOM": edit("not a database", func(b []byte) []byte { return append([]byte("\uFEFF"), b...) }),
 		"with CRLF": edit("it is corrupt", func(b []byte) []byte {
 			// A counter in the header may happen to be a line feed, and the size would then be blamed.
 			return append(b[:headerBytes:headerBytes], bytes.ReplaceAll(b[headerBytes:], []byte("\n"), []byte("\r\n"))...)
@@ -135,7 +151,7 @@ func TestADamagedLedgerIsRefusedByNameAndKeptAndCanBeReplaced(t *testing.T) {
 	for name, damage := range damages(t) {
 		dir, other := t.TempDir(), t.TempDir()
 		path := filepath.Join(dir, FileName)
-		must(t, copyFile(sound, path))
+		must(t, sqlite.Copy(sound, path))
 		want := damage(path)
 		before := contents(t, dir)
 		_, openErr := Open(dir, nil)
@@ -178,6 +194,85 @@ func TestWhatACrashLeftIsOpenedWhole(t *testing.T) {
 	fill(t, open(t, dir, nil), 1, 1)
 }
 
+func TestABackupThatIsCopiedIntoPlaceMustBeRestored(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, FileName)
+	must(t, os.Rename(backUp(t, open(t, filepath.Dir(stoppedLedger(t)), nil)), path))
+	if _, err := Open(dir, nil); !strings.Contains(fmt.Sprint(err), "it is a backup") {
+		t.Errorf("got %v", err)
+	}
+	_, err := Restore(t.Context(), path, dir)
+	must(t, err)
+	if ids := lastIDs(t, open(t, dir, nil)); ids[0] != 100+idGap {
+		t.Errorf("the ids are %v", ids)
+	}
+}
+
+func TestOneFileIsNeverTheLedgerOfTwoDirectories(t *testing.T) {
+	path, first, second := stoppedLedger(t), t.TempDir(), t.TempDir()
+	must(t, os.Symlink(path, filepath.Join(first, FileName)), os.Symlink(path, filepath.Join(second, FileName)))
+	l := open(t, first, nil)
+	mustWrite(t, l, admit(101))
+	for _, dir := range []string{second, filepath.Dir(path)} {
+		if _, err := Open(dir, nil); !strings.Contains(fmt.Sprint(err), "in use") {
+			t.Errorf("by a symbolic link: %v", err)
+		}
+	}
+	must(t, l.Close(), os.Link(path, filepath.Join(t.TempDir(), FileName)))
+	if _, err := Open(first, nil); !strings.Contains(fmt.Sprint(err), "hard links") {
+		t.Errorf("by a hard link: %v", err)
+	}
+}
+
+func TestALedgerInUseIsNotTakenForABackup(t *testing.T) {
+	path := stoppedLedger(t)
+	open(t, filepath.Dir(path), nil)
+	if _, err := Restore(t.Context(), path, t.TempDir()); !strings.Contains(fmt.Sprint(err), "that is running") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestNothingIsAcknowledgedIntoAFileThatWasRemoved(t *testing.T) {
+	remove := func(name string) (*Ledger, string) {
+		dir := t.TempDir()
+		l := open(t, dir, nil)
+		mustWrite(t, l, admit(1))
+		must(t, os.Remove(filepath.Join(dir, name)))
+		if err := <-queue(l, admit(2)); !strings.Contains(fmt.Sprint(err), name+" was removed") {
+			t.Errorf("without %s: %v", name, err)
+		}
+		return l, dir
+	}
+	_, dir := remove(FileName + logSuffix)
+	crashed := t.TempDir()
+	must(t, sqlite.Copy(filepath.Join(dir, FileName), filepath.Join(crashed, FileName)))
+	if ids := liveIDs(t, open(t, crashed, nil)); len(ids) != 1 {
+		t.Errorf("a crash without the log leaves %v", ids)
+	}
+	l, dir := remove(FileName)
+	must(t, l.Close())
+	if _, err := Open(dir, nil); !strings.Contains(fmt.Sprint(err), "it is missing") {
+		t.Errorf("a start without the database: %v", err)
+	}
+}
+
+// failing is a database whose commits all fail in one way.
+type failing struct {
+	store
+	err error
+}
+
+func (f failing) attempt([]write) (*write, error) { return nil, f.err }
+
+func TestACommitThatTheDiskDidNotConfirmIsUncertain(t *testing.T) {
+	for cause, want := range map[error]bool{sqlite.ErrUnconfirmed: true, syscall.ENOSPC: false} {
+		batch := []write{{}}
+		if _ = commit(failing{err: cause}, batch); errors.Is(batch[0].err, ErrUncertain) != want {
+			t.Errorf("%v became %v", cause, batch[0].err)
+		}
+	}
+}
+
 // BenchmarkExamine is the check at each start, of 100,000 services that are finished, or live with 12 claims each.
 func BenchmarkExamine(b *testing.B) {
 	for _, claims := range []int{0, 12} {
@@ -187,7 +282,7 @@ func BenchmarkExamine(b *testing.B) {
 			fill(b, l, 100_000, claims)
 			must(b, l.Close())
 			for b.Loop() {
-				must(b, examine(b.Context(), filepath.Join(dir, FileName), quick))
+				must(b, examine(b.Context(), filepath.Join(dir, FileName), sqlite.Quick))
 			}
 		})
 	}

@@ -1,4 +1,4 @@
-package ledger
+package sqlite
 
 import (
 	"bytes"
@@ -9,16 +9,12 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/mattn/go-sqlite3"
 )
-
-// ErrNewer says that a sound ledger has a format that is yet to come.
-var ErrNewer = errors.New("run a newer one")
 
 // The layout of SQLite's files: https://www.sqlite.org/fileformat.html.
 const (
@@ -32,45 +28,50 @@ const (
 	logHeaderBytes         = 32
 )
 
-// check is how hard SQLite looks for damage. Both read every page.
-type check string
+// Check is how hard SQLite looks for damage. Both read every page.
+type Check string
 
+// Thorough also compares each index with its table.
 const (
-	quick check = "quick_check"
-	// thorough also compares each index with its table.
-	thorough check = "integrity_check"
+	Quick    Check = "quick_check"
+	Thorough Check = "integrity_check"
 )
 
-// examine says why a file is no ledger that can be opened. It changes neither the file nor its log, as opening it
-// would: SQLite deletes a log that it finds no use for, and moves a good one into the database.
-func examine(ctx context.Context, path string, how check) error {
-	path = followLinks(path)
-	logged, err := examineLog(path + logSuffix)
-	if err != nil {
-		return err
-	}
-	if err := examineHeader(path, logged); err != nil {
-		return err
-	}
-	db, err := openUnchanged(path)
+// Examine says why a file is no sound database, or else what vet says of its content.
+func Examine(ctx context.Context, path string, how Check, vet func(context.Context, *sql.DB) error) error {
+	db, err := OpenUnchanged(path)
 	if err != nil {
 		return err
 	}
 	defer db.Close()
-	err = examineContent(ctx, db, how)
-	if refusal, is := errors.AsType[sqlite3.Error](err); is &&
-		(refusal.Code == sqlite3.ErrCorrupt || refusal.Code == sqlite3.ErrNotADB) {
+	var finding string
+	err = db.QueryRowContext(ctx, "PRAGMA "+string(how)+"(1)").Scan(&finding)
+	switch refusal, _ := errors.AsType[sqlite3.Error](err); {
+	case refusal.Code == sqlite3.ErrCorrupt || refusal.Code == sqlite3.ErrNotADB:
 		return fmt.Errorf("it is corrupt: %w", err)
+	case err != nil:
+		return err
+	case finding != "ok":
+		return fmt.Errorf("it is corrupt: %s", strings.TrimPrefix(finding, "*** in database main ***\n"))
 	}
-	return err
+	return vet(ctx, db)
 }
 
-// followLinks returns the path beside which SQLite keeps a database's log.
-func followLinks(path string) string {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
+// OpenUnchanged opens a database for reading, and changes neither the file nor its log, as [Open] would: SQLite deletes
+// a log that it finds no use for, and moves a good one into the database.
+func OpenUnchanged(path string) (*sql.DB, error) {
+	path = Resolve(path)
+	logged, err := examineLog(path + logSuffix)
+	if err != nil {
+		return nil, err
 	}
-	return path
+	if err := examineHeader(path, logged); err != nil {
+		return nil, err
+	}
+	if _, err := os.Stat(path + logSuffix); err != nil { // Then no file is made beside it either.
+		return open(path, "mode=ro&immutable=1")
+	}
+	return open(path, "mode=ro")
 }
 
 // beginning returns the first bytes of a file, and its size.
@@ -121,6 +122,9 @@ func examineHeader(path string, logged bool) error {
 		return errors.New("it is not a database of SQLite")
 	case size < headerBytes:
 		return fmt.Errorf("it is truncated to %d bytes", size)
+	case logged && sealIn(header) != 0: // SQLite cannot tell whose a log is, and would mix the two.
+		return fmt.Errorf("it is a backup, and %s beside it is the log of another ledger; move the backup away from that",
+			filepath.Base(path)+logSuffix)
 	}
 	pageSize := int64(binary.BigEndian.Uint16(header[pageSizeAt:]))
 	// With a log, a checkpoint may have been cut short, and the log then has the pages that are missing.
@@ -128,44 +132,4 @@ func examineHeader(path string, logged bool) error {
 		return fmt.Errorf("it is truncated to %d bytes of %d", size, whole)
 	}
 	return nil
-}
-
-// openUnchanged opens a database for reading. Unless it has a log, no file is made beside it either.
-func openUnchanged(path string) (*sql.DB, error) {
-	if _, err := os.Stat(path + logSuffix); err != nil {
-		return openFile(path, "mode=ro&immutable=1")
-	}
-	return openFile(path, "mode=ro")
-}
-
-func openFile(path, options string) (*sql.DB, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	address := url.URL{Scheme: "file", Path: path, RawQuery: options + "&_busy_timeout=5000&_mutex=no"}
-	return sql.Open("sqlite3", address.String())
-}
-
-func examineContent(ctx context.Context, db *sql.DB, how check) error {
-	var isLedger bool
-	err := db.QueryRowContext(ctx, `SELECT count(*) = 3 FROM sqlite_schema
-		WHERE type = 'table' AND name IN ('goose_db_version', 'services', 'claims')`).Scan(&isLedger)
-	if err != nil {
-		return err
-	} else if !isLedger {
-		return errors.New("it is a database of SQLite, but not a ledger")
-	}
-	var finding string
-	if err := db.QueryRowContext(ctx, "PRAGMA "+string(how)+"(1)").Scan(&finding); err != nil {
-		return err
-	} else if finding != "ok" {
-		return fmt.Errorf("it is corrupt: %s", strings.TrimPrefix(finding, "*** in database main ***\n"))
-	}
-	var stored int64
-	err = db.QueryRowContext(ctx, `SELECT coalesce(max(version_id), 0) FROM goose_db_version`).Scan(&stored)
-	if err != nil {
-		return err
-	}
-	return checkFormat(stored)
 }
