@@ -6,14 +6,15 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/internal/testenv"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
 
 // nextBlocked lets requests come, at a load in erlang, until one is blocked. It returns that, and how many came.
-func (r *rig) nextBlocked(rng *rand.Rand, erlang float64, widths []topology.Frequency) (_ circuit.Request, came int) {
+func (r *rig) nextBlocked(rng *rand.Rand, erlang float64, widths []topology.Frequency) (_ planning.Request, came int) {
 	for {
 		if lit := float64(len(r.Residents)); rng.Float64() < lit/(lit+erlang) {
 			r.dropAny(rng)
@@ -30,7 +31,7 @@ func (r *rig) nextBlocked(rng *rand.Rand, erlang float64, widths []topology.Freq
 }
 
 // carryOut makes a plan's moves, and lights the request. Each must find its way free.
-func (r *rig) carryOut(plan Plan, request circuit.Request) {
+func (r *rig) carryOut(plan Plan, request planning.Request) {
 	if !r.Allows(plan, circuit.Window{}) {
 		r.t.Fatalf("%+v cannot be carried out", plan)
 	}

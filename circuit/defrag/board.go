@@ -3,7 +3,7 @@ package defrag
 import (
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
 	"lightloom/topology"
 )
 

@@ -1,5 +1,5 @@
 // Package defrag measures how broken up the free spectrum is, and finds a few moves of lightpaths after which a blocked
-// request fits. It only chooses who moves, and when: every way comes from a [circuit.Planner], for the lightpath's own
+// request fits. It only chooses who moves, and when: every way comes from a [planning.Planner], for the lightpath's own
 // request. Like package circuit, it does no I/O and reserves nothing.
 package defrag
 
@@ -9,7 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 )
 
@@ -33,7 +34,7 @@ type Ground struct {
 // Resident is a lightpath that is lit, and may move once. It keeps its transceivers, and takes relays, which are
 // few, only if it has some already.
 type Resident struct {
-	Request circuit.Request
+	Request planning.Request
 	Way     circuit.Lightpath
 	// Window is for how long a new way must be free. Zero is for good.
 	Window circuit.Window
@@ -41,7 +42,7 @@ type Resident struct {
 
 // Blocked is the request that room is made for.
 type Blocked struct {
-	Request circuit.Request
+	Request planning.Request
 	// Protected asks for a standby too.
 	Protected bool
 	Window    circuit.Window
@@ -77,7 +78,7 @@ type Plan struct {
 // Search returns the shortest plan that it finds, with at most so many moves, and with none if the request fits as it
 // is. The problem is NP-hard, so a plan may exist although it finds none. It asks the planner a bounded number of
 // times, and gives up sooner if ctx ends.
-func (g Ground) Search(ctx context.Context, planner *circuit.Planner, b Blocked, maxMoves int) (Plan, error) {
+func (g Ground) Search(ctx context.Context, planner *planning.Planner, b Blocked, maxMoves int) (Plan, error) {
 	s := &search{board: newBoard(g), planner: planner, stop: ctx.Done(), effort: maxEffort}
 	return s.run(b, maxMoves)
 }

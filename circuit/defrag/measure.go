@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
 	"lightloom/topology"
 )
 

@@ -8,7 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 )
 
@@ -46,7 +47,7 @@ func newNaive(r *rig) *naive {
 	return n
 }
 
-func (n *naive) places(r circuit.Request) (places []place) {
+func (n *naive) places(r planning.Request) (places []place) {
 	var walk func(nodes []topology.NodeIndex, links []topology.LinkIndex, length topology.Length)
 	walk = func(nodes []topology.NodeIndex, links []topology.LinkIndex, length topology.Length) {
 		at, width := nodes[len(nodes)-1], circuit.Slice(r.Width/topology.GridStep)
@@ -111,7 +112,7 @@ func (n *naive) admits(wanted []place, moves int) bool {
 }
 
 // fewest returns zero if so many moves do not do.
-func (n *naive) fewest(r circuit.Request, most int) int {
+func (n *naive) fewest(r planning.Request, most int) int {
 	for moves, wanted := 1, n.places(r); moves <= most; moves++ {
 		if n.admits(wanted, moves) {
 			return moves
@@ -121,7 +122,7 @@ func (n *naive) fewest(r circuit.Request, most int) int {
 }
 
 // carryOut says which step of a plan cannot be taken.
-func (n *naive) carryOut(plan Plan, r circuit.Request) error {
+func (n *naive) carryOut(plan Plan, r planning.Request) error {
 	for step, move := range plan.Moves {
 		i, to := move.Resident, placeOf(move.To)
 		if !n.at[i].equals(placeOf(move.From)) || !slices.ContainsFunc(n.options[i], to.equals) || !n.mayMove(i, to) {
@@ -136,7 +137,7 @@ func (n *naive) carryOut(plan Plan, r circuit.Request) error {
 }
 
 // smallCase returns a ring with chords in which lightpaths have come and gone, and a request that it blocks.
-func smallCase(t testing.TB, rng *rand.Rand) (*rig, circuit.Request) {
+func smallCase(t testing.TB, rng *rand.Rand) (*rig, planning.Request) {
 	nodes, links := 4+rng.IntN(3), ""
 	for i := range nodes + rng.IntN(3) {
 		a := i % nodes

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 )
 
@@ -114,7 +115,7 @@ func (s *search) stretches(ways []circuit.Lightpath, sharedPorts bool) (stretche
 
 // slide returns who is in the way of a stretch at each place in the band that is worth a look: where a gap begins or a
 // resident ends, and at each channel of a fixed grid.
-func (s *search) slide(bare *circuit.Occupancy, r circuit.Request, st stretch, self *resident) (openings []opening) {
+func (s *search) slide(bare *circuit.Occupancy, r planning.Request, st stretch, self *resident) (openings []opening) {
 	var lodgers []lodger
 	for _, port := range st.ports {
 		lodgers = append(lodgers, s.lodgers[port]...)

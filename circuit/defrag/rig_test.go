@@ -7,7 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
@@ -18,7 +19,7 @@ const ghz50 = 50 * topology.GHz
 type rig struct {
 	Ground
 	t         testing.TB
-	planner   *circuit.Planner
+	planner   *planning.Planner
 	occupancy *circuit.Occupancy
 }
 
@@ -34,7 +35,7 @@ func newRig(t testing.TB, text string) *rig {
 func rigOn(t testing.TB, network *topology.Network) *rig {
 	return &rig{
 		Ground: Ground{Network: network, Fixed: circuit.NewOccupancy(network)}, t: t,
-		planner: circuit.NewPlanner(network, circuit.DefaultK), occupancy: circuit.NewOccupancy(network),
+		planner: planning.Strategy{K: planning.DefaultK}.Planner(network), occupancy: circuit.NewOccupancy(network),
 	}
 }
 
@@ -47,8 +48,8 @@ func (r *rig) node(name string) topology.NodeIndex {
 	return node
 }
 
-func (r *rig) request(from, to string) circuit.Request {
-	return circuit.Request{From: r.node(from), To: r.node(to), Width: ghz50}
+func (r *rig) request(from, to string) planning.Request {
+	return planning.Request{From: r.node(from), To: r.node(to), Width: ghz50}
 }
 
 // channel counts those of 50 GHz from the band's edge, and from zero.
@@ -57,7 +58,7 @@ func (r *rig) channel(n int) topology.Frequency {
 }
 
 // light adds a resident that happens to be on a channel.
-func (r *rig) light(request circuit.Request, channel int) {
+func (r *rig) light(request planning.Request, channel int) {
 	r.t.Helper()
 	pinned := request
 	pinned.Centre = r.channel(channel)
@@ -68,13 +69,13 @@ func (r *rig) light(request circuit.Request, channel int) {
 	r.add(request, way)
 }
 
-func (r *rig) add(request circuit.Request, way circuit.Lightpath) {
+func (r *rig) add(request planning.Request, way circuit.Lightpath) {
 	r.occupancy.Take(way.Legs(r.Network)...)
 	r.Residents = append(r.Residents, Resident{Request: request, Way: way})
 }
 
 // fix is light for one that may not move.
-func (r *rig) fix(request circuit.Request, channel int) {
+func (r *rig) fix(request planning.Request, channel int) {
 	r.t.Helper()
 	r.light(request, channel)
 	r.Fixed.Take(r.Residents[len(r.Residents)-1].Way.Legs(r.Network)...)
@@ -87,12 +88,12 @@ func (r *rig) dropAny(rng *rand.Rand) {
 	r.Residents = slices.Delete(r.Residents, i, i+1)
 }
 
-func (r *rig) anyRequest(rng *rand.Rand, widths ...topology.Frequency) circuit.Request {
+func (r *rig) anyRequest(rng *rand.Rand, widths ...topology.Frequency) planning.Request {
 	count := len(r.Network.Nodes)
 	from := rng.IntN(count)
 	to := (from + 1 + rng.IntN(count-1)) % count
 	width := widths[rng.IntN(len(widths))]
-	return circuit.Request{From: topology.NodeIndex(from), To: topology.NodeIndex(to), Width: width}
+	return planning.Request{From: topology.NodeIndex(from), To: topology.NodeIndex(to), Width: width}
 }
 
 func (r *rig) search(b Blocked, maxMoves int) (Plan, error) {

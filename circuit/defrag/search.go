@@ -3,7 +3,8 @@ package defrag
 import (
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 )
 
 const (
@@ -16,7 +17,7 @@ const (
 
 type search struct {
 	*board
-	planner *circuit.Planner
+	planner *planning.Planner
 	stop    <-chan struct{}
 	effort  int
 	// bare is the network without the residents' spectrum, and theirs has the openings of those that have needed any.
@@ -192,7 +193,7 @@ func (s *search) elsewhere(i int) (circuit.Lightpath, bool) {
 }
 
 // place plans a resident, to which a part of its own way counts as free. It keeps the multiplexers if it can.
-func (s *search) place(r *resident, request circuit.Request, own []circuit.Leg) (circuit.Lightpath, bool) {
+func (s *search) place(r *resident, request planning.Request, own []circuit.Leg) (circuit.Lightpath, bool) {
 	s.release(own)
 	defer s.live.Take(own...)
 	ways, found := s.find(s.live, Blocked{Request: request, Window: r.Window}, &r.Way.Route)

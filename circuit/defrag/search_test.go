@@ -6,7 +6,8 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 )
 
@@ -17,7 +18,7 @@ const (
 )
 
 // crossed has each link half free, and no channel free on both. Its request from A to C keeps off any other link.
-func crossed(t *testing.T, network string, edit func(*rig, *circuit.Request)) (*rig, Blocked) {
+func crossed(t *testing.T, network string, edit func(*rig, *planning.Request)) (*rig, Blocked) {
 	r := newRig(t, network)
 	first, blocked := r.request("A", "B"), r.request("A", "C")
 	if edit != nil {
@@ -48,13 +49,13 @@ func TestALightpathIsRetunedOnlyIfItHasNoOtherRoute(t *testing.T) {
 func TestAMoveObeysTheLightpathsOwnRequest(t *testing.T) {
 	const retuned = "A B/0 to A B/1, A B C/0"
 	for name, c := range map[string]struct {
-		edit func(*rig, *circuit.Request)
+		edit func(*rig, *planning.Request)
 		want string
 	}{
-		"avoid":   {func(r *rig, q *circuit.Request) { q.AvoidNodes = []topology.NodeIndex{r.node("X")} }, retuned},
-		"latency": {func(_ *rig, q *circuit.Request) { q.MaxLatency = circuit.Latency(topology.FromKM(15)) }, retuned},
-		"via":     {func(_ *rig, q *circuit.Request) { q.Via = []circuit.Waypoint{circuit.ViaLink(0)} }, retuned},
-		"via and frequency": {func(r *rig, q *circuit.Request) {
+		"avoid":   {func(r *rig, q *planning.Request) { q.AvoidNodes = []topology.NodeIndex{r.node("X")} }, retuned},
+		"latency": {func(_ *rig, q *planning.Request) { q.MaxLatency = circuit.Latency(topology.FromKM(15)) }, retuned},
+		"via":     {func(_ *rig, q *planning.Request) { q.Via = []circuit.Waypoint{circuit.ViaLink(0)} }, retuned},
+		"via and frequency": {func(r *rig, q *planning.Request) {
 			q.Via, q.Centre = []circuit.Waypoint{circuit.ViaLink(0)}, r.channel(0)
 		}, ErrNoPlan.Error()},
 	} {

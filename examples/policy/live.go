@@ -10,14 +10,14 @@ import (
 	"strings"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller"
 	"lightloom/testbeds"
 	"lightloom/topology"
 )
 
 // runLive has a controller plan by a policy. Real ROADMs would connect to the listener as the emulated ones do.
-func runLive(ctx context.Context, out io.Writer, network *topology.Network, policy circuit.Policy) (err error) {
+func runLive(ctx context.Context, out io.Writer, network *topology.Network, policy planning.Policy) (err error) {
 	dir, err := os.MkdirTemp("", "policy")
 	if err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 	"os"
 	"os/signal"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/testbeds"
 	"lightloom/testbeds/simulator"
 	"lightloom/testbeds/simulator/report"
@@ -59,8 +59,8 @@ func comparison(network *topology.Network, requests int64) *simulator.Scenario {
 	s := simulator.New(network)
 	s.Channels, s.Slots, s.Loads, s.Requests = 80, []int{3, 4, 6}, []float64{50, 60, 70, 80}, requests
 	s.Policies = []simulator.Policy{
-		{Name: "first-fit", Choose: circuit.FirstFit},
-		{Name: "best-fit", Choose: circuit.BestFit},
+		{Name: "first-fit", Choose: planning.FirstFit},
+		{Name: "best-fit", Choose: planning.BestFit},
 		{Name: "thrifty", Choose: thrifty},
 	}
 	return s

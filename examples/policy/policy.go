@@ -1,10 +1,10 @@
 package main
 
-import "lightloom/circuit"
+import "lightloom/circuit/planning"
 
 // thrifty takes the route that ties up the least spectrum, and the lowest slot on it. Of equal routes, it takes the
 // one whose slot is lowest.
-func thrifty(options *circuit.Options) (best circuit.Choice) {
+func thrifty(options *planning.Options) (best planning.Choice) {
 	var least int
 	for option := range options.All {
 		cost, choice := len(option.Route.Links)*int(option.Width), option.Lowest()

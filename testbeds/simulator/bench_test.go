@@ -9,7 +9,9 @@ import (
 	"strconv"
 	"testing"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/internal/testenv"
 	"lightloom/testbeds/simulator"
 	"lightloom/topology"
@@ -75,7 +77,7 @@ func BenchmarkAgainstFlexNetSim(b *testing.B) {
 func filesForFlexNetSim(b *testing.B, s *simulator.Scenario) []string {
 	type object = map[string]any
 	var nodes, links, routes []object
-	planner := circuit.NewPlanner(s.Network, s.K[0])
+	planner := planning.Strategy{K: s.K[0]}.Planner(s.Network)
 	for from := range topology.NodeIndex(len(s.Network.Nodes)) {
 		nodes = append(nodes, object{"id": from})
 		for _, d := range s.Network.Nodes[from].Degrees {
@@ -93,7 +95,7 @@ func filesForFlexNetSim(b *testing.B, s *simulator.Scenario) []string {
 			routes = append(routes, object{"src": from, "dst": to, "paths": paths})
 		}
 	}
-	rates, table := object{}, circuit.ReachTable{Formats: s.Formats, Guard: circuit.WidthStep}
+	rates, table := object{}, qot.ReachTable{Formats: s.Formats, Guard: circuit.WidthStep}
 	for _, gbps := range s.Gbps {
 		formats := object{} // It tries them in the order of their names.
 		for i, mode := range table.Modes(topology.FromMbps(1000 * gbps)) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
 	"lightloom/topology"
 )
 

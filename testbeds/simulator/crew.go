@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/testbeds/simulator/internal/replica"
 )
 
@@ -21,7 +21,7 @@ type crew struct {
 // worker keeps its planner for as long as the curve is the same, so that routes are ranked once.
 type worker struct {
 	curve   *curve
-	planner *circuit.Planner
+	planner *planning.Planner
 }
 
 func newCrew(p *prepared, options Options) *crew {
@@ -74,7 +74,7 @@ func (c *crew) work(w *worker, points []*point, taken *atomic.Int64, watch *repl
 		}
 		pt, i := points[next/each], next%each
 		if w.curve != pt.curve {
-			w.curve, w.planner = pt.curve, circuit.Strategy{
+			w.curve, w.planner = pt.curve, planning.Strategy{
 				K: pt.k, Policy: pt.Choose, OnlyRanked: !c.SearchAll && c.Lease == nil, Step: c.step, Reach: c.reach,
 			}.Planner(c.network)
 		}

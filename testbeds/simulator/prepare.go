@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/qot"
 	"lightloom/internal/suggest"
 	"lightloom/testbeds/simulator/internal/demand"
 	"lightloom/testbeds/simulator/internal/replica"
@@ -21,7 +21,7 @@ type prepared struct {
 	spectrum
 	model replica.Model
 	// reach is nil if requests have no rates.
-	reach    circuit.Reach
+	reach    qot.Reach
 	warnings []string
 }
 
@@ -92,15 +92,15 @@ func (p *prepared) setPairs() error {
 func (p *prepared) setReach() error {
 	switch {
 	case len(p.Formats) > 0:
-		p.reach = &circuit.ReachTable{
+		p.reach = &qot.ReachTable{
 			Formats: p.Formats, Slot: p.channel, Guard: topology.Frequency(p.GuardSlots) * p.channel,
 		}
 	case len(p.Gbps) > 0:
-		physics := circuit.NewPhysics(p.network)
-		if err := physics.Model().Check(); err != nil {
+		physics := qot.NewPhysics(p.network)
+		if err := physics.Check(); err != nil {
 			return err
 		}
-		p.reach, p.warnings = physics, slices.Clone(physics.Model().Warnings())
+		p.reach, p.warnings = physics, physics.Warnings()
 	}
 	return nil
 }
@@ -120,7 +120,7 @@ func (p *prepared) setSizes() error {
 		} else {
 			size.Width = p.channel
 		}
-		if !slices.ContainsFunc(p.reach.Modes(size.Rate), func(mode circuit.Mode) bool { return mode.Width <= widest }) {
+		if !slices.ContainsFunc(p.reach.Modes(size.Rate), func(mode qot.Mode) bool { return mode.Width <= widest }) {
 			return faultf("gbps", "has %s, which no mode or format carries within %v", plain(gbps), widest)
 		}
 		*sizes = append(*sizes, size)

@@ -1,7 +1,7 @@
 package simulator
 
 import (
-	"lightloom/circuit"
+	"lightloom/circuit/next"
 	"lightloom/testbeds/simulator/internal/estimate"
 )
 

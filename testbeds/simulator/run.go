@@ -5,7 +5,7 @@ import (
 	"context"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
 	"lightloom/testbeds/simulator/internal/replica"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/testbeds"
 	"lightloom/testbeds/simulator"
 )
@@ -38,7 +38,7 @@ func TestEveryPolicyMeetsTheSameRequests(t *testing.T) {
 	// On one link, it makes no difference which channel is taken.
 	points := sweep(t, scenarioOn(t, oneLink, "policy", "all", "load", "5", "channels", "5", "requests", "1000"), 0)
 	for _, p := range points {
-		if p.Blocked != points[0].Blocked || p.Blocked == 0 || len(points) != len(circuit.Policies()) {
+		if p.Blocked != points[0].Blocked || p.Blocked == 0 || len(points) != len(planning.PolicyNames()) {
 			t.Fatal(points)
 		}
 	}

@@ -3,7 +3,9 @@
 package simulator
 
 import (
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/testbeds/simulator/internal/demand"
 	"lightloom/testbeds/simulator/internal/replica"
 	"lightloom/topology"
@@ -34,7 +36,7 @@ type Scenario struct {
 	Gbps    []float64
 	Weights []float64
 	// Formats and GuardSlots are the reach table of rates. Without formats, reach is that of the GN model.
-	Formats    []circuit.Format
+	Formats    []qot.Format
 	GuardSlots int
 	// Truncation, unless it is zero, is the multiple of the mean from which on a holding time is drawn again.
 	Truncation float64
@@ -72,7 +74,7 @@ const (
 // Policy is a way to choose, and its name in the results. All cores call the function at once.
 type Policy struct {
 	Name   string
-	Choose circuit.Policy
+	Choose planning.Policy
 }
 
 type (
@@ -86,8 +88,8 @@ type (
 func New(network *topology.Network) *Scenario {
 	return &Scenario{
 		Network:  network,
-		Policies: []Policy{{"first-fit", circuit.FirstFit}}, Orders: []circuit.Order{circuit.ByLength},
-		K: []int{circuit.DefaultK}, Requests: 1_000_000, Replications: 16, Seed: 1,
+		Policies: []Policy{{planning.DefaultPolicy, planning.FirstFit}}, Orders: []circuit.Order{circuit.ByLength},
+		K: []int{planning.DefaultK}, Requests: 1_000_000, Replications: 16, Seed: 1,
 	}
 }
 

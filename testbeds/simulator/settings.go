@@ -8,7 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 	"lightloom/internal/tree"
@@ -175,10 +177,10 @@ func (r *reader) policies(v *tree.Value) {
 	for _, item := range r.items(v) {
 		names := []string{item.Text}
 		if item.Text == "all" {
-			names = slices.Sorted(maps.Keys(circuit.Policies()))
+			names = planning.PolicyNames()
 		}
 		for _, name := range names {
-			choose, err := circuit.PolicyNamed(name)
+			choose, err := planning.PolicyNamed(name)
 			if err != nil {
 				r.Failf(item, "%v", err)
 			}
@@ -202,7 +204,7 @@ func (r *reader) formats(v *tree.Value) {
 	r.Formats = nil
 	for _, item := range r.List(v) {
 		r.Keys(item, "a format", "name", "bits_per_hz", "km")
-		format := circuit.Format{Name: r.Text(item.Get("name")), BitsPerHertz: r.Number(r.Need(item, "bits_per_hz"))}
+		format := qot.Format{Name: r.Text(item.Get("name")), BitsPerHertz: r.Number(r.Need(item, "bits_per_hz"))}
 		if km := item.Get("km"); km != nil {
 			format.Reach = topology.FromKM(r.given(km))
 		}

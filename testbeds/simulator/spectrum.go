@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
 	"lightloom/topology"
 )
 

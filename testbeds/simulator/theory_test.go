@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	"lightloom/circuit"
+	"lightloom/circuit/qot"
 	"lightloom/testbeds/simulator"
 )
 
@@ -77,7 +77,7 @@ func TestWhatComesDownToErlangB(t *testing.T) {
 		},
 		"a rate takes the slots of its format": {
 			with(scenarioOn(t, oneLink, "gbps", "100", "guard_slots", "1", "channels", "30"), func(s *simulator.Scenario) {
-				s.Formats = []circuit.Format{{BitsPerHertz: 4, Reach: 99_000}, {BitsPerHertz: 2, Reach: 100_000}}
+				s.Formats = []qot.Format{{BitsPerHertz: 4, Reach: 99_000}, {BitsPerHertz: 2, Reach: 100_000}}
 			}), erlangB(8, 6),
 		},
 	} {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"lightloom/circuit/qot"
+	"lightloom/internal/circuit/gn"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
@@ -267,7 +267,7 @@ func FuzzEquipment(f *testing.F) {
 			return
 		}
 		wantExactYAML(t, file.Network)
-		if noise := qot.New(file.Network).Noise(qot.Reference, 0, 0); !(noise >= 0) {
+		if noise := gn.New(file.Network).Noise(gn.Reference, 0, 0); !(noise >= 0) {
 			t.Errorf("the noise is %v", noise)
 		}
 	})

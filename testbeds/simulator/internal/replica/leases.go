@@ -4,7 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/opticalvisor"
 	"lightloom/testbeds/simulator/internal/agenda"
 	"lightloom/testbeds/simulator/internal/traffic"
@@ -36,7 +37,7 @@ type granted struct {
 	spectrum topology.Frequency
 }
 
-func newLeases(m *Model, planner *circuit.Planner, job Job, source *traffic.Source) *leases {
+func newLeases(m *Model, planner *planning.Planner, job Job, source *traffic.Source) *leases {
 	wait := job.Load * (1 + m.Lease.Ahead)
 	return &leases{
 		Model: m, embedder: opticalvisor.Embedder{Network: m.Network, Planner: planner}, source: source,

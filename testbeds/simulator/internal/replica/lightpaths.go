@@ -3,7 +3,8 @@ package replica
 import (
 	"slices"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/testbeds/simulator/internal/agenda"
 	"lightloom/testbeds/simulator/internal/traffic"
 	"lightloom/topology"
@@ -12,19 +13,19 @@ import (
 // lightpaths is the desk of requests for one lightpath, or for one and its standby.
 type lightpaths struct {
 	*Model
-	planner    *circuit.Planner
+	planner    *planning.Planner
 	occupancy  *circuit.Occupancy
 	scarcePort bool
-	request    circuit.Request
+	request    planning.Request
 	departures *agenda.Queue[circuit.Lightpath]
 	lit        topology.Frequency
 }
 
-func newLightpaths(m *Model, planner *circuit.Planner, job Job) *lightpaths {
+func newLightpaths(m *Model, planner *planning.Planner, job Job) *lightpaths {
 	return &lightpaths{
 		Model: m, planner: planner, occupancy: circuit.NewOccupancy(m.Network),
 		scarcePort: !m.OneWay && slices.ContainsFunc(m.Network.Nodes, hasScarcePorts),
-		request:    circuit.Request{OneWay: m.OneWay, Converts: m.Convert, Order: job.Order},
+		request:    planning.Request{OneWay: m.OneWay, Converts: m.Convert, Order: job.Order},
 		departures: agenda.New[circuit.Lightpath](job.Load),
 	}
 }

@@ -6,7 +6,8 @@ import (
 	"errors"
 	"sync/atomic"
 
-	"lightloom/circuit"
+	"lightloom/circuit/next"
+	"lightloom/circuit/planning"
 	"lightloom/testbeds/simulator/internal/traffic"
 	"lightloom/topology"
 )
@@ -72,7 +73,7 @@ type outcome struct {
 }
 
 // Play starts from an empty network. The tally is of no use if the watch has stopped it.
-func (m *Model) Play(planner *circuit.Planner, job Job, watch *Watch) Tally {
+func (m *Model) Play(planner *planning.Planner, job Job, watch *Watch) Tally {
 	source := traffic.NewSource(&m.Mix, job.Load, job.Seed, job.Number)
 	planner.Reseed(source.Seed())
 	var d desk

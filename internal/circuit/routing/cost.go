@@ -1,0 +1,40 @@
+package routing
+
+import (
+	"math"
+
+	"lightloom/circuit/next"
+	"lightloom/topology"
+)
+
+// Cost packs both measures of a route into one number that adds up and compares by an order.
+type Cost int64
+
+// Unreachable is above the cost of any route.
+const Unreachable Cost = math.MaxInt64
+
+func costBy(order circuit.Order, length topology.Length, hops int) Cost {
+	if order != circuit.ByLength {
+		return Cost(hops)<<44 + Cost(length)
+	}
+	return Cost(length)<<19 + Cost(hops)
+}
+
+// CostOf returns that of a route.
+func CostOf(order circuit.Order, r circuit.Route) Cost { return costBy(order, r.Length, len(r.Links)) }
+
+// tollOf outweighs any route's length. A regenerator costs two converters, as it has two transceivers.
+func tollOf(kind topology.RelayKind) Cost {
+	return [...]Cost{topology.Converter: 1 << 54, topology.Regenerator: 2 << 54}[kind]
+}
+
+// maxTolls keeps costs from overflowing, and a lightpath to 64 regenerators.
+const maxTolls Cost = 1 << 61
+
+// TollsOf returns what some relays add to the cost of a way.
+func TollsOf(relays []circuit.Relay) (sum Cost) {
+	for _, relay := range relays {
+		sum += tollOf(relay.Kind)
+	}
+	return sum
+}
