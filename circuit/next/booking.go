@@ -184,11 +184,9 @@ func (o *Occupancy) during(s calendar.Span, first, now calendar.Moment) *Occupan
 // HasCalendar reports whether what is taken or closed depends on the time.
 func (o *Occupancy) HasCalendar() bool { return !o.calendar.IsEmpty() || len(o.closures.all) > 0 }
 
-// others returns what is not free from now on for good, beside the claimed and the foreign. It may be nil.
+// others returns what is not free from now on for good, beside the claimed and the foreign.
 func (o *Occupancy) others() *bitset.Table {
 	switch {
-	case o.calendar.IsEmpty() && o.fence.Bits == nil:
-		return nil
 	case o.calendar.IsEmpty():
 		return &o.fence
 	case o.beyond == nil:

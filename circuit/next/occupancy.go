@@ -85,14 +85,17 @@ func (o *Occupancy) Network() *topology.Network { return o.network }
 
 // Rows is how the planners read the occupancy. Its type is no promise to other programs.
 func (o *Occupancy) Rows() rows.View {
-	view := rows.View{
-		Layout: o.layout, Claimed: &o.claimed.Table, Others: o.others(), Down: o.down,
+	var foreign, others *bitset.Table
+	if o.hadForeign {
+		foreign = &o.foreign.Table
+	}
+	if !o.calendar.IsEmpty() || o.IsInside() {
+		others = o.others()
+	}
+	return rows.View{
+		Layout: o.layout, Claimed: &o.claimed.Table, Foreign: foreign, Others: others, Down: o.down,
 		AllOpen: o.failures == 0 && len(o.closures.all) == 0,
 	}
-	if o.hadForeign {
-		view.Foreign = &o.foreign.Table
-	}
-	return view
 }
 
 // Clone returns a copy that later changes do not touch.

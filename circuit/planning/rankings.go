@@ -56,11 +56,10 @@ func (p *Planner) remember(key routing.Pair, r *ranking) *ranking {
 
 func (p *Planner) rank(key routing.Pair, k int) []circuit.Route {
 	var routes []circuit.Route
-	for route := range p.search.Ranked(key, routing.NoLink) {
-		if routes = append(routes, route); len(routes) == k {
-			break
-		}
-	}
+	p.search.Rank(key, routing.NoLink, func(route circuit.Route) bool {
+		routes = append(routes, route)
+		return len(routes) != k
+	})
 	return routes
 }
 

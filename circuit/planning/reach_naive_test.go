@@ -18,8 +18,7 @@ func formats() *qot.ReachTable {
 	return &qot.ReachTable{Formats: []qot.Format{
 		{Name: "near", BitsPerHertz: 4, Reach: 150 * topology.Kilometre},
 		{Name: "middle", BitsPerHertz: 3, Reach: 450 * topology.Kilometre},
-		{"far", 2,
-			950 * topology.Kilometre},
+		{Name: "far", BitsPerHertz: 2, Reach: 950 * topology.Kilometre},
 	}}
 }
 

@@ -41,7 +41,7 @@ func (g *group) refuse(shortage circuit.Shortage, why string) *circuit.Refusal {
 }
 
 func (g *group) quickest(barred func(topology.LinkIndex) bool) (circuit.Route, bool) {
-	return g.layer.search.First(routing.Pair{From: g.From, To: g.To, Order: circuit.ByLength}, barred)
+	return g.layer.search.First(g.ends(), barred)
 }
 
 // whyNoRoute returns "" if there is one.

@@ -71,21 +71,22 @@ func (g *group) keepNear(latency time.Duration) {
 	g.earliest, g.latest = max(g.earliest, latency-g.DifferentialDelay), min(g.latest, latency+g.DifferentialDelay)
 }
 
+func (g *group) ends() routing.Pair { return routing.Pair{From: g.From, To: g.To, Order: circuit.ByLength} }
+
 // timely returns the quickest routes that the next member's latency allows, up to a number.
 func (g *group) timely(most int, barred func(topology.LinkIndex) bool) []circuit.Route {
 	var routes []circuit.Route
-	for route := range g.layer.search.Ranked(routing.Pair{From: g.From, To: g.To, Order: circuit.ByLength}, barred) {
-		if route.Latency() > g.latest {
-			break
+	g.layer.search.Rank(g.ends(), barred, func(route circuit.Route) bool {
+		switch {
+		case route.Latency() > g.latest:
+			return false
+		case route.Latency() < g.earliest:
+			g.passedOver++
+			return g.passedOver <= maxPassedOver
 		}
-		if route.Latency() < g.earliest {
-			if g.passedOver++; g.passedOver > maxPassedOver {
-				break
-			}
-		} else if routes = append(routes, route); len(routes) == most {
-			break
-		}
-	}
+		routes = append(routes, route)
+		return len(routes) < most
+	})
 	return routes
 }
 

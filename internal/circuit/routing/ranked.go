@@ -2,7 +2,6 @@ package routing
 
 import (
 	"cmp"
-	"iter"
 	"slices"
 
 	"lightloom/circuit/next"
@@ -19,40 +18,43 @@ type Pair struct {
 // NoLink bars none.
 func NoLink(topology.LinkIndex) bool { return false }
 
-// First returns the first of [Search.Ranked].
+// First returns the first of [Search.Rank].
 func (s *Search) First(key Pair, barred func(topology.LinkIndex) bool) (circuit.Route, bool) {
 	return s.branch(key, circuit.Route{Nodes: []topology.NodeIndex{key.From}}, nil, barred)
 }
 
-// Ranked yields the routes that cross no barred link, from the shortest on. It is Yen's algorithm: each
-// next route leaves an earlier one at some node, and is the shortest from there on that repeats none of them.
-func (s *Search) Ranked(key Pair, barred func(topology.LinkIndex) bool) iter.Seq[circuit.Route] {
-	return func(yield func(circuit.Route) bool) {
-		var ranked, candidates []circuit.Route
-		if first, found := s.First(key, barred); found {
-			candidates = append(candidates, first)
+// Rank hands the routes that cross no barred link to a function, from the shortest on and for as long as that wants
+// more. It is Yen's algorithm: each next route leaves an earlier one at some node, and is the shortest from there on
+// that repeats none of them.
+func (s *Search) Rank(key Pair, barred func(topology.LinkIndex) bool, more func(circuit.Route) bool) {
+	var ranked, candidates []circuit.Route
+	for best, found := s.First(key, barred); found && more(best); best, candidates = candidates[0], candidates[1:] {
+		known := 0 // Where it is still like an earlier route, all ways to leave it have been sought.
+		for _, earlier := range ranked {
+			known = max(known, commonStart(earlier.Links, best.Links))
 		}
-		for len(candidates) > 0 {
-			slices.SortStableFunc(candidates, func(a, b circuit.Route) int {
-				return cmp.Compare(CostOf(key.Order, a), CostOf(key.Order, b))
-			})
-			best := candidates[0]
-			if !yield(best) {
-				return
-			}
-			ranked, candidates = append(ranked, best), candidates[1:]
-			var length topology.Length
-			for i, link := range best.Links {
-				root := circuit.Route{Nodes: best.Nodes[:i+1], Links: best.Links[:i], Length: length}
-				route, found := s.branch(key, root, ranked, barred)
-				isSame := func(other circuit.Route) bool { return slices.Equal(other.Links, route.Links) }
-				if found && !slices.ContainsFunc(candidates, isSame) {
-					candidates = append(candidates, route)
-				}
-				length += s.network.Links[link].Length
+		ranked = append(ranked, best)
+		for hops := known; hops < len(best.Links); hops++ {
+			route, exists := s.branch(key, best.Part(s.network, 0, hops), ranked, barred)
+			isSame := func(other circuit.Route) bool { return slices.Equal(other.Links, route.Links) }
+			if exists && !slices.ContainsFunc(candidates, isSame) {
+				candidates = append(candidates, route)
 			}
 		}
+		if len(candidates) == 0 {
+			return
+		}
+		slices.SortStableFunc(candidates, func(a, b circuit.Route) int {
+			return cmp.Compare(CostOf(key.Order, a), CostOf(key.Order, b))
+		})
 	}
+}
+
+func commonStart(a, b []topology.LinkIndex) (hops int) {
+	for hops < min(len(a), len(b)) && a[hops] == b[hops] {
+		hops++
+	}
+	return hops
 }
 
 // branch returns the shortest route that begins with root and goes on unlike any that is ranked.
@@ -72,12 +74,17 @@ func (s *Search) branch(
 			clear(starts)
 		}
 	})
+	if !found || depth == 0 {
+		return rest, found
+	}
 	return circuit.Route{
 		Nodes:  slices.Concat(root.Nodes[:depth], rest.Nodes),
 		Links:  slices.Concat(root.Links, rest.Links),
 		Length: root.Length + rest.Length,
-	}, found
+	}, true
 }
 
-// AnyStart sets off a search that does not care for spectrum.
-func AnyStart() bitset.Set { return bitset.Set{1} }
+var anyStart = bitset.Set{1}
+
+// AnyStart sets off a search that does not care for spectrum. Do not change it.
+func AnyStart() bitset.Set { return anyStart }
