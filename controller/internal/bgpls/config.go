@@ -33,6 +33,8 @@ type Config struct {
 	// Listen is where neighbours may connect, and the source of our own connections. With the zero value they cannot,
 	// and with port 0 any port is taken.
 	Listen netip.AddrPort
+	// AwaitListen starts the speaker even if that address cannot be had, and has it try until it can.
+	AwaitListen bool
 	// HoldTime is how long a neighbour may be silent, and RestartTime how long neighbours are asked to keep our routes.
 	HoldTime, RestartTime time.Duration
 	Log                   *slog.Logger
@@ -93,6 +95,8 @@ func unmapped(a netip.AddrPort) netip.AddrPort { return netip.AddrPortFrom(a.Add
 type Neighbour struct {
 	Name string
 	AS   uint32
+	// Router says that it is no island, so that no packet is forwarded to it.
+	Router bool
 	// Address is where we connect to, and its host is where connections are taken from. With port 0, we only wait.
 	Address netip.AddrPort
 	// Password signs each TCP segment, RFC 2385.
@@ -145,5 +149,5 @@ func (n Neighbour) clash(other Neighbour) error {
 
 // sameSession reports whether a session with the one is a session with the other.
 func (n Neighbour) sameSession(other Neighbour) bool {
-	return n.AS == other.AS && n.Address == other.Address && n.Password == other.Password
+	return n.AS == other.AS && n.Router == other.Router && n.Address == other.Address && n.Password == other.Password
 }

@@ -118,6 +118,11 @@ func (s *Speaker) offer(x *session, key message.Key, u message.Update) error {
 		s.table.Withdraw(x.peer.source, key)
 		return nil
 	}
+	if key.Family == message.LinkState {
+		u.RouterAt = 0
+	} else if x.peer.neighbour.Router {
+		u.RouterAt = s.config.AS
+	}
 	return s.table.Offer(x.peer.source, key, u.Attributes)
 }
 

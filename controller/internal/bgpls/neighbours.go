@@ -65,8 +65,8 @@ type peer struct {
 	complaints      [subjects]*rate.Limiter
 }
 
-// SetNeighbours makes these the neighbours. Sessions with those whose AS, address and password are as before stay up.
-// Those that go are told to forget our routes, and theirs are forgotten.
+// SetNeighbours makes these the neighbours. Sessions with those whose AS, kind, address and password are as before stay
+// up. Those that go are told to forget our routes, and theirs are forgotten.
 func (s *Speaker) SetNeighbours(neighbours []Neighbour) error {
 	wanted := map[string]Neighbour{}
 	for _, n := range neighbours {

@@ -17,13 +17,15 @@ const batchSize = 32 << 10
 
 // audience is what decides how a route is put to one neighbour.
 type audience struct {
-	as              uint32
-	internal        bool
-	local, routerID netip.Addr
+	as               uint32
+	internal, router bool
+	local, routerID  netip.Addr
 }
 
+// wants keeps one router's subnets from another, which would send the islands packets that they drop (RFC 4271
+// section 2). Islands hear of them, for their atlases.
 func (a audience) wants(r message.Route) bool {
-	return !slices.Contains(r.Path, a.as) && (!a.internal || !r.Internal)
+	return !slices.Contains(r.Path, a.as) && (!a.internal || !r.Internal) && (!a.router || r.RouterAt == 0)
 }
 
 var (

@@ -4,7 +4,9 @@ import (
 	"encoding/hex"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
+	"testing"
 )
 
 // What routers send is spelt out here from RFC 9552, without the package's encoder.
@@ -77,5 +79,51 @@ func routerNetwork(as uint32) ([]report, Graph) {
 			{At: b, Prefix: netip.MustParsePrefix("172.16.1.0/24")},
 			{At: s, Prefix: netip.MustParsePrefix("2001:db8:ffff::/48")},
 		},
+	})
+}
+
+// withRouters returns a row of speakers, which take some of their number for routers.
+func withRouters(t *testing.T, n int, s shape, routers ...int) (w world) {
+	for i := 1; i <= n; i++ {
+		w = append(w, newIsland(t, i))
+		w[i-1].export(sample(i, 2))
+	}
+	for _, i := range w {
+		neighbours := w.neighboursOf(i, s)
+		for j := range neighbours {
+			neighbours[j].Router = slices.Contains(routers, int(neighbours[j].AS-asOf(0)))
+		}
+		i.meet(neighbours...)
+	}
+	return w
+}
+
+func TestARoutersSubnetsReachIslandsAndNoOtherRouter(t *testing.T) {
+	t.Parallel()
+	for _, n := range []int{3, 4} {
+		w := withRouters(t, n, line, 1, n)
+		router, last, other := w[0], w[n-2], w[n-1]
+		last.awaitGraph(asOf(1), router.graph)
+		if routes := last.network(asOf(1)).Routes; !routes[0].FromRouter || !routes[1].FromRouter {
+			t.Errorf("an island takes them for usable: %+v", routes)
+		}
+		// What the router says later comes behind any of its subnets.
+		router.export(sample(1, 3))
+		other.await(func() string { return unless(len(other.network(asOf(1)).Nodes) == 3, "it lacks the router's nodes") })
+		other.awaitGraph(last.config.AS, last.graph)
+		if routes := other.network(asOf(1)).Routes; len(routes) > 0 {
+			t.Errorf("across %d islands, the other router got %+v", n-2, routes)
+		}
+	}
+}
+
+func TestAnIslandsSubnetReachesARouterThoughAnotherRouterHasAShorterWay(t *testing.T) {
+	t.Parallel()
+	// The router 6 hangs on island 1, which reaches island 4 by the islands 2 and 3, and by the router 5.
+	w := withRouters(t, 6, func(a, b, _ int) bool { return b == a+1 && b < 6 || a == 1 && b >= 5 }, 5, 6)
+	w[0].await(func() string { return unless(len(w[0].network(asOf(4)).Routes) == 4, "it lacks one of the ways") })
+	w[5].await(func() string {
+		routes := w[5].network(asOf(4)).Routes
+		return unless(len(routes) == 2 && len(routes[0].Path) == 4, fmt.Sprintf("its ways are %+v", routes))
 	})
 }

@@ -57,7 +57,7 @@ func (s *Speaker) newSession(p *peer, conn net.Conn, from io.Reader, outgoing bo
 	x := &session{speaker: s, peer: p, conn: conn, reader: bufio.NewReader(from), outgoing: outgoing, began: time.Now()}
 	x.ctx, x.end = context.WithCancelCause(p.ctx)
 	x.outbox = newOutbox(audience{
-		as: p.neighbour.AS, internal: p.neighbour.AS == s.config.AS,
+		as: p.neighbour.AS, internal: p.neighbour.AS == s.config.AS, router: p.neighbour.Router,
 		local: addrPort(conn.LocalAddr()).Addr(), routerID: s.config.RouterID,
 	})
 	return x

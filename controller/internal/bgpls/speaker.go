@@ -26,7 +26,6 @@ var errClosed = errors.New("the BGP speaker is closed")
 type Speaker struct {
 	config     Config
 	engine     *engine.Engine
-	listener   *net.TCPListener
 	started    time.Time
 	ctx        context.Context
 	stop       context.CancelCauseFunc
@@ -36,6 +35,7 @@ type Speaker struct {
 	complaints chan complaint
 
 	mu       sync.Mutex
+	listener *net.TCPListener // Nil until the address is ours.
 	table    *rib.Table
 	peers    map[string]*peer
 	exported bool // Export has been called.
@@ -58,11 +58,12 @@ func Start(config Config) (*Speaker, error) {
 		return nil, err
 	}
 	s.ctx, s.stop = context.WithCancelCause(context.Background())
-	if config.Listen.IsValid() {
-		if err := s.listen(); err != nil {
-			s.Close()
-			return nil, err
-		}
+	if err := s.listen(); err != nil && config.AwaitListen {
+		config.Log.Warn("taking no BGP sessions until the address can be had", "cause", err)
+		s.work.Go(s.awaitAddress)
+	} else if err != nil {
+		s.Close()
+		return nil, err
 	}
 	s.work.Go(s.publish)
 	s.work.Go(s.keepHouse)
@@ -72,6 +73,8 @@ func Start(config Config) (*Speaker, error) {
 
 // Addr returns where the speaker listens, or the zero value.
 func (s *Speaker) Addr() netip.AddrPort {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	if s.listener == nil {
 		return netip.AddrPort{}
 	}
@@ -83,10 +86,10 @@ func (s *Speaker) Close() {
 	s.closing.Do(func() {
 		s.mu.Lock()
 		s.stop(errClosed)
-		s.mu.Unlock()
 		if s.listener != nil {
 			_ = s.listener.Close()
 		}
+		s.mu.Unlock()
 		s.work.Wait()
 		s.engine.Close()
 	})

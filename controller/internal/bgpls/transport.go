@@ -33,30 +33,6 @@ func addrPort(a net.Addr) netip.AddrPort {
 	return netip.AddrPort{}
 }
 
-func (s *Speaker) listen() error {
-	var config net.ListenConfig
-	config.SetMultipathTCP(false) // It cannot sign segments.
-	network := "tcp"
-	if s.config.Listen.Addr().Is4() {
-		network = "tcp4"
-	}
-	listener, err := config.Listen(s.ctx, network, s.config.Listen.String())
-	if err != nil {
-		return fmt.Errorf("listen for BGP: %w", err)
-	}
-	s.listener = listener.(*net.TCPListener)
-	s.work.Go(func() {
-		for s.ctx.Err() == nil {
-			if conn, err := listener.Accept(); err == nil {
-				s.admit(s.peersAt(addrPort(conn.RemoteAddr()).Addr()), conn)
-			} else {
-				sleep(s.ctx, briskPause) // File descriptors may have run out.
-			}
-		}
-	})
-	return nil
-}
-
 func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-time.After(d):
@@ -161,19 +137,26 @@ func (s *Speaker) dial(ctx context.Context, n Neighbour) (net.Conn, error) {
 	if n.Dial != nil {
 		return n.Dial(ctx)
 	}
+	conn, err := n.dialFrom(ctx, s.config.Listen.Addr())
+	if errors.Is(err, syscall.EADDRNOTAVAIL) && !s.Addr().IsValid() { // The address has not moved to this host yet.
+		conn, err = n.dialFrom(ctx, netip.Addr{})
+	}
+	if failure, is := errors.AsType[net.Error](err); is && failure.Timeout() {
+		return nil, fmt.Errorf("%v does not answer: it is out of reach, or the two ends' passwords differ", n.Address)
+	}
+	return conn, err
+}
+
+func (n Neighbour) dialFrom(ctx context.Context, from netip.Addr) (net.Conn, error) {
 	var dialer net.Dialer
 	dialer.SetMultipathTCP(false)
-	if from := s.config.Listen.Addr(); from.IsValid() && !from.IsUnspecified() {
+	if from.IsValid() && !from.IsUnspecified() {
 		dialer.LocalAddr = net.TCPAddrFromAddrPort(netip.AddrPortFrom(from, 0))
 	}
 	if n.Password != "" {
 		dialer.Control = func(_, _ string, c syscall.RawConn) error { return sign(c, n.Address.Addr(), n.Password) }
 	}
-	conn, err := dialer.DialContext(ctx, "tcp", n.Address.String())
-	if failure, is := errors.AsType[net.Error](err); is && failure.Timeout() {
-		return nil, fmt.Errorf("%v does not answer: it is out of reach, or the two ends' passwords differ", n.Address)
-	}
-	return conn, err
+	return dialer.DialContext(ctx, "tcp", n.Address.String())
 }
 
 // noteTrouble shows why there is no session, unless something graver is known.
@@ -187,35 +170,4 @@ func (s *Speaker) noteTrouble(p *peer, cause error) {
 	if isNews {
 		s.config.Changed()
 	}
-}
-
-// setPasswords gives the listener the keys that the wanted neighbours need, and no others. On failure, it puts back
-// those that it had.
-func (s *Speaker) setPasswords(wanted map[string]Neighbour) error {
-	if s.listener == nil {
-		return nil
-	}
-	socket, err := s.listener.SyscallConn()
-	if err != nil {
-		return err
-	}
-	before, after := map[netip.Addr]string{}, map[netip.Addr]string{}
-	for _, p := range s.peers {
-		host := p.neighbour.Address.Addr()
-		before[host], after[host] = p.neighbour.Password, ""
-	}
-	for _, n := range wanted {
-		after[n.Address.Addr()] = n.Password
-	}
-	for host, password := range after {
-		if err == nil && password != before[host] && (host.Is4() || !s.config.Listen.Addr().Is4()) {
-			err = sign(socket, host, password)
-		}
-	}
-	if err != nil {
-		for host := range after {
-			_ = sign(socket, host, before[host]) // It fails where there is no key to remove.
-		}
-	}
-	return err
 }

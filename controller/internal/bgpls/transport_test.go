@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
 
@@ -156,4 +157,27 @@ func TestUnknownAndSilentCallersAreHungUpOn(t *testing.T) {
 			t.Errorf("%s got %x and %v", s.name, m, err)
 		}
 	}
+}
+
+func TestAnAddressThatWasTakenIsListenedOnOnceItIsFreeWithItsPasswords(t *testing.T) {
+	t.Parallel()
+	former, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(newHost(), 0)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	address := addrPort(former.Addr())
+	if _, err := Start(Config{AS: 1, RouterID: address.Addr(), Listen: address}); !errors.Is(err, syscall.EADDRINUSE) {
+		t.Errorf("a first start got %v", err)
+	}
+	heir, caller := newIsland(t, 1, func(c *Config) { c.Listen, c.AwaitListen = address, true }), newIsland(t, 2)
+	heir.meet(Neighbour{
+		Name: nameOf(2), AS: asOf(2), Address: netip.AddrPortFrom(caller.Addr().Addr(), 0), Password: "right",
+	})
+	if heir.Addr().IsValid() {
+		t.Errorf("it says that it listens on %v", heir.Addr())
+	}
+	_ = former.Close()
+	heir.await(func() string { return unless(heir.Addr() == address, "it does not listen") })
+	caller.meet(Neighbour{Name: nameOf(1), AS: asOf(1), Address: address, Password: "right"})
+	heir.awaitSession(nameOf(2), isUp)
 }

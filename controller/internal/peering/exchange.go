@@ -47,6 +47,8 @@ type Identity struct {
 	RouterID netip.Addr
 	// Listen is where BGP sessions are taken, and the address that they are made from. Without it they are only made.
 	Listen netip.AddrPort
+	// AwaitListen is for a process that takes over: it does without that address until it can have it.
+	AwaitListen bool
 	// BordersOnly keeps all other nodes and links from the peers.
 	BordersOnly bool
 	// Prefixes are announced beside the subnets of the gateways.
@@ -111,7 +113,8 @@ func (x *Exchange) checkName() error {
 func (x *Exchange) startSpeaker() (err error) {
 	if x.speaker == nil {
 		x.speaker, err = bgpls.Start(bgpls.Config{
-			AS: x.AS, RouterID: x.RouterID, Listen: x.Listen, Log: x.log, Changed: x.stirs.Ring, Complain: x.complain,
+			AS: x.AS, RouterID: x.RouterID, Listen: x.Listen, AwaitListen: x.AwaitListen,
+			Log: x.log, Changed: x.stirs.Ring, Complain: x.complain,
 		})
 	}
 	return err

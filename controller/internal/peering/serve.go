@@ -80,7 +80,7 @@ func (x *Exchange) refresh(island Island) {
 func routesOf(known *atlas.Atlas, learned []bgpls.Network) (routes []Route) {
 	for _, network := range learned {
 		for _, route := range network.Routes {
-			if known.Carries(route.Path) {
+			if !route.FromRouter && known.Carries(route.Path) {
 				routes = append(routes, route)
 			}
 		}
@@ -106,7 +106,7 @@ func (x *Exchange) takeNeighbours() (neighbours []bgpls.Neighbour, changed bool)
 	defer x.mu.Unlock()
 	changed, x.rosterChanged = x.rosterChanged, false
 	for name, p := range x.peers {
-		n := bgpls.Neighbour{Name: name, AS: p.AS, Password: p.Password, MaxPrefixes: p.MaxPrefixes}
+		n := bgpls.Neighbour{Name: name, AS: p.AS, Router: !p.IsIsland(), Password: p.Password, MaxPrefixes: p.MaxPrefixes}
 		if n.Address, _ = netip.ParseAddrPort(p.ofLeader(p.Address)); p.Address == "" {
 			n.Dial = x.dialler(name, bgpService)
 		}

@@ -145,7 +145,7 @@ func FuzzMessage(f *testing.F) {
 	open := Open{AS: 1, ID: netip.IPv4Unspecified(), Families: Families, Restart: &Restart{}}
 	f.Add(byte(TypeOpen), open.Message().Body())
 	for _, key := range []Key{{IPv4, "\x08\x0a"}, {IPv6, "\x10\x20\x01"}, {LinkState, "\x00\x01\x00\x01\x03"}} {
-		attributes := Attributes{1, slices.Repeat([]uint32{7}, 300), []uint32{5}, 9, []byte{1}}
+		attributes := Attributes{1, slices.Repeat([]uint32{7}, 300), []uint32{5}, 9, 8, []byte{1}}
 		f.Add(byte(TypeUpdate), Route{Key: key, Attributes: attributes}.Announcement(netip.IPv4Unspecified(), true).Body())
 		f.Add(byte(TypeUpdate), key.Withdrawal().Body())
 	}

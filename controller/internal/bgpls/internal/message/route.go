@@ -36,6 +36,8 @@ const (
 	// staleMark is the second number of the large community by which an AS says that it only remembers a route.
 	// It spells "LLST".
 	staleMark = 0x4c4c5354
+	// routerMark is that of the one by which it says that it has a subnet from a router. It spells "LLRT".
+	routerMark = 0x4c4c5254
 )
 
 // Key is what a route is about: an NLRI as it is sent.
@@ -71,12 +73,13 @@ type Attributes struct {
 	Path        []uint32
 	Communities []uint32
 	StaleAt     uint32 // The AS that has lost the session by which it heard the route, if any.
+	RouterAt    uint32 // The AS that has heard of the subnet from a router, if any.
 	LinkState   []byte
 }
 
 // Equal reports whether both say the same.
 func (a Attributes) Equal(b Attributes) bool {
-	return a.Origin == b.Origin && a.StaleAt == b.StaleAt && slices.Equal(a.Path, b.Path) &&
+	return a.Origin == b.Origin && a.StaleAt == b.StaleAt && a.RouterAt == b.RouterAt && slices.Equal(a.Path, b.Path) &&
 		slices.Equal(a.Communities, b.Communities) && bytes.Equal(a.LinkState, b.LinkState)
 }
 
@@ -119,10 +122,18 @@ func (r Route) Announcement(nextHop netip.Addr, internal bool) Message {
 	if len(r.LinkState) > 0 {
 		b = appendAttribute(b, optional, attrLinkState, r.LinkState)
 	}
-	if r.StaleAt != 0 {
-		b = appendAttribute(b, optional|transitive, attrLargeCommunities, words(r.StaleAt, staleMark, 0))
+	if marks := slices.Concat(mark(r.RouterAt, routerMark), mark(r.StaleAt, staleMark)); len(marks) > 0 {
+		b = appendAttribute(b, optional|transitive, attrLargeCommunities, marks)
 	}
 	return update(nil, b, tail)
+}
+
+// mark returns the large community by which an AS says something, unless none does.
+func mark(as, what uint32) []byte {
+	if as == 0 {
+		return nil
+	}
+	return words(as, what, 0)
 }
 
 // Withdrawal returns the UPDATE that withdraws the key. Without an NLRI, that is the family's End-of-RIB.

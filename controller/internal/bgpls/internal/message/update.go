@@ -193,8 +193,11 @@ func (a *Attributes) read(kind byte, value []byte) error {
 		a.Communities = appendWords(nil, value)
 	case kind == attrLargeCommunities && size > 0 && size%12 == 0:
 		for community := range slices.Chunk(appendWords(nil, value), 3) {
-			if community[1] == staleMark {
+			switch community[1] {
+			case staleMark:
 				a.StaleAt = community[0]
+			case routerMark:
+				a.RouterAt = community[0]
 			}
 		}
 	case kind == attrLinkState:

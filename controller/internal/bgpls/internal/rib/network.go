@@ -25,6 +25,8 @@ type Route struct {
 	Prefix netip.Prefix
 	Via    string
 	Path   []uint32
+	// FromRouter says that it leads through a router, to which no island forwards.
+	FromRouter bool
 }
 
 // Snapshot is the table at one moment. It can be read while the table changes.
@@ -78,7 +80,7 @@ func network(as uint32, items, routes []ranked) Network {
 	n := Network{AS: as, Graph: graph(as, items)}
 	used := items
 	for i, o := range routes {
-		n.Routes = append(n.Routes, Route{o.prefix, o.source.name, o.Path})
+		n.Routes = append(n.Routes, Route{o.prefix, o.source.name, o.Path, o.RouterAt != 0})
 		if i == 0 || routes[i-1].prefix != o.prefix {
 			used = append(used, o)
 		}

@@ -115,6 +115,9 @@ func (o *offer) rank() ranked { return ranked{o, o.stale()} }
 
 // compare puts the better offer first.
 func (o ranked) compare(other ranked) int {
+	if (o.RouterAt != 0) != (other.RouterAt != 0) { // Packets take only the other.
+		return lastIf(o.RouterAt != 0)
+	}
 	if o.wasStale != other.wasStale {
 		return lastIf(o.wasStale)
 	}
