@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -7,9 +7,9 @@ import (
 	"net"
 	"strings"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
+	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/opticalvisor/proxy/label"
@@ -19,8 +19,8 @@ import (
 
 // Connect greets a device, and takes over transport. find returns the node that has a datapath id, or
 // nil. A device that is no node's is taken if it is a plain packet switch.
-func Connect(ctx context.Context, transport net.Conn, find func(topology.DatapathID) *topology.Node) (Lasting, error) {
-	d := &device{ended: make(chan struct{}), portNews: wait.NewBell(), released: wait.NewBell()}
+func Connect(ctx context.Context, transport net.Conn, find func(topology.DatapathID) *topology.Node) (Switch, error) {
+	d := &agent{ended: make(chan struct{}), portNews: wait.NewBell(), released: wait.NewBell()}
 	mandate, err := d.greet(ctx, transport)
 	if err != nil {
 		return nil, classify(err)
@@ -34,18 +34,18 @@ func Connect(ctx context.Context, transport net.Conn, find func(topology.Datapat
 		return nil, err
 	}
 	if d.isSliced {
-		return slicedDevice{d}, nil
+		return slicedAgent{d}, nil
 	}
 	return d, nil
 }
 
-func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *topology.Node, m *mandate) error {
+func (d *agent) identify(ctx context.Context, find func(topology.DatapathID) *topology.Node, m *mandate) error {
 	features, err := ask[*openflow.FeaturesReply](ctx, d, &openflow.FeaturesRequest{})
 	if err != nil {
 		return fmt.Errorf("asking for its datapath id: %w", err)
 	}
 	d.capabilities = features.Capabilities
-	d.identity = Identity{
+	d.identity = device.Identity{
 		Datapath: topology.DatapathID(features.DatapathID),
 		OpenFlow: topology.OpenFlowVersion(d.conn.Version().String()),
 	}
@@ -71,6 +71,7 @@ func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *t
 		}
 	}
 	d.identity.ControlPorts = d.kind == topology.PacketSwitch && d.capabilities&openflow.CapabilityControlPorts != 0
+	d.identity.DecrementsTTL, d.identity.NoCircuitCookies = d.conn.Version() == openflow.Version13, d.speaksAddendum()
 	d.packets = packetFlows{version: d.conn.Version(), hasVCGs: d.kind == topology.HybridSwitch}
 	d.chooseTables(node)
 	if !d.kind.SwitchesPackets() {
@@ -79,7 +80,7 @@ func (d *device) identify(ctx context.Context, find func(topology.DatapathID) *t
 	return classify(d.conn.Send(ctx, &openflow.SetConfig{MissLength: openflow.WholePacket}))
 }
 
-func (d *device) describe(ctx context.Context) error {
+func (d *agent) describe(ctx context.Context) error {
 	about, err := ask[*openflow.DescriptionReply](ctx, d, &openflow.DescriptionRequest{})
 	if err != nil {
 		return unlessRefusal(err)
@@ -97,7 +98,7 @@ func oneLine(text string) string {
 }
 
 // findKind goes by the device's ports, not by what the topology expects.
-func (d *device) findKind(
+func (d *agent) findKind(
 	ctx context.Context, features *openflow.FeaturesReply, node *topology.Node,
 ) (topology.NodeKind, error) {
 	if d.conn.Version() == openflow.Version10 {
@@ -148,7 +149,7 @@ var kindNames = [...]string{
 	topology.HybridSwitch: "hybrid switch", topology.PacketSwitch: "packet switch",
 }
 
-func (d *device) checkKind(node *topology.Node) error {
+func (d *agent) checkKind(node *topology.Node) error {
 	switch is := d.identity; {
 	case node == nil && d.kind == topology.PacketSwitch:
 	case node == nil:
@@ -168,7 +169,7 @@ func (d *device) checkKind(node *topology.Node) error {
 var errOpaque = errors.New("an entry that is not understood cannot be written")
 
 // chooseTables lists circuits before flows, since a flow may send to a VCG.
-func (d *device) chooseTables(node *topology.Node) {
+func (d *agent) chooseTables(node *topology.Node) {
 	switch d.tables = nil; {
 	case d.speaksAddendum():
 		d.tables = append(d.tables, newCircuitTable(d, node))
@@ -184,6 +185,6 @@ func (d *device) chooseTables(node *topology.Node) {
 	}
 }
 
-func (d *device) speaksAddendum() bool {
+func (d *agent) speaksAddendum() bool {
 	return d.conn.Version() == openflow.Version10 && d.kind != topology.PacketSwitch
 }

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -13,6 +13,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/internal/testenv"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -54,7 +56,7 @@ func (s vswitch) start(program, args string) {
 	s.t.Cleanup(func() { _ = cmd.Wait() })
 }
 
-func (s vswitch) connect(node *topology.Node) (Device, error) {
+func (s vswitch) connect(node *topology.Node) (device.Device, error) {
 	_ = s.listener.(*net.TCPListener).SetDeadline(time.Now().Add(time.Minute))
 	d, err := Connect(s.t.Context(), must(s.listener.Accept()), func(topology.DatapathID) *topology.Node { return node })
 	if err == nil {
@@ -212,7 +214,7 @@ func TestAFullTableRefusesNewFlowsButTakesAnOverwrite(t *testing.T) {
 		apply(t, d, nil, old)
 		refusals := must(d.Apply(t.Context(), change(old, append(next, extra...))))
 		wantSame(t, len(refusals), 1)
-		wantError(t, refusals[extra[0]], ErrTableFull, "table full")
+		wantError(t, refusals[extra[0]], converge.ErrFull, "table full")
 		wantTable(t, d, nil, next...)
 	})
 }

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"cmp"
@@ -32,7 +32,7 @@ type command struct {
 // A script has stages, each of which the device must finish before it begins the next.
 type script struct{ removals, additions [][]command }
 
-func (d *device) tableFor(rule converge.Rule) (int, error) {
+func (d *agent) tableFor(rule converge.Rule) (int, error) {
 	i := slices.IndexFunc(d.tables, func(t table) bool { return t.holds(rule) })
 	if i < 0 {
 		return i, fmt.Errorf("a %s has no such entries as %q", kindNames[d.kind], rule)
@@ -40,7 +40,7 @@ func (d *device) tableFor(rule converge.Rule) (int, error) {
 	return i, nil
 }
 
-func (d *device) Check(rule converge.Rule) error {
+func (d *agent) Check(rule converge.Rule) error {
 	i, err := d.tableFor(rule)
 	if err != nil {
 		return err
@@ -48,7 +48,7 @@ func (d *device) Check(rule converge.Rule) error {
 	return d.tables[i].check(rule)
 }
 
-func (d *device) Read(ctx context.Context, expected func() []converge.Entry) (all []converge.Entry, _ error) {
+func (d *agent) Read(ctx context.Context, expected func() []converge.Entry) (all []converge.Entry, _ error) {
 	for _, t := range d.tables {
 		entries, err := t.read(ctx, expected)
 		if err != nil {
@@ -60,7 +60,7 @@ func (d *device) Read(ctx context.Context, expected func() []converge.Entry) (al
 }
 
 // Apply sends a change in one write, and waits for the barrier after it.
-func (d *device) Apply(ctx context.Context, change converge.Change) (converge.Refusals, error) {
+func (d *agent) Apply(ctx context.Context, change converge.Change) (converge.Refusals, error) {
 	if err := d.awaitGate(ctx); err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func (d *device) Apply(ctx context.Context, change converge.Change) (converge.Re
 
 // plan refuses by itself what the device cannot be told. It takes the tables down from the last, and
 // builds them up from the first.
-func (d *device) plan(change converge.Change, refusals converge.Refusals) (commands []command) {
+func (d *agent) plan(change converge.Change, refusals converge.Refusals) (commands []command) {
 	parts := make([]converge.Change, len(d.tables))
 	for _, entry := range change.Remove {
 		if i, err := d.tableFor(entry.Rule); err != nil {

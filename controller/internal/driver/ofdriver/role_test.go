@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -70,7 +70,7 @@ func (c *contender) doubt(isCutOff, isDazed bool) {
 	c.resolved.Raise()
 }
 
-func take(t *testing.T, entrance net.Listener) (Lasting, error) {
+func take(t *testing.T, entrance net.Listener) (Switch, error) {
 	d, err := Connect(t.Context(), must(entrance.Accept()), func(topology.DatapathID) *topology.Node { return nil })
 	if err == nil {
 		t.Cleanup(d.Close)
@@ -169,11 +169,11 @@ func TestALeaderInDoubtHoldsBackWhatNoSwitchWouldRefuse(t *testing.T) {
 	}
 }
 
-func writeOne(ctx context.Context, d Lasting, isSliced bool) error {
+func writeOne(ctx context.Context, d Switch, isSliced bool) error {
 	if !isSliced {
 		_, err := d.Apply(ctx, change(nil, entries(1, dropping(1))))
 		return err
 	}
-	results, err := d.(*device).conn.Batch(ctx, &openflow.FlowMod{})
+	results, err := d.(*agent).conn.Batch(ctx, &openflow.FlowMod{})
 	return errors.Join(append(results, err)...)
 }

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"bytes"
@@ -8,6 +8,7 @@ import (
 	"testing"
 	"testing/synctest"
 
+	"lightloom/controller/internal/device"
 	"lightloom/internal/testenv"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
@@ -34,7 +35,7 @@ func TestWhatComesBeforeWatchIsPassedOnInOrder(t *testing.T) {
 			return asksFeatures
 		}
 		d := must(p.dial(t, nil))
-		wantSame(t, d.Identity(), Identity{Description: "Acme Box", Label: "s1", OpenFlow: topology.OpenFlow10})
+		wantSame(t, d.Identity(), device.Identity{Description: "Acme Box", Label: "s1", OpenFlow: topology.OpenFlow10})
 		w := watch(d, 3)
 		p.send(packetIn(1, 65))
 		for _, want := range []string{
@@ -133,7 +134,7 @@ func TestFramesReachAVCGByTheCircuitAction(t *testing.T) {
 	})
 }
 
-type toPort2 struct{ Watcher }
+type toPort2 struct{ device.Watcher }
 
 func (toPort2) Arrived(topology.PortNumber, []byte, bool) topology.PortNumber { return 2 }
 

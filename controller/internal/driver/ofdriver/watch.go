@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"lightloom/controller/internal/device"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/openflow/ofconn"
@@ -22,10 +23,10 @@ const (
 
 // news passes on what a device says unasked.
 type news struct {
-	watcher atomic.Pointer[Watcher] // set once all that was early has been passed on
+	watcher atomic.Pointer[device.Watcher] // set once all that was early has been passed on
 
 	mu    sync.Mutex
-	early []func(Watcher)
+	early []func(device.Watcher)
 	// frames has the packet-ins among them, for whoever takes the connection over instead.
 	frames  []openflow.PacketIn
 	size    int
@@ -39,7 +40,7 @@ type news struct {
 }
 
 // tell passes an item to the watcher, or keeps it for Watch. It reports false if there was no room for it.
-func (n *news) tell(size, room int, item func(Watcher)) bool {
+func (n *news) tell(size, room int, item func(device.Watcher)) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	switch watcher := n.watcher.Load(); {
@@ -54,7 +55,7 @@ func (n *news) tell(size, room int, item func(Watcher)) bool {
 	return true
 }
 
-func (n *news) begin(watcher Watcher) {
+func (n *news) begin(watcher device.Watcher) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	for _, item := range n.early {
@@ -73,7 +74,7 @@ func (n *news) end() {
 	n.watcher.Store(nil)
 }
 
-func (d *device) Watch(watcher Watcher) error {
+func (d *agent) Watch(watcher device.Watcher) error {
 	d.news.begin(watcher)
 	select {
 	case <-d.ended:
@@ -84,17 +85,17 @@ func (d *device) Watch(watcher Watcher) error {
 	}
 }
 
-func (d *device) onFault(fault error) {
-	d.news.tell(itemSize, roomForFrames, func(w Watcher) { w.Faulted(classify(fault)) })
+func (d *agent) onFault(fault error) {
+	d.news.tell(itemSize, roomForFrames, func(w device.Watcher) { w.Faulted(classify(fault)) })
 }
 
-func (d *device) onPacketIn(in *openflow.PacketIn) *openflow.PacketOut {
+func (d *agent) onPacketIn(in *openflow.PacketIn) *openflow.PacketOut {
 	if watcher := d.news.watcher.Load(); watcher != nil {
 		return d.arrive(*watcher, in)
 	}
 	kept := *in
 	kept.Data, kept.Context = slices.Clone(in.Data), nil
-	hadRoom := d.news.tell(itemSize+len(kept.Data), roomForFrames, func(w Watcher) {
+	hadRoom := d.news.tell(itemSize+len(kept.Data), roomForFrames, func(w device.Watcher) {
 		if out := d.arrive(w, &kept); out != nil {
 			d.conn.TrySend(out)
 		}
@@ -108,7 +109,7 @@ func (d *device) onPacketIn(in *openflow.PacketIn) *openflow.PacketOut {
 }
 
 // arrive shows a frame to the watcher, and returns the answer to it, if any. That is valid until the next call.
-func (d *device) arrive(watcher Watcher, in *openflow.PacketIn) *openflow.PacketOut {
+func (d *agent) arrive(watcher device.Watcher, in *openflow.PacketIn) *openflow.PacketOut {
 	from, whole := topology.PortNumber(in.InPort), len(in.Data) >= int(in.TotalLength)
 	if from == 0 || from > topology.MaxPortNumber || !d.kind.SwitchesPackets() {
 		return nil
@@ -137,7 +138,7 @@ func (d *device) arrive(watcher Watcher, in *openflow.PacketIn) *openflow.Packet
 	return &n.answer
 }
 
-func (d *device) Emit(frame []byte, ports ...topology.PortNumber) bool {
+func (d *agent) Emit(frame []byte, ports ...topology.PortNumber) bool {
 	if d.mayBeCbench() {
 		frame = padForCbench(frame)
 	}
@@ -148,7 +149,7 @@ func (d *device) Emit(frame []byte, ports ...topology.PortNumber) bool {
 	return d.kind.SwitchesPackets() && d.conn.TrySend(out)
 }
 
-func (d *device) onMessage(in ofconn.Incoming) {
+func (d *agent) onMessage(in ofconn.Incoming) {
 	switch m := in.Message.(type) {
 	case *openflow.PortStatus:
 		d.onPort(m.Reason, &m.Port)
@@ -175,10 +176,10 @@ func (d *device) onMessage(in ofconn.Incoming) {
 	}
 }
 
-func (d *device) onPort(reason openflow.PortReason, port *openflow.Port) {
+func (d *agent) onPort(reason openflow.PortReason, port *openflow.Port) {
 	d.portNews.Ring()
 	number, up := topology.PortNumber(port.Number), port.Up() && reason != openflow.PortDeleted
-	told := d.news.tell(itemSize, roomForPorts, func(w Watcher) {
+	told := d.news.tell(itemSize, roomForPorts, func(w device.Watcher) {
 		if d.isPhysical(number) {
 			w.PortChanged(number, up)
 		}

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -24,7 +24,7 @@ type flowCodec interface {
 // flowTable is the ordinary table of OpenFlow, in a packet switch or in a ROADM.
 type flowTable struct {
 	flowCodec
-	device *device
+	device *agent
 	// unusual holds the entries that were read at another address than we would give them today, as
 	// after a change to the node's grid. A delete that misses its entry gets no error.
 	unusual map[converge.Entry]address

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"slices"
@@ -15,7 +15,7 @@ import (
 const cbenchQuote = 2 * openflow.HeaderLength
 
 // mayBeCbench goes by capabilities: a real switch has at least that of listing its flows.
-func (d *device) mayBeCbench() bool {
+func (d *agent) mayBeCbench() bool {
 	return d.capabilities == 0 && d.conn.Version() == openflow.Version10
 }
 

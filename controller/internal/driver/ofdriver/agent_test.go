@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"io"
@@ -10,6 +10,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/packet"
@@ -44,8 +45,8 @@ func TestADeviceThatNeverAnswersABarrierIsDropped(t *testing.T) {
 		d := must((&peer{version: openflow.Version13, intercept: losing(openflow.TypeBarrierRequest, 2)}).dial(t, nil))
 		w := watch(d, 0)
 		_, err := d.Apply(t.Context(), change(nil, entries(1, packet.Flow{})))
-		wantError(t, err, ErrNoAnswer, "no answer within 20s")
-		wantError(t, <-w.ended, ErrNoAnswer, "no answer within 20s")
+		wantError(t, err, device.ErrNoAnswer, "no answer within 20s")
+		wantError(t, <-w.ended, device.ErrNoAnswer, "no answer within 20s")
 	})
 }
 
@@ -62,7 +63,7 @@ func TestEmitNeverWaitsForADeviceThatHasStoppedReading(t *testing.T) {
 		}
 		wantSame(t, sent > 60 && sent < 200, true)
 		wantSame(t, time.Since(start), 0)
-		wantError(t, <-w.ended, ErrStalled, "for 10s")
+		wantError(t, <-w.ended, device.ErrStalled, "for 10s")
 	})
 }
 
@@ -76,13 +77,13 @@ func TestGarbageEndsTheConnection(t *testing.T) {
 			p := &peer{version: openflow.Version10}
 			w := watch(must(p.dial(t, nil)), 0)
 			must(io.WriteString(p.transport, garbage))
-			wantError(t, <-w.ended, ErrGarbage, "")
+			wantError(t, <-w.ended, device.ErrGarbage, "")
 		})
 	}
 }
 
 func TestAGreetingThatIsGarbageOrSilenceIsNamed(t *testing.T) {
-	for greeting, cause := range map[string]error{"SSH-2.0-OpenSSH\r\n": ErrGarbage, "": ErrNoAnswer} {
+	for greeting, cause := range map[string]error{"SSH-2.0-OpenSSH\r\n": device.ErrGarbage, "": device.ErrNoAnswer} {
 		synctest.Test(t, func(t *testing.T) {
 			near, far := net.Pipe()
 			go func() { _, _ = io.WriteString(far, greeting) }()
@@ -143,8 +144,8 @@ func TestARefusedOverwriteRefusesTheRemovalToo(t *testing.T) {
 		}}).dial(t, nil))
 		old, next := entries(1, packet.Flow{}), entries(1, packet.Flow{Actions: packet.Output(1)})
 		refusals := must(d.Apply(t.Context(), change(old, next)))
-		wantError(t, refusals[old[0]], ErrTableFull, "")
-		wantError(t, refusals[next[0]], ErrTableFull, "")
+		wantError(t, refusals[old[0]], converge.ErrFull, "")
+		wantError(t, refusals[next[0]], converge.ErrFull, "")
 	})
 }
 

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/packet"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -51,7 +52,7 @@ func newBench(t *testing.T, node topology.Node) bench {
 	return b
 }
 
-func (b bench) connect(t *testing.T) Device {
+func (b bench) connect(t *testing.T) device.Device {
 	_ = b.listener.SetDeadline(time.Now().Add(time.Minute))
 	find := func(topology.DatapathID) *topology.Node { return b.node }
 	for {

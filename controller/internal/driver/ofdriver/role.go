@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -26,7 +26,7 @@ type mandate struct {
 
 	mu sync.Mutex
 	// masters has the connection of each device on which the role was last taken.
-	masters map[topology.DatapathID]*device
+	masters map[topology.DatapathID]*agent
 }
 
 // gate is a mandate as one connection sees it.
@@ -41,13 +41,13 @@ func (g gate) Await(ctx context.Context, change bool) error {
 	return g.authority.Await(ctx, g.fenced || !change)
 }
 
-func (d *device) guard(g gate) {
+func (d *agent) guard(g gate) {
 	d.gate = &g
 	d.conn.Guard(g)
 }
 
 // claim makes the connection the device's master, if it has roles. It then refuses every earlier leader.
-func (m *mandate) claim(ctx context.Context, d *device) error {
+func (m *mandate) claim(ctx context.Context, d *agent) error {
 	if d.conn.Version() == openflow.Version10 || m.hasMaster(ctx, d.identity.Datapath) {
 		return nil
 	}
@@ -78,7 +78,7 @@ func (m *mandate) hasMaster(ctx context.Context, id topology.DatapathID) bool {
 	return first != nil && first.Ping(ctx) == nil
 }
 
-func (m *mandate) enrol(d *device) {
+func (m *mandate) enrol(d *agent) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.masters[d.identity.Datapath] = d
@@ -93,7 +93,7 @@ func (m *mandate) enrol(d *device) {
 }
 
 // awaitGate waits outside the connection, so that echoes and readings go on meanwhile, and the device is not dropped.
-func (d *device) awaitGate(ctx context.Context) error {
+func (d *agent) awaitGate(ctx context.Context) error {
 	if d.gate == nil {
 		return nil
 	}

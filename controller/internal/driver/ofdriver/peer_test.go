@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"bytes"
@@ -14,6 +14,7 @@ import (
 	"go.uber.org/goleak"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/topology"
@@ -76,7 +77,7 @@ func (p *peer) handle(in ofconn.Incoming) {
 }
 
 // dial connects the peer to a driver, as the given node or as none.
-func (p *peer) dial(t *testing.T, node *topology.Node) (Device, error) {
+func (p *peer) dial(t *testing.T, node *topology.Node) (device.Device, error) {
 	near, far := net.Pipe()
 	p.told = make(chan openflow.Message, 4096)
 	p.transport = &valve{Conn: far, shut: make(chan struct{}), opened: t.Context().Done()}
@@ -120,7 +121,7 @@ type diary struct {
 	answer topology.PortNumber
 }
 
-func watch(d Device, answer topology.PortNumber) *diary {
+func watch(d device.Device, answer topology.PortNumber) *diary {
 	w := &diary{
 		lines: make(chan string, 4096), faults: make(chan error, 64), frames: make(chan []byte, 4096),
 		ended: make(chan error, 1), answer: answer,
@@ -161,7 +162,7 @@ type failer interface {
 }
 
 // wantTable reads a device, which must hold the wanted entries in any order, and no others.
-func wantTable(t failer, d Device, expected []converge.Entry, want ...converge.Entry) {
+func wantTable(t failer, d device.Device, expected []converge.Entry, want ...converge.Entry) {
 	t.Helper()
 	got := must(d.Read(context.Background(), func() []converge.Entry { return expected }))
 	isMissing := func(e converge.Entry) bool { return !slices.Contains(got, e) }
@@ -170,7 +171,7 @@ func wantTable(t failer, d Device, expected []converge.Entry, want ...converge.E
 	}
 }
 
-func apply(t failer, d Device, remove, add []converge.Entry) {
+func apply(t failer, d device.Device, remove, add []converge.Entry) {
 	t.Helper()
 	refusals, err := d.Apply(context.Background(), converge.Change{Remove: remove, Add: add})
 	if err != nil || len(refusals) > 0 {

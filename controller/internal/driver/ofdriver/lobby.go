@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -48,7 +48,7 @@ func (l *Lobby) Lead(address net.Addr, generation uint64, authority Authority) n
 	defer l.mu.Unlock()
 	l.entrance = &entrance{
 		lobby: l, address: address, guests: make(chan *guest), closed: make(chan struct{}),
-		mandate: &mandate{Authority: authority, generation: generation, masters: map[topology.DatapathID]*device{}},
+		mandate: &mandate{Authority: authority, generation: generation, masters: map[topology.DatapathID]*agent{}},
 	}
 	l.changed.Raise()
 	return l.entrance
@@ -147,7 +147,7 @@ func (e *entrance) Close() error {
 }
 
 // greet exchanges hellos unless the lobby has. It returns nil for a mandate if the connection is not from there.
-func (d *device) greet(ctx context.Context, transport net.Conn) (_ *mandate, err error) {
+func (d *agent) greet(ctx context.Context, transport net.Conn) (_ *mandate, err error) {
 	config := ofconn.Config{
 		AskAgain: askAgain, MaxMalformed: maxMalformed, OnPacketIn: d.onPacketIn, OnDiscard: d.onFault,
 	}

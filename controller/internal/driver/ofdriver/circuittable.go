@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"cmp"
@@ -16,7 +16,7 @@ import (
 // circuitTable holds the circuits of a device that speaks the addendum. They have no cookies.
 type circuitTable struct {
 	ends
-	device *device
+	device *agent
 	// held has each circuit that the device is known to hold, forwards, and how the device knows it.
 	held map[converge.Rule]addendum.Connect
 	// listed and unlisted say whether the device has answered the read-back, or has turned out to lack it.
@@ -25,7 +25,7 @@ type circuitTable struct {
 	inferred bool
 }
 
-func newCircuitTable(d *device, node *topology.Node) *circuitTable {
+func newCircuitTable(d *agent, node *topology.Node) *circuitTable {
 	return &circuitTable{ends: ends{label.Scheme{Node: node}}, device: d, held: map[converge.Rule]addendum.Connect{}}
 }
 

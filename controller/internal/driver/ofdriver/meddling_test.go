@@ -1,4 +1,4 @@
-package driver_test
+package ofdriver_test
 
 import (
 	"context"
@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"lightloom/controller"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/driver/ofdriver"
 	"lightloom/internal/testrig"
 	"lightloom/packet"
 )
@@ -38,7 +38,7 @@ func control(t *testing.T, listener net.Listener) *controller.Controller {
 }
 
 func TestFlowsThatOvsOfctlHasChangedAreRepairedAndItsOwnAreAdopted(t *testing.T) {
-	driver.OnOpenVSwitch(t, func(t *testing.T, listener net.Listener, ofctl func(string) string) {
+	ofdriver.OnOpenVSwitch(t, func(t *testing.T, listener net.Listener, ofctl func(string) string) {
 		c := control(t, listener)
 		_, err := c.CreateFlow(t.Context(), controller.FlowRequest{
 			Node: "S", Match: packet.MatchSpec{UDPDst: new(int64(53))}, Actions: packet.ActionsSpec{Output: []int64{2}},

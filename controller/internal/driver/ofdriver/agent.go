@@ -1,4 +1,8 @@
-package driver
+// Package ofdriver is the driver of OpenFlow devices of every kind. It knows nothing of services or the ledger.
+//
+// Its rules are [circuit.CrossConnect], [circuit.Membership] and [packet.Flow]. It reads what is none of those as
+// [packet.Opaque].
+package ofdriver
 
 import (
 	"context"
@@ -8,8 +12,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/internal/wait"
-
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/topology"
@@ -26,8 +31,8 @@ const (
 	maxMalformed = 8
 )
 
-// device is the connection that all dialects share. They differ in their tables.
-type device struct {
+// agent is the connection to a device's OpenFlow agent, which all dialects share. They differ in their tables.
+type agent struct {
 	conn  *ofconn.Conn
 	ended chan struct{} // closed when nothing more is read
 	news  news
@@ -38,7 +43,7 @@ type device struct {
 	wasReleased atomic.Bool
 
 	// These are fixed by the time that Connect returns.
-	identity     Identity
+	identity     device.Identity
 	kind         topology.NodeKind
 	isSliced     bool
 	capabilities openflow.Capabilities
@@ -48,19 +53,22 @@ type device struct {
 	tables []table
 }
 
-func (d *device) Identity() Identity { return d.identity }
+func (d *agent) Identity() device.Identity { return d.identity }
 
-func (d *device) Close() { _ = d.conn.Close() }
+func (d *agent) Close() { _ = d.conn.Close() }
 
-func (d *device) Ping(ctx context.Context) error {
+func (d *agent) Ping(ctx context.Context) error {
 	_, err := ask[*openflow.EchoReply](ctx, d, &openflow.EchoRequest{})
 	return err
 }
 
-var errImpatient = fmt.Errorf("%w within %v", ErrNoAnswer, patience)
+var (
+	errImpatient = fmt.Errorf("%w within %v", device.ErrNoAnswer, patience)
+	errGarbage   = fmt.Errorf("%w that is not OpenFlow", device.ErrGarbage)
+)
 
 // patiently runs an exchange, and drops a device that does not finish it in time.
-func patiently[T any](ctx context.Context, d *device, exchange func(context.Context) (T, error)) (T, error) {
+func patiently[T any](ctx context.Context, d *agent, exchange func(context.Context) (T, error)) (T, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, errImpatient)
 	defer cancel()
 	result, err := exchange(ctx)
@@ -70,14 +78,14 @@ func patiently[T any](ctx context.Context, d *device, exchange func(context.Cont
 	return result, classify(err)
 }
 
-func ask[Reply openflow.Message](ctx context.Context, d *device, request openflow.Message) (Reply, error) {
+func ask[Reply openflow.Message](ctx context.Context, d *agent, request openflow.Message) (Reply, error) {
 	return patiently(ctx, d, func(ctx context.Context) (Reply, error) { return ofconn.Ask[Reply](ctx, d.conn, request) })
 }
 
 var errIgnored = errors.New("the request was ignored")
 
 // probe asks for an extension. From a device that refuses or ignores the request, it returns nil and no error.
-func probe[Reply openflow.Message](ctx context.Context, d *device, request openflow.Message) (Reply, error) {
+func probe[Reply openflow.Message](ctx context.Context, d *agent, request openflow.Message) (Reply, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, probePatience, errIgnored)
 	defer cancel()
 	reply, err := ask[Reply](ctx, d, request)
@@ -100,14 +108,14 @@ func classify(err error) error {
 	var cause error
 	switch _, isMalformed := errors.AsType[*openflow.ParseError](err); {
 	case isMalformed, errors.Is(err, ofconn.ErrNotOpenFlow):
-		cause = ErrGarbage
+		cause = errGarbage
 	case errors.Is(err, ofconn.ErrPeerStalled):
-		cause = ErrStalled
+		cause = device.ErrStalled
 	case errors.Is(err, ofconn.ErrPeerSilent), errors.Is(err, os.ErrDeadlineExceeded),
 		errors.Is(err, context.DeadlineExceeded):
-		cause = ErrNoAnswer
+		cause = device.ErrNoAnswer
 	case errors.Is(err, openflow.ErrTableFull):
-		cause = ErrTableFull
+		cause = converge.ErrFull
 	default:
 		return err
 	}

@@ -1,22 +1,17 @@
-package driver
+package ofdriver
 
 import (
 	"context"
 
+	"lightloom/controller/internal/device"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/topology"
 )
 
-// Lasting is a device whose connection can go from one user to the next.
-type Lasting interface {
-	Device
-	// Release ends Watch, or the next one if none is under way. What the device says from then on is kept.
-	Release()
-	WasReleased() bool
-	// Renew makes a device that has been released, and is not in use, like one that has just connected as a node.
-	// That is nil if no node has its datapath id. The next call must be to Ports.
-	Renew(node *topology.Node) error
+// Switch is a device whose connection can go to the next engine, or to the packet hypervisor.
+type Switch interface {
+	device.Lasting
 	// IsPlainPacketSwitch reports whether the device switches packets, and nothing else.
 	IsPlainPacketSwitch() bool
 	// Yield stops reading a device that is not in use, and returns its connection and the packet-ins that nobody has
@@ -24,9 +19,9 @@ type Lasting interface {
 	Yield(ctx context.Context) (*ofconn.Conn, []openflow.PacketIn)
 }
 
-func (d *device) IsPlainPacketSwitch() bool { return d.kind == topology.PacketSwitch }
+func (d *agent) IsPlainPacketSwitch() bool { return d.kind == topology.PacketSwitch }
 
-func (d *device) Yield(ctx context.Context) (*ofconn.Conn, []openflow.PacketIn) {
+func (d *agent) Yield(ctx context.Context) (*ofconn.Conn, []openflow.PacketIn) {
 	defer context.AfterFunc(ctx, d.Close)()
 	d.conn.Yield()
 	<-d.ended
@@ -37,14 +32,14 @@ func (d *device) Yield(ctx context.Context) (*ofconn.Conn, []openflow.PacketIn) 
 	return d.conn, frames
 }
 
-func (d *device) WasReleased() bool { return d.wasReleased.Load() }
+func (d *agent) WasReleased() bool { return d.wasReleased.Load() }
 
-func (d *device) Release() {
+func (d *agent) Release() {
 	d.wasReleased.Store(true)
 	d.released.Ring()
 }
 
-func (d *device) Renew(node *topology.Node) error {
+func (d *agent) Renew(node *topology.Node) error {
 	if err := d.checkKind(node); err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"slices"
@@ -7,13 +7,14 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/packet"
 	"lightloom/topology"
 )
 
-func wantToRead(t *testing.T, d Device, expected []converge.Entry) {
+func wantToRead(t *testing.T, d device.Device, expected []converge.Entry) {
 	t.Helper()
 	got := must(d.Read(t.Context(), func() []converge.Entry { return slices.Clone(expected) }))
 	for _, entry := range expected {

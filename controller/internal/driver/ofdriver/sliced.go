@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -10,21 +10,13 @@ import (
 	"lightloom/topology"
 )
 
-// Sliced is a device that is a slice's part of another, so that its ports have less than the topology gives them.
-type Sliced interface {
-	// Lacking returns the parts of its ports that cannot be used.
-	Lacking(ctx context.Context) ([]circuit.Termination, error)
-	// PortNews yields when those may have changed, and with them the entries that are not ours.
-	PortNews() <-chan struct{}
-}
+// slicedAgent is a switch of Lightloom's own proxy, and a [device.Sliced].
+type slicedAgent struct{ *agent }
 
-// slicedDevice is a switch of Lightloom's own proxy.
-type slicedDevice struct{ *device }
+func (d slicedAgent) PortNews() <-chan struct{} { return d.portNews }
 
-func (d slicedDevice) PortNews() <-chan struct{} { return d.portNews }
-
-func (d slicedDevice) Lacking(ctx context.Context) (lacking []circuit.Termination, _ error) {
-	reply, err := ask[*openflow.ExperimenterStatsReply](ctx, d.device, addendum.ShareRequest())
+func (d slicedAgent) Lacking(ctx context.Context) (lacking []circuit.Termination, _ error) {
+	reply, err := ask[*openflow.ExperimenterStatsReply](ctx, d.agent, addendum.ShareRequest())
 	if err != nil {
 		return nil, fmt.Errorf("asking for its share: %w", err)
 	}

@@ -1,4 +1,4 @@
-package driver
+package ofdriver
 
 import (
 	"context"
@@ -12,11 +12,11 @@ import (
 	"lightloom/topology"
 )
 
-func (d *device) isPhysical(port topology.PortNumber) bool {
+func (d *agent) isPhysical(port topology.PortNumber) bool {
 	return port != 0 && port <= topology.MaxPortNumber && (port < topology.MapperPort || !d.speaksAddendum())
 }
 
-func (d *device) Ports(ctx context.Context) (map[topology.PortNumber]bool, error) {
+func (d *agent) Ports(ctx context.Context) (map[topology.PortNumber]bool, error) {
 	list := d.ports13
 	if d.conn.Version() == openflow.Version10 {
 		list = d.ports10
@@ -34,7 +34,7 @@ func (d *device) Ports(ctx context.Context) (map[topology.PortNumber]bool, error
 	return up, nil
 }
 
-func (d *device) ports10(ctx context.Context) ([]openflow.Port, error) {
+func (d *agent) ports10(ctx context.Context) ([]openflow.Port, error) {
 	ports, circuitPorts, err := d.featuredPorts(ctx)
 	for _, port := range circuitPorts {
 		ports = append(ports, port.Port)
@@ -42,7 +42,7 @@ func (d *device) ports10(ctx context.Context) ([]openflow.Port, error) {
 	return ports, err
 }
 
-func (d *device) featuredPorts(ctx context.Context) ([]openflow.Port, []addendum.CircuitPort, error) {
+func (d *agent) featuredPorts(ctx context.Context) ([]openflow.Port, []addendum.CircuitPort, error) {
 	features, err := ask[*openflow.FeaturesReply](ctx, d, &openflow.FeaturesRequest{})
 	if err != nil {
 		return nil, nil, err
@@ -53,7 +53,7 @@ func (d *device) featuredPorts(ctx context.Context) ([]openflow.Port, []addendum
 
 // ports13 reads both lists of a ROADM. Client ports may be in the standard list alone, and optical
 // ones in the optical list alone.
-func (d *device) ports13(ctx context.Context) ([]openflow.Port, error) {
+func (d *agent) ports13(ctx context.Context) ([]openflow.Port, error) {
 	standard, err := ask[*openflow.PortDescriptionReply](ctx, d, &openflow.PortDescriptionRequest{})
 	if err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func (d *device) ports13(ctx context.Context) ([]openflow.Port, error) {
 }
 
 // PortCounters includes those of VCGs.
-func (d *device) PortCounters(ctx context.Context) (map[topology.PortNumber]packet.PortCounters, error) {
+func (d *agent) PortCounters(ctx context.Context) (map[topology.PortNumber]packet.PortCounters, error) {
 	if d.capabilities&openflow.CapabilityPortStats == 0 {
 		return nil, nil
 	}
@@ -93,7 +93,7 @@ func (d *device) PortCounters(ctx context.Context) (map[topology.PortNumber]pack
 	return counters, nil
 }
 
-func (d *device) FlowCounters(ctx context.Context) (map[converge.Entry]packet.Counters, error) {
+func (d *agent) FlowCounters(ctx context.Context) (map[converge.Entry]packet.Counters, error) {
 	if d.capabilities&openflow.CapabilityFlowStats == 0 || !d.kind.SwitchesPackets() {
 		return nil, nil
 	}
