@@ -13,7 +13,7 @@ type Class struct {
 // MaxRank is the highest rank whose entries stay below [MinPriority].
 const MaxRank = 32
 
-// Policy is the kind of path that a class takes between islands.
+// Policy is the kind of path that a class takes between metros, which are what short Ethernet links join.
 type Policy string
 
 // The policies. Where a circuit cannot be had, traffic takes the packet topology.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 )
 
@@ -12,6 +13,10 @@ const (
 	maxAddresses = 16
 	// answerTimeout is how long a host has to say that an address is still its own.
 	answerTimeout = 3 * time.Second
+	// freshClaim is how long after a host has claimed an address the controller answers for it.
+	freshClaim = time.Second
+	// overdue is how long after a host was asked about an address a request for it is meant for everybody.
+	overdue = 500 * time.Millisecond
 )
 
 // address is an IP address within its VLAN.
@@ -67,7 +72,9 @@ func (f *Fabric) unbind(b *binding) {
 }
 
 // ask has the host answer to the controller, if the address is its own.
-func (h *host) ask(a address) (sent bool) { return h.port.sw.emit(whoHas(a, h.mac), h.port.number) }
+func (h *host) ask(a address) (sent bool) {
+	return h.port.sw.emit(ether.WhoHas(a.ip, a.vlan, h.mac), h.port.number)
+}
 
 // guess asks a host that has shown no IPv4 address about one that is being sent to at its Ethernet address.
 func (h *host) guess(a address) {
@@ -110,4 +117,28 @@ func (f *Fabric) sweepBindings(h *host, now time.Time) {
 			f.announce(packet.HostSeen{Host: h.view()}, h.port.sw)
 		}
 	}
+}
+
+// answer sees to a broadcast request for an address that is known, and reports whether it did. An address
+// can change hands in silence, so unless it has just been claimed, its holder must answer for itself, if
+// it can be reached.
+func (f *Fabric) answer(a *arrival, request ether.ARP, now time.Time) bool {
+	b := f.byIP[address{a.headers.VLAN, request.TargetIP}]
+	switch {
+	case !request.Request || request.SenderIP.IsUnspecified() || request.SenderIP == request.TargetIP:
+		return false // Probes and announcements are meant for everybody.
+	case b == nil || f.apart(a.at.sw, b.host.port.sw):
+		return false
+	case b.host.port != a.at && (now.Sub(b.claimed) < freshClaim || b.host.port.sw.device == nil):
+		a.at.sw.emit(request.Reply(b.host.mac).Frame(request.SenderMAC, b.vlan), a.at.number)
+		return true
+	case !b.doubted.IsZero() && now.Sub(b.doubted) > overdue:
+		return false
+	case b.host.port == a.at: // It has heard the request itself.
+	case a.at.sw.afford(leastCost, now):
+		f.echoes.add(a.frame, a.at)
+		b.host.port.sw.emit(a.frame, b.host.port.number)
+	}
+	b.doubt(now)
+	return true
 }

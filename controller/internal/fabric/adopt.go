@@ -40,7 +40,7 @@ func (s *Switch) adopt(flow packet.Flow, now time.Time) {
 		}
 		return
 	}
-	l, role, outs := s.f.laneWith(flow.Place()), flow.Priority%prioritiesOfLane, flow.Actions.Output.List()
+	l, role, outs := s.f.lanes.with(flow.Place()), flow.Priority%prioritiesOfLane, flow.Actions.Output.List()
 	if l == nil || role < onward || len(outs) != 1 || s.ports[outs[0]] == nil || !s.ports[outs[0]].up {
 		return
 	}
@@ -62,7 +62,7 @@ func (f *Fabric) destinationOf(flow packet.Flow, out *port, now time.Time) *dest
 	switch {
 	case out.Role == ToController:
 		return nil
-	case f.mayBeForeign(to.prefix):
+	case f.gateways.mayBeForeign(to.prefix):
 		return f.inherit(to.prefix, out, delivers, now)
 	case out.Role == ToBorder:
 		return nil

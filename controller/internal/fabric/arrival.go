@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"time"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -27,7 +28,7 @@ func (s *Switch) Arrived(number topology.PortNumber, frame []byte, whole bool) t
 		}
 		return 0
 	}
-	trespasses := at != nil && at.Role == ToBorder && !s.f.welcomes(&headers)
+	trespasses := at != nil && at.Role == ToBorder && !s.f.gateways.welcomes(&headers)
 	out, known := topology.PortNumber(0), false
 	if err == nil && !trespasses {
 		out, known = s.shortcut(at, &headers)
@@ -40,7 +41,7 @@ func (s *Switch) Arrived(number topology.PortNumber, frame []byte, whole bool) t
 		s.Complain(BadFrame, fmt.Errorf("port %d: dropped a frame of %d bytes: %w", number, len(frame), err))
 	case trespasses:
 		s.Complain(Trespass, fmt.Errorf("port %d: dropped a frame; a border takes only IPv4 that is sent to %v, "+
-			"from outside this controller's subnets", number, ownMAC))
+			"from outside this controller's subnets", number, ether.OwnMAC))
 	case at == nil:
 	case headers.EtherType == packet.LLDP:
 		s.hearLLDP(at, payload)
@@ -73,16 +74,16 @@ func (s *Switch) shortcut(at *port, headers *packet.Headers) (out topology.PortN
 // treeOf returns the tree that a frame follows, or nil.
 func (f *Fabric) treeOf(headers *packet.Headers) *tree {
 	if h := f.hosts[headers.Destination]; h != nil {
-		return h.tree(f.laneOf(headers))
+		return h.tree(f.lanes.of(headers))
 	}
 	if !isRouted(headers) {
 		return nil
 	}
 	if r := f.routes[headers.DestinationIP]; r != nil {
-		return r.tree(f.laneOf(headers))
+		return r.tree(f.lanes.of(headers))
 	}
 	if _, b := f.abroad.find(alone(headers.DestinationIP)); b != nil {
-		return b.tree(f.laneOf(headers))
+		return b.tree(f.lanes.of(headers))
 	}
 	return nil
 }
@@ -109,10 +110,10 @@ type arrival struct {
 }
 
 func (f *Fabric) consider(a *arrival) topology.PortNumber {
-	var message arp
+	var message ether.ARP
 	if a.headers.EtherType == packet.ARP {
 		var err error
-		if message, err = parseARP(a.payload); err != nil {
+		if message, err = ether.ParseARP(a.payload); err != nil {
 			a.at.sw.Complain(BadFrame, fmt.Errorf("port %d: dropped a frame: %w", a.at.number, err))
 			return 0
 		}
@@ -128,14 +129,14 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 	}
 	if a.at.isEdge() {
 		var claimed netip.Addr
-		if message.senderMAC == a.headers.Source {
-			claimed = message.senderIP
+		if message.SenderMAC == a.headers.Source {
+			claimed = message.SenderIP
 		}
 		f.learn(a.at, &a.headers, claimed, now)
 	} else if !a.at.live && a.at.Role != ToBorder {
 		return 0
 	}
-	switch isToGateway := a.headers.Destination == ownMAC; {
+	switch isToGateway := a.headers.Destination == ether.OwnMAC; {
 	case a.answerAsGateway(message, now) || (isToGateway && a.headers.EtherType != packet.IPv4) || f.offer(a):
 		return 0
 	case isToGateway:
@@ -150,10 +151,10 @@ func (a *arrival) isEcho() bool {
 	if isRouted(&a.headers) && (a.at.live || a.at.Role == ToBorder) {
 		return false
 	}
-	return a.headers.Source == ownMAC || a.headers.Source == borderMAC || a.at.sw.f.echoes.has(a)
+	return a.headers.Source == ether.OwnMAC || a.headers.Source == ether.BorderMAC || a.at.sw.f.echoes.has(a)
 }
 
-func (f *Fabric) deliver(a *arrival, message arp, now time.Time) topology.PortNumber {
+func (f *Fabric) deliver(a *arrival, message ether.ARP, now time.Time) topology.PortNumber {
 	to := a.headers.Destination
 	switch h := f.located(to); {
 	case h != nil && h.port == a.at:
@@ -163,7 +164,7 @@ func (f *Fabric) deliver(a *arrival, message arp, now time.Time) topology.PortNu
 	case h != nil:
 		h.guess(address{a.headers.VLAN, a.headers.DestinationIP})
 		return f.forward(a, &h.destination, now)
-	case isLinkLocal(to) || !a.whole:
+	case ether.IsLinkLocal(to) || !a.whole:
 	case to.IsGroup():
 		if a.at.isEdge() && !f.answer(a, message, now) {
 			f.flood(a.at, a.frame, now)
@@ -171,26 +172,21 @@ func (f *Fabric) deliver(a *arrival, message arp, now time.Time) topology.PortNu
 	default:
 		// The destination's answer may match an entry, and so pass unseen. Its answer to the controller will not.
 		if ip := a.headers.DestinationIP; f.flood(a.at, a.frame, now) && ip.IsValid() {
-			f.flood(a.at, whoHas(address{a.headers.VLAN, ip}, to), now)
+			f.flood(a.at, ether.WhoHas(ip, a.headers.VLAN, to), now)
 		}
 	}
 	return 0
 }
 
-// isLinkLocal knows the addresses that no bridge passes on (IEEE 802.1Q, 8.6.3).
-func isLinkLocal(mac topology.MAC) bool {
-	return [5]byte(mac[:5]) == [5]byte(nearestBridge[:5]) && mac[5] <= 0x0f
-}
-
 // forward puts in the entries for a frame's class and destination, from its switch on.
 func (f *Fabric) forward(a *arrival, to *destination, now time.Time) topology.PortNumber {
-	l := f.laneOf(&a.headers)
+	l := f.lanes.of(&a.headers)
 	if f.hold(a, to, l, now) {
 		return 0
 	}
 	switch hop := f.extend(to, l, a.at, now); {
 	case hop == nil:
-		a.at.sw.Complain(NoCircuit, fmt.Errorf("dropped a frame for %v: there is no way to its island", to.addressee()))
+		a.at.sw.Complain(NoCircuit, fmt.Errorf("dropped a frame for %v: there is no way to its metro", to.addressee()))
 	case !to.rewrites(hop.delivers):
 		return hop.exit(a.at, to)
 	case a.whole:

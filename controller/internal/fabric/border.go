@@ -1,30 +1,20 @@
 package fabric
 
 import (
-	"encoding/binary"
 	"slices"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
-	"lightloom/topology"
 )
 
 // guardPriority is above every lane, and below static flows.
 const guardPriority = packet.MinPriority - 1
 
-// borderMAC is the source of what leaves by a border. It is not the destination, or a bridge on the way would learn
-// that on both of its sides.
-var borderMAC = topology.MAC{0x02, 'L', 'l', 'o', 'o', 'b'}
-
 // isEntrance reports whether frames come into the network by the port.
 func (p *port) isEntrance() bool { return p.isEdge() || p.Role == ToBorder }
 
-// welcomes reports whether a frame may come in by a border.
-func (f *Fabric) welcomes(headers *packet.Headers) bool {
-	return isRouted(headers) && f.edgeOf(headers.SourceIP) == nil
-}
-
 func isRouted(headers *packet.Headers) bool {
-	return headers.Destination == ownMAC && headers.EtherType == packet.IPv4
+	return headers.Destination == ether.OwnMAC && headers.EtherType == packet.IPv4
 }
 
 // guardSubnet has the switch drop what comes in by a border and claims to be from the subnet of one of our gateways.
@@ -66,21 +56,10 @@ func (s *Switch) SetDecrementsTTL(can bool) {
 	}
 }
 
-// The places of two fields in an IPv4 header.
-const ttlOffset, checksumOffset = 8, 10
-
-func (a *arrival) isSpent() bool { return a.payload[ttlOffset] <= 1 }
-
 // exported returns a packet as it leaves by a border, or nil if it must not.
 func (a *arrival) exported(border *port) []byte {
-	if a.at == border || a.isSpent() {
+	if a.at == border || ether.IsSpent(a.payload) {
 		return nil
 	}
-	frame := slices.Concat(ownMAC[:], borderMAC[:], a.frame[len(ownMAC)+len(borderMAC):])
-	ip := frame[len(frame)-len(a.payload):]
-	ip[ttlOffset]--
-	// RFC 1624, equation 3, for a word that has become 0x100 less.
-	sum := uint32(^binary.BigEndian.Uint16(ip[checksumOffset:])) + 0xfeff
-	binary.BigEndian.PutUint16(ip[checksumOffset:], ^uint16(sum+sum>>16))
-	return frame
+	return ether.Exported(a.frame, a.payload)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -64,15 +65,15 @@ func (w country) learn(routes ...ForeignRoute) {
 }
 
 func routed(source topology.MAC, from, to netip.Addr, ttl uint8) []byte {
-	return serialize(append(linkLayers(source, ownMAC, packet.Untagged, layers.EthernetTypeIPv4),
+	return frameToUs(source, layers.EthernetTypeIPv4,
 		&layers.IPv4{Version: 4, TTL: ttl, Protocol: layers.IPProtocolUDP, SrcIP: from.AsSlice(), DstIP: to.AsSlice()},
-		gopacket.Payload(make([]byte, 32)))...)
+		gopacket.Payload(make([]byte, 32)))
 }
 
 // packetAt is one that comes in by a port, from its host or from abroad.
 func packetAt(p packet.Port, to netip.Addr) []byte {
 	if slices.Contains(borders, p) {
-		return routed(borderMAC, stranger, to, 64)
+		return routed(ether.BorderMAC, stranger, to, 64)
 	}
 	return routed(stationAt(p).mac, ipAt(p), to, 64)
 }
@@ -304,12 +305,12 @@ func TestABorderLetsInOnlyRoutedPacketsFromAbroad(t *testing.T) {
 		w.wantEnd(north, ipAt(resident), resident)
 		w.wantEnd(north, faraway, south)
 		intruder, host := stationAt(north), stationAt(resident)
-		request := arp{request: true, senderMAC: intruder.mac, senderIP: stranger, targetIP: host.ip}
+		request := ether.ARP{Request: true, SenderMAC: intruder.mac, SenderIP: stranger, TargetIP: host.ip}
 		frames := [][]byte{
-			routed(borderMAC, ipAt(at(4, 9)), host.ip, 64), routed(borderMAC, host.ip, faraway, 64),
-			unicast(intruder.mac, host.mac), unicast(intruder.mac, everybody), unicast(intruder.mac, ownMAC),
-			slices.Concat(host.mac[:], packetAt(north, host.ip)[6:]), w.signer.probe(at(4, 9), time.Now()),
-			request.frame(everybody, packet.Untagged),
+			routed(ether.BorderMAC, ipAt(at(4, 9)), host.ip, 64), routed(ether.BorderMAC, host.ip, faraway, 64),
+			unicast(intruder.mac, host.mac), unicast(intruder.mac, ether.Everybody), unicast(intruder.mac, ether.OwnMAC),
+			slices.Concat(host.mac[:], packetAt(north, host.ip)[6:]), w.signer.Probe(at(4, 9), time.Now(), 0),
+			request.Frame(ether.Everybody, packet.Untagged),
 		}
 		before := w.Census()
 		w.emitted = func(out packet.Port, _ []byte) { t.Errorf("a frame leaves by %v", out) }
@@ -337,16 +338,16 @@ func TestTheTimeToLiveFallsAtTheBorderByEntriesThatCanAndByTheController(t *test
 	inCountry(t, 1, func(w country) {
 		w.learn(via("10.7.0.0/16", east), via("10.8.0.0/16", south))
 		// These sources give the checksums from 0xfeb0 up and round to 0x0050, where it carries.
-		base := binary.BigEndian.Uint16(routed(borderMAC, netip.MustParseAddr("172.16.0.0"), faraway, 2)[24:])
+		base := binary.BigEndian.Uint16(routed(ether.BorderMAC, netip.MustParseAddr("172.16.0.0"), faraway, 2)[24:])
 		for i := range uint16(0x1a0) {
 			low := base - 0x50 + i
 			from := netip.AddrFrom4([4]byte{172, 16, byte(low >> 8), byte(low)})
-			_, sent := w.travel(north, routed(ownMAC, from, faraway, 2))
-			if want := routed(borderMAC, from, faraway, 1); !bytes.Equal(sent, want) {
+			_, sent := w.travel(north, routed(ether.OwnMAC, from, faraway, 2))
+			if want := routed(ether.BorderMAC, from, faraway, 1); !bytes.Equal(sent, want) {
 				t.Fatalf("%x leaves, and %x should", sent, want)
 			}
 		}
-		if j, _ := w.travel(north, routed(borderMAC, stranger, faraway, 1)); j.end == east || w.faults[NoRoute] != 1 {
+		if j, _ := w.travel(north, routed(ether.BorderMAC, stranger, faraway, 1)); j.end == east || w.faults[NoRoute] != 1 {
 			t.Errorf("a spent packet: %+v, %v", j, w.faults)
 		}
 		other := netip.MustParseAddr("10.8.0.1")
@@ -475,7 +476,7 @@ func TestInheritedEntriesGiveWayToRoutesThatContradictThemAndToSilence(t *testin
 
 func TestPacketsFromABorderAskForTheCircuitToAnother(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		w := &archipelago{world: unbootedWorld(t, 1, 2), delay: time.Second, lit: map[string]Circuit{}}
+		w := &region{world: unbootedWorld(t, 1, 2), delay: time.Second, lit: map[string]Circuit{}}
 		for i, b := range w.boxes {
 			b.gateway, b.roles = netip.PrefixFrom(ipAt(at(i, 254)), 24), map[topology.PortNumber]Role{10: ToBorder}
 		}
@@ -489,7 +490,7 @@ func TestPacketsFromABorderAskForTheCircuitToAnother(t *testing.T) {
 				left++
 			}
 		})
-		w.boxes[0].Arrived(10, routed(borderMAC, stranger, faraway, 64), true)
+		w.boxes[0].Arrived(10, routed(ether.BorderMAC, stranger, faraway, 64), true)
 		w.want(1, 1, noFaults)
 		w.pass(3 * time.Second)
 		if w.want(1, 0, noFaults); w.ends(at(0, 10), faraway) != at(1, 10) || left != 1 {

@@ -7,6 +7,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -115,7 +116,7 @@ func TestControlHearsOfItsPortsAndOfTheirSwitchsConnection(t *testing.T) {
 
 func TestControlPortsCostNoAllocationAndNoWriteInARestart(t *testing.T) {
 	withControlPorts(t, func(w *world, _ *recorder) {
-		frame := unicast(ownMAC, everybody)
+		frame := unicast(ether.OwnMAC, ether.Everybody)
 		if n := testing.AllocsPerRun(100, func() { w.boxes[0].Arrived(markedControl.Number, frame, true) }); n != 0 {
 			t.Errorf("%v allocations", n)
 		}

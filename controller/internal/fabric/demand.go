@@ -1,7 +1,6 @@
 package fabric
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -22,12 +21,12 @@ const (
 	lightTimeout = 3 * time.Second
 )
 
-// Demand asks for a circuit between two islands.
+// Demand asks for a circuit between two metros.
 type Demand struct {
-	// Class is empty, and Policy is OverPackets, if the islands have no way between them at all.
+	// Class is empty, and Policy is OverPackets, if the metros have no way between them at all.
 	Class  string
 	Policy packet.Policy
-	// From and To are the terminals of the two islands, those nearest to the traffic first.
+	// From and To are the terminals of the two metros, those nearest to the traffic first.
 	From, To []topology.DatapathID
 }
 
@@ -55,42 +54,15 @@ func (d *demand) stands(now time.Time) bool {
 	return d != nil && (d.retry.IsZero() || now.Before(d.retry))
 }
 
-// between names the circuit that a lane would have between the islands of two switches.
-func (f *Fabric) between(l *lane, from, to *Switch) demandKey {
-	return f.keyOf(l.bearing(to).class, from, to)
-}
-
-func (f *Fabric) keyOf(class string, from, to *Switch) demandKey {
-	a, b := f.islandOf(from).name, f.islandOf(to).name
-	return demandKey{class, min(a, b), max(a, b)}
-}
-
-// lacks reports whether a lane needs a circuit between two switches that it does not have.
-func (f *Fabric) lacks(l *lane, from, to *Switch) bool {
-	switch a, b := f.islandOf(from), f.islandOf(to); {
-	case a == b || len(a.terminals) == 0 || len(b.terminals) == 0:
-		return false
-	case l.wantsCircuit():
-		return !f.joins(l.class, a, b)
-	default:
-		return !f.leads(l.bearing(to), from)
-	}
-}
-
-// reaches reports whether a lane has any way between two switches, be it a borrowed one.
-func (f *Fabric) reaches(l *lane, from, to *Switch) bool {
-	return f.leads(l.bearingFrom(from, to), from)
-}
-
 // awaitsCircuit asks for the circuit that frames from a switch need, and reports whether they wait for it.
 func (f *Fabric) awaitsCircuit(l *lane, from, to *Switch, now time.Time) bool {
-	if !f.lacks(l, from, to) {
+	if !f.survey.lacks(l, from, to) {
 		return false
 	}
-	key := f.between(l, from, to)
+	key := f.survey.between(l, from, to)
 	if former := f.demands[key]; !former.stands(now) {
 		f.demands[key] = &demand{
-			Demand: Demand{Class: key.class, Policy: l.policy, From: f.terminalsNear(from), To: f.terminalsNear(to)},
+			Demand: Demand{Class: key.class, Policy: l.policy, From: f.survey.terminalsNear(from), To: f.survey.terminalsNear(to)},
 			lane:   l, from: from, to: to, asked: now, early: f.discovering(now),
 		}
 		if former != nil {
@@ -99,17 +71,7 @@ func (f *Fabric) awaitsCircuit(l *lane, from, to *Switch, now time.Time) bool {
 		f.wake.Ring()
 	}
 	d := f.demands[key]
-	return d.retry.IsZero() && (now.Sub(d.asked) < shortHold || !f.reaches(l, from, to))
-}
-
-func (f *Fabric) terminalsNear(s *Switch) (ids []topology.DatapathID) {
-	distances := f.distances(bearing{to: s})
-	for _, terminal := range slices.SortedFunc(slices.Values(f.islandOf(s).terminals), func(a, b *Switch) int {
-		return cmp.Or(cmp.Compare(distances[a.index], distances[b.index]), cmp.Compare(a.ID, b.ID))
-	}) {
-		ids = append(ids, terminal.ID)
-	}
-	return ids
+	return d.retry.IsZero() && (now.Sub(d.asked) < shortHold || !f.survey.reaches(l, from, to))
 }
 
 func (f *Fabric) newDemands() (demands []*demand) {
@@ -118,7 +80,7 @@ func (f *Fabric) newDemands() (demands []*demand) {
 	for key, d := range f.demands {
 		switch {
 		case d.begun || (d.early && f.discovering(time.Now())):
-		case !f.lacks(d.lane, d.from, d.to):
+		case !f.survey.lacks(d.lane, d.from, d.to):
 			delete(f.demands, key)
 		default:
 			d.begun, demands = true, append(demands, d)
@@ -150,7 +112,7 @@ func (d *demand) refuse(now time.Time) {
 func (f *Fabric) closeDemands(now time.Time) {
 	for key, d := range f.demands {
 		switch isBuilt := !d.built.IsZero(); {
-		case !d.stands(now.Add(-lastRetry)), (isBuilt || !d.retry.IsZero()) && !f.lacks(d.lane, d.from, d.to):
+		case !d.stands(now.Add(-lastRetry)), (isBuilt || !d.retry.IsZero()) && !f.survey.lacks(d.lane, d.from, d.to):
 			delete(f.demands, key)
 		case isBuilt && now.Sub(d.built) > lightTimeout:
 			d.refuse(now)
@@ -174,11 +136,11 @@ func (f *Fabric) sweepDetours(now time.Time) {
 func (f *Fabric) dropDetours(t *tree, now time.Time) {
 	for s, h := range t.hops {
 		goal := t.to.goal()
-		if !h.origin || !s.trusted.IsZero() || !f.lacks(t.lane, s, goal) {
+		if !h.origin || !s.trusted.IsZero() || !f.survey.lacks(t.lane, s, goal) {
 			continue
 		}
-		isDetour := t.lane.wantsCircuit() || f.reaches(t.lane, s, goal)
-		if isDetour && !f.demands[f.between(t.lane, s, goal)].stands(now) {
+		isDetour := t.lane.wantsCircuit() || f.survey.reaches(t.lane, s, goal)
+		if isDetour && !f.demands[f.survey.between(t.lane, s, goal)].stands(now) {
 			h.origin, f.unsettled[t] = false, struct{}{}
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"lightloom/controller/internal/fabric/internal/ether"
 )
 
 const (
@@ -71,18 +73,18 @@ func (p *port) hasStation(now time.Time) bool {
 
 func (p *port) probe(now time.Time) {
 	if p.mayLink() && !p.hasStation(now) {
-		p.sw.emit(p.sw.f.signer.probe(p.name(), now), p.number)
+		p.sw.emit(p.sw.f.signer.Probe(p.name(), now, linkTimeout), p.number)
 	}
 }
 
 // hearLLDP takes the payload of an LLDP frame. It is called without the lock.
 func (s *Switch) hearLLDP(at *port, payload []byte) {
 	now := time.Now()
-	name, err := s.f.signer.verify(payload, now)
+	name, err := s.f.signer.Verify(payload, now)
 	switch {
-	case errors.Is(err, errNotOurs):
+	case errors.Is(err, ether.ErrNotOurs):
 		return
-	case errors.Is(err, errLate):
+	case errors.Is(err, ether.ErrLate):
 		s.Complain(LateLLDP, fmt.Errorf("port %d: %w", at.number, err))
 		return
 	case err != nil:

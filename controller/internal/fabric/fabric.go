@@ -1,7 +1,9 @@
 // Package fabric makes one network out of packet switches. It discovers their links, locates hosts,
-// answers ARP, routes between the subnets of islands, keeps a tree of entries towards each destination of
+// answers ARP, routes between the subnets of metros, keeps a tree of entries towards each destination of
 // each class, asks for the circuits that traffic needs, and runs applications. Towards the islands of other
 // controllers, it routes across borders and keeps control ports apart from data.
+//
+// A metro is the switches that short Ethernet links join. Circuits run between metros.
 //
 // All that it knows is soft: it is learnt from the network, and after a restart from the switches' own
 // tables. Entries reach a switch through its converge loop, like all others. The package knows neither
@@ -10,15 +12,14 @@ package fabric
 
 import (
 	"context"
-	"crypto/rand"
 	"net/netip"
 	"slices"
 	"sync"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fabric/internal/ether"
+	"lightloom/internal/wait"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -51,7 +52,7 @@ type Config struct {
 // Fabric is the packet layer. Its methods, and those of its switches, may be called from many goroutines.
 type Fabric struct {
 	config Config
-	signer signer
+	signer ether.Signer
 	wake   wait.Bell
 
 	// mu guards all that the fabric knows. A converge loop's lock may be taken under it.
@@ -63,14 +64,12 @@ type Fabric struct {
 	circuits map[string]*circuit
 	// faltering has the wires that have failed and are still in use, with the end of each one's hold-off.
 	faltering map[*port]time.Time
-	// gateways has the switches that have one.
-	gateways []*Switch
-	routes   map[netip.Addr]*route
-	abroad   abroad
-	// lanes is in order of priority, and ends with the lane of all other traffic.
-	lanes []*lane
+	gateways  gateways
+	routes    map[netip.Addr]*route
+	abroad    abroad
+	lanes     lanes
 	// closed has the lanes of former classes, until their trees have withered.
-	closed  []*lane
+	closed  lanes
 	demands map[demandKey]*demand
 	held    holding
 	echoes  echoes
@@ -86,9 +85,9 @@ type Fabric struct {
 // New returns a fabric without switches or classes.
 func New(config Config) *Fabric {
 	return &Fabric{
-		config: config, signer: signer{key: []byte(rand.Text()), epoch: time.Now()}, wake: wait.NewBell(),
+		config: config, signer: ether.NewSigner(), wake: wait.NewBell(),
 		byID: map[topology.DatapathID]*Switch{}, hosts: map[topology.MAC]*host{}, byIP: map[address]*binding{},
-		circuits: map[string]*circuit{}, lanes: []*lane{plainLane()}, demands: map[demandKey]*demand{},
+		circuits: map[string]*circuit{}, lanes: lanes{plainLane()}, demands: map[demandKey]*demand{},
 		routes: map[netip.Addr]*route{}, unsettled: map[*tree]struct{}{}, faltering: map[*port]time.Time{},
 		held:   holding{queues: map[stream]*queue{}, shares: map[demandKey]int{}},
 		abroad: abroad{ownBounds: martians},
@@ -185,7 +184,7 @@ func (f *Fabric) takeUnsettled() (trees []*tree) {
 
 // reroute has every tree looked at again, after a change to the links or to their costs.
 func (f *Fabric) reroute() {
-	f.survey, f.rerouted = survey{}, true
+	f.survey, f.rerouted = survey{switches: f.switches}, true
 	f.wake.Ring()
 }
 

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -203,20 +204,6 @@ func TestAFloodThatComesBackOverAnUndiscoveredLinkIsNeitherBelievedNorRepeated(t
 	})
 }
 
-func TestAnOldProbeIsNotBelieved(t *testing.T) {
-	s, now := signer{key: []byte("key"), epoch: time.Now()}, time.Now()
-	probe := s.probe(at(0, 1), now)[14:]
-	if from, err := s.verify(probe, now.Add(probeLife/2)); err != nil || from != at(0, 1) {
-		t.Errorf("a fresh one is from %v: %v", from, err)
-	}
-	if _, err := s.verify(probe, now.Add(2*probeLife)); err == nil {
-		t.Error("an old one is believed")
-	}
-	if _, err := (signer{key: []byte("other"), epoch: s.epoch}).verify(probe, now); err == nil {
-		t.Error("another controller's is believed")
-	}
-}
-
 func TestAPortWithTooManyHostsStillForwardsWithoutAllocating(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWorld(t, 1, 3)
@@ -294,8 +281,8 @@ func TestAnApplicationsMistakesAreReportedAndHarmNobody(t *testing.T) {
 
 func FuzzNoFrameUpsetsTheFabric(f *testing.F) {
 	f.Add(unicast(topology.MAC{2, 1}, topology.MAC{2, 2}))
-	f.Add(whoHas(address{vlan: 5, ip: netip.MustParseAddr("10.0.0.1")}, topology.MAC{0xff}))
-	f.Add(signer{}.probe(at(0, 1), time.Time{}))
+	f.Add(ether.WhoHas(netip.MustParseAddr("10.0.0.1"), 5, topology.MAC{0xff}))
+	f.Add(ether.Signer{}.Probe(at(0, 1), time.Time{}, 0))
 	f.Add(datagram(at(0, 1), ipAt(at(0, 254)), 0))
 	f.Fuzz(func(t *testing.T, frame []byte) {
 		fabric := New(Config{Observe: func(packet.Event) {}})

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -113,12 +114,6 @@ func (a *abroad) find(prefix netip.Prefix) (index int, found *block) {
 
 func alone(ip netip.Addr) netip.Prefix { return netip.PrefixFrom(ip, ip.BitLen()) }
 
-// mayBeForeign reports whether a prefix has no address that is ours, or nobody's.
-func (f *Fabric) mayBeForeign(prefix netip.Prefix) bool {
-	return prefix.Addr().Is4() && !slices.ContainsFunc(martians, prefix.Overlaps) &&
-		!slices.ContainsFunc(f.gateways, func(s *Switch) bool { return s.Gateway.Overlaps(prefix) })
-}
-
 // borderFor returns the port of the longest route that has an address, or nil.
 func (f *Fabric) borderFor(ip netip.Addr) *port {
 	for bits := ip.BitLen(); bits >= 0; bits-- {
@@ -176,7 +171,7 @@ func (f *Fabric) export(a *arrival, now time.Time) topology.PortNumber {
 		why = "it is in no subnet, and has no route by a border that is up"
 	case border == a.at:
 		why = "its route leads back out of the border that it came in by"
-	case a.isSpent():
+	case ether.IsSpent(a.payload):
 		why = "its time to live has run out"
 	}
 	if why != "" {

@@ -6,61 +6,73 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
 
-// seekInterval is how often a gateway asks its island for one address (RFC 1122, 2.3.2.1).
+// seekInterval is how often a gateway asks its metro for one address (RFC 1122, 2.3.2.1).
 const seekInterval = time.Second
 
 // GatewayMAC returns the Ethernet address of every gateway, which is the same in every process.
-func GatewayMAC() topology.MAC { return ownMAC }
+func GatewayMAC() topology.MAC { return ether.OwnMAC }
 
-// route is an address in an island's subnet, for which packets have come to a gateway.
+// route is an address in a metro's subnet, for which packets have come to a gateway.
 type route struct {
 	destination
-	// sought is when the island was last asked who has the address.
+	// sought is when the metro was last asked who has the address.
 	sought time.Time
 }
 
+// gateways has the switches that have one.
+type gateways []*Switch
+
 // edgeOf returns the switch whose gateway's subnet has an address, or nil.
-func (f *Fabric) edgeOf(ip netip.Addr) *Switch {
-	if i := slices.IndexFunc(f.gateways, func(s *Switch) bool { return s.Gateway.Contains(ip) }); i >= 0 {
-		return f.gateways[i]
+func (g gateways) edgeOf(ip netip.Addr) *Switch {
+	if i := slices.IndexFunc(g, func(s *Switch) bool { return s.Gateway.Contains(ip) }); i >= 0 {
+		return g[i]
 	}
 	return nil
 }
 
-// apart reports whether two switches are in islands with different subnets, and so share no broadcasts.
+// mayBeForeign reports whether a prefix has no address that is ours, or nobody's.
+func (g gateways) mayBeForeign(prefix netip.Prefix) bool {
+	return prefix.Addr().Is4() && !slices.ContainsFunc(martians, prefix.Overlaps) &&
+		!slices.ContainsFunc(g, func(s *Switch) bool { return s.Gateway.Overlaps(prefix) })
+}
+
+// welcomes reports whether a frame may come in by a border.
+func (g gateways) welcomes(headers *packet.Headers) bool {
+	return isRouted(headers) && g.edgeOf(headers.SourceIP) == nil
+}
+
+// apart reports whether two switches are in metros with different subnets, and so share no broadcasts.
 func (f *Fabric) apart(a, b *Switch) bool {
 	if len(f.gateways) == 0 {
 		return false
 	}
-	one, other := f.islandOf(a), f.islandOf(b)
+	one, other := f.survey.metroOf(a), f.survey.metroOf(b)
 	return one != other && one.hasGateway && other.hasGateway
 }
 
-// mayClaim keeps the hosts of a switch from the address of a gateway, and from those of other islands.
+// mayClaim keeps the hosts of a switch from the address of a gateway, and from those of other metros.
 func (s *Switch) mayClaim(a address) bool {
-	edge := s.f.edgeOf(a.ip)
+	edge := s.f.gateways.edgeOf(a.ip)
 	return edge == nil || a.vlan != packet.Untagged || (a.ip != edge.Gateway.Addr() && !s.f.apart(s, edge))
 }
 
 // hasGateway reports whether an address is that of a gateway which the hosts of a switch can use.
 func (s *Switch) hasGateway(a address) bool {
-	edge := s.f.edgeOf(a.ip)
+	edge := s.f.gateways.edgeOf(a.ip)
 	return edge != nil && a == address{packet.Untagged, edge.Gateway.Addr()} && !s.f.apart(s, edge)
 }
 
-// route returns the route to an address, or nil if no host of any island can have that.
+// route returns the route to an address, or nil if no host of any metro can have that.
 func (f *Fabric) route(ip netip.Addr) *route {
 	if r := f.routes[ip]; r != nil {
 		return r
 	}
-	edge := f.edgeOf(ip)
+	edge := f.gateways.edgeOf(ip)
 	if edge == nil || ip == edge.Gateway.Addr() {
 		return nil
 	}
@@ -95,14 +107,14 @@ func (f *Fabric) unroute(b *binding) {
 	}
 }
 
-// seek asks an island who has an address, at the expense of the switch whose hosts want to know.
+// seek asks a metro who has an address, at the expense of the switch whose hosts want to know.
 func (f *Fabric) seek(r *route, payer *Switch, now time.Time) {
 	if now.Sub(r.sought) < seekInterval {
 		return
 	}
 	if r.sought = now; payer.afford(f.attached, now) {
-		request := arp{request: true, senderMAC: ownMAC, senderIP: r.edge.Gateway.Addr(), targetIP: r.prefix.Addr()}
-		f.spread(request.frame(everybody, packet.Untagged), r.edge, nil)
+		request := ether.ARP{Request: true, SenderMAC: ether.OwnMAC, SenderIP: r.edge.Gateway.Addr(), TargetIP: r.prefix.Addr()}
+		f.spread(request.Frame(ether.Everybody, packet.Untagged), r.edge, nil)
 	}
 }
 
@@ -115,13 +127,13 @@ func (f *Fabric) sweepRoutes(now time.Time) {
 }
 
 // answerAsGateway reports whether a message was a request for the address of the sender's gateway.
-func (a *arrival) answerAsGateway(request arp, now time.Time) bool {
+func (a *arrival) answerAsGateway(request ether.ARP, now time.Time) bool {
 	s := a.at.sw
-	if !request.request || !s.hasGateway(address{a.headers.VLAN, request.targetIP}) {
+	if !request.Request || !s.hasGateway(address{a.headers.VLAN, request.TargetIP}) {
 		return false
 	}
 	if s.afford(leastCost, now) {
-		s.emit(request.reply(ownMAC).frame(request.senderMAC, packet.Untagged), a.at.number)
+		s.emit(request.Reply(ether.OwnMAC).Frame(request.SenderMAC, packet.Untagged), a.at.number)
 	}
 	return true
 }
@@ -136,30 +148,14 @@ func (f *Fabric) relay(a *arrival, now time.Time) topology.PortNumber {
 			delete(f.routes, ip) // A frame that waits makes it anew, so a sweep of addresses leaves no more than can wait.
 		}
 		return out
-	case f.mayBeForeign(alone(ip)):
+	case f.gateways.mayBeForeign(alone(ip)):
 		return f.export(a, now)
 	case a.at.Role == ToBorder || !s.hasGateway(address{a.headers.VLAN, ip}):
-		s.Complain(NoRoute, fmt.Errorf("dropped a packet for %v, which no host of any island can have", ip))
+		s.Complain(NoRoute, fmt.Errorf("dropped a packet for %v, which no host of any metro can have", ip))
 	case s.afford(leastCost, now):
-		if reply := a.echoReply(); reply != nil {
+		if reply := ether.EchoReply(a.payload, a.headers.Source); a.whole && reply != nil {
 			s.emit(reply, a.at.number)
 		}
 	}
 	return 0
-}
-
-// echoReply returns nil unless the frame is a whole ICMP echo request.
-func (a *arrival) echoReply() []byte {
-	var ip layers.IPv4
-	var icmp layers.ICMPv4
-	if !a.whole || ip.DecodeFromBytes(a.payload, gopacket.NilDecodeFeedback) != nil ||
-		ip.NextLayerType() != layers.LayerTypeICMPv4 ||
-		icmp.DecodeFromBytes(ip.Payload, gopacket.NilDecodeFeedback) != nil ||
-		icmp.TypeCode.Type() != layers.ICMPv4TypeEchoRequest {
-		return nil
-	}
-	icmp.TypeCode = layers.CreateICMPv4TypeCode(layers.ICMPv4TypeEchoReply, 0)
-	back := &layers.IPv4{Version: 4, TTL: 64, Protocol: ip.Protocol, SrcIP: ip.DstIP, DstIP: ip.SrcIP}
-	ethernet := linkLayers(ownMAC, a.headers.Source, packet.Untagged, layers.EthernetTypeIPv4)
-	return serialize(append(ethernet, back, &icmp, gopacket.Payload(icmp.Payload))...)
 }

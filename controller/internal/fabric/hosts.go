@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -83,7 +84,7 @@ func (f *Fabric) learn(at *port, headers *packet.Headers, claimed netip.Addr, no
 		h.hint = address{headers.VLAN, ip}
 	}
 	if a := (address{headers.VLAN, claimed}); claimed.IsValid() && !claimed.IsUnspecified() && at.sw.mayClaim(a) {
-		isNews = f.bind(h, a, headers.Destination == ownMAC, now) || isNews
+		isNews = f.bind(h, a, headers.Destination == ether.OwnMAC, now) || isNews
 	}
 	if isNews {
 		f.announce(packet.HostSeen{Host: h.view()}, at.sw)

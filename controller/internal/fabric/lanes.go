@@ -47,22 +47,25 @@ func (l *lane) setTrap(s *Switch, present bool) {
 	}
 }
 
-func (f *Fabric) laneOf(headers *packet.Headers) *lane {
+// lanes is in order of priority, and ends with the lane of all other traffic.
+type lanes []*lane
+
+func (all lanes) of(headers *packet.Headers) *lane {
 	var bits packet.Bits
 	bits.Take(headers)
-	last := len(f.lanes) - 1
-	for _, l := range f.lanes[:last] {
+	last := len(all) - 1
+	for _, l := range all[:last] {
 		if l.pattern.Selects(&bits) {
 			return l
 		}
 	}
-	return f.lanes[last]
+	return all[last]
 }
 
-// laneWith returns the lane that has entries in a place, or nil.
-func (f *Fabric) laneWith(place packet.Place) *lane {
+// with returns the lane that has entries in a place, or nil.
+func (all lanes) with(place packet.Place) *lane {
 	to := addresseeOf(&place.Match)
-	for _, l := range f.lanes {
+	for _, l := range all {
 		if l.trap == place.Priority-place.Priority%prioritiesOfLane && to.narrow(l.match) == place.Match &&
 			l.match.Overlaps(&place.Match) {
 			return l

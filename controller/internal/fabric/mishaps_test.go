@@ -9,6 +9,7 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -142,9 +143,9 @@ func TestAnAddressThatHasChangedHandsIsNeverAnsweredWithTheOldHost(t *testing.T)
 		w.locked(func() {
 			w.stations[at(0, hostPort)] = renumbered
 			w.emitted = func(out packet.Port, frame []byte) {
-				if message, err := parseARP(frame[14:]); frame[13] == 6 && err == nil {
-					askedElsewhere = askedElsewhere || (out == at(1, hostPort) && message.targetIP == wanted)
-					if message.senderIP == wanted {
+				if message, err := ether.ParseARP(frame[14:]); frame[13] == 6 && err == nil {
+					askedElsewhere = askedElsewhere || (out == at(1, hostPort) && message.TargetIP == wanted)
+					if message.SenderIP == wanted {
 						t.Error("the controller answers for the old host")
 					}
 				}
@@ -166,8 +167,8 @@ func TestAHostWithIPv6AloneIsAskedByANeighbourSolicitation(t *testing.T) {
 		w.connectAll()
 		w.settle(at(0, hostPort))
 		mac, ip := topology.MAC{2, 0, 0, 0, 0, 6}, netip.MustParseAddr("fe80::6")
-		header := &layers.IPv6{Version: 6, NextHeader: layers.IPProtocolNoNextHeader, SrcIP: ip.AsSlice(), DstIP: ownIPv6}
-		advertisement := serialize(append(linkLayers(mac, ownMAC, packet.Untagged, layers.EthernetTypeIPv6), header)...)
+		header := &layers.IPv6{Version: 6, NextHeader: layers.IPProtocolNoNextHeader, SrcIP: ip.AsSlice(), DstIP: ip.Next().AsSlice()}
+		advertisement := frameToUs(mac, layers.EthernetTypeIPv6, header)
 		w.boxes[0].Arrived(9, advertisement, true)
 		w.boxes[0].Arrived(hostPort, unicast(w.stations[at(0, hostPort)].mac, mac), true)
 		w.locked(func() {
@@ -191,7 +192,7 @@ func TestAHostCannotMultiplyProbes(t *testing.T) {
 		w.ring()
 		w.locked(func() { w.emitted = func(packet.Port, []byte) { sent++ } })
 		for range 2000 {
-			w.boxes[0].Arrived(9, unicast(ownMAC, everybody), true)
+			w.boxes[0].Arrived(9, unicast(ether.OwnMAC, ether.Everybody), true)
 		}
 		if synctest.Wait(); sent > budget/leastCost || w.faults[Storm] == 0 {
 			t.Errorf("%d probes, and the faults are %v", sent, w.faults)
@@ -209,7 +210,7 @@ func TestHostsThatFlapTheirPortsStillCannotPassProbesOn(t *testing.T) {
 			b.PortChanged(hostPort, true)
 		}
 		for _, i := range []int{0, 2, 0} { // Nor does it help them to move an address to and fro.
-			w.boxes[i].Arrived(hostPort, unicast(topology.MAC{2, 9}, ownMAC), true)
+			w.boxes[i].Arrived(hostPort, unicast(topology.MAC{2, 9}, ether.OwnMAC), true)
 		}
 		if w.pass(stationMemory - time.Minute); w.Census().Links != 5 {
 			t.Errorf("the census is %+v", w.Census())
@@ -229,8 +230,8 @@ func TestARPIsAnsweredForAHostWhoseSwitchIsOutOfReach(t *testing.T) {
 		w.pass(5 * time.Second)
 		w.locked(func() {
 			w.emitted = func(out packet.Port, frame []byte) {
-				message, _ := parseARP(frame[14:])
-				answered = answered || (out == at(2, hostPort) && message.senderMAC == holder.mac)
+				message, _ := ether.ParseARP(frame[14:])
+				answered = answered || (out == at(2, hostPort) && message.SenderMAC == holder.mac)
 			}
 		})
 		if w.request(at(2, hostPort), asker, holder.ip); !answered {
@@ -246,7 +247,7 @@ func TestARequestThatComesBackByASecondUplinkIsNeitherBelievedNorRepeated(t *tes
 		holder, asker := w.stations[at(0, hostPort)], w.stations[at(2, hostPort)]
 		w.locked(func() {
 			w.emitted = func(out packet.Port, frame []byte) {
-				if out == at(0, hostPort) && topology.MAC(frame) == everybody {
+				if out == at(0, hostPort) && topology.MAC(frame) == ether.Everybody {
 					sent++
 					time.AfterFunc(time.Millisecond, func() { w.boxes[1].Arrived(9, frame, true) })
 				}
@@ -287,8 +288,8 @@ func TestALinkOnWhichAHostWasHeardFirstIsFoundAllTheSame(t *testing.T) {
 		w.locked(func() { clear(w.boxes[1].table) })
 		w.boxes[1].connect()
 		w.pass(time.Second)
-		request := arp{request: true, senderMAC: a.mac, senderIP: a.ip, targetIP: b.ip}
-		w.boxes[1].Arrived(1, request.frame(b.mac, packet.Untagged), true)
+		request := ether.ARP{Request: true, SenderMAC: a.mac, SenderIP: a.ip, TargetIP: b.ip}
+		w.boxes[1].Arrived(1, request.Frame(b.mac, packet.Untagged), true)
 		w.boxes[0].connect()
 		if w.pass(2 * probeInterval); w.Census().Links != 1 {
 			t.Errorf("the census is %+v", w.Census())

@@ -3,20 +3,15 @@ package fabric
 import (
 	"container/heap"
 	"math"
-
-	"lightloom/topology"
 )
-
-// longHaul is the length from which a link joins two islands, and is no part of either.
-const longHaul = 50 * topology.Kilometre
 
 // cost counts hops, and breaks their ties by length.
 type cost int64
 
 const (
 	hopCost cost = 1 << 36
-	// A class with circuits prefers one of them to any way through an island, and either to a link that
-	// joins islands for everybody.
+	// A class with circuits prefers one of them to any way through a metro, and either to a link that
+	// joins metros for everybody.
 	ownCircuitCost = 1 << 6 * hopCost
 	detourCost     = 1 << 10 * hopCost
 	// lostCost keeps new routes out of a switch that cannot be given entries, unless there is no other way.
@@ -24,8 +19,6 @@ const (
 
 	unreachable cost = math.MaxInt64
 )
-
-func (p *port) joinsIslands() bool { return p.circuit != nil || p.Length >= longHaul }
 
 // cost is that of leaving by a trunk.
 func (p *port) cost(b bearing) cost {
@@ -35,7 +28,7 @@ func (p *port) cost(b bearing) cost {
 		price = ownCircuitCost
 	case isKept && (!b.borrows || !p.circuit.lends()):
 		return unreachable
-	case isKept, b.class != "" && p.joinsIslands():
+	case isKept, b.class != "" && p.joinsMetros():
 		price = detourCost
 	}
 	if p.sw.lost && !b.heedless {
@@ -44,10 +37,12 @@ func (p *port) cost(b bearing) cost {
 	return price + cost(p.Length)
 }
 
-// survey is what has been worked out from the links since they last changed.
+// survey answers what depends on the links alone, and remembers its answers until they change.
 type survey struct {
-	distances map[bearing][]cost
-	islands   []*island
+	switches []*Switch
+	costs    map[bearing][]cost
+	// metros has that of each switch, or nil.
+	metros []*metro
 }
 
 // bearing is where frames are going, and by which circuits they may.
@@ -71,20 +66,25 @@ func (l *lane) bearing(to *Switch) bearing {
 // borrows, so frames cannot go round.
 func (l *lane) bearingFrom(from, to *Switch) bearing {
 	b := l.bearing(to)
-	b.borrows = !from.f.leads(b, from)
+	b.borrows = !from.f.survey.leads(b, from)
 	return b
 }
 
-func (f *Fabric) leads(b bearing, from *Switch) bool {
-	return f.distances(b)[from.index] != unreachable
+func (v *survey) leads(b bearing, from *Switch) bool {
+	return v.distances(b)[from.index] != unreachable
+}
+
+// reaches reports whether a lane has any way between two switches, be it a borrowed one.
+func (v *survey) reaches(l *lane, from, to *Switch) bool {
+	return v.leads(l.bearingFrom(from, to), from)
 }
 
 // distances returns the least cost from each switch, by Dijkstra's algorithm.
-func (f *Fabric) distances(b bearing) []cost {
-	if known := f.survey.distances[b]; known != nil {
+func (v *survey) distances(b bearing) []cost {
+	if known := v.costs[b]; known != nil {
 		return known
 	}
-	distances := make([]cost, len(f.switches))
+	distances := make([]cost, len(v.switches))
 	for i := range distances {
 		distances[i] = unreachable
 	}
@@ -101,18 +101,18 @@ func (f *Fabric) distances(b bearing) []cost {
 			}
 		}
 	}
-	if f.survey.distances == nil {
-		f.survey.distances = map[bearing][]cost{}
+	if v.costs == nil {
+		v.costs = map[bearing][]cost{}
 	}
-	f.survey.distances[b] = distances
+	v.costs[b] = distances
 	return distances
 }
 
 // next returns the port by which a shortest path leaves a switch, or nil. It keeps to the current one
 // while that is as good as any. Among equals it takes the least used, which is how traffic is spread,
 // destination by destination, over the wavelengths of a link.
-func (f *Fabric) next(from *Switch, b bearing, current *port) (best *port) {
-	distances := f.distances(b)
+func (v *survey) next(from *Switch, b bearing, current *port) (best *port) {
+	distances := v.distances(b)
 	isShortest := func(p *port) bool {
 		step, rest := p.cost(b), distances[p.peer.sw.index]
 		return step != unreachable && rest != unreachable && step+rest == distances[from.index]
@@ -127,38 +127,6 @@ func (f *Fabric) next(from *Switch, b bearing, current *port) (best *port) {
 		return current
 	}
 	return best
-}
-
-// island is the switches that short links join.
-type island struct {
-	// name is the lowest datapath id in it.
-	name       topology.DatapathID
-	terminals  []*Switch
-	hasGateway bool
-}
-
-func (f *Fabric) islandOf(s *Switch) *island {
-	if f.survey.islands == nil {
-		f.survey.islands = make([]*island, len(f.switches))
-	}
-	islands := f.survey.islands
-	if islands[s.index] != nil {
-		return islands[s.index]
-	}
-	found := &island{name: s.ID}
-	islands[s.index] = found
-	for queue := []*Switch{s}; len(queue) > 0; queue = queue[1:] {
-		if found.name = min(found.name, queue[0].ID); queue[0].Terminal {
-			found.terminals = append(found.terminals, queue[0])
-		}
-		found.hasGateway = found.hasGateway || queue[0].Gateway.IsValid()
-		for _, p := range queue[0].trunks {
-			if far := p.peer.sw; !p.joinsIslands() && islands[far.index] == nil {
-				islands[far.index], queue = found, append(queue, far)
-			}
-		}
-	}
-	return found
 }
 
 type reached struct {

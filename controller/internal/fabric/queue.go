@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// maxHeld bounds the frames of one class that wait between two islands, and maxHeldInAll all that wait.
+	// maxHeld bounds the frames of one class that wait between two metros, and maxHeldInAll all that wait.
 	maxHeld      = 1024
 	maxHeldInAll = 8 * maxHeld
 	// pavingTimeout is how long frames that have a way wait for its switches.
@@ -81,12 +81,12 @@ func (f *Fabric) hold(a *arrival, to *destination, l *lane, now time.Time) bool 
 		if !awaitsCircuit && to.port != nil {
 			return false
 		}
-		reaches := f.reaches(l, key.from, to.goal())
+		reaches := f.survey.reaches(l, key.from, to.goal())
 		if !awaitsCircuit && !reaches {
 			return false
 		}
 		q = &queue{
-			stream: key, share: f.between(l, key.from, to.goal()), since: now,
+			stream: key, share: f.survey.between(l, key.from, to.goal()), since: now,
 			atEdge: a.at.isEntrance(), stranded: !reaches || to.port == nil,
 		}
 		f.wake.Ring()
@@ -99,7 +99,7 @@ func (f *Fabric) hold(a *arrival, to *destination, l *lane, now time.Time) bool 
 		return false
 	case isFull:
 		key.from.Complain(QueueFull, fmt.Errorf("dropped a frame for %v: the limits on frames that wait are %d between "+
-			"two islands, and %d in all", key.to, maxHeld, maxHeldInAll))
+			"two metros, and %d in all", key.to, maxHeld, maxHeldInAll))
 	default:
 		key.from.Complain(QueueFull, fmt.Errorf("dropped a frame for %v: only a part of it was sent up", key.to))
 	}
@@ -127,8 +127,8 @@ func (f *Fabric) serve(q *queue, now time.Time) {
 				q.from.emit(a.frame, out)
 			}
 		}
-	case !awaitsCircuit && !f.reaches(q.lane, q.from, to.goal()):
-		f.held.drop(q, NoCircuit, "no circuit to its island could be had")
+	case !awaitsCircuit && !f.survey.reaches(q.lane, q.from, to.goal()):
+		f.held.drop(q, NoCircuit, "no circuit to its metro could be had")
 	case to.port == nil && now.Sub(q.since) >= answerTimeout:
 		f.held.drop(q, NoRoute, "no host answers ARP for that address")
 	case to.port == nil:

@@ -65,7 +65,7 @@ type Description struct {
 	Ports map[topology.PortNumber]PortDescription
 	// Terminal says that circuits can end at the switch.
 	Terminal bool
-	// Gateway, if it is valid, is the subnet of the switch's island, and the controller's own address in it.
+	// Gateway, if it is valid, is the subnet of the switch's metro, and the controller's own address in it.
 	Gateway netip.Prefix
 	// Complain is called for every fault, perhaps very often. It must not call the fabric, or wait.
 	Complain func(Fault, error)
@@ -117,7 +117,8 @@ func (f *Fabric) AddSwitch(d Description) *Switch {
 		ports: map[topology.PortNumber]*port{},
 	}
 	s.trustFrom(time.Now())
-	f.switches, f.byID[d.ID], f.survey = append(f.switches, s), s, survey{}
+	f.switches, f.byID[d.ID] = append(f.switches, s), s
+	f.survey = survey{switches: f.switches}
 	for number, described := range d.Ports {
 		switch described.Role {
 		case ToBorder:

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -30,10 +31,10 @@ type addressee struct {
 }
 
 func addresseeOf(match *packet.Match) addressee {
-	if match.Destination != ownMAC {
+	if match.Destination != ether.OwnMAC {
 		return addressee{mac: match.Destination}
 	}
-	return addressee{ownMAC, match.DestinationIP}
+	return addressee{ether.OwnMAC, match.DestinationIP}
 }
 
 func (a addressee) String() string {
@@ -57,12 +58,12 @@ func (a addressee) narrow(match packet.Match) packet.Match {
 
 func (d *destination) addressee() addressee {
 	if d.prefix.IsValid() {
-		return addressee{ownMAC, d.prefix}
+		return addressee{ether.OwnMAC, d.prefix}
 	}
 	return addressee{mac: d.mac}
 }
 
-// goal returns the switch whose island a circuit to the destination must reach.
+// goal returns the switch whose metro a circuit to the destination must reach.
 func (d *destination) goal() *Switch {
 	if d.edge != nil {
 		return d.edge
@@ -83,7 +84,7 @@ func (d *destination) rewritten(a *arrival, h *hop) []byte {
 	case d.isForeign():
 		return a.exported(h.out)
 	default:
-		return slices.Concat(d.mac[:], ownMAC[:], a.frame[len(d.mac)+len(ownMAC):])
+		return ether.Delivered(a.frame, d.mac)
 	}
 }
 
@@ -187,7 +188,7 @@ func (t *tree) exit(from *Switch, current *port, heedless bool) *port {
 	default:
 		b := t.lane.bearingFrom(from, home.sw)
 		b.heedless = heedless
-		return from.f.next(from, b, current)
+		return from.f.survey.next(from, b, current)
 	}
 }
 
@@ -227,9 +228,9 @@ func (t *tree) flow(out *port, delivers bool) packet.Flow {
 	switch {
 	case !t.to.rewrites(delivers):
 	case t.to.isForeign():
-		actions.SetSource, actions.DecrementTTL = borderMAC, out.sw.decrementsTTL
+		actions.SetSource, actions.DecrementTTL = ether.BorderMAC, out.sw.decrementsTTL
 	default:
-		actions.SetSource, actions.SetDestination = ownMAC, t.to.mac
+		actions.SetSource, actions.SetDestination = ether.OwnMAC, t.to.mac
 	}
 	return packet.Flow{Priority: place.Priority, Match: place.Match, Actions: actions}
 }

@@ -66,7 +66,7 @@ func (v view) Path(from, to topology.DatapathID) (ports []packet.Port, found boo
 		return nil, false
 	}
 	for at != goal {
-		out := v.f.next(at, bearing{to: goal}, nil)
+		out := v.f.survey.next(at, bearing{to: goal}, nil)
 		if out == nil {
 			return nil, false
 		}
@@ -114,7 +114,7 @@ func (f *Fabric) Explain(flow packet.Flow) string {
 	case flow.Priority >= packet.MinPriority:
 		return "application"
 	}
-	if l := f.laneWith(flow.Place()); l != nil && l.class != "" {
+	if l := f.lanes.with(flow.Place()); l != nil && l.class != "" {
 		return "class " + l.class
 	}
 	return "forwarding"

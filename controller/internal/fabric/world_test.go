@@ -12,7 +12,11 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -34,7 +38,7 @@ type world struct {
 	written func()
 	// emitted is called, with the lock, for each frame that the controller sends.
 	emitted func(out packet.Port, frame []byte)
-	// build is given the fabric's demands. Only islands make any.
+	// build is given the fabric's demands. Only metros make any.
 	build   func(context.Context, Demand) error
 	control Control
 }
@@ -51,7 +55,7 @@ type box struct {
 	stop  func()
 	// mute says that the connection is dead, and nobody knows yet.
 	mute bool
-	// gateway makes the switch an island, whose circuits end at the ports from firstCircuitPort on.
+	// gateway makes the switch a metro, whose circuits end at the ports from firstCircuitPort on.
 	gateway netip.Prefix
 	roles   map[topology.PortNumber]Role
 }
@@ -187,8 +191,19 @@ func (w *world) settle(p packet.Port) station {
 }
 
 func (w *world) request(p packet.Port, s station, wanted netip.Addr) {
-	message := arp{request: true, senderMAC: s.mac, senderIP: s.ip, targetIP: wanted}
-	w.box(p).Arrived(p.Number, message.frame(everybody, packet.Untagged), true)
+	message := ether.ARP{Request: true, SenderMAC: s.mac, SenderIP: s.ip, TargetIP: wanted}
+	w.box(p).Arrived(p.Number, message.Frame(ether.Everybody, packet.Untagged), true)
+}
+
+func frameToUs(from topology.MAC, carried layers.EthernetType, rest ...gopacket.SerializableLayer) []byte {
+	var ethernet gopacket.SerializableLayer = &layers.Ethernet{
+		SrcMAC: from[:], DstMAC: ether.OwnMAC[:], EthernetType: carried,
+	}
+	buffer, options := gopacket.NewSerializeBuffer(), gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
+	if err := gopacket.SerializeLayers(buffer, options, slices.Insert(rest, 0, ethernet)...); err != nil {
+		panic(err)
+	}
+	return buffer.Bytes()
 }
 
 func unicast(from, to topology.MAC) []byte {
@@ -245,23 +260,23 @@ func (b *box) Emit(frame []byte, ports ...topology.PortNumber) bool {
 			go b.w.box(far).Arrived(far.Number, slices.Clone(frame), true)
 		}
 		s, isThere := b.w.stations[out]
-		if request, is := ownRequest(frame); is && isThere && request.targetIP == s.ip && s.hears(frame) {
-			go b.Arrived(number, request.reply(s.mac).frame(ownMAC, packet.Untagged), true)
+		if request, is := ownRequest(frame); is && isThere && request.TargetIP == s.ip && s.hears(frame) {
+			go b.Arrived(number, request.Reply(s.mac).Frame(ether.OwnMAC, packet.Untagged), true)
 		}
 	}
 	return true
 }
 
 func (s station) hears(frame []byte) bool {
-	return topology.MAC(frame) == s.mac || topology.MAC(frame) == everybody
+	return topology.MAC(frame) == s.mac || topology.MAC(frame) == ether.Everybody
 }
 
 // ownRequest reads an ARP request of the controller's.
-func ownRequest(frame []byte) (arp, bool) {
+func ownRequest(frame []byte) (ether.ARP, bool) {
 	var headers packet.Headers
 	payload, _ := headers.Parse(0, frame)
-	message, err := parseARP(payload)
-	return message, err == nil && headers.EtherType == packet.ARP && headers.Source == ownMAC && message.request
+	message, err := ether.ParseARP(payload)
+	return message, err == nil && headers.EtherType == packet.ARP && headers.Source == ether.OwnMAC && message.Request
 }
 
 func (b *box) Read(context.Context, func() []converge.Entry) (entries []converge.Entry, err error) {

@@ -14,12 +14,13 @@ import (
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
 
+	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
 )
 
-// archipelago is a world in which each switch is an island with a subnet, and a carrier joins them on demand.
-type archipelago struct {
+// region is a world in which each switch is a metro with a subnet, and a carrier joins them on demand.
+type region struct {
 	*world
 	// delay is how long the carrier takes. It refuses the first refusals requests.
 	delay    time.Duration
@@ -29,9 +30,9 @@ type archipelago struct {
 	lit   map[string]Circuit
 }
 
-func inArchipelago(t *testing.T, seed uint64, islands int, test func(*archipelago)) {
+func inRegion(t *testing.T, seed uint64, metros int, test func(*region)) {
 	synctest.Test(t, func(t *testing.T) {
-		w := &archipelago{world: unbootedWorld(t, seed, islands), delay: 20 * time.Second, lit: map[string]Circuit{}}
+		w := &region{world: unbootedWorld(t, seed, metros), delay: 20 * time.Second, lit: map[string]Circuit{}}
 		for i, b := range w.boxes {
 			b.gateway = netip.PrefixFrom(ipAt(at(i, 254)), 24)
 		}
@@ -43,7 +44,7 @@ func inArchipelago(t *testing.T, seed uint64, islands int, test func(*archipelag
 	})
 }
 
-func (w *archipelago) carry(ctx context.Context, d Demand) error {
+func (w *region) carry(ctx context.Context, d Demand) error {
 	w.mu.Lock()
 	w.asked = append(w.asked, time.Now())
 	number, delay := len(w.asked)-w.refusals, w.delay
@@ -65,7 +66,7 @@ func (w *archipelago) carry(ctx context.Context, d Demand) error {
 	return nil
 }
 
-func (w *archipelago) locked(do func()) {
+func (w *region) locked(do func()) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	do()
@@ -73,13 +74,13 @@ func (w *archipelago) locked(do func()) {
 
 // datagram is a numbered one from the host at a port to its gateway.
 func datagram(from packet.Port, to netip.Addr, number int) []byte {
-	return serialize(append(linkLayers(stationAt(from).mac, ownMAC, packet.Untagged, layers.EthernetTypeIPv4),
+	return frameToUs(stationAt(from).mac, layers.EthernetTypeIPv4,
 		&layers.IPv4{Version: 4, Protocol: layers.IPProtocolUDP, SrcIP: ipAt(from).AsSlice(), DstIP: to.AsSlice()},
-		gopacket.Payload(binary.BigEndian.AppendUint64(make([]byte, 24), uint64(number))))...)
+		gopacket.Payload(binary.BigEndian.AppendUint64(make([]byte, 24), uint64(number))))
 }
 
 // send has a datagram come up to the controller.
-func (w *archipelago) send(from packet.Port, to netip.Addr, number int) {
+func (w *region) send(from packet.Port, to netip.Addr, number int) {
 	frame := datagram(from, to, number)
 	if out := w.box(from).Arrived(from.Number, frame, true); out != 0 {
 		w.box(from).Emit(frame, out)
@@ -87,7 +88,7 @@ func (w *archipelago) send(from packet.Port, to netip.Addr, number int) {
 }
 
 // onDatagram is told, with the lock, of each one that the controller sends.
-func (w *archipelago) onDatagram(see func(out packet.Port, headers packet.Headers, number int)) {
+func (w *region) onDatagram(see func(out packet.Port, headers packet.Headers, number int)) {
 	w.locked(func() {
 		w.emitted = func(out packet.Port, frame []byte) {
 			var headers packet.Headers
@@ -99,17 +100,17 @@ func (w *archipelago) onDatagram(see func(out packet.Port, headers packet.Header
 }
 
 // ends returns the port by which the tables alone hand over a routed packet, if any.
-func (w *archipelago) ends(from packet.Port, to netip.Addr) (end packet.Port) {
+func (w *region) ends(from packet.Port, to netip.Addr) (end packet.Port) {
 	w.locked(func() { end = w.endsLocked(from, to) })
 	return end
 }
 
-func (w *archipelago) endsLocked(from packet.Port, to netip.Addr) packet.Port {
-	_, end, _ := w.walkAs(from, packet.Headers{Destination: ownMAC, EtherType: packet.IPv4, DestinationIP: to})
+func (w *region) endsLocked(from packet.Port, to netip.Addr) packet.Port {
+	_, end, _ := w.walkAs(from, packet.Headers{Destination: ether.OwnMAC, EtherType: packet.IPv4, DestinationIP: to})
 	return end
 }
 
-func (w *archipelago) want(requests, held int, faults map[Fault]int) {
+func (w *region) want(requests, held int, faults map[Fault]int) {
 	w.t.Helper()
 	synctest.Wait()
 	if got := w.Census().Held; got != held {
@@ -126,14 +127,14 @@ var noFaults = map[Fault]int{}
 
 func TestFirstPacketsWaitForASlowCarrierAndLeaveInOrderOnceBothEdgesHaveTheirEntries(t *testing.T) {
 	for seed := range uint64(6) {
-		inArchipelago(t, seed, 2, func(w *archipelago) {
+		inRegion(t, seed, 2, func(w *region) {
 			from, to := at(0, 1), at(1, 1)
 			receiver := w.lodge(to)
 			var left []int
 			w.onDatagram(func(out packet.Port, headers packet.Headers, number int) {
 				switch {
 				case out.Switch != from.Switch:
-					if out != to || headers.Source != ownMAC || headers.Destination != receiver.mac {
+					if out != to || headers.Source != ether.OwnMAC || headers.Destination != receiver.mac {
 						w.t.Errorf("%+v is handed over by %v", headers, out)
 					}
 				case w.endsLocked(from, receiver.ip) != to:
@@ -158,7 +159,7 @@ func TestFirstPacketsWaitForASlowCarrierAndLeaveInOrderOnceBothEdgesHaveTheirEnt
 }
 
 func TestAThousandFirstPacketsMakeOneRequest(t *testing.T) {
-	inArchipelago(t, 1, 2, func(w *archipelago) {
+	inRegion(t, 1, 2, func(w *region) {
 		handedOver := map[int]int{}
 		w.onDatagram(func(out packet.Port, headers packet.Headers, number int) {
 			if ipAt(out) == headers.DestinationIP {
@@ -179,13 +180,13 @@ func TestAThousandFirstPacketsMakeOneRequest(t *testing.T) {
 
 func TestTheQueuesAreBoundedForEachDemandAndInAll(t *testing.T) {
 	const demands = maxHeldInAll/maxHeld + 1
-	inArchipelago(t, 1, demands+1, func(w *archipelago) {
-		for island := 1; island <= demands; island++ {
+	inRegion(t, 1, demands+1, func(w *region) {
+		for metro := 1; metro <= demands; metro++ {
 			for number := range maxHeld + 3 {
-				w.send(at(0, 1), w.lodge(at(island, 1+number%2)).ip, number)
+				w.send(at(0, 1), w.lodge(at(metro, 1+number%2)).ip, number)
 			}
-			if island < demands {
-				w.want(island, island*maxHeld, map[Fault]int{QueueFull: 3 * island})
+			if metro < demands {
+				w.want(metro, metro*maxHeld, map[Fault]int{QueueFull: 3 * metro})
 			}
 		}
 		w.want(demands, maxHeldInAll, map[Fault]int{QueueFull: 3*demands + maxHeld})
@@ -193,7 +194,7 @@ func TestTheQueuesAreBoundedForEachDemandAndInAll(t *testing.T) {
 }
 
 func TestARefusedRequestBacksOffUpToACapAndRecovers(t *testing.T) {
-	inArchipelago(t, 1, 2, func(w *archipelago) {
+	inRegion(t, 1, 2, func(w *region) {
 		w.locked(func() { w.delay, w.refusals = time.Second/4, 8 })
 		from, to := at(0, 1), at(1, 1)
 		sent, arrived := 0, 0
@@ -226,7 +227,7 @@ func TestARefusedRequestBacksOffUpToACapAndRecovers(t *testing.T) {
 }
 
 func TestACircuitThatNeverLightsUpCountsAsRefused(t *testing.T) {
-	inArchipelago(t, 1, 2, func(w *archipelago) {
+	inRegion(t, 1, 2, func(w *region) {
 		w.boxes[1].PortChanged(firstCircuitPort+1, false)
 		w.send(at(0, 1), w.lodge(at(1, 1)).ip, 0)
 		w.pass(w.delay + lightTimeout/2)
@@ -236,12 +237,12 @@ func TestACircuitThatNeverLightsUpCountsAsRefused(t *testing.T) {
 	})
 }
 
-func TestAnAddressIsSoughtOnlyInItsIslandAndOnlyThreeTimes(t *testing.T) {
-	inArchipelago(t, 1, 3, func(w *archipelago) {
+func TestAnAddressIsSoughtOnlyInItsMetroAndOnlyThreeTimes(t *testing.T) {
+	inRegion(t, 1, 3, func(w *region) {
 		sought := map[packet.Port]int{}
 		w.locked(func() {
 			w.emitted = func(out packet.Port, frame []byte) {
-				if request, is := ownRequest(frame); is && request.senderIP == ipAt(at(1, 254)) && out.Number == 1 {
+				if request, is := ownRequest(frame); is && request.SenderIP == ipAt(at(1, 254)) && out.Number == 1 {
 					sought[out]++
 				}
 			}
@@ -257,8 +258,8 @@ func TestAnAddressIsSoughtOnlyInItsIslandAndOnlyThreeTimes(t *testing.T) {
 	})
 }
 
-func TestARouteFollowsItsAddressButNotIntoAnotherIsland(t *testing.T) {
-	inArchipelago(t, 1, 2, func(w *archipelago) {
+func TestARouteFollowsItsAddressButNotIntoAnotherMetro(t *testing.T) {
+	inRegion(t, 1, 2, func(w *region) {
 		from, receiver := at(0, 1), w.settle(at(1, 1))
 		wantEnd := func(p packet.Port) {
 			w.t.Helper()
@@ -284,7 +285,7 @@ func TestARouteFollowsItsAddressButNotIntoAnotherIsland(t *testing.T) {
 
 func TestARestartAdoptsRoutesInWhateverOrderTheEdgesComeBack(t *testing.T) {
 	for first := range 2 {
-		inArchipelago(t, 1, 2, func(w *archipelago) {
+		inRegion(t, 1, 2, func(w *region) {
 			from, to := at(0, 1), at(1, 1)
 			w.send(from, w.lodge(to).ip, 0)
 			w.pass(w.delay + time.Second)
@@ -305,7 +306,7 @@ func TestARestartAdoptsRoutesInWhateverOrderTheEdgesComeBack(t *testing.T) {
 }
 
 func TestRoutedPacketsKeepTheirEntriesWhenTheirClassIsNarrowed(t *testing.T) {
-	inArchipelago(t, 1, 2, func(w *archipelago) {
+	inRegion(t, 1, 2, func(w *region) {
 		from, to := at(0, 1), at(1, 1)
 		for _, prefix := range []string{"10.0.0.0/8", "10.0.2.0/24"} {
 			match := packet.Match{EtherType: packet.IPv4, DestinationIP: netip.MustParsePrefix(prefix)}
@@ -320,7 +321,7 @@ func TestRoutedPacketsKeepTheirEntriesWhenTheirClassIsNarrowed(t *testing.T) {
 
 func TestOtherTrafficBorrowsAClassesCircuitOnlyIfThatIsLentAndUntilItHasItsOwn(t *testing.T) {
 	for _, lent := range []bool{true, false} {
-		inArchipelago(t, 1, 2, func(w *archipelago) {
+		inRegion(t, 1, 2, func(w *region) {
 			from, to, ends := at(0, 1), at(1, 1), Wire{A: at(0, portsOfBox), B: at(1, portsOfBox)}
 			w.plug(ends.A, ends.B)
 			w.SetCircuit("video", Circuit{Class: "video", Lent: lent, Wires: []Wire{ends}})
