@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
@@ -12,6 +13,8 @@ import (
 
 	"lightloom/controller"
 	"lightloom/internal/problem"
+	"lightloom/web/internal/api"
+	"lightloom/web/internal/rest"
 	"lightloom/web/internal/session"
 )
 
@@ -31,13 +34,13 @@ func (s *server) authenticate(router *mux.Router) http.Handler {
 			router.ServeHTTP(w, r)
 			return
 		}
-		if match := (mux.RouteMatch{}); router.Match(r, &match) && match.MatchErr == nil {
-			if action := controller.Action(r.Method + " " + match.Route.GetName()); action.Changes() {
-				s.controller.Attempt(r.Context(), action, target(r, match.Vars)).End(r.Context(), "", err)
+		if match := (mux.RouteMatch{}); router.Match(r, &match) {
+			if guarded, is := match.Handler.(guarded); is && guarded.route(r).Right.Changes {
+				s.controller.Attempt(r.Context(), guarded.route(r).Action(), target(r, match.Vars)).End(r.Context(), "", err)
 			}
 		}
 		w.Header().Set("WWW-Authenticate", `Bearer realm="lightloom"`)
-		s.refuse(&call{Request: r, w: w}, err)
+		s.refuse(w, r, err)
 	})
 }
 
@@ -93,28 +96,28 @@ func (s *server) owner(ctx context.Context, token string) (controller.Caller, er
 }
 
 // admit does a call's work if the controller lets its caller, and has a change recorded in the journal.
-func (s *server) admit(r *call, path string, work func(*call) error) error {
-	action := controller.Action(r.Method + " " + path)
-	err := s.controller.Admit(r.Context(), action)
-	if !action.Changes() || err == nil && (r.isDryRun() || action.IsRoutine()) {
+func (s *server) admit(c *rest.Call, route rest.Route, work func() error) error {
+	err := s.controller.Admit(c.Context(), route.Action())
+	if !route.Right.Changes || err == nil && (c.Options.DryRun || route.IsRoutine) {
 		if err != nil {
 			return err
 		}
-		return work(r)
+		return work()
 	}
-	attempt := s.controller.Attempt(r.Context(), action, target(r.Request, mux.Vars(r.Request)))
+	attempt := s.controller.Attempt(c.Context(), route.Action(), c.Target)
 	if err == nil {
 		attempt.Begin()
-		err = work(r)
+		err = work()
 	}
-	attempt.End(r.Context(), r.made, err)
+	attempt.End(c.Context(), c.Made, err)
 	return err
 }
 
 // target returns what a request names in its path, or nothing.
 func target(r *http.Request, variables map[string]string) string {
-	if _, within, isTestbed := strings.Cut(r.URL.Path, testbedPath+"/"); isTestbed && len(variables) == 0 {
+	if _, within, isTestbed := strings.Cut(r.URL.Path, api.TestbedPath+"/"); isTestbed && len(variables) == 0 {
 		return within
 	}
-	return unescape(variables["id"] + variables["name"])
+	name, _ := url.PathUnescape(variables["id"] + variables["name"]) // The server has already refused a bad escape.
+	return name
 }

@@ -1,63 +1,58 @@
 package web
 
 import (
-	"encoding/json"
-	"errors"
 	"net/http"
-	"net/url"
 	"strconv"
 
 	"github.com/gorilla/mux"
 
-	"lightloom/controller"
 	"lightloom/internal/problem"
+	"lightloom/web/internal/rest"
 )
 
-// call is one request to a route, and its answer.
-type call struct {
-	*http.Request
-	w      http.ResponseWriter
-	query  url.Values
-	status int
-	// body is sent as JSON, unless it is nil. made is the id of what the call has created.
-	body any
-	made string
+// guarded is a handler that asks the controller whether its caller may use a route.
+type guarded struct {
+	http.HandlerFunc
+	route func(*http.Request) rest.Route
+}
+
+func always(route rest.Route) func(*http.Request) rest.Route {
+	return func(*http.Request) rest.Route { return route }
 }
 
 // serve answers only once a change has its entry in the journal, so that whoever made it can read that.
-func (s *server) serve(route route) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		r := &call{Request: request, w: w, status: http.StatusOK}
-		badQuery := r.parseQuery(route.query)
-		err := s.admit(r, route.path, func(r *call) error {
-			if badQuery != nil {
-				return badQuery
+func (s *server) serve(route rest.Route) guarded {
+	return guarded{func(w http.ResponseWriter, r *http.Request) {
+		c := &rest.Call{Request: r, Writer: w, Target: target(r, mux.Vars(r)), LetGo: holdOf(r).letGo, Status: http.StatusOK}
+		misread := route.Read(c)
+		err := s.admit(c, route, func() error {
+			if misread != nil {
+				return misread
 			}
-			return route.handle(r)
+			return route.Do(c)
 		})
 		if err != nil {
-			s.refuse(r, err)
-		} else if r.body != nil {
-			writeJSON(w, r.status, r.body)
+			c.Status = s.refuse(w, r, err)
+		} else {
+			c.Answer()
 		}
-		s.requests.WithLabelValues(route.method, route.path, strconv.Itoa(r.status)).Inc()
-	})
+		s.requests.WithLabelValues(route.Method, route.Path, strconv.Itoa(c.Status)).Inc()
+	}, always(route)}
 }
 
 // guard is serve for a handler that writes its own answers and refusals.
-func (s *server) guard(path string, handler http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
-		r, answer := &call{Request: request, w: w}, &watchedAnswer{ResponseWriter: w}
-		served := false
-		err := s.admit(r, path, func(*call) error {
-			handler.ServeHTTP(answer, request)
+func (s *server) guard(route func(*http.Request) rest.Route, handler http.Handler) guarded {
+	return guarded{func(w http.ResponseWriter, r *http.Request) {
+		answer, served := &watchedAnswer{ResponseWriter: w}, false
+		err := s.admit(&rest.Call{Request: r, Target: target(r, nil)}, route(r), func() error {
+			handler.ServeHTTP(answer, r)
 			served = true
 			return answer.refusal
 		})
 		if !served {
-			s.refuse(r, err)
+			s.refuse(w, r, err)
 		}
-	})
+	}, route}
 }
 
 // watchedAnswer notes whether a handler has refused.
@@ -73,54 +68,17 @@ func (a *watchedAnswer) WriteHeader(status int) {
 	a.ResponseWriter.WriteHeader(status)
 }
 
-func (r *call) variable(name string) string { return unescape(mux.Vars(r.Request)[name]) }
-
-func unescape(variable string) string {
-	value, _ := url.PathUnescape(variable) // The server has already refused a bad escape.
-	return value
-}
-
-// answer keeps what the controller returned for sending, or passes its error on.
-func (r *call) answer(body any, err error) error {
-	r.body = body
-	return err
-}
-
-func writeJSON(w http.ResponseWriter, status int, body any) {
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(body) // It fails only when the client has gone.
-}
-
-// conflict is a refusal with what could be had instead.
-type conflict struct {
-	*problem.Problem
-	ShortfallDB   *float64           `json:"shortfall_db,omitempty"`
-	MayDefragment bool               `json:"may_defragment,omitempty"`
-	Offers        []controller.Offer `json:"offers"`
-	Users         []controller.User  `json:"users,omitempty"`
-}
-
-func (s *server) refuse(r *call, err error) {
-	p, isProblem := errors.AsType[*problem.Problem](err)
-	more := conflict{Offers: []controller.Offer{}}
-	switch refusal, isRefusal := errors.AsType[*controller.Refusal](err); {
-	case isProblem:
-	case isRefusal:
-		p = problem.New(refusal.Code, "%s", refusal.Detail)
-		p.Island, more.ShortfallDB, more.MayDefragment = refusal.Island, refusal.ShortfallDB, refusal.MayDefragment
-		more.Offers, more.Users = append(more.Offers, refusal.Offers...), refusal.Users
+// refuse sends an error, and returns its status.
+func (s *server) refuse(w http.ResponseWriter, r *http.Request, err error) int {
+	refusal := rest.RefusalOf(err)
+	switch {
+	case refusal != nil:
 	case r.Context().Err() != nil:
-		p = cutShort(r.Context())
+		refusal = rest.RefusalOf(cutShort(r.Context()))
 	default:
 		s.log.Error("a request failed", "method", r.Method, "path", r.URL.Path, "error", err)
-		p = problem.New(problem.Internal, "the request failed; the log says why")
+		refusal = rest.RefusalOf(problem.New(problem.Internal, "the request failed; the log says why"))
 	}
-	if r.status, more.Problem = p.Status, p; p.Status == http.StatusConflict {
-		p.WriteExtended(r.w, more)
-	} else {
-		p.Write(r.w)
-	}
+	refusal.Write(w)
+	return refusal.Status
 }

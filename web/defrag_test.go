@@ -26,7 +26,7 @@ func useDefragmentation(t *testing.T, succeeded map[string]bool) {
 	s.want("GET /api/v1/fragmentation", "", 200, `"misalignment":1,"links":[{"id":"A-B","free_ghz":50,`)
 	s.want("GET /metrics", "", 200, `lightloom_fragmentation{measure="misalignment"} 1`)
 	s.want("POST "+lightpaths, across, 409, `defragment'","may_defragment":true`)
-	s.want(defragmentation+"?dry_run=true&only=lp-1&leave=", across, 200, `"retunes":true}],"lightpath":{"from":"A"`)
+	s.want(defragmentation+"?dry_run=true&only=lp-1", across, 200, `"retunes":true}],"lightpath":{"from":"A"`)
 	for query, want := range map[string]string{
 		"max_moves=0": "max_moves: ", "max_moves=33": "from 1 to 32", "keep_frequencies=yes": "true or false",
 		"leave=lp-1,lp-9": `leave: nothing live has the id \"lp-9\"`, "only=": "only: ", "dryrun=1": "dry_run",
@@ -34,6 +34,7 @@ func useDefragmentation(t *testing.T, succeeded map[string]bool) {
 		s.want(defragmentation+"?"+query, across, 400, want)
 	}
 	s.want(defragmentation, `{"from": "A", "to": "C", "slice": "ls-1"}`, 400, "slice: ")
+	s.want(defragmentation+"?leave=&keep_frequencies=1", across, 409, "may move: 1;")
 	s.want(defragmentation+"?leave=lp-1", across, 409, "(lightpaths that may move: 0)")
 	s.want(defragmentation+"?keep_frequencies=true", across, 409, "may move: 1; moves allowed: 8")
 

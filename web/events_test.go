@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"lightloom/web/internal/api"
 )
 
 // stream reads server-sent events, and holds each against the document.
@@ -74,7 +76,7 @@ func TestEventsArriveAsTheyHappenAndAStreamCanBeResumed(t *testing.T) {
 
 func TestStreamsPastTheLimitAreRefusedAndStallNobody(t *testing.T) {
 	s := newSite(t)
-	for range maxStreams {
+	for range api.MaxStreams {
 		s.stream()
 	}
 	s.want("GET /api/v1/events", "", 503, "the limit")

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"context"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -10,6 +11,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"lightloom/controller"
+	"lightloom/web/internal/rest"
 )
 
 // lingerer is a tenant, whose requests go straight to the handler.
@@ -79,11 +81,12 @@ func TestATenantsLongRequestIsCutShortForAChangeOfTheNetwork(t *testing.T) {
 	l, answer, begun := newLingerer(t), httptest.NewRecorder(), make(chan struct{})
 	f, router := l.server.Config.Handler.(*front), mux.NewRouter()
 	s := f.newest
-	router.Handle("/long", s.serve(route{http.MethodGet, "/lightpaths", nil, func(r *call) error {
+	long := rest.Inquire(func(ctx context.Context, _ rest.None) (rest.None, error) {
 		close(begun)
-		<-r.Context().Done()
-		return r.Context().Err()
-	}}))
+		<-ctx.Done()
+		return rest.None{}, ctx.Err()
+	})
+	router.Handle("/long", s.serve(rest.New("GET /lightpaths", "", rest.Lessees, long, "")))
 	f.handler = s.authenticate(router)
 	served := l.begin(answer, "GET /long", http.NoBody)
 	<-begun

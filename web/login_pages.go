@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"lightloom/internal/problem"
+	"lightloom/web/internal/api"
 	"lightloom/web/internal/dashboard"
 )
 
@@ -32,7 +33,7 @@ func (f *front) page(r *http.Request) http.HandlerFunc {
 // isView reports whether a path is left to the dashboard's scripts, which alone know their views.
 func isView(path string) bool {
 	switch first, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/"); "/" + first {
-	case "/api", testbedPath, "/static", "/metrics", "/healthz", "/readyz", loginPath, logoutPath:
+	case "/api", api.TestbedPath, "/static", "/metrics", "/healthz", "/readyz", loginPath, logoutPath:
 		return false
 	default:
 		return true

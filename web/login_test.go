@@ -239,8 +239,11 @@ func TestWhoamiListsWhatTheTokenMayDo(t *testing.T) {
 			}
 		}
 		for _, line := range s.operations {
-			check(strings.Replace(line, Prefix, "", 1), variable.ReplaceAllString(line, "none"))
+			action := strings.Replace(line, Prefix, "", 1)
+			if method, _, isTestbed := strings.Cut(action, " /testbed/"); isTestbed {
+				action = method + " /testbed"
+			}
+			check(action, variable.ReplaceAllString(line, "none"))
 		}
-		check("POST /testbed", "POST /testbed/links/none/cut")
 	}
 }

@@ -1,16 +1,19 @@
 package web
 
 import (
-	"fmt"
-	"maps"
 	"net/http"
 	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/gorilla/mux"
+
 	"lightloom/controller"
 	"lightloom/internal/jsonbody"
+	"lightloom/web/internal/api"
+	"lightloom/web/internal/rest"
 )
 
 const (
@@ -34,7 +37,10 @@ func TestEveryOperationAnswersAsDocumented(t *testing.T) {
 	useDefragmentation(t, s.succeeded)
 	useIncidents(s)
 	useFlowspace(s)
-	for _, use := range []func(*site){useFlowsAndClasses, useCircuits, usePacketLinks, useForesight, useVirtual} {
+	useDomains(t, s.succeeded)
+	for _, use := range []func(*site){
+		useFlowsAndClasses, useCircuits, usePacketLinks, useForesight, useVirtual, useTestbed,
+	} {
 		backbone := newBackbone(t)
 		backbone.succeeded = s.succeeded
 		use(backbone)
@@ -74,8 +80,8 @@ func useLight(s *site) {
 	s.want("GET /api/v1/topology", "", 200, `"state":"up","used_ghz":100,"risks":["bridge"]`)
 	s.want("GET /api/v1/nodes/b%2F2%20../table", "", 200, `"flows":[],"cross_connects":[{"service":"lp-2"`)
 	s.want("GET /api/v1/audit", "", 200, `"differences":[]`)
-	s.want("GET /testbed/light", "", 200, `"lit":true`)
-	s.want("POST /testbed/nodes/B%2F2%20../refuse", `{"writes": 1000}`, 204, "")
+	s.want("GET /api/v1/testbed/light", "", 200, `"lit":true`)
+	s.want("POST /api/v1/testbed/nodes/B%2F2%20../refuse", `{"writes": 1000}`, 204, "")
 	s.want("POST "+lightpaths+"?wait=30s", simple, 201, `"state":"failed","reason":"B/2 .. refused`)
 	s.want("POST /api/v1/testbed/nodes/B%2F2%20../reboot", "", 204, "")
 	s.AwaitState("lp-1", controller.Down)
@@ -88,33 +94,67 @@ func useLight(s *site) {
 	s.want("GET /api/v1/openapi.json", "", 200, `"openapi"`)
 }
 
-func TestTheDocumentHasJustTheRoutesAndParametersThatAreServed(t *testing.T) {
+// The testbed has its own router, which says by a 405 which methods a path takes.
+func TestTheDocumentHasJustTheRoutesOfTheTestbed(t *testing.T) {
 	s := newSite(t)
-	served, documented := map[string]bool{}, map[string]bool{}
-	for _, r := range (&server{controller: s.Controller}).routes() {
-		served[fmt.Sprint(r.method, r.path, slices.Sorted(slices.Values(r.query)))] = true
-	}
-	for path, item := range s.document.Paths.Map() {
-		for method, operation := range item.Operations() {
-			var query []string
-			for _, parameter := range operation.Parameters {
-				if parameter.Value.In == "query" {
-					query = append(query, parameter.Value.Name)
-				}
-			}
-			documented[fmt.Sprint(method, path, slices.Sorted(slices.Values(query)))] = true
+	var served, documented []string
+	handler := s.Testbed.Handler()
+	err := handler.(*mux.Router).Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error {
+		path, err := route.GetPathTemplate()
+		path = variable.ReplaceAllString(path, "x")
+		answer := httptest.NewRecorder()
+		handler.ServeHTTP(answer, httptest.NewRequest(http.MethodOptions, path, nil))
+		for method := range strings.SplitSeq(answer.Header().Get("Allow"), ", ") {
+			served = append(served, method+" "+Prefix+path)
+		}
+		return err
+	})
+	for _, line := range s.operations {
+		if strings.Contains(line, "/testbed/") {
+			documented = append(documented, variable.ReplaceAllString(line, "x"))
 		}
 	}
-	if !maps.Equal(served, documented) {
-		t.Errorf("served:     %v\ndocumented: %v", served, documented)
+	slices.Sort(served)
+	slices.Sort(documented)
+	if diff := cmp.Diff(slices.Compact(served), documented); diff != "" || err != nil {
+		t.Errorf("%v (-served +documented)\n%s", err, diff)
+	}
+}
+
+func TestARouteIsOpenToThoseThatItIsDeclaredFor(t *testing.T) {
+	callers := []controller.Caller{
+		{Role: "peer"}, {Role: controller.RoleMember, Slice: "ls-1"}, {Role: controller.RoleMember},
+		{Role: controller.RoleOperator}, {Role: controller.RoleAdministrator},
+	}
+	for _, r := range (api.Site{Controller: newSite(t).Controller}).Routes() {
+		for i, caller := range callers {
+			if may := caller.Authorise(r.Action()) == nil; may != (rest.Rank(i+1) >= r.Right.Rank) && !r.IsElsewhere() {
+				t.Errorf("%s by %v: %v", r.Action(), caller, may)
+			}
+		}
+	}
+}
+
+func TestARefusalNamesItsField(t *testing.T) {
+	s := newSite(t)
+	for _, c := range []struct{ line, body, field string }{
+		{"POST /lightpaths", `{"from": "A", "to": "Nowhere"}`, "to"},
+		{"POST /lightpaths", `{"from": "A", "to": "Zürich", "via": [7]}`, "via[0]"},
+		{"POST /lightpaths?wait=soon", simple, "wait"},
+		{"POST /leases", `{"links": [{"from": "A", "to": "Zürich", "channels": 0}]}`, "links[0].channels"},
+		{"POST /projects", `{"name": "p", "quota": {"channels": -1}}`, "quota.channels"},
+		{"GET /availability?from=A&to=Nowhere", "", "to"},
+		{"GET /what-if/sweep?limit=few", "", "limit"},
+	} {
+		s.want(strings.Replace(c.line, " ", " "+Prefix, 1), c.body, 400, `"field":"`+c.field+`"`)
 	}
 }
 
 func TestOnlyHealthAndReadinessNeedNoToken(t *testing.T) {
 	s := newSite(t)
 	lines := []string{"GET /metrics", "GET /testbed/light", "POST /testbed/links/west/cut", "GET /healthz/../metrics"}
-	for _, r := range (&server{controller: s.Controller}).routes() {
-		lines = append(lines, r.method+" "+Prefix+strings.NewReplacer("{id}", "lp-1", "{name}", "A").Replace(r.path))
+	for _, line := range s.operations {
+		lines = append(lines, variable.ReplaceAllString(line, "A"))
 	}
 	for _, authorization := range []string{"", "Bearer", "Bearer ", "Bearer " + token + "x", "Basic " + token, token} {
 		for _, line := range lines {
@@ -148,9 +188,12 @@ func TestBadRequestsAreRefusedAndClaimNothing(t *testing.T) {
 	s.want("GET /api/v1/nodes/Iland/table", "", 404, `did you mean \"Island\"?`)
 	s.want("GET /api/v1/events?after=x", "", 400, "not the id of an event")
 	s.want("GET /lightpaths", "", 404, "openapi.json")
-	allowed := s.want("PUT "+lightpaths+"/lp-1", "", 405, "method_not_allowed").Get("Allow")
-	if allowed != "GET, PATCH, DELETE" {
-		t.Errorf("Allow is %q", allowed)
+	for line, want := range map[string]string{
+		"PUT " + lightpaths + "/lp-1": "GET, PATCH, DELETE", "GET /api/v1/virtual-networks/vn-1/policies": "PUT",
+	} {
+		if allowed := s.want(line, "", 405, "method_not_allowed").Get("Allow"); allowed != want {
+			t.Errorf("%s: Allow is %q", line, allowed)
+		}
 	}
 	s.want("GET "+lightpaths+"?state=all", "", 200, `"items":[]`)
 	s.want("GET /testbed/stats", "", 200, `"writes":0`)

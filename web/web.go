@@ -18,13 +18,13 @@ import (
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
+	"lightloom/web/internal/api"
+	"lightloom/web/internal/rest"
 	"lightloom/web/internal/session"
 )
 
 // Prefix is the path under which the REST API lives.
-const Prefix = "/api/v1"
-
-const testbedPath = "/testbed"
+const Prefix = api.Prefix
 
 // Config is what the interface serves.
 type Config struct {
@@ -52,7 +52,7 @@ type server struct {
 	// emulated is the network of the testbed, or nil.
 	emulated *topology.Network
 	log      *slog.Logger
-	streams  *streams
+	streams  *api.Streams
 	requests *prometheus.CounterVec
 }
 
@@ -61,7 +61,7 @@ type server struct {
 func New(config Config) http.Handler {
 	s := &server{
 		tokenHash: sha256.Sum256([]byte(config.Token)), seal: session.NewSeal(config.Token), preparing: config.Preparing,
-		log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)), streams: &streams{open: map[string]int{}},
+		log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)), streams: &api.Streams{},
 		requests: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: "lightloom_api_requests_total", Help: "Requests to the REST API.",
 		}, []string{"method", "route", "status"}),
@@ -78,18 +78,21 @@ func New(config Config) http.Handler {
 func (s *server) handler(testbed http.Handler) http.Handler {
 	// Names may hold slashes and dots, so paths are matched as they were sent.
 	router := mux.NewRouter().UseEncodedPath().SkipClean(true)
-	for _, r := range s.routes() {
-		router.Handle(Prefix+r.path, s.serve(r)).Methods(r.method).Name(r.path)
+	site := api.Site{Controller: s.controller, Streams: s.streams, HasTestbed: testbed != nil, Log: s.log}
+	for _, r := range site.Routes() {
+		if !r.IsElsewhere() {
+			router.Handle(Prefix+r.Path, s.serve(r)).Methods(r.Method)
+		}
 	}
 	router.HandleFunc("/healthz", health).Methods(http.MethodGet, http.MethodHead)
 	router.HandleFunc("/readyz", s.readiness).Methods(http.MethodGet, http.MethodHead)
-	router.Handle("/metrics", s.guard("/metrics", s.metrics())).Methods(http.MethodGet)
+	router.Handle(api.Metrics.Path, s.guard(always(api.Metrics), s.metrics())).Methods(api.Metrics.Method)
 	if testbed == nil {
 		testbed = http.HandlerFunc(noTestbed)
 	}
+	ofTestbed := func(r *http.Request) rest.Route { return api.Testbed(r.Method) }
 	for _, prefix := range []string{"", Prefix} {
-		router.PathPrefix(prefix + testbedPath + "/").Name(testbedPath).
-			Handler(s.guard(testbedPath, http.StripPrefix(prefix, testbed)))
+		router.PathPrefix(prefix + api.TestbedPath + "/").Handler(s.guard(ofTestbed, http.StripPrefix(prefix, testbed)))
 	}
 	router.NotFoundHandler = http.HandlerFunc(noRoute)
 	router.MethodNotAllowedHandler = wrongMethod(router)
@@ -97,7 +100,7 @@ func (s *server) handler(testbed http.Handler) http.Handler {
 }
 
 func health(w http.ResponseWriter, _ *http.Request) {
-	writeJSON(w, http.StatusOK, map[string]string{"status": "ok"})
+	rest.WriteJSON(w, http.StatusOK, map[string]string{"status": "ok"})
 }
 
 func (s *server) readiness(w http.ResponseWriter, r *http.Request) {
@@ -155,7 +158,7 @@ func noTestbed(w http.ResponseWriter, _ *http.Request) {
 func wrongMethod(router *mux.Router) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		var allowed []string
-		for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete} {
+		for _, method := range api.Methods {
 			other, match := r.Clone(r.Context()), mux.RouteMatch{}
 			if other.Method = method; router.Match(other, &match) && match.MatchErr == nil {
 				allowed = append(allowed, method)

@@ -127,7 +127,7 @@ func (s *site) holdAgainstDocument(request *http.Request, got answer, content st
 	route, variables, err := s.router.FindRoute(request)
 	if err != nil {
 		path := request.URL.Path
-		if got.status < 300 && strings.HasPrefix(path, Prefix) && !strings.Contains(path, "/testbed/") {
+		if got.status < 300 && strings.HasPrefix(path, Prefix) {
 			s.t.Errorf("%s %s works, and is not in the document", request.Method, path)
 		}
 		return

@@ -62,10 +62,7 @@ func Read[T any](body io.Reader) (T, *problem.Problem) {
 
 // check finds the first fault in a value of valid JSON, and names it by its path, as in match[1].udp_dst.
 func check(valid []byte, t reflect.Type, path string) *problem.Problem {
-	for t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	switch {
+	switch t = indirect(t); {
 	case (t.Kind() == reflect.Struct || t.Kind() == reflect.Map) && valid[0] == '{':
 		return checkFields(valid, t, path)
 	case t.Kind() == reflect.Slice && valid[0] == '[':
@@ -81,9 +78,9 @@ func check(valid []byte, t reflect.Type, path string) *problem.Problem {
 	err := json.Unmarshal(valid, reflect.New(t).Interface())
 	if mismatch, wrong := errors.AsType[*json.UnmarshalTypeError](err); wrong {
 		return problem.New(problem.Invalid, "%s: expected %s, and got %s%s",
-			path, describe(t), shorten(mismatch.Value), numberHint(valid, t))
+			path, describe(t), shorten(mismatch.Value), numberHint(valid, t)).Blaming(path)
 	} else if err != nil {
-		return problem.New(problem.Invalid, "%s: %v", path, err)
+		return problem.New(problem.Invalid, "%s: %v", path, err).Blaming(path)
 	}
 	return nil
 }
@@ -101,7 +98,7 @@ func checkFields(valid []byte, object reflect.Type, path string) *problem.Proble
 			whole = path + "." + name
 		}
 		if seen[name] {
-			return problem.New(problem.Invalid, "the field %s is given twice", suggest.Quote(whole))
+			return problem.New(problem.Invalid, "the field %s is given twice", suggest.Quote(whole)).Blaming(whole)
 		}
 		seen[name] = true
 		t, known := fieldType(object, name)
@@ -110,7 +107,7 @@ func checkFields(valid []byte, object reflect.Type, path string) *problem.Proble
 		}
 		var value json.RawMessage
 		if err := decoder.Decode(&value); err != nil {
-			return problem.New(problem.Invalid, "%s: %v", whole, err)
+			return problem.New(problem.Invalid, "%s: %v", whole, err).Blaming(whole)
 		}
 		if refusal := check(value, t, whole); refusal != nil {
 			return refusal

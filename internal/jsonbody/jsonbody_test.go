@@ -3,6 +3,7 @@ package jsonbody_test
 import (
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -119,4 +120,29 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("%s was read as %+v, %v", text, again, refusal)
 		}
 	})
+}
+
+func TestADetailBlamesOnlyTheFieldsThatItBeginsWith(t *testing.T) {
+	type link struct {
+		To string `json:"to"`
+	}
+	type body struct {
+		Links []link             `json:"links"`
+		Quota map[string]float64 `json:"quota"`
+		Spare *link              `json:"spare"`
+	}
+	for detail, want := range map[string]string{
+		"links[2]: to: there is no such node": "links[2].to",
+		"links[2].to: links: odd":             "links[2].to",
+		"links: to: there is none":            "links",
+		"spare.to: unknown":                   "spare.to",
+		"quota.channels: too few":             "quota.channels",
+		"links[0]: berlin: no such node":      "links[0]",
+		"berlin: links: no such node":         "",
+		"links are needed":                    "",
+	} {
+		if got := jsonbody.Blamed(reflect.TypeFor[body](), detail); got != want {
+			t.Errorf("%q blames %q, and not %q", detail, got, want)
+		}
+	}
 }

@@ -22,6 +22,8 @@ type Problem struct {
 	Code   Code   `json:"code"`
 	// Detail names the field, node or link at fault.
 	Detail string `json:"detail"`
+	// Field is the path of the request's field or parameter that is at fault, as in links[0].to, if one is.
+	Field string `json:"field,omitempty"`
 	// Island is the one whose controller has refused, if that is not the one that was asked.
 	Island string `json:"island,omitempty"`
 	// RetryAfter, unless it is zero, is sent in the header of that name.
@@ -39,6 +41,12 @@ func New(code Code, format string, args ...any) *Problem {
 		Code:   code,
 		Detail: fmt.Sprintf(format, args...),
 	}
+}
+
+// Blaming sets [Problem.Field].
+func (p *Problem) Blaming(field string) *Problem {
+	p.Field = field
+	return p
 }
 
 func (p *Problem) Error() string { return p.Detail }

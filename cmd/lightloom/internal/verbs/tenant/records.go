@@ -37,11 +37,17 @@ func usageCommand() *cobra.Command {
 	asCSV := command.Flags().Bool("csv", false, "print the result as CSV")
 	header := []string{"PROJECT", "SERVICES", "PEAK CHANNELS", "CHANNEL-HOURS", "BOOKED"}
 	table := verb.Rows("No projects.", header, usageRow)
+	var csv strings.Builder
 	verb.Remote(command, func(command *cobra.Command, c client.Client, _ []string) (report, error) {
+		if p := given(); *asCSV {
+			query := url.Values{"project": {p.Project}, "from": {p.From}, "to": {p.To}, "format": {"csv"}}
+			_, err := c.Download(command.Context(), client.Request{Path: web.Prefix + "/usage", Query: query}, &csv)
+			return report{}, err
+		}
 		return inquire[report](command, c, given())
 	}, func(w io.Writer, r report) {
 		if *asCSV {
-			_ = web.WriteUsageCSV(w, r.Items) // Like all printing, it fails only when nobody reads.
+			fmt.Fprint(w, csv.String())
 		} else {
 			table(w, r)
 		}
