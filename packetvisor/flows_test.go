@@ -9,6 +9,7 @@ import (
 
 	of "lightloom/openflow"
 	"lightloom/openflow/ofconn"
+	"lightloom/packet"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
 )
@@ -109,7 +110,7 @@ func prioritiesKeepTheirOrder(t *testing.T, r *rig) {
 		r.rules = append(r.rules, &flowspace.Rule{
 			ID: 100 + level, Priority: 3 + level, Writers: []flowspace.SliceID{[]*tenant{a, b}[level%2].ID},
 			Patterns: patterns("vlan=1 " + []string{"tcp_src=",
-				"tcp_dst="}[level%2] + string(flowspace.Numeric(uint64(level+1)))),
+				"tcp_dst="}[level%2] + string(packet.Numeric(uint64(level+1)))),
 		})
 	}
 	r.ChangeRules(nil, r.rules...)

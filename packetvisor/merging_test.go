@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	of "lightloom/openflow"
+	"lightloom/packet"
 	"lightloom/packetvisor"
-	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -26,8 +26,8 @@ func TestMergedRules(t *testing.T) {
 	})
 }
 
-func finer(tcpPort flowspace.Value) virtual.Policy {
-	return virtual.Policy{Match: flowspace.Match{TCPDst: tcpPort}, Type: virtual.Application, Priority: 1}
+func finer(tcpPort packet.Value) virtual.Policy {
+	return virtual.Policy{Match: packet.Selector{TCPDst: tcpPort}, Type: virtual.Application, Priority: 1}
 }
 
 func typesSaveEntries(t *testing.T, l *lab, e virtual.Encapsulation) {

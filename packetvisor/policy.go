@@ -3,14 +3,14 @@ package packetvisor
 import (
 	"fmt"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // CheckPolicy refuses the match of a merging policy that would take too many indicator entries.
-func CheckPolicy(match flowspace.Match) error {
+func CheckPolicy(match packet.Selector) error {
 	patterns, err := match.Patterns()
 	entries := 0
 	for i := range patterns {

@@ -17,6 +17,7 @@ import (
 	"lightloom/internal/testenv"
 	of "lightloom/openflow"
 	"lightloom/openflow/ofconn"
+	"lightloom/packet"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
 )
@@ -287,10 +288,10 @@ func (s *tenant) allow(priority int64, match string) *flowspace.Rule {
 	return s.r.rule(flowspace.Rule{Priority: priority, Writers: []flowspace.SliceID{s.ID}}, match)
 }
 
-func patterns(text string) []flowspace.Pattern {
-	var match flowspace.Match
+func patterns(text string) []packet.Pattern {
+	var match packet.Selector
 	for word := range strings.FieldsSeq(text) {
-		if name, value, _ := strings.Cut(word, "="); !match.Set(name, flowspace.Value(value)) {
+		if name, value, _ := strings.Cut(word, "="); !match.Set(name, packet.Value(value)) {
 			panic("there is no field " + name)
 		}
 	}

@@ -5,10 +5,10 @@ import (
 
 	"pgregory.net/rapid"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	of "lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -252,7 +252,7 @@ func (a *author) change(id topology.DatapathID) *of.FlowMod {
 
 // policies mixes the types.
 func (a *author) policies() (policies []virtual.Policy) {
-	matches := []flowspace.Match{
+	matches := []packet.Selector{
 		{}, {TCPDst: "80"}, {TPPort: "81"}, {IPSrc: "10.0.0.1"}, {IPDst: "10.1.0.0/16"}, {InPort: "1"}, {VLAN: "5"},
 	}
 	for range 1 + a.below(3) {

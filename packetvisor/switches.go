@@ -9,7 +9,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/slicer"
@@ -48,7 +48,7 @@ const (
 )
 
 // CheckGuard refuses the patterns of a rule that no switch could guard against the entries of later rules' slices.
-func CheckGuard(patterns []flowspace.Pattern) error { return slicer.CheckGuard(patterns) }
+func CheckGuard(patterns []packet.Pattern) error { return slicer.CheckGuard(patterns) }
 
 func (v *Visor) journalPath(id topology.DatapathID) string {
 	return filepath.Join(v.config.Dir, id.String())

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/probe"
 )
@@ -17,16 +17,16 @@ const cablePatience = 10 * time.Second
 var probeSource = openflow.MAC{0x06, 'L', 'l', 't', 'v', 0}
 
 // probePattern selects the pipeline's probes, and no LLDP frame that is on its way through.
-func (c *Chain) probePattern() flowspace.Pattern {
+func (c *Chain) probePattern() packet.Pattern {
 	const nearestBridge, lldp = 0x0180c200000e, 0x88cc
 	var source uint64
 	for _, b := range probeSource {
 		source = source<<8 | uint64(b)
 	}
-	p := flowspace.Pattern{}.With(flowspace.EthType, lldp).With(flowspace.EthSrc, source).
-		With(flowspace.EthDst, nearestBridge)
+	p := packet.Pattern{}.With(packet.EthType, lldp).With(packet.EthSrc, source).
+		With(packet.EthDst, nearestBridge)
 	if c.carrier.isVLAN() {
-		p = p.With(flowspace.VLAN, 0)
+		p = p.With(packet.VLANID, 0)
 	}
 	return p
 }

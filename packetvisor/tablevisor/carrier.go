@@ -10,7 +10,7 @@ import (
 	"lightloom/internal/suggest"
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // Carrier is the part of a frame that tells the next switch what the last one knew.
@@ -122,10 +122,10 @@ func (c *carrier) ingresses(ports int) (all []uint64) {
 }
 
 // narrow has a pattern ask for some bits of the word too.
-func (c *carrier) narrow(p flowspace.Pattern, value, mask uint64) flowspace.Pattern {
-	field := map[bool]flowspace.Field{true: flowspace.EthSrc, false: flowspace.EthDst}[c.kind == EthSrc]
+func (c *carrier) narrow(p packet.Pattern, value, mask uint64) packet.Pattern {
+	field := map[bool]packet.Field{true: packet.EthSrc, false: packet.EthDst}[c.kind == EthSrc]
 	if c.isVLAN() {
-		field, value, mask = flowspace.VLAN, value|flowspace.Tagged, mask|flowspace.Tagged
+		field, value, mask = packet.VLANID, value|packet.Tagged, mask|packet.Tagged
 	}
 	had, hadMask := p.Get(field)
 	p.Put(field, had|value, hadMask|mask)
@@ -133,9 +133,9 @@ func (c *carrier) narrow(p flowspace.Pattern, value, mask uint64) flowspace.Patt
 }
 
 // from has a pattern ask for an ingress too.
-func (c *carrier) from(p flowspace.Pattern, index int) flowspace.Pattern {
+func (c *carrier) from(p packet.Pattern, index int) packet.Pattern {
 	if c.kept > 0 {
-		p = p.With(flowspace.VLANPriority, uint64(index%(1<<c.kept)))
+		p = p.With(packet.VLANPriority, uint64(index%(1<<c.kept)))
 	}
 	return c.narrow(p, c.ingress(index), c.ingressMask())
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -71,9 +71,9 @@ func (c *Chain) compile(s *stage, r *rule) (entries []*entry, _ error) {
 	if r.Table == 0 {
 		known = w.metadataMask() | w.outputMask() // They are zero.
 	}
-	if port, named := match.Get(flowspace.InPort); named != 0 {
+	if port, named := match.Get(packet.InPort); named != 0 {
 		ingress := c.ingressOf(openflow.PortNumber(port))
-		match.Put(flowspace.InPort, 0, 0)
+		match.Put(packet.InPort, 0, 0)
 		match.Pattern, value, known = w.from(match.Pattern, ingress), value|w.ingress(ingress), known|w.ingressMask()
 	}
 	for i, outputs := 0, 1; i < outputs; i++ {

@@ -14,7 +14,6 @@ import (
 	"lightloom/openflow/ofconn"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // Serve takes over the connection of a switch, until that or ctx ends. It returns the cause. The switch loses all
@@ -102,11 +101,9 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 	held := m.sweep(flows)
 	m.relay.Own.Barrier(nil)
 	// From the highest down, so that no frame meets a wide entry before its exceptions.
-	for _, at := range slices.SortedFunc(maps.Keys(m.entries), func(a, b flowtable.Place) int {
-		return cmp.Compare(b.Priority, a.Priority)
-	}) {
-		e := m.top(&at)
-		if found := held[at]; found == nil || !reflect.DeepEqual(found.Instructions, e.instructions()) {
+	byPriority := func(a, b *entry) int { return cmp.Compare(b.Priority, a.Priority) }
+	for _, e := range slices.SortedFunc(m.entries.All(), byPriority) {
+		if found := held[e.Place]; found == nil || !reflect.DeepEqual(found.Instructions, e.instructions()) {
 			m.write(e, found != nil, m.refusalOf(e))
 		}
 	}
@@ -125,9 +122,8 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow.FlowStats {
 	held := map[flowtable.Place]*openflow.FlowStats{}
 	for i, f := range flows {
-		match, err := ofmatch.From(f.Match)
-		at := flowtable.Place{Match: match, Priority: f.Priority, Table: f.Table}
-		if e := m.top(&at); err == nil && e != nil && m.cookieOf(e) == f.Cookie {
+		at, isSound := flowtable.PlaceOf(f.Table, f.Priority, f.Match)
+		if e := m.entries.Top(&at); isSound && e != nil && m.cookieOf(e) == f.Cookie {
 			held[at] = &flows[i]
 		} else if f.Table == m.OwnTable {
 			m.command(&openflow.FlowMod{
@@ -171,7 +167,7 @@ func (m *member) lost(r *rule) func(error) {
 func (m *member) tick() {
 	tried, refused := slices.Collect(maps.Keys(m.unwired)), map[flowtable.Place]bool{}
 	for _, at := range tried {
-		if e := m.top(&at); e != nil {
+		if e := m.entries.Top(&at); e != nil {
 			m.write(e, false, func(error) { refused[at] = true })
 		}
 	}

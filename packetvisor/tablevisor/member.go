@@ -9,6 +9,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/shelf"
 )
 
 // member is a switch of the pipeline. It outlasts its connections.
@@ -35,16 +36,14 @@ type member struct {
 	ports ofrelay.Ports
 	heard map[openflow.PortNumber]sighting
 
-	// entries has what it should hold. Rules of one priority that overlap may have an entry in common, and then the last
-	// counts.
-	entries map[flowtable.Place][]*entry
+	entries shelf.Shelf[flowtable.Place, *entry]
 	wires   []*entry
 	ladder  flowtable.Ladder
 	rules   int
 }
 
 func newMember(v *Visor, s *stage) *member {
-	m := &member{stage: s, v: v, entries: map[flowtable.Place][]*entry{}, can: v.chain.offered(s, unlimited)}
+	m := &member{stage: s, v: v, can: v.chain.offered(s, unlimited)}
 	m.ladder.Refit(lowestRung, highestRung)
 	return m
 }
@@ -99,7 +98,7 @@ func (m *member) write(e *entry, isThere bool, refused func(error)) {
 	}
 	if r := e.rule; r != nil {
 		mod.Flags = r.Flags & openflow.ResetCounts
-		if r.idlesOnSwitch() {
+		if r.Idle > 0 && !r.isPolled() {
 			mod.IdleTimeout, mod.Flags = r.Idle, mod.Flags|openflow.SendFlowRemoved
 		}
 	}
@@ -109,36 +108,32 @@ func (m *member) write(e *entry, isThere bool, refused func(error)) {
 	m.command(mod, refused)
 }
 
-func (m *member) top(at *flowtable.Place) *entry {
-	if pile := m.entries[*at]; len(pile) > 0 {
-		return pile[len(pile)-1]
-	}
-	return nil
-}
-
 // put adds an entry. refused hears if the switch will not have it.
 func (m *member) put(e *entry, refused func(error)) {
-	pile := m.entries[e.Place]
-	m.entries[e.Place] = append(pile, e)
-	if len(pile) == 0 {
-		m.write(e, false, refused)
-	} else if was := pile[len(pile)-1]; e.rule != nil || !reflect.DeepEqual(was.actions, e.actions) {
-		m.write(e, m.cookieOf(was) == m.cookieOf(e), refused)
-	}
+	m.entries.Put(e)
+	m.commit(refused)
 }
 
 // drop undoes [member.put].
 func (m *member) drop(e *entry) {
-	wasTop := m.top(&e.Place) == e
-	pile := slices.DeleteFunc(m.entries[e.Place], func(other *entry) bool { return other == e })
-	if len(pile) == 0 {
-		delete(m.entries, e.Place)
-		m.command(e.Deletion(), nil)
-		return
+	m.entries.Drop(e)
+	m.commit(nil)
+}
+
+// commit writes what has changed, and deletes what has gone. refused is nil if no request waits for that.
+func (m *member) commit(refused func(error)) {
+	fresh, stale := m.entries.Changes(func(was, now *entry) bool {
+		return was == now || was.rule == nil && now.rule == nil && reflect.DeepEqual(was.actions, now.actions)
+	})
+	for _, c := range fresh {
+		if isThere := c.Was != nil && m.cookieOf(c.Was) == m.cookieOf(c.Now); refused != nil {
+			m.write(c.Now, isThere, refused)
+		} else {
+			m.write(c.Now, isThere, m.refusalOf(c.Now))
+		}
 	}
-	m.entries[e.Place] = pile
-	if wasTop {
-		m.write(pile[len(pile)-1], false, m.refusalOf(pile[len(pile)-1]))
+	for _, e := range stale {
+		m.command(e.Deletion(), nil)
 	}
 }
 
@@ -147,7 +142,7 @@ func (m *member) rewire() {
 	stale := m.wires
 	m.wires = m.v.chain.wiring(m.stage, slices.Collect(maps.Keys(m.ports)))
 	for _, e := range m.wires {
-		m.put(e, m.refusalOf(e))
+		m.put(e, nil)
 	}
 	for _, e := range stale {
 		m.drop(e)

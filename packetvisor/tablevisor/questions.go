@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
@@ -36,12 +35,10 @@ func (v front) Answer(r *ofproxy.Request) error {
 
 // Flows implements [ofproxy.Switch].
 func (v front) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, list func([]openflow.FlowStats)) error {
-	by, err := flowtable.AskedFor(m)
+	by, err := flowtable.AskedFor(m, len(v.chain.tables))
 	switch {
 	case err != nil:
 		return err
-	case by.Table != openflow.AllTables && !v.hasTable(by.Table):
-		return v.noTable(by.Table, openflow.ErrBadRequestTable)
 	case v.isEarly(r):
 		return ofproxy.ErrEarly
 	}
@@ -49,14 +46,7 @@ func (v front) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, list func
 	slices.SortFunc(rules, func(a, b *rule) int {
 		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.serial, b.serial))
 	})
-	v.count(rules, func(counted counts) {
-		flows, now := make([]openflow.FlowStats, len(rules)), time.Now()
-		for i, one := range rules {
-			flows[i] = one.Stats(now)
-			flows[i].Packets, flows[i].Bytes = counted.of(one).Packets, counted.of(one).Bytes
-		}
-		list(flows)
-	})
+	v.count(rules, func(counted []flowtable.Counters) { list(flowtable.List(rules, counted)) })
 	return nil
 }
 

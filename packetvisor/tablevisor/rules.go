@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // rule is one of the controller's. A modification makes another with the same serial number.
@@ -42,15 +42,13 @@ func (v front) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 }
 
 func (v front) flowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
-	by, err := flowtable.SelectionOf(m)
-	switch deletes := m.Command >= openflow.FlowDelete; {
+	by, err := flowtable.SelectionOf(m, len(v.chain.tables))
+	switch {
 	case err != nil:
 		return err
-	case !v.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
-		return v.noTable(m.Table, openflow.ErrBadTable)
 	case m.Command != openflow.FlowAdd && v.isEarly(r) && v.touchesUnsettled(by.Place, by.Strict):
 		return ofproxy.ErrEarly
-	case deletes:
+	case m.Command >= openflow.FlowDelete:
 		v.remove(v.rules.Selected(&by), openflow.RemovedByDelete)
 		return nil
 	case m.Buffer.Set:
@@ -61,12 +59,6 @@ func (v front) flowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 		return openflow.ErrOverlap
 	}
 	return v.add(r, m, &rule{Flow: flowtable.New(m, by.Match)})
-}
-
-func (v *Visor) hasTable(table openflow.TableID) bool { return int(table) < len(v.chain.tables) }
-
-func (v *Visor) noTable(table openflow.TableID, code openflow.ErrorCode) error {
-	return fmt.Errorf("there is no table %d, but %d from 0 on (%w)", table, len(v.chain.tables), code)
 }
 
 // candidates returns the members that may hold a place. Of several, the hash of its match says which is tried first. A
@@ -149,7 +141,7 @@ func (m *member) prepare(r, former *rule, mod *openflow.FlowMod, taken int) (err
 		return err
 	case !m.isInStep:
 		return fmt.Errorf("%s, which would hold the rule, is away (%w)", m.Name, openflow.ErrFlowModFailed)
-	case !r.fitsOver(former) && int64(len(m.entries)+taken+len(r.entries)) > int64(m.can.entries),
+	case !r.fitsOver(former) && int64(m.entries.Len()+taken+len(r.entries)) > int64(m.can.entries),
 		!m.ladder.HasRoom(r.Priority):
 		return fmt.Errorf("%s is full (%w)", m.Name, openflow.ErrTableFull)
 	}
@@ -187,7 +179,7 @@ func (r *rule) fitsOver(former *rule) bool {
 func (v *Visor) replace(former, fresh *rule, refused func(error)) {
 	if former != nil {
 		v.rules.Remove(former)
-		delete(v.timed, former)
+		v.timers.Forget(former)
 		delete(v.numbered, former.serial)
 	}
 	if fresh != nil {
@@ -198,7 +190,7 @@ func (v *Visor) replace(former, fresh *rule, refused func(error)) {
 		m.rules++
 		v.rules.Add(fresh)
 		v.numbered[fresh.serial] = fresh
-		v.time(fresh)
+		v.timers.Watch(fresh)
 		m.lay(fresh, refused)
 	}
 	if former != nil {

@@ -42,7 +42,7 @@ type Visor struct {
 	rules    flowtable.Table[*rule]
 	serial   uint32
 	numbered map[uint32]*rule
-	timed    map[*rule]*flowtable.IdleWatch
+	timers   flowtable.Timers[*rule]
 	// undone counts the refusals of switches that have been followed by more writing.
 	undone uint64
 }
@@ -50,10 +50,10 @@ type Visor struct {
 // New returns one that has no switch yet. dial connects to the controller.
 func New(chain *Chain, dial func(context.Context) (net.Conn, error), log *slog.Logger) *Visor {
 	v := &Visor{
-		chain: chain, log: log, mark: rand.Uint32(), wasWhole: wait.NewBell(), timed: map[*rule]*flowtable.IdleWatch{},
-		numbered: map[uint32]*rule{},
+		chain: chain, log: log, mark: rand.Uint32(), wasWhole: wait.NewBell(), numbered: map[uint32]*rule{},
 	}
 	v.face = v.newFace()
+	v.timers = flowtable.Timers[*rule]{Tick: tickTime, IsPolled: (*rule).isPolled, Count: v.count, End: v.remove}
 	v.tenant = ofswitch.NewTenant(dial, func(err error) {
 		log.Warn("there is no connection to the controller, and the pipeline keeps dialling", "error", err)
 	})
@@ -90,7 +90,7 @@ func (v *Visor) tick(now time.Time) {
 			m.tick()
 		}
 	}
-	v.expire(now)
+	v.timers.Expire(now)
 	v.review()
 	const patience = 3 * time.Second // Switches that start together do not connect at once.
 	if v.trouble != v.told && now.Sub(v.troubledAt) > patience {
@@ -151,7 +151,7 @@ func (v *Visor) Status() Status {
 		Refusals: counts.Dropped.Total(), PacketIns: counts.Sent.PacketIns(), LastRefusal: counts.LastRefusal,
 	}
 	for _, m := range v.members {
-		status.Switches = append(status.Switches, SwitchStatus{m.Name, m.Table, m.isReady, m.rules, len(m.entries)})
+		status.Switches = append(status.Switches, SwitchStatus{m.Name, m.Table, m.isReady, m.rules, m.entries.Len()})
 	}
 	return status
 }

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // The priorities in a switch's table. The rules have those between passing a miss on and carrying frames.
@@ -38,13 +38,13 @@ type entry struct {
 	rule *rule
 }
 
-func (s *stage) entry(priority openflow.Priority, p flowspace.Pattern, actions ...openflow.Action) *entry {
+func (s *stage) entry(priority openflow.Priority, p packet.Pattern, actions ...openflow.Action) *entry {
 	at := flowtable.Place{Match: ofmatch.Match{Pattern: p}, Priority: priority, Table: s.OwnTable}
 	return &entry{Place: at, actions: actions}
 }
 
-func by(port openflow.PortNumber) flowspace.Pattern {
-	return flowspace.Pattern{}.With(flowspace.InPort, uint64(port))
+func by(port openflow.PortNumber) packet.Pattern {
+	return packet.Pattern{}.With(packet.InPort, uint64(port))
 }
 
 var (
@@ -104,7 +104,7 @@ func (c *Chain) entering(s *stage, ingress int) []openflow.Action {
 // carrying returns the entries for the frames that are meant for another switch's rules.
 func (c *Chain) carrying(s *stage) (entries []*entry) {
 	w, i := &c.carrier, s.index
-	add := func(p flowspace.Pattern, actions ...openflow.Action) {
+	add := func(p packet.Pattern, actions ...openflow.Action) {
 		entries = append(entries, s.entry(carryingPriority, p, actions...))
 	}
 	if i == 1 && c.hasPorts(c.stages[0]) {
@@ -118,11 +118,11 @@ func (c *Chain) carrying(s *stage) (entries []*entry) {
 	}
 	for _, table := range c.tables[s.Table+1:] {
 		if first := table[0]; i > 0 {
-			add(w.narrow(flowspace.Pattern{}, w.mark(first.index), w.markMask()), openflow.Output{Port: s.next(first)})
+			add(w.narrow(packet.Pattern{}, w.mark(first.index), w.markMask()), openflow.Output{Port: s.next(first)})
 		}
 	}
 	if i+1 < len(c.stages) && c.stages[i+1].Table == s.Table {
-		entries = append(entries, s.entry(missPriority, flowspace.Pattern{}, s.onwards(c.stages[i+1])))
+		entries = append(entries, s.entry(missPriority, packet.Pattern{}, s.onwards(c.stages[i+1])))
 	}
 	return entries
 }
@@ -163,17 +163,17 @@ func (c *Chain) portsOf(exit, ingress int) (ports []outerPort) {
 // exits returns the entries for the frames that leave. It is here that none goes out of the port that it came in by.
 func (c *Chain) exits(s *stage) (entries []*entry) {
 	w := &c.carrier
-	add := func(priority openflow.Priority, p flowspace.Pattern, ports []outerPort) {
+	add := func(priority openflow.Priority, p packet.Pattern, ports []outerPort) {
 		if len(ports) == 0 || ports[0].home == s {
 			entries = append(entries, s.entry(priority, p, w.unwrap(c.id, ports)...))
 			return
 		}
 		cable := s.next(ports[0].home)
 		entries = append(entries, s.entry(priority, p, openflow.Output{Port: cable}),
-			s.entry(priority+1, p.With(flowspace.InPort, uint64(cable)), turnBack))
+			s.entry(priority+1, p.With(packet.InPort, uint64(cable)), turnBack))
 	}
 	for exit := range c.exitFlood(c.stages[len(c.stages)-1]) + 1 {
-		p, ports := w.narrow(flowspace.Pattern{}, w.exitBit()|uint64(exit), w.exitMask()), c.portsOf(exit, len(c.ports))
+		p, ports := w.narrow(packet.Pattern{}, w.exitBit()|uint64(exit), w.exitMask()), c.portsOf(exit, len(c.ports))
 		if len(ports) == 0 && exit != c.exitBack() {
 			continue
 		}

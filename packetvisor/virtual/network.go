@@ -5,7 +5,7 @@ package virtual
 import (
 	"slices"
 
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -134,7 +134,7 @@ var Types = []Type{HopMerged, HopIsolated, EndToEnd, Application, Arbitrary}
 type Policy struct {
 	// Switch is the name of a virtual one, or is empty for all.
 	Switch   string          `json:"switch,omitempty"`
-	Match    flowspace.Match `json:"match,omitzero"`
+	Match    packet.Selector `json:"match,omitzero"`
 	Type     Type            `json:"type"`
 	Priority int64           `json:"priority"`
 }

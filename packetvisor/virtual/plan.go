@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -46,9 +46,9 @@ func (p *Plan) For(id topology.DatapathID) *Plan {
 }
 
 // Reserved returns, for each physical switch, the packets that nobody but the networks may have there.
-func (p *Plan) Reserved() map[topology.DatapathID][]flowspace.Pattern {
-	reserved := map[topology.DatapathID][]flowspace.Pattern{}
-	add := func(id topology.DatapathID, pattern flowspace.Pattern) {
+func (p *Plan) Reserved() map[topology.DatapathID][]packet.Pattern {
+	reserved := map[topology.DatapathID][]packet.Pattern{}
+	add := func(id topology.DatapathID, pattern packet.Pattern) {
 		if !slices.Contains(reserved[id], pattern) {
 			reserved[id] = append(reserved[id], pattern)
 		}
@@ -56,13 +56,13 @@ func (p *Plan) Reserved() map[topology.DatapathID][]flowspace.Pattern {
 	for _, n := range p.Networks {
 		tagged := p.VLANs.Pattern()
 		if n.Encapsulation == Pseudowire {
-			tagged = flowspace.Pattern{}.With(flowspace.EthType, MPLS)
+			tagged = packet.Pattern{}.With(packet.EthType, MPLS)
 		}
 		for id := range n.Physical() {
 			add(id, tagged)
 		}
 		for _, at := range n.CustomerPorts() {
-			add(at.Switch, flowspace.Pattern{}.With(flowspace.InPort, uint64(at.Port)))
+			add(at.Switch, packet.Pattern{}.With(packet.InPort, uint64(at.Port)))
 		}
 	}
 	return reserved

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // Encapsulation is how a network's frames cross shared cables.
@@ -59,7 +59,7 @@ func (t Tags) String() string { return fmt.Sprintf("%d-%d", t.First, t.Last) }
 func (t Tags) Has(tag Tag) bool { return t.First <= tag && tag <= t.Last }
 
 // Pattern selects the frames whose outer tag is one of some VLAN ids that [ParseVLANs] takes.
-func (t Tags) Pattern() (p flowspace.Pattern) {
-	p.Put(flowspace.VLAN, flowspace.Tagged|uint64(t.First), flowspace.VLAN.Full()&^uint64(t.Last-t.First))
+func (t Tags) Pattern() (p packet.Pattern) {
+	p.Put(packet.VLANID, packet.Tagged|uint64(t.First), packet.VLANID.Full()&^uint64(t.Last-t.First))
 	return p
 }

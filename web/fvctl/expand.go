@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/bits"
 
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // maxListed is how many entries one rule may become in a list.
@@ -12,16 +12,16 @@ const maxListed = 64
 
 var (
 	// FlowVisor matches these whole or not at all, and the addresses by their prefixes.
-	wholeFields = []flowspace.Field{
-		flowspace.InPort, flowspace.EthSrc, flowspace.EthDst, flowspace.EthType, flowspace.VLAN, flowspace.VLANPriority,
-		flowspace.IPProto, flowspace.ARPOp, flowspace.DSCP, flowspace.SourcePort, flowspace.DestPort,
-		flowspace.ICMPType, flowspace.ICMPCode,
+	wholeFields = []packet.Field{
+		packet.InPort, packet.EthSrc, packet.EthDst, packet.EthType, packet.VLANID, packet.VLANPriority,
+		packet.IPProto, packet.ARPOp, packet.IPDSCP, packet.SourcePort, packet.DestPort,
+		packet.ICMPType, packet.ICMPCode,
 	}
-	addressFields = []flowspace.Field{flowspace.IPv4Src, flowspace.IPv4Dst, flowspace.ARPSender, flowspace.ARPTarget}
+	addressFields = []packet.Field{packet.IPv4Src, packet.IPv4Dst, packet.ARPSender, packet.ARPTarget}
 )
 
 // expand returns at most so many matches in FlowVisor's words, which between them have just the packets of one of ours.
-func expand(ours flowspace.Match, most int) (matches []match, _ error) {
+func expand(ours packet.Selector, most int) (matches []match, _ error) {
 	if m, isSpelt := spell(ours); isSpelt {
 		return []match{m}, nil
 	}
@@ -57,28 +57,28 @@ func expand(ours flowspace.Match, most int) (matches []match, _ error) {
 }
 
 // openBit returns one that the pattern leaves open and FlowVisor cannot, or zero.
-func openBit(p *flowspace.Pattern) (flowspace.Field, uint64) {
+func openBit(p *packet.Pattern) (packet.Field, uint64) {
 	highest := func(open uint64) uint64 { return 1 << bits.Len64(open) >> 1 }
 	for _, f := range wholeFields {
-		if _, mask := p.Get(f); mask != 0 && mask != f.Full() && (f != flowspace.VLAN || !hasAnyTag(p)) {
+		if _, mask := p.Get(f); mask != 0 && mask != f.Full() && (f != packet.VLANID || !hasAnyTag(p)) {
 			return f, highest(f.Full() &^ mask)
 		}
 	}
 	for _, f := range addressFields {
-		if _, mask := p.Get(f); mask != 0 && !p.Is(flowspace.EthType, flowspace.IPv6) {
+		if _, mask := p.Get(f); mask != 0 && !p.Is(packet.EthType, packet.IPv6) {
 			if open := f.Full() &^ (mask | (mask - 1)); open != 0 {
 				return f, highest(open)
 			}
 		}
 	}
-	return flowspace.Field{}, 0
+	return packet.Field{}, 0
 }
 
 // hasAnyTag reports whether the pattern asks no more of the VLAN than its priority implies.
-func hasAnyTag(p *flowspace.Pattern) bool {
-	_, tag := p.Get(flowspace.VLAN)
-	_, priority := p.Get(flowspace.VLANPriority)
-	return tag == flowspace.Tagged && priority != 0
+func hasAnyTag(p *packet.Pattern) bool {
+	_, tag := p.Get(packet.VLANID)
+	_, priority := p.Get(packet.VLANPriority)
+	return tag == packet.Tagged && priority != 0
 }
 
 // listedMatch is in FlowVisor's words, or else in ours alone. No method takes the latter, so a script that copies it
@@ -88,7 +88,7 @@ type listedMatch struct {
 	Ours string `json:"lightloom-match,omitempty"`
 }
 
-func listMatch(ours flowspace.Match, most int) []listedMatch {
+func listMatch(ours packet.Selector, most int) []listedMatch {
 	matches, err := expand(ours, most)
 	if err != nil {
 		return []listedMatch{{match{Wildcards: new(integer(allWildcards))}, ours.String()}}

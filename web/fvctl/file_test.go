@@ -7,7 +7,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"lightloom/controller"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 func TestAnImportKeepsAllAndSurvivesSaving(t *testing.T) {
@@ -140,8 +140,8 @@ func TestWhatWasMadeElsewhereIsListedAndNeverWidened(t *testing.T) {
 		_, err := r.controller.Flowspace().Apply(controller.RuleBatch{Add: []controller.RuleRequest{request}}, false)
 		must(t, err)
 	}
-	add(controller.RuleRequest{Allow: ids[:1], Match: flowspace.Match{VLAN: "10-11", TCPDst: "80"}})
-	add(controller.RuleRequest{Name: "many", Deny: true, Match: flowspace.Match{VLAN: "100-199"}})
+	add(controller.RuleRequest{Allow: ids[:1], Match: packet.Selector{VLAN: "10-11", TCPDst: "80"}})
+	add(controller.RuleRequest{Name: "many", Deny: true, Match: packet.Selector{VLAN: "100-199"}})
 	r.want("list-flowspace", "{}", `"name":"fs-1"`, `"dl_vlan":10,"nw_proto":6,"tp_dst":80`, `"dl_vlan":11`,
 		`"permission":6`, `"lightloom-match":"vlan=100-199"`)
 	copied := newRig(t)
@@ -149,8 +149,8 @@ func TestWhatWasMadeElsewhereIsListedAndNeverWidened(t *testing.T) {
 		t.Errorf("the copy has %d rules", len(copied.rules()))
 	}
 	for _, request := range []controller.RuleRequest{
-		{Name: "six", Allow: ids[:1], Match: flowspace.Match{IPSrc: "2001:db8::/32"}},
-		{Name: "wide", Allow: ids[:1], Match: flowspace.Match{TPDst: "1024-65535"}},
+		{Name: "six", Allow: ids[:1], Match: packet.Selector{IPSrc: "2001:db8::/32"}},
+		{Name: "wide", Allow: ids[:1], Match: packet.Selector{TPDst: "1024-65535"}},
 		{Name: "watch", ReadOnly: ids[:1]},
 	} {
 		add(request)

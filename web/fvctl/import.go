@@ -13,7 +13,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // maxWarnings is how many of one file are logged.
@@ -240,7 +240,7 @@ func (i *importer) checkRules() error {
 func (i *importer) skips(r filedRule) bool {
 	ours, _ := r.read()
 	_, err := ours.Patterns()
-	if !errors.Is(err, flowspace.ErrNoPacket) {
+	if !errors.Is(err, packet.ErrNoPacket) {
 		return false
 	}
 	i.warnf(r.place, r.Name, "it is left out: %s", ourNames.Replace(err.Error()))

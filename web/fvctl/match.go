@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"lightloom/internal/suggest"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 	firstReserved, reservedHigh = 0xff00, 0xffff0000
 	untagged                    = 0xffff
 	// taggedZero is a tag with the id 0, which the flowspace tells from no tag.
-	taggedZero flowspace.Value = "0/0xfff"
+	taggedZero packet.Value = "0/0xfff"
 )
 
 // match is one in FlowVisor's words, which are OpenFlow 1.0's. Its numbers are written signed, as Java has them.
@@ -44,7 +44,7 @@ type match struct {
 type pairing struct {
 	name   string
 	theirs *word
-	ours   *flowspace.Value
+	ours   *packet.Value
 	shift  int
 	// spelling is nil for an IP address, which has a prefix and more than one wildcard bit.
 	*spelling
@@ -52,11 +52,11 @@ type pairing struct {
 
 // spelling translates single values. write reports false for what FlowVisor cannot say.
 type spelling struct {
-	read  func(word) (flowspace.Value, error)
-	write func(flowspace.Value) (word, bool)
+	read  func(word) (packet.Value, error)
+	write func(packet.Value) (word, bool)
 }
 
-func pair(m *match, o *flowspace.Match) []pairing {
+func pair(m *match, o *packet.Selector) []pairing {
 	return []pairing{
 		{"in_port", &m.InPort, &o.InPort, 0, &port}, {"dl_vlan", &m.VLAN, &o.VLAN, 1, &vlan},
 		{"dl_src", &m.EthSrc, &o.EthSrc, 2, &station}, {"dl_dst", &m.EthDst, &o.EthDst, 3, &station},
@@ -68,7 +68,7 @@ func pair(m *match, o *flowspace.Match) []pairing {
 }
 
 // read returns the match in the controller's words. Wildcards, if they are given, must agree with the fields.
-func (m match) read() (ours flowspace.Match, err error) {
+func (m match) read() (ours packet.Selector, err error) {
 	for _, f := range pair(&m, &ours) {
 		if err := f.take(m.Wildcards); err != nil {
 			return ours, invalidf("%s: %v", f.name, err)
@@ -82,15 +82,15 @@ func (m match) read() (ours flowspace.Match, err error) {
 }
 
 // withoutIdleZeros leaves out the fields that are zero where the packets have no such field, as FlowVisor reads those.
-func withoutIdleZeros(m flowspace.Match) flowspace.Match {
-	tried := flowspace.Match{EthType: m.EthType, VLAN: m.VLAN}
-	for _, f := range [][2]*flowspace.Value{
+func withoutIdleZeros(m packet.Selector) packet.Selector {
+	tried := packet.Selector{EthType: m.EthType, VLAN: m.VLAN}
+	for _, f := range [][2]*packet.Value{
 		{&m.VLANPCP, &tried.VLANPCP}, {&m.IPProto, &tried.IPProto}, {&m.IPSrc, &tried.IPSrc}, {&m.IPDst, &tried.IPDst},
 		{&m.IPDSCP, &tried.IPDSCP}, {&m.TPSrc, &tried.TPSrc}, {&m.TPDst, &tried.TPDst},
 	} {
 		if *f[1] = *f[0]; *f[0] != "0" && *f[0] != "0.0.0.0" && !strings.HasPrefix(string(*f[0]), "0.0.0.0/") {
 			continue
-		} else if _, err := tried.Patterns(); errors.Is(err, flowspace.ErrNoPacket) {
+		} else if _, err := tried.Patterns(); errors.Is(err, packet.ErrNoPacket) {
 			*f[0], *f[1] = "", ""
 		}
 	}
@@ -121,7 +121,7 @@ func (f pairing) take(wildcards *integer) (err error) {
 }
 
 // readPrefix takes an address as a number too, as config.json has it. Its length is then in the wildcards alone.
-func readPrefix(w word, length int) (flowspace.Value, error) {
+func readPrefix(w word, length int) (packet.Value, error) {
 	text := strings.TrimSpace(string(w))
 	if n, err := unsigned(w, 32); err == nil {
 		text = net.IP(binary.BigEndian.AppendUint32(nil, uint32(n))).String()
@@ -139,17 +139,17 @@ func readPrefix(w word, length int) (flowspace.Value, error) {
 	case prefix.Bits() == 0:
 		return "", nil
 	default:
-		return flowspace.Value(prefixText(prefix.Masked())), nil
+		return packet.Value(prefixText(prefix.Masked())), nil
 	}
 }
 
 func prefixText(p netip.Prefix) string { return strings.TrimSuffix(p.String(), "/32") }
 
 // spell returns a match in FlowVisor's words if it can be put so field by field.
-func spell(ours flowspace.Match) (m match, _ bool) {
+func spell(ours packet.Selector) (m match, _ bool) {
 	wildcards := integer(allWildcards)
 	for _, f := range pair(&m, &ours) {
-		value, isSpelt := flowspace.Value(strings.TrimSpace(string(*f.ours))), true
+		value, isSpelt := packet.Value(strings.TrimSpace(string(*f.ours))), true
 		switch {
 		case value == "":
 		case f.spelling == nil:
@@ -169,7 +169,7 @@ func spell(ours flowspace.Match) (m match, _ bool) {
 		}
 	}
 	m.Wildcards = &wildcards
-	return m, ours == flowspace.Match{}
+	return m, ours == packet.Selector{}
 }
 
 // filed returns a match that has been spelt as config.json has it, with numbers for IP addresses.
@@ -196,11 +196,11 @@ func signed(n uint64, bits int) word { return wordOf(int64(n<<(64-bits)) >> (64 
 
 func numeric(bits int) spelling {
 	return spelling{
-		func(w word) (flowspace.Value, error) {
+		func(w word) (packet.Value, error) {
 			n, err := unsigned(w, bits)
-			return flowspace.Numeric(n), err
+			return packet.Numeric(n), err
 		},
-		func(v flowspace.Value) (word, bool) {
+		func(v packet.Value) (word, bool) {
 			n, is := v.Number()
 			return signed(n, bits), is && n < 1<<bits
 		},
@@ -209,33 +209,33 @@ func numeric(bits int) spelling {
 
 var (
 	octet, short = numeric(8), numeric(16)
-	ethType      = spelling{func(w word) (flowspace.Value, error) {
+	ethType      = spelling{func(w word) (packet.Value, error) {
 		n, err := unsigned(w, 16)
-		return flowspace.Value(fmt.Sprintf("0x%04x", n)), err
+		return packet.Value(fmt.Sprintf("0x%04x", n)), err
 	}, short.write}
 	port    = spelling{readPort, writePort}
 	vlan    = spelling{readVLAN, writeVLAN}
 	tos     = spelling{readTOS, writeTOS}
-	station = spelling{readStation, func(v flowspace.Value) (word, bool) {
+	station = spelling{readStation, func(v packet.Value) (word, bool) {
 		address, _ := net.ParseMAC(string(v))
 		return word(address.String()), len(address) == 6
 	}}
 )
 
-func readPort(w word) (flowspace.Value, error) {
+func readPort(w word) (packet.Value, error) {
 	n, err := unsigned(w, 16)
 	if n >= firstReserved {
 		n |= reservedHigh
 	}
-	return flowspace.Numeric(n), err
+	return packet.Numeric(n), err
 }
 
-func writePort(v flowspace.Value) (word, bool) {
+func writePort(v packet.Value) (word, bool) {
 	n, is := v.Number()
 	return signed(n, 16), is && (n < firstReserved || n >= reservedHigh|firstReserved)
 }
 
-func readVLAN(w word) (flowspace.Value, error) {
+func readVLAN(w word) (packet.Value, error) {
 	switch n, err := unsigned(w, 16); {
 	case err != nil || n > 0xfff && n != untagged:
 		return "", fmt.Errorf("%s is neither from 0 to 4095, nor 0xffff for no tag", suggest.Quote(string(w)))
@@ -244,11 +244,11 @@ func readVLAN(w word) (flowspace.Value, error) {
 	case n == 0:
 		return taggedZero, nil
 	default:
-		return flowspace.Numeric(n), nil
+		return packet.Numeric(n), nil
 	}
 }
 
-func writeVLAN(v flowspace.Value) (word, bool) {
+func writeVLAN(v packet.Value) (word, bool) {
 	switch v {
 	case "0":
 		return signed(untagged, 16), true
@@ -259,15 +259,15 @@ func writeVLAN(v flowspace.Value) (word, bool) {
 	return signed(n, 16), is && n != 0
 }
 
-func readTOS(w word) (flowspace.Value, error) {
+func readTOS(w word) (packet.Value, error) {
 	n, err := unsigned(w, 8)
 	if n%4 != 0 {
 		err = fmt.Errorf("%d is no multiple of 4; switches match only the upper six bits, so DSCP 46 is 184", n)
 	}
-	return flowspace.Numeric(n >> 2), err
+	return packet.Numeric(n >> 2), err
 }
 
-func writeTOS(v flowspace.Value) (word, bool) {
+func writeTOS(v packet.Value) (word, bool) {
 	n, is := v.Number()
 	return signed(n<<2, 8), is
 }
@@ -275,7 +275,7 @@ func writeTOS(v flowspace.Value) (word, bool) {
 // shortOctet is one that lacks its leading zero.
 var shortOctet = regexp.MustCompile(`\b[[:xdigit:]]\b`)
 
-func readStation(w word) (flowspace.Value, error) {
+func readStation(w word) (packet.Value, error) {
 	address, _ := net.ParseMAC(shortOctet.ReplaceAllString(strings.TrimSpace(string(w)), "0$0"))
 	if len(address) == 8 && address[0]|address[1] == 0 { // FlowVisor reads it as it does a datapath id.
 		address = address[2:]
@@ -283,5 +283,5 @@ func readStation(w word) (flowspace.Value, error) {
 	if len(address) != 6 {
 		return "", fmt.Errorf("%s is no Ethernet address, such as 02:00:00:00:00:01", suggest.Quote(string(w)))
 	}
-	return flowspace.Value(address.String()), nil
+	return packet.Value(address.String()), nil
 }

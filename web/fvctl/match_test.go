@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 )
 
@@ -43,16 +44,16 @@ func TestAMatchIsReadAndListedInFlowVisorsWay(t *testing.T) {
 }
 
 func TestAnExpandedMatchHasJustThePacketsOfOurs(t *testing.T) {
-	values := map[string][]flowspace.Value{
+	values := map[string][]packet.Value{
 		"in_port": {"1", "1-3", "local", "70000"}, "eth": {"02:00:00:00:00:01"}, "eth_type": {"0x800", "0x806", "0x86dd"},
 		"eth_src": {"02:00:00:00:00:00/ff:ff:ff:ff:ff:fc"}, "vlan": {"0", "0x0", "0-2", "0/0xfff", "4/0xffd"},
 		"vlan_pcp": {"1", "2-3"}, "ip": {"10.0.0.0/8"}, "ip_src": {"0.0.0.0/0", "10.0.0.1-10.0.0.6", "2001:db8::/32"},
 		"ip_dst": {"10.0.0.0/255.255.254.128", "10.0.0.1"}, "ip_proto": {"1", "6", "6,17", "132"}, "ip_dscp": {"46", "0-1"},
 		"tcp_port": {"80"}, "udp_dst": {"52-53"}, "tp_src": {"8", "8,9"}, "tp_port": {"22"},
 	}
-	names := slices.DeleteFunc(flowspace.FieldNames(), func(name string) bool { return values[name] == nil })
+	names := slices.DeleteFunc(packet.FieldNames(), func(name string) bool { return values[name] == nil })
 	rapid.Check(t, func(t *rapid.T) {
-		var ours flowspace.Match
+		var ours packet.Selector
 		for _, name := range rapid.SliceOfN(rapid.SampledFrom(names), 0, 3).Draw(t, "fields") {
 			ours.Set(name, rapid.SampledFrom(values[name]).Draw(t, name))
 		}
@@ -61,7 +62,7 @@ func TestAnExpandedMatchHasJustThePacketsOfOurs(t *testing.T) {
 		if wrong != nil || unspoken != nil {
 			return
 		}
-		var got []flowspace.Pattern
+		var got []packet.Pattern
 		for _, m := range matches {
 			back, err := m.filed().read()
 			if err != nil {
@@ -76,7 +77,7 @@ func TestAnExpandedMatchHasJustThePacketsOfOurs(t *testing.T) {
 	})
 }
 
-func covers(outer, inner []flowspace.Pattern) bool {
+func covers(outer, inner []packet.Pattern) bool {
 	var book flowspace.Book
 	book.Put(&flowspace.Rule{ID: 1, Patterns: outer})
 	return book.Shadowing(&flowspace.Rule{ID: 2, Patterns: inner}, 4096) != nil

@@ -10,7 +10,7 @@ import (
 
 	"lightloom/controller"
 	"lightloom/internal/testrig"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 func TestSlicesAndSettingsAreKept(t *testing.T) {
@@ -151,7 +151,7 @@ func TestARequestIsPendingUntilTheSwitchesHaveIt(t *testing.T) {
 	}
 }
 
-func (r *rig) explain(packet flowspace.Match) string {
+func (r *rig) explain(packet packet.Selector) string {
 	r.t.Helper()
 	packet.InPort = "11"
 	question := controller.PacketQuestion{Switch: left, Match: packet}
@@ -170,7 +170,7 @@ func TestADisabledSlicesPacketsFallToLaterRules(t *testing.T) {
 	must(t, err)
 	for _, c := range [][2]string{{"false", "belongs to b"}, {"true", "belongs to a"}} {
 		r.do("update-slice", `{"slice-name":"a","admin-status":`+c[0]+`}`)
-		wantParts(t, r.explain(flowspace.Match{}), c[1])
+		wantParts(t, r.explain(packet.Selector{}), c[1])
 	}
 }
 
@@ -184,10 +184,10 @@ func TestAPrefixIsKeptAndTheSwitchesAreListed(t *testing.T) {
 	must(t, r.importText(first.saved()))
 	r.want("list-flowspace", "{}", `"nw_dst":"10.0.0.255"`, `"nw_dst":"172.16.0.0/24"`)
 	testbed := r.connectSwitches()
-	for address, want := range map[flowspace.Value]string{
+	for address, want := range map[packet.Value]string{
 		"10.0.0.255": "fs-1", "172.16.0.200": "fs-2", "10.0.0.254": "!fs-", "172.16.1.1": "!fs-",
 	} {
-		wantParts(t, r.explain(flowspace.Match{IPDst: address}), want)
+		wantParts(t, r.explain(packet.Selector{IPDst: address}), want)
 	}
 	const a = `{"slice-name":"a"}`
 	r.await("list-slice-health", a, `"connected-dpids":["`+left+`","`+right+`"]`)

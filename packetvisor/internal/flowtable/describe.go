@@ -5,14 +5,14 @@ import (
 	"strings"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // Entry is a row of a table, for people to read.
 type Entry struct {
 	Table    uint8           `json:"table"`
 	Priority uint16          `json:"priority"`
-	Match    flowspace.Match `json:"match"`
+	Match    packet.Selector `json:"match"`
 	Actions  []string        `json:"actions"`
 }
 

@@ -5,8 +5,8 @@ package flowtable
 import (
 	"time"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // NoCookie is that of a packet-in that no flow has caused.
@@ -17,6 +17,15 @@ type Place struct {
 	Match    ofmatch.Match
 	Priority openflow.Priority
 	Table    openflow.TableID
+}
+
+// Key lets a type that embeds a place be kept on a shelf.
+func (p *Place) Key() *Place { return p }
+
+// PlaceOf returns that of an entry which a switch speaks of, and whether its match can be read. Else it is nobody's.
+func PlaceOf(table openflow.TableID, priority openflow.Priority, fields openflow.Match) (Place, bool) {
+	match, err := ofmatch.From(fields)
+	return Place{match, priority, table}, err == nil
 }
 
 // IsMiss reports whether it is that of a table's last resort (OpenFlow 1.3, 5.4).

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"lightloom/openflow"
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 )
 
@@ -26,7 +27,7 @@ func (x *Index[T]) Remove(at *Place, value T) { x.tables[at.Table].Remove(&at.Ma
 
 // Overlapping yields, in no order, the values of one table, or of [openflow.AllTables], whose headers fit some packet
 // of a pattern.
-func (x *Index[T]) Overlapping(table openflow.TableID, p *flowspace.Pattern) iter.Seq[T] {
+func (x *Index[T]) Overlapping(table openflow.TableID, p *packet.Pattern) iter.Seq[T] {
 	return func(yield func(T) bool) {
 		for i := range x.tables {
 			if table != openflow.AllTables && int(table) != i {
@@ -42,8 +43,8 @@ func (x *Index[T]) Overlapping(table openflow.TableID, p *flowspace.Pattern) ite
 }
 
 // Covering yields, in no order, the values of all tables whose headers fit every packet of a pattern.
-func (x *Index[T]) Covering(p *flowspace.Pattern) iter.Seq2[*flowspace.Pattern, T] {
-	return func(yield func(*flowspace.Pattern, T) bool) {
+func (x *Index[T]) Covering(p *packet.Pattern) iter.Seq2[*packet.Pattern, T] {
+	return func(yield func(*packet.Pattern, T) bool) {
 		for i := range x.tables {
 			for pattern, value := range x.tables[i].Covering(p) {
 				if !yield(pattern, value) {

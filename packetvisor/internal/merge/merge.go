@@ -12,9 +12,9 @@ import (
 	"maps"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/virtual"
 )
 

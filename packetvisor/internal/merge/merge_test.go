@@ -7,11 +7,11 @@ import (
 
 	"pgregory.net/rapid"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	of "lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -26,11 +26,11 @@ var fields = [...]func(bit byte) of.Field{
 
 const packets = 1 << len(fields)
 
-func matchOf(packet, mask int) ofmatch.Match {
-	m := of.Match{of.EthType.Is(flowspace.IPv4), of.IPProto.Is(flowspace.TCP)}
+func matchOf(number, mask int) ofmatch.Match {
+	m := of.Match{of.EthType.Is(packet.IPv4), of.IPProto.Is(packet.TCP)}
 	for i, field := range fields {
 		if mask>>i&1 != 0 {
-			m = append(m, field(byte(packet>>i&1)))
+			m = append(m, field(byte(number>>i&1)))
 		}
 	}
 	match, _ := ofmatch.From(m)
@@ -45,7 +45,7 @@ var treatments = [][]of.Instruction{sendTo(3), sendTo(3), sendTo(3), sendTo(4), 
 
 func drawPolicies(t *rapid.T) merge.Policies {
 	policy := rapid.Custom(func(t *rapid.T) virtual.Policy {
-		matches := []flowspace.Match{{}, {TCPDst: "80"}, {IPSrc: "10.0.0.1"}, {InPort: "1"}}
+		matches := []packet.Selector{{}, {TCPDst: "80"}, {IPSrc: "10.0.0.1"}, {InPort: "1"}}
 		return virtual.Policy{
 			Match: rapid.SampledFrom(matches).Draw(t, "match"), Type: rapid.SampledFrom(virtual.Types).Draw(t, "type"),
 		}
@@ -170,7 +170,7 @@ func TestRowsTreatEachPacketAsItsRuleDoes(t *testing.T) {
 func TestAnIndicatorKeepsTheFirstPacketsOfAFinerPolicy(t *testing.T) {
 	m := &model{rows: map[*merge.Row]bool{}}
 	m.Follow(merge.PoliciesOf([]virtual.Policy{
-		{Type: virtual.EndToEnd}, {Match: flowspace.Match{TCPDst: "81"}, Type: virtual.Application, Priority: 1},
+		{Type: virtual.EndToEnd}, {Match: packet.Selector{TCPDst: "81"}, Type: virtual.Application, Priority: 1},
 	}, "", nil))
 	const otherPort, otherClass = 1 << 3, 1 << 4
 	rule := &merge.Rule{}

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -28,17 +28,17 @@ const (
 
 // kept has the bits that each level goes by. Even a hop keeps the Ethernet type and the VLAN, so that rules for IP
 // leave ARP and LLDP to the controller.
-var kept = func() (masks [Levels]flowspace.Bits) {
-	var mask flowspace.Bits
-	for level, fields := range [...][]flowspace.Field{
-		Hop: {flowspace.InPort, flowspace.EthType, flowspace.VLAN},
+var kept = func() (masks [Levels]packet.Bits) {
+	var mask packet.Bits
+	for level, fields := range [...][]packet.Field{
+		Hop: {packet.InPort, packet.EthType, packet.VLANID},
 		End: {
-			flowspace.EthSrc, flowspace.EthDst, // The other addresses lie within those of IPv6.
-			flowspace.IPv6SrcHigh, flowspace.IPv6SrcLow, flowspace.IPv6DstHigh, flowspace.IPv6DstLow,
+			packet.EthSrc, packet.EthDst, // The other addresses lie within those of IPv6.
+			packet.IPv6SrcHigh, packet.IPv6SrcLow, packet.IPv6DstHigh, packet.IPv6DstLow,
 		},
 		Application: {
-			flowspace.IPProto, flowspace.SourcePort, flowspace.DestPort, flowspace.ICMPType, flowspace.ICMPCode,
-			flowspace.ARPOp,
+			packet.IPProto, packet.SourcePort, packet.DestPort, packet.ICMPType, packet.ICMPCode,
+			packet.ARPOp,
 		},
 	} {
 		for _, f := range fields {
@@ -54,8 +54,8 @@ func widen(match *ofmatch.Match, level Level) (wide ofmatch.Match, can bool) {
 	for i, mask := range kept[level] {
 		wide.Value[i], wide.Mask[i] = match.Value[i]&mask, match.Mask[i]&mask
 	}
-	destination := wide.Mask.Get(flowspace.EthDst) | wide.Mask.Get(flowspace.IPv6DstHigh) |
-		wide.Mask.Get(flowspace.IPv6DstLow)
+	destination := wide.Mask.Get(packet.EthDst) | wide.Mask.Get(packet.IPv6DstHigh) |
+		wide.Mask.Get(packet.IPv6DstLow)
 	return wide, level != Indicator && (level != End || destination != 0)
 }
 
@@ -72,7 +72,7 @@ type Policies struct {
 }
 
 type policy struct {
-	patterns []flowspace.Pattern
+	patterns []packet.Pattern
 	kind     virtual.Type
 }
 
@@ -120,12 +120,12 @@ func (p *Policies) coarsest(rule *Rule) Level {
 		return Exact
 	case rule.Asked == virtual.Application:
 		return Application
-	case rule.Asked == virtual.EndToEnd, rule.Match.Mask.Get(flowspace.InPort) == 0:
+	case rule.Asked == virtual.EndToEnd, rule.Match.Mask.Get(packet.InPort) == 0:
 		return End
 	}
 	for _, action := range actions {
 		out, outputs := flowtable.PortOf(action)
-		if outputs && !p.isHop(Turn{openflow.PortNumber(rule.Match.Value.Get(flowspace.InPort)), out}) {
+		if outputs && !p.isHop(Turn{openflow.PortNumber(rule.Match.Value.Get(packet.InPort)), out}) {
 			return End
 		}
 	}
@@ -184,9 +184,9 @@ func (p *Policies) indicators(match *ofmatch.Match, level Level) (parts []ofmatc
 // MaxIndicators is how many entries one pattern of a policy may take for each row.
 const MaxIndicators = 64
 
-func appendPieces(parts []ofmatch.Match, p flowspace.Pattern, written *flowspace.Pattern) []ofmatch.Match {
+func appendPieces(parts []ofmatch.Match, p packet.Pattern, written *packet.Pattern) []ofmatch.Match {
 	asWritten := *written
-	asWritten.Mask.Put(flowspace.InPort, p.Mask.Get(flowspace.InPort))
+	asWritten.Mask.Put(packet.InPort, p.Mask.Get(packet.InPort))
 	pieces, _ := ofmatch.Dialect{Version: openflow.Version13}.Split(nil, &p, &asWritten, MaxIndicators)
 	for _, piece := range pieces {
 		if part := (ofmatch.Match{Pattern: piece}); !slices.Contains(parts, part) {

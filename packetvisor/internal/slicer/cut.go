@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 const (
@@ -28,7 +29,7 @@ var (
 // cut returns the entries that a flow becomes, without their priorities and cookies. It changes nothing.
 func (g *guest) cut(f *flow, manner manner) ([]*entry, error) {
 	var entries []*entry
-	var room [2]flowspace.Pattern
+	var room [2]packet.Pattern
 	regions, err := g.regionsOf(&f.Match.Pattern)
 	if err != nil {
 		return nil, err
@@ -57,7 +58,7 @@ func (g *guest) cut(f *flow, manner manner) ([]*entry, error) {
 		v := vetting{guest: g, manner: manner, packets: &e.Match.Pattern, rule: e.region.Rule, steps: steps}
 		if e.instructions, err = v.instructions(f.Instructions, f.Table); err != nil {
 			return nil, err
-		} else if port, mask := e.Match.Get(flowspace.InPort); mask != 0 && g.isDeaf(openflow.PortNumber(port)) {
+		} else if port, mask := e.Match.Get(packet.InPort); mask != 0 && g.isDeaf(openflow.PortNumber(port)) {
 			e.instructions = nil // On 1.0 it may outrank the fence.
 		}
 		e.weight, steps = v.steps-steps, v.steps
@@ -74,7 +75,7 @@ func weigh(entries []*entry) (weight int) {
 
 // regionsOf returns those of the slice in which a pattern needs entries. If one has all of it, that leaves only those
 // on higher levels.
-func (g *guest) regionsOf(p *flowspace.Pattern) (regions []*flowspace.Region, _ error) {
+func (g *guest) regionsOf(p *packet.Pattern) (regions []*flowspace.Region, _ error) {
 	space := g.s.plan.Space
 	whole := space.Cover(p)
 	isOwn := whole != nil && whole.Rule.Allows(g.ID)

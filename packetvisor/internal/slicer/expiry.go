@@ -1,19 +1,17 @@
 package slicer
 
 import (
+	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/ofmatch"
+	"lightloom/packetvisor/internal/flowtable"
 )
 
-const (
-	// farewellPatience is how long a flow's last counters are waited for.
-	farewellPatience = 2 * time.Second
-	// pollsApart is how many flows are polled one by one. For more, the whole table is read.
-	pollsApart = 4
-)
+// farewellPatience is how long a flow's last counters are waited for.
+const farewellPatience = 2 * time.Second
 
 // remove takes a flow out, and tells the controller if it has asked for that. A commit must follow.
 func (g *guest) remove(f *flow, reason openflow.RemovalReason) {
@@ -53,11 +51,11 @@ func (s *Switch) giveUpWaiting(now time.Time) {
 func (s *Switch) installed(
 	table openflow.TableID, priority openflow.Priority, fields openflow.Match, cookie openflow.Cookie,
 ) *entry {
-	match, err := ofmatch.From(fields)
 	if s.dialect.Version == openflow.Version10 {
 		table = 0 // The switch has chosen one itself.
 	}
-	if e := s.heads[place{Match: match, Priority: priority, Table: table}]; err == nil && e != nil && e.cookie == cookie {
+	at, isSound := flowtable.PlaceOf(table, priority, fields)
+	if e := s.entries.Top(&at); isSound && e != nil && e.cookie == cookie {
 		return e
 	}
 	return nil
@@ -74,7 +72,7 @@ func (s *Switch) entryRemoved(m *openflow.FlowRemoved) {
 	}
 	f.past.Add(counters{Packets: m.Packets, Bytes: m.Bytes})
 	if e != nil && (f.awaited == 0 || m.Reason != openflow.RemovedByDelete) {
-		s.before[e.place] = nil
+		s.entries.Lost(&e.place)
 		f.g.remove(f, m.Reason)
 		s.commit(nil)
 	} else if f.awaited = max(0, f.awaited-1); f.awaited == 0 && !f.isLive() {
@@ -86,36 +84,33 @@ func (s *Switch) entryRemoved(m *openflow.FlowRemoved) {
 // apart.
 func (f *flow) isPolled() bool { return f.Idle > 0 && len(f.entries) > 1 }
 
-// pollIdle looks at a flow twice in its idle time, so that it goes after one to one and a half of those.
-func (s *Switch) pollIdle(now time.Time) {
-	var due []*flow
-	for f := range s.polled {
-		if now.Sub(f.polledAt) >= time.Duration(f.Idle)*time.Second/2 {
-			due, f.polledAt = append(due, f), now
-		}
+func (s *Switch) poll(flows []*flow, then func([]counters)) {
+	counted := slices.Repeat([]counters{flowtable.Uncounted}, len(flows))
+	all := ofrelay.NewCountdown(func() { then(counted) })
+	defer all.Done()
+	ask := func(match openflow.Match, from, to int) {
+		done := all.Add()
+		s.read(s.relay.Own, &openflow.FlowStatsRequest{Match: match}, func(r *reading, err error) {
+			for i := from; i < to && err == nil; i++ {
+				counted[i] = r.sum(flows[i])
+			}
+			done()
+		})
 	}
-	if len(due) > pollsApart {
-		s.poll(due, &openflow.FlowStatsRequest{}, now)
+	if len(flows) > flowtable.AskedApart {
+		ask(nil, 0, len(flows))
 		return
 	}
-	for _, f := range due {
-		s.poll([]*flow{f}, &openflow.FlowStatsRequest{Match: f.Match.Fields()}, now)
+	for i, f := range flows {
+		ask(f.Match.Fields(), i, i+1)
 	}
 }
 
-func (s *Switch) poll(flows []*flow, request *openflow.FlowStatsRequest, now time.Time) {
-	s.read(s.relay.Own, request, func(r *reading, err error) {
-		for _, f := range flows {
-			switch {
-			case err != nil || !f.isLive():
-			case r.sum(f).Packets != f.packets:
-				f.packets, f.activeAt = r.sum(f).Packets, now
-			case now.Sub(f.activeAt).Round(time.Second) >= time.Duration(f.Idle)*time.Second:
-				f.g.remove(f, openflow.RemovedIdle)
-			}
-		}
-		s.commit(nil)
-	})
+func (s *Switch) end(flows []*flow, reason openflow.RemovalReason) {
+	for _, f := range flows {
+		f.g.remove(f, reason)
+	}
+	s.commit(nil)
 }
 
 // production may be nil.

@@ -5,7 +5,7 @@ import (
 	"log/slog"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -19,7 +19,7 @@ type landing struct {
 	fences []*entry
 }
 
-func (g *guest) fencesOf(p *flowspace.Pattern, table openflow.TableID, at rung) (fences []*entry) {
+func (g *guest) fencesOf(p *packet.Pattern, table openflow.TableID, at rung) (fences []*entry) {
 	for r := range g.s.plan.Space.Own(g.ID, p) {
 		if at == guardRung && r.Level > 0 || at == blockRung && len(r.Rule.Writers) == 1 {
 			// A region that can have none is known by the guard that it lacks.
@@ -43,7 +43,7 @@ func (g *guest) checkLanding(from openflow.TableID, instructions []openflow.Inst
 	case len(g.landings) >= maxTables:
 		return 0, fmt.Errorf("a slice may go to %d tables (%w)", maxTables, openflow.ErrBadGotoTable)
 	default:
-		return len(g.fencesOf(&flowspace.Pattern{}, next, guardRung)), nil
+		return len(g.fencesOf(&packet.Pattern{}, next, guardRung)), nil
 	}
 }
 
@@ -56,7 +56,7 @@ func (g *guest) land(f *flow) {
 	if table := f.lands.Value; f.lands.Set {
 		if g.landings[table] == nil {
 			g.landings[table] = &landing{}
-			g.refence(g.landings[table], g.fencesOf(&flowspace.Pattern{}, table, guardRung))
+			g.refence(g.landings[table], g.fencesOf(&packet.Pattern{}, table, guardRung))
 		}
 		g.landings[table].flows++
 	}
@@ -79,13 +79,13 @@ func (g *guest) refence(l *landing, fences []*entry) {
 // for this slice alone.
 func (g *guest) raiseFences() {
 	for table, l := range g.landings {
-		g.refence(l, g.fencesOf(&flowspace.Pattern{}, table, guardRung))
+		g.refence(l, g.fencesOf(&packet.Pattern{}, table, guardRung))
 	}
 	g.s.unlink(g.blocks)
 	g.blocks = nil
 	for _, port := range g.s.dialect.Ports {
 		if g.isDeaf(port) {
-			g.blocks = append(g.blocks, g.fencesOf(new(flowspace.Pattern{}.With(flowspace.InPort, uint64(port))), 0,
+			g.blocks = append(g.blocks, g.fencesOf(new(packet.Pattern{}.With(packet.InPort, uint64(port))), 0,
 				blockRung)...)
 		}
 	}

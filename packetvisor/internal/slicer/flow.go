@@ -3,11 +3,11 @@ package slicer
 import (
 	"time"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 type counters = flowtable.Counters
@@ -29,9 +29,6 @@ type flow struct {
 	// reason and leftAt are those of a flow that is leaving.
 	reason openflow.RemovalReason
 	leftAt time.Time
-	// packets is what a polled flow had counted at activeAt.
-	packets            uint64
-	activeAt, polledAt time.Time
 }
 
 // wording is what a modification changes. The flow itself stays, with its counters and its timers.
@@ -98,10 +95,10 @@ func (g *guest) settle(f *flow, entries []*entry) {
 	s.unlink(f.entries)
 	g.use(len(entries) - len(f.entries))
 	g.weight += weigh(entries) - weigh(f.entries)
-	if f.entries = entries; !f.isPolled() {
-		delete(s.polled, f)
-	} else if _, was := s.polled[f]; !was {
-		s.polled[f], f.activeAt = struct{}{}, time.Now()
+	if f.entries = entries; f.isPolled() {
+		s.timers.Watch(f)
+	} else {
+		s.timers.Forget(f)
 	}
 	if g.land(f); len(entries) == 0 {
 		return

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 var (
@@ -33,7 +33,7 @@ func (g *guest) admit(m *openflow.FlowMod, entries, weight int) error {
 
 // FlowMod implements [ofproxy.PacketSwitch].
 func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
-	by, err := flowtable.SelectionOf(m)
+	by, err := flowtable.SelectionOf(m, flowtable.AnyTables)
 	switch {
 	case err != nil:
 		return err
@@ -45,8 +45,6 @@ func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 		}
 		g.s.commit(&cause{lane: g.lane})
 		return nil
-	case m.Table == openflow.AllTables:
-		return openflow.ErrBadTable
 	case m.Command == openflow.FlowAdd:
 		return g.add(r, m, by.Match)
 	}
@@ -172,12 +170,12 @@ func (g *guest) amend(f *flow, entries []*entry) {
 // carry commits a flow-mod, and then sends its buffered packet on: with the one entry that it matches, or else by
 // itself.
 func (g *guest) carry(r *ofproxy.Request, m *openflow.FlowMod, why *cause) error {
-	var packet flowspace.Bits
+	var headers packet.Bits
 	had := false
 	if m.Buffer.Set {
-		packet, had = g.takeBuffer(m.Buffer.Value)
+		headers, had = g.takeBuffer(m.Buffer.Value)
 	}
-	if only := flowspace.Only(&packet); had && len(why.flows) > 0 {
+	if only := packet.Only(&headers); had && len(why.flows) > 0 {
 		entries := why.flows[0].entries
 		if i := slices.IndexFunc(entries, func(e *entry) bool { return e.Match.Covers(&only) }); i >= 0 {
 			why.carrier = entries[i]
@@ -191,11 +189,11 @@ func (g *guest) carry(r *ofproxy.Request, m *openflow.FlowMod, why *cause) error
 	} else if !why.buffer.Set {
 		return nil
 	}
-	out := &openflow.PacketOut{Buffer: m.Buffer, InPort: openflow.PortNumber(packet.Get(flowspace.InPort))}
+	out := &openflow.PacketOut{Buffer: m.Buffer, InPort: openflow.PortNumber(headers.Get(packet.InPort))}
 	if _, goes := flowtable.NextTable(m.Instructions); goes && len(why.flows) > 0 {
 		out.Actions = []openflow.Action{openflow.Output{Port: openflow.PortTable}}
 	} else {
 		out.Actions = slices.Collect(flowtable.ActionsOf(m.Instructions))
 	}
-	return g.send(r, out, &packet)
+	return g.send(r, out, &headers)
 }

@@ -46,7 +46,7 @@ func (s *Switch) read(lane *ofrelay.Lane, request *openflow.FlowStatsRequest, th
 func (r *reading) sum(f *flow) counters {
 	sum := f.past
 	for _, e := range f.entries {
-		if count, found := r.counts[e.place]; found && r.s.heads[e.place] == e {
+		if count, found := r.counts[e.place]; found && r.s.entries.Top(&e.place) == e {
 			sum.Add(count)
 		}
 	}
@@ -57,13 +57,13 @@ func (r *reading) sum(f *flow) counters {
 func (r *reading) misses(f *flow) bool {
 	return slices.ContainsFunc(f.entries, func(e *entry) bool {
 		_, found := r.counts[e.place]
-		return !found && e.written <= r.asOf && r.s.heads[e.place] == e
+		return !found && e.written <= r.asOf && r.s.entries.Top(&e.place) == e
 	})
 }
 
 // Flows lists the slice's flows as it wrote them, each with the sums of its entries.
 func (g *guest) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, reply func([]openflow.FlowStats)) error {
-	by, err := flowtable.AskedFor(m)
+	by, err := flowtable.AskedFor(m, flowtable.AnyTables)
 	if err != nil {
 		return err
 	}
@@ -114,7 +114,7 @@ func (g *guest) watched(by *flowtable.Selection, found *reading, now time.Time) 
 		return nil
 	}
 	for at, count := range found.counts {
-		e := g.s.heads[at]
+		e := g.s.entries.Top(&at)
 		if e == nil || e.flow == nil || e.flow.g == g || !by.Passes(&e.flow.Flow) || by.CookieMask != 0 ||
 			!slices.ContainsFunc(space.AppendReading(nil, &e.Match.Pattern, e.region),
 				func(rule *flowspace.Rule) bool { return slices.Contains(rule.Readers, g.ID) }) {

@@ -5,10 +5,10 @@ import (
 	"log/slog"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // maxGuardEntries is how many entries may guard one region.
@@ -35,7 +35,7 @@ type lack struct {
 }
 
 // CheckGuard refuses patterns that are too wide for a guard even on OpenFlow 1.3.
-func CheckGuard(patterns []flowspace.Pattern) error {
+func CheckGuard(patterns []packet.Pattern) error {
 	for i := range patterns {
 		if (ofmatch.Dialect{Version: openflow.Version13}).Spread(&patterns[i]) > maxGuardEntries {
 			return fmt.Errorf("a switch cannot mask ports, types or protocols, and would need more than %d entries for one "+
@@ -73,7 +73,7 @@ func (s *Switch) raiseGuards() {
 // probeTrap brings LLDP frames here, whatever the slices' entries would do with them. Those of virtual networks
 // outrank it.
 func (s *Switch) probeTrap() *entry {
-	match := ofmatch.Match{Pattern: flowspace.Pattern{}.With(flowspace.EthType, uint64(packet.LLDP))}
+	match := ofmatch.Match{Pattern: packet.Pattern{}.With(packet.EthType, uint64(packet.LLDP))}
 	at := place{Match: match, Priority: priorities - 1}
 	if s.plan.Annexed { // The highest band is free.
 		at.Priority = s.layout.priority(s.layout.bands-1, guardRung)
@@ -82,13 +82,13 @@ func (s *Switch) probeTrap() *entry {
 }
 
 // fence returns entries that drop a part of a region.
-func (s *Switch) fence(r *flowspace.Region, p *flowspace.Pattern, table openflow.TableID, at rung) ([]*entry, error) {
+func (s *Switch) fence(r *flowspace.Region, p *packet.Pattern, table openflow.TableID, at rung) ([]*entry, error) {
 	if err := s.guards.refused[r.Rule]; err != nil {
 		return nil, err
 	} else if r.Level >= s.layout.bands {
 		return nil, fmt.Errorf("the rules of different slices lie more than %d deep", maxBands)
 	}
-	patterns, err := s.dialect.Split(nil, p, &flowspace.Pattern{}, maxGuardEntries)
+	patterns, err := s.dialect.Split(nil, p, &packet.Pattern{}, maxGuardEntries)
 	entries := make([]*entry, len(patterns))
 	for i := range patterns {
 		entries[i] = &entry{region: r, cookie: s.cookieOf(0, 0)}
@@ -117,7 +117,7 @@ func (s *Switch) guardRefused(e *entry, err error) {
 }
 
 // isExposed reports whether an entry of a region would take packets from one that has no guard.
-func (s *Switch) isExposed(p *flowspace.Pattern, r *flowspace.Region) bool {
+func (s *Switch) isExposed(p *packet.Pattern, r *flowspace.Region) bool {
 	return slices.ContainsFunc(s.guards.lacking,
 		func(l lack) bool { return l.region.Level > r.Level && l.region.Overlaps(p) })
 }

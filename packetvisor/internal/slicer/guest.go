@@ -9,6 +9,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
@@ -48,7 +49,7 @@ type guest struct {
 	early    early
 	newFlows *rate.Limiter
 	// sent is the packet of a packet-out, which would else be an allocation.
-	sent flowspace.Pattern
+	sent packet.Pattern
 }
 
 func newGuest(s *Switch, slice *Slice) *guest {

@@ -6,7 +6,7 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
@@ -44,7 +44,7 @@ func (g *guest) MeterMod(r *ofproxy.Request, m *openflow.MeterMod) error {
 }
 
 func (g *guest) mayRemarkAway(bands []openflow.Band) bool {
-	return g.s.plan.Space.Asks(flowspace.DSCP) &&
+	return g.s.plan.Space.Asks(packet.IPDSCP) &&
 		slices.ContainsFunc(bands, func(b openflow.Band) bool { return b.Kind != openflow.BandDrop })
 }
 

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // output appends what one output action becomes. queue is nil unless 1.0 must name one, or 1.3 has set it before.
@@ -31,7 +31,7 @@ func (v *vetting) output(
 	case openflow.PortIngress:
 		if !v.stays(openflow.PortController) {
 			return nil, v.escape()
-		} else if v.isSent && v.isMute(openflow.PortNumber(v.packets.Value.Get(flowspace.InPort))) {
+		} else if v.isSent && v.isMute(openflow.PortNumber(v.packets.Value.Get(packet.InPort))) {
 			return out, nil
 		}
 	default:
@@ -76,7 +76,7 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 	enqueues := queue != nil && v.s.dialect.Version == openflow.Version10
 	for _, port := range v.s.dialect.Ports {
 		if kind == openflow.PortFlood && v.s.ports[port].Config&openflow.PortNoFlood != 0 ||
-			v.packets != nil && v.packets.Is(flowspace.InPort, uint64(port)) {
+			v.packets != nil && v.packets.Is(packet.InPort, uint64(port)) {
 			continue
 		}
 		goes, err := v.mayLeave(port, false)
@@ -118,7 +118,7 @@ func (v *vetting) stays(port openflow.PortNumber) bool {
 		if r := space.Cover(&now); r != nil && r.Rule.Allows(v.ID) {
 			return true
 		}
-		now.Put(flowspace.InPort, 0, 0) // The controller has made it, and it may as well have come by any port.
+		now.Put(packet.InPort, 0, 0) // The controller has made it, and it may as well have come by any port.
 		return leaves && space.Reaches(v.ID, &now)
 	}
 	if v.rewrite.IsZero() || space.Keeps(v.ID, v.packets, &v.rewrite) {
@@ -126,7 +126,7 @@ func (v *vetting) stays(port openflow.PortNumber) bool {
 		return true
 	}
 	turned := v.rewrite
-	turned.Set(flowspace.InPort, uint64(port), flowspace.InPort.Full())
+	turned.Set(packet.InPort, uint64(port), packet.InPort.Full())
 	return leaves && space.Keeps(v.ID, v.packets, &turned)
 }
 

@@ -31,8 +31,8 @@ type arrivals struct {
 	burst int
 	// These spare the fast path its allocations.
 	copied  openflow.PacketIn
-	headers flowspace.Bits
-	only    flowspace.Pattern
+	headers packet.Bits
+	only    packet.Pattern
 	reading []*flowspace.Rule
 	told    []flowspace.SliceID
 
@@ -44,12 +44,12 @@ type arrivals struct {
 
 // buffered is a packet in the switch, and the rule whose writers may send it on.
 type buffered struct {
-	headers flowspace.Bits
+	headers packet.Bits
 	rule    *flowspace.Rule
 }
 
 // takeBuffer uses one up, if it is the slice's.
-func (g *guest) takeBuffer(id openflow.BufferID) (flowspace.Bits, bool) {
+func (g *guest) takeBuffer(id openflow.BufferID) (packet.Bits, bool) {
 	packet, known := g.s.buffers.Find(id)
 	if known = known && packet.rule.Allows(g.ID); known {
 		g.s.buffers.Forget(id)
@@ -76,12 +76,12 @@ func (s *Switch) packetIn(m *openflow.PacketIn) *openflow.PacketOut {
 // look reads the packet that is being routed.
 func (s *Switch) look(m *openflow.PacketIn) {
 	s.headers.Read(uint32(m.InPort), m.Data)
-	s.only = flowspace.Only(&s.headers)
+	s.only = packet.Only(&s.headers)
 }
 
 // route reports whether any slice was given the packet.
 func (s *Switch) route(m *openflow.PacketIn) (given bool) {
-	if s.look(m); s.headers.Get(flowspace.EthType) == uint64(packet.LLDP) {
+	if s.look(m); s.headers.Get(packet.EthType) == uint64(packet.LLDP) {
 		if frame, sound := probe.Parse(m.Data); sound {
 			return s.routeProbe(m, frame)
 		}
@@ -179,7 +179,7 @@ func (g *guest) explain(m *openflow.PacketIn) {
 }
 
 // asksFor reports whether one of the slice's flows may have sent a packet to the controller.
-func (g *guest) asksFor(packet *flowspace.Pattern) bool {
+func (g *guest) asksFor(packet *packet.Pattern) bool {
 	for _, f := range g.flows.Covering(packet) {
 		if f.OutputsTo(openflow.PortController) {
 			return true

@@ -6,7 +6,6 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/packet"
-	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/probe"
 	"lightloom/topology"
 )
@@ -15,7 +14,7 @@ var errBuffer = fmt.Errorf("the slice was not given that buffer, or has used it 
 
 // PacketOut implements [ofproxy.PacketSwitch].
 func (g *guest) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
-	var headers flowspace.Bits
+	var headers packet.Bits
 	had := false
 	switch fromPort := m.InPort != openflow.PortController && m.InPort != openflow.PortAny; {
 	case fromPort && !g.writesTo(m.InPort) && !g.isProduction():
@@ -26,20 +25,20 @@ func (g *guest) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
 		if headers, had = g.takeBuffer(m.Buffer.Value); !had {
 			return errBuffer
 		}
-		headers.Put(flowspace.InPort, uint64(m.InPort))
+		headers.Put(packet.InPort, uint64(m.InPort))
 	}
 	return g.send(r, m, &headers)
 }
 
 // send passes on a packet-out whose packet has some headers, and may change it.
-func (g *guest) send(r *ofproxy.Request, m *openflow.PacketOut, headers *flowspace.Bits) (err error) {
+func (g *guest) send(r *ofproxy.Request, m *openflow.PacketOut, headers *packet.Bits) (err error) {
 	only := &g.sent
-	*only = flowspace.Only(headers)
+	*only = packet.Only(headers)
 	v := vetting{guest: g, manner: strict, packets: only, isSent: true}
 	if region := g.s.plan.Space.Cover(only); region != nil && region.Rule.Allows(g.ID) {
 		v.rule = region.Rule
 	}
-	if !m.Buffer.Set && headers.Get(flowspace.EthType) == uint64(packet.LLDP) {
+	if !m.Buffer.Set && headers.Get(packet.EthType) == uint64(packet.LLDP) {
 		// Production's go untagged, since it also has the switches that are not sliced.
 		var frame probe.Frame
 		if frame, v.isProbe = probe.Parse(m.Data); v.isProbe && !g.isProduction() {
@@ -55,8 +54,8 @@ func (g *guest) send(r *ofproxy.Request, m *openflow.PacketOut, headers *flowspa
 	return g.lane.Pass(m, r)
 }
 
-func hasInnerTag(p *flowspace.Pattern) bool {
-	return p.Is(flowspace.EthType, 0x8100) || p.Is(flowspace.EthType, 0x88a8)
+func hasInnerTag(p *packet.Pattern) bool {
+	return p.Is(packet.EthType, 0x8100) || p.Is(packet.EthType, 0x88a8)
 }
 
 // Probe sends a frame of the hypervisor's own, of at least some size, out of each port that is wanted.

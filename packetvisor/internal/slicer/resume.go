@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // resumption matches what a switch holds with what the journal says of it. A flow lives on if the switch still has an
@@ -112,12 +113,11 @@ func (s *Switch) resumeSettings(found *ofrelay.Survey, records map[journal.Key]j
 }
 
 func (r *resumption) note(stats *openflow.FlowStats) {
-	match, err := ofmatch.From(stats.Match)
-	if err != nil {
+	at, isSound := flowtable.PlaceOf(stats.Table, stats.Priority, stats.Match)
+	if !isSound {
 		r.strangers++
 		return
 	}
-	at := place{Match: match, Priority: stats.Priority, Table: stats.Table}
 	e := &entry{place: at, cookie: stats.Cookie, idle: stats.IdleTimeout}
 	if e.instructions = stats.Instructions; r.dialect.Version == openflow.Version10 {
 		e.Table = 0
@@ -148,7 +148,7 @@ func (r *resumption) reviveAll(records map[journal.Key]journal.Record) {
 	}
 	// One without an entry lives on only if it was waiting for the places of others.
 	for _, f := range slices.DeleteFunc(flows, r.revive) {
-		isHead := func(e *entry) bool { return r.heads[e.place] == e }
+		isHead := func(e *entry) bool { return r.entries.Top(&e.place) == e }
 		if r.enter(f, f.g.ladder.Natural(f.Priority)) && slices.ContainsFunc(f.entries, isHead) {
 			f.g.withdraw(f)
 		}
@@ -168,7 +168,8 @@ func (r *resumption) revive(f *flow) bool {
 		held = held[:1]
 	}
 	for _, e := range held {
-		e.flow, r.before[e.place] = f, e
+		e.flow = f
+		r.entries.Found(e)
 	}
 	r.found[t] = r.found[t][len(held):]
 	return true
@@ -195,13 +196,13 @@ func (r *resumption) enter(f *flow, wish rung) bool {
 func (r *resumption) settleRest() {
 	for _, entries := range r.found {
 		for _, e := range entries {
-			if wanted := r.heads[e.place]; wanted != nil && wanted.cookie == e.cookie {
+			if wanted := r.entries.Top(&e.place); wanted != nil && wanted.cookie == e.cookie {
 				e.flow = wanted.flow
 			} else if !r.isOurs(e) && !r.config.ClearsForeign && !r.adopt(e) {
 				r.strangers++
 				continue
 			}
-			r.before[e.place] = e
+			r.entries.Found(e)
 		}
 	}
 	if r.strangers > 0 {

@@ -2,7 +2,7 @@ package slicer
 
 import (
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // segment is a VLAN on a port, or with [openflow.PortAny] on any. A rule speaks of packets as they come in, but their
@@ -13,16 +13,16 @@ type segment struct {
 }
 
 // everyVLAN stands for all those that a slice has anywhere.
-const everyVLAN = 2 * flowspace.Tagged
+const everyVLAN = 2 * packet.Tagged
 
 func (g *guest) segmentsDiffer() bool {
-	return g.s.plan.Space.Asks(flowspace.VLAN) && g.s.plan.Space.Asks(flowspace.InPort)
+	return g.s.plan.Space.Asks(packet.VLANID) && g.s.plan.Space.Asks(packet.InPort)
 }
 
 // hasSegment reports whether packets may leave by a port as far as their VLAN goes. Those whose VLAN is open may.
-func (g *guest) hasSegment(port openflow.PortNumber, leaving *flowspace.Pattern) bool {
-	vlan, mask := leaving.Get(flowspace.VLAN)
-	return mask != flowspace.VLAN.Full() || !g.segmentsDiffer() || g.reaches(segment{port, vlan})
+func (g *guest) hasSegment(port openflow.PortNumber, leaving *packet.Pattern) bool {
+	vlan, mask := leaving.Get(packet.VLANID)
+	return mask != packet.VLANID.Full() || !g.segmentsDiffer() || g.reaches(segment{port, vlan})
 }
 
 func (g *guest) hasAllItsVLANs(port openflow.PortNumber) bool {
@@ -31,7 +31,7 @@ func (g *guest) hasAllItsVLANs(port openflow.PortNumber) bool {
 
 // mayUncoverTags reports whether the slice may remove a tag where that matters. Rules see only the outer one.
 func (g *guest) mayUncoverTags() bool {
-	return !g.isProduction() && g.s.plan.Space.Asks(flowspace.VLAN) && g.reaches(segment{openflow.PortAny, 0})
+	return !g.isProduction() && g.s.plan.Space.Asks(packet.VLANID) && g.reaches(segment{openflow.PortAny, 0})
 }
 
 func (g *guest) reaches(s segment) bool {
@@ -40,15 +40,15 @@ func (g *guest) reaches(s segment) bool {
 	if known {
 		return has
 	}
-	if p := (flowspace.Pattern{}).With(flowspace.VLAN, s.vlan); s.vlan == everyVLAN {
+	if p := (packet.Pattern{}).With(packet.VLANID, s.vlan); s.vlan == everyVLAN {
 		has = true
-		for vlan := uint64(0); has && vlan < everyVLAN; vlan = max(vlan+1, flowspace.Tagged) {
+		for vlan := uint64(0); has && vlan < everyVLAN; vlan = max(vlan+1, packet.Tagged) {
 			has = !g.reaches(segment{openflow.PortAny, vlan}) || g.reaches(segment{s.port, vlan})
 		}
 	} else if s.port == openflow.PortAny {
 		has = g.s.plan.Space.Reaches(g.ID, &p)
 	} else {
-		has = g.s.plan.Space.Reaches(g.ID, new(p.With(flowspace.InPort, uint64(s.port))))
+		has = g.s.plan.Space.Reaches(g.ID, new(p.With(packet.InPort, uint64(s.port))))
 	}
 	if g.segments == nil || len(g.segments) > remembered {
 		g.segments = map[segment]bool{}

@@ -10,6 +10,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/topology"
 )
@@ -67,7 +68,7 @@ type Plan struct {
 	// packets to the slices.
 	Annexed bool
 	// Reserved has those packets, and Trunks the ports that carry their tags.
-	Reserved []flowspace.Pattern
+	Reserved []packet.Pattern
 	Trunks   map[openflow.PortNumber]bool
 	// Revision tells a later plan from an earlier one.
 	Revision uint64

@@ -13,13 +13,14 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/topology"
 )
 
@@ -66,8 +67,9 @@ type Switch struct {
 	// flows has the tenants' by their cookies on the switch, and serial is the last one's.
 	flows  map[openflow.Cookie]*flow
 	serial uint32
-	// leaving has the flows whose last counters are awaited, and polled those whose idle time is watched from here.
-	leaving, polled    map[*flow]struct{}
+	// leaving has the flows whose last counters are awaited.
+	leaving            map[*flow]struct{}
+	timers             flowtable.Timers[*flow]
 	groupIDs, meterIDs idPool
 	// spentMeters are deleted after the next commit.
 	spentMeters  []openflow.MeterID
@@ -82,14 +84,15 @@ func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
 	s := &Switch{
 		config: config, id: id, conn: conn, ready: make(chan struct{}), relief: wait.NewBell(),
 		dialect: ofmatch.Dialect{Version: conn.Version()}, guests: map[flowspace.SliceID]*guest{},
-		table: table{heads: map[place]*entry{}, before: map[place]*entry{}},
-		flows: map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{}, polled: map[*flow]struct{}{},
+		flows: map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{},
 		groupIDs: idPool{}, meterIDs: idPool{},
 		arrivals: arrivals{
 			exactDrops: rate.NewLimiter(exactDropsPerS, exactDropsPerS), strays: rate.NewLimiter(straysPerS, straysPerS),
 		},
 	}
 	s.relay, s.lock.Record, s.lock.Fault = ofrelay.New(conn, &s.lock, ofrelay.First), s.flushJournal, s.fail
+	s.entries.Outranks = (*entry).precedes
+	s.timers = flowtable.Timers[*flow]{Tick: time.Second, IsPolled: (*flow).isPolled, Count: s.poll, End: s.end}
 	return s
 }
 
@@ -257,7 +260,7 @@ func (s *Switch) rederive() {
 }
 
 func (s *Switch) keepTime(ctx context.Context) {
-	ticker := time.NewTicker(time.Second)
+	ticker := time.NewTicker(s.timers.Tick)
 	defer ticker.Stop()
 	for ticks := 1; ; ticks++ {
 		select {
@@ -277,7 +280,7 @@ func (s *Switch) tick(now time.Time, ticks int) {
 	if s.guards.stale {
 		s.derive()
 	}
-	s.pollIdle(now)
+	s.timers.Expire(now)
 	s.giveUpWaiting(now)
 	kept := 0
 	for _, g := range s.guests {

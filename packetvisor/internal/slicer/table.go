@@ -14,6 +14,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/shelf"
 )
 
 type place = flowtable.Place
@@ -31,8 +32,6 @@ type entry struct {
 	fencer *guest
 	// weight counts the actions that were followed for it.
 	weight int
-	// next waits for the same place. Only the first of such a line is on the switch.
-	next *entry
 	// written is the number of the commit that put the entry on the switch.
 	written uint64
 }
@@ -47,49 +46,21 @@ func (e *entry) precedes(other *entry) bool {
 
 // table is what the switch should hold. Entries are linked and unlinked, and a commit then writes the difference.
 type table struct {
-	heads map[place]*entry
-	// before has what the switch holds in each place that has been touched since the last commit.
-	before  map[place]*entry
+	entries shelf.Shelf[place, *entry]
 	commits uint64
-	// left has the flows that have gone since then, and whose controllers want to hear of it.
+	// left has the flows that have gone since the last commit, and whose controllers want to hear of it.
 	left []*flow
-}
-
-func (t *table) touch(at *place) (head *entry) {
-	head = t.heads[*at]
-	if _, touched := t.before[*at]; !touched {
-		t.before[*at] = head
-	}
-	return head
 }
 
 func (t *table) link(entries []*entry) {
 	for _, e := range entries {
-		ahead := t.touch(&e.place)
-		if ahead == nil || e.precedes(ahead) {
-			e.next, t.heads[e.place] = ahead, e
-			continue
-		}
-		for ahead.next != nil && !e.precedes(ahead.next) {
-			ahead = ahead.next
-		}
-		e.next, ahead.next = ahead.next, e
+		t.entries.Put(e)
 	}
 }
 
 func (t *table) unlink(entries []*entry) {
 	for _, e := range entries {
-		switch ahead := t.touch(&e.place); {
-		case ahead != e:
-			for ahead.next != e {
-				ahead = ahead.next
-			}
-			ahead.next = e.next
-		case e.next == nil:
-			delete(t.heads, e.place)
-		default:
-			t.heads[e.place] = e.next
-		}
+		t.entries.Drop(e)
 	}
 }
 
@@ -112,23 +83,14 @@ func (s *Switch) commit(why *cause) {
 	if s.commits++; why == nil {
 		why = &cause{lane: s.relay.Own}
 	}
-	var room [2][4]*entry
-	fresh, stale := room[0][:0], room[1][:0]
-	for at, was := range s.before {
-		switch now := s.heads[at]; {
-		case now != nil && now.continues(was) && reflect.DeepEqual(now.instructions, was.instructions):
-			now.written = was.written
-		case now != nil:
-			fresh = append(fresh, now)
-		case was != nil:
-			stale = append(stale, was)
-		}
-	}
-	byPriority := func(a, b *entry) int { return cmp.Compare(a.Priority, b.Priority) }
-	slices.SortFunc(fresh, byPriority)
-	slices.SortFunc(stale, byPriority)
-	for _, e := range slices.Backward(fresh) {
-		s.write(e, s.before[e.place], why)
+	fresh, stale := s.entries.Changes(func(was, now *entry) bool {
+		now.written = was.written
+		return now.continues(was) && reflect.DeepEqual(now.instructions, was.instructions)
+	})
+	slices.SortFunc(fresh, func(a, b shelf.Change[*entry]) int { return cmp.Compare(b.Now.Priority, a.Now.Priority) })
+	slices.SortFunc(stale, func(a, b *entry) int { return cmp.Compare(a.Priority, b.Priority) })
+	for _, c := range fresh {
+		s.write(c.Now, c.Was, why)
 	}
 	if why.madeRoom = len(stale) > 0; why.madeRoom && len(fresh) > 0 {
 		why.lane.Barrier(nil)
@@ -136,10 +98,6 @@ func (s *Switch) commit(why *cause) {
 	for _, e := range stale {
 		s.erase(e, why.lane)
 	}
-	if len(s.before) > len(room[0]) {
-		s.before = map[place]*entry{} // A large map is slow to go through, even when it is empty.
-	}
-	clear(s.before)
 	s.dropSpentMeters()
 	s.seeOff()
 }
@@ -176,9 +134,7 @@ func (s *Switch) erase(e *entry, lane *ofrelay.Lane) {
 	if e.flow != nil {
 		e.flow.awaited++
 	}
-	lane.Command(&openflow.FlowMod{
-		Command: openflow.FlowDeleteStrict, Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(),
-	}, nil)
+	lane.Command(e.Deletion(), nil)
 }
 
 func (s *Switch) writeRefused(e *entry, why *cause, err error) {
@@ -186,7 +142,7 @@ func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 	case f != nil && slices.Contains(why.flows, f):
 		why.request.Fail(err)
 	case why.madeRoom && errors.Is(err, openflow.ErrTableFull):
-		if now := s.heads[e.place]; now != nil {
+		if now := s.entries.Top(&e.place); now != nil {
 			s.write(now, nil, &cause{lane: s.relay.Own})
 		}
 	case e.fencer != nil:

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"lightloom/openflow"
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 )
 
@@ -28,7 +29,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 	spared := func(id flowspace.SliceID) bool {
 		g := s.guests[id]
 		return g != nil && (g.isProduction() || g.isAwaited() ||
-			g.face.IsConnected() && g.face.Port(openflow.PortNumber(s.headers.Get(flowspace.InPort))).Config&ownConfig != 0)
+			g.face.IsConnected() && g.face.Port(openflow.PortNumber(s.headers.Get(packet.InPort))).Config&ownConfig != 0)
 	}
 	if now.Before(s.throttled[r]) || slices.ContainsFunc(r.Rule.Writers, spared) {
 		return
@@ -52,7 +53,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 		entries, _ = s.fence(r, &s.only, table, throttleRung)
 	}
 	for _, e := range entries {
-		if _, taken := s.heads[e.place]; !taken {
+		if s.entries.Top(&e.place) == nil {
 			s.relay.Own.Command(&openflow.FlowMod{
 				Table: table, Priority: e.Priority, Match: e.Match.Fields(), Cookie: e.cookie, HardTimeout: throttleTime,
 			}, nil)

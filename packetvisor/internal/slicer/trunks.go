@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // The next switch takes a frame with a virtual network's tag for that network's, whoever has sent it. A host may have
@@ -20,7 +20,7 @@ func (v *vetting) isReserved() bool {
 		return false
 	}
 	now := v.rewrite.Apply(v.packets)
-	return slices.ContainsFunc(v.s.plan.Reserved, func(p flowspace.Pattern) bool { return p.Covers(&now) })
+	return slices.ContainsFunc(v.s.plan.Reserved, func(p packet.Pattern) bool { return p.Covers(&now) })
 }
 
 // mayImitate reports whether an output could pass a hidden tag on to a virtual network.
@@ -32,7 +32,7 @@ func (v *vetting) mayImitate(port openflow.PortNumber) bool {
 	case v.isSent:
 		return v.s.plan.Annexed
 	case port == openflow.PortIngress:
-		in, mask := v.packets.Get(flowspace.InPort)
+		in, mask := v.packets.Get(packet.InPort)
 		return mask == 0 && len(trunks) > 0 || trunks[openflow.PortNumber(in)]
 	}
 	return trunks[port]

@@ -6,11 +6,12 @@ import (
 	"reflect"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
+	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // manner says what becomes of an output that is not allowed.
@@ -32,21 +33,21 @@ type vetting struct {
 	*guest
 	manner manner
 	// packets is nil in a group, which is followed for each entry that leads to it. rule may be nil.
-	packets *flowspace.Pattern
+	packets *packet.Pattern
 	rule    *flowspace.Rule
 	// isSent marks the one packet of a packet-out, and isProbe one that needs no flowspace.
 	isSent, isProbe bool
 	// inSet says that the actions are a set, which has one output. isEarly says that later tables may add to that.
 	inSet, isEarly, inGroup bool
 
-	rewrite flowspace.Rewrite
+	rewrite packet.Rewrite
 	// beforeTags has the rewrite as it was before each VLAN tag that has been pushed.
-	beforeTags []flowspace.Rewrite
+	beforeTags []packet.Rewrite
 	// isUncovered says that a tag may have come to light that no rule has seen.
 	isUncovered bool
 	steps       int
 	// keeps is the last rewrite that was found to keep the packets where they came in.
-	keeps flowspace.Rewrite
+	keeps packet.Rewrite
 }
 
 func (v *vetting) instructions(written []openflow.Instruction, table openflow.TableID) ([]openflow.Instruction, error) {
@@ -205,14 +206,14 @@ func (v *vetting) followRewrite(action openflow.Action) error {
 		if !ofmatch.Set(&v.rewrite, a.Field) || v.s.plan.Annexed && a.Field.ID() == openflow.Metadata.ID() {
 			return fmt.Errorf("a slice cannot set %v (%w)", a.Field, openflow.ErrBadSetType)
 		} else if a.Field.ID() == openflow.VLANPriority.ID() { // In 1.0, that adds a tag if there is none.
-			v.rewrite.Set(flowspace.VLAN, flowspace.Tagged, flowspace.Tagged)
+			v.rewrite.Set(packet.VLANID, packet.Tagged, packet.Tagged)
 		}
 	case openflow.PushVLAN:
 		if v.hidesForeignTag() {
 			return errEscape
 		}
 		v.beforeTags = append(slices.Clip(v.beforeTags), v.rewrite)
-		v.rewrite.Set(flowspace.VLAN, flowspace.Tagged, flowspace.Tagged)
+		v.rewrite.Set(packet.VLANID, packet.Tagged, packet.Tagged)
 	case openflow.PopVLAN:
 		v.popTag()
 	case openflow.PushMPLS:
@@ -241,19 +242,19 @@ func (v *vetting) hidesForeignTag() bool {
 		return false
 	}
 	covered := *v
-	covered.rewrite = flowspace.Rewrite{}
-	covered.rewrite.Restore(flowspace.VLAN, &v.rewrite)
-	if new(covered.rewrite.Apply(v.packets)).Is(flowspace.VLAN, 0) {
+	covered.rewrite = packet.Rewrite{}
+	covered.rewrite.Restore(packet.VLANID, &v.rewrite)
+	if new(covered.rewrite.Apply(v.packets)).Is(packet.VLANID, 0) {
 		return false
 	}
-	_, hasCome := v.s.ports[openflow.PortNumber(v.packets.Value.Get(flowspace.InPort))]
+	_, hasCome := v.s.ports[openflow.PortNumber(v.packets.Value.Get(packet.InPort))]
 	return v.isSent && !hasCome && v.segmentsDiffer() || !covered.stays(openflow.PortController)
 }
 
 func (v *vetting) popTag() {
 	last := len(v.beforeTags) - 1
 	v.isUncovered = v.isUncovered || last < 0 && (!v.isSent || hasInnerTag(v.packets))
-	for _, f := range [...]flowspace.Field{flowspace.VLAN, flowspace.VLANPriority} {
+	for _, f := range [...]packet.Field{packet.VLANID, packet.VLANPriority} {
 		if last < 0 {
 			v.rewrite.Set(f, 0, f.Full())
 		} else {

@@ -4,11 +4,11 @@ import (
 	"reflect"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 var (
@@ -18,7 +18,7 @@ var (
 
 // inletsOf returns those by which the packets of a tenant's match can come.
 func (s *site) inletsOf(match *ofmatch.Match) []*inlet {
-	switch port, mask := match.Get(flowspace.InPort); {
+	switch port, mask := match.Get(packet.InPort); {
 	case mask == 0:
 		return s.all
 	case openflow.PortNumber(port) == openflow.PortController:
@@ -86,7 +86,7 @@ func clears(instructions []openflow.Instruction) bool {
 func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []openflow.Instruction) []*entry {
 	own := e.Match
 	e.Match = *match
-	e.Match.Put(flowspace.InPort, 0, 0)
+	e.Match.Put(packet.InPort, 0, 0)
 	e.Match.Metadata |= own.Metadata
 	e.Match.MetadataMask = match.MetadataMask&tenantMetadata | own.MetadataMask
 	add := func(in *inlet, value, mask uint64) *entry {
@@ -97,21 +97,21 @@ func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []op
 		return &piece
 	}
 	first, inlets := len(entries), s.inletsOf(match)
-	anyPort := match.Mask.Get(flowspace.InPort) == 0
+	anyPort := match.Mask.Get(packet.InPort) == 0
 	if anyPort && !s.v.turnsBack(flowtable.ActionsOf(written)) {
 		add(nil, plainBit, plainBit)
 		inlets = s.odd
 	}
 	for _, in := range inlets {
 		if piece := add(in, uint64(in.port)<<portShift, portMask); len(s.inlets[in.port]) > 1 {
-			piece.Match.Put(flowspace.InPort, uint64(in.Port), flowspace.InPort.Full())
+			piece.Match.Put(packet.InPort, uint64(in.Port), packet.InPort.Full())
 		}
 	}
 	pieces := entries[first:]
 	differs := func(piece *entry) bool { return !reflect.DeepEqual(piece.instructions, pieces[0].instructions) }
 	if len(pieces) == 0 || slices.ContainsFunc(pieces[1:], differs) {
 		return entries
-	} else if pieces[0].Match.Put(flowspace.InPort, 0, 0); anyPort {
+	} else if pieces[0].Match.Put(packet.InPort, 0, 0); anyPort {
 		pieces[0].Match = e.Match
 	}
 	return entries[:first+1]

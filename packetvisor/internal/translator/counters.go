@@ -1,18 +1,12 @@
 package translator
 
 import (
-	"time"
-
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 )
-
-// askedApart is how many entries are asked about one by one. For more, all those of their sites are read.
-const askedApart = 4
 
 // reading is what the switches have said of some entries.
 type reading map[*host]map[flowtable.Place]flowtable.Counters
@@ -52,6 +46,14 @@ func (r reading) sum(t tally) (sum flowtable.Counters, isWhole bool) {
 	return sum, isWhole
 }
 
+// whole knows nothing unless all the switches have answered.
+func (r reading) whole(t tally) flowtable.Counters {
+	if sum, isWhole := r.sum(t); isWhole {
+		return sum
+	}
+	return flowtable.Uncounted
+}
+
 // shown keeps the traffic of other networks from the tenant.
 func (r reading) shown(t tally) flowtable.Counters {
 	if t.shared != nil {
@@ -70,7 +72,7 @@ func read(tallies []tally, then func(reading)) {
 	few, sources := map[*entry]*site{}, map[source]bool{}
 	for _, t := range tallies {
 		for _, e := range t.entries {
-			if sources[source{t.siteOf(e), e.cookie & siteMask}] = true; len(few) <= askedApart {
+			if sources[source{t.siteOf(e), e.cookie & siteMask}] = true; len(few) <= flowtable.AskedApart {
 				few[e] = t.siteOf(e)
 			}
 		}
@@ -78,7 +80,7 @@ func read(tallies []tally, then func(reading)) {
 	r := reading{}
 	all := ofrelay.NewCountdown(func() { then(r) })
 	defer all.Done()
-	if len(few) <= askedApart {
+	if len(few) <= flowtable.AskedApart {
 		for e, s := range few {
 			r.ask(s, all, &openflow.FlowStatsRequest{
 				Table: openflow.Some(e.Table), Match: e.Match.Fields(), Cookie: e.cookie, CookieMask: ^openflow.Cookie(0),
@@ -98,56 +100,47 @@ func (r reading) ask(s *site, all *ofrelay.Countdown, question *openflow.FlowSta
 		}
 		for i := range reply.Flows {
 			stats := &reply.Flows[i]
-			match, _ := ofmatch.From(stats.Match) // One that cannot be read is none of ours.
-			r[s.host][flowtable.Place{Match: match, Priority: stats.Priority, Table: stats.Table}] =
-				flowtable.Counters{Packets: stats.Packets, Bytes: stats.Bytes}
+			at, _ := flowtable.PlaceOf(stats.Table, stats.Priority, stats.Match) // The question was for ours alone.
+			r[s.host][at] = flowtable.Counters{Packets: stats.Packets, Bytes: stats.Bytes}
 		}
 	})
 }
 
-func (v *vswitch) talliesOf(rules []*merge.Rule) []tally {
+// readRules gives then what sum makes of the counters of each of some rules.
+func (v *vswitch) readRules(
+	rules []*merge.Rule, sum func(reading, tally) flowtable.Counters, then func([]flowtable.Counters),
+) {
 	tallies := make([]tally, len(rules))
 	for i, rule := range rules {
 		tallies[i] = v.tallyOf(rule.Row)
 	}
-	return tallies
-}
-
-func (v *vswitch) askedFor(m *openflow.FlowStatsRequest) ([]*merge.Rule, error) {
-	by, err := flowtable.AskedFor(m)
-	if err != nil {
-		return nil, err
-	} else if by.Table != openflow.AllTables && !v.hasTable(by.Table) {
-		return nil, openflow.ErrBadRequestTable
-	}
-	return v.rules.Rules.Selected(&by), nil
+	read(tallies, func(found reading) {
+		counted := make([]flowtable.Counters, len(tallies))
+		for i, t := range tallies {
+			counted[i] = sum(found, t)
+		}
+		then(counted)
+	})
 }
 
 // Flows lists the rules as they were written, each with the counters of its row.
-func (v *vswitch) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, list func([]openflow.FlowStats)) error {
-	rules, err := v.askedFor(m)
+func (v *vswitch) Flows(_ *ofproxy.Request, m *openflow.FlowStatsRequest, list func([]openflow.FlowStats)) error {
+	by, err := flowtable.AskedFor(m, v.n.Tables)
 	if err != nil {
 		return err
 	}
-	tallies, now := v.talliesOf(rules), time.Now()
-	read(tallies, func(found reading) {
-		flows := make([]openflow.FlowStats, len(rules))
-		for i, rule := range rules {
-			counted := found.shown(tallies[i])
-			flows[i] = rule.Stats(now)
-			flows[i].Packets, flows[i].Bytes = counted.Packets, counted.Bytes
-		}
-		list(flows)
-	})
+	rules := v.rules.Rules.Selected(&by)
+	v.readRules(rules, reading.shown, func(counted []flowtable.Counters) { list(flowtable.List(rules, counted)) })
 	return nil
 }
 
 // aggregate counts a row once, however many of its rules are meant, and leaves out what other networks share.
 func (v *vswitch) aggregate(r *ofproxy.Request, m *openflow.FlowStatsRequest) error {
-	rules, err := v.askedFor(m)
+	by, err := flowtable.AskedFor(m, v.n.Tables)
 	if err != nil {
 		return err
 	}
+	rules := v.rules.Rules.Selected(&by)
 	seen := map[*merge.Row]bool{}
 	var own tally
 	for _, rule := range rules {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
-	"time"
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
@@ -17,13 +16,10 @@ import (
 
 // FlowMod implements [ofproxy.PacketSwitch].
 func (v *vswitch) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
-	by, err := flowtable.SelectionOf(m)
-	switch deletes := m.Command >= openflow.FlowDelete; {
-	case err != nil:
+	by, err := flowtable.SelectionOf(m, v.n.Tables)
+	if err != nil {
 		return err
-	case !v.hasTable(m.Table) && (m.Table != openflow.AllTables || !deletes):
-		return fmt.Errorf("%s has %d tables (%w)", v.Name, v.n.Tables, openflow.ErrBadTable)
-	case deletes:
+	} else if m.Command >= openflow.FlowDelete {
 		v.remove(v.rules.Rules.Selected(&by), openflow.RemovedByDelete)
 		v.commit(r, nil)
 		return nil
@@ -148,9 +144,7 @@ func (v *vswitch) enter(rule *merge.Rule, floor merge.Level, wish flowtable.Rung
 	v.numbered[rule.Serial] = rule
 	v.n.rules++
 	v.count(rule, 1)
-	if rule.Idle > 0 || rule.Hard > 0 {
-		v.timed[rule] = flowtable.NewIdleWatch(time.Now())
-	}
+	v.timers.Watch(rule)
 	if _, fans := v.reachOfActions(flowtable.ActionsOf(rule.Instructions)); fans {
 		v.fanning[rule] = true
 	}
@@ -164,7 +158,7 @@ func (v *vswitch) withdraw(rule *merge.Rule) {
 	v.count(rule, -1)
 	v.n.rules--
 	delete(v.numbered, rule.Serial)
-	delete(v.timed, rule)
+	v.timers.Forget(rule)
 	delete(v.fanning, rule)
 	v.record(journal.Flow, rule.Serial, nil)
 }

@@ -305,13 +305,7 @@ func (v *vswitch) deleteGroups(which openflow.GroupID) error {
 }
 
 func (v *vswitch) removeWhere(goes func(*merge.Rule) bool, reason openflow.RemovalReason) {
-	var rules []*merge.Rule
-	for rule := range v.rules.Rules.All() {
-		if goes(rule) {
-			rules = append(rules, rule)
-		}
-	}
-	v.remove(rules, reason)
+	v.remove(v.rules.Rules.Where(goes), reason)
 }
 
 // rewire follows a change to the groups, the meters or the ports' options.

@@ -4,11 +4,11 @@ import (
 	"slices"
 
 	"lightloom/internal/lists"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/internal/wiring"
 	"lightloom/packetvisor/virtual"
 )
@@ -25,13 +25,13 @@ type sharedHop struct {
 // passage is what rows must have in common to share an entry.
 type passage struct {
 	// kind has the Ethernet type, or nothing.
-	kind flowspace.Pattern
+	kind packet.Pattern
 	to   openflow.PortNumber
 }
 
 // on returns the packets of a passage that come in by a virtual port.
 func (p passage) on(port openflow.PortNumber) *ofmatch.Match {
-	return &ofmatch.Match{Pattern: p.kind.With(flowspace.InPort, uint64(port))}
+	return &ofmatch.Match{Pattern: p.kind.With(packet.InPort, uint64(port))}
 }
 
 // isBare reports whether a port is the network's link on one cable, with its own VLAN tag, and needs nothing done.
@@ -41,16 +41,16 @@ func (s *site) isBare(port *wiring.Port) bool {
 }
 
 // kindOf returns the Ethernet type of a row's packets, if it has one.
-func kindOf(row *merge.Row) (kind flowspace.Pattern) {
-	value, mask := row.Match.Get(flowspace.EthType)
-	kind.Put(flowspace.EthType, value, mask)
+func kindOf(row *merge.Row) (kind packet.Pattern) {
+	value, mask := row.Match.Get(packet.EthType)
+	kind.Put(packet.EthType, value, mask)
 	return kind
 }
 
 // mayPass reports whether a row, which may be nil, can be matched before the network's tag is off.
 func mayPass(row *merge.Row) bool {
 	return row != nil && row.MayShare() && row.Level <= merge.End && len(row.Indicators) == 0 &&
-		row.Match.Mask.Get(flowspace.VLAN) == 0 && row.Match.Mask.Get(flowspace.InPort) != 0
+		row.Match.Mask.Get(packet.VLANID) == 0 && row.Match.Mask.Get(packet.InPort) != 0
 }
 
 // passageOf reports whether a row, which may be nil, needs nothing but an output with the tag left on.
@@ -60,7 +60,7 @@ func (s *site) passageOf(row *merge.Row) (p passage, _ bool) {
 	}
 	actions := row.Instructions[0].(openflow.ApplyActions)
 	out, _ := flowtable.PortOf(actions[0])
-	if len(actions) > 1 || !s.isBare(s.ports[out]) || row.Match.Is(flowspace.InPort, uint64(out)) {
+	if len(actions) > 1 || !s.isBare(s.ports[out]) || row.Match.Is(packet.InPort, uint64(out)) {
 		return p, false
 	}
 	return passage{kindOf(row), s.ports[out].Lanes[0].Port}, true
@@ -72,7 +72,7 @@ const maxShortcuts = 16
 // passing returns an inlet's rows for one kind of packet, if all of those can stand in table 0. The kind is that of the
 // port's shared entry, or of the row that may become it, and else the likeliest.
 func (s *site) passing(in *inlet) []*merge.Row {
-	kind := flowspace.Pattern{}.With(flowspace.EthType, flowspace.IPv4)
+	kind := packet.Pattern{}.With(packet.EthType, packet.IPv4)
 	if hop := s.host.hops[in.Port]; hop != nil {
 		kind = hop.kind
 	} else if row := s.v.hops[in.port]; row != nil {
@@ -134,7 +134,7 @@ func (s *site) shortcut(in *inlet, row *merge.Row) *entry {
 		actions := s.actions(row.Instructions[0].(openflow.ApplyActions), in, listed)
 		e.instructions[0] = openflow.ApplyActions(append(unwrap(in.Tag), actions...))
 	}
-	e.Match.Pattern = row.Match.With(flowspace.InPort, uint64(in.Port)).And(new(matchOf(in.Lane).Pattern))
+	e.Match.Pattern = row.Match.With(packet.InPort, uint64(in.Port)).And(new(matchOf(in.Lane).Pattern))
 	if e.Priority = sortingPriority; row.Level == merge.Hop {
 		e.Priority = ownHopPriority
 	}
@@ -153,9 +153,9 @@ func (s *site) joinHop(in *inlet, row *merge.Row, p passage) {
 		return
 	}
 	e := &entry{cookie: cookieOf(plan.Mark, 0, mergedSerial), instructions: p.instructions()}
-	e.Priority, e.Match.Pattern = hopPriority, plan.VLANs.Pattern().And(&p.kind).With(flowspace.InPort, uint64(in.Port))
+	e.Priority, e.Match.Pattern = hopPriority, plan.VLANs.Pattern().And(&p.kind).With(packet.InPort, uint64(in.Port))
 	h.hops[in.Port] = &sharedHop{entry: e, passage: p, users: 1}
-	h.edit().entries.put(e.Place, e)
+	h.edit().entries.Put(e)
 	h.reviewPort(in.Port, in)
 }
 
@@ -164,7 +164,7 @@ func (s *site) leaveHop(in *inlet) {
 	in.hop, hop.users = nil, hop.users-1
 	if hop.users == 0 {
 		delete(s.host.hops, in.Port)
-		s.host.edit().entries.drop(hop.entry.Place, hop.entry)
+		s.host.edit().entries.Drop(hop.entry)
 	}
 }
 
@@ -189,19 +189,19 @@ func (h *host) firstTableRefused(e *entry, err error) {
 		}
 	}
 	h.t.commit(nil) // The inlets that move now must not take that room.
-	switch now := h.entries.wanted[e.Place]; {
+	switch now := h.entries.Top(&e.Place); {
 	case now == nil:
 	case now == e && e.isRetried:
 		now.site.complain(err)
 	default:
 		now.isRetried = true
-		h.rewrite(e.Place)
+		h.edit().entries.Lost(&e.Place)
 	}
 }
 
 // passer returns the inlet that passes a row's packets on in table 0, or nil.
 func (s *site) passer(row *merge.Row) *inlet {
-	if row.Level > merge.End || row.Match.Mask.Get(flowspace.InPort) == 0 {
+	if row.Level > merge.End || row.Match.Mask.Get(packet.InPort) == 0 {
 		return nil
 	}
 	inlets := s.inletsOf(&row.Match)

@@ -10,6 +10,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
+	"lightloom/packetvisor/internal/shelf"
 	"lightloom/topology"
 )
 
@@ -26,9 +27,9 @@ type host struct {
 	// isCrowded says that the switch has refused an entry of table 0 since it last connected.
 	isCrowded bool
 
-	entries shelf[flowtable.Place, entry]
-	groups  shelf[openflow.GroupID, group]
-	meters  shelf[openflow.MeterID, meter]
+	entries shelf.Shelf[flowtable.Place, *entry]
+	groups  shelf.Shelf[openflow.GroupID, *group]
+	meters  shelf.Shelf[openflow.MeterID, *meter]
 	isDirty bool
 	// repeated has the groups that an entry has named twice.
 	repeated map[openflow.GroupID]bool
@@ -42,10 +43,8 @@ type entry struct {
 	idle         openflow.Seconds
 	flags        openflow.FlowFlags
 	// row is nil in a site's wiring, and site too in what several share.
-	row  *merge.Row
-	site *site
-	// hides is the entry that had the place before. Rules of one priority that overlap may have a piece in common.
-	hides     *entry
+	row       *merge.Row
+	site      *site
 	isRetried bool
 }
 
@@ -61,74 +60,15 @@ type meter struct {
 	site *site
 }
 
+func (g *group) Key() *openflow.GroupID { return &g.ID }
+func (m *meter) Key() *openflow.MeterID { return &m.ID }
+
 // isLike passes over the bursts that a switch has chosen itself.
 func (m *meter) isLike(other *meter) bool {
 	return m.Flags == other.Flags && slices.EqualFunc(m.Bands, other.Bands, func(a, b openflow.Band) bool {
 		return a.Kind == b.Kind && a.Rate == b.Rate && slices.Equal(a.Rest, b.Rest) &&
 			(a.Burst == b.Burst || m.Flags&openflow.MeterBurst == 0)
 	})
-}
-
-// shelf has what a switch should hold of one sort.
-type shelf[K comparable, V any] struct {
-	wanted map[K]*V
-	// before has what the switch holds under each key that has been touched since the last commit.
-	before map[K]*V
-}
-
-func (s *shelf[K, V]) touch(key K) (was *V) {
-	if s.wanted == nil {
-		s.wanted = map[K]*V{}
-	}
-	if s.before == nil {
-		s.before = map[K]*V{}
-	}
-	was = s.wanted[key]
-	if _, touched := s.before[key]; !touched {
-		s.before[key] = was
-	}
-	return was
-}
-
-func (s *shelf[K, V]) put(key K, v *V) {
-	s.touch(key)
-	s.wanted[key] = v
-}
-
-// drop does nothing if another has taken the key.
-func (s *shelf[K, V]) drop(key K, v *V) {
-	if s.touch(key) == v {
-		delete(s.wanted, key)
-	}
-}
-
-// found says what a switch that has just been read holds.
-func (s *shelf[K, V]) found(held map[K]*V) {
-	s.before = held
-	for key := range s.wanted {
-		s.before[key] = held[key]
-	}
-}
-
-type change[V any] struct{ was, now *V }
-
-// changes returns what is to be written and what is to be deleted, and takes both for done.
-func (s *shelf[K, V]) changes(same func(was, now *V) bool) (fresh []change[V], stale []*V) {
-	if len(s.before) == 0 {
-		return nil, nil
-	}
-	for key, was := range s.before {
-		if now := s.wanted[key]; now != nil && (was == nil || !same(was, now)) {
-			fresh = append(fresh, change[V]{was, now})
-		} else if now == nil && was != nil {
-			stale = append(stale, was)
-		}
-	}
-	if len(s.before) > 8 {
-		s.before = nil // A large map is slow to go through, even when it is empty.
-	}
-	clear(s.before)
-	return fresh, stale
 }
 
 func (t *Translator) host(id topology.DatapathID) *host {
@@ -174,12 +114,12 @@ func (t *Translator) commit(why *cause) {
 // commit writes each thing before those that lead to it, and deletes it after them. Within a table, new entries go from
 // the highest down and old ones from the lowest up, so no packet meets a wide entry before its exceptions.
 func (h *host) commit(why *cause) {
-	freshMeters, staleMeters := h.meters.changes((*meter).isLike)
-	freshGroups, staleGroups := h.groups.changes(func(was, now *group) bool {
+	freshMeters, staleMeters := h.meters.Changes((*meter).isLike)
+	freshGroups, staleGroups := h.groups.Changes(func(was, now *group) bool {
 		return was.Kind == now.Kind && len(was.Buckets) == len(now.Buckets) &&
 			(len(now.Buckets) == 0 || reflect.DeepEqual(was.Buckets, now.Buckets))
 	})
-	fresh, stale := h.entries.changes(func(was, now *entry) bool {
+	fresh, stale := h.entries.Changes(func(was, now *entry) bool {
 		return now.continues(was) && now.flags&^was.flags&openflow.ResetCounts == 0 &&
 			reflect.DeepEqual(was.instructions, now.instructions)
 	})
@@ -193,13 +133,13 @@ func (h *host) commit(why *cause) {
 	for _, c := range freshMeters {
 		w.writeMeter(c)
 	}
-	slices.SortFunc(freshGroups, func(a, b change[group]) int { return byDepth(a.now, b.now) })
+	slices.SortFunc(freshGroups, func(a, b shelf.Change[*group]) int { return byDepth(a.Now, b.Now) })
 	for _, c := range freshGroups {
-		w.stage(c.now.depth).writeGroup(c)
+		w.stage(c.Now.depth).writeGroup(c)
 	}
-	slices.SortFunc(fresh, func(a, b change[entry]) int { return byHeight(b.now, a.now) })
+	slices.SortFunc(fresh, func(a, b shelf.Change[*entry]) int { return byHeight(b.Now, a.Now) })
 	for _, c := range fresh {
-		w.stage(-1 - min(1, int(c.now.Table))).writeEntry(c)
+		w.stage(-1 - min(1, int(c.Now.Table))).writeEntry(c)
 	}
 	slices.SortFunc(stale, byHeight)
 	for _, e := range stale {
@@ -248,13 +188,13 @@ func (w *writer) send(m openflow.Message, refused func(error)) {
 	w.lane.Command(m, refused)
 }
 
-func (w *writer) writeEntry(c change[entry]) {
-	e, h, why := c.now, w.host, w.why
+func (w *writer) writeEntry(c shelf.Change[*entry]) {
+	e, h, why := c.Now, w.host, w.why
 	mod := &openflow.FlowMod{
 		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions, Cookie: e.cookie,
 		IdleTimeout: e.idle, Flags: e.flags,
 	}
-	if e.continues(c.was) {
+	if e.continues(c.Was) {
 		mod.Command = openflow.FlowModifyStrict
 	}
 	h.noteRepeats(e.instructions)
@@ -285,20 +225,20 @@ func (w *writer) deleteGroup(id openflow.GroupID) {
 	}
 }
 
-func (w *writer) writeGroup(c change[group]) {
-	mod := &openflow.GroupMod{Kind: c.now.Kind, ID: c.now.ID, Buckets: c.now.Buckets}
-	if c.was != nil {
+func (w *writer) writeGroup(c shelf.Change[*group]) {
+	mod := &openflow.GroupMod{Kind: c.Now.Kind, ID: c.Now.ID, Buckets: c.Now.Buckets}
+	if c.Was != nil {
 		mod.Command = openflow.GroupModify
 	}
-	w.send(mod, c.now.site.refusalOf(w.why))
+	w.send(mod, c.Now.site.refusalOf(w.why))
 }
 
-func (w *writer) writeMeter(c change[meter]) {
-	mod := &openflow.MeterMod{Flags: c.now.Flags, ID: c.now.ID, Bands: c.now.Bands}
-	if c.was != nil {
+func (w *writer) writeMeter(c shelf.Change[*meter]) {
+	mod := &openflow.MeterMod{Flags: c.Now.Flags, ID: c.Now.ID, Bands: c.Now.Bands}
+	if c.Was != nil {
 		mod.Command = openflow.MeterModify
 	}
-	w.send(mod, c.now.site.refusalOf(w.why))
+	w.send(mod, c.Now.site.refusalOf(w.why))
 }
 
 // entryRefused is also for a later entry that has counted on finding a new one in its place. What the undoing puts
@@ -310,7 +250,7 @@ func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
 		return
 	}
 	heir := func() *entry {
-		if now := h.entries.wanted[e.Place]; isNew && now != nil && now != e && now.continues(e) {
+		if now := h.entries.Top(&e.Place); isNew && now != nil && now != e && now.continues(e) {
 			return now
 		}
 		return nil
@@ -321,14 +261,8 @@ func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
 		later.undo(nil, err)
 	}
 	if heir() != nil {
-		h.rewrite(e.Place)
+		h.edit().entries.Lost(&e.Place)
 	}
-}
-
-// rewrite is for a place that the switch has nothing in.
-func (h *host) rewrite(at flowtable.Place) {
-	h.edit().entries.touch(at)
-	h.entries.before[at] = nil
 }
 
 func (e *entry) undo(why *cause, err error) {

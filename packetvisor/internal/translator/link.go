@@ -9,7 +9,6 @@ import (
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/topology"
 )
 
@@ -147,62 +146,60 @@ func (l *Link) resume(found *ofrelay.Survey) {
 		s.trouble = nil
 		s.rewire()
 	}
-	entries, isAlone := map[flowtable.Place]*entry{}, true
-	for _, stats := range found.Flows {
-		match, err := ofmatch.From(stats.Match)
-		e := &entry{
-			Place:  flowtable.Place{Match: match, Priority: stats.Priority, Table: stats.Table},
-			cookie: stats.Cookie, instructions: stats.Instructions, idle: stats.IdleTimeout, flags: openflow.ResetCounts,
-		}
-		h.noteRepeats(e.instructions)
-		if isOurs := (e.cookie^cookieOf(l.t.plan.Mark, 0, 0))&markMask == 0; isOurs && err == nil {
-			entries[e.Place] = e
-		} else if annex.HasCookie(e.cookie) && uint32(e.cookie&^siteMask) != trialSerial {
-			isAlone = false
-		}
-	}
-	groups, meters := map[openflow.GroupID]*group{}, map[openflow.MeterID]*meter{}
+	h.edit().entries.LostAll()
+	h.groups.LostAll()
+	h.meters.LostAll()
+	isAlone := l.takeEntries(found.Flows)
 	for _, held := range found.Groups {
-		if h.groups.wanted[held.ID] != nil || isAlone && held.ID >= annex.FirstGroup {
-			groups[held.ID] = &group{GroupDescription: held}
+		if h.groups.Top(&held.ID) != nil || isAlone && held.ID >= annex.FirstGroup {
+			h.groups.Found(&group{GroupDescription: held})
 		}
 	}
 	for _, held := range found.Meters {
-		if h.meters.wanted[held.ID] != nil || isAlone && held.ID >= annex.FirstMeter && held.ID < 2*annex.FirstMeter {
-			meters[held.ID] = &meter{MeterConfig: held}
+		if h.meters.Top(&held.ID) != nil || isAlone && held.ID >= annex.FirstMeter && held.ID < 2*annex.FirstMeter {
+			h.meters.Found(&meter{MeterConfig: held})
 		}
 	}
-	l.shutOut(entries)
-	h.edit().entries.found(entries)
-	h.groups.found(groups)
-	h.meters.found(meters)
 	l.isInStep = true
 	l.t.commit(nil)
 }
 
-// shutOut first deletes the entries that let packets into a site that has left, since another may be about to take its
-// tables and its groups.
-func (l *Link) shutOut(found map[flowtable.Place]*entry) {
-	isWelcome := func(e *entry) bool {
-		if now := l.host.entries.wanted[e.Place]; now != nil && now.cookie == e.cookie {
-			return true
+// takeEntries notes those that a switch holds, and reports whether none is another installation's. It first deletes
+// those that let packets into a site that has left, since another may be about to take its tables and its groups.
+func (l *Link) takeEntries(flows []openflow.FlowStats) (isAlone bool) {
+	isAlone, hasShutOut := true, false
+	for _, stats := range flows {
+		at, isSound := flowtable.PlaceOf(stats.Table, stats.Priority, stats.Match)
+		e := &entry{
+			Place: at, cookie: stats.Cookie, instructions: stats.Instructions, idle: stats.IdleTimeout,
+			flags: openflow.ResetCounts,
 		}
-		return slices.ContainsFunc(l.host.sites, func(s *site) bool {
-			return s.cookie(0) == e.cookie&siteMask && slices.ContainsFunc(s.all, func(in *inlet) bool {
-				return new(matchOf(in.Lane)).Includes(&e.Match)
-			})
-		})
-	}
-	count := len(found)
-	for at, e := range found {
-		if at.Table == 0 && !isWelcome(e) {
+		switch l.host.noteRepeats(e.instructions); {
+		case !isSound || (e.cookie^cookieOf(l.t.plan.Mark, 0, 0))&markMask != 0:
+			isAlone = isAlone && (!annex.HasCookie(e.cookie) || uint32(e.cookie&^siteMask) == trialSerial)
+		case at.Table == 0 && !l.host.welcomes(e):
 			l.relay.Own.Command(e.Deletion(), nil)
-			delete(found, at)
+			hasShutOut = true
+		default:
+			l.host.entries.Found(e)
 		}
 	}
-	if len(found) < count {
+	if hasShutOut {
 		l.relay.Own.Barrier(nil)
 	}
+	return isAlone
+}
+
+// welcomes reports whether an entry of table 0 is wanted, or takes only packets that are still its site's.
+func (h *host) welcomes(e *entry) bool {
+	if now := h.entries.Top(&e.Place); now != nil && now.cookie == e.cookie {
+		return true
+	}
+	return slices.ContainsFunc(h.sites, func(s *site) bool {
+		return s.cookie(0) == e.cookie&siteMask && slices.ContainsFunc(s.all, func(in *inlet) bool {
+			return new(matchOf(in.Lane)).Includes(&e.Match)
+		})
+	})
 }
 
 // Handle implements [annex.Listener].

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // frameOverhead is what a frame has beside its payload: the Ethernet header, and a tag of the tenant's own.
@@ -59,9 +59,9 @@ func (s *site) packetIn(m *openflow.PacketIn, metadata uint64) {
 
 // lookUp returns the rule that a packet would have met, had no row been widened over it.
 func (v *vswitch) lookUp(m *openflow.PacketIn, metadata uint64) (best *merge.Rule) {
-	var headers flowspace.Bits
+	var headers packet.Bits
 	headers.Read(uint32(m.InPort), m.Data)
-	packet := ofmatch.Match{Pattern: flowspace.Only(&headers), Metadata: metadata, MetadataMask: ^uint64(0)}
+	packet := ofmatch.Match{Pattern: packet.Only(&headers), Metadata: metadata, MetadataMask: ^uint64(0)}
 	for rule := range v.rules.Rules.Meeting(m.Table, &packet) {
 		if best == nil || rule.Priority > best.Priority {
 			best = rule

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
-	"lightloom/packetvisor/internal/ofmatch"
 )
 
 // A rule is recorded with its level and its rung in the cookie's mask, which an add has no use for. So the next start

@@ -87,28 +87,20 @@ func (s *site) cookie(serial uint32) openflow.Cookie {
 }
 
 func (s *site) put(e *entry) *entry {
-	shelf := &s.host.edit().entries
-	e.site, e.hides = s, shelf.wanted[e.Place]
-	shelf.put(e.Place, e)
+	e.site = s
+	s.host.edit().entries.Put(e)
 	return e
 }
 
-func (s *site) drop(e *entry) {
-	shelf := &s.host.edit().entries
-	if shelf.drop(e.Place, e); shelf.wanted[e.Place] == nil && e.hides != nil {
-		shelf.put(e.Place, e.hides)
-	}
-	for above := shelf.wanted[e.Place]; above != nil; above = above.hides {
-		if above.hides == e {
-			above.hides = e.hides
-		}
-	}
-	e.hides = nil
-}
+func (s *site) drop(e *entry) { s.host.edit().entries.Drop(e) }
 
 func (s *site) putGroup(id openflow.GroupID, depth int, kind openflow.GroupType, buckets ...openflow.Bucket) {
+	groups := &s.host.edit().groups
+	if former := s.groups[id]; former != nil {
+		groups.Drop(former)
+	}
 	s.groups[id] = &group{openflow.GroupDescription{Kind: kind, ID: id, Buckets: buckets}, depth, s}
-	s.host.edit().groups.put(id, s.groups[id])
+	groups.Put(s.groups[id])
 }
 
 // unwire takes all off the shelves but the rows.
@@ -123,11 +115,11 @@ func (s *site) unwire() {
 	for _, e := range s.wires {
 		s.drop(e)
 	}
-	for id, g := range s.groups {
-		h.groups.drop(id, g)
+	for _, g := range s.groups {
+		h.groups.Drop(g)
 	}
 	for _, m := range s.meters {
-		h.meters.drop(m.ID, m)
+		h.meters.Drop(m)
 	}
 	clear(s.groups)
 	s.wires, s.meters = nil, nil
@@ -230,11 +222,7 @@ func (s *site) wirePort(port *wiring.Port) {
 // wireOnce is for entries of the service table, which other sites may have too.
 func (s *site) wireOnce(entries []*entry) {
 	for _, e := range entries {
-		has := s.host.entries.wanted[e.Place]
-		for has != nil && has.site != s {
-			has = has.hides
-		}
-		if has == nil {
+		if !s.host.entries.Has(&e.Place, func(other *entry) bool { return other.site == s }) {
 			e.cookie = cookieOf(s.n.t.plan.Mark, 0, wiringSerial)
 			s.wires = append(s.wires, s.put(e))
 		}
@@ -284,7 +272,7 @@ func (s *site) wireMeters() {
 	add := func(at slot, config openflow.MeterConfig) {
 		config.ID = meterID(s.FirstTable, at)
 		s.meters = append(s.meters, &meter{config, s})
-		s.host.edit().meters.put(config.ID, s.meters[len(s.meters)-1])
+		s.host.edit().meters.Put(s.meters[len(s.meters)-1])
 	}
 	if rate := s.n.MaxKbps; rate > 0 {
 		add(policerSlot, flowtable.Policer(rate))

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/wiring"
@@ -200,7 +200,7 @@ func trialOf(
 		&openflow.GroupMod{Kind: openflow.GroupIndirect, ID: port, Buckets: []openflow.Bucket{{Actions: actions}}},
 		&openflow.GroupMod{ID: flood, Buckets: []openflow.Bucket{{Actions: []openflow.Action{openflow.Group{ID: port}}}}},
 		flow(service, sortingPriority,
-			openflow.Match{marked, openflow.EthType.Is(flowspace.IPv4), tagField(innerVLAN)},
+			openflow.Match{marked, openflow.EthType.Is(packet.IPv4), tagField(innerVLAN)},
 			openflow.ApplyActions{openflow.Group{ID: flood}}),
 		flow(service, hopPriority, openflow.Match{marked}, askController...),
 		flow(0, sortingPriority, inlet.Fields(), openflow.ApplyActions(unwrap(tag)),

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -17,10 +17,10 @@ const maxActions = 1024
 func (v *vswitch) hasTable(table openflow.TableID) bool { return int(table) < v.n.Tables }
 
 func (v *vswitch) vetMatch(m *openflow.FlowMod, by *flowtable.Selection) error {
-	port, mask := by.Match.Get(flowspace.InPort)
+	port, mask := by.Match.Get(packet.InPort)
 	_, namesPhysical := openflow.InPhysicalPort.Get(m.Match)
 	switch number := openflow.PortNumber(port); {
-	case mask != 0 && mask != flowspace.InPort.Full():
+	case mask != 0 && mask != packet.InPort.Full():
 		return openflow.ErrBadMask
 	case mask != 0 && number != openflow.PortController && !v.hasPort(number):
 		return fmt.Errorf("%s has no port %v (%w)", v.Name, number, openflow.ErrBadValue)

@@ -9,7 +9,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -47,9 +47,7 @@ type vswitch struct {
 	hops map[openflow.PortNumber]*merge.Row
 	// unconfirmed has the merged rows that a switch may yet refuse, with the requests that count on them.
 	unconfirmed map[*merge.Row][]*ofproxy.Request
-	timed       map[*merge.Rule]*flowtable.IdleWatch
-	isPolling   bool
-	restsUntil  time.Time
+	timers      flowtable.Timers[*merge.Rule]
 	// fanning has the rules that name a group beside other groups or outputs.
 	fanning map[*merge.Rule]bool
 
@@ -63,13 +61,13 @@ func newVswitch(n *network) *vswitch {
 		n: n, born: time.Now(), configured: map[openflow.PortNumber]openflow.PortConfig{},
 		groups: map[openflow.GroupID]*ownGroup{}, meters: map[openflow.MeterID]*ownMeter{},
 		numbered: map[uint32]*merge.Rule{}, entries: map[*merge.Row][]*entry{}, hops: map[openflow.PortNumber]*merge.Row{},
-		unconfirmed: map[*merge.Row][]*ofproxy.Request{}, timed: map[*merge.Rule]*flowtable.IdleWatch{},
-		fanning: map[*merge.Rule]bool{},
+		unconfirmed: map[*merge.Row][]*ofproxy.Request{}, fanning: map[*merge.Rule]bool{},
 	}
 	v.face = ofproxy.NewFace(&n.t.lock, v, ofproxy.Config{
 		Name: "the virtual switch", Version: openflow.Version13, OnConnection: func(bool) { n.t.config.Changed() },
 	})
 	v.face.IsShared = true
+	v.timers = flowtable.Timers[*merge.Rule]{Tick: tickTime, IsPolled: v.isPolled, Count: v.poll, End: v.end}
 	return v
 }
 
@@ -199,7 +197,7 @@ func (v *vswitch) unsettle(row *merge.Row) {
 // settle puts the entries of a row on the shelves, or takes them off if it is gone.
 func (v *vswitch) settle(row *merge.Row) {
 	v.unsettle(row)
-	port := openflow.PortNumber(row.Match.Value.Get(flowspace.InPort))
+	port := openflow.PortNumber(row.Match.Value.Get(packet.InPort))
 	if row.References() == 0 {
 		if v.hops[port] == row {
 			delete(v.hops, port)
@@ -280,7 +278,7 @@ func (v *vswitch) tick(now time.Time) {
 		v.agedAt = now
 		v.buffers.Age()
 	}
-	if v.expire(now); len(v.unconfirmed) > 0 {
+	if v.timers.Expire(now); len(v.unconfirmed) > 0 {
 		rows := slices.Collect(maps.Keys(v.unconfirmed))
 		v.Barrier(func() {
 			for _, row := range rows {

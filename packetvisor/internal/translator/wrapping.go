@@ -4,10 +4,10 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/internal/annex"
-	"lightloom/packetvisor/internal/ofmatch"
 	"lightloom/packetvisor/internal/wiring"
 	"lightloom/packetvisor/virtual"
 )
@@ -131,7 +131,7 @@ func sending(tag, own virtual.Tag, out openflow.Output, service openflow.TableID
 // and the far end could not tell where the frame begins.
 func unwrappable(ethType uint64, service openflow.TableID) *entry {
 	e := &entry{}
-	e.Table, e.Priority, e.Match.Pattern = service, sortingPriority, e.Match.With(flowspace.EthType, ethType)
+	e.Table, e.Priority, e.Match.Pattern = service, sortingPriority, e.Match.With(packet.EthType, ethType)
 	e.Match.Metadata, e.Match.MetadataMask = annex.Marked, annex.Marked
 	return e
 }
