@@ -10,6 +10,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/slicer"
@@ -22,9 +23,9 @@ const rivalPatience = 5 * time.Second
 // What a hypervisor is told, and tells.
 type (
 	// Terms are a slice's limits and options.
-	Terms = slicer.Terms
+	Terms = confine.Terms
 	// Port is a port of a switch.
-	Port = slicer.Port
+	Port = confine.Port
 	// Event is a connection that came or went.
 	Event = slicer.Event
 	// SwitchStatus is how a switch stands.

@@ -24,12 +24,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"github.com/google/renameio/v2"
 
+	"lightloom/internal/wait"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/slicer"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
@@ -79,7 +79,7 @@ type Visor struct {
 	switches map[topology.DatapathID]*slicer.Switch
 	// policy is nil if the book has changed since it was made, and inForce if the lodgers have.
 	policy  *flowspace.Policy
-	inForce map[flowspace.SliceID]*slicer.Slice
+	inForce map[flowspace.SliceID]*confine.Slice
 	// networks is nil until they are first given. reserved has, for each switch with some, the rule that keeps the slices
 	// from their packets.
 	networks     *virtual.Plan
@@ -96,7 +96,7 @@ type Visor struct {
 // lodger is a slice as it was put, and as the switches know it.
 type lodger struct {
 	given Slice
-	*slicer.Slice
+	*confine.Slice
 }
 
 // Revision counts changes.
@@ -116,11 +116,11 @@ func Open(config Config) (*Visor, error) {
 		lodgers: map[flowspace.SliceID]lodger{}, switches: map[topology.DatapathID]*slicer.Switch{},
 	}
 	if config.Production != nil {
-		account := &slicer.Account{
+		account := &confine.Account{
 			Tenant: ofswitch.NewTenant(config.Production, func(error) {}), Entries: new(atomic.Int64),
 		}
 		v.lodgers[flowspace.Production] = lodger{
-			Slice: &slicer.Slice{ID: flowspace.Production, Terms: Terms{LLDP: true}, Account: account},
+			Slice: &confine.Slice{ID: flowspace.Production, Terms: Terms{LLDP: true}, Account: account},
 		}
 	}
 	var err error
@@ -162,7 +162,7 @@ func (v *Visor) PutSlice(s Slice) {
 	if reflect.DeepEqual(was.given, s) {
 		return
 	}
-	account := &slicer.Account{Entries: new(atomic.Int64)}
+	account := &confine.Account{Entries: new(atomic.Int64)}
 	if was.Slice != nil {
 		*account = *was.Account
 	}
@@ -173,7 +173,7 @@ func (v *Visor) PutSlice(s Slice) {
 		})
 	}
 	account.Tenant.SetRate(s.RequestsPerS)
-	v.lodgers[s.ID], v.inForce = lodger{s, &slicer.Slice{ID: s.ID, Terms: s.Terms, Account: account}}, nil
+	v.lodgers[s.ID], v.inForce = lodger{s, &confine.Slice{ID: s.ID, Terms: s.Terms, Account: account}}, nil
 	v.noteChange()
 }
 
@@ -249,7 +249,7 @@ func (v *Visor) Await(ctx context.Context, revision Revision) {
 // snapshot is all that is asked at one moment.
 type snapshot struct {
 	policy   *flowspace.Policy
-	slices   map[flowspace.SliceID]*slicer.Slice
+	slices   map[flowspace.SliceID]*confine.Slice
 	networks *virtual.Plan
 	reserved map[topology.DatapathID]*flowspace.Rule
 	trunks   trunks
@@ -261,7 +261,7 @@ func (v *Visor) snapshot() snapshot {
 		v.policy = v.book.Policy(v.config.Production != nil)
 	}
 	if v.inForce == nil {
-		v.inForce = map[flowspace.SliceID]*slicer.Slice{}
+		v.inForce = map[flowspace.SliceID]*confine.Slice{}
 		for id, l := range v.lodgers {
 			v.inForce[id] = l.Slice
 		}
@@ -269,8 +269,8 @@ func (v *Visor) snapshot() snapshot {
 	return snapshot{v.policy, v.inForce, v.networks, v.reserved, v.trunks, v.asked}
 }
 
-func (s snapshot) planOf(id topology.DatapathID) slicer.Plan {
-	plan := slicer.Plan{Space: s.policy.At(id), Slices: s.slices, Trunks: s.trunks[id], Revision: uint64(s.revision)}
+func (s snapshot) planOf(id topology.DatapathID) confine.Plan {
+	plan := confine.Plan{Space: s.policy.At(id), Slices: s.slices, Trunks: s.trunks[id], Revision: uint64(s.revision)}
 	if rule := s.reserved[id]; rule != nil {
 		plan.Annexed, plan.Reserved = true, rule.Patterns
 	}

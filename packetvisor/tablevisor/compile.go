@@ -184,7 +184,7 @@ func (t *translation) apply(actions []openflow.Action) {
 			t.actions = append(t.actions, action)
 		case out.Port == openflow.PortController:
 			t.restore(t.s)
-			t.actions = append(t.actions, toController)
+			t.actions = append(t.actions, flowtable.ToController)
 		default:
 			for _, exit := range t.exitsOf(out.Port) {
 				t.leave(exit)

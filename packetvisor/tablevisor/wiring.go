@@ -47,10 +47,7 @@ func by(port openflow.PortNumber) packet.Pattern {
 	return packet.Pattern{}.With(packet.InPort, uint64(port))
 }
 
-var (
-	turnBack     = openflow.Output{Port: openflow.PortIngress}
-	toController = openflow.Output{Port: openflow.PortController, MaxLength: openflow.WholePacket}
-)
+var turnBack = openflow.Output{Port: openflow.PortIngress}
 
 // wiring returns the entries that a switch with some ports needs beside the rules.
 //
@@ -59,7 +56,7 @@ var (
 // frame that comes in at the first switch is turned round by the second.
 func (c *Chain) wiring(s *stage, ports []openflow.PortNumber) []*entry {
 	entries := slices.Concat(c.entrances(s), c.carrying(s), c.exits(s))
-	entries = append(entries, s.entry(probePriority, c.probePattern(), toController))
+	entries = append(entries, s.entry(probePriority, c.probePattern(), flowtable.ToController))
 	for _, port := range ports {
 		if !slices.Contains(s.towards, port) && (c.carrier.kind == VLANID || c.outerAt(s, port) < 0) {
 			entries = append(entries, s.entry(strayPriority, by(port))) // Its frames could pass for those of the chain.

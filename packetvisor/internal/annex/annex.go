@@ -1,5 +1,5 @@
 // Package annex says which parts of a switch are left to virtual networks. It is all that the slicer and the
-// translator know of each other, even if they run in different processes.
+// translator know of each other, even if they run in different processes. It also numbers what each network has there.
 //
 // Virtual networks have the highest priorities of table 0, the tables from [ServiceTable] on, the cookies that
 // [HasCookie] knows, the upper half of the group numbers, and the highest bit of the metadata.

@@ -9,6 +9,9 @@ import (
 	"lightloom/openflow"
 )
 
+// ToController sends the whole packet there. Without all its headers, nobody could tell whose it is.
+var ToController = openflow.Output{Port: openflow.PortController, MaxLength: openflow.WholePacket}
+
 // ActionsOf yields all that some instructions apply or write.
 func ActionsOf(instructions []openflow.Instruction) iter.Seq[openflow.Action] {
 	return func(yield func(openflow.Action) bool) {

@@ -9,6 +9,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -27,7 +28,7 @@ var (
 )
 
 // cut returns the entries that a flow becomes, without their priorities and cookies. It changes nothing.
-func (g *guest) cut(f *flow, manner manner) ([]*entry, error) {
+func (g *guest) cut(f *flow, manner confine.Manner) ([]*entry, error) {
 	var entries []*entry
 	var room [2]packet.Pattern
 	regions, err := g.regionsOf(&f.Match.Pattern)
@@ -36,32 +37,31 @@ func (g *guest) cut(f *flow, manner manner) ([]*entry, error) {
 	}
 	for _, r := range regions {
 		common := f.Match.And(r.Pattern)
-		pieces, err := g.s.dialect.Split(room[:0], &common, &f.Match.Pattern, MaxPieces-len(entries))
+		pieces, err := g.s.Dialect.Split(room[:0], &common, &f.Match.Pattern, MaxPieces-len(entries))
 		if errors.Is(err, ofmatch.ErrTooMany) {
 			return nil, errPieces
 		}
 		for i := range pieces {
 			e := &entry{place: place{Match: f.Match}, flow: f, region: r}
-			if e.Match.Pattern = pieces[i]; g.s.plan.Space.Cover(&e.Match.Pattern) == r {
+			if e.Match.Pattern = pieces[i]; g.s.Plan.Space.Cover(&e.Match.Pattern) == r {
 				entries = append(entries, e)
 			}
 		}
 	}
-	if entries = withoutRepeats(entries); len(entries) == 0 && !g.isProduction() {
+	if entries = withoutRepeats(entries); len(entries) == 0 && !g.IsProduction() {
 		return nil, errOutside
 	}
 	steps := 0
 	for _, e := range entries {
-		if e.region.Level >= g.s.layout.bands || !g.isProduction() && g.s.isExposed(&e.Match.Pattern, e.region) {
+		if e.region.Level >= g.s.layout.Bands || !g.IsProduction() && g.s.isExposed(&e.Match.Pattern, e.region) {
 			return nil, errExposed
 		}
-		v := vetting{guest: g, manner: manner, packets: &e.Match.Pattern, rule: e.region.Rule, steps: steps}
-		if e.instructions, err = v.instructions(f.Instructions, f.Table); err != nil {
+		e.instructions, e.weight, err = g.VetEntry(&f.Flow, &e.Match.Pattern, e.region.Rule, manner, steps)
+		if steps += e.weight; err != nil {
 			return nil, err
-		} else if port, mask := e.Match.Get(packet.InPort); mask != 0 && g.isDeaf(openflow.PortNumber(port)) {
+		} else if port, mask := e.Match.Get(packet.InPort); mask != 0 && g.IsDeaf(openflow.PortNumber(port)) {
 			e.instructions = nil // On 1.0 it may outrank the fence.
 		}
-		e.weight, steps = v.steps-steps, v.steps
 	}
 	return entries, nil
 }
@@ -76,7 +76,7 @@ func weigh(entries []*entry) (weight int) {
 // regionsOf returns those of the slice in which a pattern needs entries. If one has all of it, that leaves only those
 // on higher levels.
 func (g *guest) regionsOf(p *packet.Pattern) (regions []*flowspace.Region, _ error) {
-	space := g.s.plan.Space
+	space := g.s.Plan.Space
 	whole := space.Cover(p)
 	isOwn := whole != nil && whole.Rule.Allows(g.ID)
 	if isOwn {

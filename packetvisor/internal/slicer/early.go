@@ -66,7 +66,7 @@ func (g *guest) catchUp() {
 			}
 			m.Buffer = openflow.Optional[openflow.BufferID]{}
 		}
-		if r := g.s.plan.Space.Cover(&g.s.only); r != nil && r.Rule.Allows(g.ID) && time.Since(g.since) < grace {
+		if r := g.s.Plan.Space.Cover(&g.s.only); r != nil && r.Rule.Allows(g.ID) && time.Since(g.since) < grace {
 			g.offer(m, r.Rule)
 		}
 	}

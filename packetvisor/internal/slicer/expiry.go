@@ -24,7 +24,7 @@ func (g *guest) remove(f *flow, reason openflow.RemovalReason) {
 // seeOff announces the flows that have just left, or waits for their entries to report their counters.
 func (s *Switch) seeOff() {
 	for _, f := range s.left {
-		if f.awaited > 0 && !f.g.isProduction() {
+		if f.awaited > 0 && !f.g.IsProduction() {
 			s.leaving[f], s.flows[f.switchCookie()] = struct{}{}, f
 		} else {
 			s.announce(f)
@@ -51,7 +51,7 @@ func (s *Switch) giveUpWaiting(now time.Time) {
 func (s *Switch) installed(
 	table openflow.TableID, priority openflow.Priority, fields openflow.Match, cookie openflow.Cookie,
 ) *entry {
-	if s.dialect.Version == openflow.Version10 {
+	if s.Dialect.Version == openflow.Version10 {
 		table = 0 // The switch has chosen one itself.
 	}
 	at, isSound := flowtable.PlaceOf(table, priority, fields)

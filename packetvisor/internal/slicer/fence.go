@@ -6,6 +6,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -19,9 +20,9 @@ type landing struct {
 	fences []*entry
 }
 
-func (g *guest) fencesOf(p *packet.Pattern, table openflow.TableID, at rung) (fences []*entry) {
-	for r := range g.s.plan.Space.Own(g.ID, p) {
-		if at == guardRung && r.Level > 0 || at == blockRung && len(r.Rule.Writers) == 1 {
+func (g *guest) fencesOf(p *packet.Pattern, table openflow.TableID, at flowtable.Rung) (fences []*entry) {
+	for r := range g.s.Plan.Space.Own(g.ID, p) {
+		if at == confine.GuardRung && r.Level > 0 || at == confine.BlockRung && len(r.Rule.Writers) == 1 {
 			// A region that can have none is known by the guard that it lacks.
 			entries, _ := g.s.fence(r, new(p.And(r.Pattern)), table, at)
 			fences = append(fences, entries...)
@@ -38,12 +39,12 @@ func (g *guest) checkLanding(from openflow.TableID, instructions []openflow.Inst
 	switch next, goes := flowtable.NextTable(instructions); {
 	case !goes || g.landings[next] != nil:
 		return 0, nil
-	case next <= from || uint8(next) >= g.s.tables():
+	case next <= from || uint8(next) >= g.s.Tables():
 		return 0, openflow.ErrBadGotoTable
 	case len(g.landings) >= maxTables:
 		return 0, fmt.Errorf("a slice may go to %d tables (%w)", maxTables, openflow.ErrBadGotoTable)
 	default:
-		return len(g.fencesOf(&packet.Pattern{}, next, guardRung)), nil
+		return len(g.fencesOf(&packet.Pattern{}, next, confine.GuardRung)), nil
 	}
 }
 
@@ -56,7 +57,7 @@ func (g *guest) land(f *flow) {
 	if table := f.lands.Value; f.lands.Set {
 		if g.landings[table] == nil {
 			g.landings[table] = &landing{}
-			g.refence(g.landings[table], g.fencesOf(&packet.Pattern{}, table, guardRung))
+			g.refence(g.landings[table], g.fencesOf(&packet.Pattern{}, table, confine.GuardRung))
 		}
 		g.landings[table].flows++
 	}
@@ -79,14 +80,14 @@ func (g *guest) refence(l *landing, fences []*entry) {
 // for this slice alone.
 func (g *guest) raiseFences() {
 	for table, l := range g.landings {
-		g.refence(l, g.fencesOf(&packet.Pattern{}, table, guardRung))
+		g.refence(l, g.fencesOf(&packet.Pattern{}, table, confine.GuardRung))
 	}
 	g.s.unlink(g.blocks)
 	g.blocks = nil
-	for _, port := range g.s.dialect.Ports {
-		if g.isDeaf(port) {
+	for _, port := range g.s.Dialect.Ports {
+		if g.IsDeaf(port) {
 			g.blocks = append(g.blocks, g.fencesOf(new(packet.Pattern{}.With(packet.InPort, uint64(port))), 0,
-				blockRung)...)
+				confine.BlockRung)...)
 		}
 	}
 	g.s.link(g.blocks)
@@ -102,7 +103,7 @@ func (g *guest) fenceRefused(e *entry, err error) {
 		return
 	}
 	g.s.config.Log(slog.LevelWarn, "a switch refused the entry that guards a slice in a later table, so its flows that "+
-		"go there are removed", "switch", g.s.id, "table", e.Table, "cause", err)
+		"go there are removed", "switch", g.s.ID, "table", e.Table, "cause", err)
 	for f := range g.flows.All() {
 		if f.lands == openflow.Some(e.Table) {
 			g.remove(f, openflow.RemovedByDelete)

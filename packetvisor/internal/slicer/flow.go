@@ -6,6 +6,7 @@ import (
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
@@ -50,7 +51,7 @@ func (s *Switch) cookieOf(slice flowspace.SliceID, serial uint32) openflow.Cooki
 
 // switchCookie is its own for production, which so finds its entries again when the switch is no longer sliced.
 func (f *flow) switchCookie() openflow.Cookie {
-	if f.g.isProduction() {
+	if f.g.IsProduction() {
 		return f.Cookie
 	}
 	return f.g.s.cookieOf(f.g.ID, f.serial)
@@ -61,7 +62,7 @@ func (f *flow) switchFlags() openflow.FlowFlags {
 	if f.isPolled() {
 		flags &^= openflow.NoPacketCounts
 	}
-	if !f.g.isProduction() || f.Idle > 0 || f.Hard > 0 {
+	if !f.g.IsProduction() || f.Idle > 0 || f.Hard > 0 {
 		flags |= openflow.SendFlowRemoved
 	}
 	return flags
@@ -77,9 +78,9 @@ func (g *guest) newFlow(m *openflow.FlowMod, match ofmatch.Match) *flow {
 }
 
 // enter puts a flow in the slice's table, whose place is free, with its entries and on a rung if that is in order.
-func (g *guest) enter(f *flow, entries []*entry, wish rung) {
+func (g *guest) enter(f *flow, entries []*entry, wish flowtable.Rung) {
 	g.flows.Add(f)
-	if !g.isProduction() {
+	if !g.IsProduction() {
 		g.s.flows[f.switchCookie()] = f
 	}
 	g.recordAt(f.Born, journal.Flow, f.serial, f.Mod())
@@ -104,8 +105,8 @@ func (g *guest) settle(f *flow, entries []*entry) {
 		return
 	}
 	at, _ := g.ladder.RungOf(f.Priority)
-	if f.OnlyAsks() && f.Priority == 0 && !s.layout.unmapped {
-		at = missRung
+	if f.OnlyAsks() && f.Priority == 0 && !s.layout.Unmapped {
+		at = confine.MissRung
 	}
 	for _, e := range entries {
 		if e.place, e.cookie = s.placeOf(e.Match, f.Table, e.region, at), f.switchCookie(); !f.isPolled() {

@@ -9,6 +9,7 @@ import (
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
@@ -49,7 +50,7 @@ func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 		return g.add(r, m, by.Match)
 	}
 	flows := g.flows.Selected(&by)
-	if len(flows) == 0 && g.s.dialect.Version == openflow.Version10 {
+	if len(flows) == 0 && g.s.Dialect.Version == openflow.Version10 {
 		return g.add(r, m, by.Match)
 	}
 	return g.modify(r, m, flows)
@@ -59,7 +60,7 @@ func (g *guest) add(r *ofproxy.Request, m *openflow.FlowMod, match ofmatch.Match
 	f := g.newFlow(m, match)
 	former := g.flows.At(&f.Place)
 	replaced := cmp.Or(former, &flow{}).entries
-	entries, err := g.cut(f, strict)
+	entries, err := g.cut(f, confine.Strict)
 	switch {
 	case err != nil:
 		return err
@@ -86,7 +87,7 @@ func (g *guest) add(r *ofproxy.Request, m *openflow.FlowMod, match ofmatch.Match
 }
 
 // takeBack is for a flow that the switch has refused.
-func (g *guest) takeBack(f *flow, wish rung) {
+func (g *guest) takeBack(f *flow, wish flowtable.Rung) {
 	former := flowtable.TakeBack(f)
 	if !f.isLive() {
 		return
@@ -94,7 +95,7 @@ func (g *guest) takeBack(f *flow, wish rung) {
 	defer g.s.commit(nil)
 	if g.withdraw(f); former == nil {
 		return
-	} else if entries, err := g.cut(former, lenient); err == nil {
+	} else if entries, err := g.cut(former, confine.Lenient); err == nil {
 		g.enter(former, entries, wish)
 	}
 }
@@ -109,7 +110,7 @@ func (g *guest) modify(r *ofproxy.Request, m *openflow.FlowMod, flows []*flow) e
 	for i, f := range flows {
 		formers[i] = cmp.Or(f.wording, &wording{instructions: f.Instructions, cookie: f.Cookie})
 		fresh[i] = &wording{instructions: m.Instructions, cookie: f.Cookie}
-		if g.s.dialect.Version == openflow.Version10 {
+		if g.s.Dialect.Version == openflow.Version10 {
 			fresh[i].cookie = m.Cookie
 		}
 		f.reword(fresh[i])
@@ -131,7 +132,7 @@ func (g *guest) recut(m *openflow.FlowMod, flows []*flow) (cuts [][]*entry, err 
 	for i, f := range flows {
 		had := f.Instructions
 		f.Instructions = m.Instructions
-		cuts[i], err = g.cut(f, strict)
+		cuts[i], err = g.cut(f, confine.Strict)
 		if f.Instructions = had; err != nil {
 			return nil, err
 		} else if g.NoSlowPath && slices.ContainsFunc(cuts[i], (*entry).isSlow) {
@@ -153,7 +154,7 @@ func (g *guest) takeBackWordings(flows []*flow, refused []*wording) {
 			continue
 		} else if f.reword(former); !f.isLive() {
 			continue
-		} else if entries, err := g.cut(f, lenient); err == nil {
+		} else if entries, err := g.cut(f, confine.Lenient); err == nil {
 			g.amend(f, entries)
 		} else {
 			g.remove(f, openflow.RemovedByDelete)

@@ -23,7 +23,7 @@ type reading struct {
 
 func (s *Switch) read(lane *ofrelay.Lane, request *openflow.FlowStatsRequest, then func(*reading, error)) {
 	r := &reading{s: s, asOf: s.commits}
-	if s.features.Capabilities&openflow.CapabilityFlowStats == 0 {
+	if s.Features.Capabilities&openflow.CapabilityFlowStats == 0 {
 		r.asOf = 0
 		then(r, nil)
 		return
@@ -68,7 +68,7 @@ func (g *guest) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, reply fu
 		return err
 	}
 	s := g.s
-	if s.dialect.Version == openflow.Version10 {
+	if s.Dialect.Version == openflow.Version10 {
 		by.Table = openflow.AllTables
 	}
 	flows, now := g.flows.Selected(&by), time.Now()
@@ -77,7 +77,7 @@ func (g *guest) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, reply fu
 		listed[i] = f.Stats(now)
 	}
 	narrowed := &openflow.FlowStatsRequest{Match: m.Match}
-	if s.dialect.Version != openflow.Version10 && !g.isProduction() && !s.plan.Space.Reads(g.ID) {
+	if s.Dialect.Version != openflow.Version10 && !g.IsProduction() && !s.Plan.Space.Reads(g.ID) {
 		narrowed.Cookie, narrowed.CookieMask = s.cookieOf(g.ID, 0), markMask|sliceMask
 	}
 	s.read(g.lane, narrowed, func(found *reading, err error) {
@@ -107,8 +107,8 @@ func (g *guest) count(flows []*flow, listed []openflow.FlowStats, found *reading
 // watched returns the entries of others that a slice may read, without their cookies. Production sees those that
 // belong to nobody, as it would without slices.
 func (g *guest) watched(by *flowtable.Selection, found *reading, now time.Time) (listed []openflow.FlowStats) {
-	space := g.s.plan.Space
-	if g.isProduction() && g.s.strangers > 0 {
+	space := g.s.Plan.Space
+	if g.IsProduction() && g.s.strangers > 0 {
 		return found.strangers
 	} else if !space.Reads(g.ID) {
 		return nil

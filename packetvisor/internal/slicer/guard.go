@@ -9,14 +9,14 @@ import (
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
+	"lightloom/packetvisor/internal/flowtable"
 )
 
 // maxGuardEntries is how many entries may guard one region.
 const maxGuardEntries = 4096
 
-var toController = []openflow.Instruction{
-	openflow.ApplyActions{openflow.Output{Port: openflow.PortController, MaxLength: openflow.WholePacket}},
-}
+var toController = []openflow.Instruction{openflow.ApplyActions{flowtable.ToController}}
 
 // guards are the entries at the foot of each band but the lowest. A packet that finds no entry of its own slice stops
 // there, and is treated as a miss, before it can meet one of a slice below.
@@ -49,22 +49,22 @@ func CheckGuard(patterns []packet.Pattern) error {
 func (s *Switch) raiseGuards() {
 	s.unlink(s.guards.entries)
 	s.guards = guards{refused: s.guards.refused}
-	for _, r := range s.plan.Space.Regions() {
+	for _, r := range s.Plan.Space.Regions() {
 		if r.Level == 0 {
 			continue
 		}
-		entries, err := s.fence(r, r.Pattern, 0, guardRung)
+		entries, err := s.fence(r, r.Pattern, 0, confine.GuardRung)
 		if err != nil {
 			s.guards.lacking = append(s.guards.lacking, lack{r, err})
 		}
-		if s.dialect.Version == openflow.Version10 && len(r.Rule.Writers)+len(r.Rule.Readers) > 0 {
+		if s.Dialect.Version == openflow.Version10 && len(r.Rule.Writers)+len(r.Rule.Readers) > 0 {
 			for _, e := range entries {
 				e.instructions = toController
 			}
 		}
 		s.guards.entries = append(s.guards.entries, entries...)
 	}
-	if !s.layout.unmapped && len(s.guests) > 0 {
+	if !s.layout.Unmapped && len(s.guests) > 0 {
 		s.guards.entries = append(s.guards.entries, s.probeTrap())
 	}
 	s.link(s.guards.entries)
@@ -74,21 +74,23 @@ func (s *Switch) raiseGuards() {
 // outrank it.
 func (s *Switch) probeTrap() *entry {
 	match := ofmatch.Match{Pattern: packet.Pattern{}.With(packet.EthType, uint64(packet.LLDP))}
-	at := place{Match: match, Priority: priorities - 1}
-	if s.plan.Annexed { // The highest band is free.
-		at.Priority = s.layout.priority(s.layout.bands-1, guardRung)
+	at := place{Match: match, Priority: flowtable.Priorities - 1}
+	if s.Plan.Annexed { // The highest band is free.
+		at.Priority = s.layout.Priority(s.layout.Bands-1, confine.GuardRung)
 	}
 	return &entry{place: at, cookie: s.cookieOf(0, 0), instructions: toController}
 }
 
 // fence returns entries that drop a part of a region.
-func (s *Switch) fence(r *flowspace.Region, p *packet.Pattern, table openflow.TableID, at rung) ([]*entry, error) {
+func (s *Switch) fence(
+	r *flowspace.Region, p *packet.Pattern, table openflow.TableID, at flowtable.Rung,
+) ([]*entry, error) {
 	if err := s.guards.refused[r.Rule]; err != nil {
 		return nil, err
-	} else if r.Level >= s.layout.bands {
-		return nil, fmt.Errorf("the rules of different slices lie more than %d deep", maxBands)
+	} else if r.Level >= s.layout.Bands {
+		return nil, fmt.Errorf("the rules of different slices lie more than %d deep", confine.MaxBands)
 	}
-	patterns, err := s.dialect.Split(nil, p, &packet.Pattern{}, maxGuardEntries)
+	patterns, err := s.Dialect.Split(nil, p, &packet.Pattern{}, maxGuardEntries)
 	entries := make([]*entry, len(patterns))
 	for i := range patterns {
 		entries[i] = &entry{region: r, cookie: s.cookieOf(0, 0)}
@@ -97,11 +99,11 @@ func (s *Switch) fence(r *flowspace.Region, p *packet.Pattern, table openflow.Ta
 	return entries, err
 }
 
-func (s *Switch) placeOf(match ofmatch.Match, table openflow.TableID, r *flowspace.Region, at rung) place {
-	if s.dialect.IsExact(&match.Pattern) && !s.layout.unmapped {
-		return place{Match: match, Priority: priorities - 1, Table: table}
+func (s *Switch) placeOf(match ofmatch.Match, table openflow.TableID, r *flowspace.Region, at flowtable.Rung) place {
+	if s.Dialect.IsExact(&match.Pattern) && !s.layout.Unmapped {
+		return place{Match: match, Priority: flowtable.Priorities - 1, Table: table}
 	}
-	return place{Match: match, Priority: s.layout.priority(r.Level, at), Table: table}
+	return place{Match: match, Priority: s.layout.Priority(r.Level, at), Table: table}
 }
 
 // guardRefused leaves the consequences to the next tick, since a full table refuses many at once.
@@ -111,7 +113,7 @@ func (s *Switch) guardRefused(e *entry, err error) {
 	} else if s.guards.refused == nil {
 		s.guards.refused = map[*flowspace.Rule]error{}
 		s.config.Log(slog.LevelWarn, "a switch refused the entry that guards a rule's flowspace, so the flows of "+
-			"other slices that reach into it are removed", "switch", s.id, "rule", e.region.Rule.ID, "cause", err)
+			"other slices that reach into it are removed", "switch", s.ID, "rule", e.region.Rule.ID, "cause", err)
 	}
 	s.guards.refused[e.region.Rule], s.guards.stale = fmt.Errorf("the switch refused it: %w", err), true
 }

@@ -10,14 +10,14 @@ import (
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/packet"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
 
 // guest is a slice at one switch. It outlasts its controller's connections.
 type guest struct {
-	*Slice
+	confine.Bounds
 	s        *Switch
 	lane     *ofrelay.Lane
 	since    time.Time
@@ -26,21 +26,12 @@ type guest struct {
 	// gone says that the slice has left, so that the switch's late answers are to nobody.
 	gone bool
 
-	// ports has those that the slice sees, and says whether it writes there.
-	ports map[openflow.PortNumber]bool
-	// configured has what the slice has asked of its ports.
-	configured map[openflow.PortNumber]openflow.PortConfig
-	// segments remembers whether the slice has anything of a VLAN on a port.
-	segments map[segment]bool
-
 	flows  flowtable.Table[*flow]
 	ladder flowtable.Ladder
 	// used counts the slice's entries, and weight the work and the memory that they take.
 	used, weight int
 	landings     map[openflow.TableID]*landing
 	blocks       []*entry
-	groups       map[openflow.GroupID]*group
-	meters       map[openflow.MeterID]*meter
 	// unpoliced says why the slice has no meter although it should.
 	unpoliced error
 
@@ -52,22 +43,21 @@ type guest struct {
 	sent packet.Pattern
 }
 
-func newGuest(s *Switch, slice *Slice) *guest {
+func newGuest(s *Switch, slice *confine.Slice) *guest {
 	g := &guest{
-		Slice: &Slice{ID: slice.ID, Account: slice.Account}, s: s, lane: s.relay.NewLane(), since: time.Now(),
-		configured: map[openflow.PortNumber]openflow.PortConfig{}, landings: map[openflow.TableID]*landing{},
-		groups: map[openflow.GroupID]*group{}, meters: map[openflow.MeterID]*meter{},
+		Bounds: confine.NewBounds(&s.Site, &confine.Slice{ID: slice.ID, Account: slice.Account}),
+		s:      s, lane: s.relay.NewLane(), since: time.Now(), landings: map[openflow.TableID]*landing{},
 	}
 	g.face = ofproxy.NewFace(&s.lock, g, ofproxy.Config{
-		Name: fmt.Sprint("the slice of the switch ", s.id), Version: s.conn.Version(), OnConnection: g.observe,
+		Name: fmt.Sprint("the slice of the switch ", s.ID), Version: s.conn.Version(), OnConnection: g.observe,
 		OnBurstEnd: s.relief.Ring,
 	})
-	g.ladder.Refit(s.layout.rungs())
+	g.ladder.Refit(s.layout.Rungs())
 	return g
 }
 
 // follow takes the slice's present terms, and dials its controller if that is another.
-func (g *guest) follow(slice *Slice) {
+func (g *guest) follow(slice *confine.Slice) {
 	if slice.NewFlowsPerS != g.NewFlowsPerS {
 		if g.newFlows = nil; slice.NewFlowsPerS > 0 {
 			g.newFlows = rate.NewLimiter(rate.Limit(slice.NewFlowsPerS), max(1, int(slice.NewFlowsPerS)))
@@ -88,7 +78,7 @@ func (g *guest) observe(isConnected bool) {
 	if isConnected {
 		change, g.connects = SliceConnected, g.connects+1
 	}
-	g.s.config.Observe(Event{change, g.s.id, g.ID})
+	g.s.config.Observe(Event{change, g.s.ID, g.ID})
 }
 
 // Barrier implements [ofproxy.Switch].
@@ -107,10 +97,10 @@ func (g *guest) leave() {
 	g.blocks, g.gone = nil, true
 	g.s.commit(nil)
 	g.dropGroups(openflow.AllGroups)
-	for id := range g.meters {
+	for id := range g.OwnMeters {
 		g.dropMeter(id)
 	}
-	for port := range g.configured {
+	for port := range g.Configured {
 		g.record(journal.Port, uint32(port), nil)
 	}
 }
@@ -120,12 +110,12 @@ func (g *guest) derive() {
 	if g.gone {
 		return
 	}
-	g.lookAtPorts()
+	g.face.ShowPorts(g.LookAtPorts())
 	g.policeBandwidth()
 	g.rewriteGroups()
 	g.raiseFences()
 	for f := range g.flows.All() {
-		entries, err := g.cut(f, lenient)
+		entries, err := g.cut(f, confine.Lenient)
 		if _, hasRung := g.ladder.RungOf(f.Priority); err != nil || !hasRung || !g.hasRoom(len(entries)-len(f.entries)) {
 			g.remove(f, openflow.RemovedByDelete)
 		} else {
@@ -134,11 +124,9 @@ func (g *guest) derive() {
 	}
 }
 
-func (g *guest) isProduction() bool { return g.ID == flowspace.Production }
-
 // limit returns how many entries the slice may have on this switch, if there is a limit.
 func (g *guest) limit() (int, bool) {
-	if most, named := g.MaxEntriesAt[g.s.id]; named {
+	if most, named := g.MaxEntriesAt[g.s.ID]; named {
 		return most, true
 	} else if g.MaxEntriesEach != nil {
 		return *g.MaxEntriesEach, true
@@ -166,7 +154,7 @@ func (g *guest) record(kind journal.Kind, id uint32, m openflow.Message) {
 }
 
 func (g *guest) recordAt(made time.Time, kind journal.Kind, id uint32, m openflow.Message) {
-	if g.s.isReady && !g.s.layout.unmapped {
+	if g.s.isReady && !g.s.layout.Unmapped {
 		g.s.journal.Add(journal.Record{Key: journal.Key{Kind: kind, Slice: uint64(g.ID), ID: id}, Made: made, Message: m})
 	}
 }

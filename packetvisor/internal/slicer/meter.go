@@ -2,40 +2,25 @@ package slicer
 
 import (
 	"fmt"
-	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
-	"lightloom/packet"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
 
-const (
-	// maxMeters is how many a slice may have on a switch.
-	maxMeters = 64
-	// policerID is that of the meter that holds a slice to its bandwidth. No controller may use the number.
-	policerID openflow.MeterID = 0
-)
-
-// meter is one as a slice's controller wrote it.
-type meter struct {
-	openflow.MeterConfig
-	onSwitch openflow.MeterID
-}
-
-func (own *meter) mod() *openflow.MeterMod {
-	return &openflow.MeterMod{Flags: own.Flags, ID: own.ID, Bands: own.Bands}
-}
+// maxMeters is how many a slice may have on a switch.
+const maxMeters = 64
 
 // MeterMod implements [ofproxy.GroupSwitch].
 func (g *guest) MeterMod(r *ofproxy.Request, m *openflow.MeterMod) error {
 	if m.Command == openflow.MeterDelete {
 		g.deleteMeters(m.ID)
 		return nil
-	} else if err := ofproxy.CheckMeter(m, g.meters, maxMeters); err != nil {
+	} else if err := ofproxy.CheckMeter(m, g.OwnMeters, maxMeters); err != nil {
 		return err
-	} else if g.mayRemarkAway(m.Bands) {
+	} else if g.MayRemarkAway(m.Bands) {
 		return fmt.Errorf("a new DSCP could move a packet into another slice (%w)", openflow.ErrBadBand)
 	}
 	r.UndoWith(g.setMeter(openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}, r.Fail))
@@ -43,24 +28,19 @@ func (g *guest) MeterMod(r *ofproxy.Request, m *openflow.MeterMod) error {
 	return nil
 }
 
-func (g *guest) mayRemarkAway(bands []openflow.Band) bool {
-	return g.s.plan.Space.Asks(packet.IPDSCP) &&
-		slices.ContainsFunc(bands, func(b openflow.Band) bool { return b.Kind != openflow.BandDrop })
-}
-
 func (g *guest) setMeter(config openflow.MeterConfig, refused func(error)) (undo func()) {
-	own, former, command := &meter{MeterConfig: config}, g.meters[config.ID], openflow.MeterAdd
+	own, former, command := &confine.Meter{MeterConfig: config}, g.OwnMeters[config.ID], openflow.MeterAdd
 	if former == nil {
-		own.onSwitch = openflow.MeterID(g.s.meterIDs.take())
+		own.OnSwitch = openflow.MeterID(g.s.meterIDs.take())
 	} else {
-		own.onSwitch, command = former.onSwitch, openflow.MeterModify
+		own.OnSwitch, command = former.OnSwitch, openflow.MeterModify
 	}
 	g.putMeter(own)
-	g.lane.Command(&openflow.MeterMod{Command: command, Flags: own.Flags, ID: own.onSwitch, Bands: own.Bands}, refused)
+	g.lane.Command(&openflow.MeterMod{Command: command, Flags: own.Flags, ID: own.OnSwitch, Bands: own.Bands}, refused)
 	return func() {
-		if g.meters[own.ID] == own && former != nil {
+		if g.OwnMeters[own.ID] == own && former != nil {
 			g.putMeter(former)
-		} else if g.meters[own.ID] == own {
+		} else if g.OwnMeters[own.ID] == own {
 			g.forgetMeter(own)
 		}
 		g.derive()
@@ -68,21 +48,21 @@ func (g *guest) setMeter(config openflow.MeterConfig, refused func(error)) (undo
 	}
 }
 
-func (g *guest) putMeter(own *meter) {
-	g.meters[own.ID] = own
-	g.record(journal.Meter, uint32(own.onSwitch), own.mod())
+func (g *guest) putMeter(own *confine.Meter) {
+	g.OwnMeters[own.ID] = own
+	g.record(journal.Meter, uint32(own.OnSwitch), own.Mod())
 }
 
-func (g *guest) forgetMeter(own *meter) {
-	delete(g.meters, own.ID)
-	delete(g.s.meterIDs, uint32(own.onSwitch))
-	g.record(journal.Meter, uint32(own.onSwitch), nil)
+func (g *guest) forgetMeter(own *confine.Meter) {
+	delete(g.OwnMeters, own.ID)
+	delete(g.s.meterIDs, uint32(own.OnSwitch))
+	g.record(journal.Meter, uint32(own.OnSwitch), nil)
 }
 
 func (g *guest) dropMeter(id openflow.MeterID) {
-	own := g.meters[id]
+	own := g.OwnMeters[id]
 	g.forgetMeter(own)
-	g.lane.Command(&openflow.MeterMod{Command: openflow.MeterDelete, ID: own.onSwitch}, nil)
+	g.lane.Command(&openflow.MeterMod{Command: openflow.MeterDelete, ID: own.OnSwitch}, nil)
 }
 
 // deleteMeters removes the flows that use them too (OpenFlow 1.3, 6.6).
@@ -93,8 +73,8 @@ func (g *guest) deleteMeters(which openflow.MeterID) {
 		}
 	}
 	g.s.commit(&cause{lane: g.lane})
-	for id := range g.meters {
-		if id != policerID && (which == openflow.AllMeters || id == which) {
+	for id := range g.OwnMeters {
+		if id != confine.PolicerID && (which == openflow.AllMeters || id == which) {
 			g.dropMeter(id)
 		}
 	}
@@ -103,13 +83,13 @@ func (g *guest) deleteMeters(which openflow.MeterID) {
 // policeBandwidth keeps the slice's meter at its rate. One that is no longer wanted goes once the entries have let go
 // of it, or the switch would remove them with it.
 func (g *guest) policeBandwidth() {
-	switch policer := g.meters[policerID]; {
+	switch policer := g.OwnMeters[confine.PolicerID]; {
 	case g.MaxKbps == 0 && policer != nil:
-		delete(g.meters, policerID)
-		g.record(journal.Meter, uint32(policer.onSwitch), nil)
-		g.s.spentMeters = append(g.s.spentMeters, policer.onSwitch)
+		delete(g.OwnMeters, confine.PolicerID)
+		g.record(journal.Meter, uint32(policer.OnSwitch), nil)
+		g.s.spentMeters = append(g.s.spentMeters, policer.OnSwitch)
 	case g.MaxKbps == 0 || g.unpoliced != nil || policer != nil && policer.Bands[0].Rate == g.MaxKbps:
-	case g.s.dialect.Version == openflow.Version10:
+	case g.s.Dialect.Version == openflow.Version10:
 		g.unpoliced = fmt.Errorf("OpenFlow %v has no meters", openflow.Version10)
 	default:
 		var undo func()
@@ -131,8 +111,8 @@ func (s *Switch) dropSpentMeters() {
 
 // Meters implements [ofproxy.GroupSwitch].
 func (g *guest) Meters() (meters []openflow.MeterConfig) {
-	for id, own := range g.meters {
-		if id != policerID {
+	for id, own := range g.OwnMeters {
+		if id != confine.PolicerID {
 			meters = append(meters, own.MeterConfig)
 		}
 	}
@@ -142,7 +122,7 @@ func (g *guest) Meters() (meters []openflow.MeterConfig) {
 func (g *guest) meterStats(r *ofproxy.Request, which openflow.MeterID) {
 	numbers := map[openflow.MeterID]openflow.MeterID{}
 	for _, own := range g.face.Meters(which) {
-		numbers[g.meters[own.ID].onSwitch] = own.ID
+		numbers[g.OwnMeters[own.ID].OnSwitch] = own.ID
 	}
 	ask(g, r, &openflow.MeterStatsRequest{ID: openflow.AllMeters}, func(reply *openflow.MeterStatsReply) {
 		reply.Meters = renumbered(reply.Meters, numbers, func(s *openflow.MeterStats) *openflow.MeterID { return &s.ID })

@@ -11,6 +11,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/probe"
 	"lightloom/topology"
@@ -86,7 +87,7 @@ func (s *Switch) route(m *openflow.PacketIn) (given bool) {
 			return s.routeProbe(m, frame)
 		}
 	}
-	region := s.plan.Space.Cover(&s.only)
+	region := s.Plan.Space.Cover(&s.only)
 	if s.told = s.told[:0]; region != nil {
 		for _, id := range region.Rule.Writers {
 			given = s.guests[id].offer(m, region.Rule) || given
@@ -94,7 +95,7 @@ func (s *Switch) route(m *openflow.PacketIn) (given bool) {
 		s.told = append(s.told, region.Rule.Writers...)
 	}
 	isRefused := !given && len(s.told) > 0
-	s.reading = s.plan.Space.AppendReading(s.reading[:0], &s.only, region)
+	s.reading = s.Plan.Space.AppendReading(s.reading[:0], &s.only, region)
 	for _, rule := range s.reading {
 		for _, id := range rule.Readers {
 			if !slices.Contains(s.told, id) {
@@ -113,14 +114,14 @@ func (s *Switch) routeProbe(m *openflow.PacketIn, frame probe.Frame) (given bool
 	offer := func(g *guest) {
 		if g == nil {
 			return
-		} else if _, hasPort := g.ports[m.InPort]; hasPort {
+		} else if g.Sees(m.InPort) {
 			given = g.offer(m, nil) || given
 		}
 	}
 	switch sender, original, isOurs := frame.Untagged(s.config.Mark); {
 	case !isOurs:
 		for _, g := range s.guests {
-			if g.LLDP && (!g.isProduction() || g.writesTo(m.InPort)) {
+			if g.LLDP && (!g.IsProduction() || g.WritesTo(m.InPort)) {
 				offer(g)
 			}
 		}
@@ -129,8 +130,9 @@ func (s *Switch) routeProbe(m *openflow.PacketIn, frame probe.Frame) (given bool
 		offer(s.guests[flowspace.SliceID(sender)])
 	default:
 		if from, sound := frame.Origin(); sound {
-			s.config.FoundLink(Port{topology.DatapathID(from.Switch), topology.PortNumber(from.Port)},
-				Port{s.id, topology.PortNumber(m.InPort)}, len(m.Data))
+			s.config.FoundLink(
+				confine.Port{Switch: topology.DatapathID(from.Switch), Number: topology.PortNumber(from.Port)},
+				confine.Port{Switch: s.ID, Number: topology.PortNumber(m.InPort)}, len(m.Data))
 		}
 		return true
 	}
@@ -148,14 +150,14 @@ func (g *guest) offer(m *openflow.PacketIn, by *flowspace.Rule) bool {
 	out := &s.copied
 	*out = *m
 	g.explain(out)
-	if !g.face.Wants(out) || g.isDeaf(m.InPort) || g.configured[m.InPort]&openflow.PortNoPacketIn != 0 ||
+	if !g.face.Wants(out) || g.IsDeaf(m.InPort) || g.Configured[m.InPort]&openflow.PortNoPacketIn != 0 ||
 		writes && g.newFlows != nil && !g.newFlows.Allow() {
 		g.face.Counts.Dropped[openflow.TypePacketIn]++
 		return false
 	}
 	if !m.Buffer.Set || !writes || !s.buffers.Keep(m.Buffer.Value, buffered{s.headers, by}) {
 		out.Buffer = openflow.Optional[openflow.BufferID]{}
-	} else if out.Reason == openflow.PacketInNoMatch && s.dialect.Version == openflow.Version10 {
+	} else if out.Reason == openflow.PacketInNoMatch && s.Dialect.Version == openflow.Version10 {
 		out.Data = out.Data[:min(len(out.Data), g.face.MissLength())]
 	}
 	g.face.Tell(out)
@@ -167,13 +169,13 @@ func (g *guest) explain(m *openflow.PacketIn) {
 	s := g.s
 	switch f := s.flows[m.Cookie]; {
 	case m.Reason > openflow.PacketInAction:
-	case s.dialect.Version == openflow.Version10:
+	case s.Dialect.Version == openflow.Version10:
 		if m.Reason == openflow.PacketInAction && !g.asksFor(&s.only) {
 			m.Reason = openflow.PacketInNoMatch
 		}
 	case f != nil && f.g == g:
 		f.Explain(m)
-	case !g.isProduction():
+	case !g.IsProduction():
 		m.Cookie = flowtable.NoCookie
 	}
 }

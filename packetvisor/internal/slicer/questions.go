@@ -15,8 +15,8 @@ import (
 func (g *guest) Answer(r *ofproxy.Request) error {
 	switch m := r.Message.(type) {
 	case *openflow.FeaturesRequest:
-		features := g.s.features
-		features.Ports, features.Tables = g.face.Ports(), g.s.tables()
+		features := g.s.Features
+		features.Ports, features.Tables = g.face.Ports(), g.s.Tables()
 		r.Reply(&features)
 		g.catchUp()
 	case *openflow.DescriptionRequest:
@@ -25,18 +25,18 @@ func (g *guest) Answer(r *ofproxy.Request) error {
 		ask(g, r, m, g.ownTables)
 	case *openflow.PortStatsRequest:
 		ask(g, r, m, func(reply *openflow.PortStatsReply) {
-			reply.Ports = slices.DeleteFunc(reply.Ports, func(p openflow.PortStats) bool { return !g.sees(p.Port) })
+			reply.Ports = slices.DeleteFunc(reply.Ports, func(p openflow.PortStats) bool { return !g.Sees(p.Port) })
 		})
 	case *openflow.QueueStatsRequest:
 		ask(g, r, m, func(reply *openflow.QueueStatsReply) {
 			reply.Queues = slices.DeleteFunc(reply.Queues, func(q openflow.QueueStats) bool {
-				return !g.sees(q.Port) || !g.hasQueue(q.Queue)
+				return !g.Sees(q.Port) || !g.HasQueue(q.Queue)
 			})
 		})
 	case *openflow.QueueConfigRequest:
 		ask(g, r, m, func(reply *openflow.QueueConfigReply) {
 			reply.Queues = slices.DeleteFunc(reply.Queues, func(q openflow.QueueConfig) bool {
-				return m.Port == openflow.PortAny && !g.sees(q.Port) || !g.hasQueue(q.Queue)
+				return m.Port == openflow.PortAny && !g.Sees(q.Port) || !g.HasQueue(q.Queue)
 			})
 		})
 	case *openflow.GroupStatsRequest:
@@ -83,18 +83,13 @@ func renumbered[Stats any, ID cmp.Ordered](all []Stats, numbers map[ID]ID, idOf 
 	return own
 }
 
-func (g *guest) sees(port openflow.PortNumber) bool {
-	_, has := g.ports[port]
-	return has
-}
-
 // ownTables leaves out the counts of lookups, which are of all slices' packets.
 func (g *guest) ownTables(reply *openflow.TableStatsReply) {
 	var active [256]uint32
 	for f := range g.flows.All() {
 		active[f.Table]++
 	}
-	reply.Tables = slices.DeleteFunc(reply.Tables, func(t openflow.TableStats) bool { return g.s.isAnnexed(t.Table) })
+	reply.Tables = slices.DeleteFunc(reply.Tables, func(t openflow.TableStats) bool { return g.s.IsAnnexed(t.Table) })
 	for i := range reply.Tables {
 		t := &reply.Tables[i]
 		t.Active, t.Lookups, t.Matches = active[t.Table], 0, 0

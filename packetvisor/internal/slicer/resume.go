@@ -12,6 +12,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 )
@@ -47,10 +48,10 @@ func (s *Switch) resume(found *ofrelay.Survey) {
 	if found == nil {
 		return
 	}
-	s.features, s.dialect.Ports = found.Features, slices.Sorted(maps.Keys(s.ports))
+	s.Features, s.Dialect.Ports = found.Features, slices.Sorted(maps.Keys(s.Ports))
 	var records map[journal.Key]journal.Record
 	var err error
-	s.journal, records, err = journal.Open(s.config.JournalPath, s.dialect.Version)
+	s.journal, records, err = journal.Open(s.config.JournalPath, s.Dialect.Version)
 	s.complainOfJournal(err)
 	s.seatGuests()
 	s.arrange()
@@ -73,7 +74,7 @@ func (s *Switch) resume(found *ofrelay.Survey) {
 	s.routeEarly()
 	s.config.Annex.Attach(isAnnexed)
 	s.relay.Own.Barrier(func() { close(s.ready) })
-	s.config.Observe(Event{Change: SwitchConnected, Switch: s.id})
+	s.config.Observe(Event{Change: SwitchConnected, Switch: s.ID})
 }
 
 // resumeSettings is for groups, meters and ports. Those that the journal does not know are somebody else's.
@@ -90,20 +91,23 @@ func (s *Switch) resumeSettings(found *ofrelay.Survey, records map[journal.Key]j
 		switch m := record.Message.(type) {
 		case *openflow.PortMod:
 			if g != nil {
-				g.configured[m.Port] = m.Config
+				g.Configured[m.Port] = m.Config
 			}
 		case *openflow.GroupMod:
 			if written, held := buckets[key.ID]; held && g != nil {
 				description := openflow.GroupDescription{Kind: m.Kind, ID: m.ID, Buckets: m.Buckets}
-				g.groups[m.ID] = &group{description, openflow.GroupID(key.ID), written}
+				g.OwnGroups[m.ID] = &confine.Group{
+					GroupDescription: description, OnSwitch: openflow.GroupID(key.ID), Written: written,
+				}
 			} else if held {
 				delete(s.groupIDs, key.ID)
 				s.relay.Own.DeleteGroup(openflow.GroupID(key.ID))
 			}
 		case *openflow.MeterMod:
 			if _, held := s.meterIDs[key.ID]; held && g != nil {
-				g.meters[m.ID] = &meter{
-					openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}, openflow.MeterID(key.ID),
+				g.OwnMeters[m.ID] = &confine.Meter{
+					MeterConfig: openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands},
+					OnSwitch:    openflow.MeterID(key.ID),
 				}
 			} else if held {
 				s.spentMeters = append(s.spentMeters, openflow.MeterID(key.ID))
@@ -119,7 +123,7 @@ func (r *resumption) note(stats *openflow.FlowStats) {
 		return
 	}
 	e := &entry{place: at, cookie: stats.Cookie, idle: stats.IdleTimeout}
-	if e.instructions = stats.Instructions; r.dialect.Version == openflow.Version10 {
+	if e.instructions = stats.Instructions; r.Dialect.Version == openflow.Version10 {
 		e.Table = 0
 	}
 	t := r.traceOf(&e.place, e.cookie)
@@ -137,7 +141,7 @@ func (r *resumption) reviveAll(records map[journal.Key]journal.Record) {
 			match, _ := ofmatch.From(m.Match) // It has been read before.
 			f := g.newFlow(m, match)
 			f.serial, f.Born, r.serial = key.ID, record.Made, max(r.serial, key.ID)
-			if flows = append(flows, f); g.isProduction() {
+			if flows = append(flows, f); g.IsProduction() {
 				r.recorded[f.Cookie] = append(r.recorded[f.Cookie], f)
 			}
 		}
@@ -162,9 +166,9 @@ func (r *resumption) revive(f *flow) bool {
 	switch {
 	case len(held) == 0:
 		return false
-	case !r.enter(f, rung(int(held[0].Priority)%r.layout.width())):
+	case !r.enter(f, flowtable.Rung(int(held[0].Priority)%r.layout.Width())):
 		return true
-	case f.g.isProduction():
+	case f.g.IsProduction():
 		held = held[:1]
 	}
 	for _, e := range held {
@@ -182,8 +186,8 @@ func (r *resumption) isOurs(e *entry) bool {
 	})
 }
 
-func (r *resumption) enter(f *flow, wish rung) bool {
-	entries, err := f.g.cut(f, lenient)
+func (r *resumption) enter(f *flow, wish flowtable.Rung) bool {
+	entries, err := f.g.cut(f, confine.Lenient)
 	if err != nil || f.g.flows.At(&f.Place) != nil || !f.g.ladder.HasRoom(f.Priority) {
 		return false
 	}
@@ -207,13 +211,13 @@ func (r *resumption) settleRest() {
 	}
 	if r.strangers > 0 {
 		r.config.Log(slog.LevelWarn, "a switch has entries that lie in no one slice; they are left alone, and may "+
-			"outrank the slices' own", "switch", r.id, "entries", r.strangers)
+			"outrank the slices' own", "switch", r.ID, "entries", r.strangers)
 	}
 }
 
 func (r *resumption) adopt(e *entry) bool {
 	g, stats := r.production(), r.stats[e]
-	if region := r.plan.Space.Cover(&e.Match.Pattern); g == nil && region != nil && len(region.Rule.Writers) == 1 {
+	if region := r.Plan.Space.Cover(&e.Match.Pattern); g == nil && region != nil && len(region.Rule.Writers) == 1 {
 		g = r.guests[region.Rule.Writers[0]]
 	}
 	if g == nil {
@@ -223,14 +227,14 @@ func (r *resumption) adopt(e *entry) bool {
 		Table: e.Table, Priority: e.Priority, Instructions: e.instructions, Cookie: e.cookie,
 		IdleTimeout: stats.IdleTimeout, HardTimeout: stats.HardTimeout, Flags: stats.Flags,
 	}, e.Match)
-	if f.Born = f.Born.Add(-stats.Age); f.Idle == 0 && f.Hard == 0 && g.isProduction() {
+	if f.Born = f.Born.Add(-stats.Age); f.Idle == 0 && f.Hard == 0 && g.IsProduction() {
 		e.flow = f // Any other is written again, so that the switch reports its end.
 	}
 	return r.enter(f, g.ladder.Natural(f.Priority))
 }
 
 func (s *Switch) rewriteJournal() {
-	if s.layout.unmapped {
+	if s.layout.Unmapped {
 		s.complainOfJournal(s.journal.Remove())
 		return
 	}
@@ -240,14 +244,14 @@ func (s *Switch) rewriteJournal() {
 			key := journal.Key{Kind: kind, Slice: uint64(id), ID: number}
 			records = append(records, journal.Record{Key: key, Made: made, Message: m})
 		}
-		for port, config := range g.configured {
+		for port, config := range g.Configured {
 			add(journal.Port, uint32(port), time.Time{}, &openflow.PortMod{Port: port, Config: config})
 		}
-		for _, own := range g.groups {
-			add(journal.Group, uint32(own.onSwitch), time.Time{}, own.mod())
+		for _, own := range g.OwnGroups {
+			add(journal.Group, uint32(own.OnSwitch), time.Time{}, own.Mod())
 		}
-		for _, own := range g.meters {
-			add(journal.Meter, uint32(own.onSwitch), time.Time{}, own.mod())
+		for _, own := range g.OwnMeters {
+			add(journal.Meter, uint32(own.OnSwitch), time.Time{}, own.Mod())
 		}
 		for f := range g.flows.All() {
 			add(journal.Flow, f.serial, f.Born, f.Mod())
@@ -260,6 +264,6 @@ func (s *Switch) complainOfJournal(err error) {
 	if err != nil && time.Since(s.complainedAt) > time.Minute {
 		s.complainedAt = time.Now()
 		s.config.Log(slog.LevelError, "the slices' flows cannot be recorded, so a restart would remove the newer ones",
-			"switch", s.id, "cause", err)
+			"switch", s.ID, "cause", err)
 	}
 }

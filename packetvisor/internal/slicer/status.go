@@ -12,6 +12,25 @@ import (
 	"lightloom/topology"
 )
 
+// Change is a sort of [Event].
+type Change uint8
+
+// The changes.
+const (
+	SwitchConnected Change = iota
+	SwitchLost
+	SliceConnected
+	SliceDisconnected
+)
+
+// Event is a connection that came or went.
+type Event struct {
+	Change Change
+	Switch topology.DatapathID
+	// Slice is zero in the events of a switch.
+	Slice flowspace.SliceID
+}
+
 // NamedPort is a port of a switch that is connected.
 type NamedPort struct {
 	Number topology.PortNumber
@@ -56,14 +75,14 @@ func (s *Switch) Status() (Status, bool) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	status := Status{
-		ID: s.id, Version: topology.OpenFlowVersion(s.dialect.Version.String()),
+		ID: s.ID, Version: topology.OpenFlowVersion(s.Dialect.Version.String()),
 		Local: s.conn.LocalAddr(), Remote: s.conn.RemoteAddr(),
 		Counts: ofproxy.Counts{Sent: s.relay.Sent, Received: s.received, Dropped: s.dropped},
 		Guards: len(s.guards.entries), Strangers: s.strangers,
 		Unguarded: map[int64]error{}, Guests: map[flowspace.SliceID]GuestStatus{},
 	}
-	for _, number := range s.dialect.Ports {
-		status.Ports = append(status.Ports, NamedPort{topology.PortNumber(number), s.ports[number].Name})
+	for _, number := range s.Dialect.Ports {
+		status.Ports = append(status.Ports, NamedPort{topology.PortNumber(number), s.Ports[number].Name})
 	}
 	for rule, why := range s.guards.refused {
 		status.Unguarded[rule.ID] = why

@@ -1,3 +1,8 @@
+// Package slicer shares one switch among slices. Each slice's controller is shown a switch of its own, whose flows,
+// groups and meters are kept here as the controller wrote them. The entries of the real switch are derived from those
+// and from the flowspace, and derived anew when either changes.
+//
+// One lock guards a [Switch] with all its guests. Nothing waits while it is held.
 package slicer
 
 import (
@@ -19,6 +24,7 @@ import (
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"
+	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/topology"
@@ -34,7 +40,7 @@ type Config struct {
 	Log           func(level slog.Level, message string, attributes ...any)
 	// Observe and FoundLink are called with the switch's lock, and must not wait.
 	Observe   func(Event)
-	FoundLink func(from, to Port, size int)
+	FoundLink func(from, to confine.Port, size int)
 	// Annex shares the connection.
 	Annex annex.Listener
 }
@@ -42,27 +48,23 @@ type Config struct {
 // Switch is a real one, for as long as its connection lasts.
 type Switch struct {
 	config Config
-	id     topology.DatapathID
 	conn   *ofconn.Conn
 	// ready is closed once the switch has been read, and made to match the plan.
 	ready chan struct{}
 	// relief is signalled when a guest has dealt with a burst.
 	relief wait.Bell
 
-	lock     ofproxy.Lock
-	relay    *ofrelay.Switch
-	journal  *journal.Journal
-	isReady  bool
-	features openflow.FeaturesReply
-	ports    ofrelay.Ports
-	dialect  ofmatch.Dialect
-	plan     Plan
+	lock    ofproxy.Lock
+	relay   *ofrelay.Switch
+	journal *journal.Journal
+	isReady bool
+	confine.Site
 	guests   map[flowspace.SliceID]*guest
 	received [openflow.TypeCount]uint64
 	dropped  [openflow.TypeCount]uint64
 
 	table
-	layout layout
+	layout confine.Layout
 	guards guards
 	// flows has the tenants' by their cookies on the switch, and serial is the last one's.
 	flows  map[openflow.Cookie]*flow
@@ -82,9 +84,10 @@ type Switch struct {
 // New takes over a connection to a packet switch, which nobody serves. It needs a plan before it is run.
 func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
 	s := &Switch{
-		config: config, id: id, conn: conn, ready: make(chan struct{}), relief: wait.NewBell(),
-		dialect: ofmatch.Dialect{Version: conn.Version()}, guests: map[flowspace.SliceID]*guest{},
-		flows: map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{},
+		config: config, conn: conn, ready: make(chan struct{}), relief: wait.NewBell(),
+		Site:   confine.Site{ID: id, Dialect: ofmatch.Dialect{Version: conn.Version()}},
+		guests: map[flowspace.SliceID]*guest{},
+		flows:  map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{},
 		groupIDs: idPool{}, meterIDs: idPool{},
 		arrivals: arrivals{
 			exactDrops: rate.NewLimiter(exactDropsPerS, exactDropsPerS), strays: rate.NewLimiter(straysPerS, straysPerS),
@@ -112,7 +115,7 @@ func (s *Switch) Run(ctx context.Context, heard []openflow.PacketIn) error {
 	})
 	s.lock.Do(func() {
 		s.relay.Own.Command(&openflow.SetConfig{MissLength: openflow.WholePacket}, nil)
-		s.relay.Survey(&s.ports, &openflow.FlowStatsRequest{}, s.resume)
+		s.relay.Survey(&s.Ports, &openflow.FlowStatsRequest{}, s.resume)
 	})
 	var clock sync.WaitGroup
 	life, end := context.WithCancel(ctx)
@@ -133,13 +136,13 @@ func (s *Switch) close() {
 	if clear(s.guests); s.isReady {
 		s.isReady = false
 		s.complainOfJournal(s.journal.Close())
-		s.config.Observe(Event{Change: SwitchLost, Switch: s.id})
+		s.config.Observe(Event{Change: SwitchLost, Switch: s.ID})
 	}
 }
 
 // fail ends this connection, and not the process: the switch comes back, and is resumed from its journal.
 func (s *Switch) fail(fault error, stack []byte) {
-	s.config.Log(slog.LevelError, "a fault in the hypervisor", "switch", s.id, "fault", fault, "stack", stack)
+	s.config.Log(slog.LevelError, "a fault in the hypervisor", "switch", s.ID, "fault", fault, "stack", stack)
 	s.conn.Abort(fmt.Errorf("a fault in the hypervisor: %w", fault))
 }
 
@@ -167,15 +170,15 @@ func (s *Switch) handle(in ofconn.Incoming) {
 }
 
 // Follow makes the switch match another plan. The channel is closed once it has confirmed that, unless it goes first.
-func (s *Switch) Follow(plan Plan) <-chan struct{} {
+func (s *Switch) Follow(plan confine.Plan) <-chan struct{} {
 	done := s.ready
 	s.lock.Do(func() {
-		if plan.Revision < s.plan.Revision {
+		if plan.Revision < s.Plan.Revision {
 			return
 		}
-		same := plan.Space == s.plan.Space && plan.Annexed == s.plan.Annexed && maps.Equal(plan.Slices, s.plan.Slices) &&
-			maps.Equal(plan.Trunks, s.plan.Trunks)
-		if s.plan = plan; s.isReady && !same {
+		same := plan.Space == s.Plan.Space && plan.Annexed == s.Plan.Annexed && maps.Equal(plan.Slices, s.Plan.Slices) &&
+			maps.Equal(plan.Trunks, s.Plan.Trunks)
+		if s.Plan = plan; s.isReady && !same {
 			s.guards.refused = nil
 			s.seatGuests()
 			s.derive()
@@ -205,8 +208,8 @@ func (s *Switch) Displace(ctx context.Context) bool {
 
 // seatGuests gives a guest to each slice that has a part of the switch, and to no other.
 func (s *Switch) seatGuests() {
-	present := slices.DeleteFunc(s.plan.Space.Slices(),
-		func(id flowspace.SliceID) bool { return s.plan.Slices[id] == nil })
+	present := slices.DeleteFunc(s.Plan.Space.Slices(),
+		func(id flowspace.SliceID) bool { return s.Plan.Slices[id] == nil })
 	for id, g := range s.guests {
 		if !slices.Contains(present, id) {
 			g.leave()
@@ -215,9 +218,9 @@ func (s *Switch) seatGuests() {
 	}
 	for _, id := range present {
 		if s.guests[id] == nil {
-			s.guests[id] = newGuest(s, s.plan.Slices[id])
+			s.guests[id] = newGuest(s, s.Plan.Slices[id])
 		}
-		s.guests[id].follow(s.plan.Slices[id])
+		s.guests[id].follow(s.Plan.Slices[id])
 	}
 	for id, g := range s.guests {
 		g.face.IsShared = len(present) > 1 && id != flowspace.Production
@@ -235,18 +238,18 @@ func (s *Switch) derive() {
 // arrange settles on the bands of priorities.
 func (s *Switch) arrange() {
 	was := s.layout
-	levels := s.plan.Space.Levels()
-	if s.plan.Annexed {
+	levels := s.Plan.Space.Levels()
+	if s.Plan.Annexed {
 		levels++
 	}
-	s.layout = layoutFor(levels, s.guests[flowspace.Production] != nil && len(s.guests) == 1)
+	s.layout = confine.LayoutFor(levels, s.guests[flowspace.Production] != nil && len(s.guests) == 1)
 	if s.layout == was {
 		return
 	}
 	for _, g := range s.guests {
-		g.ladder.Refit(s.layout.rungs())
+		g.ladder.Refit(s.layout.Rungs())
 	}
-	if s.isReady && s.layout.unmapped != was.unmapped {
+	if s.isReady && s.layout.Unmapped != was.Unmapped {
 		s.rewriteJournal()
 	}
 }
@@ -284,7 +287,7 @@ func (s *Switch) tick(now time.Time, ticks int) {
 	s.giveUpWaiting(now)
 	kept := 0
 	for _, g := range s.guests {
-		kept += g.flows.Len() + len(g.groups)
+		kept += g.flows.Len() + len(g.OwnGroups)
 	}
 	if ticks%bufferPeriod == 0 {
 		s.buffers.Age()
@@ -292,18 +295,6 @@ func (s *Switch) tick(now time.Time, ticks int) {
 	if s.journal.IsDue(kept) {
 		s.rewriteJournal()
 	}
-}
-
-// tables returns how many the slices have.
-func (s *Switch) tables() uint8 {
-	if s.plan.Annexed {
-		return uint8(annex.ServiceTable(s.features.Tables))
-	}
-	return s.features.Tables
-}
-
-func (s *Switch) isAnnexed(table openflow.TableID) bool {
-	return s.plan.Annexed && uint8(table) >= s.tables()
 }
 
 // idPool has the numbers of groups, or of meters, that are in use on the switch.

@@ -120,7 +120,7 @@ func (s *Switch) write(e, was *entry, why *cause) {
 		if f.Hard > 0 {
 			mod.HardTimeout = openflow.Seconds(max(1, math.Ceil(float64(f.Hard)-time.Since(f.Born).Seconds())))
 		}
-		if was != nil && (was.flow == nil || was.flow.g != f.g) && s.dialect.Version != openflow.Version10 {
+		if was != nil && (was.flow == nil || was.flow.g != f.g) && s.Dialect.Version != openflow.Version10 {
 			mod.Flags |= openflow.ResetCounts
 		}
 	}
@@ -151,7 +151,7 @@ func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 		s.guardRefused(e, err)
 	case slices.Contains(f.entries, e):
 		s.config.Log(slog.LevelWarn, "a switch refused a slice's entry, so its flow is removed",
-			"switch", s.id, "cause", err)
+			"switch", s.ID, "cause", err)
 		f.g.remove(f, openflow.RemovedByDelete)
 		s.commit(nil)
 	}

@@ -7,6 +7,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/internal/confine"
 )
 
 const (
@@ -28,7 +29,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 	now := time.Now()
 	spared := func(id flowspace.SliceID) bool {
 		g := s.guests[id]
-		return g != nil && (g.isProduction() || g.isAwaited() ||
+		return g != nil && (g.IsProduction() || g.isAwaited() ||
 			g.face.IsConnected() && g.face.Port(openflow.PortNumber(s.headers.Get(packet.InPort))).Config&ownConfig != 0)
 	}
 	if now.Before(s.throttled[r]) || slices.ContainsFunc(r.Rule.Writers, spared) {
@@ -40,7 +41,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 		return g != nil && (g.face.IsConnected() || g.DropByRule) || s.exactDrops.TokensAt(now) < 1
 	}
 	if slices.ContainsFunc(r.Rule.Writers, isWhole) {
-		if entries, _ = s.fence(r, r.Pattern, table, throttleRung); len(entries) > maxThrottleEntries {
+		if entries, _ = s.fence(r, r.Pattern, table, confine.ThrottleRung); len(entries) > maxThrottleEntries {
 			entries = nil
 		}
 	}
@@ -50,7 +51,7 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 		}
 		s.throttled[r] = now.Add(time.Duration(throttleTime) * time.Second)
 	} else if s.exactDrops.AllowN(now, 1) {
-		entries, _ = s.fence(r, &s.only, table, throttleRung)
+		entries, _ = s.fence(r, &s.only, table, confine.ThrottleRung)
 	}
 	for _, e := range entries {
 		if s.entries.Top(&e.place) == nil {

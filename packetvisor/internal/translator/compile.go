@@ -7,14 +7,12 @@ import (
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 )
 
-var (
-	toController  = openflow.Output{Port: openflow.PortController, MaxLength: openflow.WholePacket}
-	askController = []openflow.Instruction{openflow.ApplyActions{toController}}
-)
+var askController = []openflow.Instruction{openflow.ApplyActions{flowtable.ToController}}
 
 // inletsOf returns those by which the packets of a tenant's match can come.
 func (s *site) inletsOf(match *ofmatch.Match) []*inlet {
@@ -22,8 +20,8 @@ func (s *site) inletsOf(match *ofmatch.Match) []*inlet {
 	case mask == 0:
 		return s.all
 	case openflow.PortNumber(port) == openflow.PortController:
-		return s.inlets[fromController]
-	case openflow.PortNumber(port) == fromController:
+		return s.inlets[annex.FromController]
+	case openflow.PortNumber(port) == annex.FromController:
 		return nil
 	default:
 		return s.inlets[openflow.PortNumber(port)]
@@ -37,7 +35,7 @@ func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
 	} else if in != nil {
 		return append(entries, s.shortcut(in, row))
 	}
-	e := entry{row: row, site: s, cookie: s.cookie(mergedSerial)}
+	e := entry{row: row, site: s, cookie: s.cookie(annex.MergedSerial)}
 	e.Table, e.Priority = s.FirstTable+row.Table, s.v.priorityOf(row.Priority, row.Level)
 	if rule := row.Sole; rule != nil {
 		e.cookie, e.flags = s.cookie(rule.Serial), rule.Flags&openflow.ResetCounts
@@ -45,12 +43,12 @@ func (s *site) compile(entries []*entry, row *merge.Row) []*entry {
 	if rest := behindGroup(row); rest == nil {
 		entries = s.cut(entries, e, &row.Match, row.Instructions)
 	} else {
-		e.Match.MetadataMask = groupedBit
+		e.Match.MetadataMask = annex.GroupedBit
 		entries = s.cut(entries, e, &row.Match, row.Instructions)
-		e.Match.Metadata = groupedBit
+		e.Match.Metadata = annex.GroupedBit
 		entries = s.cut(entries, e, &row.Match, rest)
 	}
-	e.cookie, e.Priority = s.cookie(indicatorSerial), s.v.priorityOf(row.Priority, merge.Indicator)
+	e.cookie, e.Priority = s.cookie(annex.IndicatorSerial), s.v.priorityOf(row.Priority, merge.Indicator)
 	for i := range row.Indicators {
 		entries = s.cut(entries, e, &row.Indicators[i], askController)
 	}
@@ -88,7 +86,7 @@ func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []op
 	e.Match = *match
 	e.Match.Put(packet.InPort, 0, 0)
 	e.Match.Metadata |= own.Metadata
-	e.Match.MetadataMask = match.MetadataMask&tenantMetadata | own.MetadataMask
+	e.Match.MetadataMask = match.MetadataMask&annex.TenantMetadata | own.MetadataMask
 	add := func(in *inlet, value, mask uint64) *entry {
 		piece := e
 		piece.Match.Metadata, piece.Match.MetadataMask = e.Match.Metadata|value, e.Match.MetadataMask|mask
@@ -99,11 +97,11 @@ func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []op
 	first, inlets := len(entries), s.inletsOf(match)
 	anyPort := match.Mask.Get(packet.InPort) == 0
 	if anyPort && !s.v.turnsBack(flowtable.ActionsOf(written)) {
-		add(nil, plainBit, plainBit)
+		add(nil, annex.PlainBit, annex.PlainBit)
 		inlets = s.odd
 	}
 	for _, in := range inlets {
-		if piece := add(in, uint64(in.port)<<portShift, portMask); len(s.inlets[in.port]) > 1 {
+		if piece := add(in, uint64(in.port)<<annex.PortShift, annex.PortMask); len(s.inlets[in.port]) > 1 {
 			piece.Match.Put(packet.InPort, uint64(in.Port), packet.InPort.Full())
 		}
 	}
@@ -126,7 +124,7 @@ func (s *site) instructions(written []openflow.Instruction, in *inlet) []openflo
 	for _, instruction := range written {
 		switch i := instruction.(type) {
 		case openflow.Meter:
-			meter = openflow.Meter{ID: meterID(s.FirstTable, s.v.meters[i.ID].slot)}
+			meter = openflow.Meter{ID: annex.MeterID(s.FirstTable, s.v.meters[i.ID].slot)}
 		case openflow.ApplyActions:
 			if actions := s.actions(i, in, listed); len(actions) > 0 {
 				applied = openflow.ApplyActions(actions)
@@ -138,14 +136,14 @@ func (s *site) instructions(written []openflow.Instruction, in *inlet) []openflo
 				set, isGrouped = openflow.WriteActions(s.actions(i, in, gathered)), slices.ContainsFunc(i, is[openflow.Group])
 			}
 		case openflow.WriteMetadata:
-			metadata = openflow.WriteMetadata{Value: i.Value & i.Mask, Mask: i.Mask & tenantMetadata}
+			metadata = openflow.WriteMetadata{Value: i.Value & i.Mask, Mask: i.Mask & annex.TenantMetadata}
 		case openflow.GotoTable:
 			next = openflow.GotoTable{Table: s.FirstTable + i.Table}
 		}
 	}
 	if next != nil && (isGrouped || cleared != nil) {
-		if metadata.Mask |= groupedBit; isGrouped {
-			metadata.Value |= groupedBit
+		if metadata.Mask |= annex.GroupedBit; isGrouped {
+			metadata.Value |= annex.GroupedBit
 		}
 	}
 	if metadata.Mask != 0 {
@@ -182,8 +180,8 @@ func (s *site) actions(written []openflow.Action, in *inlet, at setting) []openf
 				(slices.ContainsFunc(written, is[openflow.Group]) || slices.ContainsFunc(written[i+1:], is[openflow.Output])) {
 				continue
 			} else if a.Port == openflow.PortController && at != gathered {
-				out = append(out, toController)
-			} else if id := s.groupTo(a.Port, in); at == gathered || id != groupID(s.FirstTable, nowhereSlot, 0) {
+				out = append(out, flowtable.ToController)
+			} else if id := s.groupTo(a.Port, in); at == gathered || id != annex.GroupID(s.FirstTable, annex.NowhereSlot, 0) {
 				out = append(out, openflow.Group{ID: id})
 			}
 		default:
@@ -201,13 +199,13 @@ func (s *site) groupTo(number openflow.PortNumber, in *inlet) openflow.GroupID {
 	}
 	switch port := s.ports[number]; {
 	case number == openflow.PortController:
-		return groupID(s.FirstTable, controllerSlot, 0)
+		return annex.GroupID(s.FirstTable, annex.ControllerSlot, 0)
 	case number == openflow.PortFlood, number == openflow.PortAll:
 		return s.variantOf(&s.v.flood, in)
-	case number == openflow.PortIngress && from.port != fromController:
+	case number == openflow.PortIngress && from.port != annex.FromController:
 		return s.portGroup(s.ports[from.port], from.Port)
 	case port == nil, number == from.port && len(port.Lanes) > 1:
-		return groupID(s.FirstTable, nowhereSlot, 0)
+		return annex.GroupID(s.FirstTable, annex.NowhereSlot, 0)
 	case number == from.port: // The switch will not send it back.
 		return s.portGroup(port, 0)
 	default:

@@ -4,6 +4,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 )
@@ -39,7 +40,7 @@ func (r reading) sum(t tally) (sum flowtable.Counters, isWhole bool) {
 	isWhole = true
 	for _, e := range t.entries {
 		counted, found := r[t.siteOf(e).host][e.Place]
-		if isWhole = isWhole && found; uint32(e.cookie&^siteMask) != indicatorSerial {
+		if isWhole = isWhole && found; uint32(e.cookie&^annex.SiteMask) != annex.IndicatorSerial {
 			sum.Add(counted)
 		}
 	}
@@ -72,7 +73,7 @@ func read(tallies []tally, then func(reading)) {
 	few, sources := map[*entry]*site{}, map[source]bool{}
 	for _, t := range tallies {
 		for _, e := range t.entries {
-			if sources[source{t.siteOf(e), e.cookie & siteMask}] = true; len(few) <= flowtable.AskedApart {
+			if sources[source{t.siteOf(e), e.cookie & annex.SiteMask}] = true; len(few) <= flowtable.AskedApart {
 				few[e] = t.siteOf(e)
 			}
 		}
@@ -89,7 +90,7 @@ func read(tallies []tally, then func(reading)) {
 		return
 	}
 	for from := range sources {
-		r.ask(from.site, all, &openflow.FlowStatsRequest{Cookie: from.cookie, CookieMask: siteMask})
+		r.ask(from.site, all, &openflow.FlowStatsRequest{Cookie: from.cookie, CookieMask: annex.SiteMask})
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -48,8 +49,8 @@ func (v *vswitch) add(r *ofproxy.Request, rule *merge.Rule) error {
 		return fmt.Errorf("the switch has as many different priorities as merging leaves room for (%w)",
 			openflow.ErrTableFull)
 	}
-	for v.serial = max(firstSerial, (v.serial+1)%(1<<serialBits)); v.numbered[v.serial] != nil; {
-		v.serial = max(firstSerial, (v.serial+1)%(1<<serialBits))
+	for v.serial = max(annex.FirstSerial, (v.serial+1)%(1<<annex.SerialBits)); v.numbered[v.serial] != nil; {
+		v.serial = max(annex.FirstSerial, (v.serial+1)%(1<<annex.SerialBits))
 	}
 	rule.Serial = v.serial
 	v.replace(former, rule)

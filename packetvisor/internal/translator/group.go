@@ -11,6 +11,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -25,7 +26,7 @@ const maxBuckets, maxChain, maxReach = 256, 8, 2048
 // other.
 type ownGroup struct {
 	openflow.GroupDescription
-	slot slot
+	slot annex.Slot
 	born time.Time
 	// depth counts the groups that it leads through. If one of those sends back to the ingress port, no inlet is plain to
 	// it. asks says that one sends to the controller.
@@ -154,15 +155,15 @@ func (g *ownGroup) checkSize() error {
 // variantOf returns the group for the packets of an inlet or, with nil, of any plain one.
 func (s *site) variantOf(g *ownGroup, in *inlet) openflow.GroupID {
 	if in == nil || in.isPlain && !g.turnsBack {
-		return groupID(s.FirstTable, g.slot, 0)
+		return annex.GroupID(s.FirstTable, g.slot, 0)
 	}
-	return groupID(s.FirstTable, g.slot, in.variant)
+	return annex.GroupID(s.FirstTable, g.slot, in.variant)
 }
 
 func (s *site) wireGroups() {
-	s.putGroup(groupID(s.FirstTable, nowhereSlot, 0), 0, openflow.GroupAll)
-	s.putGroup(groupID(s.FirstTable, controllerSlot, 0), 0, openflow.GroupIndirect,
-		openflow.Bucket{Actions: []openflow.Action{toController}})
+	s.putGroup(annex.GroupID(s.FirstTable, annex.NowhereSlot, 0), 0, openflow.GroupAll)
+	s.putGroup(annex.GroupID(s.FirstTable, annex.ControllerSlot, 0), 0, openflow.GroupIndirect,
+		openflow.Bucket{Actions: []openflow.Action{flowtable.ToController}})
 	s.wireGroup(&s.v.flood)
 	for _, g := range s.v.groups {
 		s.wireGroup(g)
@@ -224,10 +225,10 @@ func (v *vswitch) GroupMod(r *ofproxy.Request, m *openflow.GroupMod) error {
 	}
 	former := v.groups[m.ID]
 	g := &ownGroup{GroupDescription: openflow.GroupDescription{Kind: m.Kind, ID: m.ID, Buckets: m.Buckets}}
-	if g.slot, g.born = firstTenantSlot, time.Now(); former != nil {
+	if g.slot, g.born = annex.FirstTenantSlot, time.Now(); former != nil {
 		g.slot, g.born = former.slot, former.born
 	} else {
-		g.slot = freeSlot(maps.Values(v.groups), g.slot, func(g *ownGroup) slot { return g.slot })
+		g.slot = freeSlot(maps.Values(v.groups), g.slot, func(g *ownGroup) annex.Slot { return g.slot })
 	}
 	if err := v.putGroup(g, former); err != nil {
 		return err
@@ -240,12 +241,12 @@ func (v *vswitch) GroupMod(r *ofproxy.Request, m *openflow.GroupMod) error {
 	return nil
 }
 
-func freeSlot[T any](all iter.Seq[T], first slot, slotOf func(T) slot) slot {
-	var taken [1 << slotBits]bool
+func freeSlot[T any](all iter.Seq[T], first annex.Slot, slotOf func(T) annex.Slot) annex.Slot {
+	var taken [1 << annex.SlotBits]bool
 	for one := range all {
 		taken[slotOf(one)] = true
 	}
-	return first + slot(slices.Index(taken[first:], false))
+	return first + annex.Slot(slices.Index(taken[first:], false))
 }
 
 // commitSetting writes a group or a meter. The controller's next request may build on it, so that waits until the
@@ -325,11 +326,12 @@ func (v *vswitch) Groups() (groups []openflow.GroupDescription) {
 }
 
 // countGroups gives take the counters of each group that a site has.
-func (v *vswitch) countGroups(all *ofrelay.Countdown, take func(*site, slot, *openflow.GroupStats)) {
+func (v *vswitch) countGroups(all *ofrelay.Countdown, take func(*site, annex.Slot, *openflow.GroupStats)) {
 	for _, s := range v.sites {
 		ask(s, all, &openflow.GroupStatsRequest{ID: openflow.AllGroups}, func(reply *openflow.GroupStatsReply) {
 			for i := range reply.Groups {
-				if first, at := splitGroupID(reply.Groups[i].ID); first == s.FirstTable && s.groups[reply.Groups[i].ID] != nil {
+				first, at := annex.SplitGroupID(reply.Groups[i].ID)
+				if first == s.FirstTable && s.groups[reply.Groups[i].ID] != nil {
 					take(s, at, &reply.Groups[i])
 				}
 			}
@@ -339,7 +341,7 @@ func (v *vswitch) countGroups(all *ofrelay.Countdown, take func(*site, slot, *op
 
 // groupStats sums up the variants.
 func (v *vswitch) groupStats(r *ofproxy.Request, which openflow.GroupID) {
-	groups, sums := v.face.Groups(which), map[slot]*openflow.GroupStats{}
+	groups, sums := v.face.Groups(which), map[annex.Slot]*openflow.GroupStats{}
 	reply := &openflow.GroupStatsReply{Groups: make([]openflow.GroupStats, len(groups))}
 	for i := range groups {
 		g := v.groups[groups[i].ID]
@@ -356,7 +358,7 @@ func (v *vswitch) groupStats(r *ofproxy.Request, which openflow.GroupID) {
 		}
 	}
 	all := ofrelay.NewCountdown(func() { r.Reply(reply) })
-	v.countGroups(all, func(_ *site, at slot, stats *openflow.GroupStats) {
+	v.countGroups(all, func(_ *site, at annex.Slot, stats *openflow.GroupStats) {
 		if sum := sums[at]; sum != nil {
 			sum.Packets, sum.Bytes = sum.Packets+stats.Packets, sum.Bytes+stats.Bytes
 			addBuckets(sum.Buckets, stats.Buckets)

@@ -7,9 +7,11 @@ import (
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/internal/wiring"
+	"lightloom/packetvisor/internal/wrapping"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -110,9 +112,9 @@ func (s *site) review(in *inlet) {
 		s.v.settle(row)
 	}
 	if in.passing != nil || mayYield && rules.SharesAll() && s.isIndifferent(in) {
-		s.sort(in, yieldingPriority)
+		s.sort(in, annex.YieldingPriority)
 	} else {
-		s.sort(in, sortingPriority)
+		s.sort(in, annex.SortingPriority)
 	}
 }
 
@@ -129,14 +131,14 @@ func (s *site) isIndifferent(in *inlet) bool {
 // shortcut returns the entry in table 0 of a row that an inlet passes on.
 func (s *site) shortcut(in *inlet, row *merge.Row) *entry {
 	p, keepsTag := s.passageOf(row)
-	e := &entry{row: row, site: s, cookie: s.cookie(mergedSerial), instructions: p.instructions()}
+	e := &entry{row: row, site: s, cookie: s.cookie(annex.MergedSerial), instructions: p.instructions()}
 	if !keepsTag {
 		actions := s.actions(row.Instructions[0].(openflow.ApplyActions), in, listed)
-		e.instructions[0] = openflow.ApplyActions(append(unwrap(in.Tag), actions...))
+		e.instructions[0] = openflow.ApplyActions(append(wrapping.Unwrap(in.Tag), actions...))
 	}
-	e.Match.Pattern = row.Match.With(packet.InPort, uint64(in.Port)).And(new(matchOf(in.Lane).Pattern))
-	if e.Priority = sortingPriority; row.Level == merge.Hop {
-		e.Priority = ownHopPriority
+	e.Match.Pattern = row.Match.With(packet.InPort, uint64(in.Port)).And(new(wrapping.MatchOf(in.Lane).Pattern))
+	if e.Priority = annex.SortingPriority; row.Level == merge.Hop {
+		e.Priority = annex.OwnHopPriority
 	}
 	return e
 }
@@ -152,8 +154,9 @@ func (s *site) joinHop(in *inlet, row *merge.Row, p passage) {
 		hop.users++
 		return
 	}
-	e := &entry{cookie: cookieOf(plan.Mark, 0, mergedSerial), instructions: p.instructions()}
-	e.Priority, e.Match.Pattern = hopPriority, plan.VLANs.Pattern().And(&p.kind).With(packet.InPort, uint64(in.Port))
+	e := &entry{cookie: annex.CookieOf(plan.Mark, 0, annex.MergedSerial), instructions: p.instructions()}
+	e.Priority = annex.HopPriority
+	e.Match.Pattern = plan.VLANs.Pattern().And(&p.kind).With(packet.InPort, uint64(in.Port))
 	h.hops[in.Port] = &sharedHop{entry: e, passage: p, users: 1}
 	h.edit().entries.Put(e)
 	h.reviewPort(in.Port, in)

@@ -9,6 +9,8 @@ import (
 	"lightloom/openflow/ofconn"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/trial"
+	"lightloom/packetvisor/internal/wrapping"
 	"lightloom/topology"
 )
 
@@ -29,14 +31,16 @@ type Link struct {
 	// waiting is told when the switch has been read.
 	waiting  []func()
 	features openflow.FeaturesReply
-	examination
+	bench    *trial.Bench
 }
 
 // NewLink returns one that does nothing before [Link.Attach].
 func (t *Translator) NewLink(conn *ofconn.Conn, id topology.DatapathID) *Link {
-	return &Link{
+	l := &Link{
 		t: t, id: id, conn: conn, relay: ofrelay.New(conn, &t.lock, ofrelay.Second), lanes: map[*vswitch]*ofrelay.Lane{},
 	}
+	l.bench = trial.NewBench(l.send)
+	return l
 }
 
 // Attach makes the link the one to its switch, in the place of any other. What it posts waits for [Link.Flush].
@@ -175,8 +179,8 @@ func (l *Link) takeEntries(flows []openflow.FlowStats) (isAlone bool) {
 			flags: openflow.ResetCounts,
 		}
 		switch l.host.noteRepeats(e.instructions); {
-		case !isSound || (e.cookie^cookieOf(l.t.plan.Mark, 0, 0))&markMask != 0:
-			isAlone = isAlone && (!annex.HasCookie(e.cookie) || uint32(e.cookie&^siteMask) == trialSerial)
+		case !isSound || (e.cookie^annex.CookieOf(l.t.plan.Mark, 0, 0))&annex.MarkMask != 0:
+			isAlone = isAlone && (!annex.HasCookie(e.cookie) || uint32(e.cookie&^annex.SiteMask) == annex.TrialSerial)
 		case at.Table == 0 && !l.host.welcomes(e):
 			l.relay.Own.Command(e.Deletion(), nil)
 			hasShutOut = true
@@ -196,8 +200,8 @@ func (h *host) welcomes(e *entry) bool {
 		return true
 	}
 	return slices.ContainsFunc(h.sites, func(s *site) bool {
-		return s.cookie(0) == e.cookie&siteMask && slices.ContainsFunc(s.all, func(in *inlet) bool {
-			return new(matchOf(in.Lane)).Includes(&e.Match)
+		return s.cookie(0) == e.cookie&annex.SiteMask && slices.ContainsFunc(s.all, func(in *inlet) bool {
+			return new(wrapping.MatchOf(in.Lane)).Includes(&e.Match)
 		})
 	})
 }
@@ -236,10 +240,10 @@ func (l *Link) PacketIn(m *openflow.PacketIn) bool {
 	}
 	l.t.lock.Lock()
 	defer l.t.lock.Unlock()
-	if l.host == nil || l.heardTrial(metadata, m.Data) {
+	if l.host == nil || l.bench.Heard(metadata, m.Data) {
 		return true
 	}
-	first := openflow.TableID(metadata >> tableShift)
+	first := openflow.TableID(metadata >> annex.TableShift)
 	if i := slices.IndexFunc(l.host.sites, func(s *site) bool { return s.v != nil && s.FirstTable == first }); i >= 0 {
 		l.host.sites[i].packetIn(m, metadata)
 	}

@@ -7,6 +7,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/virtual"
@@ -15,7 +16,7 @@ import (
 // ownMeter is one as the tenant wrote it. In a big switch, each site has one with the whole rate.
 type ownMeter struct {
 	openflow.MeterConfig
-	slot slot
+	slot annex.Slot
 }
 
 func (m *ownMeter) mod() *openflow.MeterMod {
@@ -35,7 +36,7 @@ func (v *vswitch) MeterMod(r *ofproxy.Request, m *openflow.MeterMod) error {
 	if former != nil {
 		own.slot = former.slot
 	} else {
-		own.slot = freeSlot(maps.Values(v.meters), policerSlot+1, func(m *ownMeter) slot { return m.slot })
+		own.slot = freeSlot(maps.Values(v.meters), annex.PolicerSlot+1, func(m *ownMeter) annex.Slot { return m.slot })
 	}
 	v.putMeter(own)
 	v.commitSetting(r, func() {
@@ -75,7 +76,7 @@ func (v *vswitch) Meters() (meters []openflow.MeterConfig) {
 func (v *vswitch) meterStats(r *ofproxy.Request, which openflow.MeterID) {
 	meters := v.face.Meters(which)
 	reply := &openflow.MeterStatsReply{Meters: make([]openflow.MeterStats, len(meters))}
-	slots := make([]slot, len(meters))
+	slots := make([]annex.Slot, len(meters))
 	for i, own := range meters {
 		slots[i] = v.meters[own.ID].slot
 		reply.Meters[i] = openflow.MeterStats{ID: own.ID, Bands: make([]openflow.BucketStats, len(own.Bands))}
@@ -84,7 +85,7 @@ func (v *vswitch) meterStats(r *ofproxy.Request, which openflow.MeterID) {
 	for _, s := range v.sites {
 		ask(s, all, &openflow.MeterStatsRequest{ID: openflow.AllMeters}, func(found *openflow.MeterStatsReply) {
 			for _, stats := range found.Meters {
-				i := slices.IndexFunc(slots, func(at slot) bool { return meterID(s.FirstTable, at) == stats.ID })
+				i := slices.IndexFunc(slots, func(at annex.Slot) bool { return annex.MeterID(s.FirstTable, at) == stats.ID })
 				if i >= 0 {
 					sum := &reply.Meters[i]
 					sum.Packets, sum.Bytes = sum.Packets+stats.Packets, sum.Bytes+stats.Bytes

@@ -8,8 +8,10 @@ import (
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
+	"lightloom/packetvisor/internal/wrapping"
 )
 
 // frameOverhead is what a frame has beside its payload: the Ethernet header, and a tag of the tenant's own.
@@ -28,20 +30,20 @@ type buffered struct {
 func (s *site) packetIn(m *openflow.PacketIn, metadata uint64) {
 	v := s.v
 	out := &openflow.PacketIn{
-		InPort: openflow.PortNumber(metadata & portMask >> portShift), Reason: m.Reason, TotalLength: m.TotalLength,
-		Data: m.Data, Cookie: flowtable.NoCookie,
+		InPort: openflow.PortNumber(metadata & annex.PortMask >> annex.PortShift), Reason: m.Reason,
+		TotalLength: m.TotalLength, Data: m.Data, Cookie: flowtable.NoCookie,
 	}
-	if out.InPort == fromController {
+	if out.InPort == annex.FromController {
 		out.InPort = openflow.PortController
 	}
 	if table := m.Table - s.FirstTable; m.Table >= s.FirstTable && v.hasTable(table) {
 		out.Table = table
 	}
-	if metadata &= tenantMetadata; metadata != 0 {
+	if metadata &= annex.TenantMetadata; metadata != 0 {
 		out.Context = openflow.Match{openflow.Metadata.Is(metadata)}
 	}
 	var rule *merge.Rule
-	if serial := uint32(m.Cookie &^ siteMask); m.Cookie == s.cookie(indicatorSerial) {
+	if serial := uint32(m.Cookie &^ annex.SiteMask); m.Cookie == s.cookie(annex.IndicatorSerial) {
 		if rule = v.lookUp(out, metadata); rule == nil || !rule.OnlyAsks() {
 			return
 		}
@@ -144,12 +146,13 @@ func (v *vswitch) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
 // take a tagged frame out of a pseudowire that it has only just put it into, so there it goes past table 0.
 func (s *site) entering(in *inlet) []openflow.Action {
 	switch {
-	case !isLabel(in.Tag):
-		return append(wrap(in.Tag), openflow.Output{Port: openflow.PortTable})
+	case !wrapping.IsLabel(in.Tag):
+		return append(wrapping.Wrap(in.Tag), openflow.Output{Port: openflow.PortTable})
 	case s.isDeaf(in.port):
 		return nil
 	}
-	return []openflow.Action{openflow.SetField{Field: openflow.Metadata.Is(s.metadataOf(in))}, resubmit(s.FirstTable)}
+	mark := openflow.SetField{Field: openflow.Metadata.Is(s.metadataOf(in))}
+	return []openflow.Action{mark, wrapping.Resubmit(s.FirstTable)}
 }
 
 func isOutputTo(action openflow.Action, port openflow.PortNumber) bool {
@@ -172,7 +175,7 @@ func (v *vswitch) originOf(m *openflow.PacketOut) (*site, *inlet) {
 			s = v.siteOf(port)
 		}
 	}
-	return s, s.inlets[fromController][0]
+	return s, s.inlets[annex.FromController][0]
 }
 
 // echo carries out a packet-out's outputs to the controller, and returns its other actions. A packet that has not been

@@ -10,6 +10,7 @@ import (
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/wiring"
 )
@@ -90,7 +91,7 @@ func (v *vswitch) portStats(r *ofproxy.Request, which openflow.Optional[openflow
 	}
 	all := ofrelay.NewCountdown(func() { r.Reply(reply) })
 	defer all.Done()
-	v.countGroups(all, func(s *site, at slot, stats *openflow.GroupStats) {
+	v.countGroups(all, func(s *site, at annex.Slot, stats *openflow.GroupStats) {
 		if sum := sums[openflow.PortNumber(at)]; sum != nil && !s.ports[sum.Port].IsRemote {
 			sum.TxPackets, sum.TxBytes = sum.TxPackets+stats.Packets, sum.TxBytes+stats.Bytes
 		}
@@ -115,7 +116,7 @@ func (s *site) countInlets(all *ofrelay.Countdown, sums map[openflow.PortNumber]
 		}
 	})
 	found.ask(s, own, &openflow.FlowStatsRequest{
-		Table: openflow.Some[openflow.TableID](0), Cookie: s.cookie(wiringSerial), CookieMask: ^openflow.Cookie(0),
+		Table: openflow.Some[openflow.TableID](0), Cookie: s.cookie(annex.WiringSerial), CookieMask: ^openflow.Cookie(0),
 	})
 	own.Done()
 }

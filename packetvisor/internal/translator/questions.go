@@ -6,6 +6,7 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -61,7 +62,7 @@ func (v *vswitch) tableStats() *openflow.TableStatsReply {
 
 func (v *vswitch) pipeline() *ofswitch.Pipeline {
 	model := ofswitch.Table{
-		Entries: uint32(cmp.Or(v.n.MaxRules, virtual.MaxRules)), Metadata: tenantMetadata,
+		Entries: uint32(cmp.Or(v.n.MaxRules, virtual.MaxRules)), Metadata: annex.TenantMetadata,
 		Instructions: []uint16{
 			ofswitch.WriteMetadata, ofswitch.WriteActions, ofswitch.ApplyActions, ofswitch.ClearActions, ofswitch.Meter,
 		},

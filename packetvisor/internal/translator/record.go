@@ -10,6 +10,7 @@ import (
 
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -77,9 +78,9 @@ func (v *vswitch) revive() {
 			v.configured[m.Port] = m.Config
 		case *openflow.GroupMod:
 			description := openflow.GroupDescription{Kind: m.Kind, ID: m.ID, Buckets: m.Buckets}
-			v.groups[m.ID] = &ownGroup{GroupDescription: description, slot: slot(key.ID), born: v.born}
+			v.groups[m.ID] = &ownGroup{GroupDescription: description, slot: annex.Slot(key.ID), born: v.born}
 		case *openflow.MeterMod:
-			v.meters[m.ID] = &ownMeter{openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}, slot(key.ID)}
+			v.meters[m.ID] = &ownMeter{openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands}, annex.Slot(key.ID)}
 		}
 	}
 	v.dropOrphanGroups()

@@ -10,6 +10,7 @@ import (
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/merge"
 	"lightloom/packetvisor/internal/wiring"
+	"lightloom/packetvisor/internal/wrapping"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -70,7 +71,7 @@ func newSite(n *network, h *host, wired *wiring.Site) *site {
 		}
 	}
 	if wired.Switch != nil {
-		s.addInlet(wiring.Lane{Port: openflow.PortController, Tag: n.Tag}, fromController, 1, true)
+		s.addInlet(wiring.Lane{Port: openflow.PortController, Tag: n.Tag}, annex.FromController, 1, true)
 	}
 	return s
 }
@@ -83,7 +84,7 @@ func (s *site) addInlet(lane wiring.Lane, port openflow.PortNumber, index int, i
 }
 
 func (s *site) cookie(serial uint32) openflow.Cookie {
-	return cookieOf(s.n.t.plan.Mark, s.FirstTable, serial)
+	return annex.CookieOf(s.n.t.plan.Mark, s.FirstTable, serial)
 }
 
 func (s *site) put(e *entry) *entry {
@@ -149,8 +150,8 @@ func (s *site) rewire() {
 
 func (s *site) wire(lane wiring.Lane, actions ...openflow.Action) {
 	s.wires = append(s.wires, s.put(&entry{
-		Place:  flowtable.Place{Match: matchOf(lane), Priority: sortingPriority},
-		cookie: s.cookie(wiringSerial), instructions: []openflow.Instruction{openflow.ApplyActions(actions)},
+		Place:  flowtable.Place{Match: wrapping.MatchOf(lane), Priority: annex.SortingPriority},
+		cookie: s.cookie(annex.WiringSerial), instructions: []openflow.Instruction{openflow.ApplyActions(actions)},
 	}))
 }
 
@@ -165,9 +166,9 @@ func (s *site) wireRelay(r wiring.Relay) {
 	pass := func(to wiring.Lane) []openflow.Action {
 		actions := s.queueing()
 		if to.Tag != r.From.Tag {
-			actions = append(actions, openflow.SetField{Field: tagField(to.Tag)})
+			actions = append(actions, openflow.SetField{Field: wrapping.TagField(to.Tag)})
 		}
-		return append(actions, outputFrom(r.From.Port, to.Port))
+		return append(actions, wrapping.OutputFrom(r.From.Port, to.Port))
 	}
 	if r.Back == 0 {
 		s.wire(r.From, pass(r.To)...)
@@ -186,7 +187,7 @@ func (s *site) wireRelay(r wiring.Relay) {
 // portGroup returns the group that sends to a virtual port what has come in by a physical one.
 func (s *site) portGroup(port *wiring.Port, in openflow.PortNumber) openflow.GroupID {
 	turnsBack := slices.IndexFunc(port.Lanes, func(lane wiring.Lane) bool { return lane.Port == in })
-	return groupID(s.FirstTable, slot(port.Number), uint32(1+turnsBack))
+	return annex.GroupID(s.FirstTable, annex.Slot(port.Number), uint32(1+turnsBack))
 }
 
 func (s *site) isMute(port *wiring.Port) bool {
@@ -200,7 +201,8 @@ func (s *site) wirePort(port *wiring.Port) {
 	for _, from := range append([]wiring.Lane{{}}, port.Lanes...) {
 		kind, buckets := openflow.GroupIndirect, []openflow.Bucket(nil)
 		for _, lane := range port.Lanes {
-			actions, needed := sending(lane.Tag, s.n.Tag, outputFrom(from.Port, lane.Port), s.serviceTable())
+			out := wrapping.OutputFrom(from.Port, lane.Port)
+			actions, needed := wrapping.Sending(lane.Tag, s.n.Tag, out, s.serviceTable())
 			s.wireOnce(needed)
 			buckets = append(buckets, openflow.Bucket{Actions: append(s.queueing(), actions...)})
 			if len(port.Lanes) > 1 {
@@ -215,15 +217,16 @@ func (s *site) wirePort(port *wiring.Port) {
 		s.putGroup(s.portGroup(port, from.Port), 0, kind, buckets...)
 	}
 	for _, tunnel := range port.Tunnels {
-		s.wire(tunnel, append(unwrap(tunnel.Tag), openflow.Group{ID: s.portGroup(port, tunnel.Port)})...)
+		s.wire(tunnel, append(wrapping.Unwrap(tunnel.Tag), openflow.Group{ID: s.portGroup(port, tunnel.Port)})...)
 	}
 }
 
 // wireOnce is for entries of the service table, which other sites may have too.
-func (s *site) wireOnce(entries []*entry) {
-	for _, e := range entries {
-		if !s.host.entries.Has(&e.Place, func(other *entry) bool { return other.site == s }) {
-			e.cookie = cookieOf(s.n.t.plan.Mark, 0, wiringSerial)
+func (s *site) wireOnce(flows []*flowtable.Flow) {
+	for _, f := range flows {
+		if !s.host.entries.Has(&f.Place, func(other *entry) bool { return other.site == s }) {
+			e := &entry{Place: f.Place, instructions: f.Instructions}
+			e.cookie = annex.CookieOf(s.n.t.plan.Mark, 0, annex.WiringSerial)
 			s.wires = append(s.wires, s.put(e))
 		}
 	}
@@ -244,22 +247,23 @@ func (s *site) sort(in *inlet, priority openflow.Priority) {
 	} else if in.entry != nil {
 		s.drop(in.entry)
 	}
-	e := &entry{Place: flowtable.Place{Match: matchOf(in.Lane), Priority: priority}, cookie: s.cookie(wiringSerial)}
+	e := &entry{cookie: s.cookie(annex.WiringSerial)}
+	e.Match, e.Priority = wrapping.MatchOf(in.Lane), priority
 	if in.entry = s.put(e); s.isDeaf(in.port) {
 		return
 	} else if in.Tag != 0 {
-		e.instructions = append(e.instructions, openflow.ApplyActions(unwrap(in.Tag)))
+		e.instructions = append(e.instructions, openflow.ApplyActions(wrapping.Unwrap(in.Tag)))
 	} else if s.n.MaxKbps > 0 {
-		e.instructions = append(e.instructions, openflow.Meter{ID: meterID(s.FirstTable, policerSlot)})
+		e.instructions = append(e.instructions, openflow.Meter{ID: annex.MeterID(s.FirstTable, annex.PolicerSlot)})
 	}
 	e.instructions = append(e.instructions,
 		openflow.WriteMetadata{Value: s.metadataOf(in), Mask: ^uint64(0)}, openflow.GotoTable{Table: s.FirstTable})
 }
 
 func (s *site) metadataOf(in *inlet) uint64 {
-	metadata := annex.Marked | uint64(s.FirstTable)<<tableShift | uint64(in.port)<<portShift
+	metadata := annex.Marked | uint64(s.FirstTable)<<annex.TableShift | uint64(in.port)<<annex.PortShift
 	if in.isPlain {
-		metadata |= plainBit
+		metadata |= annex.PlainBit
 	}
 	return metadata
 }
@@ -269,13 +273,13 @@ func (s *site) isDeaf(port openflow.PortNumber) bool {
 }
 
 func (s *site) wireMeters() {
-	add := func(at slot, config openflow.MeterConfig) {
-		config.ID = meterID(s.FirstTable, at)
+	add := func(at annex.Slot, config openflow.MeterConfig) {
+		config.ID = annex.MeterID(s.FirstTable, at)
 		s.meters = append(s.meters, &meter{config, s})
 		s.host.edit().meters.Put(s.meters[len(s.meters)-1])
 	}
 	if rate := s.n.MaxKbps; rate > 0 {
-		add(policerSlot, flowtable.Policer(rate))
+		add(annex.PolicerSlot, flowtable.Policer(rate))
 	}
 	for _, own := range s.v.meters {
 		add(own.slot, own.MeterConfig)

@@ -5,6 +5,7 @@ import (
 
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -26,8 +27,8 @@ func (v *vswitch) vetMatch(m *openflow.FlowMod, by *flowtable.Selection) error {
 		return fmt.Errorf("%s has no port %v (%w)", v.Name, number, openflow.ErrBadValue)
 	case namesPhysical:
 		return fmt.Errorf("a virtual switch has no physical ports (%w)", openflow.ErrBadField)
-	case by.Match.Metadata&^tenantMetadata != 0:
-		return fmt.Errorf("the metadata has %d bits (%w)", tenantBits, openflow.ErrBadValue)
+	case by.Match.Metadata&^annex.TenantMetadata != 0:
+		return fmt.Errorf("the metadata has %d bits (%w)", annex.TenantBits, openflow.ErrBadValue)
 	}
 	return nil
 }
@@ -48,8 +49,8 @@ func (v *vswitch) vetInstructions(instructions []openflow.Instruction, table ope
 					openflow.ErrBadGotoTable)
 			}
 		case openflow.WriteMetadata:
-			if in.Value&in.Mask&^tenantMetadata != 0 {
-				err = fmt.Errorf("the metadata has %d bits (%w)", tenantBits, openflow.ErrUnsupportedMetadata)
+			if in.Value&in.Mask&^annex.TenantMetadata != 0 {
+				err = fmt.Errorf("the metadata has %d bits (%w)", annex.TenantBits, openflow.ErrUnsupportedMetadata)
 			}
 		case openflow.Meter:
 			if v.meters[in.ID] == nil {

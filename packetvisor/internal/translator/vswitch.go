@@ -10,6 +10,7 @@ import (
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
 	"lightloom/packet"
+	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/merge"
@@ -83,7 +84,7 @@ func (v *vswitch) call() {
 // begin is for a switch that has been given its sites, anew or for the first time.
 func (v *vswitch) begin() {
 	v.showPorts()
-	v.flood = ownGroup{slot: floodSlot}
+	v.flood = ownGroup{slot: annex.FloodSlot}
 	for _, port := range v.Ports {
 		v.flood.Buckets = append(v.flood.Buckets,
 			openflow.Bucket{Actions: []openflow.Action{openflow.Output{Port: openflow.PortNumber(port.Number)}}})

@@ -1,4 +1,4 @@
-package slicer
+package confine
 
 import (
 	"fmt"
@@ -12,7 +12,7 @@ func (v *vetting) output(
 	out []openflow.Action, written openflow.Action, port openflow.PortNumber, queue *uint32,
 ) ([]openflow.Action, error) {
 	if v.mayImitate(port) {
-		if v.manner == strict || v.inSet {
+		if v.manner == Strict || v.inSet {
 			return nil, errUncovered
 		}
 		return out, nil
@@ -35,11 +35,11 @@ func (v *vetting) output(
 			return out, nil
 		}
 	default:
-		if goes, err := v.mayLeave(port, v.manner == strict && !v.isProduction()); !goes {
+		if goes, err := v.mayLeave(port, v.manner == Strict && !v.IsProduction()); !goes {
 			return out, err
 		}
 	}
-	if queue != nil && v.s.dialect.Version == openflow.Version10 {
+	if queue != nil && v.s.Dialect.Version == openflow.Version10 {
 		written = openflow.Enqueue{Port: port, Queue: openflow.QueueID(*queue)}
 	}
 	return append(out, written), nil
@@ -48,7 +48,7 @@ func (v *vetting) output(
 // mayLeave reports whether the packets go out of a port. If it is not theirs, that is an error only if it was named.
 func (v *vetting) mayLeave(port openflow.PortNumber, named bool) (bool, error) {
 	switch {
-	case port == openflow.PortAny || !v.writesTo(port):
+	case port == openflow.PortAny || !v.WritesTo(port):
 		if named {
 			return false, fmt.Errorf("port %v is not the slice's (%w)", port, openflow.ErrBadOutPort)
 		}
@@ -69,13 +69,13 @@ func (v *vetting) mayLeave(port openflow.PortNumber, named bool) (bool, error) {
 
 // flood means the slice's ports. It is left to the switch where that comes to the same.
 func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *uint32) ([]openflow.Action, error) {
-	if err := v.step(len(v.s.dialect.Ports)); err != nil {
+	if err := v.step(len(v.s.Dialect.Ports)); err != nil {
 		return nil, err
 	}
 	first, isAll := len(out), true
-	enqueues := queue != nil && v.s.dialect.Version == openflow.Version10
-	for _, port := range v.s.dialect.Ports {
-		if kind == openflow.PortFlood && v.s.ports[port].Config&openflow.PortNoFlood != 0 ||
+	enqueues := queue != nil && v.s.Dialect.Version == openflow.Version10
+	for _, port := range v.s.Dialect.Ports {
+		if kind == openflow.PortFlood && v.s.Ports[port].Config&openflow.PortNoFlood != 0 ||
 			v.packets != nil && v.packets.Is(packet.InPort, uint64(port)) {
 			continue
 		}
@@ -83,7 +83,7 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 		switch {
 		case err != nil:
 			return nil, err
-		case !goes || v.mayImitate(port) || kind == openflow.PortFlood && v.configured[port]&openflow.PortNoFlood != 0:
+		case !goes || v.mayImitate(port) || kind == openflow.PortFlood && v.Configured[port]&openflow.PortNoFlood != 0:
 			isAll = false
 		case enqueues:
 			out = append(out, openflow.Enqueue{Port: port, Queue: openflow.QueueID(*queue)})
@@ -91,7 +91,7 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 			out = append(out, openflow.Output{Port: port})
 		}
 	}
-	mayFlood := (v.FloodsEverywhere || v.FloodsAt[v.s.id]) && !v.s.plan.Annexed
+	mayFlood := (v.FloodsEverywhere || v.FloodsAt[v.s.ID]) && !v.s.Plan.Annexed
 	switch isNative := isAll || kind != openflow.PortNormal && mayFlood; {
 	case isNative && !enqueues:
 		return append(out[:first], openflow.Output{Port: kind}), nil
@@ -107,10 +107,10 @@ func (v *vetting) flood(out []openflow.Action, kind openflow.PortNumber, queue *
 // stays reports whether the packets, as they are now, are the slice's where they came in. For a port of the switch, it
 // is enough if they would be had they come in there.
 func (v *vetting) stays(port openflow.PortNumber) bool {
-	space, leaves := v.s.plan.Space, port != openflow.PortController
+	space, leaves := v.s.Plan.Space, port != openflow.PortController
 	if v.packets == nil || v.rewrite == v.keeps && (!v.isSent || v.rule != nil) {
 		return true
-	} else if v.isProduction() && !v.isSent {
+	} else if v.IsProduction() && !v.isSent {
 		return !v.isReserved() // Its flows are the operator's, and a slice's rule must not take a whole one away.
 	}
 	if v.isSent {

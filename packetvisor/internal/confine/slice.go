@@ -1,9 +1,7 @@
-// Package slicer shares one switch among slices. Each slice's controller is shown a switch of its own, whose flows,
-// groups and meters are kept here as the controller wrote them. The entries of the real switch are derived from those
-// and from the flowspace, and derived anew when either changes.
-//
-// One lock guards a [Switch] with all its guests. Nothing waits while it is held.
-package slicer
+// package confine keeps a slice within its part of one switch: its ports and VLANs, its groups and meters, and its band
+// of priorities. It follows what actions do to a packet, and refuses what would leave the slice. It sends nothing, and
+// knows nothing of the slice's flows.
+package confine
 
 import (
 	"sync/atomic"
@@ -72,23 +70,4 @@ type Plan struct {
 	Trunks   map[openflow.PortNumber]bool
 	// Revision tells a later plan from an earlier one.
 	Revision uint64
-}
-
-// Change is a sort of [Event].
-type Change uint8
-
-// The changes.
-const (
-	SwitchConnected Change = iota
-	SwitchLost
-	SliceConnected
-	SliceDisconnected
-)
-
-// Event is a connection that came or went.
-type Event struct {
-	Change Change
-	Switch topology.DatapathID
-	// Slice is zero in the events of a switch.
-	Slice flowspace.SliceID
 }

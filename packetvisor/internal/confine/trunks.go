@@ -1,4 +1,4 @@
-package slicer
+package confine
 
 import (
 	"fmt"
@@ -20,17 +20,17 @@ func (v *vetting) isReserved() bool {
 		return false
 	}
 	now := v.rewrite.Apply(v.packets)
-	return slices.ContainsFunc(v.s.plan.Reserved, func(p packet.Pattern) bool { return p.Covers(&now) })
+	return slices.ContainsFunc(v.s.Plan.Reserved, func(p packet.Pattern) bool { return p.Covers(&now) })
 }
 
 // mayImitate reports whether an output could pass a hidden tag on to a virtual network.
 func (v *vetting) mayImitate(port openflow.PortNumber) bool {
-	trunks := v.s.plan.Trunks
-	switch mayYetBe := v.isEarly && !v.isProduction(); {
+	trunks := v.s.Plan.Trunks
+	switch mayYetBe := v.isEarly && !v.IsProduction(); {
 	case !v.isUncovered && !mayYetBe, v.packets == nil:
 		return false
 	case v.isSent:
-		return v.s.plan.Annexed
+		return v.s.Plan.Annexed
 	case port == openflow.PortIngress:
 		in, mask := v.packets.Get(packet.InPort)
 		return mask == 0 && len(trunks) > 0 || trunks[openflow.PortNumber(in)]

@@ -1,4 +1,4 @@
-package slicer
+package confine
 
 import (
 	"cmp"
@@ -14,12 +14,12 @@ import (
 	"lightloom/packetvisor/internal/flowtable"
 )
 
-// manner says what becomes of an output that is not allowed.
-type manner bool
+// Manner says what becomes of an output that is not allowed.
+type Manner bool
 
 const (
-	// strict refuses it. lenient leaves it out, as a switch does one to a port that has gone.
-	strict, lenient manner = true, false
+	// Strict refuses it. Lenient leaves it out, as a switch does one to a port that has gone.
+	Strict, Lenient Manner = true, false
 
 	// maxSteps bounds the actions that are followed for one flow, in all its entries, floods and groups.
 	maxSteps = 1 << 18
@@ -30,8 +30,8 @@ var errEscape = fmt.Errorf("the rewrite would move packets out of the slice's fl
 
 // vetting follows what actions do to some packets. It refuses what would leave the slice, and translates the rest.
 type vetting struct {
-	*guest
-	manner manner
+	*Bounds
+	manner Manner
 	// packets is nil in a group, which is followed for each entry that leads to it. rule may be nil.
 	packets *packet.Pattern
 	rule    *flowspace.Rule
@@ -50,15 +50,44 @@ type vetting struct {
 	keeps packet.Rewrite
 }
 
+// VetEntry translates a flow's instructions for some of its packets, which a rule decides. It says how many steps that
+// took, of those that the flow's other entries have left.
+func (b *Bounds) VetEntry(
+	f *flowtable.Flow, packets *packet.Pattern, rule *flowspace.Rule, manner Manner, taken int,
+) (_ []openflow.Instruction, steps int, _ error) {
+	v := vetting{Bounds: b, manner: manner, packets: packets, rule: rule, steps: taken}
+	instructions, err := v.instructions(f.Instructions, f.Table)
+	return instructions, v.steps - taken, err
+}
+
+// VetPacketOut translates the actions for one packet. A probe needs no flowspace.
+func (b *Bounds) VetPacketOut(
+	actions []openflow.Action, only *packet.Pattern, isProbe bool,
+) ([]openflow.Action, error) {
+	if hasInnerTag(only) && b.mayUncoverTags() {
+		return nil, fmt.Errorf("a slice that may remove a tag cannot send a frame that has two, since rules see only "+
+			"the outer (%w)", openflow.ErrActionNotPermitted)
+	}
+	v := vetting{Bounds: b, manner: Strict, packets: only, isSent: true, isProbe: isProbe}
+	if region := b.s.Plan.Space.Cover(only); region != nil && region.Rule.Allows(b.ID) {
+		v.rule = region.Rule
+	}
+	return v.actions(actions)
+}
+
+func hasInnerTag(p *packet.Pattern) bool {
+	return p.Is(packet.EthType, 0x8100) || p.Is(packet.EthType, 0x88a8)
+}
+
 func (v *vetting) instructions(written []openflow.Instruction, table openflow.TableID) ([]openflow.Instruction, error) {
 	var out []openflow.Instruction
 	var later openflow.WriteActions
-	if v.s.isAnnexed(table) {
+	if v.s.IsAnnexed(table) {
 		return nil, openflow.ErrBadTable
 	}
-	policer := v.meters[policerID]
+	policer := v.OwnMeters[PolicerID]
 	if policer != nil && table == 0 && len(written) > 0 {
-		out = append(out, openflow.Meter{ID: policer.onSwitch})
+		out = append(out, openflow.Meter{ID: policer.OnSwitch})
 	}
 	for _, instruction := range written {
 		var err error
@@ -70,19 +99,19 @@ func (v *vetting) instructions(written []openflow.Instruction, table openflow.Ta
 		case openflow.WriteActions:
 			later = append(later, in...)
 		case openflow.Meter:
-			if own := v.meters[in.ID]; own == nil || in.ID == policerID {
+			if own := v.OwnMeters[in.ID]; own == nil || in.ID == PolicerID {
 				err = openflow.ErrUnknownMeter
-			} else if v.mayRemarkAway(own.Bands) {
+			} else if v.MayRemarkAway(own.Bands) {
 				err = errEscape
-			} else if out = append(out, openflow.Meter{ID: own.onSwitch}); policer != nil && table == 0 {
+			} else if out = append(out, openflow.Meter{ID: own.OnSwitch}); policer != nil && table == 0 {
 				err = fmt.Errorf("the slice's own meter is in table 0 (%w)", openflow.ErrInstructionNotPermitted)
 			}
 		case openflow.GotoTable:
-			if out = append(out, in); v.s.isAnnexed(in.Table) {
+			if out = append(out, in); v.s.IsAnnexed(in.Table) {
 				err = openflow.ErrBadGotoTable
 			}
 		case openflow.WriteMetadata:
-			if out = append(out, in); v.s.plan.Annexed && in.Value&in.Mask&annex.Marked != 0 {
+			if out = append(out, in); v.s.Plan.Annexed && in.Value&in.Mask&annex.Marked != 0 {
 				err = fmt.Errorf("the highest bit marks the packets of virtual networks (%w)", openflow.ErrUnsupportedMetadata)
 			}
 		case openflow.UnknownInstruction:
@@ -141,7 +170,7 @@ func inOrderOfSet(actions []openflow.Action) []openflow.Action {
 
 func (v *vetting) actions(written []openflow.Action) (out []openflow.Action, err error) {
 	forced := v.forcedQueue()
-	if forced != nil && len(written) > 0 && v.packets != nil && v.s.dialect.Version != openflow.Version10 {
+	if forced != nil && len(written) > 0 && v.packets != nil && v.s.Dialect.Version != openflow.Version10 {
 		out = append(out, openflow.SetQueue{Queue: openflow.QueueID(*forced)})
 	}
 	for _, action := range written {
@@ -189,12 +218,13 @@ func (v *vetting) forcedQueue() *uint32 {
 	return v.Queue
 }
 
-func (g *guest) hasQueue(queue openflow.QueueID) bool {
-	return g.Queue != nil && *g.Queue == uint32(queue) || g.s.plan.Space.HasQueue(g.ID, uint32(queue))
+// HasQueue reports whether the slice may use one.
+func (b *Bounds) HasQueue(queue openflow.QueueID) bool {
+	return b.Queue != nil && *b.Queue == uint32(queue) || b.s.Plan.Space.HasQueue(b.ID, uint32(queue))
 }
 
-func (g *guest) checkQueue(queue openflow.QueueID) error {
-	if !g.hasQueue(queue) {
+func (b *Bounds) checkQueue(queue openflow.QueueID) error {
+	if !b.HasQueue(queue) {
 		return fmt.Errorf("queue %d is not the slice's (%w)", queue, openflow.ErrBadQueue)
 	}
 	return nil
@@ -203,7 +233,7 @@ func (g *guest) checkQueue(queue openflow.QueueID) error {
 func (v *vetting) followRewrite(action openflow.Action) error {
 	switch a := action.(type) {
 	case openflow.SetField:
-		if !ofmatch.Set(&v.rewrite, a.Field) || v.s.plan.Annexed && a.Field.ID() == openflow.Metadata.ID() {
+		if !ofmatch.Set(&v.rewrite, a.Field) || v.s.Plan.Annexed && a.Field.ID() == openflow.Metadata.ID() {
 			return fmt.Errorf("a slice cannot set %v (%w)", a.Field, openflow.ErrBadSetType)
 		} else if a.Field.ID() == openflow.VLANPriority.ID() { // In 1.0, that adds a tag if there is none.
 			v.rewrite.Set(packet.VLANID, packet.Tagged, packet.Tagged)
@@ -247,7 +277,7 @@ func (v *vetting) hidesForeignTag() bool {
 	if new(covered.rewrite.Apply(v.packets)).Is(packet.VLANID, 0) {
 		return false
 	}
-	_, hasCome := v.s.ports[openflow.PortNumber(v.packets.Value.Get(packet.InPort))]
+	_, hasCome := v.s.Ports[openflow.PortNumber(v.packets.Value.Get(packet.InPort))]
 	return v.isSent && !hasCome && v.segmentsDiffer() || !covered.stays(openflow.PortController)
 }
 
@@ -267,7 +297,7 @@ func (v *vetting) popTag() {
 // followGroup returns the switch's number for a group. Some switches run a bucket in its order and some as a set, so
 // both are followed.
 func (v *vetting) followGroup(id openflow.GroupID) (openflow.GroupID, error) {
-	own := v.groups[id]
+	own := v.OwnGroups[id]
 	if own == nil {
 		return 0, openflow.ErrBadOutGroup
 	}
@@ -277,12 +307,12 @@ func (v *vetting) followGroup(id openflow.GroupID) (openflow.GroupID, error) {
 	for _, bucket := range own.Buckets {
 		for _, actions := range [2][]openflow.Action{bucket.Actions, inOrderOfSet(bucket.Actions)} {
 			branch := *v
-			branch.inSet, branch.inGroup, branch.manner = true, true, lenient
+			branch.inSet, branch.inGroup, branch.manner = true, true, Lenient
 			if _, err := branch.actions(actions); err != nil {
 				return 0, err
 			}
 			v.steps = branch.steps
 		}
 	}
-	return own.onSwitch, nil
+	return own.OnSwitch, nil
 }

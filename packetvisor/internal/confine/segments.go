@@ -1,4 +1,4 @@
-package slicer
+package confine
 
 import (
 	"lightloom/openflow"
@@ -15,44 +15,44 @@ type segment struct {
 // everyVLAN stands for all those that a slice has anywhere.
 const everyVLAN = 2 * packet.Tagged
 
-func (g *guest) segmentsDiffer() bool {
-	return g.s.plan.Space.Asks(packet.VLANID) && g.s.plan.Space.Asks(packet.InPort)
+func (b *Bounds) segmentsDiffer() bool {
+	return b.s.Plan.Space.Asks(packet.VLANID) && b.s.Plan.Space.Asks(packet.InPort)
 }
 
 // hasSegment reports whether packets may leave by a port as far as their VLAN goes. Those whose VLAN is open may.
-func (g *guest) hasSegment(port openflow.PortNumber, leaving *packet.Pattern) bool {
+func (b *Bounds) hasSegment(port openflow.PortNumber, leaving *packet.Pattern) bool {
 	vlan, mask := leaving.Get(packet.VLANID)
-	return mask != packet.VLANID.Full() || !g.segmentsDiffer() || g.reaches(segment{port, vlan})
+	return mask != packet.VLANID.Full() || !b.segmentsDiffer() || b.reaches(segment{port, vlan})
 }
 
-func (g *guest) hasAllItsVLANs(port openflow.PortNumber) bool {
-	return !g.segmentsDiffer() || g.reaches(segment{port, everyVLAN})
+func (b *Bounds) hasAllItsVLANs(port openflow.PortNumber) bool {
+	return !b.segmentsDiffer() || b.reaches(segment{port, everyVLAN})
 }
 
 // mayUncoverTags reports whether the slice may remove a tag where that matters. Rules see only the outer one.
-func (g *guest) mayUncoverTags() bool {
-	return !g.isProduction() && g.s.plan.Space.Asks(packet.VLANID) && g.reaches(segment{openflow.PortAny, 0})
+func (b *Bounds) mayUncoverTags() bool {
+	return !b.IsProduction() && b.s.Plan.Space.Asks(packet.VLANID) && b.reaches(segment{openflow.PortAny, 0})
 }
 
-func (g *guest) reaches(s segment) bool {
+func (b *Bounds) reaches(s segment) bool {
 	const remembered = 1 << 15
-	has, known := g.segments[s]
+	has, known := b.segments[s]
 	if known {
 		return has
 	}
 	if p := (packet.Pattern{}).With(packet.VLANID, s.vlan); s.vlan == everyVLAN {
 		has = true
 		for vlan := uint64(0); has && vlan < everyVLAN; vlan = max(vlan+1, packet.Tagged) {
-			has = !g.reaches(segment{openflow.PortAny, vlan}) || g.reaches(segment{s.port, vlan})
+			has = !b.reaches(segment{openflow.PortAny, vlan}) || b.reaches(segment{s.port, vlan})
 		}
 	} else if s.port == openflow.PortAny {
-		has = g.s.plan.Space.Reaches(g.ID, &p)
+		has = b.s.Plan.Space.Reaches(b.ID, &p)
 	} else {
-		has = g.s.plan.Space.Reaches(g.ID, new(p.With(packet.InPort, uint64(s.port))))
+		has = b.s.Plan.Space.Reaches(b.ID, new(p.With(packet.InPort, uint64(s.port))))
 	}
-	if g.segments == nil || len(g.segments) > remembered {
-		g.segments = map[segment]bool{}
+	if b.segments == nil || len(b.segments) > remembered {
+		b.segments = map[segment]bool{}
 	}
-	g.segments[s] = has
+	b.segments[s] = has
 	return has
 }
