@@ -76,7 +76,7 @@ func (u *usage) clone() usage {
 // NewOccupancy returns the occupancy of an empty network in which everything works.
 func NewOccupancy(network *topology.Network) *Occupancy {
 	p := &plant{network: network, band: BandSlot(network.Band), layout: rows.NewLayout(network)}
-	p.foreign, p.down = p.newUsage(), make([]bool, len(p.layout.Ports))
+	p.foreign, p.down = p.newUsage(), make([]bool, len(p.layout.Timeslots))
 	return &Occupancy{plant: p, claimed: p.newUsage()}
 }
 
@@ -114,9 +114,7 @@ func (o *Occupancy) Release(legs ...Leg) { o.put(&o.claimed, legs, false) }
 
 // SetForeign replaces what is known of the entries that others have put on a node.
 func (o *Occupancy) SetForeign(node topology.NodeIndex, entries []CrossConnect) {
-	for row := o.layout.First[node]; row < o.layout.First[node+1]; row++ {
-		clear(o.foreign.Row(row))
-	}
+	o.layout.Clear(&o.foreign.Table, node, o.network.Nodes[node].Degrees)
 	maps.DeleteFunc(o.foreign.drops, func(port topology.End, _ bool) bool { return port.Node == node })
 	o.hadForeign = o.hadForeign || len(entries) > 0
 	for _, entry := range entries {

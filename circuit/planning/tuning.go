@@ -2,7 +2,6 @@ package planning
 
 import (
 	"cmp"
-	"math/bits"
 	"slices"
 
 	"lightloom/circuit/next"
@@ -99,7 +98,7 @@ func (v *verdicts) learn(p *Planner, t *tuning, route *circuit.Route) bool {
 func (v *verdicts) hopeless(tunings []tuning) (count int) {
 	lost, still := v.known&^v.carried, 1
 	for i := range tunings {
-		still &= bits.OnesCount64(lost & tunings[i].bit)
+		still &= int(min(lost&tunings[i].bit, 1))
 		count += still
 	}
 	return count

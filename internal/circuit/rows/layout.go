@@ -10,15 +10,15 @@ import (
 // None stands for no row or place.
 const None = -1
 
-// Layout gives each port of a network its row. A node's rows are those of its degrees, then those of its add/drop
-// ports. In a node that does not switch light, they are those of its cables and its mapper.
+// Layout gives each port of a network its row. The first are two for each link, which those of a fibre's line ports take,
+// so that a route's rows need no looking up. Then come each node's add/drop ports or, if it does not switch light, its
+// cables and its mapper.
 type Layout struct {
-	network *topology.Network
 	// Whole has every slice of the band.
 	Whole bitset.Set
 	Ports map[topology.End]int
-	// First has each node's first row, and then the number of rows.
-	First []int
+	// first has each node's first row after the line ports.
+	first []int
 	// Links has the rows of each link's ends, A and B.
 	Links [][2]int
 	// heads has the node at each link's end A. The links themselves are too large to stay in the cache.
@@ -31,19 +31,26 @@ type Layout struct {
 	HasFibreSwitches bool
 }
 
+
 // NewLayout lays out a network.
 func NewLayout(network *topology.Network) *Layout {
-	slices := int((network.Band.High - network.Band.Low) / topology.GridStep)
-	l := &Layout{network: network, Whole: make(bitset.Set, bitset.WordsFor(slices)), Ports: map[topology.End]int{}}
-	l.Whole.Put(0, slices, true)
+	size, lines := int((network.Band.High-network.Band.Low)/topology.GridStep), 2*len(network.Links)
+	l := &Layout{
+		Whole: make(bitset.Set, bitset.WordsFor(size)), Ports: map[topology.End]int{},
+		Timeslots: make([]int, lines), Multiplexers: make([]int16, lines),
+	}
+	l.Whole.Put(0, size, true)
+	for i := range network.Links {
+		l.heads = append(l.heads, network.Links[i].A.Node)
+	}
 	for i := range network.Nodes {
-		l.First = append(l.First, len(l.Ports))
-		l.addRows(topology.NodeIndex(i))
+		l.first = append(l.first, len(l.Timeslots))
+		l.addRows(network, topology.NodeIndex(i))
 		l.HasFibreSwitches = l.HasFibreSwitches || network.Nodes[i].Kind == topology.FibreSwitch
 	}
-	l.First = append(l.First, len(l.Ports))
-	for _, link := range network.Links {
-		l.Links, l.heads = append(l.Links, [2]int{l.Ports[link.A], l.Ports[link.B]}), append(l.heads, link.A.Node)
+	l.first = append(l.first, len(l.Timeslots))
+	for i := range network.Links {
+		l.Links = append(l.Links, [2]int{l.Ports[network.Links[i].A], l.Ports[network.Links[i].B]})
 	}
 	return l
 }
@@ -53,26 +60,27 @@ func (l *Layout) NewTable() bitset.Table {
 	return bitset.NewTable(len(l.Timeslots), max(len(l.Whole), bitset.WordsFor(topology.MaxTimeslots)))
 }
 
-func (l *Layout) addRows(i topology.NodeIndex) {
-	add := func(port topology.PortNumber, timeslots int, multiplexer int16) {
-		l.Ports[topology.End{Node: i, Port: port}] = len(l.Timeslots)
-		l.Timeslots, l.Multiplexers = append(l.Timeslots, timeslots), append(l.Multiplexers, multiplexer)
-	}
-	node := &l.network.Nodes[i]
+
+func (l *Layout) addRows(network *topology.Network, i topology.NodeIndex) {
+	node := &network.Nodes[i]
 	for _, d := range node.Degrees {
-		add(d.Port, 0, onlyMultiplexer(node, d.Port))
+		row, _ := l.From(d.Link, i)
+		l.Ports[topology.End{Node: i, Port: d.Port}], l.Multiplexers[row] = row, onlyMultiplexer(node, d.Port)
+	}
+	add := func(port topology.PortNumber, timeslots int) {
+		l.Ports[topology.End{Node: i, Port: port}], l.Timeslots = len(l.Timeslots), append(l.Timeslots, timeslots)
 	}
 	for _, port := range node.AddDrop {
-		add(port.Port, 0, None)
+		add(port.Port, 0)
 	}
 	if node.Kind.SwitchesWavelengths() {
 		return // its cables end at add/drop ports
 	}
 	for _, cable := range node.Cables {
-		add(cable.Port, max(l.network.Links[cable.Link].Timeslots, 1), None)
+		add(cable.Port, max(network.Links[cable.Link].Timeslots, 1))
 	}
 	if node.Kind == topology.HybridSwitch {
-		add(topology.MapperPort, node.Addendum.MapperTimeslots, None)
+		add(topology.MapperPort, node.Addendum.MapperTimeslots)
 	}
 }
 
@@ -89,18 +97,28 @@ func onlyMultiplexer(node *topology.Node, line topology.PortNumber) int16 {
 	return only
 }
 
-// From returns the rows of a link's two ends, the one at a node first.
-func (l *Layout) From(link topology.LinkIndex, node topology.NodeIndex) (near, far int) {
-	rows, side := &l.Links[link], 0
-	if l.heads[link] != node {
+
+
+// From returns the rows of a fibre's two ends, the one at a node first.
+func (l *Layout) From(fibre topology.LinkIndex, node topology.NodeIndex) (near, far int) {
+	side := 0
+	if l.heads[fibre] != node {
 		side = 1
 	}
-	return rows[side], rows[1-side]
+	near = 2*int(fibre) + side
+	return near, near ^ 1
 }
 
 // AddDrop returns the row of a node's i-th add/drop port.
-func (l *Layout) AddDrop(node topology.NodeIndex, i int) int {
-	return l.First[node] + len(l.network.Nodes[node].Degrees) + i
+func (l *Layout) AddDrop(node topology.NodeIndex, i int) int { return l.first[node] + i }
+
+// Clear empties the rows of all a node's ports.
+func (l *Layout) Clear(table *bitset.Table, node topology.NodeIndex, degrees []topology.Degree) {
+	for _, d := range degrees {
+		row, _ := l.From(d.Link, node)
+		clear(table.Row(row))
+	}
+	clear(table.Bits[l.first[node]*table.Words : l.first[node+1]*table.Words])
 }
 
 // TimeslotsAt returns the size of a SONET port or of a mapper, and zero for any other port.

@@ -42,30 +42,18 @@ func (v *View) KeepFreeAlong(s bitset.Set, nodes []topology.NodeIndex, links []t
 	}
 }
 
-// subtractAlong is where a simulation spends most. It goes along the route with four words in registers at a time.
+
 func (l *Layout) subtractAlong(
 	s bitset.Set, table *bitset.Table, nodes []topology.NodeIndex, links []topology.LinkIndex, oneWay bool,
 ) {
-	nodes, bits, words := nodes[:len(links)], table.Bits, table.Words
-	for ; len(s) >= 4; s, bits = s[4:], bits[4:] {
-		var a, b, c, d uint64
-		for i, link := range links {
-			near, far := l.From(link, nodes[i])
-			row := (*[4]uint64)(bits[near*words:])
-			if a, b, c, d = a|row[0], b|row[1], c|row[2], d|row[3]; !oneWay {
-				row = (*[4]uint64)(bits[far*words:])
-				a, b, c, d = a|row[0], b|row[1], c|row[2], d|row[3]
-			}
-		}
-		s[0], s[1], s[2], s[3] = s[0]&^a, s[1]&^b, s[2]&^c, s[3]&^d
-	}
-	for i := 0; len(s) > 0 && i < len(links); i++ {
-		near, far := l.From(links[i], nodes[i])
-		if s.Subtract(bits[near*words:]); !oneWay {
-			s.Subtract(bits[far*words:])
+	for i, link := range links {
+		near, far := l.From(link, nodes[i])
+		if s.Subtract(table.Bits[near*table.Words:]); !oneWay {
+			s.Subtract(table.Bits[far*table.Words:])
 		}
 	}
 }
+
 
 // Taken returns what is not free of a row, which may be in scratch. Do not change it.
 func (v *View) Taken(row int, scratch bitset.Set) bitset.Set {
