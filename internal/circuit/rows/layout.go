@@ -10,9 +10,9 @@ import (
 // None stands for no row or place.
 const None = -1
 
-// Layout gives each port of a network its row. The first are two for each link, which those of a fibre's line ports take,
-// so that a route's rows need no looking up. Then come each node's add/drop ports or, if it does not switch light, its
-// cables and its mapper.
+// Layout gives each port of a network its row. The first are two for each link, which those of a fibre's line ports
+// take, so that a route's rows need no looking up. Then come each node's add/drop ports or, if it does not switch
+// light, its cables and its mapper.
 type Layout struct {
 	// Whole has every slice of the band.
 	Whole bitset.Set
@@ -30,7 +30,6 @@ type Layout struct {
 	Multiplexers     []int16
 	HasFibreSwitches bool
 }
-
 
 // NewLayout lays out a network.
 func NewLayout(network *topology.Network) *Layout {
@@ -59,7 +58,6 @@ func NewLayout(network *topology.Network) *Layout {
 func (l *Layout) NewTable() bitset.Table {
 	return bitset.NewTable(len(l.Timeslots), max(len(l.Whole), bitset.WordsFor(topology.MaxTimeslots)))
 }
-
 
 func (l *Layout) addRows(network *topology.Network, i topology.NodeIndex) {
 	node := &network.Nodes[i]
@@ -96,8 +94,6 @@ func onlyMultiplexer(node *topology.Node, line topology.PortNumber) int16 {
 	}
 	return only
 }
-
-
 
 // From returns the rows of a fibre's two ends, the one at a node first.
 func (l *Layout) From(fibre topology.LinkIndex, node topology.NodeIndex) (near, far int) {

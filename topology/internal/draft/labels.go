@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strconv"
 
+	"lightloom/internal/sheet"
 	"lightloom/topology"
 	"lightloom/topology/internal/term"
 )
@@ -57,7 +58,7 @@ func (d *Draft) RiskGroups(cell string) []string {
 
 // Port reads a port's number. One such as "Gi0/1" gives zero, which asks for a default, and a warning.
 func (d *Draft) Port(cell string) topology.PortNumber {
-	if term.IsBlank(cell) {
+	if sheet.IsBlank(cell) {
 		return 0
 	}
 	number, err := strconv.ParseUint(wholeNumber(cell), 10, 32)

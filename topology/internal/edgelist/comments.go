@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"lightloom/internal/sheet"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
 )
@@ -25,13 +26,6 @@ func comments(content string) iter.Seq2[int, string] {
 	}
 }
 
-func cellsOf(line, separator string) []string {
-	if rows, _ := split(line, separator, 1); len(rows) > 0 {
-		return rows[0].cells
-	}
-	return nil
-}
-
 var (
 	// legendStart matches what may come before the headings, as in "## Format: a b km".
 	legendStart = regexp.MustCompile(`^[#\s]*([\w ]+:)?`)
@@ -40,23 +34,25 @@ var (
 )
 
 // commentedHeader finds the nearest comment above the links that names their columns: "# src dst miles".
-func commentedHeader(content string, head []row) (layout, bool) {
+func commentedHeader(content string, head []sheet.Row) (layout, bool) {
 	titles := countTitles(head)
 	rows := belowCounts(head[titles:])
-	if len(rows) == 0 || len(rows[0].cells) < 2 {
+	if len(rows) == 0 || len(rows[0].Cells) < 2 {
 		return layout{}, false
 	}
-	var above []row
+	var above []sheet.Row
 	for line, comment := range comments(content) {
-		if line >= rows[0].line {
+		if line >= rows[0].Line {
 			break
 		}
-		above = append(above[max(0, len(above)-headRows):], row{line, []string{comment}})
+		above = append(above[max(0, len(above)-sheet.HeadRows):], sheet.Row{Line: line, Cells: []string{comment}})
 	}
 	for _, comment := range slices.Backward(above) {
-		legend := looseUnit.ReplaceAllString(legendStart.ReplaceAllString(comment.cell(0), ""), "_")
+		legend := looseUnit.ReplaceAllString(legendStart.ReplaceAllString(comment.Cell(0), ""), "_")
+		_, separators := sheet.Separators(legend)
 		for _, separator := range separators {
-			if l, ok := readHeader(row{comment.line, cellsOf(legend, separator)}); ok && l.describes(rows[0]) {
+			l, ok := readHeader(sheet.Row{Line: comment.Line, Cells: sheet.CellsOf(legend, separator)})
+			if ok && l.describes(rows[0]) {
 				l.titles, l.inComment = titles, true
 				return l, true
 			}
@@ -66,15 +62,15 @@ func commentedHeader(content string, head []row) (layout, bool) {
 }
 
 // describes tells a commented header from a remark, by how it fits the first link.
-func (l *layout) describes(first row) bool {
-	fits := l.width() == len(first.cells)
+func (l *layout) describes(first sheet.Row) bool {
+	fits := l.width() == len(first.Cells)
 	if l.has(term.From) && l.has(term.To) {
-		return fits || l.has(term.Length) && l.unknownColumns() == 0 && len(first.cells) <= l.width()+1
+		return fits || l.has(term.Length) && l.unknownColumns() == 0 && len(first.Cells) <= l.width()+1
 	}
-	last := l.header.cell(l.width() - 1)
+	last := l.header.Cell(l.width() - 1)
 	isMeasure := term.Of(last).Meaning == term.Length || term.Of(last).Meaning == term.Weight ||
 		otherMeasure.MatchString(last)
-	return fits && isMeasure && isQuantity(first.cell(l.width()-1)) && l.guessEnds()
+	return fits && isMeasure && isQuantity(first.Cell(l.width()-1)) && l.guessEnds()
 }
 
 // warnOfHiddenLinks speaks of rows such as "#1,X,Y,50", where the # may be part of a name.
@@ -82,13 +78,13 @@ func (t *Table) warnOfHiddenLinks(d *draft.Draft) {
 	var hidden draft.Tally
 	for line, comment := range comments(t.content) {
 		isRemark := strings.ContainsAny(comment[:1], t.separator) // or a row number's heading
-		if isRemark || line <= t.header.line || hidden.Count > maxRows {
+		if isRemark || line <= t.header.Line || hidden.Count > maxRows {
 			continue
 		}
-		r := row{line, cellsOf(comment, t.separator)}
+		r := sheet.Row{Line: line, Cells: sheet.CellsOf(comment, t.separator)}
 		isMeasured := isQuantity(t.cell(r, term.Length))
 		hasEnds := t.cell(r, term.From) != "" && t.cell(r, term.To) != ""
-		if hasEnds && len(r.cells) <= t.width() && (isMeasured || !strings.Contains(comment, " ")) {
+		if hasEnds && len(r.Cells) <= t.width() && (isMeasured || !strings.Contains(comment, " ")) {
 			hidden.AddLine(line)
 		}
 	}
@@ -101,10 +97,10 @@ func (t *Table) warnOfHiddenLinks(d *draft.Draft) {
 var unitRemark = regexp.MustCompile(`(?i)\b(?:(?:lengths?|distances?)(?: are| is)?(?: given)? in|units?:) +(\w+)`)
 
 // takeUnitRemark reads a title or a comment such as "Lengths in miles".
-func (t *Table) takeUnitRemark(first row, d *draft.Draft) {
+func (t *Table) takeUnitRemark(first sheet.Row, d *draft.Draft) {
 	number := 0
-	for line := range strings.Lines(t.content[:min(len(t.content), headBytes)]) {
-		if number++; number >= first.line || t.length.Unit != 0 || t.unit != 0 {
+	for line := range strings.Lines(t.content[:min(len(t.content), sheet.HeadBytes)]) {
+		if number++; number >= first.Line || t.length.Unit != 0 || t.unit != 0 {
 			return
 		}
 		if match := unitRemark.FindStringSubmatch(line); match != nil {

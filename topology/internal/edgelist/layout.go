@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 
+	"lightloom/internal/sheet"
 	"lightloom/internal/suggest"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
@@ -13,7 +14,7 @@ import (
 type layout struct {
 	separator string
 	// header has no cells if the table has none.
-	header row
+	header sheet.Row
 	// titles counts the rows above the first link, the header included.
 	titles  int
 	columns map[term.Meaning]int
@@ -37,12 +38,12 @@ func plainLayout() layout {
 
 // findLayout tries the surest signs first, each with every separator.
 func findLayout(content string, separators []string) (layout, bool) {
-	heads := make([][]row, len(separators))
+	heads := make([][]sheet.Row, len(separators))
 	for i, separator := range separators {
-		heads[i] = firstRows(content, separator)
+		heads[i] = sheet.Head(content, separator)
 	}
-	commented := func(head []row) (layout, bool) { return commentedHeader(content, head) }
-	for _, recognise := range []func([]row) (layout, bool){namedEnds, namedLength, commented, noHeader} {
+	commented := func(head []sheet.Row) (layout, bool) { return commentedHeader(content, head) }
+	for _, recognise := range []func([]sheet.Row) (layout, bool){namedEnds, namedLength, commented, noHeader} {
 		for i, head := range heads {
 			l, found := recognise(head)
 			if l.separator = separators[i]; found && !l.isProse(head[l.titles:]) {
@@ -54,7 +55,7 @@ func findLayout(content string, separators []string) (layout, bool) {
 }
 
 // namedEnds finds a header that names both ends of a link.
-func namedEnds(head []row) (layout, bool) {
+func namedEnds(head []sheet.Row) (layout, bool) {
 	for i, r := range head {
 		if l, ok := readHeader(r); ok && l.has(term.From) && l.has(term.To) && !l.isFirstLink(head[i+1:]) {
 			l.titles = i + 1
@@ -65,7 +66,7 @@ func namedEnds(head []row) (layout, bool) {
 }
 
 // namedLength finds a header that names the length, and has two columns that may be the ends.
-func namedLength(head []row) (layout, bool) {
+func namedLength(head []sheet.Row) (layout, bool) {
 	for i, r := range head[:max(0, len(head)-1)] {
 		l, ok := readHeader(r)
 		if !ok || !l.has(term.Length) || !isQuantity(l.cell(head[i+1], term.Length)) {
@@ -85,7 +86,7 @@ var otherMeasure = regexp.MustCompile(`^(?i)(cap(acity)?|bandwidth|bw|cost|metri
 // guessEnds takes as the ends the only two columns that have no other meaning.
 func (l *layout) guessEnds() bool {
 	var others []int
-	for column, name := range l.header.cells {
+	for column, name := range l.header.Cells {
 		meaning := term.Of(name).Meaning
 		mayBeEnd := meaning == term.Unknown || meaning == term.From || meaning == term.To
 		if name != "" && mayBeEnd && !otherMeasure.MatchString(name) {
@@ -99,13 +100,13 @@ func (l *layout) guessEnds() bool {
 }
 
 // readHeader reports false for a row with a number in it, such as "A,B,80".
-func readHeader(r row) (layout, bool) {
+func readHeader(r sheet.Row) (layout, bool) {
 	const widest = 1000
 	l := layout{header: r, columns: map[term.Meaning]int{}}
-	if len(r.cells) > widest || slices.ContainsFunc(r.cells, isQuantity) {
+	if len(r.Cells) > widest || slices.ContainsFunc(r.Cells, isQuantity) {
 		return l, false
 	}
-	for column, name := range r.cells {
+	for column, name := range r.Cells {
 		switch t := term.Of(name); {
 		case t.Beats(l.length):
 			l.columns[term.Length], l.length = column, t
@@ -119,42 +120,42 @@ func readHeader(r row) (layout, bool) {
 }
 
 // isFirstLink tells the link "A,B" from the header "a,b": the ends of a link come again below it.
-func (l layout) isFirstLink(below []row) bool {
-	return len(l.columns)+len(l.risks) == 2 && slices.ContainsFunc(below, func(r row) bool {
-		return slices.Contains(r.cells, l.cell(l.header, term.From)) ||
-			slices.Contains(r.cells, l.cell(l.header, term.To))
+func (l layout) isFirstLink(below []sheet.Row) bool {
+	return len(l.columns)+len(l.risks) == 2 && slices.ContainsFunc(below, func(r sheet.Row) bool {
+		return slices.Contains(r.Cells, l.cell(l.header, term.From)) ||
+			slices.Contains(r.Cells, l.cell(l.header, term.To))
 	})
 }
 
 // isProse tells a sentence that has the words "from" and "to" in it from a header.
-func (l layout) isProse(below []row) bool {
-	fitsNumbers := len(below) > 0 && len(below[0].cells) == l.width() && isQuantity(below[0].cell(l.width()-1))
-	if l.separator != blanks || l.inComment || fitsNumbers && !l.guessed {
+func (l layout) isProse(below []sheet.Row) bool {
+	fitsNumbers := len(below) > 0 && len(below[0].Cells) == l.width() && isQuantity(below[0].Cell(l.width()-1))
+	if l.separator != sheet.Blanks || l.inComment || fitsNumbers && !l.guessed {
 		return false
 	}
 	unknown := l.unknownColumns()
 	return unknown > 0 && (!l.has(term.Length) || unknown > len(l.columns))
 }
 
-func (l layout) unknownColumns() int { return len(l.header.cells) - len(l.columns) - len(l.risks) }
+func (l layout) unknownColumns() int { return len(l.header.Cells) - len(l.columns) - len(l.risks) }
 
 func (l layout) has(meaning term.Meaning) bool {
 	_, found := l.columns[meaning]
 	return found
 }
 
-func (l layout) cell(r row, meaning term.Meaning) string {
+func (l layout) cell(r sheet.Row, meaning term.Meaning) string {
 	if !l.has(meaning) {
 		return ""
 	}
-	return r.cell(l.columns[meaning])
+	return r.Cell(l.columns[meaning])
 }
 
 func (l layout) width() int {
-	if l.header.cells == nil {
+	if l.header.Cells == nil {
 		return max(len(l.columns), l.plainWidth)
 	}
-	return len(l.header.cells)
+	return len(l.header.Cells)
 }
 
 // warn says what was guessed. Unused columns matter only where one of them may be the length.
@@ -164,7 +165,7 @@ func (l layout) warn(d *draft.Draft) {
 			suggest.Quote(l.cell(l.header, term.From)), suggest.Quote(l.cell(l.header, term.To)))
 	}
 	var unused, rivals draft.Tally
-	for column, name := range l.header.cells {
+	for column, name := range l.header.Cells {
 		switch meaning := term.Of(name).Meaning; {
 		case l.guessed && (column == l.columns[term.From] || column == l.columns[term.To]):
 		case meaning == term.Unknown && name != "":

@@ -2,8 +2,8 @@ package edgelist
 
 import (
 	"fmt"
-	"strings"
 
+	"lightloom/internal/sheet"
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 	"lightloom/topology"
@@ -12,12 +12,12 @@ import (
 )
 
 // readLengths fills in the links of d, which are those of the rows.
-func (t *Table) readLengths(rows []row, d *draft.Draft) error {
+func (t *Table) readLengths(rows []sheet.Row, d *draft.Draft) error {
 	lengths := t.column(rows, term.Length)
 	for i := range rows {
 		km, err := lengths.km(i)
 		if err != nil {
-			return &text.Fault{Line: rows[i].line, Err: err}
+			return &text.Fault{Line: rows[i].Line, Err: err}
 		}
 		d.Links[i].KM = km
 	}
@@ -31,33 +31,23 @@ func (t *Table) readLengths(rows []row, d *draft.Draft) error {
 	return nil
 }
 
-// column is a column of lengths. Its plain cells, such as "80,5", settle what "1,200" means.
+// column is a column of lengths, in kilometres.
 type column struct {
-	separator string
-	cells     []quantity
-	// These count the cells that need a decimal point, a decimal comma, and neither.
-	points, commas, wholes int
-	// doubts are cells such as "1.200" among whole numbers.
+	sheet.Column
+	cells []sheet.Number
+	// errs say what is wrong with the unit of each.
+	errs   []error
 	doubts draft.Tally
 }
 
-func (t *Table) column(rows []row, meaning term.Meaning) *column {
-	c := &column{separator: t.separator, cells: make([]quantity, len(rows))}
+func (t *Table) column(rows []sheet.Row, meaning term.Meaning) *column {
+	c := &column{cells: make([]sheet.Number, len(rows)), errs: make([]error, len(rows))}
+	c.Separator = t.separator
 	for i, r := range rows {
-		cell := t.cell(r, meaning)
-		if term.IsBlank(cell) {
-			continue
-		}
-		unit, err := term.Settle(t.length.Unit, t.cell(r, term.LengthUnit), t.unit)
-		q := read(cell, unit)
-		q.err = err
-		switch c.cells[i] = q; {
-		case q.isPoint && !q.isComma:
-			c.points++
-		case q.isComma && !q.isPoint:
-			c.commas++
-		case q.isPoint && !q.ambiguous():
-			c.wholes++
+		if cell := t.cell(r, meaning); !sheet.IsBlank(cell) {
+			unit, err := term.Settle(t.length.Unit, t.cell(r, term.LengthUnit), t.unit)
+			c.cells[i], c.errs[i] = readKM(cell, unit), err
+			c.Add(c.cells[i])
 		}
 	}
 	return c
@@ -65,25 +55,34 @@ func (t *Table) column(rows []row, meaning term.Meaning) *column {
 
 // km returns nil for a row without a length.
 func (c *column) km(row int) (*float64, error) {
-	q := c.cells[row]
-	switch {
-	case q.cell == "", q.err != nil:
-		return nil, q.err
-	case !q.isPoint && !q.isComma:
-		return nil, fmt.Errorf("the length %s is not a number", suggest.Quote(q.cell))
-	case !q.isPoint:
-		return &q.comma, nil
-	case !q.ambiguous(), c.points > 0 && c.commas == 0:
-		return &q.point, nil
-	case c.commas > 0 && c.points == 0:
-		return &q.comma, nil
-	case strings.Contains(q.cell, ".") && c.separator != ";" && c.commas == 0:
-		if c.wholes > 0 {
-			c.doubts.Add(q.cell)
+	n := c.cells[row]
+	switch km, settled := c.Value(n); {
+	case n.Cell == "", c.errs[row] != nil:
+		return nil, c.errs[row]
+	case !n.Fits():
+		return nil, fmt.Errorf("the length %s is not a number", suggest.Quote(n.Cell))
+	case !settled:
+		return nil, fmt.Errorf("the length %s may be %v or %v; write it without a thousands separator, "+
+			"or with other than three decimals",
+			suggest.Quote(n.Cell), topology.FromKM(min(n.Point, n.Comma)), topology.FromKM(max(n.Point, n.Comma)))
+	default:
+		if c.Doubts(n) {
+			c.doubts.Add(n.Cell)
 		}
-		return &q.point, nil
+		return &km, nil
 	}
-	return nil, fmt.Errorf("the length %s may be %v or %v; write it without a thousands separator, "+
-		"or with other than three decimals",
-		suggest.Quote(q.cell), topology.FromKM(min(q.point, q.comma)), topology.FromKM(max(q.point, q.comma)))
 }
+
+// readKM reads a cell such as "1,234.5" or "80 km". It leaves out a reading that is too long for a link, if there is
+// another: 336.951 is no 336,951 km.
+func readKM(cell string, unit term.Unit) sheet.Number {
+	number, unit := term.Split(cell, unit)
+	n := sheet.ReadNumber(number)
+	n.Cell, n.Point, n.Comma = cell, n.Point*float64(unit), n.Comma*float64(unit)
+	if n.IsAmbiguous() && max(n.Point, n.Comma) > topology.MaxLinkLength.KM() {
+		n.IsPoint, n.IsComma = n.Point < n.Comma, n.Comma < n.Point
+	}
+	return n
+}
+
+func isQuantity(cell string) bool { return readKM(cell, term.Kilometre).Fits() }

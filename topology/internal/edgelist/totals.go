@@ -1,39 +1,29 @@
 package edgelist
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"lightloom/internal/sheet"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
 )
 
-const (
-	totalWord = `(?i)((grand |sub-?)?totals?|sum|summe|gesamt|average|mean)`
-	totalCell = totalWord + `( \(?(km|length|distance|links|fib(re|er))\)?)*:?$`
-)
-
-var (
-	startsWithTotal = regexp.MustCompile(`^` + totalWord + `\b`)
-	totalLabel      = regexp.MustCompile(`^` + totalCell)
-)
-
 // dropTotals leaves out the rows that sum up the others.
-func (t *Table) dropTotals(rows []row, d *draft.Draft) []row {
+func (t *Table) dropTotals(rows []sheet.Row, d *draft.Draft) []sheet.Row {
 	named := mentions(rows, t.columns[term.From], t.columns[term.To])
 	// A number may be a node, but beside "Total" it is more likely a count.
 	isNode := func(end string) bool {
-		return named[end] > 1 && !totalLabel.MatchString(end) && strings.IndexFunc(end, unicode.IsLetter) == 0
+		return named[end] > 1 && !sheet.IsTotal(end) && strings.IndexFunc(end, unicode.IsLetter) == 0
 	}
 	var totals draft.Tally
-	rows = slices.DeleteFunc(rows, func(r row) bool {
+	rows = slices.DeleteFunc(rows, func(r sheet.Row) bool {
 		from, to := t.cell(r, term.From), t.cell(r, term.To)
-		isTotal := (isMissing(from) || isMissing(to)) && slices.ContainsFunc(r.cells, startsWithTotal.MatchString) ||
-			slices.ContainsFunc([]string{r.cell(0), from, to}, totalLabel.MatchString) && !isNode(from) && !isNode(to)
+		isTotal := (sheet.IsMissing(from) || sheet.IsMissing(to)) && slices.ContainsFunc(r.Cells, sheet.StartsWithTotal) ||
+			slices.ContainsFunc([]string{r.Cell(0), from, to}, sheet.IsTotal) && !isNode(from) && !isNode(to)
 		if isTotal {
-			totals.AddLine(r.line)
+			totals.AddLine(r.Line)
 		}
 		return isTotal
 	})
@@ -42,6 +32,3 @@ func (t *Table) dropTotals(rows []row, d *draft.Draft) []row {
 	}
 	return rows
 }
-
-// isMissing reports whether a cell is empty, or holds only dashes.
-func isMissing(cell string) bool { return strings.Trim(cell, "-–—") == "" }

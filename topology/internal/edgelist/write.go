@@ -3,12 +3,12 @@ package edgelist
 import (
 	"bytes"
 	"encoding/csv"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
+	"lightloom/internal/sheet"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
@@ -59,19 +59,21 @@ func HoldsRisk(name string) bool {
 // lengthCell writes 1.234 as 1.2340, which nobody takes for 1234.
 func lengthCell(length topology.Length) string {
 	cell := strconv.FormatFloat(length.KM(), 'f', -1, 64)
-	if read(cell, term.Kilometre).ambiguous() {
+	if readKM(cell, term.Kilometre).IsAmbiguous() {
 		cell += "0"
 	}
 	return cell
 }
 
-// needsGuard matches what a spreadsheet would run as a formula, or we would skip as a comment, a blank
-// or a total.
-var needsGuard = regexp.MustCompile(`^'*([=+\-–—@#]|` + totalCell + `)`)
+// needsGuard finds what a spreadsheet would run as a formula, or we would skip as a comment, a blank or a total.
+func needsGuard(cell string) bool {
+	cell = strings.TrimLeft(cell, "'")
+	return strings.IndexAny(cell, "=+-–—@#") == 0 || sheet.IsTotal(cell)
+}
 
 // guard marks a cell as text with an apostrophe, as spreadsheets do.
 func guard(cell string) string {
-	if needsGuard.MatchString(cell) {
+	if needsGuard(cell) {
 		return "'" + cell
 	}
 	return cell
@@ -79,7 +81,7 @@ func guard(cell string) string {
 
 // unguard undoes guard, and leaves 's-Hertogenbosch alone.
 func unguard(cell string) string {
-	if needsGuard.MatchString(cell) {
+	if needsGuard(cell) {
 		return strings.TrimPrefix(cell, "'")
 	}
 	return cell

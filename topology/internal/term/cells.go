@@ -3,16 +3,9 @@ package term
 import (
 	"iter"
 	"strings"
-)
 
-// IsBlank knows the ways in which people and tools write that there is no value.
-func IsBlank(cell string) bool {
-	switch strings.ToLower(cell) {
-	case "", "-", "–", "—", "?", "na", "n/a", "#na", "#n/a", "nan", "null", "none", "unknown", "tbd", `\n`:
-		return true
-	}
-	return false
-}
+	"lightloom/internal/sheet"
+)
 
 // SplitList reads names from one cell: `d1; d2`, `d1, d2`, `d1|d2`, `7 9` or `['d1', 'd2']`.
 func SplitList(cell string) iter.Seq[string] {
@@ -25,7 +18,7 @@ func SplitList(cell string) iter.Seq[string] {
 	}
 	return func(yield func(string) bool) {
 		for name := range strings.FieldsFuncSeq(cell, func(r rune) bool { return strings.ContainsRune(separators, r) }) {
-			if name = strings.Trim(strings.TrimSpace(name), padding); !IsBlank(name) && !yield(name) {
+			if name = strings.Trim(strings.TrimSpace(name), padding); !sheet.IsBlank(name) && !yield(name) {
 				return
 			}
 		}

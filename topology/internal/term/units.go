@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"lightloom/internal/sheet"
 	"lightloom/internal/suggest"
 )
 
@@ -37,7 +38,7 @@ func Settle(named Unit, stated string, general Unit) (Unit, error) {
 	case known && named != 0 && unit != named:
 		return 0, fmt.Errorf(`the unit %s contradicts the one in the length's name; call that "length"`,
 			suggest.Quote(stated))
-	case !known && named == 0 && !IsBlank(stated):
+	case !known && named == 0 && !sheet.IsBlank(stated):
 		return 0, fmt.Errorf("%s is no unit of length; use km, m, mi or ft", suggest.Quote(stated))
 	default:
 		return cmp.Or(named, unit, general, Kilometre), nil

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"lightloom/internal/sheet"
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 	"lightloom/topology"
@@ -36,7 +37,7 @@ var nativeSection = regexp.MustCompile(`(?m)^\s*(\?SNDlib|(NODES|DEMANDS)\s*\()`
 // Parse tells the formats apart by their content. Its errors are for [text.Locate].
 func Parse(content string, network *topology.Network) (m Matrix, err error) {
 	var entries []entry
-	point := true
+	var column sheet.Column
 	switch {
 	case strings.HasPrefix(strings.TrimSpace(content), "<"):
 		entries, err = fromXML(content)
@@ -45,17 +46,39 @@ func Parse(content string, network *topology.Network) (m Matrix, err error) {
 	default:
 		t := table{network: network}
 		entries, err = t.read(content)
-		m.Warnings, point = t.warnings, t.separator != ';'
+		m.Warnings, column.Separator = t.warnings, t.separator
 	}
 	if err != nil {
 		return Matrix{}, err
 	}
-	weights, err := numbers(entries, point)
+	weights, err := m.weights(entries, &column)
 	if err != nil {
 		return Matrix{}, err
 	}
 	err = m.add(entries, weights, network)
 	return m, err
+}
+
+func (m *Matrix) weights(entries []entry, column *sheet.Column) ([]float64, error) {
+	numbers, weights, isWarned := make([]sheet.Number, len(entries)), make([]float64, len(entries)), false
+	for i, e := range entries {
+		numbers[i] = sheet.ReadNumber(e.value)
+		column.Add(numbers[i])
+	}
+	for i, n := range numbers {
+		e, settled := entries[i], false
+		switch weights[i], settled = column.Value(n); {
+		case !n.Fits():
+			return nil, text.Faultf(e.line, "%v must be a number, not %s", e, suggest.Quote(e.value))
+		case !settled:
+			return nil, text.Faultf(e.line, "%v is %s, which may mean %v or %v; leave out the mark between thousands, "+
+				"or add a decimal", e, e.value, n.Point, n.Comma)
+		case column.Separator != "" && column.Doubts(n) && !isWarned:
+			m.Warnings, isWarned = append(m.Warnings, fmt.Sprintf("took the point in numbers such as %s, on line %d, as a "+
+				"decimal point, not as a thousands separator", e.value, e.line)), true
+		}
+	}
+	return weights, nil
 }
 
 func (m *Matrix) add(entries []entry, weights []float64, network *topology.Network) error {

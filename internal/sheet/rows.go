@@ -1,51 +1,52 @@
-package edgelist
+// Package sheet reads tables as people and spreadsheets save them: their rows and cells, and their numbers in the
+// notation of any country. It knows nothing of what the columns mean.
+package sheet
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"lightloom/internal/text"
-	"lightloom/topology"
-	"lightloom/topology/internal/draft"
 )
 
 const (
-	// headRows and headBytes are how far down a header is looked for.
-	headRows  = 30
-	headBytes = 256 << 10
-	maxRows   = draft.MaxLinks + headRows
+	// HeadRows and HeadBytes are how far down a header is looked for.
+	HeadRows  = 30
+	HeadBytes = 256 << 10
 	// maxCells bounds the memory of a wide file.
-	maxCells = 20 * topology.MaxLinks
+	maxCells = 2_000_000
 )
 
-// blanks, as a separator, stands for any run of spaces and tabs.
-const blanks = " \t"
+// Blanks, as a separator, stands for any run of spaces and tabs.
+const Blanks = " \t"
 
 var (
-	separators    = []string{",", ";", "\t", "|", blanks}
+	separators    = []string{",", ";", "\t", "|", Blanks}
 	separatorLine = regexp.MustCompile(`^(?i)"?sep=(.)"?[,;\t]*\n`)
 )
 
-// row is a line that is neither blank nor a comment. It has no empty cells at its end.
-type row struct {
-	line  int
-	cells []string
+// Row is a line that is neither blank nor a comment. It has no empty cells at its end.
+type Row struct {
+	Line  int
+	Cells []string
 }
 
-// cell returns "" for a column that the row lacks.
-func (r row) cell(column int) string {
-	if column < 0 || column >= len(r.cells) {
+// Cell returns "" for a column that the row lacks.
+func (r Row) Cell(column int) string {
+	if column < 0 || column >= len(r.Cells) {
 		return ""
 	}
-	return r.cells[column]
+	return r.Cells[column]
 }
 
-// possibleSeparators obeys Excel's "sep=" line, which it empties so that lines keep their numbers.
-func possibleSeparators(content string) (rest string, possible []string) {
+// Separators returns those that content may have, the likeliest first and [Blanks] last. It obeys Excel's "sep=" line,
+// which it empties so that lines keep their numbers.
+func Separators(content string) (rest string, possible []string) {
 	if match := separatorLine.FindStringSubmatch(content); match != nil {
 		return content[len(match[0])-1:], match[1:]
 	}
-	return content, separators
+	return content, slices.Clone(separators)
 }
 
 // splitter cuts text into cells. Package encoding/csv cannot: it refuses padding after a quoted cell,
@@ -58,25 +59,25 @@ type splitter struct {
 	cells     int
 }
 
-// firstRows are enough to recognise a table by. A broken one ends them, and is reported on reading.
-func firstRows(content, separator string) []row {
-	rows, _ := split(content[:min(len(content), headBytes)], separator, headRows)
+// Head returns enough rows to recognise a table by. A broken one ends them, and is reported on reading.
+func Head(content, separator string) []Row {
+	rows, _ := Split(content[:min(len(content), HeadBytes)], separator, HeadRows)
 	return rows
 }
 
-// split returns at most limit rows. With an error, it returns the rows before the broken one.
-func split(content, separator string, limit int) ([]row, error) {
-	s := splitter{rest: content, separator: separator, padding: blanks, line: 1}
+// Split returns at most limit rows. With an error, it returns the rows before the broken one.
+func Split(content, separator string, limit int) ([]Row, error) {
+	s := splitter{rest: content, separator: separator, padding: Blanks, line: 1}
 	if separator == "\t" {
 		s.padding = " "
 	}
-	var rows []row
+	var rows []Row
 	for ; s.rest != "" && len(rows) < limit; s.line++ {
 		next, err := s.row()
 		if err != nil {
 			return rows, err
 		}
-		if len(next.cells) > 0 {
+		if len(next.Cells) > 0 {
 			rows = append(rows, next)
 		}
 		_, s.rest, _ = strings.Cut(s.rest, "\n")
@@ -85,22 +86,22 @@ func split(content, separator string, limit int) ([]row, error) {
 }
 
 // row stops at the end of its line, or at a comment.
-func (s *splitter) row() (row, error) {
-	r := row{line: s.line}
+func (s *splitter) row() (Row, error) {
+	r := Row{Line: s.line}
 	for {
 		s.rest = strings.TrimLeft(s.rest, s.padding)
-		if s.atLineEnd() || s.atComment(len(r.cells)) {
+		if s.atLineEnd() || s.atComment(len(r.Cells)) {
 			break
 		}
 		cell, err := s.cell()
 		if err != nil {
 			return r, err
 		}
-		r.cells = append(r.cells, strings.TrimSpace(cell))
+		r.Cells = append(r.Cells, strings.TrimSpace(cell))
 		s.rest = strings.TrimPrefix(s.rest, s.separator)
 	}
-	for len(r.cells) > 0 && r.cells[len(r.cells)-1] == "" {
-		r.cells = r.cells[:len(r.cells)-1]
+	for len(r.Cells) > 0 && r.Cells[len(r.Cells)-1] == "" {
+		r.Cells = r.Cells[:len(r.Cells)-1]
 	}
 	return r, nil
 }
@@ -110,7 +111,7 @@ func (s *splitter) atLineEnd() bool { return s.rest == "" || s.rest[0] == '\n' }
 // atComment does not take the heading of a column of row numbers, as in "#,a,b", for a comment.
 func (s *splitter) atComment(column int) bool {
 	after, marked := strings.CutPrefix(s.rest, "#")
-	return marked && (s.separator == blanks || column == 0 && !strings.HasPrefix(after, s.separator))
+	return marked && (s.separator == Blanks || column == 0 && !strings.HasPrefix(after, s.separator))
 }
 
 // cell stops at a separator or at the end of the line.
@@ -150,4 +151,12 @@ func (s *splitter) quotedCell() (string, error) {
 	}
 	s.line += strings.Count(cell, "\n")
 	return strings.ReplaceAll(cell, `""`, `"`), nil
+}
+
+// CellsOf returns those of one line, or none if that is broken.
+func CellsOf(line, separator string) []string {
+	if rows, _ := Split(line, separator, 1); len(rows) > 0 {
+		return rows[0].Cells
+	}
+	return nil
 }
