@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
 )
 
 // NameError says that a name matches nothing, or more than one thing.
@@ -39,7 +40,7 @@ func (e *NameError) Error() string {
 	return fmt.Sprintf("%s %s %s%s", problem, e.Kind, suggest.Quote(e.Name), suggest.DidYouMean(e.Suggestions))
 }
 
-// FindNode finds a node by name or alias. Case counts only where it tells two nodes apart.
+// FindNode finds a node by name or alias. Case and spelling count only where they tell two nodes apart.
 func (n *Network) FindNode(name string) (NodeIndex, error) {
 	node, err := n.nodeNames.find("node", name)
 	if unknown, ok := errors.AsType[*NameError](err); ok && !unknown.Ambiguous {
@@ -128,7 +129,7 @@ func (s *names[T]) find(kind, name string) (thing T, err error) {
 	}
 }
 
-func fold(name string) string { return cases.Fold().String(norm.NFC.String(strings.TrimSpace(name))) }
+func fold(name string) string { return cases.Fold().String(text.Spelling(name)) }
 
 // plainLetters spells the Latin letters that have no accent to take off.
 var plainLetters = strings.NewReplacer(

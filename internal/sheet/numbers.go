@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // notation is a way to write numbers.
@@ -49,7 +51,7 @@ func ReadNumber(cell string) Number {
 	if whole, err := strconv.Atoi(cell); err == nil {
 		n.Point, n.Comma, n.IsPoint, n.IsComma = float64(whole), float64(whole), true, true
 	} else if len(cell) <= longest {
-		number := marks.Replace(strings.TrimPrefix(cell, "'"))
+		number := marks.Replace(width.Fold.String(strings.TrimPrefix(cell, "'")))
 		n.Point, n.IsPoint = decimalPoint.read(number)
 		n.Comma, n.IsComma = decimalComma.read(number)
 	}

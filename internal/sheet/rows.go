@@ -26,7 +26,7 @@ var (
 	separatorLine = regexp.MustCompile(`^(?i)"?sep=(.)"?[,;\t]*\n`)
 )
 
-// Row is a line that is neither blank nor a comment. It has no empty cells at its end.
+// Row is a line that is neither blank, nor a comment, nor a rule of dashes. It has no empty cells at its end.
 type Row struct {
 	Line  int
 	Cells []string
@@ -77,7 +77,7 @@ func Split(content, separator string, limit int) ([]Row, error) {
 		if err != nil {
 			return rows, err
 		}
-		if len(next.Cells) > 0 {
+		if slices.ContainsFunc(next.Cells, func(cell string) bool { return !IsMissing(cell) }) {
 			rows = append(rows, next)
 		}
 		_, s.rest, _ = strings.Cut(s.rest, "\n")

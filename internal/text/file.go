@@ -55,3 +55,16 @@ func ReadFile(path, wanted string) (data []byte, err error) {
 	}
 	return data, err
 }
+
+// Read is [ReadFile] and then [Decode], for a file that must be text.
+func Read(path, wanted string) (string, error) {
+	data, err := ReadFile(path, wanted)
+	if err != nil {
+		return "", err
+	}
+	content, _, err := Decode(data)
+	if err != nil {
+		return "", fmt.Errorf("not %s: it is binary data; save it as plain text, or a workbook as CSV", wanted)
+	}
+	return content, nil
+}

@@ -4,56 +4,52 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
 )
 
-// ParseJSON parses one JSON value. It takes Python's NaN and Infinity for null.
+// ParseJSON parses one JSON value. It also takes what people and Python write for JSON: see [tidyJSON].
 func ParseJSON(content string) (*Value, error) {
-	content = nullForNonFinite(content)
-	// Only a pass over the whole text gives the true place of a syntax error.
-	err := json.Unmarshal([]byte(content), new(json.RawMessage))
-	if fault, ok := errors.AsType[*json.SyntaxError](err); ok {
-		line := 1 + strings.Count(content[:max(fault.Offset-1, 0)], "\n")
-		if strings.HasSuffix(fault.Error(), "exceeded max depth") {
-			return nil, tooDeep(line)
+	if !json.Valid([]byte(content)) {
+		content = tidyJSON(content)
+		// Only a pass over the whole text gives the true place of a syntax error.
+		err := json.Unmarshal([]byte(content), new(json.RawMessage))
+		if fault, ok := errors.AsType[*json.SyntaxError](err); ok {
+			line := 1 + strings.Count(content[:max(fault.Offset-1, 0)], "\n")
+			if strings.HasSuffix(fault.Error(), "exceeded max depth") {
+				return nil, tooDeep(line)
+			}
+			return nil, text.Faultf(line, "broken JSON: %w", err)
 		}
-		return nil, text.Faultf(line, "broken JSON: %w", err)
 	}
 	j := jsonTree{content: content, decoder: json.NewDecoder(strings.NewReader(content)), line: 1}
 	j.decoder.UseNumber()
 	return j.value(0)
 }
 
-func nullForNonFinite(content string) string {
-	if !strings.Contains(content, "NaN") && !strings.Contains(content, "Infinity") {
-		return content
-	}
-	nulls := strings.NewReplacer("NaN", "null", "-Infinity", "null", "Infinity", "null")
-	var out strings.Builder
-	for content != "" {
-		bare, _, _ := strings.Cut(content, `"`)
-		end := len(bare) + quotedLength(content[len(bare):])
-		_, _ = nulls.WriteString(&out, bare) // a Builder never fails
-		out.WriteString(content[len(bare):end])
-		content = content[end:]
-	}
-	return out.String()
-}
+// Each matches strings too, so as to pass over them. A string or a comment that is not closed matches all the same,
+// which keeps the time linear.
+var (
+	looseWords = regexp.MustCompile(`"(\\.|[^"\\])*"?|//.*|/\*(?s:.*?)(\*/|\z)|NaN|-?Infinity|\x{a0}`)
+	lastCommas = regexp.MustCompile(`"(\\.|[^"\\])*"?|,\s*[\]}]`)
+)
 
-// quotedLength measures the string that content starts with, its quotation marks included.
-func quotedLength(content string) int {
-	for i := 1; i < len(content); i++ {
-		switch content[i] {
-		case '\\':
-			i++
+// tidyJSON takes out comments, no-break spaces and the comma after a last item, and puts null for NaN and Infinity.
+// Lines keep their numbers.
+func tidyJSON(content string) string {
+	content = looseWords.ReplaceAllStringFunc(content, func(word string) string {
+		switch word[0] {
 		case '"':
-			return i + 1
+			return word
+		case 'N', 'I', '-':
+			return "null"
 		}
-	}
-	return len(content)
+		return " " + strings.Repeat("\n", strings.Count(word, "\n"))
+	})
+	return lastCommas.ReplaceAllStringFunc(content, func(word string) string { return strings.TrimPrefix(word, ",") })
 }
 
 type jsonTree struct {
@@ -88,6 +84,9 @@ func (j *jsonTree) value(depth int) (*Value, error) {
 	case json.Delim('{'):
 		return j.items(Map, depth)
 	default:
+		if number, is := token.(json.Number); is {
+			token = text.WholeNumber(string(number)) // A program may well write the id 12 as 12.0.
+		}
 		return &Value{Kind: Scalar, Line: j.line, Text: fmt.Sprint(token)}, nil
 	}
 }

@@ -14,11 +14,13 @@ import (
 	"lightloom/internal/text"
 )
 
-// ParseYAML parses one YAML document, and expands its aliases and merge keys.
+// ParseYAML parses one YAML document, and expands its aliases and merge keys. A no-break space, as in text that was
+// copied from a web page, counts as a space.
 func ParseYAML(content string) (*Value, error) {
 	if err := CheckYAMLSize(content); err != nil {
 		return nil, err
 	}
+	content = strings.ReplaceAll(content, "\u00a0", " ")
 	tokens := lexer.Tokenize(content)
 	if err := checkOutline(tokens); err != nil {
 		return nil, err

@@ -15,7 +15,6 @@ import (
 	"lightloom/internal/tree"
 	"lightloom/testbeds"
 	"lightloom/testbeds/simulator/internal/demand"
-	"lightloom/testbeds/simulator/internal/input"
 	"lightloom/topology/topofile"
 )
 
@@ -40,9 +39,9 @@ func IsScenario(path string) bool {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return false
 	}
-	content, _ := input.Read(path)
+	content, _ := text.Read(path, "a scenario")
 	hasAny := func(keys ...string) bool {
-		return regexp.MustCompile(`(?m)^["']?(` + strings.Join(keys, "|") + `)["']? *:`).MatchString(content)
+		return regexp.MustCompile(`(?m)^["']?(` + strings.Join(keys, "|") + `)["']?[ \x{a0}]*:`).MatchString(content)
 	}
 	return hasAny(slices.Concat(fileKeys, new(reader).keys())...) && !hasAny("nodes", "links", "elements")
 }
@@ -82,7 +81,7 @@ func (f *Files) read(s *Scenario) (warnings []string, err error) {
 }
 
 func parseFile(path string) (*tree.Value, *Scenario, error) {
-	content, err := input.Read(path)
+	content, err := text.Read(path, "a scenario")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -173,7 +172,7 @@ func (f *Files) missing(v *tree.Value, source string) error {
 
 // ReadDemands takes them from a matrix: SNDlib's in XML or native, or a CSV file that is a list or a square.
 func (s *Scenario) ReadDemands(path string) (warnings []string, err error) {
-	content, err := input.Read(path)
+	content, err := text.Read(path, "a matrix of demands")
 	if err != nil {
 		return nil, text.Locate(path, err)
 	}

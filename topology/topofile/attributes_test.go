@@ -2,6 +2,7 @@ package topofile_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 )
 
@@ -68,6 +69,40 @@ func TestAccidentsOfSpellingMakeNoNewNode(t *testing.T) {
 		"007":            {"a,b,km\n1,7,4\n007,3,5\n", "1|7 4, 007|3 5", apart},
 		"a listed node":  {"graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2.0 km 4 ] ]", "1|2 4", nil},
 		"both listed":    {`nodes: ["Old Oak", "Old  Oak"]`, "", apart},
+	})
+}
+
+func TestAccidentsOfSpellingMakeNoNewRiskGroup(t *testing.T) {
+	for _, c := range []struct{ first, second, want, warning string }{
+		{"Old duct", "Old\u00a0duct", "Old duct", "took 1 risk group (line 3) as an earlier one"},
+		{"7", "7.0", "7", "took 1 risk group"},
+		{"Duct", "duct", "duct", `kept 1 risk group ("duct") apart`},
+	} {
+		file := mustParse(t, "a,b,km,risks\nX,Y,4,"+c.first+"\nY,Z,5,"+c.second+"\n")
+		if wantWarnings(t, file.Warnings, c.warning); !slices.Equal(file.Network.Links[1].Risks, []string{c.want}) {
+			t.Errorf("%q after %q became %q", c.second, c.first, file.Network.Links[1].Risks)
+		}
+	}
+}
+
+func TestANodeIsFoundByItsNameAsPeopleTypeIt(t *testing.T) {
+	network := mustParse(t, "a,b,km\nOld\u00a0Oak,2.0,4\n").Network
+	for want, name := range []string{"old oak", "2"} {
+		if node, err := network.FindNode(name); err != nil || int(node) != want {
+			t.Errorf("%q finds %d, %v", name, node, err)
+		}
+	}
+}
+
+func TestWhatWasCopiedOrEditedByHandIsRead(t *testing.T) {
+	checkReadings(t, map[string]reading{
+		"YAML from a web page": {"links:\n\u00a0\u00a0-\u00a0a:\u00a0X\n\u00a0 \u00a0 b: Y\n    km:\u00a04\n", "X|Y 4",
+			nil},
+		"JSON with remarks": {
+			"// ours\n{\"links\": [ /* the\nfirst */\u00a0{\"source\": \"X//,]\", \"target\": 2.0, \"km\": 4,}, // last\n]}",
+			"X//,]|2 4", nil,
+		},
+		"a rule of dashes": {"a,b,km\n--,--,--\nX,Y,４．５\n", "X|Y 4.5", nil},
 	})
 }
 

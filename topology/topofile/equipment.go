@@ -91,13 +91,9 @@ func documentsIn(folder string) func(name string) (*tree.Value, error) {
 }
 
 func loadDocument(path string) (root *tree.Value, err error) {
-	data, err := text.ReadFile(path, "a file of equipment")
-	if err != nil {
-		return nil, text.Locate(path, err)
-	}
-	switch content, _, undecodable := text.Decode(data); {
-	case undecodable != nil:
-		err = errors.New("it is binary data, and neither JSON nor YAML")
+	switch content, unread := text.Read(path, "a file of equipment"); {
+	case unread != nil:
+		err = unread
 	case jsonStart.MatchString(headOf(content)):
 		root, err = tree.ParseJSON(content)
 	default:

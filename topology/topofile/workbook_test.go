@@ -89,6 +89,11 @@ func TestAWorkbookIsReadByItsTitlesAndSaysWhatItLeftOut(t *testing.T) {
 		"units in titles": {edits: []string{
 			"lineic att", "Lineic att [dB/km]", "Distance (km)", "distance in km",
 		}},
+		"typed elsewhere": {edits: []string{
+			"52.1;4.3;ROADM", "52,100;４,3;ＲＯＡＤＭ", "Box;Hut;30", "Box;Hut\u200b;30", ";-17;", ";−17;",
+		}},
+		"a row of totals": {[]string{";roadm\n", ";roadm\nTotal;103.6;9.7\n"},
+			"sheet Nodes: left out 1 row (line 7) of totals"},
 		"GNPy's requests":        {edits: []string{"Roadms\n", "Service\nroute id\n1\n\nRoadms\n"}},
 		"another sheet":          {[]string{"Roadms\n", "Equipment\nNode A\n\nRoadms\n"}, `1 sheet ("Equipment")`},
 		"a cell without a title": {[]string{"Box;Hut;30", "Box;Hut;30;;;;;;x"}, `did not read 1 column ("I")`},
@@ -120,7 +125,7 @@ func TestABrokenWorkbookNamesItsSheetAndRow(t *testing.T) {
 	for _, c := range [][3]string{
 		{"Box;Hut;30", "Box;Hat;30", `net.dat: sheet Links, row 4: the sheet Nodes has no city "Hat"`},
 		{"Box;Hut;30", "Box;Hut;far", `sheet Links, row 4: distance must be a number, not "far"`},
-		{"Box;Hut;30", "Box;Hut;1,200", `sheet Links, row 4: distance must be a number, not "1,200"`},
+		{"0,19", "0.19;1,200", `sheet Links, row 3: distance must be a number, not "1,200"`},
 		{"Box;Hut;30", "Box;Hut;-30", "sheet Links, row 4: distance must be from 0 to 50000, not -30"},
 		{"0,19", "19", "sheet Links, row 3: lineic att must be from 0.01 to 10, not 19"},
 		{"Distance (km)", "Distance (furlongs)", `"furlongs" is no unit of length`},

@@ -80,7 +80,7 @@ func (d *Draft) Warnf(format string, args ...any) {
 
 // Finish makes the network, and adds to the draft's warnings what it had to assume.
 func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
-	reduce := spelling // a file that lists both Oak and oak means two nodes
+	reduce := text.Spelling // a file that lists both Oak and oak means two nodes
 	if len(d.Nodes) == 0 {
 		d.discoverNodes()
 		reduce = likeness
@@ -92,6 +92,7 @@ func (d *Draft) Finish(defaultName string) (*topology.Network, error) {
 	}
 	d.nameNodes()
 	d.warnOfLookalikes(reduce)
+	d.respellRisks()
 	d.dropSelfLoops()
 	d.dropRepeats()
 	d.pairDirections()

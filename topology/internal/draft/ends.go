@@ -17,9 +17,9 @@ func (d *Draft) discoverNodes() {
 	for i := 0; i < len(d.Links) && len(d.Nodes) <= topology.MaxNodes; i++ {
 		link := &d.Links[i]
 		for _, end := range []*string{&link.From, &link.To} {
-			switch key, seen := first[spelling(*end)]; {
+			switch key, seen := first[text.Spelling(*end)]; {
 			case !seen:
-				first[spelling(*end)] = *end
+				first[text.Spelling(*end)] = *end
 				d.Nodes = append(d.Nodes, Node{Key: *end, Line: link.Line})
 			case key != *end:
 				respelt.AddLine(link.Line)
@@ -86,7 +86,7 @@ func (d *Draft) indexKeys() (*keyIndex, error) {
 		index.keys = append(index.keys, node.Key)
 		index.exact[node.Key] = topology.NodeIndex(i)
 		for _, name := range append([]string{node.Key}, node.Aliases...) {
-			name = strings.ToLower(spelling(name))
+			name = strings.ToLower(text.Spelling(name))
 			if known := index.loose[name]; len(known) < 2 {
 				index.loose[name] = slices.Compact(append(known, topology.NodeIndex(i)))
 			}
@@ -99,7 +99,7 @@ func (x *keyIndex) find(key string) (topology.NodeIndex, error) {
 	if node, found := x.exact[key]; found {
 		return node, nil
 	}
-	matches := x.loose[strings.ToLower(spelling(key))]
+	matches := x.loose[strings.ToLower(text.Spelling(key))]
 	if len(matches) == 1 {
 		return matches[0], nil
 	}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"lightloom/internal/sheet"
+	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/term"
 )
@@ -61,7 +62,7 @@ func (d *Draft) Port(cell string) topology.PortNumber {
 	if sheet.IsBlank(cell) {
 		return 0
 	}
-	number, err := strconv.ParseUint(wholeNumber(cell), 10, 32)
+	number, err := strconv.ParseUint(text.WholeNumber(cell), 10, 32)
 	if err != nil || number == 0 {
 		d.oddPorts.Add(cell)
 		return 0

@@ -1,37 +1,14 @@
 package draft
 
 import (
-	"cmp"
+	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
-	"lightloom/topology"
+	"lightloom/internal/text"
 )
 
-var invisible = strings.NewReplacer("\u00ad", "", "\u200b", "", "\u200e", "", "\u200f", "", "\u2060", "", "\ufeff", "")
-
-// spelling is the same for names that differ only by an accident of typing or export: in their
-// spaces, in how an accent is encoded, or as 2 and 2.0 do.
-func spelling(name string) string {
-	if len(name) > 2*topology.MaxNameLength {
-		return name // it will be refused
-	}
-	words := strings.Fields(norm.NFC.String(invisible.Replace(name)))
-	return cmp.Or(wholeNumber(strings.Join(words, " ")), name)
-}
-
-// wholeNumber turns 2.0 into 2, and leaves all else.
-func wholeNumber(name string) string {
-	whole, fraction, _ := strings.Cut(name, ".")
-	if whole != "" && fraction != "" && strings.Trim(whole, "0123456789") == "" && strings.Trim(fraction, "0") == "" {
-		return whole
-	}
-	return name
-}
-
 // likeness is also the same for names that may well be meant to differ: Oak and oak, 7 and 007.
-func likeness(name string) string { return strings.TrimLeft(strings.ToLower(spelling(name)), "0") }
+func likeness(name string) string { return strings.TrimLeft(strings.ToLower(text.Spelling(name)), "0") }
 
 func (d *Draft) warnOfLookalikes(reduce func(name string) string) {
 	var lookalikes Tally
@@ -46,5 +23,34 @@ func (d *Draft) warnOfLookalikes(reduce func(name string) string) {
 	if lookalikes.Count > 0 {
 		d.Warnf("kept %s apart from another whose name differs only in case, spaces, zeros or encoding",
 			lookalikes.Of("node"))
+	}
+}
+
+// respellRisks makes one risk group of those whose names differ by accident, lest two fibres in one duct pass for
+// disjoint.
+func (d *Draft) respellRisks() {
+	first, like := map[string]string{}, map[string]bool{}
+	var respelt, lookalikes Tally
+	for i := range d.Links {
+		link := &d.Links[i]
+		link.Risks = slices.Clone(link.Risks)
+		for j, risk := range link.Risks {
+			switch name, seen := first[text.Spelling(risk)]; {
+			case !seen:
+				if first[text.Spelling(risk)] = risk; like[likeness(risk)] {
+					lookalikes.Add(risk)
+				}
+				like[likeness(risk)] = true
+			case name != risk:
+				respelt.AddLine(link.Line)
+				link.Risks[j] = name
+			}
+		}
+	}
+	if respelt.Count > 0 {
+		d.Warnf(`took %s as an earlier one that differs only in spaces, encoding or a ".0"`, respelt.Of("risk group"))
+	}
+	if lookalikes.Count > 0 {
+		d.Warnf("kept %s apart from another whose name differs only in case or zeros", lookalikes.Of("risk group"))
 	}
 }

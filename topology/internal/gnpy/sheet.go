@@ -6,22 +6,23 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"lightloom/internal/sheet"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 	"lightloom/topology/internal/term"
 )
 
-// sheet is a table whose header may have a half for each direction.
-type sheet struct {
+// worksheet is a table whose header may have a half for each direction.
+type worksheet struct {
 	name string
 	header
 	rows []row
+	// commas has the numbers that are written with one.
+	commas sheet.Column
 	// err is the first fault in a cell.
 	err error
 	// figures are those read since the last check.
@@ -30,19 +31,24 @@ type sheet struct {
 
 // row is a row, or its columns for one direction.
 type row struct {
-	*sheet
+	*worksheet
 	number   int
 	cells    []string
 	from, to int
 }
 
 // newSheet finds the header by the first title of a layout.
-func newSheet(l *layout, cells [][]string) (*sheet, error) {
-	s := &sheet{name: l.sheet}
+func newSheet(l *layout, cells [][]string) (*worksheet, error) {
+	s := &worksheet{name: l.sheet}
 	for i, texts := range cells {
 		switch {
 		case s.columns != nil && slices.ContainsFunc(texts, isFilled):
-			s.rows = append(s.rows, row{sheet: s, number: i + 1, cells: texts, to: len(s.columns)})
+			s.rows = append(s.rows, row{worksheet: s, number: i + 1, cells: texts, to: len(s.columns)})
+			for _, cell := range texts {
+				if strings.Contains(cell, ",") {
+					s.commas.Add(sheet.ReadNumber(strings.TrimSpace(cell)))
+				}
+			}
 		case s.columns == nil && slices.ContainsFunc(texts, func(cell string) bool { return fold(cell) == fold(l.key) }):
 			s.header = l.header(texts, cells[max(i-1, 0)])
 		}
@@ -56,7 +62,7 @@ func newSheet(l *layout, cells [][]string) (*sheet, error) {
 func isFilled(cell string) bool { return strings.TrimSpace(cell) != "" }
 
 // unread names the columns that have cells, and no title that is known.
-func (s *sheet) unread() (columns draft.Tally) {
+func (s *worksheet) unread() (columns draft.Tally) {
 	isUnread := map[int]bool{}
 	for _, r := range s.rows {
 		for i, cell := range r.cells {
@@ -103,19 +109,18 @@ func (r row) list(title string) (names []string) {
 	return names
 }
 
-// decimalComma leaves out a comma before three digits, which may part thousands.
-var decimalComma = regexp.MustCompile(`^(-?0,\d+|-?\d+,(\d{1,2}|\d{4,}))$`)
-
 func (r row) figure(title string) *float64 { return r.parse(title, r.text(title)) }
 
 func (r row) parse(title, cell string) *float64 {
 	if cell == "" {
 		return nil
-	} else if decimalComma.MatchString(cell) {
-		cell = strings.Replace(cell, ",", ".", 1)
 	}
-	x, err := strconv.ParseFloat(cell, 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	n := sheet.ReadNumber(cell)
+	x, settled := n.Point, n.IsPoint // A cell that holds a number always has a point. One with a comma is text.
+	if strings.Contains(cell, ",") {
+		x, settled = r.commas.Value(n)
+	}
+	if !settled {
 		r.fail(fmt.Errorf("%s must be a number, not %s", title, suggest.Quote(cell)))
 		return nil
 	}

@@ -9,7 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"lightloom/internal/sheet"
 	"lightloom/internal/suggest"
+	"lightloom/internal/text"
 	"lightloom/topology"
 	"lightloom/topology/internal/draft"
 )
@@ -34,7 +36,7 @@ type way struct {
 	target          topology.PowerTarget
 	isFollowed      bool
 	// sheet is the last that has had a row for it.
-	sheet *sheet
+	sheet *worksheet
 }
 
 type workbook struct {
@@ -81,10 +83,12 @@ func (w *workbook) sheet(l *layout, cells [][]string, read func(row)) error {
 	if err != nil {
 		return err
 	}
-	var keyless draft.Tally
-	for _, r := range s.rows {
-		if r.text(fold(l.key)) == "" {
+	var keyless, totals draft.Tally
+	for i, r := range s.rows {
+		if key := r.text(fold(l.key)); key == "" {
 			keyless.AddLine(r.number)
+		} else if i == len(s.rows)-1 && sheet.IsTotal(key) && w.city(key) == nil {
+			totals.AddLine(r.number)
 		} else if read(r); s.err != nil {
 			return s.err
 		}
@@ -92,16 +96,19 @@ func (w *workbook) sheet(l *layout, cells [][]string, read func(row)) error {
 	w.warn(s.unread(), "column", "sheet "+l.sheet+": did not read %s; the titles are "+
 		strings.Join(slices.Concat(l.whole, l.halved), ", "))
 	w.warn(keyless, "row", "sheet "+l.sheet+": left out %s without a "+l.key)
+	w.warn(totals, "row", "sheet "+l.sheet+": left out %s of totals")
 	return nil
 }
 
+func (w *workbook) city(name string) *site { return w.cities[text.Spelling(name)] }
+
 func (w *workbook) site(r row) {
-	s := &site{row: r, city: r.text("city"), kind: cmp.Or(strings.ToUpper(r.text("type")), amplifierSite)}
+	s := &site{row: r, city: r.text("city"), kind: cmp.Or(strings.ToUpper(text.Spelling(r.text("type"))), amplifierSite)}
 	if !slices.Contains([]string{roadmSite, amplifierSite, spliceSite}, s.kind) {
 		w.draft.Warnf("took the type %s of %s as ILA", suggest.Quote(s.kind), suggest.Quote(s.city))
 		s.kind = amplifierSite
 	}
-	if first := w.cities[s.city]; first != nil {
+	if first := w.city(s.city); first != nil {
 		r.fail(fmt.Errorf("the city %s is listed twice, first in row %d", suggest.Quote(s.city), first.number))
 	}
 	boosters, preamplifiers := r.list("booster_restriction"), r.list("preamp_restriction")
@@ -109,7 +116,7 @@ func (w *workbook) site(r row) {
 		s.optics = &topology.Optics{}
 		s.optics.Boosters, s.optics.Preamplifiers = append([]string{}, boosters...), append([]string{}, preamplifiers...)
 	}
-	w.sites, w.cities[s.city] = append(w.sites, s), s
+	w.sites, w.cities[text.Spelling(s.city)] = append(w.sites, s), s
 }
 
 // ends returns nil unless both cities of a row are known.
@@ -119,7 +126,7 @@ func (w *workbook) ends(r row) *[2]*site {
 		if r.column(title) >= len(r.columns) {
 			r.fail(errors.New(`the header needs the titles "Node A" and "Node Z"`))
 		}
-		if ends[i] = w.cities[r.text(title)]; ends[i] == nil {
+		if ends[i] = w.city(r.text(title)); ends[i] == nil {
 			r.fail(fmt.Errorf("the sheet Nodes has no city %s%s", suggest.Quote(r.text(title)),
 				suggest.DidYouMean(suggest.Closest(r.text(title), maps.Keys(w.cities)))))
 			return nil
@@ -174,10 +181,10 @@ func (w *workbook) between(r row) []*way {
 			suggest.Quote(ends[1].city)))
 	}
 	for _, way := range w.ways[*ends] {
-		if way.sheet == r.sheet {
+		if way.sheet == r.worksheet {
 			r.fail(errors.New("an earlier row has the same two cities"))
 		}
-		way.sheet = r.sheet
+		way.sheet = r.worksheet
 	}
 	return w.ways[*ends]
 }

@@ -10,7 +10,6 @@ import (
 	"lightloom/internal/testenv"
 	"lightloom/internal/text"
 	"lightloom/testbeds/simulator/internal/demand"
-	"lightloom/testbeds/simulator/internal/input"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
@@ -35,6 +34,11 @@ var alike = []struct{ name, network, content string }{
 	{"other headings", named, "von,nach,Menge\nOslo,Köln,1.5\nRome,Oslo,2000\n"},
 	{"other columns", named, "id,Gb/s,Target,Source\n1,1.5,Köln,Oslo\n2,2000,Oslo,Rome\n"},
 	{"Excel's", named, "sep=;\nTraffic;;\n\nfrom;to;demand\nOslo;Köln;1,5\nRome;Oslo;2.000\nTotal;;2.001,5\n;;\n"},
+	{"two rows of headings", named, "Ends,,Values\nfrom,to,demand\n,,Gb/s\n--,--,--\nOslo,Köln,1.5\nRome,Oslo,2000\n"},
+	{"typed in Japan", named, "Ｏｓｌｏ,Köln,１．５\nRome,Oslo,２０００\n"},
+	{"floats for names", numbered, "1.0,2.0,1.5\n3.0,1.0,2000.0\n"},
+	{"remarks and a Mac's accents", named, ",Oslo,Köln,Remarks\nOslo,NaN,1.5,new\nKo\u0308ln,0,NaN\nRome,2000,,old\n"},
+	{"sources last", named, "Köln,Oslo,from\n1.5,0,Oslo\n0,0,Köln\n0,2000,Rome\n"},
 	{"quoted", named, "# remark\n\"Oslo\", \"Köln\", \"1.5\"\n\"Rome\",\"Oslo\",\"2,000\"\n"},
 	{"blanks", numbered, "1  2 1.5\n3 1   2000\n"},
 	{"numbered nodes", numbered, "1,2,1.5\n3,1,2000\n2,3,0\n"},
@@ -73,6 +77,7 @@ func TestAFaultNamesItsLineAndItem(t *testing.T) {
 		"Oslo;Rome;1.234":                             `to "Rome" is 1.234, which may mean 1.234 or 1234`,
 		"from,to,demand\nOslo,Rome,1,5":               "m:2: the row has more cells",
 		"from,to,demand\nOslo,Rome":                   "m:2: a demand needs two nodes and a value",
+		",Oslo,Rome\nOslo,0,n/a\nRome,1,0":            `m:2: the demand from "Oslo" to "Rome" must be a number`,
 		"Oslo,Bern,1":                                 `no lightpath can end at "Bern"`,
 		"Oslo,Oslo,1\nOslo,Rome,0":                    "m: it has no demand above zero",
 		"":                                            "m:1: expected demands",
@@ -90,7 +95,7 @@ func TestSNDlibsTwoFormatsAgree(t *testing.T) {
 	for name, count := range map[string]int{"polska": 66, "nobel-us": 91} {
 		var both []string
 		for _, extension := range []string{".xml", ".txt"} {
-			content, err := input.Read(testenv.Corpus(t, "sndlib/"+name+extension))
+			content, err := text.Read(testenv.Corpus(t, "sndlib/"+name+extension), "a matrix")
 			if err != nil {
 				t.Fatal(err)
 			}
