@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/controller"
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
@@ -32,7 +33,7 @@ func TestLightpathsAreLitOnEveryPublicTopology(t *testing.T) {
 }
 
 func lightSome(t *testing.T, path string) {
-	file, err := loadNetwork(path, "")
+	file, err := networks.Load(path, "")
 	if err != nil {
 		t.Fatal(err)
 	}

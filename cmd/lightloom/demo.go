@@ -14,6 +14,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/networks"
+	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/controller"
@@ -29,15 +31,15 @@ func demoCommand() *cobra.Command {
 			"islands, as those of islands do, each island gets a controller.\n" +
 			"Without one it is backbone, and starts with some projects, services and traffic to look at.",
 		Example: "  lightloom demo\n  lightloom demo germany50.xml",
-		Args:    cobra.MaximumNArgs(1), ValidArgsFunction: completeNetwork,
+		Args:    cobra.MaximumNArgs(1), ValidArgsFunction: networks.Complete,
 	}
-	c := config{Listen: station.DefaultListen, OpenFlow: "127.0.0.1:0", LogLevel: slog.LevelWarn}
-	c.flags(command, "a temporary one")
+	c := settings.Serve{Listen: station.DefaultListen, OpenFlow: "127.0.0.1:0", LogLevel: settings.Level(slog.LevelWarn)}
+	c.AddDemoFlags(command, "a temporary one")
 	command.RunE = work(func(command *cobra.Command, args []string) (err error) {
 		if len(args) > 0 {
 			c.Topology = args[0]
 		} else if c.Equipment != "" {
-			c.Topology = defaultNetwork
+			c.Topology = settings.DefaultNetwork
 		}
 		if c.Data == "" {
 			if c.Data, err = os.MkdirTemp("", "lightloom-demo-"); err != nil {
@@ -45,7 +47,7 @@ func demoCommand() *cobra.Command {
 			}
 			defer os.RemoveAll(c.Data)
 		}
-		plan, err := c.plan(command)
+		plan, err := c.Plan(command)
 		if err != nil {
 			return err
 		}

@@ -3,20 +3,17 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/networks"
+	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/station"
-	"lightloom/gmpls-uni/rsvp"
-	"lightloom/internal/suggest"
 	"lightloom/openflow/ofconn"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -27,8 +24,9 @@ type emulation struct {
 	controllers []string
 	listen      string
 	tls         ofconn.TLSFiles
-	uni         uniFlags
-	logLevel    slog.Level
+	uni         string
+	uniKey      settings.RSVPKey
+	logLevel    settings.Level
 }
 
 func emulateCommand() *cobra.Command {
@@ -36,7 +34,7 @@ func emulateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "emulate NETWORK --controller ADDR[,ADDR]", Short: "Run emulated devices for a controller that runs elsewhere",
 		Example: "  lightloom emulate backbone --controller " + station.DefaultOpenFlow,
-		Args:    cli.NamedArgs, ValidArgsFunction: completeNetwork,
+		Args:    cli.NamedArgs, ValidArgsFunction: networks.Complete,
 		PreRunE: e.check, RunE: work(e.run),
 	}
 	e.addFlags(command)
@@ -53,8 +51,10 @@ func (e *emulation) addFlags(command *cobra.Command) {
 	flags.StringVar(&e.tls.CA, "tls-ca", "", "use TLS, and trust the authorities in this PEM `FILE`")
 	flags.StringVar(&e.tls.Certificate, "tls-certificate", "", "use TLS, and show the certificate in this PEM `FILE`")
 	flags.StringVar(&e.tls.Key, "tls-key", "", "the PEM `FILE` with that certificate's key")
-	e.uni.add(command)
-	logLevelFlag(command, &e.logLevel)
+	flags.StringVar(&e.uni, "uni", "",
+		"the UDP `ADDR` at which the controller takes RSVP (default: the first --controller)")
+	e.uniKey.AddFlags(command)
+	e.logLevel.AddFlag(command)
 	must(command.MarkFlagRequired("controller"))
 	command.MarkFlagsRequiredTogether("tls-certificate", "tls-key")
 }
@@ -69,11 +69,14 @@ func (e *emulation) check(*cobra.Command, []string) error {
 	if address, err := net.ResolveTCPAddr("tcp", e.listen); err != nil || !address.IP.IsLoopback() {
 		return fmt.Errorf("--listen takes a loopback address and a port, not %q: the testbed's API has no token", e.listen)
 	}
-	return e.uni.check()
+	if _, _, err := net.SplitHostPort(e.uni); err != nil && e.uni != "" {
+		return fmt.Errorf("--uni takes HOST:PORT, such as %s: %w", station.DefaultOpenFlow, err)
+	}
+	return nil
 }
 
 func (e *emulation) network(command *cobra.Command, name string) (*topology.Network, error) {
-	network, err := networkToRun(command, name, "")
+	network, err := networks.ToRun(command, name, "")
 	if err != nil {
 		return nil, err
 	}
@@ -85,17 +88,7 @@ func (e *emulation) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	if err := station.CheckFileLimit(len(network.Nodes) * len(e.controllers)); err != nil {
-		return err
-	}
-	options := testbeds.Options{Controllers: e.controllers, Log: newLog(command, e.logLevel)}
-	if options.TLS, err = e.clientTLS(); err != nil {
-		return err
-	}
-	if options.UNI, err = e.uni.options(); err != nil {
-		return err
-	}
-	listener, err := station.Listen("the testbed's API", "--listen", e.listen)
+	options, listener, err := e.prepare(command, len(network.Nodes)*len(e.controllers))
 	if err != nil {
 		return err
 	}
@@ -110,52 +103,26 @@ func (e *emulation) run(command *cobra.Command, args []string) error {
 	return serveTestbed(command.Context(), listener, testbed.Handler(), options.Log)
 }
 
-// clientTLS returns nil for plain TCP.
-func (e *emulation) clientTLS() (*tls.Config, error) {
-	if e.tls == (ofconn.TLSFiles{}) {
-		return nil, nil
+// prepare reads the files that the flags name, and listens for the API of a testbed that needs so many sockets.
+func (e *emulation) prepare(command *cobra.Command, sockets int) (options testbeds.Options, _ net.Listener, err error) {
+	if err := station.CheckFileLimit(sockets); err != nil {
+		return options, nil, err
 	}
-	return ofconn.ClientTLS(e.tls)
-}
-
-// uniFlags say how emulated domains speak to the controller.
-type uniFlags struct {
-	address, keyFile, algorithm string
-	keyID                       uint64
-}
-
-func (u *uniFlags) add(command *cobra.Command) {
-	flags := command.Flags()
-	flags.StringVar(&u.address, "uni", "",
-		"the UDP `ADDR` at which the controller takes RSVP (default: the first --controller)")
-	flags.StringVar(&u.keyFile, "uni-key", "", "have domains sign their RSVP with the secret in this `FILE`")
-	flags.Uint64Var(&u.keyID, "uni-key-id", 0, "the `ID` of that key")
-	flags.StringVar(&u.algorithm, "uni-key-algorithm", "", "its `ALGORITHM`: "+strings.Join(algorithms, ", "))
-	completeFlag(command, "uni-key-algorithm", algorithms...)
-	command.MarkFlagsRequiredTogether("uni-key", "uni-key-id", "uni-key-algorithm")
-}
-
-func (u *uniFlags) check() error {
-	if _, _, err := net.SplitHostPort(u.address); err != nil && u.address != "" {
-		return fmt.Errorf("--uni takes HOST:PORT, such as %s: %w", station.DefaultOpenFlow, err)
+	options = testbeds.Options{Controllers: e.controllers, UNI: testbeds.UNI{Address: e.uni}, Log: e.logLevel.Log(command)}
+	if e.tls != (ofconn.TLSFiles{}) {
+		if options.TLS, err = ofconn.ClientTLS(e.tls); err != nil {
+			return options, nil, err
+		}
 	}
-	if u.algorithm != "" && !slices.Contains(algorithms, u.algorithm) {
-		return fmt.Errorf("--uni-key-algorithm takes one of %s, not %s",
-			strings.Join(algorithms, ", "), suggest.Quote(u.algorithm))
+	if e.uniKey.SecretFile != "" {
+		key, err := e.uniKey.Load()
+		if err = cmp.Or(err, key.Check()); err != nil {
+			return options, nil, fmt.Errorf("--uni-key: %w", err)
+		}
+		options.UNI.Key = &key
 	}
-	return nil
-}
-
-func (u *uniFlags) options() (testbeds.UNI, error) {
-	if u.keyFile == "" {
-		return testbeds.UNI{Address: u.address}, nil
-	}
-	secret, err := readSecret(u.keyFile)
-	key := &rsvp.Key{ID: u.keyID, Algorithm: rsvp.Algorithm(slices.Index(algorithms, u.algorithm)), Secret: secret}
-	if err = cmp.Or(err, key.Check()); err != nil {
-		return testbeds.UNI{}, fmt.Errorf("--uni-key: %w", err)
-	}
-	return testbeds.UNI{Address: u.address, Key: key}, nil
+	listener, err := station.Listen("the testbed's API", "--listen", e.listen)
+	return options, listener, err
 }
 
 func serveTestbed(ctx context.Context, listener net.Listener, api http.Handler, log *slog.Logger) error {

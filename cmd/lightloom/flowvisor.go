@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/controller"
 	"lightloom/web/fvctl"
@@ -34,24 +35,24 @@ func flowvisorCommand() *cobra.Command {
 		Example: "  lightloom flowvisor --data DIR --openflow 0.0.0.0:6633 --import /etc/flowvisor/config.json\n" +
 			"  SSL_CERT_FILE=DIR/api.crt fvctl -f DIR/admin.token list-slices",
 	}
-	var c config
+	var c settings.Serve
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&c.Data, "data", "",
 		"keep the ledger, the token and the certificate in `DIR` (default: lightloom-flowvisor in your state folder)")
-	flags.StringVar(&c.OpenFlow, "openflow", flowvisorOpenFlow, "the `ADDR` that switches connect to")
-	flags.StringVar(&c.Listen, "api", flowvisorAPI, "the `ADDR` of the JSON-RPC API")
+	flags.StringVar((*string)(&c.OpenFlow), "openflow", flowvisorOpenFlow, "the `ADDR` that switches connect to")
+	flags.StringVar((*string)(&c.Listen), "api", flowvisorAPI, "the `ADDR` of the JSON-RPC API")
 	imported := flags.String("import", "", "take the slices and rules of FlowVisor's `CONFIG.json`, once")
 	clears := flags.Bool("clear-foreign-entries", false,
 		"remove the entries that others, such as FlowVisor, have left on a switch")
 	flags.StringVar(&c.ListenTLS.Certificate, "tls-certificate", "",
 		"show the certificate in this PEM `FILE` (default: a self-signed one)")
 	flags.StringVar(&c.ListenTLS.Key, "tls-key", "", "the PEM `FILE` with that certificate's key")
-	logLevelFlag(command, &c.LogLevel)
+	c.LogLevel.AddFlag(command)
 	must(command.MarkFlagDirname("data"))
 	must(command.MarkFlagFilename("import", "json"))
 	command.RunE = work(func(command *cobra.Command, _ []string) error {
-		plan, err := c.flowvisorPlan(command, *imported)
+		plan, err := flowvisorPlan(command, c, *imported)
 		if err != nil {
 			return err
 		}
@@ -67,7 +68,7 @@ func flowvisorCommand() *cobra.Command {
 	return command
 }
 
-func (c *config) flowvisorPlan(command *cobra.Command, imported string) (plan station.Plan, err error) {
+func flowvisorPlan(command *cobra.Command, c settings.Serve, imported string) (plan station.Plan, err error) {
 	if c.Data == "" {
 		// Not the folder of serve, whose own forwarding would stop.
 		if c.Data, err = station.DefaultData(); err != nil {
@@ -81,10 +82,10 @@ func (c *config) flowvisorPlan(command *cobra.Command, imported string) (plan st
 			return plan, err
 		}
 	}
-	events, log := fvctl.NewEvents(), newLog(command, c.LogLevel)
+	events, log := fvctl.NewEvents(), c.LogLevel.Log(command)
 	plan = station.Plan{
-		Listen: cmp.Or(c.Listen, flowvisorAPI), ListenFlag: "--api", OpenFlow: cmp.Or(c.OpenFlow, flowvisorOpenFlow),
-		SelfSign:   true,
+		Listen: string(cmp.Or(c.Listen, flowvisorAPI)), ListenFlag: "--api", SelfSign: true,
+		OpenFlow:   string(cmp.Or(c.OpenFlow, flowvisorOpenFlow)),
 		Controller: controller.Config{DataDir: c.Data, SlicesOnly: true, ObserveSlicing: events.Observe, Log: log},
 	}
 	plan.Front = func(ctx context.Context, s *station.Station) (station.Front, error) {
@@ -101,6 +102,6 @@ func (c *config) flowvisorPlan(command *cobra.Command, imported string) (plan st
 		}
 		return server, err
 	}
-	plan.ListenTLS, err = c.ListenTLS.load()
+	plan.ListenTLS, err = c.ListenTLS.Load()
 	return plan, err
 }

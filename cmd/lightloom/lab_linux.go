@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/internal/suggest"
@@ -29,7 +30,7 @@ func labCommand() *cobra.Command {
 		Long: "Build a network's packet switches as Open vSwitch bridges and its hosts as network namespaces,\n" +
 			"and join them through emulated links and devices. It needs root, and leaves nothing behind.",
 		Example: "  lightloom lab i2cat --controller " + station.DefaultOpenFlow,
-		Args:    cli.NamedArgs, ValidArgsFunction: completeNetwork,
+		Args:    cli.NamedArgs, ValidArgsFunction: networks.Complete,
 		PreRunE: f.check, RunE: work(f.run),
 	}
 	f.addFlags(command)
@@ -55,24 +56,15 @@ func (f *labFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	files := 3*len(f.controllers)*len(network.Nodes) + 2*len(network.Links) + 2*len(network.Hosts)
-	if err := station.CheckFileLimit(files); err != nil {
-		return err
-	}
-	options := lab.Options{
-		Controllers: f.controllers, OpenFlow: topology.OpenFlowVersion(f.version), Log: newLog(command, f.logLevel),
-	}
-	if options.TLS, err = f.clientTLS(); err != nil {
-		return err
-	}
-	if options.UNI, err = f.uni.options(); err != nil {
-		return err
-	}
-	listener, err := station.Listen("the testbed's API", "--listen", f.listen)
+	options, listener, err := f.prepare(command, files)
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
-	running, err := lab.Start(command.Context(), network, options)
+	running, err := lab.Start(command.Context(), network, lab.Options{
+		Controllers: f.controllers, OpenFlow: topology.OpenFlowVersion(f.version),
+		TLS: options.TLS, UNI: options.UNI, Log: options.Log,
+	})
 	if err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ import (
 
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/manual"
+	"lightloom/cmd/lightloom/internal/quality"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/simulate"
 	"lightloom/cmd/lightloom/internal/verbs"
@@ -97,7 +98,7 @@ func rootCommand() *cobra.Command {
 		emulateCommand(), labCommand())
 	section("Provision:", verbs.Provisioning()...)
 	section("Inspect:", append([]*cobra.Command{topologyCommand()}, verbs.Inspecting()...)...)
-	section("Study:", simulate.Command(loadNetwork), qotCommand())
+	section("Study:", simulate.Command(), quality.Command())
 	section("Operate:", append(operator.Commands(), peering.PeerCommand())...)
 	section("Set up:", version.Command(), manual.Command())
 	root.SetHelpCommandGroupID("Set up:")

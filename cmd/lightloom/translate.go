@@ -2,8 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
-	"log/slog"
 	"net"
 	"net/url"
 	"strings"
@@ -13,6 +11,7 @@ import (
 	"lightloom/cmd/lightloom/internal/beside"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
+	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/cmd/lightloom/internal/verb"
 )
@@ -43,20 +42,20 @@ func translateCommand() *cobra.Command {
 	}
 	var config beside.Config
 	var bridge bridgeFlag
-	var level slog.Level
+	var level settings.Level
 	flags := command.Flags()
 	flags.Var(&bridge, "bridge", "dial the switch at this `ADDR`: unix:PATH or tcp:HOST:PORT")
 	listen := flags.String("openflow", "", "or else wait for the switch's call at this `ADDR`")
 	flags.StringVar(&config.Dir, "data", "",
 		"keep the plan, the tenants' rules and the certificate in `DIR` (default: one in your state folder)")
-	logLevelFlag(command, &level)
+	level.AddFlag(command)
 	verb.ClientFlags(command)
 	must(flags.MarkHidden("json"))
 	must(command.MarkFlagDirname("data"))
 	command.MarkFlagsOneRequired("bridge", "openflow")
 	command.MarkFlagsMutuallyExclusive("bridge", "openflow")
 	command.RunE = work(func(command *cobra.Command, args []string) (err error) {
-		config.Switch, config.Bridge, config.Log = args[0], &bridge, newLog(command, level)
+		config.Switch, config.Bridge, config.Log = args[0], &bridge, level.Log(command)
 		config.Connect = func() (client.Client, error) { return verb.Connect(command) }
 		if config.Dir == "" {
 			if config.Dir, err = station.DefaultData(); err != nil {
@@ -65,8 +64,8 @@ func translateCommand() *cobra.Command {
 			config.Dir += "-translator-" + url.PathEscape(args[0])
 		}
 		if *listen != "" {
-			if config.Listener, err = net.Listen("tcp", *listen); err != nil {
-				return fmt.Errorf("--openflow: %w", err)
+			if config.Listener, err = station.Listen("the switch", "--openflow", *listen); err != nil {
+				return err
 			}
 		}
 		return beside.Run(command.Context(), config)

@@ -17,16 +17,14 @@ import (
 	"sync"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"github.com/gofrs/flock"
-
-	"lightloom/internal/durable"
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
+	"lightloom/internal/durable"
 	"lightloom/internal/problem"
+	"lightloom/internal/wait"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"net"
-	"sync"
 
+	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 	"lightloom/openflow/ofswitch"
@@ -30,21 +30,11 @@ func (p *process) keepSwitch(ctx context.Context) {
 		ofswitch.NewTenant(dial, complain).Call(ctx, func(conn net.Conn) error { return p.serve(ctx, conn) })
 		return
 	}
-	var sessions sync.WaitGroup
-	defer sessions.Wait()
-	defer context.AfterFunc(ctx, func() { p.Listener.Close() })()
-	for ctx.Err() == nil {
-		conn, err := p.Listener.Accept()
-		if err != nil {
-			pause(ctx, retryPause)
-			continue
+	station.ServeEach(ctx, p.Listener, func(conn net.Conn) {
+		if err := p.serve(ctx, conn); ctx.Err() == nil {
+			complain(err)
 		}
-		sessions.Go(func() {
-			if err := p.serve(ctx, conn); ctx.Err() == nil {
-				complain(err)
-			}
-		})
-	}
+	})
 }
 
 func (p *process) serve(ctx context.Context, transport net.Conn) error {

@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"sync"
 	"time"
 
 	"golang.org/x/time/rate"
 
+	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/tablevisor"
 )
@@ -30,9 +30,9 @@ func Run(ctx context.Context, config Config, log *slog.Logger) error {
 	if _, _, err := net.SplitHostPort(config.Controller); err != nil {
 		return fmt.Errorf("the controller must be HOST:PORT: %w", err)
 	}
-	listener, err := net.Listen("tcp", config.OpenFlow)
+	listener, err := station.Listen("switches", "--openflow", config.OpenFlow)
 	if err != nil {
-		return fmt.Errorf("the address for switches: %w", err)
+		return err
 	}
 	defer listener.Close()
 	visor := tablevisor.New(config.Chain, ofswitch.Dialer(config.Controller, nil), log)
@@ -40,13 +40,15 @@ func Run(ctx context.Context, config Config, log *slog.Logger) error {
 	var parts sync.WaitGroup
 	defer parts.Wait()
 	if config.Metrics != "" {
-		gauges, err := net.Listen("tcp", config.Metrics)
+		gauges, err := station.Listen("metrics", "--metrics", config.Metrics)
 		if err != nil {
-			return fmt.Errorf("the address for metrics: %w", err)
+			return err
 		}
-		server := &http.Server{Handler: monitor(visor), ReadHeaderTimeout: 10 * time.Second}
-		defer server.Close()
-		parts.Go(func() { _ = server.Serve(gauges) }) // It ends when it is closed.
+		parts.Go(func() {
+			if err := station.ServeHTTP(ctx, gauges, monitor(visor), log); err != nil {
+				log.Error("the metrics are no longer served", "cause", err)
+			}
+		})
 		addresses = append(addresses, "metrics", gauges.Addr().String())
 	}
 	if config.TLS != nil {
@@ -54,19 +56,11 @@ func Run(ctx context.Context, config Config, log *slog.Logger) error {
 	}
 	parts.Go(func() { visor.Run(ctx) })
 	log.Info("serving", addresses...)
-	defer context.AfterFunc(ctx, func() { listener.Close() })()
 	complaints := rate.Sometimes{First: 16, Interval: 10 * time.Second} // A stranger keeps calling.
-	for ctx.Err() == nil {
-		conn, err := listener.Accept()
-		if err != nil {
-			time.Sleep(10 * time.Millisecond)
-			continue
+	station.ServeEach(ctx, listener, func(conn net.Conn) {
+		if err := visor.Serve(ctx, conn); ctx.Err() == nil {
+			complaints.Do(func() { log.Warn("a switch's connection has ended", "from", conn.RemoteAddr(), "cause", err) })
 		}
-		parts.Go(func() {
-			if err := visor.Serve(ctx, conn); ctx.Err() == nil {
-				complaints.Do(func() { log.Warn("a switch's connection has ended", "from", conn.RemoteAddr(), "cause", err) })
-			}
-		})
-	}
+	})
 	return nil
 }

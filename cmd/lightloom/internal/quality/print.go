@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/cmd/lightloom/internal/show"
 )
 
@@ -43,9 +44,7 @@ func (r *result) print(w io.Writer) {
 		"OSNR ASE", figure(r.OSNR)+" dB", "SNR NLI", figure(r.NLI)+" dB", "GSNR", figure(r.GSNR)+" dB")
 	fmt.Fprintf(w, "\nLaunch is in dBm, and ratios are in dB in 0.1 nm. Raman scattering between channels is left out.\n"+
 		"A margin is what is left above the system's %v dB.\n", r.Channel.Margin)
-	for _, warning := range r.Warnings {
-		fmt.Fprintln(w, "warning:", show.Line(warning))
-	}
+	networks.Warn(w, r.Warnings)
 }
 
 func (m mode) row() []string {

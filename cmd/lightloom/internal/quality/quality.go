@@ -15,14 +15,15 @@ import (
 	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
 
-// Command returns it. Open reads a NETWORK argument with its equipment.
-func Command(open func(network string) (*topofile.File, error)) *cobra.Command {
+// Command returns it.
+func Command() *cobra.Command {
 	command := &cobra.Command{
 		Use: "qot NETWORK FROM TO", Short: "Work out the quality of a signal between two nodes, span by span",
 		Long: "Follow the library's reference channel along the shortest route by km, with every other channel lit.\n" +
@@ -30,11 +31,13 @@ func Command(open func(network string) (*topofile.File, error)) *cobra.Command {
 			"All ratios are in dB in 0.1 nm. Where NETWORK has only lengths, amplifiers are placed as GNPy places them.",
 		Example: "  lightloom qot CORONET_CONUS_Topology.json Chicago Dallas\n" +
 			"  lightloom qot Sweden_OpenROADMv5_example_network.json Malmö Umeå --equipment eqpt_config_openroadm_ver5.json",
-		Args: cli.NamedArgs,
+		Args: cli.NamedArgs, ValidArgsFunction: networks.Complete,
 	}
+	var equipment string
+	networks.EquipmentFlag(command, &equipment)
 	asJSON := command.Flags().Bool("json", false, "print the result as JSON")
 	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
-		file, err := open(args[0])
+		file, err := networks.LoadLines(args[0], equipment)
 		if err != nil {
 			return err
 		} else if err := file.CheckEquipment(); err != nil {

@@ -14,11 +14,9 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/cmd/lightloom/internal/cli"
-	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/internal/lists"
-	"lightloom/testbeds"
 	"lightloom/testbeds/simulator"
-	"lightloom/topology/topofile"
 )
 
 // settings are the flags that stand for keys of a scenario, in the order of the help.
@@ -49,17 +47,13 @@ var settings = []struct {
 // simulation is one use of the command.
 type simulation struct {
 	*cobra.Command
-	open  Opener
 	files simulator.Files
 	cores int
 	output
 }
 
-// Opener reads a NETWORK argument and its equipment.
-type Opener func(network, equipment string) (*topofile.File, error)
-
 // Command returns it.
-func Command(open Opener) *cobra.Command {
+func Command() *cobra.Command {
 	command := &cobra.Command{
 		Use: "simulate NETWORK|SCENARIO", Short: "Measure blocking under random traffic, with the live planner",
 		Long: "Simulate offers Poisson traffic to the planner, and reports the share of requests that it refuses,\n" +
@@ -71,9 +65,9 @@ func Command(open Opener) *cobra.Command {
 			"  lightloom simulate germany50.xml --demands germany50.xml --gbps 100,400 --load 500:1500:250\n" +
 			"  lightloom simulate examples/scenarios/backbone.yaml",
 		Args:              cli.NamedArgs,
-		ValidArgsFunction: cobra.FixedCompletions(testbeds.Builtins(), cobra.ShellCompDirectiveDefault),
+		ValidArgsFunction: networks.Complete,
 	}
-	s := &simulation{Command: command, open: open}
+	s := &simulation{Command: command}
 	s.addFlags()
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if s.cores < 0 {
@@ -135,7 +129,7 @@ func (s *simulation) run(name string) error {
 	if err != nil {
 		return err
 	}
-	s.warn(warnings)
+	networks.Warn(s.ErrOrStderr(), warnings)
 	bar := newBar(s.ErrOrStderr())
 	results, err := scenario.Run(s.Context(), simulator.Options{Cores: s.cores, Progress: bar.show})
 	if bar.clear(); errors.Is(err, context.Canceled) {
@@ -143,7 +137,7 @@ func (s *simulation) run(name string) error {
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
-	s.warn(lists.Without(results.Warnings, warnings))
+	networks.Warn(s.ErrOrStderr(), lists.Without(results.Warnings, warnings))
 	return s.write(s.OutOrStdout(), results)
 }
 
@@ -155,7 +149,7 @@ func (s *simulation) load(name string) (scenario *simulator.Scenario, warnings [
 	if s.files.Network != "" {
 		return nil, nil, fmt.Errorf("--network goes with a scenario, and %s is not one", name)
 	}
-	file, err := s.open(name, s.files.Equipment)
+	file, err := networks.Load(name, s.files.Equipment)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -163,10 +157,4 @@ func (s *simulation) load(name string) (scenario *simulator.Scenario, warnings [
 		warnings, err = scenario.ReadDemands(s.files.Demands)
 	}
 	return scenario, append(file.Warnings, warnings...), err
-}
-
-func (s *simulation) warn(warnings []string) {
-	for _, warning := range warnings {
-		fmt.Fprintln(s.ErrOrStderr(), "warning:", show.Line(warning))
-	}
 }

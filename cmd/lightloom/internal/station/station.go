@@ -7,7 +7,6 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
@@ -248,44 +247,4 @@ func (s *Station) reload(ctx context.Context, signals <-chan os.Signal) {
 		s.log.Info("the topology was reloaded", "changed", !changed.IsZero(), "not_in_file", changed.NotInFile.String(),
 			"only_in_file", changed.OnlyInFile.String(), "warnings", changed.Warnings)
 	}
-}
-
-// ServeHTTP serves until ctx ends. Requests that wait then answer at once, and the others may finish.
-func ServeHTTP(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
-	server := &http.Server{
-		Handler: handler, BaseContext: func(net.Listener) context.Context { return ctx },
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
-		MaxHeaderBytes: 64 << 10, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
-	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
-	}
-	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
-	defer cancel()
-	if server.Shutdown(last) != nil {
-		return server.Close()
-	}
-	return nil
-}
-
-// Listen listens on the address that a flag gave.
-func Listen(what, flag, address string) (net.Listener, error) {
-	listener, err := net.Listen("tcp", address)
-	if failed, is := errors.AsType[*net.OpError](err); is {
-		return nil, fmt.Errorf("cannot listen for %s on %s: %w; choose another HOST:PORT with %s",
-			what, address, failed.Err, flag)
-	}
-	return listener, err
-}
-
-// Local returns the address at which this machine reaches a listener.
-func Local(address net.Addr) string {
-	if tcp, is := address.(*net.TCPAddr); is && tcp.IP.IsUnspecified() {
-		return fmt.Sprintf("127.0.0.1:%d", tcp.Port)
-	}
-	return address.String()
 }

@@ -1,4 +1,4 @@
-package main
+package settings
 
 import (
 	"strings"
@@ -39,7 +39,7 @@ func TestAMistakeInAPipelineNamesItsItemAndLine(t *testing.T) {
 			a, "datapath_id: 1, priorities: 10-20}", b, "priorities: 0-11}",
 		},
 	} {
-		_, err := parsePipeline(strings.NewReader(strings.NewReplacer(edits...).Replace(twoSwitches)))
+		err := parse(strings.NewReader(strings.NewReplacer(edits...).Replace(twoSwitches)), &Pipeline{})
 		if err == nil || !strings.Contains(text.Locate("p.yaml", err).Error(), want) {
 			t.Errorf("%q: got %v, want %s", edits, err, want)
 		}

@@ -1,38 +1,65 @@
-package main
+package settings
 
 import (
 	"encoding/json"
+	"errors"
+	"io"
 	"log/slog"
+	"os"
+	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/google/go-cmp/cmp"
+	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/unicode"
 
 	"lightloom/internal/text"
-	"lightloom/packetvisor/virtual"
 )
 
 const fullConfig = "\uFEFF# saved on Windows\r\ntopology: backbone\r\ndata: state\r\nlisten: ':8080'\r\n" +
 	"openflow_tls:\r\n  certificate: c.pem\r\n  key: /etc/key.pem\r\nsetup_timeout: 90s\r\nlog_level: warning\r\n" +
 	"listen_tls: {certificate: api.pem, key: api.key}\r\nkeep_history: 30d\r\nvirtual_network_vlans: 512-767\r\n"
 
+func parseConfig(file io.Reader) (s Serve, _ error) {
+	err := parse(file, &s)
+	return s, err
+}
+
+func TestAFlagWinsOverItsKeyAndIsNotRelativeToTheFile(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "lightloom.yaml")
+	s, command := Serve{OpenFlow: "default:1"}, &cobra.Command{}
+	s.AddFlags(command)
+	err := errors.Join(
+		command.ParseFlags([]string{"--data=here", "--log-level=info", "--as=7", "--island=", "--tls-key=key"}),
+		os.WriteFile(path, []byte("data: there\nlog_level: error\nkeep_history: 1d\n"+
+			"island: {name: west, as: 8, show: borders}\nlisten_tls: {certificate: c, key: k}"), 0o600),
+		s.Load(path, command))
+	want := Serve{
+		Data: "here", OpenFlow: "default:1", KeepHistory: retention(24 * time.Hour), Island: island{AS: 7, Show: "borders"},
+		ListenTLS: TLS{Certificate: filepath.Join(dir, "c"), Key: "key"},
+	}
+	if err != nil || !reflect.DeepEqual(s, want) {
+		t.Errorf("got %+v, %v", s, err)
+	}
+}
+
 func TestPathsInAConfigurationAreRelativeToIt(t *testing.T) {
 	c, err := parseConfig(strings.NewReader(fullConfig))
 	if err != nil {
 		t.Fatal(err)
 	}
-	c.anchor("/srv")
-	want := config{
+	anchor("/srv", &c)
+	want := Serve{
 		Topology: "backbone", Data: "/srv/state", Listen: ":8080",
-		ListenTLS:    tlsConfig{Certificate: "/srv/api.pem", Key: "/srv/api.key"},
-		OpenFlowTLS:  tlsConfig{Certificate: "/srv/c.pem", Key: "/etc/key.pem"},
-		SetupTimeout: timeout(90 * time.Second), LogLevel: slog.LevelWarn, KeepHistory: retention(30 * 24 * time.Hour),
-
-		VirtualNetworkVLANs: virtual.Tags{First: 512, Last: 767},
+		ListenTLS:    TLS{Certificate: "/srv/api.pem", Key: "/srv/api.key"},
+		OpenFlowTLS:  DeviceTLS{TLS: TLS{Certificate: "/srv/c.pem", Key: "/etc/key.pem"}},
+		SetupTimeout: timeout(90 * time.Second), LogLevel: Level(slog.LevelWarn),
+		KeepHistory: retention(30 * 24 * time.Hour), VirtualNetworkVLANs: vlans{First: 512, Last: 767},
 	}
-	if !cmp.Equal(c, want) {
+	if !reflect.DeepEqual(c, want) {
 		t.Errorf("got %+v", c)
 	}
 }
@@ -42,7 +69,7 @@ func TestAConfigurationReadsAlikeHoweverItWasSaved(t *testing.T) {
 	want, _ := parseConfig(strings.NewReader(clean))
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)
 	for _, saved := range []string{fullConfig, wide, "---\n" + clean} {
-		if got, err := parseConfig(strings.NewReader(saved)); err != nil || !cmp.Equal(got, want) {
+		if got, err := parseConfig(strings.NewReader(saved)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: got %+v, %v", saved, got, err)
 		}
 	}
@@ -50,7 +77,7 @@ func TestAConfigurationReadsAlikeHoweverItWasSaved(t *testing.T) {
 
 func TestAConfigurationMaySetNothing(t *testing.T) {
 	for _, content := range []string{"", "# listen: :80\n", "---\n"} {
-		if got, err := parseConfig(strings.NewReader(content)); err != nil || !cmp.Equal(got, config{}) {
+		if got, err := parseConfig(strings.NewReader(content)); err != nil || !reflect.DeepEqual(got, Serve{}) {
 			t.Errorf("%q: got %+v, %v", content, got, err)
 		}
 	}
@@ -59,21 +86,24 @@ func TestAConfigurationMaySetNothing(t *testing.T) {
 func TestAMistakeInAConfigurationNamesItsKeyAndLine(t *testing.T) {
 	for content, want := range map[string]string{
 		"topology: [a]":                    "2: topology must be a single value, not a list",
-		"setup_timeout: 30":                "2: setup_timeout must be a time above zero with its unit",
+		"setup_timeout: 30":                "2: setup_timeout: must be a time above zero with its unit",
 		"policy: worst-fit":                `2: policy: there is no policy "worst-fit"; the policies are best-fit`,
-		"log_level: loud":                  `2: log_level must be debug, info, warn or error, not "loud"`,
-		"keep_history: 90":                 "2: keep_history must be a time above zero with its unit",
-		"keep_history: 0d":                 "2: keep_history must be a time above zero with its unit",
+		"log_level: loud":                  `2: log_level: must be debug, info, warn or error, not "loud"`,
+		"keep_history: 90":                 "2: keep_history: must be a time above zero with its unit",
+		"keep_history: 0d":                 "2: keep_history: must be a time above zero with its unit",
 		"virtual_network_vlans: 100":       `2: virtual_network_vlans: "100" is no range of VLAN ids`,
 		"virtual_network_vlans: 0-63":      "2: virtual_network_vlans: 0-63 does not lie within 64-4095",
 		"virtual_network_vlans: 100-200":   "2: virtual_network_vlans: a switch cannot match 100-200 with one mask",
 		"database: mysql://db":             "2: the database must be a URL such as postgres://",
-		"advertise: first:8080":            "2: advertise must be a URL",
-		"takeover_after: 10ms":             "2: takeover_after must be at least 500ms",
-		"island: {bgp: router}":            `2: bgp: "router" is no IP address`,
-		"island: {router_id: '::1'}":       "2: router_id must be an IPv4 address",
-		"island: {prefixes: [10.0.0.1]}":   "2: a prefix is written as",
-		"listen: 8080":                     "2: listen must be HOST:PORT",
+		"advertise: first:8080":            "2: advertise: must be a URL",
+		"takeover_after: 10ms":             "2: takeover_after: must be at least 500ms",
+		"island: {bgp: router}":            `2: island.bgp: "router" is no IP address`,
+		"island: {router_id: '::1'}":       "2: island.router_id: must be an IPv4 address",
+		"island: {prefixes: [10.0.0.1]}":   "2: island.prefixes[0]: must be a prefix",
+		"island: {show: some}":             "2: island.show: must be all or borders",
+		"island: {as: 0}":                  "2: island.as: must be a number from 1",
+		"traffic_classes: {deleted: true}": `2: unknown key "deleted"`,
+		"listen: 8080":                     "2: listen: must be HOST:PORT",
 		"lisen: x":                         `2: unknown key "lisen" in the configuration; did you mean "listen"?`,
 		"data: again":                      `2: broken YAML: mapping key "data" already defined`,
 		"---\ndata: other":                 "3: a second YAML document",
@@ -109,7 +139,7 @@ idle_timeout: 5m
 `
 
 func TestTrafficClassesAreConfiguredAsTheAPITakesThem(t *testing.T) {
-	want := config{
+	want := Serve{
 		PollInterval: timeout(250 * time.Millisecond), IdleTimeout: timeout(5 * time.Minute),
 		KnownSwitchesOnly: true, KnownLinksOnly: true,
 	}
@@ -121,23 +151,23 @@ func TestTrafficClassesAreConfiguredAsTheAPITakesThem(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, err := parseConfig(strings.NewReader(packetConfig)); err != nil || !cmp.Equal(got, want) {
-		t.Errorf("%v: %s", err, cmp.Diff(want, got))
+	if got, err := parseConfig(strings.NewReader(packetConfig)); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 
 func TestAMistakeInThePacketSettingsNamesItsFieldAndLine(t *testing.T) {
 	for _, c := range []struct{ right, wrong, want string }{
-		{"250ms", "250us", "1: poll_interval must be at least 10ms"},
-		{"5m", "300", "14: idle_timeout must be a time above zero with its unit"},
+		{"250ms", "250us", "1: poll_interval: must be at least 10ms"},
+		{"5m", "300", "14: idle_timeout: must be a time above zero with its unit"},
 		{"yes", "perhaps", "2: known_switches_only must be true or false"},
-		{"udp_dst: 53", "udp_dts: 53", `6: unknown key "udp_dts" in match[0]; did you mean "udp_dst"?`},
-		{"udp_dst: 53", "udp_dst: dns", `6: match[0].udp_dst must be a whole number, not "dns"`},
-		{"udp_dst: 53", "udp_dst:", "6: match[0].udp_dst must be"},
-		{"udp_dst: 53", "udp_dst=53", "6: match[0] must be a mapping"},
+		{"udp_dst: 53", "udp_dts: 53", `6: unknown key "udp_dts" in traffic_classes[0].match[0]; did you mean "udp_dst"?`},
+		{"udp_dst: 53", "udp_dst: dns", `6: traffic_classes[0].match[0].udp_dst must be a whole number, not "dns"`},
+		{"udp_dst: 53", "udp_dst:", "6: udp_dst is empty"},
+		{"udp_dst: 53", "udp_dst=53", "6: traffic_classes[0].match[0] must be a mapping"},
 		{"053", "70000", `7: traffic class "dns": match[1].tcp_dst: 70000 is not from 1 to 65535`},
 		{"lowest_latency", "fast", `8: traffic class "dns": policy: "fast" is none of`},
-		{"policy: lowest", "polcy: lowest", `8: unknown key "polcy" in a traffic class; did you mean "policy"?`},
+		{"policy: lowest", "polcy: lowest", `8: unknown key "polcy" in traffic_classes[0]; did you mean "policy"?`},
 		{"0.6", "60", `11: traffic class "dns": bandwidth.grow_above: 60 is not a share`},
 		{"policy: packet, ", "", "12: policy is missing"},
 		{"rank: 2, ", "", `12: traffic class "backup": rank: some frames match both backup and dns`},
