@@ -16,14 +16,11 @@ func serveCommand() *cobra.Command {
 		Example: "  lightloom serve --topology metro.yaml --data /var/lib/lightloom --openflow 0.0.0.0:6653",
 	}
 	c := settings.Serve{Listen: station.DefaultListen, OpenFlow: station.DefaultOpenFlow}
-	file := command.Flags().String("config", "", "read settings from this YAML `FILE`; flags win over it")
 	c.AddFlags(command)
 	command.RunE = work(func(command *cobra.Command, _ []string) (err error) {
 		reloads := takeHangUps()
-		if *file != "" {
-			if err := c.Load(*file, command); err != nil {
-				return err
-			}
+		if err := c.Load(command); err != nil {
+			return err
 		}
 		if c.Data == "" {
 			if c.Data, err = station.DefaultData(); err != nil {

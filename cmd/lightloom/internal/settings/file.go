@@ -96,9 +96,10 @@ func parseYAML(file io.Reader) (*tree.Value, error) {
 }
 
 // refuseEmpty refuses a key without a value: an empty openflow_tls or client_ca would let any device in.
+// A list in brackets may be empty.
 func refuseEmpty(r *tree.Strict, v *tree.Value) {
 	for _, item := range v.Items {
-		if v.Is(tree.Map) && len(item.Items) == 0 && strings.TrimSpace(item.Text) == "" {
+		if v.Is(tree.Map) && !item.Is(tree.List) && len(item.Items) == 0 && strings.TrimSpace(item.Text) == "" {
 			r.Failf(item, "%s is empty; fill it in, or remove the key", item.Key)
 		}
 		refuseEmpty(r, item)

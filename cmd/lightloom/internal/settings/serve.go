@@ -88,9 +88,10 @@ func (s *Serve) AddDemoFlags(command *cobra.Command, defaultData string) {
 	cli.Must(command.MarkFlagDirname("data"))
 }
 
-// AddFlags adds all those of serve that stand for keys.
+// AddFlags adds all those of serve.
 func (s *Serve) AddFlags(command *cobra.Command) {
 	flags := command.Flags()
+	flags.String("config", "", "read settings from this YAML `FILE`; flags win over it")
 	flags.StringVar(&s.Topology, "topology", "",
 		"the `NETWORK`, a file, a built-in one, or none (default: the last one used with this data, else backbone)")
 	cli.Must(command.RegisterFlagCompletionFunc("topology", networks.Complete))
@@ -106,9 +107,12 @@ func (s *Serve) AddFlags(command *cobra.Command) {
 		"keep finished services, closed incidents and the journal for this `TIME` (default: 90d)")
 }
 
-// Load reads a file under the flags that the command was given.
-func (s *Serve) Load(path string, command *cobra.Command) error {
-	return load(path, s, command.Flags())
+// Load reads the file of --config, if there is one, under the other flags.
+func (s *Serve) Load(command *cobra.Command) error {
+	if path := command.Flag("config").Value.String(); path != "" {
+		return load(path, s, command.Flags())
+	}
+	return nil
 }
 
 func (s *Serve) check(r *tree.Strict, root *tree.Value) {

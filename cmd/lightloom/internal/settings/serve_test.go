@@ -33,10 +33,12 @@ func TestAFlagWinsOverItsKeyAndIsNotRelativeToTheFile(t *testing.T) {
 	s, command := Serve{OpenFlow: "default:1"}, &cobra.Command{}
 	s.AddFlags(command)
 	err := errors.Join(
-		command.ParseFlags([]string{"--data=here", "--log-level=info", "--as=7", "--island=", "--tls-key=key"}),
+		command.ParseFlags([]string{
+			"--config", path, "--data=here", "--log-level=info", "--as=7", "--island=", "--tls-key=key",
+		}),
 		os.WriteFile(path, []byte("data: there\nlog_level: error\nkeep_history: 1d\n"+
 			"island: {name: west, as: 8, show: borders}\nlisten_tls: {certificate: c, key: k}"), 0o600),
-		s.Load(path, command))
+		s.Load(command))
 	want := Serve{
 		Data: "here", OpenFlow: "default:1", KeepHistory: retention(24 * time.Hour), Island: island{AS: 7, Show: "borders"},
 		ListenTLS: TLS{Certificate: filepath.Join(dir, "c"), Key: "key"},
@@ -110,6 +112,7 @@ func TestAMistakeInAConfigurationNamesItsKeyAndLine(t *testing.T) {
 		"openflow_tls:":                    "2: openflow_tls is empty",
 		"openflow_tls: {}":                 "2: openflow_tls is empty",
 		"listen_tls: {client_ca: c}":       `2: unknown key "client_ca" in listen_tls`,
+		"openflow_tls: []":                 "2: openflow_tls must be a mapping",
 		"openflow_tls: true":               "2: openflow_tls must be a mapping",
 		"openflow_tls: {key: k}":           "2: certificate is missing from openflow_tls",
 		"openflow_tls:\n  cert: c":         `3: unknown key "cert" in openflow_tls; did you mean "certificate"?`,
