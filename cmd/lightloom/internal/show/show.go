@@ -75,6 +75,21 @@ func align(w io.Writer, rows [][]string) {
 	}
 }
 
+// Warnings prints a line for each. about stands before its words.
+func Warnings(w io.Writer, about string, warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(w, Line("Warning: "+about+warning))
+	}
+}
+
+// Section is a table after an empty line, and nothing for no items.
+func Section[T any](w io.Writer, items []T, header []string, row func(T) []string) {
+	if len(items) > 0 {
+		fmt.Fprintln(w)
+		Table(w, items, "", header, row)
+	}
+}
+
 // Line makes text safe to print as a part of one line.
 func Line(text string) string {
 	return strings.Map(func(r rune) rune {

@@ -7,12 +7,11 @@ import (
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 // Atlas is for a [Source]. It is empty if the server does not answer, or the token does not reach it.
 func Atlas(ctx context.Context, c client.Client) controller.Atlas {
-	known, _ := client.Call[controller.Atlas](ctx, c, client.Request{Path: web.Prefix + "/atlas"})
+	known, _ := Call[controller.Atlas](ctx, c, "GET /atlas")
 	return known
 }
 

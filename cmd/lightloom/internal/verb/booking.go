@@ -3,7 +3,6 @@ package verb
 import (
 	"cmp"
 	"fmt"
-	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -26,19 +25,14 @@ func (k Kind[T]) BookingCommands() []*cobra.Command {
 }
 
 func (k Kind[T]) actionCommand(action, short string) *cobra.Command {
-	command := k.Verb(action+" ID", short)
-	request := client.Request{Method: http.MethodPost, Path: "/" + action}
-	waitFlag(command, &request.Wait)
-	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		return k.await(command, c, request, args)
-	}, k.Print)
+	return k.act(k.Verb(action+" ID", short), k.one("POST")+"/"+action, k.Print)
 }
 
 func (k Kind[T]) rejectCommand() *cobra.Command {
 	command := k.Verb("reject ID", "End a "+k.Name+" that waits for an administrator")
 	var rejection controller.Rejection
 	command.Flags().StringVar(&rejection.Reason, "reason", "", "`TEXT` for whoever asked")
-	return Remote(command, Send[T](http.MethodPost, k.Path+"/%s/reject",
+	return Remote(command, Send[T](k.one("POST")+"/reject",
 		func([]string) controller.Rejection { return rejection }), k.Print)
 }
 
@@ -75,19 +69,15 @@ func (k Kind[T]) shiftCommand(command *cobra.Command, read func(string) error,
 		}
 		return nil
 	})
-	request := client.Request{Method: http.MethodPatch}
-	waitFlag(command, &request.Wait)
-	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		present, err := Get[T](k.Path+"/%s")(command, c, args)
-		if err != nil {
-			return present, err
-		}
-		when := k.When(present)
-		if request.Body, err = shift(args[0], answered(when.Start), answered(when.End)); err != nil {
-			return present, err
-		}
-		return k.await(command, c, request, args)
-	}, k.Print)
+	return ChangeAfter(command, k,
+		func(command *cobra.Command, c client.Client, args []string) (controller.WhenChange, error) {
+			present, err := k.Get(command, c, args)
+			if err != nil {
+				return controller.WhenChange{}, err
+			}
+			when := k.When(present)
+			return shift(args[0], answered(when.Start), answered(when.End))
+		})
 }
 
 // answered reads a time that the controller has written, which is zero if it has left it out.

@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
+	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 // completionPatience keeps a dead server from freezing the shell.
@@ -40,8 +41,16 @@ func Completion(count int, words Source) cobra.CompletionFunc {
 	}
 }
 
-// ListCompletion completes the last word of a flag that takes several, with commas between.
-func ListCompletion(words Source) cobra.CompletionFunc {
+// CompleteFlag completes a flag from the server. Of one that takes a list, it completes the last word.
+func CompleteFlag(command *cobra.Command, flag string, words Source) {
+	complete := Completion(0, words)
+	if _, isList := command.Flag(flag).Value.(pflag.SliceValue); isList {
+		complete = listCompletion(words)
+	}
+	cli.Must(command.RegisterFlagCompletionFunc(flag, complete))
+}
+
+func listCompletion(words Source) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		start := strings.LastIndexByte(typed, ',') + 1
 		matches, directive := Completion(0, words)(command, args, typed[start:])
@@ -66,7 +75,7 @@ func FieldCompletion(fields []string) cobra.CompletionFunc {
 
 // network returns an empty one if the server does not answer: a completion has no way to complain.
 func network(ctx context.Context, c client.Client) controller.Topology {
-	t, _ := client.Call[controller.Topology](ctx, c, client.Request{Path: web.Prefix + "/topology"})
+	t, _ := Call[controller.Topology](ctx, c, "GET /topology")
 	return t
 }
 
@@ -106,6 +115,14 @@ func LinkIDs(ctx context.Context, c client.Client) (ids []string) {
 	return ids
 }
 
+// RiskNames is the [Source] of the risk groups.
+func RiskNames(ctx context.Context, c client.Client) (names []string) {
+	for _, link := range network(ctx, c).Links {
+		names = append(names, link.Risks...)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(names)))
+}
+
 // PlaceNames is the [Source] of nodes, links and risk groups.
 func PlaceNames(ctx context.Context, c client.Client) (names []string) {
 	t := network(ctx, c)
@@ -128,7 +145,7 @@ func IDsAt(path string) Source {
 // WordsAt takes a word from each item of a list.
 func WordsAt[T any](path string, word func(T) string) Source {
 	return func(ctx context.Context, c client.Client) (words []string) {
-		page, _ := client.List[T](ctx, c, path, url.Values{})
+		page, _ := ReadAll[T](ctx, c, "GET "+path, url.Values{})
 		for _, item := range page.Items {
 			words = append(words, word(item))
 		}

@@ -13,6 +13,7 @@ import (
 
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/controller"
 )
 
 // OptionalNumber is a flag whose absence differs from zero.
@@ -39,7 +40,7 @@ func (o OptionalNumber) String() string {
 }
 
 // Type implements [pflag.Value].
-func (OptionalNumber) Type() string { return "number" }
+func (OptionalNumber) Type() string { return "NUMBER" }
 
 // optionalWhole is an optionalNumber without a fraction.
 type optionalWhole[T ~int | ~int32 | ~int64] struct{ target **T }
@@ -77,7 +78,7 @@ func NameFlag(command *cobra.Command, name *string) {
 func LimitFlags(command *cobra.Command, avoid *[]string, maxLatencyMS **float64) {
 	command.Flags().StringSliceVar(avoid, "avoid", nil, "`NAMES` of nodes, links and risk groups to keep away from")
 	command.Flags().Var(Number(maxLatencyMS), "max-latency-ms", "the longest one-way delay")
-	cli.Must(command.RegisterFlagCompletionFunc("avoid", ListCompletion(PlaceNames)))
+	CompleteFlag(command, "avoid", PlaceNames)
 }
 
 // Require makes a command refuse to run without some flags.
@@ -127,4 +128,16 @@ func ListFlag(names []string) string {
 	var line strings.Builder
 	_ = csv.NewWriter(&line).WriteAll([][]string{names}) // It writes to memory.
 	return strings.TrimSuffix(line.String(), "\n")
+}
+
+// OwnerFlag adds the --project of something new.
+func OwnerFlag(command *cobra.Command, project *string) {
+	command.Flags().StringVar(project, "project", "", "the `PROJECT` that is to own it (default: the token's)")
+	CompleteFlag(command, "project", WordsAt("/projects", func(p controller.Project) string { return p.Name }))
+}
+
+// SliceFlag adds --slice.
+func SliceFlag(command *cobra.Command, slice *string) {
+	command.Flags().StringVar(slice, "slice", "", "within the lease or slice with this `ID` (default: the token's)")
+	CompleteFlag(command, "slice", either(IDsAt("/leases"), IDsAt("/slices")))
 }

@@ -83,7 +83,7 @@ func advise(command *cobra.Command, err error, spell func(Offer) []string, words
 // SpellOffers adds the commands that would succeed to a refusal that is to be printed as text.
 func SpellOffers(command *cobra.Command, err error, line func(Offer) string) error {
 	refusal, refused := errors.AsType[*client.Refusal](err)
-	if asJSON, _ := command.Flags().GetBool("json"); !refused || asJSON {
+	if !refused || WantsJSON(command) {
 		return err
 	}
 	return listOffers(refusal, line)

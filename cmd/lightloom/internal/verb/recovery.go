@@ -38,9 +38,11 @@ func RecoveryChangeFlags(command *cobra.Command) func() controller.RecoveryChang
 	}
 }
 
-// ChangeBundleCommand returns the verb that changes how the members of a bundle are recovered.
-func ChangeBundleCommand[T any](k Kind[T]) *cobra.Command {
+// ChangeBundleCommand returns the verb that changes how the members of a bundle are recovered. example has the
+// words before its flags.
+func ChangeBundleCommand[T any](k Kind[T], example string) *cobra.Command {
 	command := k.Verb("change ID", "Change how its members are recovered")
+	command.Example = "  lightloom " + example + " --recovery protect --revert-after-s 300"
 	change := RecoveryChangeFlags(command)
 	command.MarkFlagsOneRequired("recovery", "priority", "revert-after-s")
 	return Change(command, k, func() controller.BundleChange { return controller.BundleChange{RecoveryChange: change()} })

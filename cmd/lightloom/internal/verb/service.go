@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -23,6 +22,7 @@ const defaultWait = 10 * time.Second
 
 // Kind is what the verbs that all services share need to know of one kind.
 type Kind[T any] struct {
+	// Path is that of the list.
 	Name, Path string
 	Status     func(T) controller.Status
 	// Fields returns names and values in turn.
@@ -42,27 +42,6 @@ type Kind[T any] struct {
 	Query func() url.Values
 }
 
-// creation holds the flags of every command that creates a service.
-type creation struct {
-	wait   time.Duration
-	dryRun bool
-	key    string
-}
-
-func (o *creation) flags(command *cobra.Command) {
-	waitFlag(command, &o.wait)
-	command.Flags().BoolVar(&o.dryRun, "dry-run", false, "show the plan, and claim nothing")
-	command.Flags().StringVar(&o.key, "idempotency-key", "", "a repeat with the same `KEY` shows the first one's result")
-}
-
-func (o *creation) request(path string, body any) client.Request {
-	r := client.Request{Method: http.MethodPost, Path: path, Body: body, Wait: o.wait, IdempotencyKey: o.key}
-	if r.Query = (url.Values{}); o.dryRun {
-		r.Query.Set("dry_run", "true")
-	}
-	return r
-}
-
 // Standing is what every kind of service says of how it stands.
 type Standing controller.Status
 
@@ -73,30 +52,32 @@ func (s Standing) unfinished(wait time.Duration) error {
 	if wait == 0 || (s.State != controller.Activating && s.State != controller.Releasing) {
 		return nil
 	}
-	return BadNews(fmt.Errorf("%s is still %s after %v; the controller goes on with it", s.ID, s.State, wait))
+	return badNews{fmt.Errorf("%s is still %s after %v; the controller goes on with it", s.ID, s.State, wait)}
 }
 
 // Create makes the create verb of a kind of service. body returns the request for the arguments.
 func Create[R, T any](command *cobra.Command, kind Kind[T], body func(args []string) R) *cobra.Command {
-	var options creation
-	options.flags(command)
+	request := Request("POST " + kind.Path)
+	waitFlag(command, &request.Wait)
+	DryRunFlag(command)
+	command.Flags().StringVar(&request.IdempotencyKey, "idempotency-key", "",
+		"a repeat with the same `KEY` shows the first one's result")
 	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		request := options.request(kind.Path, body(args))
-		if kind.Query != nil {
+		if request.Body, request.Query = body(args), dryRunQuery(command); kind.Query != nil {
 			maps.Copy(request.Query, kind.Query())
 		}
 		created, err := client.Call[T](command.Context(), c, request)
 		s := kind.standing(created)
 		rollingBack := s.State == controller.Releasing && s.Reason != ""
 		if s.State == controller.Failed || rollingBack {
-			return created, BadNews(fmt.Errorf("%s failed: %s", s.ID, s.Reason))
+			return created, badNews{fmt.Errorf("%s failed: %s", s.ID, s.Reason)}
 		}
-		return created, cmp.Or(advise(command, err, kind.Spell, "create"), s.unfinished(options.wait))
+		return created, cmp.Or(advise(command, err, kind.Spell, "create"), s.unfinished(request.Wait))
 	}, kind.Print)
 }
 
 func waitFlag(command *cobra.Command, wait *time.Duration) {
-	command.Flags().DurationVar(wait, "wait", defaultWait, "how long to wait for the devices; 0 answers at once")
+	command.Flags().DurationVar(wait, "wait", defaultWait, "the `DURATION` to wait for the devices; 0 answers at once")
 }
 
 // Verb makes a command whose first argument is the id of a service of this kind.
@@ -110,7 +91,7 @@ func (k Kind[T]) ListCommand(short string, filters ...string) *cobra.Command {
 	if k.Troubles != nil {
 		command.Long = short + ". After the state up may come:\n" + troublesHelp
 	}
-	return Remote(command, List[T](k.Path, filters...), k.printList)
+	return Remote(command, List[T]("GET "+k.Path, filters...), k.printList)
 }
 
 // printList has a column for windows if anything in the list has one.
@@ -120,7 +101,7 @@ func (k Kind[T]) printList(w io.Writer, page controller.Page[T]) {
 	if timed {
 		header = append(header, "WHEN")
 	}
-	show.Table(w, page.Items, "No "+k.Name+"s.", append(header, k.Header...), func(service T) []string {
+	show.Table(w, page.Items, none(k.Name), append(header, k.Header...), func(service T) []string {
 		status := k.Status(service)
 		state := []string{string(status.State)}
 		if k.Troubles != nil && status.State == controller.Up {
@@ -146,9 +127,16 @@ func (k Kind[T]) ListByStateCommand() *cobra.Command {
 	return command
 }
 
+func (k Kind[T]) one(method string) string { return method + " " + k.Path + "/{id}" }
+
+// Get is the [Question] that reads the service that the first argument names.
+func (k Kind[T]) Get(command *cobra.Command, c client.Client, args []string) (T, error) {
+	return Call[T](command.Context(), c, k.one("GET"), args...)
+}
+
 // ShowCommand makes the verb show.
 func (k Kind[T]) ShowCommand() *cobra.Command {
-	return Remote(k.Verb("show ID", "Show a "+k.Name), Get[T](k.Path+"/%s"), k.Print)
+	return Remote(k.Verb("show ID", "Show a "+k.Name), k.Get, k.Print)
 }
 
 // Change makes a verb that sends the change that its flags have filled in.
@@ -158,39 +146,47 @@ func Change[C, T any](command *cobra.Command, kind Kind[T], change func() C) *co
 
 // ChangeAfter is [Change] for a change that depends on what the controller says.
 func ChangeAfter[C, T any](command *cobra.Command, kind Kind[T], change Question[C]) *cobra.Command {
-	request := client.Request{Method: http.MethodPatch}
-	waitFlag(command, &request.Wait)
-	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (none T, err error) {
-		if request.Body, err = change(command, c, args); err != nil {
+	send := kind.await(command, kind.one("PATCH"))
+	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (none T, _ error) {
+		body, err := change(command, c, args)
+		if err != nil {
 			return none, err
 		}
-		return kind.await(command, c, request, args)
+		return send(c, args[0], body)
 	}, kind.Print)
 }
 
 // RenameCommand makes the verb rename.
 func (k Kind[T]) RenameCommand() *cobra.Command {
 	return Remote(k.Verb("rename ID NAME", "Rename a "+k.Name),
-		Send[T](http.MethodPatch, k.Path+"/%s", func(args []string) map[string]string {
-			return map[string]string{"name": args[1]}
-		}), k.Print)
+		Send[T](k.one("PATCH"), func(args []string) map[string]string { return map[string]string{"name": args[1]} }),
+		k.Print)
 }
 
 // DeleteCommand makes the verb delete.
 func (k Kind[T]) DeleteCommand() *cobra.Command {
-	command := k.Verb("delete ID", "Release a "+k.Name)
-	request := client.Request{Method: http.MethodDelete}
-	waitFlag(command, &request.Wait)
-	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		return k.await(command, c, request, args)
-	}, func(w io.Writer, deleted T) { k.standing(deleted).print(w) })
+	return k.act(k.Verb("delete ID", "Release a "+k.Name), k.one("DELETE"),
+		func(w io.Writer, deleted T) { k.standing(deleted).print(w) })
 }
 
-// await sends a request about the service that the first argument names. Its path goes on from the service's.
-func (k Kind[T]) await(command *cobra.Command, c client.Client, r client.Request, args []string) (T, error) {
-	r.Path = Fill(k.Path+"/%s", args) + r.Path
-	service, err := client.Call[T](command.Context(), c, r)
-	return service, cmp.Or(advise(command, err, k.Spell, "change", args[0]), k.standing(service).unfinished(r.Wait))
+// act makes a verb that takes a route without a body, and waits for the devices.
+func (k Kind[T]) act(command *cobra.Command, route string, text func(io.Writer, T)) *cobra.Command {
+	send := k.await(command, route)
+	return Remote(command, func(_ *cobra.Command, c client.Client, args []string) (T, error) {
+		return send(c, args[0], nil)
+	}, text)
+}
+
+// await adds --wait, and returns what takes a route of one service.
+func (k Kind[T]) await(command *cobra.Command, route string) func(c client.Client, id string, body any) (T, error) {
+	var wait time.Duration
+	waitFlag(command, &wait)
+	return func(c client.Client, id string, body any) (T, error) {
+		request := Request(route, id)
+		request.Body, request.Wait = body, wait
+		service, err := client.Call[T](command.Context(), c, request)
+		return service, cmp.Or(advise(command, err, k.Spell, "change", id), k.standing(service).unfinished(wait))
+	}
 }
 
 // Print shows a service in full.
@@ -203,11 +199,9 @@ func (k Kind[T]) Print(w io.Writer, service T) {
 }
 
 func (s Standing) print(w io.Writer) {
-	if s.ID == "" {
-		fmt.Fprintln(w, "Dry run: nothing was claimed.")
-		return
+	if s.ID != "" { // A dry run has none.
+		fmt.Fprintln(w, show.Line(s.ID+": "+s.String()))
 	}
-	fmt.Fprintln(w, show.Line(s.ID+": "+s.String()))
 }
 
 func (s Standing) String() string {

@@ -9,9 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 const day = 24 * time.Hour
@@ -31,7 +29,7 @@ func parseLength(text string) (length time.Duration, err error) {
 	return length + time.Duration(days)*day, nil
 }
 
-// parseMoment reads a time with a zone, "now", or a length of time from now such as +2h.
+// parseMoment reads a time with a zone, "now", or a length of time from now such as +2h or -2h.
 func parseMoment(text string, now time.Time) (time.Time, error) {
 	if strings.EqualFold(text, "now") {
 		return now, nil
@@ -39,6 +37,10 @@ func parseMoment(text string, now time.Time) (time.Time, error) {
 	if ahead, is := strings.CutPrefix(text, "+"); is {
 		length, err := parseLength(ahead)
 		return now.Add(length), err
+	}
+	if ago, is := strings.CutPrefix(text, "-"); is {
+		length, err := parseLength(ago)
+		return now.Add(-length), err
 	}
 	return controller.ParseTime(text)
 }
@@ -72,7 +74,7 @@ func (l *LengthFlag) String() string {
 }
 
 // Type implements [pflag.Value].
-func (*LengthFlag) Type() string { return "duration" }
+func (*LengthFlag) Type() string { return "DURATION" }
 
 // Seconds is nil if the flag was not given.
 func (l *LengthFlag) Seconds() *float64 {
@@ -163,11 +165,4 @@ func RebookingFlags(command *cobra.Command) func() controller.WhenChange {
 		now := Invoked()
 		return controller.WhenChange{Start: start.changed(now), End: end.changed(now)}
 	}
-}
-
-// SliceFlag adds --slice.
-func SliceFlag(command *cobra.Command, slice *string) {
-	command.Flags().StringVar(slice, "slice", "", "within the lease or slice with this `ID` (default: the token's)")
-	cli.Must(command.RegisterFlagCompletionFunc("slice",
-		Completion(0, either(IDsAt(web.Prefix+"/leases"), IDsAt(web.Prefix+"/slices")))))
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"net/http"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,27 +13,18 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/packet"
-	"lightloom/web"
 )
 
-const (
-	classesPath = web.Prefix + "/traffic-classes"
-	classPath   = classesPath + "/%s"
-)
-
-var classNames = verb.WordsAt(classesPath, func(class controller.TrafficClass) string { return class.Name })
+var classes = verb.Record[controller.TrafficClass]{
+	Name: "traffic class", Path: "/traffic-classes", Key: "NAME",
+	ID:     func(c controller.TrafficClass) string { return c.Name },
+	Header: []string{"NAME", "POLICY", "RANK", "RECOVERY", "MATCH"}, Row: classRow, Print: printClass,
+}
 
 func trafficClassCommand() *cobra.Command {
 	return cli.Group("traffic-class", "Say which kind of path each kind of traffic takes",
-		createClassCommand(),
-		verb.Remote(verb.New("list", "List the classes", nil), verb.List[controller.TrafficClass](classesPath),
-			verb.Rows("No traffic classes.", []string{"NAME", "POLICY", "RANK", "RECOVERY", "MATCH"}, classRow)),
-		verb.Remote(verb.New("show NAME", "Show a class", verb.Completion(1, classNames)),
-			verb.Get[controller.TrafficClass](classPath), printClass),
-		changeClassCommand(),
-		verb.Remote(verb.New("delete NAME", "Remove a class, and the circuits that it asked for",
-			verb.Completion(1, classNames)),
-			verb.Remove[controller.TrafficClass](classPath), printClass))
+		createClassCommand(), classes.ListCommand("List the classes"), classes.ShowCommand("Show a class"),
+		changeClassCommand(), classes.DeleteCommand("Remove a class, and the circuits that it asked for"))
 }
 
 func createClassCommand() *cobra.Command {
@@ -44,30 +34,29 @@ func createClassCommand() *cobra.Command {
 	verb.RecoveryFlags(command, &class.Recovery, &class.Priority, &class.RevertAfterS)
 	given := classFlags(command)
 	verb.Require(command, "match", "policy")
-	return verb.Remote(command, verb.Send[controller.TrafficClass](http.MethodPost, classesPath,
-		func(args []string) controller.TrafficClass {
-			c := given()
-			return controller.TrafficClass{
-				Name: args[0], Match: c.Match, Policy: c.Policy, Rank: c.Rank, Bandwidth: c.Bandwidth, IdleS: c.IdleS,
-				Recovery: class.Recovery, Priority: class.Priority, RevertAfterS: class.RevertAfterS,
-			}
-		}), printClass)
+	verb.DryRunFlag(command)
+	return verb.Add(command, classes, func(args []string) controller.TrafficClass {
+		c := given()
+		return controller.TrafficClass{
+			Name: args[0], Match: c.Match, Policy: c.Policy, Rank: c.Rank, Bandwidth: c.Bandwidth, IdleS: c.IdleS,
+			Recovery: class.Recovery, Priority: class.Priority, RevertAfterS: class.RevertAfterS,
+		}
+	})
 }
 
 func changeClassCommand() *cobra.Command {
-	command := verb.New("change NAME", "Change a class", verb.Completion(1, classNames))
+	command := classes.Verb("change", "Change a class")
 	command.Long = "Change a class. --match replaces all its matches, and any flag of bandwidth all its limits."
 	command.Example = "  lightloom traffic-class change video --policy packet"
 	recovery := verb.RecoveryChangeFlags(command)
 	given := classFlags(command)
 	names := []string{"match", "policy", "rank", "idle-s", "recovery", "priority", "revert-after-s"}
 	command.MarkFlagsOneRequired(append(names, bandwidthFlagNames...)...)
-	return verb.Remote(command, verb.Send[controller.TrafficClass](http.MethodPatch, classPath,
-		func([]string) controller.TrafficClassChange {
-			c, r := given(), recovery()
-			c.Recovery, c.Priority, c.RevertAfterS = *cmp.Or(r.Recovery, new("")), r.Priority, r.RevertAfterS
-			return c
-		}), printClass)
+	return verb.Edit(command, classes, func() controller.TrafficClassChange {
+		c, r := given(), recovery()
+		c.Recovery, c.Priority, c.RevertAfterS = *cmp.Or(r.Recovery, new("")), r.Priority, r.RevertAfterS
+		return c
+	})
 }
 
 // classFlags is for a command that has those of recovery.
@@ -94,10 +83,6 @@ func classRow(c controller.TrafficClass) []string {
 }
 
 func printClass(w io.Writer, c controller.TrafficClass) {
-	if c.Deleted {
-		fmt.Fprintf(w, "%s: deleted\n", show.Line(c.Name))
-		return
-	}
 	fmt.Fprintf(w, "%s: %s\n", show.Line(c.Name), c.Policy)
 	fields := []string{"match", matchFlag{&c.Match}.String(), "rank", fmt.Sprint(c.Rank)}
 	if c.Policy == packet.OverPackets {

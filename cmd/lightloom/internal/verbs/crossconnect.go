@@ -12,11 +12,10 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 var crossConnects = verb.Kind[controller.CrossConnect]{
-	Name: "cross-connect", Path: web.Prefix + "/cross-connects", Fields: crossConnectFields,
+	Name: "cross-connect", Path: "/cross-connects", Fields: crossConnectFields,
 	Status: func(x controller.CrossConnect) controller.Status { return x.Status },
 	Header: []string{"NODE", "IN", "OUT", "CARRIES", "NAME"},
 	Row: func(x controller.CrossConnect) []string {
@@ -27,7 +26,7 @@ var crossConnects = verb.Kind[controller.CrossConnect]{
 func crossConnectCommand() *cobra.Command {
 	listing := crossConnects.ListCommand("List cross-connects, those of lightpaths and VCGs too", "node")
 	listing.Flags().String("node", "", "only those of this `NODE`")
-	cli.Must(listing.RegisterFlagCompletionFunc("node", verb.Completion(0, verb.NodeNames)))
+	verb.CompleteFlag(listing, "node", verb.NodeNames)
 	return cli.Group("cross-connect", "Create, list, show, redirect and delete single cross-connects",
 		createCrossConnectCommand(), listing, crossConnects.ShowCommand(), redirectCommand(),
 		crossConnects.RenameCommand(), crossConnects.DeleteCommand())

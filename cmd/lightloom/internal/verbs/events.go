@@ -13,40 +13,33 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/cmd/lightloom/internal/verbs/peering"
 	"lightloom/cmd/lightloom/internal/verbs/vnet"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 // maxEventSize holds the event of a node with the most ports.
 const maxEventSize = 4 << 20
 
 func eventsCommand() *cobra.Command {
-	command := &cobra.Command{Use: "events", Short: "Follow changes of state as they happen", Args: cli.NamedArgs}
+	command := verb.New("events", "Follow changes of state as they happen", nil)
 	after := command.Flags().String("after", "", "begin after the event with this `ID`; 0 is all that are kept")
-	asJSON := verb.ClientFlags(command)
-	command.RunE = cli.Work(func(command *cobra.Command, _ []string) error {
-		c, err := verb.Connect(command)
-		if err != nil {
-			return err
-		}
-		request := client.Request{Path: web.Prefix + "/events", Query: url.Values{"after": {*after}}}
+	return verb.Connected(command, func(command *cobra.Command, c client.Client, _ []string) error {
+		out, asJSON, request := command.OutOrStdout(), verb.WantsJSON(command), verb.Request("GET /events")
+		request.Query = url.Values{"after": {*after}}
 		stream, err := c.Open(command.Context(), request)
 		if err != nil {
-			return err
+			return verb.Report(out, asJSON, nil, struct{}{}, err)
 		}
 		defer stream.Close()
-		if err := follow(stream, command.OutOrStdout(), *asJSON); command.Context().Err() == nil {
+		if err := follow(stream, out, asJSON); command.Context().Err() == nil {
 			return err
 		}
 		return nil
 	})
-	return command
 }
 
 func follow(stream io.Reader, w io.Writer, asJSON bool) error {

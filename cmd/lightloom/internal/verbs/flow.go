@@ -11,11 +11,10 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/packet"
-	"lightloom/web"
 )
 
 var flows = verb.Kind[controller.Flow]{
-	Name: "flow", Path: web.Prefix + "/flows", Fields: flowFields,
+	Name: "flow", Path: "/flows", Fields: flowFields,
 	Status: func(f controller.Flow) controller.Status { return f.Status },
 	Header: []string{"NODE", "ENTRY", "NAME"},
 	Row:    func(f controller.Flow) []string { return []string{f.Node, f.Text, f.Name} },

@@ -12,20 +12,17 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
-
-const hostsPath = web.Prefix + "/hosts"
-
-var hostNames = verb.WordsAt(hostsPath, hostName)
 
 func hostCommand() *cobra.Command {
 	return cli.Group("host", "List and show the hosts that have been heard",
-		labelled(verb.New("list", "List the hosts that have been heard", nil),
-			verb.List[controller.Host](hostsPath), labels.printHosts),
-		labelled(verb.New("show MAC|IP|NAME", "Show where a host is", verb.Completion(1, hostNames)),
-			verb.Get[controller.Host](hostsPath+"/%s"), labels.printHost))
+		verb.Explained(verb.New("list", "List the hosts that have been heard", nil),
+			verb.List[controller.Host]("GET /hosts"), readLabels, labels.printHosts),
+		verb.Explained(verb.New("show MAC|IP|NAME", "Show where a host is", verb.Completion(1, hostNames)),
+			verb.Ask[controller.Host]("GET /hosts/{name}"), readLabels, labels.printHost))
 }
+
+var hostNames = verb.WordsAt("/hosts", hostName)
 
 func (l labels) printHosts(w io.Writer, page controller.Page[controller.Host]) {
 	show.Table(w, page.Items, "No host has been heard yet.", []string{"MAC", "IP", "NODE", "PORT", "NAME"},

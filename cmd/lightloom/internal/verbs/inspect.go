@@ -2,7 +2,6 @@ package verbs
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -10,20 +9,16 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
-	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/cmd/lightloom/internal/verbs/operator"
 	"lightloom/controller"
 	"lightloom/packet"
-	"lightloom/web"
 )
 
 func tableCommand() *cobra.Command {
 	command := verb.New("table NODE", "Read a device's flows and cross-connects", verb.Completion(1, verb.NodeNames))
-	return verb.Remote(command,
-		verb.Get[controller.Table](web.Prefix+"/nodes/%s/table"), printTable)
+	return verb.Remote(command, verb.Ask[controller.Table]("GET /nodes/{name}/table"), printTable)
 }
 
 func printTable(w io.Writer, t controller.Table) {
@@ -56,7 +51,7 @@ func portsCommand() *cobra.Command {
 	header := []string{"PORT", "KIND", "STATE", "RECEIVED", "BYTES", "SENT", "BYTES", "DROPPED", "LINK"}
 	command := verb.New("ports NODE", "Read a device's ports and their counters", verb.Completion(1, verb.NodeNames))
 	return verb.Remote(command,
-		verb.Get[controller.Page[controller.Port]](web.Prefix+"/nodes/%s/ports"), verb.Rows("No ports.", header, portRow))
+		verb.Ask[controller.Page[controller.Port]]("GET /nodes/{name}/ports"), verb.Rows("No ports.", header, portRow))
 }
 
 func portRow(p controller.Port) []string {
@@ -68,19 +63,12 @@ func portRow(p controller.Port) []string {
 }
 
 func auditCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use: "audit", Short: "Compare every device with the ledger", Args: cli.NamedArgs, SuggestionsMinimumDistance: 2,
-		Long: "Read every device now, and compare it with the ledger. What is missing or stray is then repaired, and\n" +
-			"foreign entries are left alone. The exit status is 1 if anything differs.",
-	}
+	command := verb.New("audit", "Compare every device with the ledger", nil)
+	command.Long = "Read every device now, and compare it with the ledger. What is missing or stray is then repaired,\n" +
+		"and foreign entries are left alone. The exit status is 1 if anything differs."
 	command.AddCommand(operator.AdoptVerb())
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Audit, error) {
-		audit, err := verb.Get[controller.Audit](web.Prefix+"/audit")(command, c, args)
-		if len(audit.Differences) > 0 {
-			err = verb.BadNews(errors.New(verdictOn(audit)))
-		}
-		return audit, err
-	}, func(w io.Writer, audit controller.Audit) {
+	ask := verb.Judged(verb.Ask[controller.Audit]("GET /audit"), verdictOn)
+	return verb.Remote(command, ask, func(w io.Writer, audit controller.Audit) {
 		clean := fmt.Sprintf("No differences on %s.", show.Count(audit.NodesRead, "device"))
 		show.Table(w, audit.Differences, clean, []string{"NODE", "KIND", "DETAIL"},
 			func(d controller.Difference) []string { return []string{d.Node, d.Kind, detailOf(d)} })
@@ -93,6 +81,9 @@ func verdictOn(audit controller.Audit) string {
 		return slices.ContainsFunc(audit.Differences, func(d controller.Difference) bool {
 			return slices.Contains(kinds, d.Kind)
 		})
+	}
+	if len(audit.Differences) == 0 {
+		return ""
 	}
 	text := "the audit found " + show.Count(len(audit.Differences), "difference")
 	if has("missing", "stray") {

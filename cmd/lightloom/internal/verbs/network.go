@@ -14,13 +14,12 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 // ShowTopology returns the verb "show" of the command "topology", whose other verbs need no controller.
 func ShowTopology() *cobra.Command {
 	return verb.Remote(verb.New("show", "Show the running network's nodes, links and packet topology", nil),
-		verb.Get[controller.Topology](web.Prefix+"/topology"), printTopology)
+		verb.Ask[controller.Topology]("GET /topology"), printTopology)
 }
 
 func printTopology(w io.Writer, t controller.Topology) {
@@ -135,25 +134,10 @@ func labelsOf(t controller.Topology) labels {
 	return l
 }
 
-// readLabels finds none for JSON, which has no use for them, or if the topology cannot be read.
-func readLabels(command *cobra.Command, c client.Client) labels {
-	if asJSON, _ := command.Flags().GetBool("json"); asJSON {
-		return nil
-	}
-	t, _ := verb.Get[controller.Topology](web.Prefix+"/topology")(command, c, nil) // A result is clear without them.
-	return labelsOf(t)
-}
-
-// labelled is remote for a result that names switches.
-func labelled[T any](command *cobra.Command, ask verb.Question[T], text func(labels, io.Writer, T)) *cobra.Command {
-	var l labels
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		result, err := ask(command, c, args)
-		if err == nil {
-			l = readLabels(command, c)
-		}
-		return result, err
-	}, func(w io.Writer, result T) { text(l, w, result) })
+// readLabels finds none if the topology cannot be read, since a result is clear without them.
+func readLabels(command *cobra.Command, c client.Client, _ []string) (labels, error) {
+	t, _ := verb.Call[controller.Topology](command.Context(), c, "GET /topology")
+	return labelsOf(t), nil
 }
 
 var datapathID = regexp.MustCompile(`\b[0-9a-f]{16}\b`)

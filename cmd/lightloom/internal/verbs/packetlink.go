@@ -13,11 +13,10 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 var packetLinks = verb.Kind[controller.PacketLink]{
-	Name: "packet link", Path: web.Prefix + "/packet-links", Fields: packetLinkFields,
+	Name: "packet link", Path: "/packet-links", Fields: packetLinkFields,
 	Status: func(l controller.PacketLink) controller.Status { return l.Status },
 	Header: []string{"FROM", "TO", "CIRCUIT", "MEMBERS", "Mbit/s", "LOAD", "RECOVERY", "CLASS", "NAME"},
 	Row: func(l controller.PacketLink) []string {
@@ -34,8 +33,9 @@ var packetLinks = verb.Kind[controller.PacketLink]{
 
 func packetLinkCommand() *cobra.Command {
 	return cli.Group("packet-link", "Create, list, show, resize and delete packet links made of circuits",
-		createPacketLinkCommand(), packetLinks.ListByStateCommand(), packetLinks.ShowCommand(), resizePacketLinkCommand(),
-		verb.ChangeBundleCommand(packetLinks), packetLinks.RenameCommand(), packetLinks.DeleteCommand())
+		createPacketLinkCommand(), packetLinks.ListByStateCommand(), packetLinks.ShowCommand(),
+		verb.ChangeBundleCommand(packetLinks, "packet-link change pl-1"), resizePacketLinkCommand(),
+		packetLinks.RenameCommand(), packetLinks.DeleteCommand())
 }
 
 func createPacketLinkCommand() *cobra.Command {
@@ -54,7 +54,7 @@ func createPacketLinkCommand() *cobra.Command {
 	verb.RecoveryFlags(command, &r.Recovery, &r.Priority, &r.RevertAfterS)
 	concatenationFlags(command, &r.Signal, &r.DifferentialDelayMS, &r.Diverse)
 	cli.CompleteFlag(command, "circuit", string(controller.OverLightpaths), string(controller.OverVCG))
-	cli.Must(command.RegisterFlagCompletionFunc("class", verb.Completion(0, classNames)))
+	verb.CompleteFlag(command, "class", classes.IDs)
 	return verb.Create(command, packetLinks, func(args []string) controller.PacketLinkRequest {
 		r.From, r.To, r.Bandwidth = args[0], args[1], bandwidth()
 		return r

@@ -10,11 +10,10 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 var tdmLinks = verb.Kind[controller.TDMLink]{
-	Name: "TDM link", Path: web.Prefix + "/tdm-links", Fields: tdmLinkFields,
+	Name: "TDM link", Path: "/tdm-links", Fields: tdmLinkFields,
 	Status: func(l controller.TDMLink) controller.Status { return l.Status },
 	Header: []string{"FROM", "TO", "TIMESLOTS", "USED", "RECOVERY", "NAME"},
 	Row: func(l controller.TDMLink) []string {

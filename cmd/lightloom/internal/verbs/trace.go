@@ -11,31 +11,28 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 // traceFields are the other headers that have a flag, and that all the packets of one command share.
 var traceFields = []struct{ flag, usage string }{
 	{"source-port", "the `PORT` that it comes from (default 49152)"},
 	{"vlan", "the `ID` in its tag (default: no tag)"},
-	{"dscp", "its code point, a `NUMBER` from 0 to 63"},
+	{"dscp", "its code point, `N` from 0 to 63"},
 }
 
 func traceCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use: "trace SRC DST", Short: "Follow a packet through tables, timeslots and light", Args: cli.NamedArgs,
-		Long: "Show every table, packet link, timeslot, wavelength and fibre that a packet would cross, from the\n" +
-			"entries that the devices hold now. No packet is sent. SRC and DST are names, IP addresses or Ethernet\n" +
-			"addresses of hosts. Each port of --udp and --tcp is traced in turn, and with --json has a document of\n" +
-			"its own. Without either, the packet is a ping. The exit status is 1 unless every packet arrives.",
-		Example: "  lightloom trace ams-1 mil-1 --udp 1234,5060 --tcp 80\n" +
-			"  lightloom trace 10.0.1.1 10.0.3.1 --tcp 80 --json",
-	}
+	command := verb.New("trace FROM TO", "Follow a packet through tables, timeslots and light",
+		verb.Completion(2, hostNames))
+	command.Long = "Show every table, packet link, timeslot, wavelength and fibre that a packet would cross, from the\n" +
+		"entries that the devices hold now. No packet is sent. FROM and TO are names, IP addresses or Ethernet\n" +
+		"addresses of hosts. Each port of --udp and --tcp is traced in turn, and with --json has a document of\n" +
+		"its own. Without either, the packet is a ping. The exit status is 1 unless every packet arrives."
+	command.Example = "  lightloom trace ams-1 mil-1 --udp 1234,5060 --tcp 80\n" +
+		"  lightloom trace 10.0.1.1 10.0.3.1 --tcp 80 --json"
 	var packets []url.Values
 	command.Flags().Func("udp", "trace UDP to these `PORTS`", addPackets(&packets, "udp"))
 	command.Flags().Func("tcp", "trace TCP to these `PORTS`", addPackets(&packets, "tcp"))
@@ -43,14 +40,12 @@ func traceCommand() *cobra.Command {
 		command.Flags().Int64(field.flag, 0, field.usage)
 		verb.OnlyOnce(command, field.flag)
 	}
-	asJSON := verb.ClientFlags(command)
-	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
+	return verb.Connected(command, func(command *cobra.Command, c client.Client, args []string) error {
 		if len(packets) == 0 {
 			packets = []url.Values{{}}
 		}
-		return traceEach(command, args, packets, *asJSON)
+		return traceEach(command, c, args, packets)
 	})
-	return command
 }
 
 // addPackets makes a flag that adds the query of one packet for each of its ports.
@@ -68,12 +63,9 @@ func addPackets(packets *[]url.Values, protocol string) func(string) error {
 }
 
 // traceEach goes on after a packet that does not arrive, and stops at a refusal.
-func traceEach(command *cobra.Command, hosts []string, packets []url.Values, asJSON bool) error {
-	c, err := verb.Connect(command)
-	if err != nil {
-		return err
-	}
-	out, l := command.OutOrStdout(), readLabels(command, c)
+func traceEach(command *cobra.Command, c client.Client, hosts []string, packets []url.Values) error {
+	out, asJSON := command.OutOrStdout(), verb.WantsJSON(command)
+	l, _ := readLabels(command, c, nil) // It has no error.
 	var astray []controller.Trace
 	for i, query := range packets {
 		if i > 0 && !asJSON {
@@ -104,7 +96,9 @@ func askTrace(command *cobra.Command, c client.Client, hosts []string, query url
 			query.Set(strings.ReplaceAll(field.flag, "-", "_"), flag.Value.String())
 		}
 	}
-	return client.Call[controller.Trace](command.Context(), c, client.Request{Path: web.Prefix + "/trace", Query: query})
+	request := verb.Request("GET /trace")
+	request.Query = query
+	return client.Call[controller.Trace](command.Context(), c, request)
 }
 
 var outcomes = map[string]string{

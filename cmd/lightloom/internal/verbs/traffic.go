@@ -2,120 +2,80 @@ package verbs
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"fmt"
 	"io"
-	"maps"
-	"net/http"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
-	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
-	"lightloom/testbeds"
+	"lightloom/controller"
 )
 
-const (
-	trafficPath = "/testbed/traffic"
-	streamPath  = trafficPath + "/%s"
-)
+// courseRows is the most rows in which the samples of one link are summed up.
+const courseRows = 12
 
-// emulatedHosts has those that the controller has not heard yet too.
-func emulatedHosts(ctx context.Context, c client.Client) []string {
-	counters, _ := client.Call[testbeds.Counters](ctx, c, client.Request{Path: countersPath})
-	return slices.Sorted(maps.Keys(counters.Hosts))
-}
+type histories = controller.Page[controller.Traffic]
 
 func trafficCommand() *cobra.Command {
-	return cli.Group("traffic", "Start streams of frames between emulated hosts, and turn them up and down",
-		startTrafficCommand(), setTrafficCommand(),
-		verb.Remote(verb.New("stop ID", "Stop a stream, and show its final counts",
-			verb.Completion(1, verb.IDsAt(trafficPath))),
-			verb.Remove[testbeds.Stream](streamPath), printStream),
-		verb.Remote(verb.New("list", "List the streams, and what has become of their frames", nil),
-			verb.Get[traced[testbeds.Stream]](trafficPath),
-			func(w io.Writer, streams traced[testbeds.Stream]) { printStreams(w, streams.Items...) }))
-}
-
-func startTrafficCommand() *cobra.Command {
-	command := verb.New("start FROM TO", "Start a stream from one host to another", verb.Completion(2, emulatedHosts))
-	command.Example = "  lightloom testbed traffic start ams-1 mil-1 --udp 1234 --mbps 20 --name video"
-	var traffic testbeds.Traffic
-	var rate *float64
-	flags := command.Flags()
-	flags.Var(verb.Number(&rate), "mbps", "the rate, of whole frames (default 1)")
-	flags.Uint16Var(&traffic.Port, "udp", 0, "send UDP to this `PORT` (default 5001)")
-	flags.Uint16Var(&traffic.Port, "tcp", 0, "send TCP segments to this `PORT`")
-	flags.Uint16Var(&traffic.FrameBytes, "frame-bytes", 0, "the `SIZE` of each frame (default 1400)")
-	flags.StringVar(&traffic.Name, "name", "", "the stream's `ID` (default: a number)")
-	command.MarkFlagsMutuallyExclusive("udp", "tcp")
-	verb.OnlyOnce(command, "udp", "tcp")
-	create := verb.Send[testbeds.Stream](http.MethodPost, trafficPath, func(args []string) testbeds.Traffic {
-		traffic.From, traffic.To, traffic.Mbps = args[0], args[1], *cmp.Or(rate, new(1.0))
-		if flags.Changed("tcp") {
-			traffic.Protocol = "tcp"
-		}
-		return traffic
-	})
-	return verb.Remote(command, create, printStream)
-}
-
-func setTrafficCommand() *cobra.Command {
-	command := verb.New("set ID", "Turn a stream up or down", verb.Completion(1, verb.IDsAt(trafficPath)))
-	command.Example = "  lightloom testbed traffic set video --mbps 120"
-	var rate *float64
-	command.Flags().Var(verb.Number(&rate), "mbps", "the new rate; 0 leaves the stream idle")
-	verb.Require(command, "mbps")
-	return verb.Remote(command, verb.Send[testbeds.Stream](http.MethodPatch, streamPath,
-		func([]string) map[string]float64 { return map[string]float64{"mbps": *rate} }), printStream)
-}
-
-func printStream(w io.Writer, stream testbeds.Stream) { printStreams(w, stream) }
-
-func printStreams(w io.Writer, streams ...testbeds.Stream) {
-	header := []string{"ID", "FROM", "TO", "PORT", "Mbit/s", "SENT", "RECEIVED", "LOST", "LATENCY"}
-	show.Table(w, streams, "No streams.", header, func(s testbeds.Stream) []string {
-		latency := "-"
-		if s.Received > 0 {
-			latency = show.Number(s.Latency.MeanMS, 2) + " ms"
-		}
-		return []string{
-			s.ID, s.From, s.To, fmt.Sprint(s.Protocol, " ", s.Port), show.Decimal(s.Mbps),
-			fmt.Sprint(s.Sent), fmt.Sprint(s.Received), fmt.Sprint(s.Lost), latency,
-		}
-	})
-}
-
-type pingRequest struct {
-	From  string `json:"from"`
-	To    string `json:"to"`
-	Count uint   `json:"count"`
-}
-
-func pingCommand() *cobra.Command {
-	command := verb.New("ping FROM TO", "Ping one emulated host from another", verb.Completion(2, emulatedHosts))
-	command.Long = "Ping one emulated host from another. At a ping without a reply, it stops with the exit status 1."
-	command.Example = "  lightloom testbed ping ams-1 mad-1"
-	count := command.Flags().UintP("count", "c", 3, "send `N` pings, at most 100")
-	ping := verb.Send[testbeds.Pings](http.MethodPost, "/testbed/ping",
-		func(args []string) pingRequest { return pingRequest{args[0], args[1], *count} })
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (testbeds.Pings, error) {
-		pings, err := ping(command, c, args)
-		if pings.Error != "" {
-			err = verb.BadNews(errors.New(pings.Error))
-		}
-		return pings, err
-	}, printPings)
-}
-
-func printPings(w io.Writer, p testbeds.Pings) {
-	fmt.Fprintf(w, "%d sent, %d received", p.Sent, p.Received)
-	if trip := p.RoundTrip; p.Received > 0 {
-		fmt.Fprintf(w, "; round trip min/mean/max %.2f/%.2f/%.2f ms", trip.MinMS, trip.MeanMS, trip.MaxMS)
+	command := verb.New("traffic [ID]", "Show the load of packet links, or the course of one and why it changed",
+		verb.Completion(1, verb.IDsAt("/packet-links")))
+	command.Example = "  lightloom traffic\n  lightloom traffic pl-1 --since -1h"
+	var since verb.TimeFlag
+	var link string
+	command.Flags().Var(&since, "since", "only what is later than this time, such as -1h")
+	query := func(args []string) map[string]string {
+		link = cmp.Or(args...)
+		return map[string]string{"packet_link": link, "since": verb.Stamp(since.At(verb.Invoked()))}
 	}
+	return verb.Remote(command, verb.ListBy[controller.Traffic]("GET /traffic", query), func(w io.Writer, page histories) {
+		if link != "" && len(page.Items) == 1 {
+			printCourse(w, page.Items[0])
+			return
+		}
+		header := []string{"ID", "FROM", "TO", "Mbit/s", "PEAK", "CAPACITY", "LAST CHANGE", "NAME"}
+		show.Table(w, page.Items, "No packet links.", header, loadRow)
+	})
+}
+
+func loadRow(t controller.Traffic) []string {
+	figures, change := []string{"-", "-", "-"}, "-"
+	if len(t.Samples) > 0 {
+		last := t.Samples[len(t.Samples)-1]
+		_, peak := meanAndPeak(t.Samples)
+		figures = []string{show.Number(last.LoadMbps, 1), show.Number(peak, 1), show.Number(last.CapacityMbps, 1)}
+	}
+	if len(t.Changes) > 0 {
+		last := t.Changes[len(t.Changes)-1]
+		change = fmt.Sprint(last.Direction, " ", verb.Moment(last.Time))
+	}
+	return slices.Concat([]string{t.PacketLink, t.From, t.To}, figures, []string{change, t.Name})
+}
+
+func printCourse(w io.Writer, t controller.Traffic) {
+	fmt.Fprintf(w, "%s\n\n", show.Line(fmt.Sprintf("%s: %s to %s", t.PacketLink, t.From, t.To)))
+	stretches := slices.Collect(slices.Chunk(t.Samples, max(1, (len(t.Samples)+courseRows-1)/courseRows)))
+	show.Table(w, stretches, "No load has been measured.", []string{"UNTIL", "MEAN", "PEAK", "CAPACITY Mbit/s"},
+		func(samples []controller.TrafficSample) []string {
+			last := samples[len(samples)-1]
+			mean, peak := meanAndPeak(samples)
+			return []string{
+				verb.Moment(last.Time), show.Number(mean, 1), show.Number(peak, 1), show.Number(last.CapacityMbps, 1),
+			}
+		})
 	fmt.Fprintln(w)
+	show.Table(w, t.Changes, "Its capacity has not changed.", []string{"TIME", "CHANGE", "MEMBERS", "Mbit/s", "REASON"},
+		func(c controller.CapacityChange) []string {
+			return []string{
+				verb.Moment(c.Time), string(c.Direction), fmt.Sprint(c.Members), show.Number(c.CapacityMbps, 1), c.Reason,
+			}
+		})
+}
+
+func meanAndPeak(samples []controller.TrafficSample) (mean, peak float64) {
+	for _, sample := range samples {
+		mean, peak = mean+sample.LoadMbps/float64(len(samples)), max(peak, sample.LoadMbps)
+	}
+	return mean, peak
 }

@@ -15,7 +15,6 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 // uniReport is the UNI with all the pages of its sessions.
@@ -27,11 +26,11 @@ type uniReport struct {
 func uniCommand() *cobra.Command {
 	return verb.Remote(verb.New("uni", "Show the GMPLS UNI's neighbours, sessions, timers and last errors", nil),
 		func(command *cobra.Command, c client.Client, args []string) (uniReport, error) {
-			uni, err := verb.Get[controller.UNI](web.Prefix+"/uni")(command, c, args)
+			uni, err := verb.Ask[controller.UNI]("GET /uni")(command, c, args)
 			if err != nil {
 				return uniReport{}, err
 			}
-			sessions, err := verb.List[controller.UNISession](web.Prefix+"/uni/sessions")(command, c, args)
+			sessions, err := verb.List[controller.UNISession]("GET /uni/sessions")(command, c, args)
 			return uniReport{uni, sessions.Items}, err
 		}, func(w io.Writer, r uniReport) { r.print(w, time.Now()) })
 }

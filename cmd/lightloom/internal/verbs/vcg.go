@@ -11,11 +11,10 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 var vcgs = verb.Kind[controller.VCG]{
-	Name: "VCG", Path: web.Prefix + "/vcgs", Fields: vcgFields,
+	Name: "VCG", Path: "/vcgs", Fields: vcgFields,
 	Status: func(v controller.VCG) controller.Status { return v.Status },
 	Header: []string{"FROM", "PORT", "TO", "PORT", "SIGNAL", "MEMBERS", "Mbit/s", "RECOVERY", "NAME"},
 	Row: func(v controller.VCG) []string {
@@ -30,7 +29,7 @@ var vcgs = verb.Kind[controller.VCG]{
 func vcgCommand() *cobra.Command {
 	return cli.Group("vcg", "Create, list, show, resize and delete virtual concatenation groups",
 		createVCGCommand(), vcgs.ListCommand("List VCGs, those of packet links too"), vcgs.ShowCommand(),
-		resizeVCGCommand(), verb.ChangeBundleCommand(vcgs), vcgs.RenameCommand(), vcgs.DeleteCommand())
+		verb.ChangeBundleCommand(vcgs, "vcg change vcg-1"), resizeVCGCommand(), vcgs.RenameCommand(), vcgs.DeleteCommand())
 }
 
 func createVCGCommand() *cobra.Command {

@@ -2,11 +2,8 @@ package operator
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"io"
-	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,34 +11,19 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
-	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
-
-func foresightCommands() []*cobra.Command {
-	return []*cobra.Command{whatIfCommand(), maintenanceCommand()}
-}
 
 func placeFlags(command *cobra.Command, p *controller.Places) {
 	flags := command.Flags()
 	flags.StringSliceVar(&p.Links, "link", nil, "the `IDS` of links, with commas between")
 	flags.StringSliceVar(&p.Nodes, "node", nil, "the `NAMES` of nodes, each with all its links")
 	flags.StringSliceVar(&p.Risks, "risk", nil, "the `NAMES` of risk groups")
-	for flag, words := range map[string]verb.Source{"link": verb.LinkIDs, "node": verb.NodeNames, "risk": riskNames} {
-		cli.Must(command.RegisterFlagCompletionFunc(flag, verb.ListCompletion(words)))
-	}
-}
-
-func riskNames(ctx context.Context, c client.Client) (names []string) {
-	network, _ := client.Call[controller.Topology](ctx, c, client.Request{Path: web.Prefix + "/topology"})
-	for _, link := range network.Links {
-		names = append(names, link.Risks...)
-	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	verb.CompleteFlag(command, "link", verb.LinkIDs)
+	verb.CompleteFlag(command, "node", verb.NodeNames)
+	verb.CompleteFlag(command, "risk", verb.RiskNames)
 }
 
 func whatIfCommand() *cobra.Command {
@@ -51,16 +33,8 @@ func whatIfCommand() *cobra.Command {
 	placeFlags(command, &failing)
 	command.MarkFlagsOneRequired("link", "node", "risk")
 	command.AddCommand(sweepCommand())
-	return verb.Remote(command, verb.Send[controller.Forecast](http.MethodPost, web.Prefix+"/what-if",
+	return verb.Remote(command, verb.Send[controller.Forecast]("POST /what-if",
 		func([]string) controller.Places { return failing }), printForecast)
-}
-
-// section prints nothing for no items.
-func section[T any](w io.Writer, items []T, header []string, row func(T) []string) {
-	if len(items) > 0 {
-		fmt.Fprintln(w)
-		show.Table(w, items, "", header, row)
-	}
 }
 
 func printForecast(w io.Writer, f controller.Forecast) {
@@ -69,29 +43,29 @@ func printForecast(w io.Writer, f controller.Forecast) {
 	if len(f.FailedLinks) > len(f.Links) {
 		show.Fields(w, "links", strings.Join(f.FailedLinks, ", "))
 	}
-	section(w, f.Services, []string{"SERVICE", "NAME", "OUTCOME", "THEN"}, func(s controller.ForecastService) []string {
+	show.Section(w, f.Services, []string{"SERVICE", "NAME", "OUTCOME", "THEN"}, func(s controller.ForecastService) []string {
 		then := wayAndReason(s.Way, s.Reason)
 		if s.DependsOnTiming {
 			then += " (depends on timing)"
 		}
 		return []string{s.ID, cmp.Or(s.Name, verb.PartOf(s.PartOf)), spaced(s.Outcome), then}
 	})
-	section(w, f.Bundles, []string{"BUNDLE", "NAME", "OUTCOME", "LEFT"}, func(b controller.ForecastBundle) []string {
+	show.Section(w, f.Bundles, []string{"BUNDLE", "NAME", "OUTCOME", "LEFT"}, func(b controller.ForecastBundle) []string {
 		return []string{b.ID, b.Name, string(b.Outcome), fmt.Sprintf("%d of %s, %s of %s Mbit/s",
 			b.MembersLeft, show.Count(b.Members, "member"), show.Number(b.LeftMbps, 1), show.Number(b.CapacityMbps, 1))}
 	})
-	section(w, f.Leases, []string{"LEASE", "NAME", "OUTCOME", "LOSES"}, func(l controller.ForecastLease) []string {
+	show.Section(w, f.Leases, []string{"LEASE", "NAME", "OUTCOME", "LOSES"}, func(l controller.ForecastLease) []string {
 		loses := "its share"
 		if l.Channels > 0 {
 			loses = fmt.Sprintf("%d of %s", l.ChannelsLost, show.Count(l.Channels, "channel"))
 		}
 		return []string{l.ID, l.Name, string(l.Outcome), loses + " on " + strings.Join(l.Links, ", ")}
 	})
-	section(w, packetLosses(f), []string{"ADJACENCY", "BETWEEN", "THEN", "FOR"}, func(l packetLoss) []string {
+	show.Section(w, packetLosses(f), []string{"ADJACENCY", "BETWEEN", "THEN", "FOR"}, func(l packetLoss) []string {
 		then := map[bool]string{true: "still joined", false: "no way left"}[l.joined]
 		return []string{l.link, l.between, then, strings.Join(l.classes, ", ")}
 	})
-	section(w, f.Hosts, []string{"HOST CUT OFF", "AT", "STILL REACHES"}, func(h controller.ForecastHost) []string {
+	show.Section(w, f.Hosts, []string{"HOST CUT OFF", "AT", "STILL REACHES"}, func(h controller.ForecastHost) []string {
 		return []string{cmp.Or(h.Name, h.MAC), h.Node, show.Count(h.Reaches, "host")}
 	})
 }
@@ -189,22 +163,16 @@ func sweepCommand() *cobra.Command {
 	command := verb.New("sweep", "Fail each link, node and risk group in turn on paper, and rank the weak spots", nil)
 	command.Long = command.Short + ". The columns count:\n" + sweepColumns
 	kind := command.Flags().String("kind", "", "try only each `link|node|risk` (default: all)")
-	limit := command.Flags().Int("limit", 20, "the `number` of the worst to list")
+	limit := command.Flags().Int("limit", 20, "list the `N` worst")
 	cli.CompleteFlag(command, "kind", "link", "node", "risk")
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, _ []string) (controller.Sweep, error) {
-		query := url.Values{"limit": {strconv.Itoa(*limit)}}
-		if *kind != "" {
-			query.Set("kind", *kind)
-		}
-		request := client.Request{Path: web.Prefix + "/what-if/sweep", Query: query}
-		return client.Call[controller.Sweep](command.Context(), c, request)
-	}, printSweep)
+	query := func([]string) controller.SweepQuery { return controller.SweepQuery{Kind: *kind, Limit: limit} }
+	return verb.Remote(command, verb.Inquire[controller.Sweep]("GET /what-if/sweep", query), printSweep)
 }
 
 func printSweep(w io.Writer, sweep controller.Sweep) {
 	fmt.Fprintf(w, "%s tried, %d harmless.\n", show.Count(sweep.Tried, "failure"), sweep.Harmless)
 	header := []string{"KIND", "NAME", "DOWN", "LEASES", "HOSTS", "HIT", "UNPROTECTED", "ADJACENCIES"}
-	section(w, sweep.Items, header, func(spot controller.WeakSpot) []string {
+	show.Section(w, sweep.Items, header, func(spot controller.WeakSpot) []string {
 		s, row := spot.Summary, []string{spot.Kind, spot.Name}
 		for _, count := range []int{s.Down, s.LeasesHit, s.HostsCutOff, s.Hit, s.Unprotected, s.AdjacenciesLost} {
 			row = append(row, strconv.Itoa(count))

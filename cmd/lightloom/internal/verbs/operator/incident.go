@@ -12,24 +12,22 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
-const incidentsPath = web.Prefix + "/incidents"
+var incidents = verb.Record[controller.Incident]{
+	Name: "incident", Path: "/incidents", Key: "ID", ID: func(i controller.Incident) string { return i.ID },
+	Header: []string{"ID", "STATE", "OPENED", "SUMMARY"}, Print: printIncident,
+	Row: func(i controller.Incident) []string {
+		return []string{i.ID, string(i.State), verb.Moment(i.OpenedAt), i.Summary}
+	},
+}
 
-func incidentCommands() []*cobra.Command {
-	listing := verb.Remote(verb.New("list", "List incidents, oldest first", nil),
-		verb.List[controller.Incident](incidentsPath, "state"),
-		verb.Rows("No incidents.", []string{"ID", "STATE", "OPENED", "SUMMARY"}, func(i controller.Incident) []string {
-			return []string{i.ID, string(i.State), verb.Moment(i.OpenedAt), i.Summary}
-		}))
+func incidentCommand() *cobra.Command {
+	listing := incidents.ListCommand("List incidents, oldest first", "state")
 	listing.Flags().String("state", "", "only those in these `STATES`, with commas between: open, recovered, closed")
 	cli.CompleteFlag(listing, "state", "open", "recovered", "closed")
-	showing := verb.New("show ID", "Show an incident's cause, services and timeline",
-		verb.Completion(1, verb.IDsAt(incidentsPath)))
-	verb.Remote(showing, verb.Get[controller.Incident](incidentsPath+"/%s"), printIncident)
-	group := cli.Group("incident", "Read what failed, and what came of it", listing, showing)
-	return []*cobra.Command{group, webhookCommand()}
+	return cli.Group("incident", "Read what failed, and what came of it", listing,
+		incidents.ShowCommand("Show an incident's cause, services and timeline"))
 }
 
 func printIncident(w io.Writer, i controller.Incident) {

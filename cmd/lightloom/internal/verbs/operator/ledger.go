@@ -18,12 +18,7 @@ import (
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
-
-func ledgerCommands() []*cobra.Command {
-	return []*cobra.Command{backupCommand(), restoreCommand(), migrateCommand()}
-}
 
 func anyFile(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
 	return nil, cobra.ShellCompDirectiveDefault
@@ -61,7 +56,7 @@ func fetchBackup(ctx context.Context, c client.Client, path string, force bool) 
 		return 0, fmt.Errorf("%s cannot be written: %w", path, err)
 	}
 	defer os.Remove(draft.Name())
-	size, err = c.Download(ctx, client.Request{Path: web.Prefix + "/backup"}, draft)
+	size, err = c.Download(ctx, verb.Request("GET /backup"), draft)
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return 0, err
 	}

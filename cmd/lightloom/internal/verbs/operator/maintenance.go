@@ -11,11 +11,10 @@ import (
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 var maintenanceKind = verb.Kind[controller.Maintenance]{
-	Name: "maintenance window", Path: web.Prefix + "/maintenance", Fields: maintenanceFields,
+	Name: "maintenance window", Path: "/maintenance", Fields: maintenanceFields,
 	Status: func(m controller.Maintenance) controller.Status { return m.Status },
 	When:   func(m controller.Maintenance) controller.When { return controller.When{Start: m.Start, End: m.End} },
 	Header: []string{"ON", "AFFECTED", "NAME"},
@@ -36,7 +35,7 @@ func maintenanceCommand() *cobra.Command {
 // leadFlag returns what gives its seconds, or nil if it was not given.
 func leadFlag(command *cobra.Command, usual string) func() *float64 {
 	var lead verb.LengthFlag
-	command.Flags().Func("lead", "the `duration` before the start at which traffic is moved"+usual,
+	command.Flags().Func("lead", "the `DURATION` before the start at which traffic is moved"+usual,
 		func(text string) error {
 			if none, err := time.ParseDuration(text); err == nil && none == 0 {
 				lead = 0
@@ -44,14 +43,7 @@ func leadFlag(command *cobra.Command, usual string) func() *float64 {
 			}
 			return lead.Set(text)
 		})
-	return func() *float64 { return ifChanged(command, "lead", time.Duration(lead).Seconds()) }
-}
-
-func ifChanged[T any](command *cobra.Command, flag string, value T) *T {
-	if !command.Flags().Changed(flag) {
-		return nil
-	}
-	return &value
+	return func() *float64 { return verb.IfGiven(command, "lead", time.Duration(lead).Seconds()) }
 }
 
 func createMaintenanceCommand() *cobra.Command {
@@ -80,8 +72,8 @@ func changeMaintenanceCommand() *cobra.Command {
 	command.MarkFlagsOneRequired("link", "node", "risk", "start", "end", "lead")
 	return verb.Change(command, maintenanceKind, func() controller.MaintenanceChange {
 		return controller.MaintenanceChange{
-			Links: ifChanged(command, "link", p.Links), Nodes: ifChanged(command, "node", p.Nodes),
-			Risks: ifChanged(command, "risk", p.Risks), WhenChange: when(), LeadS: lead(),
+			Links: verb.IfGiven(command, "link", p.Links), Nodes: verb.IfGiven(command, "node", p.Nodes),
+			Risks: verb.IfGiven(command, "risk", p.Risks), WhenChange: when(), LeadS: lead(),
 		}
 	})
 }

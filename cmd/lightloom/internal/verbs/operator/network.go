@@ -6,58 +6,38 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
-	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology/revise"
-	"lightloom/web"
 )
-
-// Those of the network are verbs of "topology" and of "audit".
-func networkCommands() []*cobra.Command { return nil }
 
 // TopologyVerbs returns the verbs that change the running network.
 func TopologyVerbs() []*cobra.Command {
 	reload := verb.New("reload", "Have the controller read its topology file again", nil)
 	empty := func([]string) struct{} { return struct{}{} }
 	return []*cobra.Command{
-		addNodeVerb(), addLinkVerb(), removeVerb(),
-		rehearsable(reload, http.MethodPost, "/topology/reload", empty, printChange),
+		addNodeVerb(), addLinkVerb(), removeVerb(), revising(reload, "POST /topology/reload", empty),
 	}
 }
 
-// rehearsable makes a command that sends a body, and has --dry-run.
-func rehearsable[B, T any](
-	command *cobra.Command, method, path string, body func(args []string) B, text func(io.Writer, T),
-) *cobra.Command {
-	dryRun := command.Flags().Bool("dry-run", false, "say what would be done, and change nothing")
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
-		query := url.Values{"dry_run": {fmt.Sprint(*dryRun)}}
-		request := client.Request{Method: method, Path: web.Prefix + path, Query: query, Body: body(args)}
-		return client.Call[T](command.Context(), c, request)
-	}, func(w io.Writer, result T) {
-		if *dryRun {
-			fmt.Fprintln(w, "Dry run: nothing was changed.")
-		}
-		text(w, result)
-	})
+// revising makes a command that changes the network.
+func revising[B any](command *cobra.Command, route string, body func(args []string) B) *cobra.Command {
+	verb.DryRunFlag(command)
+	return verb.Remote(command, verb.Send[controller.TopologyChanged](route, body), printChange)
 }
 
 // adding makes a command that adds one item to a list of the topology format.
 func adding[T any](command *cobra.Command, list string, item func(args []string) T) *cobra.Command {
-	return rehearsable(command, http.MethodPatch, "/topology", func(args []string) controller.TopologyChange {
+	return revising(command, "PATCH /topology", func(args []string) controller.TopologyChange {
 		items, _ := json.Marshal([]T{item(args)}) // It has only texts and finite numbers.
 		return controller.TopologyChange{Add: map[string]controller.TopologyList{list: controller.TopologyList(items)}}
-	}, printChange)
+	})
 }
 
 type newNode struct {
@@ -126,12 +106,12 @@ func removeVerb() *cobra.Command {
 	command.Flags().StringSliceVar(&names.Nodes, "node", nil, "the `NAMES` of nodes, with commas between")
 	command.Flags().StringSliceVar(&names.Links, "link", nil, "the `IDS` of links")
 	command.Flags().StringSliceVar(&names.Hosts, "host", nil, "the `NAMES` of hosts")
-	cli.Must(command.RegisterFlagCompletionFunc("node", verb.ListCompletion(verb.NodeNames)))
-	cli.Must(command.RegisterFlagCompletionFunc("link", verb.ListCompletion(verb.LinkIDs)))
+	verb.CompleteFlag(command, "node", verb.NodeNames)
+	verb.CompleteFlag(command, "link", verb.LinkIDs)
 	command.MarkFlagsOneRequired("node", "link", "host")
-	return rehearsable(command, http.MethodPatch, "/topology", func([]string) controller.TopologyChange {
+	return revising(command, "PATCH /topology", func([]string) controller.TopologyChange {
 		return controller.TopologyChange{Remove: names}
-	}, printChange)
+	})
 }
 
 func printChange(w io.Writer, c controller.TopologyChanged) {
@@ -154,9 +134,7 @@ func printChange(w io.Writer, c controller.TopologyChanged) {
 	for _, setting := range c.Settings {
 		fmt.Fprintln(w, "Changed: the network's", show.Line(setting))
 	}
-	for _, warning := range c.Warnings {
-		fmt.Fprintln(w, "warning:", show.Line(warning))
-	}
+	show.Warnings(w, "", c.Warnings...)
 }
 
 // takeCommon takes the names that both lists have out of them.
@@ -185,10 +163,13 @@ func AdoptVerb() *cobra.Command {
 	}
 	command.Flags().StringVar(&request.Node, "node", "", "adopt what is on the node with this `NAME`")
 	command.Flags().BoolVar(&request.All, "all", false, "adopt what is on any node")
-	return rehearsable(command, http.MethodPost, "/audit/adopt", func(args []string) controller.AdoptionRequest {
+	verb.CompleteFlag(command, "node", verb.NodeNames)
+	verb.DryRunFlag(command)
+	adopt := verb.Send[controller.Adoption]("POST /audit/adopt", func(args []string) controller.AdoptionRequest {
 		request.Entries = args
 		return request
-	}, printAdoption)
+	})
+	return verb.Remote(command, adopt, printAdoption)
 }
 
 func printAdoption(w io.Writer, a controller.Adoption) {

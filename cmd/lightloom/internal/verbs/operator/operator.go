@@ -4,11 +4,13 @@ package operator
 import (
 	"slices"
 
+	"lightloom/cmd/lightloom/internal/verbs/tenant"
+
 	"github.com/spf13/cobra"
 )
 
 // Commands returns them in the order of the help text.
 func Commands() []*cobra.Command {
-	return slices.Concat(incidentCommands(), foresightCommands(), []*cobra.Command{fragmentationCommand()},
-		networkCommands(), ledgerCommands())
+	return slices.Concat([]*cobra.Command{incidentCommand(), webhookCommand(), whatIfCommand(), maintenanceCommand()},
+		tenant.Commands(), []*cobra.Command{backupCommand(), restoreCommand(), migrateCommand()})
 }

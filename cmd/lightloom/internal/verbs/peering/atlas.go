@@ -4,42 +4,34 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net/url"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/internal/suggest"
-	"lightloom/web"
 )
 
-const atlasPath = web.Prefix + "/atlas"
+var askAtlas = verb.Ask[controller.Atlas]("GET /atlas")
 
 // AtlasCommand returns the command that shows other networks.
 func AtlasCommand() *cobra.Command {
 	command := verb.New("atlas [NETWORK]", "Show what the peers have told of other islands and of routers",
 		verb.Completion(1, networkNames))
 	command.Example = "  lightloom atlas\n  lightloom atlas east\n  lightloom atlas way west-sw east/east-sw"
-	asJSON := verb.ClientFlags(command)
-	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
-		c, err := verb.Connect(command)
-		if err != nil {
-			return err
-		}
-		known, err := verb.Get[controller.Atlas](atlasPath)(command, c, nil)
+	command.AddCommand(wayCommand())
+	return verb.Connected(command, func(command *cobra.Command, c client.Client, args []string) error {
+		out, asJSON := command.OutOrStdout(), verb.WantsJSON(command)
+		known, err := askAtlas(command, c, nil)
 		if err != nil || len(args) == 0 {
-			return verb.Report(command.OutOrStdout(), *asJSON, printAtlas, known, err)
+			return verb.Report(out, asJSON, printAtlas, known, err)
 		}
 		network, err := find(known, args[0])
-		return verb.Report(command.OutOrStdout(), *asJSON, printNetwork, network, err)
+		return verb.Report(out, asJSON, printNetwork, network, err)
 	})
-	command.AddCommand(wayCommand())
-	return command
 }
 
 func networkNames(ctx context.Context, c client.Client) []string { return namesIn(verb.Atlas(ctx, c)) }
@@ -66,12 +58,8 @@ func find(known controller.Atlas, name string) (*controller.ForeignNetwork, erro
 func wayCommand() *cobra.Command {
 	command := verb.New("way FROM TO", "Show the cheapest way for packets, across islands and routers",
 		verb.Completion(2, verb.NodesAnywhere))
-	return verb.Remote(command, askWay, printWay)
-}
-
-func askWay(command *cobra.Command, c client.Client, args []string) (controller.AtlasWay, error) {
-	request := client.Request{Path: atlasPath + "/way", Query: url.Values{"from": {args[0]}, "to": {args[1]}}}
-	return client.Call[controller.AtlasWay](command.Context(), c, request)
+	query := func(args []string) controller.WayQuery { return controller.WayQuery{From: args[0], To: args[1]} }
+	return verb.Remote(command, verb.Inquire[controller.AtlasWay]("GET /atlas/way", query), printWay)
 }
 
 func printWay(w io.Writer, way controller.AtlasWay) {

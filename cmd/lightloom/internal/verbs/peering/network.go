@@ -71,7 +71,7 @@ func printNetwork(w io.Writer, n *controller.ForeignNetwork) {
 	fmt.Fprintln(w)
 	show.Table(w, nodes, "No nodes.", []string{"NODE", "KIND", "ROUTER ID"}, slices.Clone)
 	fmt.Fprintln(w)
-	show.Table(w, links, "No links.", []string{"LINK", "KIND", "A", "B", "KM", "METRIC", "MBIT/S", "RISKS"}, slices.Clone)
+	show.Table(w, links, "No links.", []string{"LINK", "KIND", "A", "B", "KM", "METRIC", "Mbit/s", "RISKS"}, slices.Clone)
 }
 
 func unlessZero(value float64, unit string) string {

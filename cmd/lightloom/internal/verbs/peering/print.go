@@ -62,9 +62,7 @@ func complaint(p controller.Peer) string {
 }
 
 func printPeer(w io.Writer, p controller.Peer) {
-	if fmt.Fprintln(w, show.Line(standing(p))); p.State == deleted {
-		return
-	}
+	fmt.Fprintln(w, show.Line(standing(p)))
 	fields := []string{
 		"kind", fmt.Sprintf("%s, AS %d", p.Kind, p.AS),
 		"address", cmp.Or(p.Address, "over the control channel"),

@@ -19,7 +19,7 @@ func settingFlags(command *cobra.Command) *controller.PeerSettings {
 	flags.StringVar(&s.Address, "address", "",
 		"the `IP[:PORT]` of its BGP speaker (default port 179; with port 0 it is only waited for)")
 	flags.StringVar(&s.API, "api", "", "the `URL` of an island's REST API")
-	flags.Uint32Var(&s.AS, "as", 0, "its autonomous system's `NUMBER` (default: an island's follows from its name)")
+	flags.Uint32Var(&s.AS, "as", 0, "its autonomous system's number, `N` (default: an island's follows from its name)")
 	flags.String("secret-file", "", "read an island's secret, the same at both ends, from this `FILE`; - is the input")
 	flags.StringVar(&s.Secret, "secret", "", "the secret as `TEXT`, which other users of this machine can see")
 	flags.String("password-file", "", "read the password that signs the BGP session from this `FILE`; - is the input")

@@ -16,7 +16,6 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/web"
 )
 
 func explainCommand() *cobra.Command {
@@ -41,15 +40,10 @@ func explainCommand() *cobra.Command {
 		}
 		return err
 	}
-	return named(command,
-		func(_ roster, command *cobra.Command, c client.Client, args []string) (controller.Explanation, error) {
-			query, fields := url.Values{"switch": {args[0]}}, verb.AsOffer(packet)
-			for field := range fields {
-				query.Set(field, fields.Text(field))
-			}
-			request := client.Request{Path: web.Prefix + "/explain", Query: query}
-			return client.Call[controller.Explanation](command.Context(), c, request)
-		}, roster.printExplanation)
+	query := func(args []string) controller.PacketQuestion {
+		return controller.PacketQuestion{Switch: args[0], Match: packet}
+	}
+	return named(command, plain(verb.Inquire[controller.Explanation]("GET /explain", query)), roster.printExplanation)
 }
 
 func (known roster) printExplanation(w io.Writer, x controller.Explanation) {
@@ -68,8 +62,8 @@ func switchesCommand() *cobra.Command {
 	command := verb.New("switches", "List the switches that are shared, and how each slice stands at them", nil)
 	command.Long = command.Short + ". FLOWS are what its controller\n" +
 		"wrote, and ENTRIES what they have become. DROPPED counts packet-ins, and REFUSED requests."
-	command.Example = "  lightloom flowspace switches --slice bob"
-	return named(command, listOfSlice[controller.SlicedSwitch](command, switchesPath),
+	command.Example = "  lightloom flowspace switches\n  lightloom flowspace switches --slice bob"
+	return named(command, listOfSlice[controller.SlicedSwitch](command, "GET /sliced-switches"),
 		func(known roster, w io.Writer, page controller.Page[controller.SlicedSwitch]) {
 			known.printSwitches(w, page.Items)
 		})
@@ -79,7 +73,7 @@ func (known roster) printSwitches(w io.Writer, switches []controller.SlicedSwitc
 	var rows [][]string
 	var notes strings.Builder
 	for _, s := range switches {
-		printWarnings(&notes, s.Name+": ", s.Warnings...)
+		show.Warnings(&notes, s.Name+": ", s.Warnings...)
 		if len(s.Slices) == 0 {
 			rows = append(rows, []string{s.Name, "-"})
 		}
@@ -87,7 +81,7 @@ func (known roster) printSwitches(w io.Writer, switches []controller.SlicedSwitc
 			rows = append(rows, known.guestRow(s, g))
 			about := known.spell(g.Slice) + " at " + s.Name + ": "
 			if g.Warning != "" {
-				printWarnings(&notes, about, g.Warning)
+				show.Warnings(&notes, about, g.Warning)
 			}
 			if g.LastRefusal != "" {
 				fmt.Fprintln(&notes, show.Line("Last refusal of "+about+g.LastRefusal))
@@ -137,12 +131,12 @@ type Share struct {
 
 // ReadShare returns that of the slice with an id.
 func ReadShare(ctx context.Context, c client.Client, id string) (Share, error) {
-	rules, err := client.List[controller.Rule](ctx, c, rulesPath, url.Values{"slice": {id}})
+	rules, err := verb.ReadAll[controller.Rule](ctx, c, "GET /flowspace", url.Values{"slice": {id}})
 	if err != nil || len(rules.Items) == 0 {
 		return Share{}, err
 	}
 	sortAsTried(rules.Items)
-	switches, err := client.List[controller.SlicedSwitch](ctx, c, switchesPath, url.Values{"slice": {id}})
+	switches, err := verb.ReadAll[controller.SlicedSwitch](ctx, c, "GET /sliced-switches", url.Values{"slice": {id}})
 	share := Share{Rules: rules.Items, PacketSwitches: switches.Items, known: roster{}}
 	return share, cmp.Or(err, share.known.read(ctx, c))
 }

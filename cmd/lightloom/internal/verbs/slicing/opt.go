@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"net/http"
 	"net/url"
 	"slices"
 	"strings"
@@ -29,7 +28,7 @@ const (
 		"stands for its MAC. Its flows are those from it and those to it."
 )
 
-var hostNames = verb.WordsAt(hostsPath, func(h controller.Host) string { return cmp.Or(h.Name, h.MAC) })
+var hostNames = verb.WordsAt("/hosts", func(h controller.Host) string { return cmp.Or(h.Name, h.MAC) })
 
 // outcome is what has come of a user's choice.
 type outcome struct {
@@ -62,7 +61,7 @@ func choiceCommand(command *cobra.Command, headline string, carry func(*choice, 
 	return named(command, func(known roster, command *cobra.Command, c client.Client, args []string) (outcome, error) {
 		ctx := command.Context()
 		slice, sliceErr := known.find(args[0])
-		page, listErr := client.List[controller.Rule](ctx, c, rulesPath, url.Values{})
+		page, listErr := verb.ReadAll[controller.Rule](ctx, c, "GET /flowspace", url.Values{})
 		u, userErr := findUser(ctx, c, args[1], page.Items)
 		if err := cmp.Or(sliceErr, listErr, userErr); err != nil {
 			return outcome{}, err
@@ -202,9 +201,9 @@ func isAlike(r controller.Rule, wish controller.RuleRequest) bool {
 
 // put adds a rule or, if there is an earlier one, sets its priority, which also has its warnings told again.
 func (ch *choice) put(ctx context.Context, earlier int, wish controller.RuleRequest) error {
-	request := client.Request{Method: http.MethodPost, Path: rulesPath, Body: wish}
-	if earlier >= 0 {
-		request.Method, request.Path = http.MethodPatch, verb.Fill(rulePath, []string{ch.all[earlier].ID})
+	request := verb.Request("POST /flowspace")
+	if request.Body = wish; earlier >= 0 {
+		request = verb.Request("PATCH /flowspace/{id}", ch.all[earlier].ID)
 		request.Body = controller.RuleChange{Priority: &wish.Priority}
 	}
 	r, err := client.Call[controller.Rule](ctx, ch.client, request)
@@ -214,8 +213,7 @@ func (ch *choice) put(ctx context.Context, earlier int, wish controller.RuleRequ
 
 func (ch *choice) remove(ctx context.Context, rules []controller.Rule) error {
 	for _, r := range rules {
-		request := client.Request{Method: http.MethodDelete, Path: verb.Fill(rulePath, []string{r.ID})}
-		if _, err := client.Call[controller.Rule](ctx, ch.client, request); err != nil {
+		if _, err := verb.Call[controller.Rule](ctx, ch.client, "DELETE /flowspace/{id}", r.ID); err != nil {
 			return err
 		}
 		ch.Removed = append(ch.Removed, r)
@@ -232,7 +230,7 @@ func (known roster) printOutcome(w io.Writer, o outcome) {
 		fmt.Fprintf(w, "%s: deleted\n", r.ID)
 	}
 	for _, r := range o.Rules {
-		printWarnings(w, r.ID+": ", r.Warnings...)
+		show.Warnings(w, r.ID+": ", r.Warnings...)
 	}
-	printWarnings(w, "", o.Warnings...)
+	show.Warnings(w, "", o.Warnings...)
 }

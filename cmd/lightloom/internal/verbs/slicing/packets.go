@@ -11,7 +11,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
@@ -41,8 +40,8 @@ func AddPacketFlags(command *cobra.Command) *PacketFlags {
 	flags.Func("max-entries", "its most entries in all packet switches together, `N|none`", limit(&p.MaxEntries))
 	flags.Func("max-entries-per-switch", "its most in each, `N|none`", limit(&p.MaxEntriesPerSwitch))
 	flags.Func("max-entries-at", "its most in one instead, `SWITCH=N|none`; repeat the flag for each", f.limitAt)
-	flags.Float64Var(&p.NewFlowsPerS, "new-flows-per-s", 0, "the `number` of packet-ins from each switch; 0 is no limit")
-	flags.Float64Var(&p.MaxMbps, "max-mbps", 0, "the `number` of Mbit/s that it may send at each switch; 0 is no limit")
+	flags.Float64Var(&p.NewFlowsPerS, "new-flows-per-s", 0, "the `NUMBER` of packet-ins from each switch; 0 is no limit")
+	flags.Float64Var(&p.MaxMbps, "max-mbps", 0, "the `NUMBER` of Mbit/s that it may send at each switch; 0 is no limit")
 	flags.Func("queue", "the queue that takes all that it sends, `N|none`", func(text string) (err error) {
 		p.Queue, err = wholeOrNone[uint32](text)
 		return err
@@ -54,8 +53,8 @@ func AddPacketFlags(command *cobra.Command) *PacketFlags {
 	flags.BoolVar(&p.Paused, "paused", false, "take it off the packet switches, which drop its packets")
 	flags.StringSliceVar(&p.FailedLinks, "fail-link", nil, "have these `LINKS` down for this slice alone")
 	verb.AddItemsFlag(command, &p.FailedPorts, "fail-port", "likewise a port, as switch=NAME,port=N")
-	cli.Must(command.RegisterFlagCompletionFunc("flood-at", verb.ListCompletion(switchNames)))
-	cli.Must(command.RegisterFlagCompletionFunc("fail-link", verb.ListCompletion(verb.LinkIDs)))
+	verb.CompleteFlag(command, "flood-at", switchNames)
+	verb.CompleteFlag(command, "fail-link", verb.LinkIDs)
 	return f
 }
 
@@ -63,7 +62,7 @@ func AddPacketFlags(command *cobra.Command) *PacketFlags {
 func (f *PacketFlags) AddRepairs() {
 	f.command.Flags().StringSliceVar(&f.repaired.FailedLinks, "repair-link", nil, "undo --fail-link for these `LINKS`")
 	verb.AddItemsFlag(f.command, &f.repaired.FailedPorts, "repair-port", "undo --fail-port")
-	cli.Must(f.command.RegisterFlagCompletionFunc("repair-link", verb.ListCompletion(verb.LinkIDs)))
+	verb.CompleteFlag(f.command, "repair-link", verb.LinkIDs)
 }
 
 func wholeOrNone[T int | uint32](text string) (*T, error) {

@@ -5,15 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
@@ -23,7 +20,7 @@ import (
 func switchFlag(command *cobra.Command, name *string) {
 	command.Flags().StringVar(name, "switch", "", "only at this `SWITCH`, a node or a datapath id (default: at all)")
 	verb.OnlyOnce(command, "switch")
-	cli.Must(command.RegisterFlagCompletionFunc("switch", verb.Completion(0, switchNames)))
+	verb.CompleteFlag(command, "switch", switchNames)
 }
 
 func ruleFlags(command *cobra.Command, r *controller.RuleRequest) {
@@ -50,7 +47,7 @@ func ruleFlags(command *cobra.Command, r *controller.RuleRequest) {
 	})
 	verb.NameFlag(command, &r.Name)
 	for _, flag := range []string{"allow", "read-only"} {
-		cli.Must(command.RegisterFlagCompletionFunc(flag, verb.ListCompletion(sliceNames)))
+		verb.CompleteFlag(command, flag, sliceNames)
 	}
 }
 
@@ -63,18 +60,15 @@ func createCommand() *cobra.Command {
 		"  lightloom flowspace create --deny --switch ams-sw --match tcp_dst=23,513 --priority 200 --dry-run"
 	var r controller.RuleRequest
 	ruleFlags(command, &r)
-	dryRun := command.Flags().Bool("dry-run", false, "check the rule and show its warnings, and add nothing")
+	verb.DryRunFlag(command)
 	command.MarkFlagsOneRequired("allow", "read-only", "deny")
 	command.MarkFlagsMutuallyExclusive("allow", "deny")
-	return named(command, func(_ roster, command *cobra.Command, c client.Client, _ []string) (controller.Rule, error) {
-		return client.Call[controller.Rule](command.Context(), c, client.Request{
-			Method: http.MethodPost, Path: rulesPath, Body: r, Query: url.Values{"dry_run": {fmt.Sprint(*dryRun)}},
-		})
-	}, roster.printRule)
+	return named(command, plain(verb.Send[controller.Rule]("POST /flowspace",
+		func([]string) controller.RuleRequest { return r })), roster.printRule)
 }
 
 func changeCommand() *cobra.Command {
-	command := verb.New("change ID", "Change a rule, and correct the entries on the switches", ruleIDs)
+	command := flowRules.Verb("change", "Change a rule, and correct the entries on the switches")
 	command.Long = command.Short + ". Each flag replaces the whole of what was there;\n" +
 		"'' empties a list or stands for all switches. --allow undoes --deny, and --deny undoes --allow."
 	command.Example = "  lightloom flowspace change fs-1 --priority 200\n" +
@@ -82,7 +76,7 @@ func changeCommand() *cobra.Command {
 	var r controller.RuleRequest
 	ruleFlags(command, &r)
 	verb.RequireAny(command)
-	return named(command, plain(verb.Send[controller.Rule](http.MethodPatch, rulePath,
+	return named(command, plain(verb.Send[controller.Rule]("PATCH /flowspace/{id}",
 		func([]string) controller.RuleChange { return changeOf(command, r) })), roster.printRule)
 }
 
@@ -108,7 +102,7 @@ func changeOf(command *cobra.Command, r controller.RuleRequest) controller.RuleC
 
 func listCommand() *cobra.Command {
 	command := verb.New("list", "List the rules, in the order in which they are tried", nil)
-	read := listOfSlice[controller.Rule](command, rulesPath, "name")
+	read := listOfSlice[controller.Rule](command, "GET /flowspace", "name")
 	command.Flags().String("name", "", "only those of this `NAME`")
 	return named(command,
 		func(known roster, command *cobra.Command, c client.Client, _ []string) (controller.Page[controller.Rule], error) {
@@ -147,20 +141,11 @@ func (known roster) effect(r controller.Rule) string {
 }
 
 func (known roster) printRule(w io.Writer, r controller.Rule) {
-	if r.ID == "" {
-		fmt.Fprintln(w, "Dry run: nothing was added.")
-	}
 	fmt.Fprintln(w, show.Line(cmp.Or(r.ID, "the rule")+": "+known.effect(r)))
 	show.Fields(w, "name", r.Name, "priority", fmt.Sprint(r.Priority), "switch", cmp.Or(r.Switch, "all"),
 		"match", r.Match.String(), "queues", numbers(r.Queues), "forced queue", verb.Optional(r.ForcedQueue),
 		"created", verb.Moment(r.CreatedAt))
-	printWarnings(w, "", r.Warnings...)
-}
-
-func printWarnings(w io.Writer, about string, warnings ...string) {
-	for _, warning := range warnings {
-		fmt.Fprintln(w, show.Line("Warning: "+about+warning))
-	}
+	show.Warnings(w, "", r.Warnings...)
 }
 
 func numbers[T any](list []T) string {

@@ -18,20 +18,16 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
-const (
-	rulesPath    = web.Prefix + "/flowspace"
-	rulePath     = rulesPath + "/%s"
-	switchesPath = web.Prefix + "/sliced-switches"
-	slicesPath   = web.Prefix + "/slices"
-)
+// flowRules are listed and shown with the names of their slices, so the record prints none by itself.
+var flowRules = verb.Record[controller.Rule]{
+	Name: "rule", Path: "/flowspace", Key: "ID", ID: func(r controller.Rule) string { return r.ID },
+}
 
 var (
-	ruleIDs     = verb.Completion(1, verb.IDsAt(rulesPath))
 	switchNames = verb.NodesOfKind(topology.PacketSwitch)
-	tenantNames = verb.WordsAt(slicesPath, func(s controller.Slice) string { return cmp.Or(s.Name, s.ID) })
+	tenantNames = verb.WordsAt("/slices", func(s controller.Slice) string { return cmp.Or(s.Name, s.ID) })
 )
 
 func sliceNames(ctx context.Context, c client.Client) []string {
@@ -42,10 +38,9 @@ func sliceNames(ctx context.Context, c client.Client) []string {
 func Command() *cobra.Command {
 	return cli.Group("flowspace", "Share the packets of switches out among slices, by rules",
 		createCommand(), listCommand(),
-		named(verb.New("show ID", "Show a rule", ruleIDs), plain(verb.Get[controller.Rule](rulePath)), roster.printRule),
-		changeCommand(),
-		verb.Remote(verb.New("delete ID", "Remove a rule", ruleIDs), verb.Remove[controller.Rule](rulePath),
-			func(w io.Writer, r controller.Rule) { fmt.Fprintf(w, "%s: deleted\n", r.ID) }),
+		named(flowRules.Verb("show", "Show a rule"), plain(verb.Ask[controller.Rule]("GET /flowspace/{id}")),
+			roster.printRule),
+		changeCommand(), flowRules.DeleteCommand("Remove a rule"),
 		explainCommand(), switchesCommand(), optInCommand(), optOutCommand())
 }
 
@@ -73,7 +68,7 @@ func named[T any](command *cobra.Command, ask question[T], text func(roster, io.
 }
 
 func (known roster) read(ctx context.Context, c client.Client) error {
-	page, err := client.List[controller.Slice](ctx, c, slicesPath, url.Values{})
+	page, err := verb.ReadAll[controller.Slice](ctx, c, "GET /slices", url.Values{})
 	for _, s := range page.Items {
 		known[s.ID] = s
 	}
@@ -114,15 +109,15 @@ func (known roster) spell(ids ...string) string {
 }
 
 // listOfSlice adds --slice, and makes the question that reads a list with it and with other filters.
-func listOfSlice[T any](command *cobra.Command, path string, filters ...string) question[controller.Page[T]] {
+func listOfSlice[T any](command *cobra.Command, route string, filters ...string) question[controller.Page[T]] {
 	slice := command.Flags().String("slice", "", "only those of one `SLICE`")
-	cli.Must(command.RegisterFlagCompletionFunc("slice", verb.Completion(0, sliceNames)))
+	verb.CompleteFlag(command, "slice", sliceNames)
 	return func(known roster, command *cobra.Command, c client.Client, _ []string) (page controller.Page[T], err error) {
 		if *slice != "" {
 			if *slice, err = known.find(*slice); err != nil {
 				return page, err
 			}
 		}
-		return verb.List[T](path, append(filters, "slice")...)(command, c, nil)
+		return verb.List[T](route, append(filters, "slice")...)(command, c, nil)
 	}
 }

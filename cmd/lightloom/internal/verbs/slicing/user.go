@@ -14,10 +14,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/problem"
 	"lightloom/packetvisor/flowspace"
-	"lightloom/web"
 )
-
-const hostsPath = web.Prefix + "/hosts"
 
 // user is whose flows are opted in or out.
 type user struct {
@@ -40,7 +37,7 @@ func findUser(ctx context.Context, c client.Client, text string, rules []control
 		_, err := u.narrow(flowspace.Match{}).Patterns()
 		return u, err
 	}
-	host, err := client.Call[controller.Host](ctx, c, client.Request{Path: verb.Fill(hostsPath+"/%s", []string{text})})
+	host, err := verb.Call[controller.Host](ctx, c, "GET /hosts/{name}", text)
 	if refusal, is := errors.AsType[*client.Refusal](err); is && refusal.Code == problem.NotFound {
 		for _, r := range rules {
 			if r.Match.Eth != "" && (r.Name == optIn+text || strings.HasPrefix(r.Name, optOut+text+outOf)) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"net/http"
 
 	"github.com/spf13/cobra"
 
@@ -12,28 +11,20 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
-const (
-	projectsPath = web.Prefix + "/projects"
-	projectPath  = projectsPath + "/%s"
-	noLimit      = "none"
-)
+const noLimit = "none"
 
-var projectNames = verb.WordsAt(projectsPath, func(p controller.Project) string { return p.Name })
+var projects = verb.Record[controller.Project]{
+	Name: "project", Path: "/projects", Key: "NAME", ID: func(p controller.Project) string { return p.Name },
+	Header: []string{"NAME", "CHANNELS", "CHANNEL-HOURS", "REQUESTS/S", "APPROVAL", "DESCRIPTION"},
+	Row:    projectRow, Print: printProject,
+}
 
 func projectCommand() *cobra.Command {
-	header := []string{"NAME", "CHANNELS", "CHANNEL-HOURS", "REQUESTS/S", "APPROVAL", "DESCRIPTION"}
 	return cli.Group("project", "Manage tenants and their quotas",
-		createProjectCommand(),
-		verb.Remote(verb.New("list", "List the projects", nil), verb.List[controller.Project](projectsPath),
-			verb.Rows("No projects.", header, projectRow)),
-		verb.Remote(verb.New("show NAME", "Show a project", verb.Completion(1, projectNames)),
-			verb.Get[controller.Project](projectPath), printProject),
-		changeProjectCommand(),
-		verb.Remote(verb.New("delete NAME", "Delete a project that has no live service", verb.Completion(1, projectNames)),
-			verb.Remove[controller.Project](projectPath), printProject))
+		createProjectCommand(), projects.ListCommand("List the projects"), projects.ShowCommand("Show a project"),
+		changeProjectCommand(), projects.DeleteCommand("Delete a project that has no live service"))
 }
 
 func createProjectCommand() *cobra.Command {
@@ -41,20 +32,19 @@ func createProjectCommand() *cobra.Command {
 	command.Example = "  lightloom project create physics --channels 8 --channel-hours 1000 --needs-approval"
 	var request controller.ProjectRequest
 	projectFlags(command, &request)
-	return verb.Remote(command, verb.Send[controller.Project](http.MethodPost, projectsPath,
-		func(args []string) controller.ProjectRequest {
-			request.Name = args[0]
-			return request
-		}), printProject)
+	return verb.Add(command, projects, func(args []string) controller.ProjectRequest {
+		request.Name = args[0]
+		return request
+	})
 }
 
 func changeProjectCommand() *cobra.Command {
-	command := verb.New("change NAME", "Change a project", verb.Completion(1, projectNames))
+	command := projects.Verb("change", "Change a project")
 	command.Example = "  lightloom project change physics --channels 12 --channel-hours none --needs-approval=false"
 	var given controller.ProjectRequest
 	projectFlags(command, &given)
 	command.MarkFlagsOneRequired("description", "channels", "channel-hours", "requests-per-second", "needs-approval")
-	body := func([]string) controller.ProjectChange {
+	return verb.Edit(command, projects, func() controller.ProjectChange {
 		change, changed := controller.ProjectChange{Quota: map[string]*float64{}}, command.Flags().Changed
 		for _, l := range limitsOf(&given.Quota) {
 			if changed(l.flag) {
@@ -68,8 +58,7 @@ func changeProjectCommand() *cobra.Command {
 			change.NeedsApproval = &given.NeedsApproval
 		}
 		return change
-	}
-	return verb.Remote(command, verb.Send[controller.Project](http.MethodPatch, projectPath, body), printProject)
+	})
 }
 
 func projectFlags(command *cobra.Command, p *controller.ProjectRequest) {
@@ -120,10 +109,6 @@ func projectRow(p controller.Project) []string {
 }
 
 func printProject(w io.Writer, p controller.Project) {
-	if p.Deleted {
-		fmt.Fprintf(w, "%s: deleted\n", show.Line(p.Name))
-		return
-	}
 	row := projectRow(p)
 	fmt.Fprintln(w, show.Line(p.Name))
 	show.Fields(w, "description", p.Description, "channels", row[1], "channel-hours", row[2], "requests a second", row[3],
@@ -132,5 +117,5 @@ func printProject(w io.Writer, p controller.Project) {
 
 func projectFilter(command *cobra.Command, project *string) {
 	command.Flags().StringVar(project, "project", "", "only this `PROJECT`")
-	cli.Must(command.RegisterFlagCompletionFunc("project", verb.Completion(0, projectNames)))
+	verb.CompleteFlag(command, "project", projects.IDs)
 }

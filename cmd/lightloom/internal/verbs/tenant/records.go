@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"net/url"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,7 +12,6 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 // periodFlags adds the flags that pick the records of a project and of a time.
@@ -21,7 +19,7 @@ func periodFlags(command *cobra.Command) func() controller.Period {
 	var project string
 	var from, to verb.TimeFlag
 	projectFilter(command, &project)
-	command.Flags().Var(&from, "from", "only from this time on, such as 2027-01-01T00:00:00Z")
+	command.Flags().Var(&from, "from", "only from this time on, such as 2027-01-01T00:00:00Z or -7d")
 	command.Flags().Var(&to, "to", "only before this time")
 	return func() controller.Period {
 		now := verb.Invoked()
@@ -37,18 +35,18 @@ func usageCommand() *cobra.Command {
 	asCSV := command.Flags().Bool("csv", false, "print the result as CSV")
 	header := []string{"PROJECT", "SERVICES", "PEAK CHANNELS", "CHANNEL-HOURS", "BOOKED"}
 	table := verb.Rows("No projects.", header, usageRow)
-	var csv strings.Builder
-	verb.Remote(command, func(command *cobra.Command, c client.Client, _ []string) (report, error) {
-		if p := given(); *asCSV {
-			query := url.Values{"project": {p.Project}, "from": {p.From}, "to": {p.To}, "format": {"csv"}}
-			_, err := c.Download(command.Context(), client.Request{Path: web.Prefix + "/usage", Query: query}, &csv)
-			return report{}, err
+	var csv string
+	ask := verb.Inquire[report]("GET /usage", func([]string) controller.Period { return given() })
+	verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (none report, err error) {
+		if !*asCSV {
+			return ask(command, c, args)
 		}
-		return inquire[report](command, c, given())
+		query := verb.Parameters(given())
+		query.Set("format", "csv")
+		csv, err = verb.Fetch("GET /usage", query)(command, c, args)
+		return none, err
 	}, func(w io.Writer, r report) {
-		if *asCSV {
-			fmt.Fprint(w, csv.String())
-		} else {
+		if fmt.Fprint(w, csv); !*asCSV {
 			table(w, r)
 		}
 	})
@@ -64,19 +62,19 @@ func usageRow(u controller.Usage) []string {
 }
 
 func journalCommand() *cobra.Command {
-	type entries = controller.Page[controller.JournalEntry]
 	command := verb.New("journal", "Show who changed what and when, or tried to", nil)
 	given := periodFlags(command)
 	token := command.Flags().String("by", "", "only what the token with this `ID` did")
 	target := command.Flags().String("target", "", "only what was done to the thing with this `ID` or name")
 	outcome := command.Flags().String("outcome", "", "only this `OUTCOME`: done, or a code such as forbidden")
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, _ []string) (entries, error) {
+	query := func([]string) map[string]string {
 		p := given()
-		return client.List[controller.JournalEntry](command.Context(), c, web.Prefix+"/journal", url.Values{
-			"project": {p.Project}, "from": {p.From}, "to": {p.To},
-			"token_id": {*token}, "target": {*target}, "outcome": {*outcome},
-		})
-	}, verb.Rows("No entries.", []string{"TIME", "PROJECT", "BY", "ACTION", "TARGET", "OUTCOME"}, journalRow))
+		return map[string]string{
+			"project": p.Project, "from": p.From, "to": p.To, "token_id": *token, "target": *target, "outcome": *outcome,
+		}
+	}
+	return verb.Remote(command, verb.ListBy[controller.JournalEntry]("GET /journal", query),
+		verb.Rows("No entries.", []string{"TIME", "PROJECT", "BY", "ACTION", "TARGET", "OUTCOME"}, journalRow))
 }
 
 func journalRow(e controller.JournalEntry) []string {

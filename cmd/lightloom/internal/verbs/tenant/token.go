@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"net/http"
 
 	"github.com/spf13/cobra"
 
@@ -12,26 +11,21 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
-const (
-	tokensPath = web.Prefix + "/tokens"
-	tokenPath  = tokensPath + "/%s"
-)
+var tokens = verb.Record[controller.Token]{
+	Name: "token", Path: "/tokens", Key: "ID", ID: func(t controller.Token) string { return t.ID },
+	Header: []string{"ID", "STATE", "PROJECT", "ROLE", "EXPIRES", "NAME"}, Row: tokenRow, Print: printToken,
+}
 
 func tokenCommand() *cobra.Command {
-	ids := verb.Completion(1, verb.IDsAt(tokensPath))
-	listing := verb.Remote(verb.New("list", "List tokens, oldest first", nil),
-		verb.List[controller.Token](tokensPath, "project"),
-		verb.Rows("No tokens.", []string{"ID", "STATE", "PROJECT", "ROLE", "EXPIRES", "NAME"}, tokenRow))
+	listing := tokens.ListCommand("List tokens, oldest first", "project")
 	projectFilter(listing, new(string))
-	revoking := verb.New("revoke ID", "End a token, and its event streams", ids)
+	revoking := tokens.Verb("revoke", "End a token, and its event streams")
 	revoking.Aliases = []string{"delete"}
 	return cli.Group("token", "Manage who may do what", createTokenCommand(), listing,
-		verb.Remote(verb.New("show ID", "Show a token, without its secret", ids),
-			verb.Get[controller.Token](tokenPath), printToken),
-		verb.Remote(revoking, verb.Remove[controller.Token](tokenPath), printToken))
+		tokens.ShowCommand("Show a token, without its secret"),
+		verb.Remote(revoking, verb.Ask[controller.Token]("DELETE /tokens/{id}"), printToken))
 }
 
 func createTokenCommand() *cobra.Command {
@@ -46,13 +40,12 @@ func createTokenCommand() *cobra.Command {
 		"(default member)")
 	flags.StringVar(&request.Slice, "slice", "", "confine it to the lease or slice with this `ID`")
 	flags.Var(&expires, "expires", "when it ends, such as +90d (default: with your own; an administrator's never)")
-	cli.Must(command.RegisterFlagCompletionFunc("project", verb.Completion(0, projectNames)))
+	verb.CompleteFlag(command, "project", projects.IDs)
 	cli.CompleteFlag(command, "role", "administrator", "operator", "member", "read-only")
-	create := verb.Send[controller.Token](http.MethodPost, tokensPath, func([]string) controller.TokenRequest {
+	return verb.Add(command, tokens, func([]string) controller.TokenRequest {
 		request.ExpiresAt = verb.Stamp(expires.At(verb.Invoked()))
 		return request
 	})
-	return verb.Remote(command, create, printToken)
 }
 
 func roleIn(role controller.Role, slice string) string {
@@ -76,9 +69,15 @@ func printToken(w io.Writer, t controller.Token) {
 	}
 }
 
+// identity is a caller, and the routes that it may use.
+type identity struct {
+	controller.Caller
+	Actions []string `json:"actions"`
+}
+
 func whoamiCommand() *cobra.Command {
 	return verb.Remote(verb.New("whoami", "Show the project and the role of your token", nil),
-		verb.Get[controller.Caller](web.Prefix+"/whoami"), func(w io.Writer, c controller.Caller) {
+		verb.Ask[identity]("GET /whoami"), func(w io.Writer, c identity) {
 			fmt.Fprintln(w, show.Line(c.Token))
 			show.Fields(w, "name", c.TokenName, "project", c.Project, "role", roleIn(c.Role, c.Slice),
 				"expires", verb.Moment(c.Expires))

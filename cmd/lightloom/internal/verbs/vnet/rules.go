@@ -8,12 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/packetvisor"
-	"lightloom/web"
 )
 
 type rulePage = controller.Page[controller.VirtualRule]
@@ -23,9 +21,7 @@ func rulesCommand() *cobra.Command {
 	command.Long = command.Short + ". Each entry follows its rule.\n" +
 		"REFERENCES counts the rules that share those entries. A TYPE that is not the policy's is the finer one\n" +
 		"that a collision has led to. The rules of a switch with a translator beside it are left out."
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (rulePage, error) {
-		return verb.List[controller.VirtualRule](verb.Fill(networkPath+"/rules", args))(command, c, nil)
-	}, printRules)
+	return verb.Remote(command, verb.List[controller.VirtualRule]("GET /virtual-networks/{id}/rules"), printRules)
 }
 
 func printRules(w io.Writer, page rulePage) {
@@ -54,7 +50,7 @@ func switchesCommand() *cobra.Command {
 	command := verb.New("switches", "List the physical switches with virtual networks, and the rules saved on each", nil)
 	command.Long = command.Short + ".\nRULES are what tenants wrote, and ENTRIES what they have become. SAVED is below " +
 		"zero where rules have\nhad to be split. WIRING counts the entries that sort and carry the packets."
-	return verb.Remote(command, verb.List[controller.VirtualizedSwitch](web.Prefix+"/virtualized-switches"),
+	return verb.Remote(command, verb.List[controller.VirtualizedSwitch]("GET /virtualized-switches"),
 		verb.Rows("No switch has a virtual network.", append([]string{"SWITCH", "NETWORKS"}, loadHeader...),
 			func(s controller.VirtualizedSwitch) []string {
 				return append([]string{s.Switch, strings.Join(s.Networks, ",")},

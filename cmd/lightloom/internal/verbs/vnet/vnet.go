@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 
 	"github.com/spf13/cobra"
 
@@ -16,27 +15,19 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/packetvisor/virtual"
-	"lightloom/web"
-)
-
-const (
-	networksPath = web.Prefix + "/virtual-networks"
-	networkPath  = networksPath + "/%s"
 )
 
 var networks = verb.Kind[controller.VirtualNetwork]{
-	Name: "virtual network", Path: networksPath, Fields: networkFields, Tables: printParts,
+	Name: "virtual network", Path: "/virtual-networks", Fields: networkFields, Tables: printParts,
 	Status: func(n controller.VirtualNetwork) controller.Status { return n.Status },
 	Header: []string{"PROJECT", "SWITCHES", "LINKS", "CONTROLLER", "RULES", "ENTRIES", "NAME"}, Row: networkRow,
 }
 
-var getNetwork = verb.Get[controller.VirtualNetwork](networkPath)
-
 // Command returns the group of verbs.
 func Command() *cobra.Command {
 	return cli.Group("virtual-network", "Give tenants OpenFlow networks of their own, with any addresses",
-		createCommand(), networks.ListByStateCommand(), networks.ShowCommand(), changeCommand(), networks.DeleteCommand(),
-		policiesCommand(), rulesCommand(), switchesCommand(), certificateCommand())
+		createCommand(), networks.ListByStateCommand(), networks.ShowCommand(), changeCommand(), networks.RenameCommand(),
+		networks.DeleteCommand(), policiesCommand(), rulesCommand(), switchesCommand(), certificateCommand())
 }
 
 func createCommand() *cobra.Command {
@@ -48,7 +39,7 @@ func createCommand() *cobra.Command {
 		"  lightloom virtual-network create --switch name=big,port=ams-2,port=fra-2,port7=mil-sw:12 --dry-run\n" +
 		"  lightloom virtual-network create --file red.yaml --project physics"
 	r := addFlags(command)
-	command.Flags().StringVar(&r.Project, "project", "", "the `PROJECT` that is to own it (default: the token's)")
+	verb.OwnerFlag(command, &r.Project)
 	command.Flags().StringVar((*string)(&r.Encapsulation), "encapsulation", "",
 		"how its frames cross shared cables, `vlan|pseudowire` (default vlan)")
 	cli.CompleteFlag(command, "encapsulation", string(virtual.VLAN), string(virtual.Pseudowire))
@@ -77,7 +68,7 @@ func changeCommand() *cobra.Command {
 				return r.VirtualNetworkChange, nil
 			}
 			// The file that made a network also serves to change it.
-			n, err := getNetwork(command, c, args)
+			n, err := networks.Get(command, c, args)
 			if err == nil && (cmp.Or(r.Project, n.Project) != n.Project ||
 				cmp.Or(r.Encapsulation, n.Encapsulation) != n.Encapsulation) {
 				err = fmt.Errorf("%s keeps its project, %s, and its encapsulation, %s; others need a new network",
@@ -99,9 +90,9 @@ func policiesCommand() *cobra.Command {
 	command.MarkFlagsMutuallyExclusive("policy", "none")
 	return verb.Remote(command,
 		func(command *cobra.Command, c client.Client, args []string) (controller.PolicyTable, error) {
-			ask := getNetwork
+			ask := networks.Get
 			if *none || table.Policies != nil {
-				ask = verb.Send[controller.VirtualNetwork](http.MethodPut, networkPath+"/policies",
+				ask = verb.Send[controller.VirtualNetwork]("PUT /virtual-networks/{id}/policies",
 					func([]string) controller.PolicyTable { return tableOf(table.Policies) })
 			}
 			n, err := ask(command, c, args)
@@ -122,7 +113,7 @@ func certificateCommand() *cobra.Command {
 	command := networks.Verb("certificate ID", "Print the certificates that a network's switches show to its controller")
 	command.Example = "  lightloom virtual-network certificate vn-1 > switches.pem"
 	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (certificates, error) {
-		found, err := verb.Get[certificates](networkPath)(command, c, args)
+		found, err := verb.Call[certificates](command.Context(), c, "GET /virtual-networks/{id}", args...)
 		if err == nil && found.PEM == "" {
 			err = errors.New("its switches show none, since they use TLS only with a --controller-certificate")
 		}

@@ -1,4 +1,4 @@
-package operator
+package light
 
 import (
 	"cmp"
@@ -11,12 +11,11 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 func fragmentationCommand() *cobra.Command {
 	command := verb.New("fragmentation", "Measure how broken up the free spectrum is, the worst fibre first", nil)
-	return verb.Remote(command, verb.Get[controller.Fragmentation](web.Prefix+"/fragmentation"), printFragmentation)
+	return verb.Remote(command, verb.Ask[controller.Fragmentation]("GET /fragmentation"), printFragmentation)
 }
 
 func printFragmentation(w io.Writer, f controller.Fragmentation) {
@@ -25,7 +24,7 @@ func printFragmentation(w io.Writer, f controller.Fragmentation) {
 	worstFirst := func(a, b controller.LinkFragmentation) int { return cmp.Compare(b.External, a.External) }
 	slices.SortStableFunc(f.Links, worstFirst)
 	header := []string{"FIBRE", "FREE GHz", "LARGEST GAP", "GAPS", "EXTERNAL", "ENTROPY"}
-	section(w, f.Links, header, func(l controller.LinkFragmentation) []string {
+	show.Section(w, f.Links, header, func(l controller.LinkFragmentation) []string {
 		return []string{
 			l.ID, show.Decimal(l.FreeGHz), show.Decimal(l.LargestGapGHz), fmt.Sprint(l.Gaps),
 			show.Number(l.External, 3), show.Number(l.Entropy, 3),

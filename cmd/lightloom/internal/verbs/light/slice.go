@@ -1,4 +1,4 @@
-package tenant
+package light
 
 import (
 	"fmt"
@@ -12,11 +12,10 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/cmd/lightloom/internal/verbs/slicing"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 var slicesKind = verb.Kind[controller.Slice]{
-	Name: "slice", Path: web.Prefix + "/slices", Fields: sliceFields,
+	Name: "slice", Path: "/slices", Fields: sliceFields,
 	Status: func(s controller.Slice) controller.Status { return s.Status },
 	Header: tenureHeader,
 	Row: func(s controller.Slice) []string {
@@ -37,6 +36,12 @@ var slicesKind = verb.Kind[controller.Slice]{
 	},
 }
 
+// SliceCommand returns the group of verbs of slices.
+func SliceCommand() *cobra.Command {
+	return tenureCommand(slicesKind, "Give out ranges of links and packets as slices, and grow, shrink and end them",
+		createSliceCommand(), showSliceCommand(), changeSliceCommand())
+}
+
 func shareFlags(command *cobra.Command, r *controller.SliceRequest) {
 	command.Long = command.Short + ".\n\nThe fields of a link, which without a range is taken whole:\n" +
 		"  link, or from and to; low_thz and high_thz, or first_timeslot and timeslots\n" +
@@ -45,7 +50,7 @@ func shareFlags(command *cobra.Command, r *controller.SliceRequest) {
 	verb.AddItemsFlag(command, &r.Links, "link", "a range of a link; repeat the flag for each; [] is none")
 	verb.AddItemsFlag(command, &r.Ports, "port", "a transceiver, or a range of a multiplexer; [] is none")
 	command.Flags().BoolVar(&r.OnlyNamedPorts, "only-named-ports", false, "leave out the multiplexers facing the links")
-	command.Flags().Float64Var(&r.GuardGHz, "guard-ghz", 0, "the `number` of GHz to keep empty beside each range")
+	command.Flags().Float64Var(&r.GuardGHz, "guard-ghz", 0, "the `NUMBER` of GHz to keep empty beside each range")
 }
 
 func createSliceCommand() *cobra.Command {
@@ -57,7 +62,7 @@ func createSliceCommand() *cobra.Command {
 	verb.NameFlag(command, &r.Name)
 	shareFlags(command, &r)
 	when := verb.BookingFlags(command)
-	ownerFlag(command, &r.Project)
+	verb.OwnerFlag(command, &r.Project)
 	proxyFlags(command, &r.Settings)
 	packets := slicing.AddPacketFlags(command)
 	command.MarkFlagsOneRequired("link", "controller")
@@ -85,7 +90,7 @@ func changeSliceCommand() *cobra.Command {
 			OnlyNamedPorts: verb.IfGiven(command, "only-named-ports", r.OnlyNamedPorts),
 		}
 		change.WhenChange, change.ProxyChange = rest()
-		present, err := getSlice(command, c, args)
+		present, err := slicesKind.Get(command, c, args)
 		if err != nil {
 			return change, err
 		}
@@ -98,8 +103,6 @@ func changeSliceCommand() *cobra.Command {
 	return verb.ChangeAfter(command, slicesKind, change)
 }
 
-var getSlice = verb.Get[controller.Slice](slicesKind.Path + "/%s")
-
 // wholeSlice is the answer of the verb show.
 type wholeSlice struct {
 	controller.Slice
@@ -109,7 +112,7 @@ type wholeSlice struct {
 func showSliceCommand() *cobra.Command {
 	return verb.Remote(slicesKind.Verb("show ID", "Show a slice, with its rules and its packet switches"),
 		func(command *cobra.Command, c client.Client, args []string) (s wholeSlice, err error) {
-			if s.Slice, err = getSlice(command, c, args); err == nil {
+			if s.Slice, err = slicesKind.Get(command, c, args); err == nil {
 				s.Share, err = slicing.ReadShare(command.Context(), c, s.ID)
 			}
 			return s, err

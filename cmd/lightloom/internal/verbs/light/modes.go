@@ -1,4 +1,4 @@
-package tenant
+package light
 
 import (
 	"fmt"
@@ -10,12 +10,11 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 func modesCommand() *cobra.Command {
 	command := verb.New("modes", "List the transceiver modes that carry a rate", nil)
-	return verb.Remote(command, verb.Get[controller.Modes](web.Prefix+"/modes"), printModes)
+	return verb.Remote(command, verb.Ask[controller.Modes]("GET /modes"), printModes)
 }
 
 func printModes(w io.Writer, modes controller.Modes) {
@@ -23,9 +22,7 @@ func printModes(w io.Writer, modes controller.Modes) {
 		func(mode controller.Mode) []string {
 			return []string{show.Decimal(mode.RateGbps), show.Decimal(mode.WidthGHz), mode.Name}
 		})
-	for _, warning := range modes.Warnings {
-		fmt.Fprintln(w, show.Line("Warning: "+warning))
-	}
+	show.Warnings(w, "", modes.Warnings...)
 }
 
 func decibels(figure *float64) string {

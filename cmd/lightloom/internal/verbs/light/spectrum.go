@@ -1,38 +1,41 @@
-package verbs
+package light
 
 import (
 	"cmp"
 	"io"
-	"net/url"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 type holdings = controller.Page[controller.SpectrumHolding]
 
 func spectrumCommand() *cobra.Command {
 	command := verb.New("spectrum", "Show who holds which frequencies on which fibres, and when", nil)
-	command.Example = "  lightloom spectrum --link Amsterdam-Paris --at +2h"
+	command.Example = "  lightloom spectrum --link Amsterdam-Paris --at +2h\n  lightloom spectrum --start +1d --for 8h"
 	link := command.Flags().String("link", "", "only on the fibre with this `ID`")
-	_ = command.RegisterFlagCompletionFunc("link", verb.Completion(0, verb.LinkIDs)) // The flag is there.
+	verb.CompleteFlag(command, "link", verb.LinkIDs)
 	var at verb.TimeFlag
 	command.Flags().Var(&at, "at", "only at this time: 2027-01-05T09:00:00+01:00, or from now as in +2h")
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, _ []string) (holdings, error) {
-		query := url.Values{"link": {*link}}
+	window := verb.WindowFlags(command)
+	command.Flag("start").Usage = "leave out what has ended by this time"
+	command.Flag("end").Usage = "leave out what starts at this time, or later"
+	for _, flag := range []string{"start", "end", "for"} {
+		command.MarkFlagsMutuallyExclusive("at", flag)
+	}
+	query := func([]string) map[string]string {
+		when := window()
 		if moment := at.At(verb.Invoked()); !moment.IsZero() {
-			query.Set("start", moment.Format(time.RFC3339Nano))
-			query.Set("end", moment.Add(time.Microsecond).Format(time.RFC3339Nano))
+			when.Start, when.End = verb.Stamp(moment), verb.Stamp(moment.Add(time.Microsecond))
 		}
-		return client.List[controller.SpectrumHolding](command.Context(), c, web.Prefix+"/spectrum", query)
-	}, printHoldings)
+		return map[string]string{"link": *link, "start": when.Start, "end": when.End}
+	}
+	return verb.Remote(command, verb.ListBy[controller.SpectrumHolding]("GET /spectrum", query), printHoldings)
 }
 
 // printHoldings gives each band a row.

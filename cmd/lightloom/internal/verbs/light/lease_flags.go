@@ -1,4 +1,4 @@
-package tenant
+package light
 
 import (
 	"encoding/json"
@@ -49,16 +49,12 @@ func spellSites(o verb.Offer) (words []string) {
 	return words
 }
 
-func ownerFlag(command *cobra.Command, project *string) {
-	command.Flags().StringVar(project, "project", "", "the `PROJECT` that is to own it (default: the token's)")
-}
-
 func proxyFlags(command *cobra.Command, settings *proxy.Settings) {
 	flags := command.Flags()
 	flags.StringVar(&settings.Controller, "controller", "", "the `HOST:PORT` of its own OpenFlow controller")
 	flags.StringVar((*string)(&settings.OpenFlow), "openflow", "", "the dialect of its ROADMs, `1.3|1.0` (default 1.3)")
 	flags.Float64Var(&settings.RequestsPerS, "requests-per-s", 0,
-		"the `number` of requests that its controller may make; -1 is no limit")
+		"the `NUMBER` of requests that its controller may make; -1 is no limit")
 	cli.CompleteFlag(command, "openflow", "1.3", "1.0")
 }
 

@@ -1,4 +1,4 @@
-package tenant
+package light
 
 import (
 	"cmp"
@@ -12,11 +12,10 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 var lightpaths = verb.Kind[controller.Lightpath]{
-	Name: "lightpath", Path: web.Prefix + "/lightpaths", Fields: lightpathFields,
+	Name: "lightpath", Path: "/lightpaths", Fields: lightpathFields,
 	Status: func(l controller.Lightpath) controller.Status { return l.Status },
 	Header: []string{"FROM", "TO", "THz", "GHz", "HOPS", "KM", "MODE", "GSNR", "MARGIN", "RECOVERY", "NAME"},
 	Row: func(l controller.Lightpath) []string {
@@ -52,22 +51,20 @@ func LightpathCommand() *cobra.Command {
 	return cli.Group("lightpath", "Create, book, list, show, change and delete lightpaths", slices.Concat(
 		[]*cobra.Command{
 			createLightpathCommand(), lightpaths.ListByStateCommand(), lightpaths.ShowCommand(),
-			lightpaths.RenameCommand(), changeLightpathCommand(), lightpaths.DeleteCommand(), defragmentCommand(),
+			changeLightpathCommand(), lightpaths.RenameCommand(), lightpaths.DeleteCommand(), defragmentCommand(),
 		}, lightpaths.BookingCommands())...)
 }
 
 func createLightpathCommand() *cobra.Command {
-	command := &cobra.Command{
-		Use: "create FROM TO", Short: "Ask for a lightpath between two ROADMs, of this island or of others",
-		Example: "  lightloom lightpath create Amsterdam Milan\n" +
-			"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris,rhine-duct --dry-run\n" +
-			"  lightloom lightpath create Amsterdam Zurich --rate-gbps 400\n" +
-			"  lightloom lightpath create London Vienna --recovery protect --revert-after-s 300\n" +
-			"  lightloom lightpath create Oslo Rome --start +2h --for 90m --hold 5m\n" +
-			"  lightloom lightpath create Lisbon east/Warsaw --avoid middle\n" +
-			`  lightloom lightpath create Boston Atlanta --via '"Washington, DC"'`,
-		Args: cli.NamedArgs, ValidArgsFunction: verb.Completion(2, verb.LightpathEnds),
-	}
+	command := verb.New("create FROM TO", "Ask for a lightpath between two ROADMs, of this island or of others",
+		verb.Completion(2, verb.LightpathEnds))
+	command.Example = "  lightloom lightpath create Amsterdam Milan\n" +
+		"  lightloom lightpath create Madrid Berlin --width-ghz 75 --avoid Paris,rhine-duct --dry-run\n" +
+		"  lightloom lightpath create Amsterdam Zurich --rate-gbps 400\n" +
+		"  lightloom lightpath create London Vienna --recovery protect --revert-after-s 300\n" +
+		"  lightloom lightpath create Oslo Rome --start +2h --for 90m --hold 5m\n" +
+		"  lightloom lightpath create Lisbon east/Warsaw --avoid middle\n" +
+		`  lightloom lightpath create Boston Atlanta --via '"Washington, DC"'`
 	return verb.Create(command, lightpaths, lightpathFlags(command))
 }
 
@@ -88,7 +85,7 @@ func lightpathFlags(command *cobra.Command) func(args []string) controller.Light
 	verb.SliceFlag(command, &r.Slice)
 	when := verb.BookingFlags(command)
 	cli.CompleteFlag(command, "order", "km", "hops", "spectrum")
-	cli.Must(command.RegisterFlagCompletionFunc("via", verb.ListCompletion(verb.PlaceNames)))
+	verb.CompleteFlag(command, "via", verb.PlaceNames)
 	return func(args []string) controller.LightpathRequest {
 		r.From, r.To, r.When = args[0], args[1], when()
 		return r

@@ -1,9 +1,8 @@
-package tenant
+package light
 
 import (
 	"fmt"
 	"io"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -15,7 +14,6 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 // inquiryCommand makes a verb about channels between two nodes. Its flags fill in the demand.
@@ -28,16 +26,6 @@ func inquiryCommand(name, short string, d *controller.Demand) *cobra.Command {
 	return command
 }
 
-// inquire sends the fields of a query as parameters.
-func inquire[T, Q any](command *cobra.Command, c client.Client, query Q) (T, error) {
-	fields, parameters := verb.AsOffer(query), url.Values{}
-	for name := range fields {
-		parameters.Set(name, fields.Text(name))
-	}
-	request := client.Request{Path: web.Prefix + "/" + command.Name(), Query: parameters}
-	return client.Call[T](command.Context(), c, request)
-}
-
 func availabilityCommand() *cobra.Command {
 	var q controller.AvailabilityQuery
 	command := inquiryCommand("availability", "Show what is free between two ROADMs over a period", &q.Demand)
@@ -45,12 +33,12 @@ func availabilityCommand() *cobra.Command {
 	window := verb.WindowFlags(command)
 	var step verb.LengthFlag
 	command.Flags().Var(&step, "step", "count for each stretch of this length (default: a round one)")
-	ask := func(command *cobra.Command, c client.Client, args []string) (controller.Availability, error) {
+	query := func(args []string) controller.AvailabilityQuery {
 		when := window()
 		q.From, q.To, q.Start, q.End, q.StepS = args[0], args[1], when.Start, when.End, step.Seconds()
-		return inquire[controller.Availability](command, c, q)
+		return q
 	}
-	return verb.Remote(command, ask, printAvailability)
+	return verb.Remote(command, verb.Inquire[controller.Availability]("GET /availability", query), printAvailability)
 }
 
 func printAvailability(w io.Writer, a controller.Availability) {
@@ -125,11 +113,14 @@ func earliestCommand() *cobra.Command {
 	flags.Var(&deadline, "deadline", "the last end, written likewise")
 	command.MarkFlagsOneRequired("for", "gigabytes")
 	command.MarkFlagsMutuallyExclusive("for", "gigabytes")
-	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Opening, error) {
+	ask := verb.Inquire[controller.Opening]("GET /earliest", func(args []string) controller.EarliestQuery {
 		now := verb.Invoked()
 		q.From, q.To, q.DurationS = args[0], args[1], length.Seconds()
 		q.NotBefore, q.Deadline = verb.Stamp(notBefore.At(now)), verb.Stamp(deadline.At(now))
-		opening, err := inquire[controller.Opening](command, c, q)
+		return q
+	})
+	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (controller.Opening, error) {
+		opening, err := ask(command, c, args)
 		return opening, verb.SpellOffers(command, err, bookingLine)
 	}, printOpening)
 }

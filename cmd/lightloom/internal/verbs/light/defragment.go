@@ -1,6 +1,7 @@
-package tenant
+package light
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"net/url"
@@ -12,7 +13,6 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 func defragmentCommand() *cobra.Command {
@@ -23,7 +23,7 @@ func defragmentCommand() *cobra.Command {
 	request := lightpathFlags(command)
 	cli.Must(command.Flags().MarkHidden("slice"))
 	return verb.Create(command, verb.Kind[controller.Defragmentation]{
-		Path: web.Prefix + "/defragmentation", Query: moveLimitFlags(command), Spell: lightpaths.Spell, Tables: printMoves,
+		Path: "/defragmentation", Query: moveLimitFlags(command), Spell: lightpaths.Spell, Tables: printMoves,
 		Status: func(d controller.Defragmentation) controller.Status { return d.Lightpath.Status },
 		Fields: func(d controller.Defragmentation) []string { return lightpathFields(d.Lightpath) },
 	}, request)
@@ -36,14 +36,19 @@ func moveLimitFlags(command *cobra.Command) func() url.Values {
 	leave := flags.StringSlice("leave", nil, "the `IDS` of lightpaths that stay where they are")
 	only := flags.StringSlice("only", nil, "the `IDS` of the only lightpaths that may move")
 	for _, flag := range []string{"leave", "only"} {
-		cli.Must(command.RegisterFlagCompletionFunc(flag, verb.ListCompletion(verb.IDsAt(lightpaths.Path))))
+		verb.CompleteFlag(command, flag, verb.IDsAt(lightpaths.Path))
+	}
+	command.PreRunE = func(*cobra.Command, []string) error {
+		if flags.Changed("only") && len(*only) == 0 { // It would come to mean all.
+			return errors.New("--only needs the id of at least one lightpath")
+		}
+		return nil
 	}
 	return func() url.Values {
-		query := url.Values{"max_moves": {fmt.Sprint(*most)}, "keep_frequencies": {fmt.Sprint(*keep)}}
-		if query.Set("leave", strings.Join(*leave, ",")); flags.Changed("only") {
-			query.Set("only", strings.Join(*only, ","))
+		return url.Values{
+			"max_moves": {fmt.Sprint(*most)}, "keep_frequencies": {fmt.Sprint(*keep)},
+			"leave": {strings.Join(*leave, ",")}, "only": {strings.Join(*only, ",")},
 		}
-		return query
 	}
 }
 

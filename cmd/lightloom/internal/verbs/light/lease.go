@@ -1,4 +1,4 @@
-package tenant
+package light
 
 import (
 	"fmt"
@@ -14,11 +14,10 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/web"
 )
 
 var leases = verb.Kind[controller.Lease]{
-	Name: "lease", Path: web.Prefix + "/leases", Fields: leaseFields,
+	Name: "lease", Path: "/leases", Fields: leaseFields,
 	Status: func(l controller.Lease) controller.Status { return l.Status },
 	Header: tenureHeader,
 	Row:    func(l controller.Lease) []string { return tenureRow(l.Tenure, len(l.Links)) },
@@ -32,10 +31,16 @@ var leases = verb.Kind[controller.Lease]{
 	},
 }
 
+// LeaseCommand returns the group of verbs of leases.
+func LeaseCommand() *cobra.Command {
+	return tenureCommand(leases, "Lease virtual optical networks, and grow, shrink and end them",
+		createLeaseCommand(), leases.ShowCommand(), changeLeaseCommand())
+}
+
 // tenureCommand returns the group of verbs of leases or of slices.
 func tenureCommand[T any](k verb.Kind[T], short string, create, one, change *cobra.Command) *cobra.Command {
 	return cli.Group(k.Name, short, slices.Concat([]*cobra.Command{
-		create, k.ListByStateCommand(), one, topologyCommand(k), k.RenameCommand(), change, k.DeleteCommand(),
+		create, k.ListByStateCommand(), one, change, k.RenameCommand(), k.DeleteCommand(), topologyCommand(k),
 	}, k.BookingCommands())...)
 }
 
@@ -47,13 +52,8 @@ type topologyText struct {
 func topologyCommand[T any](k verb.Kind[T]) *cobra.Command {
 	command := k.Verb("topology ID", "Print a "+k.Name+" as a topology file, for its own controller")
 	return verb.Remote(command, func(command *cobra.Command, c client.Client, args []string) (topologyText, error) {
-		body, err := c.Open(command.Context(), client.Request{Path: verb.Fill(k.Path+"/%s/topology", args)})
-		if err != nil {
-			return topologyText{}, err
-		}
-		defer body.Close()
-		text, err := io.ReadAll(body)
-		return topologyText{string(text)}, err
+		text, err := verb.Fetch("GET "+k.Path+"/{id}/topology", nil)(command, c, args)
+		return topologyText{text}, err
 	}, func(w io.Writer, file topologyText) { fmt.Fprintln(w, strings.TrimSpace(show.Lines(file.YAML))) })
 }
 
@@ -74,7 +74,7 @@ func createLeaseCommand() *cobra.Command {
 	verb.NameFlag(command, &r.Name)
 	leaseFlags(command, &r.Links, &r.Sites)
 	when := verb.BookingFlags(command)
-	ownerFlag(command, &r.Project)
+	verb.OwnerFlag(command, &r.Project)
 	proxyFlags(command, &r.Settings)
 	verb.Require(command, "link")
 	return verb.Create(command, leases, func([]string) controller.LeaseRequest {
