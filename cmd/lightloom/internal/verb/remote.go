@@ -3,6 +3,7 @@
 package verb
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -22,7 +23,7 @@ func Remote[T any](command *cobra.Command, ask Question[T], text func(io.Writer,
 		result, err := ask(command, c, args)
 		return Report(command.OutOrStdout(), WantsJSON(command), func(w io.Writer, result T) {
 			if isDryRun(command) {
-				fmt.Fprintln(w, "Dry run: nothing was changed.")
+				fmt.Fprintf(w, "Dry run: nothing was %s.\n", cmp.Or(command.Annotations[spared], "changed"))
 			}
 			text(w, result)
 		}, result, err)
@@ -58,6 +59,9 @@ func Connected(command *cobra.Command, run func(*cobra.Command, client.Client, [
 
 // WantsJSON reads the --json of [ClientFlags].
 func WantsJSON(command *cobra.Command) bool { return command.Flag("json").Value.String() == "true" }
+
+// spared is the annotation that says what a dry run has not done, if "changed" is not the word.
+const spared = "spared"
 
 // DryRunFlag adds --dry-run, which [Send] and [Remote] heed.
 func DryRunFlag(command *cobra.Command) {

@@ -60,6 +60,7 @@ func Create[R, T any](command *cobra.Command, kind Kind[T], body func(args []str
 	request := Request("POST " + kind.Path)
 	waitFlag(command, &request.Wait)
 	DryRunFlag(command)
+	command.Annotations = map[string]string{spared: "claimed"}
 	command.Flags().StringVar(&request.IdempotencyKey, "idempotency-key", "",
 		"a repeat with the same `KEY` shows the first one's result")
 	return Remote(command, func(command *cobra.Command, c client.Client, args []string) (T, error) {
