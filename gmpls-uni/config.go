@@ -40,9 +40,14 @@ type Neighbour struct {
 	// Address has the UDP port that the neighbour listens on, or zero for raw IP. A neighbour is known by
 	// its IP address and, only where several share that, by the port that it sends from.
 	Address netip.AddrPort
-	// Key, unless it is nil, signs all that is sent, and must have signed all that is received. After a
-	// start, nothing is taken before the neighbour's answer to a Hello, which shows that it is no recording.
+	// Key, unless it is nil, signs all that is sent, and must have signed all that is received. After a start,
+	// nothing is taken before the neighbour's answer to a Hello or a challenge, which shows that it is no recording.
 	Key *rsvp.Key
+	// OtherKeys may sign what is received in place of Key, so that the two sides need not change keys together.
+	OtherKeys []*rsvp.Key
+	// Behind has the nodes beyond the neighbour that may send us a Notify about the connections through it (RFC 3473,
+	// 4.3). One that is no neighbour itself has this one's keys and port, and is heard about nothing else.
+	Behind []netip.Addr
 	// NoHello marks a neighbour that does not answer Hellos. It is taken to be always there.
 	NoHello bool
 	// Inside marks a node of the speaker's own network. A connection may move from one such neighbour to
@@ -89,13 +94,39 @@ func (c Config) check() error {
 			return fmt.Errorf("neighbour %q must have an IPv4 address, and has %v", n.Name, n.Address)
 		case taken[address]:
 			return fmt.Errorf("neighbour %q has the address %v, and so has another", n.Name, address)
-		case n.Key != nil && len(n.Key.Secret) == 0:
-			return fmt.Errorf("the key of neighbour %q has no secret", n.Name)
 		default:
 			taken[address] = true
 		}
+		if err := n.checkKeys(); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+func (n *Neighbour) checkKeys() error {
+	if n.Key == nil && len(n.OtherKeys) > 0 {
+		return fmt.Errorf("neighbour %q has other keys, and none to sign with", n.Name)
+	}
+	taken := map[uint64]bool{}
+	for _, key := range n.keys() {
+		switch {
+		case len(key.Secret) == 0:
+			return fmt.Errorf("the key of neighbour %q has no secret", n.Name)
+		case taken[key.ID]:
+			return fmt.Errorf("neighbour %q has two keys with the id %d", n.Name, key.ID)
+		}
+		taken[key.ID] = true
+	}
+	return nil
+}
+
+// keys begins with the one that signs.
+func (n *Neighbour) keys() []*rsvp.Key {
+	if n.Key == nil {
+		return nil
+	}
+	return append([]*rsvp.Key{n.Key}, n.OtherKeys...)
 }
 
 // recovery is the recovery time that neighbours are told.

@@ -93,7 +93,8 @@ func TestRoutesAreRecordedInBothDirections(t *testing.T) {
 		t.Errorf("the Path has recorded %+v, want %+v", got, want)
 	}
 	label := rsvp.Step{Kind: rsvp.LabelStep, Label: channel(5)}
-	want = rsvp.Route{transit.step(), label, egress.step(), label}
+	back := rsvp.Step{Kind: rsvp.LabelStep, Label: channel(5), Upstream: true}
+	want = rsvp.Route{transit.step(), label, back, egress.step(), label, back}
 	if got := ingress.Sessions()[0].Recorded; !reflect.DeepEqual(got, want) {
 		t.Errorf("the Resv has recorded %+v, want %+v", got, want)
 	}

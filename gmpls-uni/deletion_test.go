@@ -1,6 +1,7 @@
 package uni
 
 import (
+	"net/netip"
 	"testing"
 	"time"
 
@@ -117,5 +118,25 @@ func TestARequestSupersedesADeletionAtAnyStage(t *testing.T) {
 			equal(t, "label", ingress.expect(Granted).Resv.Label, channel(on))
 			w.expectAgreement(1)
 		}
+	}
+}
+
+func TestAnIngressThatAskedForNoNotifyIsEvictedByTheResv(t *testing.T) {
+	for evictor := 1; evictor < 3; evictor++ {
+		w := layOut(t, 1, 4, Config{}).start()
+		ingress, first, path := w.nodes[0], w.nodes[1], lambda(1, 5)
+		path.Notify = netip.Addr{}
+		first.owner = func(event Event) {
+			if event.Kind == Requested {
+				event.Path = new(lambda(1, 5)) // It asks for its own sake.
+			}
+			first.oblige(event)
+		}
+		ingress.connect(path)
+		w.nodes[evictor].Evict(w.now, lsp(1))
+		w.run(moment)
+		equal(t, "Notifies", len(w.sent(first, rsvp.TypeNotify)), 0)
+		equal(t, "cause", ingress.expect(Released).Cause, ErrEvicted)
+		w.expectNothingLeft()
 	}
 }

@@ -23,6 +23,8 @@ func (n *neighbour) onResv(m *rsvp.Message, resv *rsvp.Resv) {
 		o.prolong()
 		o.onRefresh()
 	case n.outdated(m, subject{lsp: resv.LSP, topic: aboutPath}):
+	case n.speaker.loops(resv.Recorded):
+		n.fault("loop", "the Resv of %v has been here before", resv.LSP)
 	case o == nil:
 		n.onStrayResv(m, resv)
 	case o.phase != tearing:
@@ -70,7 +72,7 @@ func (o *outbound) accept(m *rsvp.Message, resv *rsvp.Resv) {
 	case o.asking || old == nil || !sameGrant(*old, *resv):
 		o.asking = false
 		o.emit(Event{Kind: Granted, Resv: resv})
-	case o.joined != nil && old.Admin != resv.Admin:
+	case o.joined != nil && (old.Admin != resv.Admin || old.Confirm != resv.Confirm):
 		o.joined.answer()
 	}
 	if resv.Confirm.IsValid() && o.joined == nil {
@@ -186,16 +188,30 @@ func (n *neighbour) onNotify(m *rsvp.Message, notify *rsvp.Notify) {
 			n.onNotifyFromUpstream(m, about.LSP, notify.Error)
 			continue
 		}
-		switch o := n.addressee(m, about.LSP, topic); {
+		switch o := n.notified(m, about.LSP, topic); {
 		case o == nil || n.outdated(m, o.about(aboutPath)):
 		case topic == aboutWarning:
 			o.warn(notify.Error, nil)
-		case o.joined != nil:
+		case o.joined == nil:
+			o.withdraw(ErrEvicted)
+		case o.joined.wantsNotify():
 			o.joined.notify(aboutEviction, notify.Error, rsvp.Deleting)
 		default:
-			o.withdraw(ErrEvicted)
+			o.joined.evict()
 		}
 	}
+}
+
+// notified is addressee for a Notify, which may also come from a node behind the half's neighbour.
+func (n *neighbour) notified(m *rsvp.Message, lsp rsvp.LSP, topic topic) *outbound {
+	o := n.speaker.outbound[lsp]
+	switch {
+	case o == nil || o.peer == n || !o.path.Notify.IsValid() || !o.peer.vouchesFor(n):
+		return n.addressee(m, lsp, topic)
+	case n.first(m, o.about(topic), nil):
+		return o
+	}
+	return nil
 }
 
 // onRecoveryPath hears of a Path that we sent before our restart (RFC 5063, 4.5.2).

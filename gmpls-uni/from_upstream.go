@@ -21,6 +21,10 @@ func (n *neighbour) onPath(m *rsvp.Message, path *rsvp.Path) {
 	case order == spent:
 	case order == repeated && !i.awaited:
 		i.prolong()
+	case n.speaker.loops(path.Recorded):
+		n.mark(m, about)
+		n.fault("loop", "the Path of %v has been here before", path.LSP)
+		n.turnAway(path, idOf(m), rsvp.RoutingLoop)
 	case i == nil:
 		n.mark(m, about)
 		n.admit(m, path)
@@ -158,6 +162,13 @@ func (n *neighbour) onResvErr(m *rsvp.Message, rejection *rsvp.ResvErr) {
 	i.emit(Event{Kind: Rejected, Cause: rejection.Error, Acceptable: rejection.Acceptable})
 	if o := i.joined; o != nil && o.resv != nil {
 		o.peer.reject(o.resv, o.id, rejection.Error, rejection.Acceptable)
+	}
+}
+
+// onResvConf passes a confirmation on towards the egress, which has asked for it (RFC 2205, 3.1.9).
+func (n *neighbour) onResvConf(confirmation *rsvp.ResvConf) {
+	if i := n.inbound[confirmation.LSP]; i != nil && i.joined != nil {
+		i.joined.peer.send(&rsvp.Message{Body: confirmation}, rsvp.MessageID{})
 	}
 }
 

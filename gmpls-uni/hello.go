@@ -15,7 +15,7 @@ const (
 
 func (n *neighbour) greet() {
 	n.clock.arm(&n.greeting, n.speaker.config.Hello)
-	if n.contact == silent {
+	if n.contact == silent || n.givenUp {
 		n.sendHello(false, 0)
 	} else {
 		n.sendHello(false, n.instance.current)
@@ -33,7 +33,7 @@ func (n *neighbour) sendHello(answer bool, known uint32) {
 		ttl = 1
 	}
 	n.write(&rsvp.Message{TTL: ttl, Body: &rsvp.Hello{
-		Answer: answer, Instance: n.speaker.instance, Known: known,
+		Answer: answer, Instance: n.ours, Known: known,
 		Restart:    &rsvp.Restart{Time: config.RestartTime, Recovery: config.recovery()},
 		Capability: capability,
 	}})
@@ -47,12 +47,14 @@ func (n *neighbour) answerHello(m *rsvp.Message, hello *rsvp.Hello) {
 
 // onHello takes a neighbour to be up only once it names our instance. By then it has noticed our restart.
 func (n *neighbour) onHello(m *rsvp.Message, hello *rsvp.Hello) {
-	if hello.Instance == 0 {
+	if n.answerHello(m, hello); hello.Instance == 0 {
+		if n.silence.armed() {
+			n.fallSilent() // RFC 3209, 5.3
+		}
 		n.fault("malformed", "a Hello has the instance 0")
 		return
 	}
-	n.answerHello(m, hello)
-	if n.NoHello || (hello.Known != 0 && hello.Known != n.speaker.instance) {
+	if n.NoHello || (hello.Known != 0 && hello.Known != n.ours) {
 		return
 	}
 	before := n.instance.current
@@ -88,11 +90,18 @@ func (n *neighbour) comeUp() {
 	if wasSilent {
 		n.resume()
 	}
+	if n.givenUp {
+		n.givenUp = false
+		for _, o := range inOrder(n.outbound) {
+			o.announce() // It has seen us restart, and waits for them.
+		}
+	}
 	n.refresh()
 }
 
 func (n *neighbour) fallSilent() {
 	n.contact, n.since = silent, n.now()
+	n.clock.stop(&n.silence)
 	n.fault("silence", "no Hello has come for %v", n.speaker.config.Hello*7/2)
 	n.emit(Event{Kind: NeighbourDown})
 	switch {

@@ -67,13 +67,15 @@ func (s *Speaker) Warn(now time.Time, lsp rsvp.LSP, cause rsvp.Error) {
 // happened in time. It does nothing more to one that is being deleted.
 func (s *Speaker) Evict(now time.Time, lsp rsvp.LSP) {
 	s.clock.set(now)
-	i := s.inbound[lsp]
-	if i == nil || i.evicted {
-		return
+	if i := s.inbound[lsp]; i != nil {
+		i.evict()
 	}
+}
+
+func (i *inbound) evict() {
 	i.evicted = true // It holds also if the ingress goes back on a deletion of its own.
 	if !i.deadline.armed() {
-		s.clock.arm(&i.deadline, s.config.Deletion)
+		i.peer.clock.arm(&i.deadline, i.peer.speaker.config.Deletion)
 		i.answer()
 		i.askToLeave()
 	}
@@ -88,9 +90,15 @@ func (s *Speaker) attributed(cause rsvp.Error) rsvp.Error {
 
 func (i *inbound) deleting() bool { return i.path.Admin&rsvp.Deleting != 0 }
 
-// askToLeave sends the Notify of an eviction, unless the Resv of an egress asks for it (RFC 3473, 7.2).
+// wantsNotify reports whether the neighbour has asked for those in its own name. No other may be sent one (RFC 3473,
+// 4.3.2).
+func (i *inbound) wantsNotify() bool {
+	return i.path.Notify == i.peer.Address.Addr().Unmap() || i.path.Notify == i.path.Hop.Address
+}
+
+// askToLeave sends the Notify of an eviction, unless the Resv asks for it (RFC 3473, 7.2).
 func (i *inbound) askToLeave() {
-	if i.evicted && !i.deleting() && (i.joined != nil || i.asking || i.label.IsZero()) {
+	if i.evicted && !i.deleting() && i.wantsNotify() && (i.joined != nil || i.asking || i.label.IsZero()) {
 		i.notify(aboutEviction, i.peer.speaker.own(rsvp.NoFault), rsvp.Deleting)
 	}
 }
@@ -106,7 +114,8 @@ func (i *inbound) answer() {
 	}
 	n, resv := i.peer, i.resv()
 	if d := n.latest[i.about(aboutResv)]; d != nil && bare(d.answers) == bare(i.id) {
-		if sent, ok := d.body.(*rsvp.Resv); ok && sent.Admin == resv.Admin && sameGrant(*sent, *resv) {
+		sent, ok := d.body.(*rsvp.Resv)
+		if ok && sent.Admin == resv.Admin && sent.Confirm == resv.Confirm && sameGrant(*sent, *resv) {
 			return
 		}
 	}
@@ -128,20 +137,16 @@ func (i *inbound) resv() *rsvp.Resv {
 		resv.Style = rsvp.SharedExplicit
 	}
 	var beyond rsvp.Route
-	switch o := i.joined; {
-	case o != nil && o.resv != nil:
-		resv.Admin, resv.Extra, beyond = o.resv.Admin, o.resv.Extra, o.resv.Recorded
-	case o == nil && i.evicted && !i.deleting():
-		resv.Admin = deletion
-	case path.Admin&rsvp.Reflect != 0:
+	if o := i.joined; o != nil && o.resv != nil {
+		resv.Admin, resv.Confirm, resv.Extra, beyond = o.resv.Admin, o.resv.Confirm, o.resv.Extra, o.resv.Recorded
+	} else if path.Admin&rsvp.Reflect != 0 {
 		resv.Admin = path.Admin &^ rsvp.Reflect
 	}
+	if i.evicted && !i.deleting() && (i.joined == nil || !i.wantsNotify()) {
+		resv.Admin = deletion
+	}
 	if path.Recorded != nil {
-		resv.Recorded = rsvp.Route{s.step()}
-		if flags&rsvp.RecordLabels != 0 {
-			resv.Recorded = append(resv.Recorded, rsvp.Step{Kind: rsvp.LabelStep, Label: i.label})
-		}
-		resv.Recorded = append(resv.Recorded, beyond...)
+		resv.Recorded = append(i.record(flags&rsvp.RecordLabels != 0), beyond...)
 	}
 	return resv
 }
@@ -172,10 +177,9 @@ func (i *inbound) takeBack() {
 func (i *inbound) warn(cause rsvp.Error, acceptable rsvp.LabelSet) {
 	cause.StateRemoved = false
 	i.warning = pathErr(i.path, cause, acceptable)
-	asked := i.path.Notify == i.peer.Address.Addr().Unmap() || i.path.Notify == i.path.Hop.Address
 	switch {
 	case i.awaited:
-	case asked && acceptable == nil && cause.Fault.Code() == rsvp.LSPFailed.Code():
+	case i.wantsNotify() && acceptable == nil && cause.Fault.Code() == rsvp.LSPFailed.Code():
 		i.notify(aboutWarning, cause, 0)
 	default:
 		i.peer.post(&delivery{subject: i.about(aboutWarning), body: i.warning, answers: i.id})

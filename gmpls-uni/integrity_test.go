@@ -133,3 +133,90 @@ func TestTheHelloThatOpensASignedExchangeMayComeInABundle(t *testing.T) {
 	w.run(moment)
 	egress.expect(NeighbourUp, Requested)
 }
+
+var (
+	oldKey = &rsvp.Key{ID: 1, Secret: []byte("old")}
+	newKey = &rsvp.Key{ID: 2, Algorithm: rsvp.HMACSHA256, Secret: []byte("new")}
+)
+
+func signed(m rsvp.Message, key *rsvp.Key, sequence uint64, handshake bool) []byte {
+	m.Integrity = &rsvp.Integrity{KeyID: key.ID, Sequence: sequence, Handshake: handshake}
+	return must(rsvp.Append(nil, &m, key))
+}
+
+func TestWithoutHellosAHandshakeKeepsARecordingFromBeingPlayedAgain(t *testing.T) {
+	w := layOut(t, 1, 2, Config{})
+	for _, n := range w.nodes {
+		n.config.Neighbours[0].Key, n.config.Neighbours[0].NoHello = oldKey, true
+	}
+	ingress, egress := w.start().nodes[0], w.nodes[1]
+	ingress.request(lambda(1, 5))
+	w.run(2 * time.Second)
+	w.expectAgreement(1)
+	ingress.tear(lambda(1, 5))
+	w.run(moment)
+	recorded := slices.DeleteFunc(slices.Clone(w.log), func(p passage) bool { return p.to != egress })
+	egress.start()
+	w.forget()
+	for _, when := range []string{"before the handshake", "after it"} {
+		for _, p := range recorded {
+			egress.Receive(w.now, ingress.address, p.data)
+		}
+		equal(t, "Paths taken "+when, egress.Neighbours()[0].Counters.Received["path"], 0)
+		w.run(moment)
+	}
+	equal(t, "challenges", len(w.sent(egress, rsvp.TypeChallenge)), 1)
+	ingress.connect(lambda(2, 5))
+}
+
+func TestAChallengeIsRepeatedWithItsCookieButNotForEachMessage(t *testing.T) {
+	w, router, egress := signedPair(t)
+	router.kill()
+	egress.config.Neighbours[0] = Neighbour{Address: router.address, Key: oldKey, NoHello: true}
+	egress.start()
+	for sequence := range uint64(10) {
+		egress.hear(router, signed(numbered(1, new(lambda(1, 5))), oldKey, sequence, true))
+		w.run(moment)
+	}
+	challenges := w.sent(egress, rsvp.TypeChallenge)
+	equal(t, "times", times(challenges), "[0s 500ms]")
+	egress.hear(router, signed(rsvp.Message{Body: &rsvp.Response{Challenge: *challenges[0].Body.(*rsvp.Challenge)}},
+		oldKey, 20, true))
+	egress.hear(router, signed(numbered(1, new(lambda(1, 5))), oldKey, 21, true))
+	egress.expect(NeighbourUp, Requested)
+}
+
+func TestAChallengeIsAnsweredUnderTheKeyThatItNamesAndShowsNoLife(t *testing.T) {
+	w := layOut(t, 1, 2, Config{})
+	router, egress := w.nodes[0], w.nodes[1]
+	egress.config.Neighbours[0].Key, egress.config.Neighbours[0].OtherKeys = oldKey, []*rsvp.Key{newKey}
+	egress.start()
+	challenge := rsvp.Challenge{KeyID: newKey.ID, Cookie: 9}
+	router.say(egress, rsvp.Message{Body: &challenge})
+	router.say(egress, rsvp.Message{Body: &rsvp.Challenge{KeyID: 3}})
+	responses := w.sent(egress, rsvp.TypeResponse)
+	equal(t, "responses", len(responses), 1)
+	equal(t, "challenge", responses[0].Body.(*rsvp.Response).Challenge, challenge)
+	equal(t, "key", responses[0].Integrity.KeyID, newKey.ID)
+	equal(t, "heard", egress.Neighbours()[0].LastHeard, time.Time{})
+}
+
+func TestKeysCanBeChangedOneNodeAtATime(t *testing.T) {
+	w := layOut(t, 1, 2, Config{})
+	for _, n := range w.nodes {
+		n.config.Neighbours[0].Key = oldKey
+	}
+	ingress := w.start().nodes[0]
+	ingress.connect(lambda(1, 5))
+	for _, keys := range [][]*rsvp.Key{{oldKey, newKey}, {newKey, oldKey}, {newKey}} {
+		for _, n := range w.nodes {
+			n.config.Neighbours[0].Key, n.config.Neighbours[0].OtherKeys = keys[0], keys[1:]
+			n.start()
+			ingress.request(lambda(1, 5))
+			w.run(10 * time.Second)
+			w.expectNoLoss()
+			w.expectAgreement(1)
+			n.expectFault("integrity", 0)
+		}
+	}
+}

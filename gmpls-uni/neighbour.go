@@ -2,6 +2,8 @@ package uni
 
 import (
 	"container/list"
+	"net/netip"
+	"slices"
 	"time"
 
 	"lightloom/gmpls-uni/rsvp"
@@ -12,18 +14,21 @@ type neighbour struct {
 	Neighbour
 	speaker *Speaker
 	clock   *clock
+	// distant marks a node that is only behind a neighbour.
+	distant bool
 
 	outbound map[rsvp.LSP]*outbound
 	inbound  map[rsvp.LSP]*inbound
 
-	// Hello and restart. An immediate neighbour sends its Hellos with a TTL of 1.
+	// Hello and restart. An immediate neighbour sends its Hellos with a TTL of 1. ours is the instance that it knows us by.
 	contact                     contact
 	since, lastHeard            time.Time
 	instance                    lineage
+	ours                        uint32
 	restart                     *rsvp.Restart
 	capability                  rsvp.Capability
 	restarts                    int
-	met, immediate              bool
+	met, immediate, givenUp     bool
 	greeting, silence, patience timer
 	recovering, reminding       timer
 
@@ -40,11 +45,11 @@ type neighbour struct {
 	pacing, refreshing timer
 
 	// What we receive.
-	epoch      lineage
-	seen       recent[subject, rsvp.MessageID]
-	installed  map[rsvp.MessageID][]*half
-	signatures replayWindow
-	forgetting timer
+	epoch        lineage
+	seen         recent[subject, rsvp.MessageID]
+	installed    map[rsvp.MessageID][]*half
+	associations []association
+	forgetting   timer
 
 	counters  Counters
 	lastError Incident
@@ -52,7 +57,7 @@ type neighbour struct {
 
 func newNeighbour(s *Speaker, configured Neighbour) *neighbour {
 	n := &neighbour{
-		Neighbour: configured, speaker: s, clock: &s.clock, contact: down, since: s.clock.now,
+		Neighbour: configured, speaker: s, clock: &s.clock, contact: down, since: s.clock.now, ours: s.instance,
 		outbound: map[rsvp.LSP]*outbound{}, inbound: map[rsvp.LSP]*inbound{},
 		latest: map[subject]*delivery{}, numbered: map[uint32]*delivery{}, installed: map[rsvp.MessageID][]*half{},
 		counters: newCounters(),
@@ -61,14 +66,52 @@ func newNeighbour(s *Speaker, configured Neighbour) *neighbour {
 	n.pacing.fire, n.refreshing.fire, n.forgetting.fire = n.drain, n.refresh, n.forget
 	n.recovering.fire = func() { n.since = n.now() }
 	n.reminding.fire = func() { n.emit(Event{Kind: Recovered}) }
+	for _, key := range n.keys() {
+		n.associations = append(n.associations, association{key: key})
+	}
 	n.forget()
+	return n
+}
+
+func (n *neighbour) start() {
 	n.refresh()
 	if n.NoHello {
 		n.comeUp()
 	} else {
 		n.greet()
 	}
-	return n
+}
+
+// addDistant lets the nodes behind the neighbours be heard. What they do is counted as belonging to no neighbour.
+func (s *Speaker) addDistant() {
+	for _, front := range s.neighbours {
+		for _, address := range front.Behind {
+			if at := netip.AddrPortFrom(address.Unmap(), front.Address.Port()); s.sender(at) == nil {
+				n := newNeighbour(s, Neighbour{Address: at, Key: front.Key, OtherKeys: front.OtherKeys, NoHello: true})
+				n.distant, n.counters = true, s.counters
+				s.distant = append(s.distant, n)
+			}
+		}
+	}
+}
+
+// sender returns the neighbour or the distant node at an address, or nil.
+func (s *Speaker) sender(address netip.AddrPort) *neighbour {
+	if n := s.neighbour(address); n != nil {
+		return n
+	}
+	for _, n := range s.distant {
+		if n.Address.Addr() == address.Addr().Unmap() {
+			return n
+		}
+	}
+	return nil
+}
+
+// vouchesFor reports whether another node is behind the neighbour, and signs if the neighbour must.
+func (n *neighbour) vouchesFor(other *neighbour) bool {
+	isOther := func(address netip.Addr) bool { return address.Unmap() == other.Address.Addr().Unmap() }
+	return slices.ContainsFunc(n.Behind, isOther) && (other.Key != nil || n.Key == nil)
 }
 
 func (n *neighbour) now() time.Time { return n.clock.now }

@@ -168,7 +168,7 @@ func (w *network) carry(from *node, datagram Datagram) {
 		datagram.Data[0], datagram.Data[2], datagram.Data[3] = 0x10, 0, 0
 	}
 	if !w.quiet {
-		p := passage{must(rsvp.Decode(datagram.Data, from.neighbour(to.address).Key)), w.now, from, to, datagram.Data}
+		p := passage{must(from.sender(to.address).decode(datagram.Data)), w.now, from, to, datagram.Data}
 		if w.log = append(w.log, p); w.drops != nil && w.drops(p) {
 			return
 		}

@@ -51,10 +51,15 @@ func (s *Speaker) Request(now time.Time, to netip.AddrPort, path rsvp.Path) {
 // The recovery label is not passed on, and notifications are asked for in this node's name.
 //
 // It reports false, and no [Released] will come of it, if the inbound half has gone and its event is still to come.
+// That is so after a Path that has been here before, which is refused as a loop.
 func (s *Speaker) Forward(now time.Time, to netip.AddrPort, path rsvp.Path) bool {
 	s.clock.set(now)
 	i := s.inbound[path.LSP]
 	if i == nil {
+		return false
+	}
+	if s.isIn(i.path.Recorded) {
+		s.Refuse(now, i.lsp, s.own(rsvp.RoutingLoop), nil)
 		return false
 	}
 	path.Admin, path.Recovery = i.path.Admin, rsvp.Label{}
@@ -107,7 +112,7 @@ func (s *Speaker) route(to netip.AddrPort, path *rsvp.Path) (*neighbour, error) 
 	if n == nil {
 		return nil, fmt.Errorf("%v is %w", to, ErrNoNeighbour)
 	}
-	if _, err := n.encode(&rsvp.Message{ID: &rsvp.MessageID{}, Body: path}); err != nil {
+	if _, err := n.encode(&rsvp.Message{ID: &rsvp.MessageID{}, Body: path}, n.Key); err != nil {
 		return nil, fmt.Errorf("the Path cannot be sent: %w", err)
 	}
 	return n, nil

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"lightloom/gmpls-uni/rsvp"
@@ -12,15 +13,18 @@ import (
 // Receive takes a datagram, and keeps no part of it. The port of raw IP is zero.
 func (s *Speaker) Receive(now time.Time, from netip.AddrPort, datagram []byte) {
 	s.clock.set(now)
-	n := s.neighbour(from)
+	n := s.sender(from)
 	if n == nil {
 		s.counters.Faults["stranger"]++
 		s.lastError = Incident{s.clock.now, fmt.Sprintf("a datagram came from %v, which is no neighbour", from)}
 		return
 	}
-	m, err := rsvp.Decode(datagram, n.Key)
+	m, err := n.decode(datagram)
 	n.receive(&m, err)
 }
+
+// fromAfar has the messages that are taken from a distant node.
+var fromAfar = []rsvp.Type{rsvp.TypeNotify, rsvp.TypeBundle, rsvp.TypeChallenge, rsvp.TypeResponse}
 
 // receive takes the result of decoding a message, which may have come in a bundle.
 func (n *neighbour) receive(m *rsvp.Message, err error) {
@@ -28,7 +32,9 @@ func (n *neighbour) receive(m *rsvp.Message, err error) {
 	switch {
 	case err != nil && !rejected:
 		n.fault(faultOf(err), "a message was dropped: %v", err)
-	case !n.current(m):
+	case n.distant && !slices.Contains(fromAfar, m.Body.Type()):
+		n.fault("stranger", "a %v came from %v, which is no neighbour", m.Body.Type(), n.Address.Addr())
+	case n.shakesHands(m), !n.current(m):
 	case rejected:
 		n.onRejection(m, rejection.Fault)
 	default:
@@ -94,6 +100,8 @@ func (n *neighbour) act(m *rsvp.Message) {
 		n.onPathTear(m, body)
 	case *rsvp.ResvErr:
 		n.onResvErr(m, body)
+	case *rsvp.ResvConf:
+		n.onResvConf(body)
 	case *rsvp.Resv:
 		for _, resv := range body.Split() {
 			n.onResv(m, resv)
@@ -128,16 +136,22 @@ func (n *neighbour) onRejection(m *rsvp.Message, fault rsvp.Fault) {
 	}
 	switch body := m.Body.(type) {
 	case *rsvp.Path:
-		cause, about := n.speaker.own(fault), subject{lsp: body.LSP, topic: aboutWarning}
-		if i := n.inbound[body.LSP]; i != nil {
-			n.post(&delivery{subject: about, body: pathErr(body, cause, nil)})
-		} else if named(body.LSP) {
-			n.refuse(body, rsvp.MessageID{}, cause, nil)
+		if named(body.LSP) {
+			n.turnAway(body, rsvp.MessageID{}, fault)
 		}
 	case *rsvp.Resv:
 		if named(body.LSP) {
 			n.reject(body, rsvp.MessageID{}, n.speaker.own(fault), nil)
 		}
+	}
+}
+
+// turnAway answers a Path that is not taken. The state of an earlier one stays.
+func (n *neighbour) turnAway(path *rsvp.Path, id rsvp.MessageID, fault rsvp.Fault) {
+	if i, cause := n.inbound[path.LSP], n.speaker.own(fault); i != nil {
+		n.post(&delivery{subject: i.about(aboutWarning), body: pathErr(path, cause, nil), answers: id})
+	} else {
+		n.refuse(path, id, cause, nil)
 	}
 }
 

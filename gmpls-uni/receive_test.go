@@ -173,7 +173,8 @@ func FuzzReceive(f *testing.F) {
 	var seeds [][]byte
 	for i, body := range []rsvp.Body{
 		new(lambda(1, 6)), grant(1), teardown(1), pathErr(new(lambda(1, 5)), cause, nil),
-		&rsvp.RecoveryPath{Path: lambda(2, 5)}, &rsvp.Hello{Instance: 9},
+		&rsvp.RecoveryPath{Path: lambda(2, 5)}, &rsvp.Hello{Instance: 9}, &rsvp.Challenge{}, &rsvp.Response{},
+		&rsvp.ResvConf{LSP: lsp(1), Node: lsp(1).From, Confirm: lsp(1).To},
 		&rsvp.ResvTear{LSP: lsp(1), Hop: lambda(1, 5).Hop}, &rsvp.ResvErr{LSP: lsp(1), Hop: lambda(1, 5).Hop, Error: cause},
 		&rsvp.Notify{Error: cause, Subjects: []rsvp.Subject{{LSP: lsp(1), Admin: rsvp.Deleting}}},
 	} {

@@ -47,8 +47,10 @@ func (n *neighbour) resume() {
 	}
 }
 
+// giveUp takes a new instance (RFC 3209, 5.3). By that, a neighbour that is only cut off learns that its state is gone.
 func (n *neighbour) giveUp() {
-	n.contact, n.since = down, n.now()
+	n.contact, n.since, n.givenUp = down, n.now(), true
+	n.ours = n.ours%(1<<32-1) + 1
 	n.clear(ErrSilent)
 }
 

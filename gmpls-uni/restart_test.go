@@ -257,3 +257,42 @@ func TestAFailureIsToldAgainOnlyOnceTheRestartedIngressHasItsGrant(t *testing.T)
 		})
 	}
 }
+
+func TestANeighbourThatWasGivenUpIsShownAnotherInstanceAndSetsItsStateUpAgain(t *testing.T) {
+	w := layOut(t, 1, 3, Config{RestartTime: 5 * time.Second, Refresh: time.Hour})
+	ingress, transit := w.nodes[0], w.nodes[1]
+	transit.config.RestartTime = rsvp.Forever // So it alone gives up.
+	w.start()
+	ingress.connect(lambda(1, 5))
+	w.loss = 1
+	w.run(10 * time.Second)
+	transit.expect(NeighbourDown, NeighbourDown, Abandoned)
+	hellos := w.sent(transit, rsvp.TypeHello)
+	last := hellos[len(hellos)-1].Body.(*rsvp.Hello)
+	equal(t, "the instance is new", last.Instance != transit.instance, true)
+	equal(t, "the instance that is named", last.Known, 0)
+	w.loss = 0
+	w.run(3 * time.Second)
+	w.expectAgreement(1)
+}
+
+func TestAnEgressThatWasGivenUpIsSentThePathsAgainAtOnce(t *testing.T) {
+	w := layOut(t, 1, 2, Config{Refresh: time.Hour})
+	ingress, egress := w.nodes[0], w.nodes[1]
+	egress.config.RestartTime = 5 * time.Second
+	w.start()
+	ingress.connect(lambda(1, 5))
+	w.loss = 1
+	w.run(10 * time.Second)
+	ingress.expect(NeighbourDown, Revoked)
+	w.loss = 0
+	w.lose(rsvp.TypeRecoveryPath)
+	w.run(3 * time.Second)
+	w.expectAgreement(1)
+}
+
+func TestAHelloWithoutAnInstanceIsALossOfContact(t *testing.T) {
+	_, a, b := pair(t, Config{})
+	a.hear(b, must(rsvp.Append(nil, &rsvp.Message{Body: &rsvp.Hello{}}, nil)))
+	a.expect(NeighbourDown)
+}

@@ -3,6 +3,7 @@ package uni
 import (
 	"bytes"
 	"encoding/binary"
+	"net/netip"
 	"slices"
 	"testing"
 	"time"
@@ -125,4 +126,88 @@ func TestARouterMayAnswerAChangedPathByRefreshingItsResv(t *testing.T) {
 		change(lambda(1, 6))
 		ingress.expect()
 	}
+}
+
+func TestAResvRepeatsAllTheTLVsOfThePathsHop(t *testing.T) {
+	w, egress := scripted(t, 2, 1, Config{})
+	path := lambda(1, 5)
+	path.Hop.Link = rsvp.Link{Address: lsp(1).From, Interface: 7}
+	path.Hop.Others = "\x00\x03\x00\x0c\xc0\x00\x02\x01\x00\x00\x00\x08" // The component for the way back.
+	w.nodes[0].say(egress, numbered(1, &path))
+	path.Hop.Address = egress.address.Addr()
+	equal(t, "hop", w.sent(egress, rsvp.TypeResv)[0].Body.(*rsvp.Resv).Hop, path.Hop)
+}
+
+func TestAConfirmationComesFromTheIngressThroughATransitNode(t *testing.T) {
+	w := layOut(t, 1, 3, Config{})
+	ingress, transit, router := w.nodes[0], w.nodes[1], w.nodes[2]
+	ingress.start()
+	transit.start()
+	ingress.request(lambda(1, 5))
+	w.run(moment)
+	router.say(transit, numbered(1, grant(1)))
+	resv := grant(1)
+	resv.Confirm = lsp(1).To
+	router.say(transit, numbered(2, resv))
+	confirmations := w.sent(transit, rsvp.TypeResvConf)
+	equal(t, "confirmations", len(confirmations), 1)
+	equal(t, "to", confirmations[0].to, router)
+	equal(t, "by", confirmations[0].Body.(*rsvp.ResvConf).Node, ingress.address.Addr())
+}
+
+func failure(number uint32, fault rsvp.Fault) rsvp.Message {
+	return numbered(number, &rsvp.Notify{
+		Error: rsvp.Error{Node: lsp(1).To, Fault: fault}, Subjects: []rsvp.Subject{{LSP: lsp(1)}},
+	})
+}
+
+// withNodeBehind returns an ingress with a connection, whose neighbour has the third of four nodes behind it.
+func withNodeBehind(t *testing.T, change func(*Config)) (w *network, ingress, behind *node) {
+	w = layOut(t, 1, 4, Config{})
+	ingress, behind = w.nodes[0], w.nodes[2]
+	front := &ingress.config.Neighbours[0]
+	front.NoHello, front.Behind = true, []netip.Addr{behind.address.Addr()}
+	change(&ingress.config)
+	ingress.start()
+	ingress.request(lambda(1, 5))
+	w.run(moment)
+	w.forget()
+	return w, ingress, behind
+}
+
+func TestANodeBehindTheNeighbourMayNotifyUs(t *testing.T) {
+	third := Neighbour{Address: netip.MustParseAddrPort("192.0.2.3:1698"), NoHello: true}
+	for name, change := range map[string]func(*Config){
+		"no neighbour":      func(*Config) {},
+		"another neighbour": func(c *Config) { c.Neighbours = append(c.Neighbours, third) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			w, ingress, behind := withNodeBehind(t, change)
+			behind.say(ingress, failure(1, rsvp.LSPFailed))
+			equal(t, "fault", faultIn(ingress.expect(Warned)), rsvp.LSPFailed)
+			equal(t, "acknowledged to", w.sent(ingress, rsvp.TypeAck)[0].to, behind)
+			behind.say(ingress, failure(2, rsvp.LSPRecovered))
+			behind.say(ingress, failure(1, rsvp.LSPFailed))
+			w.nodes[3].say(ingress, failure(3, rsvp.LSPFailed))
+			behind.say(ingress, numbered(3, grant(1)))
+			equal(t, "the last word", faultIn(ingress.expect(Warned)), rsvp.LSPRecovered)
+			equal(t, "neighbours", len(ingress.Neighbours()), len(ingress.config.Neighbours))
+		})
+	}
+}
+
+func TestANodeBehindTheNeighbourMustSignIfTheNeighbourMust(t *testing.T) {
+	_, ingress, behind := withNodeBehind(t, func(c *Config) {
+		c.Neighbours[0].Key = oldKey
+		c.Neighbours = append(c.Neighbours, Neighbour{Address: netip.MustParseAddrPort("192.0.2.3:1698"), NoHello: true})
+	})
+	behind.say(ingress, failure(1, rsvp.LSPFailed))
+	ingress.expect()
+
+	_, ingress, behind = withNodeBehind(t, func(c *Config) { c.Neighbours[0].Key = oldKey })
+	behind.say(ingress, failure(1, rsvp.LSPFailed))
+	ingress.expect()
+	ingress.expectFault("integrity", 1)
+	ingress.hear(behind, signed(failure(1, rsvp.LSPFailed), oldKey, 1, false))
+	ingress.expect(Warned)
 }

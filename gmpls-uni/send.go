@@ -30,7 +30,7 @@ func (n *neighbour) send(m *rsvp.Message, answers rsvp.MessageID) int {
 	if riders := min(len(n.acks), maxPiggyback); riders > 0 {
 		laden := *m
 		laden.Acks = append(laden.Acks, n.acks[:riders]...)
-		if data, err := n.encode(&laden); err == nil && len(data) <= maxDatagram {
+		if data, err := n.encode(&laden, n.Key); err == nil && len(data) <= maxDatagram {
 			n.acks = n.acks[riders:]
 			return n.dispatch(&laden, data)
 		}
@@ -46,8 +46,11 @@ func (n *neighbour) sendAcks() {
 	n.acks = nil
 }
 
-func (n *neighbour) write(m *rsvp.Message) int {
-	data, err := n.encode(m)
+func (n *neighbour) write(m *rsvp.Message) int { return n.writeSigned(m, n.Key) }
+
+// writeSigned takes nil for no key.
+func (n *neighbour) writeSigned(m *rsvp.Message, key *rsvp.Key) int {
+	data, err := n.encode(m, key)
 	if err != nil {
 		n.fault("unsendable", "a %v cannot be sent: %v", m.Body.Type(), err)
 		return 0
@@ -56,12 +59,12 @@ func (n *neighbour) write(m *rsvp.Message) int {
 }
 
 // encode returns bytes that last until it is called again.
-func (n *neighbour) encode(m *rsvp.Message) ([]byte, error) {
+func (n *neighbour) encode(m *rsvp.Message, key *rsvp.Key) ([]byte, error) {
 	m.Reduces = true
-	if n.Key != nil {
-		m.Integrity = &rsvp.Integrity{KeyID: n.Key.ID, Sequence: n.speaker.nextSequence()}
+	if key != nil {
+		m.Integrity = &rsvp.Integrity{KeyID: key.ID, Sequence: n.speaker.nextSequence(), Handshake: true}
 	}
-	data, err := rsvp.Append(n.speaker.scratch[:0], m, n.Key)
+	data, err := rsvp.Append(n.speaker.scratch[:0], m, key)
 	n.speaker.scratch = data
 	return data, err
 }

@@ -21,7 +21,7 @@ type Speaker struct {
 	random  *rand.Rand
 	clock   clock
 	started time.Time
-	// epoch tells this start from others in message ids, and instance in Hellos.
+	// epoch tells this start from others in message ids, and instance in the first Hellos.
 	epoch, instance uint32
 	// number is that of the last message id, and sequence that of the last signature.
 	number   uint32
@@ -29,8 +29,10 @@ type Speaker struct {
 
 	neighbours []*neighbour
 	byAddress  map[netip.Addr][]*neighbour
-	outbound   map[rsvp.LSP]*outbound
-	inbound    map[rsvp.LSP]*inbound
+	// distant has the nodes that are only behind a neighbour.
+	distant  []*neighbour
+	outbound map[rsvp.LSP]*outbound
+	inbound  map[rsvp.LSP]*inbound
 
 	events    []Event
 	outbox    []Datagram
@@ -65,7 +67,9 @@ func NewSpeaker(config Config, now time.Time) (*Speaker, error) {
 		n, address := newNeighbour(s, configured), configured.Address.Addr().Unmap()
 		s.neighbours = append(s.neighbours, n)
 		s.byAddress[address] = append(s.byAddress[address], n)
+		n.start()
 	}
+	s.addDistant()
 	return s, nil
 }
 
@@ -88,6 +92,9 @@ func (s *Speaker) Outbox(now time.Time) []Datagram {
 	s.clock.set(now)
 	for _, n := range s.neighbours {
 		n.drain()
+		n.sendAcks()
+	}
+	for _, n := range s.distant {
 		n.sendAcks()
 	}
 	outbox := s.outbox
@@ -115,9 +122,4 @@ func (s *Speaker) own(fault rsvp.Fault) rsvp.Error {
 func (s *Speaker) hop(link rsvp.Hop) rsvp.Hop {
 	link.Address = s.config.Address
 	return link
-}
-
-// step is this node in a recorded route.
-func (s *Speaker) step() rsvp.Step {
-	return rsvp.Step{Link: rsvp.Link{Address: s.config.Address}, Prefix: 32}
 }

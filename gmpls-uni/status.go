@@ -130,7 +130,8 @@ var counterNames = map[rsvp.Type]string{
 	rsvp.TypePath: "path", rsvp.TypeResv: "resv", rsvp.TypePathErr: "path_err", rsvp.TypeResvErr: "resv_err",
 	rsvp.TypePathTear: "path_tear", rsvp.TypeResvTear: "resv_tear", rsvp.TypeResvConf: "resv_conf",
 	rsvp.TypeBundle: "bundle", rsvp.TypeAck: "ack", rsvp.TypeSrefresh: "srefresh", rsvp.TypeHello: "hello",
-	rsvp.TypeNotify: "notify", rsvp.TypeRecoveryPath: "recovery_path",
+	rsvp.TypeNotify: "notify", rsvp.TypeChallenge: "challenge", rsvp.TypeResponse: "response",
+	rsvp.TypeRecoveryPath: "recovery_path",
 }
 
 // count is for what any lossy network does, which would crowd real errors out of the status.
@@ -139,7 +140,9 @@ func (n *neighbour) count(fault string) { n.counters.Faults[fault]++ }
 // fault counts something that an operator should be able to read about.
 func (n *neighbour) fault(fault, format string, args ...any) {
 	n.count(fault)
-	n.lastError = Incident{n.now(), fmt.Sprintf(format, args...)}
+	if n.lastError = (Incident{n.now(), fmt.Sprintf(format, args...)}); n.distant {
+		n.speaker.lastError = n.lastError
+	}
 }
 
 func (h *half) note(cause error) {

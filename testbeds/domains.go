@@ -23,8 +23,8 @@ type UNI struct {
 	Address string
 	// Key, unless it is nil, signs all messages to the client, and must have signed all from it.
 	Key *rsvp.Key
-	// Hello, Refresh and RecoveryTime are those of [uni.Config], and have its defaults.
-	Hello, Refresh, RecoveryTime time.Duration
+	// The times are those of [uni.Config], and have its defaults.
+	Hello, Refresh, RestartTime, RecoveryTime time.Duration
 }
 
 func (o *Options) clientAddress() (netip.AddrPort, error) {
@@ -54,8 +54,10 @@ func (t *Testbed) buildDomain(index topology.NodeIndex) (*domain.Domain, error) 
 	layout, options := t.layouts[index], t.options.UNI
 	built, err := domain.New(domain.Setting{
 		Layout: layout, Band: t.network.Band, Client: client, Key: options.Key,
-		Timers: uni.Config{Hello: options.Hello, Refresh: options.Refresh, RecoveryTime: options.RecoveryTime},
-		IsCut:  t.plant.IsCut, Changed: t.plant.LightChanged,
+		IsCut: t.plant.IsCut, Changed: t.plant.LightChanged,
+		Timers: uni.Config{
+			Hello: options.Hello, Refresh: options.Refresh, RestartTime: options.RestartTime, RecoveryTime: options.RecoveryTime,
+		},
 	})
 	if err != nil {
 		return nil, err

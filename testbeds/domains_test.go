@@ -31,7 +31,7 @@ func TestADomainSignalsHopByHopAndLeavesNothingBehind(t *testing.T) {
 		}[step.Kind])
 	}
 	expect(t, "recorded", strings.Join(recorded, " "),
-		"127.128.0.1 true 127.128.0.2 true 127.128.0.3 true 127.0.0.1 true")
+		"127.128.0.1 true true 127.128.0.2 true true 127.128.0.3 true true 127.0.0.1 true true")
 	view := e.view()
 	expect(t, "connections", view.Connections, []testbeds.Connection{{
 		ID: 1, LSP: path.LSP.String(), Name: "test", State: "up", From: 1, To: 4,
@@ -271,4 +271,23 @@ links: [{a: R, b: real, km: 1}]`))).Network
 		t.Errorf("got %v", err)
 	}
 	expect(t, "domains", testbed.Domains(), nil)
+}
+
+func TestADomainThatCannotChooseTheLabelCallsItUnacceptable(t *testing.T) {
+	e := newEdge(t, "")
+	band := e.network.Band
+	e.stage(testbeds.Conditions{Barred: []testbeds.Barred{
+		{FrequencyTHz: ((band.Low + band.High) / 2).THz(), WidthGHz: (band.High - band.Low).GHz()},
+	}})
+	path := e.path(1, 4, 193.1)
+	path.Upstream, path.Labels = rsvp.Unassigned(), nil
+	e.wantFault("with no set to blame", e.ask(path), rsvp.UnacceptableLabel, rsvp.Link{})
+}
+
+func TestADomainRefusesAPathThatHasBeenInItBefore(t *testing.T) {
+	e := newEdge(t, "")
+	path := e.path(1, 4, 193.1)
+	path.Recorded = rsvp.Route{{Link: core(1), Prefix: 32}, {Link: attachment(9), Prefix: 32}}
+	e.wantFault("a loop", e.ask(path), rsvp.RoutingLoop, rsvp.Link{})
+	e.awaitEmpty()
 }

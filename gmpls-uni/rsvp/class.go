@@ -34,6 +34,7 @@ const (
 	classUpstreamLabel    = 35
 	classLabelSet         = 36
 	classProtection       = 37
+	classChallenge        = 64
 	classSuggestedLabel   = 129
 	classAcceptableLabels = 130
 	classRestart          = 131
@@ -117,6 +118,7 @@ var classes = [256]objectClass{
 	classUpstreamLabel:    newClass("UPSTREAM_LABEL", labelForms...),
 	classLabelSet:         newClass("LABEL_SET", atLeast(1, 4)),
 	classProtection:       newClass("PROTECTION", exactly(linkProtection, 4), exactly(endToEndProtection, 8)),
+	classChallenge:        newClass("CHALLENGE", exactly(1, 16)),
 	classSuggestedLabel:   newClass("SUGGESTED_LABEL", labelForms...),
 	classAcceptableLabels: newClass("ACCEPTABLE_LABEL_SET", atLeast(1, 4)),
 	classRestart:          newClass("RESTART_CAP", exactly(1, 8)),
@@ -162,6 +164,8 @@ var required = map[Type][]uint8{
 	TypeSrefresh:     {classIDList},
 	TypeHello:        {classHello},
 	TypeNotify:       {classError, classSession},
+	TypeChallenge:    {classChallenge},
+	TypeResponse:     {classChallenge},
 }
 
 // A classSet says which classes a message has.

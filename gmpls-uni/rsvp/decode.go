@@ -14,7 +14,8 @@ var (
 	ErrIntegrity = errors.New("failed the integrity check")
 )
 
-// Decode reads a datagram, and keeps no part of it. If key is not nil, the message must be signed with it.
+// Decode reads a datagram, and keeps no part of it. If key is not nil, the message must be signed with it,
+// unless it is a [Challenge].
 // The error is a [*Rejection], which comes with a message, or wraps one of this package's, and comes with none.
 //
 // A bad message in a bundle is no error of the bundle's: see [Bundle.Failures]. A bundle need not be signed
@@ -80,11 +81,14 @@ func readBundle(rest []byte, key *Key, signed bool) (*Bundle, error) {
 			return nil, fmt.Errorf("%w: the bundle holds another", ErrMalformed)
 		}
 		switch m, err := Decode(message, key.unlessCovered(signed && !isSigned(message))); {
-		case err == nil:
-			bundle.Messages = append(bundle.Messages, m)
 		case key != nil && !signed && m.Integrity == nil:
 			// Nothing but its messages vouches for this bundle.
+			if m.Body != nil {
+				err = errUnsigned
+			}
 			return nil, err
+		case err == nil:
+			bundle.Messages = append(bundle.Messages, m)
 		default:
 			bundle.Failures = append(bundle.Failures, Failure{Message: m, Err: err})
 		}
@@ -120,6 +124,7 @@ type reader struct {
 	cause      Error
 	acceptable LabelSet
 	hello      Hello
+	challenge  Challenge
 	lists      []IDList
 	subjects   []Subject
 	// flows are those that have ended.
@@ -245,6 +250,10 @@ func (r *reader) body() Body {
 		return &Srefresh{Lists: r.lists}
 	case TypeHello:
 		return new(r.hello)
+	case TypeChallenge:
+		return new(r.challenge)
+	case TypeResponse:
+		return &Response{r.challenge}
 	case TypeNotify:
 		return &Notify{Error: r.cause, Subjects: r.subjects}
 	default:

@@ -20,7 +20,7 @@ func (r *reader) known(o Object) (err error) {
 		p.LSP.From, p.LSP.ID = readAddress(b), wire.Uint16(b[6:])
 	case classHop:
 		p.Hop = Hop{Address: readAddress(b), Handle: wire.Uint32(b[4:])}
-		p.Hop.Link, err = readLink(b[8:])
+		p.Hop.Link, p.Hop.Others, err = readLink(b[8:])
 	case classTimeValues:
 		if p.Refresh = readMilliseconds(b); p.Refresh == 0 {
 			err = fmt.Errorf("%w: the refresh period is zero", ErrMalformed)
@@ -37,7 +37,7 @@ func (r *reader) known(o Object) (err error) {
 		p.Notify = readAddress(b)
 	case classAdmin:
 		p.Admin = Admin(wire.Uint32(b))
-	case classHello, classRestart, classCapability, classMessageID, classAck, classIDList:
+	case classHello, classRestart, classCapability, classMessageID, classAck, classIDList, classChallenge:
 		r.betweenNeighbours(o)
 	default:
 		r.resources(o)
@@ -59,6 +59,8 @@ func (r *reader) betweenNeighbours(o Object) {
 		}
 	case classCapability:
 		r.hello.Capability = Capability(wire.Uint32(b))
+	case classChallenge:
+		r.challenge = Challenge{KeyID: wire.Uint64(b) & MaxKeyID, Cookie: wire.Uint64(b[8:])}
 	case classMessageID:
 		if r.kind != TypeAck {
 			r.id = &MessageID{Epoch: epoch, Number: wire.Uint32(b[4:]), WantsAck: b[0]&wantsAckFlag != 0}
@@ -170,31 +172,32 @@ func readMilliseconds(b []byte) time.Duration {
 }
 
 func readError(b []byte) (Error, error) {
-	link, err := readLink(b[8:])
+	link, _, err := readLink(b[8:])
 	return Error{
 		Node: readAddress(b), Link: link, Fault: Fault(wire.Uint32(b[4:]) & 0xffffff),
 		StateRemoved: b[4]&stateRemovedFlag != 0, InPlace: b[4]&inPlaceFlag != 0, NotGuilty: b[4]&notGuiltyFlag != 0,
 	}, err
 }
 
-// readLink returns the first IPv4 link that some TLVs name.
-func readLink(tlvs []byte) (Link, error) {
-	var link Link
+// readLink returns the first IPv4 link that some TLVs name, and the other TLVs.
+func readLink(tlvs []byte) (link Link, others string, _ error) {
+	var kept []byte
 	for len(tlvs) > 0 {
 		kind, size := wire.Uint16(tlvs), int(wire.Uint16(tlvs[2:]))
 		if size < 4 || size > len(tlvs) || kind == numberedTLV && size != 8 || kind == unnumberedTLV && size != 12 {
-			return Link{}, fmt.Errorf("%w: an interface's TLV of type %d says %d bytes", ErrLength, kind, size)
+			return Link{}, "", fmt.Errorf("%w: an interface's TLV of type %d says %d bytes", ErrLength, kind, size)
 		}
 		switch {
-		case link != Link{}:
+		case link != Link{}, kind != numberedTLV && kind != unnumberedTLV:
+			kept = append(kept, tlvs[:padded(size)]...)
 		case kind == numberedTLV:
 			link = Link{Address: readAddress(tlvs[4:])}
-		case kind == unnumberedTLV:
+		default:
 			link = Link{Address: readAddress(tlvs[4:]), Interface: wire.Uint32(tlvs[8:])}
 		}
 		tlvs = tlvs[padded(size):]
 	}
-	return link, nil
+	return link, string(kept), nil
 }
 
 // readAttribute skips the affinities, which name link colours that a UNI does not show.

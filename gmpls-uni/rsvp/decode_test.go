@@ -197,7 +197,8 @@ var tolerated = []struct {
 	},
 	{
 		"a hop whose first TLV is text",
-		pathWith(`00200303 c0000201 00000000 02040005 41000000 0003000c c0000201 00000007`), lambdaPath(),
+		pathWith(`00200303 c0000201 00000000 02040005 41000000 0003000c c0000201 00000007`),
+		changed(lambdaPath(), func(p *Path) { p.Hop.Others = string(unhex(`02040005 41000000`)) }),
 	},
 	{
 		"a packet router's Path, with affinities and fast reroute",

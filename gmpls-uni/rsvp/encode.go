@@ -115,6 +115,10 @@ func (w *writer) body(m *Message, key *Key) {
 		w.hello(b)
 	case *Notify:
 		w.notify(b)
+	case *Challenge:
+		w.challenge(*b)
+	case *Response:
+		w.challenge(b.Challenge)
 	case *Bundle:
 		w.bundle(b, key, m.Integrity != nil)
 	default:

@@ -50,10 +50,14 @@ func (w *writer) ingress(class uint8, lsp LSP) {
 }
 
 func (w *writer) hop(hop Hop) {
-	start := w.begin(classHop, either(hop.Link == Link{}, 1, withLink))
+	start := w.begin(classHop, either(hop.Link == Link{} && hop.Others == "", 1, withLink))
 	w.address(hop.Address)
 	w.words(hop.Handle)
 	w.link(hop.Link)
+	if len(hop.Others)%4 != 0 {
+		w.refuse("the hop's other TLVs have %d bytes, which is not a multiple of 4", len(hop.Others))
+	}
+	w.buffer = append(w.buffer, hop.Others...)
 	w.end(start)
 }
 

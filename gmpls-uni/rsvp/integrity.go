@@ -13,7 +13,8 @@ import (
 type Integrity struct {
 	// KeyID has 48 bits.
 	KeyID, Sequence uint64
-	Handshake       bool
+	// Handshake says that the sender answers a [Challenge].
+	Handshake bool
 }
 
 // Key is a secret that two neighbours share.
@@ -42,7 +43,8 @@ var algorithms = [...]struct {
 const MaxKeyID = 1<<48 - 1
 
 const (
-	handshakeFlag = 0x01
+	// handshakeFlag is the RFC's bit 0. Wireshark takes that for the lowest.
+	handshakeFlag = 0x80
 	// integritySize is that of the object's body up to the digest. The object is the first of its message.
 	integritySize = 16
 	digestOffset  = headerSize + objectHeaderSize + integritySize
@@ -82,10 +84,21 @@ func (k *Key) digest(message []byte) []byte {
 	return mac.Sum(nil)
 }
 
+var errUnsigned = fmt.Errorf("%w: the message is not signed", ErrIntegrity)
+
+func mayGoUnsigned(t Type) bool { return t == TypeBundle || t == TypeChallenge }
+
+func (w *writer) challenge(c Challenge) {
+	if c.KeyID > MaxKeyID {
+		w.refuse("the key id %d has more than 48 bits", c.KeyID)
+	}
+	w.object(classChallenge, 1, uint32(c.KeyID>>32), uint32(c.KeyID), uint32(c.Cookie>>32), uint32(c.Cookie))
+}
+
 // integrity writes the object with room for its digest.
 func (w *writer) integrity(m *Message, key *Key) {
 	switch i := m.Integrity; {
-	case i == nil && (key == nil || m.Body.Type() == TypeBundle):
+	case i == nil && (key == nil || mayGoUnsigned(m.Body.Type())):
 	case i == nil:
 		w.refuse("it has no INTEGRITY object for key %d to sign", key.ID)
 	case key == nil || key.ID != i.KeyID:
@@ -110,8 +123,8 @@ func isSigned(message []byte) bool {
 // readIntegrity returns a message's INTEGRITY object, if it has one, and the objects that follow.
 func readIntegrity(message []byte, key *Key) (*Integrity, []byte, error) {
 	if !isSigned(message) {
-		if key != nil && Type(message[1]) != TypeBundle {
-			return nil, nil, fmt.Errorf("%w: the message is not signed", ErrIntegrity)
+		if key != nil && !mayGoUnsigned(Type(message[1])) {
+			return nil, nil, errUnsigned
 		}
 		return nil, message[headerSize:], nil
 	}

@@ -78,3 +78,17 @@ func TestAKeyThatCannotSignIsRefused(t *testing.T) {
 		}
 	}
 }
+
+// Wireshark knows neither message, so the bytes are laid out by RFC 2747, 4.3, with the types of RFC 3097.
+func TestAChallengeNeedsNoSignatureAndItsResponseDoes(t *testing.T) {
+	const object = "00144001 00000102 03040506 11223344 55667788"
+	challenge := Challenge{KeyID: secret.ID, Cookie: 0x1122334455667788}
+	mustEqual[Body](t, mustDecode(t, unhex(framed(25, object)), secret).Body, &challenge)
+	mustEqual(t, mustAppend(t, Message{Body: &challenge}, secret)[headerSize:], unhex(object))
+	mustEqual[Body](t, mustDecode(t, unhex(framed(26, object)), nil).Body, &Response{challenge})
+	for _, unsigned := range []string{framed(26, object), framed(TypeBundle, framed(25, object))} {
+		if m, err := Decode(unhex(unsigned), secret); !errors.Is(err, ErrIntegrity) || m.Body != nil {
+			t.Errorf("%s: got %v and %v", unsigned, m.Body, err)
+		}
+	}
+}

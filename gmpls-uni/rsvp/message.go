@@ -42,13 +42,16 @@ const (
 	TypeSrefresh     Type = 15
 	TypeHello        Type = 20
 	TypeNotify       Type = 21
+	TypeChallenge    Type = 25
+	TypeResponse     Type = 26
 	TypeRecoveryPath Type = 30
 )
 
 var typeNames = map[Type]string{
 	TypePath: "Path", TypeResv: "Resv", TypePathErr: "PathErr", TypeResvErr: "ResvErr", TypePathTear: "PathTear",
 	TypeResvTear: "ResvTear", TypeResvConf: "ResvConf", TypeBundle: "Bundle", TypeAck: "Ack", TypeSrefresh: "Srefresh",
-	TypeHello: "Hello", TypeNotify: "Notify", TypeRecoveryPath: "RecoveryPath",
+	TypeHello: "Hello", TypeNotify: "Notify", TypeChallenge: "Challenge", TypeResponse: "Response",
+	TypeRecoveryPath: "RecoveryPath",
 }
 
 func (t Type) String() string {
@@ -179,6 +182,16 @@ type Subject struct {
 	Downstream bool
 }
 
+// Challenge asks a neighbour how far the sequence numbers of one of its keys have come (RFC 2747, 4.3; RFC 3097). It
+// is the one message that need not be signed.
+type Challenge struct {
+	// KeyID has 48 bits.
+	KeyID, Cookie uint64
+}
+
+// Response repeats a [Challenge]. The answer is the sequence number that it is signed under.
+type Response struct{ Challenge }
+
 // Bundle holds whole messages, none of them a bundle.
 type Bundle struct {
 	Messages []Message
@@ -227,6 +240,12 @@ func (*Hello) Type() Type { return TypeHello }
 
 // Type implements [Body].
 func (*Notify) Type() Type { return TypeNotify }
+
+// Type implements [Body].
+func (*Challenge) Type() Type { return TypeChallenge }
+
+// Type implements [Body].
+func (*Response) Type() Type { return TypeResponse }
 
 // Type implements [Body].
 func (*Bundle) Type() Type { return TypeBundle }

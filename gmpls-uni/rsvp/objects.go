@@ -28,6 +28,9 @@ type Hop struct {
 	Handle  uint32
 	// Link is the data link as the Path's sender knows it. It is zero in a hop that names none.
 	Link Link
+	// Others are its further TLVs as they came, such as the components of a bundled link. A Resv repeats them
+	// (RFC 3473, 8.1.2).
+	Others string
 }
 
 // Link is a numbered link's address or, if Interface is not zero, a router's id and its interface.

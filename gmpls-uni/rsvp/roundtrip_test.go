@@ -39,12 +39,18 @@ func (d dealer) address() netip.Addr {
 	return netip.AddrFrom4([4]byte{uint8(d.between(1, 255)), 0, 2, some[uint8](d)})
 }
 func (d dealer) link() Link    { return Link{Address: d.address(), Interface: some[uint32](d)} }
-func (d dealer) hop() Hop      { return Hop{d.address(), some[uint32](d), maybe(d, d.link)} }
 func (d dealer) epoch() uint32 { return uint32(d.between(0, maxEpoch)) }
 func (d dealer) style() Style  { return []Style{FixedFilter, SharedExplicit}[d.between(0, 1)] }
 func (d dealer) period() time.Duration {
 	return time.Duration(d.between(1, 1<<31-1)) * time.Millisecond
 }
+
+func (d dealer) hop() Hop {
+	component := func() string { return "\x00\x04\x00\x0c\xc0\x00\x02\x01\x00\x00\x00\x07" }
+	return Hop{d.address(), some[uint32](d), maybe(d, d.link), maybe(d, component)}
+}
+
+func (d dealer) challenge() Challenge { return Challenge{some[uint64](d) & MaxKeyID, some[uint64](d)} }
 
 func (d dealer) lsp() LSP {
 	return LSP{d.address(), d.address(), maybe(d, d.address), some[uint16](d), some[uint16](d)}
@@ -161,6 +167,10 @@ func (d dealer) body(t Type, key *Key) Body {
 		return &Notify{d.cause(), several(d, 1, func() Subject {
 			return Subject{d.lsp(), some[Admin](d), maybe(d, d.traffic), some[bool](d)}
 		})}
+	case TypeChallenge:
+		return new(d.challenge())
+	case TypeResponse:
+		return &Response{d.challenge()}
 	case TypeBundle:
 		types := slices.DeleteFunc(slices.Sorted(maps.Keys(required)), func(t Type) bool { return t == TypeBundle })
 		return &Bundle{Messages: several(d, 1, func() Message {

@@ -278,8 +278,14 @@ func Samples() []Sample {
 	}, {
 		Name: "signed Hello", Key: secret,
 		Message: Message{Integrity: &Integrity{KeyID: secret.ID, Sequence: 1 << 40, Handshake: true}, Body: hello},
-		Fields: `object=4,22 integrity.flags.handshake=1 integrity.key_identifier=01:02:03:04:05:06
+		Fields: `object=4,22 integrity.flags=0x80 integrity.key_identifier=01:02:03:04:05:06
 			integrity.sequence_number=1099511627776`,
+	}, {
+		Name: "Challenge", Message: Message{Body: &Challenge{KeyID: secret.ID, Cookie: 7}}, Fields: `msg=25 object=64`,
+	}, {
+		Name: "Response", Key: secret,
+		Message: Message{Integrity: signed(4), Body: &Response{Challenge{KeyID: secret.ID, Cookie: 7}}},
+		Fields:  `msg=26 object=4,64 integrity.sequence_number=4`,
 	}, {
 		Name: "Path signed with SHA-256", Key: &Key{ID: secret.ID, Algorithm: HMACSHA256, Secret: secret.Secret},
 		Message: Message{Integrity: signed(3), ID: &MessageID{Number: 1}, Body: lambdaPath()},

@@ -92,7 +92,10 @@ func (f field) complaints() []string {
 		}
 	}
 	for _, warning := range append(f.all("_ws.expert"), f.all("_ws.malformed")...) {
-		found = append(found, warning.Text)
+		// Wireshark does not know the integrity handshake, and misses a session in it.
+		if !strings.HasSuffix(f.values("object"), "64") || !strings.HasSuffix(warning.Text, "Unknown session type") {
+			found = append(found, warning.Text)
+		}
 	}
 	return found
 }

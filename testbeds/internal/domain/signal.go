@@ -161,6 +161,9 @@ func (t turn) refuse(c *connection, r *refusal) {
 func (t turn) reject(c *connection, cause rsvp.Error, acceptable []rsvp.Label) {
 	if c.from == t.domain.client() {
 		t.domain.refusals.Add(1)
+		if cause.Fault == rsvp.EmptyLabelSet && c.path.Upstream.IsUnassigned() && len(c.path.Labels) == 0 {
+			cause.Fault = rsvp.UnacceptableLabel // The choice was ours alone (RFC 8359, 3.1).
+		}
 	}
 	t.speaker.Refuse(t.now, c.path.LSP, cause, setOf(acceptable))
 }
