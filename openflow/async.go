@@ -4,6 +4,29 @@ package openflow
 // reason. The first of a pair applies in [RoleMaster] and [RoleEqual], the second in [RoleSlave].
 type SetAsync struct{ PacketIn, PortStatus, FlowRemoved [2]uint32 }
 
+// DefaultAsync returns what a connection begins with: all events but the packet-ins for a TTL that has run out, and
+// for a slave only those of ports (6.1.1).
+func DefaultAsync() SetAsync {
+	return SetAsync{PacketIn: [2]uint32{0b11}, PortStatus: [2]uint32{0b111, 0b111}, FlowRemoved: [2]uint32{0b1111}}
+}
+
+// Admits reports whether a connection in a role is sent a message.
+func (m *SetAsync) Admits(role Role, event Message) bool {
+	i := 0
+	if role == RoleSlave {
+		i = 1
+	}
+	switch event := event.(type) {
+	case *PacketIn:
+		return m.PacketIn[i]>>event.Reason&1 != 0
+	case *PortStatus:
+		return m.PortStatus[i]>>event.Reason&1 != 0
+	case *FlowRemoved:
+		return m.FlowRemoved[i]>>event.Reason&1 != 0
+	}
+	return true
+}
+
 // Type implements [Message].
 func (*SetAsync) Type() Type { return TypeSetAsync }
 

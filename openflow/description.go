@@ -64,8 +64,8 @@ type PortDescriptionReply struct {
 }
 
 // Type implements [Message].
-func (*PortDescriptionReply) Type() Type      { return TypeMultipartReply }
-func (m *PortDescriptionReply) hasMore() bool { return m.More }
+func (*PortDescriptionReply) Type() Type   { return TypeMultipartReply }
+func (m *PortDescriptionReply) part() part { return listOf(&m.Ports, &m.More) }
 
 func (m *PortDescriptionReply) encode(e *encoder) {
 	e.needs13(true, "listing ports outside the features reply")
@@ -76,12 +76,4 @@ func (m *PortDescriptionReply) encode(e *encoder) {
 func (m *PortDescriptionReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Ports = decodeRecords(d, (*Port).decode)
-}
-
-func (m *PortDescriptionReply) join(next Message) bool {
-	part, ok := next.(*PortDescriptionReply)
-	if ok {
-		m.Ports, m.More = append(m.Ports, part.Ports...), part.More
-	}
-	return ok
 }

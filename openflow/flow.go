@@ -8,6 +8,10 @@ type Cookie uint64
 // Priority orders the entries that match a packet; the highest wins.
 type Priority uint16
 
+// MaxPriority is also what a 1.0 [FlowMod] without any wildcard decodes with, since that version ranks such an entry
+// above all others, whatever priority it names.
+const MaxPriority Priority = 0xffff
+
 // Seconds is a timeout of a flow entry. Zero means never.
 type Seconds uint16
 
@@ -126,10 +130,13 @@ func (m *FlowMod) decode(d *decoder) {
 }
 
 func (m *FlowMod) decode10(d *decoder) {
+	isExact := d.isExact10()
 	m.Match = d.match()
 	m.Cookie = Cookie(d.u64())
 	m.Command = d.flowCommand(d.u16())
-	m.decodeShared(d)
+	if m.decodeShared(d); isExact {
+		m.Priority = MaxPriority
+	}
 	m.Flags = moveFlag(FlowFlags(d.u16()), ResetCounts, Emergency)
 	if undefined := m.Flags &^ flowFlags10; undefined != 0 {
 		d.fail(ErrBadFlags, "the flags %#x mean nothing in OpenFlow 1.0", undefined)

@@ -106,8 +106,8 @@ type GroupDescriptionReply struct {
 }
 
 // Type implements [Message].
-func (*GroupDescriptionReply) Type() Type      { return TypeMultipartReply }
-func (m *GroupDescriptionReply) hasMore() bool { return m.More }
+func (*GroupDescriptionReply) Type() Type   { return TypeMultipartReply }
+func (m *GroupDescriptionReply) part() part { return listOf(&m.Groups, &m.More) }
 
 func (m *GroupDescriptionReply) encode(e *encoder) {
 	e.needs13(true, "a group")
@@ -118,14 +118,6 @@ func (m *GroupDescriptionReply) encode(e *encoder) {
 func (m *GroupDescriptionReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Groups = decodeRecords(d, (*GroupDescription).decode)
-}
-
-func (m *GroupDescriptionReply) join(next Message) bool {
-	part, ok := next.(*GroupDescriptionReply)
-	if ok {
-		m.Groups, m.More = append(m.Groups, part.Groups...), part.More
-	}
-	return ok
 }
 
 // GroupDescription is a group as a switch holds it.

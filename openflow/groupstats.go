@@ -28,8 +28,8 @@ type GroupStatsReply struct {
 }
 
 // Type implements [Message].
-func (*GroupStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *GroupStatsReply) hasMore() bool { return m.More }
+func (*GroupStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *GroupStatsReply) part() part { return listOf(&m.Groups, &m.More) }
 
 func (m *GroupStatsReply) encode(e *encoder) {
 	e.needs13(true, "a group")
@@ -40,14 +40,6 @@ func (m *GroupStatsReply) encode(e *encoder) {
 func (m *GroupStatsReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Groups = decodeRecords(d, (*GroupStats).decode)
-}
-
-func (m *GroupStatsReply) join(next Message) bool {
-	part, ok := next.(*GroupStatsReply)
-	if ok {
-		m.Groups, m.More = append(m.Groups, part.Groups...), part.More
-	}
-	return ok
 }
 
 // GroupStats holds a group's counters.

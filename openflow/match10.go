@@ -165,6 +165,11 @@ func fieldFrom10(id FieldID, value []byte) Field {
 	return f
 }
 
+// isExact10 looks ahead at a match, and reports whether it has no wildcards.
+func (d *decoder) isExact10() bool {
+	return len(d.rest) >= 4 && binary.BigEndian.Uint32(d.rest)&allWildcards == 0
+}
+
 // match10 leaves out the slots that a switch ignores: those of a protocol that is not selected.
 func (d *decoder) match10() Match {
 	wire := d.take(match10Length)

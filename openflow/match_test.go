@@ -98,3 +98,14 @@ func TestAMatchOfVersion10BecomesAValidOneOfVersion13(t *testing.T) {
 		})
 	}
 }
+
+func TestAFlowModOfVersion10WithoutWildcardsOutranksAllOthers(t *testing.T) {
+	const values = `0003 02000000000a 02000000000b ffff 00 00 0806 00 01 0000 0a000001 0a000002 0000 0000`
+	for wildcards, want := range map[string]Priority{"00000000": MaxPriority, "00000001": 5} {
+		frame := withLength(`01 0e 0000 00000001` + wildcards + values +
+			`0000000000000000 0000 0000 0000 0005 ffffffff ffff 0000`)
+		if got := mustDecode(t, frame).(*FlowMod).Priority; got != want {
+			t.Errorf("with the wildcards %s, the priority is %d", wildcards, got)
+		}
+	}
+}

@@ -117,8 +117,8 @@ type MeterConfigReply struct {
 }
 
 // Type implements [Message].
-func (*MeterConfigReply) Type() Type      { return TypeMultipartReply }
-func (m *MeterConfigReply) hasMore() bool { return m.More }
+func (*MeterConfigReply) Type() Type   { return TypeMultipartReply }
+func (m *MeterConfigReply) part() part { return listOf(&m.Meters, &m.More) }
 
 func (m *MeterConfigReply) encode(e *encoder) {
 	e.needs13(true, "a meter")
@@ -129,14 +129,6 @@ func (m *MeterConfigReply) encode(e *encoder) {
 func (m *MeterConfigReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Meters = decodeRecords(d, (*MeterConfig).decode)
-}
-
-func (m *MeterConfigReply) join(next Message) bool {
-	part, ok := next.(*MeterConfigReply)
-	if ok {
-		m.Meters, m.More = append(m.Meters, part.Meters...), part.More
-	}
-	return ok
 }
 
 // MeterConfig is a meter as a switch holds it.

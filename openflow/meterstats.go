@@ -28,8 +28,8 @@ type MeterStatsReply struct {
 }
 
 // Type implements [Message].
-func (*MeterStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *MeterStatsReply) hasMore() bool { return m.More }
+func (*MeterStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *MeterStatsReply) part() part { return listOf(&m.Meters, &m.More) }
 
 func (m *MeterStatsReply) encode(e *encoder) {
 	e.needs13(true, "a meter")
@@ -40,14 +40,6 @@ func (m *MeterStatsReply) encode(e *encoder) {
 func (m *MeterStatsReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Meters = decodeRecords(d, (*MeterStats).decode)
-}
-
-func (m *MeterStatsReply) join(next Message) bool {
-	part, ok := next.(*MeterStatsReply)
-	if ok {
-		m.Meters, m.More = append(m.Meters, part.Meters...), part.More
-	}
-	return ok
 }
 
 // MeterStats holds a meter's counters.

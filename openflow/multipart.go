@@ -122,21 +122,45 @@ func decodeRecords[T any](d *decoder, decode func(*T, *decoder)) []T {
 }
 
 // A divisible reply may come in several parts.
-type divisible interface {
+type divisible interface{ part() part }
+
+// part is a reply as one of several.
+type part interface {
 	hasMore() bool
 	// join adds the next part, and reports whether it was of the same kind.
-	join(next Message) bool
+	join(next part) bool
+}
+
+// list is the part of a reply that is a list. The type of its records and its label tell the kinds apart.
+type list[T any] struct {
+	records *[]T
+	more    *bool
+	label   uint32
+}
+
+func listOf[T any](records *[]T, more *bool) list[T] { return list[T]{records: records, more: more} }
+
+func (l list[T]) hasMore() bool { return *l.more }
+
+func (l list[T]) join(next part) bool {
+	rest, ok := next.(list[T])
+	if ok = ok && rest.label == l.label; ok {
+		*l.records, *l.more = append(*l.records, *rest.records...), *rest.more
+	}
+	return ok
 }
 
 // HasMore reports whether m is a part of a multipart reply, and not the last.
 func HasMore(m Message) bool {
 	reply, ok := m.(divisible)
-	return ok && reply.hasMore()
+	return ok && reply.part().hasMore()
 }
 
 // Join adds the next part of a multipart reply to the parts before it.
 func Join(reply, next Message) error {
-	if first, ok := reply.(divisible); !ok || !first.join(next) {
+	first, ok := reply.(divisible)
+	second, okToo := next.(divisible)
+	if !ok || !okToo || !first.part().join(second.part()) {
 		return fmt.Errorf("a %T cannot continue a %T", next, reply)
 	}
 	return nil
@@ -174,8 +198,8 @@ type ExperimenterStatsReply struct {
 }
 
 // Type implements [Message].
-func (*ExperimenterStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *ExperimenterStatsReply) hasMore() bool { return m.More }
+func (*ExperimenterStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *ExperimenterStatsReply) part() part { return list[[]byte]{&m.Bodies, &m.More, uint32(m.ID)} }
 
 func (m *ExperimenterStatsReply) encode(e *encoder) {
 	if len(m.Bodies) == 0 || len(m.Bodies) > 1 && !e.maySplit {
@@ -193,17 +217,9 @@ func (m *ExperimenterStatsReply) encode(e *encoder) {
 }
 
 func (m *ExperimenterStatsReply) decode(d *decoder) {
-	var part ExperimenterStatsRequest
-	part.decode(d)
-	m.ID, m.Bodies, m.More = part.ID, [][]byte{part.Body}, part.More
-}
-
-func (m *ExperimenterStatsReply) join(next Message) bool {
-	part, ok := next.(*ExperimenterStatsReply)
-	if ok = ok && part.ID == m.ID; ok {
-		m.Bodies, m.More = append(m.Bodies, part.Bodies...), part.More
-	}
-	return ok
+	var one ExperimenterStatsRequest
+	one.decode(d)
+	m.ID, m.Bodies, m.More = one.ID, [][]byte{one.Body}, one.More
 }
 
 // UnknownStatsRequest is a multipart request of a kind that this package does not model.
@@ -230,18 +246,28 @@ func (m *UnknownStatsRequest) decode(d *decoder) {
 }
 
 // UnknownStatsReply answers an [UnknownStatsRequest]. [Join] puts the bodies of its parts end to end.
+// [AppendParts] can split only one of [KindTableFeatures].
 type UnknownStatsReply UnknownStatsRequest
 
 // Type implements [Message].
 func (*UnknownStatsReply) Type() Type          { return TypeMultipartReply }
-func (m *UnknownStatsReply) hasMore() bool     { return m.More }
-func (m *UnknownStatsReply) encode(e *encoder) { (*UnknownStatsRequest)(m).encode(e) }
+func (m *UnknownStatsReply) part() part        { return list[byte]{&m.Body, &m.More, uint32(m.Kind)} }
 func (m *UnknownStatsReply) decode(d *decoder) { (*UnknownStatsRequest)(m).decode(d) }
 
-func (m *UnknownStatsReply) join(next Message) bool {
-	part, ok := next.(*UnknownStatsReply)
-	if ok = ok && part.Kind == m.Kind; ok {
-		m.Body, m.More = append(m.Body, part.Body...), part.More
+func (m *UnknownStatsReply) encode(e *encoder) {
+	(&UnknownStatsRequest{Version: m.Version, Kind: m.Kind, More: m.More}).encode(e)
+	encodeRecords(e, m.records(), func(record *[]byte, e *encoder) { e.bytes(*record) })
+}
+
+// records cuts the body where a part may end. The features of each table begin with their length (7.3.5.5).
+func (m *UnknownStatsReply) records() (records [][]byte) {
+	rest := m.Body
+	for m.Version == Version13 && m.Kind == KindTableFeatures && len(rest) >= 2 {
+		length := int(binary.BigEndian.Uint16(rest))
+		if length == 0 || length >= len(rest) {
+			break
+		}
+		records, rest = append(records, rest[:length]), rest[length:]
 	}
-	return ok
+	return append(records, rest)
 }

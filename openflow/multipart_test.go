@@ -44,6 +44,9 @@ func TestALongReplyIsSplitIntoPartsThatJoinAgain(t *testing.T) {
 		{Version10, &QueueStatsReply{Queues: make([]QueueStats, 3000)}, 2},
 		{Version10, &TableStatsReply{Tables: make([]TableStats, 1024)}, 2},
 		{Version10, &ExperimenterStatsReply{ID: 7, Bodies: [][]byte{{1}, {2, 3}, {4}}}, 3},
+		{Version13, &UnknownStatsReply{
+			Version: Version13, Kind: KindTableFeatures, Body: slices.Repeat([]byte{2, 0, 511: 7}, 254),
+		}, 2},
 	} {
 		stream, err := AppendParts([]byte("before"), c.version, 9, c.reply)
 		if err != nil {

@@ -159,8 +159,8 @@ type OpticalPortsReply struct {
 }
 
 // Type implements [Message].
-func (*OpticalPortsReply) Type() Type      { return TypeMultipartReply }
-func (m *OpticalPortsReply) hasMore() bool { return m.More }
+func (*OpticalPortsReply) Type() Type   { return TypeMultipartReply }
+func (m *OpticalPortsReply) part() part { return listOf(&m.Ports, &m.More) }
 
 func (m *OpticalPortsReply) encode(e *encoder) {
 	e.opticalPortsHeader(m.More)
@@ -170,14 +170,6 @@ func (m *OpticalPortsReply) encode(e *encoder) {
 func (m *OpticalPortsReply) decode(d *decoder) {
 	m.More = d.opticalPortsHeader()
 	m.Ports = decodeRecords(d, (*OpticalPort).decode)
-}
-
-func (m *OpticalPortsReply) join(next Message) bool {
-	part, ok := next.(*OpticalPortsReply)
-	if ok {
-		m.Ports, m.More = append(m.Ports, part.Ports...), part.More
-	}
-	return ok
 }
 
 func (e *encoder) opticalPortsHeader(more bool) {

@@ -55,8 +55,8 @@ type QueueStatsReply struct {
 }
 
 // Type implements [Message].
-func (*QueueStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *QueueStatsReply) hasMore() bool { return m.More }
+func (*QueueStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *QueueStatsReply) part() part { return listOf(&m.Queues, &m.More) }
 
 func (m *QueueStatsReply) encode(e *encoder) {
 	e.multipartHeader(kindQueueStats, m.More)
@@ -66,14 +66,6 @@ func (m *QueueStatsReply) encode(e *encoder) {
 func (m *QueueStatsReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Queues = decodeRecords(d, (*QueueStats).decode)
-}
-
-func (m *QueueStatsReply) join(next Message) bool {
-	part, ok := next.(*QueueStatsReply)
-	if ok {
-		m.Queues, m.More = append(m.Queues, part.Queues...), part.More
-	}
-	return ok
 }
 
 // QueueStats holds a queue's counters.

@@ -220,6 +220,11 @@ func (d dice) match10() (m Match) {
 	priority := VLANPriority.Is(uint8(d.upTo(7)))
 
 	maybe(InPort.Is(d.port()), d.field(EthSrc.id), d.field(EthDst.id))
+	defer func() {
+		if len(m) == 12 { // Without any wildcard, a flow-mod would lose its priority.
+			m = m[1:]
+		}
+	}()
 	m = append(m, oneOf(d, nil, Match{VLANID.Is(VLANNone)}, Match{d.vlan(), priority}, Match{anyVLAN, priority})...)
 	over := oneOf(d, anyProtocol, overARP, overIPv4, overICMP, overTCP, overUDP)
 	if over == overARP {

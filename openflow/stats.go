@@ -64,8 +64,8 @@ type FlowStatsReply struct {
 }
 
 // Type implements [Message].
-func (*FlowStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *FlowStatsReply) hasMore() bool { return m.More }
+func (*FlowStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *FlowStatsReply) part() part { return listOf(&m.Flows, &m.More) }
 
 func (m *FlowStatsReply) encode(e *encoder) {
 	e.multipartHeader(kindFlowStats, m.More)
@@ -75,14 +75,6 @@ func (m *FlowStatsReply) encode(e *encoder) {
 func (m *FlowStatsReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Flows = decodeRecords(d, (*FlowStats).decode)
-}
-
-func (m *FlowStatsReply) join(next Message) bool {
-	part, ok := next.(*FlowStatsReply)
-	if ok {
-		m.Flows, m.More = append(m.Flows, part.Flows...), part.More
-	}
-	return ok
 }
 
 // FlowStats is a flow entry as a switch holds it.
@@ -211,8 +203,8 @@ type PortStatsReply struct {
 }
 
 // Type implements [Message].
-func (*PortStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *PortStatsReply) hasMore() bool { return m.More }
+func (*PortStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *PortStatsReply) part() part { return listOf(&m.Ports, &m.More) }
 
 func (m *PortStatsReply) encode(e *encoder) {
 	e.multipartHeader(kindPortStats, m.More)
@@ -222,14 +214,6 @@ func (m *PortStatsReply) encode(e *encoder) {
 func (m *PortStatsReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Ports = decodeRecords(d, (*PortStats).decode)
-}
-
-func (m *PortStatsReply) join(next Message) bool {
-	part, ok := next.(*PortStatsReply)
-	if ok {
-		m.Ports, m.More = append(m.Ports, part.Ports...), part.More
-	}
-	return ok
 }
 
 // PortStats holds a port's counters. One that the switch does not keep has all its bits set.

@@ -15,8 +15,8 @@ type TableStatsReply struct {
 }
 
 // Type implements [Message].
-func (*TableStatsReply) Type() Type      { return TypeMultipartReply }
-func (m *TableStatsReply) hasMore() bool { return m.More }
+func (*TableStatsReply) Type() Type   { return TypeMultipartReply }
+func (m *TableStatsReply) part() part { return listOf(&m.Tables, &m.More) }
 
 func (m *TableStatsReply) encode(e *encoder) {
 	e.multipartHeader(kindTableStats, m.More)
@@ -26,14 +26,6 @@ func (m *TableStatsReply) encode(e *encoder) {
 func (m *TableStatsReply) decode(d *decoder) {
 	_, m.More = d.multipartHeader()
 	m.Tables = decodeRecords(d, (*TableStats).decode)
-}
-
-func (m *TableStatsReply) join(next Message) bool {
-	part, ok := next.(*TableStatsReply)
-	if ok {
-		m.Tables, m.More = append(m.Tables, part.Tables...), part.More
-	}
-	return ok
 }
 
 // TableStats holds a flow table's counters.

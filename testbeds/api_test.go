@@ -122,3 +122,22 @@ func TestTheAPIRefusesBadRequestsAndDoesNothing(t *testing.T) {
 	expect(t, "lit", r.isLit(), true)
 	expect(t, "stats", r.Stats(), testbeds.Stats{CrossConnects: 6, Writes: 7})
 }
+
+// FuzzBodies sends anything to the routes that take a body. They must carry it out, or refuse it as the sender's fault.
+func FuzzBodies(f *testing.F) {
+	routes := []string{"PUT /domains/carrier/conditions", "POST /traffic", "POST /nodes/Lisbon/refuse"}
+	f.Add(uint8(0), `{"loss": 0.2, "barred": [{"frequency_thz": 193.1, "span": "madrid-paris"}], "refuse": "policy"}`)
+	f.Add(uint8(1), `{"from": "a1", "to": "b1", "mbps": 1, "protocol": "tcp", "port": 80, "frame_bytes": 100}`)
+	f.Add(uint8(2), `{"writes": 3}`)
+	network, _ := testbeds.Builtin("gmpls")
+	f.Fuzz(func(t *testing.T, route uint8, body string) {
+		testbed := testbeds.Start(network, testbeds.Options{})
+		defer testbed.Close()
+		method, path, _ := strings.Cut(routes[int(route)%len(routes)], " ")
+		answer := rig{Testbed: testbed}.request(method, path, body)
+		if answer.Code >= 500 || answer.Code == http.StatusNotFound ||
+			answer.Code != http.StatusNoContent && !json.Valid(answer.Body.Bytes()) {
+			t.Fatalf("%d: %s", answer.Code, answer.Body)
+		}
+	})
+}

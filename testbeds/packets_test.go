@@ -199,7 +199,7 @@ func TestTheLimitIsOnAllTablesTogether(t *testing.T) {
 func TestA10SwitchHasNoPipeline(t *testing.T) {
 	s1 := newSite(t, twoSwitches("1.0")).at["s1"]
 	expect(t, "tables", ask[*openflow.FeaturesReply](s1, &openflow.FeaturesRequest{}).Tables, 1)
-	s1.refuses("table statistics", openflow.ErrBadMultipart, &openflow.TableStatsRequest{})
+	expect(t, "their statistics", len(ask[*openflow.TableStatsReply](s1, &openflow.TableStatsRequest{}).Tables), 1)
 }
 
 func TestAFailoverGroupGoesRoundACutLinkUntilAReboot(t *testing.T) {

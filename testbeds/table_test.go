@@ -184,3 +184,10 @@ func BenchmarkCrossConnect(b *testing.B) {
 		d.write(remove...)
 	}
 }
+
+func TestAROADMCountsItsEntries(t *testing.T) {
+	d := newRig(t).accept(hub)
+	d.write(bothWays(toWest, toEast, red)...)
+	sum := ask[*openflow.AggregateStatsReply](d, &openflow.AggregateStatsRequest{})
+	expect(t, "sums", *sum, openflow.AggregateStatsReply{Flows: 2})
+}

@@ -223,6 +223,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(unhex(c.wire)[openflow.HeaderLength:])
 		f.Add(must(ReadBackReply([]Entry{{Connects: c.mod.Connects, Actions: c.mod.Actions}})).Bodies[0])
 	}
+	f.Add(ShareReply([]Range{{Port: 1, Low: -8, High: 8}}).Bodies[0])
 	f.Add(unhex(portStatus)[openflow.HeaderLength:])
 	f.Add(unhex(portStatus)[2*openflow.HeaderLength:])
 	f.Fuzz(func(t *testing.T, body []byte) {
@@ -241,6 +242,9 @@ func FuzzDecode(f *testing.F) {
 		reply := &openflow.ExperimenterStatsReply{ID: Vendor, Bodies: [][]byte{body}}
 		if entries, err := DecodeReadBack(reply); err == nil && len(body) <= maxBody {
 			wantEqual(t, must(DecodeReadBack(must(ReadBackReply(entries)))), entries)
+		}
+		if ranges, err := DecodeShare(reply); err == nil {
+			wantEqual(t, must(DecodeShare(ShareReply(ranges))), ranges)
 		}
 		if _, ports, err := Ports(&openflow.FeaturesReply{CircuitPortCount: 1, RawPorts: body}); err == nil {
 			wantEqual(t, len(ports), 1)

@@ -5,7 +5,6 @@ package agent
 
 import (
 	"log/slog"
-	"slices"
 	"sync"
 
 	"lightloom/openflow"
@@ -94,10 +93,8 @@ func (a *Agent) Announce(events ...openflow.Message) { a.announce(nil, events) }
 
 func (a *Agent) announce(except *session, events []openflow.Message) {
 	for _, s := range a.sessions {
-		if s != except && s.role != openflow.RoleSlave {
-			s.Notify(events...)
-		} else if s != except {
-			s.Notify(slices.DeleteFunc(slices.Clone(events), isForMasters)...)
+		if s != except {
+			s.Notify(s.admitted(events)...)
 		}
 	}
 }
@@ -105,7 +102,7 @@ func (a *Agent) announce(except *session, events []openflow.Message) {
 // Offer is like [Agent.Announce], but a controller that is behind goes without.
 func (a *Agent) Offer(packet *openflow.PacketIn) {
 	for _, s := range a.sessions {
-		if s.role != openflow.RoleSlave {
+		if s.async.Admits(s.role, packet) {
 			s.Offer(packet)
 		}
 	}

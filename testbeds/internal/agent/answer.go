@@ -32,8 +32,14 @@ func (a *Agent) answer(from *session, request openflow.Message) ([]openflow.Mess
 	}
 	defer a.Unlock()
 	reply, err := a.basics.Answer(request, func(request openflow.Message) (openflow.Message, error) {
-		if claim, is := request.(*openflow.RoleRequest); is {
-			return a.takeRole(from, claim)
+		switch request := request.(type) {
+		case *openflow.RoleRequest:
+			return a.takeRole(from, request)
+		case *openflow.SetAsync:
+			from.async = *request
+			return nil, nil
+		case *openflow.GetAsyncRequest:
+			return new(openflow.GetAsyncReply(from.async)), nil
 		}
 		return a.hardware.Answer(request)
 	})
@@ -63,7 +69,7 @@ func (a *Agent) write(from *session, request openflow.Message) ([]openflow.Messa
 	if a.faults.countApplied(); a.faults.takeDrop() {
 		return nil, errStagedDrop
 	}
-	return events, nil
+	return from.admitted(events), nil
 }
 
 // countMalformed counts the flow-mods that the connection refuses before they reach write.

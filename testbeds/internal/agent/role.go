@@ -46,8 +46,3 @@ func (a *Agent) admit(s *session, request openflow.Message) error {
 	}
 	return Refusal(openflow.ErrIsSlave, "a slave may not send a %v", kind)
 }
-
-// isForMasters reports whether a slave goes without an event. It gets only news of ports.
-func isForMasters(event openflow.Message) bool {
-	return event.Type() == openflow.TypePacketIn || event.Type() == openflow.TypeFlowRemoved
-}

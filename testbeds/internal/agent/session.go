@@ -13,7 +13,18 @@ import (
 
 type session struct {
 	*ofswitch.Session
-	role openflow.Role // guarded by the agent
+	// The agent's lock guards these.
+	role  openflow.Role
+	async openflow.SetAsync
+}
+
+// admitted returns the events that the controller is to hear of.
+func (s *session) admitted(events []openflow.Message) []openflow.Message {
+	unwanted := func(event openflow.Message) bool { return !s.async.Admits(s.role, event) }
+	if slices.ContainsFunc(events, unwanted) {
+		return slices.DeleteFunc(slices.Clone(events), unwanted)
+	}
+	return events
 }
 
 // Serve speaks to one controller until the connection ends. It returns nil if either side hung up
@@ -24,7 +35,7 @@ func (a *Agent) Serve(transport net.Conn) error {
 	if err != nil {
 		return err
 	}
-	s := &session{greeted, openflow.RoleEqual}
+	s := &session{greeted, openflow.RoleEqual, openflow.DefaultAsync()}
 	a.attach(s)
 	defer a.detach(s)
 	return s.Serve(func(request ofconn.Incoming) {

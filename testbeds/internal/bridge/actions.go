@@ -7,7 +7,8 @@ import (
 	"lightloom/testbeds/internal/headers"
 )
 
-const experimenterAction = 0xffff
+// experimenter is the number of an extension's action or instruction.
+const experimenter = 0xffff
 
 // compile checks actions, and returns them with an output in place of each CKT_OUTPUT.
 func (b *Bridge) compile(written []openflow.Action, inPacketOut bool) ([]openflow.Action, error) {
@@ -47,7 +48,7 @@ func (b *Bridge) checkAction(action openflow.Action, inPacketOut bool) error {
 			return refuse(openflow.ErrBadOutGroup, "there is no group %d", action.ID)
 		}
 	default:
-		if raw, ok := action.(openflow.UnknownAction); ok && raw.Number == experimenterAction && !b.is10() {
+		if raw, ok := action.(openflow.UnknownAction); ok && raw.Number == experimenter {
 			return refuse(openflow.ErrBadActionExperimenter, "the switch has no extensions")
 		}
 		return refuse(openflow.ErrBadActionType, "%T is not supported", action)

@@ -75,6 +75,9 @@ func (b *Bridge) Clear() {
 		e.stopTimer()
 	}
 	b.tables, b.groups, b.meters = nil, nil, nil
+	for _, p := range b.ports {
+		p.config = 0
+	}
 }
 
 // IsWrite implements [agent.Hardware].
@@ -102,9 +105,18 @@ func (b *Bridge) Answer(request openflow.Message) (openflow.Message, error) {
 	case *openflow.FlowStatsRequest:
 		return b.flowStats(request)
 	case *openflow.AggregateStatsRequest:
-		return b.aggregateStats(request)
+		return agent.Aggregate(b.flowStats((*openflow.FlowStatsRequest)(request)))
 	case *openflow.PortStatsRequest:
 		return b.portStats(request)
+	case *openflow.TableStatsRequest:
+		return b.tableStats(), nil
+	case *openflow.PortMod:
+		return nil, b.configurePort(request)
+	case *openflow.QueueStatsRequest:
+		return &openflow.QueueStatsReply{}, b.checkQueue(request.Port, request.Queue)
+	case *openflow.QueueConfigRequest:
+		port := openflow.Optional[openflow.PortNumber]{Value: request.Port, Set: request.Port != openflow.PortAny}
+		return &openflow.QueueConfigReply{Port: request.Port}, b.checkQueue(port, openflow.Optional[openflow.QueueID]{})
 	case *openflow.FeaturesRequest:
 		return b.Features(), nil
 	case *openflow.PortDescriptionRequest:
@@ -121,7 +133,7 @@ func (b *Bridge) Features() *openflow.FeaturesReply {
 	features := &openflow.FeaturesReply{
 		DatapathID:   openflow.DatapathID(b.node.Datapath),
 		Tables:       uint8(b.tableCount()),
-		Capabilities: openflow.CapabilityFlowStats | openflow.CapabilityPortStats,
+		Capabilities: openflow.CapabilityFlowStats | openflow.CapabilityTableStats | openflow.CapabilityPortStats,
 	}
 	if b.node.Kind == topology.PacketSwitch &&
 		slices.ContainsFunc(b.node.Cables, func(cable topology.Degree) bool { return cable.Port.IsControlPort() }) {
@@ -132,7 +144,7 @@ func (b *Bridge) Features() *openflow.FeaturesReply {
 		features.Capabilities |= openflow.CapabilityARPMatchIP
 		features.Actions, features.Ports = allButEnqueue, b.describePorts()
 	} else {
-		features.Capabilities |= openflow.CapabilityTableStats | openflow.CapabilityGroupStats
+		features.Capabilities |= openflow.CapabilityGroupStats
 	}
 	return features
 }

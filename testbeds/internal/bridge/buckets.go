@@ -83,7 +83,7 @@ func (b *Bridge) isLive(g *group, bucket openflow.Bucket, p *packet) bool {
 	switch {
 	case !p.try(), g.Kind == openflow.GroupSelect && bucket.Weight == 0:
 		return false
-	case bucket.WatchPort.Set && !b.port(bucket.WatchPort.Value).down:
+	case bucket.WatchPort.Set && !b.port(bucket.WatchPort.Value).isDown():
 		return true
 	case bucket.WatchGroup.Set:
 		watched := b.groups[bucket.WatchGroup.Value]

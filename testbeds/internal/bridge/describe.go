@@ -11,12 +11,15 @@ import (
 // describePipeline answers what only a 1.3 switch is asked.
 func (b *Bridge) describePipeline(request openflow.Message) (openflow.Message, error) {
 	switch request := request.(type) {
-	case *openflow.TableStatsRequest:
-		return b.tableStats(), nil
+	case *openflow.TableMod: // It has nothing to set.
+		if request.Table >= b.tableCount() && request.Table != openflow.AllTables {
+			return nil, refuse(openflow.ErrBadTableModTable, "the last table is %d", b.tableCount()-1)
+		}
+		return nil, nil
 	case *openflow.GroupStatsRequest:
 		return b.groupStats(request.ID), nil
 	case *openflow.MeterStatsRequest:
-		return b.meterStats(request.ID), nil
+		return b.meterStats(request.ID), b.checkKnown(request.ID)
 	case *openflow.GroupDescriptionRequest:
 		reply := &openflow.GroupDescriptionReply{}
 		for _, g := range choose(b.groups, openflow.AllGroups, openflow.AllGroups) {
@@ -28,7 +31,7 @@ func (b *Bridge) describePipeline(request openflow.Message) (openflow.Message, e
 		for _, m := range choose(b.meters, request.ID, openflow.AllMeters) {
 			reply.Meters = append(reply.Meters, m.MeterConfig)
 		}
-		return reply, nil
+		return reply, b.checkKnown(request.ID)
 	case *openflow.UnknownStatsRequest:
 		if body := featureBodies[request.Kind]; body != nil {
 			return &openflow.UnknownStatsReply{Version: request.Version, Kind: request.Kind, Body: body}, nil
@@ -40,8 +43,9 @@ func (b *Bridge) describePipeline(request openflow.Message) (openflow.Message, e
 // What groups and meters can do (7.3.5.11, 7.3.5.14).
 const (
 	allGroupTypes = 1<<(openflow.GroupFailover+1) - 1
-	// Weights and liveness in select groups, chaining, and checks for loops.
-	groupCapabilities = 1<<4 - 1
+	// Weights and liveness in select groups, and chaining. The bit for checks of chains would also promise that a
+	// group cannot be deleted while another sends to it.
+	groupCapabilities = 1<<3 - 1
 	// Output, push and pop of a VLAN tag, group, set and decrement of the TTL, and set-field.
 	bucketActions = 1<<0 | 1<<17 | 1<<18 | 1<<22 | 1<<23 | 1<<24 | 1<<25
 )
@@ -66,6 +70,10 @@ func (b *Bridge) tableStats() *openflow.TableStatsReply {
 			t := &b.tables[i]
 			tables[i].Active, tables[i].Lookups, tables[i].Matches = uint32(t.size), t.lookups, t.matches
 		}
+	}
+	if b.is10() {
+		const allWildcards = 1<<22 - 1
+		tables[0].Name, tables[0].Wildcards, tables[0].MaxEntries = "flows", allWildcards, uint32(b.limit)
 	}
 	return &openflow.TableStatsReply{Tables: tables}
 }

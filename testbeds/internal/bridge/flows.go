@@ -1,12 +1,12 @@
 package bridge
 
 import (
+	"cmp"
+
 	"lightloom/openflow"
+	"lightloom/testbeds/internal/agent"
 	"lightloom/testbeds/internal/headers"
 )
-
-const knownFlags = openflow.SendFlowRemoved | openflow.CheckOverlap |
-	openflow.ResetCounts | openflow.NoPacketCounts | openflow.NoByteCounts
 
 func (b *Bridge) writeFlow(mod *openflow.FlowMod) (removals []openflow.Message, err error) {
 	deletes := mod.Command == openflow.FlowDelete || mod.Command == openflow.FlowDeleteStrict
@@ -14,14 +14,16 @@ func (b *Bridge) writeFlow(mod *openflow.FlowMod) (removals []openflow.Message, 
 		return nil, refuse(openflow.ErrBadTable, "the last table is %d", b.tableCount()-1)
 	}
 	pattern, err := headers.Compile(mod.Match)
-	if err != nil {
+	if err := cmp.Or(err, agent.CheckFlags(mod.Flags)); err != nil {
 		return nil, err
 	}
 	chosen := filter{
 		pattern: pattern, priority: mod.Priority, cookie: mod.Cookie, cookieMask: mod.CookieMask,
 		strict: mod.Command == openflow.FlowDeleteStrict || mod.Command == openflow.FlowModifyStrict,
 	}
-	if deletes {
+	if deletes && mod.Flags&openflow.Emergency != 0 {
+		return nil, nil // It is for the table of emergencies alone.
+	} else if deletes {
 		chosen.outPort, chosen.outGroup = mod.OutPort, mod.OutGroup
 		return b.delete(mod.Table, &chosen, openflow.RemovedByDelete), nil
 	}
@@ -37,10 +39,10 @@ func (b *Bridge) writeFlow(mod *openflow.FlowMod) (removals []openflow.Message, 
 
 func (b *Bridge) entryOf(mod *openflow.FlowMod, pattern *headers.Pattern) (*entry, error) {
 	switch in, named := openflow.InPort.Get(mod.Match); {
+	case mod.Flags&openflow.Emergency != 0 && (mod.IdleTimeout != 0 || mod.HardTimeout != 0):
+		return nil, refuse(openflow.ErrBadTimeout, "an entry for emergencies does not expire")
 	case mod.Flags&openflow.Emergency != 0:
 		return nil, refuse(openflow.ErrTableFull, "there is no table for emergencies")
-	case mod.Flags&^knownFlags != 0:
-		return nil, refuse(openflow.ErrBadFlags, "the flags %#x are unknown", mod.Flags&^knownFlags)
 	case mod.Buffer.Set:
 		return nil, refuse(openflow.ErrBufferUnknown, "the switch has no buffers")
 	case named && !b.isInput(in):
@@ -137,17 +139,4 @@ func (b *Bridge) flowStats(request *openflow.FlowStatsRequest) (*openflow.FlowSt
 		}
 	}
 	return &openflow.FlowStatsReply{Flows: flows}, nil
-}
-
-func (b *Bridge) aggregateStats(request *openflow.AggregateStatsRequest) (openflow.Message, error) {
-	stats, err := b.flowStats((*openflow.FlowStatsRequest)(request))
-	if err != nil {
-		return nil, err
-	}
-	sum := &openflow.AggregateStatsReply{Flows: uint32(len(stats.Flows))}
-	for i := range stats.Flows {
-		sum.Packets += stats.Flows[i].Packets
-		sum.Bytes += stats.Flows[i].Bytes
-	}
-	return sum, nil
 }

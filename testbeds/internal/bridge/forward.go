@@ -21,9 +21,10 @@ func (b *Bridge) Receive(number topology.PortNumber, frame wire.Frame) {
 	var circuit wire.Sender
 	b.Lock()
 	in := b.port(openflow.PortNumber(number))
-	if in != nil && !in.down {
-		in.received.Count(frame)
-		if circuit = in.circuit; circuit == nil {
+	if in != nil && !in.isDown() {
+		if in.received.Count(frame); !b.takes(in, frame.Data) {
+			in.received.Dropped.Add(1)
+		} else if circuit = in.circuit; circuit == nil {
 			departures = b.process(departures, in.number, frame)
 		}
 	}
@@ -68,22 +69,26 @@ func (b *Bridge) edit(p *packet, action openflow.Action) (alive bool) {
 	case openflow.SetTTL:
 		p.data = headers.SetTTL(p.data, action.TTL)
 	case openflow.DecrementTTL:
-		p.data, alive = headers.DecrementTTL(p.data)
+		var lowered []byte
+		if lowered, alive = headers.DecrementTTL(p.data); alive {
+			p.data = lowered
+		} else {
+			b.Offer(p.packetIn(openflow.PacketInInvalidTTL))
+		}
 		return alive
 	}
 	return true
 }
 
 // packetIn has the whole frame, since the switch has no buffer for the rest.
-func (b *Bridge) packetIn(p *packet) *openflow.PacketIn {
+func (p *packet) packetIn(reason openflow.PacketInReason) *openflow.PacketIn {
 	const noCookie = ^openflow.Cookie(0)
 	in := &openflow.PacketIn{
-		InPort: p.in, Reason: openflow.PacketInAction, Cookie: noCookie, TotalLength: uint16(len(p.data)), Data: p.data,
+		InPort: p.in, Reason: reason, Cookie: noCookie, TotalLength: uint16(len(p.data)), Data: p.data,
 	}
-	if e := p.entry; e != nil {
-		in.Table, in.Cookie = e.table, e.cookie
-		if isTableMiss := e.priority == 0 && len(e.match) == 0; isTableMiss && !p.inBucket && !b.is10() {
-			in.Reason = openflow.PacketInNoMatch
+	if p.entry != nil {
+		if in.Table = p.entry.table; !p.inSet { // Several entries may have written an action set (7.4.1).
+			in.Cookie = p.entry.cookie
 		}
 	}
 	if p.metadata != 0 {
@@ -92,11 +97,22 @@ func (b *Bridge) packetIn(p *packet) *openflow.PacketIn {
 	return in
 }
 
+// missed offers a frame that has matched nothing, or only its table's last resort.
+func (b *Bridge) missed(p *packet) {
+	if in := b.port(p.in); in == nil || in.config&openflow.PortNoPacketIn == 0 {
+		b.Offer(p.packetIn(openflow.PacketInNoMatch))
+	}
+}
+
 func (b *Bridge) output(departures []departure, out openflow.PortNumber, from *packet) []departure {
 	in, data := from.in, from.data
 	switch out {
 	case openflow.PortController:
-		b.Offer(b.packetIn(from))
+		if from.entry != nil && from.entry.isLastResort() && !from.inBucket && !b.is10() {
+			b.missed(from)
+		} else {
+			b.Offer(from.packetIn(openflow.PacketInAction))
+		}
 		return departures
 	case in: // Only PortIngress sends a frame back.
 		return departures
@@ -104,7 +120,8 @@ func (b *Bridge) output(departures []departure, out openflow.PortNumber, from *p
 		return b.process(departures, in, wire.Frame{Data: data, At: from.at})
 	case openflow.PortFlood, openflow.PortAll:
 		for _, p := range b.ports {
-			if p.number != in && !p.virtual && !p.down && p.circuit == nil {
+			spared := out == openflow.PortFlood && p.config&openflow.PortNoFlood != 0
+			if p.number != in && !p.virtual && p.sends() && !spared {
 				departures = append(departures, departure{p, data})
 			}
 		}
@@ -114,7 +131,7 @@ func (b *Bridge) output(departures []departure, out openflow.PortNumber, from *p
 	}
 	switch p := b.port(out); {
 	case p == nil: // It is a VCG that does not exist at the moment.
-	case p.down || p.circuit != nil:
+	case !p.sends():
 		p.sent.Dropped.Add(1)
 	default:
 		departures = append(departures, departure{p, data})

@@ -90,6 +90,14 @@ func (b *Bridge) writeMeter(mod *openflow.MeterMod) (removals []openflow.Message
 	return nil, nil
 }
 
+// checkKnown refuses a question about a meter that there is not.
+func (b *Bridge) checkKnown(id openflow.MeterID) error {
+	if id != openflow.AllMeters && b.meters[id] == nil {
+		return refuse(openflow.ErrUnknownMeter, "there is no meter %d", id)
+	}
+	return nil
+}
+
 func checkMeter(mod *openflow.MeterMod) error {
 	switch unit := mod.Flags & meterUnits; {
 	case mod.Flags&^knownMeterFlags != 0 || unit == 0 || unit == meterUnits:

@@ -16,7 +16,7 @@ import (
 var seeds = flag.Uint64("seeds", 100, "how many random pipelines to compare with Open vSwitch")
 
 func TestRandomPipelinesForwardAsInOpenVSwitch(t *testing.T) {
-	theirs := newVswitch(t)
+	theirs := newVswitch(t, of.Version13)
 	ours, _ := newEmulated(t)
 	count := *seeds
 	if testenv.Racing() {
@@ -68,7 +68,7 @@ func listed(messages []of.Message) string {
 }
 
 func TestBadGroupsMetersAndInstructionsAreRefusedAsInOpenVSwitch(t *testing.T) {
-	theirs := newVswitch(t)
+	theirs := newVswitch(t, of.Version13)
 	ours, _ := newEmulated(t)
 	drop := []of.Band{{Kind: of.BandDrop, Rate: 1}}
 	watching := of.Bucket{WatchPort: of.Some[of.PortNumber](1)}

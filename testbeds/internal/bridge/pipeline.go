@@ -16,8 +16,8 @@ type packet struct {
 	metadata uint64
 	entry    *entry // the last that matched; nil in a packet-out
 	// buckets counts those that were tried for the frame and its copies.
-	buckets           int
-	inBucket, dropped bool
+	buckets                  int
+	inSet, inBucket, dropped bool
 }
 
 func (b *Bridge) tableCount() openflow.TableID {
@@ -79,6 +79,7 @@ func (b *Bridge) process(departures []departure, in openflow.PortNumber, frame w
 		}
 		p.metadata = p.metadata&^e.metadata.Mask | e.metadata.Value&e.metadata.Mask
 		if e.next == 0 {
+			p.inSet = true
 			return b.apply(departures, set, &p)
 		}
 		if len(e.actions) > 0 {
@@ -96,7 +97,7 @@ func (b *Bridge) admit(id openflow.TableID, key *headers.Key, p *packet) bool {
 	e := t.lookUp(key)
 	if e == nil {
 		if b.Switched.Dropped.Add(1); b.is10() {
-			b.Offer(&openflow.PacketIn{InPort: p.in, TotalLength: uint16(len(p.data)), Data: p.data})
+			b.missed(p)
 		}
 		return false
 	}

@@ -28,7 +28,7 @@ func TestAPacketInSaysWhereInThePipelineItWasSent(t *testing.T) {
 	expect(t, "packet-ins", d.after(arrival(of.PortController, plain)).PacketIns, []*of.PacketIn{
 		want(of.PacketInAction, 0, 1),
 		want(of.PacketInNoMatch, 9, 2, of.Metadata.Is(0x0f)),
-		want(of.PacketInAction, 9, 2, of.Metadata.Is(0x0f)),
+		want(of.PacketInAction, 9, ^of.Cookie(0), of.Metadata.Is(0x0f)),
 	})
 }
 

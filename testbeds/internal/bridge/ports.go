@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -20,11 +21,28 @@ type port struct {
 	// circuit, if set, takes all that comes in, in place of the table.
 	circuit wire.Sender
 	// A virtual port is a VCG: it has statistics, but is not listed and has no status.
-	virtual, down bool
+	virtual, dark bool
+	config        openflow.PortConfig
 
 	added          time.Duration
 	received, sent wire.Meter
 	malformed      uint64
+}
+
+func (p *port) isDown() bool { return p.dark || p.config&openflow.PortDown != 0 }
+
+// sends reports whether the tables can send a frame out of the port.
+func (p *port) sends() bool {
+	return !p.isDown() && p.circuit == nil && p.config&openflow.PortNoForward == 0
+}
+
+// takes reports whether the port's configuration lets a frame in. In 1.0, the spanning tree's have a bit of their own.
+func (b *Bridge) takes(p *port, frame []byte) bool {
+	const spanningTree = "\x01\x80\xc2\x00\x00\x00"
+	if p.config != 0 && b.is10() && bytes.HasPrefix(frame, []byte(spanningTree)) {
+		return p.config&openflow.PortNoReceiveSTP == 0
+	}
+	return p.config&openflow.PortNoReceive == 0
 }
 
 func (p *port) transmit(frame wire.Frame) {
@@ -86,10 +104,41 @@ func (b *Bridge) AddPort(number topology.PortNumber, rate topology.BitRate, send
 func (b *Bridge) SetDark(number topology.PortNumber, dark bool) {
 	b.Lock()
 	defer b.Unlock()
-	if p := b.port(openflow.PortNumber(number)); p != nil && p.down != dark {
-		p.down = dark
+	if p := b.port(openflow.PortNumber(number)); p != nil && p.dark != dark {
+		p.dark = dark
 		b.Announce(&openflow.PortStatus{Reason: openflow.PortModified, Port: b.describe(p)})
 	}
+}
+
+// configurePort leaves aside the bits that its version lacks, and what is to be advertised: a port has one rate.
+func (b *Bridge) configurePort(mod *openflow.PortMod) error {
+	if !b.HasPort(mod.Port) {
+		return refuse(openflow.ErrBadPort, "there is no Ethernet port %v", mod.Port)
+	}
+	p := b.port(mod.Port)
+	if own := b.describe(p).MAC; mod.MAC != own {
+		return refuse(openflow.ErrBadHardwareAddress, "port %v has the address %v", mod.Port, own)
+	}
+	known := openflow.PortDown | openflow.PortNoReceive | openflow.PortNoForward | openflow.PortNoPacketIn
+	if b.is10() {
+		known |= openflow.PortNoSTP | openflow.PortNoReceiveSTP | openflow.PortNoFlood
+	}
+	if changed := (p.config ^ mod.Config) & mod.Mask & known; changed != 0 {
+		p.config ^= changed
+		b.Announce(&openflow.PortStatus{Reason: openflow.PortModified, Port: b.describe(p)})
+	}
+	return nil
+}
+
+// checkQueue refuses a question about a port that the switch lacks, or about any one queue.
+func (b *Bridge) checkQueue(port openflow.Optional[openflow.PortNumber], id openflow.Optional[openflow.QueueID]) error {
+	switch {
+	case port.Set && !b.HasPort(port.Value):
+		return refuse(openflow.ErrBadQueuePort, "there is no port %v", port.Value)
+	case id.Set:
+		return refuse(openflow.ErrNoSuchQueue, "ports have no queues")
+	}
+	return nil
 }
 
 // SetCircuit gives the switch the port of a VCG or, for an Ethernet port, has all that comes in there
@@ -109,7 +158,7 @@ func (b *Bridge) SetCircuit(number topology.PortNumber, circuit wire.Sender) {
 func (b *Bridge) FromCircuit(number topology.PortNumber, frame wire.Frame) {
 	b.Lock()
 	p := b.port(openflow.PortNumber(number))
-	bypasses := p != nil && p.circuit != nil && !p.down
+	bypasses := p != nil && p.circuit != nil && !p.isDown()
 	b.Unlock()
 	if bypasses {
 		p.transmit(frame)
@@ -137,11 +186,11 @@ func (b *Bridge) describe(p *port) openflow.Port {
 	speed := openflow.Kbps(min(p.rate/1000, math.MaxUint32))
 	described := openflow.Port{
 		Number: p.number, MAC: agent.PortMAC(b.node, topology.PortNumber(p.number)), Name: fmt.Sprint("eth", p.number),
-		Current: features, Supported: features, CurrentSpeed: speed, MaxSpeed: speed,
+		Config: p.config, Current: features, Supported: features, CurrentSpeed: speed, MaxSpeed: speed,
 	}
-	if p.down {
+	if p.dark {
 		described.State = openflow.LinkDown
-	} else if !b.is10() {
+	} else if !b.is10() && !p.isDown() {
 		described.State = openflow.LinkLive
 	}
 	return described

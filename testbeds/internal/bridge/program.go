@@ -42,6 +42,9 @@ func (b *Bridge) programOf(mod *openflow.FlowMod, pattern *headers.Pattern) (p p
 			}
 		case openflow.UnknownInstruction:
 			err = refuse(openflow.ErrUnknownInstruction, "there is no instruction %d", instruction.Number)
+			if instruction.Number == experimenter {
+				err = refuse(openflow.ErrBadInstructionExperimenter, "the switch has no extensions")
+			}
 		}
 		if err != nil {
 			return p, err

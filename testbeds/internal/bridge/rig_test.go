@@ -31,7 +31,7 @@ const (
 	patience = 30 * time.Second
 )
 
-// device is a 1.3 switch, emulated or real, as its controller and the far ends of its cables see it.
+// device is a switch, emulated or real, as its controller and the far ends of its cables see it.
 type device struct {
 	t      testing.TB
 	conn   *ofconn.Conn
@@ -39,17 +39,20 @@ type device struct {
 	cables [1 + livePorts]func() []byte
 }
 
-func (d *device) connect(transport net.Conn) {
-	d.conn = must(ofconn.Handshake(d.t.Context(), transport, ofconn.Config{Versions: of.Versions(of.Version13)}))
+func (d *device) connect(transport net.Conn, version of.Version) {
+	d.conn = must(ofconn.Handshake(d.t.Context(), transport, ofconn.Config{Versions: of.Versions(version)}))
 	d.t.Cleanup(func() { d.conn.Close() })
 	d.events = d.conn.Listen(1024)
 	d.write(&of.SetConfig{MissLength: of.WholePacket})
 }
 
-func newEmulated(t testing.TB) (*device, *bridge.Bridge) {
+func newEmulated(t testing.TB) (*device, *bridge.Bridge) { return newEmulatedIn(t, of.Version13) }
+
+func newEmulatedIn(t testing.TB, version of.Version) (*device, *bridge.Bridge) {
+	node := &topology.Node{OpenFlow: topology.OpenFlowVersion(version.String())}
 	d, clock := &device{t: t}, wire.NewClock()
 	t.Cleanup(clock.Stop)
-	b := bridge.New(agent.Setting{Node: &topology.Node{}, Log: slog.New(slog.DiscardHandler)}, clock)
+	b := bridge.New(agent.Setting{Node: node, Log: slog.New(slog.DiscardHandler)}, clock)
 	for port := 1; port <= livePorts; port++ {
 		cable := make(chan []byte, 1<<13)
 		b.AddPort(topology.PortNumber(port), topology.Gbps, func(f wire.Frame) bool { cable <- f.Data; return true })
@@ -61,12 +64,12 @@ func newEmulated(t testing.TB) (*device, *bridge.Bridge) {
 	defer listener.Close()
 	near, far := must(net.Dial("tcp", listener.Addr().String())), must(listener.Accept())
 	go func() { _ = b.Serve(far) }()
-	d.connect(near)
+	d.connect(near, version)
 	return d, b
 }
 
 // newVswitch lacks the dead port, which is so dead from the start, with nothing to wait for.
-func newVswitch(t *testing.T) *device {
+func newVswitch(t *testing.T, version of.Version) *device {
 	d, ovs := &device{t: t}, testenv.StartVswitch(t)
 	args := "--timeout=60 set open_vswitch . other_config:vlan-limit=2 " +
 		"-- add-br br -- set bridge br datapath_type=dummy fail_mode=secure"
@@ -87,7 +90,7 @@ func newVswitch(t *testing.T) *device {
 			return frame
 		}
 	}
-	d.connect(must(net.Dial("unix", filepath.Join(ovs.Dir, "br.mgmt"))))
+	d.connect(must(net.Dial("unix", filepath.Join(ovs.Dir, "br.mgmt"))), version)
 	d.write(&of.EchoRequest{}) // By its answer, the bridge has taken the cables.
 	return d
 }

@@ -27,6 +27,9 @@ type entry struct {
 	serial       uint64
 }
 
+// isLastResort reports whether it is the table-miss entry (5.4).
+func (e *entry) isLastResort() bool { return e.priority == 0 && e.pattern == headers.Pattern{} }
+
 // table files each entry that names one Ethernet destination under it, so that a lookup costs nothing
 // for the entries of other destinations. Each list has the highest priority first.
 type table struct {

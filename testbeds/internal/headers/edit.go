@@ -22,6 +22,9 @@ func CheckSet(field openflow.Field) error {
 	if limit := places[field.ID()].limit; limit != 0 && value[0] >= limit {
 		return agent.Refusal(openflow.ErrBadSetArgument, "%v is out of range", field)
 	}
+	if id, isVLAN := openflow.VLANID.Of(field); isVLAN && id&openflow.VLANPresent == 0 {
+		return agent.Refusal(openflow.ErrBadSetArgument, "%v lacks the bit that says that there is a tag", field)
+	}
 	return nil
 }
 
@@ -30,7 +33,7 @@ func InTag(id openflow.FieldID) bool {
 	return id == openflow.VLANID.ID() || id == openflow.VLANPriority.ID()
 }
 
-// Has reports whether all frames that the pattern selects have a field outside the VLAN tag.
+// Has reports whether all frames that the pattern selects have a field. They are all taken to have a VLAN id.
 func (p *Pattern) Has(id openflow.FieldID) bool {
 	needs := places[id].needs
 	return needs == nil || needs(p)

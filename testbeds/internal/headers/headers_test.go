@@ -93,8 +93,9 @@ func TestAMatchSelectsAFrameOnlyIfAllItsFieldsAgree(t *testing.T) {
 		var parsed Parsed
 		parsed.Parse(Model13, 1, s.frame(t))
 		kind, proto := s.numbers()
-		for i, stranger := range other.fields() {
-			match := append(s.fields(), openflow.EthType.Is(uint16(kind)), openflow.IPProto.Is(uint8(proto)))
+		prerequisites := openflow.Match{openflow.EthType.Is(uint16(kind)), openflow.IPProto.Is(uint8(proto))}
+		for i, stranger := range slices.Concat(prerequisites, other.fields()) {
+			match := slices.Concat(prerequisites, s.fields())
 			agrees := match[i] == stranger
 			own, _ := Compile(match)
 			match[i] = stranger
@@ -176,4 +177,56 @@ func TestARPIsMatchedByItsAddresses(t *testing.T) {
 	if parsed.Parse(Model13, 1, buffer.Bytes()); errors.Join(err, refusal) != nil || !pattern.Matches(&parsed.Key) {
 		t.Errorf("%v, %v: %x", err, refusal, parsed.Key)
 	}
+}
+
+func TestAnEthernetTypeIsFoundBehindASNAPHeader(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawSample(t)
+		s.Tagged = false
+		var plain, wrapped Parsed
+		plain.Parse(Model10, 1, s.frame(t))
+		for organisation, sees := range map[byte]bool{0: true, 12: false} {
+			wrapped.Parse(Model10, 1, slices.Insert(s.frame(t), addressesLength, 0, 99, 0xaa, 0xaa, 3, 0, 0, organisation))
+			if (wrapped.Key == plain.Key) != sees || !sees && wrapped.Key.ethType() != typeNone {
+				t.Fatalf("organisation %d: %x", organisation, wrapped.Key)
+			}
+		}
+	})
+}
+
+func TestA10SwitchSeesNoPortsInAFirstFragment(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		frame := sample{TCP: rapid.Bool().Draw(t, "TCP"), TargetPort: 53}.frame(t)
+		frame[ethernetLength+6] = 0x20 // More fragments follow.
+		for model, want := range map[Model]uint16{Model10: 0, Model13: 53} {
+			var parsed Parsed
+			if parsed.Parse(model, 1, frame); order.Uint16(parsed.Key[atTargetPort:]) != want {
+				t.Fatalf("model %d: %x", model, parsed.Key)
+			}
+		}
+	})
+}
+
+// FuzzParse reads and edits any bytes as a frame. An edit leaves them alone, and changes their length by a tag at most.
+func FuzzParse(f *testing.F) {
+	f.Add([]byte{12: 0x08, 14: 0x45, 23: protoTCP, 60: 0}, false)
+	f.Add([]byte{12: 0x81, 16: 0x86, 0xdd, 24: protoFragment, 58: protoUDP, 90: 0}, true)
+	f.Add([]byte{12: 0, 40, 0xaa, 0xaa, 3, 20: 0x08, 0x06, 0, 1, 8, 0, 6, 4, 60: 0}, true)
+	fields := slices.Concat(sample{Tagged: true, TCP: true}.fields(), sample{IPv6: true}.fields())
+	f.Fuzz(func(t *testing.T, frame []byte, is13 bool) {
+		model, before := map[bool]Model{false: Model10, true: Model13}[is13], slices.Clone(frame)
+		var parsed Parsed
+		if !parsed.Parse(model, 1, slices.Clip(frame)) {
+			return
+		}
+		edited := [][]byte{PopTag(frame), PushTag(frame, typeVLAN), SetTTL(frame, 1)}
+		for _, field := range fields {
+			edited = append(edited, Set(model, frame, field))
+		}
+		for _, after := range edited {
+			if change := len(after) - len(frame); change*change > tagLength*tagLength || !slices.Equal(frame, before) {
+				t.Fatalf("%x became %x, and left %x", before, after, frame)
+			}
+		}
+	})
 }

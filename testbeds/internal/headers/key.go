@@ -43,6 +43,7 @@ const (
 	addressesLength = 12
 	ethernetLength  = 14
 	tagLength       = 4
+	snapLength      = 8
 	arpLength       = 28
 	ipv4Length      = 20
 	ipv6Length      = 40
@@ -69,7 +70,8 @@ func (k *Key) ethType() uint16 { return order.Uint16(k[atEthType:]) }
 type Model uint8
 
 const (
-	// Model10 sees through one VLAN tag, and takes the ports of TCP and of UDP for the same fields.
+	// Model10 sees through one VLAN tag, takes the ports of TCP and of UDP for the same fields, and sees none in any
+	// fragment.
 	Model10 Model = iota
 	// Model13 sees through two tags, of which it matches the outer.
 	Model13
@@ -101,6 +103,9 @@ func (p *Parsed) Parse(model Model, port uint32, frame []byte) bool {
 			at += tagLength
 		}
 	}
+	if isSNAP(frame[at:]) {
+		at += snapLength
+	}
 	order.PutUint16(p.Key[atEthType:], max(order.Uint16(frame[at:]), typeNone))
 	switch at += 2; p.Key.ethType() {
 	case typeARP:
@@ -110,12 +115,21 @@ func (p *Parsed) Parse(model Model, port uint32, frame []byte) bool {
 	case typeIPv6:
 		p.parseIPv6(frame, at)
 	}
+	if p.Fragment && model == Model10 {
+		clear(p.Key[atSourcePort:atMetadata])
+	}
 	return true
 }
 
 // isTag reports whether a whole VLAN tag begins here, with a type after it.
 func isTag(rest []byte) bool {
 	return len(rest) >= tagLength+2 && (order.Uint16(rest) == typeVLAN || order.Uint16(rest) == typeServiceVLAN)
+}
+
+// isSNAP reports whether a length begins here, and then the 802.2 header after which comes an Ethernet type.
+func isSNAP(rest []byte) bool {
+	const header = "\xaa\xaa\x03\x00\x00\x00"
+	return order.Uint16(rest) <= typeNone && len(rest) >= snapLength+2 && string(rest[2:snapLength]) == header
 }
 
 func (p *Parsed) parseARP(arp []byte) {

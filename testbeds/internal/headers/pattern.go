@@ -65,13 +65,11 @@ func (p *Pattern) IsTagged() bool { return order.Uint16(p.value[atVLAN:])&openfl
 func Compile(match openflow.Match) (Pattern, error) {
 	var p Pattern
 	for _, field := range match {
+		if !p.Has(field.ID()) {
+			return p, agent.Refusal(openflow.ErrBadPrerequisite, "%v does not follow the field that it depends on", field)
+		}
 		if err := p.add(field); err != nil {
 			return p, err
-		}
-	}
-	for _, field := range match {
-		if needs := places[field.ID()].needs; needs != nil && !needs(&p) {
-			return p, agent.Refusal(openflow.ErrBadPrerequisite, "%v lacks the field that it depends on", field)
 		}
 	}
 	return p, nil
@@ -98,6 +96,7 @@ func (p *Pattern) add(field openflow.Field) error {
 		}
 		p.value[place.at+i], p.mask[place.at+i] = b, bits
 	}
+	p.mask[place.at] &= place.limit - 1 // Bits that no frame has make no other match.
 	return nil
 }
 

@@ -12,6 +12,8 @@ func (d *Device) Answer(request openflow.Message) (openflow.Message, error) {
 	switch request := request.(type) {
 	case *openflow.FlowStatsRequest:
 		return d.read(request)
+	case *openflow.AggregateStatsRequest:
+		return agent.Aggregate(d.read((*openflow.FlowStatsRequest)(request)))
 	case *openflow.FeaturesRequest:
 		return d.features(), nil
 	case *openflow.PortDescriptionRequest:

@@ -1,13 +1,12 @@
 package roadm
 
 import (
+	"cmp"
 	"time"
 
 	"lightloom/openflow"
+	"lightloom/testbeds/internal/agent"
 )
-
-const knownFlags = openflow.SendFlowRemoved | openflow.CheckOverlap |
-	openflow.ResetCounts | openflow.NoPacketCounts | openflow.NoByteCounts
 
 // IsWrite implements [agent.Hardware].
 func (*Device) IsWrite(request openflow.Message) bool { return request.Type() == openflow.TypeFlowMod }
@@ -15,7 +14,7 @@ func (*Device) IsWrite(request openflow.Message) bool { return request.Type() ==
 // Write implements [agent.Hardware].
 func (d *Device) Write(request openflow.Message) (removals []openflow.Message, err error) {
 	mod := request.(*openflow.FlowMod)
-	if err := checkFields(mod.Match); err != nil {
+	if err := cmp.Or(checkFields(mod.Match), agent.CheckFlags(mod.Flags)); err != nil {
 		return nil, err
 	}
 	switch mod.Command {
@@ -34,8 +33,6 @@ func (d *Device) add(mod *openflow.FlowMod) error {
 		return refuse(openflow.ErrBadTable, "there is only table 0")
 	case mod.IdleTimeout != 0 || mod.HardTimeout != 0:
 		return refuse(openflow.ErrBadTimeout, "cross-connects do not expire")
-	case mod.Flags&^knownFlags != 0:
-		return refuse(openflow.ErrBadFlags, "the flags %#x are unknown", mod.Flags&^knownFlags)
 	case mod.Buffer.Set:
 		return refuse(openflow.ErrBufferUnknown, "light is not buffered")
 	}
@@ -59,7 +56,7 @@ func (d *Device) delete(mod *openflow.FlowMod) (removals []openflow.Message, err
 	return removals, nil
 }
 
-func (d *Device) read(request *openflow.FlowStatsRequest) (openflow.Message, error) {
+func (d *Device) read(request *openflow.FlowStatsRequest) (*openflow.FlowStatsReply, error) {
 	if request.Table.Value != 0 {
 		return nil, refuse(openflow.ErrBadRequestTable, "there is only table 0")
 	}
