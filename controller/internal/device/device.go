@@ -38,6 +38,9 @@ type Forwarder interface {
 	// Emit has the device send a frame out of ports. It never waits: it reports false, and sends
 	// nothing, if the device is behind with its reading. It does not keep frame.
 	Emit(frame []byte, ports ...topology.PortNumber) bool
+	// Anticipate is called during [Watcher.Arrived], and says that the frame has led to an entry for this device. It is
+	// a hint, by which the entry and the frame's answer can leave together.
+	Anticipate()
 	// PortCounters and FlowCounters return nothing from a device that keeps none.
 	PortCounters(ctx context.Context) (map[topology.PortNumber]packet.PortCounters, error)
 	FlowCounters(ctx context.Context) (map[converge.Entry]packet.Counters, error)
@@ -48,6 +51,9 @@ type NoPackets struct{}
 
 // Emit sends nothing.
 func (NoPackets) Emit([]byte, ...topology.PortNumber) bool { return false }
+
+// Anticipate does nothing.
+func (NoPackets) Anticipate() {}
 
 // PortCounters returns none.
 func (NoPackets) PortCounters(context.Context) (map[topology.PortNumber]packet.PortCounters, error) {

@@ -136,6 +136,7 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 	} else if !a.at.live && a.at.Role != ToBorder {
 		return 0
 	}
+	defer a.at.sw.hintAtInstalls(a.at.sw.installs)
 	switch isToGateway := a.headers.Destination == ether.OwnMAC; {
 	case a.answerAsGateway(message, now) || (isToGateway && a.headers.EtherType != packet.IPv4) || f.offer(a):
 		return 0
@@ -143,6 +144,13 @@ func (f *Fabric) consider(a *arrival) topology.PortNumber {
 		return f.relay(a, now)
 	default:
 		return f.deliver(a, message, now)
+	}
+}
+
+// hintAtInstalls tells the device if there have been more than so many.
+func (s *Switch) hintAtInstalls(before uint64) {
+	if s.installs != before && s.device != nil {
+		s.device.Anticipate()
 	}
 }
 

@@ -28,6 +28,7 @@ func (f *Fabric) cookie(place packet.Place) converge.Cookie {
 func (s *Switch) install(flow packet.Flow) converge.Cookie {
 	cookie, others := s.beside(flow.Place())
 	s.Loop.Want(cookie, append(others, flow))
+	s.installs++
 	return cookie
 }
 

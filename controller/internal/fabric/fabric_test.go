@@ -226,6 +226,20 @@ func TestAPortWithTooManyHostsStillForwardsWithoutAllocating(t *testing.T) {
 	})
 }
 
+func TestASwitchIsToldToAnticipateAnEntryOnlyIfOneComes(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld(t, 1, 1)
+		w.connectAll()
+		to, b := w.settle(at(0, hostPort)).mac, w.boxes[0]
+		for sender := range byte(3) { // Each is new, and so takes the slow path.
+			b.Arrived(9, unicast(topology.MAC{2, 9, 5: sender}, to), true)
+		}
+		if count := b.anticipations.Load(); count != 1 {
+			t.Errorf("it was told %d times of one entry", count)
+		}
+	})
+}
+
 type app func(packet.View, packet.Event) packet.Response
 
 func (a app) Handle(view packet.View, event packet.Event) packet.Response { return a(view, event) }

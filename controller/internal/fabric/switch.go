@@ -52,6 +52,8 @@ const (
 type Device interface {
 	// Emit sends a frame out of ports without waiting, or reports false.
 	Emit(frame []byte, ports ...topology.PortNumber) bool
+	// Anticipate says that the frame which has just arrived has led to an entry.
+	Anticipate()
 	// Check says why the switch cannot hold a rule.
 	Check(rule converge.Rule) error
 	Ping(ctx context.Context) error
@@ -104,6 +106,8 @@ type Switch struct {
 	// were found then are taken to lead somewhere. Until tolerated has, they are better than none.
 	read               bool
 	trusted, tolerated time.Time
+	// installs counts the flows that have been wanted.
+	installs uint64
 	// tenancies has the place of each entry that is no part of forwarding.
 	tenancies map[packet.Place]tenancy
 }

@@ -8,6 +8,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -58,6 +59,8 @@ type box struct {
 	// gateway makes the switch a metro, whose circuits end at the ports from firstCircuitPort on.
 	gateway netip.Prefix
 	roles   map[topology.PortNumber]Role
+
+	anticipations atomic.Int32
 }
 
 const portsOfBox, firstCircuitPort = 30, 21
@@ -247,6 +250,8 @@ func (b *box) Ping(context.Context) error {
 	}
 	return nil
 }
+
+func (b *box) Anticipate() { b.anticipations.Add(1) }
 
 func (b *box) Emit(frame []byte, ports ...topology.PortNumber) bool {
 	b.w.mu.Lock()

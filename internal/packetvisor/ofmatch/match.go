@@ -147,7 +147,10 @@ func From(fields openflow.Match) (m Match, _ error) {
 }
 
 // Of returns the fields of an entry's match, each after those that it rests on.
-func Of(m *packet.Match) openflow.Match { return (&Match{Pattern: m.Pattern()}).Fields() }
+func Of(m *packet.Match) openflow.Match {
+	var room [16]openflow.Field // to learn the size before allocating
+	return slices.Clone((&Match{Pattern: m.Pattern()}).FieldsIn(room[:0]))
+}
 
 // Widen undoes [Of]. Of other fields it keeps what a [packet.Match] can hold, and reports that there is more to them.
 func Widen(fields openflow.Match) (m packet.Match, narrower bool) {

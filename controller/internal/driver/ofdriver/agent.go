@@ -67,19 +67,13 @@ var (
 	errGarbage   = fmt.Errorf("%w that is not OpenFlow", device.ErrGarbage)
 )
 
-// patiently runs an exchange, and drops a device that does not finish it in time.
-func patiently[T any](ctx context.Context, d *agent, exchange func(context.Context) (T, error)) (T, error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, errImpatient)
-	defer cancel()
-	result, err := exchange(ctx)
-	if errors.Is(err, errImpatient) {
-		d.conn.Abort(err)
-	}
-	return result, classify(err)
-}
+func (d *agent) giveUp() { d.conn.Abort(errImpatient) }
 
+// ask drops a device that does not answer in time.
 func ask[Reply openflow.Message](ctx context.Context, d *agent, request openflow.Message) (Reply, error) {
-	return patiently(ctx, d, func(ctx context.Context) (Reply, error) { return ofconn.Ask[Reply](ctx, d.conn, request) })
+	defer time.AfterFunc(patience, d.giveUp).Stop()
+	reply, err := ofconn.Ask[Reply](ctx, d.conn, request)
+	return reply, classify(err)
 }
 
 var errIgnored = errors.New("the request was ignored")

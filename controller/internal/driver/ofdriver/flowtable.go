@@ -124,11 +124,15 @@ func (t *flowTable) plan(change converge.Change) script {
 func (t *flowTable) add(entry converge.Entry) command {
 	mod := t.addition(entry.Rule)
 	mod.Cookie = openflow.Cookie(entry.Cookie)
-	return command{message: mod, entries: []converge.Entry{entry}, answered: func(done bool) {
-		if flow, is := entry.Rule.(packet.Flow); is && done && t.written != nil {
-			t.written[flow.Place()] = entry
+	c := command{message: mod, entries: []converge.Entry{entry}}
+	if t.written != nil {
+		c.answered = func(done bool) {
+			if done {
+				t.written[entry.Rule.(packet.Flow).Place()] = entry
+			}
 		}
-	}}
+	}
+	return c
 }
 
 // remove names the cookie where the version can, so that it cannot take somebody else's entry in the same place.

@@ -149,7 +149,8 @@ func (e *entrance) Close() error {
 // greet exchanges hellos unless the lobby has. It returns nil for a mandate if the connection is not from there.
 func (d *agent) greet(ctx context.Context, transport net.Conn) (_ *mandate, err error) {
 	config := ofconn.Config{
-		AskAgain: askAgain, MaxMalformed: maxMalformed, OnPacketIn: d.onPacketIn, OnDiscard: d.onFault,
+		AskAgain: askAgain, MaxMalformed: maxMalformed,
+		OnPacketIn: d.onPacketIn, OnBurstEnd: d.onBurstEnd, OnDiscard: d.onFault,
 	}
 	g, isGuest := transport.(*guest)
 	if !isGuest {

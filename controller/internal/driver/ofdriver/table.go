@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"lightloom/controller/internal/converge"
 	"lightloom/openflow"
@@ -70,10 +71,9 @@ func (d *agent) Apply(ctx context.Context, change converge.Change) (converge.Ref
 	for i, c := range commands {
 		messages[i] = c.message
 	}
-	results, err := patiently(ctx, d, func(ctx context.Context) ([]error, error) {
-		return d.conn.Batch(ctx, messages...)
-	})
-	if err := cmp.Or(err, dropIfDemoted(d.conn, results...)); err != nil {
+	defer time.AfterFunc(patience, d.giveUp).Stop()
+	results, err := d.conn.Batch(ctx, messages...)
+	if err := cmp.Or(classify(err), dropIfDemoted(d.conn, results...)); err != nil {
 		return nil, err
 	}
 	for i, c := range commands {
@@ -110,8 +110,10 @@ func (d *agent) plan(change converge.Change, refusals converge.Refusals) (comman
 	}
 	var stages [][]command
 	for i, t := range d.tables {
-		s := t.plan(parts[i])
-		stages = slices.Concat(s.removals, stages, s.additions)
+		if len(parts[i].Remove)+len(parts[i].Add) > 0 {
+			s := t.plan(parts[i])
+			stages = slices.Concat(s.removals, stages, s.additions)
+		}
 	}
 	for _, stage := range stages {
 		if len(commands) > 0 && len(stage) > 0 {

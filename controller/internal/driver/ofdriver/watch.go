@@ -2,6 +2,7 @@ package ofdriver
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -31,6 +32,9 @@ type news struct {
 	frames  []openflow.PacketIn
 	size    int
 	dropped int
+
+	// anticipating says that the converge loop has been woken for a packet-in of this burst.
+	anticipating atomic.Bool
 
 	// The answer to each packet-in is made in these, so that it allocates nothing.
 	answer openflow.PacketOut
@@ -136,6 +140,17 @@ func (d *agent) arrive(watcher device.Watcher, in *openflow.PacketIn) *openflow.
 		n.answer.Data = in.Data[:min(len(in.Data), cbenchQuote)]
 	}
 	return &n.answer
+}
+
+func (d *agent) Anticipate() { d.news.anticipating.Store(true) }
+
+// onBurstEnd lets the converge loop run before the packet-outs are written. It is next in line on this thread, and its
+// write takes them along, which spares a system call here and a wake-up in the switch.
+func (d *agent) onBurstEnd() {
+	if n := &d.news; n.anticipating.Load() {
+		n.anticipating.Store(false)
+		runtime.Gosched()
+	}
 }
 
 func (d *agent) Emit(frame []byte, ports ...topology.PortNumber) bool {
