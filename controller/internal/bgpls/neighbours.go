@@ -8,12 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"golang.org/x/time/rate"
 
 	"lightloom/controller/internal/bgpls/internal/message"
 	"lightloom/controller/internal/bgpls/internal/rib"
+	"lightloom/internal/wait"
 )
 
 // The states of a session.

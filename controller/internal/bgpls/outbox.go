@@ -7,10 +7,9 @@ import (
 	"slices"
 	"sync"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/bgpls/internal/engine"
 	"lightloom/controller/internal/bgpls/internal/message"
+	"lightloom/internal/wait"
 )
 
 const batchSize = 32 << 10

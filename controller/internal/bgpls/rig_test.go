@@ -12,11 +12,11 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"go.uber.org/goleak"
+
+	"lightloom/internal/wait"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -14,10 +14,9 @@ import (
 	"sync"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/bgpls/internal/engine"
 	"lightloom/controller/internal/bgpls/internal/rib"
+	"lightloom/internal/wait"
 )
 
 var errClosed = errors.New("the BGP speaker is closed")

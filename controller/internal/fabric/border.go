@@ -42,10 +42,8 @@ func (s *Switch) guardHost(to *destination) {
 	}
 }
 
-// SetDecrementsTTL says, before Attach, whether the switch's entries can have [packet.Actions.DecrementTTL].
-func (s *Switch) SetDecrementsTTL(can bool) {
-	s.f.mu.Lock()
-	defer s.f.mu.Unlock()
+// setDecrementsTTL says whether the switch's entries can have [packet.Actions.DecrementTTL].
+func (s *Switch) setDecrementsTTL(can bool) {
 	s.decrementsTTL = can
 	for _, b := range s.f.abroad.blocks {
 		for _, t := range b.trees {

@@ -52,7 +52,7 @@ func inCountry(t *testing.T, seed uint64, test func(country)) {
 
 func (w country) restart() {
 	w.boot()
-	w.boxes[1].SetDecrementsTTL(true)
+	w.boxes[1].identity.DecrementsTTL = true
 }
 
 func via(prefix string, ports ...packet.Port) ForeignRoute {
@@ -358,7 +358,9 @@ func TestTheTimeToLiveFallsAtTheBorderByEntriesThatCanAndByTheController(t *test
 		if !decrements(north, faraway) || decrements(north, other) || decrements(at(3, 2), other) {
 			t.Error("the wrong entries decrement")
 		}
-		w.box(south).SetDecrementsTTL(true)
+		w.box(south).disconnect()
+		w.box(south).identity.DecrementsTTL = true
+		w.box(south).connect()
 		if w.pass(time.Second); !decrements(at(3, 2), other) {
 			t.Error("an entry does not follow its switch's ability")
 		}

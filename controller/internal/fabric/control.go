@@ -14,12 +14,9 @@ type Control interface {
 	SetPort(p packet.Port, up bool)
 }
 
-// SetControlPorts says which ports are control ports, of those that the topology does not describe. nil means none. It
-// is called before Attach, and holds until it is called again.
-func (s *Switch) SetControlPorts(are func(topology.PortNumber) bool) {
-	s.f.mu.Lock()
-	defer s.f.mu.Unlock()
-	s.marked = are
+// markControlPorts takes a device's word on whether it has any that the topology does not describe.
+func (s *Switch) markControlPorts(has bool) {
+	s.hasControlPorts = has
 	for number, p := range s.ports {
 		if role := s.roleOf(number); role != p.Role && !p.virtual {
 			wasUp := p.up
@@ -28,7 +25,6 @@ func (s *Switch) SetControlPorts(are func(topology.PortNumber) bool) {
 			p.setUp(wasUp)
 		}
 	}
-	s.refresh()
 }
 
 // IsControlPort reports whether a port carries the control channel, and so must be given no data.
@@ -47,7 +43,7 @@ func (s *Switch) isControlPort(number topology.PortNumber) bool {
 
 func (s *Switch) roleOf(number topology.PortNumber) Role {
 	role := s.Ports[number].Role
-	if role == AnyRole && s.marked != nil && s.marked(number) {
+	if role == AnyRole && s.hasControlPorts && number.IsControlPort() {
 		return ToController
 	}
 	return role

@@ -13,7 +13,7 @@ import (
 )
 
 // Box 0 has a control port that the topology describes, and one that it marks itself.
-var describedControl, markedControl = at(0, 10), at(0, 11)
+var describedControl, markedControl = at(0, 10), packet.Port{Switch: 1, Number: topology.FirstControlPort}
 
 type recorder struct {
 	mu     sync.Mutex
@@ -35,13 +35,14 @@ func (r *recorder) SetPort(p packet.Port, up bool) {
 
 func (w *world) bootWithControlPorts(apps ...packet.App) {
 	w.boot(apps...)
-	w.boxes[0].SetControlPorts(func(number topology.PortNumber) bool { return number == markedControl.Number })
+	w.boxes[0].identity.ControlPorts = true
 }
 
 func withControlPorts(t *testing.T, test func(*world, *recorder), apps ...packet.App) {
 	synctest.Test(t, func(t *testing.T) {
 		w, r := unbootedWorld(t, 1, 3), &recorder{up: map[packet.Port]bool{}, frames: map[packet.Port]int{}}
 		w.control, w.boxes[0].roles = r, map[topology.PortNumber]Role{describedControl.Number: ToController}
+		w.boxes[0].extraPort = markedControl.Number
 		w.emitted = func(out packet.Port, frame []byte) {
 			if (out == describedControl || out == markedControl) != (string(frame) == "control") {
 				t.Errorf("%q leaves by %v", frame, out)
@@ -55,7 +56,7 @@ func withControlPorts(t *testing.T, test func(*world, *recorder), apps ...packet
 
 func TestControlPortsCarryAllControlFramesAndNothingElse(t *testing.T) {
 	meddler := app(func(_ packet.View, event packet.Event) (r packet.Response) {
-		if in, is := event.(packet.PacketIn); is && in.At.Switch == 1 && in.At.Number/2 == 5 {
+		if in, is := event.(packet.PacketIn); is && (in.At == describedControl || in.At == markedControl) {
 			t.Errorf("an application is shown a frame of %v", in.At)
 		}
 		if event == (packet.SwitchJoined{Switch: 1}) {
@@ -105,7 +106,7 @@ func TestControlHearsOfItsPortsAndOfTheirSwitchsConnection(t *testing.T) {
 		want(true, true)
 
 		b.disconnect()
-		b.SetControlPorts(nil)
+		b.identity.ControlPorts = false
 		w.emitted = func(packet.Port, []byte) {}
 		b.connect()
 		if want(true, false); w.flowFor(markedControl, nil).Priority != 0 {

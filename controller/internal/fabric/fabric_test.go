@@ -303,7 +303,9 @@ func FuzzNoFrameUpsetsTheFabric(f *testing.F) {
 		s := fabric.AddSwitch(Description{
 			ID: 1, Loop: converge.New(nil), Gateway: netip.MustParsePrefix("10.0.1.254/24"), Complain: func(Fault, error) {},
 		})
-		s.Attach(nil, map[topology.PortNumber]bool{1: true, 2: true})
+		box := unbootedWorld(t, 1, 1).boxes[0]
+		box.Switch = s
+		s.Attach(box, map[topology.PortNumber]bool{1: true, 2: true})
 		if out := s.Arrived(1, frame, true); out != 0 || fabric.Census().Links != 0 {
 			t.Errorf("a first frame goes to port %d, and the census is %+v", out, fabric.Census())
 		}

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -48,8 +49,9 @@ const (
 	Trespass  Fault = "trespass"
 )
 
-// Device is a connection to a switch.
+// Device is what the fabric needs of a [device.Device].
 type Device interface {
+	Identity() device.Identity
 	// Emit sends a frame out of ports without waiting, or reports false.
 	Emit(frame []byte, ports ...topology.PortNumber) bool
 	// Anticipate says that the frame which has just arrived has led to an entry.
@@ -94,10 +96,10 @@ type Switch struct {
 	trunks []*port
 	edges  []topology.PortNumber
 	hosts  int
-	// borders has the ports with that role. marked knows the control ports that the topology does not describe.
-	borders       []*port
-	marked        func(topology.PortNumber) bool
-	decrementsTTL bool
+	// borders has the ports with that role.
+	borders []*port
+	// These are as the last device said.
+	hasControlPorts, decrementsTTL bool
 
 	nextProbe time.Time
 	probeGap  time.Duration
@@ -151,11 +153,13 @@ func (f *Fabric) AddSwitch(d Description) *Switch {
 }
 
 // Attach gives the switch its connection, and all the ports that it has.
-func (s *Switch) Attach(device Device, up map[topology.PortNumber]bool) {
+func (s *Switch) Attach(d Device, up map[topology.PortNumber]bool) {
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()
 	now := time.Now()
-	s.device, s.f.lastJoined = device, now
+	s.markControlPorts(d.Identity().ControlPorts)
+	s.setDecrementsTTL(d.Identity().DecrementsTTL)
+	s.device, s.f.lastJoined = d, now
 	if s.f.attached++; s.lost {
 		s.lost = false
 		s.f.reroute()
@@ -305,17 +309,17 @@ func (f *Fabric) pulsesToTake(ctx context.Context) (jobs []func()) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, s := range f.switches {
-		if device := s.device; device != nil && s.pulse.wanted && !s.pulse.taking {
+		if d := s.device; d != nil && s.pulse.wanted && !s.pulse.taking {
 			s.pulse.taking = true
-			jobs = append(jobs, func() { s.takePulse(ctx, device) })
+			jobs = append(jobs, func() { s.takePulse(ctx, d) })
 		}
 	}
 	return jobs
 }
 
-func (s *Switch) takePulse(ctx context.Context, device Device) {
+func (s *Switch) takePulse(ctx context.Context, d Device) {
 	asked := time.Now()
-	err := device.Ping(ctx)
+	err := d.Ping(ctx)
 	s.f.mu.Lock()
 	defer s.f.mu.Unlock()
 	if s.pulse.wanted, s.pulse.taking = false, false; err == nil {

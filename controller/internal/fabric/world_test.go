@@ -17,6 +17,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/controller/internal/fabric/internal/ether"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -60,6 +61,9 @@ type box struct {
 	gateway netip.Prefix
 	roles   map[topology.PortNumber]Role
 
+	// extraPort, unless it is zero, is one beyond portsOfBox.
+	extraPort     topology.PortNumber
+	identity      device.Identity
 	anticipations atomic.Int32
 }
 
@@ -118,6 +122,9 @@ func (b *box) connect() {
 	up := map[topology.PortNumber]bool{}
 	for number := range topology.PortNumber(portsOfBox) {
 		up[number+1] = true
+	}
+	if b.extraPort != 0 {
+		up[b.extraPort] = true
 	}
 	b.Attach(b, up)
 	ctx, cancel := context.WithCancel(b.w.ctx)
@@ -250,6 +257,8 @@ func (b *box) Ping(context.Context) error {
 	}
 	return nil
 }
+
+func (b *box) Identity() device.Identity { return b.identity }
 
 func (b *box) Anticipate() { b.anticipations.Add(1) }
 

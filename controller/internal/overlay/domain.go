@@ -6,11 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/converge"
 	uni "lightloom/gmpls-uni"
 	"lightloom/gmpls-uni/rsvp"
+	"lightloom/internal/wait"
 	"lightloom/topology"
 )
 

@@ -18,13 +18,12 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"lightloom/internal/wait"
-
 	"lightloom/controller/internal/atlas"
 	"lightloom/controller/internal/bgpls"
 	"lightloom/controller/internal/driver/channel"
 	"lightloom/controller/internal/intake"
 	"lightloom/internal/problem"
+	"lightloom/internal/wait"
 	"lightloom/packet"
 	"lightloom/topology"
 )

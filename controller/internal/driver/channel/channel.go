@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"lightloom/internal/wait"
-
 	"lightloom/packet"
 )
 
