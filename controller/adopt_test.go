@@ -175,7 +175,7 @@ func TestWhatCannotBeAdoptedIsLeftWithTheReason(t *testing.T) {
 	}})
 	adopted, left := adopt(t, r, everything, true)
 	wantText(t, adopted, "cross_connect  [A]; ")
-	if !strings.Contains(left, "half a connection") || !strings.Contains(left, "overlaps what lp-1 has claimed") {
+	if !strings.Contains(left, "half a connection") || !strings.Contains(left, "lp-1 has it") {
 		t.Error(left)
 	}
 	r.Disconnect("B")

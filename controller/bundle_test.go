@@ -242,7 +242,7 @@ func TestStaticFlowsCanUseAVCGThatIsNoPacketLink(t *testing.T) {
 			t.Errorf("the table is %+v", table)
 		}
 		_, err = r.DeleteVCG(t.Context(), vcg.ID, 0)
-		wantRefusal(t, err, problem.Conflict, "names the port of "+vcg.ID)
+		wantRefusal(t, err, problem.Conflict, vcg.ID+" carries fl-")
 	})
 }
 

@@ -15,123 +15,67 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"lightloom/circuit"
-	"lightloom/controller/internal/abroad"
-	"lightloom/controller/internal/defrag"
+	"lightloom/controller/internal/bundles"
+	"lightloom/controller/internal/classes"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fabric"
 	"lightloom/controller/internal/feed"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/islands"
+	"lightloom/controller/internal/leasing"
+	"lightloom/controller/internal/lightpaths"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/recovery"
 	"lightloom/controller/internal/registrar"
+	"lightloom/controller/internal/signalling"
 	"lightloom/controller/internal/slicing"
+	"lightloom/controller/internal/static"
 	"lightloom/controller/internal/sublet"
+	"lightloom/controller/internal/survey"
 	"lightloom/controller/internal/vnet"
-	"lightloom/packet"
-	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
-	"lightloom/topology/topofile"
 )
-
-// Config is what a controller starts with.
-type Config struct {
-	// DataDir holds the ledger. One controller uses it at a time.
-	DataDir string
-	// Network replaces the one in the ledger, provided that every live service still fits it.
-	// Nil keeps that one or, in a new ledger, takes DefaultNetwork, or else [topology.Empty].
-	Network, DefaultNetwork *topology.Network
-	// Reload reads again the file that Network came from, for [Controller.ReloadTopology]. It may be nil.
-	Reload func() (*topofile.File, error)
-	// SetupTimeout is how long a new service may wait for its devices before it is rolled back.
-	// Zero means 30 s.
-	SetupTimeout time.Duration
-	// PollInterval is how often the load of packet links is read. Zero means 1 s.
-	PollInterval time.Duration
-	// IdleTimeout is how long a link that traffic asked for may carry nothing, unless its class says. Zero
-	// means 1 min.
-	IdleTimeout time.Duration
-	// KeepHistory is how long finished services, closed incidents and the journal are kept. Zero means 90 days.
-	KeepHistory time.Duration
-	// KnownSwitchesOnly turns away the packet switches that the network lacks.
-	KnownSwitchesOnly bool
-	// KnownLinksOnly believes only the Ethernet links that the network describes.
-	KnownLinksOnly bool
-	// SlicesOnly leaves the packet switches to the slices: the controller forwards nothing itself.
-	SlicesOnly bool
-	// ClearForeignEntries removes those that others have written from a sliced switch when it connects.
-	ClearForeignEntries bool
-	// ObserveSlicing hears of the connections of sliced switches. It may be nil, and must not wait.
-	ObserveSlicing func(SlicingEvent)
-	// VirtualNetworkVLANs are set aside for virtual networks, on the switches that have any. By default they are
-	// [virtual.DefaultVLANs].
-	VirtualNetworkVLANs virtual.Tags
-	// TrafficClasses are added to those in the ledger, and replace those with the same names.
-	TrafficClasses []TrafficClass
-	// UNI matters in a network with domains, and if it has clients.
-	UNI UNIConfig
-	// Island matters in a network with borders, and to peers.
-	Island IslandConfig
-	// PeerHold is how long other islands hold their parts of a lightpath that this one commits at once. Zero means 15 s.
-	PeerHold time.Duration
-	// Policy picks the route and the slot of each lightpath and leased channel, among those that will do. It is
-	// [circuit.FirstFit] by default. Dry runs, what-if and recovery ask it too, from many goroutines and under the
-	// controller's lock, so it must be quick and must not call the controller.
-	Policy circuit.Policy
-	// Apps hear of the packet layer's events in this order, and see frames before forwarding does.
-	Apps []packet.App
-	// Clock tells the time of bookings, for tests and simulations. It is by default the machine's, and may jump.
-	Clock func() time.Time
-	// Log may be nil.
-	Log *slog.Logger
-
-	// openLedger is nil if the ledger is that of DataDir.
-	openLedger provision.LedgerOpener
-}
 
 // Controller controls one network. Its methods may be called from many goroutines. When the network is
 // changed, another takes its place: see [Controller.Current] and [Controller.Hold].
 type Controller struct {
-	line      *line
-	replaced  chan struct{}
-	engine    *provision.Engine
-	desk      *desk.Desk
-	registrar *registrar.Registrar
-	proxies   *sublet.Proxies
-	networks  *vnet.Office
-	abroad    *abroad.Office
-	home      home
+	line     *line
+	replaced chan struct{}
+	network  *topology.Network
+	engine   *provision.Engine
+	desk     *desk.Desk
+	manners  map[*provision.Kind]manner
+	events   *feed.Feed[posting]
+
+	// Each subject has an office, which the controller only ties to the others.
+	registrar  *registrar.Registrar
+	mender     *recovery.Mender
+	lightpaths *lightpaths.Office
+	bundles    *bundles.Office
+	classes    *classes.Office
+	static     *static.Office
+	leasing    leasing.Office
+	proxies    *sublet.Proxies
+	networks   *vnet.Office
+	uni        *signalling.Office
+	islands    *islands.Office
+	survey     *survey.Office
+	incidents  incidents
 	// flowspace is nil in a rehearsal.
-	flowspace    *Flowspace
-	network      *topology.Network
-	manners      map[*provision.Kind]manner
-	roll         roll
-	addresses    addressBook
-	events       *feed.Feed[posting]
-	pollInterval time.Duration
-	idleTimeout  time.Duration
-	uni          signalling
-	mender       *recovery.Mender
-	defrag       *defrag.Office
-	incidents    incidents
-	history      history
-	// editingClasses is held from a look at the classes until the change to them is durable.
-	editingClasses sync.Mutex
+	flowspace *Flowspace
 
 	// version is guarded by the line's changing.
 	version version
-
-	// The engine's lock guards the rest.
-	classes []TrafficClass
-	bundles map[*service]*bundleWatch
+	// untold has the bundles of whose members there is news. The engine's lock guards it.
+	untold map[*service]*time.Timer
 }
 
 // Open starts a controller on its ledger. It touches no device before [Controller.ServeOpenFlow].
 func Open(ctx context.Context, config Config) (*Controller, error) {
-	var err, defaultErr error
-	config.Network, err = config.ownPart(config.Network)
-	if config.DefaultNetwork, defaultErr = config.ownPart(config.DefaultNetwork); cmp.Or(err, defaultErr) != nil {
-		return nil, cmp.Or(err, defaultErr)
+	err := config.check()
+	if err != nil {
+		return nil, err
 	}
 	l := &line{config: config}
 	l.broken, l.breakUp = context.WithCancelCause(context.WithoutCancel(ctx))
@@ -140,8 +84,8 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 	c.engine, err = provision.Open(provision.Config{
 		DataDir: config.DataDir, Network: config.Network, DefaultNetwork: config.DefaultNetwork,
 		SetupTimeout: config.SetupTimeout, KnownSwitchesOnly: config.KnownSwitchesOnly, Log: config.Log,
-		Policy: config.Policy,
-		Kinds:  kinds, Clock: config.Clock, Observer: heir.Observer, Fabric: heir.Fabric, OpenLedger: config.openLedger,
+		Policy: config.Policy, Kinds: storedKinds(), Clock: config.Clock,
+		Observer: heir.Observer, Fabric: heir.Fabric, OpenLedger: config.openLedger,
 	})
 	if err != nil {
 		return nil, err
@@ -158,7 +102,7 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 		})
 	}
 	if c.flowspace = l.flowspace; err == nil {
-		err = c.openPeers(ctx)
+		l.peers, err = islands.OpenPeers(ctx, c.engine, config.Island, controlPorts{l}.emit)
 	}
 	if err == nil {
 		err = c.resume(ctx, config, nil)
@@ -166,57 +110,76 @@ func Open(ctx context.Context, config Config) (*Controller, error) {
 	if err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
-	l.peers.Meet(&c.home)
+	l.peers.Meet(c.islands)
 	return c, nil
 }
 
 // newController returns one that has no engine yet.
 func (l *line) newController(events *feed.Feed[posting]) *Controller {
-	c := &Controller{
-		line: l, replaced: make(chan struct{}), events: events, bundles: map[*service]*bundleWatch{},
-		pollInterval: cmp.Or(l.config.PollInterval, time.Second), idleTimeout: cmp.Or(l.config.IdleTimeout, defaultIdle),
-	}
-	c.manners = c.newManners()
-	return c
+	return &Controller{line: l, replaced: make(chan struct{}), events: events, untold: map[*service]*time.Timer{}}
 }
 
 // heir ties an engine to the controller.
 func (c *Controller) heir(network *topology.Network) provision.Heir {
-	return provision.Heir{Network: network, Observer: observer{c}, Fabric: fabric.Config{
+	o := observer{c}
+	return provision.Heir{Network: network, Observer: o, Fabric: fabric.Config{
 		Apps: c.line.config.Apps, KnownLinksOnly: c.line.config.KnownLinksOnly,
-		Observe: c.observeFabric, Build: c.buildOnDemand, Recall: c.addresses.recall, Control: controlPorts{c.line},
+		Observe: o.fabricChanged, Build: o.build, Recall: o.recall, Control: controlPorts{c.line},
 	}}
 }
 
 // resume is given a controller whose engine has been loaded, and the one that it follows, if any.
 func (c *Controller) resume(ctx context.Context, config Config, former *Controller) error {
-	c.network = c.engine.Network
-	c.roll, c.desk = newRoll(c.network), desk.New(c.engine)
-	c.proxies, c.mender = sublet.New(c.desk), recovery.NewMender(c.engine, c.desk.Planner, mended{c})
-	c.defrag = defrag.New(c.desk, defragmented{c})
-	if err := c.configureUNI(config); err != nil {
+	if err := c.openOffices(ctx, config, former); err != nil {
 		return err
 	}
-	if err := c.openRegistrar(ctx, config.UNI.Clients); err != nil {
-		return err
-	}
-	if err := cmp.Or(c.openIncidents(ctx, former), c.openHistory(config), c.openAbroad(ctx)); err != nil {
-		return err
-	}
+	c.manners = c.newManners()
 	departures, err := c.departures(ctx)
-	if err == nil {
-		c.networks, err = vnet.Open(ctx, c.desk, c.flowspace, dedicated{c}, config.VirtualNetworkVLANs)
-	}
 	if err != nil {
 		return err
-	}
-	if err := cmp.Or(c.engine.Resume(ctx, departures...), c.resumeAddresses(ctx)); err != nil {
+	} else if err := c.engine.Resume(ctx, departures...); err != nil {
 		return err
 	}
 	for _, lack := range c.lacks() {
 		c.engine.Log.Add(slog.LevelWarn, "a margin is lost", "service", lack)
 	}
-	return cmp.Or(c.networks.Begin(), c.resumeClasses(ctx, config.TrafficClasses))
+	return cmp.Or(c.networks.Begin(), c.classes.Resume(ctx, config.TrafficClasses))
+}
+
+// openOffices opens each after those that it builds on.
+func (c *Controller) openOffices(ctx context.Context, config Config, former *Controller) (err error) {
+	e, peers := c.engine, c.line.peers
+	c.network, c.desk = e.Network, desk.New(e)
+	c.mender, c.proxies = recovery.NewMender(e, c.desk.Planner), sublet.New(c.desk)
+	c.leasing = leasing.Office{Desk: c.desk, Proxies: c.proxies}
+	c.classes = classes.New(e, func(class TrafficClass) { c.publish(Event{Type: "traffic_class", TrafficClass: &class}) })
+	c.lightpaths, err = lightpaths.Open(ctx, c.desk, lightpaths.Config{
+		Peers: peers.Exchange, PeerHold: config.PeerHold, Tell: c.tell,
+	})
+	if err != nil {
+		return err
+	}
+	c.static = static.New(c.desk, c.lightpaths)
+	c.bundles = bundles.New(c.desk, c.lightpaths, c.classes, c.mender, bundles.Config{
+		PollInterval: config.PollInterval, IdleTimeout: config.IdleTimeout, Stirred: peers.Stir,
+		Decided: func(d BandwidthDecision) { c.publish(Event{Type: "bandwidth", Bandwidth: &d}) },
+	})
+	if c.uni, err = signalling.New(c.desk, c.lightpaths, c.Attempt, config.UNI, config.SetupTimeout); err != nil {
+		return err
+	}
+	if err := c.openRegistrar(ctx, config.UNI.Clients); err != nil {
+		return err
+	}
+	c.islands = islands.New(peers, e, c.registrar, c.lightpaths.Abroad, c.bundles, func(peer Peer) {
+		c.publish(Event{Type: "peer", Peer: &peer})
+	})
+	if c.survey, err = survey.Open(ctx, e, c.islands.IsAbroad); err != nil {
+		return err
+	}
+	if c.networks, err = vnet.Open(ctx, c.desk, c.flowspace, c.lightpaths, config.VirtualNetworkVLANs); err != nil {
+		return err
+	}
+	return c.openIncidents(ctx, former)
 }
 
 // ServeOpenFlow takes the connections of devices, plain or TLS as the listener is, until ctx ends.
@@ -231,21 +194,18 @@ func (c *Controller) ServeOpenFlow(ctx context.Context, listener net.Listener) e
 	chores.Go(func() { c.line.flowspace.Run(ctx) })
 	chores.Go(func() { c.line.peers.Run(ctx) })
 	defer c.line.flowspace.Wait()
-	return cmp.Or(provision.Serve(ctx, listener, c.line, c.line.flowspace.Divert), context.Cause(c.line.broken))
+	return cmp.Or(fleet.Serve(ctx, listener, c.line, c.line.flowspace.Divert), context.Cause(c.line.broken))
 }
 
 func doChores(ctx context.Context, c *Controller) error {
 	var chores sync.WaitGroup
 	defer chores.Wait()
-	chores.Go(func() { c.engine.Fabric.Run(ctx) })
-	chores.Go(func() { c.tendBundles(ctx) })
-	chores.Go(func() { c.keepAddresses(ctx) })
-	chores.Go(func() { c.proxies.Run(ctx) })
-	chores.Go(func() { c.networks.Run(ctx) })
-	chores.Go(func() { c.mender.Run(ctx) })
-	chores.Go(func() { c.tendIncidents(ctx) })
-	chores.Go(func() { c.pruneHistory(ctx) })
-	chores.Go(func() { c.tendIsland(ctx) })
+	for _, run := range []func(context.Context){
+		c.engine.Fabric.Run, c.mender.Run, c.bundles.Run, c.survey.Run, c.proxies.Run, c.networks.Run, c.islands.Run,
+		c.lightpaths.Abroad.Run, c.incidents.Run, c.incidents.webhooks.Run, c.pruneHistory,
+	} {
+		chores.Go(func() { run(ctx) })
+	}
 	<-ctx.Done()
 	return nil
 }
@@ -265,8 +225,9 @@ func (c *Controller) Network() *topology.Network { return c.network }
 
 // Metrics returns the controller's figures, for a Prometheus registry.
 func (c *Controller) Metrics() []prometheus.Collector {
-	return slices.Concat(c.engine.Metrics(), []prometheus.Collector{uniCensus{c}, c.Flowspace(), c.networks},
-		[]prometheus.Collector{c.line.peers, c.defrag}, c.incidentMetrics())
+	return slices.Concat(c.engine.Metrics(), c.incidents.Metrics(), []prometheus.Collector{
+		c.uni, c.Flowspace(), c.networks, c.line.peers, c.lightpaths.Defrag, c.incidents.webhooks.Metrics(),
+	})
 }
 
 // Ready says why the controller cannot take writes, or returns nil.

@@ -80,10 +80,7 @@ func NewCandidate(e Election) (*Candidate, error) {
 
 // Vet says why [Term.Open] would refuse a configuration whatever the ledger has. A standby would else find that out
 // only when it is needed.
-func (*Candidate) Vet(config Config) error {
-	_, err := config.ownPart(config.Network)
-	return err
-}
+func (*Candidate) Vet(config Config) error { return config.check() }
 
 // Close lets go of the data directory.
 func (c *Candidate) Close() error { return c.lock.Close() }

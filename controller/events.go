@@ -1,18 +1,14 @@
 package controller
 
 import (
-	"cmp"
 	"context"
 	"time"
 
 	"lightloom/controller/internal/feed"
 	"lightloom/controller/internal/incident"
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
-	"lightloom/packet"
-	"lightloom/topology"
 )
 
 const (
@@ -101,8 +97,8 @@ func (c *Controller) ReadEvents(ctx context.Context, id EventID) (events []Event
 		for _, p := range postings {
 			if !p.isFor(caller) {
 				continue
-			} else if c.abroad.HidesFrom(caller) {
-				p.Lightpath = new(c.Current().veil(caller, *p.Lightpath))
+			} else if c.lightpaths.Abroad.HidesFrom(caller) {
+				p.Lightpath = new(c.Current().lightpaths.Veil(caller, *p.Lightpath))
 			}
 			events = append(events, p.Event)
 		}
@@ -120,101 +116,27 @@ func (c *Controller) post(p posting) {
 	})
 }
 
-// observer is the controller as the engine sees it.
-type observer struct{ *Controller }
-
-func (o observer) ServiceResumed(s *service) {
-	o.resumeSignalled(s)
-	o.incidents.ServiceResumed(s)
-	o.mender.Notice(s)
-	o.follow(s)
-}
-
-func (o observer) ServiceChanged(s *service) {
-	o.incidents.ServiceChanged(s)
-	o.mender.Notice(s)
-	o.follow(s)
-	o.tell(s)
-	o.registrar.Dismiss(s)
-	watch := o.bundles[s.Bundle]
-	if watch != nil && State(s.State()) == Failed {
-		watch.stall(o.engine.Reason(s))
-	}
-	if watch != nil && watch.telling == nil {
-		watch.telling = time.AfterFunc(memberNewsDelay, func() {
-			o.engine.Lock()
-			defer o.engine.Unlock()
-			if watch.telling != nil && o.bundles[s.Bundle] != nil {
-				o.tell(s.Bundle)
-			}
-		})
-	}
-}
-
+// tell posts the event of a service, if its kind has any. It needs the lock.
 func (c *Controller) tell(s *service) {
-	if watch := c.bundles[s]; watch != nil && watch.telling != nil {
-		watch.telling.Stop()
-		watch.telling = nil
+	if timer := c.untold[s]; timer != nil {
+		timer.Stop()
+		delete(c.untold, s)
 	}
 	if event := c.manners[s.Kind].event; event != nil {
 		c.post(posting{event(s), s.Owner, s.ID(), s.Layout().Within})
 	}
 }
 
-// follow passes on what a service, or its bundle, means for the layer above.
-func (c *Controller) follow(s *service) {
-	c.registrar.Follow(s)
-	c.proxies.Follow(s)
-	c.flowspace.Follow(c.engine, s)
-	c.networks.Follow(s)
-	switch s = cmp.Or(s.Bundle, s); {
-	case !s.Kind.Bundle:
-	case s.State().Finished():
-		delete(c.bundles, s)
-	case c.bundles[s] == nil:
-		c.bundles[s] = newBundleWatch()
+// tellSoon is [Controller.tell] for a bundle whose member has changed, since the others are likely to.
+func (c *Controller) tellSoon(bundle *service) {
+	if c.untold[bundle] != nil || bundle.State().Finished() {
+		return
 	}
-	if follow := c.manners[s.Kind].follow; follow != nil {
-		follow(s)
-	}
-}
-
-func (o observer) BeforePlanning() { o.mender.GoFirst() }
-
-func (o observer) Stepped(s *service, step provision.Step, detail string) {
-	o.incidents.Stepped(s, step, detail)
-}
-
-func (o observer) NodeChanged(n *provision.Node) {
-	o.incidents.NodeChanged(n)
-	o.mender.NetworkChanged()
-	o.proxies.NodeChanged(n.Index)
-	o.publish(Event{Type: "node", Node: new(o.node(n))})
-}
-
-func (o observer) LinkChanged(link topology.LinkIndex) {
-	o.incidents.LinkChanged(link)
-	o.mender.NetworkChanged()
-	o.proxies.NodeChanged(o.network.Links[link].A.Node)
-	o.proxies.NodeChanged(o.network.Links[link].B.Node)
-	o.line.peers.Stir()
-	o.publish(Event{Type: "link", Link: new(o.link(link))})
-}
-
-// observePackets hears from the fabric, without the engine's lock.
-func (c *Controller) observePackets(event packet.Event) {
-	switch event := event.(type) {
-	case packet.HostSeen:
-		c.addresses.changed.Store(true)
-		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "located"))})
-	case packet.HostLost:
-		c.addresses.changed.Store(true)
-		c.publish(Event{Type: "host", Host: new(c.host(event.Host, "lost"))})
-	case packet.LinkUp:
-		c.line.peers.Stir()
-		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "up"))})
-	case packet.LinkDown:
-		c.line.peers.Stir()
-		c.publish(Event{Type: "adjacency", Adjacency: new(c.adjacency(event.Link, "down"))})
-	}
+	c.untold[bundle] = time.AfterFunc(memberNewsDelay, func() {
+		c.engine.Lock()
+		defer c.engine.Unlock()
+		if c.untold[bundle] != nil {
+			c.tell(bundle)
+		}
+	})
 }

@@ -1,10 +1,7 @@
 package controller
 
 import (
-	"context"
-
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/slicing"
 )
 
@@ -45,15 +42,3 @@ const Production = slicing.Production
 
 // Flowspace returns the rules.
 func (c *Controller) Flowspace() *Flowspace { return c.line.flowspace }
-
-const notePrefix = "note/"
-
-// Note returns what [Controller.SetNote] has stored under a name, or the empty text.
-func (c *Controller) Note(ctx context.Context, name string) (string, error) {
-	return c.engine.Setting(ctx, notePrefix+name)
-}
-
-// SetNote keeps a text in the ledger, for a front end that has settings of its own.
-func (c *Controller) SetNote(name, text string) error {
-	return intake.AsRefusal(c.engine.Store(ledger.Set{Name: notePrefix + name, Value: text}))
-}

@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"log/slog"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/prometheus/client_golang/prometheus"
-
+	"lightloom/controller/internal/bundles"
 	"lightloom/controller/internal/incident"
 	"lightloom/controller/internal/webhook"
 	"lightloom/packet"
@@ -57,16 +55,10 @@ func (c *Controller) openIncidents(ctx context.Context, former *Controller) (err
 		before = former.incidents.Recorder
 	}
 	c.incidents.Recorder, err = incident.Start(ctx, c.engine, before, incident.Config{
-		Announce: c.announceIncident, PacketClasses: c.packetClasses,
-		Class: func(s *service) string {
-			if terms, isBundle := s.Terms.(*bundleTerms); isBundle {
-				return terms.Request.Class
-			}
-			return ""
-		},
+		Announce: c.announceIncident, PacketClasses: c.packetClasses, Class: bundles.ClassOf,
 		Lent: func(id string) bool {
 			link := c.engine.Lookup(id)
-			return link != nil && link.Terms.(*bundleTerms).OnDemand
+			return link != nil && bundles.IsOnDemand(link)
 		},
 		Founded: func(name string) time.Time {
 			project, _ := c.registrar.Project(context.Background(), name) // One that is gone has nobody to ask.
@@ -78,28 +70,12 @@ func (c *Controller) openIncidents(ctx context.Context, former *Controller) (err
 
 // packetClasses needs the lock.
 func (c *Controller) packetClasses() (names []string) {
-	for _, class := range c.classes {
+	for _, class := range c.classes.All() {
 		if class.Policy == packet.OverPackets {
 			names = append(names, class.Name)
 		}
 	}
 	return names
-}
-
-// observeFabric hears from the fabric, without the engine's lock.
-func (c *Controller) observeFabric(event packet.Event) {
-	if lost, is := event.(packet.LinkDown); is {
-		c.incidents.AdjacencyLost(lost.Link)
-	}
-	c.networks.Observe(event)
-	c.observePackets(event)
-}
-
-func (c *Controller) tendIncidents(ctx context.Context) {
-	var deliveries sync.WaitGroup
-	defer deliveries.Wait()
-	deliveries.Go(func() { c.incidents.webhooks.Run(ctx) })
-	c.incidents.Run(ctx)
 }
 
 func (c *Controller) announceIncident(news incident.News) {
@@ -127,10 +103,6 @@ func (c *Controller) whereIs(cause incident.Cause) string {
 		return ""
 	}
 	return fmt.Sprintf(". %s joins %s and %s", link.ID, a, b)
-}
-
-func (c *Controller) incidentMetrics() []prometheus.Collector {
-	return append(c.incidents.Metrics(), c.incidents.webhooks.Metrics())
 }
 
 // Incident returns one with its timeline. A tenant is shown only what concerns its own services.

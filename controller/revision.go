@@ -120,7 +120,7 @@ func (c *Controller) revise(ctx context.Context, o Options, edit revision) (Topo
 	}
 	if began := time.Now(); err == nil && !o.DryRun {
 		if err = c.replace(ctx, version{next, true}); err == nil {
-			changed.PausedMS = milliseconds(time.Since(began).Round(time.Microsecond))
+			changed.PausedMS = intake.Milliseconds(time.Since(began).Round(time.Microsecond))
 			c.publish(Event{Type: "resync"})
 			c.engine.Log.Add(slog.LevelInfo, "the network has changed", "added", changed.Added.String(),
 				"removed", changed.Removed.String(), "changed", changed.Changed.String(), "paused_ms", changed.PausedMS)

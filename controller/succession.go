@@ -8,9 +8,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/handover"
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/peering"
+	"lightloom/controller/internal/islands"
 	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
 )
@@ -29,9 +30,7 @@ type line struct {
 	current atomic.Pointer[Controller]
 	// flowspace and peers are set once, before any controller resumes.
 	flowspace *Flowspace
-	peers     *peering.Exchange
-	// editingPeers is held from a look at the peers until the change to them is in force.
-	editingPeers sync.Mutex
+	peers     *islands.Peers
 	// callers are those of [Controller.Hold], and workers the chores and the sessions of devices.
 	callers, workers handover.Gate
 	// broken ends, with its cause, if no controller could take over.
@@ -76,11 +75,13 @@ func (l *line) work(ctx context.Context, job func(context.Context, *Controller) 
 	return l.workers.Work(ctx, func(ctx context.Context) error { return job(ctx, l.current.Load()) })
 }
 
-// Engine and Work make the line a [provision.Office].
+// Engine, Fleet and Work make the line a [fleet.Office], and what package slicing needs.
 func (l *line) Engine() *provision.Engine { return l.current.Load().engine }
 
-func (l *line) Work(ctx context.Context, job func(context.Context, *provision.Engine) error) error {
-	return l.work(ctx, func(ctx context.Context, c *Controller) error { return job(ctx, c.engine) })
+func (l *line) Fleet() *fleet.Fleet { return l.Engine().Fleet }
+
+func (l *line) Work(ctx context.Context, job func(context.Context, *fleet.Fleet) error) error {
+	return l.work(ctx, func(ctx context.Context, c *Controller) error { return job(ctx, c.engine.Fleet) })
 }
 
 // rehearse says why no controller could resume the ledger on a network, or else who would lack a margin there.
@@ -110,7 +111,7 @@ func (c *Controller) succeed(ctx context.Context, v version, former *Controller)
 	if err := c.resume(ctx, config, former); err != nil || c.line.socket == nil {
 		return err
 	}
-	return c.prepareUNI(c.line.socket.Lend())
+	return c.uni.Prepare(c.line.socket.Lend())
 }
 
 // replace puts a controller of another network in the place of the current one. If that fails, one of the same network
@@ -137,11 +138,11 @@ func (c *Controller) replace(ctx context.Context, v version) error {
 			return err
 		}
 	}
-	next.engine.Inherit(c.engine, attended)
+	next.engine.Inherit(c.engine.Fleet, attended)
 	next.registrar.Inherit(c.registrar)
 	next.incidents.webhooks.Inherit(c.incidents.webhooks)
-	next.inheritTraffic(c)
-	l.peers.Meet(&next.home)
+	next.bundles.Inherit(c.bundles)
+	l.peers.Meet(next.islands)
 	l.current.Store(next)
 	close(c.replaced)
 	l.workers.Open()

@@ -7,6 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/islands"
 	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/registrar"
 	"lightloom/controller/internal/tenancy"
@@ -67,18 +68,12 @@ func CallerOf(ctx context.Context) Caller { return tenancy.From(ctx) }
 func (c *Controller) Authenticate(ctx context.Context, secret string) (Caller, error) {
 	switch island, err := c.line.peers.Authenticate(secret); {
 	case err == nil:
-		return peerCaller(island), nil
+		return islands.CallerOf(island), nil
 	case errors.Is(err, peering.ErrNoPeerToken):
 		return c.registrar.Authenticate(ctx, secret)
 	default:
 		return Caller{}, err
 	}
-}
-
-// IsUnused reports whether the ledger has never had a service, and has no project but the administration.
-func (c *Controller) IsUnused(ctx context.Context) (bool, error) {
-	last, err := c.engine.Ledger().LastID(ctx)
-	return err == nil && last == 0 && len(c.registrar.Projects(ctx, Paging{}).Items) == 1, err
 }
 
 // Admit counts a request against its project's rate, and says why its caller may not make it, if that is so.
@@ -138,7 +133,7 @@ func (c *Controller) ChangeProject(ctx context.Context, name string, change Proj
 
 // DeleteProject deletes one that has no live service, and revokes its tokens.
 func (c *Controller) DeleteProject(ctx context.Context, name string) (Project, error) {
-	if peer, err := c.settingsOf(name); err == nil && peer.IsIsland() {
+	if c.islands.IsIsland(name) {
 		return Project{}, intake.Refuse(problem.Conflict, "the project %s is that of a peer, and goes with it", name)
 	}
 	return c.registrar.DeleteProject(ctx, name)
@@ -162,16 +157,6 @@ func (c *Controller) Tokens(ctx context.Context, project string, paging Paging) 
 // RevokeToken ends a token, and its event streams. Revoking it again changes nothing.
 func (c *Controller) RevokeToken(ctx context.Context, id string) (Token, error) {
 	return c.registrar.RevokeToken(ctx, id)
-}
-
-func (o observer) Permit(caller tenancy.Caller, s, replaces *service) error {
-	return o.registrar.Permit(caller, s, replaces)
-}
-
-// mintSliceToken returns the secret of a new token that is confined to a live lease or slice, and dies with it.
-// It is called without the lock.
-func (c *Controller) mintSliceToken(ctx context.Context, project, slice string) (string, error) {
-	return c.registrar.MintSliceToken(ctx, project, slice)
 }
 
 // openRegistrar makes the projects of the UNI's clients, unless they exist.

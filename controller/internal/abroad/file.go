@@ -10,6 +10,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/atlas"
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/peering"
 	"lightloom/controller/internal/provision"
 )
@@ -169,7 +170,7 @@ func (o *Office) slowness(f *file) string {
 		return ""
 	}
 	route, _ := circuit.RouteOf(o.network, f.s.Legs) // One that has lost nodes is leaving.
-	if ms := milliseconds(o.lengthWith(route, f.far)); ms > *limit+rounding {
+	if ms := intake.LatencyMS(o.lengthWith(route, f.far)); ms > *limit+rounding {
 		return fmt.Sprintf("as it was restored it takes %.3f ms, and the limit is %v ms", ms, *limit)
 	}
 	return ""

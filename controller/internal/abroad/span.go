@@ -3,7 +3,6 @@ package abroad
 import (
 	"slices"
 	"strings"
-	"time"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/atlas"
@@ -135,12 +134,8 @@ func (w *Whole) extend(home, peer string, far *peering.Lightpath, border topolog
 	length := topology.FromKM(w.Route.KM) + max(0, topology.FromKM(far.Route.KM)-border)
 	w.Route = intake.Route{
 		Nodes: append(w.Route.Nodes, qualify(nodes)...), Links: append(w.Route.Links, qualify(links)...),
-		KM: length.KM(), LatencyMS: milliseconds(length),
+		KM: length.KM(), LatencyMS: intake.LatencyMS(length),
 	}
-}
-
-func milliseconds(length topology.Length) float64 {
-	return float64(circuit.Latency(length)) / float64(time.Millisecond)
 }
 
 // lengthWith returns that of a stretch and all that lies ahead, both of which have the border between them.

@@ -14,7 +14,6 @@ import (
 
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/prospect"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
@@ -94,7 +93,7 @@ func (j *job) plan(ctx context.Context) (*service, error) {
 	}
 	for plans := 0; ctx.Err() == nil; plans++ {
 		s, err := j.client.Plan(ctx, j.wish)
-		refusal := prospect.Refused(err, problem.NoSpectrum, problem.NoPort)
+		refusal := intake.Refused(err, problem.NoSpectrum, problem.NoPort)
 		if refusal == nil {
 			return s, err
 		} else if plans == maxPlans {

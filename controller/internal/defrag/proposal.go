@@ -11,8 +11,8 @@ import (
 	"lightloom/circuit"
 	"lightloom/circuit/defrag"
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
 	"lightloom/topology"
@@ -79,7 +79,7 @@ func (v *survey) ground(keepFrequencies bool) defrag.Ground {
 			wish.Centre = way.Slot.Centre()
 		}
 		isOwn := func(link topology.LinkIndex) bool { return slices.Contains(way.Route.Links, link) }
-		off := provision.Doubts{Nodes: v.shunned, Links: slices.DeleteFunc(v.Doubts.LinksDuring(c.window), isOwn)}
+		off := fleet.Doubts{Nodes: v.shunned, Links: slices.DeleteFunc(v.Doubts.LinksDuring(c.window), isOwn)}
 		request := off.Around(wish.Request, c.window)
 		g.Residents = append(g.Residents, defrag.Resident{Request: request, Way: way, Window: c.window})
 		return false

@@ -5,16 +5,15 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/prospect"
-	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
 )
 
 // Suggest adds a word of defragmentation to a refusal, if the caller could ask for that and it might help.
 func (o *Office) Suggest(ctx context.Context, r intake.LightpathRequest, err error) {
-	refusal := prospect.Refused(err, problem.NoSpectrum)
+	refusal := intake.Refused(err, problem.NoSpectrum)
 	if refusal == nil || r.Slice != "" || tenancy.From(ctx).Authorise("POST /defragmentation") != nil {
 		return
 	}
@@ -36,7 +35,7 @@ func (j *job) mightHelp(ctx context.Context) bool {
 	var outlook desk.Outlook
 	var fits bool
 	plan := func() {
-		_, fits = desk.Find(outlook.Planner, circuit.NewOccupancy(j.e.Network), j.wish, provision.Doubts{})
+		_, fits = desk.Find(outlook.Planner, circuit.NewOccupancy(j.e.Network), j.wish, fleet.Doubts{})
 	}
 	return j.e.HasLive(mayMove) && j.desk.Ponder(ctx, &outlook, len(j.wish.Via) > 0, plan) == nil && fits
 }

@@ -69,18 +69,6 @@ func Grant[R any](ctx context.Context, d *Desk, request R, plan Planning, o Opti
 	return s, err
 }
 
-// Shown returns a function that turns the result of a lookup or a change into what users see.
-func Shown[T any](d *Desk, view func(*provision.Service) T) func(*provision.Service, error) (T, error) {
-	return func(s *service, err error) (result T, _ error) {
-		if err != nil {
-			return result, intake.AsRefusal(err)
-		}
-		d.Engine.Lock()
-		defer d.Engine.Unlock()
-		return view(s), nil
-	}
-}
-
 // Editing begins a change. It is called with the lock, and returns the outcome of its write, or nil if there is
 // nothing to write.
 type Editing = func() (<-chan error, error)
@@ -142,7 +130,7 @@ func (d *Desk) Amend(caller tenancy.Caller, s *provision.Service, change provisi
 }
 
 // Release ends a service, unless it is leaving or finished. It returns once that is durable and the devices have
-// confirmed it, or have had their time. release is called with the lock; nil is [provision.Engine.Release].
+// confirmed it, or have had their time. release is called with the lock; nil is [provision.Engine.GiveUp].
 func (d *Desk) Release(
 	ctx context.Context, k *provision.Kind, id string, wait time.Duration,
 	release func(*provision.Service) (<-chan error, error),
@@ -156,7 +144,7 @@ func (d *Desk) Release(
 		case !s.Wanted() && !s.Booked():
 			return nil, nil
 		case release == nil:
-			return d.Engine.Release(s), nil
+			return d.Engine.GiveUp(s)
 		default:
 			return release(s)
 		}

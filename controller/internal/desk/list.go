@@ -2,12 +2,10 @@ package desk
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/ledger"
-	"lightloom/controller/internal/provision"
 	"lightloom/internal/suggest"
 )
 
@@ -50,28 +48,6 @@ func NewPage[T any](items []T, paging Paging, id func(T) string) Page[T] {
 		return Page[T]{Items: items}
 	}
 	return Page[T]{Items: items[:limit], Next: new(id(items[limit-1]))}
-}
-
-// List returns a page of the services of a kind that are in one of states or, with no states, are live.
-func List[T any](
-	ctx context.Context, d *Desk, k *provision.Kind, states []State, paging Paging,
-	view func(*provision.Service) T,
-) (Page[T], error) {
-	after, err := After(paging, k.Parse)
-	if err != nil {
-		return Page[T]{}, err
-	}
-	stored := make([]ledger.State, len(states))
-	for i, state := range states {
-		stored[i] = ledger.State(state)
-	}
-	services, err := d.Engine.List(ctx, k, stored, after, SizeOf(paging)+1)
-	if err != nil {
-		return Page[T]{}, err
-	}
-	d.Engine.Lock()
-	defer d.Engine.Unlock()
-	return PageOf(services, paging, view), nil
 }
 
 // PageOf is [NewPage] for services. It needs the lock.

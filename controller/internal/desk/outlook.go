@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/provision"
 	"lightloom/topology"
 )
@@ -15,7 +16,7 @@ type Outlook struct {
 	// Planner belongs to the outlook alone.
 	Planner *circuit.Planner
 	Now     time.Time
-	Doubts  provision.Doubts
+	Doubts  fleet.Doubts
 	// Bounds is the window of the slice, or zero.
 	Bounds circuit.Window
 

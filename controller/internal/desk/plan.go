@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/topology"
@@ -27,7 +28,7 @@ func (p Plan) StandbyLegs(network *topology.Network) []circuit.Leg {
 }
 
 // Find plans a wish with no word of why it cannot. It keeps away from doubts if it can.
-func Find(p *circuit.Planner, vacancy *circuit.Occupancy, wish intake.LightpathWish, d provision.Doubts) (Plan, bool) {
+func Find(p *circuit.Planner, vacancy *circuit.Occupancy, wish intake.LightpathWish, d fleet.Doubts) (Plan, bool) {
 	var plan Plan
 	var found bool
 	if r := d.Around(wish.Request, wish.Window); wish.Protected() {
@@ -36,7 +37,7 @@ func Find(p *circuit.Planner, vacancy *circuit.Occupancy, wish intake.LightpathW
 		plan.Lightpath, found = p.Find(vacancy, r)
 	}
 	if !found && !d.IsZero() {
-		return Find(p, vacancy, wish, provision.Doubts{})
+		return Find(p, vacancy, wish, fleet.Doubts{})
 	}
 	return plan, found
 }
@@ -166,7 +167,7 @@ func (o *Outlook) AdviceOn(vacancy *circuit.Occupancy, wish intake.LightpathWish
 		return ""
 	}
 	wish.Rate, wish.Width = 0, cmp.Or(wish.Width, intake.DefaultWidth)
-	plan, _ := Find(o.Planner, vacancy, wish, provision.Doubts{})
+	plan, _ := Find(o.Planner, vacancy, wish, fleet.Doubts{})
 	isDomain := func(node topology.NodeIndex) bool { return slices.Contains(domains, node) }
 	if !slices.ContainsFunc(slices.Concat(plan.Route.Nodes, plan.Standby.Route.Nodes), isDomain) {
 		return ""
@@ -208,7 +209,7 @@ func (o *Outlook) offers(
 }
 
 func (o *Outlook) fits(vacancy *circuit.Occupancy, wish intake.LightpathWish) bool {
-	_, found := Find(o.Planner, vacancy, wish, provision.Doubts{})
+	_, found := Find(o.Planner, vacancy, wish, fleet.Doubts{})
 	return found
 }
 

@@ -44,12 +44,13 @@ type Holding struct {
 	claims claims
 }
 
-// List returns a page of the holdings that the caller sees: those of live services of some kinds, oldest first, and
+// List returns a page of the holdings that the caller sees: those of live services, oldest first, and
 // then the foreign one.
-func List(
-	ctx context.Context, e *provision.Engine, kinds []*provision.Kind, q Query, paging desk.Paging,
-) (none desk.Page[Holding], err error) {
-	after, err := desk.After(paging, func(id string) (ledger.ServiceID, bool) { return numberOf(kinds, id) })
+func List(ctx context.Context, e *provision.Engine, q Query, paging desk.Paging) (none desk.Page[Holding], err error) {
+	after, err := desk.After(paging, func(id string) (ledger.ServiceID, bool) {
+		k, number := e.Parse(id)
+		return number, k != nil
+	})
 	if err != nil {
 		return none, err
 	}
@@ -65,15 +66,6 @@ func List(
 		page.Items[i].Bands = scope.bands(page.Items[i].claims)
 	}
 	return page, nil
-}
-
-func numberOf(kinds []*provision.Kind, id string) (ledger.ServiceID, bool) {
-	for _, k := range kinds {
-		if number, wellFormed := k.Parse(id); wellFormed {
-			return number, true
-		}
-	}
-	return 0, false
 }
 
 func (q Query) resolve(network *topology.Network) (s scope, w circuit.Window, err error) {

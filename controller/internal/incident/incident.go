@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
 	"lightloom/topology"
 )
 
@@ -162,4 +163,7 @@ type Incident struct {
 
 const ids desk.Numbering = "inc-"
 
-func milliseconds(d time.Duration) float64 { return float64(max(d, 0).Microseconds()) / 1000 }
+// lasted shows a time between two readings of a clock that may jump.
+func lasted(d time.Duration) float64 {
+	return intake.Milliseconds(max(d, 0).Truncate(time.Microsecond))
+}

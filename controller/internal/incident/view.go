@@ -45,7 +45,7 @@ func (r *record) view(now time.Time, v viewer) (Incident, bool) {
 			i.Down++
 		}
 		h.stopClock(now)
-		outage := milliseconds(h.Outage)
+		outage := lasted(h.Outage)
 		i.Services = append(i.Services, Service{h.Identity, h.Outcome, h.Reason, outage})
 		i.Projects, i.LongestOutageMS = append(i.Projects, h.Project), max(i.LongestOutageMS, outage)
 	}
@@ -80,7 +80,7 @@ func (r *record) addTimeline(i *Incident) {
 	}
 	for _, l := range r.Lines {
 		if seen[l.Service] && (l.Event != trafficEvent || i.Scope == Scope{}) {
-			i.Timeline = append(i.Timeline, Line{milliseconds(l.At.Sub(r.Opened)), l.Event, l.Service, l.Detail})
+			i.Timeline = append(i.Timeline, Line{lasted(l.At.Sub(r.Opened)), l.Event, l.Service, l.Detail})
 		}
 	}
 	if i.Scope == (Scope{}) {

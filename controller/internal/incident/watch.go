@@ -6,8 +6,10 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 	"lightloom/topology"
 )
 
@@ -109,7 +111,7 @@ func (r *Recorder) harmOf(s, member *service) harm {
 }
 
 // causesOf looks through a TDM link to what took that down, and returns it as the carrier.
-func (r *Recorder) causesOf(faults []provision.Fault) (causes []Cause, carrier string) {
+func (r *Recorder) causesOf(faults []trail.Fault) (causes []Cause, carrier string) {
 	for _, f := range faults {
 		switch {
 		case f.Link != "":
@@ -271,7 +273,7 @@ func (r *Recorder) clear(now time.Time, c Cause) {
 }
 
 // NodeChanged is [provision.Observer]'s.
-func (r *Recorder) NodeChanged(n *provision.Node) {
+func (r *Recorder) NodeChanged(n *fleet.Node) {
 	if n.IsGuest() {
 		return
 	}

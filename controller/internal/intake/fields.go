@@ -3,12 +3,15 @@ package intake
 import (
 	"errors"
 	"fmt"
+	"net/netip"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
 
-	"lightloom/controller/internal/provision"
+	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/topology"
 )
 
@@ -21,7 +24,7 @@ func FindNode(network *topology.Network, field, name string) (topology.NodeIndex
 	}
 	node, err := network.FindNode(name)
 	if err == nil {
-		err = provision.CheckOwn(&network.Nodes[node])
+		err = fleet.CheckOwn(&network.Nodes[node])
 	}
 	return node, Invalid(field, err)
 }
@@ -58,4 +61,26 @@ func CheckLine(field, text string) error {
 		return Invalid(field, errors.New("it must be one line of text, without control characters"))
 	}
 	return nil
+}
+
+// Milliseconds returns a duration as the fields of answers have it.
+func Milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }
+
+// LatencyMS returns that of a length of fibre.
+func LatencyMS(length topology.Length) float64 { return Milliseconds(circuit.Latency(length)) }
+
+// StillThere returns those of some places that a network has.
+func StillThere(network *topology.Network, places []string) []string {
+	return slices.DeleteFunc(slices.Clone(places), func(name string) bool {
+		_, gone := network.FindPlace(name)
+		return gone != nil
+	})
+}
+
+// FormatAddress leaves out the port zero.
+func FormatAddress(address netip.AddrPort) string {
+	if address.Port() == 0 {
+		return address.Addr().String()
+	}
+	return address.String()
 }

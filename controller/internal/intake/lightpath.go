@@ -115,7 +115,7 @@ type Route struct {
 // NewRoute is for links that have their names already.
 func NewRoute(network *topology.Network, nodes []topology.NodeIndex, links []string, length topology.Length) Route {
 	route := Route{Nodes: make([]string, len(nodes)), Links: links, KM: length.KM()}
-	route.LatencyMS = float64(circuit.Latency(length)) / float64(time.Millisecond)
+	route.LatencyMS = LatencyMS(length)
 	for i, node := range nodes {
 		route.Nodes[i] = network.Nodes[node].Name
 	}

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/fleet"
 	"lightloom/internal/lists"
 	"lightloom/internal/suggest"
 	"lightloom/packetvisor"
@@ -59,7 +59,7 @@ func FindSwitch(network *topology.Network, field, name string) (topology.Datapat
 	id, notID := strconv.ParseUint(digits, 16, 64)
 	switch index, err := network.FindNode(name); {
 	case err == nil && network.Nodes[index].Kind == topology.PacketSwitch:
-		return network.Nodes[index].Datapath, Invalid(field, provision.CheckOwn(&network.Nodes[index]))
+		return network.Nodes[index].Datapath, Invalid(field, fleet.CheckOwn(&network.Nodes[index]))
 	case err == nil:
 		return 0, Invalid(field, fmt.Errorf("%s is no plain packet switch, and only those are shared among tenants", name))
 	case notID == nil && (len(digits) == 16 || digits != name):

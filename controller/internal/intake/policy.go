@@ -54,3 +54,9 @@ func (c RecoveryChange) Apply(recovery *string, priority *int, revertAfterS **fl
 		*revertAfterS = nil
 	}
 }
+
+// PolicyOf is [ResolvePolicy] for fields that have been checked.
+func PolicyOf(mode string, priority int, revertAfterS *float64) Policy {
+	policy, _ := ResolvePolicy(&mode, priority, revertAfterS)
+	return policy
+}

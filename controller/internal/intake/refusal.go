@@ -5,6 +5,7 @@ package intake
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
@@ -74,4 +75,12 @@ func codeOf(shortage circuit.Shortage) problem.Code {
 	default:
 		return problem.NoRoute
 	}
+}
+
+// Refused returns the refusal that an error is, if it has one of the codes, or nil.
+func Refused(err error, codes ...problem.Code) *Refusal {
+	if refusal, is := errors.AsType[*Refusal](err); is && slices.Contains(codes, refusal.Code) {
+		return refusal
+	}
+	return nil
 }

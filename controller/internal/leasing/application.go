@@ -9,6 +9,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/sublet"
@@ -21,7 +22,10 @@ import (
 type service = provision.Service
 
 // Office grants and changes the leases and slices of one desk. Its methods take the engine's lock themselves.
-type Office struct{ Desk *desk.Desk }
+type Office struct {
+	Desk    *desk.Desk
+	Proxies *sublet.Proxies
+}
 
 // form is all that differs between leases and slices, whose requests are an R.
 type form[R any] struct {
@@ -39,7 +43,7 @@ type ground struct {
 	// vacancy belongs to the ground alone.
 	vacancy *circuit.Occupancy
 	// doubts has no closures, but the links of those that are in the way.
-	doubts provision.Doubts
+	doubts fleet.Doubts
 	pace   pace
 	// sketch is what a search without the lock has found.
 	sketch *Terms
@@ -123,9 +127,7 @@ func (a *application[R]) change(
 		if err != nil {
 			return nil, err
 		}
-		return e.Amend(s, provision.Change{
-			Name: name, Terms: next.Terms, Share: &next.Share, Schedule: &next.Layout().Schedule,
-		})
+		return e.Amend(s, provision.Change{Name: name, Terms: next.Terms, Schedule: &next.Layout().Schedule})
 	})
 }
 
@@ -139,11 +141,11 @@ func (a *application[R]) decide(ctx context.Context) (*service, error) {
 		}
 		g.planner, g.doubts = a.Desk.Planner, e.Doubts()
 		g.doubts.Links, g.doubts.Closures = g.doubts.LinksDuring(a.schedule.Window()), nil
-		a.withoutItself(func() { g.vacancy = e.Occupancy.During(a.schedule.Window(), e.Now()) })
+		a.withoutItself(func() { g.vacancy = e.Space(nil).During(a.schedule.Window(), e.Now()) })
 		terms, refusal := a.draw(g, a.request)
 		if refusal == nil {
 			s, err := a.admit(terms, a.schedule)
-			if refusal = intake.AsRefusal(err); !hasCode(refusal, problem.OverQuota) {
+			if refusal = intake.AsRefusal(err); intake.Refused(refusal, problem.OverQuota) == nil {
 				return s, refusal
 			}
 		}
@@ -186,7 +188,7 @@ func (a *application[R]) survey(g *ground) error {
 func (a *application[R]) ponder(g ground, outlook *desk.Outlook, quick error) (*Terms, error) {
 	g.planner, g.vacancy, g.sketch, g.pace = outlook.Planner, outlook.During(a.schedule.Window()), nil, thorough
 	err := quick
-	if !hasCode(quick, problem.OverQuota) {
+	if intake.Refused(quick, problem.OverQuota) == nil {
 		terms, refusal := a.draw(g, a.request)
 		if err = intake.AsRefusal(refusal); err == nil {
 			return terms, nil
@@ -211,7 +213,7 @@ func (a *application[R]) admit(terms *Terms, schedule provision.Schedule) (*serv
 		return nil, invalid(err)
 	}
 	if s.Owner = a.project; a.replaces != nil {
-		s = e.Preview(a.replaces, provision.Change{Terms: terms, Share: &s.Share, Schedule: &schedule})
+		s = e.Preview(a.replaces, provision.Change{Terms: terms, Schedule: &schedule})
 		err := cmp.Or(checkNoneLeftOut(e.Network, a.replaces, s.Share.Usable), checkNoneCutOff(a.replaces, s.Window()),
 			checkNumbersStay(e.Network, a.replaces, s))
 		if err != nil {
@@ -219,9 +221,4 @@ func (a *application[R]) admit(terms *Terms, schedule provision.Schedule) (*serv
 		}
 	}
 	return s, e.Permit(a.caller, s, a.replaces)
-}
-
-func hasCode(err error, code problem.Code) bool {
-	refusal, refused := errors.AsType[*intake.Refusal](err)
-	return refused && refusal.Code == code
 }

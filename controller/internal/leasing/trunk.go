@@ -116,10 +116,7 @@ func (t *Trunk) follow(network *topology.Network, route circuit.Route) {
 	for i, fibre := range route.Links {
 		t.Fibres[i] = network.Links[fibre].ID
 	}
-	t.Avoid = slices.DeleteFunc(slices.Clone(t.Avoid), func(name string) bool {
-		_, gone := network.FindPlace(name)
-		return gone != nil
-	})
+	t.Avoid = intake.StillThere(network, t.Avoid)
 }
 
 // place finds the trunk in today's network, and makes sure that each channel can still be lit within a share.

@@ -168,7 +168,7 @@ func (o Office) Find(ctx context.Context, id string) (Window, error) {
 
 // List lists the windows that are in one of states or, with no states, are live, oldest first.
 func (o Office) List(ctx context.Context, states []desk.State, paging desk.Paging) (desk.Page[Window], error) {
-	page, err := desk.List(forAll(ctx), o.Desk, Kind, states, paging, o.Outline)
+	page, err := desk.Collect(o.Desk, Kind, o.Outline).List(forAll(ctx), states, paging)
 	if err == nil {
 		err = o.addAffected(ctx, page.Items)
 	}
@@ -179,7 +179,7 @@ func (o Office) List(ctx context.Context, states []desk.State, paging desk.Pagin
 func forAll(ctx context.Context) context.Context { return tenancy.With(ctx, tenancy.Founder) }
 
 func (o Office) show(ctx context.Context, s *service, err error) (Window, error) {
-	w, err := desk.Shown(o.Desk, o.Outline)(s, err)
+	w, err := desk.Collect(o.Desk, Kind, o.Outline).Show(s, err)
 	windows := []Window{w}
 	if err == nil {
 		err = o.addAffected(ctx, windows)

@@ -10,6 +10,8 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/recovery"
+	"lightloom/controller/internal/trail"
 	"lightloom/controller/internal/whatif"
 )
 
@@ -54,9 +56,9 @@ func (o Office) Follow(s *service) {
 	case over && i < 0, !over && i >= 0 && reflect.DeepEqual(present[i], closure):
 		return
 	case over:
-		e.Occupancy.RemoveClosure(closure.ID)
+		e.RemoveClosure(closure.ID)
 	default:
-		e.Occupancy.SetClosure(closure)
+		e.SetClosure(closure)
 		o.noteMet(s)
 	}
 	o.Mender.ClosuresChanged()
@@ -67,7 +69,7 @@ func (o Office) noteMet(s *service) {
 	e, terms := o.Desk.Engine, *s.Terms.(*Terms)
 	met := map[string]bool{}
 	for _, other := range e.Live(func(other *service) bool {
-		_, mendable := o.Client.PolicyOf(other)
+		_, mendable := recovery.PolicyOf(other)
 		return mendable && !other.Leaving() && other.Window().Overlaps(s.Window()) &&
 			(s.Wanted() || isRebooked(other, s.Window()))
 	}) {
@@ -92,7 +94,7 @@ func (t *Terms) moved(e *provision.Engine) map[string]bool {
 }
 
 func (t *Terms) closes(e *provision.Engine, legs []circuit.Leg) bool {
-	return slices.ContainsFunc(provision.LinksOf(e.Network, legs), t.area.Has)
+	return slices.ContainsFunc(trail.Links(e.Network, legs), t.area.Has)
 }
 
 // isRebooked reports whether a service that overlaps a closure's window is given another route at once, and not only

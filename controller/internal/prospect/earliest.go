@@ -104,7 +104,7 @@ func (j job) length(channels int) time.Duration {
 // with the fewest channels. A rate that is out of reach is refused with the opening of the fastest that has one.
 func (p Prospector) Earliest(ctx context.Context, q EarliestQuery) (Opening, error) {
 	opening, err := p.earliest(ctx, q)
-	if refusal := Refused(err, problem.OutOfReach); refusal != nil {
+	if refusal := intake.Refused(err, problem.OutOfReach); refusal != nil {
 		for _, rate := range quality.RatesBelow(p.Desk.Engine.Physics(), q.RateGbps) {
 			q.RateGbps = &rate
 			if slower, err := p.earliest(ctx, q); err == nil {

@@ -144,7 +144,7 @@ func (h *hunt) explain(channels int, length time.Duration) *intake.Refusal {
 	if !h.bounds.End.IsZero() {
 		span += " to " + intake.FormatTime(h.bounds.End)
 	}
-	if refusal := Refused(h.unpermitted, problem.OverQuota); refusal != nil {
+	if refusal := intake.Refused(h.unpermitted, problem.OverQuota); refusal != nil {
 		return refusal
 	}
 	if length > h.room() {

@@ -4,10 +4,8 @@ package prospect
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"time"
 
 	"lightloom/circuit"
@@ -144,7 +142,7 @@ func (s *survey) series(vacancy *circuit.Occupancy, most int) (granted []circuit
 func (s *survey) overQuota(spectrum topology.Frequency, w circuit.Window) error {
 	sample := s.Sample(spectrum)
 	sample.Slice, sample.Layout().Schedule = s.slice, provision.Schedule{Start: w.Start, End: w.End}
-	if err := intake.AsRefusal(s.Desk.Engine.Permit(s.caller, sample, nil)); Refused(err, problem.OverQuota) != nil {
+	if err := intake.AsRefusal(s.Desk.Engine.Permit(s.caller, sample, nil)); intake.Refused(err, problem.OverQuota) != nil {
 		return err
 	}
 	return nil // Whoever may not book at all may still ask.
@@ -155,14 +153,6 @@ func widthOf(channels []circuit.Lightpath) (sum topology.Frequency) {
 		sum += channel.Slot.Width()
 	}
 	return sum
-}
-
-// Refused returns the refusal that an error is, if it has one of the codes, or nil.
-func Refused(err error, codes ...problem.Code) *intake.Refusal {
-	if refusal, is := errors.AsType[*intake.Refusal](err); is && slices.Contains(codes, refusal.Code) {
-		return refusal
-	}
-	return nil
 }
 
 // nextSecond rounds a time up.

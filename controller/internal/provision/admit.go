@@ -1,15 +1,20 @@
 package provision
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
+	"path"
 	"slices"
 	"time"
 
-	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/problem"
+	"lightloom/internal/suggest"
 )
 
 // Order is a checked request for a service.
@@ -26,12 +31,49 @@ type Order struct {
 	Fingerprint func() []byte
 }
 
+const maxKeyLength = 255
+
+// Grant is the one way in for every service. It admits an order, unless its key already has.
+func (e *Engine) Grant(ctx context.Context, o Order) (*Service, error) {
+	key := ledger.Key{Text: o.Key}
+	if key.Text == "" || o.DryRun {
+		return e.admit(ctx, o, ledger.Key{})
+	}
+	if len(key.Text) > maxKeyLength {
+		return nil, problem.New(problem.Invalid, "the idempotency key has %d bytes; the limit is %d",
+			len(key.Text), maxKeyLength)
+	}
+	caller := tenancy.From(ctx)
+	key.Owner = path.Join(caller.Project, caller.Slice)
+	if err := e.keys.Lock(ctx, key.Owner+" "+key.Text); err != nil {
+		return nil, err
+	}
+	defer e.keys.Unlock(key.Owner + " " + key.Text)
+	key.Fingerprint = o.Fingerprint()
+	number, fingerprint, err := e.ledger.ByKey(ctx, key.Owner, key.Text)
+	if errors.Is(err, ledger.ErrNotFound) {
+		return e.admit(ctx, o, key)
+	} else if err != nil {
+		return nil, err
+	}
+	// An operator in the caller's project may have used the key for another project's service.
+	s, err := e.service(ctx, number)
+	if err == nil && (!bytes.Equal(fingerprint, key.Fingerprint) || !e.isSeen(ctx, s)) {
+		return nil, problem.New(problem.Conflict,
+			"the idempotency key %s was used for a different request; use a new key", suggest.Quote(key.Text))
+	}
+	return s, err
+}
+
 func (e *Engine) admit(ctx context.Context, o Order, key ledger.Key) (*Service, error) {
 	e.Lock()
 	e.AwaitExpiries(ctx)
 	s, err := o.Plan()
 	for err == nil && e.awaitFirstReading(ctx, s) {
 		s, err = o.Plan()
+	}
+	if err == nil {
+		err = e.checkFree(s, nil)
 	}
 	if err == nil {
 		err = e.Permit(tenancy.From(ctx), s, nil)
@@ -45,6 +87,21 @@ func (e *Engine) admit(ctx context.Context, o Order, key ledger.Key) (*Service, 
 		err = <-outcome // A client that gives up does not stop the commit, so neither does ctx.
 	}
 	return s, err
+}
+
+// Adopt admits a planned service whose entries its devices hold as foreign ones. The channel, which is nil in a dry
+// run, says when that is durable. The service is never rolled back, and nothing is written for it before its devices
+// have been read again.
+func (e *Engine) Adopt(caller tenancy.Caller, s *Service, dryRun bool) (<-chan error, error) {
+	err := e.checkHolds(s, nil)
+	for _, leg := range s.Legs {
+		e.Nodes[leg.Node].Overlook(leg.CrossConnect, func() { err = cmp.Or(err, e.checkLegs(s, nil, leg)) })
+	}
+	if err = cmp.Or(err, e.Permit(caller, s, nil)); err != nil || dryRun {
+		return nil, err
+	}
+	s.adopted = true
+	return e.commit(nil, []*Service{s}, ledger.Key{}, func(error) {})
 }
 
 // Permit gives a planned service its owner, and says why the caller may not have it, if that is so. replaces is
@@ -97,7 +154,7 @@ func (e *Engine) commit(
 
 // launch hands a service to its devices, once it is durable.
 func (e *Engine) launch(s *Service) {
-	if e.enlist(s); isAdopted(s.cookie) {
+	if e.enlist(s); s.adopted {
 		e.recall(s)
 	} else if !s.Booked() {
 		s.deadline = time.Now().Add(e.config.SetupTimeout)
@@ -108,8 +165,7 @@ func (e *Engine) launch(s *Service) {
 
 func (e *Engine) admission(s *Service) (ledger.Admit, error) {
 	e.lastID++
-	mark := cmp.Or(s.cookie, randomMark()|nativeBit) // One that is adopted comes with its own.
-	s.Number, s.cookie, s.Created = e.lastID, mark|converge.Cookie(e.lastID), e.Now()
+	s.Number, s.cookie, s.Created = e.lastID, fleet.NewCookie(int64(e.lastID), s.adopted), e.Now()
 	s.status = ledger.Status{State: s.firstState(s.Created), Updated: s.Created}
 	if s.begun = !s.Booked(); s.Slice != nil {
 		s.Layout().Within = s.Slice.ID()
@@ -140,22 +196,6 @@ func (e *Engine) delist(s *Service) {
 	e.leaveNodes(s)
 	if s.Bundle != nil {
 		s.Bundle.Members = slices.DeleteFunc(s.Bundle.Members, func(member *Service) bool { return member == s })
-	}
-}
-
-// joinNodes does nothing for a service that has not begun.
-func (e *Engine) joinNodes(s *Service) {
-	if s.Booked() {
-		return
-	}
-	for _, n := range e.nodesOf(s) {
-		n.services[s] = struct{}{}
-	}
-}
-
-func (e *Engine) leaveNodes(s *Service) {
-	for _, n := range e.nodesOf(s) {
-		delete(n.services, s)
 	}
 }
 

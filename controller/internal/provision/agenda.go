@@ -14,6 +14,12 @@ const clockCheck = 50 * time.Millisecond
 
 const expiryPatience = time.Second
 
+// appointment is a service's place on the agenda. dueAt is zero if it has none.
+type appointment struct {
+	dueAt time.Time
+	place int
+}
+
 // agenda is a heap of the services that have something to do by the clock, the soonest first.
 type agenda []*Service
 
@@ -61,7 +67,7 @@ func (e *Engine) CatchUp() {
 	}
 	if e.vacated {
 		waiting := e.waiting
-		e.waiting, e.vacated = map[*Service]struct{}{}, false
+		e.waiting, e.vacated = set{}, false
 		for s := range waiting {
 			e.advance(s)
 		}
@@ -85,7 +91,7 @@ func (e *Engine) AwaitExpiries(ctx context.Context) {
 
 // expire ends a service because of the time.
 func (e *Engine) expire(s *Service, reason string) {
-	e.expiring = with(e.expiring, s)
+	e.expiring = e.expiring.with(s)
 	e.ReleaseFor(s, reason)
 }
 

@@ -10,24 +10,35 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/trail"
 	"lightloom/internal/problem"
 )
 
 // ErrBusy says that a service is being changed already, or is leaving.
 var ErrBusy = errors.New("it is leaving, or another change to it is under way")
 
+// paperwork is how far the ledger is behind a service, or ahead of it.
+type paperwork struct {
+	// writes counts the changes that are on their way to the disk. retrying says that one has failed, and is tried again.
+	writes   int
+	retrying bool
+	// next is the service as such a change will make it. doomed says that it is leaving, or will be after one.
+	next   *Service
+	doomed bool
+	// unnoted says that the ledger has yet to hear of its state, and unrecorded that the ledger has its legs for the
+	// standby, and its standby for the legs.
+	unnoted, unrecorded bool
+}
+
 // Change is what is to become of a live service.
 type Change struct {
-	// Terms, Legs, Share and Schedule replace the service's own, unless they are nil. What they claim is free, or is
-	// claimed by the service. One that has begun keeps its start, and is not held.
+	// Terms, Legs and Schedule replace the service's own, unless they are nil. What it holds, rides on and has as its share
+	// follows from the terms. One that has begun keeps its start, and is not held.
 	Terms    Terms
 	Legs     []circuit.Leg
-	Share    *Share
 	Schedule *Schedule
 	// Standby goes with Legs: if they are given, it replaces the service's, even if it is nil.
 	Standby []circuit.Leg
-	// Holds replaces the service's, unless it is nil.
-	Holds []string
 	// Name renames the service in the same commit, unless it is nil.
 	Name *string
 	// Join has planned services that are to be added to a bundle. Leave has members that are released
@@ -74,44 +85,34 @@ func (e *Engine) Preview(s *Service, change Change) *Service {
 	terms := s.Kind.copyTerms(cmp.Or(change.Terms, s.Terms))
 	next := &Service{
 		Number: s.Number, Kind: s.Kind, Name: s.Name, Owner: s.Owner, Created: s.Created, Terms: terms, Legs: s.Legs,
-		Standby: s.Standby, Share: s.Share, Holds: s.Holds, Slice: s.Slice, Bundle: s.Bundle, status: s.status,
+		Standby: s.Standby, Share: s.Share, Holds: s.Holds, Rides: s.Rides, Slice: s.Slice, Bundle: s.Bundle,
+		status: s.status,
 	}
 	*next.Layout() = *s.Layout()
-	if change.Share != nil {
-		next.Share = *change.Share
-	}
-	if change.Holds != nil {
-		next.Holds = change.Holds
-	}
 	if change.Schedule != nil {
 		next.Layout().Schedule = *change.Schedule
 	}
 	next.former = slices.DeleteFunc(slices.Clone(s.former), func(leg circuit.Leg) bool { return e.isRid(s, leg) })
-	if change.Legs == nil {
-		e.nameAllLegs(next)
-		return next
-	}
-	if next.Legs, next.Standby = change.Legs, change.Standby; !s.Booked() {
-		var former []circuit.Leg
-		for _, leg := range slices.Concat(next.former, s.Legs, s.Standby) {
-			if !slices.Contains(next.Legs, leg) && !slices.Contains(next.Standby, leg) && !slices.Contains(former, leg) {
-				former = append(former, leg)
-			}
+	if change.Legs != nil {
+		if next.Legs, next.Standby = change.Legs, change.Standby; !s.Booked() {
+			next.former = trail.Former(slices.Concat(next.former, s.Legs, s.Standby), next.Legs, next.Standby)
 		}
-		next.former = former
+		if e.rememberHome(next, s.Legs); (!change.forced || change.forGood) && !slices.Equal(next.Legs, s.Legs) {
+			next.Layout().Home = nil
+		}
 	}
-	if e.follow(next, s.Legs); (!change.forced || change.forGood) && !slices.Equal(next.Legs, s.Legs) {
-		next.Layout().Home = nil
+	if e.nameAllLegs(next); change.Terms != nil || change.Legs != nil {
+		placed := e.placeAgain(next)
+		next.Holds, next.Rides, next.Share = placed.Holds, placed.Rides, placed.Share
 	}
 	return next
 }
 
-// follow brings a service's terms in line with its legs, which were others.
-func (e *Engine) follow(s *Service, were []circuit.Leg) {
-	e.nameAllLegs(s)
-	e.rememberHome(s, were)
-	// Legs that a planner has just found fit, and only what the terms say of them can have changed.
-	_ = s.Terms.Place(e, &Service{Kind: s.Kind, Terms: s.Terms, Legs: s.Legs, Standby: s.Standby, Bundle: s.Bundle})
+// placeAgain brings a service's terms in line with its legs, and returns a new service as they make it.
+func (e *Engine) placeAgain(s *Service) *Service {
+	placed := &Service{Kind: s.Kind, Terms: s.Terms, Legs: s.Legs, Standby: s.Standby, Bundle: s.Bundle}
+	_ = s.Terms.Place(e, placed) // They have just been planned on this network.
+	return placed
 }
 
 // isRid reports whether a former leg has surely left its device, but for entries that are still wanted: a way that
@@ -122,7 +123,7 @@ func (e *Engine) isRid(s *Service, leg circuit.Leg) bool {
 		return true
 	}
 	wanted := s.rules(n)
-	return n.loop.IsRidOf(s.cookie, slices.DeleteFunc(appendLegs(nil, n, leg), func(rule converge.Rule) bool {
+	return n.Loop.IsRidOf(s.cookie, slices.DeleteFunc(appendLegs(nil, n, leg), func(rule converge.Rule) bool {
 		return slices.Contains(wanted, rule)
 	}))
 }
@@ -140,9 +141,9 @@ func (e *Engine) tidy(s *Service) {
 	due := s.unrecorded && (!s.turning || !e.Trouble(s).IsZero())
 	for _, leg := range s.former {
 		n := e.Nodes[leg.Node]
-		if _, refusal := n.loop.Standing(s.cookie); e.isRid(s, leg) {
+		if _, refusal := n.Loop.Standing(s.cookie); e.isRid(s, leg) {
 			due = true
-		} else if n.device != nil && refusal == nil {
+		} else if n.Device() != nil && refusal == nil {
 			return
 		}
 	}
@@ -159,6 +160,9 @@ func (e *Engine) amendment(s *Service) (ledger.Amend, error) {
 func (e *Engine) amend(s *Service, change Change) (<-chan error, error) {
 	next := e.Preview(s, change)
 	terms, err := e.amendment(next)
+	if err == nil && (change.Terms != nil || change.Legs != nil || change.Schedule != nil) {
+		err = e.checkFree(next, s)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -239,7 +243,7 @@ func (e *Engine) become(s, next *Service) {
 		s.readiness, s.hindrance = Unready, ""
 	}
 	s.Terms, s.Legs, s.Standby, s.Share, s.former = next.Terms, next.Legs, next.Standby, next.Share, next.former
-	s.Holds = next.Holds
+	s.Holds, s.Rides = next.Holds, next.Rides
 	if s.Booked() {
 		s.status, s.begun = next.status, false // It has begun only if a commit of that has failed.
 	}

@@ -8,21 +8,16 @@ package provision
 
 import (
 	"cmp"
-	"context"
-	"encoding/json"
-	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 
 	"lightloom/circuit"
-	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/fabric"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/logqueue"
 	"lightloom/controller/internal/tenancy"
-	"lightloom/internal/problem"
 	"lightloom/internal/wait"
 	"lightloom/topology"
 )
@@ -58,10 +53,13 @@ type Observer interface {
 	// ServiceResumed comes at start-up for each live service, a bundle before its members, and ServiceChanged after.
 	ServiceResumed(s *Service)
 	ServiceChanged(s *Service)
+	// ServiceDoomed says that its user has given a service up, so that nothing new is planned over it while that is
+	// written.
+	ServiceDoomed(s *Service)
 	// Stepped says what was done, or could not be done, to keep a service working.
 	Stepped(s *Service, step Step, detail string)
 	// NodeChanged and LinkChanged come before the changes of the services that they cause.
-	NodeChanged(n *Node)
+	NodeChanged(n *fleet.Node)
 	LinkChanged(link topology.LinkIndex)
 	// Drained reports whether a service that is leaving can go without taking frames with it.
 	Drained(s *Service) bool
@@ -76,9 +74,8 @@ type Observer interface {
 
 // Engine provisions one network.
 type Engine struct {
-	Network *topology.Network
-	Fabric  *fabric.Fabric
-	Log     *logqueue.Log
+	// Fleet has the network, its nodes, its fabric and the log.
+	*fleet.Fleet
 
 	config  Config
 	physics func() *circuit.Physics
@@ -86,8 +83,6 @@ type Engine struct {
 	stored  storedNetwork
 	ledger  *ledger.Ledger
 	metrics *metrics
-	// mark is in the cookies of the fabric's entries.
-	mark converge.Cookie
 	// stirred wakes the goroutine that keeps time, which stopClock ends.
 	stirred   wait.Bell
 	stopClock func()
@@ -97,29 +92,25 @@ type Engine struct {
 	// The lock is never held across I/O. The fabric's and a converge loop's may be taken under it, and
 	// never the other way round.
 	sync.Mutex
-	Occupancy *circuit.Occupancy
-	// Nodes has those of the network in their order, and then the guests.
-	Nodes      []*Node
-	byDatapath map[topology.DatapathID]*Node
-	// services holds those that are in the ledger and not finished.
+	// Occupancy is occupancy, as others may read it.
+	Occupancy Census
+	occupancy *circuit.Occupancy
+	// services holds those that are in the ledger and not finished, and atNode those of them that have begun.
 	services map[ledger.ServiceID]*Service
-	holders  map[string]*Service
-	// owned has, for each project, the services that have claims.
-	owned  map[string]map[*Service]struct{}
+	atNode   map[*fleet.Node]set
+	// owned has, for each project, the services that have claims. holders and riders find them by resources.
+	owned           map[string]set
+	holders, riders index
+	// freed counts the times that claims have been let go.
+	freed  uint64
 	lastID ledger.ServiceID
 	agenda agenda
 	// waiting has the services whose time has come while their claims are still in use. vacated says that some
 	// claims have been let go since they were last looked at.
-	waiting map[*Service]struct{}
+	waiting set
 	vacated bool
 	// expiring has the services whose time is over, while they leave.
-	expiring map[*Service]struct{}
-	// absent holds the nodes of the network that are not connected, and since when.
-	absent map[topology.NodeIndex]time.Time
-	// freed counts the times that claims have been let go.
-	freed uint64
-	// pasts has the links that have failed since this process began.
-	pasts map[topology.LinkIndex]past
+	expiring set
 	// ledgerErr is the failure of the last commit, or nil.
 	ledgerErr error
 	closed    bool
@@ -133,7 +124,7 @@ func Open(config Config) (*Engine, error) {
 	}
 	e := newEngine(config)
 	e.Log = logqueue.Start(cmp.Or(config.Log, slog.New(slog.DiscardHandler)))
-	e.metrics = newMetrics(e)
+	e.metrics = newMetrics()
 	var err error
 	if config.OpenLedger != nil {
 		e.ledger, err = config.OpenLedger(e.committed)
@@ -149,11 +140,10 @@ func Open(config Config) (*Engine, error) {
 
 func newEngine(config Config) *Engine {
 	e := &Engine{
-		config: config, stirred: wait.NewBell(), stopClock: func() {}, waiting: map[*Service]struct{}{},
-		byDatapath: map[topology.DatapathID]*Node{}, absent: map[topology.NodeIndex]time.Time{},
-		services: map[ledger.ServiceID]*Service{}, holders: map[string]*Service{},
-		owned: map[string]map[*Service]struct{}{}, pasts: map[topology.LinkIndex]past{},
+		config: config, stirred: wait.NewBell(), stopClock: func() {}, services: map[ledger.ServiceID]*Service{},
+		atNode: map[*fleet.Node]set{}, owned: map[string]set{}, holders: index{}, riders: index{}, waiting: set{},
 	}
+	e.Fleet = fleet.New(fleet.Config{Client: client{e}, Lock: e, Now: e.Now, KnownSwitchesOnly: config.KnownSwitchesOnly})
 	e.physics = sync.OnceValue(func() *circuit.Physics { return circuit.NewPhysics(e.Network) })
 	return e
 }
@@ -177,91 +167,10 @@ func (e *Engine) Close() error {
 	return e.ledger.Close()
 }
 
-// Ready says why the engine cannot take writes, or returns nil.
-func (e *Engine) Ready() error {
-	if e.closed {
-		return unavailable(ledger.ErrClosed)
-	}
-	return unavailable(cmp.Or(e.ledgerErr, e.ledger.Err()))
-}
+// Physics returns that of the network, which must not be replaced afterwards. It needs no lock.
+func (e *Engine) Physics() *circuit.Physics { return e.physics() }
 
-// Setting returns a setting, or the empty text if it has never been made.
-func (e *Engine) Setting(ctx context.Context, name string) (string, error) {
-	value, err := e.ledger.Setting(ctx, name)
-	if errors.Is(err, ledger.ErrNotFound) {
-		return "", nil
-	}
-	return value, err
-}
-
-// ReadSetting decodes one that is JSON. It leaves the value as it is if the setting has never been made.
-func ReadSetting[T any](ctx context.Context, e *Engine, name string, value *T) error {
-	text, err := e.Setting(ctx, name)
-	if err != nil || text == "" {
-		return err
-	} else if err := json.Unmarshal([]byte(text), value); err != nil {
-		return fmt.Errorf("the setting %s in the ledger: %w", name, err)
-	}
-	return nil
-}
-
-// Set stores a setting. then runs with the lock, once that is durable.
-func (e *Engine) Set(name, value string, then func()) <-chan error {
-	return e.write(ledger.Set{Name: name, Value: value}, func(err error) {
-		if err == nil {
-			then()
-		}
-	})
-}
-
-// Ledger is for the records that are kept beside the services. It needs no lock.
-func (e *Engine) Ledger() *ledger.Ledger { return e.ledger }
-
-// Store writes such a record, and returns once it is durable. It takes the lock itself.
-func (e *Engine) Store(change ledger.Change) error { return e.writeAndWait(change) }
-
-// write queues a change. then runs under the lock, once the change is durable or has failed, and after
-// that the channel yields the outcome in a user's words.
-func (e *Engine) write(change ledger.Change, then func(error)) <-chan error {
-	outcome := make(chan error, 1)
-	conclude := func(err error) {
-		then(err)
-		if errors.Is(err, ledger.ErrOverlap) {
-			e.Log.Add(slog.LevelError, "the ledger refused a claim that the planner took for free", "error", err)
-			outcome <- problem.New(problem.Conflict, "%v", err)
-			return
-		}
-		outcome <- unavailable(err)
-	}
-	err := e.ledger.Write(change, func(err error) {
-		e.Lock()
-		defer e.Unlock()
-		conclude(err)
-	})
-	if err != nil {
-		conclude(err)
-	}
-	return outcome
-}
-
-func (e *Engine) committed(commit ledger.Commit) {
-	e.metrics.committed(commit)
-	e.Lock()
-	defer e.Unlock()
-	if commit.Err != nil && e.ledgerErr == nil {
-		e.Log.Add(slog.LevelError, "the ledger cannot be written; requests are refused, and the light stays on",
-			"error", commit.Err)
-	}
-	e.ledgerErr = commit.Err
-}
-
-// unavailable blames the ledger, unless err is nil.
-func unavailable(err error) error {
-	if err == nil {
-		return nil
-	}
-	if errors.Is(err, ledger.ErrUncertain) {
-		return problem.New(problem.Unavailable, "%v; look again, or repeat it with the same Idempotency-Key", err)
-	}
-	return problem.New(problem.Unavailable, "the ledger cannot be written, so nothing was changed: %v", err)
+// NewPlanner is where every planner comes from, so that all choose alike. It needs no lock.
+func (e *Engine) NewPlanner() *circuit.Planner {
+	return circuit.Strategy{Policy: e.config.Policy, Reach: e.Physics()}.Planner(e.Network)
 }

@@ -31,22 +31,6 @@ func (s *Service) Unsettled() bool {
 // IsDown reports whether the service is wanted, and is known not to work.
 func (s *Service) IsDown() bool { return s.status.State == ledger.Down }
 
-// IsNew reports whether this process admitted the service.
-func (s *Service) IsNew() bool { return !s.deadline.IsZero() }
-
-// MayFail reports whether it is sure that nobody has been told that the service is up.
-func (s *Service) MayFail() bool { return s.status.State == ledger.Activating && s.IsNew() }
-
-// handOver gives each device all that it should hold for the service.
-func (e *Engine) handOver(s *Service) {
-	if s.Booked() {
-		return
-	}
-	for _, n := range e.nodesOf(s) {
-		n.loop.Want(s.cookie, s.rules(n))
-	}
-}
-
 // advance takes the service's next step, if there is one. It looks only at how things stand now, so
 // it may be called at any time and for any reason.
 func (e *Engine) advance(s *Service) {
@@ -170,7 +154,7 @@ func (e *Engine) obstacle(s *Service) string {
 			return obstacle
 		}
 	}
-	if p := e.progress(s); !p.done && (p.refusal != nil || p.node.device == nil) {
+	if p := e.progress(s); !p.done && (p.refusal != nil || p.node.Device() == nil) {
 		return p.String()
 	} else if s.ailment.Awaited {
 		return s.ailment.Why
@@ -305,28 +289,6 @@ func (e *Engine) resumeAfter(s *Service, err error) {
 			e.advance(s.Bundle)
 		}
 	})
-}
-
-// advanceIn looks at the service again after a delay, and again at its deadline if that comes later.
-func (e *Engine) advanceIn(s *Service, delay time.Duration) {
-	if s.stopTimer(); e.closed {
-		return
-	}
-	s.timer = time.AfterFunc(delay, func() {
-		e.Lock()
-		defer e.Unlock()
-		if rest := time.Until(s.deadline); s.MayFail() && rest > 0 {
-			e.advanceIn(s, rest)
-		}
-		e.advance(s)
-	})
-}
-
-func (s *Service) stopTimer() {
-	if s.timer != nil {
-		s.timer.Stop()
-		s.timer = nil
-	}
 }
 
 // Await returns once the service and its members have settled, or the time is up.

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/tenancy"
 )
@@ -36,12 +38,20 @@ func (s *Service) SeenBy(caller tenancy.Caller) bool {
 	return caller.SeesAll() || caller.Sees(s.Owner, s.ID(), s.Layout().Within)
 }
 
+// Parse returns the kind and the number that an id names. The kind is nil if it is no service's. It needs no lock.
+func (e *Engine) Parse(id string) (*Kind, ledger.ServiceID) {
+	for _, k := range e.config.Kinds {
+		if number, wellFormed := k.Parse(id); wellFormed {
+			return k, number
+		}
+	}
+	return nil, 0
+}
+
 // Lookup returns the live service that has an id, or nil.
 func (e *Engine) Lookup(id string) *Service {
-	for _, k := range e.config.Kinds {
-		if number, wellFormed := k.Parse(id); wellFormed && e.services[number] != nil && e.services[number].Kind == k {
-			return e.services[number]
-		}
+	if k, number := e.Parse(id); e.services[number] != nil && e.services[number].Kind == k {
+		return e.services[number]
 	}
 	return nil
 }
@@ -51,11 +61,9 @@ func (e *Engine) Numbered(number ledger.ServiceID) *Service { return e.services[
 
 // OwnerOf returns the project of the service, live or finished, that has an id, or none.
 func (e *Engine) OwnerOf(ctx context.Context, id string) string {
-	for _, k := range e.config.Kinds {
-		if number, wellFormed := k.Parse(id); wellFormed {
-			if s, err := e.service(ctx, number); err == nil {
-				return s.Owner
-			}
+	if k, number := e.Parse(id); k != nil {
+		if s, err := e.service(ctx, number); err == nil {
+			return s.Owner
 		}
 	}
 	return ""
@@ -64,7 +72,7 @@ func (e *Engine) OwnerOf(ctx context.Context, id string) string {
 // ByCookie returns the service, live or finished, that has a cookie, or nil. One that has been pruned has
 // no more than its id.
 func (e *Engine) ByCookie(ctx context.Context, cookie converge.Cookie) (*Service, error) {
-	if cookie>>numberBits == 0 || cookie>>63 != 0 {
+	if numberIn(cookie) == 0 {
 		return nil, nil
 	}
 	s, err := e.service(ctx, numberIn(cookie))
@@ -85,6 +93,10 @@ func (e *Engine) pruned(ctx context.Context, number ledger.ServiceID) (*Service,
 	return e.decode(ledger.Service{
 		ID: number, Kind: left.Kind, Cookie: left.Cookie, Status: ledger.Status{State: ledger.Ended}, Terms: []byte("{}"),
 	})
+}
+
+func numberIn(cookie converge.Cookie) ledger.ServiceID {
+	return ledger.ServiceID(fleet.NumberIn(cookie))
 }
 
 // LiveByCookie returns the live service that has a cookie, or nil.
@@ -189,3 +201,22 @@ func (e *Engine) HasLive(wanted func(*Service) bool) bool {
 }
 
 func byNumber(a, b *Service) int { return cmp.Compare(a.Number, b.Number) }
+
+// oldestFirst also leaves each only once.
+func oldestFirst(services []*Service) []*Service {
+	slices.SortFunc(services, byNumber)
+	return slices.Compact(services)
+}
+
+// set may be nil.
+type set map[*Service]struct{}
+
+func (some set) with(s *Service) set {
+	if some == nil {
+		some = set{}
+	}
+	some[s] = struct{}{}
+	return some
+}
+
+func (some set) sorted() []*Service { return slices.SortedFunc(maps.Keys(some), byNumber) }

@@ -25,6 +25,12 @@ const (
 	partingPoll     = 10 * time.Millisecond
 )
 
+// departure is how far a service that is leaving has come, and when it must go anyway.
+type departure struct {
+	parting  parting
+	partedBy time.Time
+}
+
 func (s *Service) beginParting() {
 	if s.parting = withdrawn; s.Bundle != nil && s.status.State == ledger.Up {
 		s.parting, s.partedBy = draining, time.Now().Add(partingPatience)
@@ -51,10 +57,10 @@ func (e *Engine) part(s *Service) {
 	case p.done && s.ailment.Awaited:
 	case p.done:
 		e.finish(s, "")
-	case p.node.IsGuest() && p.node.device == nil:
+	case p.node.IsGuest() && p.node.Device() == nil:
 		// No edit to the topology can say that a guest has gone for good. It has only flows, which claim
 		// nothing that others could be harmed by.
-		if rest := time.Until(p.node.leftAt.Add(e.config.SetupTimeout)); rest > 0 {
+		if rest := time.Until(p.node.LeftAt().Add(e.config.SetupTimeout)); rest > 0 {
 			e.advanceIn(s, rest)
 		} else {
 			e.finish(s, p.node.Name+" has left; the entry is removed if it comes back")

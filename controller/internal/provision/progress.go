@@ -1,18 +1,19 @@
 package provision
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
-	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/fleet"
 	"lightloom/topology"
 )
 
 // progress is how far a service's devices have come, told by the one that is furthest behind.
 type progress struct {
 	done     bool
-	node     *Node
+	node     *fleet.Node
 	standing converge.Standing
 	refusal  error
 	// settled says that the service has been set up, so that what a domain says of it is no answer to a request.
@@ -37,9 +38,9 @@ func (e *Engine) progress(s *Service) progress {
 	return worst
 }
 
-func (e *Engine) progressAt(s *Service, n *Node) progress {
+func (e *Engine) progressAt(s *Service, n *fleet.Node) progress {
 	p := progress{node: n, settled: !s.Unsettled()}
-	switch p.standing, p.refusal = n.loop.Standing(s.cookie); {
+	switch p.standing, p.refusal = n.Loop.Standing(s.cookie); {
 	case n.IsForeign():
 		p.done = true
 	case s.parting == withdrawn:
@@ -51,27 +52,27 @@ func (e *Engine) progressAt(s *Service, n *Node) progress {
 	default:
 		p = e.progressWith(s, n, s.workingRules(n, s.parting))
 	}
-	if p.standing == converge.Unknown && s.IsDown() && e.isLost(n.Index) {
+	if p.standing == converge.Unknown && s.IsDown() && e.IsLost(n.Index) {
 		p.standing = converge.Lacking // Its entries may be why the service is down, and it will not say.
 	}
 	return p
 }
 
 // progressWith says how far one device has come with some of a service's rules.
-func (e *Engine) progressWith(s *Service, n *Node, rules []converge.Rule) progress {
+func (e *Engine) progressWith(s *Service, n *fleet.Node, rules []converge.Rule) progress {
 	if len(rules) == 0 {
 		return progress{done: true}
 	}
 	p := progress{node: n, settled: !s.Unsettled()}
-	p.standing, p.refusal = n.loop.StandingOf(s.cookie, rules)
+	p.standing, p.refusal = n.Loop.StandingOf(s.cookie, rules)
 	p.done = p.standing >= converge.Shedding
 	return p
 }
 
 // allHold reports whether every device has confirmed what is wanted for the service, and no more.
 func (e *Engine) allHold(s *Service) bool {
-	return !slices.ContainsFunc(e.nodesOf(s), func(n *Node) bool {
-		standing, _ := n.loop.Standing(s.cookie)
+	return !slices.ContainsFunc(e.nodesOf(s), func(n *fleet.Node) bool {
+		standing, _ := n.Loop.Standing(s.cookie)
 		return standing != converge.Holding && (standing != converge.Gone || len(s.rules(n)) > 0)
 	})
 }
@@ -85,7 +86,7 @@ func (p progress) orWorse(other progress) progress {
 
 // isStalled reports whether a device lacks entries, and is not about to get them.
 func (p progress) isStalled() bool {
-	return !p.done && p.standing == converge.Lacking && (p.refusal != nil || p.node.device == nil)
+	return !p.done && p.standing == converge.Lacking && (p.refusal != nil || p.node.Device() == nil)
 }
 
 func (p progress) gravity() int {
@@ -107,24 +108,28 @@ func (p progress) String() string {
 		return fmt.Sprintf("%s reports: %v", p.node.Name, p.refusal)
 	case p.refusal != nil:
 		return fmt.Sprintf("%s refused: %v", p.node.Name, p.refusal)
-	case p.node.device == nil && p.node.Kind == topology.Domain:
+	case p.node.Device() == nil && p.node.Kind == topology.Domain:
 		return p.node.Name + " does not answer over the UNI; 'lightloom uni' shows what has come from it"
-	case p.node.device == nil:
+	case p.node.Device() == nil:
 		return p.node.Name + " is not connected"
 	default:
 		return p.node.Name + " has not confirmed its entries"
 	}
 }
 
-// SetLine says how a TDM link over a lightpath now stands, and has the circuits on it follow.
-func (e *Engine) SetLine(line circuit.Line) {
-	if slices.Contains(e.Occupancy.Lines(), line) {
-		return
-	}
-	e.Occupancy.SetLine(line)
-	for _, s := range e.Nodes[line.A.Node].Services() {
-		if e.advance(s); len(s.Standby) > 0 && s.Legs[0].In.Signal != circuit.NoSignal {
-			e.config.Observer.ServiceChanged(s) // Its two ways may now share a fibre.
+// AwaitEntries returns once the devices hold just what is wanted for a service that has been changed. Its error is a
+// device's refusal, or says that the service is leaving or that ctx has ended.
+func (e *Engine) AwaitEntries(ctx context.Context, s *Service) (err error) {
+	e.Lock()
+	defer e.Unlock()
+	answered := s.changed.Until(ctx, e, func() bool {
+		if err = e.progress(s).refusal; s.Leaving() {
+			err = ErrBusy
 		}
+		return err != nil || e.allHold(s)
+	})
+	if !answered {
+		return ctx.Err()
 	}
+	return err
 }

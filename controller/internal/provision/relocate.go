@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 )
 
 // relocationPoll is how often a relocation looks at what its service sends no news of, such as an end that has left.
@@ -126,7 +127,7 @@ func (e *Engine) until(ctx context.Context, s *Service, condition func() bool) (
 }
 
 // absentee returns a node of some legs that is not connected, or nil.
-func (e *Engine) absentee(legs []circuit.Leg) *Node {
+func (e *Engine) absentee(legs []circuit.Leg) *fleet.Node {
 	for _, leg := range legs {
 		if n := e.Nodes[leg.Node]; !n.Connected() {
 			return n

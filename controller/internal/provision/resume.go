@@ -9,16 +9,17 @@ import (
 	"runtime"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
-	"time"
 
-	"github.com/segmentio/encoding/json" // It reads four times as fast as the standard library.
+	"github.com/segmentio/encoding/json"
 	"golang.org/x/sync/errgroup"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/fabric"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/trail"
 	"lightloom/packet"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
@@ -132,12 +133,12 @@ func (e *Engine) readNetwork(ctx context.Context) (storedNetwork, error) {
 	return storedNetwork{description, file.Network}, nil
 }
 
-// resumeMark gives the fabric the mark that this ledger has always given it. Its highest bit is set.
+// resumeMark gives the fabric the mark that this ledger has always given it.
 func (e *Engine) resumeMark(ctx context.Context) error {
 	text, err := e.Setting(ctx, markSetting)
 	if err == nil && text == "" {
-		text = strconv.FormatUint(uint64(1<<63|randomMark()), 16)
-		err = e.writeAndWait(ledger.Set{Name: markSetting, Value: text})
+		text = strconv.FormatUint(uint64(fleet.NewFabricMark()), 16)
+		err = e.Store(ledger.Set{Name: markSetting, Value: text})
 	}
 	if err != nil {
 		return err
@@ -146,33 +147,19 @@ func (e *Engine) resumeMark(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("the setting %s in the ledger: %w", markSetting, err)
 	}
-	e.mark, e.config.Fabric.Mark = converge.Cookie(mark), converge.Cookie(mark)
-	e.Fabric = fabric.New(e.config.Fabric)
+	e.config.Fabric.Mark = converge.Cookie(mark)
+	e.Weave(e.config.Fabric)
 	return nil
-}
-
-// Mark tells this ledger, and the copies of it, from others.
-func (e *Engine) Mark() uint32 { return uint32(e.mark >> 32) }
-
-func (e *Engine) addNodes() {
-	hostPorts := map[topology.NodeIndex][]topology.PortNumber{}
-	for _, host := range e.Network.Hosts {
-		hostPorts[host.At.Node] = append(hostPorts[host.At.Node], host.At.Port)
-	}
-	e.Occupancy = circuit.NewOccupancy(e.Network)
-	for i := range topology.NodeIndex(len(e.Network.Nodes)) {
-		if n := e.addNode(&e.Network.Nodes[i], hostPorts[i]); !n.IsForeign() {
-			e.absent[i] = time.Now()
-		}
-	}
 }
 
 func (e *Engine) resumeServices(services []*Service, before *topology.Network) error {
 	e.Lock()
 	defer e.Unlock()
-	e.addNodes()
+	e.occupancy = circuit.NewOccupancy(e.Network)
+	e.Occupancy = e.occupancy
+	e.Muster(e.occupancy)
 	var misfits []Misfit
-	change, wholes := newEdit(before, e.Network), map[string]*Service{}
+	change, wholes := trail.NewEdit(before, e.Network), map[string]*Service{}
 	for _, s := range lightFirst(services) {
 		s.Bundle, s.Slice, s.begun = wholes[s.Layout().PartOf], wholes[s.Layout().Within], !s.Booked()
 		if s.Kind.Bundle || s.Kind.Slice {
@@ -198,7 +185,7 @@ func (e *Engine) resumeServices(services []*Service, before *topology.Network) e
 func lightFirst(services []*Service) []*Service {
 	var others, riders []*Service
 	for _, s := range services {
-		if legs := s.Layout().Legs; len(legs) > 0 && legs[0].Signal != circuit.NoSignal {
+		if s.IsOfTimeslots() {
 			riders = append(riders, s)
 		} else {
 			others = append(others, s)
@@ -207,30 +194,20 @@ func lightFirst(services []*Service) []*Service {
 	return append(others, riders...)
 }
 
-// recall tells the loops what their devices may hold for a service already. They write nothing for it before they have
-// read that.
-func (e *Engine) recall(s *Service) {
-	if s.begun {
-		for _, n := range e.nodesOf(s) {
-			n.loop.Recall(s.cookie, appendLegs(s.workingRules(n, staying), n, slices.Concat(s.Standby, s.former)...))
-		}
-	}
-}
-
 // place finds a stored service in today's network.
-func (e *Engine) place(s *Service, change edit) (err error) {
+func (e *Engine) place(s *Service, change trail.Edit) (err error) {
 	over := s.Leaving() || s.Window().EndedBy(e.Now()) || s.Slice != nil && s.Slice.Leaving()
 	if over && !s.Booked() {
 		s.parting = withdrawn // What expired while nobody was there is not lit again, not even for a moment.
 	}
 	stays := !over && (s.Bundle == nil || s.Bundle.Wanted())
-	if s.Legs, err = change.place(s.Layout().Legs, stays); err != nil {
+	if s.Legs, err = change.Place(s.Layout().Legs, stays); err != nil {
 		return err
 	}
-	if s.Standby, err = change.place(s.Layout().Standby, stays); err != nil {
+	if s.Standby, err = change.Place(s.Layout().Standby, stays); err != nil {
 		return fmt.Errorf("its standby: %w", err)
 	}
-	if s.former, err = change.place(s.Layout().Former, false); err != nil {
+	if s.former, err = change.Place(s.Layout().Former, false); err != nil {
 		return err
 	}
 	s.turning, s.forced = len(s.former) > 0, s.Layout().Home != nil
@@ -238,11 +215,13 @@ func (e *Engine) place(s *Service, change edit) (err error) {
 		return err
 	}
 	for _, extra := range s.Extras {
-		if err := change.mistaken[extra.Node.Name]; err != nil {
+		if err := change.CheckNode(extra.Node.Name); err != nil {
 			return err
 		}
 		if flow, is := extra.Rule.(packet.Flow); is && stays {
-			return change.checkPorts(extra.Node.Name, flow)
+			if err := change.CheckFlow(extra.Node.Name, flow); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -257,12 +236,45 @@ func (e *Engine) storeNetwork(stored []byte, records ledger.Together) (err error
 	if err != nil || (stored != nil && bytes.Equal(description, stored) && len(records) == 0) {
 		return err
 	}
-	return e.writeAndWait(append(records, ledger.Describe{Network: description}))
+	return e.Store(append(records, ledger.Describe{Network: description}))
 }
 
-func (e *Engine) writeAndWait(change ledger.Change) error {
-	e.Lock()
-	outcome := e.write(change, func(error) {})
-	e.Unlock()
-	return <-outcome
+// Misfit is a live service that does not fit a network.
+type Misfit struct {
+	ID      string `json:"id"`
+	Kind    string `json:"kind"`
+	Name    string `json:"name,omitempty"`
+	Project string `json:"project,omitempty"`
+	State   string `json:"state"`
+	// PartOf is the id of a member's bundle.
+	PartOf string `json:"part_of,omitempty"`
+	Reason string `json:"reason"`
+}
+
+func misfitOf(s *Service, err error) Misfit {
+	return Misfit{s.ID(), s.Kind.Name, s.Name, s.Owner, string(s.State()), s.Layout().PartOf, err.Error()}
+}
+
+// Misfits is the error of a network that some services do not fit.
+type Misfits struct {
+	Network string
+	All     []Misfit
+}
+
+// First words the first few.
+func (m *Misfits) First(most int) (lines []string) {
+	for _, misfit := range m.All[:min(most, len(m.All))] {
+		if misfit.PartOf != "" {
+			misfit.ID += " of " + misfit.PartOf
+		}
+		lines = append(lines, misfit.ID+": "+misfit.Reason)
+	}
+	return lines
+}
+
+func (m *Misfits) Error() string {
+	const most = 10
+	return fmt.Sprintf("the network %q does not fit %d of the services in the ledger. Correct it, or start without "+
+		"it and delete them, or use another data directory:\n  %s",
+		m.Network, len(m.All), strings.Join(m.First(most), "\n  "))
 }

@@ -82,7 +82,7 @@ func (e *Engine) advanceBooked(s *Service, now time.Time) {
 	case s.Window().EndedBy(now):
 		e.expire(s, "its window ended before it could begin")
 	case s.status.State == ledger.Held || !s.mayBegin(now):
-	case !s.begun && !e.Space(s.Slice).CanBegin(s.booking):
+	case !s.begun && !e.canBegin(s):
 		e.waiting[s] = struct{}{}
 	default:
 		e.activate(s, now)
@@ -117,7 +117,7 @@ func (e *Engine) begin(s *Service, status ledger.Status) bool {
 func (e *Engine) isDue(s *Service, change Change) bool {
 	to := change.Schedule
 	return s.Booked() && to != nil && !to.isHeld() && to.Window() == s.Layout().Window() && s.mayBegin(e.Now()) &&
-		change.Terms == nil && change.Legs == nil && change.Share == nil && e.Space(s.Slice).CanBegin(s.booking)
+		change.Terms == nil && change.Legs == nil && e.canBegin(s)
 }
 
 // cancel ends a service that has not begun, and all that is in it, in one commit. No device has heard of them.

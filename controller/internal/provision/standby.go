@@ -6,9 +6,27 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/ledger"
+	"lightloom/controller/internal/fleet"
+	"lightloom/controller/internal/trail"
 	"lightloom/topology"
 )
+
+// bearing is how a service stands between its ways.
+type bearing struct {
+	// former has the legs that changes have replaced, which are claimed until their devices have let go of them. forced
+	// says that the last such change was not its user's.
+	former []circuit.Leg
+	forced bool
+	// turning says that the devices have yet to confirm a change, so that what they lack is no fault.
+	turning bool
+	// withheld has the legs that are being taken off their devices, to be asked for anew.
+	withheld []circuit.Leg
+	// readiness is that of the standby. relocation is nil unless that is a way which the service is to have for good.
+	readiness  Readiness
+	relocation *relocation
+	// switching keeps the look that follows a switch from making another.
+	switching bool
+}
 
 // Readiness is how a standby stands.
 type Readiness uint8
@@ -25,15 +43,15 @@ func (s *Service) Readiness() Readiness { return s.readiness }
 
 // isLitAhead reports whether a leg of the standby is: all are but its ends, and those that meet the service's legs.
 // The others are what a switch changes.
-func (s *Service) isLitAhead(n *Node, i int) bool {
+func (s *Service) isLitAhead(n *fleet.Node, i int) bool {
 	leg := &s.Standby[i]
 	return i > 0 && i < len(s.Standby)-1 && !slices.ContainsFunc(s.Legs, func(other circuit.Leg) bool {
-		return other.Node == leg.Node && (other.Collides(leg.CrossConnect) || n.shareRelay(other, *leg))
+		return other.Node == leg.Node && (other.Collides(leg.CrossConnect) || shareRelay(n, other, *leg))
 	})
 }
 
 // shareRelay reports whether two legs end at one relay. That carries one signal, whatever their slots are.
-func (n *Node) shareRelay(a, b circuit.Leg) bool {
+func shareRelay(n *fleet.Node, a, b circuit.Leg) bool {
 	return slices.ContainsFunc(n.Relays, func(relay topology.Relay) bool {
 		uses := func(leg circuit.Leg) bool {
 			return slices.Contains(relay.Ports[:], leg.In.Port) || slices.Contains(relay.Ports[:], leg.Out.Port)
@@ -42,7 +60,7 @@ func (n *Node) shareRelay(a, b circuit.Leg) bool {
 	})
 }
 
-func (s *Service) appendLitAhead(rules []converge.Rule, n *Node) []converge.Rule {
+func (s *Service) appendLitAhead(rules []converge.Rule, n *fleet.Node) []converge.Rule {
 	for i, leg := range s.Standby {
 		if leg.Node == n.Index && s.isLitAhead(n, i) {
 			rules = appendLegs(rules, n, leg)
@@ -62,8 +80,8 @@ func (e *Engine) standbyProgress(s *Service) progress {
 }
 
 // progressWithLeg spares the work of listing rules where the device holds all that it should, as nearly all do.
-func (e *Engine) progressWithLeg(s *Service, n *Node, leg circuit.Leg) progress {
-	if standing, _ := n.loop.Standing(s.cookie); standing == converge.Holding && len(s.withheld) == 0 {
+func (e *Engine) progressWithLeg(s *Service, n *fleet.Node, leg circuit.Leg) progress {
+	if standing, _ := n.Loop.Standing(s.cookie); standing == converge.Holding && len(s.withheld) == 0 {
 		return progress{done: true}
 	}
 	return e.progressWith(s, n, appendLegs(nil, n, leg))
@@ -106,21 +124,21 @@ func (e *Engine) switchFor(s *Service, trouble Trouble) bool {
 	} else if s.isOnTrial() {
 		s.relocation.setback = trouble
 	}
-	for _, version := range [2]*Service{s, s.next} {
-		if version != nil {
-			version.Legs, version.Standby = version.Standby, version.Legs
-			if e.follow(version, version.Standby); s.Relocating() {
-				version.Layout().Home = nil
-			}
+	for version := range s.versions {
+		version.Legs, version.Standby = version.Standby, version.Legs
+		if e.rememberHome(version, version.Standby); s.Relocating() {
+			version.Layout().Home = nil
 		}
+		e.nameAllLegs(version)
+		e.placeAgain(version)
 	}
 	s.unrecorded, s.turning, s.hindrance = true, true, ""
 	awaited := false
 	for i, leg := range s.Standby {
 		if n := e.Nodes[leg.Node]; !s.isLitAhead(n, i) {
-			n.loop.Want(s.cookie, s.rules(n))
-			standing, _ := n.loop.Standing(s.cookie)
-			awaited = awaited || standing != converge.Holding && n.device != nil
+			n.Loop.Want(s.cookie, s.rules(n))
+			standing, _ := n.Loop.Standing(s.cookie)
+			awaited = awaited || standing != converge.Holding && n.Device() != nil
 		}
 	}
 	if trouble.IsZero() {
@@ -151,14 +169,14 @@ func (e *Engine) maySwitch(s *Service, trouble Trouble) bool {
 	case spare.Lack && !s.isOnTrial(): // One on trial may go back to what it had.
 		return false
 	case len(trouble.Faults)+len(spare.Faults) > 0:
-		return Fewer(spare.Faults, trouble.Faults)
+		return trail.Fewer(spare.Faults, trouble.Faults)
 	case trouble.Node != nil && s.isOnTrial(): // The old way worked a moment ago.
 		return true
 	case trouble.Node != nil: // Where a device would lack the standby's entries just as well, the two would take turns.
 		return !slices.ContainsFunc(s.Standby, func(leg circuit.Leg) bool {
 			n := e.Nodes[leg.Node]
 			p := e.progressWith(s, n, appendLegs(nil, n, leg))
-			return !p.done && (n.device == nil || p.refusal != nil)
+			return !p.done && (n.Device() == nil || p.refusal != nil)
 		})
 	default:
 		return e.standbyProgress(s).done && !slices.ContainsFunc(s.Standby, func(leg circuit.Leg) bool {
@@ -189,33 +207,6 @@ func (s *Service) Upcoming() *Service {
 	return s
 }
 
-// Hinder says why a service cannot be given the way or the standby that it should have, or with the empty text
-// that nothing is amiss. Users are shown it as the reason.
-func (e *Engine) Hinder(s *Service, why string) {
-	isNews := s.hindrance != why
-	if s.hindrance = why; s.IsDown() {
-		if isNews && why != "" {
-			e.config.Observer.Stepped(s, Stuck, why)
-		}
-		e.advance(s)
-	} else if isNews {
-		e.report(s)
-	}
-}
-
-// Hindrance returns what [Engine.Hinder] has said of the service, if that still holds.
-func (s *Service) Hindrance() string { return s.hindrance }
-
-// observeDown forgets what hindered a service while it worked.
-func (e *Engine) observeDown(s *Service, reason string) {
-	if !s.IsDown() {
-		s.hindrance = ""
-	} else if s.hindrance != "" {
-		reason += "; " + s.hindrance
-	}
-	e.observe(s, ledger.Down, reason)
-}
-
 // rememberHome is for a service whose legs were others.
 func (e *Engine) rememberHome(s *Service, were []circuit.Leg) {
 	layout := s.Layout()
@@ -228,7 +219,7 @@ func (e *Engine) rememberHome(s *Service, were []circuit.Leg) {
 }
 
 func (e *Engine) linkIDs(legs []circuit.Leg) (ids []string) {
-	for _, link := range LinksOf(e.Network, legs) {
+	for _, link := range trail.Links(e.Network, legs) {
 		ids = append(ids, e.Network.Links[link].ID)
 	}
 	return ids

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
-	"lightloom/controller/internal/provision"
 	"lightloom/topology"
 )
 
@@ -15,8 +15,8 @@ var errNoneFound = errors.New("none was found")
 
 // Course is a request for one sort of circuit: a [Light] or a [Member]. Its plans keep off what they are told to.
 type Course interface {
-	find(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool)
-	standby(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool)
+	find(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool)
+	standby(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool)
 	whyNoWay(g Ground, w Wish) error
 	whyNoStandby(g Ground, w Wish) error
 	// guards reports whether no one failure takes both the wish's legs and these, and these would do.
@@ -65,7 +65,7 @@ func (l Light) tunedAs(w Wish) Light {
 }
 
 // find gives a lightpath that is to be protected a way that leaves room for a standby, if there is one.
-func (l Light) find(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool) {
+func (l Light) find(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
 	requests, now := l.concessions(g, w)
 	for _, r := range requests {
 		if w.Mode == intake.Protect && len(r.Via) == 0 {
@@ -81,7 +81,7 @@ func (l Light) find(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool
 }
 
 // findPaired is [Light.find] for one that would rather be retuned than be without a standby.
-func (l Light) findPaired(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool) {
+func (l Light) findPaired(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
 	requests, _ := l.concessions(g, w)
 	for _, r := range requests {
 		if planned, _, found := g.Planner.FindPair(g.Vacancy, off.Around(r, w.Window)); found {
@@ -107,7 +107,7 @@ func (l Light) besideItself(g Ground, w Wish) (circuit.Request, circuit.Lightpat
 	return circuit.Request(l), now
 }
 
-func (l Light) standby(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool) {
+func (l Light) standby(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
 	r, now := l.besideItself(g, w)
 	planned, found := g.Planner.FindStandby(g.Vacancy, off.Around(r, w.Window), now)
 	if !found {
@@ -132,12 +132,12 @@ func (Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
 type Member circuit.VCGRequest
 
 // request keeps the mappers' timeslots, so that the member stays in its group.
-func (m Member) request(w Wish, off provision.Doubts) circuit.VCGRequest {
+func (m Member) request(w Wish, off fleet.Doubts) circuit.VCGRequest {
 	m.Count, m.Mappers = 1, &[2]circuit.Slot{w.Legs[0].In.Slot, w.Legs[len(w.Legs)-1].Out.Slot}
 	return off.MembersAround(circuit.VCGRequest(m))
 }
 
-func (m Member) find(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool) {
+func (m Member) find(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
 	planned, err := g.Planner.PlanMembers(g.Vacancy, m.request(w, off))
 	if err != nil {
 		return nil, false
@@ -146,11 +146,11 @@ func (m Member) find(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, boo
 }
 
 func (m Member) whyNoWay(g Ground, w Wish) error {
-	_, err := g.Planner.PlanMembers(g.Vacancy, m.request(w, provision.Doubts{}))
+	_, err := g.Planner.PlanMembers(g.Vacancy, m.request(w, fleet.Doubts{}))
 	return cmp.Or(err, errNoneFound)
 }
 
-func (m Member) standby(g Ground, w Wish, off provision.Doubts) ([]circuit.Leg, bool) {
+func (m Member) standby(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
 	now, err := circuit.MemberOf(g.Network, g.Vacancy, w.Legs)
 	if err != nil {
 		return nil, false

@@ -61,7 +61,7 @@ func (m *Mender) renew(f *file, trouble provision.Trouble, legs []circuit.Leg) b
 	refusal, byDomain := errors.AsType[*overlay.Refusal](trouble.Refusal)
 	switch {
 	case !byDomain || !refusal.Broken || f.renewed && now.Before(f.forgive),
-		len(provision.FaultsOn(m.e.Network, m.e.Occupancy, legsAt(legs, trouble.Node.Index))) > 0:
+		len(m.e.FaultsOn(legsAt(legs, trouble.Node.Index))) > 0:
 		f.renewAt = time.Time{}
 		f.learn(trouble, legs)
 		return false

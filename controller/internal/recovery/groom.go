@@ -9,6 +9,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 	"lightloom/internal/wait"
 	"lightloom/topology"
 )
@@ -29,13 +30,13 @@ func (m *Mender) groom(f *file, policy intake.Policy) (done bool) {
 	}
 	var astray string
 	home, due := m.homeward(f, policy)
-	if closures := m.closed(s.Legs); closures != "" {
-		due, astray = true, hindrance("it cannot make way for "+closures, m.move(f, m.closed(s.Standby) == "", elsewhere))
-	} else if s.LacksMargin() && m.hasHopefulStandby(s) && m.closed(s.Standby) == "" {
+	if closures := m.e.Closed(s.Legs); closures != "" {
+		due, astray = true, hindrance("it cannot make way for "+closures, m.move(f, m.e.Closed(s.Standby) == "", elsewhere))
+	} else if s.LacksMargin() && m.hasHopefulStandby(s) && m.e.Closed(s.Standby) == "" {
 		m.turn(f)
 		return false
 	} else if due {
-		isHome := slices.Equal(provision.LinksOf(m.e.Network, s.Standby), home)
+		isHome := slices.Equal(trail.Links(m.e.Network, s.Standby), home)
 		astray = hindrance("it cannot go home", m.move(f, isHome, over(home)))
 	}
 	if due && astray == "" {
@@ -118,7 +119,7 @@ func (m *Mender) protect(f *file, policy intake.Policy) (done bool, _ error) {
 	case m.waitsForLines(m.e.StandbyTrouble(s)):
 		f.stuck, f.hopeful = true, true
 		return false, nil
-	case !useless && m.hasHopefulStandby(s) && m.closed(s.Standby) == "":
+	case !useless && m.hasHopefulStandby(s) && m.e.Closed(s.Standby) == "":
 		f.lookAgainIn(poll) // A device that has yet to confirm it may stay away.
 		return s.Readiness() == provision.Ready, nil
 	}
@@ -164,9 +165,7 @@ func (m *Mender) hasUselessStandby(s *service, policy intake.Policy) bool {
 	} else if s.StandbyLacksMargin() {
 		return true
 	}
-	course, err := m.client.CourseOf(s)
-	g := Ground{Network: m.e.Network, Planner: m.planner, Vacancy: m.e.Occupancy}
+	course, err := s.Terms.(Mendable).Course(m.e, s)
+	g := Ground{Network: m.e.Network, Planner: m.planner, Vacancy: m.e.Space(nil)}
 	return err == nil && !course.guards(g, Wish{Legs: s.Legs}, s.Standby)
 }
-
-func (m *Mender) closed(legs []circuit.Leg) string { return Closed(m.e.Network, m.e.Occupancy, legs) }

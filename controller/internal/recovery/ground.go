@@ -8,12 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 	"lightloom/topology"
 )
 
@@ -26,10 +27,10 @@ type Wish struct {
 	Window circuit.Window
 }
 
-// WishOf returns that of a service. It needs the lock.
-func WishOf(client Client, s *provision.Service) (Wish, error) {
-	policy, _ := client.PolicyOf(s)
-	course, err := client.CourseOf(s)
+// WishOf returns that of a mendable service. It needs the lock.
+func WishOf(e *provision.Engine, s *provision.Service) (Wish, error) {
+	policy, _ := PolicyOf(s)
+	course, err := s.Terms.(Mendable).Course(e, s)
 	return Wish{Policy: policy, Course: course, Legs: s.Legs, Window: s.Window()}, err
 }
 
@@ -52,7 +53,7 @@ type Ground struct {
 	Planner *circuit.Planner
 	// Vacancy is that of the service's slice and window, without the service's own claims.
 	Vacancy *circuit.Occupancy
-	Doubts  provision.Doubts
+	Doubts  fleet.Doubts
 	// Away has the nodes whose entries cannot be changed.
 	Away []topology.NodeIndex
 	Lessons
@@ -73,13 +74,13 @@ func (g Ground) Restore(w Wish) ([]circuit.Leg, bool) {
 }
 
 func (g Ground) isNoBetter(w Wish, legs []circuit.Leg) bool {
-	faults := provision.FaultsOn(g.Network, g.Vacancy, legs)
-	had := provision.FaultsOn(g.Network, g.Vacancy, w.Legs)
+	faults := trail.Faults(g.Network, g.Vacancy, legs)
+	had := trail.Faults(g.Network, g.Vacancy, w.Legs)
 	if len(faults)+len(had) > 0 {
-		return !provision.Fewer(faults, had)
+		return !trail.Fewer(faults, had)
 	}
-	closures := Closed(g.Network, g.Vacancy, legs)
-	return closures != "" && closures == Closed(g.Network, g.Vacancy, w.Legs)
+	closures := trail.Closed(g.Network, g.Vacancy, legs)
+	return closures != "" && closures == trail.Closed(g.Network, g.Vacancy, w.Legs)
 }
 
 // Standby returns the best standby for the way that a service has.
@@ -106,7 +107,7 @@ func (g Ground) Over(w Wish, links []topology.LinkIndex) ([]circuit.Leg, bool) {
 	if light, isLight := w.Course.(Light); isLight {
 		w.Course = light.tunedAs(w)
 	}
-	var off provision.Doubts
+	var off fleet.Doubts
 	for link := range topology.LinkIndex(len(g.Network.Links)) {
 		if !slices.Contains(links, link) {
 			off.Links = append(off.Links, link)
@@ -117,19 +118,19 @@ func (g Ground) Over(w Wish, links []topology.LinkIndex) ([]circuit.Leg, bool) {
 }
 
 // best keeps away from all that is doubtful, or else from the devices that would not take part, or else from nothing.
-func (g Ground) best(w Wish, find func(Ground, Wish, provision.Doubts) ([]circuit.Leg, bool)) ([]circuit.Leg, bool) {
-	unwilling := provision.Doubts{Nodes: slices.Clone(g.Away)}
+func (g Ground) best(w Wish, find func(Ground, Wish, fleet.Doubts) ([]circuit.Leg, bool)) ([]circuit.Leg, bool) {
+	unwilling := fleet.Doubts{Nodes: slices.Clone(g.Away)}
 	for _, leg := range g.Refused {
 		unwilling.Nodes = append(unwilling.Nodes, leg.Node)
 	}
-	var tries []provision.Doubts
+	var tries []fleet.Doubts
 	if links := g.Doubts.LinksDuring(w.Window); len(links) > 0 {
-		tries = append(tries, provision.Doubts{Nodes: unwilling.Nodes, Links: links})
+		tries = append(tries, fleet.Doubts{Nodes: unwilling.Nodes, Links: links})
 	}
 	if !unwilling.IsZero() {
 		tries = append(tries, unwilling)
 	}
-	for _, off := range append(tries, provision.Doubts{}) {
+	for _, off := range append(tries, fleet.Doubts{}) {
 		if legs, found := find(g, w, off); found && g.obstacle(w, legs) == nil {
 			return legs, true
 		}
@@ -154,9 +155,9 @@ func (g Ground) WhyNoWay(w Wish) error { return g.why(w, w.Course.find, w.Course
 func (g Ground) WhyNoStandby(w Wish) error { return g.why(w, w.Course.standby, w.Course.whyNoStandby) }
 
 func (g Ground) why(
-	w Wish, find func(Ground, Wish, provision.Doubts) ([]circuit.Leg, bool), explain func(Ground, Wish) error,
+	w Wish, find func(Ground, Wish, fleet.Doubts) ([]circuit.Leg, bool), explain func(Ground, Wish) error,
 ) error {
-	legs, found := find(g, w, provision.Doubts{})
+	legs, found := find(g, w, fleet.Doubts{})
 	switch leg := g.obstacle(w, legs); {
 	case !found:
 		return explain(g, w)
@@ -169,19 +170,6 @@ func (g Ground) why(
 	}
 }
 
-// Closed returns the ids of the closures that keep a vacancy's plans off some of the legs' links, or the empty text.
-func Closed(network *topology.Network, vacancy *circuit.Occupancy, legs []circuit.Leg) string {
-	var ids []string
-	for _, closure := range vacancy.Closures() {
-		if slices.ContainsFunc(provision.LinksOf(network, legs), func(link topology.LinkIndex) bool {
-			return vacancy.LinkClosed(link) && slices.Contains(closure.Links, link)
-		}) {
-			ids = append(ids, closure.ID)
-		}
-	}
-	return strings.Join(ids, " and ")
-}
-
 // Turn is a service's place in the line of those that need another way.
 type Turn struct {
 	// Rides says that the service is made of timeslots, which a lightpath may carry.
@@ -192,7 +180,7 @@ type Turn struct {
 
 // TurnOf returns that of a service.
 func TurnOf(s *provision.Service, policy intake.Policy) Turn {
-	return Turn{Rides: s.Legs[0].In.Signal != circuit.NoSignal, Priority: policy.Priority, Number: int64(s.Number)}
+	return Turn{Rides: s.IsOfTimeslots(), Priority: policy.Priority, Number: int64(s.Number)}
 }
 
 // Compare puts the lower layer first, then the higher priority, and then the older.

@@ -8,6 +8,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 	"lightloom/internal/wait"
 	"lightloom/topology"
 )
@@ -23,12 +24,20 @@ const (
 
 type service = provision.Service
 
-// Client is whoever knows the kinds of service. It is called with the engine's lock.
-type Client interface {
-	// PolicyOf is quick, and reports false for a service that can never take another way.
-	PolicyOf(s *service) (intake.Policy, bool)
-	// CourseOf fails if an edit to the topology has taken away something that the request needs.
-	CourseOf(s *service) (Course, error)
+// Mendable terms are those of a service that can take another way. They are asked with the engine's lock.
+type Mendable interface {
+	// Policy is quick, and reports false if this service can never take one after all.
+	Policy(s *provision.Service) (intake.Policy, bool)
+	// Course fails if an edit to the topology has taken away something that the request needs.
+	Course(e *provision.Engine, s *provision.Service) (Course, error)
+}
+
+// PolicyOf reports false for a service that can never take another way. It needs the lock.
+func PolicyOf(s *provision.Service) (intake.Policy, bool) {
+	if terms, is := s.Terms.(Mendable); is {
+		return terms.Policy(s)
+	}
+	return intake.Policy{}, false
 }
 
 // Mender brings each service to the way and the standby that its policy asks for. Like the engine, it looks only at
@@ -36,7 +45,6 @@ type Client interface {
 type Mender struct {
 	e       *provision.Engine
 	planner *circuit.Planner
-	client  Client
 	began   time.Time
 	wake    wait.Bell
 
@@ -57,9 +65,9 @@ type Mender struct {
 }
 
 // NewMender returns one that does nothing until it runs.
-func NewMender(e *provision.Engine, planner *circuit.Planner, client Client) *Mender {
+func NewMender(e *provision.Engine, planner *circuit.Planner) *Mender {
 	return &Mender{
-		e: e, planner: planner, client: client, began: e.Now(), wake: wait.NewBell(),
+		e: e, planner: planner, began: e.Now(), wake: wait.NewBell(),
 		files: map[*service]*file{}, docket: newDocket(),
 	}
 }
@@ -112,13 +120,13 @@ func (m *Mender) ClosuresChanged() {
 
 // Recovering reports whether a service is down, and is about to be up again. The layers above wait for such a one.
 func (m *Mender) Recovering(s *service) bool {
-	policy, mendable := m.client.PolicyOf(s)
+	policy, mendable := PolicyOf(s)
 	return mendable && policy.Mode != intake.NoRecovery && s.IsDown() && s.Hindrance() == "" && !s.Leaving()
 }
 
 // consider reports whether the service is to be looked at.
 func (m *Mender) consider(s *service) bool {
-	policy, mendable := m.client.PolicyOf(s)
+	policy, mendable := PolicyOf(s)
 	f := m.files[s]
 	switch {
 	case !mendable || s.Leaving() || !s.IsWhole():
@@ -145,7 +153,7 @@ func (m *Mender) close(f *file) {
 func (m *Mender) mayNeed(s *service, policy intake.Policy) bool {
 	inTheWay := func(closure circuit.Closure) bool {
 		return (closure.InForce || s.Booked() && closure.Window.Overlaps(s.Window())) &&
-			slices.ContainsFunc(provision.LinksOf(m.e.Network, s.Legs), func(link topology.LinkIndex) bool {
+			slices.ContainsFunc(trail.Links(m.e.Network, s.Legs), func(link topology.LinkIndex) bool {
 				return slices.Contains(closure.Links, link)
 			})
 	}

@@ -1,12 +1,15 @@
 package recovery
 
-import "lightloom/controller/internal/intake"
+import (
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/trail"
+)
 
 // rebook plans a service that has not begun round the maintenance in its window, and off ways that have lost their
 // margins. One for which there is nothing better keeps what it has.
 func (m *Mender) rebook(f *file) (done bool) {
 	s := f.s
-	switch closures := Closed(m.e.Network, m.e.Vacancy(s.Slice, s.Layout().Window()), s.Legs); {
+	switch closures := trail.Closed(m.e.Network, m.e.Vacancy(s.Slice, s.Layout().Window()), s.Legs); {
 	case closures != "":
 		m.e.Hinder(s, hindrance("it cannot make way for "+closures, m.reroute(f, anew)))
 	case s.LacksMargin():

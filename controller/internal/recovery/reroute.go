@@ -26,7 +26,7 @@ func (m *Mender) reroute(f *file, plan planning) error {
 
 func (m *Mender) plan(f *file, plan planning) (to ways, err error) {
 	s := f.s
-	w, err := WishOf(m.client, s)
+	w, err := WishOf(m.e, s)
 	if err != nil {
 		return to, err
 	}

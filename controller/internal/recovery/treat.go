@@ -7,6 +7,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 	"lightloom/topology"
 )
 
@@ -21,7 +22,7 @@ func (m *Mender) treat(f *file) (done bool) {
 		f.lookAgainIn(rest)
 		return false
 	}
-	policy, _ := m.client.PolicyOf(s)
+	policy, _ := PolicyOf(s)
 	switch trouble := m.e.Trouble(s); {
 	case s.Leaving():
 		return true
@@ -88,7 +89,7 @@ func legsAt(legs []circuit.Leg, node topology.NodeIndex) []circuit.Leg {
 
 // waitsForLines lets the layer below go first.
 func (m *Mender) waitsForLines(trouble provision.Trouble) bool {
-	return trouble.IsOnlyOfLines() && !slices.ContainsFunc(trouble.Faults, func(fault provision.Fault) bool {
+	return trouble.IsOnlyOfLines() && !slices.ContainsFunc(trouble.Faults, func(fault trail.Fault) bool {
 		link := m.e.Lookup(fault.Line)
 		return link == nil || !slices.ContainsFunc(link.Members, m.Recovering)
 	})

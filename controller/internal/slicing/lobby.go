@@ -35,7 +35,7 @@ type visit struct {
 	divert context.CancelCauseFunc
 }
 
-// Divert is a [provision.Diversion]. A switch that gets its first rule moves to the hypervisor without losing its
+// Divert is a [fleet.Diversion]. A switch that gets its first rule moves to the hypervisor without losing its
 // connection, and stays there until it connects again.
 func (o *Office) Divert(ctx context.Context, d driver.Lasting, direct func(context.Context) error) error {
 	if !d.IsPlainPacketSwitch() {

@@ -13,11 +13,11 @@ import (
 	"path/filepath"
 	"sync"
 
-	"lightloom/internal/wait"
-
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/leasing"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/provision"
+	"lightloom/internal/wait"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/topology"
@@ -25,7 +25,10 @@ import (
 
 // Config is what an office opens with.
 type Config struct {
-	Office  provision.Office
+	Office interface {
+		fleet.Office
+		Engine() *provision.Engine
+	}
 	DataDir string
 	// SlicesOnly leaves the switches to the slices, without a production slice.
 	SlicesOnly bool
@@ -126,9 +129,9 @@ func (o *Office) Run(ctx context.Context) {
 	}
 }
 
-// Follow is told of every service that is resumed or has changed, with the engine's lock. A nil office hears nothing.
+// Follow is told of every slice that is resumed or has changed, with the engine's lock. A nil office hears nothing.
 func (o *Office) Follow(e *provision.Engine, s *provision.Service) {
-	if o == nil || s.Kind != leasing.SliceKind {
+	if o == nil {
 		return
 	}
 	id, terms := flowspace.SliceID(s.Number), s.Terms.(*leasing.Terms)
@@ -260,7 +263,7 @@ func (o *Office) observe(e packetvisor.Event) {
 func (o *Office) dialProduction(ctx context.Context) (net.Conn, error) {
 	ours, theirs := net.Pipe()
 	o.sessions.Go(func() {
-		if err := provision.Greet(ctx, theirs, o.config.Office, nil); err != nil && ctx.Err() == nil {
+		if err := fleet.Greet(ctx, theirs, o.config.Office, nil); err != nil && ctx.Err() == nil {
 			o.log(slog.LevelWarn, "turned a sliced switch away from production", "cause", err)
 		}
 	})

@@ -9,8 +9,10 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/problem"
 	"lightloom/opticalvisor/proxy"
 )
 
@@ -130,16 +132,13 @@ func (b *branch) grant(ctx context.Context, j *job) error {
 		if _, err := b.desk.Slice(tenancy.From(ctx), ""); err != nil {
 			return nil, fmt.Errorf("%w: %w", proxy.ErrOutside, err)
 		}
-		for _, claim := range leg.Claims(e.Network) {
-			if !e.Space(b.slice).Free(claim) {
-				return nil, proxy.ErrTaken
-			}
-		}
 		s, err := e.NewService(Kind, "", &entryTerms{Ways: j.ways}, []circuit.Leg{leg})
 		s.Slice = b.slice
 		return s, err
 	}, desk.Options{Wait: patience})
-	if err != nil {
+	if intake.Refused(err, problem.NoSpectrum) != nil {
+		return proxy.ErrTaken
+	} else if err != nil {
 		return err
 	}
 	e.Lock()

@@ -51,7 +51,9 @@ func (b *branch) isUp(port topology.End) bool {
 
 // services returns those within the slice that have an entry on the node, oldest first.
 func (b *branch) services() []*provision.Service {
-	return slices.DeleteFunc(b.node.Services(), func(s *provision.Service) bool { return s.Slice != b.slice })
+	return slices.DeleteFunc(b.desk.Engine.ServicesAt(b.node), func(s *provision.Service) bool {
+		return s.Slice != b.slice
+	})
 }
 
 // isOwn reports whether a service is one of the controller's that is to stay.

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/provision"
 	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
@@ -34,7 +35,7 @@ func newTenant(d *desk.Desk, slice *provision.Service) *tenant {
 // branch is a tenant's part of one node. It is a [proxy.Node].
 type branch struct {
 	*tenant
-	node *provision.Node
+	node *fleet.Node
 
 	inShare bool
 	naming  naming

@@ -9,9 +9,6 @@ import (
 // Kind is that of a cross-connect which a slice's controller has asked for, in one direction or in both.
 var Kind = provision.NewKind[entryTerms]("tenant's cross-connect", "tx-", provision.Plain)
 
-// Kinds are those of the services that tenants' controllers ask for.
-var Kinds = []*provision.Kind{Kind}
-
 // entryTerms have one leg, and the controller's entries for it.
 type entryTerms struct {
 	provision.Layout

@@ -31,8 +31,8 @@ type allotment struct {
 	missing int
 }
 
-func (a *allotment) isOthers(resource string) bool {
-	holder := a.e.Holder(resource)
+func (a *allotment) isOthers(hold provision.Hold) bool {
+	holder := a.e.Holder(hold.Resource)
 	return holder != nil && holder != a.self
 }
 
@@ -40,9 +40,9 @@ func (a *allotment) allot() error {
 	for i := range a.Switches {
 		v := &a.Switches[i]
 		for _, port := range v.Ports {
-			if resource := portResource(port.At); a.isOthers(resource) {
+			if hold := portHold(port.At); a.isOthers(hold) {
 				return intake.Refuse(problem.NoPort, "switches[%d]: %s is a port of %s", i, a.spell(port.At),
-					a.e.Holder(resource).ID())
+					a.e.Holder(hold.Resource).ID())
 			}
 		}
 		for j := range v.Sites {
@@ -74,7 +74,7 @@ func (a *allotment) allotTables(site *virtual.Site) error {
 	can, count := a.abilities[site.Switch], a.Request.Tables
 	isFree := func(first int) bool {
 		for table := first; table < first+count; table++ {
-			if table > can.LastTable || a.isOthers(tableResource(site.Switch, table)) {
+			if table > can.LastTable || a.isOthers(tableHold(site.Switch, table)) {
 				return false
 			}
 		}
@@ -104,7 +104,7 @@ func (a *allotment) take(tag *virtual.Tag) {
 		if a.next > a.pool.Last {
 			a.missing++
 			return
-		} else if a.next != reservedVLAN && a.withheld[a.next] == "" && a.e.Holder(tagResource(a.next)) == nil {
+		} else if a.next != reservedVLAN && a.withheld[a.next] == "" && a.e.Holder(tagHold(a.next).Resource) == nil {
 			*tag = a.next
 		}
 	}

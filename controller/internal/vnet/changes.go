@@ -109,7 +109,7 @@ func (s *survey) run(ctx context.Context, how order) error {
 		if !named.hasCircuit() || s.Circuits[i] != "" {
 			continue
 		}
-		id, hop, err := s.o.circuits.Build(ctx, CircuitWish{
+		id, hop, err := s.o.buildCircuit(ctx, circuitWish{
 			From: sitesOf(&s.Switches[s.switchNamed(named.From)]), To: sitesOf(&s.Switches[s.switchNamed(named.To)]),
 			Mbps: named.Mbps, Lease: named.Lease, Recovery: named.Recovery, Owner: how.owner, DryRun: how.dryRun,
 		})
@@ -177,7 +177,7 @@ func (o *Office) amend(
 		return nil, nil
 	}
 	o.e.AwaitWrites(ctx, s)
-	return o.e.Amend(s, provision.Change{Terms: &d.Terms, Holds: d.holds(), Name: name})
+	return o.e.Amend(s, provision.Change{Terms: &d.Terms, Name: name})
 }
 
 // asksOfSwitches reports whether a changed request needs another look at the network.

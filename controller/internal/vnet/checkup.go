@@ -8,6 +8,7 @@ import (
 
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -76,7 +77,7 @@ func (c checkup) judgeCircuit(stands *standing, link *virtual.Link, named *Link,
 		stands.complain("%v is down: its lightpath %s has ended", named, circuit)
 	} else if link.Down {
 		stands.complain("%v is down: its lightpath %s is dark", named, circuit)
-		stands.Faults = append(stands.Faults, provision.Fault{Line: circuit})
+		stands.Faults = append(stands.Faults, trail.Fault{Line: circuit})
 	}
 }
 
@@ -114,10 +115,10 @@ func lacksStandby(named *Link, link *virtual.Link) bool {
 }
 
 // appendFaults adds the Ethernet links of the topology that some hops take, and at which a port is down.
-func (c checkup) appendFaults(faults []provision.Fault, hops []virtual.Hop) []provision.Fault {
+func (c checkup) appendFaults(faults []trail.Fault, hops []virtual.Hop) []trail.Fault {
 	for _, hop := range hops {
 		if link := cableAt(c.o.e.Network, hop.From); link != nil && link.Kind != topology.Patch && c.isDark(hop) {
-			if fault := (provision.Fault{Link: link.ID}); !slices.Contains(faults, fault) {
+			if fault := (trail.Fault{Link: link.ID}); !slices.Contains(faults, fault) {
 				faults = append(faults, fault)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"time"
 
+	"lightloom/controller/internal/lightpaths"
 	"lightloom/controller/internal/provision"
 )
 
@@ -76,8 +77,8 @@ func (o *Office) complain(s *provision.Service, message, cause string) {
 func (o *Office) releaseSpareCircuits() {
 	o.e.Lock()
 	defer o.e.Unlock()
-	for _, s := range o.circuits.Built() {
-		if o.UserOf(s) == nil && !s.Leaving() {
+	for _, s := range o.e.Live(lightpaths.IsDedicated) {
+		if len(o.e.Riders(s)) == 0 && !s.Leaving() {
 			o.e.ReleaseFor(s, "no virtual link needs it")
 		}
 	}

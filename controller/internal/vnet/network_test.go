@@ -233,7 +233,7 @@ func TestAGuaranteedLinkHasALightpathToItself(t *testing.T) {
 		t.Errorf("the lightpath is %+v, and production has %+v", own, r.Topology().Adjacencies)
 	}
 	_, err = r.DeleteLightpath(t.Context(), own.ID, 0)
-	wantRefusal(t, err, "conflict", "carries a link of "+n.ID)
+	wantRefusal(t, err, "conflict", "carries "+n.ID)
 	r.Testbed.Cut(r.Link(own.Route.Links[0]))
 	r.reaches("ams-1", "mad-1")
 	r.Restart()

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/lightpaths"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/slicing"
 	"lightloom/internal/wait"
@@ -19,29 +20,13 @@ import (
 	"lightloom/topology"
 )
 
-// CircuitWish asks for a lightpath between any of some packet switches and any of others.
-type CircuitWish struct {
-	From, To               []topology.DatapathID
-	Mbps                   float64
-	Lease, Recovery, Owner string
-	DryRun                 bool
-}
-
-// Circuits are the lightpaths that virtual links have to themselves.
-type Circuits interface {
-	// Build returns one once it is up, and the ports that it joins. It is called without the engine's lock.
-	Build(ctx context.Context, wish CircuitWish) (id string, hop virtual.Hop, err error)
-	// Built returns those that are live. It needs the lock.
-	Built() []*provision.Service
-}
-
 // Office has the virtual networks of one engine. Its methods may be called from many goroutines.
 type Office struct {
-	desk      *desk.Desk
-	e         *provision.Engine
-	flowspace *slicing.Office
-	circuits  Circuits
-	vlans     virtual.Tags
+	desk       *desk.Desk
+	e          *provision.Engine
+	flowspace  *slicing.Office
+	lightpaths *lightpaths.Office
+	vlans      virtual.Tags
 	// changing is held through a change, a mending or a sweep, and refreshing through a look at how things stand.
 	changing   wait.Locks
 	refreshing sync.Mutex
@@ -68,12 +53,12 @@ type Office struct {
 
 // Open returns an office whose networks are those that [Office.Follow] is told of. flowspace is nil in a rehearsal.
 func Open(
-	ctx context.Context, d *desk.Desk, flowspace *slicing.Office, circuits Circuits, vlans virtual.Tags,
+	ctx context.Context, d *desk.Desk, flowspace *slicing.Office, l *lightpaths.Office, vlans virtual.Tags,
 ) (*Office, error) {
 	o := &Office{
-		desk: d, e: d.Engine, flowspace: flowspace, circuits: circuits, vlans: cmp.Or(vlans, virtual.DefaultVLANs),
+		desk: d, e: d.Engine, flowspace: flowspace, lightpaths: l,
 		stirred: wait.NewBell(), live: map[*provision.Service]struct{}{}, lost: map[virtual.Hop]bool{},
-		complaints: map[complaint]bool{},
+		complaints: map[complaint]bool{}, vlans: cmp.Or(vlans, virtual.DefaultVLANs),
 	}
 	return o, errors.Join(o.resumeDelegates(ctx), o.resumeTags(ctx))
 }
@@ -102,21 +87,9 @@ func (o *Office) Follow(s *provision.Service) {
 			o.live[s] = struct{}{}
 		}
 		o.stirred.Ring()
-	} else if o.UserOf(s) != nil {
+	} else if lightpaths.IsDedicated(s) {
 		o.stirred.Ring()
 	}
-}
-
-// UserOf returns the network that has a lightpath for one of its links, or nil. It needs the engine's lock.
-func (o *Office) UserOf(lightpath *provision.Service) *provision.Service {
-	for s := range o.live {
-		if circuits := s.Terms.(*Terms).Circuits; slices.ContainsFunc(circuits, func(id string) bool {
-			return id != "" && id == lightpath.ID()
-		}) {
-			return s
-		}
-	}
-	return nil
 }
 
 // Run follows the network until ctx ends.

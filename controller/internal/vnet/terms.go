@@ -1,6 +1,5 @@
 // Package vnet grants and changes virtual networks: it lays them out on the packet network, tries what the switches and
-// cables can do, mends their links, and tells the translators. It knows nothing of OpenFlow, or of how a lightpath is
-// planned.
+// cables can do, mends their links, and tells the translators. It knows nothing of OpenFlow.
 package vnet
 
 import (
@@ -47,6 +46,11 @@ func (t *Terms) network(id virtual.NetworkID) *virtual.Network {
 // Place wants each physical switch that has the network's tables, and each customer port, to be what it was.
 func (t *Terms) Place(e *provision.Engine, s *provision.Service) error {
 	s.Holds = t.holds()
+	for _, id := range t.Circuits {
+		if id != "" {
+			s.Rides = append(s.Rides, provision.ServiceResource(id))
+		}
+	}
 	d := draft{physical: e.Network}
 	for i, v := range t.Switches {
 		for j, name := range t.Request.Switches[i].On {
@@ -65,30 +69,34 @@ func (t *Terms) Place(e *provision.Engine, s *provision.Service) error {
 	return nil
 }
 
-func (t *Terms) holds() (resources []string) {
+func (t *Terms) holds() (holds []provision.Hold) {
 	n := t.network(0)
 	for _, tag := range slices.Compact(slices.Sorted(slices.Values(n.Tags()))) {
-		resources = append(resources, tagResource(tag))
+		holds = append(holds, tagHold(tag))
 	}
 	for _, at := range n.CustomerPorts() {
-		resources = append(resources, portResource(at))
+		holds = append(holds, portHold(at))
 	}
 	for _, v := range t.Switches {
 		for _, site := range v.Sites {
 			for table := range n.Tables {
-				resources = append(resources, tableResource(site.Switch, int(site.FirstTable)+table))
+				holds = append(holds, tableHold(site.Switch, int(site.FirstTable)+table))
 			}
 		}
 	}
-	return resources
+	return holds
 }
 
-func tagResource(tag virtual.Tag) string { return fmt.Sprint("virtual/tags/", tag) }
-
-func portResource(at virtual.Socket) string {
-	return fmt.Sprintf("virtual/%v/ports/%d", at.Switch, at.Port)
+func hold(words, format string, args ...any) provision.Hold {
+	return provision.Hold{Resource: provision.Resource("virtual/" + fmt.Sprintf(format, args...)), Words: words}
 }
 
-func tableResource(id topology.DatapathID, table int) string {
-	return fmt.Sprintf("virtual/%v/tables/%d", id, table)
+func tagHold(tag virtual.Tag) provision.Hold { return hold("one of its tags", "tags/%v", tag) }
+
+func portHold(at virtual.Socket) provision.Hold {
+	return hold("one of its ports", "%v/ports/%d", at.Switch, at.Port)
+}
+
+func tableHold(id topology.DatapathID, table int) provision.Hold {
+	return hold("one of its tables", "%v/tables/%d", id, table)
 }

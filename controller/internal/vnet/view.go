@@ -84,7 +84,7 @@ func (o *Office) loadOf(id topology.DatapathID) Load {
 
 func (o *Office) shown(s *provision.Service, err error) (Network, error) {
 	o.readReports()
-	return desk.Shown(o.desk, o.View)(s, err)
+	return desk.Collect(o.desk, Kind, o.View).Show(s, err)
 }
 
 // Network returns one, live or finished.
@@ -95,7 +95,7 @@ func (o *Office) Network(ctx context.Context, id string) (Network, error) {
 // Networks lists those that are in one of states or, with no states, are live.
 func (o *Office) Networks(ctx context.Context, states []desk.State, paging desk.Paging) (desk.Page[Network], error) {
 	o.readReports()
-	return desk.List(ctx, o.desk, Kind, states, paging, o.View)
+	return desk.Collect(o.desk, Kind, o.View).List(ctx, states, paging)
 }
 
 // View has the counts that were last read. It needs the engine's lock.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
-	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/trail"
 )
 
 // Move is what a closure would come to for a circuit that is in its way, or whose standby is.
@@ -46,5 +46,5 @@ func (s *Snapshot) Close(ctx context.Context, closure circuit.Closure, a Area) m
 }
 
 func (p *play) uses(legs []circuit.Leg) bool {
-	return slices.ContainsFunc(provision.LinksOf(p.Network, legs), p.area.Has)
+	return slices.ContainsFunc(trail.Links(p.Network, legs), p.area.Has)
 }

@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/recovery"
+	"lightloom/controller/internal/trail"
 	"lightloom/topology"
 )
 
@@ -35,7 +37,7 @@ type play struct {
 
 	whole  *circuit.Occupancy
 	spaces map[*service]*circuit.Occupancy
-	doubts provision.Doubts
+	doubts fleet.Doubts
 	failed []topology.NodeIndex
 	// cast has the services that have been drawn in, which roles finds.
 	cast  []*role
@@ -130,8 +132,8 @@ func (p *play) darken(r *role) {
 	}
 }
 
-func (p *play) faults(legs []circuit.Leg) []provision.Fault {
-	return provision.FaultsOn(p.Network, p.whole, legs)
+func (p *play) faults(legs []circuit.Leg) []trail.Fault {
+	return trail.Faults(p.Network, p.whole, legs)
 }
 
 // run goes on until nothing is left to do, or to let go of.
@@ -280,6 +282,6 @@ func (p *play) wishOf(r *role) recovery.Wish {
 	return w
 }
 
-func (p *play) closed(legs []circuit.Leg) string { return recovery.Closed(p.Network, p.whole, legs) }
+func (p *play) closed(legs []circuit.Leg) string { return trail.Closed(p.Network, p.whole, legs) }
 
 func (r *role) protected() bool { return r.wish.Mode == intake.Protect }

@@ -9,18 +9,19 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/recovery"
+	"lightloom/controller/internal/trail"
 	"lightloom/packet"
 	"lightloom/topology"
 )
 
 type service = provision.Service
 
-// Client is whoever knows the kinds of service. It is called with the engine's lock.
+// Client is whoever knows the bundles. It is called with the engine's lock.
 type Client interface {
-	recovery.Client
 	// ShareOf says what a member adds to its bundle.
 	ShareOf(member *service) Share
 	// Classes needs only their names and policies.
@@ -59,7 +60,7 @@ type Snapshot struct {
 	newPlanner func() *circuit.Planner
 	physics    *circuit.Physics
 	occupancy  *circuit.Occupancy
-	doubts     provision.Doubts
+	doubts     fleet.Doubts
 	away       []topology.NodeIndex
 	packets    packetLayer
 
@@ -130,8 +131,8 @@ func (f Forecaster) take(bookings *circuit.Window) *Snapshot {
 		return asked(live) || live.Slice != nil && asked(live.Slice)
 	}) {
 		subject, live := &Subject{Service: likeness}, e.Numbered(likeness.Number)
-		if _, subject.Mendable = f.Client.PolicyOf(live); subject.Mendable && !live.Leaving() {
-			subject.wish, subject.misfit = recovery.WishOf(f.Client, live)
+		if _, subject.Mendable = recovery.PolicyOf(live); subject.Mendable && !live.Leaving() {
+			subject.wish, subject.misfit = recovery.WishOf(e, live)
 			subject.turn = recovery.TurnOf(live, subject.wish.Policy)
 			subject.stalled = live.Readiness() == provision.Lost && e.StandbyTrouble(live).Node != nil
 			subject.weak, subject.weakStandby = live.LacksMargin(), live.StandbyLacksMargin()
@@ -165,19 +166,19 @@ func (s *Snapshot) index() {
 }
 
 func (s *Snapshot) indexEntries(subject *Subject) {
-	subject.Links = provision.LinksOf(s.Network, subject.Legs)
-	subject.StandbyLinks = provision.LinksOf(s.Network, subject.Standby)
+	subject.Links = trail.Links(s.Network, subject.Legs)
+	subject.StandbyLinks = trail.Links(s.Network, subject.Standby)
 	for _, link := range slices.Concat(subject.Links, subject.StandbyLinks) {
 		s.onLink[link] = append(s.onLink[link], subject)
 	}
 	for _, node := range subject.nodes() {
 		s.atNode[node] = append(s.atNode[node], subject)
 	}
-	subject.Lines = s.linesUnder(subject.Legs)
-	for _, line := range slices.Concat(subject.Lines, s.linesUnder(subject.Standby)) {
+	subject.Lines = trail.Lines(s.Network, s.occupancy, subject.Legs)
+	for _, line := range slices.Concat(subject.Lines, trail.Lines(s.Network, s.occupancy, subject.Standby)) {
 		s.riders[line] = append(s.riders[line], subject)
 	}
-	fails := func(legs []circuit.Leg) bool { return len(provision.FaultsOn(s.Network, s.occupancy, legs)) > 0 }
+	fails := func(legs []circuit.Leg) bool { return len(trail.Faults(s.Network, s.occupancy, legs)) > 0 }
 	broken := fails(subject.Legs)
 	subject.failing = broken || subject.IsDown()
 	subject.unprotected = len(subject.Standby) == 0 || subject.stalled || subject.weakStandby || fails(subject.Standby)
@@ -195,22 +196,6 @@ func (s *Subject) nodes() (nodes []topology.NodeIndex) {
 		nodes = append(nodes, extra.Node.Index)
 	}
 	return nodes
-}
-
-func (s *Snapshot) linesUnder(legs []circuit.Leg) (ids []string) {
-	for _, leg := range legs {
-		if !s.Network.Nodes[leg.Node].Kind.SwitchesTimeslots() {
-			continue
-		}
-		for _, line := range s.occupancy.Lines() {
-			for _, end := range [2]topology.End{line.A, line.B} {
-				if end.Node == leg.Node && (end.Port == leg.In.Port || end.Port == leg.Out.Port) {
-					addOnce(&ids, line.ID)
-				}
-			}
-		}
-	}
-	return ids
 }
 
 // In returns the services that have entries in an area, or a standby there, oldest first.

@@ -7,6 +7,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/recovery"
+	"lightloom/controller/internal/trail"
 )
 
 // treat takes the step that the engine or the mender would take next for a service.
@@ -31,7 +32,7 @@ func (p *play) restore(r *role) {
 		r.swap(provision.Switched)
 	case r.wish.Mode == intake.NoRecovery:
 		p.giveUp(r, "it has asked for no recovery")
-	case provision.HasLostBorder(p.Network, p.whole, r.legs):
+	case trail.HasLostBorder(p.Network, p.whole, r.legs):
 		p.giveUp(r, "it loses a border; its origin would ask the other islands for another way, which is not foreseen here")
 	default:
 		p.reroute(r, "it cannot be restored: ", func(g recovery.Ground, w recovery.Wish) bool {
@@ -46,8 +47,8 @@ func (p *play) restore(r *role) {
 }
 
 // willPass reports whether all that has failed are TDM links that are about to be back.
-func (p *play) willPass(faults []provision.Fault) bool {
-	return len(faults) > 0 && !slices.ContainsFunc(faults, func(fault provision.Fault) bool {
+func (p *play) willPass(faults []trail.Fault) bool {
+	return len(faults) > 0 && !slices.ContainsFunc(faults, func(fault trail.Fault) bool {
 		carrier := p.carriers[fault.Line]
 		return carrier == nil || carrier.stuck
 	})
@@ -113,7 +114,7 @@ func (p *play) move(r *role) {
 // inTheWay reports whether a booking is planned again before it begins. One that is open-ended, and begins before the
 // maintenance does, is moved like any that runs.
 func (p *play) inTheWay(r *role) bool {
-	return recovery.Closed(p.Network, p.whole.During(r.Layout().Window(), p.Now), r.Legs) != ""
+	return trail.Closed(p.Network, p.whole.During(r.Layout().Window(), p.Now), r.Legs) != ""
 }
 
 func (p *play) rebook(r *role) {

@@ -1,0 +1,91 @@
+package fleet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/driver"
+	"lightloom/packet"
+	"lightloom/topology"
+)
+
+const (
+	// readingTimeout is how long a user waits for a device to show its table or its counters.
+	readingTimeout = 5 * time.Second
+	// tablesAtOnce keeps an audit from making its own readings late.
+	tablesAtOnce = 32
+)
+
+// Inspect reads the device now. What it finds wrong is then repaired.
+func (n *Node) Inspect(ctx context.Context) (converge.Inspection, error) {
+	n.fleet.lock.Lock()
+	n.awaitInGrace(ctx, n.Connected)
+	n.fleet.lock.Unlock()
+	ctx, cancel := context.WithTimeout(ctx, readingTimeout)
+	defer cancel()
+	switch found, err := n.Loop.Inspect(ctx); {
+	case errors.Is(err, converge.ErrNotConnected):
+		return found, fmt.Errorf("%s is not connected, so its table cannot be read", n.Name)
+	case err != nil:
+		return found, fmt.Errorf("%s did not show its table within %v", n.Name, readingTimeout)
+	default:
+		return found, nil
+	}
+}
+
+// Reading is what a node's device has shown, or why it has not.
+type Reading struct {
+	*Node
+	Found converge.Inspection
+	Err   error
+}
+
+// InspectAll reads every device of [Fleet.Controlled].
+func (f *Fleet) InspectAll(ctx context.Context) []Reading {
+	f.lock.Lock()
+	nodes := f.Controlled()
+	f.lock.Unlock()
+	readings := make([]Reading, len(nodes))
+	var readers errgroup.Group
+	readers.SetLimit(tablesAtOnce)
+	for i, n := range nodes {
+		readers.Go(func() error {
+			found, err := n.Inspect(ctx)
+			readings[i] = Reading{n, found, err}
+			return nil
+		})
+	}
+	_ = readers.Wait()
+	return readings
+}
+
+// PortCounters returns nothing from a device that switches no packets, is away, or does not answer in time.
+func (n *Node) PortCounters(ctx context.Context) map[topology.PortNumber]packet.PortCounters {
+	return count(ctx, n, driver.Device.PortCounters)
+}
+
+// FlowCounters is like [Node.PortCounters]. It goes by rules, since an adopted flow has another cookie on its switch.
+func (n *Node) FlowCounters(ctx context.Context) map[converge.Rule]packet.Counters {
+	counters := map[converge.Rule]packet.Counters{}
+	for entry, counted := range count(ctx, n, driver.Device.FlowCounters) {
+		counters[entry.Rule] = counted
+	}
+	return counters
+}
+
+func count[T any](ctx context.Context, n *Node, read func(driver.Device, context.Context) (T, error)) (counters T) {
+	n.fleet.lock.Lock()
+	device := n.device
+	n.fleet.lock.Unlock()
+	if device != nil && n.Switch != nil {
+		ctx, cancel := context.WithTimeout(ctx, readingTimeout)
+		defer cancel()
+		counters, _ = read(device, ctx) // A device that has failed is noticed by its loop.
+	}
+	return counters
+}

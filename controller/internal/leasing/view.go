@@ -1,0 +1,112 @@
+package leasing
+
+import (
+	"context"
+
+	"lightloom/controller/internal/desk"
+	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/quality"
+	"lightloom/controller/internal/sublet"
+	"lightloom/internal/problem"
+	"lightloom/opticalvisor"
+	"lightloom/opticalvisor/proxy"
+	"lightloom/topology"
+)
+
+// Tenure is what leases and slices have in common, as they stand.
+type Tenure struct {
+	desk.Status
+	Name    string `json:"name,omitempty"`
+	Project string `json:"project,omitempty"`
+	// Token sees and uses the lease or slice alone, and dies with it. Only the answer to its creation has one.
+	Token string `json:"token,omitempty"`
+	// Channels is what counts against the project's quota.
+	Channels float64 `json:"channels"`
+	intake.When
+	desk.Pending
+	proxy.Settings
+	Switches []sublet.Switch `json:"switches,omitempty"`
+	desk.Times
+}
+
+// Lease is a leased network as it stands.
+type Lease struct {
+	Tenure
+	Sites map[string][]string `json:"sites,omitempty"`
+	// Chosen has the node that each site has become.
+	Chosen map[string]string `json:"chosen,omitempty"`
+	Links  []LeasedLink      `json:"links"`
+}
+
+// LeasedLink is a link of a lease, with what it was given.
+type LeasedLink struct {
+	intake.LeaseLink
+	quality.Signal
+	Route          intake.Route `json:"route"`
+	FrequenciesTHz []float64    `json:"frequencies_thz"`
+}
+
+// Slice is a slice as it stands. Its fields are those of [intake.SliceRequest].
+type Slice struct {
+	Tenure
+	Links          []intake.SliceLink `json:"links"`
+	Ports          []intake.SlicePort `json:"ports,omitempty"`
+	OnlyNamedPorts bool               `json:"only_named_ports,omitempty"`
+	GuardGHz       float64            `json:"guard_ghz,omitempty"`
+	Packets        intake.Packets     `json:"packets,omitzero"`
+}
+
+// Lease needs the lock.
+func (o Office) Lease(s *provision.Service) Lease {
+	t := s.Terms.(*Terms)
+	l := Lease{Tenure: o.tenure(s), Sites: t.Sites, Links: make([]LeasedLink, len(t.Trunks)), Chosen: t.Chosen()}
+	for i, trunk := range t.Trunks {
+		route := intake.Route{
+			Nodes: trunk.Nodes, Links: trunk.Fibres,
+			KM: trunk.Length.KM(), LatencyMS: intake.LatencyMS(trunk.Length),
+		}
+		l.Links[i] = LeasedLink{trunk.LeaseLink, trunk.Signal, route, trunk.FrequenciesTHz()}
+		l.Links[i].WidthGHz = new(trunk.GrantedGHz())
+	}
+	return l
+}
+
+// Slice needs the lock.
+func (o Office) Slice(s *provision.Service) Slice {
+	t := s.Terms.(*Terms)
+	return Slice{
+		Tenure: o.tenure(s), Links: append([]intake.SliceLink{}, t.Links...), Ports: t.Ports, OnlyNamedPorts: t.OnlyNamedPorts,
+		GuardGHz: t.GuardGHz, Packets: t.Packets,
+	}
+}
+
+func (o Office) tenure(s *service) Tenure {
+	t := s.Terms.(*Terms)
+	return Tenure{
+		Status: o.Desk.Status(s), Name: s.Name, Project: s.Owner, Channels: t.Channels(), When: intake.WhenOf(s.Window()),
+		Pending: desk.PendingOf(s), Settings: t.Settings, Switches: o.Proxies.Switches(s), Times: desk.TimesOf(s),
+	}
+}
+
+// Topology returns the network that the controller of a live lease or slice sees.
+func (o Office) Topology(ctx context.Context, k *provision.Kind, id string) (*topology.Network, error) {
+	s, err := o.Desk.Engine.Find(ctx, k, id)
+	if err != nil {
+		return nil, intake.AsRefusal(err)
+	}
+	o.Desk.Engine.Lock()
+	leaving, usable, dialect := s.Leaving(), s.Share.Usable, s.Terms.(*Terms).Settings.OpenFlow
+	o.Desk.Engine.Unlock()
+	if leaving {
+		return nil, intake.Refuse(problem.Conflict, "%s is over, and has no network any more", id)
+	} else if len(usable) == 0 {
+		return nil, intake.Refuse(problem.Conflict, "%s has no circuits; its packet switches need no topology file", id)
+	}
+	network, err := opticalvisor.Topology(o.Desk.Engine.Network, usable, dialect)
+	if err != nil {
+		return nil, intake.Refuse(problem.Conflict, "%s cannot be described in its dialect: %v", id, err)
+	}
+	network.Name = id
+	return network, nil
+}
