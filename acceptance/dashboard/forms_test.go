@@ -185,4 +185,5 @@ func TestARefusalNamesTheFormsFields(t *testing.T) {
 	b.fill("Up to (THz)", "193")
 	b.fill("From (THz)", "12")
 	b.see(at(".outcome [role=alert]").with("Link 1: “From (THz)”"))
+	b.see(at("[name=low_thz][aria-invalid=true]"))
 }

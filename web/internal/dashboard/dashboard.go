@@ -9,7 +9,7 @@ import (
 	"sync"
 )
 
-//go:embed templates static
+//go:embed templates static styles
 var files embed.FS
 
 // policy lets a page load and call only this server, and keeps its scripts from turning text into markup.

@@ -3,6 +3,7 @@ package dashboard
 import (
 	"compress/gzip"
 	"io"
+	"io/fs"
 	"net/http"
 	"net/http/httptest"
 	"regexp"
@@ -74,6 +75,19 @@ func TestEachStaticFileHasItsTypeAndNothingElseIsServed(t *testing.T) {
 		if answer := fetch(path); answer.Code != http.StatusNotFound {
 			t.Errorf("%s gets %d", path, answer.Code)
 		}
+	}
+}
+
+func TestTheStylesheetHasEveryPart(t *testing.T) {
+	sheet := fetch("/static/style.css").Body.String()
+	err := fs.WalkDir(files, "styles", func(name string, entry fs.DirEntry, err error) error {
+		if part, _ := files.ReadFile(name); !entry.IsDir() && strings.Count(sheet, string(part)) != 1 {
+			t.Errorf("%s is not in it once", name)
+		}
+		return err
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }
 

@@ -39,11 +39,26 @@ var assets = sync.OnceValue(func() map[string]func() encodings {
 		}
 		return err
 	})
+	all["/static/style.css"] = sync.OnceValue(func() encodings { return encode(styles()...) })
 	return all
 })
 
-func encode(name string) encodings {
-	content, _ := files.ReadFile(name) // Nothing here can fail, since it is all in memory.
+// styles are the parts of the one stylesheet. Of two equal rules the later wins, so each page's own come last.
+func styles() (names []string) {
+	for _, shared := range []string{"colours", "elements", "shell", "parts", "tables", "forms", "charts"} {
+		names = append(names, "styles/"+shared+".css")
+	}
+	pages, _ := fs.Glob(files, "styles/pages/*.css") // The pattern is sound.
+	return append(names, pages...)
+}
+
+// encode joins some files. Nothing here can fail, since it is all in memory.
+func encode(names ...string) encodings {
+	var content []byte
+	for _, name := range names {
+		part, _ := files.ReadFile(name)
+		content = append(content, part...)
+	}
 	var zipped bytes.Buffer
 	zipper := gzip.NewWriter(&zipped)
 	_, _ = zipper.Write(content)

@@ -29,6 +29,7 @@ export class Refusal extends Error {
     super(problem.detail);
     this.status = problem.status;
     this.code = problem.code;
+    this.field = problem.field;
     this.mayDefragment = problem.may_defragment ?? false;
     /** @type {Body[]} */
     this.offers = problem.offers ?? [];

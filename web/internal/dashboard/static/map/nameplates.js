@@ -5,6 +5,7 @@ import { along, cloud, curveOf, pointOf, radiusIn } from "./geometry.js";
 import { around, labelHeight, overlap, placeLabels } from "./labels.js";
 import { isForeign } from "./scene.js";
 import { shore } from "./territory.js";
+import { signOf } from "./shapes.js";
 
 /** @import { Size } from "./camera.js" */
 /** @import { Box } from "./labels.js" */
@@ -134,7 +135,7 @@ export class Nameplates {
  * @param {number} scale
  */
 function sightsOf(edge, scale) {
-  const hasSign = edge.state === "down" || edge.state === "closed";
+  const hasSign = signOf(edge) !== undefined;
   if (!hasSign && !edge.role) return [];
   const curve = curveOf(edge, scale);
   const length = Math.hypot(curve.to.x - curve.from.x, curve.to.y - curve.from.y);

@@ -3,7 +3,7 @@
 import { colour } from "../core/palette.js";
 import { along, curveOf, pointOf, radiusIn } from "./geometry.js";
 import { isAway, isForeign } from "./scene.js";
-import { dashes, outlines, stepOf, widthOf } from "./shapes.js";
+import { dashes, outlines, signOf, stepOf, widthOf } from "./shapes.js";
 import { hullOf, traceShore } from "./territory.js";
 
 /** @import { Hit } from "./geometry.js" */
@@ -113,8 +113,9 @@ function stroke({ context, scale }, edges, { tint, width, dash = [], alpha = 1 }
  * @param {Edge} edge
  */
 function flag(brush, edge) {
-  const isDown = edge.state === "down" || edge.role === "failed";
-  if (!isDown && edge.state !== "closed" && edge.role !== "closed") return;
+  const sign = signOf(edge);
+  if (!sign) return;
+  const isDown = sign === "cross";
   const { context } = brush;
   const { x, y } = along(curveOf(edge, brush.scale), 0.5);
   const size = edge.layer === "patch" ? 4.5 : Math.max(5, 1.25 * brush.radius);

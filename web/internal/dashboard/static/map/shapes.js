@@ -30,3 +30,12 @@ export const dashes = {
   tdm: [7, 3], down: [3, 4], closed: [3, 4], unknown: [1, 4], standby: [2, 6], control: [1.5, 2.5], stale: [5, 4],
   untold: [8, 5],
 };
+
+/**
+ * The sign in the middle of a link, whether it is down or closed in fact or only on paper.
+ * @param {Pick<import("./scene.js").Edge, "state" | "role">} edge
+ */
+export function signOf({ state, role }) {
+  if (state === "down" || role === "failed") return "cross";
+  return state === "closed" || role === "closed" ? "bar" : undefined;
+}

@@ -1,17 +1,34 @@
+// Shows a refusal in the words of a form.
+
+/** @import { Refusal } from "../core/api.js" */
+
 /**
- * A refusal with the form's labels where the API has named members: `links[0]: low_thz` is "Link 1: “From (THz)”".
- * A name of one word is replaced only at the start, since it may be prose as well.
+ * Marks the input that a refusal's field stands for, and returns the refusal with the form's labels in the field's
+ * place: `links[0].low_thz` is "Link 1: “From (THz)”".
  * @param {HTMLElement} form
- * @param {string} detail
+ * @param {Refusal} refusal
  */
-export function inWordsOf(form, detail) {
-  const [, member, index, rest = detail]
-    = /^(links|match|packets|(?:switches|policies)(?=\[))(?:\[(\d+)\])?(?:: |\.)(.*)/s.exec(detail) ?? [];
-  const row = index ? form.querySelectorAll(`[data-member=${member}] > fieldset`)[Number(index)] : form;
-  if (!row) return detail;
-  const labelled = rest.replace(/^[a-z_]+(?=:)|(?<![\w"-])[a-z]+(?:_[a-z]+)+(?![\w"-])/g, name => {
-    const label = row.querySelector(`[name=${name}]`)?.closest("label")?.querySelector("span")?.textContent;
-    return label ? `“${label}”` : name;
-  });
-  return index ? `${row.querySelector("legend")?.textContent}: ${labelled}` : labelled;
+export function blame(form, { field, message }) {
+  const steps = field ? field.split(".") : [];
+  /** @type {Element} */
+  let place = form;
+  const words = [];
+  for (const [i, step] of steps.entries()) {
+    const [name, index] = step.split(/[[\]]/);
+    const row = index && place.querySelectorAll(`[data-member="${CSS.escape(name)}"] > fieldset`)[Number(index)];
+    const input = i === steps.length - 1 && place.querySelector(`[name="${CSS.escape(name)}"]`);
+    const label = input && input.closest("label")?.querySelector("span")?.textContent;
+    if (row) words.push((place = row).querySelector("legend")?.textContent);
+    else if (label) words.push(`“${label}”`);
+    else if (i === steps.length - 1) return message;
+    if (input && !row) input.ariaInvalid = "true";
+  }
+  // The message begins with the same steps, each followed by a dot or a colon.
+  const rest = steps.reduce((text, step) => text.startsWith(step) ? text.slice(step.length + 1).trim() : text, message);
+  return [...words, rest].join(": ");
+}
+
+/** @param {HTMLElement} form */
+export function clearBlame(form) {
+  for (const input of form.querySelectorAll("[aria-invalid]")) input.ariaInvalid = null;
 }

@@ -4,7 +4,7 @@ import { Refusal, send, withQuery } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
 import { sentence } from "../core/format.js";
 import { inTurn } from "../core/refresh.js";
-import { inWordsOf } from "./blame.js";
+import { blame, clearBlame } from "./blame.js";
 import { curlButton } from "./copy.js";
 import { dialog } from "./dialog.js";
 import { describeOffer } from "./offers.js";
@@ -135,6 +135,7 @@ export class Form {
   async #preview() {
     const { preview, changed, done, isQuestion, isReady = () => true } = this.#plan;
     const signal = this.#nextPreview();
+    clearBlame(this.element);
     changed?.(this.read());
     const isComplete = this.element.matches(":valid") && isReady(this.read());
     if (!isComplete || !(preview || isQuestion)) return fill(this.#outcome);
@@ -160,7 +161,7 @@ export class Form {
       this.write(method === "PATCH" ? { ...this.#original, ...offer } : offer);
       this.element.querySelector("footer")?.querySelector("button")?.focus();
     };
-    const why = error instanceof Refusal ? sentence(inWordsOf(this.element, error.message)) : cause(error);
+    const why = error instanceof Refusal ? sentence(blame(this.element, error)) : cause(error);
     fill(this.#outcome, notice("bad", why, offers.length > 0 && h("div", { class: "offers" },
       h("strong", {}, "You can have it with one change:"),
       offers.map(offer => button(sentence(describeOffer(asked, offer)).slice(0, -1), () => take(offer)))),
