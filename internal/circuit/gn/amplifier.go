@@ -2,6 +2,7 @@ package gn
 
 import (
 	"math"
+	"slices"
 
 	"lightloom/topology"
 )
@@ -11,12 +12,22 @@ type amplifierType struct {
 	topology.AmplifierType
 	// first and second are the stages, if it has two.
 	first, second *amplifierType
+	// coils are the two terms of [amplifierType.twoCoils].
+	coils [2]float64
+	// coversLoad says that it works on all channels of the reference load.
+	coversLoad bool
 }
 
 func amplifierTypes(library *topology.Equipment) []amplifierType {
 	types := make([]amplifierType, len(library.Amplifiers))
-	for i, t := range library.Amplifiers {
-		types[i].AmplifierType = t
+	for i := range types {
+		t := &types[i]
+		t.AmplifierType = library.Amplifiers[i]
+		if t.coversLoad = library.Reference.IsWithin(t.Tuning); t.Model == topology.VariableGain {
+			least := t.NFMin.Ratio()
+			second := (t.NFMax.Ratio() - least) / ((2 * (t.GainMax - t.GainMin)).Ratio() - 1)
+			t.coils = [2]float64{max(least-second, 0), second}
+		}
 	}
 	for i := range types {
 		if t := &types[i]; t.Model == topology.DualStage {
@@ -69,9 +80,7 @@ func (t *amplifierType) twoCoils(gain topology.Decibels) topology.Decibels {
 	if t.GainMax == t.GainMin {
 		return t.NFMin
 	}
-	second := (t.NFMax.Ratio() - t.NFMin.Ratio()) / ((2 * (t.GainMax - t.GainMin)).Ratio() - 1)
-	first := max(t.NFMin.Ratio()-second, 0)
-	return topology.InDecibels(first + second*(t.GainMax-gain+max(t.GainMax-gain, 0)).Ratio())
+	return topology.InDecibels(t.coils[0] + t.coils[1]*(t.GainMax-gain+max(t.GainMax-gain, 0)).Ratio())
 }
 
 func evaluate(polynomial []float64, x topology.Decibels) (y topology.Decibels) {
@@ -97,35 +106,24 @@ func (t *amplifierType) headroom(d demand, extendedGain topology.Decibels) topol
 	return min(t.GainMax+extendedGain-d.gain, t.PowerMax-d.output)
 }
 
-// choose returns the quietest type that can meet a demand or, if none can, of those that come nearest.
+// choose returns the quietest type that can meet a demand or, if none can, of those that come nearest. It overwrites
+// the list.
 func choose(types []*amplifierType, d demand, extendedGain topology.Decibels) (best *amplifierType) {
 	const padding, near = 3, 0.3
-	fitting := keep(types, func(t *amplifierType) bool {
-		return d.gain > t.GainMin || !t.Raman && d.gain+padding > t.GainMin
-	})
-	if len(fitting) == 0 {
-		fitting = keep(types, func(t *amplifierType) bool { return !t.Raman })
-	}
-	most := topology.Decibels(math.Inf(-1))
-	for _, t := range fitting {
+	fits := func(t *amplifierType) bool { return d.gain > t.GainMin || !t.Raman && d.gain+padding > t.GainMin }
+	anyFits := slices.ContainsFunc(types, fits)
+	types = slices.DeleteFunc(types, func(t *amplifierType) bool { return anyFits && !fits(t) || !anyFits && t.Raman })
+	most, quietest := topology.Decibels(math.Inf(-1)), topology.Decibels(0)
+	for _, t := range types {
 		most = max(most, t.headroom(d, extendedGain))
 	}
-	for _, t := range fitting {
+	for _, t := range types {
 		if room := t.headroom(d, extendedGain); room <= 0 && (most > 0 || room <= most-near) {
 			continue
 		}
-		if best == nil || t.noiseFigure(d.gain, d.input) < best.noiseFigure(d.gain, d.input) {
-			best = t
+		if figure := t.noiseFigure(d.gain, d.input); best == nil || figure < quietest {
+			best, quietest = t, figure
 		}
 	}
 	return best
-}
-
-func keep[T any](items []T, wanted func(T) bool) (kept []T) {
-	for _, item := range items {
-		if wanted(item) {
-			kept = append(kept, item)
-		}
-	}
-	return kept
 }

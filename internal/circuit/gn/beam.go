@@ -53,7 +53,7 @@ func (b *beam) cross(f *fibre) {
 // counts on no more than the type has.
 func (b *beam) amplify(a *amplifier) (gain, noiseFigure topology.Decibels) {
 	b.lose(a.inVOA)
-	if gain = min(a.gain, a.PowerMax-b.low-topology.InDecibels(b.crowd)); b.isBound {
+	if gain = min(a.gain, a.PowerMax-b.low-b.crowd); b.isBound {
 		gain = min(gain, a.mostGain)
 	}
 	noiseFigure = a.noiseFigure(gain, b.low+b.per50GHz)

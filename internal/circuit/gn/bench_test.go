@@ -50,7 +50,7 @@ func askGNPy(b *testing.B, n *topology.Network, routes []circuit.Route) (verdict
 }
 
 // BenchmarkGSNR judges the shortest routes of 40 random pairs of CONUS. A known route has had its links worked out
-// before. A new one has not, so its time has the design of its amplifiers in it, and the noise of every mode.
+// before. A new one has not, so its time has the making of the model and the design of its amplifiers in it.
 func BenchmarkGSNR(b *testing.B) {
 	n := conus(b)
 	planner, random := planning.Strategy{K: 1}.Planner(n), rand.New(rand.NewPCG(1, 1))

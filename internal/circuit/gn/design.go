@@ -20,10 +20,10 @@ type designer struct {
 	level topology.Decibels
 }
 
-func (m *Model) design(index topology.LinkIndex, from topology.NodeIndex) (*line, error) {
+func (m *Model) design(index topology.LinkIndex, from topology.NodeIndex) (line, error) {
 	link := &m.network.Links[index]
 	near, far := link.From(from)
-	d := designer{Model: m, start: &m.sites()[near.Node], end: &m.sites()[far.Node]}
+	d := designer{Model: m, start: m.site(near.Node), end: m.site(far.Node)}
 	stated := link.LineFrom(from)
 	if stated == nil {
 		stated = &topology.Line{Elements: []topology.Element{{Fibre: &topology.FibreSpan{KM: link.Length.KM()}}}}
@@ -36,7 +36,7 @@ func (m *Model) design(index topology.LinkIndex, from topology.NodeIndex) (*line
 		d.parts, err = m.layOut(stated, d.start, d.end)
 	}
 	if err != nil {
-		return nil, err
+		return line{start: d.start}, err
 	}
 	entry, rule := d.start.output(stated, m.library.Reference)
 	d.level = entry - m.library.Reference.Power - spanLoss(d.parts)
@@ -47,7 +47,7 @@ func (m *Model) design(index topology.LinkIndex, from topology.NodeIndex) (*line
 			err = d.setAmplifier(i)
 		}
 	}
-	return &line{entry: entry, levelling: rule, parts: d.parts}, err
+	return line{start: d.start, entry: entry, levelling: rule, parts: d.parts}, err
 }
 
 // isRepeat reports whether an amplifier's place is just like that of the one before, which has only made up for its
@@ -70,7 +70,7 @@ func (d *designer) setAmplifier(i int) error {
 	}
 	input := d.library.Reference.Power + d.level
 	need := demand{
-		gain: a.gain, output: input + a.gain + topology.InDecibels(reference.crowd), input: input + reference.per50GHz,
+		gain: a.gain, output: input + a.gain + reference.crowd, input: input + reference.per50GHz,
 	}
 	if stated.Type != "" {
 		if a.amplifierType = findType(d.amplifiers, stated.Type); a.amplifierType == nil {
@@ -78,7 +78,7 @@ func (d *designer) setAmplifier(i int) error {
 		}
 		a.gain += min(a.PowerMax-need.output, 0)
 	} else {
-		if a.amplifierType = choose(d.candidates(i), need, rules.ExtendedGain); a.amplifierType == nil {
+		if a.amplifierType = choose(d.candidates(i, make([]*amplifierType, 0, usualTypes)), need, rules.ExtendedGain); a.amplifierType == nil {
 			return fmt.Errorf("the library has no amplifier that design may take for a gain of %v", need.gain)
 		}
 		a.gain += min(a.headroom(need, rules.ExtendedGain), 0)
@@ -108,8 +108,11 @@ func inSteps(x, step topology.Decibels) topology.Decibels {
 	return topology.Decibels(math.RoundToEven(float64(x/step))) * step
 }
 
-// candidates returns the types that may stand at a place.
-func (d *designer) candidates(i int) (types []*amplifierType) {
+// usualTypes is how many candidates need no room on the heap.
+const usualTypes = 32
+
+// candidates appends the types that may stand at a place.
+func (d *designer) candidates(i int, types []*amplifierType) []*amplifierType {
 	allowed := d.parts[i].stated.Choices
 	if len(allowed) == 0 && i == 0 {
 		allowed = d.start.boosters
@@ -117,13 +120,16 @@ func (d *designer) candidates(i int) (types []*amplifierType) {
 	if len(allowed) == 0 && i+1 == len(d.parts) {
 		allowed = d.end.preamplifiers
 	}
-	canPump := i > 0 && d.parts[i-1].fibre != nil && d.parts[i-1].fibre.lossPerKM < d.library.Design.RamanLoss
-	for j := range d.amplifiers {
-		t := &d.amplifiers[j]
-		isAllowed := slices.Contains(allowed, t.Type) || len(allowed) == 0 && t.ForDesign
-		if isAllowed && (canPump || !t.Raman) && d.library.Reference.IsWithin(t.Tuning) {
+	if len(allowed) == 0 {
+		types = append(types, d.forDesign...)
+	}
+	for j := 0; len(allowed) > 0 && j < len(d.amplifiers); j++ {
+		if t := &d.amplifiers[j]; t.coversLoad && slices.Contains(allowed, t.Type) {
 			types = append(types, t)
 		}
 	}
-	return types
+	if i > 0 && d.parts[i-1].fibre != nil && d.parts[i-1].fibre.lossPerKM < d.library.Design.RamanLoss {
+		return types // The fibre before it can be pumped.
+	}
+	return slices.DeleteFunc(types, func(t *amplifierType) bool { return t.Raman })
 }

@@ -2,6 +2,7 @@ package gn
 
 import (
 	"math"
+	"sync/atomic"
 
 	"lightloom/topology"
 )
@@ -64,15 +65,22 @@ type load interface {
 type comb struct {
 	spacing      float64
 	below, above int
+	// last is the k and the overlap of the last call. That takes a step for each channel, and most networks have one glass.
+	last atomic.Pointer[[2]float64]
 }
 
-func (c comb) overlap(k, baud float64) (sum float64) {
-	for _, count := range [2]int{c.below, c.above} {
-		for i := range count {
-			offset := float64(i+1) * c.spacing
-			sum += math.Asinh(k*(offset+baud/2)) - math.Asinh(k*(offset-baud/2))
+func (c *comb) overlap(k, baud float64) (sum float64) {
+	if last := c.last.Load(); last != nil && last[0] == k {
+		return last[1]
+	}
+	for i := range max(c.below, c.above) {
+		offset := float64(i+1) * c.spacing
+		one := math.Asinh(k*(offset+baud/2)) - math.Asinh(k*(offset-baud/2))
+		if sum += one; i < min(c.below, c.above) {
+			sum += one
 		}
 	}
+	c.last.Store(&[2]float64{k, sum})
 	return sum
 }
 

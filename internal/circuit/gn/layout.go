@@ -24,10 +24,13 @@ type part struct {
 
 func (p *part) isLoss() bool { return p.fibre == nil && p.stated == nil }
 
+// unstated is an amplifier of which the file says nothing.
+var unstated = &topology.Amplifier{}
+
 // layOut cuts long fibres into spans, and leaves a place for an amplifier between any two fibres, and between a fibre
 // and a ROADM.
 func (m *Model) layOut(line *topology.Line, start, end *site) (parts []part, _ error) {
-	open, needsAmplifier := part{stated: &topology.Amplifier{}}, !start.isTerminal
+	needsAmplifier := !start.isTerminal
 	for _, e := range line.Elements {
 		if e.Fibre == nil {
 			parts, needsAmplifier = append(parts, part{stated: e.Amplifier, loss: orElse(e.Loss, 0)}), false
@@ -37,15 +40,17 @@ func (m *Model) layOut(line *topology.Line, start, end *site) (parts []part, _ e
 		if err != nil {
 			return nil, err
 		}
-		for i := range count {
+		spans := slices.Repeat([]fibre{span}, count)
+		parts = slices.Grow(parts, 2*count+1)
+		for i := range spans {
 			if needsAmplifier {
-				parts = append(parts, part{stated: open.stated, holdsPower: i > 0})
+				parts = append(parts, part{stated: unstated, holdsPower: i > 0})
 			}
-			parts, needsAmplifier = append(parts, part{fibre: new(span)}), true
+			parts, needsAmplifier = append(parts, part{fibre: &spans[i]}), true
 		}
 	}
 	if needsAmplifier && len(parts) > 0 && !end.isTerminal {
-		parts = append(parts, open)
+		parts = append(parts, part{stated: unstated})
 	}
 	pad(parts, m.library.Design)
 	return parts, nil
@@ -100,12 +105,9 @@ func pad(parts []part, rules *topology.DesignRules) {
 
 // spanLoss adds up the parts before the first amplifier.
 func spanLoss(parts []part) (loss topology.Decibels) {
-	if end := slices.IndexFunc(parts, func(p part) bool { return p.stated != nil }); end >= 0 {
-		parts = parts[:end]
-	}
-	for _, p := range parts {
-		if loss += p.loss; p.fibre != nil {
-			loss += p.fibre.loss()
+	for i := 0; i < len(parts) && parts[i].stated == nil; i++ {
+		if loss += parts[i].loss; parts[i].fibre != nil {
+			loss += parts[i].fibre.loss()
 		}
 	}
 	return loss

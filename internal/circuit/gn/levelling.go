@@ -33,11 +33,11 @@ func (l levelling) share(own, reference shape) float64 {
 
 // loading is a signal's power and its neighbours, under one rule.
 type loading struct {
-	// share is the signal's power, and crowd that of the whole load, in reference channels.
-	share, crowd float64
-	// per50GHz is the load's power in 50 GHz over that of a reference channel.
-	per50GHz topology.Decibels
-	load     load
+	// share is the signal's power in reference channels.
+	share float64
+	// crowd is the whole load's power over that of a reference channel, and per50GHz the same of 50 GHz of it.
+	crowd, per50GHz topology.Decibels
+	load            load
 }
 
 // fullBand bounds any mix of channels that are levelled by one rule.
@@ -63,7 +63,7 @@ func (f fullBand) around(own shape) loading {
 	share := f.rule.share(own, f.reference)
 	density := share / own.baud
 	return loading{
-		share: share, crowd: f.density * f.width, per50GHz: topology.InDecibels(f.density * 50e9),
+		share: share, crowd: topology.InDecibels(f.density * f.width), per50GHz: topology.InDecibels(f.density * 50e9),
 		load: worstLoad{slot: own.slot, band: f.width, harm: f.squared / (density * density)},
 	}
 }

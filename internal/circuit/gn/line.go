@@ -1,9 +1,14 @@
 package gn
 
-import "lightloom/topology"
+import (
+	"math"
+
+	"lightloom/topology"
+)
 
 // line is one direction of a link, with every amplifier set.
 type line struct {
+	start *site
 	// entry is the reference channel's power at the start, in dBm.
 	entry topology.Decibels
 	// levelling is that of the ROADM at the start.
@@ -19,6 +24,8 @@ type hop struct {
 	// additive is the noise as a figure that adds up along a path.
 	additive float64
 }
+
+func (h *hop) isLost() bool { return h.additive > math.MaxFloat64 }
 
 func (l *line) spread() (s spread) {
 	for _, p := range l.parts {

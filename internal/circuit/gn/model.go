@@ -4,7 +4,6 @@
 package gn
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"sync"
@@ -26,8 +25,12 @@ type Model struct {
 	txReference float64
 	warnings    func() []string
 	amplifiers  []amplifierType
-	sites       func() []site
-	// directions has two for each link, that from its A first. Each is worked out when it is first needed.
+	// forDesign are those that design may take where a file names none.
+	forDesign []*amplifierType
+	// sites has each node's. Like the directions, each is worked out when it is first needed.
+	sites        []atomic.Pointer[site]
+	isFederation func() bool
+	// directions has two for each link, that from its A first.
 	directions []atomic.Pointer[direction]
 }
 
@@ -36,9 +39,15 @@ func New(network *topology.Network) *Model {
 	library := network.Library()
 	m := &Model{
 		network: network, library: library, modes: library.Modes(network.Band), amplifiers: amplifierTypes(library),
+		sites: make([]atomic.Pointer[site], len(network.Nodes)), isFederation: sync.OnceValue(network.IsFederation),
 		directions: make([]atomic.Pointer[direction], 2*len(network.Links)),
 	}
-	m.signals, m.sites = signalsOf(library.Reference, m.modes, network.Band), sync.OnceValue(m.surveySites)
+	for i := range m.amplifiers {
+		if t := &m.amplifiers[i]; t.ForDesign && t.coversLoad {
+			m.forDesign = append(m.forDesign, t)
+		}
+	}
+	m.signals = signalsOf(library.Reference, m.modes, network.Band)
 	m.txReference = orElse(library.Reference.TxPower, library.Reference.Power).Ratio()
 	m.warnings = sync.OnceValue(func() []string { return append(network.Unmodelled(), m.reviewDesign()...) })
 	return m
@@ -56,7 +65,7 @@ func (m *Model) Modes() []topology.Mode { return m.modes }
 // Noise returns what one direction of a link adds, as a share of the signal in 0.1 nm. The figures of a path's links
 // add up. It is +Inf if it cannot be known.
 func (m *Model) Noise(mode int, link topology.LinkIndex, from topology.NodeIndex) float64 {
-	return m.direction(link, from).hops.of(mode).additive
+	return m.hop(m.direction(link, from), mode).additive
 }
 
 // Budget returns the [Model.Noise] past which no path keeps a mode's margin. The reference channel has no bound.
@@ -71,7 +80,7 @@ func (m *Model) Budget(mode int) float64 {
 
 // ConversionNoise returns what it adds to drop a signal at a node and add it again.
 func (m *Model) ConversionNoise(node topology.NodeIndex) float64 {
-	s := &m.sites()[node]
+	s := m.site(node)
 	return s.drop.noise + s.add.noise
 }
 
@@ -96,10 +105,10 @@ func (m *Model) Judge(
 // direction is all that is kept of one direction of a link.
 type direction struct {
 	// err says why nothing is known of it.
-	err       error
-	levelling levelling
+	err error
+	line
 	spread
-	hops perMode[hop]
+	hops perMode[atomic.Pointer[hop]]
 }
 
 func (m *Model) direction(link topology.LinkIndex, from topology.NodeIndex) *direction {
@@ -109,25 +118,27 @@ func (m *Model) direction(link topology.LinkIndex, from topology.NodeIndex) *dir
 	}
 	d := m.directions[i].Load()
 	if d == nil {
-		d = m.survey(link, from)
+		d = &direction{hops: make(perMode[atomic.Pointer[hop]], len(m.signals))}
+		if d.line, d.err = m.design(link, from); d.err == nil {
+			d.spread = d.line.spread()
+		}
 		m.directions[i].Store(d)
 	}
 	return d
 }
 
-func (m *Model) survey(link topology.LinkIndex, from topology.NodeIndex) *direction {
-	d := &direction{hops: make(perMode[hop], len(m.signals))}
-	line, err := m.design(link, from)
-	if d.err = err; err == nil {
-		d.levelling, d.spread = line.levelling, line.spread()
+// hop works out only the mode that is asked for. One of which nothing is known, or left, has endless noise.
+func (m *Model) hop(d *direction, mode int) *hop {
+	if h := d.hops.of(mode).Load(); h != nil {
+		return h
 	}
-	for i := 0; d.err == nil && i < len(d.hops); i++ {
-		if d.hops[i] = line.carry(&m.signals[i], nil); !(d.hops[i].additive < math.Inf(1)) {
-			d.err = errors.New("no signal is left at its end")
-		}
+	h := new(hop)
+	if d.err == nil {
+		*h = d.carry(m.signals.of(mode), nil)
 	}
-	for i := 0; d.err != nil && i < len(d.hops); i++ {
-		d.hops[i].additive = math.Inf(1)
+	if d.err != nil || math.IsNaN(h.additive) {
+		h.additive = math.Inf(1)
 	}
-	return d
+	d.hops.of(mode).Store(h)
+	return h
 }

@@ -67,16 +67,16 @@ type visitor func(i int, before noise, lumped, deficit float64)
 
 // follow takes a signal from the transmitter to the receiver.
 func (m *Model) follow(mode int, nodes []topology.NodeIndex, links []topology.LinkIndex, visit visitor) (t tally) {
-	s, sites := m.signals.of(mode), m.sites()
+	s := m.signals.of(mode)
 	lumped, power := s.txNoise, 0.0
 	for i, link := range links {
-		d, way := m.direction(link, nodes[i]), &sites[nodes[i]].express
-		if d.err != nil {
+		d := m.direction(link, nodes[i])
+		h, way := m.hop(d, mode), &d.start.express
+		if h.isLost() {
 			return tally{noise: noise{ase: math.Inf(1)}}
 		}
-		h := d.hops.of(mode)
 		if i == 0 {
-			way, power = &sites[nodes[0]].add, m.txPower(s, d.levelling)
+			way, power = &d.start.add, m.txPower(s, d.levelling)
 		}
 		lumped += way.noise
 		t.add(way.spread)
@@ -89,7 +89,7 @@ func (m *Model) follow(mode int, nodes []topology.NodeIndex, links []topology.Li
 		t.gather(s.weakened(h.noise, deficit), s.breadth)
 		power = h.exit / deficit
 	}
-	drop := &sites[nodes[len(links)]].drop
+	drop := &m.site(nodes[len(links)]).drop
 	t.ase += lumped + drop.noise
 	t.add(drop.spread)
 	return t

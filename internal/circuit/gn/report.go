@@ -1,6 +1,7 @@
 package gn
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -47,14 +48,18 @@ type Stage struct {
 // Report follows the reference channel along a path, or says why that cannot be done.
 func (m *Model) Report(nodes []topology.NodeIndex, links []topology.LinkIndex) (*Report, error) {
 	for i, link := range links {
-		if err := m.direction(link, nodes[i]).err; err != nil {
+		d := m.direction(link, nodes[i])
+		err := d.err
+		if err == nil && m.hop(d, Reference).isLost() {
+			err = errors.New("no signal is left at its end")
+		}
+		if err != nil {
 			return nil, fmt.Errorf("link %s: %w", suggest.Quote(m.network.Links[link].ID), err)
 		}
 	}
 	r, s := &Report{}, m.signals.of(Reference)
 	t := m.follow(Reference, nodes, links, func(i int, before noise, lumped, deficit float64) {
-		line, _ := m.design(links[i], nodes[i]) // It has been designed before.
-		line.carry(s, func(now step) {
+		m.direction(links[i], nodes[i]).carry(s, func(now step) {
 			total := before
 			total.gather(s.weakened(now.noise, deficit), s.breadth)
 			total.ase += lumped
@@ -88,6 +93,11 @@ func (r *Report) add(hop int, now step) *Stage {
 }
 
 // Spans counts the lengths of fibre.
-func (r *Report) Spans() int {
-	return len(keep(r.Stages, func(s Stage) bool { return s.Fibre != "" }))
+func (r *Report) Spans() (count int) {
+	for _, stage := range r.Stages {
+		if stage.Fibre != "" {
+			count++
+		}
+	}
+	return count
 }

@@ -33,8 +33,8 @@ func hertz(f topology.Frequency) float64 { return float64(f) * 1e6 }
 
 func signalsOf(reference *topology.ReferenceChannel, modes []topology.Mode, band topology.Band) perMode[signal] {
 	usual := shape{slot: reference.SpacingGHz * 1e9, baud: reference.GBaud * 1e9}
-	shapes := perMode[shape]{usual}
-	signals := perMode[signal]{referenceSignal(reference, usual)}
+	shapes := append(make(perMode[shape], 0, 1+len(modes)), usual)
+	signals := append(make(perMode[signal], 0, 1+len(modes)), referenceSignal(reference, usual))
 	for _, mode := range modes {
 		shapes = append(shapes, shape{slot: hertz(mode.Width), baud: mode.GBaud * 1e9})
 		signals = append(signals, signal{
@@ -59,11 +59,12 @@ func referenceSignal(reference *topology.ReferenceChannel, own shape) signal {
 		frequency: reference.LowTHz*1e12 + float64(middle)*own.slot, baud: own.baud, breadth: own.baud / noiseBand,
 		txNoise: (-reference.TxOSNR).Ratio(),
 	}
+	full := loading{
+		share: 1, crowd: topology.InDecibels(float64(channels)), per50GHz: topology.InDecibels(50e9 / own.slot),
+		load: &comb{spacing: own.slot, below: middle - 1, above: channels - middle},
+	}
 	for rule := range levellings {
-		s.under[rule] = loading{
-			share: 1, crowd: float64(channels), per50GHz: topology.InDecibels(50e9 / own.slot),
-			load: comb{spacing: own.slot, below: middle - 1, above: channels - middle},
-		}
+		s.under[rule] = full
 	}
 	return s
 }

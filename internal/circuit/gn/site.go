@@ -25,22 +25,22 @@ type passage struct {
 	spread
 }
 
-func (m *Model) surveySites() []site {
-	sites, isWhole := make([]site, len(m.network.Nodes)), m.network.IsFederation()
-	for i := range sites {
-		node := &m.network.Nodes[i]
-		sites[i] = m.siteOf(node, node.IsForeign() && !isWhole)
+func (m *Model) site(node topology.NodeIndex) *site {
+	s := m.sites[node].Load()
+	if s == nil {
+		s = new(m.siteOf(&m.network.Nodes[node]))
+		m.sites[node].Store(s)
 	}
-	return sites
+	return s
 }
 
-func (m *Model) siteOf(node *topology.Node, isAbroad bool) site {
+func (m *Model) siteOf(node *topology.Node) site {
 	own := cmp.Or(node.Optics, &topology.Optics{})
 	usual, known := m.library.ROADM(own.Type)
 	switch {
 	case node.Kind == topology.Domain:
 		return site{err: fmt.Errorf("the inside of the domain %s is not known", suggest.Quote(node.Name))}
-	case isAbroad:
+	case node.IsForeign() && !m.isFederation():
 		return site{err: fmt.Errorf("%s is in another island", suggest.Quote(node.Name))}
 	case !known:
 		return site{err: fmt.Errorf("the library lacks the type of %s", suggest.Quote(node.Name))}
