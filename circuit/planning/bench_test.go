@@ -82,8 +82,9 @@ func BenchmarkPlanByRate(b *testing.B) {
 			network, _ := topology.New(d)
 			n := benchOn(b, network)
 			n.load(rng, c.part)
-			refused, gaveUp, longest := 0, 0, time.Duration(0)
+			refused, gaveUp, mostSteps, longest := 0, 0, 0, time.Duration(0)
 			for b.Loop() {
+				n.planner.search.Steps = 0
 				r, began := n.anyRequest(rng), time.Now()
 				r.Rate, r.Width, r.Order = topology.BitRate(1+rng.IntN(4))*100*topology.Gbps, 0, circuit.BySpectrum
 				if _, found := n.planner.Find(n.Occupancy, r); !found && n.planner.search.GaveUp {
@@ -91,10 +92,11 @@ func BenchmarkPlanByRate(b *testing.B) {
 				} else if !found {
 					refused++
 				}
-				longest = max(longest, time.Since(began))
+				mostSteps, longest = max(mostSteps, n.planner.search.Steps), max(longest, time.Since(began))
 			}
 			b.ReportMetric(100*float64(refused)/float64(b.N), "%-refused")
 			b.ReportMetric(100*float64(gaveUp)/float64(b.N), "%-gave-up")
+			b.ReportMetric(float64(mostSteps), "most-steps")
 			b.ReportMetric(longest.Seconds()*1000, "ms-longest")
 		})
 	}

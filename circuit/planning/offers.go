@@ -48,7 +48,7 @@ func (o *Options) offerRanked(tried *circuit.Route, yield func(*Option) bool) bo
 
 func (o *Options) offerBest(yield func(*Option) bool) bool {
 	p := o.planner
-	best, found := p.bestWay(o.request, false, p.passWithPorts)
+	best, found := p.bestWay(o.request, p.passWithPorts)
 	return !found || o.offerFound(best.Route, yield)
 }
 

@@ -207,3 +207,18 @@ func TestAModeIsTunedOnlyWithinItsLasersRange(t *testing.T) {
 		}
 	}
 }
+
+// Unless it knew how many regenerators are still to come, the search would fill the mesh for each number below that.
+func TestASearchWithRegeneratorsHeadsForItsGoal(t *testing.T) {
+	d := newGrid(t, 25, rand.New(rand.NewPCG(1, 1))).Network.Description()
+	for i := range d.Nodes {
+		d.Nodes[i].Regenerators = 1
+	}
+	network, _ := topology.New(d)
+	b := benchOn(t, network)
+	b.planner = Strategy{Reach: formats()}.Planner(network)
+	l, found := b.planner.Find(b.Occupancy, b.rated("N0", "N624", 100))
+	if steps := b.planner.search.Steps; !found || len(l.Relays) < 2 || steps > 5000 {
+		t.Errorf("found %v with %d regenerators in %d steps", found, len(l.Relays), steps)
+	}
+}

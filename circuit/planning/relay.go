@@ -21,7 +21,7 @@ func (p *Planner) relaysFor(r *Request, starts bitset.Set) *routing.Relaying {
 	relays := &routing.Relaying{Has: func(node topology.NodeIndex, kind topology.RelayKind) bool {
 		_, free := p.freeRelay(r, node, kind)
 		return free
-	}}
+	}, MostTolls: routing.MaxTolls}
 	if !r.oneSlot && r.Centre == 0 {
 		relays.Starts = starts
 	}
@@ -42,13 +42,13 @@ func (p *Planner) findRelayed(l *circuit.Lightpath, r *Request, from source) boo
 	routes := []circuit.Route{p.options.route}
 	if from == allRoutes {
 		if !p.strategy.OnlyRanked || len(r.Via) > 0 || r.shunned != nil {
-			w, found := p.bestWay(r, true, p.passWithPorts)
+			w, found := p.bestRelayed(r, p.passWithPorts)
 			return found && p.settle(l, r, &w)
 		}
 		routes = p.ShortestRoutes(r.From, r.To, r.Order, p.k)
 	}
 	return slices.ContainsFunc(routes, func(route circuit.Route) bool {
-		w, found := p.bestWay(r, true, func(starts bitset.Set, from topology.NodeIndex, over topology.Degree) {
+		w, found := p.bestRelayed(r, func(starts bitset.Set, from topology.NodeIndex, over topology.Degree) {
 			if i := slices.Index(route.Links, over.Link); i >= 0 && route.Nodes[i] == from {
 				p.passWithPorts(starts, from, over)
 			} else {

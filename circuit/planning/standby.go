@@ -22,7 +22,7 @@ func (p *Planner) FindStandby(
 	p.prepare(o, &p.request)
 	p.search.GaveUp = false
 	p.search.Hurry()
-	if w, found := p.bestWay(&p.request, false, p.passWithPorts); found {
+	if w, found := p.bestWay(&p.request, p.passWithPorts); found {
 		p.fit.tuning = w.tuning
 		p.fit.complete(&standby, &w.Route, p.fit.startOf(working.Slot.Low))
 		return standby, true

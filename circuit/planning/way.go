@@ -2,6 +2,7 @@ package planning
 
 import (
 	"cmp"
+	"slices"
 
 	"lightloom/circuit/next"
 	"lightloom/circuit/qot"
@@ -26,21 +27,36 @@ func (w *way) compare(other *way, order circuit.Order) int {
 	return cmp.Or(byTolls, bySpectrum, cmp.Compare(routing.CostOf(order, w.Route), routing.CostOf(order, other.Route)))
 }
 
-// bestWay searches the network for each tuning, and returns the best way with the narrowest among equals.
-func (p *Planner) bestWay(r *Request, relayed bool, pass routing.Passage) (best way, found bool) {
+// bestWay searches the network for each tuning, and returns the best transparent way, with the narrowest among equals.
+func (p *Planner) bestWay(r *Request, pass routing.Passage) (best way, found bool) {
 	for _, t := range p.tunings(r) {
 		if found && p.cannotBeat(&best, t, r) {
 			break
 		}
 		p.fit.tune(t)
+		route, exists := p.search.Shortest(p.goalWithBars(r, p.fit.wanted), pass)
+		if w := (way{circuit.Lightpath{Route: route}, t}); exists && (!found || w.compare(&best, r.Order) < 0) {
+			best, found = w, true
+		}
+	}
+	return best, found
+}
+
+// bestRelayed is bestWay with relays. It begins with the widest tuning, which mostly needs the fewest, so that the
+// searches for the others can end as soon as they need more.
+func (p *Planner) bestRelayed(r *Request, pass routing.Passage) (best way, found bool) {
+	for _, t := range slices.Backward(p.tunings(r)) {
+		p.fit.tune(t)
 		g := p.goalWithBars(r, p.fit.wanted)
-		if relayed {
-			g.Signal = cmp.Or(g.Signal, routing.Signal{Reach: endless, Budget: endless.Budget(0)})
-			g.Signal.Relays = p.relaysFor(r, g.Starts)
+		if g.Signal.Reach == nil {
+			g.Signal = routing.Signal{Reach: endless, Budget: endless.Budget(0)}
+		}
+		if g.Signal.Relays = p.relaysFor(r, g.Starts); found {
+			g.Signal.Relays.MostTolls = routing.TollsOf(best.Relays)
 		}
 		if route, exists := p.search.Shortest(g, pass); exists {
 			w := way{circuit.Lightpath{Route: route, Relays: p.search.Relays()}, t}
-			if !found || w.compare(&best, r.Order) < 0 {
+			if !found || w.compare(&best, r.Order) <= 0 {
 				best, found = w, true
 			}
 		}

@@ -28,8 +28,11 @@ func tollOf(kind topology.RelayKind) Cost {
 	return [...]Cost{topology.Converter: 1 << 54, topology.Regenerator: 2 << 54}[kind]
 }
 
-// maxTolls keeps costs from overflowing, and a lightpath to 64 regenerators.
-const maxTolls Cost = 1 << 61
+// maxRegenerators keeps costs from overflowing. MaxTolls is what they cost.
+const (
+	maxRegenerators      = 64
+	MaxTolls        Cost = maxRegenerators << 55
+)
 
 // TollsOf returns what some relays add to the cost of a way.
 func TollsOf(relays []circuit.Relay) (sum Cost) {

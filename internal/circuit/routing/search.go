@@ -19,6 +19,9 @@ type Search struct {
 	network *topology.Network
 	goal    Goal
 	compass compass
+	// gauge is nil until it is consulted for the goal. gauges has those that have been needed, by their modes.
+	gauge  *gauge
+	gauges map[int]*gauge
 
 	labels  []label
 	carried bitset.Table // the starts of each label
@@ -81,7 +84,11 @@ type label struct {
 	// relayed says that the way goes on through a relay at the node, of the kind relay.
 	relayed bool
 	relay   topology.RelayKind
+	// converters is as many as cost the same as the relays so far.
+	converters uint8
 }
+
+func (l *label) tolls() Cost { return Cost(l.converters) * tollOf(topology.Converter) }
 
 // standing is what, beside its cost, decides where a label may still go.
 type standing struct {
@@ -94,14 +101,15 @@ type standing struct {
 	entry topology.PortNumber
 }
 
-// settlement records the starts that reached a node with some standing, at no greater cost than
-// any label that is still open.
+// settlement records the starts that reached a node with some standing.
 type settlement struct {
 	standing
+	// cost is zero unless a gauge foresees relays. Otherwise no label that is still open at the node costs less.
+	cost    Cost
 	earlier int32
 }
 
-// NewSearch returns one that serves one goroutine at a time.
+// NewSearch returns one that serves one goroutine at a time. All its goals that have a budget must have one reach.
 func NewSearch(network *topology.Network) Search {
 	return Search{network: network, compass: compass{network: network}, latest: make([]int32, len(network.Nodes))}
 }
@@ -110,6 +118,9 @@ func NewSearch(network *topology.Network) Search {
 func (s *Search) Shortest(g Goal, pass Passage) (circuit.Route, bool) {
 	s.goal = g
 	s.compass.point(&s.goal)
+	if s.gauge = nil; g.Signal.Relays != nil {
+		s.consultGauge()
+	}
 	if g.mayLoop() {
 		return s.untangle(pass)
 	}
@@ -125,6 +136,9 @@ func (s *Search) Shortest(g Goal, pass Passage) (circuit.Route, bool) {
 func (s *Search) run(pass Passage) int32 {
 	s.reset()
 	for len(s.open) > 0 && !s.tooTangled() {
+		if s.gauge == nil && len(s.labels) > len(s.network.Nodes)/2 {
+			s.consultGauge() // A transparent search is mostly over sooner than the gauge would be set.
+		}
 		_, i := s.open.Pop()
 		switch {
 		case s.labels[i].node == s.goal.To:
@@ -162,15 +176,18 @@ func (s *Search) settle(i int32) bool {
 	if s.goal.MaxLatency == 0 || (s.goal.Order == circuit.ByLength && s.tolls == nil && s.goal.Signal.Relays == nil) {
 		mine.length = 0 // a label that costs more is then never better for being shorter
 	}
-	twin := int32(none)
+	cost, twin := Cost(0), int32(none)
+	if s.gauge != nil && s.goal.Signal.Relays != nil {
+		cost = s.labels[i].cost
+	}
 	for j := s.latest[node]; j != none; j = s.settlements[j].earlier {
 		s.comparisons, s.Steps = s.comparisons+1, s.Steps+1
-		other := s.settlements[j].standing
-		alike := other.passed == mine.passed && other.entry == mine.entry
+		other := &s.settlements[j]
+		alike := other.passed == mine.passed && other.entry == mine.entry && other.cost <= cost
 		if alike && other.visited&^mine.visited == 0 && other.length <= mine.length && other.wear <= mine.wear {
 			starts.Subtract(s.settled.Row(int(j)))
 		}
-		if other == mine {
+		if other.standing == mine && other.cost == cost {
 			twin = j
 		}
 	}
@@ -180,7 +197,7 @@ func (s *Search) settle(i int32) bool {
 	case twin != none:
 		s.settled.Row(int(twin)).Unite(starts)
 	default:
-		s.settlements = append(s.settlements, settlement{standing: mine, earlier: s.latest[node]})
+		s.settlements = append(s.settlements, settlement{standing: mine, cost: cost, earlier: s.latest[node]})
 		s.settled.Push(starts)
 		s.latest[node] = int32(len(s.settlements) - 1)
 	}
@@ -190,7 +207,7 @@ func (s *Search) settle(i int32) bool {
 func (s *Search) extend(parent int32, over topology.Degree, pass Passage) {
 	s.Steps++
 	from, length := &s.labels[parent], s.network.Links[over.Link].Length
-	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent}
+	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent, converters: from.converters}
 	next.length += length
 	next.cost = from.cost + costBy(s.goal.Order, length, 1)
 	turnsBack := from.parent != none && from.link == over.Link
@@ -202,8 +219,8 @@ func (s *Search) extend(parent int32, over topology.Degree, pass Passage) {
 	if s.tolls != nil {
 		next.cost += s.tolls[next.passed*len(s.network.Nodes)+int(next.node)]
 	}
-	rest := s.compass.rest(next.passed)[next.node]
-	if rest == Unreachable {
+	estimate := s.estimate(&next)
+	if estimate == Unreachable {
 		return
 	}
 	starts := s.carried.Push(s.carried.Row(int(parent)))
@@ -216,7 +233,7 @@ func (s *Search) extend(parent int32, over topology.Degree, pass Passage) {
 		return
 	}
 	s.labels = append(s.labels, next)
-	s.open.Push(next.cost+rest, int32(len(s.labels)-1))
+	s.open.Push(estimate, int32(len(s.labels)-1))
 }
 
 func (s *Search) entryOf(l *label) topology.PortNumber {

@@ -24,13 +24,35 @@ type Relaying struct {
 	Has func(topology.NodeIndex, topology.RelayKind) bool
 	// Starts are those that a relay can send. It is nil if the slot must stay the same, and then converters are no use.
 	Starts bitset.Set
+	// MostTolls bounds what they may cost together, and is at most [MaxTolls].
+	MostTolls Cost
 }
 
 // bears adds a new label's link to its wear, and reports whether that is still within the budget.
 func (s *Search) bears(l *label) bool {
 	g := &s.goal.Signal
-	l.wear += g.Reach.Wear(g.Mode, l.link, &s.network.Links[l.link])
+	if s.gauge != nil {
+		l.wear += s.gauge.links[l.link]
+	} else {
+		l.wear += g.Reach.Wear(g.Mode, l.link, &s.network.Links[l.link])
+	}
 	return l.wear <= g.Budget
+}
+
+// estimate returns the least that a way through a label can cost, or Unreachable.
+func (s *Search) estimate(l *label) Cost {
+	g, rest := &s.goal.Signal, s.compass.rest(l.passed)[l.node]
+	var ahead, left Cost
+	if s.gauge != nil {
+		ahead = s.gauge.tollsAhead(l, g.Budget)
+	}
+	if g.Relays != nil {
+		left = g.Relays.MostTolls - l.tolls()
+	}
+	if rest == Unreachable || ahead > left {
+		return Unreachable
+	}
+	return l.cost + ahead + rest
 }
 
 // arrives reports whether the signal keeps its margin from the last regenerator to a label.
@@ -54,27 +76,32 @@ func (s *Search) arrives(last int32) bool {
 // forkAtRelays opens a copy of a label for each kind of relay that it could go through at its node.
 func (s *Search) forkAtRelays(i int32) {
 	g := &s.goal.Signal
-	if from := &s.labels[i]; from.relayed || from.parent == none || from.cost >= maxTolls {
+	if from := &s.labels[i]; from.relayed || from.parent == none || len(s.network.Nodes[from.node].Relays) == 0 {
 		return
 	}
 	for _, kind := range [2]topology.RelayKind{topology.Converter, topology.Regenerator} {
 		fork := s.labels[i]
 		fork.relayed, fork.relay, fork.cost = true, kind, fork.cost+tollOf(kind)
+		fork.converters += uint8(tollOf(kind) / tollOf(topology.Converter))
 		switch {
 		case !g.Relays.Has(fork.node, kind):
 			continue
-		case kind == topology.Regenerator && s.arrives(i):
+		case kind == topology.Regenerator:
 			fork.wear = 0
-		case kind == topology.Converter && g.Relays.Starts != nil:
+		case g.Relays.Starts != nil:
 			fork.wear += g.Reach.ConversionWear(fork.node)
 		default:
+			continue
+		}
+		estimate := s.estimate(&fork)
+		if estimate == Unreachable || kind == topology.Regenerator && !s.arrives(i) {
 			continue
 		}
 		if s.carried.Push(s.carried.Row(int(i))); g.Relays.Starts != nil {
 			copy(s.carried.Row(len(s.labels)), g.Relays.Starts)
 		}
 		s.labels = append(s.labels, fork)
-		s.open.Push(fork.cost+s.compass.rest(fork.passed)[fork.node], int32(len(s.labels)-1))
+		s.open.Push(estimate, int32(len(s.labels)-1))
 	}
 }
 
