@@ -16,7 +16,7 @@ import (
 const (
 	MaxNodes      = 10_000
 	MaxLinks      = 50_000
-	MaxHosts      = 50_000
+	maxHosts      = 50_000
 	MaxNameLength = 200 // bytes
 	MaxLinkLength = 50_000 * Kilometre
 	MaxBandWidth  = 12_800 * GHz // the C and L bands together fit
@@ -72,8 +72,8 @@ func (n *Network) checkWhole() error {
 		return fmt.Errorf("the network has %d nodes; the limit is %d", len(n.Nodes), MaxNodes)
 	case len(n.Links) > MaxLinks:
 		return fmt.Errorf("the network has %d links; the limit is %d", len(n.Links), MaxLinks)
-	case len(n.Hosts) > MaxHosts:
-		return fmt.Errorf("the network has %d hosts; the limit is %d", len(n.Hosts), MaxHosts)
+	case len(n.Hosts) > maxHosts:
+		return fmt.Errorf("the network has %d hosts; the limit is %d", len(n.Hosts), maxHosts)
 	}
 	if n.Name != "" {
 		if err := checkName(n.Name); err != nil {

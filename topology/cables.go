@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// DefaultTimeslots is the size of a SONET line of which nothing is said: an OC-48.
-	DefaultTimeslots = 48
+	// defaultTimeslots is the size of a SONET line of which nothing is said: an OC-48.
+	defaultTimeslots = 48
 	maxRate          = 10_000 * Gbps
 )
 
@@ -63,7 +63,7 @@ func linkKind(a, b *Node, hasOC bool) (LinkKind, error) {
 }
 
 func completeSONET(link *Link) error {
-	link.Timeslots = cmp.Or(link.Timeslots, DefaultTimeslots)
+	link.Timeslots = cmp.Or(link.Timeslots, defaultTimeslots)
 	switch {
 	case !slices.Contains([]int{3, 12, 48, 192}, link.Timeslots):
 		return fmt.Errorf("a SONET line is an OC-3, OC-12, OC-48 or OC-192 (STM-1, 4, 16 or 64), not an OC-%d",

@@ -11,10 +11,10 @@ import (
 )
 
 const (
-	// MaxDomains limits the domains of a network.
-	MaxDomains = 100
-	// MaxCoreNodes limits the core nodes of a domain.
-	MaxCoreNodes = 250
+	// maxDomains limits the domains of a network.
+	maxDomains = 100
+	// maxCoreNodes limits the core nodes of a domain.
+	maxCoreNodes = 250
 
 	// maxDomainPort lets a port's number be the end of its default address.
 	maxDomainPort PortNumber = 0xfffe
@@ -90,8 +90,8 @@ func (n *Network) Domains() (domains []NodeIndex) {
 // completeDomains is run when the ports have their numbers.
 func (n *Network) completeDomains() error {
 	domains, listeners, owners := n.Domains(), map[netip.AddrPort]string{}, map[netip.Addr]string{}
-	if len(domains) > MaxDomains {
-		return fmt.Errorf("the network has %d domains; the limit is %d", len(domains), MaxDomains)
+	if len(domains) > maxDomains {
+		return fmt.Errorf("the network has %d domains; the limit is %d", len(domains), maxDomains)
 	}
 	for ordinal, i := range domains {
 		node := &n.Nodes[i]
@@ -154,8 +154,8 @@ func (d domainDraft) completeCoreNodes() error {
 			}
 		}
 	}
-	if len(d.CoreNodes) > MaxCoreNodes {
-		return fmt.Errorf("it has %d core nodes; the limit is %d", len(d.CoreNodes), MaxCoreNodes)
+	if len(d.CoreNodes) > maxCoreNodes {
+		return fmt.Errorf("it has %d core nodes; the limit is %d", len(d.CoreNodes), maxCoreNodes)
 	}
 	for i := range d.CoreNodes {
 		c := &d.CoreNodes[i]

@@ -13,7 +13,7 @@ import (
 // The numbers that the thesis (section 5.2) sets aside for control ports, without the last.
 const (
 	FirstControlPort PortNumber = 0xfe00
-	ControlPortsEnd  PortNumber = 0xff00
+	controlPortsEnd  PortNumber = 0xff00
 )
 
 var islandName = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]*$`)
@@ -39,7 +39,7 @@ func (n *Node) IsControlPort(port PortNumber) bool {
 }
 
 // IsControlPort reports whether a number is among those that are set aside.
-func (p PortNumber) IsControlPort() bool { return p >= FirstControlPort && p < ControlPortsEnd }
+func (p PortNumber) IsControlPort() bool { return p >= FirstControlPort && p < controlPortsEnd }
 
 // IsBorder reports whether a link joins two islands.
 func (n *Network) IsBorder(link LinkIndex) bool {

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// MaxRelays limits a node's regenerators, and apart from them its converters.
-const MaxRelays = 256
+// maxRelays limits a node's regenerators, and apart from them its converters.
+const maxRelays = 256
 
 // RelayKind says what a relay does to the light.
 type RelayKind uint8
@@ -53,8 +53,8 @@ func checkRelays(node *Node) error {
 		switch {
 		case count != 0 && node.Kind != ROADM:
 			return fmt.Errorf("only a ROADM has %vs, and this is %s", RelayKind(kind), node.Kind.noun())
-		case count < 0 || count > MaxRelays:
-			return fmt.Errorf("a node has up to %d %vs, not %d", MaxRelays, RelayKind(kind), count)
+		case count < 0 || count > maxRelays:
+			return fmt.Errorf("a node has up to %d %vs, not %d", maxRelays, RelayKind(kind), count)
 		}
 	}
 	return nil
