@@ -11,10 +11,10 @@ import (
 	"lightloom/internal/text"
 )
 
-// ParseJSON parses one JSON value. It also takes what people and Python write for JSON: see [tidyJSON].
+// ParseJSON parses one JSON value. It also takes what people and Python write for JSON: see [TidyJSON].
 func ParseJSON(content string) (*Value, error) {
 	if !json.Valid([]byte(content)) {
-		content = tidyJSON(content)
+		content = TidyJSON(content)
 		// Only a pass over the whole text gives the true place of a syntax error.
 		err := json.Unmarshal([]byte(content), new(json.RawMessage))
 		if fault, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -37,9 +37,9 @@ var (
 	lastCommas = regexp.MustCompile(`"(\\.|[^"\\])*"?|,\s*[\]}]`)
 )
 
-// tidyJSON takes out comments, no-break spaces and the comma after a last item, and puts null for NaN and Infinity.
+// TidyJSON takes out comments, no-break spaces and the comma after a last item, and puts null for NaN and Infinity.
 // Lines keep their numbers.
-func tidyJSON(content string) string {
+func TidyJSON(content string) string {
 	content = looseWords.ReplaceAllStringFunc(content, func(word string) string {
 		switch word[0] {
 		case '"':
