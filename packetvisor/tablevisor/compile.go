@@ -15,6 +15,14 @@ import (
 // entries.
 const maxSplitBits, maxSplit = 8, 4096
 
+// numbers spares [Chain.exitsOf] an allocation.
+var numbers = func() (all [maxPorts]int) {
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}()
+
 // exitsOf returns those that an output stands for, or nil.
 func (c *Chain) exitsOf(port openflow.PortNumber) (exits []int) {
 	switch port {
@@ -28,7 +36,7 @@ func (c *Chain) exitsOf(port openflow.PortNumber) (exits []int) {
 		}
 	default:
 		if i := c.indexOf(port); i >= 0 {
-			return []int{i}
+			return numbers[i : i+1 : i+1]
 		}
 	}
 	return exits

@@ -103,7 +103,7 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 	// From the highest down, so that no frame meets a wide entry before its exceptions.
 	byPriority := func(a, b *entry) int { return cmp.Compare(b.Priority, a.Priority) }
 	for _, e := range slices.SortedFunc(m.entries.All(), byPriority) {
-		if found := held[e.Place]; found == nil || !reflect.DeepEqual(found.Instructions, e.instructions()) {
+		if found := held[e.Place]; found == nil || !reflect.DeepEqual(found.Instructions, e.appendInstructions(nil)) {
 			m.write(e, found != nil, m.refusalOf(e))
 		}
 	}

@@ -24,8 +24,8 @@ type member struct {
 	fault             error
 	// written counts its commands and questions, and confirmed those that it has dealt with.
 	written, confirmed uint64
-	// mod is used for each entry, since a message is encoded when it is posted.
-	mod openflow.FlowMod
+	draft              flowtable.Draft
+	applied            [1]openflow.Instruction
 	// unwired has the places of the wiring that it has refused.
 	unwired map[flowtable.Place]error
 	// hasEarlierEntries is about the tables before its own.
@@ -82,20 +82,17 @@ func (v *Visor) cookie(serial uint32) openflow.Cookie {
 	return openflow.Cookie(v.mark>>1)<<32 | openflow.Cookie(serial) // It is never all ones.
 }
 
-func (e *entry) instructions() []openflow.Instruction {
+func (e *entry) appendInstructions(list []openflow.Instruction) []openflow.Instruction {
 	if len(e.actions) == 0 {
-		return nil
+		return list
 	}
-	return []openflow.Instruction{openflow.ApplyActions(e.actions)}
+	return append(list, openflow.ApplyActions(e.actions))
 }
 
 // write modifies an entry that the switch has under the same cookie, which keeps its counters and its timer.
 func (m *member) write(e *entry, isThere bool, refused func(error)) {
-	mod := &m.mod
-	*mod = openflow.FlowMod{
-		Table: e.Table, Priority: e.Priority, Match: e.Match.FieldsIn(mod.Match), Instructions: e.instructions(),
-		Cookie: m.cookieOf(e),
-	}
+	mod := m.draft.At(&e.Place)
+	mod.Instructions, mod.Cookie = e.appendInstructions(m.applied[:0]), m.cookieOf(e)
 	if r := e.rule; r != nil {
 		mod.Flags = r.Flags & openflow.ResetCounts
 		if r.Idle > 0 && !r.isPolled() {
@@ -133,7 +130,7 @@ func (m *member) commit(refused func(error)) {
 		}
 	}
 	for _, e := range stale {
-		m.command(e.Deletion(), nil)
+		m.command(m.draft.Deletion(&e.Place), nil)
 	}
 }
 

@@ -42,7 +42,7 @@ func (v front) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, list func
 	case v.isEarly(r):
 		return ofproxy.ErrEarly
 	}
-	rules := v.rules.Selected(&by)
+	rules := v.rules.Selected(by)
 	slices.SortFunc(rules, func(a, b *rule) int {
 		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.serial, b.serial))
 	})

@@ -13,6 +13,9 @@ import (
 	"lightloom/packetvisor/internal/flowtable"
 )
 
+// swap is a rule, and the one that it replaces or nil.
+type swap struct{ fresh, former *rule }
+
 // rule is one of the controller's. A modification makes another with the same serial number.
 type rule struct {
 	flowtable.Flow
@@ -29,7 +32,7 @@ func (r *rule) isUnsettled() bool {
 
 // touchesUnsettled leaves cookies and ports aside, since a refusal would change those.
 func (v *Visor) touchesUnsettled(at flowtable.Place, strict bool) bool {
-	return slices.ContainsFunc(v.rules.Selected(&flowtable.Selection{Place: at, Strict: strict}), (*rule).isUnsettled)
+	return slices.ContainsFunc(v.rules.Selected(flowtable.Selection{Place: at, Strict: strict}), (*rule).isUnsettled)
 }
 
 // FlowMod does not let a rule that a switch is about to refuse be the cause of another refusal.
@@ -49,14 +52,12 @@ func (v front) flowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	case m.Command != openflow.FlowAdd && v.isEarly(r) && v.touchesUnsettled(by.Place, by.Strict):
 		return ofproxy.ErrEarly
 	case m.Command >= openflow.FlowDelete:
-		v.remove(v.rules.Selected(&by), openflow.RemovedByDelete)
+		v.remove(v.rules.Selected(by), openflow.RemovedByDelete)
 		return nil
 	case m.Buffer.Set:
 		return errBuffer
 	case m.Command != openflow.FlowAdd:
-		return v.modify(r, m, v.rules.Selected(&by))
-	case m.Flags&openflow.CheckOverlap != 0 && v.rules.Overlaps(&by.Place):
-		return openflow.ErrOverlap
+		return v.modify(r, m, v.rules.Selected(by))
 	}
 	return v.add(r, m, &rule{Flow: flowtable.New(m, by.Match)})
 }
@@ -80,8 +81,9 @@ func (v *Visor) candidates(at *flowtable.Place) (members []*member) {
 }
 
 func hashOf(match *ofmatch.Match) uint32 {
-	var text []byte
-	for _, f := range match.Fields() {
+	var fields [12]openflow.Field
+	text := make([]byte, 0, 128)
+	for _, f := range match.FieldsIn(fields[:]) {
 		value, mask := f.Bytes()
 		text = append(append(append(text, byte(f.ID())), value...), mask...)
 	}
@@ -89,6 +91,9 @@ func hashOf(match *ofmatch.Match) uint32 {
 }
 
 func (v front) add(r *ofproxy.Request, m *openflow.FlowMod, fresh *rule) (refusal error) {
+	if m.Flags&openflow.CheckOverlap != 0 && v.rules.Overlaps(&fresh.Place) {
+		return openflow.ErrOverlap
+	}
 	former := v.rules.At(&fresh.Place)
 	members := v.candidates(&fresh.Place)
 	if former.isUnsettled() && v.isEarly(r) {
@@ -103,7 +108,7 @@ func (v front) add(r *ofproxy.Request, m *openflow.FlowMod, fresh *rule) (refusa
 		}
 		v.serial = max(1, v.serial+1)
 		fresh.serial = v.serial
-		v.commit(r, []*rule{fresh}, []*rule{former})
+		v.commit(r, swap{fresh, former})
 		return nil
 	}
 	return refusal
@@ -114,17 +119,18 @@ func (v front) modify(r *ofproxy.Request, m *openflow.FlowMod, formers []*rule) 
 	if len(formers) == 0 {
 		return vetter{v.chain, "the pipeline", anyRule}.vetInstructions(m.Instructions, m.Table)
 	}
-	rules, taken := make([]*rule, len(formers)), map[*member]int{}
+	swaps, taken := make([]swap, len(formers)), map[*member]int{}
 	for i, former := range formers {
-		rules[i] = &rule{Flow: former.Flow, serial: former.serial}
-		rules[i].Instructions = m.Instructions
-		rules[i].Flags = former.Flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
-		if err := former.member.prepare(rules[i], former, m, taken[former.member]); err != nil {
+		fresh := &rule{Flow: former.Flow, serial: former.serial}
+		swaps[i] = swap{fresh, former}
+		fresh.Instructions = m.Instructions
+		fresh.Flags = former.Flags&^openflow.ResetCounts | m.Flags&openflow.ResetCounts
+		if err := former.member.prepare(fresh, former, m, taken[former.member]); err != nil {
 			return err
 		}
-		taken[former.member] += len(rules[i].entries) - len(former.entries)
+		taken[former.member] += len(fresh.entries) - len(former.entries)
 	}
-	v.commit(r, rules, formers)
+	v.commit(r, swaps...)
 	return nil
 }
 
@@ -148,21 +154,20 @@ func (m *member) prepare(r, former *rule, mod *openflow.FlowMod, taken int) (err
 	return nil
 }
 
-// commit puts rules in the place of others, or of nil. If a switch refuses any entry, so is the request, once, and all
-// are as they were.
-func (v front) commit(r *ofproxy.Request, rules, formers []*rule) {
+// commit puts rules in the place of others. If a switch refuses any entry, all are as they were.
+func (v front) commit(r *ofproxy.Request, swaps ...swap) {
 	r.UndoWith(func() {
 		v.undone++
-		for i, fresh := range slices.Backward(rules) { // The later ones may have taken the room of the earlier.
-			if v.rules.Has(fresh) {
-				v.replace(fresh, formers[i], fresh.member.lost(formers[i]))
+		for _, s := range slices.Backward(swaps) { // The later ones may have taken the room of the earlier.
+			if v.rules.Has(s.fresh) {
+				v.replace(s.fresh, s.former, s.fresh.member.lost(s.former))
 			}
 		}
 	})
 	freesRoom := false
-	for i, fresh := range rules {
-		v.replace(formers[i], fresh, r.Fail)
-		freesRoom = freesRoom || formers[i] != nil && !fresh.fitsOver(formers[i])
+	for _, s := range swaps {
+		v.replace(s.former, s.fresh, r.Fail)
+		freesRoom = freesRoom || s.former != nil && !s.fresh.fitsOver(s.former)
 	}
 	if freesRoom {
 		r.Stall() // The next request must not take what the undoing would need.

@@ -1,8 +1,6 @@
 package virtual
 
 import (
-	"cmp"
-	"maps"
 	"slices"
 
 	"lightloom/packet"
@@ -78,51 +76,4 @@ func (n *Network) CustomerPorts() (sockets []Socket) {
 		}
 	}
 	return sockets
-}
-
-// Rank fills in the heights. An entry that goes by the hop alone also takes packets that no rule was meant for, and a
-// ring of such entries would keep them for ever. Every ring has a lowest switch, so there is none if no switch has such
-// an entry from a higher neighbour to a higher neighbour. The switches that are furthest from customers are the
-// highest, since few paths go down and then up again.
-func (p *Plan) Rank() {
-	neighbours := map[topology.DatapathID][]topology.DatapathID{}
-	var edges []topology.DatapathID
-	for _, n := range p.Networks {
-		for _, link := range n.Links {
-			if len(link.Ways) > 0 {
-				hops := link.Ways[0].Hops
-				a, b := hops[0].From.Switch, hops[len(hops)-1].To.Switch
-				neighbours[a], neighbours[b] = append(neighbours[a], b), append(neighbours[b], a)
-			}
-		}
-		for _, at := range n.CustomerPorts() {
-			edges = append(edges, at.Switch)
-		}
-	}
-	all := slices.Sorted(maps.Keys(neighbours))
-	inland, depth := distances(neighbours, edges), distances(neighbours, all[:min(1, len(all))])
-	slices.SortStableFunc(all, func(a, b topology.DatapathID) int {
-		return cmp.Or(cmp.Compare(inland[a], inland[b]), cmp.Compare(depth[b], depth[a]))
-	})
-	p.Heights = map[topology.DatapathID]int{}
-	for height, id := range all {
-		p.Heights[id] = height
-	}
-}
-
-func distances(
-	neighbours map[topology.DatapathID][]topology.DatapathID, from []topology.DatapathID,
-) map[topology.DatapathID]int {
-	hops, queue := map[topology.DatapathID]int{}, slices.Clone(from)
-	for _, id := range from {
-		hops[id] = 0
-	}
-	for ; len(queue) > 0; queue = queue[1:] {
-		for _, next := range neighbours[queue[0]] {
-			if _, seen := hops[next]; !seen {
-				hops[next], queue = hops[queue[0]]+1, append(queue, next)
-			}
-		}
-	}
-	return hops
 }

@@ -70,16 +70,14 @@ func (l *Lane) release(cost int64) {
 
 // Command sends a message that has no reply. refused, unless it is nil, hears if the switch or the codec refuses it.
 func (l *Lane) Command(m openflow.Message, refused func(error)) {
-	var c *call
-	if refused != nil {
-		c = &call{lane: l, isCommand: true, answer: func(_ openflow.Message, err error) { refused(err) }}
-	}
-	if err := l.s.post(m, c); err == nil {
+	switch err := l.s.post(m); {
+	case err == nil && refused != nil:
+		l.s.await(call{lane: l, refused: refused})
+		fallthrough
+	case err == nil:
 		l.count()
-	} else if refused != nil && l.s.conn.Err() == nil {
-		c.isCommand = false // The caller is in the middle of a change, and hears of it at the next barrier.
-		c.answer = func(openflow.Message, error) { refused(err) }
-		_ = l.s.post(&openflow.BarrierRequest{}, c)
+	case refused != nil && l.s.conn.Err() == nil:
+		l.Barrier(func() { refused(err) }) // The caller is in the middle of a change.
 	}
 }
 
@@ -94,7 +92,7 @@ func (l *Lane) DeleteGroup(id openflow.GroupID) {
 // Pass sends a packet-out, whose refusal goes straight back to the tenant's request if it comes soon enough.
 func (l *Lane) Pass(m *openflow.PacketOut, r *ofproxy.Request) error {
 	s := l.s
-	if err := s.post(m, nil); err != nil {
+	if err := s.post(m); err != nil {
 		return err
 	}
 	if s.passed == nil {
@@ -127,21 +125,22 @@ func (l *Lane) Barrier(done func()) {
 	if done != nil {
 		waiting = append(waiting, done)
 	}
-	c := &call{lane: l, cost: l.unconfirmed + 1, answer: func(openflow.Message, error) {
+	c := call{lane: l, cost: l.unconfirmed + 1, answer: func(openflow.Message, error) {
 		for _, done := range waiting {
 			done()
 		}
 	}}
 	l.unconfirmed, l.waiting = 0, nil
-	if l.s.post(&openflow.BarrierRequest{}, c) != nil {
-		l.s.await(c) // The connection has ended, and [Switch.Abandon] will say so.
-	}
+	_ = l.s.post(&openflow.BarrierRequest{}) // If the connection has ended, [Switch.Abandon] will say so.
+	l.s.await(c)
 }
 
 // Stream sends a request, and gives answer each part of the reply, or an error.
 func (l *Lane) Stream(request openflow.Message, answer func(openflow.Message, error)) {
-	if err := l.s.post(request, &call{lane: l, cost: questionCost, answer: answer}); err != nil {
+	if err := l.s.post(request); err != nil {
 		answer(nil, err)
+	} else {
+		l.s.await(call{lane: l, cost: questionCost, answer: answer})
 	}
 }
 

@@ -6,7 +6,9 @@
 package ofrelay
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
@@ -42,9 +44,9 @@ type Switch struct {
 	lock  *ofproxy.Lock
 	share Share
 	last  openflow.XID
-	// calls has those that may yet be answered, and order their ids from the oldest on.
-	calls  map[openflow.XID]*call
-	order  []openflow.XID
+	// calls has, from first on and in the order of their ids, those that may yet be answered and some that are over.
+	calls  []call
+	first  int
 	passed []passed
 	// Own is the lane of the hypervisor's own messages.
 	Own *Lane
@@ -52,12 +54,14 @@ type Switch struct {
 	Sent [openflow.TypeCount]uint64
 }
 
+// call is a message that may be answered. It is over once it has no lane.
 type call struct {
+	xid  openflow.XID
 	lane *Lane
 	cost int64
-	// answer gets each part of the reply, or an error. A command has only errors.
-	answer    func(openflow.Message, error)
-	isCommand bool
+	// answer gets each part of the reply, or an error. A command has refused instead.
+	answer  func(openflow.Message, error)
+	refused func(error)
 }
 
 type passed struct {
@@ -67,14 +71,12 @@ type passed struct {
 
 // New takes over a share of the transaction ids of a connection.
 func New(conn *ofconn.Conn, lock *ofproxy.Lock, share Share) *Switch {
-	s := &Switch{
-		conn: conn, lock: lock, share: share, last: openflow.XID(share << shareBits), calls: map[openflow.XID]*call{},
-	}
+	s := &Switch{conn: conn, lock: lock, share: share, last: openflow.XID(share << shareBits)}
 	s.Own = s.NewLane()
 	return s
 }
 
-func (s *Switch) post(m openflow.Message, c *call) error {
+func (s *Switch) post(m openflow.Message) error {
 	if s.last++; !s.share.Has(s.last) {
 		s.last = openflow.XID(s.share << shareBits)
 	}
@@ -83,16 +85,30 @@ func (s *Switch) post(m openflow.Message, c *call) error {
 	}
 	s.lock.Note(s.conn)
 	s.Sent[m.Type()]++
-	if c != nil {
-		s.await(c)
-	}
 	return nil
 }
 
 // await is for the answer to the last message.
-func (s *Switch) await(c *call) {
-	s.calls[s.last], s.order = c, append(s.order, s.last)
-	c.lane.load.Add(c.cost)
+func (s *Switch) await(c call) {
+	if len(s.calls) == cap(s.calls) && s.first > len(s.calls)/2 {
+		s.calls, s.first = slices.Delete(s.calls, 0, s.first), 0
+	}
+	c.xid = s.last
+	if s.calls = append(s.calls, c); c.cost > 0 {
+		c.lane.load.Add(c.cost)
+	}
+}
+
+// find returns the open call with an id, or nil. It is valid until the next is made.
+func (s *Switch) find(xid openflow.XID) *call {
+	age := func(xid openflow.XID) openflow.XID { return (s.last - xid) % (1 << shareBits) }
+	open := s.calls[s.first:]
+	i, _ := slices.BinarySearchFunc(open, age(xid),
+		func(c call, to openflow.XID) int { return cmp.Compare(to, age(c.xid)) })
+	if i == len(open) || open[i].xid != xid || open[i].lane == nil {
+		return nil
+	}
+	return &open[i]
 }
 
 // Receive gives a reply or an error to whoever waits for it. It passes over any other message.
@@ -101,49 +117,50 @@ func (s *Switch) Receive(in ofconn.Incoming) {
 		return
 	}
 	refusal, refused := in.Message.(*openflow.Error)
-	c := s.calls[in.XID]
-	switch {
+	switch c := s.find(in.XID); {
 	case c == nil && refused && s.passed != nil && s.passed[in.XID%passedOn].xid == in.XID:
 		s.passed[in.XID%passedOn].request.Refuse(refusal.Code)
-	case c == nil, c.isCommand && !refused:
+	case c == nil, c.answer == nil && !refused:
+	case c.answer == nil:
+		s.finish(c).refused(refusal)
 	case refused:
-		s.finish(in.XID)
-		c.answer(nil, refusal)
-	default:
-		if in.Message.Type() == openflow.TypeBarrierReply {
-			s.retireBefore(in.XID)
-		}
-		if !openflow.HasMore(in.Message) {
-			s.finish(in.XID)
-		}
+		s.finish(c).answer(nil, refusal)
+	case openflow.HasMore(in.Message):
 		c.answer(in.Message, nil)
+	case in.Message.Type() == openflow.TypeBarrierReply:
+		s.retireBefore(in.XID)
+		s.finish(&s.calls[s.first]).answer(in.Message, nil)
+	default:
+		s.finish(c).answer(in.Message, nil)
 	}
 }
 
 // retireBefore ends the calls before a barrier: a switch has said all about them that it will (OpenFlow 1.3, 7.3.8).
 func (s *Switch) retireBefore(barrier openflow.XID) {
-	for len(s.order) > 0 && s.order[0] != barrier {
-		xid := s.order[0]
-		s.order = s.order[1:]
-		if c := s.calls[xid]; c != nil {
-			if s.finish(xid); !c.isCommand {
-				c.answer(nil, ErrUnanswered)
-			}
+	for s.first < len(s.calls) && s.calls[s.first].xid != barrier {
+		if c := s.finish(&s.calls[s.first]); c.answer != nil {
+			c.answer(nil, ErrUnanswered)
 		}
 	}
 }
 
-func (s *Switch) finish(xid openflow.XID) {
-	c := s.calls[xid]
-	delete(s.calls, xid)
-	for c.lane.release(c.cost); len(s.order) > 0 && s.calls[s.order[0]] == nil; {
-		s.order = s.order[1:]
+// finish ends an open call, and returns what it was.
+func (s *Switch) finish(c *call) call {
+	was := *c
+	if *c = (call{xid: c.xid}); was.cost > 0 {
+		was.lane.release(was.cost)
 	}
+	for s.first < len(s.calls) && s.calls[s.first].lane == nil {
+		s.first++
+	}
+	return was
 }
 
 // Tick is called about once a second. It sees to it that no call stays open for want of a barrier.
 func (s *Switch) Tick() {
-	if len(s.calls) > 0 && s.conn.Queued() == 0 {
+	if s.first == len(s.calls) {
+		s.calls, s.first = nil, 0
+	} else if s.conn.Queued() == 0 {
 		s.Own.Barrier(nil)
 	}
 }

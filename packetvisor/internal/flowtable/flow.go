@@ -31,13 +31,6 @@ func PlaceOf(table openflow.TableID, priority openflow.Priority, fields openflow
 // IsMiss reports whether it is that of a table's last resort (OpenFlow 1.3, 5.4).
 func (p *Place) IsMiss() bool { return p.Priority == 0 && p.Match.IsAny() }
 
-// Deletion returns the message that empties the place.
-func (p *Place) Deletion() *openflow.FlowMod {
-	return &openflow.FlowMod{
-		Command: openflow.FlowDeleteStrict, Table: p.Table, Priority: p.Priority, Match: p.Match.Fields(),
-	}
-}
-
 // Flow is one as it was written.
 type Flow struct {
 	Place
@@ -69,14 +62,6 @@ func New(m *openflow.FlowMod, match ofmatch.Match) Flow {
 
 // Written lets a type that embeds a flow be kept in a [Table].
 func (f *Flow) Written() *Flow { return f }
-
-// Mod returns the message that would add the flow.
-func (f *Flow) Mod() *openflow.FlowMod {
-	return &openflow.FlowMod{
-		Table: f.Table, Priority: f.Priority, Match: f.Match.Fields(), Instructions: f.Instructions, Cookie: f.Cookie,
-		IdleTimeout: f.Idle, HardTimeout: f.Hard, Flags: f.Flags,
-	}
-}
 
 // Stats lists the flow, without its counters.
 func (f *Flow) Stats(now time.Time) openflow.FlowStats {

@@ -16,17 +16,28 @@ var ToController = openflow.Output{Port: openflow.PortController, MaxLength: ope
 func ActionsOf(instructions []openflow.Instruction) iter.Seq[openflow.Action] {
 	return func(yield func(openflow.Action) bool) {
 		for _, instruction := range instructions {
-			applied, _ := instruction.(openflow.ApplyActions)
-			written, _ := instruction.(openflow.WriteActions)
-			for _, actions := range [2][]openflow.Action{applied, written} {
-				for _, action := range actions {
-					if !yield(action) {
-						return
-					}
+			for _, action := range ActionsIn(instruction) {
+				if !yield(action) {
+					return
 				}
 			}
 		}
 	}
+}
+
+// ActionsIn returns those that one instruction applies or writes.
+func ActionsIn(instruction openflow.Instruction) []openflow.Action {
+	if written, is := instruction.(openflow.WriteActions); is {
+		return written
+	}
+	applied, _ := instruction.(openflow.ApplyActions)
+	return applied
+}
+
+// AnyAction reports whether one that some instructions apply or write passes a test.
+func AnyAction(instructions []openflow.Instruction, test func(openflow.Action) bool) bool {
+	return slices.ContainsFunc(instructions,
+		func(in openflow.Instruction) bool { return slices.ContainsFunc(ActionsIn(in), test) })
 }
 
 // CheckRepeats refuses two instructions of one type.
@@ -68,22 +79,18 @@ func ChangesOnlyTTL(a openflow.UnknownAction) bool {
 
 // OutputsTo reports whether the flow names a port.
 func (f *Flow) OutputsTo(port openflow.PortNumber) bool {
-	for action := range ActionsOf(f.Instructions) {
-		if to, outputs := PortOf(action); outputs && to == port {
-			return true
-		}
-	}
-	return false
+	return AnyAction(f.Instructions, func(action openflow.Action) bool {
+		to, outputs := PortOf(action)
+		return outputs && to == port
+	})
 }
 
 // UsesGroup reports whether the flow names a group or, for [openflow.AllGroups], any.
 func (f *Flow) UsesGroup(id openflow.GroupID) bool {
-	for action := range ActionsOf(f.Instructions) {
-		if used, is := action.(openflow.Group); is && (used.ID == id || id == openflow.AllGroups) {
-			return true
-		}
-	}
-	return false
+	return AnyAction(f.Instructions, func(action openflow.Action) bool {
+		used, is := action.(openflow.Group)
+		return is && (used.ID == id || id == openflow.AllGroups)
+	})
 }
 
 // UsesMeter reports whether the flow names a meter or, for [openflow.AllMeters], any.
@@ -96,11 +103,7 @@ func (f *Flow) UsesMeter(id openflow.MeterID) bool {
 
 // OnlyAsks reports whether the flow sends its packets to the controller, and does nothing else.
 func (f *Flow) OnlyAsks() bool {
-	actions := 0
-	for range ActionsOf(f.Instructions) {
-		actions++
-	}
-	return actions == 1 && len(f.Instructions) == 1 && f.OutputsTo(openflow.PortController)
+	return len(f.Instructions) == 1 && len(ActionsIn(f.Instructions[0])) == 1 && f.OutputsTo(openflow.PortController)
 }
 
 // Policer returns a meter, without its number, that holds a tenant to a rate.

@@ -131,7 +131,7 @@ func checkTable(table openflow.TableID, tables int, code openflow.ErrorCode) err
 }
 
 // Selected returns the flows that are meant, in no order.
-func (t *Table[F]) Selected(by *Selection) (flows []F) {
+func (t *Table[F]) Selected(by Selection) (flows []F) {
 	if by.Strict && by.Table != openflow.AllTables {
 		var none F
 		if f := t.At(&by.Place); f != none && by.Passes(f.Written()) {

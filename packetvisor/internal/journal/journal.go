@@ -8,7 +8,6 @@ import (
 	"errors"
 	"hash/crc32"
 	"io/fs"
-	"iter"
 	"os"
 	"time"
 
@@ -47,6 +46,8 @@ const (
 	fixedSize  = 1 + 8 + 4 + 8
 	// slack is how many records may be outdated in a journal of any size.
 	slack = 4096
+	// spare is how much room is kept from one flush to the next. It holds the records of a full burst.
+	spare = 128 << 10
 )
 
 // Journal is not safe for concurrent use.
@@ -118,7 +119,7 @@ func (j *Journal) Flush() (err error) {
 	if err == nil && !j.broken {
 		_, err = j.file.Write(j.pending)
 	}
-	if j.pending, j.broken = j.pending[:0], j.broken || err != nil; cap(j.pending) > 64<<10 {
+	if j.pending, j.broken = j.pending[:0], j.broken || err != nil; cap(j.pending) > spare {
 		j.pending = nil
 	}
 	return err
@@ -127,13 +128,11 @@ func (j *Journal) Flush() (err error) {
 // IsDue reports whether a journal of which so many records count should be rewritten.
 func (j *Journal) IsDue(live int) bool { return j.broken || j.records > 2*live+slack }
 
-// Rewrite replaces the file with one of just these records.
-func (j *Journal) Rewrite(records iter.Seq[Record]) error {
+// Rewrite replaces the file with one of just the records that list adds.
+func (j *Journal) Rewrite(list func(add func(Record))) error {
 	_ = j.Close() // What it has is about to be replaced.
 	j.records = 0
-	for r := range records {
-		j.Add(r)
-	}
+	list(j.Add)
 	draft := j.path + ".new"
 	err := os.WriteFile(draft, j.pending, 0o600)
 	if err == nil {

@@ -9,12 +9,12 @@ package merge
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
+	"lightloom/packetvisor/internal/shelf"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -30,19 +30,20 @@ type Rule struct {
 	Row *Row
 	// Asked is the type that the policies give it.
 	Asked virtual.Type
+	// seat is its index among the members of a merged row.
+	seat int
 }
 
 // Row stands for some rules that do the same.
 type Row struct {
-	flowtable.Place
-	Level        Level
+	key
 	Instructions []openflow.Instruction
 	// Indicators are the parts of the row whose first packets must still reach the controller.
 	Indicators []ofmatch.Match
 
 	// Sole is the rule of an exact row, and members has those of any other.
 	Sole    *Rule
-	members map[*Rule]struct{}
+	members []*Rule
 	// isolated counts the members that must not share an entry with other networks.
 	isolated int
 }
@@ -60,22 +61,23 @@ func (r *Row) Rules() []*Rule {
 	if r.Sole != nil {
 		return []*Rule{r.Sole}
 	}
-	return slices.Collect(maps.Keys(r.members))
+	return slices.Clone(r.members)
 }
 
 // MayShare reports whether all its rules have asked to be merged with those of other networks.
 func (r *Row) MayShare() bool { return len(r.members) > 0 && r.isolated == 0 }
 
+// key is what no two rows have in common.
 type key struct {
 	flowtable.Place
-	level Level
+	Level Level
 }
 
 // Map has the rules of all tables of a switch. The zero value merges none.
 type Map struct {
 	Rules flowtable.Table[*Rule]
 	Policies
-	rows map[key]*Row
+	rows shelf.Map[key, *Row]
 	// exact is kept only if some policy merges across networks.
 	wide, exact flowtable.Index[*Row]
 
@@ -153,11 +155,11 @@ func (m *Map) place(rule *Rule, floor Level) {
 			continue
 		}
 		at := key{flowtable.Place{Match: match, Priority: rule.Priority, Table: rule.Table}, level}
-		if row := m.rows[at]; row != nil {
+		if row := m.rows.Get(&at); row != nil {
 			m.join(rule, row)
 			return
 		}
-		row := &Row{Place: at.Place, Level: level, Instructions: rule.Instructions, Indicators: m.indicators(&match, level)}
+		row := &Row{key: at, Instructions: rule.Instructions, Indicators: m.indicators(&match, level)}
 		if row.highestAgainst(rule) < 0 && m.isHarmless(row) {
 			m.open(row)
 			m.join(rule, row)
@@ -184,10 +186,7 @@ func (m *Map) isHarmless(row *Row) bool {
 }
 
 func (m *Map) open(row *Row) {
-	if m.rows == nil {
-		m.rows = map[key]*Row{}
-	}
-	m.rows[key{row.Place, row.Level}], row.members = row, map[*Rule]struct{}{}
+	m.rows.Put(&row.key, row)
 	m.wide.Add(&row.Place, row)
 }
 
@@ -198,7 +197,7 @@ func (m *Map) join(rule *Rule, row *Row) {
 		m.recount(row, rule, 1)
 		return
 	}
-	rule.Row = &Row{Place: rule.Place, Level: Exact, Instructions: rule.Instructions, Sole: rule}
+	rule.Row = &Row{key: key{rule.Place, Exact}, Instructions: rule.Instructions, Sole: rule}
 	if m.Touched = append(m.Touched, rule.Row); m.Shares() {
 		m.exact.Add(&rule.Row.Place, rule.Row)
 	}
@@ -207,8 +206,12 @@ func (m *Map) join(rule *Rule, row *Row) {
 // recount adds or removes one member.
 func (m *Map) recount(row *Row, rule *Rule, by int) {
 	could, had := row.MayShare(), len(row.members)
-	if delete(row.members, rule); by > 0 {
-		row.members[rule] = struct{}{}
+	if by > 0 {
+		rule.seat, row.members = had, append(row.members, rule)
+	} else {
+		last := row.members[had-1]
+		last.seat, row.members[rule.seat] = rule.seat, last
+		row.members = slices.Delete(row.members, had-1, had)
 	}
 	if rule.Asked != virtual.HopMerged {
 		row.isolated += by
@@ -224,7 +227,7 @@ func (m *Map) Remove(rule *Rule) {
 	m.Rules.Remove(rule)
 	if rule.Row = nil; row.Sole == nil {
 		if m.recount(row, rule, -1); len(row.members) == 0 {
-			delete(m.rows, key{row.Place, row.Level})
+			m.rows.Delete(&row.key)
 			m.wide.Remove(&row.Place, row)
 		}
 	} else if row.Sole, m.Touched = nil, append(m.Touched, row); m.Shares() {

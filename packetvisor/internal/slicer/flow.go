@@ -83,7 +83,7 @@ func (g *guest) enter(f *flow, entries []*entry, wish flowtable.Rung) {
 	if !g.IsProduction() {
 		g.s.flows[f.switchCookie()] = f
 	}
-	g.recordAt(f.Born, journal.Flow, f.serial, f.Mod())
+	g.recordFlow(f)
 	moved := g.ladder.Hold(f.Priority, wish)
 	if g.settle(f, entries); moved {
 		g.derive()

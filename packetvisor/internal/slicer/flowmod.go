@@ -11,7 +11,6 @@ import (
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
-	"lightloom/packetvisor/internal/journal"
 )
 
 var (
@@ -41,7 +40,7 @@ func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	case m.Flags&openflow.Emergency != 0:
 		return fmt.Errorf("a slice has no table for emergencies (%w)", openflow.ErrTableFull)
 	case m.Command >= openflow.FlowDelete:
-		for _, f := range g.flows.Selected(&by) {
+		for _, f := range g.flows.Selected(by) {
 			g.remove(f, openflow.RemovedByDelete)
 		}
 		g.s.commit(&cause{lane: g.lane})
@@ -49,7 +48,7 @@ func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	case m.Command == openflow.FlowAdd:
 		return g.add(r, m, by.Match)
 	}
-	flows := g.flows.Selected(&by)
+	flows := g.flows.Selected(by)
 	if len(flows) == 0 && g.s.Dialect.Version == openflow.Version10 {
 		return g.add(r, m, by.Match)
 	}
@@ -165,7 +164,7 @@ func (g *guest) takeBackWordings(flows []*flow, refused []*wording) {
 
 func (g *guest) amend(f *flow, entries []*entry) {
 	g.settle(f, entries)
-	g.recordAt(f.Born, journal.Flow, f.serial, f.Mod())
+	g.recordFlow(f)
 }
 
 // carry commits a flow-mod, and then sends its buffered packet on: with the one entry that it matches, or else by

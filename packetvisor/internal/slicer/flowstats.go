@@ -71,7 +71,7 @@ func (g *guest) Flows(r *ofproxy.Request, m *openflow.FlowStatsRequest, reply fu
 	if s.Dialect.Version == openflow.Version10 {
 		by.Table = openflow.AllTables
 	}
-	flows, now := g.flows.Selected(&by), time.Now()
+	flows, now := g.flows.Selected(by), time.Now()
 	listed := make([]openflow.FlowStats, len(flows))
 	for i, f := range flows {
 		listed[i] = f.Stats(now)

@@ -150,11 +150,23 @@ func (g *guest) hasRoom(more int) bool {
 
 // record adds to the journal what would make a thing, or with nil that it is gone.
 func (g *guest) record(kind journal.Kind, id uint32, m openflow.Message) {
-	g.recordAt(time.Time{}, kind, id, m)
-}
-
-func (g *guest) recordAt(made time.Time, kind journal.Kind, id uint32, m openflow.Message) {
-	if g.s.isReady && !g.s.layout.Unmapped {
-		g.s.journal.Add(journal.Record{Key: journal.Key{Kind: kind, Slice: uint64(g.ID), ID: id}, Made: made, Message: m})
+	if g.s.isRecording() {
+		g.s.journal.Add(journal.Record{Key: g.keyOf(kind, id), Message: m})
 	}
 }
+
+func (g *guest) recordFlow(f *flow) {
+	if g.s.isRecording() {
+		g.s.journal.Add(g.recordOf(f))
+	}
+}
+
+func (g *guest) recordOf(f *flow) journal.Record {
+	return journal.Record{Key: g.keyOf(journal.Flow, f.serial), Made: f.Born, Message: g.s.draft.Of(&f.Flow)}
+}
+
+func (g *guest) keyOf(kind journal.Kind, id uint32) journal.Key {
+	return journal.Key{Kind: kind, Slice: uint64(g.ID), ID: id}
+}
+
+func (s *Switch) isRecording() bool { return s.isReady && !s.layout.Unmapped }

@@ -238,26 +238,23 @@ func (s *Switch) rewriteJournal() {
 		s.complainOfJournal(s.journal.Remove())
 		return
 	}
-	var records []journal.Record
-	for id, g := range s.guests {
-		add := func(kind journal.Kind, number uint32, made time.Time, m openflow.Message) {
-			key := journal.Key{Kind: kind, Slice: uint64(id), ID: number}
-			records = append(records, journal.Record{Key: key, Made: made, Message: m})
+	s.complainOfJournal(s.journal.Rewrite(func(add func(journal.Record)) {
+		for _, g := range s.guests {
+			for port, config := range g.Configured {
+				m := &openflow.PortMod{Port: port, Config: config}
+				add(journal.Record{Key: g.keyOf(journal.Port, uint32(port)), Message: m})
+			}
+			for _, own := range g.OwnGroups {
+				add(journal.Record{Key: g.keyOf(journal.Group, uint32(own.OnSwitch)), Message: own.Mod()})
+			}
+			for _, own := range g.OwnMeters {
+				add(journal.Record{Key: g.keyOf(journal.Meter, uint32(own.OnSwitch)), Message: own.Mod()})
+			}
+			for f := range g.flows.All() {
+				add(g.recordOf(f))
+			}
 		}
-		for port, config := range g.Configured {
-			add(journal.Port, uint32(port), time.Time{}, &openflow.PortMod{Port: port, Config: config})
-		}
-		for _, own := range g.OwnGroups {
-			add(journal.Group, uint32(own.OnSwitch), time.Time{}, own.Mod())
-		}
-		for _, own := range g.OwnMeters {
-			add(journal.Meter, uint32(own.OnSwitch), time.Time{}, own.Mod())
-		}
-		for f := range g.flows.All() {
-			add(journal.Flow, f.serial, f.Born, f.Mod())
-		}
-	}
-	s.complainOfJournal(s.journal.Rewrite(slices.Values(records)))
+	}))
 }
 
 func (s *Switch) complainOfJournal(err error) {

@@ -47,6 +47,7 @@ func (e *entry) precedes(other *entry) bool {
 // table is what the switch should hold. Entries are linked and unlinked, and a commit then writes the difference.
 type table struct {
 	entries shelf.Shelf[place, *entry]
+	draft   flowtable.Draft
 	commits uint64
 	// left has the flows that have gone since the last commit, and whose controllers want to hear of it.
 	left []*flow
@@ -108,10 +109,8 @@ func (e *entry) continues(was *entry) bool {
 }
 
 func (s *Switch) write(e, was *entry, why *cause) {
-	mod := &openflow.FlowMod{
-		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions,
-		Cookie: e.cookie, IdleTimeout: e.idle,
-	}
+	mod := s.draft.At(&e.place)
+	mod.Instructions, mod.Cookie, mod.IdleTimeout = e.instructions, e.cookie, e.idle
 	if e.written = s.commits; e.continues(was) {
 		mod.Command = openflow.FlowModifyStrict
 	}
@@ -134,7 +133,7 @@ func (s *Switch) erase(e *entry, lane *ofrelay.Lane) {
 	if e.flow != nil {
 		e.flow.awaited++
 	}
-	lane.Command(e.Deletion(), nil)
+	lane.Command(s.draft.Deletion(&e.place), nil)
 }
 
 func (s *Switch) writeRefused(e *entry, why *cause, err error) {

@@ -55,9 +55,9 @@ func (s *Switch) throttle(r *flowspace.Region, table openflow.TableID) {
 	}
 	for _, e := range entries {
 		if s.entries.Top(&e.place) == nil {
-			s.relay.Own.Command(&openflow.FlowMod{
-				Table: table, Priority: e.Priority, Match: e.Match.Fields(), Cookie: e.cookie, HardTimeout: throttleTime,
-			}, nil)
+			mod := s.draft.At(&e.place)
+			mod.Cookie, mod.HardTimeout = e.cookie, throttleTime
+			s.relay.Own.Command(mod, nil)
 		}
 	}
 }

@@ -96,7 +96,7 @@ func (s *site) cut(entries []*entry, e entry, match *ofmatch.Match, written []op
 	}
 	first, inlets := len(entries), s.inletsOf(match)
 	anyPort := match.Mask.Get(packet.InPort) == 0
-	if anyPort && !s.v.turnsBack(flowtable.ActionsOf(written)) {
+	if anyPort && !flowtable.AnyAction(written, s.v.turnsBack) {
 		add(nil, annex.PlainBit, annex.PlainBit)
 		inlets = s.odd
 	}

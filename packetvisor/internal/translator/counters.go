@@ -130,7 +130,7 @@ func (v *vswitch) Flows(_ *ofproxy.Request, m *openflow.FlowStatsRequest, list f
 	if err != nil {
 		return err
 	}
-	rules := v.rules.Rules.Selected(&by)
+	rules := v.rules.Rules.Selected(by)
 	v.readRules(rules, reading.shown, func(counted []flowtable.Counters) { list(flowtable.List(rules, counted)) })
 	return nil
 }
@@ -141,7 +141,7 @@ func (v *vswitch) aggregate(r *ofproxy.Request, m *openflow.FlowStatsRequest) er
 	if err != nil {
 		return err
 	}
-	rules := v.rules.Rules.Selected(&by)
+	rules := v.rules.Rules.Selected(by)
 	seen := map[*merge.Row]bool{}
 	var own tally
 	for _, rule := range rules {

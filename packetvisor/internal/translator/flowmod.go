@@ -21,14 +21,14 @@ func (v *vswitch) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	if err != nil {
 		return err
 	} else if m.Command >= openflow.FlowDelete {
-		v.remove(v.rules.Rules.Selected(&by), openflow.RemovedByDelete)
+		v.remove(v.rules.Rules.Selected(by), openflow.RemovedByDelete)
 		v.commit(r, nil)
 		return nil
 	}
 	if err := cmp.Or(v.vetMatch(m, &by), v.vetInstructions(m.Instructions, m.Table)); err != nil {
 		return err
 	} else if m.Command != openflow.FlowAdd {
-		v.modify(r, m, v.rules.Rules.Selected(&by))
+		v.modify(r, m, v.rules.Rules.Selected(by))
 	} else if err := v.add(r, &merge.Rule{Flow: flowtable.New(m, by.Match)}); err != nil {
 		return err
 	}
@@ -93,11 +93,12 @@ func (v *vswitch) takeBack(rules []*merge.Rule) {
 
 // commit writes what a request has changed. It fails if a switch refuses an entry of some rules.
 func (v *vswitch) commit(r *ofproxy.Request, rules []*merge.Rule) {
-	why := &cause{v: v, request: r, rows: make([]*merge.Row, len(rules))}
+	why := &cause{v: v, request: r}
+	why.rows = why.room[:0]
 	r.UndoWith(func() { v.takeBack(rules) })
-	for i, rule := range rules {
+	for _, rule := range rules {
 		row := rule.Row
-		if why.rows[i] = row; row.Sole != nil {
+		if why.rows = append(why.rows, row); row.Sole != nil {
 			continue
 		} else if waiting, is := v.unconfirmed[row]; is || v.entries[row] == nil {
 			v.unconfirmed[row] = append(waiting, r)
@@ -146,7 +147,7 @@ func (v *vswitch) enter(rule *merge.Rule, floor merge.Level, wish flowtable.Rung
 	v.n.rules++
 	v.count(rule, 1)
 	v.timers.Watch(rule)
-	if _, fans := v.reachOfActions(flowtable.ActionsOf(rule.Instructions)); fans {
+	if v.fanOfRule(rule.Instructions).mayGrow() {
 		v.fanning[rule] = true
 	}
 	return v.ladder.Hold(rule.Priority, wish)

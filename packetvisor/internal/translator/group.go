@@ -59,15 +59,9 @@ func (g *ownGroup) leadsTo(yield func(openflow.GroupID) bool) {
 	}
 }
 
-func (v *vswitch) turnsBack(actions iter.Seq[openflow.Action]) bool {
-	for action := range actions {
-		if isOutputTo(action, openflow.PortIngress) {
-			return true
-		} else if next, is := action.(openflow.Group); is && v.groups[next.ID].turnsBack {
-			return true
-		}
-	}
-	return false
+func (v *vswitch) turnsBack(action openflow.Action) bool {
+	next, isGroup := action.(openflow.Group)
+	return isGroup && v.groups[next.ID].turnsBack || isOutputTo(action, openflow.PortIngress)
 }
 
 // measureGroups works out their depths, and says why those will not do.
@@ -88,7 +82,8 @@ func (v *vswitch) measureGroups() (err error) {
 				measure(v.groups[id])
 				deepest, g.asks = max(deepest, v.groups[id].depth), g.asks || v.groups[id].asks
 			}
-			g.depth, g.reach, g.turnsBack = deepest+1, v.reachOf(g), v.turnsBack(g.actions)
+			g.depth, g.reach = deepest+1, v.reachOf(g)
+			g.turnsBack = slices.ContainsFunc(slices.Collect(g.actions), v.turnsBack)
 			err = cmp.Or(err, g.checkSize())
 		}
 	}
@@ -99,7 +94,7 @@ func (v *vswitch) measureGroups() (err error) {
 		measure(g)
 	}
 	for rule := range v.fanning {
-		err = cmp.Or(err, v.checkReach(flowtable.ActionsOf(rule.Instructions), openflow.ErrOutOfBuckets))
+		err = cmp.Or(err, v.fanOfRule(rule.Instructions).check(openflow.ErrOutOfBuckets))
 	}
 	return err
 }
@@ -107,8 +102,7 @@ func (v *vswitch) measureGroups() (err error) {
 // reachOf counts the buckets that a packet may meet, up to one too many.
 func (v *vswitch) reachOf(g *ownGroup) (reach int) {
 	for _, bucket := range g.Buckets {
-		behind, _ := v.reachOfActions(slices.Values(bucket.Actions))
-		behind = max(1, behind)
+		behind := max(1, v.fanOf(fan{}, bucket.Actions).reach)
 		if g.Kind == openflow.GroupAll {
 			behind += reach
 		}
@@ -117,27 +111,40 @@ func (v *vswitch) reachOf(g *ownGroup) (reach int) {
 	return reach
 }
 
-// reachOfActions counts the outputs of some actions and the buckets of their groups, and says whether they name a group
-// beside anything else that counts.
-func (v *vswitch) reachOfActions(actions iter.Seq[openflow.Action]) (reach int, fans bool) {
+// fan is how far some actions spread a packet.
+type fan struct {
+	// reach counts their outputs and the buckets of their groups, and parts their outputs and groups.
+	reach, groups, parts int
+}
+
+// mayGrow reports whether they name a group beside anything else that counts.
+func (f fan) mayGrow() bool { return f.groups > 0 && f.parts > 1 }
+
+func (v *vswitch) fanOf(f fan, actions []openflow.Action) fan {
 	const flood = 32 // whatever the ports, so that no rule gets too large when one is added
-	groups, parts := 0, 0
-	for action := range actions {
+	for _, action := range actions {
 		switch a := action.(type) {
 		case openflow.Group:
-			reach, groups, parts = reach+v.groups[a.ID].reach, groups+1, parts+1
+			f.reach, f.groups, f.parts = f.reach+v.groups[a.ID].reach, f.groups+1, f.parts+1
 		case openflow.Output:
-			reach, parts = reach+1, parts+1
+			f.reach, f.parts = f.reach+1, f.parts+1
 			if a.Port == openflow.PortFlood || a.Port == openflow.PortAll {
-				reach += flood - 1
+				f.reach += flood - 1
 			}
 		}
 	}
-	return reach, groups > 0 && parts > 1
+	return f
 }
 
-func (v *vswitch) checkReach(actions iter.Seq[openflow.Action], code openflow.ErrorCode) error {
-	if reach, _ := v.reachOfActions(actions); reach > maxReach {
+func (v *vswitch) fanOfRule(instructions []openflow.Instruction) (f fan) {
+	for _, instruction := range instructions {
+		f = v.fanOf(f, flowtable.ActionsIn(instruction))
+	}
+	return f
+}
+
+func (f fan) check(code openflow.ErrorCode) error {
+	if f.reach > maxReach {
 		return fmt.Errorf("a packet may meet %d outputs and buckets (%w)", maxReach, code)
 	}
 	return nil

@@ -98,6 +98,7 @@ type cause struct {
 	v *vswitch
 	// rows are those that the request writes to. If it has none, it is for a group or a meter.
 	rows []*merge.Row
+	room [1]*merge.Row
 	// request, unless it is nil, fails if one of those is refused.
 	request *ofproxy.Request
 }
@@ -143,7 +144,7 @@ func (h *host) commit(why *cause) {
 	}
 	slices.SortFunc(stale, byHeight)
 	for _, e := range stale {
-		w.stage(-3).send(e.Deletion(), nil)
+		w.stage(-3).send(h.t.draft.Deletion(&e.Place), nil)
 	}
 	slices.SortFunc(staleGroups, byDepth)
 	for _, g := range slices.Backward(staleGroups) {
@@ -190,10 +191,8 @@ func (w *writer) send(m openflow.Message, refused func(error)) {
 
 func (w *writer) writeEntry(c shelf.Change[*entry]) {
 	e, h, why := c.Now, w.host, w.why
-	mod := &openflow.FlowMod{
-		Table: e.Table, Priority: e.Priority, Match: e.Match.Fields(), Instructions: e.instructions, Cookie: e.cookie,
-		IdleTimeout: e.idle, Flags: e.flags,
-	}
+	mod := h.t.draft.At(&e.Place)
+	mod.Instructions, mod.Cookie, mod.IdleTimeout, mod.Flags = e.instructions, e.cookie, e.idle, e.flags
 	if e.continues(c.Was) {
 		mod.Command = openflow.FlowModifyStrict
 	}

@@ -127,7 +127,7 @@ func (v *vswitch) PacketOut(r *ofproxy.Request, m *openflow.PacketOut) error {
 	case err != nil:
 		return err
 	}
-	if err := v.checkReach(slices.Values(actions), openflow.ErrTooManyActions); err != nil {
+	if err := v.fanOf(fan{}, actions).check(openflow.ErrTooManyActions); err != nil {
 		return err
 	}
 	actions, err := v.echo(m, actions)

@@ -40,16 +40,16 @@ func (v *vswitch) keep(r journal.Record) {
 }
 
 func (v *vswitch) recordOf(rule *merge.Rule) journal.Record {
-	m := rule.Mod()
+	m := v.n.t.draft.Of(&rule.Flow)
 	rung, _ := v.ladder.RungOf(rule.Priority)
 	m.CookieMask = openflow.Cookie(rule.Row.Level)<<rungBits | openflow.Cookie(rung)
 	return journal.Record{Key: journal.Key{Kind: journal.Flow, ID: rule.Serial}, Made: rule.Born, Message: m}
 }
 
 func (v *vswitch) rewriteJournal() {
-	v.n.t.complainOfJournal(v.journal.Rewrite(func(yield func(journal.Record) bool) {
+	v.n.t.complainOfJournal(v.journal.Rewrite(func(keep func(journal.Record)) {
 		add := func(kind journal.Kind, id uint32, made time.Time, m openflow.Message) {
-			yield(journal.Record{Key: journal.Key{Kind: kind, ID: id}, Made: made, Message: m})
+			keep(journal.Record{Key: journal.Key{Kind: kind, ID: id}, Made: made, Message: m})
 		}
 		for port, config := range v.configured {
 			add(journal.Port, uint32(port), time.Time{}, &openflow.PortMod{Port: port, Config: config})
@@ -61,7 +61,7 @@ func (v *vswitch) rewriteJournal() {
 			add(journal.Meter, uint32(m.slot), time.Time{}, m.mod())
 		}
 		for rule := range v.rules.Rules.All() {
-			yield(v.recordOf(rule))
+			keep(v.recordOf(rule))
 		}
 	}))
 }

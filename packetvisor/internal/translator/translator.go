@@ -21,6 +21,7 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -53,6 +54,7 @@ type Translator struct {
 	dirty        []*host
 	unrecorded   []*vswitch
 	complainedAt time.Time
+	draft        flowtable.Draft
 }
 
 // New returns one that has no plan.

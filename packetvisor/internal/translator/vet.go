@@ -63,7 +63,7 @@ func (v *vswitch) vetInstructions(instructions []openflow.Instruction, table ope
 			return err
 		}
 	}
-	return v.checkReach(flowtable.ActionsOf(instructions), openflow.ErrTooManyActions)
+	return v.fanOfRule(instructions).check(openflow.ErrTooManyActions)
 }
 
 func (v *vswitch) vetActions(actions []openflow.Action) error {
