@@ -21,6 +21,9 @@ const (
 	MaxRules = 1 << 20
 )
 
+// DefaultPacketInsPerS is for a network that has no limit of its own.
+const DefaultPacketInsPerS = 5000
+
 // NetworkID identifies a network.
 type NetworkID uint64
 
@@ -40,10 +43,12 @@ type Network struct {
 	Policies []Policy `json:"policies,omitempty"`
 }
 
-// Limits are a network's share. A field that is zero or nil is no limit.
+// Limits are a network's share. A field that is zero or nil is no limit, unless it has a default.
 type Limits struct {
 	MaxRules     int     `json:"max_rules,omitempty"`
 	RequestsPerS float64 `json:"requests_per_s,omitempty"`
+	// PacketInsPerS is for each physical switch, with a second's worth at once.
+	PacketInsPerS int `json:"packet_ins_per_s,omitempty"`
 	// Queue takes all that the network sends. MaxKbps is for what comes in by the customer ports of each physical switch.
 	Queue   *uint32 `json:"queue,omitempty"`
 	MaxKbps uint32  `json:"max_kbps,omitempty"`

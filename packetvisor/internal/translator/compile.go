@@ -180,7 +180,7 @@ func (s *site) actions(written []openflow.Action, in *inlet, at setting) []openf
 				(slices.ContainsFunc(written, is[openflow.Group]) || slices.ContainsFunc(written[i+1:], is[openflow.Output])) {
 				continue
 			} else if a.Port == openflow.PortController && at != gathered {
-				out = append(out, flowtable.ToController)
+				out = s.appendAsking(out)
 			} else if id := s.groupTo(a.Port, in); at == gathered || id != annex.GroupID(s.FirstTable, annex.NowhereSlot, 0) {
 				out = append(out, openflow.Group{ID: id})
 			}

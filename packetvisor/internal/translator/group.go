@@ -76,7 +76,7 @@ func (v *vswitch) measureGroups() (err error) {
 			g.depth = underWay
 			deepest := 0
 			for action := range g.actions {
-				g.asks = g.asks || isOutputTo(action, openflow.PortController)
+				g.asks = g.asks || isToController(action)
 			}
 			for id := range g.leadsTo {
 				measure(v.groups[id])
@@ -170,7 +170,7 @@ func (s *site) variantOf(g *ownGroup, in *inlet) openflow.GroupID {
 func (s *site) wireGroups() {
 	s.putGroup(annex.GroupID(s.FirstTable, annex.NowhereSlot, 0), 0, openflow.GroupAll)
 	s.putGroup(annex.GroupID(s.FirstTable, annex.ControllerSlot, 0), 0, openflow.GroupIndirect,
-		openflow.Bucket{Actions: []openflow.Action{flowtable.ToController}})
+		openflow.Bucket{Actions: s.appendAsking(nil)})
 	s.wireGroup(&s.v.flood)
 	for _, g := range s.v.groups {
 		s.wireGroup(g)

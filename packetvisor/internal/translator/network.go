@@ -1,6 +1,7 @@
 package translator
 
 import (
+	"iter"
 	"log/slog"
 	"maps"
 	"slices"
@@ -37,10 +38,41 @@ func (n *network) clear() {
 	n.sites = nil
 }
 
+// table is one of a physical switch.
+type table struct {
+	host topology.DatapathID
+	id   int
+}
+
+func tablesOf(n *virtual.Network) iter.Seq[table] {
+	return func(yield func(table) bool) {
+		for _, s := range n.Switches {
+			for _, site := range s.Sites {
+				for i := range n.Tables {
+					if !yield(table{site.Switch, int(site.FirstTable) + i}) {
+						return
+					}
+				}
+			}
+		}
+	}
+}
+
+// cedes reports whether another network is to own one of its tables.
+func (n *network) cedes(owners map[table]virtual.NetworkID) bool {
+	for at := range tablesOf(n.Network) {
+		if owner, isTaken := owners[at]; isTaken && owner != n.ID {
+			return true
+		}
+	}
+	return false
+}
+
 // shapeOf leaves out what no rule's entries depend on.
 func shapeOf(n *virtual.Network) virtual.Network {
 	shape := *n
-	shape.Controller, shape.MTU, shape.MaxRules, shape.RequestsPerS = virtual.Controller{}, 0, 0, 0
+	shape.Controller, shape.MTU = virtual.Controller{}, 0
+	shape.MaxRules, shape.RequestsPerS, shape.PacketInsPerS = 0, 0, 0
 	shape.Links = slices.Clone(shape.Links)
 	for i := range shape.Links {
 		shape.Links[i].Down, shape.Links[i].OnStandby = false, false
@@ -53,6 +85,7 @@ func (n *network) adjust(to *virtual.Network) {
 	n.adopt(to)
 	wired := wiring.Of(to)
 	for _, s := range n.sites {
+		s.limitPacketIns()
 		for _, port := range wired[s.host.id].Ports {
 			*s.ports[port.Number] = *port
 		}

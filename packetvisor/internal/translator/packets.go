@@ -29,6 +29,10 @@ type buffered struct {
 // packetIn is for a packet that has the site's metadata. Its tag came off before the tenant's tables.
 func (s *site) packetIn(m *openflow.PacketIn, metadata uint64) {
 	v := s.v
+	if !s.admitsPacketIn() {
+		v.face.Counts.Dropped[openflow.TypePacketIn]++
+		return
+	}
 	out := &openflow.PacketIn{
 		InPort: openflow.PortNumber(metadata & annex.PortMask >> annex.PortShift), Reason: m.Reason,
 		TotalLength: m.TotalLength, Data: m.Data, Cookie: flowtable.NoCookie,
@@ -160,6 +164,8 @@ func isOutputTo(action openflow.Action, port openflow.PortNumber) bool {
 	return is && out.Port == port
 }
 
+func isToController(action openflow.Action) bool { return isOutputTo(action, openflow.PortController) }
+
 // originOf returns where a packet-out begins. One of the controller's own making begins where it is first sent out, or
 // at any site that is there.
 func (v *vswitch) originOf(m *openflow.PacketOut) (*site, *inlet) {
@@ -185,7 +191,7 @@ func (v *vswitch) echo(m *openflow.PacketOut, actions []openflow.Action) (rest [
 	for _, action := range actions {
 		_, outputs := action.(openflow.Output)
 		next, isGroup := action.(openflow.Group)
-		switch isEcho := isOutputTo(action, openflow.PortController); {
+		switch isEcho := isToController(action); {
 		case isEcho && isChanged, isGroup && v.groups[next.ID].asks:
 			return nil, fmt.Errorf("a packet-out reaches the controller only unchanged and by no group, or by the tables "+
 				"(%w)", openflow.ErrBadOutPort)

@@ -33,6 +33,7 @@ type site struct {
 	// rules counts those that concern the site, and entries what they have become.
 	rules, entries int
 	trouble        error
+	throttle
 }
 
 // inlet is a lane by which packets come into a virtual switch.
@@ -56,6 +57,7 @@ func newSite(n *network, h *host, wired *wiring.Site) *site {
 		Site: wired, n: n, host: h, ports: map[openflow.PortNumber]*wiring.Port{},
 		inlets: map[openflow.PortNumber][]*inlet{}, groups: map[openflow.GroupID]*group{},
 	}
+	s.limitPacketIns()
 	lanes := map[openflow.PortNumber]int{}
 	for _, port := range s.Ports {
 		s.ports[port.Number] = port
@@ -269,7 +271,7 @@ func (s *site) metadataOf(in *inlet) uint64 {
 }
 
 func (s *site) isDeaf(port openflow.PortNumber) bool {
-	return s.v.configured[port]&(openflow.PortDown|openflow.PortNoReceive) != 0
+	return s.isShut || s.v.configured[port]&(openflow.PortDown|openflow.PortNoReceive) != 0
 }
 
 func (s *site) wireMeters() {

@@ -175,13 +175,22 @@ func (t *Translator) follow(plan *virtual.Plan) {
 	t.isFollowing = false
 }
 
-// dismissAllBut has a commit of its own, so that no packet of a network that leaves meets the rules of its successor.
+// dismissAllBut has a commit of its own, so that no packet of a network that leaves a table meets the rules of its
+// successor there. A translator that was away has missed the plan in which the table was nobody's.
 func (t *Translator) dismissAllBut(wanted map[virtual.NetworkID]*virtual.Network) {
+	owners := map[table]virtual.NetworkID{}
+	for id, n := range wanted {
+		for at := range tablesOf(n) {
+			owners[at] = id
+		}
+	}
 	for id, n := range t.networks {
 		if wanted[id] == nil {
 			n.clear()
 			n.layOut(&virtual.Network{ID: id})
 			delete(t.networks, id)
+		} else if n.cedes(owners) {
+			n.clear()
 		}
 	}
 	left := slices.Clone(t.dirty)

@@ -51,6 +51,8 @@ type vswitch struct {
 	timers      flowtable.Timers[*merge.Rule]
 	// fanning has the rules that name a group beside other groups or outputs.
 	fanning map[*merge.Rule]bool
+	// asking has the rows with an entry that names the controller.
+	asking map[*merge.Row]bool
 
 	buffers ofrelay.Buffers[buffered]
 	buffer  openflow.BufferID
@@ -63,6 +65,7 @@ func newVswitch(n *network) *vswitch {
 		groups: map[openflow.GroupID]*ownGroup{}, meters: map[openflow.MeterID]*ownMeter{},
 		numbered: map[uint32]*merge.Rule{}, entries: map[*merge.Row][]*entry{}, hops: map[openflow.PortNumber]*merge.Row{},
 		unconfirmed: map[*merge.Row][]*ofproxy.Request{}, fanning: map[*merge.Rule]bool{},
+		asking: map[*merge.Row]bool{},
 	}
 	v.face = ofproxy.NewFace(&n.t.lock, v, ofproxy.Config{
 		Name: "the virtual switch", Version: openflow.Version13, OnConnection: func(bool) { n.t.config.Changed() },
@@ -193,6 +196,7 @@ func (v *vswitch) unsettle(row *merge.Row) {
 		e.site.drop(e)
 	}
 	delete(v.entries, row)
+	delete(v.asking, row)
 }
 
 // settle puts the entries of a row on the shelves, or takes them off if it is gone.
@@ -218,7 +222,9 @@ func (v *vswitch) settle(row *merge.Row) {
 		e.site.entries++
 		e.site.put(e)
 	}
-	v.entries[row] = entries
+	if v.entries[row] = entries; len(row.Indicators) > 0 || flowtable.AnyAction(row.Instructions, isToController) {
+		v.asking[row] = true
+	}
 }
 
 // settleTouched follows the last changes to the rules. The rows that have gone come first, since others may take their
@@ -278,6 +284,9 @@ func (v *vswitch) tick(now time.Time) {
 	} else if now.Sub(v.agedAt) > bufferTime {
 		v.agedAt = now
 		v.buffers.Age()
+	}
+	for _, s := range v.sites {
+		s.relent(now)
 	}
 	if v.timers.Expire(now); len(v.unconfirmed) > 0 {
 		rows := slices.Collect(maps.Keys(v.unconfirmed))
