@@ -23,7 +23,9 @@ func always(route rest.Route) func(*http.Request) rest.Route {
 // serve answers only once a change has its entry in the journal, so that whoever made it can read that.
 func (s *server) serve(route rest.Route) guarded {
 	return guarded{func(w http.ResponseWriter, r *http.Request) {
-		c := &rest.Call{Request: r, Writer: w, Target: target(r, mux.Vars(r)), LetGo: holdOf(r).letGo, Status: http.StatusOK}
+		c := &rest.Call{
+			Request: r, Writer: w, Target: target(r, mux.Vars(r)), LetGo: holdOf(r).letGo, Status: http.StatusOK,
+		}
 		misread := route.Read(c)
 		err := s.admit(c, route, func() error {
 			if misread != nil {

@@ -67,6 +67,7 @@ func signalFlag(command *cobra.Command, signal *string, usage string) {
 
 func redirectCommand() *cobra.Command {
 	command := crossConnects.Verb("redirect ID", "Turn a cross-connect to another output")
+	command.Aliases = []string{"change"}
 	command.Example = "  lightloom cross-connect redirect xc-1 --out-port 3"
 	var change controller.CrossConnectChange
 	command.Flags().Uint32Var((*uint32)(&change.OutPort), "out-port", 0, "the new `PORT`")

@@ -29,7 +29,8 @@ func trafficCommand() *cobra.Command {
 		link = cmp.Or(args...)
 		return map[string]string{"packet_link": link, "since": verb.Stamp(since.At(verb.Invoked()))}
 	}
-	return verb.Remote(command, verb.ListBy[controller.Traffic]("GET /traffic", query), func(w io.Writer, page histories) {
+	ask := verb.ListBy[controller.Traffic]("GET /traffic", query)
+	return verb.Remote(command, ask, func(w io.Writer, page histories) {
 		if link != "" && len(page.Items) == 1 {
 			printCourse(w, page.Items[0])
 			return

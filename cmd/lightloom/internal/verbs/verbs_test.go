@@ -1,6 +1,7 @@
 package verbs
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -128,7 +129,8 @@ func TestEveryRouteHasAVerbAndEveryExampleMakesADocumentedRequest(t *testing.T) 
 			root.SetArgs(append(words, "--server", server.URL, "--token", "secret"))
 			// Some fail at an empty answer, or for want of a file.
 			err := root.ExecuteContext(t.Context())
-			if _, failed := errors.AsType[cli.Failure](err); err != nil && !failed && !strings.Contains(err.Error(), "no such") {
+			_, failed := errors.AsType[cli.Failure](err)
+			if err != nil && !failed && !strings.Contains(err.Error(), "no such file") {
 				t.Errorf("%s needs an example that can be typed as it is: %v", strings.Join(words, " "), err)
 			}
 		}
@@ -157,6 +159,33 @@ func TestTheFlagsOfEveryVerbAreSpeltAlike(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestWhatCanBeListedAnswersToTheUsualVerbs(t *testing.T) {
+	usual := map[string]string{"post": "create", "get": "show", "patch": "change", "delete": "delete"}
+	api, groups := document(t), map[string]string{
+		"/flowspace": "flowspace", "/maintenance": "maintenance", "/traffic-classes": "traffic-class",
+		"/testbed/traffic": "testbed traffic", "/testbed/domains": "testbed domain",
+	}
+	for path, item := range api.Paths.Map() {
+		list := path[:strings.LastIndexByte(path, '/')]
+		if !strings.HasSuffix(path, "}") {
+			continue
+		}
+		wanted := []string{"list"}
+		for method := range item.Operations() {
+			wanted = append(wanted, usual[strings.ToLower(method)])
+		}
+		if api.Paths.Value(list).Post != nil && list != "/translators" {
+			wanted = append(wanted, usual["post"])
+		}
+		for _, word := range wanted {
+			words := append(strings.Fields(cmp.Or(groups[list], strings.TrimSuffix(list[1:], "s"))), word)
+			if _, rest, err := program().Find(words); err != nil || len(rest) > 0 {
+				t.Errorf("there is no verb %v", words)
+			}
+		}
 	}
 }
 

@@ -43,7 +43,8 @@ func printForecast(w io.Writer, f controller.Forecast) {
 	if len(f.FailedLinks) > len(f.Links) {
 		show.Fields(w, "links", strings.Join(f.FailedLinks, ", "))
 	}
-	show.Section(w, f.Services, []string{"SERVICE", "NAME", "OUTCOME", "THEN"}, func(s controller.ForecastService) []string {
+	header := []string{"SERVICE", "NAME", "OUTCOME", "THEN"}
+	show.Section(w, f.Services, header, func(s controller.ForecastService) []string {
 		then := wayAndReason(s.Way, s.Reason)
 		if s.DependsOnTiming {
 			then += " (depends on timing)"

@@ -32,15 +32,17 @@ func emulatedHosts(ctx context.Context, c client.Client) []string {
 }
 
 func trafficCommand() *cobra.Command {
+	stop := streams.Verb("stop", "Stop a stream, and show its final counts")
+	stop.Aliases = []string{"delete"}
 	return cli.Group("traffic", "Start streams of frames between emulated hosts, and turn them up and down",
 		startTrafficCommand(), streams.ListCommand("List the streams, and what has become of their frames"),
 		streams.ShowCommand("Show what has become of a stream's frames"), setTrafficCommand(),
-		verb.Remote(streams.Verb("stop", "Stop a stream, and show its final counts"),
-			verb.Ask[testbeds.Stream]("DELETE /testbed/traffic/{id}"), streams.Print))
+		verb.Remote(stop, verb.Ask[testbeds.Stream]("DELETE /testbed/traffic/{id}"), streams.Print))
 }
 
 func startTrafficCommand() *cobra.Command {
 	command := verb.New("start FROM TO", "Start a stream from one host to another", verb.Completion(2, emulatedHosts))
+	command.Aliases = []string{"create"}
 	command.Example = "  lightloom testbed traffic start ams-1 mil-1 --udp 1234 --mbps 20 --name video"
 	var traffic testbeds.Traffic
 	var rate *float64
@@ -63,6 +65,7 @@ func startTrafficCommand() *cobra.Command {
 
 func setTrafficCommand() *cobra.Command {
 	command := streams.Verb("set", "Turn a stream up or down")
+	command.Aliases = []string{"change"}
 	command.Example = "  lightloom testbed traffic set video --mbps 120"
 	var rate *float64
 	command.Flags().Var(verb.Number(&rate), "mbps", "the new rate; 0 leaves the stream idle")
