@@ -200,11 +200,12 @@ func readLink(tlvs []byte) (link Link, others string, _ error) {
 	return link, string(kept), nil
 }
 
-// readAttribute skips the affinities, which name link colours that a UNI does not show.
 func readAttribute(o Object) (*Attribute, error) {
-	b := o.Body
+	b, a := o.Body, new(Attribute)
 	if o.Type == withAffinities {
-		b = b[12:]
+		for i := range a.Affinities {
+			a.Affinities[i], b = wire.Uint32(b), b[4:]
+		}
 	}
 	size, name := int(b[3]), b[4:]
 	if size > len(name) {
@@ -213,5 +214,6 @@ func readAttribute(o Object) (*Attribute, error) {
 	if worst := max(b[0], b[1]); worst > maxPriority {
 		return nil, fmt.Errorf("%w: a priority is %d, and the worst is %d", ErrMalformed, worst, maxPriority)
 	}
-	return &Attribute{Setup: b[0], Holding: b[1], Flags: b[2], Name: string(bytes.TrimRight(name[:size], "\x00"))}, nil
+	a.Setup, a.Holding, a.Flags, a.Name = b[0], b[1], b[2], string(bytes.TrimRight(name[:size], "\x00"))
+	return a, nil
 }

@@ -207,7 +207,7 @@ var tolerated = []struct {
 			`00240c02 00000007 01000006 7f000005 49189680 447a0000 7f800000 00000014 000005dc`),
 		changed(lambdaPath(), func(p *Path) {
 			p.Request, p.Traffic.Rate = LabelRequest{EncodingPacket, SwitchingPacket, 0x0800}, 5*topology.Mbps
-			p.Attribute = &Attribute{Setup: 4, Holding: 3, Flags: 5, Name: "t1"}
+			p.Attribute = &Attribute{Setup: 4, Holding: 3, Flags: 5, Name: "t1", Affinities: [3]uint32{1, 2, 4}}
 			p.Extra = []Object{{205, 1, unhex(`07070602 00000000 00000000 00000000 00000000`)}}
 			p.Explicit = Route{{Kind: OtherStep, Loose: true, Raw: unhex(`a0040001`)}}
 		}),

@@ -126,7 +126,13 @@ func (w *writer) attribute(a *Attribute) {
 	if len(a.Name) > math.MaxUint8 {
 		w.refuse("the name has %d bytes, and may have %d", len(a.Name), math.MaxUint8)
 	}
-	start := w.begin(classAttribute, withoutAffinities)
+	var start int
+	if a.Affinities == [3]uint32{} {
+		start = w.begin(classAttribute, withoutAffinities)
+	} else {
+		start = w.begin(classAttribute, withAffinities)
+		w.words(a.Affinities[:]...)
+	}
 	w.bytes(a.Setup, a.Holding, a.Flags, uint8(len(a.Name)))
 	w.buffer = append(w.buffer, a.Name...)
 	w.bytes(zeros[:padded(len(a.Name))-len(a.Name)]...)

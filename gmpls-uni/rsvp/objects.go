@@ -128,6 +128,8 @@ type Attribute struct {
 	// Setup and Holding are priorities, from 0, the best, to 7.
 	Setup, Holding, Flags uint8
 	Name                  string
+	// Affinities are the link colours to exclude, to have one of, and to have all of. They are only passed on.
+	Affinities [3]uint32
 }
 
 // RecordLabels is the flag of an [Attribute] that asks for labels in the recorded route.

@@ -130,7 +130,8 @@ func (d dealer) path() Path {
 		Notify: maybe(d, d.address), Admin: some[Admin](d), Extra: d.extra(),
 		Attribute: maybe(d, func() *Attribute {
 			name := rapid.StringMatching(`[a-zé ]{0,20}`).Draw(d.T, "name")
-			return &Attribute{uint8(d.between(0, 7)), uint8(d.between(0, 7)), some[uint8](d), name}
+			colours := [3]uint32{uint32(d.between(0, 1)), uint32(d.between(0, 1)), uint32(d.between(0, 1))}
+			return &Attribute{uint8(d.between(0, 7)), uint8(d.between(0, 7)), some[uint8](d), name, colours}
 		}),
 	}
 }
