@@ -20,7 +20,8 @@ type neighbour struct {
 	outbound map[rsvp.LSP]*outbound
 	inbound  map[rsvp.LSP]*inbound
 
-	// Hello and restart. An immediate neighbour sends its Hellos with a TTL of 1. ours is the instance that it knows us by.
+	// Hello and restart. An immediate neighbour sends its Hellos with a TTL of 1. ours is the instance that it
+	// knows us by.
 	contact                     contact
 	since, lastHeard            time.Time
 	instance                    lineage

@@ -29,7 +29,8 @@ func (s *Speaker) loops(recorded rsvp.Route) bool {
 	return false
 }
 
-// record is what the Resv of an inbound half says of this node: with labels, those of both directions (RFC 3473, 5.2.1).
+// record is what the Resv of an inbound half says of this node: with labels, those of both directions
+// (RFC 3473, 5.2.1).
 func (i *inbound) record(withLabels bool) rsvp.Route {
 	route, back := rsvp.Route{i.peer.speaker.step()}, i.path.Upstream
 	if !withLabels {

@@ -12,6 +12,7 @@ import (
 	uni "lightloom/gmpls-uni"
 	"lightloom/gmpls-uni/rsvp"
 	"lightloom/internal/suggest"
+	"lightloom/internal/testbeds/controllers"
 	"lightloom/testbeds/internal/domain"
 	"lightloom/topology"
 )
@@ -32,7 +33,7 @@ func (o *Options) clientAddress() (netip.AddrPort, error) {
 	if address == "" && len(o.Controllers) == 0 {
 		return netip.AddrPort{}, nil
 	} else if address == "" {
-		_, address = SplitController(o.Controllers[0])
+		_, address = controllers.Split(o.Controllers[0])
 	}
 	udp, err := net.ResolveUDPAddr("udp4", address)
 	if err != nil || udp.Port == 0 {
@@ -56,7 +57,8 @@ func (t *Testbed) buildDomain(index topology.NodeIndex) (*domain.Domain, error) 
 		Layout: layout, Band: t.network.Band, Client: client, Key: options.Key,
 		IsCut: t.plant.IsCut, Changed: t.plant.LightChanged,
 		Timers: uni.Config{
-			Hello: options.Hello, Refresh: options.Refresh, RestartTime: options.RestartTime, RecoveryTime: options.RecoveryTime,
+			Hello: options.Hello, Refresh: options.Refresh,
+			RestartTime: options.RestartTime, RecoveryTime: options.RecoveryTime,
 		},
 	})
 	if err != nil {

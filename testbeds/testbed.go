@@ -11,6 +11,7 @@ import (
 	"log/slog"
 	"sync"
 
+	"lightloom/internal/testbeds/controllers"
 	"lightloom/testbeds/internal/control"
 	"lightloom/testbeds/internal/domain"
 	"lightloom/testbeds/internal/plant"
@@ -75,15 +76,15 @@ func Start(network *topology.Network, options Options) *Testbed {
 func (t *Testbed) dial() {
 	known := map[string]*control.Controller{}
 	for i := range t.devices {
-		var controllers []*control.Controller
-		for _, address := range ControllersOf(t.network, &t.network.Nodes[i], t.options.Controllers) {
+		var dialled []*control.Controller
+		for _, address := range controllers.Of(t.network, &t.network.Nodes[i], t.options.Controllers) {
 			if known[address] == nil {
 				known[address] = control.NewController(address, t.options.TLS, t.options.Log)
 			}
-			controllers = append(controllers, known[address])
+			dialled = append(dialled, known[address])
 		}
 		if d := &t.devices[i]; d.agent != nil {
-			d.channel = control.NewChannel(controllers, d.agent.Serve)
+			d.channel = control.NewChannel(dialled, d.agent.Serve)
 			d.channel.Up()
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"lightloom/internal/suggest"
-	"lightloom/testbeds"
+	"lightloom/internal/testbeds/controllers"
 	"lightloom/topology"
 )
 
@@ -51,7 +51,7 @@ func (l *Lab) addBridge(index topology.NodeIndex, options Options) error {
 	}
 	l.bridges[index], l.Switches = b, append(l.Switches, b.Switch)
 	l.onClose(b.relay.close)
-	for i, address := range testbeds.ControllersOf(l.network, node, options.Controllers) {
+	for i, address := range controllers.Of(l.network, node, options.Controllers) {
 		if err := b.relay.serve(l.outside(b.socket(i)), address); err != nil {
 			return err
 		}
