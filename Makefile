@@ -29,7 +29,7 @@ STAMP = $(if $(wildcard .git),$(shell git log -1 --no-show-signature --format='%
 STALE = $(shell find . \( -name .git -o -name bin -o -name dist -o -name node_modules \) -prune \
 	-o -type f -newer bin/lightloom -print -quit 2>&1)
 
-.PHONY: build install uninstall dist promises test lint bench screenshot soak fuzz peers
+.PHONY: build install uninstall dist promises fixture test lint bench screenshot soak fuzz peers
 
 build: ## Build bin/lightloom
 	go build -o bin/lightloom -buildvcs=false \
@@ -61,6 +61,9 @@ lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules ## Lint all code, tests too, an
 
 promises: ## Add what users can now rely on to promises.txt; nothing is ever taken out
 	go test -count 1 -run NothingThatWasPromised ./cmd/lightloom -promise
+
+fixture: ## Make the test fixture of today's stored format; never again once that has been released
+	LIGHTLOOM_NO_SKIPS=1 go test -count 1 ./acceptance/stored -make
 
 bench: ## Measure what docs/performance.md reports; needs LIGHTLOOM_CORPUS
 	LIGHTLOOM_NO_SKIPS=1 go test -p 1 -run '^$$' -bench . -benchtime 5s \
