@@ -6,7 +6,7 @@ GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
 NFPM_VERSION := v2.48.0
 NFPM := $(TOOLS)/nfpm-$(NFPM_VERSION)
-# It runs go test, and ends with each test that was skipped and why. go vet has seen the code by then.
+# It runs go test, and ends with each test that was skipped and why. The linter has all the checks of go vet.
 GOTEST := go run gotest.tools/gotestsum@v1.13.0 --format-hide-empty-pkg -- -vet=off
 DASHBOARD := web/internal/dashboard
 FUZZ_TIME ?= 30s
@@ -29,7 +29,7 @@ STAMP = $(if $(wildcard .git),$(shell git log -1 --no-show-signature --format='%
 STALE = $(shell find . \( -name .git -o -name bin -o -name dist -o -name node_modules \) -prune \
 	-o -type f -newer bin/lightloom -print -quit 2>&1)
 
-.PHONY: build install uninstall dist promises fixture test lint bench screenshot soak fuzz peers
+.PHONY: build install uninstall dist promises fixture test lint tidy ready compiled bench screenshot soak fuzz peers
 
 build: ## Build bin/lightloom
 	go build -o bin/lightloom -buildvcs=false \
@@ -44,20 +44,34 @@ uninstall: ## Remove what install wrote
 dist: build $(NFPM) ## Build a tarball and a Debian package into dist
 	scripts/dist "$(NFPM)"
 
-# The planner and the file readers start no goroutine, so the race detector would only slow them. The
-# kill -9 and allocation tests do less under it, and run again in full. By default it would wait a second at each exit.
-test: peers $(NFPM) ## Run every test
-	go vet ./...
-	npm --prefix $(DASHBOARD) test
-	$(GOTEST) ./circuit ./circuit/defrag ./topology/...
-	GORACE=atexit_sleep_ms=0 $(GOTEST) -race -timeout 12m \
-		$$(go list ./... | grep -Ev '^lightloom/(circuit$$|circuit/defrag|topology)')
-	$(GOTEST) -run 'KillAtRandom|AllocatesNothing' ./cmd/lightloom ./controller ./controller/internal/driver
+# The planner and the file readers start no goroutine, so the race detector would only slow them. The model of signal
+# quality is shared among goroutines.
+UNRACED = $(shell go list ./circuit/... ./internal/circuit/... ./topology/... ./acceptance/install | grep -Ev '/(qot|gn)$$')
+# The kill -9 and allocation tests do less under the race detector, and run again in full.
+IN_FULL := KillAtRandom|AllocatesNothing
+# having returns the packages with a function of tests whose name begins so.
+having = $(sort $(dir $(shell grep -rlE --include='*_test.go' --exclude-dir=node_modules '^func $1' .)))
 
-lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules ## Lint all code, tests too, and check the dashboard's types
+# By default the race detector would wait a second at each exit.
+test: peers $(NFPM) ## Run every test
+	npm --prefix $(DASHBOARD) test
+	@$(GOTEST) $(UNRACED)
+	@GORACE=atexit_sleep_ms=0 $(GOTEST) -race -timeout 12m $(filter-out $(UNRACED),$(shell go list ./...))
+	$(GOTEST) -run '$(IN_FULL)' $(call having,Test\w*($(IN_FULL)))
+
+lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules tidy ## Vet and lint all code, and check the dashboard's types
 	npm --prefix $(DASHBOARD) run lint
 	$(GOLANGCI_LINT) run
+
+tidy:
 	go mod tidy -diff
+
+# Under make -j, the cores compile while the rest of this waits for the network or for dpkg.
+ready: peers tidy compiled $(GOLANGCI_LINT) $(NFPM) $(DASHBOARD)/node_modules ## Get all that lint and test need
+
+compiled:
+	go build ./cmd/... ./examples/...
+	go build -race ./cmd/... ./examples/...
 
 promises: ## Add what users can now rely on to promises.txt; nothing is ever taken out
 	go test -count 1 -run NothingThatWasPromised ./cmd/lightloom -promise
@@ -65,12 +79,8 @@ promises: ## Add what users can now rely on to promises.txt; nothing is ever tak
 fixture: ## Make the test fixture of today's stored format; never again once that has been released
 	LIGHTLOOM_NO_SKIPS=1 go test -count 1 ./acceptance/stored -make
 
-bench: ## Measure what docs/performance.md reports; needs LIGHTLOOM_CORPUS
-	LIGHTLOOM_NO_SKIPS=1 go test -p 1 -run '^$$' -bench . -benchtime 5s \
-		./circuit/... ./testbeds/simulator ./gmpls-uni/... ./controller ./controller/internal/corenode \
-		./controller/internal/sublet ./controller/internal/quality ./controller/internal/defrag \
-		./controller/internal/recovery ./controller/internal/ledger ./controller/internal/whatif ./cmd/lightloom \
-		./controller/internal/bgpls ./controller/internal/driver/channel ./web/fvctl ./packetvisor ./acceptance/...
+bench: ## Run every benchmark; needs LIGHTLOOM_CORPUS
+	LIGHTLOOM_NO_SKIPS=1 go test -p 1 -timeout 0 -run '^$$' -bench . -benchtime 5s $(call having,Benchmark)
 
 screenshot: ## Take docs/dashboard.png from a new demo
 	LIGHTLOOM_NO_SKIPS=1 go test -count 1 -run ThePictureForTheREADME ./acceptance/dashboard \
@@ -80,7 +90,7 @@ soak: ## Run SOAK_FAULTS faults against the real program, from SOAK_SEED, and lo
 	SOAK_SEED=$(SOAK_SEED) SOAK_FAULTS=$(SOAK_FAULTS) go test -count 1 -timeout 0 -v ./soak
 
 fuzz: ## Run each fuzz target for FUZZ_TIME
-	@set -e; for package in $$(go list ./...); do \
+	@set -e; for package in $(call having,Fuzz); do \
 		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
 			echo "$$package $$target"; \
 			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZ_TIME) $$package; \

@@ -1,4 +1,4 @@
-// Package install_test builds and installs Lightloom in each way that docs/install.md tells of, into folders of its own.
+// Package install_test builds and installs Lightloom in each way of docs/install.md, into folders of its own.
 package install_test
 
 import (
@@ -132,7 +132,8 @@ func checkDemo(t *testing.T, program string) {
 
 func checkUnit(t *testing.T, dir, prefix string) {
 	t.Helper()
-	checkHolds(t, filepath.Join(dir, "lib/systemd/system/lightloom.service"), "\nExecStart="+prefix+"/bin/lightloom serve")
+	unit := filepath.Join(dir, "lib/systemd/system/lightloom.service")
+	checkHolds(t, unit, "\nExecStart="+prefix+"/bin/lightloom serve")
 }
 
 // checkHelp has man and bash read what is meant for them.

@@ -214,9 +214,10 @@ func (m *maker) peers(network, bgp string) {
 	m.do("lightpath delete "+owed, "peer create core --address 127.83.0.5:0 --as 65010 --max-prefixes 77")
 }
 
-// failures leaves an incident that is closed, one that goes on, and letters about them that the webhook has yet to take.
+// failures leaves an incident that is closed, one that goes on, and letters that the webhook has yet to take.
 func (m *maker) failures() {
-	m.do("webhook add http://"+webhookAddress+"/hook --name noc", "lightpath create Damson Elm --name dark --recovery none")
+	m.do("webhook add http://"+webhookAddress+"/hook --name noc",
+		"lightpath create Damson Elm --name dark --recovery none")
 	m.devices.do("testbed cut Birch-Damson")
 	m.await(v1+"/incidents", `"outcome":"rerouted"`)
 	m.devices.do("testbed repair Birch-Damson")
@@ -237,7 +238,8 @@ func (m *maker) leaving() {
 func (m *maker) slice(t *testing.T, data string) {
 	visor := m.flowvisor(t, data)
 	call := func(user, password, method, params string) question {
-		return question{User: user, Token: password, Body: `{"id": 1, "method": "` + method + `", "params": ` + params + `}`}
+		body := `{"id": 1, "method": "` + method + `", "params": ` + params + `}`
+		return question{User: user, Token: password, Body: body}
 	}
 	for _, q := range []question{
 		call("fvadmin", "", "add-slice", `{"slice-name": "alice", "controller-url": "tcp:`+packetTenant+`",

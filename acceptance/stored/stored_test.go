@@ -101,8 +101,8 @@ func (r *rig) checkWhole(t *testing.T, fixture string, want expected, data strin
 	})
 }
 
-// otherRecords are those of which a new data directory shows no sign. A service that is being set up or rolled back goes
-// on by itself, so none can be left in such a state.
+// otherRecords are those of which a new data directory shows no sign. A service that is being set up or rolled back
+// goes on by itself, so none can be left in such a state.
 var otherRecords = []string{
 	"state held", "state scheduled", "state up", "state down", "state releasing", "state ended", "state failed",
 	"setting note/flowvisor", "file flows/#", "file flows/virtual/network-#-#", "file api.crt", "file api.key",

@@ -108,7 +108,8 @@ func (e *emulation) prepare(command *cobra.Command, sockets int) (options testbe
 	if err := station.CheckFileLimit(sockets); err != nil {
 		return options, nil, err
 	}
-	options = testbeds.Options{Controllers: e.controllers, UNI: testbeds.UNI{Address: e.uni}, Log: e.logLevel.Log(command)}
+	options = testbeds.Options{Controllers: e.controllers, Log: e.logLevel.Log(command)}
+	options.UNI.Address = e.uni
 	if e.tls != (ofconn.TLSFiles{}) {
 		if options.TLS, err = ofconn.ClientTLS(e.tls); err != nil {
 			return options, nil, err

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gorilla/mux"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -19,8 +18,6 @@ import (
 	"lightloom/cmd/lightloom/internal/exported"
 	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/internal/testenv"
-	"lightloom/testbeds"
-	"lightloom/topology"
 	"lightloom/web"
 )
 
@@ -53,7 +50,7 @@ func TestABrokenPromiseIsFound(t *testing.T) {
 	promised := slices.Concat(commandsOf(root), []string{
 		"key serve listen_tls.key", "key tablevisor switches.name", "key serve gone",
 		"route DELETE /api/v1/lightpaths/{}", "route GET /healthz", "route PUT /api/v1/lightpaths/{}",
-		"route ANY /testbed/links/{}/cut", "route ANY /testbed/gone",
+		"route POST /api/v1/testbed/links/{}/cut", "route GET /gone",
 	})
 	qot, _, _ := root.Find([]string{"qot"})
 	qot.ResetFlags()
@@ -61,7 +58,7 @@ func TestABrokenPromiseIsFound(t *testing.T) {
 	root.RemoveCommand(manual)
 	want := []string{
 		"command lightloom manual", "flag lightloom qot --equipment VALUE", "flag lightloom qot --json", "key serve gone",
-		"route ANY /testbed/gone", "route PUT /api/v1/lightpaths/{}",
+		"route GET /gone", "route PUT /api/v1/lightpaths/{}",
 	}
 	if got := broken(promised, slices.Concat(commandsOf(root), keys(), routes(t))); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
@@ -120,7 +117,7 @@ func commandsOf(parent *cobra.Command) (lines []string) {
 
 var pathParameter = regexp.MustCompile(`\{.*?\}`)
 
-// routes are those of the OpenAPI document, the three beside it, and the testbed's, whose router knows no methods.
+// routes are those of the OpenAPI document, and the three beside it.
 func routes(t *testing.T) (lines []string) {
 	add := func(method, path string) {
 		lines = append(lines, "route "+strings.ToUpper(method)+" "+pathParameter.ReplaceAllString(path, "{}"))
@@ -145,16 +142,6 @@ func routes(t *testing.T) (lines []string) {
 		if _, err := p.Download(t.Context(), client.Request{Path: path}, io.Discard); err == nil {
 			add("get", path)
 		}
-	}
-	testbed := testbeds.Start(topology.Empty(), testbeds.Options{})
-	defer testbed.Close()
-	err = testbed.Handler().(*mux.Router).Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error {
-		path, err := route.GetPathTemplate()
-		add("any", path)
-		return err
-	})
-	if err != nil {
-		t.Fatal(err)
 	}
 	return lines
 }

@@ -1,5 +1,6 @@
 // Package exported lists what other modules can use of a module's Go packages, one line for each name. A line changes
-// when its users would have to, and not with the name of a parameter or the place of an aliased type. Only tests use it.
+// when its users would have to, and not with the name of a parameter or the place of an aliased type.
+// Only tests use it.
 package exported
 
 import (
