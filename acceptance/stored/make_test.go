@@ -283,7 +283,7 @@ func (m *maker) record(t *testing.T, draft string) {
 		m.asks(question{Path: v1 + "/" + kind + "?state=all"})
 	}
 	m.letters.Clear()
-	copied := m.serve(t, copyOf(t, draft, serveName), freeAddress(t), "--island", "home")
+	copied := m.reopen(t, copyOf(t, draft, serveName))
 	copied.await(v1+"/lightpaths?state=all", "lapsed")
 	visor := m.flowvisor(t, copyOf(t, draft, flowvisorName))
 	for p, exchanges := range map[*process][]exchange{&copied: m.Serve, &visor: m.FlowVisor} {
@@ -321,8 +321,12 @@ func keepLasting(answer any, goesOn bool) {
 		}
 	case map[string]any:
 		goesOn = goesOn || slices.Contains([]any{"down", "releasing", "open"}, answer["state"])
-		if answer["name"] == "lapsing" {
+		switch id, _ := answer["id"].(string); {
+		case answer["name"] == "lapsing":
 			delete(answer, "updated_at")
+		case strings.HasPrefix(id, "vn-"): // Without its switches, it goes down after some seconds.
+			delete(answer, "state")
+			goesOn = true
 		}
 		for name, value := range answer {
 			keepLasting(value, goesOn)

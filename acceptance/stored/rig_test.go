@@ -136,6 +136,11 @@ func (r *rig) serve(t *testing.T, data, openflow string, flags ...string) proces
 	return p
 }
 
+// reopen serves a fixture's data, on the network that is stored in it.
+func (r *rig) reopen(t *testing.T, data string, flags ...string) process {
+	return r.serve(t, data, freeAddress(t), append(flags, "--island", "home", "--bgp", "127.83.0.2:0")...)
+}
+
 func (r *rig) emulate(t *testing.T, network, home, east string) process {
 	p := process{api: freeAddress(t)}
 	p = r.start(t, p, "emulate", network, "--listen", p.api, "--controller", "home="+home+",east="+east, "--uni", home,

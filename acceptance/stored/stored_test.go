@@ -72,7 +72,7 @@ func TestStoredFormats(t *testing.T) {
 
 func (r *rig) checkWhole(t *testing.T, fixture string, want expected, data string, flags ...string) {
 	r.letters.Clear()
-	p := r.serve(t, data, freeAddress(t), append(flags, "--island", "home")...)
+	p := r.reopen(t, data, flags...)
 	p.check(want.Serve)
 	testrig.Poll(t, func() error {
 		if _, came := r.letters.Load(want.Letter); !came {
