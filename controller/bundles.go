@@ -72,7 +72,7 @@ var tdmLinkKind = kind{bundles.TDMLinkKind, func(c *Controller) manner {
 }}
 
 // memberKind is shown only as a part of its bundle.
-var memberKind = kind{bundles.MemberKind, func(*Controller) manner { return manner{} }}
+var memberKind = kind{bundles.MemberKind, nil}
 
 // CreatePacketLink builds a circuit, and adds it to the packet topology once it is up.
 func (c *Controller) CreatePacketLink(ctx context.Context, r PacketLinkRequest, o Options) (PacketLink, error) {

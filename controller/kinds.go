@@ -22,7 +22,8 @@ var kinds = []kind{
 	maintenanceKind,
 }
 
-// kind is a kind of service, with what ties it to a controller. That is asked for before any service is resumed.
+// kind is a kind of service, with what ties it to a controller. That may be nil, and is asked for before any
+// service is resumed.
 type kind struct {
 	*provision.Kind
 	manner func(*Controller) manner
@@ -52,7 +53,9 @@ func storedKinds() []*provision.Kind {
 func (c *Controller) newManners() map[*provision.Kind]manner {
 	manners := map[*provision.Kind]manner{}
 	for _, k := range kinds {
-		manners[k.Kind] = k.manner(c)
+		if k.manner != nil {
+			manners[k.Kind] = k.manner(c)
+		}
 	}
 	return manners
 }

@@ -38,17 +38,17 @@ func (*memberTerms) Policy(s *service) (intake.Policy, bool) {
 	return intake.PolicyOf(s.Bundle.Terms.(*Terms).Recovery()), true
 }
 
-// Course keeps a member close to those of the others that work, and are not about to move.
 func (*memberTerms) Course(e *provision.Engine, s *service) (recovery.Course, error) {
 	request := s.Bundle.Terms.(*Terms).Request
 	request.Avoid = intake.StillThere(e.Network, request.Avoid)
 	wish, err := intake.ResolveBundle(e.Network, s.Bundle.Kind, request)
+	var others [][]circuit.Leg
 	for _, other := range s.Bundle.Members {
-		if next := other.Upcoming(); other != s && len(e.Faults(next)) == 0 && e.Closed(next.Legs) == "" {
-			wish.VCG.Existing = append(wish.VCG.Existing, latencyOf(next))
+		if other != s {
+			others = append(others, other.Upcoming().Legs)
 		}
 	}
-	return recovery.Member(wish.VCG), err
+	return recovery.Member(wish.VCG).Among(e.Network, e.Space(nil), others), err
 }
 
 func timeslotsOf(legs []trail.Leg) (timeslots []circuit.Timeslot) {

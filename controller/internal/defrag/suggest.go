@@ -3,7 +3,6 @@ package defrag
 import (
 	"context"
 
-	"lightloom/circuit"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
@@ -23,8 +22,8 @@ func (o *Office) Suggest(ctx context.Context, r intake.LightpathRequest, err err
 	}
 }
 
-// mightHelp reports whether some lightpath may move, and the request fits an empty network. That costs a refusal one
-// more plan, where a search could take seconds. It takes the lock itself.
+// mightHelp reports whether some lightpath may move, and the request would fit if nothing were claimed. That costs a
+// refusal one more plan, where a search could take seconds. It takes the lock itself.
 func (j *job) mightHelp(ctx context.Context) bool {
 	j.e.Lock()
 	defer j.e.Unlock()
@@ -32,10 +31,10 @@ func (j *job) mightHelp(ctx context.Context) bool {
 		_, may := j.mayMove(s)
 		return may
 	}
-	var outlook desk.Outlook
-	var fits bool
-	plan := func() {
-		_, fits = desk.Find(outlook.Planner, circuit.NewOccupancy(j.e.Network), j.wish, fleet.Doubts{})
+	if !j.e.HasLive(mayMove) {
+		return false
 	}
-	return j.e.HasLive(mayMove) && j.desk.Ponder(ctx, &outlook, len(j.wish.Via) > 0, plan) == nil && fits
+	outlook, fits := desk.Outlook{Occupancy: j.e.Space(nil).Emptied().Clone(), Now: j.e.Now()}, false
+	plan := func() { _, fits = desk.Find(outlook.Planner, outlook.During(j.wish.Window), j.wish, fleet.Doubts{}) }
+	return j.desk.Ponder(ctx, &outlook, len(j.wish.Via) > 0, plan) == nil && fits
 }

@@ -118,6 +118,11 @@ func (e *Engine) guard(s *Service, trouble Trouble) {
 // whether it has. Both are claimed already, so it does not wait for the ledger, and works when that does not.
 func (e *Engine) Switch(s *Service) bool { return len(s.Standby) > 0 && e.switchFor(s, e.Trouble(s)) }
 
+// MaySwitch reports whether [Engine.Switch] would.
+func (e *Engine) MaySwitch(s *Service) bool {
+	return len(s.Standby) > 0 && e.maySwitch(s, e.Trouble(s))
+}
+
 func (e *Engine) switchFor(s *Service, trouble Trouble) bool {
 	if !e.maySwitch(s, trouble) {
 		return false

@@ -13,24 +13,20 @@ type Stock struct {
 }
 
 // StockOf returns nil if the node has none.
-func StockOf(o *circuit.Occupancy, node topology.NodeIndex, relays []topology.Relay, kind topology.RelayKind) *Stock {
-	isFree := func(port topology.PortNumber) bool {
-		end := topology.End{Node: node, Port: port}
-		return o.Free(circuit.Claim{Port: end, Slot: circuit.WholePort()}) && !o.PortDown(end)
-	}
-	var total, free int
-	for _, relay := range relays {
-		if relay.Kind != kind {
-			continue
-		}
-		if total++; isFree(relay.Ports[0]) && isFree(relay.Ports[1]) {
-			free++
+func StockOf(o *circuit.Occupancy, node topology.NodeIndex, kind topology.RelayKind) *Stock {
+	stock := Stock{Free: new(0)}
+	for _, relay := range o.Network().Nodes[node].Relays {
+		if relay.Kind == kind {
+			stock.Total++
 		}
 	}
-	if total == 0 {
+	if stock.Total == 0 {
 		return nil
 	}
-	return &Stock{Total: total, Free: new(free)}
+	for range o.FreeRelays(node, kind) {
+		*stock.Free++
+	}
+	return &stock
 }
 
 // WithoutUse returns a stock, which may be nil, as a tenant sees it.

@@ -8,6 +8,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/trail"
 	"lightloom/topology"
 )
 
@@ -130,6 +131,19 @@ func (Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
 
 // Member is the course of one signal of a VCG, with the latencies of the others that it must stay close to.
 type Member circuit.VCGRequest
+
+// Among returns the course of a member whose group has others on some ways. It stays close to those that work, and are
+// not about to move.
+func (m Member) Among(network *topology.Network, occupancy *circuit.Occupancy, others [][]circuit.Leg) Member {
+	m.Existing = nil
+	for _, legs := range others {
+		other, err := circuit.MemberOf(network, occupancy, legs)
+		if err == nil && len(trail.Faults(network, occupancy, legs)) == 0 && trail.Closed(network, occupancy, legs) == "" {
+			m.Existing = append(m.Existing, other.Latency())
+		}
+	}
+	return m
+}
 
 // request keeps the mappers' timeslots, so that the member stays in its group.
 func (m Member) request(w Wish, off fleet.Doubts) circuit.VCGRequest {

@@ -1,7 +1,6 @@
 package recovery
 
 import (
-	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -28,40 +27,36 @@ func (m *Mender) groom(f *file, policy intake.Policy) (done bool) {
 	} else if m.renew(f, m.e.StandbyTrouble(s), s.Standby) {
 		return false
 	}
-	var astray string
 	home, due := m.homeward(f, policy)
-	if closures := m.e.Closed(s.Legs); closures != "" {
-		due, astray = true, hindrance("it cannot make way for "+closures, m.move(f, m.e.Closed(s.Standby) == "", elsewhere))
-	} else if s.LacksMargin() && m.hasHopefulStandby(s) && m.e.Closed(s.Standby) == "" {
-		m.turn(f)
-		return false
-	} else if due {
-		isHome := slices.Equal(trail.Links(m.e.Network, s.Standby), home)
-		astray = hindrance("it cannot go home", m.move(f, isHome, over(home)))
+	plight := m.plightOf(s, policy)
+	way := plight.ForWay()
+	if way.Act == Rest && due {
+		way = Remedy{Replan, over(home), "it cannot go home"}
+		if slices.Equal(trail.Links(m.e.Network, s.Standby), home) && plight.Standby.Sound {
+			way = Remedy{Act: Switch}
+		}
 	}
-	if due && astray == "" {
+	astray := m.apply(f, way)
+	if way.Act != Rest && astray == "" {
 		return false
 	}
-	done, err := m.protect(f, policy)
+	standby := plight.ForStandby()
+	unprotected := m.apply(f, standby)
+	if done = standby.Act == Rest; done && policy.Mode == intake.Protect {
+		f.lookAgainIn(poll) // A device that has yet to confirm it may stay away.
+		done = s.Readiness() == provision.Ready
+	}
 	f.stuck = f.stuck || home != nil
-	m.e.Hinder(s, strings.Trim(astray+"; "+hindrance("it is not protected", err), "; "))
+	m.e.Hinder(s, strings.Trim(astray+"; "+unprotected, "; "))
 	return done && !f.stuck && astray == ""
 }
 
-func elsewhere(g Ground, w Wish) (ways, error) {
-	if legs, found := g.Restore(w); found {
-		return ways{w.Legs, legs}, nil
-	}
-	return ways{}, g.WhyNoWay(w)
-}
-
-func over(links []topology.LinkIndex) planning {
-	return func(g Ground, w Wish) (ways, error) {
-		if legs, found := g.Over(w, links); found {
-			return ways{w.Legs, legs}, nil
-		}
-		return ways{}, errors.New("that route has no room for it as it is, or a device there is away or refuses")
-	}
+// plightOf is for a service that works.
+func (m *Mender) plightOf(s *service, policy intake.Policy) Plight {
+	return Plight{Policy: policy, Closures: m.e.Closed(s.Legs), Weak: s.LacksMargin(), Standby: Spare{
+		Exists: len(s.Standby) > 0, Sound: m.hasHopefulStandby(s) && m.e.Closed(s.Standby) == "",
+		Useless: m.hasUselessStandby(s, policy), AwaitsLines: m.waitsForLines(m.e.StandbyTrouble(s)),
+	}}
 }
 
 // homeward returns the links that a service should go back to, if any, and whether they have worked for long enough.
@@ -87,63 +82,6 @@ func (m *Mender) homeward(f *file, policy intake.Policy) (home []topology.LinkIn
 		return home, false
 	}
 	return home, true
-}
-
-// move is make-before-break: the other way becomes the standby, and once that is lit the service switches.
-func (m *Mender) move(f *file, standbyWillDo bool, plan planning) error {
-	if !standbyWillDo || !m.hasHopefulStandby(f.s) {
-		return m.reroute(f, plan)
-	}
-	m.turn(f)
-	return nil
-}
-
-// turn switches a service that works, once its standby is lit and its ends are there.
-func (m *Mender) turn(f *file) {
-	if !m.e.Switch(f.s) {
-		f.lookAgainIn(poll)
-	}
-}
-
-// protect gives a service a standby that works, if it should have one, or says why it cannot. It keeps one that has
-// failed while there is no other, since that may be repaired.
-func (m *Mender) protect(f *file, policy intake.Policy) (done bool, _ error) {
-	s := f.s
-	useless := m.hasUselessStandby(s, policy)
-	switch {
-	case policy.Mode != intake.Protect:
-		if useless {
-			_ = m.commit(f, ways{legs: s.Legs}) // It is tried again, and nobody misses anything meanwhile.
-		}
-		return !useless, nil
-	case m.waitsForLines(m.e.StandbyTrouble(s)):
-		f.stuck, f.hopeful = true, true
-		return false, nil
-	case !useless && m.hasHopefulStandby(s) && m.e.Closed(s.Standby) == "":
-		f.lookAgainIn(poll) // A device that has yet to confirm it may stay away.
-		return s.Readiness() == provision.Ready, nil
-	}
-	var trapped bool
-	to, err := m.plan(f, func(g Ground, w Wish) (ways, error) {
-		legs, found := g.Standby(w)
-		if !found {
-			legs, trapped = g.Untrapped(w)
-		}
-		if found || trapped {
-			return ways{w.Legs, legs}, nil
-		} else if useless {
-			return ways{legs: w.Legs}, nil
-		}
-		return ways{}, g.WhyNoStandby(w)
-	})
-	if err != nil {
-		return false, err
-	}
-	if trapped && slices.Equal(to.standby, s.Standby) && m.hasHopefulStandby(s) {
-		m.turn(f)
-		return false, nil
-	}
-	return false, m.commit(f, to)
 }
 
 // hasHopefulStandby reports whether a service has one that is lit ahead, or is about to be.

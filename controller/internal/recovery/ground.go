@@ -57,6 +57,8 @@ type Ground struct {
 	// Away has the nodes whose entries cannot be changed.
 	Away []topology.NodeIndex
 	Lessons
+	// Terse spares the work of saying why there is no way.
+	Terse bool
 }
 
 // Lessons are what refusals have taught about one service.
@@ -66,9 +68,9 @@ type Lessons struct {
 	Bars    []circuit.Bar
 }
 
-// Restore returns the best way that can be lit now. It finds none where all that has failed, or is closed, is a patch,
+// restore returns the best way that can be lit now. It finds none where all that has failed, or is closed, is a patch,
 // which every way has.
-func (g Ground) Restore(w Wish) ([]circuit.Leg, bool) {
+func (g Ground) restore(w Wish) ([]circuit.Leg, bool) {
 	legs, found := g.best(w, w.Course.find)
 	return legs, found && !g.isNoBetter(w, legs)
 }
@@ -86,24 +88,24 @@ func (g Ground) isNoBetter(w Wish, legs []circuit.Leg) bool {
 // Standby returns the best standby for the way that a service has.
 func (g Ground) Standby(w Wish) ([]circuit.Leg, bool) { return g.best(w, w.Course.standby) }
 
-// Untrapped is for a lightpath whose way leaves room for no standby. It returns another on its wavelength that does.
+// untrapped is for a lightpath whose way leaves room for no standby. It returns another on its wavelength that does.
 // One that goes home is left where it is, since its home may be the trap.
-func (g Ground) Untrapped(w Wish) ([]circuit.Leg, bool) {
+func (g Ground) untrapped(w Wish) ([]circuit.Leg, bool) {
 	light, isLight := w.Course.(Light)
 	if !isLight || w.RevertAfter > 0 || len(light.Via) > 0 {
 		return nil, false
 	}
 	w.Course = light.tunedAs(w)
-	legs, found := g.Restore(w)
+	legs, found := g.restore(w)
 	if w.Legs = legs; found {
 		_, found = g.Standby(w)
 	}
 	return legs, found
 }
 
-// Over returns a way over no other links than these. It keeps the wavelength, since a laser cannot make before it
+// within returns a way over no other links than these. It keeps the wavelength, since a laser cannot make before it
 // breaks.
-func (g Ground) Over(w Wish, links []topology.LinkIndex) ([]circuit.Leg, bool) {
+func (g Ground) within(w Wish, links []topology.LinkIndex) ([]circuit.Leg, bool) {
 	if light, isLight := w.Course.(Light); isLight {
 		w.Course = light.tunedAs(w)
 	}
@@ -148,21 +150,29 @@ func (g Ground) obstacle(w Wish, legs []circuit.Leg) *circuit.Leg {
 	return nil
 }
 
-// WhyNoWay says why [Ground.Restore] has found none.
-func (g Ground) WhyNoWay(w Wish) error { return g.why(w, w.Course.find, w.Course.whyNoWay) }
+// ErrSameEnds says that the only way that is found is no better than the one that a service has.
+var ErrSameEnds = errors.New("every way has the same ends")
 
-// WhyNoStandby says why [Ground.Standby] has found none.
-func (g Ground) WhyNoStandby(w Wish) error { return g.why(w, w.Course.standby, w.Course.whyNoStandby) }
+// explainWay says why [Ground.restore] has found none.
+func (g Ground) explainWay(w Wish) error { return g.why(w, w.Course.find, w.Course.whyNoWay) }
+
+// explainStandby says why [Ground.Standby] has found none.
+func (g Ground) explainStandby(w Wish) error {
+	return g.why(w, w.Course.standby, w.Course.whyNoStandby)
+}
 
 func (g Ground) why(
 	w Wish, find func(Ground, Wish, fleet.Doubts) ([]circuit.Leg, bool), explain func(Ground, Wish) error,
 ) error {
+	if g.Terse {
+		return errNoneFound
+	}
 	legs, found := find(g, w, fleet.Doubts{})
 	switch leg := g.obstacle(w, legs); {
 	case !found:
 		return explain(g, w)
 	case leg == nil:
-		return errors.New("every way has the same ends")
+		return ErrSameEnds
 	case slices.Contains(g.Away, leg.Node):
 		return fmt.Errorf("the way that is left needs %s, which is not connected", g.Network.Nodes[leg.Node].Name)
 	default:

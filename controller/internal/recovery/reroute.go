@@ -9,22 +9,19 @@ import (
 	"lightloom/circuit"
 )
 
-// ways are those that a service is to have.
-type ways struct{ legs, standby []circuit.Leg }
-
-// planning returns ways, or says why there are none.
-type planning func(Ground, Wish) (ways, error)
-
 // reroute plans a service on the network as it is, without its own claims, and has the engine store that.
-func (m *Mender) reroute(f *file, plan planning) error {
+func (m *Mender) reroute(f *file, plan Planning) error {
 	to, err := m.plan(f, plan)
 	if err != nil {
 		return err
+	} else if to.Untrapping && slices.Equal(to.Standby, f.s.Standby) && m.hasHopefulStandby(f.s) {
+		m.turn(f)
+		return nil
 	}
 	return m.commit(f, to)
 }
 
-func (m *Mender) plan(f *file, plan planning) (to ways, err error) {
+func (m *Mender) plan(f *file, plan Planning) (to Ways, err error) {
 	s := f.s
 	w, err := WishOf(m.e, s)
 	if err != nil {
@@ -49,9 +46,9 @@ func (m *Mender) plan(f *file, plan planning) (to ways, err error) {
 	return to, err
 }
 
-func (m *Mender) commit(f *file, to ways) error {
+func (m *Mender) commit(f *file, to Ways) error {
 	switch s := f.s; {
-	case slices.Equal(to.legs, s.Legs) && slices.Equal(to.standby, s.Standby):
+	case slices.Equal(to.Legs, s.Legs) && slices.Equal(to.Standby, s.Standby):
 		f.stuck, f.hopeful = true, true
 		return fmt.Errorf("it has the best standby that there is, but %v", m.e.StandbyTrouble(s))
 	case m.e.Ready() != nil:
@@ -61,15 +58,7 @@ func (m *Mender) commit(f *file, to ways) error {
 		f.lookAgainIn(time.Second)
 		return errors.New("many ways have just been tried, and the next is in a second")
 	default:
-		m.e.Reroute(s, to.legs, to.standby)
+		m.e.Reroute(s, to.Legs, to.Standby)
 		return nil
 	}
-}
-
-// hindrance tells a service's user what could not be done, if anything.
-func hindrance(what string, why error) string {
-	if why == nil {
-		return ""
-	}
-	return what + ": " + why.Error()
 }

@@ -43,44 +43,72 @@ func (m *Mender) treat(f *file) (done bool) {
 	}
 }
 
+// rebook plans a service that has not begun round the maintenance in its window, and off ways that have lost their
+// margins. One for which there is nothing better keeps what it has.
+func (m *Mender) rebook(f *file) (done bool) {
+	s := f.s
+	remedy := Plight{
+		Booked: true, Closures: trail.Closed(m.e.Network, m.e.Vacancy(s.Slice, s.Layout().Window()), s.Legs),
+		Weak: s.LacksMargin(), Standby: Spare{Useless: s.StandbyLacksMargin()},
+	}.ForWay()
+	m.e.Hinder(s, m.apply(f, remedy))
+	return remedy.Act == Rest
+}
+
 // restore finds a way for a service that has failed.
 func (m *Mender) restore(f *file, policy intake.Policy, trouble provision.Trouble) (done bool) {
 	s := f.s
+	remedy := Plight{
+		Policy: policy, Down: true, AwaitsLines: m.waitsForLines(trouble), LostBorder: m.e.HasLostBorder(s),
+		Standby: Spare{Sound: m.e.MaySwitch(s)},
+	}.ForWay()
 	switch {
-	case m.waitsForLines(trouble):
-		f.stuck, f.hopeful = true, true
-		return false
-	case m.e.HasLostBorder(s): // That is for whoever chose its chain of islands.
-		f.stuck = true
-		return false
-	case m.e.Switch(s):
-		return false
+	case remedy.Act != Endure && remedy.Act != Replan:
+		m.apply(f, remedy)
 	case m.starting:
 		f.stuck = true
 		f.lookAgainIn(poll)
-		return false
-	case (policy.Mode == intake.NoRecovery || s.Hindrance() != "") && m.hasUselessStandby(s, policy) &&
-		m.commit(f, ways{legs: s.Legs}) == nil:
-		return false
-	case policy.Mode == intake.NoRecovery:
+	case (remedy.Act == Endure || s.Hindrance() != "") && m.hasUselessStandby(s, policy) &&
+		m.commit(f, Ways{Legs: s.Legs}) == nil:
+	case remedy.Act == Endure:
 		m.e.Hinder(s, "")
 		return len(s.Standby) == 0
 	case m.renew(f, trouble, s.Legs):
-		return false
-	}
-	err := m.reroute(f, func(g Ground, w Wish) (ways, error) {
+	default:
 		if trouble.Node != nil && trouble.Refusal == nil { // It is away, and lacks what it should keep.
-			g.Refused = slices.Concat(g.Refused, legsAt(w.Legs, trouble.Node.Index))
+			remedy.Plan = withoutLegs(legsAt(s.Legs, trouble.Node.Index), remedy.Plan)
 		}
-		if legs, found := g.Restore(w); found && !slices.Equal(legs, s.Legs) {
-			return ways{legs: legs}, nil
+		if why := m.apply(f, remedy); why != "" {
+			m.e.Hinder(s, why)
 		}
-		return ways{}, g.WhyNoWay(w)
-	})
-	if err != nil {
-		m.e.Hinder(s, hindrance("it cannot be restored", err))
 	}
 	return false
+}
+
+// apply takes a step, and tells the service's user what could not be done, if anything.
+func (m *Mender) apply(f *file, remedy Remedy) (hindrance string) {
+	switch remedy.Act {
+	case Wait:
+		f.stuck, f.hopeful = true, true
+	case Refer:
+		f.stuck = true
+	case Switch:
+		m.turn(f)
+	case Drop:
+		_ = m.commit(f, Ways{Legs: f.s.Legs}) // It is tried again, and nobody misses anything meanwhile.
+	case Replan:
+		if err := m.reroute(f, remedy.Plan); err != nil {
+			return remedy.Failure + ": " + err.Error()
+		}
+	}
+	return ""
+}
+
+// turn switches a service, once its standby is lit and its ends are there.
+func (m *Mender) turn(f *file) {
+	if !m.e.Switch(f.s) {
+		f.lookAgainIn(poll)
+	}
 }
 
 func legsAt(legs []circuit.Leg, node topology.NodeIndex) []circuit.Leg {

@@ -237,8 +237,10 @@ func (o *Office) Node(n *fleet.Node) Node {
 		GridGHz: n.Grid.GHz(), Label: n.Identity.Label, OpenFlow: n.Identity.OpenFlow, Ports: PortsOf(o.network, n),
 		Gateway: n.Gateway, Island: n.Island,
 	}
-	view.Regenerators = quality.StockOf(o.engine.Space(nil), n.Index, n.Relays, topology.Regenerator)
-	view.Converters = quality.StockOf(o.engine.Space(nil), n.Index, n.Relays, topology.Converter)
+	if len(n.Relays) > 0 {
+		view.Regenerators = quality.StockOf(o.engine.Space(nil), n.Index, topology.Regenerator)
+		view.Converters = quality.StockOf(o.engine.Space(nil), n.Index, topology.Converter)
+	}
 	for _, core := range n.UNI.CoreNodes {
 		address := netip.AddrPortFrom(core.Address, core.Port)
 		view.CoreNodes = append(view.CoreNodes, CoreNode{core.Name, intake.FormatAddress(address)})

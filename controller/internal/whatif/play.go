@@ -259,26 +259,21 @@ func (p *play) without(r *role, work func(space *circuit.Occupancy)) {
 	p.book(space, r)
 }
 
-// wishOf keeps a VCG's member close to those of the others that work, and are not about to move.
+// wishOf returns a service's wish, as it and the other members of its VCG stand in the play.
 func (p *play) wishOf(r *role) recovery.Wish {
 	w := r.wish
 	w.Legs = r.legs
-	course, isMember := w.Course.(recovery.Member)
-	if !isMember {
-		return w
-	}
-	course.Existing = nil
-	for _, other := range r.Bundle.Members {
-		legs := other.Legs
-		if cast := p.roles[p.of[other]]; cast != nil {
-			legs = cast.legs
+	if course, isMember := w.Course.(recovery.Member); isMember {
+		var others [][]circuit.Leg
+		for _, other := range r.Bundle.Members {
+			if cast := p.roles[p.of[other]]; cast == nil {
+				others = append(others, other.Legs)
+			} else if cast != r {
+				others = append(others, cast.legs)
+			}
 		}
-		member, err := circuit.MemberOf(p.Network, p.whole, legs)
-		if other != r.Service && err == nil && len(p.faults(legs)) == 0 && p.closed(legs) == "" {
-			course.Existing = append(course.Existing, member.Latency())
-		}
+		w.Course = course.Among(p.Network, p.whole, others)
 	}
-	w.Course = course
 	return w
 }
 
