@@ -1,8 +1,10 @@
 package controller_test
 
 import (
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"lightloom/controller"
@@ -277,4 +279,34 @@ func TestATDMLinkRidesALightpathAndCarriesVCGs(t *testing.T) {
 		t.Fatalf("%+v, %v", line, err)
 	}
 	wantNothingLeft(t, r)
+}
+
+func TestAVCGDoesNotGoFromUnderAFlowThatIsBeingCommitted(t *testing.T) {
+	onHybrids(t, func(t *testing.T, r *testrig.Rig) {
+		for round := range int64(8) {
+			vcg, err := r.CreateVCG(t.Context(), controller.VCGRequest{From: "A", To: "C"}, waiting)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var flow controller.Flow
+			var flowErr error
+			var asking sync.WaitGroup
+			asking.Go(func() {
+				flow, flowErr = r.CreateFlow(t.Context(), controller.FlowRequest{
+					Node: "A", Match: packet.MatchSpec{UDPDst: new(round + 1)},
+					Actions: packet.ActionsSpec{Output: []int64{int64(vcg.FromPort)}},
+				}, controller.Options{})
+			})
+			runtime.Gosched()
+			_, err = r.DeleteVCG(t.Context(), vcg.ID, testrig.Patience)
+			if asking.Wait(); (err == nil) == (flowErr == nil) {
+				t.Fatalf("just one should be refused: the flow got %v, and the delete %v", flowErr, err)
+			} else if err != nil {
+				_, flowErr = r.DeleteFlow(t.Context(), flow.ID, testrig.Patience)
+				if _, err = r.DeleteVCG(t.Context(), vcg.ID, testrig.Patience); err != nil || flowErr != nil {
+					t.Fatal(flowErr, err)
+				}
+			}
+		}
+	})
 }

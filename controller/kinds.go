@@ -29,8 +29,8 @@ type kind struct {
 	manner func(*Controller) manner
 }
 
-// manner is what a kind wants done once a service has been granted. Its functions are called with the engine's lock, and
-// each may be nil. For a member, all but event are those of its bundle's kind.
+// manner is what a kind wants done once a service has been granted. Its functions are called with the engine's lock,
+// and each may be nil. For a member, all but event are those of its bundle's kind.
 type manner struct {
 	// event shows a service that has changed.
 	event func(*service) Event

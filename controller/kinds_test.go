@@ -92,7 +92,8 @@ func TestAWholeResourceIsBookedForATimeAndHandedOverOnceItsDeviceHasLetGo(t *tes
 	r.Disconnect("B")
 	clock.Set(testrig.Hour(2))
 	awaitTone(t, r, first.ID, controller.Releasing)
-	if waits := awaitTone(t, r, second.ID, controller.Scheduled); !strings.Contains(waits.Reason, "the booking before it") {
+	waits := awaitTone(t, r, second.ID, controller.Scheduled)
+	if !strings.Contains(waits.Reason, "the booking before it") {
 		t.Errorf("the second is %+v", waits.Status)
 	}
 	r.Testbed.Reconnect(r.Node("B"))

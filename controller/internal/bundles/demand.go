@@ -110,7 +110,8 @@ func (o *Office) planForClass(class classes.TrafficClass, demand fabric.Demand) 
 
 func (o *Office) requestOnDemand(class classes.TrafficClass, from, to topology.DatapathID) intake.PacketLinkRequest {
 	a, b := o.engine.At(from), o.engine.At(to)
-	r := intake.PacketLinkRequest{From: a.Name, To: b.Name, Class: class.Name, Bandwidth: cmp.Or(class.Bandwidth, &intake.Bandwidth{})}
+	r := intake.PacketLinkRequest{From: a.Name, To: b.Name, Class: class.Name}
+	r.Bandwidth = cmp.Or(class.Bandwidth, &intake.Bandwidth{})
 	r.Recovery, r.Priority, r.RevertAfterS = class.Recovery, class.Priority, class.RevertAfterS
 	if class.Policy == packet.OpticalBypass {
 		r.Circuit = intake.OverLightpaths

@@ -38,7 +38,9 @@ func (o *Office) PacketLinks() desk.Collection[PacketLink] {
 }
 
 // CreatePacketLink builds a circuit, and adds it to the packet topology once it is up.
-func (o *Office) CreatePacketLink(ctx context.Context, r intake.PacketLinkRequest, options desk.Options) (PacketLink, error) {
+func (o *Office) CreatePacketLink(
+	ctx context.Context, r intake.PacketLinkRequest, options desk.Options,
+) (PacketLink, error) {
 	return o.PacketLinks().Show(o.create(ctx, PacketLinkKind, r, options))
 }
 
@@ -115,7 +117,8 @@ func (o *Office) wireOf(member *service) (wire fabric.Wire, found bool) {
 	}, true
 }
 
-// Drained lets a member of a packet link go once no frame depends on it. One that leaves a VCG behind has LCAS for that.
+// Drained lets a member of a packet link go once no frame depends on it. One that leaves a VCG behind has LCAS for
+// that.
 func (o *Office) Drained(member *provision.Service) bool {
 	wire, found := o.wireOf(member)
 	return !found || !wire.Draining || o.engine.Fabric.Drained(wire.A)

@@ -166,7 +166,7 @@ func (o *Office) planBetween(
 
 // Detour plans a member round what domains have refused, between any of the bundle's patches.
 func (o *Office) Detour(member *provision.Service) (provision.Change, bool) {
-	return o.lightpaths.DetourBy(member, func(s *service, was intake.LightpathWish) (intake.LightpathWish, desk.Plan, bool) {
+	planAgain := func(s *service, was intake.LightpathWish) (intake.LightpathWish, desk.Plan, bool) {
 		whole, err := intake.ResolveBundle(o.network, s.Bundle.Kind, s.Bundle.Terms.(*Terms).Request)
 		if err != nil {
 			return was, desk.Plan{}, false
@@ -174,5 +174,6 @@ func (o *Office) Detour(member *provision.Service) (provision.Change, bool) {
 		whole.Bars = was.Bars
 		wish, planned, err := o.planWavelength(whole)
 		return wish, planned, err == nil
-	})
+	}
+	return o.lightpaths.DetourBy(member, planAgain)
 }

@@ -163,7 +163,8 @@ func (t *TrafficClass) changeRecovery(to TrafficClassChange) {
 		t.Recovery = usualRecovery[cmp.Or(to.Policy, t.Policy)]
 	}
 	t.Recovery = cmp.Or(to.Recovery, t.Recovery)
-	intake.RecoveryChange{Priority: to.Priority, RevertAfterS: to.RevertAfterS}.Apply(&t.Recovery, &t.Priority, &t.RevertAfterS)
+	rest := intake.RecoveryChange{Priority: to.Priority, RevertAfterS: to.RevertAfterS}
+	rest.Apply(&t.Recovery, &t.Priority, &t.RevertAfterS)
 }
 
 // Impart sets the fields of a request to the class's, and reports whether they were others.

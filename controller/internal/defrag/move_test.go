@@ -206,3 +206,17 @@ func TestARefusalSuggestsMovesOnlyWhereTheyMightHelp(t *testing.T) {
 	isSilent(request{From: "B", To: "D", WidthGHz: new(75.0)})
 	isSilent(request{From: "B", To: "D", RateGbps: new(400.0)})
 }
+
+func TestARefusalSuggestsNoMovesWhereOnlyACutLinkWouldHaveRoom(t *testing.T) {
+	r := start(t, `
+nodes: [A, {name: B, grid_ghz: 50}, C]
+links: [{a: A, b: B, km: 10}, {a: B, b: C, km: 10}, {id: direct, a: A, b: C, km: 10}]
+`)
+	r.Light(request{From: "A", To: "B"})
+	r.Testbed.Cut(r.Link("direct"))
+	r.Await("the cut is known", func() bool { return r.Topology().Links[2].State == "down" })
+	err := errorOf(r.CreateLightpath(t.Context(), request{From: "A", To: "C", WidthGHz: new(75.0)}, dryRun))
+	if detail := r.refusal(err, problem.NoSpectrum, ""); strings.Contains(detail, "defragment") {
+		t.Errorf("the refusal is %q", detail)
+	}
+}

@@ -281,7 +281,8 @@ func (n *Node) takePorts() {
 		return has
 	})
 	if len(lacking) > 0 {
-		n.fleet.Log.Add(slog.LevelWarn, "the device lacks ports that the topology gives it", "node", n.Name, "ports", lacking)
+		n.fleet.Log.Add(slog.LevelWarn, "the device lacks ports that the topology gives it",
+			"node", n.Name, "ports", lacking)
 	}
 }
 

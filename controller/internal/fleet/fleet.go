@@ -1,5 +1,6 @@
-// Package fleet keeps the nodes: it takes their devices' connections, runs a converge loop for each, and knows which are
-// away, which links are down or flap, and what others have written. It knows entries by their cookies, and no service.
+// Package fleet keeps the nodes: it takes their devices' connections, runs a converge loop for each, and knows which
+// are away, which links are down or flap, and what others have written. It knows entries by their cookies, and no
+// service.
 //
 // One lock guards a fleet and its nodes. Functions that take a context take it themselves, and the others are called
 // with it unless they say otherwise.

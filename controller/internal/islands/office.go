@@ -1,5 +1,5 @@
-// Package islands is the controller among its peers: it keeps their roster in the ledger, describes this island to them,
-// and gives what they tell to the fabric and to the lightpaths that cross borders. It speaks no protocol.
+// Package islands is the controller among its peers: it keeps their roster in the ledger, describes this island to
+// them, and gives what they tell to the fabric and to the lightpaths that cross borders. It speaks no protocol.
 package islands
 
 import (
@@ -24,8 +24,8 @@ type Peers struct {
 	editing sync.Mutex
 }
 
-// OpenPeers takes the roster from the ledger of an engine that has loaded its network. emit sends a frame of the control
-// channel.
+// OpenPeers takes the roster from the ledger of an engine that has loaded its network. emit sends a frame of the
+// control channel.
 func OpenPeers(
 	ctx context.Context, e *provision.Engine, id peering.Identity, emit func(packet.Port, []byte) bool,
 ) (*Peers, error) {
@@ -67,7 +67,8 @@ type Office struct {
 
 // New returns an office that has tell hear of each change to a peer.
 func New(
-	peers *Peers, e *provision.Engine, r *registrar.Registrar, a *abroad.Office, b *bundles.Office, tell func(peering.Peer),
+	peers *Peers, e *provision.Engine, r *registrar.Registrar, a *abroad.Office, b *bundles.Office,
+	tell func(peering.Peer),
 ) *Office {
 	return &Office{peers: peers, engine: e, network: e.Network, registrar: r, abroad: a, bundles: b, tell: tell}
 }

@@ -76,8 +76,8 @@ func (o Office) Lease(s *provision.Service) Lease {
 func (o Office) Slice(s *provision.Service) Slice {
 	t := s.Terms.(*Terms)
 	return Slice{
-		Tenure: o.tenure(s), Links: append([]intake.SliceLink{}, t.Links...), Ports: t.Ports, OnlyNamedPorts: t.OnlyNamedPorts,
-		GuardGHz: t.GuardGHz, Packets: t.Packets,
+		Tenure: o.tenure(s), Links: append([]intake.SliceLink{}, t.Links...), Ports: t.Ports,
+		OnlyNamedPorts: t.OnlyNamedPorts, GuardGHz: t.GuardGHz, Packets: t.Packets,
 	}
 }
 

@@ -102,7 +102,9 @@ func (o *Office) keepWay(s *service, wish intake.LightpathWish) (change provisio
 }
 
 // otherChanges returns changes like a refused one that the caller could make.
-func (o *Office) otherChanges(ctx context.Context, s *service, refused intake.LightpathChange, why problem.Code) (offers []intake.Offer) {
+func (o *Office) otherChanges(
+	ctx context.Context, s *service, refused intake.LightpathChange, why problem.Code,
+) (offers []intake.Offer) {
 	o.engine.Lock()
 	defer o.engine.Unlock()
 	schedule, late := intake.Reschedule(s, refused.WhenChange, o.engine.Now())

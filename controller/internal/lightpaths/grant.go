@@ -92,7 +92,9 @@ func (o *Office) permits(
 }
 
 // offersWithinQuota is for a lightpath that was planned, and then not permitted.
-func (o *Office) offersWithinQuota(caller tenancy.Caller, wish intake.LightpathWish, planned *service) (offers []intake.Offer) {
+func (o *Office) offersWithinQuota(
+	caller tenancy.Caller, wish intake.LightpathWish, planned *service,
+) (offers []intake.Offer) {
 	o.engine.Lock()
 	defer o.engine.Unlock()
 	succeeds := func(offer intake.LightpathRequest) bool {

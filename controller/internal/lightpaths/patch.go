@@ -57,7 +57,8 @@ func PatchesOf(network *topology.Network, s *provision.Service) (patches [2]Patc
 	return patches, true
 }
 
-// FreePatches returns those of a switch that work, carry SONET/SDH or else Ethernet, and are free within a slice or nil.
+// FreePatches returns those of a switch that work, carry SONET/SDH or else Ethernet, and are free within a slice or
+// nil.
 func (o *Office) FreePatches(index topology.NodeIndex, sonet bool, slice *provision.Service) (free []Patch, _ error) {
 	node, links := &o.network.Nodes[index], o.engine.Occupancy
 	var taken []Patch

@@ -142,7 +142,8 @@ func (s *survey) series(vacancy *circuit.Occupancy, most int) (granted []circuit
 func (s *survey) overQuota(spectrum topology.Frequency, w circuit.Window) error {
 	sample := s.Sample(spectrum)
 	sample.Slice, sample.Layout().Schedule = s.slice, provision.Schedule{Start: w.Start, End: w.End}
-	if err := intake.AsRefusal(s.Desk.Engine.Permit(s.caller, sample, nil)); intake.Refused(err, problem.OverQuota) != nil {
+	err := intake.AsRefusal(s.Desk.Engine.Permit(s.caller, sample, nil))
+	if intake.Refused(err, problem.OverQuota) != nil {
 		return err
 	}
 	return nil // Whoever may not book at all may still ask.

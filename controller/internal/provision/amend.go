@@ -32,8 +32,8 @@ type paperwork struct {
 
 // Change is what is to become of a live service.
 type Change struct {
-	// Terms, Legs and Schedule replace the service's own, unless they are nil. What it holds, rides on and has as its share
-	// follows from the terms. One that has begun keeps its start, and is not held.
+	// Terms, Legs and Schedule replace the service's own, unless they are nil. What it holds, rides on and has as its
+	// share follows from the terms. One that has begun keeps its start, and is not held.
 	Terms    Terms
 	Legs     []circuit.Leg
 	Schedule *Schedule

@@ -11,8 +11,8 @@ import (
 	"lightloom/topology"
 )
 
-// A service claims parts of ports with its legs or its share, and whole resources with its holds. Whatever they are, all
-// are checked by checkFree or found by the planner, taken by take, stored as records, and let go by free.
+// A service claims parts of ports with its legs or its share, and whole resources with its holds. Whatever they are,
+// all are checked by checkFree or found by the planner, taken by take, stored as records, and let go by free.
 
 // stake is what a service has in an occupancy.
 type stake struct {

@@ -1,6 +1,6 @@
 // Package provision keeps services: it commits them to the ledger, hands their entries to each node's
 // converge loop, and follows their states until they end. It treats all kinds of service alike, and
-// knows neither how one is planned nor how it is shown.
+// knows neither how one is planned nor how it is shown. The nodes and their devices are its [fleet.Fleet].
 //
 // The [Engine]'s lock guards the engine, its nodes and its services. Methods that take a context, and
 // Open and Close, take the lock themselves. All others are called with it.

@@ -13,9 +13,9 @@ import (
 // ServiceResource names a whole service, for another to ride on.
 func ServiceResource(id string) Resource { return Resource(id) }
 
-// Riders returns the services that would fail without one, oldest first: its bundle; those that ride on it or on what it
-// holds, unless they are leaving; and those that have timeslots of its line. One counts from the moment that it has its
-// claims, which is before its commit.
+// Riders returns the services that would fail without one, oldest first: its bundle; those that ride on it or on what
+// it holds, unless they are leaving; and those that have timeslots of its line. One counts from the moment that it has
+// its claims, which is before its commit.
 func (e *Engine) Riders(s *Service) (riders []*Service) {
 	if s.Bundle != nil {
 		return []*Service{s.Bundle}
@@ -56,7 +56,8 @@ func (e *Engine) CheckUnneeded(s *Service) error {
 	}
 	switch {
 	case s.Bundle != nil:
-		return problem.New(problem.Conflict, "%s is part of %s; change or delete that %s", s.ID(), ids[0], s.Bundle.Kind.Name)
+		return problem.New(problem.Conflict, "%s is part of %s; change or delete that %s",
+			s.ID(), ids[0], s.Bundle.Kind.Name)
 	case len(ids) > 0:
 		return problem.New(problem.Conflict, "%s carries %s; change or delete that first", s.ID(), strings.Join(ids, ", "))
 	case len(e.usedEnds(s)) > 0:

@@ -12,7 +12,8 @@ import (
 // Ways are those that a service is to have.
 type Ways struct {
 	Legs, Standby []circuit.Leg
-	// Untrapping says that Standby protects nothing, and is a way to move to, beside which there is room for one that does.
+	// Untrapping says that Standby protects nothing, and is a way to move to, beside which there is room for one that
+	// does.
 	Untrapping bool
 }
 

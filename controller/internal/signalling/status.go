@@ -138,7 +138,8 @@ func placeOf(s *uni.SessionStatus) string {
 // Sessions lists the sessions in the order of their LSPs, the two halves of each together.
 func (o *Office) Sessions(ctx context.Context, paging desk.Paging) (desk.Page[UNISession], error) {
 	if paging.Cursor != "" && strings.Count(paging.Cursor, "-") != strings.Count(placeOf(&uni.SessionStatus{}), "-") {
-		return desk.Page[UNISession]{}, intake.Invalid("cursor", fmt.Errorf("%s names no session", suggest.Quote(paging.Cursor)))
+		err := fmt.Errorf("%s names no session", suggest.Quote(paging.Cursor))
+		return desk.Page[UNISession]{}, intake.Invalid("cursor", err)
 	}
 	u := o.open.Load()
 	if u == nil {

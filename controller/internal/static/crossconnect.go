@@ -53,7 +53,9 @@ type crossConnectTerms struct{ provision.Layout }
 func (*crossConnectTerms) Place(*provision.Engine, *service) error { return nil }
 
 // CreateCrossConnect claims and makes a single cross-connect.
-func (o *Office) CreateCrossConnect(ctx context.Context, r intake.CrossConnectRequest, options desk.Options) (CrossConnect, error) {
+func (o *Office) CreateCrossConnect(
+	ctx context.Context, r intake.CrossConnectRequest, options desk.Options,
+) (CrossConnect, error) {
 	leg, err := intake.ResolveCrossConnect(o.network, r)
 	if err != nil {
 		return CrossConnect{}, err
@@ -79,7 +81,8 @@ func (o *Office) checkNoLinkAt(leg circuit.Leg) (err error) {
 		for _, link := range view.Links() {
 			if link.A == port || link.B == port {
 				err = intake.Refuse(problem.Conflict, "out_port: port %d of %s is the packet link between %s and %s, "+
-					"whose frames would be lost", port.Number, node.Name, o.engine.NameOf(link.A.Switch), o.engine.NameOf(link.B.Switch))
+					"whose frames would be lost", port.Number, node.Name,
+					o.engine.NameOf(link.A.Switch), o.engine.NameOf(link.B.Switch))
 			}
 		}
 	})
@@ -189,8 +192,8 @@ func (o *Office) checkAlone(ctx context.Context, id string) error {
 	}
 }
 
-// split returns the kind and the id of the service that has a cross-connect, and the place of its leg. The second leg of
-// lp-7 is called lp-7.2. What is not well formed is left for [CrossConnectKind] to refuse.
+// split returns the kind and the id of the service that has a cross-connect, and the place of its leg. The second leg
+// of lp-7 is called lp-7.2. What is not well formed is left for [CrossConnectKind] to refuse.
 func (o *Office) split(id string) (k *provision.Kind, whole string, leg int) {
 	whole, suffix, _ := strings.Cut(id, ".")
 	k, _ = o.engine.Parse(whole)

@@ -83,7 +83,9 @@ func (o *Office) planCircuit(ctx context.Context, wish circuitWish) (*provision.
 	return nil, cmp.Or[error](refusal, intake.Refuse(problem.NoPort, "its ends have no free patches of one rate"))
 }
 
-func (o *Office) planBetweenPatches(ctx context.Context, wish circuitWish, a, b lightpaths.Patch) (*provision.Service, error) {
+func (o *Office) planBetweenPatches(
+	ctx context.Context, wish circuitWish, a, b lightpaths.Patch,
+) (*provision.Service, error) {
 	r := lightpaths.Between(o.e.Network, a, b)
 	r.Recovery, r.Slice = wish.Recovery, wish.Lease
 	light, err := intake.ResolveLightpath(o.e.Network, r)
@@ -94,7 +96,9 @@ func (o *Office) planBetweenPatches(ctx context.Context, wish circuitWish, a, b 
 }
 
 // patchesOf returns the free ones of some switches that carry a rate, within a lease unless that is nil.
-func (o *Office) patchesOf(ids []topology.DatapathID, lease *provision.Service, mbps float64) (free []lightpaths.Patch, lack error) {
+func (o *Office) patchesOf(
+	ids []topology.DatapathID, lease *provision.Service, mbps float64,
+) (free []lightpaths.Patch, lack error) {
 	for _, id := range ids {
 		n := o.e.At(id)
 		if n == nil || n.IsGuest() {
