@@ -75,6 +75,13 @@ func (b *Bits) Put(f Field, value uint64) {
 	b[f.word] = b[f.word]&^(f.Full()<<f.shift) | value&f.Full()<<f.shift
 }
 
+// add is a quicker Put, for a field that is zero and a value that fits it.
+func (b *Bits) add(f Field, value uint64) { b[f.word%8] |= value << (f.shift % 64) }
+
+func stationBits(mac *topology.MAC) uint64 {
+	return uint64(binary.BigEndian.Uint16(mac[:]))<<32 | uint64(binary.BigEndian.Uint32(mac[2:]))
+}
+
 func (b *Bits) station(f Field) topology.MAC {
 	var word [8]byte
 	binary.BigEndian.PutUint64(word[:], b.Get(f))
@@ -106,14 +113,15 @@ func addressParts(ethType uint64, s side) []Field {
 	return nil
 }
 
-// putAddress does nothing with one that is not valid.
-func (b *Bits) putAddress(s side, address netip.Addr) {
-	switch bytes := address.As16(); address.BitLen() {
-	case 32:
-		b.Put(ipv4Parts[s][0], uint64(binary.BigEndian.Uint32(bytes[12:])))
-	case 128:
-		b.Put(ipv6Parts[s][0], binary.BigEndian.Uint64(bytes[:8]))
-		b.Put(ipv6Parts[s][1], binary.BigEndian.Uint64(bytes[8:]))
+// addAddress does nothing with one that is not valid.
+func (b *Bits) addAddress(s side, address netip.Addr) {
+	if address.Is4() {
+		bytes := address.As4()
+		b.add(ipv4Parts[s][0], uint64(binary.BigEndian.Uint32(bytes[:])))
+	} else if address.Is6() {
+		bytes := address.As16()
+		b.add(ipv6Parts[s][0], binary.BigEndian.Uint64(bytes[:8]))
+		b.add(ipv6Parts[s][1], binary.BigEndian.Uint64(bytes[8:]))
 	}
 }
 

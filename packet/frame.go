@@ -42,20 +42,20 @@ func (b *Bits) Read(inPort uint32, frame []byte) {
 	}
 }
 
-// Take replaces the bits with those of some headers.
+// Take replaces the bits with those of some headers. It runs for every packet-in.
 func (b *Bits) Take(h *Headers) {
 	*b = Bits{}
-	b.Put(InPort, uint64(h.InPort))
-	b.Put(EthSrc, bigEndian(h.Source[:]))
-	b.Put(EthDst, bigEndian(h.Destination[:]))
-	b.Put(EthType, uint64(max(h.EtherType, firstEtherType-1))) // which is what switches make of a length
-	b.Put(VLANID, h.VLAN.Bits())
-	b.Put(IPProto, uint64(h.Protocol))
-	b.Put(IPDSCP, uint64(h.DSCP.Value()))
-	b.Put(SourcePort, uint64(h.SourcePort))
-	b.Put(DestPort, uint64(h.DestinationPort))
-	b.putAddress(source, h.SourceIP)
-	b.putAddress(destination, h.DestinationIP)
+	b.add(InPort, uint64(h.InPort))
+	b.add(EthSrc, stationBits(&h.Source))
+	b.add(EthDst, stationBits(&h.Destination))
+	b.add(EthType, uint64(max(h.EtherType, firstEtherType-1))) // which is what switches make of a length
+	b.add(VLANID, h.VLAN.Bits())
+	b.add(IPProto, uint64(h.Protocol))
+	b.add(IPDSCP, uint64(h.DSCP.Value()))
+	b.add(SourcePort, uint64(h.SourcePort))
+	b.add(DestPort, uint64(h.DestinationPort))
+	b.addAddress(source, h.SourceIP)
+	b.addAddress(destination, h.DestinationIP)
 }
 
 // Pattern returns the packets that the headers may be those of. An IP address that they lack may be any.

@@ -61,7 +61,7 @@ func (v VLAN) Bits() uint64 {
 	if v == Untagged {
 		return 0
 	}
-	return Tagged | uint64(v)
+	return Tagged | uint64(v)&(Tagged-1)
 }
 
 // Check refuses an id that no tag can have, in the name of a field.

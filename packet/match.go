@@ -32,8 +32,8 @@ func (m *Match) Pattern() (p Pattern) {
 		}
 	}
 	want(InPort, uint64(m.InPort), m.InPort != 0)
-	want(EthSrc, bigEndian(m.Source[:]), m.Source != topology.MAC{})
-	want(EthDst, bigEndian(m.Destination[:]), m.Destination != topology.MAC{})
+	want(EthSrc, stationBits(&m.Source), m.Source != topology.MAC{})
+	want(EthDst, stationBits(&m.Destination), m.Destination != topology.MAC{})
 	want(EthType, uint64(m.EtherType), m.EtherType != 0)
 	want(VLANID, m.VLAN.Bits(), m.VLAN != 0)
 	want(IPProto, uint64(m.Protocol), m.Protocol != 0)
@@ -52,8 +52,8 @@ var allOnes = map[int]netip.Addr{
 
 func (p *Pattern) putPrefix(s side, prefix netip.Prefix) {
 	if prefix.IsValid() {
-		p.Value.putAddress(s, prefix.Masked().Addr())
-		p.Mask.putAddress(s, netip.PrefixFrom(allOnes[prefix.Addr().BitLen()], prefix.Bits()).Masked().Addr())
+		p.Value.addAddress(s, prefix.Masked().Addr())
+		p.Mask.addAddress(s, netip.PrefixFrom(allOnes[prefix.Addr().BitLen()], prefix.Bits()).Masked().Addr())
 	}
 }
 

@@ -125,7 +125,8 @@ func FuzzSelector(f *testing.F) {
 	f.Add("eth_src=02:00:00:00:00:01 ip_dst=2001:db8::/65 vlan=0 tcp_dst=80 ip_dscp=0", []byte{})
 	f.Fuzz(func(t *testing.T, text string, frame []byte) {
 		new(Bits).Read(1, frame)
-		if patterns, err := selectorOf(text).Patterns(); (err == nil) != (len(patterns) > 0) || len(patterns) > MaxPatterns {
+		patterns, err := selectorOf(text).Patterns()
+		if (err == nil) != (len(patterns) > 0) || len(patterns) > MaxPatterns {
 			t.Errorf("%d patterns, and %v", len(patterns), err)
 		}
 		if match, err := selectorOf(text).Match(); err == nil {
@@ -184,7 +185,8 @@ func TestAWidenedPatternKeepsItsPacketsAndAMatchComesBackWhole(t *testing.T) {
 		}
 		match := p.Widen()
 		wide := match.Pattern()
-		if again, err := match.Selector().Match(); !wide.Covers(&p) || wide.Widen() != match || again != match || err != nil {
+		again, err := match.Selector().Match()
+		if !wide.Covers(&p) || wide.Widen() != match || again != match || err != nil {
 			t.Fatalf("%v is widened to %+v, which is read back as %+v, %v", p.Describe(), match, again, err)
 		}
 	})

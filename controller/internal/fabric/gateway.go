@@ -113,7 +113,9 @@ func (f *Fabric) seek(r *route, payer *Switch, now time.Time) {
 		return
 	}
 	if r.sought = now; payer.afford(f.attached, now) {
-		request := ether.ARP{Request: true, SenderMAC: ether.OwnMAC, SenderIP: r.edge.Gateway.Addr(), TargetIP: r.prefix.Addr()}
+		request := ether.ARP{
+			Request: true, SenderMAC: ether.OwnMAC, SenderIP: r.edge.Gateway.Addr(), TargetIP: r.prefix.Addr(),
+		}
 		f.spread(request.Frame(ether.Everybody, packet.Untagged), r.edge, nil)
 	}
 }

@@ -167,7 +167,9 @@ func TestAHostWithIPv6AloneIsAskedByANeighbourSolicitation(t *testing.T) {
 		w.connectAll()
 		w.settle(at(0, hostPort))
 		mac, ip := topology.MAC{2, 0, 0, 0, 0, 6}, netip.MustParseAddr("fe80::6")
-		header := &layers.IPv6{Version: 6, NextHeader: layers.IPProtocolNoNextHeader, SrcIP: ip.AsSlice(), DstIP: ip.Next().AsSlice()}
+		header := &layers.IPv6{
+			Version: 6, NextHeader: layers.IPProtocolNoNextHeader, SrcIP: ip.AsSlice(), DstIP: ip.Next().AsSlice(),
+		}
 		advertisement := frameToUs(mac, layers.EthernetTypeIPv6, header)
 		w.boxes[0].Arrived(9, advertisement, true)
 		w.boxes[0].Arrived(hostPort, unicast(w.stations[at(0, hostPort)].mac, mac), true)

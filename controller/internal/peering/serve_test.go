@@ -30,7 +30,7 @@ func TestOnlyRoutesThatPacketsCanFollowAreTaken(t *testing.T) {
 		told("north", atlas.DefaultAS("north"), "north"),
 		told("east", atlas.DefaultAS("east"), "east"),
 	}
-	behindEast := Route{Prefix: netip.MustParsePrefix("10.4.0.0/24"), Via: "east", Path: learned[2].Path, FromRouter: true}
+	behindEast := Route{Prefix: netip.MustParsePrefix("10.4.0.0/24"), Path: learned[2].Path, FromRouter: true}
 	learned[2].Routes = append(learned[2].Routes, behindEast)
 	known, _ := new(atlas.Editor).Compile(&atlas.Home{Name: "west", AS: 1, Network: west}, learned)
 	if routes := routesOf(known, learned); len(routes) != 1 || routes[0].Via != "east" {

@@ -68,6 +68,7 @@ func WhoHas(ip netip.Addr, vlan packet.VLAN, to topology.MAC) []byte {
 	_ = icmp.SetNetworkLayerForChecksum(header) // It refuses only what is not IP.
 	return serialize(append(linkLayers(OwnMAC, to, vlan, layers.EthernetTypeIPv6), header, icmp,
 		&layers.ICMPv6NeighborSolicitation{
-			TargetAddress: header.DstIP, Options: layers.ICMPv6Options{{Type: layers.ICMPv6OptSourceAddress, Data: OwnMAC[:]}},
+			TargetAddress: header.DstIP,
+			Options:       layers.ICMPv6Options{{Type: layers.ICMPv6OptSourceAddress, Data: OwnMAC[:]}},
 		})...)
 }
