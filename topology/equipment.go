@@ -3,6 +3,7 @@ package topology
 import (
 	"cmp"
 	"math"
+	"slices"
 )
 
 // Equipment is a library of the types that a network's optics are built of, with the rules for what its file leaves
@@ -245,6 +246,7 @@ func (e *Equipment) Modes(band Band) (modes []Mode) {
 		return GridAnchor + GridStep*Frequency(toWhole(float64(f-GridAnchor)/float64(GridStep)))
 	}
 	for _, t := range e.Transceivers {
+		modes = slices.Grow(modes, len(t.Formats))
 		for _, format := range t.Formats {
 			m := Mode{Format: format, Transceiver: t.Type, Rate: FromMbps(1000 * format.Gbps), Band: band}
 			m.Width = (FromGHz(format.SlotGHz) + 2*GridStep - 1) / (2 * GridStep) * (2 * GridStep)

@@ -68,7 +68,7 @@ func lacking[N topology.Frequency | int](part, whole N) float64 {
 
 // misalignment sums over a node's pairs of fibres without visiting each.
 func misalignment(network *topology.Network, gaps [][]circuit.Slot) float64 {
-	band := circuit.SlotAround((network.Band.Low+network.Band.High)/2, network.Band.High-network.Band.Low)
+	band := circuit.BandSlot(network.Band)
 	freeOn := make([]int, band.High-band.Low) // how many of the node's fibres so far have each slice free
 	var common, possible int
 	for _, node := range network.Nodes {

@@ -2,6 +2,7 @@ package planning
 
 import (
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +16,34 @@ func sixteenSlots(d *topology.Network) {
 }
 
 func slots(low, high circuit.Slice) circuit.Slot { return circuit.Slot{Low: 2 * low, High: 2 * high} }
+
+func namedPolicies(t *testing.T) (all []Policy) {
+	for i, name := range PolicyNames() {
+		policy, err := PolicyNamed(name)
+		if all = append(all, policy); err != nil || slices.Index(PolicyNames(), name) != i {
+			t.Fatalf("%s is there twice, or gives %v", name, err)
+		}
+	}
+	return all
+}
+
+// A policy that is given a name is tested by that alone. On one link, none has a reason to leave a channel unused.
+func TestEveryNamedPolicyFillsALinkAndChoosesAlikeForOneSeed(t *testing.T) {
+	for i, policy := range namedPolicies(t) {
+		var runs [2][]circuit.Slot
+		for run := range runs {
+			b := newBench(t, "A B 1", sixteenSlots)
+			b.planner = Strategy{Policy: policy, Step: circuit.WidthStep, Seed: 7}.Planner(b.Network)
+			r := b.request("A", "B")
+			for r.Width = circuit.WidthStep; len(runs[run]) < 16; {
+				runs[run] = append(runs[run], b.light(r).Slot)
+			}
+		}
+		if !slices.Equal(runs[0], runs[1]) {
+			t.Errorf("%s takes %v, and then %v", PolicyNames()[i], runs[0], runs[1])
+		}
+	}
+}
 
 func TestEachPolicyTakesItsOwnSlot(t *testing.T) {
 	b := newBench(t, "A B 1, B C 1, C D 1, D E 1", sixteenSlots)
@@ -44,7 +73,7 @@ func TestEachPolicyTakesItsOwnSlot(t *testing.T) {
 			t.Errorf("random fit takes %d slots, and %v %d times", len(drawn), slot, times)
 		}
 	}
-	if _, err := PolicyNamed("worst"); err == nil || !strings.Contains(err.Error(), "best-fit, first-fit") {
+	if _, err := PolicyNamed("worst"); err == nil || !strings.Contains(err.Error(), "first-fit, ") {
 		t.Errorf("an unknown policy gives %v", err)
 	}
 }

@@ -241,7 +241,7 @@ func TestWithARateBothRoutesOfAPairAreSoundUnderEveryPolicy(t *testing.T) {
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 13))
 		network := withRelays(t, rng, randomNetwork(t, rng))
-		policy := sample.Pick(rng, nil, FirstFit, LastFit, BestFit, RandomFit, MostUsed)
+		policy := sample.Pick(rng, append(namedPolicies(t), nil)...)
 		planner, occupancy := Strategy{Policy: policy, Reach: formats()}.Planner(network), circuit.NewOccupancy(network)
 		model := naive{network, map[topology.End][]circuit.Slot{}, map[topology.End]bool{}}
 		for step := range 20 {

@@ -29,3 +29,11 @@ func IsTotal(cell string) bool { return total.MatchString(cell) }
 
 // StartsWithTotal is [IsTotal] with any words after the first.
 func StartsWithTotal(cell string) bool { return totalStart.MatchString(cell) }
+
+// AsText keeps a spreadsheet from running a cell as a formula.
+func AsText(cell string) string {
+	if strings.IndexAny(cell, "=+-@\t\r") == 0 {
+		return "'" + cell
+	}
+	return cell
+}

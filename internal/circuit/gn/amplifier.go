@@ -9,7 +9,7 @@ import (
 
 // amplifierType is one of the library, made ready for use.
 type amplifierType struct {
-	topology.AmplifierType
+	*topology.AmplifierType
 	// first and second are the stages, if it has two.
 	first, second *amplifierType
 	// coils are the two terms of [amplifierType.twoCoils].
@@ -22,7 +22,7 @@ func amplifierTypes(library *topology.Equipment) []amplifierType {
 	types := make([]amplifierType, len(library.Amplifiers))
 	for i := range types {
 		t := &types[i]
-		t.AmplifierType = library.Amplifiers[i]
+		t.AmplifierType = &library.Amplifiers[i]
 		if t.coversLoad = library.Reference.IsWithin(t.Tuning); t.Model == topology.VariableGain {
 			least := t.NFMin.Ratio()
 			second := (t.NFMax.Ratio() - least) / ((2 * (t.GainMax - t.GainMin)).Ratio() - 1)
@@ -32,6 +32,7 @@ func amplifierTypes(library *topology.Equipment) []amplifierType {
 	for i := range types {
 		if t := &types[i]; t.Model == topology.DualStage {
 			t.first, t.second = findType(types, t.Stages[0]), findType(types, t.Stages[1])
+			t.AmplifierType = new(*t.AmplifierType)
 			t.GainMax, t.PowerMax = t.first.GainMax+t.second.GainMax, t.second.PowerMax
 		}
 	}

@@ -36,7 +36,7 @@ type Search struct {
 
 	// What keeps a way through waypoints from passing a node twice: see untangle.
 	watched     []topology.NodeIndex
-	tolls       []Cost // for each stretch and node
+	charges     []Cost // for each stretch and node
 	comparisons int
 	// LabelsSpent is the work of the negotiations since [Search.Afresh].
 	LabelsSpent int
@@ -80,15 +80,12 @@ type label struct {
 	node   topology.NodeIndex
 	link   topology.LinkIndex
 	parent int32
-	cost   Cost
 	// relayed says that the way goes on through a relay at the node, of the kind relay.
 	relayed bool
 	relay   topology.RelayKind
-	// converters is as many as cost the same as the relays so far.
-	converters uint8
+	// tolls is the part of the cost that is for relays.
+	cost, tolls Cost
 }
-
-func (l *label) tolls() Cost { return Cost(l.converters) * tollOf(topology.Converter) }
 
 // standing is what, beside its cost, decides where a label may still go.
 type standing struct {
@@ -173,7 +170,7 @@ func (s *Search) reset() {
 // records the rest. It reports whether any are left.
 func (s *Search) settle(i int32) bool {
 	node, mine, starts := s.labels[i].node, s.labels[i].standing, s.carried.Row(int(i))
-	if s.goal.MaxLatency == 0 || (s.goal.Order == circuit.ByLength && s.tolls == nil && s.goal.Signal.Relays == nil) {
+	if s.goal.MaxLatency == 0 || (s.goal.Order == circuit.ByLength && s.charges == nil && s.goal.Signal.Relays == nil) {
 		mine.length = 0 // a label that costs more is then never better for being shorter
 	}
 	cost, twin := Cost(0), int32(none)
@@ -207,7 +204,7 @@ func (s *Search) settle(i int32) bool {
 func (s *Search) extend(parent int32, over topology.Degree, pass Passage) {
 	s.Steps++
 	from, length := &s.labels[parent], s.network.Links[over.Link].Length
-	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent, converters: from.converters}
+	next := label{standing: from.standing, node: over.Neighbour, link: over.Link, parent: parent, tolls: from.tolls}
 	next.length += length
 	next.cost = from.cost + costBy(s.goal.Order, length, 1)
 	turnsBack := from.parent != none && from.link == over.Link
@@ -216,8 +213,8 @@ func (s *Search) extend(parent int32, over topology.Degree, pass Passage) {
 	if (turnsBack && !s.goal.mayLoop()) || !s.advance(&next) || s.goal.Signal.Reach != nil && !s.bears(&next) {
 		return
 	}
-	if s.tolls != nil {
-		next.cost += s.tolls[next.passed*len(s.network.Nodes)+int(next.node)]
+	if s.charges != nil {
+		next.cost += s.charges[next.passed*len(s.network.Nodes)+int(next.node)]
 	}
 	estimate := s.estimate(&next)
 	if estimate == Unreachable {

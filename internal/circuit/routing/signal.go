@@ -47,7 +47,7 @@ func (s *Search) estimate(l *label) Cost {
 		ahead = s.gauge.tollsAhead(l, g.Budget)
 	}
 	if g.Relays != nil {
-		left = g.Relays.MostTolls - l.tolls()
+		left = g.Relays.MostTolls - l.tolls
 	}
 	if rest == Unreachable || ahead > left {
 		return Unreachable
@@ -81,8 +81,8 @@ func (s *Search) forkAtRelays(i int32) {
 	}
 	for _, kind := range [2]topology.RelayKind{topology.Converter, topology.Regenerator} {
 		fork := s.labels[i]
-		fork.relayed, fork.relay, fork.cost = true, kind, fork.cost+tollOf(kind)
-		fork.converters += uint8(tollOf(kind) / tollOf(topology.Converter))
+		fork.relayed, fork.relay = true, kind
+		fork.cost, fork.tolls = fork.cost+tollOf(kind), fork.tolls+tollOf(kind)
 		switch {
 		case !g.Relays.Has(fork.node, kind):
 			continue

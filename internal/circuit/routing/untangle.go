@@ -69,8 +69,8 @@ func (s *Search) tooTangled() bool {
 func (s *Search) negotiate(pass Passage) (circuit.Route, bool) {
 	const highestToll = 1 << 52
 	nodes, stretches := len(s.network.Nodes), len(s.goal.Via)+1
-	s.tolls = make([]Cost, stretches*nodes)
-	defer func() { s.tolls = nil }()
+	s.charges = make([]Cost, stretches*nodes)
+	defer func() { s.charges = nil }()
 	fights, users := make([]float64, nodes), make([]uint32, nodes)
 	hop, pressure := 0.0, 1.0
 	for round := 0; round < maxRounds*stretches && s.LabelsSpent < maxLabels; round++ {
@@ -93,7 +93,7 @@ func (s *Search) negotiate(pass Passage) (circuit.Route, bool) {
 			if users[node]&^(1<<turn) != 0 {
 				toll += (toll + hop) * pressure
 			}
-			s.tolls[turn*nodes+node] = Cost(min(toll, highestToll))
+			s.charges[turn*nodes+node] = Cost(min(toll, highestToll))
 		}
 		pressure = min(pressure*1.1, 1000)
 	}

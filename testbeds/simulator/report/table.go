@@ -5,8 +5,8 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
 
+	"lightloom/internal/sheet"
 	"lightloom/testbeds/simulator"
 )
 
@@ -22,7 +22,7 @@ func CSV(w io.Writer, results *simulator.Results) error {
 	for _, p := range results.Points {
 		by := p.BlockedBy
 		rows = append(rows, []string{
-			asText(p.Policy), p.Order, strconv.Itoa(p.K), decimal(p.Load),
+			sheet.AsText(p.Policy), p.Order, strconv.Itoa(p.K), decimal(p.Load),
 			whole(p.Requests), whole(p.Blocked), decimal(p.Blocking), decimal(p.CI95),
 			whole(by.NoSpectrum), whole(by.NoPort), whole(by.NoRoute), whole(by.OutOfReach),
 			decimal(p.BandwidthBlocking), decimal(p.BandwidthCI95), decimal(p.Utilisation),
@@ -30,14 +30,6 @@ func CSV(w io.Writer, results *simulator.Results) error {
 		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)
-}
-
-// asText keeps a spreadsheet from running a cell as a formula.
-func asText(cell string) string {
-	if strings.IndexAny(cell, "=+-@\t\r") == 0 {
-		return "'" + cell
-	}
-	return cell
 }
 
 // Document is results as JSON has them. Where there is one point, its fields are at the top too.

@@ -68,7 +68,7 @@ func lengthCell(length topology.Length) string {
 // needsGuard finds what a spreadsheet would run as a formula, or we would skip as a comment, a blank or a total.
 func needsGuard(cell string) bool {
 	cell = strings.TrimLeft(cell, "'")
-	return strings.IndexAny(cell, "=+-–—@#") == 0 || sheet.IsTotal(cell)
+	return sheet.AsText(cell) != cell || strings.IndexAny(cell, "–—#") == 0 || sheet.IsTotal(cell)
 }
 
 // guard marks a cell as text with an apostrophe, as spreadsheets do.
