@@ -71,7 +71,10 @@ func (m *Model) follow(mode int, nodes []topology.NodeIndex, links []topology.Li
 	lumped, power := s.txNoise, 0.0
 	for i, link := range links {
 		d := m.direction(link, nodes[i])
-		h, way := m.hop(d, mode), &d.start.express
+		h, way := d.hops.of(mode).Load(), &d.start.express
+		if h == nil { // A known path is spared the call.
+			h = m.hop(d, mode)
+		}
 		if h.isLost() {
 			return tally{noise: noise{ase: math.Inf(1)}}
 		}
