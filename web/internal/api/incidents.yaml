@@ -4,7 +4,7 @@ operations:
   listIncidents:
     description: A tenant sees only those that touched its services, and in them only its own.
     parameters:
-      state: {description: "Some of `open`, `recovered` and `closed`. By default `all`."}
+      state: {description: "Some of `open`, `recovered` and `closed`, with commas between. By default `all`."}
   createWebhook:
     description: |
       It is sent `{"type", "timestamp", "text", "data"}` when an incident opens, recovers, reopens or closes. `data`

@@ -41,7 +41,7 @@ operations:
     example: {from: Amsterdam, to: Milan, width_ghz: 150}
     parameters:
       max_moves: {schema: {type: integer, minimum: 1, maximum: 32, default: 8}}
-      leave: {description: "The ids of lightpaths that stay where they are."}
+      leave: {description: "The ids of lightpaths that stay where they are, with commas between."}
       only: {description: "The ids of the only lightpaths that may move, such as those of a proposal."}
       keep_frequencies: {description: No move retunes a laser.}
 

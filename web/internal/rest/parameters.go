@@ -86,7 +86,7 @@ var (
 	}
 	states = Parameter{
 		Name: "state", In: "query", Explode: new(false), Schema: listOf(ofType("string")), read: readStates,
-		Description: "`all`, or some values of State. Without it, ended and failed ones are left out.",
+		Description: "`all`, or states with commas between. Without it, ended and failed ones are left out.",
 	}
 )
 

@@ -25,7 +25,8 @@ export function announceLogout() {
 
 /** @param {string} action as the OpenAPI document has it, such as "DELETE /leases/{id}" */
 export function may(action) {
-  return caller.actions.includes(action);
+  // The testbed's routes are granted as one.
+  return caller.actions.includes(action.replace(/( \/testbed)\/.*/, "$1"));
 }
 
 /** Whether the caller sees every project's things, and the devices. */
