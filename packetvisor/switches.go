@@ -9,7 +9,6 @@ import (
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/packet"
 	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
@@ -47,9 +46,6 @@ const (
 	SliceConnected    = slicer.SliceConnected
 	SliceDisconnected = slicer.SliceDisconnected
 )
-
-// CheckGuard refuses the patterns of a rule that no switch could guard against the entries of later rules' slices.
-func CheckGuard(patterns []packet.Pattern) error { return slicer.CheckGuard(patterns) }
 
 func (v *Visor) journalPath(id topology.DatapathID) string {
 	return filepath.Join(v.config.Dir, id.String())

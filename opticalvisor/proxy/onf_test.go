@@ -12,6 +12,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/internal/testenv"
 	"lightloom/openflow"
+	"lightloom/opticalvisor"
 )
 
 func with(mod *openflow.FlowMod, edit func(*openflow.FlowMod)) *openflow.FlowMod {
@@ -24,7 +25,7 @@ func removal(mod *openflow.FlowMod) *openflow.FlowMod {
 }
 
 func TestAFlowThatCannotBeHadGetsItsOwnError(t *testing.T) {
-	run(t, hub, Settings{}, func(_ *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(_ *testing.T, r *rig) {
 		held, tuned := join(1, 2, channel(0)), join(11, 1, channel(2))
 		r.do(r.Flow(held), r.Flow(tuned))
 		free := func(edit func(*openflow.FlowMod)) *openflow.FlowMod {
@@ -63,7 +64,7 @@ func TestAFlowThatCannotBeHadGetsItsOwnError(t *testing.T) {
 }
 
 func TestAFlowReadsBackAsItWasWritten(t *testing.T) {
-	run(t, hub, Settings{}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 		signal := openflow.OChSignal{Grid: openflow.GridDWDM, Spacing: openflow.Spacing50GHz, N: 1, M: 1}
 		mod := &openflow.FlowMod{
 			Cookie: 0xfeed, Priority: 7, Flags: openflow.SendFlowRemoved,
@@ -91,7 +92,7 @@ func TestAFlowReadsBackAsItWasWritten(t *testing.T) {
 }
 
 func TestPipelinedFlowsAreOneChange(t *testing.T) {
-	run(t, hub, Settings{}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 		passing, staying := join(1, 2, channel(0)), join(10, 1, channel(0))
 		r.want([]openflow.ErrorCode{0, openflow.ErrOverlap, 0, 0, 0},
 			r.Flow(passing), r.Flow(staying), removal(r.Flow(passing)), r.Flow(staying), r.Flow(staying.Reverse()))
@@ -102,7 +103,7 @@ func TestPipelinedFlowsAreOneChange(t *testing.T) {
 }
 
 func TestAReplacementThatTheDeviceRefusesLeavesTheOldEntry(t *testing.T) {
-	run(t, hub, Settings{}, func(_ *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(_ *testing.T, r *rig) {
 		before, other := join(1, 2, channel(0)), join(1, 2, channel(1))
 		r.do(r.Flow(before))
 		r.node.refuses = func(e Entry) bool { return e.Out.Port == 10 }
@@ -112,7 +113,7 @@ func TestAReplacementThatTheDeviceRefusesLeavesTheOldEntry(t *testing.T) {
 }
 
 func TestASwitchHangsUpWhenItCannotUndoARefusedRequest(t *testing.T) {
-	run(t, hub, Settings{}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 		r.do(r.Flow(join(1, 2, channel(0))))
 		r.node.refuses = func(Entry) bool { return true }
 		refusals, err := r.Batch(t.Context(), r.Flow(join(1, 10, channel(0))))
@@ -124,7 +125,7 @@ func TestASwitchHangsUpWhenItCannotUndoARefusedRequest(t *testing.T) {
 
 func TestAFullBatchDoesNotPartAnEntryFromItsReverse(t *testing.T) {
 	for _, before := range []int{maxBatch - 2, maxBatch - 1} {
-		run(t, old, Settings{}, func(_ *testing.T, r *rig) {
+		run(t, old, opticalvisor.Settings{}, func(_ *testing.T, r *rig) {
 			x := join(1, 2, channel(0))
 			idle := slices.Repeat([]openflow.Message{removal(r.Flow(join(1, 2, channel(1))))}, before)
 			r.do(append(idle, r.Flow(x), r.Flow(x.Reverse()))...)
@@ -136,7 +137,7 @@ func TestAFullBatchDoesNotPartAnEntryFromItsReverse(t *testing.T) {
 }
 
 func TestADeviceWithoutOneWayEntriesTakesOnlyPairs(t *testing.T) {
-	run(t, old, Settings{RequestsPerS: 1}, func(_ *testing.T, r *rig) {
+	run(t, old, opticalvisor.Settings{RequestsPerS: 1}, func(_ *testing.T, r *rig) {
 		x, lone := join(1, 2, channel(0)), join(1, 2, channel(1))
 		r.want([]openflow.ErrorCode{0, openflow.ErrBadActionArgument, 0}, r.Flow(x), r.Flow(lone), r.Flow(x.Reverse()))
 		r.want([]openflow.ErrorCode{openflow.ErrBadActionArgument}, removal(r.Flow(x)))
@@ -149,7 +150,7 @@ func TestADeviceWithoutOneWayEntriesTakesOnlyPairs(t *testing.T) {
 // Open vSwitch does not know the optical fields, so this conversation has none.
 func TestOpenVSwitchReadsWhatASwitchSays(t *testing.T) {
 	ofctl, file := testenv.Program(t, "ovs-ofctl"), filepath.Join(t.TempDir(), "messages")
-	run(t, hub, Settings{}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 		for _, request := range []openflow.Message{
 			&openflow.FeaturesRequest{}, &openflow.DescriptionRequest{}, &openflow.PortDescriptionRequest{},
 			&openflow.FlowStatsRequest{}, &openflow.AggregateStatsRequest{}, &openflow.GetConfigRequest{},

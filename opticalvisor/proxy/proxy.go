@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 
 	"lightloom/internal/wait"
-
 	"lightloom/openflow/ofswitch"
+	"lightloom/opticalvisor"
 	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
 )
@@ -23,14 +23,14 @@ type Proxy struct {
 
 // New returns the proxy of a slice of a network. The settings have been checked, and name a controller. complain
 // hears why a switch has no connection, at most once a minute.
-func New(network *topology.Network, settings Settings, complain func(error)) *Proxy {
+func New(network *topology.Network, settings opticalvisor.Settings, complain func(error)) *Proxy {
 	p := &Proxy{network: network, tenant: ofswitch.NewTenant(ofswitch.Dialer(settings.Controller, nil), complain)}
 	p.SetRate(settings)
 	return p
 }
 
 // SetRate takes the rate of requests from new settings.
-func (p *Proxy) SetRate(settings Settings) { p.tenant.SetRate(settings.Rate()) }
+func (p *Proxy) SetRate(settings opticalvisor.Settings) { p.tenant.SetRate(settings.Rate()) }
 
 // Switch is one node of a slice, as the slice's controller meets it.
 type Switch struct {

@@ -14,6 +14,7 @@ import (
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/openflow/ofconn"
+	"lightloom/opticalvisor"
 	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
@@ -108,7 +109,7 @@ func (t *tap) Read(b []byte) (int, error) {
 	return n, err
 }
 
-func run(t *testing.T, index topology.NodeIndex, settings Settings, test func(*testing.T, *rig)) {
+func run(t *testing.T, index topology.NodeIndex, settings opticalvisor.Settings, test func(*testing.T, *rig)) {
 	t.Helper()
 	file, err := topofile.Parse("test", []byte(network))
 	if err != nil {

@@ -3,9 +3,7 @@ package proxy
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -13,12 +11,13 @@ import (
 	"lightloom/circuit"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
 func TestAFlowNeedsNoBarrier(t *testing.T) {
 	for _, node := range []topology.NodeIndex{hub, old} {
-		run(t, node, Settings{}, func(t *testing.T, r *rig) {
+		run(t, node, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 			x := join(1, 2, channel(0))
 			if err := r.Send(t.Context(), r.Flow(x), r.Flow(x.Reverse())); err != nil {
 				t.Fatal(err)
@@ -30,7 +29,7 @@ func TestAFlowNeedsNoBarrier(t *testing.T) {
 }
 
 func TestRequestsBeyondTheRateWait(t *testing.T) {
-	run(t, hub, Settings{RequestsPerS: 10}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{RequestsPerS: 10}, func(t *testing.T, r *rig) {
 		start := time.Now()
 		r.do(slices.Repeat([]openflow.Message{&openflow.SetConfig{}}, 29)...)
 		for range 10 {
@@ -44,7 +43,7 @@ func TestRequestsBeyondTheRateWait(t *testing.T) {
 
 // The real node takes the lock that all tenants share.
 func TestRequestsThatChangeNothingLeaveTheNodeAlone(t *testing.T) {
-	run(t, hub, Settings{}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 		held := r.Flow(join(1, 2, channel(0)))
 		r.do(held)
 		ask[*openflow.FlowStatsReply](r, &openflow.FlowStatsRequest{})
@@ -61,7 +60,7 @@ func TestRequestsThatChangeNothingLeaveTheNodeAlone(t *testing.T) {
 
 func TestATableBeyondOneMessageIsReadBackWhole(t *testing.T) {
 	const count = 4000
-	for _, settings := range []Settings{{}, in10} {
+	for _, settings := range []opticalvisor.Settings{{}, in10} {
 		run(t, hub, settings, func(t *testing.T, r *rig) {
 			r.alter(func(v *View) {
 				for port := range topology.PortNumber(count) {
@@ -87,7 +86,7 @@ func TestAMalformedMessageIsRefusedAndEndsTheConnection(t *testing.T) {
 		"":                  {4, 14, 0, 12, 0, 0, 0, 9, 1, 2, 3, 4},
 		topology.OpenFlow10: {1, 0xff, 0, 12, 0, 0, 0, 9, 0, 0, 0, 0},
 	} {
-		run(t, hub, Settings{OpenFlow: dialect}, func(t *testing.T, r *rig) {
+		run(t, hub, opticalvisor.Settings{OpenFlow: dialect}, func(t *testing.T, r *rig) {
 			if _, err := r.wire.Write(garbage); err != nil {
 				t.Fatal(err)
 			}
@@ -102,7 +101,7 @@ func TestAMalformedMessageIsRefusedAndEndsTheConnection(t *testing.T) {
 }
 
 func TestChangesOfPortsAreAnnounced(t *testing.T) {
-	run(t, hub, Settings{}, func(t *testing.T, r *rig) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
 		holed := []circuit.Slot{channel(0), channel(2)}
 		r.alter(func(v *View) {
 			v.Ports = []Port{
@@ -123,21 +122,4 @@ func TestChangesOfPortsAreAnnounced(t *testing.T) {
 			t.Errorf("the share is %s, %v", got, err)
 		}
 	})
-}
-
-func TestSettingsAreChecked(t *testing.T) {
-	for settings, field := range map[Settings]string{
-		{}: "", {Controller: "127.0.0.1:6653", RequestsPerS: 5}: "", {Controller: "[::1]:1"}: "",
-		{Controller: "localhost:6653", OpenFlow: "1.0"}: "", {RequestsPerS: Unlimited}: "",
-
-		{Controller: "localhost"}: "controller:", {Controller: ":6653"}: "controller:",
-		{Controller: "localhost:0"}: "controller:", {Controller: "localhost:65536"}: "controller:",
-		{Controller: "local host:1"}: "controller:", {Controller: "127.0.0.256:1"}: "controller:",
-		{Controller: "tcp:127.0.0.1:1"}: "controller:", {OpenFlow: "1.5"}: "openflow:",
-		{RequestsPerS: -2}: "requests_per_s:", {RequestsPerS: math.NaN()}: "requests_per_s:",
-	} {
-		if err := settings.Check(); (err == nil) != (field == "") || err != nil && !strings.HasPrefix(err.Error(), field) {
-			t.Errorf("%+v: got %v, want %q", settings, err, field)
-		}
-	}
 }

@@ -7,10 +7,11 @@ import (
 	"lightloom/circuit"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
-var in10 = Settings{OpenFlow: topology.OpenFlow10}
+var in10 = opticalvisor.Settings{OpenFlow: topology.OpenFlow10}
 
 func TestACircuitThatCannotBeHadGetsItsOwnError(t *testing.T) {
 	run(t, hub, in10, func(_ *testing.T, r *rig) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"lightloom/internal/packetvisor/fit"
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
@@ -181,13 +182,10 @@ func (p *Policies) indicators(match *ofmatch.Match, level Level) (parts []ofmatc
 	return parts
 }
 
-// MaxIndicators is how many entries one pattern of a policy may take for each row.
-const MaxIndicators = 64
-
 func appendPieces(parts []ofmatch.Match, p packet.Pattern, written *packet.Pattern) []ofmatch.Match {
 	asWritten := *written
 	asWritten.Mask.Put(packet.InPort, p.Mask.Get(packet.InPort))
-	pieces, _ := ofmatch.Dialect{Version: openflow.Version13}.Split(nil, &p, &asWritten, MaxIndicators)
+	pieces, _ := ofmatch.Dialect{Version: openflow.Version13}.Split(nil, &p, &asWritten, fit.MaxIndicators)
 	for _, piece := range pieces {
 		if part := (ofmatch.Match{Pattern: piece}); !slices.Contains(parts, part) {
 			parts = append(parts, part)

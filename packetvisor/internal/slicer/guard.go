@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"slices"
 
+	"lightloom/internal/packetvisor/fit"
 	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
@@ -12,9 +13,6 @@ import (
 	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 )
-
-// maxGuardEntries is how many entries may guard one region.
-const maxGuardEntries = 4096
 
 var toController = []openflow.Instruction{openflow.ApplyActions{flowtable.ToController}}
 
@@ -32,18 +30,6 @@ type guards struct {
 type lack struct {
 	region *flowspace.Region
 	why    error
-}
-
-// CheckGuard refuses patterns that are too wide for a guard even on OpenFlow 1.3.
-func CheckGuard(patterns []packet.Pattern) error {
-	for i := range patterns {
-		if (ofmatch.Dialect{Version: openflow.Version13}).Spread(&patterns[i]) > maxGuardEntries {
-			return fmt.Errorf("a switch cannot mask ports, types or protocols, and would need more than %d entries for one "+
-				"part of these ranges; narrow them, or take the whole protocol and except ports by earlier rules",
-				maxGuardEntries)
-		}
-	}
-	return nil
 }
 
 func (s *Switch) raiseGuards() {
@@ -90,7 +76,7 @@ func (s *Switch) fence(
 	} else if r.Level >= s.layout.Bands {
 		return nil, fmt.Errorf("the rules of different slices lie more than %d deep", confine.MaxBands)
 	}
-	patterns, err := s.Dialect.Split(nil, p, &packet.Pattern{}, maxGuardEntries)
+	patterns, err := s.Dialect.Split(nil, p, &packet.Pattern{}, fit.MaxGuardEntries)
 	entries := make([]*entry, len(patterns))
 	for i := range patterns {
 		entries[i] = &entry{region: r, cookie: s.cookieOf(0, 0)}
