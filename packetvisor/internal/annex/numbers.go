@@ -53,7 +53,8 @@ const (
 	ControllerSlot       = FloodSlot + 1
 	TrialSlot            = FloodSlot + 2
 
-	variantBits, SlotBits = 11, 12
+	SlotBits    = 12
+	variantBits = 11
 )
 
 // GroupID returns the number of one variant of a group of a site.

@@ -1,4 +1,4 @@
-// package confine keeps a slice within its part of one switch: its ports and VLANs, its groups and meters, and its band
+// Package confine keeps a slice within its part of one switch: its ports and VLANs, its groups and meters, and its band
 // of priorities. It follows what actions do to a packet, and refuses what would leave the slice. It sends nothing, and
 // knows nothing of the slice's flows.
 package confine

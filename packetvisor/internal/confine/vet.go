@@ -18,8 +18,10 @@ import (
 type Manner bool
 
 const (
-	// Strict refuses it. Lenient leaves it out, as a switch does one to a port that has gone.
-	Strict, Lenient Manner = true, false
+	// Strict refuses it.
+	Strict Manner = true
+	// Lenient leaves it out, as a switch does one to a port that has gone.
+	Lenient Manner = false
 
 	// maxSteps bounds the actions that are followed for one flow, in all its entries, floods and groups.
 	maxSteps = 1 << 18

@@ -1,4 +1,4 @@
-// package wrapping has the matches and actions that put a virtual network's frames behind their tag, and take them out
+// Package wrapping has the matches and actions that put a virtual network's frames behind their tag, and take them out
 // again. It knows nothing of networks but their tags.
 package wrapping
 
