@@ -10,6 +10,7 @@ import (
 
 func TestTablesGroupsAndMeters(t *testing.T) {
 	onOpenVSwitch(t, only13, []scenario{
+		{"a flow that leaves the VLAN open sends each only where it is the slice's", openVLANsKeepToTheirPorts},
 		{"a miss in a later table meets no other slice's entry", laterTablesAreGuarded},
 		{"rewrites cannot add up to an escape across tables", rewritesDoNotAddUp},
 		{"each slice has its own groups", groupsArePerSlice},
@@ -164,4 +165,27 @@ func rolesAreKept(t *testing.T, r *rig) {
 	a.wantRefusal(of.ErrStaleGeneration, &of.RoleRequest{Role: of.RoleMaster, Generation: 4})
 	r.inject(1, headers{vlan: 10}.frame())
 	want(t, "packet-ins", len(pending[*of.PacketIn](a.peer)), 0)
+}
+
+func openVLANsKeepToTheirPorts(t *testing.T, r *rig) {
+	a := r.owner(1, "in_port=1", "in_port=2 vlan=20", "in_port=3")
+	r.owner(1, "in_port=2 vlan=30")
+	fromHost := of.Match{of.InPort.Is(1)}
+	for _, actions := range [][]of.Action{to(2, 3), to(of.PortFlood)} {
+		a.do(flow(1, fromHost, actions...))
+		r.wantPorts(1, headers{vlan: 20}, 2, 3)
+		for _, id := range []uint16{0, 21, 30} {
+			r.wantPorts(1, headers{vlan: id}, 3)
+		}
+	}
+	want(t, "flows and entries", []int{len(a.flows()), len(r.entries())}, []int{1, 14})
+	a.wantRefusal(of.ErrBadOutPort, in(0, 2, fromHost, of.WriteActions(to(2))))
+	a.wantRefusal(of.ErrBadOutPort, flow(2, fromHost, to(2, 4)...))
+	modify := func(ports ...of.PortNumber) of.Message {
+		return with(flow(1, fromHost, to(ports...)...), func(m *of.FlowMod) { m.Command = of.FlowModifyStrict })
+	}
+	a.do(modify(3))
+	want(t, "entries", len(r.entries()), 1)
+	a.change(func(s *packetvisor.Slice) { s.MaxEntries = new(13) })
+	a.wantRefusal(of.ErrTableFull, modify(2))
 }

@@ -311,6 +311,14 @@ func (w *world) hasSegment(s *tenant, port int, id uint16) bool {
 	return w.ownsAny(s, func(p arrival) bool { return p.port == port && p.vlan == id })
 }
 
+// mayHaveSegment also tries the values that no rule has.
+func (w *world) mayHaveSegment(s *tenant, port int, id uint16) bool {
+	return slices.ContainsFunc(arrivalsOf([]int{port}, []uint16{id}, 1), func(p arrival) bool {
+		owner, _ := w.decide(p)
+		return owner == s
+	})
+}
+
 func (w *world) deleteFlows() {
 	s, b := w.someTenant(), drawBox(w.t, false)
 	mod := &of.FlowMod{Command: of.FlowDelete, Table: of.AllTables, Match: b.match()}
@@ -374,6 +382,9 @@ func (w *world) comparePort(owner *tenant, p arrival, port int, got, alone [][]b
 		}
 		if !w.hasPort(owner, port) {
 			w.t.Fatalf("%+v left by port %d, which its owner does not have", p, port)
+		}
+		if w.version == of.Version13 && port != p.port && !w.mayHaveSegment(owner, port, h.vlan) {
+			w.t.Fatalf("%+v left by port %d as %+v, where that VLAN is not its owner's", p, port, h)
 		}
 	}
 	if len(alone) > 0 && w.hasSegment(owner, port, headersOf(alone[0]).vlan) {

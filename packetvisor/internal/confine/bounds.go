@@ -16,6 +16,8 @@ type Site struct {
 	Dialect  ofmatch.Dialect
 	Features openflow.FeaturesReply
 	Ports    ofrelay.Ports
+
+	vlans kinship
 }
 
 // Tables returns how many the slices have.

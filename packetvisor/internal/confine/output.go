@@ -58,10 +58,19 @@ func (v *vetting) mayLeave(port openflow.PortNumber, named bool) (bool, error) {
 			port, openflow.ErrUnsupportedOrder)
 	case v.isProbe && !v.rewrite.KeepsType(), !v.isProbe && !v.stays(port):
 		return false, v.escape()
-	case !v.isProbe && v.packets != nil && !v.hasSegment(port, new(v.rewrite.Apply(v.packets))):
-		if named || v.inSet {
-			return false, fmt.Errorf("the packets' VLAN is not the slice's on port %v (%w)", port, openflow.ErrBadOutPort)
-		}
+	case v.isProbe || v.packets == nil:
+		return !v.isMute(port), nil
+	}
+	switch has, lacks := v.segmentsOf(port, new(v.rewrite.Apply(v.packets))); {
+	case !lacks:
+	case has && v.inSet:
+		return false, fmt.Errorf("some of the packets' VLANs are not the slice's on port %v; match the VLAN (%w)", port,
+			openflow.ErrBadOutPort)
+	case has:
+		v.isMixed = true
+	case named || v.inSet:
+		return false, fmt.Errorf("the packets' VLAN is not the slice's on port %v (%w)", port, openflow.ErrBadOutPort)
+	default:
 		return false, nil
 	}
 	return !v.isMute(port), nil

@@ -2,6 +2,7 @@ package confine
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -47,10 +48,15 @@ type vetting struct {
 	beforeTags []packet.Rewrite
 	// isUncovered says that a tag may have come to light that no rule has seen.
 	isUncovered bool
-	steps       int
+	// isMixed says that only some of the packets may take an output, by their VLANs.
+	isMixed bool
+	steps   int
 	// keeps is the last rewrite that was found to keep the packets where they came in.
 	keeps packet.Rewrite
 }
+
+// ErrMixed says that a flow is allowed, but that its packets must be told apart: see [Halve].
+var ErrMixed = errors.New("only some of the packets' VLANs are the slice's on a port that they are sent to")
 
 // VetEntry translates a flow's instructions for some of its packets, which a rule decides. It says how many steps that
 // took, of those that the flow's other entries have left.
@@ -59,6 +65,9 @@ func (b *Bounds) VetEntry(
 ) (_ []openflow.Instruction, steps int, _ error) {
 	v := vetting{Bounds: b, manner: manner, packets: packets, rule: rule, steps: taken}
 	instructions, err := v.instructions(f.Instructions, f.Table)
+	if err == nil && v.isMixed {
+		err = ErrMixed
+	}
 	return instructions, v.steps - taken, err
 }
 

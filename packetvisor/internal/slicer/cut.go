@@ -51,17 +51,40 @@ func (g *guest) cut(f *flow, manner confine.Manner) ([]*entry, error) {
 	if entries = withoutRepeats(entries); len(entries) == 0 && !g.IsProduction() {
 		return nil, errOutside
 	}
-	steps := 0
 	for _, e := range entries {
 		if e.region.Level >= g.s.layout.Bands || !g.IsProduction() && g.s.isExposed(&e.Match.Pattern, e.region) {
 			return nil, errExposed
 		}
-		e.instructions, e.weight, err = g.VetEntry(&f.Flow, &e.Match.Pattern, e.region.Rule, manner, steps)
-		if steps += e.weight; err != nil {
+	}
+	return g.instruct(entries, manner)
+}
+
+// instruct gives entries their instructions. One whose packets may take an output only in some VLANs is halved, until
+// each part either has that output or lacks it.
+func (g *guest) instruct(entries []*entry, manner confine.Manner) ([]*entry, error) {
+	steps, whole := 0, len(entries)
+	for i := 0; i < len(entries); i++ {
+		var err error
+		e := entries[i]
+		if i == whole {
+			manner = confine.Lenient
+		}
+		e.instructions, e.weight, err = g.VetEntry(&e.flow.Flow, &e.Match.Pattern, e.region.Rule, manner, steps)
+		switch steps += e.weight; {
+		case errors.Is(err, confine.ErrMixed):
+			for _, half := range confine.Halve(&e.Match.Pattern) {
+				part := *e
+				part.Match.Pattern, entries = half, append(entries, &part)
+			}
+			entries[i] = nil
+		case err != nil:
 			return nil, err
-		} else if port, mask := e.Match.Get(packet.InPort); mask != 0 && g.IsDeaf(openflow.PortNumber(port)) {
+		case e.Match.Mask.Get(packet.InPort) != 0 && g.IsDeaf(openflow.PortNumber(e.Match.Value.Get(packet.InPort))):
 			e.instructions = nil // On 1.0 it may outrank the fence.
 		}
+	}
+	if entries = slices.DeleteFunc(entries, func(e *entry) bool { return e == nil }); len(entries) > MaxPieces {
+		return nil, errPieces
 	}
 	return entries, nil
 }

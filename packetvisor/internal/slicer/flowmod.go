@@ -127,7 +127,7 @@ func (g *guest) modify(r *ofproxy.Request, m *openflow.FlowMod, flows []*flow) e
 // recut returns the entries that some flows would have after a modification, or says why they cannot.
 func (g *guest) recut(m *openflow.FlowMod, flows []*flow) (cuts [][]*entry, err error) {
 	cuts = make([][]*entry, len(flows))
-	growth := 0
+	more, growth := 0, 0
 	for i, f := range flows {
 		had := f.Instructions
 		f.Instructions = m.Instructions
@@ -139,8 +139,9 @@ func (g *guest) recut(m *openflow.FlowMod, flows []*flow) (cuts [][]*entry, err 
 		} else if growth += weigh(cuts[i]) - weigh(f.entries); g.weight+growth > maxWeight {
 			return nil, errWeight
 		}
+		more += len(cuts[i]) - len(f.entries)
 	}
-	return cuts, g.admit(m, 0, growth)
+	return cuts, g.admit(m, more, growth)
 }
 
 func (f *flow) reword(w *wording) { f.wording, f.Instructions, f.Cookie = w, w.instructions, w.cookie }
