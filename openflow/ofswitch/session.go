@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"lightloom/internal/wait"
-
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 )
@@ -22,7 +21,7 @@ const maxPacketIns = 2048
 
 var errBacklog = errors.New("the controller has stopped reading its events")
 
-// Session is the conversation with one controller. Requests are answered on the reading goroutine,
+// Session is a device's conversation with one controller. Requests are answered on the reading goroutine,
 // and events are sent by another, so that whoever causes one never waits for the controller.
 type Session struct {
 	conn *ofconn.Conn
@@ -56,16 +55,16 @@ func (s *Session) Serve(handle func(ofconn.Incoming)) error {
 	var sender sync.WaitGroup
 	sender.Go(s.keepSendingEvents)
 	defer sender.Wait()
-	err := s.conn.Serve(s.life, func(request ofconn.Incoming) { s.Speak(func() { handle(request) }) })
+	err := s.conn.Serve(s.life, func(request ofconn.Incoming) { s.speak(func() { handle(request) }) })
 	if errors.Is(err, io.EOF) || errors.Is(err, ofconn.ErrClosed) {
 		return nil
 	}
 	return err
 }
 
-// Speak runs f between two requests, once all earlier events have been sent. So a barrier's reply follows all that
+// speak runs f between two requests, once all earlier events have been sent. So a barrier's reply follows all that
 // happened before it.
-func (s *Session) Speak(f func()) {
+func (s *Session) speak(f func()) {
 	s.speaking.Lock()
 	defer s.speaking.Unlock()
 	s.sendEvents()
@@ -85,12 +84,6 @@ func (s *Session) Respond(request ofconn.Incoming, replies []openflow.Message, e
 		s.conn.Abort(err)
 	}
 }
-
-// Conn returns the connection, for a proxy that keeps replies and events in order itself.
-func (s *Session) Conn() *ofconn.Conn { return s.conn }
-
-// HangUp ends the connection once the replies so far have been written.
-func (s *Session) HangUp(cause error) { s.conn.Finish(cause) }
 
 // Notify queues events, and never waits.
 func (s *Session) Notify(events ...openflow.Message) {
@@ -123,7 +116,7 @@ func (s *Session) keepSendingEvents() {
 		case <-s.conn.Done():
 			return
 		case <-s.wake:
-			s.Speak(func() {})
+			s.speak(func() {})
 		}
 	}
 }

@@ -68,7 +68,7 @@ func (s *session) flush() {
 	}
 	for _, w := range batch {
 		if w.refusal != nil {
-			w.request.Refuse(s.dialect.codeOf(w.refusal))
+			w.request.Refuse(s.codeOf(w.refusal))
 			continue
 		}
 		for _, event := range w.replies {
@@ -76,6 +76,22 @@ func (s *session) flush() {
 				w.request.Reply(event)
 			}
 		}
+	}
+}
+
+func (s *session) codeOf(refusal error) openflow.ErrorCode {
+	taken, impossible := s.dialect.codes()
+	switch code, has := errors.AsType[openflow.ErrorCode](refusal); {
+	case has:
+		return code
+	case errors.Is(refusal, ErrOutside):
+		return openflow.ErrFlowModNotPermitted
+	case errors.Is(refusal, ErrTaken):
+		return taken
+	case errors.Is(refusal, ErrImpossible):
+		return impossible
+	default:
+		return openflow.ErrFlowModFailed
 	}
 }
 

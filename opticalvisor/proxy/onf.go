@@ -1,7 +1,6 @@
 package proxy
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"time"
@@ -20,19 +19,8 @@ const (
 // onf is OpenFlow 1.3 with the ONF optical extensions. An entry's wording is its flow-mod.
 type onf struct{ *Switch }
 
-func (o onf) codeOf(refusal error) openflow.ErrorCode {
-	switch code, has := errors.AsType[openflow.ErrorCode](refusal); {
-	case has:
-		return code
-	case errors.Is(refusal, ErrOutside):
-		return openflow.ErrFlowModNotPermitted
-	case errors.Is(refusal, ErrTaken):
-		return openflow.ErrOverlap
-	case errors.Is(refusal, ErrImpossible):
-		return openflow.ErrBadActionArgument
-	default:
-		return openflow.ErrFlowModFailed
-	}
+func (onf) codes() (taken, impossible openflow.ErrorCode) {
+	return openflow.ErrOverlap, openflow.ErrBadActionArgument
 }
 
 func (o onf) status(reason openflow.PortReason, port *Port) (openflow.Message, error) {

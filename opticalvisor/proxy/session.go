@@ -32,7 +32,8 @@ type dialect interface {
 	flows(request *openflow.FlowStatsRequest, view *View) ([]openflow.FlowStats, error)
 	// status returns the news of a port. The reason may be [addendum.BandwidthChanged] in either dialect.
 	status(reason openflow.PortReason, port *Port) (openflow.Message, error)
-	codeOf(refusal error) openflow.ErrorCode
+	// codes returns those for [ErrTaken] and [ErrImpossible].
+	codes() (taken, impossible openflow.ErrorCode)
 }
 
 // session is one connection to the controller, and an [ofproxy.Switch]. Nobody else needs its lock, so it holds that

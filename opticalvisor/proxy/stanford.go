@@ -1,7 +1,6 @@
 package proxy
 
 import (
-	"errors"
 	"slices"
 
 	"lightloom/circuit"
@@ -18,19 +17,8 @@ const maxComponents = 16
 // round that it was asked for. They have no wording.
 type stanford struct{ *Switch }
 
-func (stanford) codeOf(refusal error) openflow.ErrorCode {
-	switch code, has := errors.AsType[openflow.ErrorCode](refusal); {
-	case has:
-		return code
-	case errors.Is(refusal, ErrOutside):
-		return openflow.ErrFlowModNotPermitted
-	case errors.Is(refusal, ErrTaken):
-		return openflow.ErrCircuitOverlap
-	case errors.Is(refusal, ErrImpossible):
-		return openflow.ErrSignalMismatch
-	default:
-		return openflow.ErrFlowModFailed
-	}
+func (stanford) codes() (taken, impossible openflow.ErrorCode) {
+	return openflow.ErrCircuitOverlap, openflow.ErrSignalMismatch
 }
 
 func (s stanford) status(reason openflow.PortReason, port *Port) (openflow.Message, error) {
