@@ -2,9 +2,11 @@
 package demand
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"lightloom/internal/sheet"
@@ -21,7 +23,8 @@ type Demand struct {
 
 // Matrix is what a file says.
 type Matrix struct {
-	// Demands has only those above zero, between two different nodes.
+	// Demands has only those above zero, between two different nodes. They are in the order of their nodes, so that a
+	// seed draws the same requests however the file is laid out.
 	Demands  []Demand
 	Warnings []string
 }
@@ -101,6 +104,9 @@ func (m *Matrix) add(entries []entry, weights []float64, network *topology.Netwo
 			m.Demands = append(m.Demands, d)
 		}
 	}
+	slices.SortStableFunc(m.Demands, func(a, b Demand) int {
+		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
 	if loops > 0 {
 		m.Warnings = append(m.Warnings, fmt.Sprintf("left out demands from a node to itself: %d", loops))
 	}

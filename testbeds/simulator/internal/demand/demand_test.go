@@ -30,6 +30,7 @@ const (
 // alike all say that 1.5 go from the first node to the second, and 2000 from the third to the first.
 var alike = []struct{ name, network, content string }{
 	{"a list", named, "from,to,demand\nOslo,Köln,1.5\nRome,Oslo,2000\nRome,Köln,0\n"},
+	{"another order", named, "from,to,demand\nRome,Oslo,2000\nOslo,Köln,1.5\n"},
 	{"no header", named, "Oslo,Köln,1.5\nrome,oslo,2e3\n"},
 	{"other headings", named, "von,nach,Menge\nOslo,Köln,1.5\nRome,Oslo,2000\n"},
 	{"other columns", named, "id,Gb/s,Target,Source\n1,1.5,Köln,Oslo\n2,2000,Oslo,Rome\n"},
