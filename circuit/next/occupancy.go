@@ -70,7 +70,7 @@ func (u *usage) put(b *Booking, taken bool) {
 }
 
 func (u *usage) clone() usage {
-	return usage{u.Table.Clone(), maps.Clone(u.drops)}
+	return usage{u.Clone(), maps.Clone(u.drops)}
 }
 
 // NewOccupancy returns the occupancy of an empty network in which everything works.

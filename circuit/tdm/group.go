@@ -71,7 +71,9 @@ func (g *group) keepNear(latency time.Duration) {
 	g.earliest, g.latest = max(g.earliest, latency-g.DifferentialDelay), min(g.latest, latency+g.DifferentialDelay)
 }
 
-func (g *group) ends() routing.Pair { return routing.Pair{From: g.From, To: g.To, Order: circuit.ByLength} }
+func (g *group) ends() routing.Pair {
+	return routing.Pair{From: g.From, To: g.To, Order: circuit.ByLength}
+}
 
 // timely returns the quickest routes that the next member's latency allows, up to a number.
 func (g *group) timely(most int, barred func(topology.LinkIndex) bool) []circuit.Route {

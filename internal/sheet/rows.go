@@ -11,14 +11,15 @@ import (
 )
 
 const (
-	// HeadRows and HeadBytes are how far down a header is looked for.
-	HeadRows  = 30
+	// HeadRows is how far down a header is looked for.
+	HeadRows = 30
+	// HeadBytes bounds that too.
 	HeadBytes = 256 << 10
 	// maxCells bounds the memory of a wide file.
 	maxCells = 2_000_000
 )
 
-// Blanks, as a separator, stands for any run of spaces and tabs.
+// Blanks is the separator that stands for any run of spaces and tabs.
 const Blanks = " \t"
 
 var (

@@ -9,7 +9,10 @@ import (
 type Moment int64
 
 // Always and Never are before and after all other moments. Half the range leaves room to add a length to either.
-const Always, Never Moment = math.MinInt64 / 2, math.MaxInt64 / 2
+const (
+	Always Moment = math.MinInt64 / 2
+	Never  Moment = math.MaxInt64 / 2
+)
 
 // At returns the moment of a time.
 func At(t time.Time) Moment { return Moment(t.UnixMicro()) }

@@ -78,7 +78,8 @@ func (d *designer) setAmplifier(i int) error {
 		}
 		a.gain += min(a.PowerMax-need.output, 0)
 	} else {
-		if a.amplifierType = choose(d.candidates(i, make([]*amplifierType, 0, usualTypes)), need, rules.ExtendedGain); a.amplifierType == nil {
+		candidates := d.candidates(i, make([]*amplifierType, 0, usualTypes))
+		if a.amplifierType = choose(candidates, need, rules.ExtendedGain); a.amplifierType == nil {
 			return fmt.Errorf("the library has no amplifier that design may take for a gain of %v", need.gain)
 		}
 		a.gain += min(a.headroom(need, rules.ExtendedGain), 0)

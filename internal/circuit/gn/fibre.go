@@ -65,7 +65,7 @@ type load interface {
 type comb struct {
 	spacing      float64
 	below, above int
-	// last is the k and the overlap of the last call. That takes a step for each channel, and most networks have one glass.
+	// last is the k and the result of the last overlap, which takes a step for each channel. Most networks have one k.
 	last atomic.Pointer[[2]float64]
 }
 

@@ -31,7 +31,6 @@ func (v *View) KeepUnclaimed(s bitset.Set, row int) {
 	}
 }
 
-
 // KeepFreeAlong is KeepFree for the line ports of a route, or only for those that send along it.
 func (v *View) KeepFreeAlong(s bitset.Set, nodes []topology.NodeIndex, links []topology.LinkIndex, oneWay bool) {
 	if v.subtractAlong(s, v.Claimed, nodes, links, oneWay); v.Foreign != nil {
@@ -41,7 +40,6 @@ func (v *View) KeepFreeAlong(s bitset.Set, nodes []topology.NodeIndex, links []t
 		v.subtractAlong(s, v.Others, nodes, links, oneWay)
 	}
 }
-
 
 func (l *Layout) subtractAlong(
 	s bitset.Set, table *bitset.Table, nodes []topology.NodeIndex, links []topology.LinkIndex, oneWay bool,
@@ -53,7 +51,6 @@ func (l *Layout) subtractAlong(
 		}
 	}
 }
-
 
 // Taken returns what is not free of a row, which may be in scratch. Do not change it.
 func (v *View) Taken(row int, scratch bitset.Set) bitset.Set {
