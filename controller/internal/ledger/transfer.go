@@ -117,7 +117,10 @@ func (l *Ledger) copyTo(ctx context.Context, term *postgres.Term, dir string) er
 		}
 		return sendFiles(ctx, conn, filepath.Join(dir, mirroredName))
 	})
-	if err != nil {
+	if errors.Is(err, postgres.ErrUnconfirmed) {
+		return fmt.Errorf("%w, so %v may or may not have the ledger; create a new database, and try again",
+			err, term.Database())
+	} else if err != nil {
 		return fmt.Errorf("the ledger was not copied to %v: %w", term.Database(), err)
 	}
 	return nil

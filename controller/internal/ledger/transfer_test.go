@@ -99,3 +99,16 @@ func TestARestoreIntoPostgreSQLReplacesOnlyALedgerThatWasNeverUsed(t *testing.T)
 		t.Errorf("the ids are %v:\n%s", lastIDs(t, l), diff)
 	}
 }
+
+func TestAMoveWhoseCommitGetsNoAnswerSaysSoAndLeavesTheLedgerWhereItWas(t *testing.T) {
+	dir, line := filepath.Dir(stoppedLedger(t)), testenv.NewLine(t, newDatabase(t))
+	term := elect(t, line.URL, time.Minute)
+	must(t, openShared(t, term, nil).Close())
+	line.Stage(testenv.Mishap{At: "COMMIT", Delivered: true, Down: true})
+	if _, err := Move(t.Context(), dir, term); !strings.Contains(fmt.Sprint(err), "may or may not have the ledger") {
+		t.Errorf("got %v", err)
+	}
+	if ids := liveIDs(t, open(t, dir, nil)); len(ids) != 100 {
+		t.Errorf("the directory has %d services", len(ids))
+	}
+}

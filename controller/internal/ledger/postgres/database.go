@@ -168,8 +168,8 @@ func hasCode(err error, prefixes ...string) bool {
 	return false
 }
 
-// IsBadChange reports whether a statement failed for what it would have written, so that others may succeed.
-func IsBadChange(err error) bool { return hasCode(err, badData, brokenConstraint, tooLarge) }
+// isBadChange reports whether a statement failed for what it would have written, so that others may succeed.
+func isBadChange(err error) bool { return hasCode(err, badData, brokenConstraint, tooLarge) }
 
 // Overlap returns what was in the way, if a statement broke an exclusion constraint.
 func Overlap(err error) (detail string, is bool) {

@@ -43,7 +43,7 @@ func (w *Writer) Commit(statements []Statement) (culprit int, _ error) {
 		culprit, err = send(ctx, conn, opening, statements)
 		return err
 	})
-	if !IsBadChange(err) {
+	if !isBadChange(err) {
 		culprit = -1
 	}
 	return culprit, err
