@@ -67,7 +67,8 @@ func TestADeviceIsDialledEverLessOftenUntilItsConnectionsLast(t *testing.T) {
 			ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
 			defer cancel()
 			device.Keep(ctx, network, x, x)
-			if x.dials < want[0] || x.dials > want[1] || x.closes+x.unreachable != x.dials || (lasts == 0) != (x.closes == 0) {
+			isAccounted := x.closes+x.unreachable == x.dials && (lasts == 0) == (x.closes == 0)
+			if x.dials < want[0] || x.dials > want[1] || !isAccounted {
 				t.Errorf("with connections of %v: %d dials, %d closed, %d unreached", lasts, x.dials, x.closes, x.unreachable)
 			}
 		})

@@ -62,8 +62,10 @@ func (f *Fabric) awaitsCircuit(l *lane, from, to *Switch, now time.Time) bool {
 	key := f.survey.between(l, from, to)
 	if former := f.demands[key]; !former.stands(now) {
 		f.demands[key] = &demand{
-			Demand: Demand{Class: key.class, Policy: l.policy, From: f.survey.terminalsNear(from), To: f.survey.terminalsNear(to)},
-			lane:   l, from: from, to: to, asked: now, early: f.discovering(now),
+			Demand: Demand{
+				Class: key.class, Policy: l.policy, From: f.survey.terminalsNear(from), To: f.survey.terminalsNear(to),
+			},
+			lane: l, from: from, to: to, asked: now, early: f.discovering(now),
 		}
 		if former != nil {
 			f.demands[key].backoff = former.backoff
