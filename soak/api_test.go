@@ -11,6 +11,7 @@ import (
 
 	"lightloom/controller"
 	"lightloom/internal/problem"
+	"lightloom/topology"
 )
 
 // api is the controller as the administrator reaches it.
@@ -29,7 +30,10 @@ type request struct {
 func (r request) String() string { return fmt.Sprintf("%s %s %s", r.method, r.path, r.body) }
 
 // refusal is an answer. Any other error leaves open whether the request has taken effect.
-type refusal struct{ problem.Problem }
+type refusal struct {
+	problem.Problem
+	MayDefragment bool `json:"may_defragment"`
+}
 
 func (r *refusal) Error() string { return fmt.Sprintf("%d %s: %s", r.Status, r.Code, r.Detail) }
 
@@ -60,7 +64,7 @@ func (a *api) send(ctx context.Context, r request) ([]byte, error) {
 	if err != nil || response.StatusCode < http.StatusMultipleChoices {
 		return text, err
 	}
-	refused := &refusal{problem.Problem{Status: response.StatusCode}}
+	refused := &refusal{Problem: problem.Problem{Status: response.StatusCode}}
 	if json.Unmarshal(text, refused) != nil {
 		refused.Detail = string(text)
 	}
@@ -77,23 +81,51 @@ func get[T any](ctx context.Context, a *api, path string) (answer T, err error) 
 
 // The kinds of service, by their routes.
 const (
-	lightpaths  = "/api/v1/lightpaths"
-	packetLinks = "/api/v1/packet-links"
-	vcgs        = "/api/v1/vcgs"
-	tdmLinks    = "/api/v1/tdm-links"
-	leases      = "/api/v1/leases"
-	maintenance = "/api/v1/maintenance"
+	lightpaths      = "/api/v1/lightpaths"
+	packetLinks     = "/api/v1/packet-links"
+	vcgs            = "/api/v1/vcgs"
+	tdmLinks        = "/api/v1/tdm-links"
+	leases          = "/api/v1/leases"
+	shares          = "/api/v1/slices"
+	crossConnects   = "/api/v1/cross-connects"
+	flows           = "/api/v1/flows"
+	virtualNetworks = "/api/v1/virtual-networks"
+	maintenance     = "/api/v1/maintenance"
+)
+
+// kinds ends with the one that can be deleted only when it carries nothing.
+var kinds = []string{
+	lightpaths, vcgs, packetLinks, leases, shares, crossConnects, flows, virtualNetworks, maintenance, tdmLinks,
+}
+
+const (
+	defragmentation = "/api/v1/defragmentation"
+	flowspace       = "/api/v1/flowspace"
 )
 
 // service has the fields of every kind, since kinds that share a field give it one name.
 type service struct {
 	controller.Lightpath
-	Circuit       controller.CircuitKind  `json:"circuit,omitempty"`
-	Signal        string                  `json:"signal,omitempty"`
-	Circuits      []controller.Member     `json:"circuits,omitempty"`
-	Links         []controller.LeasedLink `json:"links,omitempty"`
-	UsedTimeslots int                     `json:"used_timeslots,omitempty"`
-	ClosedLinks   []string                `json:"closed_links,omitempty"`
+	Circuit       controller.CircuitKind `json:"circuit,omitempty"`
+	Signal        string                 `json:"signal,omitempty"`
+	Circuits      []controller.Member    `json:"circuits,omitempty"`
+	Links         []trunk                `json:"links,omitempty"`
+	UsedTimeslots int                    `json:"used_timeslots,omitempty"`
+	ClosedLinks   []string               `json:"closed_links,omitempty"`
+
+	Node        string              `json:"node,omitempty"`
+	InPort      topology.PortNumber `json:"in_port,omitempty"`
+	OutPort     topology.PortNumber `json:"out_port,omitempty"`
+	OfLightpath string              `json:"lightpath,omitempty"`
+	OfVCG       string              `json:"vcg,omitempty"`
+}
+
+// trunk is a link of a lease, a slice or a virtual network.
+type trunk struct {
+	controller.LeasedLink
+	Link    string  `json:"link,omitempty"`
+	LowTHz  float64 `json:"low_thz,omitempty"`
+	HighTHz float64 `json:"high_thz,omitempty"`
 }
 
 func encode[T any](value T) []byte {

@@ -40,7 +40,7 @@ func (s *scene) checkLight() {
 	sp, held := s.spectrumOf(fibres, lights), s.beamsHeld()
 	s.checkBookedOnce(sp)
 	s.checkNoneLeaked(fibres, sp)
-	s.checkNoStrayBeam(lights, held)
+	s.checkBeams(lights, held)
 	for _, l := range lights {
 		for _, h := range slices.Concat(l.route, l.standby) {
 			if l.State != controller.Releasing && (s.avoids(l, h) || !sp.isLeased(l, h, l.slot)) {
@@ -97,12 +97,24 @@ func (l *light) beams() []beam {
 
 func hasEntries(state controller.State) bool { return isSetUp(state) || state == controller.Activating }
 
-func (s *scene) checkNoStrayBeam(lights []*light, held map[beam]int) {
+// checkBeams finds strays, and the hand-made cross-connects that are missing.
+func (s *scene) checkBeams(lights []*light, held map[beam]int) {
 	explained := map[beam]int{}
 	for _, l := range lights {
 		for _, b := range slices.Concat(l.beams(), l.passing(l.standby)) {
 			if hasEntries(l.State) {
 				explained[b] = 1
+			}
+		}
+	}
+	for _, x := range s.lists[crossConnects] {
+		node, on := s.node(x.Node), slotAt(*x.FrequencyTHz, *x.WidthGHz)
+		for _, b := range []beam{{node, x.InPort, x.OutPort, on}, {node, x.OutPort, x.InPort, on}} {
+			if hasEntries(x.State) {
+				explained[b] = 1
+			}
+			if s.see("beams of hand-made cross-connects"); isSetUp(x.State) && held[b] == 0 && node != s.away {
+				s.complain(x.ID, "is %s, and its device lacks it", x.State)
 			}
 		}
 	}

@@ -24,10 +24,11 @@ type promise struct {
 
 	// stays is the way of a lightpath that has no recovery.
 	stays *service
-	// lease is what a lightpath is in.
-	lease *promise
-	// trunks are a lease's links.
-	trunks []controller.LeasedLink
+	// lease is the lease or slice that a lightpath is in.
+	lease  *promise
+	trunks []trunk
+	// hasHosts says that the service decides what becomes of the packets of its user's hosts.
+	hasHosts bool
 	// least and most bound the members that a bundle was asked to have, and differ after a change without an answer.
 	// fewest is how many of them have been set up, since one that is new may fail.
 	least, most, fewest int
@@ -66,6 +67,9 @@ func (p *promise) fitting(s *service) []controller.LightpathRequest {
 		shown := s.LightpathRequest
 		if shown.Order = ""; asked.FrequencyTHz == nil {
 			shown.FrequencyTHz = nil
+		}
+		if asked.WidthGHz == nil {
+			shown.WidthGHz = nil
 		}
 		if asked.FromPort == 0 {
 			shown.FromPort = 0

@@ -85,13 +85,15 @@ func (r *rig) observe(ctx context.Context, d damage) (*scene, error) {
 	if s.topology, err = get[controller.Topology](ctx, r.api, "/api/v1/topology"); err != nil {
 		return nil, err
 	}
-	for _, kind := range []string{lightpaths, vcgs, packetLinks, tdmLinks, leases, maintenance} {
+	for _, kind := range kinds {
 		page, err := get[controller.Page[*service]](ctx, r.api, kind+"?limit=1000")
 		if err != nil {
 			return nil, err
 		}
 		for _, live := range page.Items {
-			s.services[live.ID], s.lists[kind] = live, append(s.lists[kind], live)
+			if live.OfLightpath == "" && live.OfVCG == "" {
+				s.services[live.ID], s.lists[kind] = live, append(s.lists[kind], live)
+			}
 		}
 	}
 	for node := range topology.NodeIndex(len(r.network.Nodes)) {
@@ -116,6 +118,7 @@ func (s *scene) judge(ctx context.Context) {
 	}
 	s.checkLight()
 	s.checkTimeslots()
+	s.checkPackets(ctx)
 }
 
 // checkNetwork spares a link between the device that is away and a domain, of which neither end tells.

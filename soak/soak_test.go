@@ -136,8 +136,11 @@ func newRig(t *testing.T, seed uint64) *rig {
 		t.Fatal(err)
 	}
 	r.api.token = strings.TrimSpace(string(token))
-	for i := range uint64(users) {
-		r.users = append(r.users, &user{rig: r, name: fmt.Sprint("u", i), rng: rand.New(rand.NewPCG(seed, i+1))})
+	for i := range users {
+		r.users = append(r.users, &user{
+			rig: r, number: i, name: fmt.Sprint("u", i), rng: rand.New(rand.NewPCG(seed, uint64(i+1))),
+			tenant: testrig.NewTenant(t),
+		})
 	}
 	return r
 }
@@ -153,9 +156,9 @@ func (r *rig) wantRunning() {
 	}
 }
 
-// deleteAll must leave the devices empty. TDM links go last, since they must carry nothing.
+// deleteAll must leave the devices empty.
 func (r *rig) deleteAll(d damage) {
-	for _, kinds := range [][]string{{lightpaths, vcgs, packetLinks, leases, maintenance}, {tdmLinks}} {
+	for kinds := range slices.Chunk(kinds, len(kinds)-1) {
 		for _, u := range r.users {
 			for _, p := range u.kept() {
 				if slices.Contains(kinds, p.kind) {

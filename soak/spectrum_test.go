@@ -55,27 +55,41 @@ func (s *scene) spectrumOf(fibres layer, lights []*light) spectrum {
 		}
 	}
 	for _, waiter := range s.waiters() {
-		if waiter.FrequencyTHz != nil {
+		if waiter.FrequencyTHz != nil && waiter.Node == "" {
 			for _, end := range slices.Concat(s.unpatched(s.node(waiter.From)), s.unpatched(s.node(waiter.To))) {
 				sp[end] = append(sp[end], claim{owner: waiter, slot: band, guessed: true})
 			}
 		}
 	}
-	for _, lease := range s.lists[leases] {
-		for _, trunk := range lease.Links {
-			ends := *lease
-			ends.From, ends.To = trunk.From, trunk.To
-			for _, thz := range trunk.FrequenciesTHz {
-				c := claim{owner: lease, slot: slotAt(thz, *trunk.WidthGHz)}
-				sp.add(c, s.follow(fibres, &ends, &trunk.Route))
-				c.guessed = true
-				for _, end := range slices.Concat(s.unpatched(s.node(trunk.From)), s.unpatched(s.node(trunk.To))) {
-					sp[end] = append(sp[end], c)
-				}
-			}
+	for _, share := range slices.Concat(s.lists[leases], s.lists[shares]) {
+		for _, t := range share.Links {
+			s.addTrunk(sp, fibres, share, t)
 		}
 	}
+	for _, x := range s.lists[crossConnects] {
+		others := func(h hop) bool { return h.near.Port != x.InPort && h.near.Port != x.OutPort }
+		c := claim{owner: x, slot: slotAt(*x.FrequencyTHz, *x.WidthGHz)}
+		sp.add(c, slices.DeleteFunc(fibres.from(s.node(x.Node)), others))
+	}
 	return sp
+}
+
+func (s *scene) addTrunk(sp spectrum, fibres layer, share *service, t trunk) {
+	ends, held := *share, []slot{}
+	ends.From, ends.To = t.From, t.To
+	for _, thz := range t.FrequenciesTHz {
+		held = append(held, slotAt(thz, *t.WidthGHz))
+	}
+	if t.Link != "" {
+		held = append(held, slot{topology.FromTHz(t.LowTHz), topology.FromTHz(t.HighTHz)})
+		t.Route = controller.Route{Nodes: []string{t.From, t.To}, Links: []string{t.Link}}
+	}
+	for _, one := range held {
+		sp.add(claim{owner: share, slot: one}, s.follow(fibres, &ends, &t.Route))
+		for _, end := range slices.Concat(s.unpatched(s.node(t.From)), s.unpatched(s.node(t.To))) {
+			sp[end] = append(sp[end], claim{owner: share, slot: one, guessed: true})
+		}
+	}
 }
 
 func (s *scene) unpatched(node topology.NodeIndex) (ends []topology.End) {
@@ -118,7 +132,7 @@ func (s *scene) checkBookedOnce(sp spectrum) {
 		for i, a := range claims {
 			for _, b := range claims[:i] {
 				if s.collide(port, a, b) {
-					s.damning = s.damning || a.owner.Links == nil && b.owner.Links == nil && !a.standby && !b.standby
+					s.damning = s.damning || a.owner.From != "" && b.owner.From != "" && !a.standby && !b.standby
 					s.complain(a.owner.ID, "shares %v with %s at port %d of %s", a.slot, b.owner.ID, port.Port,
 						s.network.Nodes[port.Node].Name)
 				}
@@ -189,7 +203,9 @@ func (s *scene) findLight(sp spectrum, q inquiry, wanted slot, beside route) str
 		})
 	}
 	usable := func(h hop) bool {
-		return !s.avoids(l, h) && !beside.endangers(h) && sp.isLeased(l, h, wanted) &&
+		// Nothing is known of a signal that has crossed a domain, so no rate can be promised.
+		judged := l.RateGbps == nil || !s.isDomain(h.far.Node)
+		return judged && !s.avoids(l, h) && !beside.endangers(h) && sp.isLeased(l, h, wanted) &&
 			s.isFree(sp, l, h.near, wanted) && s.isFree(sp, l, h.far, wanted)
 	}
 	found := s.search(q.over, l.ends[0].Node, l.ends[1].Node, usable, func(r route) bool {

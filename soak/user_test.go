@@ -3,6 +3,7 @@ package soak
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"lightloom/controller"
+	"lightloom/internal/testrig"
 )
 
 const (
@@ -23,7 +25,10 @@ const (
 // user makes, changes and deletes services, and remembers what it was told.
 type user struct {
 	*rig
-	name     string
+	number int
+	name   string
+	// tenant is the user's own OpenFlow controller.
+	tenant   *testrig.Tenant
 	rng      *rand.Rand
 	requests int
 	promises []*promise
@@ -71,12 +76,26 @@ func (u *user) wait() string { return oneOf(u.rng, "", "", "?wait=5ms", "?wait=1
 func (u *user) ask(ctx context.Context, id string, r request) (answer service, err error) {
 	text, err := u.send(ctx, id, r)
 	if err == nil {
+		if strings.HasPrefix(r.path, defragmentation) {
+			text = u.lightpathAfterMoves(text)
+		}
 		if err = json.Unmarshal(text, &answer); err != nil {
 			u.t.Errorf("%v: %v", r, err)
 		}
 		u.diary.log("  %s is told: %s", u.name, answer.brief())
 	}
 	return answer, err
+}
+
+func (u *user) lightpathAfterMoves(text []byte) []byte {
+	var done controller.Defragmentation
+	if err := json.Unmarshal(text, &done); err != nil {
+		u.t.Errorf("%v: %s", err, text)
+	}
+	for _, move := range done.Moves {
+		u.diary.note("moves to make room", "  %s is moved: %s", move.Lightpath, encode(move))
+	}
+	return encode(done.Lightpath)
 }
 
 // send fails the test if the answer is one that no request can deserve.
@@ -110,9 +129,18 @@ func kindOf(r request) string {
 }
 
 // insist repeats a request until it is known whether it has taken effect. A first answer of 503 says that it has not,
-// except that a lease may have been granted without its token.
+// except that a lease or a slice may have been granted without its token.
 func (u *user) insist(ctx context.Context, id string, r request) (service, error) {
-	for open := kindOf(r) == path.Base(leases); ; time.Sleep(10 * time.Millisecond) {
+	return u.repeat(ctx, id, r, kindOf(r) == path.Base(leases) || kindOf(r) == path.Base(shares))
+}
+
+// persist repeats a request until the controller is able to consider it.
+func (u *user) persist(ctx context.Context, id string, r request) (service, error) {
+	return u.repeat(ctx, id, r, true)
+}
+
+func (u *user) repeat(ctx context.Context, id string, r request, open bool) (service, error) {
+	for ; ; time.Sleep(10 * time.Millisecond) {
 		answer, err := u.ask(ctx, id, r)
 		status := statusOf(err)
 		if err == nil || ctx.Err() != nil || status != 0 && (status != http.StatusServiceUnavailable || !open) {
@@ -129,11 +157,31 @@ func (u *user) create(ctx context.Context) {
 	if p.kind == maintenance {
 		u.movesAllowed.Store(true)
 	}
-	answer, err := u.insist(ctx, "", request{method: http.MethodPost, path: p.kind + u.wait(), body: body, key: name})
-	if err == nil {
-		p.id, p.granted, p.trunks = answer.ID, time.Now(), answer.Links
+	r := request{method: http.MethodPost, path: p.kind + u.wait(), body: body, key: name}
+	answer, err := u.insist(ctx, "", r)
+	if refused, is := errors.AsType[*refusal](err); is && refused.MayDefragment {
+		r.path = defragmentation
+		answer, err = u.insist(ctx, "", r)
+	}
+	if err != nil {
+		return
+	}
+	p.id, p.granted, p.trunks = answer.ID, time.Now(), answer.Links
+	p.learn(&answer)
+	u.promises = append(u.promises, p)
+	switch {
+	case answer.State == controller.Held:
+		u.commit(ctx, p)
+	case p.kind == shares && p.hasHosts:
+		u.giveFlowspace(ctx, p)
+	}
+}
+
+// commit leaves a refusal to the oracle, which complains of a hold that stays or that lapses before its end.
+func (u *user) commit(ctx context.Context, p *promise) {
+	r := request{method: http.MethodPost, path: p.path() + "/commit" + u.wait()}
+	if answer, err := u.persist(ctx, p.id, r); err == nil {
 		p.learn(&answer)
-		u.promises = append(u.promises, p)
 	}
 }
 

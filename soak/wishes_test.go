@@ -42,9 +42,11 @@ func (u *user) width() *float64   { return new(oneOf(u.rng, 50, 50, 50, 50, 25, 
 
 // wish returns a request, and what it would be promised.
 func (u *user) wish(name string) (*promise, []byte) {
-	switch dice := u.rng.IntN(20); {
+	switch dice := u.rng.IntN(22); {
 	case u.rarely(40):
 		return u.maintenanceWish(name)
+	case u.rarely(3) && u.claimOnHosts() == nil:
+		return u.packetWish(name)
 	case dice < 2:
 		return u.bundleWish(vcgs, u.between(name, hybrids))
 	case dice < 3:
@@ -55,6 +57,10 @@ func (u *user) wish(name string) (*promise, []byte) {
 		return u.bundleWish(tdmLinks, u.between(name, hybrids))
 	case dice < 7:
 		return u.leaseWish(u.between(name, roadms))
+	case dice < 8:
+		return u.sliceWish(name)
+	case dice < 9:
+		return u.crossConnectWish(name)
 	default:
 		return u.lightpathWish(u.between(name, roadms))
 	}
@@ -62,13 +68,17 @@ func (u *user) wish(name string) (*promise, []byte) {
 
 func (u *user) lightpathWish(r controller.LightpathRequest) (*promise, []byte) {
 	p, kept := &promise{kind: lightpaths}, u.kept()
-	if i := slices.IndexFunc(kept, func(p *promise) bool { return p.kind == leases }); i >= 0 && u.rarely(3) {
+	hasSpectrum := func(p *promise) bool { return p.kind == leases || p.kind == shares && !p.hasHosts }
+	if i := slices.IndexFunc(kept, hasSpectrum); i >= 0 && u.rarely(3) {
 		p.lease = kept[i]
 		r.Slice, r.From, r.To, r.WidthGHz = p.lease.id, p.lease.trunks[0].From, p.lease.trunks[0].To, new(50.0)
 	} else {
 		r.WidthGHz, r.FromPort, r.ToPort, r.When = u.width(), u.port(r.From), u.port(r.To), u.when()
 		if u.rarely(6) {
 			r.FrequencyTHz = u.channel()
+		}
+		if u.rarely(5) {
+			r.RateGbps, r.WidthGHz = new(100.0), nil
 		}
 		if u.rarely(8) {
 			r.Avoid = []string{oneOf(u.rng, "Oak", "carrier", "Beech-Cedar", "bridge")}
@@ -91,6 +101,8 @@ func (u *user) when() controller.When {
 	start := time.Duration(u.rng.IntN(1500)) * time.Millisecond
 	end := start + time.Duration(200+u.rng.IntN(4000))*time.Millisecond
 	switch u.rng.IntN(20) {
+	case 4:
+		return controller.When{HoldS: new(3600.0)}
 	case 0:
 		return controller.When{End: in(end)}
 	case 1, 2:
@@ -124,6 +136,27 @@ func (u *user) leaseWish(r controller.LightpathRequest) (*promise, []byte) {
 	body := controller.LeaseRequest{Name: r.Name, Links: links}
 	body.End = u.when().End
 	return &promise{kind: leases, versions: []controller.LightpathRequest{{Name: r.Name, When: body.When}}}, encode(body)
+}
+
+func (u *user) sliceWish(name string) (*promise, []byte) {
+	ends := oneOf(u.rng, [2]string{"Beech", "Cedar"}, [2]string{"Cedar", "Hazel"}, [2]string{"Elm", "Fir"})
+	low := *u.channel() - 0.025
+	link := controller.SliceLink{From: ends[0], To: ends[1], LowTHz: low, HighTHz: low + oneOf(u.rng, 0.05, 0.1)}
+	body := controller.SliceRequest{Name: name, Links: []controller.SliceLink{link}}
+	body.End = u.when().End
+	return &promise{kind: shares, versions: []controller.LightpathRequest{{Name: name, When: body.When}}}, encode(body)
+}
+
+func (u *user) crossConnectWish(name string) (*promise, []byte) {
+	node, _ := u.network.FindNode(oneOf(u.rng, "Oak", "Cedar"))
+	degrees := u.network.Nodes[node].Degrees
+	order := u.rng.Perm(len(degrees))
+	body := controller.CrossConnectRequest{
+		Name: name, Node: u.network.Nodes[node].Name, InPort: degrees[order[0]].Port, OutPort: degrees[order[1]].Port,
+		FrequencyTHz: u.channel(), WidthGHz: new(50.0),
+	}
+	asked := controller.LightpathRequest{Name: name, FrequencyTHz: body.FrequencyTHz, WidthGHz: body.WidthGHz}
+	return &promise{kind: crossConnects, versions: []controller.LightpathRequest{asked}}, encode(body)
 }
 
 func (u *user) maintenanceWish(name string) (*promise, []byte) {

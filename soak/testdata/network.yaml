@@ -35,6 +35,9 @@ nodes:
   - {name: cedar-edge, kind: hybrid}
   - {name: fir-edge, kind: hybrid}
   - {name: oak-tdm, kind: tdm}
+  - {name: near-sw, kind: packet}
+  - {name: side-sw, kind: packet}
+  - {name: far-sw, kind: packet}
 
 links:
   - {a: Ash, b: Beech, km: 100, risks: [bridge]}
@@ -71,3 +74,18 @@ links:
   - {a: cedar-edge, b: oak-tdm, km: 140, oc: 12}
   - {a: fir-edge, b: oak-tdm, km: 190, oc: 12, risks: [canal]}
   - {a: cedar-edge, b: fir-edge, km: 700, oc: 12}
+
+  - {id: direct, a: near-sw, b: far-sw, a_port: 1, b_port: 1}
+  - {id: first-half, a: near-sw, b: side-sw}
+  - {id: second-half, a: side-sw, b: far-sw}
+
+# Each user has two hosts, which it keeps in production or takes into a network of its own.
+hosts:
+  - {name: u0-near, node: near-sw, port: 10, ip: 10.0.0.1}
+  - {name: u0-far, node: far-sw, port: 10, ip: 10.0.0.2}
+  - {name: u1-near, node: near-sw, port: 11, ip: 10.0.1.1}
+  - {name: u1-far, node: far-sw, port: 11, ip: 10.0.1.2}
+  - {name: u2-near, node: near-sw, port: 12, ip: 10.0.2.1}
+  - {name: u2-far, node: far-sw, port: 12, ip: 10.0.2.2}
+  - {name: u3-near, node: near-sw, port: 13, ip: 10.0.3.1}
+  - {name: u3-far, node: far-sw, port: 13, ip: 10.0.3.2}
