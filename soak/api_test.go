@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"strings"
 
 	"lightloom/controller"
 	"lightloom/internal/problem"
@@ -126,6 +127,14 @@ type trunk struct {
 	Link    string  `json:"link,omitempty"`
 	LowTHz  float64 `json:"low_thz,omitempty"`
 	HighTHz float64 `json:"high_thz,omitempty"`
+}
+
+// ends counts on a slice's fibre being named after them.
+func (t trunk) ends() (from, to string) {
+	if from, to, named := strings.Cut(t.Link, "-"); named {
+		return from, to
+	}
+	return t.From, t.To
 }
 
 func encode[T any](value T) []byte {

@@ -56,6 +56,14 @@ func (p *promise) learn(told *service) {
 	}
 }
 
+// hear is learn for the answer to a request. That may say "up" before the ledger does, and what a crash leaves
+// activating is led round a domain's refusal whatever its recovery.
+func (p *promise) hear(told *service) {
+	if p.learn(told); slices.Contains(told.Route.Nodes, "carrier") {
+		p.stays = nil
+	}
+}
+
 // isOver reports whether the service has been deleted or has had its time.
 func (p *promise) isOver(now time.Time) bool {
 	return p.deleted || !windowOf(p.versions[0].When).end.After(now) || p.lease != nil && p.lease.isOver(now)

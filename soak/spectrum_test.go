@@ -75,15 +75,17 @@ func (s *scene) spectrumOf(fibres layer, lights []*light) spectrum {
 }
 
 func (s *scene) addTrunk(sp spectrum, fibres layer, share *service, t trunk) {
-	ends, held := *share, []slot{}
-	ends.From, ends.To = t.From, t.To
+	var held []slot
 	for _, thz := range t.FrequenciesTHz {
 		held = append(held, slotAt(thz, *t.WidthGHz))
 	}
 	if t.Link != "" {
+		t.From, t.To = t.ends()
 		held = append(held, slot{topology.FromTHz(t.LowTHz), topology.FromTHz(t.HighTHz)})
 		t.Route = controller.Route{Nodes: []string{t.From, t.To}, Links: []string{t.Link}}
 	}
+	ends := *share
+	ends.From, ends.To = t.From, t.To
 	for _, one := range held {
 		sp.add(claim{owner: share, slot: one}, s.follow(fibres, &ends, &t.Route))
 		for _, end := range slices.Concat(s.unpatched(s.node(t.From)), s.unpatched(s.node(t.To))) {

@@ -167,7 +167,7 @@ func (u *user) create(ctx context.Context) {
 		return
 	}
 	p.id, p.granted, p.trunks = answer.ID, time.Now(), answer.Links
-	p.learn(&answer)
+	p.hear(&answer)
 	u.promises = append(u.promises, p)
 	switch {
 	case answer.State == controller.Held:
@@ -181,7 +181,7 @@ func (u *user) create(ctx context.Context) {
 func (u *user) commit(ctx context.Context, p *promise) {
 	r := request{method: http.MethodPost, path: p.path() + "/commit" + u.wait()}
 	if answer, err := u.persist(ctx, p.id, r); err == nil {
-		p.learn(&answer)
+		p.hear(&answer)
 	}
 }
 
@@ -204,7 +204,7 @@ func (u *user) change(ctx context.Context, p *promise) {
 		}
 	}
 	if p.versions, p.stays = versions, nil; err == nil {
-		p.learn(&answer)
+		p.hear(&answer)
 	}
 }
 
@@ -214,7 +214,7 @@ func (u *user) resize(ctx context.Context, p *promise) {
 	switch answer, err := u.ask(ctx, p.id, request{method: http.MethodPatch, path: p.path() + u.wait(), body: body}); {
 	case err == nil:
 		p.least, p.most, p.fewest = members, members, 0
-		p.learn(&answer)
+		p.hear(&answer)
 	case statusOf(err) == 0:
 		p.least, p.most, p.fewest = min(p.least, members), max(p.most, members), 0
 	}

@@ -71,7 +71,8 @@ func (u *user) lightpathWish(r controller.LightpathRequest) (*promise, []byte) {
 	hasSpectrum := func(p *promise) bool { return p.kind == leases || p.kind == shares && !p.hasHosts }
 	if i := slices.IndexFunc(kept, hasSpectrum); i >= 0 && u.rarely(3) {
 		p.lease = kept[i]
-		r.Slice, r.From, r.To, r.WidthGHz = p.lease.id, p.lease.trunks[0].From, p.lease.trunks[0].To, new(50.0)
+		r.Slice, r.WidthGHz = p.lease.id, new(50.0)
+		r.From, r.To = p.lease.trunks[0].ends()
 	} else {
 		r.WidthGHz, r.FromPort, r.ToPort, r.When = u.width(), u.port(r.From), u.port(r.To), u.when()
 		if u.rarely(6) {
