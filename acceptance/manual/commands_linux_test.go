@@ -116,6 +116,8 @@ var (
 	mention = regexp.MustCompile("(?m)(?:^|`|sudo )(lightloom [a-z][^`#|&>\n]*)")
 	verb    = regexp.MustCompile(`^lightloom( [a-z][a-z-]*)+`)
 	flag    = regexp.MustCompile(` (--[a-z][a-z0-9-]*)`)
+	// onlyAGroup is the usage of a command that takes no arguments but the names of others.
+	onlyAGroup = regexp.MustCompile(`^\s*(?:lightloom[a-z -]* \[flags\]\s*)?(lightloom.*) \[command\]\n`)
 )
 
 // mentions returns the commands that the page names and that are not run.
@@ -138,8 +140,7 @@ func exists(program, command string) error {
 		return fmt.Errorf("%w: %s", err, help)
 	}
 	_, usage, _ := strings.Cut(string(help), "Usage:")
-	if group := regexp.MustCompile(`(lightloom.*) \[command\]\n`).FindStringSubmatch(usage); group != nil &&
-		len(strings.Fields(group[1])) < len(words) {
+	if group := onlyAGroup.FindStringSubmatch(usage); group != nil && len(strings.Fields(group[1])) < len(words) {
 		return fmt.Errorf("%s has no such command", group[1])
 	}
 	for _, found := range flag.FindAllStringSubmatch(command, -1) {
