@@ -107,7 +107,8 @@ func TestAChangeResetsNeitherARateLimitNorTheCountOfFrames(t *testing.T) {
 		t.Fatal(err)
 	}
 	member := controller.As(t.Context(), controller.Caller{Project: "physics", Role: controller.RoleMember})
-	r.Await("the limit is reached", func() bool { return r.Admit(member, "GET /lightpaths") != nil })
+	listing := controller.Right{Rank: controller.RankPeers}
+	r.Await("the limit is reached", func() bool { return r.Admit(member, "GET /lightpaths", listing) != nil })
 	r.AwaitAdjacencies(4)
 	r.Ping("a", "c")
 	for range 3 {
@@ -118,7 +119,7 @@ func TestAChangeResetsNeitherARateLimitNorTheCountOfFrames(t *testing.T) {
 			t.Errorf("%v frames have become %v", before, after)
 		}
 	}
-	refusal, is := errors.AsType[*problem.Problem](r.Admit(member, "GET /lightpaths"))
+	refusal, is := errors.AsType[*problem.Problem](r.Admit(member, "GET /lightpaths", listing))
 	if !is || refusal.Code != problem.RateLimited {
 		t.Errorf("got %v", refusal)
 	}

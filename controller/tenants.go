@@ -22,6 +22,10 @@ type (
 	Role = tenancy.Role
 	// Action is a method and a path as the API's document has them, such as "DELETE /leases/{id}".
 	Action = tenancy.Action
+	// Right is what an action asks of its caller.
+	Right = tenancy.Right
+	// Rank orders callers. Each may do all that those below may.
+	Rank = tenancy.Rank
 	// ProjectRequest asks for a project.
 	ProjectRequest = registrar.ProjectRequest
 	// Project is a project as it stands.
@@ -54,6 +58,15 @@ const (
 	RoleReadOnly      = tenancy.ReadOnly
 )
 
+// The ranks, from the lowest.
+const (
+	RankPeers          = tenancy.Peers
+	RankLessees        = tenancy.Lessees
+	RankMembers        = tenancy.Members
+	RankOperators      = tenancy.Operators
+	RankAdministrators = tenancy.Administrators
+)
+
 // Founder returns the caller who shows the administrator's first token, which is not in the ledger.
 func Founder() Caller { return tenancy.Founder }
 
@@ -77,8 +90,8 @@ func (c *Controller) Authenticate(ctx context.Context, secret string) (Caller, e
 }
 
 // Admit counts a request against its project's rate, and says why its caller may not make it, if that is so.
-func (c *Controller) Admit(ctx context.Context, action Action) error {
-	return c.registrar.Admit(tenancy.From(ctx), action)
+func (c *Controller) Admit(ctx context.Context, action Action, right Right) error {
+	return c.registrar.Admit(tenancy.From(ctx), action, right)
 }
 
 // ErrSliceOver is the cause with which a context of [Controller.WhileValid] ends, once the last event of its lease or

@@ -97,7 +97,7 @@ func (s *server) owner(ctx context.Context, token string) (controller.Caller, er
 
 // admit does a call's work if the controller lets its caller, and has a change recorded in the journal.
 func (s *server) admit(c *rest.Call, route rest.Route, work func() error) error {
-	err := s.controller.Admit(c.Context(), route.Action())
+	err := s.controller.Admit(c.Context(), route.Action(), route.Right)
 	if !route.Right.Changes || err == nil && (c.Options.DryRun || route.IsRoutine) {
 		if err != nil {
 			return err

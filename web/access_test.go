@@ -152,7 +152,7 @@ func TestEveryRouteAdmitsJustTheRolesThatItIsFor(t *testing.T) {
 	} {
 		check(line, 2)
 	}
-	if err := s.Admit(t.Context(), "GET /a-route-that-is-new"); err == nil {
+	if err := s.Admit(t.Context(), "GET /a-route-that-is-new", controller.Right{}); err == nil {
 		t.Error("a route without a decision is open to an administrator")
 	}
 }

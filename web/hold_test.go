@@ -86,7 +86,7 @@ func TestATenantsLongRequestIsCutShortForAChangeOfTheNetwork(t *testing.T) {
 		<-ctx.Done()
 		return rest.None{}, ctx.Err()
 	})
-	router.Handle("/long", s.serve(rest.New("GET /lightpaths", "", rest.Lessees, long, "")))
+	router.Handle("/long", s.serve(rest.New("GET /lightpaths", "", controller.RankLessees, long, "")))
 	f.handler = s.authenticate(router)
 	served := l.begin(answer, "GET /long", http.NoBody)
 	<-begun

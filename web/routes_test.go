@@ -12,8 +12,6 @@ import (
 
 	"lightloom/controller"
 	"lightloom/internal/jsonbody"
-	"lightloom/web/internal/api"
-	"lightloom/web/internal/rest"
 )
 
 const (
@@ -118,20 +116,6 @@ func TestTheDocumentHasJustTheRoutesOfTheTestbed(t *testing.T) {
 	slices.Sort(documented)
 	if diff := cmp.Diff(slices.Compact(served), documented); diff != "" || err != nil {
 		t.Errorf("%v (-served +documented)\n%s", err, diff)
-	}
-}
-
-func TestARouteIsOpenToThoseThatItIsDeclaredFor(t *testing.T) {
-	callers := []controller.Caller{
-		{Role: "peer"}, {Role: controller.RoleMember, Slice: "ls-1"}, {Role: controller.RoleMember},
-		{Role: controller.RoleOperator}, {Role: controller.RoleAdministrator},
-	}
-	for _, r := range (api.Site{Controller: newSite(t).Controller}).Routes() {
-		for i, caller := range callers {
-			if may := caller.Authorise(r.Action()) == nil; may != (rest.Rank(i+1) >= r.Right.Rank) && !r.IsElsewhere() {
-				t.Errorf("%s by %v: %v", r.Action(), caller, may)
-			}
-		}
 	}
 }
 

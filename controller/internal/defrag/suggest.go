@@ -13,7 +13,7 @@ import (
 // Suggest adds a word of defragmentation to a refusal, if the caller could ask for that and it might help.
 func (o *Office) Suggest(ctx context.Context, r intake.LightpathRequest, err error) {
 	refusal := intake.Refused(err, problem.NoSpectrum)
-	if refusal == nil || r.Slice != "" || tenancy.From(ctx).Authorise("POST /defragmentation") != nil {
+	if refusal == nil || r.Slice != "" || !tenancy.From(ctx).MayDefragment() {
 		return
 	}
 	if wish, err := intake.ResolveLightpath(o.e.Network, r); err == nil && (&job{Office: o, wish: wish}).mightHelp(ctx) {

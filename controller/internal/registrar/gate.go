@@ -33,11 +33,11 @@ func (r *Registrar) Authenticate(ctx context.Context, secret string) (tenancy.Ca
 }
 
 // Admit counts a request against its project's rate, and says why it may not go ahead, if that is so.
-func (r *Registrar) Admit(caller tenancy.Caller, action tenancy.Action) error {
+func (r *Registrar) Admit(caller tenancy.Caller, action tenancy.Action, right tenancy.Right) error {
 	if err := r.throttle(caller); err != nil {
 		return err
 	}
-	return caller.Authorise(action)
+	return caller.Authorise(action, right)
 }
 
 // throttle never holds back the founder, who must be able to lift a limit.

@@ -57,7 +57,7 @@ func From(ctx context.Context) Caller {
 }
 
 // SeesAll reports whether the caller sees the things of every project.
-func (c Caller) SeesAll() bool { return c.rank() >= operators }
+func (c Caller) SeesAll() bool { return c.rank() >= Operators }
 
 // Sees reports whether the caller sees a service, given its owner, its id and that of the slice that it is in.
 func (c Caller) Sees(owner, id, slice string) bool {

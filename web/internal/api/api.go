@@ -17,11 +17,11 @@ const Prefix = "/api/v1"
 
 // Who may use a route. Each rank may do all that those before it may.
 const (
-	peers          = rest.Peers
-	lessees        = rest.Lessees
-	members        = rest.Members
-	operators      = rest.Operators
-	administrators = rest.Administrators
+	peers          = controller.RankPeers
+	lessees        = controller.RankLessees
+	members        = controller.RankMembers
+	operators      = controller.RankOperators
+	administrators = controller.RankAdministrators
 )
 
 type (

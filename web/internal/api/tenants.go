@@ -83,7 +83,7 @@ func (s Site) whoami(ctx context.Context) identity {
 		}
 	}
 	for _, r := range routes {
-		if who.Authorise(r.Action()) == nil {
+		if who.Authorise(r.Action(), r.Right) == nil {
 			who.Actions = append(who.Actions, r.Action())
 		}
 	}

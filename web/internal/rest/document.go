@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"lightloom/controller"
 	"lightloom/internal/problem"
 )
 
@@ -100,12 +101,12 @@ func Describe(routes []Route, m *Manual, names Names) (Document, error) {
 	return d, nil
 }
 
-var audiences = map[Rank]string{
-	Peers:          "Open to every token, and to the controllers of other islands.",
-	Lessees:        "Open to every token.",
-	Members:        "Open to every token but those of a lease or a slice.",
-	Operators:      "For operators and administrators.",
-	Administrators: "For administrators.",
+var audiences = map[controller.Rank]string{
+	controller.RankPeers:          "Open to every token, and to the controllers of other islands.",
+	controller.RankLessees:        "Open to every token.",
+	controller.RankMembers:        "Open to every token but those of a lease or a slice.",
+	controller.RankOperators:      "For operators and administrators.",
+	controller.RankAdministrators: "For administrators.",
 }
 
 func (d *Document) operation(r Route, n notes) (o operation, err error) {

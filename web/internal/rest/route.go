@@ -18,18 +18,18 @@ type Route struct {
 	Summary string
 	// Tag is that of its subject.
 	Tag   string
-	Right Right
+	Right controller.Right
 	// IsRoutine says that a program takes the route every few seconds, so that it would drown the journal.
 	IsRoutine bool
 	Handler
 }
 
 // New declares the route of a line such as "GET /hosts/{name}", for callers of at least a rank.
-func New(line, id string, least Rank, handler Handler, summary string) Route {
+func New(line, id string, least controller.Rank, handler Handler, summary string) Route {
 	method, path, _ := strings.Cut(line, " ")
 	return Route{
 		Method: method, Path: path, ID: id, Summary: summary, Handler: handler,
-		Right: Right{Rank: least, Changes: method != http.MethodGet},
+		Right: controller.Right{Rank: least, Changes: method != http.MethodGet},
 	}
 }
 
