@@ -167,3 +167,22 @@ func TestAProjectThatTakesAnOldNameInheritsNothing(t *testing.T) {
 	s.want("GET /api/v1/usage?format=csv", "", 200, "\nphysics,,,0,0,0,0\nphysics@"+testrig.At(2)+",,,1,1,2,0\n")
 	s.want("POST "+lightpaths, oneChannel, 201, `"id":"lp-2"`, append(as(heir), key, "k")...)
 }
+
+func TestTheServerSaysWhatACallerMayGrantAndRevokeAndWhatAQuotaCounts(t *testing.T) {
+	s := newSiteOn(t, testrig.Network(t, pair))
+	member, ofAdmin := s.tenant("physics", ""), s.post(token, "/tokens", "").Token
+	s.want(whoami, "", 200, `"grants":["member","read-only"]`, as(member)...)
+	s.want(whoami, "", 200, `"grants":["member"]`, as(ofAdmin)...) // There, a read-only token sees everything.
+	stronger := s.post(token, "/tokens", `{"project": "physics", "role": "operator"}`).ID
+	weaker := s.post(member, "/tokens", `{"role": "read-only"}`).ID
+	for id, want := range map[string]bool{stronger: false, weaker: true} {
+		_, text := s.try("GET /api/v1/tokens/"+id, "", member)
+		status, _ := s.try("DELETE /api/v1/tokens/"+id, "", member)
+		if strings.Contains(text, `"revocable":true`) != want || (status == 200) != want {
+			t.Errorf("revoking %s gets %d", text, status)
+		}
+	}
+	s.post(member, "/lightpaths", `{"from": "A", "to": "B", "width_ghz": 75}`)
+	s.post(member, "/lightpaths", `{"from": "A", "to": "B", "start": "2100-01-01T00:00:00Z"}`)
+	s.want("GET /api/v1/usage", "", 200, `"channels_now":1.5`, as(member)...)
+}

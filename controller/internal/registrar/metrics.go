@@ -2,11 +2,9 @@ package registrar
 
 import (
 	"context"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"lightloom/circuit"
 	"lightloom/controller/internal/ledger"
 )
 
@@ -52,8 +50,7 @@ func (r *Registrar) figures(a account) (figures []prometheus.Metric) {
 		add(servicesGauge, prometheus.GaugeValue, count, labels[:]...)
 	}
 	now, bookings := r.engine.Now(), r.bookingsOf(a.Name)
-	channels, _ := bookings.Peak(circuit.Window{Start: now, End: now.Add(time.Microsecond)})
-	add(channelsGauge, prometheus.GaugeValue, channels)
+	add(channelsGauge, prometheus.GaugeValue, r.channelsAt(a.Name, now))
 	add(hoursGauge, prometheus.GaugeValue, r.usedHours(a.Name, now), "used")
 	add(hoursGauge, prometheus.GaugeValue, bookings.HoursFrom(now), "booked")
 	for name, limit := range a.Quota.limits() {

@@ -52,6 +52,8 @@ type Token struct {
 	CreatedBy string    `json:"created_by,omitempty"`
 	CreatedAt time.Time `json:"created_at"`
 	RevokedAt time.Time `json:"revoked_at,omitzero"`
+	// Revocable says of one that is shown or listed that it is active, and that the caller is strong enough to end it.
+	Revocable bool `json:"revocable,omitempty"`
 }
 
 const active = "active"
@@ -224,7 +226,20 @@ func (r *Registrar) Token(ctx context.Context, id string) (Token, error) {
 	if err != nil {
 		return Token{}, err
 	}
-	return r.view(t), nil
+	return r.seenBy(tenancy.From(ctx), t), nil
+}
+
+func (r *Registrar) seenBy(caller tenancy.Caller, t ledger.Token) Token {
+	token := r.view(t)
+	token.Revocable = token.State == active && checkRevokes(caller, bearer(t)) == nil
+	return token
+}
+
+func checkRevokes(caller, other tenancy.Caller) error {
+	if other.Slice != "" {
+		other.Expires = caller.Expires // Whoever could end the lease may end its token.
+	}
+	return checkManages(caller, other)
 }
 
 // Tokens lists those of a project or, for none, all that the caller sees, oldest first.
@@ -237,7 +252,7 @@ func (r *Registrar) Tokens(ctx context.Context, project string, paging desk.Pagi
 	records, err := r.ledger.Tokens(ctx, project, after, desk.SizeOf(paging)+1)
 	tokens := make([]Token, len(records))
 	for i, t := range records {
-		tokens[i] = r.view(t)
+		tokens[i] = r.seenBy(tenancy.From(ctx), t)
 	}
 	return desk.NewPage(tokens, paging, func(t Token) string { return t.ID }), err
 }
@@ -248,11 +263,7 @@ func (r *Registrar) RevokeToken(ctx context.Context, id string) (Token, error) {
 	if err != nil {
 		return Token{}, err
 	}
-	caller, other := tenancy.From(ctx), bearer(t)
-	if other.Slice != "" {
-		other.Expires = caller.Expires // Whoever could end the lease may end its token.
-	}
-	if err := checkManages(caller, other); err != nil {
+	if err := checkRevokes(tenancy.From(ctx), bearer(t)); err != nil {
 		return Token{}, err
 	}
 	if err := r.store(ledger.Revoke{Token: t.ID, At: r.engine.Now()}); err != nil {

@@ -23,6 +23,8 @@ type Usage struct {
 	ChannelHours float64 `json:"channel_hours"`
 	// BookedChannelHours are from now on. A service without an end counts only if the period has one.
 	BookedChannelHours float64 `json:"booked_channel_hours"`
+	// ChannelsNow are what its quota counts at this moment, whatever the period.
+	ChannelsNow float64 `json:"channels_now"`
 }
 
 // tally is one project's part in a report.
@@ -30,6 +32,7 @@ type tally struct {
 	open   map[ledger.ServiceID]ledger.Spell
 	past   []ledger.Spell
 	coming []tenancy.Use
+	now    float64
 }
 
 // Usage returns that of each project that the caller sees and a period picks, by name. A deleted project is among them
@@ -70,10 +73,16 @@ func (r *Registrar) tallyLive(ctx context.Context, only string) (map[string]tall
 	for _, a := range r.seen(ctx) {
 		if only == "" || only == a.Name {
 			coming := r.bookingsOf(a.Name).During(circuit.Window{Start: now})
-			tallies[a.Name] = tally{open: r.openSpells(a.Name, now), coming: coming}
+			tallies[a.Name] = tally{open: r.openSpells(a.Name, now), coming: coming, now: r.channelsAt(a.Name, now)}
 		}
 	}
 	return tallies, now
+}
+
+// channelsAt is called with the engine's lock.
+func (r *Registrar) channelsAt(project string, now time.Time) float64 {
+	channels, _ := r.bookingsOf(project).Peak(circuit.Window{Start: now, End: now.Add(time.Microsecond)})
+	return channels
 }
 
 func (t tally) during(project string, w circuit.Window) Usage {
@@ -94,7 +103,7 @@ func (t tally) during(project string, w circuit.Window) Usage {
 	return Usage{
 		Period:   Period{Project: project, From: intake.FormatTime(w.Start), To: intake.FormatTime(w.End)},
 		Services: len(services), PeakChannels: peak,
-		ChannelHours: round(hours(had)), BookedChannelHours: round(hours(booked)),
+		ChannelHours: round(hours(had)), BookedChannelHours: round(hours(booked)), ChannelsNow: t.now,
 	}
 }
 

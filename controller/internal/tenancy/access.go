@@ -1,6 +1,8 @@
 package tenancy
 
 import (
+	"slices"
+
 	"lightloom/internal/problem"
 )
 
@@ -37,6 +39,13 @@ func (c Caller) rank() Rank {
 
 // Covers reports whether the caller is at least as strong as another of its project.
 func (c Caller) Covers(other Caller) bool { return c.rank() >= other.rank() }
+
+// Grants returns the roles that the caller may give a token for its whole project, the strongest first.
+func (c Caller) Grants() []Role {
+	return slices.DeleteFunc(slices.Clone(Roles), func(role Role) bool {
+		return !c.Covers(Caller{Project: c.Project, Role: role})
+	})
+}
 
 // Action is a method and a path as the API's document has them, such as "DELETE /leases/{id}".
 type Action string

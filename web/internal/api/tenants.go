@@ -72,10 +72,12 @@ func (s Site) tenantRoutes() []rest.Route {
 type identity struct {
 	controller.Caller
 	Actions []controller.Action `json:"actions"`
+	Roles   []controller.Role   `json:"grants"`
 }
 
 func (s Site) whoami(ctx context.Context) identity {
 	who := identity{Caller: controller.CallerOf(ctx)}
+	who.Roles = who.Grants()
 	routes := append(slices.DeleteFunc(s.Routes(), rest.Route.IsElsewhere), Metrics)
 	if s.HasTestbed {
 		for _, method := range Methods {

@@ -17,7 +17,7 @@ operations:
       from: {description: Only from this time on., schema: {type: string, format: date-time}}
       to: {description: Only before this time., schema: {type: string, format: date-time}}
   getUsage:
-    description: The whole report is one page. As CSV, it has a column for each field.
+    description: The whole report is one page. As CSV, it has a column for each field but `channels_now`.
     parameters:
       project: {description: Only this project's.}
       from: {description: Only from this time on., schema: {type: string, format: date-time}}
@@ -33,7 +33,7 @@ schemas:
   Caller:
     type: object
     additionalProperties: false
-    required: [project, role, token_id, actions]
+    required: [project, role, token_id, actions, grants]
     properties:
       project: {type: string}
       role: {type: string, enum: [administrator, operator, member, read-only, peer]}
@@ -41,6 +41,10 @@ schemas:
       token_id: {type: string}
       token_name: {type: string}
       expires_at: {type: string, format: date-time}
+      grants:
+        type: array
+        description: The roles that it may give a token for a whole project, if it may make any. The strongest is first.
+        items: {$ref: "#/components/schemas/Role"}
       actions:
         type: array
         description: All that the token may do here, as the journal names it. `/testbed` stands for all under it.
@@ -114,6 +118,7 @@ schemas:
       created_by: {type: string, description: The id of the token that asked for this one.}
       created_at: {type: string, format: date-time}
       revoked_at: {type: string, format: date-time}
+      revocable: {type: boolean, description: "It is active, and the caller is strong enough to end it."}
 
   JournalEntry:
     type: object
@@ -135,7 +140,7 @@ schemas:
   Usage:
     type: object
     additionalProperties: false
-    required: [project, services, peak_channels, channel_hours, booked_channel_hours]
+    required: [project, services, peak_channels, channel_hours, booked_channel_hours, channels_now]
     properties:
       project: {type: string}
       from: {type: string, format: date-time}
@@ -144,3 +149,4 @@ schemas:
       peak_channels: {type: number, description: "The most at one moment, until now."}
       channel_hours: {type: number, description: Until now.}
       booked_channel_hours: {type: number, description: From now on.}
+      channels_now: {type: number, description: "What its quota counts at this moment, whatever the period."}

@@ -3,43 +3,22 @@ import { test } from "node:test";
 import { holdings } from "../static/access/holdings.js";
 import { JournalReader } from "../static/access/journal-reader.js";
 import { boundsOf } from "../static/access/periods.js";
-import { manages, rolesToGive } from "../static/access/powers.js";
+import { rolesToGive } from "../static/access/powers.js";
 
-const member = { project: "physics", role: "member", expires_at: "2027-03-01T00:00:00Z" };
-
-test("a caller is offered no role that is stronger than its own", () => {
-  assert.deepEqual(rolesToGive(member), ["member", "read-only"]);
-  assert.deepEqual(rolesToGive({ ...member, role: "operator" }), ["member", "read-only", "operator"]);
-  assert.deepEqual(rolesToGive({ ...member, role: "administrator" }, "ls-1"), ["member", "read-only"]);
+test("a caller is offered the roles that it may grant, the usual one first, and within a lease two", () => {
+  const grants = ["administrator", "operator", "member", "read-only"];
+  assert.deepEqual(rolesToGive({ grants }), ["member", "read-only", "operator", "administrator"]);
+  assert.deepEqual(rolesToGive({ grants: ["member"] }), ["member"]);
+  assert.deepEqual(rolesToGive({ grants }, "ls-1"), ["member", "read-only"]);
 });
 
-test("a member of admin cannot give read-only, which sees everything there, except within a lease", () => {
-  assert.deepEqual(rolesToGive({ ...member, project: "admin" }), ["member"]);
-  assert.deepEqual(rolesToGive({ ...member, project: "admin" }, "ls-1"), ["member", "read-only"]);
-});
-
-test("only an administrator manages tokens of other projects, or those that outlive its own", () => {
-  for (const token of [{ ...member, project: "broadcast" }, { ...member, expires_at: undefined }]) {
-    assert.equal(manages({ ...member, role: "operator" }, token), false);
-    assert.equal(manages({ ...member, role: "administrator" }, token), true);
-  }
-  assert.equal(manages(member, { project: "physics", role: "member", slice: "ls-1" }), true);
-});
-
-test("a project's channels count holds and standbys, but neither bookings nor what is inside a lease", () => {
-  const path = { project: "physics", state: "up", width_ghz: 50 };
+test("a project's services leave out what is inside a lease", () => {
+  const path = { project: "physics", state: "up" };
   const held = holdings([
-    { ...path, width_ghz: 75, recovery: "protect" },
-    { ...path, state: "held", needs_approval: true },
-    { ...path, state: "held", start: "2027-02-01T00:00:00Z" },
-    { ...path, state: "scheduled" },
-    { ...path, slice: "ls-1" },
-    { project: "physics", state: "up", channels: 8 },
-    { ...path, project: "broadcast" },
-  ], Date.parse("2027-01-05T00:00:00Z"));
-  const { services, channels, waiting } = held.get("physics");
-  assert.deepEqual([services.length, channels, waiting], [5, 12, 1]);
-  assert.equal(held.get("broadcast").channels, 1);
+    path, { ...path, state: "held", needs_approval: true }, { ...path, slice: "ls-1" }, { project: "broadcast" },
+  ]);
+  const { services, waiting } = held.get("physics");
+  assert.deepEqual([services.length, waiting], [2, 1]);
 });
 
 test("in January, last month is December in the viewer's zone", () => {

@@ -69,10 +69,11 @@ func printToken(w io.Writer, t controller.Token) {
 	}
 }
 
-// identity is a caller, and the routes that it may use.
+// identity is a caller, the routes that it may use, and the roles that it may give.
 type identity struct {
 	controller.Caller
 	Actions []string `json:"actions"`
+	Grants  []string `json:"grants"`
 }
 
 func whoamiCommand() *cobra.Command {

@@ -17,7 +17,7 @@ import { Table } from "../ui/table.js";
 /** @import { Holding } from "../access/holdings.js" */
 /** @import { View } from "../core/router.js" */
 /** @import { Column } from "../ui/table.js" */
-/** @typedef {Holding & { project: Project, hours: number }} Row */
+/** @typedef {Holding & { project: Project, channels: number, hours: number }} Row */
 
 /** Projects have no events of their own, and channel-hours grow with time alone. */
 const pollMS = 10_000;
@@ -27,16 +27,19 @@ const nearlyFull = 0.9;
 export async function projectList({ root, signal }) {
   /** @type {Project[] | undefined} */
   let projects;
-  /** @type {Map<string, number>} */
-  let hours = new Map();
+  /** @type {Map<string, Usage>} */
+  let used = new Map();
   const table = new Table({
     name: "projects", columns: columns(), empty: () => empty("No projects", "Ask an administrator for one."),
   });
   const show = () => {
     if (!projects) return;
-    const held = holdings([...lightpaths.items, ...leases.items, ...slices.items], Date.now());
-    table.show(projects.map(project =>
-      ({ ...held.get(project.name) ?? nothing, project, hours: hours.get(project.name) ?? 0 })));
+    const held = holdings([...lightpaths.items, ...leases.items, ...slices.items]);
+    table.show(projects.map(project => {
+      const { channels_now: channels = 0, channel_hours: had = 0, booked_channel_hours: booked = 0 }
+        = used.get(project.name) ?? {};
+      return { ...held.get(project.name) ?? nothing, project, channels, hours: had + booked };
+    }));
   };
   fill(root,
     header("Projects", seesAll()
@@ -49,7 +52,7 @@ export async function projectList({ root, signal }) {
     /** @type {[Project[], { items: Usage[] }]} */
     const [all, usage] = await Promise.all([list("/projects", signal), get("/usage", signal)]);
     projects = all;
-    hours = new Map(usage.items.map(row => [row.project, row.channel_hours + row.booked_channel_hours]));
+    used = new Map(usage.items.map(row => [row.project, row]));
     show();
   });
 }

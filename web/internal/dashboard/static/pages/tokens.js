@@ -1,6 +1,6 @@
 // The tokens that the caller sees.
 
-import { administration, manages } from "../access/powers.js";
+import { administration } from "../access/powers.js";
 import { createToken, revokeToken } from "../access/token.js";
 import { list, url } from "../core/api.js";
 import { caller, may, seesAll } from "../core/caller.js";
@@ -67,7 +67,7 @@ function columns(all) {
     { label: "Made by", value: token => token.created_by },
     {
       label: "", cell: token => h("div", { class: "actions" },
-        token.state === "active" && may("DELETE /tokens/{id}") && manages(caller, token)
+        token.revocable && may("DELETE /tokens/{id}")
         && button("Revoke", () => revokeToken(token, all()), "danger"),
         readsJournal && linkButton("Journal", url`/journal?token_id=${token.id}&period=all`, "quiet")),
     },
