@@ -28,7 +28,6 @@ import (
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
-	"lightloom/web"
 )
 
 const (
@@ -177,10 +176,8 @@ func (p *process) name(id topology.DatapathID) {
 
 // register takes the switch only once it has answered, since the central translator then lets go of it.
 func (p *process) register(ctx context.Context, c client.Client) error {
-	request := client.Request{
-		Method: http.MethodPost, Path: web.Prefix + "/translators", Body: controller.TranslatorRequest{Switch: p.Switch},
-		Query: url.Values{"dry_run": {"true"}},
-	}
+	request := verb.Request("POST /translators")
+	request.Body, request.Query = controller.TranslatorRequest{Switch: p.Switch}, url.Values{"dry_run": {"true"}}
 	planned, err := client.Call[controller.Translator](ctx, c, request)
 	if err != nil {
 		return err
@@ -227,9 +224,9 @@ func (p *process) call(ctx context.Context, wait time.Duration) error {
 			interrupt()
 		}
 	}()
-	path := verb.Fill(web.Prefix+"/translators/%s/sync", []string{p.Switch})
-	orders, err := client.Call[controller.TranslatorOrders](waiting, c,
-		client.Request{Method: http.MethodPost, Path: path, Body: news, Wait: wait})
+	request := verb.Request("POST /translators/{name}/sync", p.Switch)
+	request.Body, request.Wait = news, wait
+	orders, err := client.Call[controller.TranslatorOrders](waiting, c, request)
 	if err != nil && waiting.Err() != nil && ctx.Err() == nil {
 		return nil
 	} else if err != nil || orders.Plan == nil {

@@ -78,7 +78,7 @@ func align(w io.Writer, rows [][]string) {
 // Warnings prints a line for each. about stands before its words.
 func Warnings(w io.Writer, about string, warnings ...string) {
 	for _, warning := range warnings {
-		fmt.Fprintln(w, Line("Warning: "+about+warning))
+		fmt.Fprintln(w, Line("warning: "+about+warning))
 	}
 }
 

@@ -40,7 +40,6 @@ func byID(command *cobra.Command) *cobra.Command {
 
 func createWebhookCommand() *cobra.Command {
 	command := verb.New("create URL", "Add a webhook, and show its secret this once", nil)
-	command.Aliases = []string{"add"}
 	command.Example = "  lightloom webhook create https://chat.example.org/hooks/KEY --name noc"
 	var request controller.WebhookRequest
 	verb.NameFlag(command, &request.Name)
