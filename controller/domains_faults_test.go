@@ -5,6 +5,7 @@ import (
 	"net"
 	"strings"
 	"testing"
+	"time"
 
 	"lightloom/controller"
 	"lightloom/internal/testrig"
@@ -95,11 +96,9 @@ func TestAFailureInsideADomainIsStillShownAfterARestart(t *testing.T) {
 	r.Testbed.Cut(span)
 	r.AwaitState(l.ID, controller.Down)
 	r.Restart()
-	// The domain answers in order, so it has had its say on the first once it has granted another.
+	// The domain answers in order, so it has granted the first again once it has granted another.
 	other := r.Light(request{From: "Lisbon", To: "Vienna", Via: []string{"carrier/milan"}})
-	if now, _ := r.Lightpath(t.Context(), l.ID); now.State != controller.Down {
-		t.Errorf("it is %s, and has no light", now.State)
-	}
+	r.AwaitState(l.ID, controller.Down)
 	r.Testbed.Repair(span)
 	r.wantOnly(r.AwaitState(l.ID, controller.Up), other)
 }
@@ -168,4 +167,19 @@ func TestABookingAsksADomainAtItsStartAndItsDetourKeepsClearOfOtherBookings(t *t
 	clock.Set(testrig.Hour(4))
 	r.AwaitState(l.ID, controller.Ended)
 	r.wantOnly()
+}
+
+func TestADomainThatStaysSilentBeyondItsRestartTimeTakesItsLightpathsDown(t *testing.T) {
+	network, _ := testbeds.Builtin("gmpls")
+	r := testrig.New(t, network, func(c *controller.Config) { c.UNI.Hello = 300 * time.Millisecond })
+	r.Testbed.Close()
+	r.Testbed = testbeds.Start(network, testbeds.Options{
+		Controllers: []string{r.OpenFlow}, UNI: testbeds.UNI{RestartTime: 100 * time.Millisecond},
+	})
+	r.Restart()
+	l := r.Light(request{From: "Lisbon", To: "Prague", Recovery: "none"})
+	r.Testbed.Disconnect(r.Node("carrier"))
+	r.AwaitState(l.ID, controller.Down)
+	r.Testbed.Reconnect(r.Node("carrier"))
+	r.WantLit(r.AwaitState(l.ID, controller.Up))
 }

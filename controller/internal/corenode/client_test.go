@@ -66,7 +66,7 @@ func TestAMistakeInAClientOrAKeyIsNamedAtTheStart(t *testing.T) {
 		"key for 127.0.0.3:1: that is no": func(c *config) { c.Keys[0].Neighbour = at("127.0.0.3:1") },
 		"key for A: that is no domain":    func(c *config) { c.Keys[1].Domain = "A" },
 		`did you mean "carrier"`:          func(c *config) { c.Keys[1].Domain = "carier" },
-		"one has another key already":     func(c *config) { c.Keys[0].Neighbour = at("127.128.0.1:0") },
+		"has two keys with the id 1":      func(c *config) { c.Keys[0].Neighbour = at("127.128.0.1:0") },
 		"has no secret":                   func(c *config) { c.Keys[0].Key.Secret = nil },
 	} {
 		key := rsvp.Key{ID: 1, Secret: []byte("secret")}

@@ -34,10 +34,16 @@ func NewClient(network *topology.Network, port uint16, wishes Wishes) *Client {
 	for _, index := range network.Domains() {
 		d := newDomain(network, index, port)
 		c.domains[index] = d
+		var cores []netip.Addr
+		for _, core := range d.node.UNI.CoreNodes {
+			cores = append(cores, core.Address)
+		}
 		for _, a := range d.node.UNI.Attachments {
 			if at := d.attachments[a.Port].neighbour; c.owners[at] == nil {
 				c.owners[at] = d
-				c.neighbours = append(c.neighbours, uni.Neighbour{Name: a.CoreNode, Address: at, NoHello: d.node.UNI.NoHello})
+				c.neighbours = append(c.neighbours, uni.Neighbour{
+					Name: a.CoreNode, Address: at, NoHello: d.node.UNI.NoHello, Behind: cores,
+				})
 			}
 		}
 	}

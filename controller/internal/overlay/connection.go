@@ -78,7 +78,12 @@ func (t turn) follow(x *connection, event uni.Event) {
 		t.takeWarning(x, event)
 	case uni.Revoked:
 		x.granted = false
-		t.impair(x, &x.cause, t.refusal(x, errRevoked, nil))
+		cause := errRevoked
+		if errors.Is(event.Cause, uni.ErrSilent) {
+			cause, t.lapsed = event.Cause, true
+			t.contact.Ring()
+		}
+		t.impair(x, &x.cause, t.refusal(x, cause, nil))
 	case uni.Released:
 		cause := event.Cause
 		if x.outbound = false; cause == nil {

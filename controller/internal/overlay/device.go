@@ -15,7 +15,7 @@ import (
 	"lightloom/topology"
 )
 
-// contact is a domain for as long as any of its core nodes answers.
+// contact is a domain for as long as any of its core nodes answers, and for a moment when a silent one is given up.
 type contact struct {
 	device.NoPackets
 	domain *domain
@@ -53,7 +53,7 @@ func (d *contact) do(work func(turn)) {
 }
 
 func (d *contact) answers() (answers bool) {
-	d.do(func(t turn) { answers = len(t.answering) > 0 })
+	d.do(func(t turn) { answers = len(t.answering) > 0 || t.lapsed })
 	return answers
 }
 

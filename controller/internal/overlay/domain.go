@@ -23,6 +23,8 @@ type domain struct {
 	// answering has the core nodes whose Hellos come, and reached is when the first of them did.
 	answering map[netip.AddrPort]bool
 	reached   time.Time
+	// lapsed says that grants have ended with a core node's restart time, and the loop is yet to hear of it.
+	lapsed bool
 
 	// read says that the domain has been told what an earlier process may have asked for. Until then, early
 	// keeps the events about connections.
@@ -155,7 +157,10 @@ func (t turn) reports() []converge.Report {
 	for entry, x := range t.moved {
 		reports = append(reports, converge.Report{Entry: entry, Phase: x.phase(), Cause: x.fault()})
 	}
-	clear(t.moved)
+	if clear(t.moved); t.lapsed {
+		t.lapsed = false
+		t.contact.Ring()
+	}
 	return reports
 }
 

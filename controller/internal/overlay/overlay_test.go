@@ -349,3 +349,18 @@ func TestALabelSetFitsAFrameAndHasTheSlotsOwnLabel(t *testing.T) {
 		t.Errorf("the offer is %v", offer)
 	}
 }
+
+func TestAnyCoreNodeOfTheDomainMayNotifyAFailure(t *testing.T) {
+	w, entry := newWorld(t), entryAt(193.1)
+	w.ask(entry)
+	w.expect(entry, converge.Held, fine)
+	other := netip.MustParseAddrPort("192.0.2.3:9")
+	notify, err := rsvp.Append(nil, &rsvp.Message{Body: &rsvp.Notify{
+		Error: rsvp.Error{Node: other.Addr(), Fault: rsvp.LSPFailed}, Subjects: []rsvp.Subject{{LSP: w.name(entry)}},
+	}}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	w.speaker.Receive(w.now, other, notify)
+	w.expect(entry, converge.Rising, "25/9")
+}

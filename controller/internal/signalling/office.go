@@ -38,7 +38,8 @@ type UNIConfig struct {
 	Clients                  []corenode.Client
 }
 
-// UNIKey signs the messages of one neighbour, or of all the core nodes of a domain.
+// UNIKey signs the messages of one neighbour, or of all the core nodes of a domain. A neighbour's first
+// key signs what it is sent, and any of its keys may sign what it sends.
 type UNIKey struct {
 	// Neighbour with the port zero stands for all that have its IP address.
 	Neighbour netip.AddrPort
@@ -201,7 +202,7 @@ func (o *Office) assignKey(key UNIKey, neighbours []uni.Neighbour, domains map[n
 		switch n := &neighbours[i]; {
 		case !covers(n.Address):
 		case n.Key != nil:
-			return fmt.Errorf("%s has another key already", n.Name)
+			n.OtherKeys, err = append(n.OtherKeys, &key.Key), key.Key.Check()
 		default:
 			n.Key, err = &key.Key, key.Key.Check()
 		}

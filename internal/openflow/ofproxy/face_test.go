@@ -221,3 +221,18 @@ func TestAPanicUnderTheLockIsToldAndLetsGoOfIt(t *testing.T) {
 		}
 	})
 }
+
+func TestTheGenerationIsAllOnesUntilAClaimEvenOfZero(t *testing.T) {
+	onPaper(t, func(p *paper) {
+		reply, err := ofconn.Ask[*of.RoleReply](p.Context(), p.conn, &of.RoleRequest{})
+		if err != nil || reply.Generation != math.MaxUint64 {
+			p.Fatalf("before a claim, the answer is %+v, %v", reply, err)
+		}
+		for i, want := range []error{nil, of.ErrStaleGeneration} {
+			claim := &of.RoleRequest{Role: of.RoleMaster, Generation: uint64(-i)}
+			if _, err := ofconn.Ask[*of.RoleReply](p.Context(), p.conn, claim); !errors.Is(err, want) {
+				p.Errorf("the generation %d gets %v, want %v", claim.Generation, err, want)
+			}
+		}
+	})
+}

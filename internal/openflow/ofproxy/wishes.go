@@ -2,6 +2,7 @@ package ofproxy
 
 import (
 	"fmt"
+	"math"
 
 	"lightloom/openflow"
 	"lightloom/openflow/ofswitch"
@@ -12,13 +13,15 @@ type wishes struct {
 	basics ofswitch.Basics
 	role   openflow.RoleReply
 	async  openflow.SetAsync
+	// claimed says that the role has a generation.
+	claimed bool
 }
 
 // firstWishes are those that a connection begins with (OpenFlow 1.3, 7.3.10).
 func firstWishes(description openflow.DescriptionReply) wishes {
 	return wishes{
-		basics: ofswitch.NewBasics(description), role: openflow.RoleReply{Role: openflow.RoleEqual},
-		async: openflow.SetAsync{PacketIn: [2]uint32{3}, PortStatus: [2]uint32{7, 7}, FlowRemoved: [2]uint32{15}},
+		basics: ofswitch.NewBasics(description), async: openflow.DefaultAsync(),
+		role: openflow.RoleReply{Role: openflow.RoleEqual, Generation: math.MaxUint64},
 	}
 }
 
@@ -34,19 +37,8 @@ func (w *wishes) forbids(t openflow.Type) bool {
 }
 
 func (c *session) wants(event openflow.Message) bool {
-	role := 0
-	if c.role.Role == openflow.RoleSlave {
-		role = 1
-	}
-	switch m := event.(type) {
-	case *openflow.PacketIn:
-		return c.async.PacketIn[role]>>m.Reason&1 != 0 && c.conn.Queued() <= maxQueuedPackets
-	case *openflow.PortStatus:
-		return c.async.PortStatus[role]>>m.Reason&1 != 0
-	case *openflow.FlowRemoved:
-		return c.async.FlowRemoved[role]>>m.Reason&1 != 0
-	}
-	return true
+	return c.async.Admits(c.role.Role, event) &&
+		(event.Type() != openflow.TypePacketIn || c.conn.Queued() <= maxQueuedPackets)
 }
 
 // grant carries out a request that concerns only the connection, and refuses any other. The reply may be nil.
@@ -78,10 +70,10 @@ func (w *wishes) takeRole(m *openflow.RoleRequest) (openflow.Message, error) {
 	case openflow.RoleEqual:
 		w.role.Role = m.Role
 	case openflow.RoleMaster, openflow.RoleSlave:
-		if w.role.Generation != 0 && int64(m.Generation-w.role.Generation) < 0 {
+		if w.claimed && int64(m.Generation-w.role.Generation) < 0 {
 			return nil, openflow.ErrStaleGeneration
 		}
-		w.role = openflow.RoleReply(*m)
+		w.role, w.claimed = openflow.RoleReply(*m), true
 	default:
 		return nil, openflow.ErrBadRole
 	}

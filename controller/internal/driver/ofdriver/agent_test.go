@@ -213,3 +213,16 @@ func TestASwitchThatIgnoresTheOpticalRequestIsAPacketSwitch(t *testing.T) {
 		wantSame(t, d.Check(packet.Flow{}), nil)
 	})
 }
+
+func TestA10SwitchMayKeepAFlowInAnyTable(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &peer{version: openflow.Version10, features: openflow.FeaturesReply{Capabilities: openflow.CapabilityFlowStats}}
+		p.intercept = func(in ofconn.Incoming) bool {
+			_, asks := in.Message.(*openflow.FlowStatsRequest)
+			return asks && in.Reply(&openflow.FlowStatsReply{Flows: []openflow.FlowStats{{Table: 1, Cookie: 7}}}) == nil
+		}
+		d, held := must(p.dial(t, nil)), entries(7, packet.Flow{})
+		wantTable(t, d, nil, held...)
+		apply(t, d, held, nil)
+	})
+}

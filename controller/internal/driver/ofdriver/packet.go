@@ -97,7 +97,8 @@ func (p packetFlows) outputPort(action openflow.Action) topology.PortNumber {
 func (p packetFlows) decode(stats *openflow.FlowStats) []converge.Rule {
 	match, narrower := ofmatch.Widen(stats.Match)
 	flow := packet.Flow{Priority: packet.Priority(stats.Priority), Match: match}
-	if narrower || stats.Table != 0 || stats.IdleTimeout != 0 || stats.HardTimeout != 0 ||
+	inLaterTable := stats.Table != 0 && p.version != openflow.Version10 // In 1.0, the switch chooses the table.
+	if narrower || inLaterTable || stats.IdleTimeout != 0 || stats.HardTimeout != 0 ||
 		!p.decodeInstructions(&flow, stats.Instructions) {
 		return []converge.Rule{opaque(stats)}
 	}

@@ -168,8 +168,10 @@ func TestWhatAFlowCannotSayIsOpaqueAndCanBeRemoved(t *testing.T) {
 			apply(t, d, table, nil)
 			wantTable(t, d, nil)
 		}
-		s.run("ovs-ofctl", "-O "+s.protocol+" add-flow br0 table=3,actions=2")
-		wantSame(t, must(d.Read(t.Context(), nil))[0].Rule.(packet.Opaque).Table, 3)
+		if s.protocol == "OpenFlow13" {
+			s.run("ovs-ofctl", "-O "+s.protocol+" add-flow br0 table=3,actions=2")
+			wantSame(t, must(d.Read(t.Context(), nil))[0].Rule.(packet.Opaque).Table, 3)
+		}
 	})
 }
 
