@@ -31,7 +31,10 @@ var floors = map[string]int{
 var forTests = map[string]bool{"internal/testrig": true, "internal/testenv": true, "internal/loadgen": true}
 
 // edges are the only packages above the first floor that may know OpenFlow.
-var edges = []string{"cmd/", "controller/internal/driver", "opticalvisor/proxy", "packetvisor", "testbeds"}
+var edges = []string{
+	"cmd/", "controller/internal/driver/ofdriver", "controller/internal/driver/channel", "packet/ofmatch",
+	"opticalvisor/proxy", "packetvisor", "testbeds",
+}
 
 // unshared gives what a folder shares with higher floors, but not with users, the place that it would have in that
 // folder: internal/openflow/ofrelay counts as openflow/ofrelay.

@@ -102,7 +102,7 @@ func TestKillingTheControllerDropsNoLightAndLeavesNoOrphanInTheDomain(t *testing
 	})
 }
 
-func TestAPingBetweenTwoIslandsOfOpenVSwitchBringsUpALightpathThroughTheDomain(t *testing.T) {
+func TestAPingBetweenTwoMetrosOfOpenVSwitchBringsUpALightpathThroughTheDomain(t *testing.T) {
 	testenv.Lab(t)
 	program := buildProgram(t)
 	inBothVersions(t, func(t *testing.T, version topology.OpenFlowVersion) {

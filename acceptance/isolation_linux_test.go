@@ -15,7 +15,7 @@ import (
 	"lightloom/internal/testrig"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -31,8 +31,8 @@ func startSliced(b *testing.B) (rig, *controller.Controller) {
 	return startLab(b, network, topology.OpenFlow13, listener.Addr()), c
 }
 
-func hostsPackets(r rig, name string) flowspace.Match {
-	return flowspace.Match{IP: flowspace.Value(r.network.Hosts[must(r.network.FindHost(name))].IP.String())}
+func hostsPackets(r rig, name string) packet.Selector {
+	return packet.Selector{IP: packet.Value(r.network.Hosts[must(r.network.FindHost(name))].IP.String())}
 }
 
 // BenchmarkBandwidthIsolation has one slice send TCP, and another flood UDP at twice the rate of the port that they

@@ -17,7 +17,7 @@ import (
 
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -108,7 +108,7 @@ func TestAPipelineIsASwitchUnderLightloomAndUnderASlice(t *testing.T) {
 	r.pingUntilAnswered("h1", "h2")
 
 	address, _ := osKen(t)
-	sliceOf(t, c, sliceFor(address), flowspace.Match{InPort: "3-4"})
+	sliceOf(t, c, sliceFor(address), packet.Selector{InPort: "3-4"})
 	r.pingUntilAnswered("h3", "h4")
 	r.pingUntilAnswered("h2", "h1")
 }

@@ -11,7 +11,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -53,7 +53,7 @@ func testcontroller(t testing.TB) (string, program) {
 }
 
 // sliceOf returns the id of a slice that has the packets of a match, once its controller is connected to every switch.
-func sliceOf(t testing.TB, c *controller.Controller, r controller.SliceRequest, match flowspace.Match) string {
+func sliceOf(t testing.TB, c *controller.Controller, r controller.SliceRequest, match packet.Selector) string {
 	id := must(c.CreateSlice(t.Context(), r, controller.Options{Wait: patience})).ID
 	must(c.Flowspace().CreateRule(t.Context(), controller.RuleRequest{Match: match, Allow: []string{id}},
 		controller.Options{}))
@@ -93,8 +93,8 @@ func TestOsKenAndTheTestControllerEachRunASliceBesideProduction(t *testing.T) {
 		r.pingOnce("a1", "a2") // Production's entries for these hosts must not outrank the slice's.
 		r.pingOnce("p1", "p2")
 
-		a := sliceOf(t, c, sliceFor(aAddress), flowspace.Match{IPSrc: "10.0.0.10-10.0.0.20"})
-		b := sliceOf(t, c, sliceFor(bAddress), flowspace.Match{IPSrc: "10.0.0.21,10.0.0.22"})
+		a := sliceOf(t, c, sliceFor(aAddress), packet.Selector{IPSrc: "10.0.0.10-10.0.0.20"})
+		b := sliceOf(t, c, sliceFor(bAddress), packet.Selector{IPSrc: "10.0.0.21,10.0.0.22"})
 		pingAll := func() {
 			for _, tenant := range []string{"a", "b", "p"} {
 				r.pingUntilAnswered(tenant+"1", tenant+"2")

@@ -12,7 +12,8 @@ import (
 	"lightloom/circuit"
 	"lightloom/controller"
 	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/device"
+	"lightloom/controller/internal/driver/ofdriver"
 	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
 	"lightloom/packet"
@@ -128,7 +129,7 @@ func TestAnAdoptedFlowOutlastsARestartAndCanBeDeleted(t *testing.T) {
 }
 
 // meddle gives a rig new devices, and returns a second controller's connection to the first of them.
-func meddle(t *testing.T, r *testrig.Rig) driver.Device {
+func meddle(t *testing.T, r *testrig.Rig) device.Device {
 	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
 		t.Fatal(err)
@@ -144,7 +145,7 @@ func meddle(t *testing.T, r *testrig.Rig) driver.Device {
 		if err != nil {
 			t.Fatal(err)
 		}
-		d, err := driver.Connect(t.Context(), conn, func(topology.DatapathID) *topology.Node { return node })
+		d, err := ofdriver.Connect(t.Context(), conn, func(topology.DatapathID) *topology.Node { return node })
 		if err == nil {
 			if t.Cleanup(d.Close); d.Identity().Datapath == node.Datapath {
 				return d
@@ -153,7 +154,7 @@ func meddle(t *testing.T, r *testrig.Rig) driver.Device {
 	}
 }
 
-func write(t *testing.T, d driver.Device, change converge.Change) {
+func write(t *testing.T, d device.Device, change converge.Change) {
 	t.Helper()
 	if refusals, err := d.Apply(t.Context(), change); err != nil || len(refusals) > 0 {
 		t.Fatal(refusals, err)
@@ -187,7 +188,7 @@ func TestWhatCannotBeAdoptedIsLeftWithTheReason(t *testing.T) {
 }
 
 // turn sends what the first device sends out of port 2 out of port 3 instead, under the same cookie.
-func turn(t *testing.T, d driver.Device) (change converge.Change) {
+func turn(t *testing.T, d device.Device) (change converge.Change) {
 	t.Helper()
 	table, err := d.Read(t.Context(), func() []converge.Entry { return nil })
 	if err != nil {
@@ -246,7 +247,7 @@ func TestAnEntryThatIsChangedInPlaceIsFoundAndRepaired(t *testing.T) {
 	}
 }
 
-func wantRepair(t *testing.T, r *testrig.Rig, a driver.Device) {
+func wantRepair(t *testing.T, r *testrig.Rig, a device.Device) {
 	change := turn(t, a)
 	write(t, a, change)
 	var kinds []string

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// The backbone has a link inside each of its four islands, and two leased lines.
+	// The backbone has a link inside each of its four metros, and two leased lines.
 	backboneAdjacencies = 6
 	leasedLine          = "fra_sw-mil_sw"
 )
@@ -108,7 +108,7 @@ func TestNoProbeOrFloodEntersTheOpticalNetwork(t *testing.T) {
 	}
 }
 
-func TestAnIslandWithoutALinkGetsOneForItsFirstPacket(t *testing.T) {
+func TestAMetroWithoutALinkGetsOneForItsFirstPacket(t *testing.T) {
 	t.Parallel()
 	r := backbone(t)
 	r.Ping("ams-1", "mad-1")

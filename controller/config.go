@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/device"
 	"lightloom/controller/internal/provision"
 	"lightloom/packet"
 	"lightloom/packetvisor/virtual"
@@ -66,6 +67,8 @@ type Config struct {
 	// Log may be nil.
 	Log *slog.Logger
 
+	// dialers are the drivers of the devices that do not connect by themselves, other than domains.
+	dialers []device.Dialer
 	// openLedger is nil if the ledger is that of DataDir.
 	openLedger provision.LedgerOpener
 }

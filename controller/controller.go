@@ -206,6 +206,9 @@ func doChores(ctx context.Context, c *Controller) error {
 	} {
 		chores.Go(func() { run(ctx) })
 	}
+	for _, dialer := range c.line.config.dialers {
+		chores.Go(func() { c.engine.Dial(ctx, dialer) })
+	}
 	<-ctx.Done()
 	return nil
 }

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"lightloom/controller/internal/door"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/driver/ofdriver"
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/ledger/postgres"
 )
@@ -52,7 +52,7 @@ type Election struct {
 type Candidate struct {
 	election Election
 	lock     io.Closer
-	lobby    driver.Lobby
+	lobby    ofdriver.Lobby
 	leader   atomic.Pointer[string]
 
 	// These belong to whoever campaigns.

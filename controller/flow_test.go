@@ -124,13 +124,13 @@ func TestABadFlowIsRefusedWithTheFieldsName(t *testing.T) {
 		actions = packet.ActionsSpec
 	)
 	for detail, wish := range map[string]controller.FlowRequest{
-		"match.in_port: A has no port 9":    {Match: match{InPort: new(int64(9))}},
-		"actions.output: A has no port 9":   {Actions: actions{Output: []int64{1, 9}}},
-		"actions.output: 0 is not from 1":   {Actions: actions{Output: []int64{0}}},
-		"match.udp_dst: no frame can match": {Match: match{TCPSrc: new(int64(1)), UDPDst: new(int64(2))}},
-		"match.ip_dst: no frame can match":  {Match: match{EthType: new(int64(0x806)), IPDst: "10.0.0.1"}},
-		"priority: 5 is not from 100":       {Priority: new(int64(5))},
-		"A cannot hold this flow: ip_dst":   {Match: match{IPDst: "2001:db8::/32"}},
+		"match.in_port: A has no port 9":      {Match: match{InPort: new(int64(9))}},
+		"actions.output: A has no port 9":     {Actions: actions{Output: []int64{1, 9}}},
+		"actions.output: 0 is not from 1":     {Actions: actions{Output: []int64{0}}},
+		"match.udp_dst: no packet has this":   {Match: match{TCPSrc: new(int64(1)), UDPDst: new(int64(2))}},
+		"match.ip_dst: an entry cannot match": {Match: match{EthType: new(int64(0x806)), IPDst: "10.0.0.1"}},
+		"priority: 5 is not from 100":         {Priority: new(int64(5))},
+		"A cannot hold this flow: ip_dst":     {Match: match{IPDst: "2001:db8::/32"}},
 	} {
 		wish.Node, wish.Actions.Drop = "A", wish.Actions.Output == nil
 		_, err := r.CreateFlow(t.Context(), wish, waiting)

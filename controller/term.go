@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"net"
-	"net/netip"
 
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/ledger/postgres"
@@ -41,7 +40,7 @@ func (t *Term) Open(ctx context.Context, config Config) (*Controller, error) {
 	if candidate.succeeds {
 		config.DefaultNetwork = cmp.Or(config.Network, config.DefaultNetwork)
 		config.Network, config.TrafficClasses = nil, nil
-		config.Island.Listen = candidate.bgpIfFree(config.Island.Listen)
+		config.Island.AwaitListen = true // The last leader may still have it, and the devices cannot wait.
 	}
 	config.openLedger = func(observe func(ledger.Commit)) (*ledger.Ledger, error) {
 		l, err := ledger.OpenShared(t.held, observe)
@@ -55,24 +54,6 @@ func (t *Term) Open(ctx context.Context, config Config) (*Controller, error) {
 	c, err := Open(ctx, config)
 	candidate.succeeds = candidate.succeeds || err == nil
 	return c, err
-}
-
-// bgpIfFree returns no address in the place of one that the last leader may still have. The devices need a leader more
-// than the peers need to find it.
-func (c *Candidate) bgpIfFree(address netip.AddrPort) netip.AddrPort {
-	if !address.IsValid() {
-		return address
-	}
-	trial, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(address))
-	if err == nil {
-		err = trial.Close()
-	}
-	if err != nil {
-		c.election.Log.Error("leading without taking BGP sessions; restart this process once it can have the address",
-			"cause", err)
-		return netip.AddrPort{}
-	}
-	return address
 }
 
 // Interrupted reports whether Open failed for the loss of the database or of the term, and so is worth another.

@@ -149,7 +149,7 @@ func TestVoiceOnAVCGIsReroutedOverOtherLines(t *testing.T) {
 	wantLinksEver(t, r, 1)
 }
 
-// triangle has transceivers to spare, and two routes between its islands. What is added may be a leased line.
+// triangle has transceivers to spare, and two routes between its metros. What is added may be a leased line.
 const triangle = `
 nodes: [X, Y, Z, {name: A, kind: packet}, {name: C, kind: packet}]
 hosts: [{name: a, node: A}, {name: c, node: C}]

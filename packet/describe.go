@@ -26,6 +26,8 @@ func (p *Pattern) Describe() Selector {
 	return m
 }
 
+func (m Match) String() string { return m.Selector().String() }
+
 // Selector undoes [Selector.Match], and leaves out what other fields imply.
 func (m Match) Selector() Selector {
 	p := m.Pattern()

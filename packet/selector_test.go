@@ -184,6 +184,9 @@ func TestAWidenedPatternKeepsItsPacketsAndAMatchComesBackWhole(t *testing.T) {
 			p.Put(f, rapid.Uint64().Draw(t, "value"), rapid.SampledFrom(masks).Draw(t, "which"))
 		}
 		match := p.Widen()
+		if again, err := match.Spec().Match(); again != match || err != nil {
+			t.Fatalf("%v comes back from its spec as %v, %v", match, again, err)
+		}
 		wide := match.Pattern()
 		again, err := match.Selector().Match()
 		if !wide.Covers(&p) || wide.Widen() != match || again != match || err != nil {

@@ -5,7 +5,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	of "lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"

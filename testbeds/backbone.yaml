@@ -1,6 +1,6 @@
 # Twelve European cities. The coordinates are true; the fibres, their lengths and the risks that
 # they share are invented. No single node or link, and no single risk, splits the optical core.
-# Four of the cities have a packet island. The datapath ids leave 1, 2, 3... to Mininet's switches.
+# Four of the cities have a packet metro. The datapath ids leave 1, 2, 3... to Mininet's switches.
 name: backbone
 
 nodes:
@@ -48,7 +48,7 @@ links:
   - {a: Paris, b: Madrid, km: 1310}
   - {a: Madrid, b: Marseille, km: 1120}
 
-  # In each island, the packet switch is joined to the hybrid switch and has three patches to the ROADM.
+  # In each metro, the packet switch is joined to the hybrid switch and has three patches to the ROADM.
   - {a: ams-sw, b: ams-edge}
   - {a: ams-sw, b: Amsterdam, mbps: 1000}
   - {a: ams-sw, b: Amsterdam, mbps: 1000}

@@ -19,7 +19,7 @@ func backbone(t testing.TB) *topology.Network {
 	return network
 }
 
-// opticalCore returns backbone without its islands.
+// opticalCore returns backbone without its metros.
 func opticalCore(t *testing.T) *topology.Network {
 	t.Helper()
 	whole := backbone(t)

@@ -1,5 +1,5 @@
 # A carrier's GMPLS domain, which Lightloom does not control, between two small optical networks that it
-# does. Three packet islands are patched straight to the carrier: two by transceivers with fixed
+# does. Three packet metros are patched straight to the carrier: two by transceivers with fixed
 # wavelengths, and one by a tunable one.
 name: gmpls
 nodes:

@@ -115,7 +115,7 @@ func TestBadRequestsOfThePacketLayerNameTheWholeField(t *testing.T) {
 	for _, c := range [][3]string{
 		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dts": 53}}`, `\"match.udp_dts\"; did you mean \"udp_dst\"?`},
 		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dst": "53"}}`, "match.udp_dst: expected a whole number"},
-		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dst": 70000}}`, "match.udp_dst: 70000 is not from 1"},
+		{"POST " + flows, `{"node": "ams-sw", "match": {"udp_dst": 70000}}`, "match.udp_dst: 70000 is above 65535"},
 		{"POST " + flows, `{"node": "ams-sw"}`, "actions.output: a list of ports is needed"},
 		{"POST " + flows, `{"node": "ams-sw", "actions": {"output": [2], "drop": true}}`, "actions.drop: "},
 		{"POST " + flows, `{"node": "ams-sw", "match": {"eth_type": "0x86dd"}}`, "write 34525"},

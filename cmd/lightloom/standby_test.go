@@ -17,7 +17,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/testbeds"
 )
 
@@ -223,7 +223,7 @@ func TestSwitchesThatGoThroughTheHypervisorAreTakenOverWithTheirFlows(t *testing
 	slice := controller.SliceRequest{Name: "tenant"}
 	slice.Controller = tenant.Address
 	c.post("/slices", slice)
-	c.post("/flowspace", controller.RuleRequest{Match: flowspace.Match{IP: "10.0.0.128/25"}, Allow: []string{"tenant"}})
+	c.post("/flowspace", controller.RuleRequest{Match: packet.Selector{IP: "10.0.0.128/25"}, Allow: []string{"tenant"}})
 	ping := func(from, to string) error {
 		_, err := c.testbed.Ping(t.Context(), from, to)
 		return err

@@ -67,6 +67,18 @@ func New(t testing.TB, network *topology.Network, edits ...func(*controller.Conf
 	return r
 }
 
+// WithoutDevices starts a controller alone, for a test that brings its own.
+func WithoutDevices(t testing.TB, network *topology.Network, edits ...func(*controller.Config)) *Rig {
+	t.Helper()
+	r := &Rig{t: t, Config: controller.Config{DataDir: t.TempDir(), Network: network}}
+	for _, edit := range edits {
+		edit(&r.Config)
+	}
+	r.Start()
+	t.Cleanup(r.Stop)
+	return r
+}
+
 // Start starts a controller on the rig's data directory and address.
 func (r *Rig) Start() {
 	r.t.Helper()

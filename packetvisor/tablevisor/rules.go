@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 )

@@ -154,7 +154,7 @@ func TestARequestIsPendingUntilTheSwitchesHaveIt(t *testing.T) {
 func (r *rig) explain(packet packet.Selector) string {
 	r.t.Helper()
 	packet.InPort = "11"
-	question := controller.PacketQuestion{Switch: left, Match: packet}
+	question := controller.PacketQuestion{Switch: left, Selector: packet}
 	explained, err := r.controller.Flowspace().Explain(r.t.Context(), question)
 	must(r.t, err)
 	return explained.Summary

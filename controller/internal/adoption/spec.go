@@ -1,8 +1,6 @@
 package adoption
 
 import (
-	"net/netip"
-
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -10,16 +8,6 @@ import (
 // Spec writes a flow as a user would have asked for it, as far as one can.
 func Spec(flow packet.Flow) (packet.MatchSpec, packet.ActionsSpec) {
 	m, a := flow.Match, flow.Actions
-	match := packet.MatchSpec{
-		InPort: number(m.InPort), EthSrc: mac(m.Source), EthDst: mac(m.Destination), EthType: number(m.EtherType),
-		VLAN: vlan(m.VLAN), IPSrc: prefix(m.SourceIP), IPDst: prefix(m.DestinationIP), IPProto: number(m.Protocol),
-		IPDSCP: dscp(m.DSCP),
-	}
-	if m.Protocol == packet.TCP {
-		match.TCPSrc, match.TCPDst = number(m.SourcePort), number(m.DestinationPort)
-	} else {
-		match.UDPSrc, match.UDPDst = number(m.SourcePort), number(m.DestinationPort)
-	}
 	actions := packet.ActionsSpec{
 		SetVLAN: vlan(a.SetVLAN), SetEthSrc: mac(a.SetSource), SetEthDst: mac(a.SetDestination), SetIPDSCP: dscp(a.SetDSCP),
 		Drop: a.Output == "",
@@ -34,7 +22,7 @@ func Spec(flow packet.Flow) (packet.MatchSpec, packet.ActionsSpec) {
 			actions.Output = append(actions.Output, int64(port))
 		}
 	}
-	return match, actions
+	return m.Spec(), actions
 }
 
 func number[T ~uint8 | ~uint16 | ~uint32](value T) *int64 {
@@ -63,11 +51,4 @@ func mac(address topology.MAC) string {
 		return ""
 	}
 	return address.String()
-}
-
-func prefix(p netip.Prefix) string {
-	if !p.IsValid() {
-		return ""
-	}
-	return p.String()
 }

@@ -85,7 +85,7 @@ func (o *Office) planOnDemand(demand fabric.Demand) (*service, error) {
 
 func (o *Office) planForClass(class classes.TrafficClass, demand fabric.Demand) (*service, error) {
 	var plans []*service
-	refusal := errors.New("the islands have no switches that a circuit of this kind can join")
+	refusal := errors.New("the metros have no switches that a circuit of this kind can join")
 	for _, from := range demand.From[:min(terminalsTried, len(demand.From))] {
 		for _, to := range demand.To[:min(terminalsTried, len(demand.To))] {
 			wish, err := intake.ResolveBundle(o.network, PacketLinkKind, o.requestOnDemand(class, from, to))
@@ -122,7 +122,7 @@ func (o *Office) requestOnDemand(class classes.TrafficClass, from, to topology.D
 }
 
 // twinsOf returns a link that is, or is about to be, what a demand asks for, and one that is leaving the
-// same two islands. One that is down counts while it is being recovered, and for good if its class would rather
+// same two metros. One that is down counts while it is being recovered, and for good if its class would rather
 // wait for the repair.
 func (o *Office) twinsOf(demand fabric.Demand) (twin, leaving *service) {
 	class, _ := o.classes.Named(demand.Class)

@@ -23,7 +23,7 @@ const (
 	maxMatches     = 16
 )
 
-// TrafficClass is a kind of traffic, and the kind of path that it takes between islands.
+// TrafficClass is a kind of traffic, and the kind of path that it takes between metros.
 type TrafficClass struct {
 	Name string `json:"name"`
 	// Match lists alternatives.

@@ -14,8 +14,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lightloom/circuit"
+	"lightloom/controller/internal/device"
 	"lightloom/controller/internal/door"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/driver/ofdriver"
 	"lightloom/controller/internal/handover"
 	"lightloom/topology"
 )
@@ -37,7 +38,7 @@ type Office interface {
 
 // Diversion serves a device that has been greeted until it or ctx ends: by itself, or with direct. To end the context
 // of that with [handover.ErrDiverted] gets the connection back.
-type Diversion func(ctx context.Context, d driver.Lasting, direct func(context.Context) error) error
+type Diversion func(ctx context.Context, d ofdriver.Switch, direct func(context.Context) error) error
 
 // Serve takes the connections of devices until ctx ends. It then closes the listener, and returns once
 // every device has been let go. The connections outlast a change of fleets.
@@ -74,7 +75,7 @@ func (f *Fleet) room() int {
 // Greet serves a connection until it ends. Its error says why the device was turned away. divert may be nil.
 func Greet(ctx context.Context, conn net.Conn, office Office, divert Diversion) error {
 	find := func(id topology.DatapathID) *topology.Node { return office.Fleet().described(id) }
-	d, err := driver.Connect(ctx, conn, find)
+	d, err := ofdriver.Connect(ctx, conn, find)
 	if err != nil {
 		return err
 	}
@@ -92,7 +93,7 @@ func (f *Fleet) lets(id topology.DatapathID) bool {
 	return f.admitsGuests || f.described(id) != nil
 }
 
-func (f *Fleet) receive(ctx context.Context, d driver.Lasting) error {
+func (f *Fleet) receive(ctx context.Context, d device.Lasting) error {
 	id := d.Identity().Datapath
 	if !f.lets(id) {
 		return fmt.Errorf("no node of the topology has the datapath id %v", id)
@@ -118,9 +119,9 @@ func (f *Fleet) described(id topology.DatapathID) *topology.Node {
 	return nil
 }
 
-// Serve converges the node through a device until that fails or ctx ends. Its error says why the device was
-// turned away.
-func (n *Node) Serve(ctx context.Context, d driver.Device) error {
+// Serve is where a device of any protocol meets its node. It converges the node until the device fails or ctx ends.
+// Its error says why the device was turned away.
+func (n *Node) Serve(ctx context.Context, d device.Device) error {
 	ports, err := d.Ports(ctx)
 	if err == nil {
 		err = n.attach(ctx, d, ports)
@@ -129,13 +130,13 @@ func (n *Node) Serve(ctx context.Context, d driver.Device) error {
 		return fmt.Errorf("%s: %w", n.Name, err)
 	}
 	defer func() { n.detach(handover.Relieved(ctx)) }()
-	sliced, isSliced := d.(driver.Sliced)
+	sliced, isSliced := d.(device.Sliced)
 	if err := n.readShare(ctx, sliced); err != nil {
 		return fmt.Errorf("%s: %w", n.Name, err)
 	}
 	session, sessionCtx := errgroup.WithContext(ctx)
 	context.AfterFunc(sessionCtx, func() {
-		if lasting, lasts := d.(driver.Lasting); lasts && (handover.Relieved(sessionCtx) || handover.Diverted(sessionCtx)) {
+		if lasting, lasts := d.(device.Lasting); lasts && (handover.Relieved(sessionCtx) || handover.Diverted(sessionCtx)) {
 			lasting.Release()
 		} else {
 			d.Close()
@@ -154,7 +155,7 @@ func (n *Node) Serve(ctx context.Context, d driver.Device) error {
 }
 
 // readShare keeps plans out of what a device's ports lack. Those of nil lack nothing.
-func (n *Node) readShare(ctx context.Context, d driver.Sliced) (err error) {
+func (n *Node) readShare(ctx context.Context, d device.Sliced) (err error) {
 	var parts []circuit.Termination
 	if d != nil {
 		if parts, err = d.Lacking(ctx); err != nil {
@@ -171,7 +172,7 @@ func (n *Node) readShare(ctx context.Context, d driver.Sliced) (err error) {
 	return nil
 }
 
-func (n *Node) followShare(ctx context.Context, d driver.Sliced) error {
+func (n *Node) followShare(ctx context.Context, d device.Sliced) error {
 	for {
 		select {
 		case <-ctx.Done():
@@ -198,7 +199,7 @@ func (n *Node) setUnusable(strangers, lacking []circuit.CrossConnect) {
 
 // attach makes d the node's device. One that has rebooted comes back before its old connection is
 // seen to be dead, so that one is asked first: it is replaced only if it does not answer.
-func (n *Node) attach(ctx context.Context, d driver.Device, ports map[topology.PortNumber]bool) error {
+func (n *Node) attach(ctx context.Context, d device.Device, ports map[topology.PortNumber]bool) error {
 	f := n.fleet
 	f.lock.Lock()
 	defer f.lock.Unlock()
@@ -215,20 +216,16 @@ func (n *Node) attach(ctx context.Context, d driver.Device, ports map[topology.P
 		}
 	}
 	n.device, n.Identity, n.Ports = d, d.Identity(), maps.Clone(ports)
-	if lasting, lasts := d.(driver.Lasting); !lasts || !lasting.WasReleased() {
+	if lasting, lasts := d.(device.Lasting); !lasts || !lasting.WasReleased() {
 		f.counters.connections.WithLabelValues("accepted").Inc()
 	}
 	if n.takePorts(); n.Switch != nil {
-		n.Switch.SetControlPorts(func(port topology.PortNumber) bool {
-			return d.Identity().ControlPorts && port.IsControlPort()
-		})
-		n.Switch.SetDecrementsTTL(n.Identity.OpenFlow == topology.OpenFlow13)
 		n.Switch.Attach(d, ports)
 	}
 	return nil
 }
 
-func displace(ctx context.Context, rival driver.Device) error {
+func displace(ctx context.Context, rival device.Device) error {
 	patience, cancel := context.WithTimeout(ctx, rivalPatience)
 	defer cancel()
 	if rival.Ping(patience) == nil {

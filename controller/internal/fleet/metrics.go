@@ -7,7 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/device"
 	"lightloom/topology"
 )
 
@@ -71,7 +71,7 @@ func (d countingDriver) Apply(ctx context.Context, change converge.Change) (conv
 // countEnd counts the end of a connection, if it was the device's fault.
 func (m *counters) countEnd(err error) {
 	for kind, cause := range map[string]error{
-		garbage: driver.ErrGarbage, noAnswer: driver.ErrNoAnswer, notReading: driver.ErrStalled,
+		garbage: device.ErrGarbage, noAnswer: device.ErrNoAnswer, notReading: device.ErrStalled,
 		duplicateDatapath: errDuplicate,
 	} {
 		if errors.Is(err, cause) {

@@ -12,7 +12,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/device"
 	"lightloom/controller/internal/fabric"
 	"lightloom/internal/wait"
 	"lightloom/topology"
@@ -42,9 +42,9 @@ type Node struct {
 	complaints complaints
 
 	// The fleet's lock guards the rest.
-	device driver.Device // nil while there is no connection
+	device device.Device // nil while there is no connection
 	// Identity is that of the last device. Ports says whether each port was up when it last said.
-	Identity driver.Identity
+	Identity device.Identity
 	Ports    map[topology.PortNumber]bool
 	// ForeignMembers are the VCG members that were found on the device, and are no live service's.
 	ForeignMembers []circuit.Membership
@@ -186,7 +186,7 @@ func (n *Node) Connected() bool { return n.inSync }
 func (n *Node) EverRead() bool { return n.everRead }
 
 // Device returns the connection, or nil. It is not to be used with the lock, but for its Check.
-func (n *Node) Device() driver.Device { return n.device }
+func (n *Node) Device() device.Device { return n.device }
 
 // portChanged takes a device's word on one of its ports.
 func (n *Node) portChanged(port topology.PortNumber, up bool) {

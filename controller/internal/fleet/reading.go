@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"lightloom/controller/internal/converge"
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/device"
 	"lightloom/packet"
 	"lightloom/topology"
 )
@@ -66,19 +66,19 @@ func (f *Fleet) InspectAll(ctx context.Context) []Reading {
 
 // PortCounters returns nothing from a device that switches no packets, is away, or does not answer in time.
 func (n *Node) PortCounters(ctx context.Context) map[topology.PortNumber]packet.PortCounters {
-	return count(ctx, n, driver.Device.PortCounters)
+	return count(ctx, n, device.Device.PortCounters)
 }
 
 // FlowCounters is like [Node.PortCounters]. It goes by rules, since an adopted flow has another cookie on its switch.
 func (n *Node) FlowCounters(ctx context.Context) map[converge.Rule]packet.Counters {
 	counters := map[converge.Rule]packet.Counters{}
-	for entry, counted := range count(ctx, n, driver.Device.FlowCounters) {
+	for entry, counted := range count(ctx, n, device.Device.FlowCounters) {
 		counters[entry.Rule] = counted
 	}
 	return counters
 }
 
-func count[T any](ctx context.Context, n *Node, read func(driver.Device, context.Context) (T, error)) (counters T) {
+func count[T any](ctx context.Context, n *Node, read func(device.Device, context.Context) (T, error)) (counters T) {
 	n.fleet.lock.Lock()
 	device := n.device
 	n.fleet.lock.Unlock()

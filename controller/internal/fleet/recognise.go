@@ -6,6 +6,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/controller/internal/device"
 	"lightloom/packet"
 )
 
@@ -16,23 +17,26 @@ type Altered struct{ packet.Opaque }
 // understood: those that were adopted, and those that were changed in place. The device is told nothing of that.
 type recogniser struct {
 	converge.Driver
-	node *Node
+	node             *Node
+	noCircuitCookies bool
 	// held has our entries as the device last showed or confirmed them: as we know each, and as the device does.
 	// Those that cannot lose their cookie are left out.
 	held map[converge.Entry]converge.Entry
 }
 
 // recognising leaves a domain's driver as it is.
-func (n *Node) recognising(d converge.Driver) converge.Driver {
+func (n *Node) recognising(d device.Device) converge.Driver {
 	if _, reports := d.(converge.Reporter); reports {
 		return d
 	}
-	return &recogniser{Driver: d, node: n, held: map[converge.Entry]converge.Entry{}}
+	return &recogniser{
+		Driver: d, node: n, noCircuitCookies: d.Identity().NoCircuitCookies, held: map[converge.Entry]converge.Entry{},
+	}
 }
 
 func (r *recogniser) lacksCookie(entry converge.Entry) bool {
 	_, isCrossConnect := entry.Rule.(circuit.CrossConnect)
-	return isCrossConnect && r.node.SpeaksAddendum()
+	return isCrossConnect && r.noCircuitCookies
 }
 
 // mayLoseCookie is true of static flows: in OpenFlow 1.0, a change that names no cookie clears it.

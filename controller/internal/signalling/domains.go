@@ -1,9 +1,7 @@
 package signalling
 
 import (
-	"context"
 	"slices"
-	"sync"
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
@@ -11,30 +9,8 @@ import (
 	"lightloom/controller/internal/lightpaths"
 	"lightloom/controller/internal/overlay"
 	"lightloom/gmpls-uni/rsvp"
-	"lightloom/gmpls-uni/uniconn"
 	"lightloom/topology"
 )
-
-// serveDomains converges the domains until ctx ends.
-func (o *Office) serveDomains(ctx context.Context, client *overlay.Client, conn *uniconn.Conn) {
-	var domains sync.WaitGroup
-	defer domains.Wait()
-	for _, index := range o.network.Domains() {
-		o.engine.Lock()
-		n := o.engine.Nodes[index]
-		o.engine.Unlock()
-		domains.Go(func() {
-			for {
-				device, err := client.Connect(ctx, conn, index)
-				if err != nil {
-					return
-				}
-				_ = n.Serve(ctx, device) // It has no rival, so only the end of ctx turns it away.
-				device.Close()
-			}
-		})
-	}
-}
 
 // wishOfDomain takes the lock.
 func (o *Office) wishOfDomain(domain topology.NodeIndex, entry converge.Entry) (wish overlay.Wish, wanted bool) {

@@ -217,7 +217,7 @@ func (o *Office) Run(ctx context.Context) error {
 	defer sides.Wait()
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	sides.Go(func() { o.serveDomains(ctx, u.client, u.conn) })
+	sides.Go(func() { o.engine.Dial(ctx, u.client.Over(u.conn)) })
 	sides.Go(func() { o.node.Run(ctx, u.conn) })
 	sides.Go(func() { o.warnOfWrongKeys(ctx) })
 	return u.conn.Run(ctx)

@@ -13,6 +13,7 @@ import (
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
+	"lightloom/packet"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
 )
@@ -37,7 +38,7 @@ type RuleChange struct {
 	Name     *string          `json:"name,omitempty"`
 	Priority *int64           `json:"priority,omitempty"`
 	Switch   *string          `json:"switch,omitempty"`
-	Match    *flowspace.Match `json:"match,omitempty"`
+	Match    *packet.Selector `json:"match,omitempty"`
 	Allow    *[]string        `json:"allow,omitempty"`
 	ReadOnly *[]string        `json:"read_only,omitempty"`
 	Deny     *bool            `json:"deny,omitempty"`

@@ -18,7 +18,7 @@ import (
 type Question struct {
 	// Switch is a node or a datapath id.
 	Switch string `json:"switch"`
-	flowspace.Match
+	packet.Selector
 }
 
 // Explanation says whose a packet is.
@@ -48,7 +48,7 @@ func (o *Office) Explain(ctx context.Context, q Question) (Explanation, error) {
 		field, why, _ := strings.Cut(err.Error(), ": ")
 		return x, intake.Invalid(field, errors.New(why))
 	}
-	space, only := o.visor.Policy().At(id), flowspace.Only(&headers)
+	space, only := o.visor.Policy().At(id), packet.Only(&headers)
 	deciding := space.Cover(&only)
 	var writers []flowspace.SliceID
 	if deciding != nil {
@@ -74,7 +74,7 @@ func (o *Office) Explain(ctx context.Context, q Question) (Explanation, error) {
 	}
 	if x.Summary = o.summary(&x); deciding != nil && packetvisor.IsReservation(deciding.Rule.ID) {
 		x.Summary = "no slice controls it, since its port or its tag is set aside for virtual networks"
-	} else if headers.Get(flowspace.EthType) == uint64(packet.LLDP) {
+	} else if headers.Get(packet.EthType) == uint64(packet.LLDP) {
 		x.Summary += "; but a sound LLDP frame goes back to the slice that sent it, whatever the rules say"
 	} else if status, isSliced := o.visor.Switch(id); isSliced && x.Rule != nil {
 		if lack := o.lackOfGuard(x.Rule.Number, status); lack != "" {

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"lightloom/controller/internal/driver"
+	"lightloom/controller/internal/driver/ofdriver"
 	"lightloom/controller/internal/handover"
 	"lightloom/internal/wait"
 	"lightloom/packetvisor/flowspace"
@@ -37,7 +37,7 @@ type visit struct {
 
 // Divert is a [fleet.Diversion]. A switch that gets its first rule moves to the hypervisor without losing its
 // connection, and stays there until it connects again.
-func (o *Office) Divert(ctx context.Context, d driver.Lasting, direct func(context.Context) error) error {
+func (o *Office) Divert(ctx context.Context, d ofdriver.Switch, direct func(context.Context) error) error {
 	if !d.IsPlainPacketSwitch() {
 		return direct(ctx)
 	}

@@ -10,7 +10,7 @@ import (
 
 	"lightloom/controller"
 	"lightloom/internal/testrig"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/testbeds"
 )
 
@@ -72,7 +72,7 @@ func TestProductionLosesNoFrameWhenItsSwitchesAreSlicedAndRestarted(t *testing.T
 	r := start(t)
 	stream := r.Send(testbeds.Traffic{From: "a", To: "b"})
 	stream.Flows()
-	r.rule(controller.RuleRequest{Match: flowspace.Match{IPDst: "10.0.0.3", IPProto: "17"}, Deny: true})
+	r.rule(controller.RuleRequest{Match: packet.Selector{IPDst: "10.0.0.3", IPProto: "17"}, Deny: true})
 	stream.Flows()
 	writes := r.Testbed.Stats().Writes
 	r.Restart()
@@ -86,9 +86,9 @@ func TestProductionLosesNoFrameWhenItsSwitchesAreSlicedAndRestarted(t *testing.T
 
 func TestFlowsThatAreOptedOutAreProductionsAgain(t *testing.T) {
 	r := start(t)
-	r.rule(controller.RuleRequest{Match: flowspace.Match{IPDst: "10.0.0.0/24", IPProto: "17"}, Deny: true})
+	r.rule(controller.RuleRequest{Match: packet.Selector{IPDst: "10.0.0.0/24", IPProto: "17"}, Deny: true})
 	r.wantCutOff("b")
-	r.rule(controller.RuleRequest{Priority: 1, Match: flowspace.Match{IP: "10.0.0.2"}, Allow: []string{"production"}})
+	r.rule(controller.RuleRequest{Priority: 1, Match: packet.Selector{IP: "10.0.0.2"}, Allow: []string{"production"}})
 	r.Send(testbeds.Traffic{From: "a", To: "b"})
 	r.wantCutOff("c")
 }
@@ -106,7 +106,7 @@ func TestASwitchWhoseLastRuleHasGoneIsAsItWasEvenIfItWasAwayThen(t *testing.T) {
 		return entries
 	}
 	before := tables()
-	id := r.rule(controller.RuleRequest{Match: flowspace.Match{VLAN: "10-19"}, Deny: true})
+	id := r.rule(controller.RuleRequest{Match: packet.Selector{VLAN: "10-19"}, Deny: true})
 	r.Disconnect("old")
 	if _, err := r.Flowspace().DeleteRule(t.Context(), id); err != nil {
 		t.Fatal(err)
@@ -129,7 +129,7 @@ func TestADenialOutlastsTheSliceThatMayReadIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r.rule(controller.RuleRequest{Match: flowspace.Match{IPProto: "17"}, Deny: true, ReadOnly: []string{"monitor"}})
+	r.rule(controller.RuleRequest{Match: packet.Selector{IPProto: "17"}, Deny: true, ReadOnly: []string{"monitor"}})
 	if _, err := r.DeleteSlice(t.Context(), monitor.ID, testrig.Patience); err != nil {
 		t.Fatal(err)
 	}
@@ -138,20 +138,20 @@ func TestADenialOutlastsTheSliceThatMayReadIt(t *testing.T) {
 
 func TestARuleThatCannotBeKeptFromProductionIsRefusedOrWarnedOf(t *testing.T) {
 	r := start(t)
-	create := func(match flowspace.Match) (controller.Rule, error) {
+	create := func(match packet.Selector) (controller.Rule, error) {
 		return r.Flowspace().CreateRule(t.Context(), controller.RuleRequest{Match: match, Deny: true}, controller.Options{})
 	}
-	if _, err := create(flowspace.Match{UDPDst: "1024-65535"}); !strings.Contains(fmt.Sprint(err), "cannot mask ports") {
+	if _, err := create(packet.Selector{UDPDst: "1024-65535"}); !strings.Contains(fmt.Sprint(err), "cannot mask ports") {
 		t.Errorf("a range of 64,512 ports: %v", err)
 	}
-	r.rule(controller.RuleRequest{Match: flowspace.Match{UDPDst: "5000-5010"}, Deny: true})
+	r.rule(controller.RuleRequest{Match: packet.Selector{UDPDst: "5000-5010"}, Deny: true})
 	const want = "on old, fs-2 has no guard"
-	six := flowspace.Match{IPDst: "2001:db8::1"}
+	six := packet.Selector{IPDst: "2001:db8::1"}
 	if rule, err := create(six); err != nil || !strings.Contains(fmt.Sprint(rule.Warnings), want) {
 		t.Errorf("IPv6 on OpenFlow 1.0: %v, %v", rule.Warnings, err)
 	}
 	for name, warns := range map[string]bool{"old": true, "new": false} {
-		x, err := r.Flowspace().Explain(t.Context(), controller.PacketQuestion{Switch: name, Match: six})
+		x, err := r.Flowspace().Explain(t.Context(), controller.PacketQuestion{Switch: name, Selector: six})
 		if err != nil || strings.Contains(x.Summary, want) != warns {
 			t.Errorf("on %s: %s, %v", name, x.Summary, err)
 		}
@@ -178,7 +178,7 @@ func TestAFailedLinkThatTheNetworkHasLostDoesNotBlockOtherChanges(t *testing.T) 
 
 func TestASlicedSwitchThatRebootsIsFilledAgain(t *testing.T) {
 	r := start(t)
-	r.rule(controller.RuleRequest{Match: flowspace.Match{IPDst: "10.0.0.3", IPProto: "17"}, Deny: true})
+	r.rule(controller.RuleRequest{Match: packet.Selector{IPDst: "10.0.0.3", IPProto: "17"}, Deny: true})
 	r.Disconnect("new")
 	r.Testbed.Reboot(r.Node("new"))
 	r.Testbed.Reconnect(r.Node("new"))

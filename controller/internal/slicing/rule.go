@@ -14,6 +14,7 @@ import (
 	"lightloom/controller/internal/leasing"
 	"lightloom/controller/internal/ledger"
 	"lightloom/internal/suggest"
+	"lightloom/packet"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/topology"
@@ -30,7 +31,7 @@ type RuleRequest struct {
 	Priority int64 `json:"priority"`
 	// Switch is a node or a datapath id. Without it, the rule is for all.
 	Switch string          `json:"switch,omitempty"`
-	Match  flowspace.Match `json:"match"`
+	Match  packet.Selector `json:"match"`
 	// Allow has the slices that control the packets, and ReadOnly those that see them. Each is an id, a name or
 	// [Production]. With Deny, no slice controls them. With only ReadOnly, that is left to later rules.
 	Allow    []string `json:"allow,omitempty"`
@@ -62,7 +63,7 @@ type terms struct {
 	Name        string               `json:"name,omitempty"`
 	Priority    int64                `json:"priority"`
 	Switch      *topology.DatapathID `json:"switch,omitempty"`
-	Match       flowspace.Match      `json:"match"`
+	Match       packet.Selector      `json:"match"`
 	Writers     []flowspace.SliceID  `json:"writers,omitempty"`
 	Readers     []flowspace.SliceID  `json:"readers,omitempty"`
 	Deny        bool                 `json:"deny,omitempty"`
@@ -76,7 +77,7 @@ type terms struct {
 type rule struct {
 	id int64
 	terms
-	patterns []flowspace.Pattern
+	patterns []packet.Pattern
 }
 
 const rulePrefix = "fs-"

@@ -52,7 +52,7 @@ type Node struct {
 	Ports    []Port                   `json:"ports"`
 	// Island is set in a node of another controller, which is only the far end of a border.
 	Island string `json:"island,omitempty"`
-	// Gateway is the address of a switch in its island's subnet.
+	// Gateway is the address of a switch in its metro's subnet.
 	Gateway netip.Prefix `json:"gateway,omitzero"`
 	// Regenerators and Converters are nil in a node that has none.
 	Regenerators *quality.Stock `json:"regenerators,omitempty"`

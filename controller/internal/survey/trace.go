@@ -121,7 +121,7 @@ func (r TraceRequest) headers(from, to tracer.Host) (packet.Headers, error) {
 
 func describeHeaders(h packet.Headers) string {
 	match := packet.Match{
-		Source: h.Source, Destination: h.Destination, Protocol: h.Protocol,
+		Source: h.Source, Destination: h.Destination, EtherType: h.EtherType, Protocol: h.Protocol,
 		SourceIP: netip.PrefixFrom(h.SourceIP, 32), DestinationIP: netip.PrefixFrom(h.DestinationIP, 32),
 		SourcePort: h.SourcePort, DestinationPort: h.DestinationPort,
 	}

@@ -5,7 +5,7 @@ package fit
 import (
 	"fmt"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 )

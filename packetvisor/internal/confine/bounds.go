@@ -2,7 +2,7 @@ package confine
 
 import (
 	"lightloom/internal/openflow/ofrelay"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"

@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"slices"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"

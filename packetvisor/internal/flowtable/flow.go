@@ -5,7 +5,7 @@ package flowtable
 import (
 	"time"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 )
 

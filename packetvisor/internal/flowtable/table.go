@@ -5,7 +5,7 @@ import (
 	"iter"
 	"time"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/shelf"

@@ -11,7 +11,7 @@ import (
 	"cmp"
 	"slices"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/shelf"

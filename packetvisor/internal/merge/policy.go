@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/internal/packetvisor/fit"
-	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/flowtable"

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"

@@ -3,7 +3,7 @@ package slicer
 import (
 	"time"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/confine"

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/confine"

@@ -5,8 +5,8 @@ import (
 	"log/slog"
 	"slices"
 
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/internal/packetvisor/fit"
-	"lightloom/internal/packetvisor/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"

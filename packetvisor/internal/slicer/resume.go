@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"lightloom/internal/openflow/ofrelay"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/annex"

@@ -18,7 +18,7 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"lightloom/internal/lists"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/annex"

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/flowtable"

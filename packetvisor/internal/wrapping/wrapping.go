@@ -6,7 +6,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 	"lightloom/packetvisor/internal/annex"

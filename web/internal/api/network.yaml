@@ -140,7 +140,7 @@ schemas:
       ports: {type: array, items: {$ref: "#/components/schemas/Port"}}
       regenerators: {$ref: "#/components/schemas/RelayStock"}
       converters: {$ref: "#/components/schemas/RelayStock"}
-      gateway: {type: string, example: 10.1.0.1/24, description: The switch's address in its island's subnet.}
+      gateway: {type: string, example: 10.1.0.1/24, description: The switch's address in its metro's subnet.}
       island: {type: string, description: "Set in another controller's node, which is only the far end of a border."}
       core_nodes: {type: array, items: {$ref: "#/components/schemas/CoreNode"}}
       attachments: {type: array, items: {$ref: "#/components/schemas/Attachment"}}

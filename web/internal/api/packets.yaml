@@ -117,7 +117,7 @@ schemas:
 
   TrafficClass:
     type: object
-    description: A kind of traffic, and the kind of path that it takes between islands.
+    description: A kind of traffic, and the kind of path that it takes between metros.
     additionalProperties: false
     required: [name, match, policy]
     properties:

@@ -168,7 +168,7 @@ func TestAMistakeInThePacketSettingsNamesItsFieldAndLine(t *testing.T) {
 		{"udp_dst: 53", "udp_dst: dns", `6: traffic_classes[0].match[0].udp_dst must be a whole number, not "dns"`},
 		{"udp_dst: 53", "udp_dst:", "6: udp_dst is empty"},
 		{"udp_dst: 53", "udp_dst=53", "6: traffic_classes[0].match[0] must be a mapping"},
-		{"053", "70000", `7: traffic class "dns": match[1].tcp_dst: 70000 is not from 1 to 65535`},
+		{"053", "70000", `7: traffic class "dns": match[1].tcp_dst: 70000 is above 65535`},
 		{"lowest_latency", "fast", `8: traffic class "dns": policy: "fast" is none of`},
 		{"policy: lowest", "polcy: lowest", `8: unknown key "polcy" in traffic_classes[0]; did you mean "policy"?`},
 		{"0.6", "60", `11: traffic class "dns": bandwidth.grow_above: 60 is not a share`},

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"lightloom/controller/internal/converge"
-	"lightloom/internal/packetvisor/ofmatch"
+	"lightloom/internal/packet/ofmatch"
 	"lightloom/openflow"
 	"lightloom/packet"
 )

@@ -15,7 +15,7 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 func explainCommand() *cobra.Command {
@@ -24,12 +24,12 @@ func explainCommand() *cobra.Command {
 			if len(args) == 0 {
 				return verb.Completion(1, switchNames)(command, args, typed)
 			}
-			return verb.FieldCompletion(flowspace.FieldNames())(command, args, typed)
+			return verb.FieldCompletion(packet.FieldNames())(command, args, typed)
 		})
 	command.Long = command.Short + ". No packet is sent. It is untagged IPv4 unless\n" +
 		"its fields say otherwise, and those that are left out are zero.\n\n" + FieldsHelp
 	command.Example = "  lightloom flowspace explain ams-sw in_port=11 ip_src=192.168.10.15 tcp_dst=80"
-	var packet flowspace.Match
+	var packet packet.Selector
 	command.Args = func(command *cobra.Command, args []string) error {
 		if len(args) < 2 {
 			return cli.NamedArgs(command, args)
@@ -41,7 +41,7 @@ func explainCommand() *cobra.Command {
 		return err
 	}
 	query := func(args []string) controller.PacketQuestion {
-		return controller.PacketQuestion{Switch: args[0], Match: packet}
+		return controller.PacketQuestion{Switch: args[0], Selector: packet}
 	}
 	return named(command, plain(verb.Inquire[controller.Explanation]("GET /explain", query)), roster.printExplanation)
 }

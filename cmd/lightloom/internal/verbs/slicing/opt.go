@@ -16,7 +16,7 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 )
 
 // The rules of these verbs are known by their names: "opt-in USER" and "opt-out USER of SLICE".
@@ -164,7 +164,7 @@ func (ch *choice) isByOtherAddress(r controller.Rule) bool {
 }
 
 // exception returns the rule that takes a part out of one of the others.
-func (ch *choice) exception(index int, part flowspace.Match) controller.RuleRequest {
+func (ch *choice) exception(index int, part packet.Selector) controller.RuleRequest {
 	wider := ch.all[index]
 	wish := controller.RuleRequest{
 		Name: optOut + ch.user.label + outOf + ch.slice, Priority: above(wider), Switch: wider.Switch,

@@ -13,7 +13,7 @@ import (
 	"lightloom/cmd/lightloom/internal/verbs/slicing"
 	"lightloom/controller"
 	"lightloom/internal/tree"
-	"lightloom/packetvisor/flowspace"
+	"lightloom/packet"
 	"lightloom/packetvisor/virtual"
 )
 
@@ -53,7 +53,7 @@ func addPolicyFlag(command *cobra.Command, policies *[]virtual.Policy) {
 }
 
 func completePolicy(command *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-	words, directive := verb.FieldCompletion(slices.Concat(policyFields, flowspace.FieldNames()))(command, args, typed)
+	words, directive := verb.FieldCompletion(slices.Concat(policyFields, packet.FieldNames()))(command, args, typed)
 	if start := strings.LastIndexByte(typed, ',') + 1; strings.HasPrefix(typed[start:], "type=") {
 		words = nil
 		for _, t := range virtual.Types {

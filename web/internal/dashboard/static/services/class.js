@@ -16,7 +16,7 @@ import { matchFields } from "./match.js";
 /** @import { Field } from "../ui/fields.js" */
 /** @typedef {TrafficClass["policy"]} Policy */
 
-/** What each is called, what it does between islands, and the recovery that it has unless another is chosen. */
+/** What each is called, what it does between metros, and the recovery that it has unless another is chosen. */
 export const policies = {
   lowest_latency: {
     label: "Lowest latency", recovery: "restore",
