@@ -63,7 +63,7 @@ type Controller struct {
 	survey     *survey.Office
 	incidents  incidents
 	// flowspace is nil in a rehearsal.
-	flowspace *Flowspace
+	flowspace *slicing.Office
 
 	// version is guarded by the line's changing.
 	version version
@@ -229,7 +229,7 @@ func (c *Controller) Network() *topology.Network { return c.network }
 // Metrics returns the controller's figures, for a Prometheus registry.
 func (c *Controller) Metrics() []prometheus.Collector {
 	return slices.Concat(c.engine.Metrics(), c.incidents.Metrics(), []prometheus.Collector{
-		c.uni, c.Flowspace(), c.networks, c.line.peers, c.lightpaths.Defrag, c.incidents.webhooks.Metrics(),
+		c.uni, c.line.flowspace, c.networks, c.line.peers, c.lightpaths.Defrag, c.incidents.webhooks.Metrics(),
 	})
 }
 

@@ -1,14 +1,16 @@
 package controller
 
 import (
+	"context"
+
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/slicing"
+	"lightloom/packetvisor"
+	"lightloom/topology"
 )
 
 // The rules that share packets out among slices, and what comes of them.
 type (
-	// Flowspace has the rules. It stays the same when the network is changed.
-	Flowspace = slicing.Office
 	// RuleRequest asks for a rule.
 	RuleRequest = slicing.RuleRequest
 	// Rule is a rule as it stands.
@@ -40,5 +42,26 @@ type (
 // Production names the slice of the controller's own forwarding, which has the packets that no rule decides.
 const Production = slicing.Production
 
+// Flowspace has the rules. It stays the same when the network is changed.
+type Flowspace interface {
+	CreateRule(ctx context.Context, r RuleRequest, o Options) (Rule, error)
+	Rule(ctx context.Context, id string) (Rule, error)
+	ChangeRule(ctx context.Context, id string, change RuleChange) (Rule, error)
+	DeleteRule(ctx context.Context, id string) (Rule, error)
+	// Apply makes all the changes of a batch, or none.
+	Apply(batch RuleBatch, dryRun bool) ([]Rule, error)
+	// AllRules is Rules without pages, and AllSwitches is Switches.
+	Rules(ctx context.Context, filter RuleFilter, paging Paging) (Page[Rule], error)
+	AllRules(ctx context.Context, filter RuleFilter) []Rule
+	Switches(ctx context.Context, slice string, paging Paging) Page[SlicedSwitch]
+	AllSwitches(ctx context.Context, slice string) []SlicedSwitch
+	Flows(id topology.DatapathID) ([]SlicedFlow, bool)
+	Links(ctx context.Context) []packetvisor.Link
+	Explain(ctx context.Context, q PacketQuestion) (Explanation, error)
+	// The switches follow a change in the background. Settle waits for them, and Revisions says how far they have come.
+	Settle(ctx context.Context)
+	Revisions() (asked, made packetvisor.Revision)
+}
+
 // Flowspace returns the rules.
-func (c *Controller) Flowspace() *Flowspace { return c.line.flowspace }
+func (c *Controller) Flowspace() Flowspace { return c.line.flowspace }

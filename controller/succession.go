@@ -13,6 +13,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/islands"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/slicing"
 	"lightloom/internal/problem"
 )
 
@@ -29,7 +30,7 @@ type line struct {
 	config  Config
 	current atomic.Pointer[Controller]
 	// flowspace and peers are set once, before any controller resumes.
-	flowspace *Flowspace
+	flowspace *slicing.Office
 	peers     *islands.Peers
 	// callers are those of [Controller.Hold], and workers the chores and the sessions of devices.
 	callers, workers handover.Gate

@@ -1,11 +1,14 @@
 package controller
 
-import "lightloom/controller/internal/vnet"
+import (
+	"context"
+	"time"
+
+	"lightloom/controller/internal/vnet"
+)
 
 // Virtual networks, and the translators that serve them.
 type (
-	// VirtualNetworks has them all.
-	VirtualNetworks = vnet.Office
 	// VirtualNetworkRequest asks for one.
 	VirtualNetworkRequest = vnet.Request
 	// VirtualSwitch is a switch of one.
@@ -47,5 +50,25 @@ var virtualNetworkKind = kind{vnet.Kind, func(c *Controller) manner {
 	}}
 }}
 
+// VirtualNetworks has them all, and the translators that stand beside their switches.
+type VirtualNetworks interface {
+	Create(ctx context.Context, r VirtualNetworkRequest, o Options) (VirtualNetwork, error)
+	Network(ctx context.Context, id string) (VirtualNetwork, error)
+	Networks(ctx context.Context, states []State, paging Paging) (Page[VirtualNetwork], error)
+	Change(ctx context.Context, id string, change VirtualNetworkChange, wait time.Duration) (VirtualNetwork, error)
+	// SetPolicies is the one change that a tenant may make.
+	SetPolicies(ctx context.Context, id string, table PolicyTable) (VirtualNetwork, error)
+	Delete(ctx context.Context, id string, wait time.Duration) (VirtualNetwork, error)
+	Rules(ctx context.Context, id string, paging Paging) (Page[VirtualRule], error)
+	PhysicalSwitches(paging Paging) Page[VirtualizedSwitch]
+
+	AddTranslator(ctx context.Context, r TranslatorRequest, o Options) (Translator, error)
+	Translator(ctx context.Context, name string) (Translator, error)
+	Translators(paging Paging) Page[Translator]
+	DeleteTranslator(ctx context.Context, name string) (Translator, error)
+	// Sync is a translator's call.
+	Sync(ctx context.Context, name string, news TranslatorNews, wait time.Duration) (TranslatorOrders, error)
+}
+
 // VirtualNetworks returns those of this controller's network.
-func (c *Controller) VirtualNetworks() *VirtualNetworks { return c.networks }
+func (c *Controller) VirtualNetworks() VirtualNetworks { return c.networks }

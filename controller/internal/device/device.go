@@ -119,3 +119,10 @@ type Sliced interface {
 	// PortNews yields when those may have changed, and with them the entries that are not ours.
 	PortNews() <-chan struct{}
 }
+
+// Tallying is a device whose Read sees the counters of its flows, which spares a call to FlowCounters.
+type Tallying interface {
+	// Tally returns a channel that has those of the next Read once that has returned, unless it has seen none, or Tally
+	// has been called again before it.
+	Tally() <-chan map[converge.Entry]packet.Counters
+}

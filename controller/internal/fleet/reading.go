@@ -71,8 +71,32 @@ func (n *Node) PortCounters(ctx context.Context) map[topology.PortNumber]packet.
 
 // FlowCounters is like [Node.PortCounters]. It goes by rules, since an adopted flow has another cookie on its switch.
 func (n *Node) FlowCounters(ctx context.Context) map[converge.Rule]packet.Counters {
-	counters := map[converge.Rule]packet.Counters{}
-	for entry, counted := range count(ctx, n, device.Device.FlowCounters) {
+	return byRule(count(ctx, n, device.Device.FlowCounters))
+}
+
+// InspectCounting is [Node.Inspect] and [Node.FlowCounters], in one reading if the device can do that.
+func (n *Node) InspectCounting(ctx context.Context) (converge.Inspection, map[converge.Rule]packet.Counters, error) {
+	var tally <-chan map[converge.Entry]packet.Counters
+	n.fleet.lock.Lock()
+	if tallying, is := n.device.(device.Tallying); is {
+		tally = tallying.Tally()
+	}
+	n.fleet.lock.Unlock()
+	found, err := n.Inspect(ctx)
+	if err != nil {
+		return found, nil, err
+	}
+	select {
+	case counters := <-tally:
+		return found, byRule(counters), nil
+	default:
+		return found, n.FlowCounters(ctx), nil
+	}
+}
+
+func byRule(byEntry map[converge.Entry]packet.Counters) map[converge.Rule]packet.Counters {
+	counters := make(map[converge.Rule]packet.Counters, len(byEntry))
+	for entry, counted := range byEntry {
 		counters[entry.Rule] = counted
 	}
 	return counters

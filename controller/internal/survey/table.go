@@ -75,12 +75,11 @@ func (o *Office) Table(ctx context.Context, name string) (Table, error) {
 	if err != nil {
 		return Table{}, intake.Refuse(problem.NotFound, "%v", err)
 	}
-	found, err := n.Inspect(ctx)
+	found, counters, err := n.InspectCounting(ctx)
 	if err != nil {
 		return Table{}, intake.Refuse(problem.Unavailable, "%v", err)
 	}
 	table := Table{Node: n.Name, Flows: []Entry{}, CrossConnects: []Entry{}}
-	counters := n.FlowCounters(ctx)
 	for i, entry := range slices.Concat(found.Ours, found.Foreign) {
 		view := o.entryAt(ctx, n, entry, i >= len(found.Ours))
 		if count, has := counters[entry.Rule]; has {

@@ -14,7 +14,7 @@ type ruleQuery struct {
 	Name string `json:"name"`
 }
 
-func flowspaceRoutes(f *controller.Flowspace) []rest.Route {
+func flowspaceRoutes(f controller.Flowspace) []rest.Route {
 	id := func(r controller.Rule) string { return r.ID }
 	rules := func(r *call, q ruleQuery) (controller.Page[controller.Rule], error) {
 		return f.Rules(r.Context(), controller.RuleFilter{Slice: q.Slice, Name: q.Name}, r.Paging)

@@ -5,7 +5,7 @@ import (
 	"lightloom/web/internal/rest"
 )
 
-func virtualRoutes(v *controller.VirtualNetworks) []rest.Route {
+func virtualRoutes(v controller.VirtualNetworks) []rest.Route {
 	id := func(n controller.VirtualNetwork) string { return n.ID }
 	switchOf := func(t controller.Translator) string { return t.Switch }
 	rules := func(r *call, _ none) (controller.Page[controller.VirtualRule], error) {

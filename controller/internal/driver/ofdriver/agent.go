@@ -17,6 +17,7 @@ import (
 	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
+	"lightloom/packet"
 	"lightloom/topology"
 )
 
@@ -41,6 +42,8 @@ type agent struct {
 	// released has an element when Watch is to return.
 	released    wait.Bell
 	wasReleased atomic.Bool
+	// tally is nil unless somebody waits for the counters of the next reading.
+	tally atomic.Pointer[chan map[converge.Entry]packet.Counters]
 
 	// These are fixed by the time that Connect returns.
 	identity     device.Identity

@@ -226,3 +226,25 @@ func TestA10SwitchMayKeepAFlowInAnyTable(t *testing.T) {
 		apply(t, d, held, nil)
 	})
 }
+
+func TestOneReadingGivesATableAndItsCounters(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		asked := 0
+		p := &peer{version: openflow.Version10}
+		p.features.Capabilities = openflow.CapabilityFlowStats
+		p.intercept = func(in ofconn.Incoming) bool {
+			_, is := in.Message.(*openflow.FlowStatsRequest)
+			if is {
+				asked++
+				_ = in.Reply(&openflow.FlowStatsReply{Flows: []openflow.FlowStats{{Priority: 1, Packets: 2, Bytes: 128}}})
+			}
+			return is
+		}
+		d := must(p.dial(t, nil))
+		asked = 0
+		tally := d.(device.Tallying).Tally()
+		table := must(d.Read(t.Context(), nil))
+		wantSame(t, (<-tally)[table[0]], packet.Counters{Packets: 2, Bytes: 128})
+		wantSame(t, asked, 1)
+	})
+}

@@ -81,9 +81,12 @@ func (t *flowTable) read(ctx context.Context, expected func() []converge.Entry) 
 	if t.written != nil {
 		return t.recount(ctx, expected)
 	}
+	tally := t.device.tally.Swap(nil)
 	reply, err := ask[*openflow.FlowStatsReply](ctx, t.device, &openflow.FlowStatsRequest{})
 	if err != nil {
 		return nil, err
+	} else if tally != nil {
+		*tally <- t.device.countersIn(reply)
 	}
 	entries := make([]converge.Entry, 0, len(reply.Flows))
 	t.unusual = map[converge.Entry]address{}

@@ -94,20 +94,36 @@ func (d *agent) PortCounters(ctx context.Context) (map[topology.PortNumber]packe
 }
 
 func (d *agent) FlowCounters(ctx context.Context) (map[converge.Entry]packet.Counters, error) {
-	if d.capabilities&openflow.CapabilityFlowStats == 0 || !d.kind.SwitchesPackets() {
+	if !d.countsFlows() {
 		return nil, nil
 	}
 	reply, err := ask[*openflow.FlowStatsReply](ctx, d, &openflow.FlowStatsRequest{})
 	if err != nil {
 		return nil, unlessRefusal(err)
 	}
+	return d.countersIn(reply), nil
+}
+
+func (d *agent) countsFlows() bool {
+	return d.capabilities&openflow.CapabilityFlowStats != 0 && d.kind.SwitchesPackets()
+}
+
+func (d *agent) Tally() <-chan map[converge.Entry]packet.Counters {
+	tally := make(chan map[converge.Entry]packet.Counters, 1)
+	if d.countsFlows() {
+		d.tally.Store(&tally)
+	}
+	return tally
+}
+
+func (d *agent) countersIn(reply *openflow.FlowStatsReply) map[converge.Entry]packet.Counters {
 	counters := make(map[converge.Entry]packet.Counters, len(reply.Flows))
 	for _, flow := range reply.Flows {
 		for _, rule := range d.packets.decode(&flow) {
 			counters[converge.Entry{Cookie: converge.Cookie(flow.Cookie), Rule: rule}] = count(flow.Packets, flow.Bytes)
 		}
 	}
-	return counters, nil
+	return counters
 }
 
 func count(packets, bytes uint64) packet.Counters {
