@@ -46,7 +46,8 @@ dist: build $(NFPM) ## Build a tarball and a Debian package into dist
 
 # The planner and the file readers start no goroutine, so the race detector would only slow them. The model of signal
 # quality is shared among goroutines.
-UNRACED = $(shell go list ./circuit/... ./internal/circuit/... ./topology/... ./acceptance/install | grep -Ev '/(qot|gn)$$')
+UNRACED = $(shell go list ./circuit/... ./internal/circuit/... ./topology/... ./internal/topology/... \
+	./acceptance/install | grep -Ev '/(qot|gn)$$')
 # The kill -9 and allocation tests do less under the race detector, and run again in full.
 IN_FULL := KillAtRandom|AllocatesNothing
 # having returns the packages with a function of tests whose name begins so.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/device"
 	"lightloom/controller/internal/provision"
 	"lightloom/packet"
@@ -57,9 +57,9 @@ type Config struct {
 	// PeerHold is how long other islands hold their parts of a lightpath that this one commits at once. Zero means 15 s.
 	PeerHold time.Duration
 	// Policy picks the route and the slot of each lightpath and leased channel, among those that will do. It is
-	// [circuit.FirstFit] by default. Dry runs, what-if and recovery ask it too, from many goroutines and under the
+	// [planning.FirstFit] by default. Dry runs, what-if and recovery ask it too, from many goroutines and under the
 	// controller's lock, so it must be quick and must not call the controller.
-	Policy circuit.Policy
+	Policy planning.Policy
 	// Apps hear of the packet layer's events in this order, and see frames before forwarding does.
 	Apps []packet.App
 	// Clock tells the time of bookings, for tests and simulations. It is by default the machine's, and may jump.

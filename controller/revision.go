@@ -13,7 +13,7 @@ import (
 	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
-	"lightloom/topology/revise"
+	"lightloom/internal/topology/revise"
 )
 
 // departuresSetting is made by the first change of a running network.
@@ -24,6 +24,13 @@ type version struct {
 	revise.Version
 	revised bool
 }
+
+type (
+	// TopologyNames lists nodes, links and hosts.
+	TopologyNames = revise.Names
+	// TopologyDifference is what one network has that another lacks, or has otherwise.
+	TopologyDifference = revise.Difference
+)
 
 // TopologyChange removes things from the network, and then adds others. A node goes with its links and hosts.
 type TopologyChange struct {

@@ -14,8 +14,8 @@ import (
 	"lightloom/internal/problem"
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
+	"lightloom/internal/topology/revise"
 	"lightloom/testbeds"
-	"lightloom/topology/revise"
 	"lightloom/topology/topofile"
 )
 

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/topology"
 )
 
@@ -103,7 +105,7 @@ func (r Request) size() (searches, channels int) {
 // Embedder embeds virtual topologies in a network. Like its planner, it serves one goroutine at a time.
 type Embedder struct {
 	Network *topology.Network
-	Planner *circuit.Planner
+	Planner *planning.Planner
 }
 
 // Embed returns a trunk for each link, or a [*circuit.Refusal] that names a link. It works in the vacancy, and leaves
@@ -238,8 +240,8 @@ func (s *search) lift(i int) {
 }
 
 // channel returns the request for one of the link's channels, without its ends and whatever steers its route.
-func (l *Link) channel() circuit.Request {
-	r := circuit.Request{Rate: l.Rate, Transparent: true, Width: l.Width, Patched: l.Patched}
+func (l *Link) channel() planning.Request {
+	r := planning.Request{Rate: l.Rate, Transparent: true, Width: l.Width, Patched: l.Patched}
 	if l.Rate != 0 {
 		r.Order = circuit.BySpectrum
 	}
@@ -247,7 +249,7 @@ func (l *Link) channel() circuit.Request {
 }
 
 // Narrowest returns a width that none of the link's channels is below.
-func (l *Link) Narrowest(reach circuit.Reach) topology.Frequency {
+func (l *Link) Narrowest(reach qot.Reach) topology.Frequency {
 	if l.Width != 0 {
 		return l.Width
 	}
@@ -255,11 +257,11 @@ func (l *Link) Narrowest(reach circuit.Reach) topology.Frequency {
 	if len(modes) == 0 {
 		return circuit.WidthStep
 	}
-	return slices.MinFunc(modes, func(a, b circuit.Mode) int { return cmp.Compare(a.Width, b.Width) }).Width
+	return slices.MinFunc(modes, func(a, b qot.Mode) int { return cmp.Compare(a.Width, b.Width) }).Width
 }
 
 // next returns the request for one more channel of a trunk, which is as wide as its others.
-func (l *Link) next(trunk Trunk) circuit.Request {
+func (l *Link) next(trunk Trunk) planning.Request {
 	r := l.channel()
 	if r.From, r.To = ends(trunk.Route); len(trunk.Channels) > 0 {
 		r.Width = trunk.Channels[0].Slot.Width()

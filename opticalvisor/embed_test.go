@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/opticalvisor"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
@@ -30,7 +31,7 @@ func parse(t *testing.T, text string) *topology.Network {
 }
 
 func embedderOf(network *topology.Network) opticalvisor.Embedder {
-	return opticalvisor.Embedder{Network: network, Planner: circuit.NewPlanner(network, 2)}
+	return opticalvisor.Embedder{Network: network, Planner: planning.Strategy{K: 2}.Planner(network)}
 }
 
 // embed takes each site as the names of its nodes, with spaces between, and returns routes in the same way.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
 )
@@ -87,7 +88,7 @@ func (s *search) whyTooFew(i int, route circuit.Route) *circuit.Refusal {
 }
 
 // whyNot has the planner explain its refusal of one channel.
-func (s *search) whyNot(r circuit.Request) *circuit.Refusal {
+func (s *search) whyNot(r planning.Request) *circuit.Refusal {
 	_, err := s.Planner.Plan(s.vacancy, r)
 	if refusal, refused := errors.AsType[*circuit.Refusal](err); refused {
 		return refusal

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 )
 
@@ -66,7 +67,7 @@ func (s *search) fixedAt(node topology.NodeIndex) (centres []topology.Frequency)
 
 // whyTooFewPatched names an end that has too few transceivers for a link, or returns "" if some of its requests have
 // enough at both.
-func (s *search) whyTooFewPatched(link *Link, requests []circuit.Request) (why string) {
+func (s *search) whyTooFewPatched(link *Link, requests []planning.Request) (why string) {
 	if !link.Patched {
 		return ""
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/topology"
 )
 
@@ -31,7 +32,7 @@ func (s *search) placements(i int) iter.Seq[circuit.Route] {
 
 // candidate is the shortest route that has room for one channel of a request.
 type candidate struct {
-	request circuit.Request
+	request planning.Request
 	route   circuit.Route
 	// spectrum is what a channel with a rate takes of all its fibres together, and else zero.
 	spectrum topology.Frequency
@@ -43,7 +44,7 @@ func (s *search) routes(i int) iter.Seq[circuit.Route] {
 	return func(yield func(circuit.Route) bool) {
 		link, requests := &s.Links[i], s.requests(i)
 		if kept := link.Keep.Route; kept.Nodes != nil {
-			if slices.ContainsFunc(requests, func(r circuit.Request) bool { return allows(r, kept) }) {
+			if slices.ContainsFunc(requests, func(r planning.Request) bool { return allows(r, kept) }) {
 				yield(kept)
 			}
 			return
@@ -75,7 +76,7 @@ func (s *search) routes(i int) iter.Seq[circuit.Route] {
 }
 
 // consider adds a request's candidate, if it has one, to a list that is sorted by spectrum, and then by length.
-func (s *search) consider(open []candidate, r circuit.Request) []candidate {
+func (s *search) consider(open []candidate, r planning.Request) []candidate {
 	if s.effort--; s.effort < 0 {
 		s.gaveUp = true
 		return open
@@ -122,7 +123,7 @@ func (s *search) room(fibre topology.LinkIndex, width topology.Frequency) (chann
 }
 
 // requests returns that for one channel of a link, between each two nodes that its sites may still be.
-func (s *search) requests(i int) (requests []circuit.Request) {
+func (s *search) requests(i int) (requests []planning.Request) {
 	link := &s.Links[i]
 	r := link.channel()
 	r.MaxLatency = link.MaxLatency
@@ -171,7 +172,7 @@ func (s *search) shunned(i int) (fibres []topology.LinkIndex) {
 }
 
 // allows reports whether a route meets a request, whatever is taken.
-func allows(r circuit.Request, route circuit.Route) bool {
+func allows(r planning.Request, route circuit.Route) bool {
 	from, to := ends(route)
 	return from == r.From && to == r.To && (r.MaxLatency == 0 || route.Latency() <= r.MaxLatency) &&
 		!meet(route.Nodes, r.AvoidNodes) && !meet(route.Links, r.AvoidLinks)

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sort"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/topology"
 )

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/testenv"
 	"lightloom/topology"
 	"lightloom/topology/topofile"

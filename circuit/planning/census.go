@@ -3,7 +3,7 @@ package planning
 import (
 	"math/bits"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/internal/circuit/rows"
 	"lightloom/topology"

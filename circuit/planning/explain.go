@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/internal/circuit/routing"
 	"lightloom/internal/circuit/wording"

@@ -1,7 +1,7 @@
 package planning
 
 import (
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/internal/circuit/rows"
 	"lightloom/topology"

@@ -3,7 +3,7 @@ package planning
 import (
 	"math/rand/v2"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/topology"

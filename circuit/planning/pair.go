@@ -3,7 +3,7 @@ package planning
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/internal/circuit/routing"
 	"lightloom/topology"

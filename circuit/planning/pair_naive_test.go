@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/sample"
 	"lightloom/topology"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/circuit/sample"
 	"lightloom/topology"

@@ -7,7 +7,7 @@ import (
 	"cmp"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/circuit/tdm"
 	"lightloom/internal/circuit/routing"

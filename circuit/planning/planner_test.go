@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/sample"
 	"lightloom/topology"
 )

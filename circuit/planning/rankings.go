@@ -1,7 +1,7 @@
 package planning
 
 import (
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/routing"
 	"lightloom/topology"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/internal/circuit/routing"

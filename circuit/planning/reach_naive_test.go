@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/circuit/sample"
 	"lightloom/topology"

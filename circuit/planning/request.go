@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/circuit/routing"
 	"lightloom/topology"

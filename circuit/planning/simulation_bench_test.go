@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/testenv"
 	"lightloom/topology"

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/topology"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/routing"
 	"lightloom/internal/circuit/sample"
 	"lightloom/topology"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

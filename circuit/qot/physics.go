@@ -3,7 +3,7 @@ package qot
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/gn"
 	"lightloom/topology"
 )

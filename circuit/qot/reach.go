@@ -6,7 +6,7 @@ package qot
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/gn"
 	"lightloom/topology"
 )

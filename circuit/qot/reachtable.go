@@ -3,7 +3,7 @@ package qot
 import (
 	"math"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

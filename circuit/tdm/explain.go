@@ -3,7 +3,7 @@ package tdm
 import (
 	"fmt"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/routing"
 	"lightloom/internal/circuit/rows"
 	"lightloom/internal/circuit/wording"

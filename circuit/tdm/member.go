@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

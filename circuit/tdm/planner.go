@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/routing"
 	"lightloom/internal/circuit/wording"
 	"lightloom/topology"

@@ -1,7 +1,7 @@
 package tdm
 
 import (
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/topology"
 )

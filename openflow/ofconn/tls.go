@@ -5,7 +5,8 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"os"
+
+	"lightloom/internal/text"
 )
 
 // TLSFiles names the PEM files of one side of a connection.
@@ -63,7 +64,7 @@ func (f TLSFiles) identity() ([]tls.Certificate, error) {
 	case f.Certificate == "":
 		return nil, fmt.Errorf("the TLS key %s needs a certificate file", f.Key)
 	}
-	pair, err := tls.LoadX509KeyPair(f.Certificate, f.Key)
+	pair, err := text.ReadKeyPair(f.Certificate, f.Key)
 	if err != nil {
 		return nil, fmt.Errorf("cannot load the TLS certificate %s with the key %s: %w", f.Certificate, f.Key, err)
 	}
@@ -74,12 +75,12 @@ func (f TLSFiles) authorities() (*x509.CertPool, error) {
 	if f.CA == "" {
 		return nil, nil
 	}
-	text, err := os.ReadFile(f.CA)
+	blocks, err := text.ReadPEM(f.CA)
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the TLS CA file: %w", err)
 	}
 	pool := x509.NewCertPool()
-	if !pool.AppendCertsFromPEM(text) {
+	if !pool.AppendCertsFromPEM(blocks) {
 		return nil, fmt.Errorf("the TLS CA file %s holds no certificate; it should have a BEGIN CERTIFICATE line", f.CA)
 	}
 	return pool, nil

@@ -75,7 +75,7 @@ func TestWrongTLSFilesAreNamed(t *testing.T) {
 		good.Key + " needs a certificate file":    {Key: good.Key},
 		"certificate " + missing:                  {Certificate: missing, Key: good.Key},
 		other.Key + ": tls: private key does not": {Certificate: good.Certificate, Key: other.Key},
-		"CA file: open " + missing:                {Certificate: good.Certificate, Key: good.Key, CA: missing},
+		"CA file: " + missing:                     {Certificate: good.Certificate, Key: good.Key, CA: missing},
 		good.Key + " holds no certificate":        {Certificate: good.Certificate, Key: good.Key, CA: good.Key},
 	} {
 		if config, err := ServerTLS(files); config != nil || err == nil || !strings.Contains(err.Error(), want) {

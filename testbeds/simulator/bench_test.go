@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/circuit/qot"
 	"lightloom/internal/testenv"

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

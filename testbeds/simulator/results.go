@@ -1,7 +1,7 @@
 package simulator
 
 import (
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/testbeds/simulator/internal/estimate"
 )
 

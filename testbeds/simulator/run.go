@@ -5,7 +5,7 @@ import (
 	"context"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/testbeds/simulator/internal/replica"
 )
 

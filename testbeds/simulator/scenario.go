@@ -3,7 +3,7 @@
 package simulator
 
 import (
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/circuit/qot"
 	"lightloom/testbeds/simulator/internal/demand"

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/circuit/qot"
 	"lightloom/internal/suggest"

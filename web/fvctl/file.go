@@ -16,6 +16,7 @@ import (
 	"lightloom/internal/jsonbody"
 	"lightloom/internal/suggest"
 	"lightloom/internal/text"
+	"lightloom/internal/tree"
 )
 
 // maxFileSize is the limit of a config.json, in bytes.
@@ -140,6 +141,9 @@ func (f *File) read(source io.Reader) error {
 	content, _, err := text.Decode(data)
 	if err != nil {
 		return errors.New("FlowVisor's configuration is JSON text, and this is binary data; is this the right file?")
+	}
+	if !json.Valid([]byte(content)) {
+		content = tree.TidyJSON(content)
 	}
 	if f.digest, err = digestOf(content); err != nil {
 		return err

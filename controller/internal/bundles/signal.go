@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/tdm"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/recovery"
@@ -26,7 +27,7 @@ func (t *memberTerms) Place(e *provision.Engine, s *service) error {
 		}
 	}
 	return t.Name(s, func(legs []circuit.Leg) (intake.Route, error) {
-		member, err := circuit.MemberOf(e.Network, e.Space(nil), legs)
+		member, err := tdm.MemberOf(e.Network, e.Space(nil), legs)
 		return intake.NewRoute(e.Network, member.Nodes, member.Links, member.Length), err
 	})
 }
@@ -70,12 +71,12 @@ func (o *Office) planTimeslots(
 	for _, member := range present {
 		r.Existing = append(r.Existing, latencyOf(member))
 	}
-	plan := func(r circuit.VCGRequest) (planned, standbys []circuit.Member, err error) {
+	plan := func(r tdm.Request) (planned, standbys []tdm.Member, err error) {
 		if wish.Named.Recovery == intake.Protect {
-			return o.desk.Planner.PlanProtectedMembers(o.engine.Space(nil), r)
+			return o.desk.Planner.TDM().PlanProtected(o.engine.Space(nil), r)
 		}
-		planned, err = o.desk.Planner.PlanMembers(o.engine.Space(nil), r)
-		return planned, make([]circuit.Member, len(planned)), err
+		planned, err = o.desk.Planner.TDM().Plan(o.engine.Space(nil), r)
+		return planned, make([]tdm.Member, len(planned)), err
 	}
 	doubts := o.engine.Doubts()
 	planned, standbys, err := plan(doubts.MembersAround(r))

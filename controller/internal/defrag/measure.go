@@ -3,7 +3,7 @@ package defrag
 import (
 	"github.com/prometheus/client_golang/prometheus"
 
-	"lightloom/circuit/defrag"
+	"lightloom/internal/circuit/defrag"
 )
 
 // Fragmentation is that of the network, and of each fibre. Package circuit/defrag defines the measures.

@@ -2,10 +2,10 @@ package defrag
 
 import (
 	"lightloom/circuit"
-	"lightloom/circuit/defrag"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/quality"
+	"lightloom/internal/circuit/defrag"
 	"lightloom/topology"
 )
 

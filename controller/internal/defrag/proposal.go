@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"lightloom/circuit"
-	"lightloom/circuit/defrag"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/circuit/defrag"
 	"lightloom/internal/problem"
 	"lightloom/topology"
 )

@@ -10,7 +10,7 @@ import (
 	"runtime"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
@@ -23,7 +23,7 @@ type service = provision.Service
 type Desk struct {
 	Engine *provision.Engine
 	// Planner is guarded by the engine's lock.
-	Planner *circuit.Planner
+	Planner *planning.Planner
 	// pondering has an element for each long search that is under way.
 	pondering chan struct{}
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/provision"
 	"lightloom/topology"
@@ -14,7 +15,7 @@ import (
 type Outlook struct {
 	Occupancy *circuit.Occupancy
 	// Planner belongs to the outlook alone.
-	Planner *circuit.Planner
+	Planner *planning.Planner
 	Now     time.Time
 	Doubts  fleet.Doubts
 	// Bounds is the window of the slice, or zero.

@@ -2,6 +2,7 @@ package desk
 
 import (
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/topology"
@@ -10,7 +11,7 @@ import (
 // Picker is the terms of a slice whose share was put together from channels, each for its own two ends.
 type Picker interface {
 	// Pick returns a free one that meets a request. It needs no lock.
-	Pick(*topology.Network, *circuit.Planner, *circuit.Occupancy, circuit.Request) (circuit.Lightpath, bool)
+	Pick(*topology.Network, *planning.Planner, *circuit.Occupancy, planning.Request) (circuit.Lightpath, bool)
 	// RateBetween returns the rate and the width of the channels between two nodes, if all have the same.
 	RateBetween(from, to string) (gbps, ghz float64, agreed bool)
 }
@@ -36,13 +37,15 @@ func Inherit(slice *provision.Service, wish intake.LightpathWish) (intake.Lightp
 
 // Pick returns a channel that a slice, which may be nil, has for just such a request. Whoever plans within a slice asks
 // this before the planner. It needs the lock.
-func (d *Desk) Pick(slice *provision.Service, vacancy *circuit.Occupancy, r circuit.Request) (circuit.Lightpath, bool) {
+func (d *Desk) Pick(
+	slice *provision.Service, vacancy *circuit.Occupancy, r planning.Request,
+) (circuit.Lightpath, bool) {
 	o := Outlook{Planner: d.Planner, network: d.Engine.Network, picker: pickerOf(slice)}
 	return o.Pick(vacancy, r)
 }
 
 // Pick is [Desk.Pick] for the outlook's slice.
-func (o *Outlook) Pick(vacancy *circuit.Occupancy, r circuit.Request) (circuit.Lightpath, bool) {
+func (o *Outlook) Pick(vacancy *circuit.Occupancy, r planning.Request) (circuit.Lightpath, bool) {
 	if o.picker == nil {
 		return circuit.Lightpath{}, false
 	}

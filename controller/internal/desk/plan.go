@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
@@ -28,7 +29,7 @@ func (p Plan) StandbyLegs(network *topology.Network) []circuit.Leg {
 }
 
 // Find plans a wish with no word of why it cannot. It keeps away from doubts if it can.
-func Find(p *circuit.Planner, vacancy *circuit.Occupancy, wish intake.LightpathWish, d fleet.Doubts) (Plan, bool) {
+func Find(p *planning.Planner, vacancy *circuit.Occupancy, wish intake.LightpathWish, d fleet.Doubts) (Plan, bool) {
 	var plan Plan
 	var found bool
 	if r := d.Around(wish.Request, wish.Window); wish.Protected() {
@@ -43,7 +44,7 @@ func Find(p *circuit.Planner, vacancy *circuit.Occupancy, wish intake.LightpathW
 }
 
 // Explain returns the planner's refusal of a wish for which [Find] has found nothing, or else the plan.
-func Explain(p *circuit.Planner, vacancy *circuit.Occupancy, wish intake.LightpathWish) (plan Plan, err error) {
+func Explain(p *planning.Planner, vacancy *circuit.Occupancy, wish intake.LightpathWish) (plan Plan, err error) {
 	if wish.Protected() {
 		plan.Lightpath, plan.Standby, err = p.PlanPair(vacancy, wish.Request)
 	} else {
@@ -82,7 +83,7 @@ func (d *Desk) FindQuickly(
 
 // OutOfReachAlong returns the refusal of a request whose rate does not reach along one route, or nil. Unlike a search
 // through its waypoints, that is quick. It needs the lock.
-func (d *Desk) OutOfReachAlong(vacancy *circuit.Occupancy, r circuit.Request, route circuit.Route) error {
+func (d *Desk) OutOfReachAlong(vacancy *circuit.Occupancy, r planning.Request, route circuit.Route) error {
 	r.Via, r.AvoidLinks = nil, nil
 	for link := range topology.LinkIndex(len(d.Engine.Network.Links)) {
 		if !slices.Contains(route.Links, link) {

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/tdm"
 	"lightloom/topology"
 )
 
@@ -103,7 +105,7 @@ func (d Doubts) LinksDuring(w circuit.Window) []topology.LinkIndex {
 }
 
 // Around returns a request for a window that keeps away from the doubts, but for those that it cannot do without.
-func (d Doubts) Around(r circuit.Request, w circuit.Window) circuit.Request {
+func (d Doubts) Around(r planning.Request, w circuit.Window) planning.Request {
 	isVia := func(link topology.LinkIndex) bool { return slices.Contains(r.Via, circuit.ViaLink(link)) }
 	r.AvoidNodes = slices.Concat(r.AvoidNodes, slices.DeleteFunc(slices.Clone(d.Nodes), r.Needs))
 	r.AvoidLinks = slices.Concat(r.AvoidLinks, slices.DeleteFunc(d.LinksDuring(w), isVia))
@@ -111,8 +113,8 @@ func (d Doubts) Around(r circuit.Request, w circuit.Window) circuit.Request {
 }
 
 // MembersAround is [Doubts.Around] for the members of a VCG.
-func (d Doubts) MembersAround(r circuit.VCGRequest) circuit.VCGRequest {
-	way := d.Around(circuit.Request{From: r.From, To: r.To, AvoidNodes: r.AvoidNodes, AvoidLinks: r.AvoidLinks},
+func (d Doubts) MembersAround(r tdm.Request) tdm.Request {
+	way := d.Around(planning.Request{From: r.From, To: r.To, AvoidNodes: r.AvoidNodes, AvoidLinks: r.AvoidLinks},
 		circuit.Window{})
 	r.AvoidNodes, r.AvoidLinks = way.AvoidNodes, way.AvoidLinks
 	return r

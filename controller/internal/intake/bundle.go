@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/tdm"
 	"lightloom/controller/internal/governor"
 	"lightloom/controller/internal/provision"
 	"lightloom/internal/problem"
@@ -63,10 +65,10 @@ type BundleWish struct {
 	Kind   *provision.Kind
 	Named  PacketLinkRequest
 	Ends   [2]topology.NodeIndex
-	VCG    circuit.VCGRequest
+	VCG    tdm.Request
 	Policy governor.Policy
 	// Bars keep a wavelength from what domains have refused.
-	Bars []circuit.Bar
+	Bars []planning.Bar
 }
 
 // ResolveBundle checks a request for a bundle of some kind, which may use only a part of it.
@@ -138,7 +140,7 @@ func (w *BundleWish) resolveRoute(network *topology.Network) error {
 		return err
 	}
 	w.Named.Avoid = way.Named.Avoid
-	w.VCG = circuit.VCGRequest{From: way.From, To: way.To, AvoidNodes: way.AvoidNodes, AvoidLinks: way.AvoidLinks}
+	w.VCG = tdm.Request{From: way.From, To: way.To, AvoidNodes: way.AvoidNodes, AvoidLinks: way.AvoidLinks}
 	_, err := ResolvePolicy(&w.Named.Recovery, w.Named.Priority, w.Named.RevertAfterS)
 	if err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/internal/suggest"
 	"lightloom/opticalvisor"
 	"lightloom/opticalvisor/proxy"
@@ -207,7 +207,7 @@ func (w *LeaseWish) resolveLink(named *LeaseLink) (link opticalvisor.Link, err e
 		return link, err
 	}
 	channel := LightpathWish{network: w.network, Named: LightpathRequest{Avoid: named.Avoid}}
-	channel.Request = circuit.Request{From: w.onlyNode(link.From), To: w.onlyNode(link.To)}
+	channel.Request = planning.Request{From: w.onlyNode(link.From), To: w.onlyNode(link.To)}
 	err = cmp.Or(channel.resolveAvoid(), CheckLine("disjoint", named.Disjoint))
 	link.AvoidNodes, link.AvoidLinks, link.Disjoint = channel.AvoidNodes, channel.AvoidLinks, named.Disjoint
 	link.Patched, link.Rate, named.Avoid = named.Patched, RateOf(named.RateGbps), channel.Named.Avoid

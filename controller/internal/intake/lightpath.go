@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/overlay"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
@@ -133,7 +134,7 @@ func NameRoute(network *topology.Network, route circuit.Route) Route {
 
 // LightpathWish is a checked request, for the planner and in the network's own names.
 type LightpathWish struct {
-	circuit.Request
+	planning.Request
 	Timing
 	network *topology.Network
 	// stretch lets the ends be the far ones of borders.
@@ -304,7 +305,7 @@ func (w *LightpathWish) ChangeTo(r LightpathRequest) (change LightpathChange) {
 }
 
 // RelaxedTo returns the user's request with the changes that make it the planner's alternative.
-func (w *LightpathWish) RelaxedTo(alternative circuit.Request) LightpathRequest {
+func (w *LightpathWish) RelaxedTo(alternative planning.Request) LightpathRequest {
 	r := w.Named
 	r.FrequencyTHz, r.WidthGHz, r.FromPort, r.ToPort = nil, nil, alternative.FromPort, alternative.ToPort
 	if alternative.Width != 0 {

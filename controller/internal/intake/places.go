@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/overlay"
 	"lightloom/topology"
 )
@@ -13,7 +14,7 @@ import (
 const MaxAvoid = 1000
 
 func (w *LightpathWish) resolveVia() error {
-	places, err := findPlaces(w.network, "via", w.Named.Via, circuit.MaxVia)
+	places, err := findPlaces(w.network, "via", w.Named.Via, planning.MaxVia)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"lightloom/circuit"
+	"lightloom/circuit/qot"
 	"lightloom/controller/internal/quality"
 	"lightloom/opticalvisor"
 	"lightloom/topology"
@@ -15,7 +16,7 @@ import (
 
 // CheckRate refuses a rate that no mode carries. Nil passes. It is apart from the other checks, since what was granted
 // is resolved again and again, whatever has become of the equipment.
-func CheckRate(reach circuit.Reach, gbps *float64) error {
+func CheckRate(reach qot.Reach, gbps *float64) error {
 	if gbps == nil {
 		return nil
 	}
@@ -34,7 +35,7 @@ func CheckRate(reach circuit.Reach, gbps *float64) error {
 }
 
 // CheckRates is [CheckRate] for the links of a lease.
-func CheckRates(reach circuit.Reach, links []LeaseLink) error {
+func CheckRates(reach qot.Reach, links []LeaseLink) error {
 	for i, link := range links {
 		if err := CheckRate(reach, link.RateGbps); err != nil {
 			return inItem("links", i, err)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
@@ -39,7 +40,7 @@ type form[R any] struct {
 // ground is what a share is drawn on.
 type ground struct {
 	network *topology.Network
-	planner *circuit.Planner
+	planner *planning.Planner
 	// vacancy belongs to the ground alone.
 	vacancy *circuit.Occupancy
 	// doubts has no closures, but the links of those that are in the way.

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/quality"
 	"lightloom/opticalvisor"
@@ -51,7 +53,7 @@ func nameTrunk(g ground, link intake.LeaseLink, trunk opticalvisor.Trunk) Trunk 
 }
 
 // signalOf is zero without a rate. All channels take one route, but a mode may not tune to them all.
-func signalOf(reach circuit.Reach, network *topology.Network, gbps *float64, t opticalvisor.Trunk) quality.Signal {
+func signalOf(reach qot.Reach, network *topology.Network, gbps *float64, t opticalvisor.Trunk) quality.Signal {
 	if gbps == nil {
 		return quality.Signal{}
 	}
@@ -120,7 +122,7 @@ func (t *Trunk) follow(network *topology.Network, route circuit.Route) {
 }
 
 // place finds the trunk in today's network, and makes sure that each channel can still be lit within a share.
-func (t *Trunk) place(reach circuit.Reach, network *topology.Network, share []circuit.Claim) error {
+func (t *Trunk) place(reach qot.Reach, network *topology.Network, share []circuit.Claim) error {
 	trunk, err := t.locate(network)
 	if err != nil {
 		return err
@@ -166,7 +168,7 @@ func (t *Terms) Chosen() map[string]string {
 // Pick implements [desk.Picker] with the channels of a lease's links. The planner alone might piece the lightpath
 // together from the channels of other links, and leave those with none that can be lit.
 func (t *Terms) Pick(
-	network *topology.Network, planner *circuit.Planner, vacancy *circuit.Occupancy, r circuit.Request,
+	network *topology.Network, planner *planning.Planner, vacancy *circuit.Occupancy, r planning.Request,
 ) (circuit.Lightpath, bool) {
 	if len(r.Via) > 0 {
 		return circuit.Lightpath{}, false
@@ -219,7 +221,7 @@ func (t *Terms) between(network *topology.Network, a, b topology.NodeIndex) (tru
 // withNamedPorts returns, as a trunk each, the channels that have a patched transceiver which a request names. On any
 // other channel, it would leave the transceivers of that one without their frequency.
 func withNamedPorts(
-	network *topology.Network, trunks []opticalvisor.Trunk, r circuit.Request,
+	network *topology.Network, trunks []opticalvisor.Trunk, r planning.Request,
 ) (named []opticalvisor.Trunk) {
 	for _, trunk := range trunks {
 		for i, own := range trunk.Channels {
@@ -242,7 +244,7 @@ func turnRound(trunk opticalvisor.Trunk) {
 
 // pickOf returns the lowest channel of a trunk that meets a request, with its own add/drop ports if it can have those.
 func pickOf(
-	trunk opticalvisor.Trunk, planner *circuit.Planner, vacancy *circuit.Occupancy, r circuit.Request,
+	trunk opticalvisor.Trunk, planner *planning.Planner, vacancy *circuit.Occupancy, r planning.Request,
 ) (circuit.Lightpath, bool) {
 	centres := []topology.Frequency{}
 	r.Width = cmp.Or(r.Width, trunk.Channels[0].Slot.Width())

@@ -6,13 +6,14 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/gmpls-uni/rsvp"
 	"lightloom/topology"
 )
 
 // Refusal is why a domain does not carry a connection, and what that teaches about asking again.
 type Refusal struct {
-	Bar circuit.Bar
+	Bar planning.Bar
 	// Broken says that the connection has failed inside the domain, which may well have another way for a new one.
 	Broken bool
 	words  string
@@ -48,15 +49,15 @@ func (d *domain) otherLabels(x *connection, labels rsvp.LabelSet) *Refusal {
 
 func (d *domain) unanswered(a attachment) *Refusal {
 	return &Refusal{
-		Bar: circuit.Bar{Domain: d.index, Ports: [2]topology.PortNumber{a.Port}},
+		Bar: planning.Bar{Domain: d.index, Ports: [2]topology.PortNumber{a.Port}},
 		words: fmt.Sprintf("its core node %s (%v), which has port %d, does not answer",
 			a.CoreNode, a.neighbour.Addr(), a.Port),
 	}
 }
 
 // bar is on a connection's ports, but for the labels that spares picks. It never spares the connection's own.
-func (d *domain) bar(x *connection, spares func(rsvp.Label) bool) circuit.Bar {
-	bar := circuit.Bar{Domain: d.index, Ports: [2]topology.PortNumber{x.ends[0].Port, x.ends[1].Port}}
+func (d *domain) bar(x *connection, spares func(rsvp.Label) bool) planning.Bar {
+	bar := planning.Bar{Domain: d.index, Ports: [2]topology.PortNumber{x.ends[0].Port, x.ends[1].Port}}
 	if spares != nil {
 		slot := x.slot()
 		bar.Spared = slices.DeleteFunc(circuit.Centres(d.band, d.node, slot.Width()), func(centre topology.Frequency) bool {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
@@ -120,7 +121,7 @@ func (p Prospector) survey(ctx context.Context, wish intake.LightpathWish, work 
 
 // series returns what up to so many requests would get, one after the other, and takes it from the vacancy.
 func (s *survey) series(vacancy *circuit.Occupancy, most int) (granted []circuit.Lightpath) {
-	exhaust := func(find func(*circuit.Occupancy, circuit.Request) (circuit.Lightpath, bool), r circuit.Request) {
+	exhaust := func(find func(*circuit.Occupancy, planning.Request) (circuit.Lightpath, bool), r planning.Request) {
 		for len(granted) < most {
 			lightpath, found := find(vacancy, r)
 			if !found {
@@ -130,7 +131,7 @@ func (s *survey) series(vacancy *circuit.Occupancy, most int) (granted []circuit
 			granted = append(granted, lightpath)
 		}
 	}
-	for _, r := range [2]circuit.Request{s.Doubts.Around(s.wish.Request, s.wish.Window), s.wish.Request} {
+	for _, r := range [2]planning.Request{s.Doubts.Around(s.wish.Request, s.wish.Window), s.wish.Request} {
 		exhaust(s.Pick, r)
 		exhaust(s.Planner.Find, r)
 	}

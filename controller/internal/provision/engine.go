@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/controller/internal/fabric"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/ledger"
@@ -40,7 +42,7 @@ type Config struct {
 	// Clock tells the time of bookings. It is by default the machine's.
 	Clock func() time.Time
 	// Policy is that of all planners, and may be nil.
-	Policy   circuit.Policy
+	Policy   planning.Policy
 	Log      *slog.Logger
 	Kinds    []*Kind
 	Observer Observer
@@ -78,7 +80,7 @@ type Engine struct {
 	*fleet.Fleet
 
 	config  Config
-	physics func() *circuit.Physics
+	physics func() *qot.Physics
 	// stored is the network as the ledger had it at start-up.
 	stored  storedNetwork
 	ledger  *ledger.Ledger
@@ -144,7 +146,7 @@ func newEngine(config Config) *Engine {
 		atNode: map[*fleet.Node]set{}, owned: map[string]set{}, holders: index{}, riders: index{}, waiting: set{},
 	}
 	e.Fleet = fleet.New(fleet.Config{Client: client{e}, Lock: e, Now: e.Now, KnownSwitchesOnly: config.KnownSwitchesOnly})
-	e.physics = sync.OnceValue(func() *circuit.Physics { return circuit.NewPhysics(e.Network) })
+	e.physics = sync.OnceValue(func() *qot.Physics { return qot.NewPhysics(e.Network) })
 	return e
 }
 
@@ -168,9 +170,9 @@ func (e *Engine) Close() error {
 }
 
 // Physics returns that of the network, which must not be replaced afterwards. It needs no lock.
-func (e *Engine) Physics() *circuit.Physics { return e.physics() }
+func (e *Engine) Physics() *qot.Physics { return e.physics() }
 
 // NewPlanner is where every planner comes from, so that all choose alike. It needs no lock.
-func (e *Engine) NewPlanner() *circuit.Planner {
-	return circuit.Strategy{Policy: e.config.Policy, Reach: e.Physics()}.Planner(e.Network)
+func (e *Engine) NewPlanner() *planning.Planner {
+	return planning.Strategy{Policy: e.config.Policy, Reach: e.Physics()}.Planner(e.Network)
 }

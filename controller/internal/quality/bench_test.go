@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/quality"
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
@@ -17,7 +18,7 @@ import (
 func BenchmarkSetUp(b *testing.B) {
 	network := must(topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml")))(b).Network
 	r, dice := testrig.New(b, network), rand.New(rand.NewPCG(1, 1))
-	planner, empty := circuit.NewPlanner(network, circuit.DefaultK), circuit.NewOccupancy(network)
+	planner, empty := planning.Strategy{}.Planner(network), circuit.NewOccupancy(network)
 	var plain, rated, gsnr testrig.Stopwatch
 	for b.Loop() {
 		for range 1000 {
@@ -32,7 +33,7 @@ func BenchmarkSetUp(b *testing.B) {
 				must(r.DeleteLightpath(b.Context(), l.ID, testrig.Patience))(b)
 			}
 			from, to := topology.NodeIndex(ends[0]), topology.NodeIndex(ends[1])
-			wish := circuit.Request{From: from, To: to, Width: 50 * topology.GHz}
+			wish := planning.Request{From: from, To: to, Width: 50 * topology.GHz}
 			legs := must(planner.Plan(empty, wish))(b).Legs(network)
 			gsnr.Time(b, func() error {
 				quality.OfLegs(planner.Reach(), network, 0, legs)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/qot"
 	"lightloom/topology"
 )
 
@@ -54,8 +55,8 @@ type Stretch struct {
 }
 
 // Of judges a lightpath at a rate, which may be zero.
-func Of(reach circuit.Reach, network *topology.Network, rate topology.BitRate, l circuit.Lightpath) (s Signal) {
-	sections, known := circuit.AssessSections(reach, network, rate, l)
+func Of(reach qot.Reach, network *topology.Network, rate topology.BitRate, l circuit.Lightpath) (s Signal) {
+	sections, known := qot.Assess(reach, network, rate, l)
 	if !known {
 		sections = nil
 	} else {
@@ -72,7 +73,7 @@ func Of(reach circuit.Reach, network *topology.Network, rate topology.BitRate, l
 }
 
 // OfLegs is [Of] for a service's way, which may be empty.
-func OfLegs(reach circuit.Reach, network *topology.Network, rate topology.BitRate, legs []circuit.Leg) Signal {
+func OfLegs(reach qot.Reach, network *topology.Network, rate topology.BitRate, legs []circuit.Leg) Signal {
 	if len(legs) == 0 {
 		return Signal{}
 	}
@@ -84,7 +85,7 @@ func OfLegs(reach circuit.Reach, network *topology.Network, rate topology.BitRat
 }
 
 // worst rounds the margin down, so that one which is lost never shows as zero.
-func worst(sections []circuit.Quality, rated bool) Signal {
+func worst(sections []qot.Quality, rated bool) Signal {
 	gsnr, margin := sections[0].GSNR, sections[0].Margin
 	for _, section := range sections[1:] {
 		gsnr, margin = min(gsnr, section.GSNR), min(margin, section.Margin)
@@ -112,7 +113,7 @@ func Shortfall(refusal *circuit.Refusal) *float64 {
 	return hundredths(refusal.Shortfall, math.Round)
 }
 
-func stretchesOf(network *topology.Network, l circuit.Lightpath, sections []circuit.Quality) (stretches []Stretch) {
+func stretchesOf(network *topology.Network, l circuit.Lightpath, sections []qot.Quality) (stretches []Stretch) {
 	first, slot := 0, l.Slot
 	for _, relay := range append(slices.Clip(l.Relays), circuit.Relay{Hop: len(l.Route.Links)}) {
 		var length topology.Length

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller"
 	"lightloom/internal/problem"
 	"lightloom/internal/testrig"
@@ -155,7 +155,7 @@ func TestTheEarliestStartOfARateOutOfReachOffersALowerOne(t *testing.T) {
 }
 
 func TestThePolicyHoldsForRequestsLeasesForecastsAndRestoration(t *testing.T) {
-	r := start(t, fan, func(config *controller.Config) { config.Policy = circuit.LastFit })
+	r := start(t, fan, func(config *controller.Config) { config.Policy = planning.LastFit })
 	l := r.Light(at(400))
 	lease := must(r.CreateLease(t.Context(), leaseAt(400, 1), dryRun))(t)
 	forecast := must(r.WhatIf(t.Context(), controller.Places{Links: []string{"A-B"}}))(t)

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/tdm"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/trail"
@@ -25,13 +27,13 @@ type Course interface {
 }
 
 // Light is the course of a lightpath: its request, with only what its user has pinned.
-type Light circuit.Request
+type Light planning.Request
 
 // concessions returns the requests to try, and the lightpath as it is. To keep the wavelength spares the lasers
 // their tuning, and to keep a multiplexer spares whoever is behind it. Relays are few, so they come after all that.
-func (l Light) concessions(g Ground, w Wish) (requests []circuit.Request, now circuit.Lightpath) {
+func (l Light) concessions(g Ground, w Wish) (requests []planning.Request, now circuit.Lightpath) {
 	now, _ = circuit.LightpathOf(g.Network, w.Legs) // A service that is wanted has all its legs.
-	loose := circuit.Request(l).ForClientsOf(g.Network, now)
+	loose := planning.Request(l).ForClientsOf(g.Network, now)
 	loose.Bars = slices.Concat(loose.Bars, g.Bars)
 	tuned := loose
 	tuned.Centre, tuned.Width = now.Slot.Centre(), now.Slot.Width()
@@ -102,10 +104,10 @@ func (l Light) whyNoWay(g Ground, w Wish) error {
 	return errors.New("no route that passes all that its via names works and has room")
 }
 
-func (l Light) besideItself(g Ground, w Wish) (circuit.Request, circuit.Lightpath) {
+func (l Light) besideItself(g Ground, w Wish) (planning.Request, circuit.Lightpath) {
 	now, _ := circuit.LightpathOf(g.Network, w.Legs)
 	l.Via, l.Bars = nil, slices.Concat(l.Bars, g.Bars)
-	return circuit.Request(l), now
+	return planning.Request(l), now
 }
 
 func (l Light) standby(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
@@ -130,14 +132,14 @@ func (Light) guards(g Ground, w Wish, standby []circuit.Leg) bool {
 }
 
 // Member is the course of one signal of a VCG, with the latencies of the others that it must stay close to.
-type Member circuit.VCGRequest
+type Member tdm.Request
 
 // Among returns the course of a member whose group has others on some ways. It stays close to those that work, and are
 // not about to move.
 func (m Member) Among(network *topology.Network, occupancy *circuit.Occupancy, others [][]circuit.Leg) Member {
 	m.Existing = nil
 	for _, legs := range others {
-		other, err := circuit.MemberOf(network, occupancy, legs)
+		other, err := tdm.MemberOf(network, occupancy, legs)
 		if err == nil && len(trail.Faults(network, occupancy, legs)) == 0 && trail.Closed(network, occupancy, legs) == "" {
 			m.Existing = append(m.Existing, other.Latency())
 		}
@@ -146,13 +148,13 @@ func (m Member) Among(network *topology.Network, occupancy *circuit.Occupancy, o
 }
 
 // request keeps the mappers' timeslots, so that the member stays in its group.
-func (m Member) request(w Wish, off fleet.Doubts) circuit.VCGRequest {
+func (m Member) request(w Wish, off fleet.Doubts) tdm.Request {
 	m.Count, m.Mappers = 1, &[2]circuit.Slot{w.Legs[0].In.Slot, w.Legs[len(w.Legs)-1].Out.Slot}
-	return off.MembersAround(circuit.VCGRequest(m))
+	return off.MembersAround(tdm.Request(m))
 }
 
 func (m Member) find(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
-	planned, err := g.Planner.PlanMembers(g.Vacancy, m.request(w, off))
+	planned, err := g.Planner.TDM().Plan(g.Vacancy, m.request(w, off))
 	if err != nil {
 		return nil, false
 	}
@@ -160,16 +162,16 @@ func (m Member) find(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
 }
 
 func (m Member) whyNoWay(g Ground, w Wish) error {
-	_, err := g.Planner.PlanMembers(g.Vacancy, m.request(w, fleet.Doubts{}))
+	_, err := g.Planner.TDM().Plan(g.Vacancy, m.request(w, fleet.Doubts{}))
 	return cmp.Or(err, errNoneFound)
 }
 
 func (m Member) standby(g Ground, w Wish, off fleet.Doubts) ([]circuit.Leg, bool) {
-	now, err := circuit.MemberOf(g.Network, g.Vacancy, w.Legs)
+	now, err := tdm.MemberOf(g.Network, g.Vacancy, w.Legs)
 	if err != nil {
 		return nil, false
 	}
-	planned, found := g.Planner.FindMemberStandby(g.Vacancy, m.request(w, off), now)
+	planned, found := g.Planner.TDM().FindStandby(g.Vacancy, m.request(w, off), now)
 	return planned.Legs, found
 }
 
@@ -180,8 +182,8 @@ func (Member) whyNoStandby(Ground, Wish) error {
 
 func (Member) guards(g Ground, w Wish, standby []circuit.Leg) bool {
 	beneath := func(legs []circuit.Leg) circuit.Route {
-		member, _ := circuit.MemberOf(g.Network, g.Vacancy, legs) // A service that is wanted has its lines.
-		return circuit.Route{Links: g.Vacancy.Beneath(member)}
+		member, _ := tdm.MemberOf(g.Network, g.Vacancy, legs) // A service that is wanted has its lines.
+		return circuit.Route{Links: member.Beneath(g.Vacancy)}
 	}
 	return circuit.Disjoint(g.Network, beneath(w.Legs), beneath(standby))
 }

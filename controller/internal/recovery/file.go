@@ -10,6 +10,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/overlay"
 	"lightloom/controller/internal/provision"
 )
@@ -96,7 +97,7 @@ func (f *file) learn(trouble provision.Trouble, legs []circuit.Leg) {
 
 func (l *Lessons) add(trouble provision.Trouble, legs []circuit.Leg) {
 	if refusal, byDomain := errors.AsType[*overlay.Refusal](trouble.Refusal); byDomain {
-		if !slices.ContainsFunc(l.Bars, func(bar circuit.Bar) bool { return reflect.DeepEqual(bar, refusal.Bar) }) {
+		if !slices.ContainsFunc(l.Bars, func(bar planning.Bar) bool { return reflect.DeepEqual(bar, refusal.Bar) }) {
 			l.Bars = append(l.Bars, refusal.Bar)
 		}
 		return

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
@@ -50,7 +51,7 @@ func VacancyOf(space *circuit.Occupancy, s *provision.Service, now time.Time) *c
 // Ground is what one service is planned on. It changes nothing, and needs no lock unless its parts do.
 type Ground struct {
 	Network *topology.Network
-	Planner *circuit.Planner
+	Planner *planning.Planner
 	// Vacancy is that of the service's slice and window, without the service's own claims.
 	Vacancy *circuit.Occupancy
 	Doubts  fleet.Doubts
@@ -65,7 +66,7 @@ type Ground struct {
 type Lessons struct {
 	// Refused has legs that our own devices would not take, and Bars what domains would not.
 	Refused []circuit.Leg
-	Bars    []circuit.Bar
+	Bars    []planning.Bar
 }
 
 // restore returns the best way that can be lit now. It finds none where all that has failed, or is closed, is a patch,

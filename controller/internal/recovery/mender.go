@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/trail"
@@ -44,7 +45,7 @@ func PolicyOf(s *provision.Service) (intake.Policy, bool) {
 // how things stand, so it resumes after a restart as after any change. The engine's lock guards it.
 type Mender struct {
 	e       *provision.Engine
-	planner *circuit.Planner
+	planner *planning.Planner
 	began   time.Time
 	wake    wait.Bell
 
@@ -65,7 +66,7 @@ type Mender struct {
 }
 
 // NewMender returns one that does nothing until it runs.
-func NewMender(e *provision.Engine, planner *circuit.Planner) *Mender {
+func NewMender(e *provision.Engine, planner *planning.Planner) *Mender {
 	return &Mender{
 		e: e, planner: planner, began: e.Now(), wake: wait.NewBell(),
 		files: map[*service]*file{}, docket: newDocket(),

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/tdm"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/quality"
@@ -107,7 +108,7 @@ func (s *Snapshot) nameWay(subject *Subject, lines *circuit.Occupancy, legs, sta
 	network := s.Network
 	name := func(legs []circuit.Leg) *intake.Route {
 		if legs[0].In.Signal != circuit.NoSignal {
-			member, _ := circuit.MemberOf(network, lines, legs) // A circuit that is not leaving has all its legs.
+			member, _ := tdm.MemberOf(network, lines, legs) // A circuit that is not leaving has all its legs.
 			return new(intake.NewRoute(network, member.Nodes, member.Links, member.Length))
 		}
 		route, _ := circuit.RouteOf(network, legs)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
@@ -29,7 +30,7 @@ const (
 type play struct {
 	*Snapshot
 	ctx     context.Context
-	planner *circuit.Planner
+	planner *planning.Planner
 	area    Area
 	pace    pace
 	// terse spares the work of saying why, and of naming routes.
@@ -65,7 +66,7 @@ type role struct {
 	why     string
 }
 
-func (s *Snapshot) newPlay(ctx context.Context, planner *circuit.Planner, a Area) *play {
+func (s *Snapshot) newPlay(ctx context.Context, planner *planning.Planner, a Area) *play {
 	return &play{
 		Snapshot: s, ctx: ctx, planner: planner, area: a, pace: slow, whole: s.occupancy.Clone(), doubts: s.doubts,
 		spaces: map[*service]*circuit.Occupancy{}, roles: map[*Subject]*role{}, carriers: map[string]*role{},

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
+	"lightloom/circuit/qot"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
@@ -57,8 +59,8 @@ type Snapshot struct {
 	Subjects []*Subject
 
 	// newPlanner's choose as the mender's does.
-	newPlanner func() *circuit.Planner
-	physics    *circuit.Physics
+	newPlanner func() *planning.Planner
+	physics    *qot.Physics
 	occupancy  *circuit.Occupancy
 	doubts     fleet.Doubts
 	away       []topology.NodeIndex

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/internal/circuit/gn"
 	"lightloom/internal/testenv"

@@ -3,7 +3,7 @@ package routing
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

@@ -3,7 +3,7 @@ package routing
 import (
 	"math"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

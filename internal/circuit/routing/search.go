@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/topology"
 )

@@ -3,7 +3,7 @@ package routing
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/qot"
 	"lightloom/internal/circuit/bitset"
 	"lightloom/topology"

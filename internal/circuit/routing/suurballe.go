@@ -1,7 +1,7 @@
 package routing
 
 import (
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )

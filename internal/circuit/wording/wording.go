@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"strings"
 
 	"lightloom/controller"
+	"lightloom/internal/sheet"
 	"lightloom/web/internal/rest"
 )
 
@@ -117,12 +117,9 @@ func writeUsage(w io.Writer, report []controller.Usage) error {
 	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 	rows := [][]string{{"project", "from", "to", "services", "peak_channels", "channel_hours", "booked_channel_hours"}}
 	for _, u := range report {
-		if strings.IndexAny(u.Project, "=+-@\t\r") == 0 {
-			u.Project = "'" + u.Project
-		}
 		rows = append(rows, []string{
-			u.Project, u.From, u.To, strconv.Itoa(u.Services), number(u.PeakChannels), number(u.ChannelHours),
-			number(u.BookedChannelHours),
+			sheet.AsText(u.Project), u.From, u.To, strconv.Itoa(u.Services), number(u.PeakChannels),
+			number(u.ChannelHours), number(u.BookedChannelHours),
 		})
 	}
 	return csv.NewWriter(w).WriteAll(rows)

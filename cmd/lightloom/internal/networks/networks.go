@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lightloom/circuit/qot"
 	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/internal/circuit/gn"
 	"lightloom/internal/suggest"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -47,7 +47,7 @@ func loadWith(load func(path string) (*topofile.File, error), name, equipment st
 	if err := file.Equip(equipment); err != nil {
 		return nil, err
 	}
-	for _, warning := range qot.New(file.Network).Warnings() {
+	for _, warning := range gn.New(file.Network).Warnings() {
 		if !slices.Contains(file.Warnings, warning) {
 			file.Warnings = append(file.Warnings, warning)
 		}

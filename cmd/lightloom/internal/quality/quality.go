@@ -7,16 +7,17 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/circuit/qot"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/cmd/lightloom/internal/show"
+	"lightloom/internal/circuit/gn"
 	"lightloom/internal/suggest"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
@@ -115,7 +116,7 @@ func study(file *topofile.File, from, to string) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	model, reference := qot.New(network), network.Library().Reference
+	model, reference := gn.New(network), network.Library().Reference
 	report, err := model.Report(route.Nodes, route.Links)
 	if err != nil {
 		return nil, err
@@ -125,7 +126,7 @@ func study(file *topofile.File, from, to string) (*result, error) {
 		Dispersion: rounded(report.Dispersion), PMD: rounded(report.PMD), PDL: rounded(report.PDL),
 		LatencyMS: rounded(float64(route.Latency()) / float64(time.Millisecond)),
 		Channel:   channel{reference.GBaud, reference.SpacingGHz, reference.Channels(), float64(reference.Margin)},
-		Stages:    []stage{}, Modes: judgeModes(model, route),
+		Stages:    []stage{}, Modes: judgeModes(qot.NewPhysics(network), model.Modes(), route),
 		Warnings: append([]string{}, file.Warnings...),
 	}
 	for _, node := range route.Nodes {
@@ -148,7 +149,7 @@ func shortest(network *topology.Network, from, to string) (circuit.Route, error)
 	} else if a == b {
 		return circuit.Route{}, fmt.Errorf("FROM and TO are both %s", suggest.Quote(network.Nodes[a].Name))
 	}
-	routes := circuit.NewPlanner(network, 1).ShortestRoutes(a, b, circuit.ByLength, 1)
+	routes := planning.Strategy{K: 1}.Planner(network).ShortestRoutes(a, b, circuit.ByLength, 1)
 	if len(routes) == 0 {
 		return circuit.Route{}, fmt.Errorf("no fibres lead from %s to %s",
 			suggest.Quote(network.Nodes[a].Name), suggest.Quote(network.Nodes[b].Name))
@@ -170,24 +171,19 @@ func findEnd(network *topology.Network, name string) (topology.NodeIndex, error)
 	return node, err
 }
 
-func judgeModes(model *qot.Model, route circuit.Route) []mode {
-	nodes, links := slices.Clone(route.Nodes), slices.Clone(route.Links)
-	slices.Reverse(nodes)
-	slices.Reverse(links)
+func judgeModes(physics *qot.Physics, all []topology.Mode, route circuit.Route) []mode {
 	modes := []mode{}
-	for i, m := range model.Modes() {
-		gsnr, margin := model.Judge(i, route.Nodes, route.Links, 0)
-		gsnrBack, marginBack := model.Judge(i, nodes, links, 0)
-		margin = min(margin, marginBack)
+	for i, m := range all {
+		gsnr, margin := physics.Judge(i, &route, 0)
 		modes = append(modes, mode{
 			Name: m.Name(), Gbps: m.Gbps, WidthGHz: m.Width.GHz(), Threshold: float64(m.Threshold),
-			GSNR: finite(min(gsnr, gsnrBack)), Margin: finite(margin), Reaches: margin >= 0,
+			GSNR: finite(gsnr), Margin: finite(margin), Reaches: margin >= 0,
 		})
 	}
 	return modes
 }
 
-func stageOf(s qot.Stage, from, to string) stage {
+func stageOf(s gn.Stage, from, to string) stage {
 	shown := stage{
 		From: from, To: to, Fibre: s.Fibre, KM: rounded(s.KM), Launch: rounded(s.Launch), Loss: rounded(s.Loss),
 		Amplifier: s.Amplifier, ratios: ratiosOf(s.Ratios),
@@ -198,7 +194,7 @@ func stageOf(s qot.Stage, from, to string) stage {
 	return shown
 }
 
-func ratiosOf(r qot.Ratios) ratios { return ratios{finite(r.OSNR), finite(r.NLI), finite(r.GSNR)} }
+func ratiosOf(r gn.Ratios) ratios { return ratios{finite(r.OSNR), finite(r.NLI), finite(r.GSNR)} }
 
 func finite(d topology.Decibels) *float64 {
 	if math.IsInf(float64(d), 0) || math.IsNaN(float64(d)) {

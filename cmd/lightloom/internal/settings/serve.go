@@ -3,14 +3,13 @@ package settings
 import (
 	"cmp"
 	"errors"
-	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/cmd/lightloom/internal/station"
@@ -34,17 +33,17 @@ const (
 
 // Serve is what a controller runs with. docs/configuration.md tells of each field.
 type Serve struct {
-	Topology     string     `json:"topology"`
-	Data         string     `json:"data"`
-	Equipment    string     `json:"equipment"`
-	Listen       Address    `json:"listen"`
-	ListenTLS    TLS        `json:"listen_tls"`
-	OpenFlow     Address    `json:"openflow"`
-	OpenFlowTLS  DeviceTLS  `json:"openflow_tls"`
-	SetupTimeout timeout    `json:"setup_timeout"`
-	KeepHistory  retention  `json:"keep_history"`
-	LogLevel     Level      `json:"log_level"`
-	Policy       policyName `json:"policy"`
+	Topology     string      `json:"topology"`
+	Data         string      `json:"data"`
+	Equipment    string      `json:"equipment"`
+	Listen       Address     `json:"listen"`
+	ListenTLS    TLS         `json:"listen_tls"`
+	OpenFlow     Address     `json:"openflow"`
+	OpenFlowTLS  DeviceTLS   `json:"openflow_tls"`
+	SetupTimeout timeout     `json:"setup_timeout"`
+	KeepHistory  retention   `json:"keep_history"`
+	LogLevel     Level       `json:"log_level"`
+	Policy       namedPolicy `json:"policy"`
 
 	PollInterval        timeout `json:"poll_interval"`
 	IdleTimeout         timeout `json:"idle_timeout"`
@@ -80,9 +79,9 @@ func (s *Serve) AddDemoFlags(command *cobra.Command, defaultData string) {
 	flags.StringVar((*string)(&s.UNI.Listen), "uni", "",
 		"the UDP `ADDR` for RSVP, if there are GMPLS domains or UNI clients (default: that of --openflow)")
 	flags.StringVar(&s.UNI.Capture, "uni-capture", "", "add all RSVP messages to this pcap `FILE`, for Wireshark")
-	policies := slices.Sorted(maps.Keys(circuit.Policies()))
+	policies := planning.PolicyNames()
 	flags.Var(flagOf(&s.Policy), "policy",
-		"pick slots by this `NAME`: "+strings.Join(policies, ", ")+" (default: first-fit)")
+		"pick slots by this `NAME`: "+strings.Join(policies, ", ")+" (default: "+planning.DefaultPolicy+")")
 	cli.CompleteFlag(command, "policy", policies...)
 	s.LogLevel.AddFlag(command)
 	cli.Must(command.MarkFlagDirname("data"))
@@ -167,7 +166,7 @@ func (s *Serve) Plan(command *cobra.Command) (plan station.Plan, err error) {
 		OpenFlow: string(cmp.Or(s.OpenFlow, station.DefaultOpenFlow)),
 		UNI:      string(s.UNI.Listen), UNICapture: s.UNI.Capture, Advertise: s.Advertise,
 		Controller: controller.Config{
-			DataDir: s.Data, Log: s.LogLevel.Log(command), Policy: circuit.Policies()[string(s.Policy)],
+			DataDir: s.Data, Log: s.LogLevel.Log(command), Policy: s.Policy.choose,
 			SetupTimeout: time.Duration(s.SetupTimeout), KeepHistory: time.Duration(s.KeepHistory),
 			PollInterval: time.Duration(s.PollInterval), IdleTimeout: time.Duration(s.IdleTimeout),
 			KnownSwitchesOnly: s.KnownSwitchesOnly, KnownLinksOnly: s.KnownLinksOnly, TrafficClasses: s.classes(),

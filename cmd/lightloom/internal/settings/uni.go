@@ -1,11 +1,8 @@
 package settings
 
 import (
-	"bytes"
 	"fmt"
-	"io"
 	"net/netip"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -15,6 +12,7 @@ import (
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/controller"
 	"lightloom/gmpls-uni/rsvp"
+	"lightloom/internal/text"
 	"lightloom/internal/tree"
 	"lightloom/topology"
 )
@@ -113,16 +111,11 @@ func (k *RSVPKey) AddFlags(command *cobra.Command) {
 	command.MarkFlagsRequiredTogether("uni-key", "uni-key-id", "uni-key-algorithm")
 }
 
-// Load reads the secret, without the line ending that an editor adds.
+// Load reads the secret, without what an editor adds.
 func (k RSVPKey) Load() (rsvp.Key, error) {
-	file, err := os.Open(k.SecretFile)
-	if err != nil {
-		return rsvp.Key{}, err
-	}
-	defer file.Close()
-	content, err := io.ReadAll(io.LimitReader(file, maxSecretSize+1))
-	key := rsvp.Key{ID: k.ID, Algorithm: rsvp.Algorithm(k.Algorithm), Secret: bytes.TrimRight(content, "\r\n")}
-	if err == nil && (len(key.Secret) == 0 || len(content) > maxSecretSize) {
+	secret, err := text.ReadSecret(k.SecretFile)
+	key := rsvp.Key{ID: k.ID, Algorithm: rsvp.Algorithm(k.Algorithm), Secret: secret}
+	if err == nil && (len(secret) == 0 || len(secret) > maxSecretSize) {
 		err = fmt.Errorf("%s must hold from 1 to %d bytes; is this the right file?", k.SecretFile, maxSecretSize)
 	}
 	return key, err

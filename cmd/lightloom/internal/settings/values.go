@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/internal/suggest"
 	"lightloom/internal/tree"
 	"lightloom/openflow/ofconn"
@@ -64,12 +64,11 @@ func (r *retention) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// policyName is that of a built-in spectrum policy, or is empty.
-type policyName string
+// namedPolicy is a built-in spectrum policy. Without a name, it is the planner's own choice.
+type namedPolicy struct{ choose planning.Policy }
 
-func (p *policyName) UnmarshalText(name []byte) error {
-	*p = policyName(name)
-	_, err := circuit.PolicyNamed(string(name))
+func (p *namedPolicy) UnmarshalText(name []byte) (err error) {
+	p.choose, err = planning.PolicyNamed(string(name))
 	return err
 }
 

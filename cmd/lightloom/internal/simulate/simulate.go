@@ -5,14 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"lightloom/circuit"
+	"lightloom/circuit/planning"
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/internal/lists"
@@ -28,7 +26,8 @@ var settings = []struct {
 		"(default: where about 1% is blocked; with --svg, auto)"},
 	{flag: "requests", usage: "count `N` requests at each point (default 1000000)"},
 	{flag: "channels", usage: "give each fibre `N` channels, or slots of the flexible grid (default: its whole band)"},
-	{flag: "policy", usage: "`NAME`, a list, or all: first-fit (default), last-fit, best-fit, random-fit, most-used"},
+	{flag: "policy", usage: "`NAME`, a list, or all: " + strings.Join(planning.PolicyNames(), ", ") +
+		" (default: " + planning.DefaultPolicy + ")"},
 	{flag: "k", usage: "try the `N` shortest routes; or a list (default 5)"},
 	{flag: "order", usage: "rank routes by `km|hops`, or by spectrum; or a list (default km)"},
 	{flag: "search-all", usage: "search the whole network if none of those has room, as live", isSwitch: true},
@@ -96,7 +95,7 @@ func (s *simulation) addFlags() {
 	flags.StringVar(&s.csv, "csv", "", "write the results to this `FILE` too")
 	flags.StringVar(&s.svg, "svg", "", "plot blocking against load in this `FILE`")
 	flags.BoolVar(&s.json, "json", false, "print the result as JSON")
-	cli.CompleteFlag(s.Command, "policy", append(slices.Sorted(maps.Keys(circuit.Policies())), "all")...)
+	cli.CompleteFlag(s.Command, "policy", append(planning.PolicyNames(), "all")...)
 	cli.CompleteFlag(s.Command, "order", "km", "hops", "spectrum")
 	cli.CompleteFlag(s.Command, "grid", string(simulator.Fixed), string(simulator.Flexible))
 }

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"strings"
 
 	"lightloom/internal/durable"
+	"lightloom/internal/text"
 )
 
 const (
@@ -18,11 +18,11 @@ const (
 
 // ReadToken reads a token from its file.
 func ReadToken(path string) (string, error) {
-	text, err := os.ReadFile(path)
+	secret, err := text.ReadSecret(path)
 	if err != nil {
 		return "", err
 	}
-	token := strings.TrimSpace(strings.TrimPrefix(string(text), "\uFEFF"))
+	token := strings.TrimSpace(string(secret))
 	if len(token) < minTokenLength || strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		return "", fmt.Errorf("%s must hold one word of at least %d ASCII characters; delete it to get a new token",
 			path, minTokenLength)

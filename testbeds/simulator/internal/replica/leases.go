@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/opticalvisor"
 	"lightloom/testbeds/simulator/internal/agenda"

@@ -3,7 +3,7 @@ package replica
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/testbeds/simulator/internal/agenda"
 	"lightloom/testbeds/simulator/internal/traffic"

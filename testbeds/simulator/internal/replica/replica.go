@@ -6,7 +6,7 @@ import (
 	"errors"
 	"sync/atomic"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/testbeds/simulator/internal/traffic"
 	"lightloom/topology"

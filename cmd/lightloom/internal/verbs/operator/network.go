@@ -14,7 +14,7 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
-	"lightloom/topology/revise"
+	"lightloom/internal/topology/revise"
 )
 
 // TopologyVerbs returns the verbs that change the running network.

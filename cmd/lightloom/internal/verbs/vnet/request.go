@@ -98,7 +98,7 @@ func (r *request) complete(command *cobra.Command, path string) error {
 		return err
 	}
 	parse := tree.ParseYAML
-	if json.Valid([]byte(content)) {
+	if json.Valid([]byte(tree.TidyJSON(content))) {
 		parse = tree.ParseJSON
 	}
 	root, err := parse(content)

@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/topology"
 )

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/topology"
 )

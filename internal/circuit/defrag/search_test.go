@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/topology"
 )

@@ -8,7 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

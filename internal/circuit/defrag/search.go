@@ -3,7 +3,7 @@ package defrag
 import (
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"time"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/topology"
 )

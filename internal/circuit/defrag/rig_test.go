@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/circuit/planning"
 	"lightloom/topology"
 	"lightloom/topology/topofile"

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/topology"
 )
 

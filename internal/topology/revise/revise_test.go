@@ -10,8 +10,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"lightloom/internal/topology/revise"
 	"lightloom/topology"
-	"lightloom/topology/revise"
 	"lightloom/topology/topofile"
 )
 
@@ -136,7 +136,7 @@ func edit(t *rapid.T, v revise.Version, step int) (revise.Version, error) {
 func TestEditsRenumberNothingAndSurviveBeingStoredAndReloaded(t *testing.T) {
 	texts := []string{square + "A,B,10\n"}
 	for _, name := range []string{"backbone", "gmpls", "i2cat"} {
-		text, err := os.ReadFile("../../testbeds/" + name + ".yaml")
+		text, err := os.ReadFile("../../../testbeds/" + name + ".yaml")
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lightloom/circuit/next"
+	"lightloom/circuit"
 	"lightloom/internal/circuit/sample"
 	"lightloom/topology"
 )
