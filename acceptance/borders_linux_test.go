@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"lightloom/controller"
-	"lightloom/testbeds/lab"
+	"lightloom/internal/testbeds/lab"
 	"lightloom/topology"
 )
 

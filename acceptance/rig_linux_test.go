@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"lightloom/controller"
+	"lightloom/internal/testbeds/lab"
 	"lightloom/internal/testenv"
 	"lightloom/testbeds"
-	"lightloom/testbeds/lab"
 	"lightloom/topology"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/vishvananda/netns"
 
-	"lightloom/testbeds/lab"
+	"lightloom/internal/testbeds/lab"
 )
 
 const (

@@ -15,10 +15,10 @@ import (
 	"testing"
 
 	"lightloom/controller"
+	"lightloom/internal/testbeds/lab"
 	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
 	"lightloom/packetvisor/virtual"
-	"lightloom/testbeds/lab"
 	"lightloom/topology"
 )
 

@@ -65,16 +65,20 @@ type (
 
 // The action types of 1.3 (7.2.5). Output has the same number in 1.0.
 const (
-	actionOutput       = 0
-	actionPushVLAN     = 17
-	actionPopVLAN      = 18
-	actionPushMPLS     = 19
-	actionPopMPLS      = 20
-	actionSetQueue     = 21
-	actionGroup        = 22
-	actionSetTTL       = 23
-	actionDecrementTTL = 24
-	actionSetField     = 25
+	ActionOutput           = 0
+	ActionCopyTTLOut       = 11
+	ActionCopyTTLIn        = 12
+	ActionSetMPLSTTL       = 15
+	ActionDecrementMPLSTTL = 16
+	ActionPushVLAN         = 17
+	ActionPopVLAN          = 18
+	ActionPushMPLS         = 19
+	ActionPopMPLS          = 20
+	ActionSetQueue         = 21
+	ActionGroup            = 22
+	ActionSetTTL           = 23
+	ActionDecrementTTL     = 24
+	ActionSetField         = 25
 )
 
 func (e *encoder) actions(actions []Action) {
@@ -87,7 +91,7 @@ func (e *encoder) actions(actions []Action) {
 func (a Output) encodeAction(e *encoder) uint16 {
 	e.port(a.Port)
 	e.u16(a.MaxLength)
-	return actionOutput
+	return ActionOutput
 }
 
 func (a SetField) encodeAction(e *encoder) uint16 {
@@ -98,14 +102,14 @@ func (a SetField) encodeAction(e *encoder) uint16 {
 		return e.setField10(a.Field)
 	}
 	e.field(a.Field)
-	return actionSetField
+	return ActionSetField
 }
 
 func (PopVLAN) encodeAction(e *encoder) uint16 {
 	if e.is10() {
 		return action10StripVLAN
 	}
-	return actionPopVLAN
+	return ActionPopVLAN
 }
 
 func (a UnknownAction) encodeAction(e *encoder) uint16 {
@@ -117,42 +121,42 @@ func (a UnknownAction) encodeAction(e *encoder) uint16 {
 func (a PushVLAN) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "pushing a VLAN tag other than by setting its id")
 	e.u16(a.EthType)
-	return actionPushVLAN
+	return ActionPushVLAN
 }
 
 func (a PushMPLS) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "pushing an MPLS label")
 	e.u16(a.EthType)
-	return actionPushMPLS
+	return ActionPushMPLS
 }
 
 func (a PopMPLS) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "popping an MPLS label")
 	e.u16(a.EthType)
-	return actionPopMPLS
+	return ActionPopMPLS
 }
 
 func (a SetQueue) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "choosing a queue other than by Enqueue")
 	e.u32(uint32(a.Queue))
-	return actionSetQueue
+	return ActionSetQueue
 }
 
 func (a Group) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "a group")
 	e.u32(uint32(a.ID))
-	return actionGroup
+	return ActionGroup
 }
 
 func (a SetTTL) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "setting the TTL")
 	e.u8(a.TTL)
-	return actionSetTTL
+	return ActionSetTTL
 }
 
 func (DecrementTTL) encodeAction(e *encoder) uint16 {
 	e.needs13(true, "decrementing the TTL")
-	return actionDecrementTTL
+	return ActionDecrementTTL
 }
 
 // actions reads actions up to the end of the section.
@@ -173,25 +177,25 @@ func (d *decoder) actions() []Action {
 
 func (d *decoder) action13(kind uint16) Action {
 	switch kind {
-	case actionOutput:
+	case ActionOutput:
 		return Output{Port: d.port(), MaxLength: d.u16()}
-	case actionPushVLAN:
+	case ActionPushVLAN:
 		return PushVLAN{EthType: d.u16()}
-	case actionPopVLAN:
+	case ActionPopVLAN:
 		return PopVLAN{}
-	case actionPushMPLS:
+	case ActionPushMPLS:
 		return PushMPLS{EthType: d.u16()}
-	case actionPopMPLS:
+	case ActionPopMPLS:
 		return PopMPLS{EthType: d.u16()}
-	case actionSetQueue:
+	case ActionSetQueue:
 		return SetQueue{Queue: QueueID(d.u32())}
-	case actionGroup:
+	case ActionGroup:
 		return Group{ID: GroupID(d.u32())}
-	case actionSetTTL:
+	case ActionSetTTL:
 		return SetTTL{TTL: d.u8()}
-	case actionDecrementTTL:
+	case ActionDecrementTTL:
 		return DecrementTTL{}
-	case actionSetField:
+	case ActionSetField:
 		return d.setField13()
 	}
 	return UnknownAction{Version: d.version, Number: kind, Body: d.remainder()}
@@ -255,7 +259,7 @@ func (a Enqueue) encodeAction(e *encoder) uint16 {
 
 func (d *decoder) action10(kind uint16) Action {
 	switch kind {
-	case actionOutput:
+	case ActionOutput:
 		return Output{Port: d.port(), MaxLength: d.u16()}
 	case action10StripVLAN:
 		return PopVLAN{}

@@ -35,12 +35,12 @@ type (
 
 // The instruction types (7.2.4).
 const (
-	instructionGotoTable = 1 + iota
-	instructionWriteMetadata
-	instructionWriteActions
-	instructionApplyActions
-	instructionClearActions
-	instructionMeter
+	InstructionGotoTable = 1 + iota
+	InstructionWriteMetadata
+	InstructionWriteActions
+	InstructionApplyActions
+	InstructionClearActions
+	InstructionMeter
 )
 
 func (e *encoder) instructions(instructions []Instruction) {
@@ -59,32 +59,32 @@ func (e *encoder) instructions(instructions []Instruction) {
 func (in ApplyActions) encodeInstruction(e *encoder) uint16 {
 	e.pad(4)
 	e.actions(in)
-	return instructionApplyActions
+	return InstructionApplyActions
 }
 
 func (in WriteActions) encodeInstruction(e *encoder) uint16 {
 	e.pad(4)
 	e.actions(in)
-	return instructionWriteActions
+	return InstructionWriteActions
 }
 
-func (ClearActions) encodeInstruction(*encoder) uint16 { return instructionClearActions }
+func (ClearActions) encodeInstruction(*encoder) uint16 { return InstructionClearActions }
 
 func (in GotoTable) encodeInstruction(e *encoder) uint16 {
 	e.u8(uint8(in.Table))
-	return instructionGotoTable
+	return InstructionGotoTable
 }
 
 func (in WriteMetadata) encodeInstruction(e *encoder) uint16 {
 	e.pad(4)
 	e.u64(in.Value)
 	e.u64(in.Mask)
-	return instructionWriteMetadata
+	return InstructionWriteMetadata
 }
 
 func (in Meter) encodeInstruction(e *encoder) uint16 {
 	e.u32(uint32(in.ID))
-	return instructionMeter
+	return InstructionMeter
 }
 
 func (in UnknownInstruction) encodeInstruction(e *encoder) uint16 {
@@ -106,20 +106,20 @@ func (d *decoder) instructions() []Instruction {
 
 func (d *decoder) instruction(kind uint16) Instruction {
 	switch kind {
-	case instructionGotoTable:
+	case InstructionGotoTable:
 		return GotoTable{Table: TableID(d.u8())}
-	case instructionWriteMetadata:
+	case InstructionWriteMetadata:
 		d.skip(4)
 		return WriteMetadata{Value: d.u64(), Mask: d.u64()}
-	case instructionWriteActions:
+	case InstructionWriteActions:
 		d.skip(4)
 		return WriteActions(d.actions())
-	case instructionApplyActions:
+	case InstructionApplyActions:
 		d.skip(4)
 		return ApplyActions(d.actions())
-	case instructionClearActions:
+	case InstructionClearActions:
 		return ClearActions{}
-	case instructionMeter:
+	case InstructionMeter:
 		return Meter{ID: MeterID(d.u32())}
 	}
 	return UnknownInstruction{Number: kind, Body: d.remainder()}

@@ -11,8 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"lightloom/internal/openflow/ofswitch"
 	of "lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/tablevisor"
 )
 

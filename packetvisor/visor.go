@@ -24,10 +24,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/google/renameio/v2"
-
+	"lightloom/internal/durable"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/internal/wait"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/slicer"
@@ -141,7 +140,7 @@ func ensureMark(dir string, seed uint32) (uint32, error) {
 		// Cookies take the low half, which is never all zeros or all ones.
 		text = fmt.Appendf(nil, "%04x%04x\n", seed>>16, 1+seed%(1<<16-2))
 		if err = os.MkdirAll(dir, 0o700); err == nil {
-			err = renameio.WriteFile(path, text, 0o600)
+			err = durable.WriteFile(path, text)
 		}
 	}
 	if err != nil {

@@ -14,6 +14,7 @@ import (
 	"lightloom/cmd/lightloom/internal/networks"
 	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/station"
+	"lightloom/internal/testbeds/controllers"
 	"lightloom/openflow/ofconn"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -61,7 +62,7 @@ func (e *emulation) addFlags(command *cobra.Command) {
 
 func (e *emulation) check(*cobra.Command, []string) error {
 	for _, text := range e.controllers {
-		_, address := testbeds.SplitController(text)
+		_, address := controllers.Split(text)
 		if _, _, err := net.SplitHostPort(address); err != nil {
 			return fmt.Errorf("--controller takes HOST:PORT, such as %s: %w", station.DefaultOpenFlow, err)
 		}
@@ -80,7 +81,7 @@ func (e *emulation) network(command *cobra.Command, name string) (*topology.Netw
 	if err != nil {
 		return nil, err
 	}
-	return network, testbeds.CheckControllers(network, e.controllers)
+	return network, controllers.Check(network, e.controllers)
 }
 
 func (e *emulation) run(command *cobra.Command, args []string) error {

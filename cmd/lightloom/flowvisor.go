@@ -14,7 +14,7 @@ import (
 	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/controller"
-	"lightloom/web/fvctl"
+	"lightloom/internal/web/fvctl"
 )
 
 // FlowVisor's own ports.

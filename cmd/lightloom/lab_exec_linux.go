@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/show"
-	"lightloom/testbeds/lab"
+	"lightloom/internal/testbeds/lab"
 )
 
 func labExecCommand() *cobra.Command {

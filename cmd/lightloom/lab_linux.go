@@ -13,7 +13,7 @@ import (
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/internal/suggest"
-	"lightloom/testbeds/lab"
+	"lightloom/internal/testbeds/lab"
 	"lightloom/topology"
 )
 

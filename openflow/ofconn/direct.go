@@ -8,7 +8,7 @@ import (
 	"syscall"
 )
 
-// transfer is a read or a write of a plain TCP socket, which never blocks.
+// transfer is a read or a write of a plain TCP or Unix socket, which never blocks.
 type transfer struct {
 	socket syscall.RawConn
 	// attempt is made once, since a closure for each call would be an allocation.
@@ -20,8 +20,11 @@ type transfer struct {
 
 // socketOf returns nil for any other transport, and for one that is closed.
 func socketOf(transport net.Conn) (socket syscall.RawConn) {
-	if tcp, is := transport.(*net.TCPConn); is {
-		socket, _ = tcp.SyscallConn()
+	switch plain := transport.(type) {
+	case *net.TCPConn:
+		socket, _ = plain.SyscallConn()
+	case *net.UnixConn:
+		socket, _ = plain.SyscallConn()
 	}
 	return socket
 }

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/internal/suggest"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 )
 
 // set has a bit for each number of a field or of an action.
@@ -52,11 +52,14 @@ func abilitiesIn(t *ofswitch.Table) abilities {
 	return abilities{setOf(t.Matches...), setOf(t.Sets...), setOf(t.Actions...), cmp.Or(t.Entries, math.MaxUint32)}
 }
 
-// The numbers of the actions that a pipeline has (OpenFlow 1.3, 7.2.5).
+// The actions that a pipeline has.
 const (
-	output, copyTTLOut, copyTTLIn, setMPLSTTL, decMPLSTTL uint16 = 0, 11, 12, 15, 16
-	pushVLAN, popVLAN, pushMPLS, popMPLS                  uint16 = 17, 18, 19, 20
-	setTTL, decTTL, setField                              uint16 = 23, 24, 25
+	output, setField       uint16 = openflow.ActionOutput, openflow.ActionSetField
+	copyTTLOut, copyTTLIn  uint16 = openflow.ActionCopyTTLOut, openflow.ActionCopyTTLIn
+	setMPLSTTL, decMPLSTTL uint16 = openflow.ActionSetMPLSTTL, openflow.ActionDecrementMPLSTTL
+	pushVLAN, popVLAN      uint16 = openflow.ActionPushVLAN, openflow.ActionPopVLAN
+	pushMPLS, popMPLS      uint16 = openflow.ActionPushMPLS, openflow.ActionPopMPLS
+	setTTL, decTTL         uint16 = openflow.ActionSetTTL, openflow.ActionDecrementTTL
 )
 
 var (

@@ -7,9 +7,9 @@ import (
 	"math/bits"
 	"slices"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/internal/suggest"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packet"
 )
 

@@ -10,9 +10,9 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/flowtable"
 )
 

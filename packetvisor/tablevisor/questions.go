@@ -8,8 +8,8 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/flowtable"
 )
 
@@ -65,7 +65,8 @@ func (v *Visor) tableFeatures() []ofswitch.Table {
 	tables := ofswitch.Alike(len(v.chain.tables), ofswitch.Table{
 		Metadata: v.chain.carrier.metadataMask(),
 		Instructions: []uint16{
-			ofswitch.WriteMetadata, ofswitch.WriteActions, ofswitch.ApplyActions, ofswitch.ClearActions,
+			openflow.InstructionWriteMetadata, openflow.InstructionWriteActions,
+			openflow.InstructionApplyActions, openflow.InstructionClearActions,
 		},
 	})
 	for i, stages := range v.chain.tables {

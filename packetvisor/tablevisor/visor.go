@@ -14,9 +14,9 @@ import (
 	"time"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/internal/wait"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/flowtable"
 )
 

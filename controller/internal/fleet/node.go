@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -115,11 +114,11 @@ func (f *Fleet) StoredNode(name string) (*Node, error) {
 	if index, err := f.Network.FindNode(name); err == nil && f.Nodes[index].Name == name {
 		return f.Nodes[index], nil
 	}
-	id, err := strconv.ParseUint(name, 16, 64)
-	if err != nil || topology.DatapathID(id).String() != name {
+	id, err := topology.ParseDatapathID(name)
+	if err != nil || id.String() != name {
 		return nil, fmt.Errorf("there is no node %q", name)
 	}
-	return f.nodeFor(topology.DatapathID(id))
+	return f.nodeFor(id)
 }
 
 // FindNode finds a node of the network by its name, or any node by its datapath id or its device's label. It
@@ -134,9 +133,9 @@ func (f *Fleet) FindNode(name string) (*Node, error) {
 	if err == nil {
 		return f.Nodes[index], CheckOwn(f.Nodes[index].Node)
 	}
-	digits := strings.ReplaceAll(strings.TrimPrefix(name, "0x"), ":", "")
-	if id, notID := strconv.ParseUint(digits, 16, 64); notID == nil && f.byDatapath[topology.DatapathID(id)] != nil {
-		if n := f.byDatapath[topology.DatapathID(id)]; n.IsGuest() || len(digits) == 16 {
+	if id, notID := topology.ParseDatapathID(name); notID == nil && f.byDatapath[id] != nil {
+		isWhole := strings.HasSuffix(strings.ToLower(strings.ReplaceAll(name, ":", "")), id.String())
+		if n := f.byDatapath[id]; n.IsGuest() || isWhole {
 			return n, nil
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"lightloom/circuit/planning"
 	"lightloom/internal/suggest"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
 )
 
@@ -31,7 +30,7 @@ type LeaseRequest struct {
 	Sites map[string][]string `json:"sites,omitempty"`
 	Links []LeaseLink         `json:"links"`
 	When
-	proxy.Settings
+	opticalvisor.Settings
 }
 
 func (LeaseRequest) isRequest() {}
@@ -75,7 +74,7 @@ type ProxyChange struct {
 }
 
 // Reconfigure returns settings with a change made to them.
-func Reconfigure(settings proxy.Settings, change ProxyChange) proxy.Settings {
+func Reconfigure(settings opticalvisor.Settings, change ProxyChange) opticalvisor.Settings {
 	settings.Controller = *cmp.Or(change.Controller, &settings.Controller)
 	settings.OpenFlow = *cmp.Or(change.OpenFlow, &settings.OpenFlow)
 	settings.RequestsPerS = *cmp.Or(change.RequestsPerS, &settings.RequestsPerS)

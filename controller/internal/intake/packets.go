@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"lightloom/controller/internal/fleet"
@@ -55,15 +54,14 @@ type SwitchPort struct {
 
 // FindSwitch returns the datapath id of a packet switch of the network, or else reads one. That is hexadecimal.
 func FindSwitch(network *topology.Network, field, name string) (topology.DatapathID, error) {
-	digits := strings.TrimPrefix(strings.ReplaceAll(name, ":", ""), "0x")
-	id, notID := strconv.ParseUint(digits, 16, 64)
+	id, notID := topology.ParseDatapathID(name)
 	switch index, err := network.FindNode(name); {
 	case err == nil && network.Nodes[index].Kind == topology.PacketSwitch:
 		return network.Nodes[index].Datapath, Invalid(field, fleet.CheckOwn(&network.Nodes[index]))
 	case err == nil:
 		return 0, Invalid(field, fmt.Errorf("%s is no plain packet switch, and only those are shared among tenants", name))
-	case notID == nil && (len(digits) == 16 || digits != name):
-		return topology.DatapathID(id), nil
+	case notID == nil && (len(name) == len(id.String()) || strings.ContainsAny(name, ":x")):
+		return id, nil
 	default:
 		return 0, Invalid(field, fmt.Errorf("%w; a switch that the network lacks is named by its datapath id, as 0x2a",
 			err))

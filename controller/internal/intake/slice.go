@@ -8,7 +8,6 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
 )
 
@@ -33,7 +32,7 @@ type SliceRequest struct {
 	GuardGHz float64 `json:"guard_ghz,omitempty"`
 	Packets  Packets `json:"packets,omitzero"`
 	When
-	proxy.Settings
+	opticalvisor.Settings
 }
 
 func (SliceRequest) isRequest() {}

@@ -16,7 +16,7 @@ import (
 	"lightloom/controller/internal/sublet"
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
@@ -77,7 +77,7 @@ type application[R any] struct {
 	request       R
 	caller        tenancy.Caller
 	name, project string
-	settings      proxy.Settings
+	settings      opticalvisor.Settings
 	schedule      provision.Schedule
 	// replaces is the service that is to change, or nil.
 	replaces *service
@@ -90,7 +90,7 @@ type application[R any] struct {
 // grant decides on a new service, and commits it.
 func (a *application[R]) grant(ctx context.Context, t intake.Timing, options desk.Options) (*service, error) {
 	a.caller = tenancy.From(ctx)
-	if err := cmp.Or(intake.CheckName(a.name), a.checkProject(), a.checkProxy(proxy.Settings{})); err != nil {
+	if err := cmp.Or(intake.CheckName(a.name), a.checkProject(), a.checkProxy(opticalvisor.Settings{})); err != nil {
 		return nil, err
 	}
 	return desk.Grant(ctx, a.Desk, a.request, func() (_ *service, err error) {

@@ -6,7 +6,6 @@ import (
 	"lightloom/controller/internal/tenancy"
 	"lightloom/internal/problem"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
 )
 
@@ -22,7 +21,7 @@ func (a *application[R]) checkProject() error {
 }
 
 // checkProxy also keeps tenants from making this process dial an address, and from lifting their own limit.
-func (a *application[R]) checkProxy(present proxy.Settings) error {
+func (a *application[R]) checkProxy(present opticalvisor.Settings) error {
 	if a.settings.RequestsPerS != present.RequestsPerS && !operates(a.caller) {
 		return intake.Refuse(problem.Forbidden, "requests_per_s: only an operator sets or changes this limit")
 	}

@@ -12,7 +12,6 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
 )
 
@@ -25,10 +24,10 @@ var (
 // Terms are those of a lease or of a slice. Once a service has them, only [Terms.Place] writes to them.
 type Terms struct {
 	provision.Layout
-	Usable   []parcel       `json:"usable"`
-	GuardGHz float64        `json:"guard_ghz,omitempty"`
-	Weight   float64        `json:"channels"`
-	Settings proxy.Settings `json:"proxy,omitzero"`
+	Usable   []parcel              `json:"usable"`
+	GuardGHz float64               `json:"guard_ghz,omitempty"`
+	Weight   float64               `json:"channels"`
+	Settings opticalvisor.Settings `json:"proxy,omitzero"`
 
 	// A lease has Sites and Trunks, and a slice the rest.
 	Sites          map[string][]string `json:"sites,omitempty"`
@@ -73,7 +72,7 @@ func (t *Terms) Lacks() (own, standby string) {
 }
 
 // Proxy returns the settings of the proxy.
-func (t *Terms) Proxy() proxy.Settings { return t.Settings }
+func (t *Terms) Proxy() opticalvisor.Settings { return t.Settings }
 
 // Place finds the share in today's network. One that no longer fits has what is left of it, until it has gone.
 func (t *Terms) Place(e *provision.Engine, s *provision.Service) error {

@@ -10,7 +10,6 @@ import (
 	"lightloom/controller/internal/sublet"
 	"lightloom/internal/problem"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
 )
 
@@ -25,7 +24,7 @@ type Tenure struct {
 	Channels float64 `json:"channels"`
 	intake.When
 	desk.Pending
-	proxy.Settings
+	opticalvisor.Settings
 	Switches []sublet.Switch `json:"switches,omitempty"`
 	desk.Times
 }

@@ -13,6 +13,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/leasing"
 	"lightloom/controller/internal/ledger"
+	"lightloom/internal/packetvisor/fit"
 	"lightloom/internal/suggest"
 	"lightloom/packet"
 	"lightloom/packetvisor"
@@ -180,7 +181,7 @@ func (o *Office) resolve(network *topology.Network, request RuleRequest) (_ *rul
 		return nil, intake.Invalid("match."+field, errors.New(why))
 	}
 	if !o.config.SlicesOnly && !r.isWatch() { // Without a guard, production's entries would take the packets.
-		return r, intake.Invalid("match", packetvisor.CheckGuard(r.patterns))
+		return r, intake.Invalid("match", fit.CheckGuard(r.patterns))
 	}
 	return r, nil
 }

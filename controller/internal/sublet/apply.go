@@ -12,8 +12,8 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/tenancy"
+	"lightloom/internal/opticalvisor/proxy"
 	"lightloom/internal/problem"
-	"lightloom/opticalvisor/proxy"
 )
 
 // patience is how long a change may take, before the controller's connection is closed for want of an answer.

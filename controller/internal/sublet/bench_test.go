@@ -6,7 +6,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/testrig"
 	"lightloom/openflow"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 )
 
 // BenchmarkTenantCrossConnect times two-way cross-connects from the request until the device has confirmed them.
@@ -14,7 +14,7 @@ func BenchmarkTenantCrossConnect(b *testing.B) {
 	const pipelined = 48
 	r := testrig.New(b, testrig.Network(b, "a,b,km\nA,B,100\nB,C,100\n"))
 	s := newTenant(b, r, controller.SliceRequest{
-		Links: line(1, pipelined), Settings: proxy.Settings{RequestsPerS: 100_000},
+		Links: line(1, pipelined), Settings: opticalvisor.Settings{RequestsPerS: 100_000},
 	}).accept("B")
 	through := func(count int) func(*testing.B) {
 		var mods []openflow.Message

@@ -5,7 +5,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/internal/opticalvisor/proxy"
 	"lightloom/topology"
 )
 

@@ -12,7 +12,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/testrig"
 	"lightloom/openflow"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 	"lightloom/testbeds"
 	"lightloom/topology"
 )
@@ -76,7 +76,7 @@ func TestARandomControllerChangesNobodyElsesLight(t *testing.T) {
 	eachDialect(t, func(t *testing.T, r *testrig.Rig, dialect topology.OpenFlowVersion) {
 		v := &vandal{random: rand.New(rand.NewPCG(5, 7)), switches: map[string]*remote{}, real: r.Network()}
 		v.tenant = newTenant(t, r, controller.SliceRequest{
-			Links: line(4, 7), Settings: proxy.Settings{OpenFlow: dialect, RequestsPerS: 100_000},
+			Links: line(4, 7), Settings: opticalvisor.Settings{OpenFlow: dialect, RequestsPerS: 100_000},
 		})
 		r.Light(controller.LightpathRequest{From: "A", To: "C", FrequencyTHz: new(thz(3))})
 		r.Light(controller.LightpathRequest{From: "D", To: "C", FrequencyTHz: new(thz(2))})
@@ -116,7 +116,7 @@ func TestARandomControllerChangesNobodyElsesLight(t *testing.T) {
 
 func TestAControllerThatFloodsAndNeverReadsHoldsUpNobody(t *testing.T) {
 	r := testrig.New(t, testrig.Network(t, in13))
-	rude := newTenant(t, r, controller.SliceRequest{Links: line(0, 3), Settings: proxy.Settings{RequestsPerS: 100_000}})
+	rude := newTenant(t, r, controller.SliceRequest{Links: line(0, 3), Settings: opticalvisor.Settings{RequestsPerS: 100_000}})
 	_ = rude.listener.SetDeadline(time.Now().Add(testrig.Patience))
 	conn := must(rude.listener.Accept())(t)
 	defer conn.Close()

@@ -12,12 +12,12 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/internal/testrig"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/openflow/ofconn"
-	"lightloom/opticalvisor/proxy"
-	"lightloom/opticalvisor/proxy/label"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
@@ -204,7 +204,7 @@ func nest(
 	share []controller.SliceLink,
 ) nested {
 	t.Helper()
-	return nestIn(t, r, outer, controller.SliceRequest{Links: share, Settings: proxy.Settings{OpenFlow: dialect}})
+	return nestIn(t, r, outer, controller.SliceRequest{Links: share, Settings: opticalvisor.Settings{OpenFlow: dialect}})
 }
 
 // nestIn returns once the new controller has read all its switches.

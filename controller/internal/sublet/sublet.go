@@ -14,7 +14,6 @@ import (
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/provision"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy"
 	"lightloom/topology"
 )
 
@@ -22,10 +21,10 @@ import (
 const maxPorts10 = 255
 
 // Terms are those of a slice.
-type Terms interface{ Proxy() proxy.Settings }
+type Terms interface{ Proxy() opticalvisor.Settings }
 
 // Check says, naming the field, why a slice with some usable claims cannot have such a proxy.
-func Check(network *topology.Network, usable []circuit.Claim, settings proxy.Settings) error {
+func Check(network *topology.Network, usable []circuit.Claim, settings opticalvisor.Settings) error {
 	if err := settings.Check(); err != nil || settings.Controller == "" && settings.OpenFlow == "" {
 		return err
 	}
@@ -35,7 +34,7 @@ func Check(network *topology.Network, usable []circuit.Claim, settings proxy.Set
 
 // shownNodes returns the nodes of a share as its controller sees them, by their places in the real network.
 func shownNodes(
-	network *topology.Network, usable []circuit.Claim, settings proxy.Settings,
+	network *topology.Network, usable []circuit.Claim, settings opticalvisor.Settings,
 ) (map[topology.NodeIndex]topology.Node, error) {
 	if len(usable) == 0 {
 		return nil, nil
@@ -111,7 +110,7 @@ func (p *Proxies) Follow(s *provision.Service) {
 	}
 }
 
-func (p *Proxies) followSlice(slice *provision.Service, settings proxy.Settings) {
+func (p *Proxies) followSlice(slice *provision.Service, settings opticalvisor.Settings) {
 	t, isUp := p.tenants[slice], settings.Controller != "" && slice.Wanted()
 	if t == nil && isUp {
 		t = newTenant(p.desk, slice)

@@ -10,7 +10,7 @@ import (
 	"lightloom/controller"
 	"lightloom/internal/testrig"
 	"lightloom/openflow"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
@@ -94,7 +94,7 @@ func TestWhatTheDeviceRefusesIsRefusedAndUndone(t *testing.T) {
 
 func TestADeleteAllSparesWhatWasLitByOtherMeans(t *testing.T) {
 	eachDialect(t, func(t *testing.T, r *testrig.Rig, dialect topology.OpenFlowVersion) {
-		ten := newTenant(t, r, controller.SliceRequest{Links: line(2, 5), Settings: proxy.Settings{OpenFlow: dialect}})
+		ten := newTenant(t, r, controller.SliceRequest{Links: line(2, 5), Settings: opticalvisor.Settings{OpenFlow: dialect}})
 		outside, inside := r.Light(aToC), r.Light(controller.LightpathRequest{From: "A", To: "C", Slice: ten.ID})
 		b, own := ten.accept("B"), join(1, 2, channel(3))
 		b.do(b.add(own), b.add(own.Reverse()))
@@ -179,7 +179,7 @@ func TestALeaseHasSwitchesOnlyDuringItsWindow(t *testing.T) {
 	ten := &tenant{t: t, listener: listen(t), early: map[topology.DatapathID]*remote{}}
 	lease := must(r.CreateLease(t.Context(), controller.LeaseRequest{
 		Links: []controller.LeaseLink{{From: "A", To: "C", Channels: 1}}, When: testrig.Between(1, 2),
-		Settings: proxy.Settings{Controller: ten.listener.Addr().String()},
+		Settings: opticalvisor.Settings{Controller: ten.listener.Addr().String()},
 	}, waiting))(t)
 	if ten.shown = must(r.LeaseTopology(t.Context(), lease.ID))(t); len(lease.Switches) > 0 {
 		t.Errorf("before its start it has %+v", lease.Switches)
@@ -200,7 +200,7 @@ func TestALeaseHasSwitchesOnlyDuringItsWindow(t *testing.T) {
 func TestADialectThatCannotNameTheShareIsRefused(t *testing.T) {
 	r := testrig.New(t, testrig.Network(t, "a,b,km\nA,B,100\n"))
 	_, err := r.CreateSlice(t.Context(), controller.SliceRequest{
-		Links: []controller.SliceLink{span("A", "B", 0, 54)}, Settings: proxy.Settings{OpenFlow: topology.OpenFlow10},
+		Links: []controller.SliceLink{span("A", "B", 0, 54)}, Settings: opticalvisor.Settings{OpenFlow: topology.OpenFlow10},
 	}, waiting)
 	if err == nil || !strings.HasPrefix(err.Error(), "openflow:") || !strings.Contains(err.Error(), "54 channels") {
 		t.Errorf("55 channels got %v", err)

@@ -7,7 +7,8 @@ import (
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/provision"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/internal/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 	"lightloom/topology"
 )
 
@@ -21,7 +22,7 @@ type tenant struct {
 	// commits has an element for each change that is under way.
 	commits chan struct{}
 
-	settings proxy.Settings
+	settings opticalvisor.Settings
 	proxy    *proxy.Proxy
 	branches map[topology.NodeIndex]*branch
 }
@@ -52,7 +53,7 @@ type naming struct {
 }
 
 // reshape gives the tenant a switch for each node that it is shown. It stops those that it replaces.
-func (t *tenant) reshape(settings proxy.Settings, shown map[topology.NodeIndex]topology.Node) {
+func (t *tenant) reshape(settings opticalvisor.Settings, shown map[topology.NodeIndex]topology.Node) {
 	e, id := t.desk.Engine, t.slice.ID()
 	moved := settings.Controller != t.settings.Controller
 	if t.settings = settings; moved {

@@ -3,7 +3,7 @@ package sublet
 import (
 	"lightloom/circuit"
 	"lightloom/controller/internal/provision"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/internal/opticalvisor/proxy"
 )
 
 // Kind is that of a cross-connect which a slice's controller has asked for, in one direction or in both.

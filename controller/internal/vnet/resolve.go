@@ -12,10 +12,10 @@ import (
 	"strings"
 
 	"lightloom/controller/internal/intake"
+	"lightloom/internal/packetvisor/fit"
 	"lightloom/internal/problem"
 	"lightloom/internal/suggest"
-	"lightloom/opticalvisor/proxy"
-	"lightloom/packetvisor"
+	"lightloom/opticalvisor"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -58,7 +58,7 @@ func resolve(physical *topology.Network, r Request, was *Terms) (*draft, error) 
 }
 
 func checkController(r *Request) error {
-	if err := (proxy.Settings{Controller: r.Controller, RequestsPerS: r.RequestsPerS}).Check(); err != nil {
+	if err := (opticalvisor.Settings{Controller: r.Controller, RequestsPerS: r.RequestsPerS}).Check(); err != nil {
 		return intake.Refuse(problem.Invalid, "%v", err)
 	}
 	host, _, _ := net.SplitHostPort(r.Controller)
@@ -279,5 +279,5 @@ func (d *draft) checkPolicy(p *virtual.Policy) error {
 	if !slices.Contains(virtual.Types, p.Type) {
 		return intake.Invalid("type", fmt.Errorf("%s is none of %v", suggest.Quote(string(p.Type)), virtual.Types))
 	}
-	return intake.Invalid("match", packetvisor.CheckPolicy(p.Match))
+	return intake.Invalid("match", fit.CheckPolicy(p.Match))
 }

@@ -9,7 +9,7 @@ import (
 
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/provision"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
@@ -36,7 +36,7 @@ func (t *Terms) network(id virtual.NetworkID) *virtual.Network {
 		ID: id, Controller: virtual.Controller{Address: r.Controller, Certificate: r.ControllerCertificate},
 		Encapsulation: r.Encapsulation, Tag: t.Tag, MTU: r.MTU, Tables: r.Tables,
 		Limits: virtual.Limits{
-			MaxRules: r.MaxRules, RequestsPerS: proxy.Settings{RequestsPerS: r.RequestsPerS}.Rate(), Queue: r.Queue,
+			MaxRules: r.MaxRules, RequestsPerS: opticalvisor.Settings{RequestsPerS: r.RequestsPerS}.Rate(), Queue: r.Queue,
 			MaxKbps: uint32(math.Ceil(1000 * r.MaxMbps)),
 		},
 		Switches: t.Switches, Links: slices.Clone(t.Links), Policies: r.Policies,

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 )
 
 // maxQueuedPackets is how many bytes may wait for a controller before it goes without packet-ins.

@@ -10,9 +10,9 @@ import (
 	"testing/synctest"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofswitch"
 	of "lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofswitch"
 )
 
 // paper is a packet switch with the ports 1 and 2, which keeps all that it is asked.

@@ -8,9 +8,9 @@ import (
 	"net"
 	"time"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofswitch"
 )
 
 // maxBacklog is how many bytes may wait for a controller, beside its longest message, such as the list of a large

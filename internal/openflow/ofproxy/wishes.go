@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 )
 
 // wishes are what a controller has asked of its own connection. No other tenant and no real switch hears of them.

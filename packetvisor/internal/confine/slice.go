@@ -6,8 +6,8 @@ package confine
 import (
 	"sync/atomic"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packet"
 	"lightloom/packetvisor/flowspace"
 	"lightloom/topology"

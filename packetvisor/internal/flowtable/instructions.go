@@ -74,7 +74,9 @@ func PortOf(action openflow.Action) (openflow.PortNumber, bool) {
 // ChangesOnlyTTL reports whether an action is one of those of 1.3 that copy, set and lower an MPLS label's time to
 // live.
 func ChangesOnlyTTL(a openflow.UnknownAction) bool {
-	return a.Version == openflow.Version13 && slices.Contains([]uint16{11, 12, 15, 16}, a.Number)
+	return a.Version == openflow.Version13 && slices.Contains([]uint16{
+		openflow.ActionCopyTTLOut, openflow.ActionCopyTTLIn, openflow.ActionSetMPLSTTL, openflow.ActionDecrementMPLSTTL,
+	}, a.Number)
 }
 
 // OutputsTo reports whether the flow names a port.

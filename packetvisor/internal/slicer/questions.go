@@ -7,8 +7,8 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 )
 
 // Answer shows the slice its own part of the switch, and nothing else.

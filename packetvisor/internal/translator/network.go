@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"lightloom/openflow/ofswitch"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/packetvisor/internal/wiring"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"

@@ -8,8 +8,8 @@ import (
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofrelay"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/internal/journal"
 	"lightloom/packetvisor/internal/wiring"

@@ -4,8 +4,8 @@ import (
 	"cmp"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/packetvisor/internal/annex"
 	"lightloom/packetvisor/virtual"
 )
@@ -64,9 +64,16 @@ func (v *vswitch) pipeline() *ofswitch.Pipeline {
 	model := ofswitch.Table{
 		Entries: uint32(cmp.Or(v.n.MaxRules, virtual.MaxRules)), Metadata: annex.TenantMetadata,
 		Instructions: []uint16{
-			ofswitch.WriteMetadata, ofswitch.WriteActions, ofswitch.ApplyActions, ofswitch.ClearActions, ofswitch.Meter,
+			openflow.InstructionWriteMetadata, openflow.InstructionWriteActions,
+			openflow.InstructionApplyActions, openflow.InstructionClearActions,
+			openflow.InstructionMeter,
 		},
-		Actions: []uint16{0, 11, 12, 15, 16, 17, 18, 19, 20, 22, 23, 24, 25}, // all but those for queues and PBB
+		Actions: []uint16{ // all but those for queues and PBB
+			openflow.ActionOutput, openflow.ActionCopyTTLOut, openflow.ActionCopyTTLIn, openflow.ActionSetMPLSTTL,
+			openflow.ActionDecrementMPLSTTL, openflow.ActionPushVLAN, openflow.ActionPopVLAN, openflow.ActionPushMPLS,
+			openflow.ActionPopMPLS, openflow.ActionGroup, openflow.ActionSetTTL, openflow.ActionDecrementTTL,
+			openflow.ActionSetField,
+		},
 	}
 	for id := range openflow.PBBServiceID.ID() {
 		if id != openflow.InPhysicalPort.ID() {

@@ -7,8 +7,8 @@ import (
 	"log/slog"
 	"sync"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 	"lightloom/topology"
 )
 

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
-	"lightloom/openflow/ofswitch"
 )
 
 var errStagedDrop = errors.New("the device was told to drop the connection")

@@ -6,9 +6,9 @@ import (
 	"net"
 	"slices"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofswitch"
 )
 
 type session struct {

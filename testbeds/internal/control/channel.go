@@ -6,7 +6,7 @@ import (
 	"context"
 	"sync"
 
-	"lightloom/openflow/ofswitch"
+	"lightloom/internal/openflow/ofswitch"
 )
 
 // Channel is one device's connections, one to each controller. It starts down.

@@ -5,7 +5,7 @@ import (
 	"log/slog"
 	"time"
 
-	"lightloom/openflow/ofswitch"
+	"lightloom/internal/openflow/ofswitch"
 )
 
 // Controller is where devices dial. They all share it.

@@ -6,9 +6,9 @@ import (
 	"net"
 
 	"lightloom/cmd/lightloom/internal/station"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
-	"lightloom/openflow/ofswitch"
 	"lightloom/topology"
 )
 

@@ -13,7 +13,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"lightloom/cmd/lightloom/internal/station"
-	"lightloom/openflow/ofswitch"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/packetvisor/tablevisor"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"lightloom/controller/internal/converge"
 	"lightloom/controller/internal/device"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/opticalvisor/proxy/label"
 	"lightloom/packet"
 	"lightloom/topology"
 )

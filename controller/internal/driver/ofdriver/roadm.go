@@ -5,8 +5,8 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/controller/internal/converge"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/openflow"
-	"lightloom/opticalvisor/proxy/label"
 	"lightloom/packet"
 	"lightloom/topology"
 )

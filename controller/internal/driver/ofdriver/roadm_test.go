@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"lightloom/circuit"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/openflow"
-	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
 )
 

@@ -14,7 +14,7 @@ import (
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 	"lightloom/internal/suggest"
-	"lightloom/opticalvisor/proxy"
+	"lightloom/opticalvisor"
 )
 
 // sitesFlag adds a site each time that it is used.
@@ -49,7 +49,7 @@ func spellSites(o verb.Offer) (words []string) {
 	return words
 }
 
-func proxyFlags(command *cobra.Command, settings *proxy.Settings) {
+func proxyFlags(command *cobra.Command, settings *opticalvisor.Settings) {
 	flags := command.Flags()
 	flags.StringVar(&settings.Controller, "controller", "", "the `HOST:PORT` of its own OpenFlow controller")
 	flags.StringVar((*string)(&settings.OpenFlow), "openflow", "", "the dialect of its ROADMs, `1.3|1.0` (default 1.3)")
@@ -60,7 +60,7 @@ func proxyFlags(command *cobra.Command, settings *proxy.Settings) {
 
 // changeFlags adds those that leases and slices share, of which one or of the command's own is needed.
 func changeFlags(command *cobra.Command) func() (controller.WhenChange, controller.ProxyChange) {
-	var settings proxy.Settings
+	var settings opticalvisor.Settings
 	when := verb.RebookingFlags(command)
 	proxyFlags(command, &settings)
 	verb.RequireAny(command)

@@ -11,11 +11,11 @@ import (
 	"testing/synctest"
 
 	"lightloom/circuit"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
 	"lightloom/openflow/ofconn"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )

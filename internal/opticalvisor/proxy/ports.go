@@ -6,7 +6,7 @@ import (
 	"lightloom/circuit"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/openflow/ofswitch"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/opticalvisor"
 	"lightloom/topology"
 )

@@ -24,7 +24,7 @@ func Alike(count int, model Table) []Table {
 			tables[i].Next = append(tables[i].Next, openflow.TableID(later))
 		}
 		if i+1 < count {
-			tables[i].Instructions = append([]uint16{GotoTable}, model.Instructions...)
+			tables[i].Instructions = append([]uint16{openflow.InstructionGotoTable}, model.Instructions...)
 		}
 	}
 	return tables

@@ -8,16 +8,6 @@ import (
 	"lightloom/openflow"
 )
 
-// The numbers of the instructions (OpenFlow 1.3, 7.2.4).
-const (
-	GotoTable uint16 = 1 + iota
-	WriteMetadata
-	WriteActions
-	ApplyActions
-	ClearActions
-	Meter
-)
-
 // Table is what one can do, as its features say (7.3.5.5).
 type Table struct {
 	ID      openflow.TableID

@@ -8,10 +8,10 @@ import (
 	"net"
 	"sync/atomic"
 
+	"lightloom/internal/openflow/ofswitch"
+	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/internal/wait"
-	"lightloom/openflow/ofswitch"
 	"lightloom/opticalvisor"
-	"lightloom/opticalvisor/proxy/label"
 	"lightloom/topology"
 )
 
