@@ -6,7 +6,10 @@ GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)
 NFPM_VERSION := v2.48.0
 NFPM := $(TOOLS)/nfpm-$(NFPM_VERSION)
-# It runs go test, and ends with each test that was skipped and why. The linter has all the checks of go vet.
+# Later versions of the package lack the program, and download it.
+GENERATOR_VERSION := 1.0.18-4.3.1
+GENERATOR := $(TOOLS)/openapi-generator-$(GENERATOR_VERSION)
+# It runs go test, and ends with each test that was skipped and why. make lint runs go vet.
 GOTEST := go run gotest.tools/gotestsum@v1.13.0 --format-hide-empty-pkg -- -vet=off
 DASHBOARD := web/internal/dashboard
 FUZZ_TIME ?= 30s
@@ -17,7 +20,7 @@ SOAK_FAULTS ?= 10000
 export RAPID_SEED ?= 1
 
 # Debian keeps ovs-vswitchd where only root looks.
-export PATH := $(PATH):/usr/sbin
+export PATH := $(PATH):/usr/sbin:$(abspath $(GENERATOR))/node_modules/.bin
 
 # Without the folder's name in what is compiled, all clones share one build cache.
 export GOFLAGS := $(strip $(filter-out -trimpath,$(shell go env GOFLAGS 2>/dev/null)) -trimpath)
@@ -47,14 +50,14 @@ dist: build $(NFPM) ## Build a tarball and a Debian package into dist
 # The planner and the file readers start no goroutine, so the race detector would only slow them. The model of signal
 # quality is shared among goroutines.
 UNRACED = $(shell go list ./circuit/... ./internal/circuit/... ./topology/... ./internal/topology/... \
-	./acceptance/install | grep -Ev '/(qot|gn)$$')
+	./acceptance/install ./acceptance/manual | grep -Ev '/(qot|gn)$$')
 # The kill -9 and allocation tests do less under the race detector, and run again in full.
 IN_FULL := KillAtRandom|AllocatesNothing
 # having returns the packages with a function of tests whose name begins so.
 having = $(sort $(dir $(shell grep -rlE --include='*_test.go' --exclude-dir=node_modules '^func $1' .)))
 
 # By default the race detector would wait a second at each exit.
-test: peers $(NFPM) ## Run every test
+test: peers $(NFPM) $(GENERATOR) ## Run every test
 	npm --prefix $(DASHBOARD) test
 	@$(GOTEST) $(UNRACED)
 	@GORACE=atexit_sleep_ms=0 $(GOTEST) -race -timeout 12m $(filter-out $(UNRACED),$(shell go list ./...))
@@ -62,13 +65,14 @@ test: peers $(NFPM) ## Run every test
 
 lint: $(GOLANGCI_LINT) $(DASHBOARD)/node_modules tidy ## Vet and lint all code, and check the dashboard's types
 	npm --prefix $(DASHBOARD) run lint
+	go vet ./...
 	$(GOLANGCI_LINT) run
 
 tidy:
 	go mod tidy -diff
 
 # Under make -j, the cores compile while the rest of this waits for the network or for dpkg.
-ready: peers tidy compiled $(GOLANGCI_LINT) $(NFPM) $(DASHBOARD)/node_modules ## Get all that lint and test need
+ready: peers tidy compiled $(GOLANGCI_LINT) $(NFPM) $(GENERATOR) $(DASHBOARD)/node_modules ## Get all that lint and test need
 
 compiled:
 	go build ./cmd/... ./examples/...
@@ -110,5 +114,8 @@ $(GOLANGCI_LINT):
 
 $(NFPM):
 	$(call tool,github.com/goreleaser/nfpm/v2/cmd/nfpm,$(NFPM_VERSION))
+
+$(GENERATOR):
+	npm install --prefix $@ --ignore-scripts --no-audit --no-fund @openapitools/openapi-generator-cli@$(GENERATOR_VERSION)
 
 tool = GOBIN="$$(realpath -m "$(TOOLS)")" go install -ldflags '-s -w' $1@$2 && mv "$(TOOLS)/$(notdir $1)" "$@"

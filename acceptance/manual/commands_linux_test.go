@@ -17,7 +17,10 @@ import (
 
 func TestTheCommandsDoWhatThePagesShow(t *testing.T) {
 	testenv.Lab(t)
-	for _, name := range []string{"unshare", "curl", "jq", "openssl", "python3", "tshark", "ovs-testcontroller"} {
+	for _, name := range []string{
+		"unshare", "curl", "jq", "openssl", "python3", "tshark", "ovs-testcontroller", "osken-manager", "java",
+		"openapi-generator",
+	} {
 		testenv.Program(t, name)
 	}
 	program := testrig.BuildProgram(t)

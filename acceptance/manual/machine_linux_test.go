@@ -45,7 +45,7 @@ func newMachine(t *testing.T, program string, variables []string) *machine {
 	shell := exec.Command("unshare", "--net", "--pid", "--kill-child", "--mount-proc", "bash", "--noprofile", "--norc")
 	shell.Dir, shell.ExtraFiles, m.statuses = m.home, []*os.File{report}, statuses
 	shell.Env = append([]string{
-		"HOME=" + m.home, "TMPDIR=/run", "TZ=UTC", "GORACE=atexit_sleep_ms=0 halt_on_error=1",
+		"HOME=" + m.home, "TMPDIR=/run", "TZ=UTC", "PYTHONDONTWRITEBYTECODE=1", "GORACE=atexit_sleep_ms=0 halt_on_error=1",
 		"PATH=" + filepath.Dir(program) + ":/usr/bin:/usr/sbin:/bin:/sbin:" + os.Getenv("PATH"),
 	}, variables...)
 	if m.keyboard, err = shell.StdinPipe(); err == nil {
