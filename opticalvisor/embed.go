@@ -113,8 +113,8 @@ type Embedder struct {
 //
 // The links are placed in their order, each on the shortest route that has room, with the lowest slots. With a rate,
 // it is the route that takes the least spectrum. Where one finds none, the links before it try their next routes and
-// sites. That is bounded, and a refusal says if it gave up. No route crosses a domain, where nothing can be
-// reserved.
+// sites. That is bounded, and a refusal says if it gave up. Nothing can be reserved inside a domain, so routes
+// through one come after all others.
 func (e Embedder) Embed(vacancy *circuit.Occupancy, r Request) ([]Trunk, error) {
 	s := e.newSearch(vacancy, r, thoroughEffort)
 	defer s.undo(0)

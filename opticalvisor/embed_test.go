@@ -87,7 +87,7 @@ func TestLinksGiveWayToLaterOnes(t *testing.T) {
 			[]opticalvisor.Link{{To: 1, Channels: 1}, {From: 1, To: 2, Channels: 1, MaxLatency: time.Millisecond}},
 			[]string{"S far", "far T"},
 		},
-		"a fibre switch carries one channel, and a domain none": {
+		"a fibre switch carries one channel, and a domain is the last resort": {
 			"nodes: [S, T, A, {name: F, kind: fibre}, {name: D, kind: domain}]\nlinks: [{a: S, b: D, km: 1}, " +
 				"{a: D, b: T, km: 1}, {a: S, b: F, km: 2}, {a: F, b: T, km: 2}, {a: S, b: A, km: 9}, {a: A, b: T, km: 9}]",
 			[]string{"S", "T"}, []opticalvisor.Link{{To: 1, Channels: 2}, {To: 1, Channels: 1}, {To: 1, Channels: 1}},
@@ -122,8 +122,9 @@ func TestARefusalNamesTheLinkAndTheCause(t *testing.T) {
 		{"nodes: [{name: S, add_drop: [{port: 9, kind: transceiver}]}, M, T]\n" + line,
 			[]opticalvisor.Link{{To: 1, Channels: 2}},
 			circuit.NoPort, "S has no free port"},
-		{"nodes: [S, {name: M, kind: domain}, T]\n" + line, []opticalvisor.Link{one}, circuit.NoRoute,
-			"crosses a GMPLS domain"},
+		{"nodes: [S, {name: M, kind: domain}, T]\nlinks: [{a: S, b: M, km: 1}, {a: S, b: M, km: 2}, " +
+			"{a: M, b: T, km: 1}, {a: M, b: T, km: 2}]", []opticalvisor.Link{apart, apart}, circuit.NoRoute,
+			"or a domain with another link"},
 		{ladder + "- {a: n6, b: T, km: 1}", []opticalvisor.Link{apart, apart}, circuit.NoRoute, "the search gave up"},
 	} {
 		_, err := embed(t, c.network, []string{"S", "T"}, c.links...)

@@ -52,19 +52,13 @@ func (s *search) diagnose(i int) *circuit.Refusal {
 	if link.Keep.Route.Nodes != nil {
 		return refuse(circuit.NoRoute, "it must stay on %s, which does not meet its conditions", s.ids(link.Keep.Route))
 	}
-	if r.AvoidLinks = link.AvoidLinks; link.Disjoint != "" {
+	if r.AvoidNodes, r.AvoidLinks = link.AvoidNodes, link.AvoidLinks; link.Disjoint != "" {
 		if _, found := s.Planner.Find(s.vacancy, r); found {
-			return refuse(circuit.NoRoute, "each route from %s to %s that has room shares a fibre or a risk group "+
-				"with another link of the group %s", s.name(r.From), s.name(r.To), suggest.Quote(link.Disjoint))
+			return refuse(circuit.NoRoute, "each route from %s to %s that has room shares a fibre, a risk group "+
+				"or a domain with another link of the group %s", s.name(r.From), s.name(r.To), suggest.Quote(link.Disjoint))
 		}
 	}
 	refusal := s.whyNot(r)
-	if r.AvoidNodes = link.AvoidNodes; refusal.Shortage == circuit.NoRoute {
-		if _, found := s.Planner.Find(s.vacancy, r); found {
-			refusal.Detail = fmt.Sprintf("each route from %s to %s crosses a GMPLS domain, in which nothing can be reserved",
-				s.name(r.From), s.name(r.To))
-		}
-	}
 	if len(requests) > 1 {
 		refusal.Detail += ", and no other choice of its sites will do"
 	}

@@ -34,6 +34,8 @@ func (s *search) placements(i int) iter.Seq[circuit.Route] {
 type candidate struct {
 	request planning.Request
 	route   circuit.Route
+	// domains is how many the route crosses.
+	domains int
 	// spectrum is what a channel with a rate takes of all its fibres together, and else zero.
 	spectrum topology.Frequency
 }
@@ -52,7 +54,10 @@ func (s *search) routes(i int) iter.Seq[circuit.Route] {
 		var open []candidate
 		var tried []circuit.Route
 		for _, r := range requests {
-			open = s.consider(open, r)
+			if open = s.consider(open, r); len(s.domains) > 0 {
+				r.AvoidNodes = slices.Concat(r.AvoidNodes, s.domains)
+				open = s.consider(open, r)
+			}
 		}
 		for most := routesPerLink * len(open); len(open) > 0; {
 			best := open[0]
@@ -75,7 +80,7 @@ func (s *search) routes(i int) iter.Seq[circuit.Route] {
 	}
 }
 
-// consider adds a request's candidate, if it has one, to a list that is sorted by spectrum, and then by length.
+// consider adds a request's candidate, if it has one, to a list that is sorted by domains, spectrum and length.
 func (s *search) consider(open []candidate, r planning.Request) []candidate {
 	if s.effort--; s.effort < 0 {
 		s.gaveUp = true
@@ -85,12 +90,13 @@ func (s *search) consider(open []candidate, r planning.Request) []candidate {
 	if !found {
 		return open
 	}
-	next := candidate{request: r, route: channel.Route}
+	next := candidate{request: r, route: channel.Route, domains: len(s.domainsOn(channel.Route))}
 	if r.Rate != 0 {
 		next.spectrum = channel.Slot.Width() * topology.Frequency(len(channel.Route.Links))
 	}
 	after, _ := slices.BinarySearchFunc(open, next, func(c, next candidate) int {
-		return cmp.Or(cmp.Compare(c.spectrum, next.spectrum), cmp.Compare(c.route.Length, next.route.Length+1))
+		return cmp.Or(c.domains-next.domains, cmp.Compare(c.spectrum, next.spectrum),
+			cmp.Compare(c.route.Length, next.route.Length+1))
 	})
 	return slices.Insert(open, after, next)
 }
@@ -127,7 +133,8 @@ func (s *search) requests(i int) (requests []planning.Request) {
 	link := &s.Links[i]
 	r := link.channel()
 	r.MaxLatency = link.MaxLatency
-	r.AvoidNodes, r.AvoidLinks = slices.Concat(link.AvoidNodes, s.domains), slices.Concat(link.AvoidLinks, s.shunned(i))
+	domains, fibres := s.shunned(i)
+	r.AvoidNodes, r.AvoidLinks = slices.Concat(link.AvoidNodes, domains), slices.Concat(link.AvoidLinks, fibres)
 	for _, r.From = range s.nodesOf(link.From, i) {
 		for _, r.To = range s.nodesOf(link.To, i) {
 			if r.From != r.To {
@@ -152,12 +159,12 @@ func (s *search) nodesOf(site, but int) []topology.NodeIndex {
 	return nodes
 }
 
-// shunned returns the fibres that could fail together with the other links of a link's group.
-func (s *search) shunned(i int) (fibres []topology.LinkIndex) {
+// shunned returns the domains and the fibres that could fail together with the other links of a link's group.
+func (s *search) shunned(i int) (domains []topology.NodeIndex, fibres []topology.LinkIndex) {
 	var risks []string
 	for j, other := range s.Links {
 		if j != i && other.Disjoint != "" && other.Disjoint == s.Links[i].Disjoint {
-			fibres = append(fibres, s.trunks[j].Route.Links...)
+			domains, fibres = append(domains, s.domainsOn(s.trunks[j].Route)...), append(fibres, s.trunks[j].Route.Links...)
 		}
 	}
 	for _, fibre := range fibres {
@@ -168,7 +175,13 @@ func (s *search) shunned(i int) (fibres []topology.LinkIndex) {
 			fibres = append(fibres, topology.LinkIndex(j))
 		}
 	}
-	return fibres
+	return domains, fibres
+}
+
+func (s *search) domainsOn(route circuit.Route) []topology.NodeIndex {
+	return slices.DeleteFunc(slices.Clone(s.domains), func(domain topology.NodeIndex) bool {
+		return !slices.Contains(route.Nodes, domain)
+	})
 }
 
 // allows reports whether a route meets a request, whatever is taken.

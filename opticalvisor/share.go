@@ -38,6 +38,9 @@ func Extent(network *topology.Network, port topology.End) (circuit.Slot, bool) {
 	case topology.FibreSwitch:
 		_, found := node.Degree(port.Port)
 		return circuit.WholePort(), found
+	case topology.Domain: // A lease has the fibres to it.
+		_, found := node.Degree(port.Port)
+		return SlotOf(network.Band), found
 	case topology.TDMSwitch, topology.HybridSwitch:
 		if cable, found := node.Cable(port.Port); found && network.Links[cable.Link].Kind == topology.TDMLine {
 			return circuit.Slot{High: circuit.Slice(network.Links[cable.Link].Timeslots)}, true

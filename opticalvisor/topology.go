@@ -2,6 +2,8 @@ package opticalvisor
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 
 	"lightloom/circuit"
@@ -10,6 +12,9 @@ import (
 
 // addendumGrid is the one that a ROADM of the flexible grid shows in OpenFlow 1.0, which knows only channels.
 const addendumGrid = 50 * topology.GHz
+
+// ErrDomain is why a share that crosses a domain can have no controller of its own.
+var ErrDomain = errors.New("a GMPLS domain cannot be shown as a switch")
 
 // Topology returns a slice as its own controller sees it: the nodes, links and add/drop ports of its usable share,
 // under their real names, datapath ids and port numbers, and the band that spans its spectrum. The nodes keep their
@@ -29,6 +34,9 @@ func Topology(
 		i := claim.Port.Node
 		if _, known := places[i]; known {
 			continue
+		}
+		if network.Nodes[i].Kind == topology.Domain {
+			return nil, fmt.Errorf("it crosses %s, and %w", network.Nodes[i].Name, ErrDomain)
 		}
 		places[i] = topology.NodeIndex(len(slice.Nodes))
 		node := device(&network.Nodes[i], cmp.Or(dialect, topology.OpenFlow13), network.Band, slice.Band)

@@ -132,11 +132,10 @@ func TestAFaultySliceIsRefusedByItsCause(t *testing.T) {
 	}
 }
 
-func TestNothingIsReservedInADomain(t *testing.T) {
+func TestNoSliceOrLeaseEndsInADomain(t *testing.T) {
 	r := start(t, "nodes: [A, {name: B, kind: domain}, C]\n"+line)
 	refused(r.askSlice(ranges(193.1, 193.2)))(r, problem.Invalid, "A-B ends in a GMPLS domain")
 	refused(r.askLease(links("A B 1")))(r, problem.Invalid, "B is a domain")
-	refused(r.askLease(links("A C 1")))(r, problem.NoRoute, "crosses a GMPLS domain")
 }
 
 func TestAnEditedTopologyMustStillHaveEveryShare(t *testing.T) {

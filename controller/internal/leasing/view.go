@@ -2,6 +2,7 @@ package leasing
 
 import (
 	"context"
+	"slices"
 
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
@@ -44,6 +45,8 @@ type LeasedLink struct {
 	quality.Signal
 	Route          intake.Route `json:"route"`
 	FrequenciesTHz []float64    `json:"frequencies_thz"`
+	// Domains are those on the route. Nothing is reserved inside them, so they may refuse a lightpath.
+	Domains []string `json:"domains,omitempty"`
 }
 
 // Slice is a slice as it stands. Its fields are those of [intake.SliceRequest].
@@ -65,10 +68,20 @@ func (o Office) Lease(s *provision.Service) Lease {
 			Nodes: trunk.Nodes, Links: trunk.Fibres,
 			KM: trunk.Length.KM(), LatencyMS: intake.LatencyMS(trunk.Length),
 		}
-		l.Links[i] = LeasedLink{trunk.LeaseLink, trunk.Signal, route, trunk.FrequenciesTHz()}
+		l.Links[i] = LeasedLink{trunk.LeaseLink, trunk.Signal, route, trunk.FrequenciesTHz(), o.domainsAmong(trunk.Nodes)}
 		l.Links[i].WidthGHz = new(trunk.GrantedGHz())
 	}
 	return l
+}
+
+func (o Office) domainsAmong(nodes []string) (domains []string) {
+	network := o.Desk.Engine.Network
+	for _, domain := range network.Domains() {
+		if name := network.Nodes[domain].Name; slices.Contains(nodes, name) {
+			domains = append(domains, name)
+		}
+	}
+	return domains
 }
 
 // Slice needs the lock.
@@ -104,7 +117,7 @@ func (o Office) Topology(ctx context.Context, k *provision.Kind, id string) (*to
 	}
 	network, err := opticalvisor.Topology(o.Desk.Engine.Network, usable, dialect)
 	if err != nil {
-		return nil, intake.Refuse(problem.Conflict, "%s cannot be described in its dialect: %v", id, err)
+		return nil, intake.Refuse(problem.Conflict, "%s cannot be described to a controller: %v", id, err)
 	}
 	network.Name = id
 	return network, nil

@@ -40,7 +40,7 @@ type Opening struct {
 	Channels  int       `json:"channels"`
 	// Lightpath books one channel. It is set if that is all or, within a slice, is to be sent once for each.
 	Lightpath *intake.LightpathRequest `json:"lightpath,omitempty"`
-	// Lease books all the channels on one route. It is nil within a slice, and for a way through a domain.
+	// Lease books all the channels on one route. It is nil within a slice.
 	Lease *intake.LeaseRequest `json:"lease,omitempty"`
 }
 

@@ -4,6 +4,7 @@ package sublet
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -40,7 +41,9 @@ func shownNodes(
 		return nil, nil
 	}
 	shown, err := opticalvisor.Topology(network, usable, settings.OpenFlow)
-	if err != nil {
+	if errors.Is(err, opticalvisor.ErrDomain) {
+		return nil, fmt.Errorf("controller: the lease can have none: %w", err)
+	} else if err != nil {
 		return nil, fmt.Errorf("openflow: the slice cannot be shown in this dialect: %w", err)
 	}
 	nodes := make(map[topology.NodeIndex]topology.Node, len(shown.Nodes))

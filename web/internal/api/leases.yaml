@@ -130,3 +130,7 @@ schemas:
       patched: {type: boolean}
       route: {$ref: "#/components/schemas/Route"}
       frequencies_thz: {type: array, items: {type: number}, description: "The centres, from the lowest up."}
+      domains:
+        type: array
+        items: {type: string}
+        description: The GMPLS domains on the route. Nothing is reserved inside them, so they may refuse a lightpath.

@@ -109,6 +109,9 @@ func leaseFields(l controller.Lease) []string {
 			strings.Join(link.Route.Nodes, " - "), show.Number(link.Route.KM, 0), show.Count(link.Channels, noun),
 			show.Decimal(*link.WidthGHz), runs(link.FrequenciesTHz, *link.WidthGHz)),
 			"", signal(link.RateGbps, link.Signal))
+		for _, domain := range link.Domains {
+			share = append(share, "", "nothing is reserved inside "+domain+", which may refuse a lightpath")
+		}
 	}
 	return tenureFields(l.Tenure, share)
 }

@@ -77,6 +77,7 @@ function leasedLinks({ links }) {
     [
       routeLine(link.route), ` (${lengthOf(link.route)})`, h("br"), `${link.frequencies_thz.join(", ")} THz`,
       link.rate_gbps && [h("br"), `${rate(1000 * link.rate_gbps)} each: ${signalLine(link)}`],
+      link.domains && [h("br"), `Nothing is reserved inside ${link.domains.join(", ")}.`],
     ],
   ], Infinity);
 }
