@@ -49,10 +49,15 @@ func (t *Tenant) serve(ctx context.Context, transport net.Conn) {
 	to := func(port openflow.PortNumber) openflow.ApplyActions {
 		return openflow.ApplyActions{openflow.Output{Port: port, MaxLength: openflow.WholePacket}}
 	}
-	_ = conn.Send(ctx, &openflow.FlowMod{Instructions: []openflow.Instruction{to(openflow.PortController)}})
+	miss := &openflow.FlowMod{
+		Flags: openflow.SendFlowRemoved, Instructions: []openflow.Instruction{to(openflow.PortController)},
+	}
+	_ = conn.Send(ctx, miss)
 	ports := map[openflow.MAC]openflow.PortNumber{}
 	_ = conn.Serve(ctx, func(in ofconn.Incoming) {
 		switch m := in.Message.(type) {
+		case *openflow.Error, *openflow.FlowRemoved: // It may be the one rule that it cannot do without.
+			_ = in.Reply(miss)
 		case *openflow.PortStatus:
 			t.PortChanges.Add(1)
 		case *openflow.PacketIn:

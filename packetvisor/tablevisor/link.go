@@ -165,6 +165,7 @@ func (m *member) lost(r *rule) func(error) {
 
 // tick tries again the wiring that the switch has refused, since rules may have made room.
 func (m *member) tick() {
+	m.relay.Tick()
 	tried, refused := slices.Collect(maps.Keys(m.unwired)), map[flowtable.Place]bool{}
 	for _, at := range tried {
 		if e := m.entries.Top(&at); e != nil {

@@ -130,7 +130,9 @@ func (m *member) commit(refused func(error)) {
 		}
 	}
 	for _, e := range stale {
-		m.command(m.draft.Deletion(&e.Place), nil)
+		if m.isInStep {
+			m.busyLane().Erase(flowtable.DeletionFrom(&m.entries, &m.draft, &e.Place))
+		}
 	}
 }
 

@@ -189,3 +189,22 @@ func TestASlicedSwitchThatRebootsIsFilledAgain(t *testing.T) {
 		t.Errorf("production is connected to %v switches", connected)
 	}
 }
+
+func TestADeletionThatASlicedSwitchRefusesIsTriedAgain(t *testing.T) {
+	r := start(t)
+	r.rule(controller.RuleRequest{Match: packet.Selector{IPDst: "10.0.0.3", IPProto: "17"}, Deny: true})
+	drop := controller.FlowRequest{
+		Node: "new", Match: packet.MatchSpec{IPDst: "10.0.0.2"}, Actions: packet.ActionsSpec{Drop: true},
+	}
+	flow, err := r.CreateFlow(t.Context(), drop, controller.Options{Wait: testrig.Patience})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.wantCutOff("b")
+	r.AwaitQuiet()
+	r.Testbed.Refuse(r.Node("new"), 2)
+	if _, err := r.DeleteFlow(t.Context(), flow.ID, testrig.Patience); err != nil {
+		t.Fatal(err)
+	}
+	r.Send(testbeds.Traffic{From: "a", To: "b"})
+}

@@ -81,6 +81,17 @@ func (l *Lane) Command(m openflow.Message, refused func(error)) {
 	}
 }
 
+// Deletion returns the message that deletes an entry, or nil if another entry is now wanted in its place.
+type Deletion func() *openflow.FlowMod
+
+// Erase deletes an entry, and tries again at each tick for as long as the switch refuses. Nobody else would ever notice
+// the entry, which goes on taking packets.
+func (l *Lane) Erase(deletion Deletion) {
+	if m := deletion(); m != nil {
+		l.Command(m, func(error) { l.s.unerased = append(l.s.unerased, deletion) })
+	}
+}
+
 // DeleteGroup first deletes the entries that name it. A switch would do that by itself, but Open vSwitch 3.1 aborts
 // then if one of them names it twice.
 func (l *Lane) DeleteGroup(id openflow.GroupID) {

@@ -133,7 +133,7 @@ func (s *Switch) erase(e *entry, lane *ofrelay.Lane) {
 	if e.flow != nil {
 		e.flow.awaited++
 	}
-	lane.Command(s.draft.Deletion(&e.place), nil)
+	lane.Erase(flowtable.DeletionFrom(&s.entries, &s.draft, &e.place))
 }
 
 func (s *Switch) writeRefused(e *entry, why *cause, err error) {

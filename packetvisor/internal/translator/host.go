@@ -144,7 +144,7 @@ func (h *host) commit(why *cause) {
 	}
 	slices.SortFunc(stale, byHeight)
 	for _, e := range stale {
-		w.stage(-3).send(h.t.draft.Deletion(&e.Place), nil)
+		w.stage(-3).erase(e)
 	}
 	slices.SortFunc(staleGroups, byDepth)
 	for _, g := range slices.Backward(staleGroups) {
@@ -187,6 +187,15 @@ func (w *writer) stage(at int) *writer {
 func (w *writer) send(m openflow.Message, refused func(error)) {
 	w.hasSent = true
 	w.lane.Command(m, refused)
+}
+
+func (w *writer) erase(e *entry) {
+	w.hasSent = true
+	w.lane.Erase(w.host.deletionOf(e))
+}
+
+func (h *host) deletionOf(e *entry) ofrelay.Deletion {
+	return flowtable.DeletionFrom(&h.entries, &h.t.draft, &e.Place)
 }
 
 func (w *writer) writeEntry(c shelf.Change[*entry]) {

@@ -182,7 +182,7 @@ func (l *Link) takeEntries(flows []openflow.FlowStats) (isAlone bool) {
 		case !isSound || (e.cookie^annex.CookieOf(l.t.plan.Mark, 0, 0))&annex.MarkMask != 0:
 			isAlone = isAlone && (!annex.HasCookie(e.cookie) || uint32(e.cookie&^annex.SiteMask) == annex.TrialSerial)
 		case at.Table == 0 && !l.host.welcomes(e):
-			l.relay.Own.Command(l.t.draft.Deletion(&e.Place), nil)
+			l.relay.Own.Command(l.t.draft.Deletion(&e.Place), func(error) { l.relay.Own.Erase(l.host.deletionOf(e)) })
 			hasShutOut = true
 		default:
 			l.host.entries.Found(e)
