@@ -265,8 +265,8 @@ func TestAPacketLinkTakesTheTransceiversThatLeaveOthersTheMostChoice(t *testing.
 	for _, want := range []struct {
 		to  string
 		thz float64
-	}{{"island-c", 193.2}, {"island-b", 193.1}} {
-		link, err := r.CreatePacketLink(t.Context(), controller.PacketLinkRequest{From: "island-a", To: want.to},
+	}{{"metro-c", 193.2}, {"metro-b", 193.1}} {
+		link, err := r.CreatePacketLink(t.Context(), controller.PacketLinkRequest{From: "metro-a", To: want.to},
 			controller.Options{Wait: testrig.Patience})
 		if err != nil || link.State != controller.Up || link.Circuits[0].FrequencyTHz != want.thz {
 			t.Fatalf("the link to %s is %+v, %v", want.to, link, err)
@@ -278,7 +278,7 @@ func TestAPacketLinkTakesTheTransceiversThatLeaveOthersTheMostChoice(t *testing.
 func TestAPacketLinkMovesToAnotherPatchWhenItsOwnIsRefused(t *testing.T) {
 	r := startGMPLS(t)
 	r.stage("carrier", testbeds.Conditions{Barred: barred(193.2)})
-	link, err := r.CreatePacketLink(t.Context(), controller.PacketLinkRequest{From: "island-a", To: "island-c"},
+	link, err := r.CreatePacketLink(t.Context(), controller.PacketLinkRequest{From: "metro-a", To: "metro-c"},
 		controller.Options{Wait: testrig.Patience})
 	if err != nil || link.State != controller.Up || link.Circuits[0].FrequencyTHz != 193.1 {
 		t.Fatalf("got %+v, %v", link, err)

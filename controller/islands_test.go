@@ -245,7 +245,7 @@ func TestFirstPingsCrossASlowDomainAndAreTraced(t *testing.T) {
 	r.stage("carrier", testbeds.Conditions{DelayMS: 30})
 	r.Ping("a1", "b1")
 	r.Ping("a1", "c1")
-	r.Ping("b1", "c1") // by way of island-a
+	r.Ping("b1", "c1") // by way of metro-a
 	wantRequests(t, r.Rig, 2)
 	trace := awaitTrace(t, r.Rig, probe{From: "b1", To: "c1"}, "delivered", "c1")
 	crossings := slices.DeleteFunc(trace.Steps, func(s controller.TraceStep) bool { return s.Node != "carrier" })

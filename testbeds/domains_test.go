@@ -227,7 +227,7 @@ func TestACutInADomainDarkensLightAndIsReported(t *testing.T) {
 	e := newEdge(t, "")
 	path := e.path(11, 21, 193.1)
 	e.grant(path)
-	span, patch := must(e.FindLink("carrier/paris-frankfurt")), e.link("island_b-carrier")
+	span, patch := must(e.FindLink("carrier/paris-frankfurt")), e.link("metro_b-carrier")
 	e.Cut(span)
 	e.wantFault("the span", e.next(path.LSP, uni.Warned), rsvp.LSPFailed, rsvp.Link{})
 	expect(t, "lit", e.Light()[0].Lit, false)

@@ -27,9 +27,9 @@ nodes:
       - {a: paris, b: frankfurt, km: 570, risks: 2}
       - {a: frankfurt, b: milan, km: 660, risks: 3}
       - {a: milan, b: madrid, km: 1570, risks: 4}
-  - {name: island-a, kind: packet, latitude: 40.42, longitude: -3.7, gateway: 10.1.0.1/24}
-  - {name: island-b, kind: packet, latitude: 50.11, longitude: 8.68, gateway: 10.2.0.1/24}
-  - {name: island-c, kind: packet, latitude: 45.46, longitude: 9.19, gateway: 10.3.0.1/24}
+  - {name: metro-a, kind: packet, latitude: 40.42, longitude: -3.7, gateway: 10.1.0.1/24}
+  - {name: metro-b, kind: packet, latitude: 50.11, longitude: 8.68, gateway: 10.2.0.1/24}
+  - {name: metro-c, kind: packet, latitude: 45.46, longitude: 9.19, gateway: 10.3.0.1/24}
 links:
   - {a: Lisbon, b: Porto, km: 310}
   - {a: Vienna, b: Prague, km: 330}
@@ -37,12 +37,12 @@ links:
   - {a: Porto, b: carrier, km: 1560, b_port: 2}
   - {a: Vienna, b: carrier, km: 860, b_port: 3}
   - {a: Prague, b: carrier, km: 560, b_port: 4}
-  - {a: island-a, b: carrier, b_port: 11}
-  - {a: island-a, b: carrier, b_port: 12}
-  - {a: island-b, b: carrier, b_port: 21}
-  - {a: island-c, b: carrier, b_port: 31}
+  - {a: metro-a, b: carrier, b_port: 11}
+  - {a: metro-a, b: carrier, b_port: 12}
+  - {a: metro-b, b: carrier, b_port: 21}
+  - {a: metro-c, b: carrier, b_port: 31}
 hosts:
-  - {name: a1, node: island-a, ip: 10.1.0.11}
-  - {name: a2, node: island-a, ip: 10.1.0.12}
-  - {name: b1, node: island-b, ip: 10.2.0.11}
-  - {name: c1, node: island-c, ip: 10.3.0.11}
+  - {name: a1, node: metro-a, ip: 10.1.0.11}
+  - {name: a2, node: metro-a, ip: 10.1.0.12}
+  - {name: b1, node: metro-b, ip: 10.2.0.11}
+  - {name: c1, node: metro-c, ip: 10.3.0.11}

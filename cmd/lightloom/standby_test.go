@@ -276,3 +276,39 @@ func TestAnOperatorMovesToPostgreSQLAndAddsAStandby(t *testing.T) {
 		},
 	})
 }
+
+// sliceableOnDemand has no link between its switches until traffic asks for one.
+const sliceableOnDemand = `
+nodes: [A, B, C, {name: west, kind: packet}, {name: east, kind: packet}]
+links: [{id: ab, a: A, b: B, km: 100}, {a: B, b: C, km: 100}, {a: C, b: A, km: 100}, {a: west, b: A}, {a: east, b: B}]
+hosts: [{name: a, node: west, ip: 10.0.0.1}, {name: b, node: east, ip: 10.0.0.2},
+  {name: ta, node: west, ip: 10.0.0.129}, {name: tb, node: east, ip: 10.0.0.130}]
+`
+
+func TestASliceKeepsALinkThatWasBuiltOnDemandThroughATakeoverAndACut(t *testing.T) {
+	c, tenant := startPair(t, "lightloom", testrig.Network(t, sliceableOnDemand)), testrig.NewTenant(t)
+	slice := controller.SliceRequest{Name: "tenant"}
+	slice.Controller = tenant.Address
+	c.post("/slices", slice)
+	c.post("/flowspace", controller.RuleRequest{Match: packet.Selector{IP: "10.0.0.128/25"}, Allow: []string{"tenant"}})
+	pingOver := func(fibres int) {
+		await(t, func() error {
+			_, production := c.testbed.Ping(t.Context(), "a", "b")
+			_, sliced := c.testbed.Ping(t.Context(), "ta", "tb")
+			if light := c.testbed.Light(); len(light) != 1 || len(light[0].Links) != fibres {
+				return fmt.Errorf("the devices light %+v", light)
+			}
+			return errors.Join(production, sliced)
+		})
+	}
+	if pingOver(1); tenant.PacketIns.Load() == 0 {
+		t.Fatal("the tenant's pings were not the tenant's to forward")
+	}
+	old := c.settle()
+	await(t, func() error { return c.compareFlows(old) })
+	old.kill()
+	pingOver(1)
+	c.testbed.Cut(c.link("ab"))
+	pingOver(2)
+	c.awaitAudit()
+}

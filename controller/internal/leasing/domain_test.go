@@ -25,10 +25,10 @@ links: [{id: in, a: A, b: B, b_port: 1, km: 10}, {id: out, a: C, b: B, b_port: 2
 func TestALeaseAcrossADomainIsLitRoundRefusalsAndCuts(t *testing.T) {
 	r := start(t, carried)
 	lease := r.lease(links("A C 2") + until(1))
-	if r.wantChannels(lease, "[ABC[193.1 193.15]]"); !slices.Equal(lease.Links[0].Domains, []string{"B"}) {
+	if r.wantChannels(lease, "ABC[193.1 193.15]"); !slices.Equal(lease.Links[0].Domains, []string{"B"}) {
 		t.Errorf("the lease does not say that it crosses the domain: %+v", lease.Links[0])
 	}
-	if outside := r.light(`"from": "A", "to": "C"` + until(1)); *outside.FrequencyTHz != 193.2 {
+	if outside := r.light(until(1)); *outside.FrequencyTHz != 193.2 {
 		t.Errorf("another lightpath has %v THz", *outside.FrequencyTHz)
 	} else {
 		must(r.DeleteLightpath(r.ctx, outside.ID, waiting.Wait))(t)
@@ -38,11 +38,11 @@ func TestALeaseAcrossADomainIsLitRoundRefusalsAndCuts(t *testing.T) {
 		t.Fatal(err)
 	}
 	tenant := r.holding(lease.Token)
-	lit := tenant.light(`"from": "A", "to": "C"`)
+	lit := tenant.light("")
 	if *lit.FrequencyTHz != 193.15 {
 		t.Errorf("with the first channel barred, the tenant has %v THz", *lit.FrequencyTHz)
 	}
-	if second := must(tenant.askLight(`"from": "A", "to": "C"`))(t); second.State != controller.Failed {
+	if second := must(tenant.askLight(""))(t); second.State != controller.Failed {
 		t.Errorf("with no leased channel left, a lightpath is %s at %v THz", second.State, *second.FrequencyTHz)
 	}
 

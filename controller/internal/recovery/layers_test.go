@@ -188,7 +188,7 @@ func (r rig) awaitInside(coreNodes string) {
 
 func TestAConnectionThatFailsInsideADomainIsAskedForAnew(t *testing.T) {
 	r := startGMPLS(t)
-	link, err := r.CreatePacketLink(t.Context(), controller.PacketLinkRequest{From: "island-a", To: "island-b"}, waiting)
+	link, err := r.CreatePacketLink(t.Context(), controller.PacketLinkRequest{From: "metro-a", To: "metro-b"}, waiting)
 	if err != nil {
 		t.Fatal(err)
 	}
