@@ -129,9 +129,10 @@ func (y busyYear) benchmarkRestart(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// BenchmarkABusyCalendar has all that needs 100,000 bookings, since they take long to make.
+// BenchmarkABusyCalendar has all that needs 100,000 bookings, since they take long to make. The network and the
+// year stay at any scale, so the calendar grows denser.
 func BenchmarkABusyCalendar(b *testing.B) {
-	busy := newBusyYear(b, 100_000)
+	busy := newBusyYear(b, testenv.Scaled(100_000))
 	b.Run("a ten-link lease", busy.benchmarkLeases)
 	b.Run("inquiries", busy.benchmarkInquiries)
 	b.Run("lightpaths", busy.benchmarkLightpaths)

@@ -45,7 +45,8 @@ func BenchmarkThroughADomain(b *testing.B) {
 // BenchmarkTenThousandThroughADomain holds lightpaths for two refresh periods. The time on the processor is the
 // whole process's: the controller with both ends of each connection, the core node, and the ROADMs.
 func BenchmarkTenThousandThroughADomain(b *testing.B) {
-	const lightpaths, pairs = 10_000, 27
+	lightpaths := min(testenv.Scaled(10_000), 65_000) // One neighbour may ask for 65,536 connections.
+	pairs := lightpaths / 370
 	var text strings.Builder
 	text.WriteString("nodes:\n  - {name: cloud, kind: domain, core_nodes: [core]}\n")
 	for i := range 2 * pairs {
@@ -72,7 +73,7 @@ func BenchmarkTenThousandThroughADomain(b *testing.B) {
 	if err := askers.Wait(); err != nil {
 		b.Fatal(err)
 	}
-	rate := lightpaths / time.Since(start).Seconds()
+	rate := float64(lightpaths) / time.Since(start).Seconds()
 	start, used := time.Now(), testenv.ProcessorTime()
 	for b.Loop() {
 		time.Sleep(time.Minute)

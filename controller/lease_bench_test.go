@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"lightloom/controller"
+	"lightloom/internal/testenv"
 )
 
 // tenLinks returns a request with four channels on each link, at a random time.
@@ -45,9 +46,9 @@ func (y busyYear) refused() float64 {
 	return took.Seconds() * 1e3
 }
 
-// benchmarkLeases takes turns with a calendar of 10,000 bookings, so that a busy machine slows both alike.
+// benchmarkLeases takes turns with a tenth of the bookings, so that a busy machine slows both alike.
 func (y busyYear) benchmarkLeases(b *testing.B) {
-	quiet := newBusyYear(b, 10_000)
+	quiet := newBusyYear(b, testenv.Scaled(10_000))
 	compare := func(outcome string, decide func(busyYear) float64) {
 		var quietTimes []float64
 		median, _ := sample(201, func() float64 {

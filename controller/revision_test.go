@@ -260,13 +260,13 @@ func TestAFirstDomainNeedsARestart(t *testing.T) {
 
 // BenchmarkChangeTopology reports for how long calls are held, and that as a ratio to a restart.
 func BenchmarkChangeTopology(b *testing.B) {
-	file, err := topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml"))
+	file, err := topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml"))
 	if err != nil {
 		b.Fatal(err)
 	}
 	r, nodes := testrig.New(b, file.Network), file.Network.Nodes
-	for i, lit := 0, 0; lit < 1000; i++ {
-		wish := request{From: nodes[i%50].Name, To: nodes[(i+1+i/50*7%49)%50].Name, WidthGHz: new(25.0)}
+	for i, lit, n := 0, 0, len(nodes); lit < testenv.Scaled(1000); i++ {
+		wish := request{From: nodes[i%n].Name, To: nodes[(i+1+i/n*7%(n-1))%n].Name, WidthGHz: new(25.0)}
 		if l, err := r.CreateLightpath(b.Context(), wish, waiting); err == nil && l.State == controller.Up {
 			lit++
 		}

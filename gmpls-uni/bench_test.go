@@ -7,10 +7,8 @@ import (
 	"lightloom/internal/testenv"
 )
 
-// Held is how many connections the benchmarks hold, and Lambdas makes their Paths.
-const Held = 10_000
-
-var Lambdas = lambdas
+// Held is how many connections the benchmarks hold, and Lambdas makes their Paths. A tunnel's id has 16 bits.
+var Held, Lambdas = min(testenv.Scaled(10_000), 65_000), lambdas
 
 // BenchmarkHold is the work of both ends to keep 10,000 connections alive, with the default timers on a
 // fake clock: with summary refresh, and as a multiple of that with full refresh.

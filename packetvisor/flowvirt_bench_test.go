@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"lightloom/internal/testenv"
 	of "lightloom/openflow"
 	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
@@ -137,7 +138,7 @@ func (x *experiment) connect(c *customer) (sent, wanted []parcel) {
 	}
 	for _, pair := range partners {
 		ports := x.anyShortest(x.dice, pair[0], pair[1])
-		for i := range uint16(2 * connectionsPerPair) {
+		for i := range uint16(2 * testenv.Scaled(connectionsPerPair)) {
 			from, towards := ports[0], ports[len(ports)-1]
 			h := headers{station: number(towards), src: number(from), dstNet: number(towards)}
 			if h.srcPort, h.dstPort = 40000+i/2, 5201; i%2 == 1 {

@@ -20,7 +20,7 @@ links: [{a: s1, b: s2, km: 500}]
 hosts: [{name: a, node: s1}, {name: b, node: s2}]`)
 	s.at["s1"].patchThrough(1, 101)
 	s.at["s2"].patchThrough(1, 101)
-	for i := range 5000 {
+	for i := range testenv.Scaled(5000) {
 		stranger := openflow.EthDst.Is(openflow.MAC{4, byte(i >> 8), byte(i)})
 		s.at["s1"].write(edited(flow(openflow.Match{stranger}), priority(20)))
 	}
@@ -37,12 +37,13 @@ hosts: [{name: a, node: s1}, {name: b, node: s2}]`)
 
 // BenchmarkIdleSwitches weighs 1,000 switches and 10,000 hosts that have no controller.
 func BenchmarkIdleSwitches(b *testing.B) {
+	switches := testenv.Scaled(1000)
 	var description topology.Network
-	for i := range topology.NodeIndex(1000) {
+	for i := range topology.NodeIndex(switches) {
 		description.Nodes = append(description.Nodes, topology.Node{Name: fmt.Sprint("s", i), Kind: topology.PacketSwitch})
-		here, next := topology.End{Node: i}, topology.End{Node: (i + 1) % 1000}
+		here, next := topology.End{Node: i}, topology.End{Node: (i + 1) % topology.NodeIndex(switches)}
 		description.Links = append(description.Links, topology.Link{A: here, B: next})
-		for j := range 10 {
+		for j := range min(10, 50_000/switches) { // A network may have no more hosts.
 			description.Hosts = append(description.Hosts, topology.Host{Name: fmt.Sprint("h", i, "-", j), At: here})
 		}
 	}

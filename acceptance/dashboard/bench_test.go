@@ -21,7 +21,7 @@ import (
 	"lightloom/internal/testrig"
 )
 
-const standing = 5000
+var standing = testenv.Scaled(5000)
 
 // busyNetwork is a demo of the Zoo's largest network, in which that many lightpaths are up.
 type busyNetwork struct {
@@ -31,7 +31,7 @@ type busyNetwork struct {
 }
 
 func BenchmarkKdl(b *testing.B) {
-	d := startDemo(b, testenv.Corpus(b, "zoo/Kdl.graphml"))
+	d := startDemo(b, testenv.ScaledCorpus(b, "zoo/Kdl.graphml"))
 	n := busyNetwork{demo: d, links: get[controller.Topology](d, "/topology").Links, neighbours: map[string][]string{}}
 	for _, link := range n.links {
 		n.neighbours[link.A] = append(n.neighbours[link.A], link.B)
@@ -65,14 +65,14 @@ func (n busyNetwork) nearPair(rng *rand.Rand) controller.LightpathRequest {
 }
 
 func (n busyNetwork) fill() {
-	const clients, mostRefusals = 16, standing / 10
+	const clients = 16
 	var begun, refused atomic.Int64
 	var load errgroup.Group
 	for seed := range uint64(clients) {
 		load.Go(func() error {
-			for rng := rand.New(rand.NewPCG(seed, 1)); begun.Add(1) <= standing; {
+			for rng := rand.New(rand.NewPCG(seed, 1)); begun.Add(1) <= int64(standing); {
 				_, err := try[any](n.demo, http.MethodPost, "/lightpaths"+untilDone, n.nearPair(rng))
-				if err != nil && refused.Add(1) > mostRefusals {
+				if err != nil && refused.Add(1) > int64(standing/10) {
 					return err
 				}
 				if err != nil {

@@ -11,8 +11,9 @@ import (
 	"lightloom/topology/topofile"
 )
 
+// publicBench grows with the scale, and so does a load that is a part of its spectrum.
 func publicBench(b *testing.B, name string) *bench {
-	file, err := topofile.Load(testenv.Corpus(b, name))
+	file, err := topofile.Load(testenv.ScaledCorpus(b, name))
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/internal/circuit/sample"
+	"lightloom/internal/testenv"
 	"lightloom/topology"
 )
 
@@ -119,7 +120,7 @@ func (b *bench) restore(services []service, cut topology.LinkIndex) (hit, restor
 }
 
 // BenchmarkRestore plans the 96 lightpaths of the busiest fibre of germany50 anew, among 300 others. A cold planner
-// has ranked no route before.
+// has ranked no route before. The network and the others grow with the scale, but a fibre does not.
 func BenchmarkRestore(b *testing.B) {
 	n, rng := protectable(b, "sndlib/germany50.xml", 0, 0), rand.New(rand.NewPCG(1, 1))
 	crossings := make([]int, len(n.Network.Links))
@@ -131,7 +132,7 @@ func BenchmarkRestore(b *testing.B) {
 	}
 	cut := topology.LinkIndex(slices.Index(crossings, slices.Max(crossings)))
 	var services []service
-	for len(services) < 96+300 {
+	for len(services) < 96+testenv.Scaled(300) {
 		r := n.anyRequest(rng)
 		l, found := n.planner.Find(n.Occupancy, r)
 		if found && (len(services) >= 96 || slices.Contains(l.Route.Links, cut)) {
@@ -157,7 +158,7 @@ func BenchmarkRestore(b *testing.B) {
 func BenchmarkSweep(b *testing.B) {
 	n, rng := protectable(b, "sndlib/germany50.xml", 0, 0), rand.New(rand.NewPCG(1, 1))
 	var services []service
-	for len(services) < 1000 {
+	for len(services) < testenv.Scaled(1000) {
 		r := n.anyRequest(rng)
 		if l, found := n.planner.Find(n.Occupancy, r); found {
 			services = append(services, n.book(n.Occupancy, r, l))

@@ -3,6 +3,7 @@ package tdm
 import (
 	"errors"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 
 	"lightloom/circuit"
 	"lightloom/internal/circuit/sample"
+	"lightloom/internal/testenv"
 	"lightloom/topology"
 )
 
@@ -130,7 +132,7 @@ func TestAMemberIsCheckedAgainstTodaysLines(t *testing.T) {
 // BenchmarkPlanMembers plans groups between random pairs of a grid of 400 hybrid switches. The large group
 // fits at no node, so it shows the cost of a refusal.
 func BenchmarkPlanMembers(b *testing.B) {
-	const side = 20
+	side := int(math.Sqrt(float64(testenv.Scaled(400))))
 	rng := rand.New(rand.NewPCG(1, 1))
 	var links []string
 	for i := range side * side {

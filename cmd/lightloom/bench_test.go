@@ -30,13 +30,12 @@ func buildProgram(b *testing.B) string {
 	return program
 }
 
-func newDemo(b *testing.B, topology string) *process {
-	path := testenv.Corpus(b, topology)
+func newDemo(b *testing.B, path string) *process {
 	return newProcess(b, buildProgram(b), "demo", path)
 }
 
 func startDemo(b *testing.B, topology string) (*process, []string) {
-	p := newDemo(b, topology)
+	p := newDemo(b, testenv.ScaledCorpus(b, topology))
 	p.start()
 	p.awaitReady()
 	return p, nodeNames(b.Context(), p.Client)
@@ -89,9 +88,10 @@ func BenchmarkOneLightpath(b *testing.B) {
 	b.ReportMetric(lightpaths.Microseconds(50)/floor, "×floor")
 }
 
-// BenchmarkThirtyTwoClients has each client light a lightpath and then darken its oldest, for ever.
+// BenchmarkThirtyTwoClients has each client light a lightpath and then darken its oldest, for ever. The network grows
+// with the clients.
 func BenchmarkThirtyTwoClients(b *testing.B) {
-	const clients, held = 32, 4
+	clients, held := testenv.Scaled(32), 4
 	http.DefaultTransport.(*http.Transport).MaxIdleConnsPerHost = clients
 	p, names := startDemo(b, germany50)
 	var begun atomic.Int64
@@ -127,7 +127,7 @@ func BenchmarkDemoStart(b *testing.B) {
 	var base struct{ nodes, milliseconds, megabytes float64 }
 	for _, topology := range []string{germany50, "zoo/Cogentco.graphml", "zoo/Kdl.graphml"} {
 		b.Run(filepath.Base(topology), func(b *testing.B) {
-			p := newDemo(b, topology)
+			p := newDemo(b, testenv.Corpus(b, topology))
 			var starts testrig.Stopwatch
 			var nodes, megabytes float64
 			for b.Loop() {

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -18,6 +19,7 @@ import (
 
 	"lightloom/cmd/lightloom/internal/client"
 	"lightloom/controller"
+	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
 	"lightloom/testbeds"
 	"lightloom/topology"
@@ -25,9 +27,16 @@ import (
 )
 
 const (
-	gridRows, gridColumns, hostsOnSwitch = 40, 25, 10
+	hostsOnSwitch = 10
 	// idleTime takes in all that the controller does by the clock, of which the rarest is to read each table.
 	idleTime = time.Minute
+)
+
+// The grid grows to four times its size and no further. The entries grow with the hosts and with their distance, so
+// that is eight times as many. Ten times the size would be more hosts than a network may have, and 11 million entries.
+var (
+	gridStretch           = math.Sqrt(float64(min(testenv.Scaled(1), 4)))
+	gridRows, gridColumns = 2 * int(20*gridStretch), int(25 * gridStretch)
 )
 
 func gridSwitch(row, column int) string { return fmt.Sprintf("s%d-%d", row, column) }

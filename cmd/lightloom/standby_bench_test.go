@@ -20,13 +20,13 @@ const takeoverGoal = 3 * time.Second
 // BenchmarkTakeover times from the signal to a leader of 500 lightpaths until the other process is ready, and has
 // every device in sync.
 func BenchmarkTakeover(b *testing.B) {
-	file, err := topofile.Load(testenv.Corpus(b, germany50))
+	file, err := topofile.Load(testenv.ScaledCorpus(b, germany50))
 	if err != nil {
 		b.Fatal(err)
 	}
 	c, rng := startPair(b, buildProgram(b), file.Network), rand.New(rand.NewPCG(1, 1))
 	leader := c.leader()
-	for lit, names := 0, nodeNames(b.Context(), leader.Client); lit < 500; {
+	for lit, names := 0, nodeNames(b.Context(), leader.Client); lit < testenv.Scaled(500); {
 		request := randomPair(rng, names)
 		request.WidthGHz = new(12.5)
 		if _, err := leader.light(request); err == nil {
@@ -64,7 +64,7 @@ func BenchmarkTakeover(b *testing.B) {
 // BenchmarkBothDatabases has a controller on each, and in turn has 32 clients, and then one, light and darken
 // lightpaths on it.
 func BenchmarkBothDatabases(b *testing.B) {
-	const clients, crowded, lonely = 32, 1600, 100
+	clients, crowded, lonely := testenv.Scaled(32), testenv.Scaled(1600), 100
 	http.DefaultTransport.(*http.Transport).MaxIdleConnsPerHost = clients
 	program, database := buildProgram(b), testenv.StartPostgres(b).NewDatabase(b)
 	processes := []*process{serveGermany(b, program), serveGermany(b, program, "--database", database)}
@@ -77,15 +77,15 @@ func BenchmarkBothDatabases(b *testing.B) {
 	}
 	b.ReportMetric(0, "ns/op")
 	for i, name := range []string{"sqlite", "postgres"} {
-		b.ReportMetric(crowded*1e6/together[i].Microseconds(50), name+"-lightpaths/s")
-		b.ReportMetric(lonely*1e6/alone[i].Microseconds(50), name+"-alone-lightpaths/s")
+		b.ReportMetric(float64(crowded)*1e6/together[i].Microseconds(50), name+"-lightpaths/s")
+		b.ReportMetric(float64(lonely)*1e6/alone[i].Microseconds(50), name+"-alone-lightpaths/s")
 	}
 	b.ReportMetric(together[0].Microseconds(50)/together[1].Microseconds(50), "×sqlite")
 	b.ReportMetric(alone[0].Microseconds(50)/alone[1].Microseconds(50), "×sqlite-alone")
 }
 
 func serveGermany(b *testing.B, program string, arguments ...string) *process {
-	path, openflow := testenv.Corpus(b, germany50), freeAddress(b)
+	path, openflow := testenv.ScaledCorpus(b, germany50), freeAddress(b)
 	file, err := topofile.Load(path)
 	if err != nil {
 		b.Fatal(err)

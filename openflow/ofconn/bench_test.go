@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"lightloom/internal/testenv"
 	"lightloom/openflow"
 )
 
@@ -52,7 +53,7 @@ func BenchmarkBareRoundTrip(b *testing.B) {
 
 // It reports the heap and stack of one end of a connection, as the mean over a thousand.
 func BenchmarkIdleConnection(b *testing.B) {
-	const ends = 1000
+	ends := testenv.Scaled(1000)
 	inUse := func() float64 {
 		var stats runtime.MemStats
 		runtime.GC()
@@ -68,6 +69,6 @@ func BenchmarkIdleConnection(b *testing.B) {
 	for b.Loop() {
 		after = inUse()
 	}
-	b.ReportMetric((after-before)/ends, "B/end")
+	b.ReportMetric((after-before)/float64(ends), "B/end")
 	b.ReportMetric(0, "ns/op")
 }

@@ -15,6 +15,7 @@ import (
 	"lightloom/internal/testenv"
 	"lightloom/testbeds/simulator"
 	"lightloom/topology"
+	"lightloom/topology/topofile"
 )
 
 // nsfnet is DeepRMSA's scenario without its truncation, which Flex Net Sim lacks.
@@ -22,7 +23,8 @@ func nsfnet(b *testing.B, requests int) *simulator.Scenario {
 	return set(b, published(b, "deeprmsa-nsfnet-250"), "truncate_holding", "0", "requests", strconv.Itoa(requests))
 }
 
-// BenchmarkNSFNET is of one request, with its share of the warm-ups and of the ranking of routes.
+// BenchmarkNSFNET is of one request, with its share of the warm-ups and of the ranking of routes. The network
+// and the load grow with the scale.
 func BenchmarkNSFNET(b *testing.B) {
 	for _, use := range []struct {
 		name  string
@@ -30,6 +32,13 @@ func BenchmarkNSFNET(b *testing.B) {
 	}{{"one core", 1}, {"all cores", 0}} {
 		b.Run(use.name, func(b *testing.B) {
 			s := nsfnet(b, b.N)
+			if testenv.Scaled(1) > 1 {
+				file, err := topofile.Load(testenv.ScaledCorpus(b, "rwa/xlron_nsfnet_deeprmsa_directed.json"))
+				if err != nil {
+					b.Fatal(err)
+				}
+				s.Network, s.Loads[0] = file.Network, s.Loads[0]*float64(testenv.Scaled(1))
+			}
 			b.ReportAllocs()
 			b.ResetTimer()
 			began := testenv.ProcessorTime()
@@ -47,7 +56,7 @@ func BenchmarkAgainstFlexNetSim(b *testing.B) {
 	if peer == "" {
 		b.Skip("LIGHTLOOM_FLEXNETSIM does not name the program of github.com/MirkoZETA/FlexNetSim-API")
 	}
-	const requests = 1_000_000
+	requests := testenv.Scaled(1_000_000)
 	s := nsfnet(b, requests)
 	s.Requests -= s.WarmUp * int64(s.Replications) // It has no warm-up, and both are to play equally many.
 	folder := folderWith(b, filesForFlexNetSim(b, s)...)
@@ -66,8 +75,8 @@ func BenchmarkAgainstFlexNetSim(b *testing.B) {
 		began := testenv.ProcessorTime()
 		point := sweep(b, s, 1)[0]
 		ours := testenv.ProcessorTime() - began
-		b.ReportMetric(requests/ours.Seconds(), "requests/s")
-		b.ReportMetric(requests/theirs.Seconds(), "their-requests/s")
+		b.ReportMetric(float64(requests)/ours.Seconds(), "requests/s")
+		b.ReportMetric(float64(requests)/theirs.Seconds(), "their-requests/s")
 		b.ReportMetric(theirs.Seconds()/ours.Seconds(), "times-faster")
 		b.ReportMetric(100*point.Blocking, "%-blocked")
 		b.ReportMetric(100*theirBlocking, "their-%-blocked")

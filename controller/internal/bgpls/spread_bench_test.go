@@ -102,14 +102,15 @@ func (world) rest() {
 // BenchmarkSpreadBesideAFlood is the line of three, while a neighbour of the middle island announces and withdraws
 // ever new routes as fast as it can.
 func BenchmarkSpreadBesideAFlood(b *testing.B) {
-	w, s := besideStranger(b, 0)
+	w, s := besideStranger(b, testenv.Scaled(DefaultMaxPrefixes))
 	s.connect()
 	_ = s.conn.SetDeadline(time.Time{})
 	before := heapInUse()
+	standing := testenv.Scaled(5000)
 	var flooded atomic.Int64
 	go func() {
 		for n, err := 0, error(nil); err == nil; n++ {
-			gone := message.Unicast(subnet((n + 1<<20 - 5000) % (1 << 20))).Withdrawal()
+			gone := message.Unicast(subnet((n + 1<<20 - standing) % (1 << 20))).Withdrawal()
 			_, err = s.conn.Write(append(route(subnet(n%(1<<20)), strangerAS), gone...))
 			flooded.Add(2)
 		}
@@ -129,6 +130,7 @@ func BenchmarkSpreadBesideAFlood(b *testing.B) {
 
 // BenchmarkMeet times a new speaker's start, until its neighbour has learned its graph.
 func BenchmarkMeet(b *testing.B) {
+	nodes := testenv.Scaled(benchNodes)
 	var times []time.Duration
 	for b.Loop() {
 		waiting, late := newIsland(b, 1), newIsland(b, 2)
@@ -137,9 +139,9 @@ func BenchmarkMeet(b *testing.B) {
 		time.Sleep(50 * time.Millisecond)
 		began := time.Now()
 		late.start()
-		late.export(sample(2, benchNodes))
+		late.export(sample(2, nodes))
 		late.meet(waiting.asNeighbour())
-		waiting.await(func() string { return unless(len(waiting.network(asOf(2)).Links) == 2*benchNodes, "no news") })
+		waiting.await(func() string { return unless(len(waiting.network(asOf(2)).Links) == 2*nodes, "no news") })
 		times = append(times, time.Since(began))
 		waiting.Close()
 		late.Close()
@@ -150,7 +152,7 @@ func BenchmarkMeet(b *testing.B) {
 // BenchmarkThousandIslands has a speaker hear the tables of a thousand islands, and pass them on to a second. The
 // memory is the mean of the two.
 func BenchmarkThousandIslands(b *testing.B) {
-	const islands = 1000
+	islands := testenv.Scaled(1000)
 	var tables []byte
 	for n := range islands {
 		as := uint32(1 + n)

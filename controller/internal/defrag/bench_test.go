@@ -15,8 +15,8 @@ import (
 // BenchmarkDefragment keeps 600 lightpaths of mixed widths on emulated devices, and makes room for the blocked.
 // Its times run from the request until the lightpath is up. At the end, the devices must light just what is granted.
 func BenchmarkDefragment(b *testing.B) {
-	const lit = 600
-	network := must(topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml")))(b).Network
+	lit := testenv.Scaled(600)
+	network := must(topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml")))(b).Network
 	r, rng := testrig.New(b, network), rand.New(rand.NewPCG(1, 1))
 	var ids []string
 	var times []time.Duration
@@ -41,7 +41,11 @@ func BenchmarkDefragment(b *testing.B) {
 			}
 		}
 	}
-	r.WantLit(must(r.Lightpaths(b.Context(), nil, controller.Paging{Limit: lit}))(b).Items...)
+	var granted []controller.Lightpath
+	for _, id := range ids {
+		granted = append(granted, r.AwaitState(id, controller.Up))
+	}
+	r.WantLit(granted...)
 	slices.Sort(times)
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(moves)/float64(b.N), "moves/plan")

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"lightloom/controller/internal/ledger"
+	"lightloom/internal/testenv"
 	"lightloom/topology"
 	"lightloom/topology/topofile"
 )
@@ -359,7 +360,7 @@ func TestADamagedRecordIsNamed(t *testing.T) {
 
 // BenchmarkAFullFibre is the tracker's part in the restoration of 96 lightpaths.
 func BenchmarkAFullFibre(b *testing.B) {
-	services := make([]subject, 96)
+	services := make([]subject, testenv.Scaled(96))
 	for i := range services {
 		services[i] = lightpath(fmt.Sprint("lp-", i), "physics")
 	}

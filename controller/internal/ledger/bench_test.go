@@ -7,19 +7,23 @@ import (
 	"slices"
 	"testing"
 	"time"
+
+	"lightloom/internal/testenv"
 )
 
 // mesh hands out channels on the ports of a network as large as germany50.
 type mesh struct {
-	rng  *rand.Rand
-	used map[Claim]bool
+	nodes int
+	rng   *rand.Rand
+	used  map[Claim]bool
 }
 
 // route returns free claims on some ports.
 func (m mesh) route(ports int) (claims []Claim) {
 	for len(claims) < ports {
 		low := 8 * m.rng.IntN(96)
-		claim := Claim{Resource: fmt.Sprintf("Regensburg%d/%d", m.rng.IntN(50), m.rng.IntN(5)), Low: low, High: low + 8}
+		port := fmt.Sprintf("Regensburg%d/%d", m.rng.IntN(m.nodes), m.rng.IntN(5))
+		claim := Claim{Resource: port, Low: low, High: low + 8}
 		if !m.used[claim] {
 			m.used[claim], claims = true, append(claims, claim)
 		}
@@ -40,8 +44,8 @@ func fromNow(claims ...[]Claim) []Claim {
 func BenchmarkRestoration(b *testing.B) { measureBoth(b, measureRestoration) }
 
 func measureRestoration(b *testing.B, open opener) {
-	const live, cut = 1000, 96
-	l, m := open(nil), mesh{rand.New(rand.NewPCG(1, 2)), map[Claim]bool{}}
+	live, cut := testenv.Scaled(1000), testenv.Scaled(96)
+	l, m := open(nil), mesh{testenv.Scaled(50), rand.New(rand.NewPCG(1, 2)), map[Claim]bool{}}
 	routes, all, terms := make([][]Claim, live+1), Together{}, bytes.Repeat([]byte(" "), 700)
 	for id := range ServiceID(live) {
 		routes[id] = m.route(12)
@@ -85,10 +89,11 @@ func BenchmarkPruning(b *testing.B) { measureBoth(b, measurePruning) }
 func measurePruning(b *testing.B, open opener) {
 	var took []time.Duration
 	l, next := open(func(c Commit) { took = append(took, c.Took) }), int64(1)
+	records := int64(testenv.Scaled(10_000))
 	for b.Loop() {
 		b.StopTimer()
-		mustWrite(b, l, past(next, next+9999, hour(2)))
-		took, next = nil, next+10_000
+		mustWrite(b, l, past(next, next+records-1, hour(2)))
+		took, next = nil, next+records
 		b.StartTimer()
 		must(b, l.PruneHistory(b.Context(), hour(3)))
 	}

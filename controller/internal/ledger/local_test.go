@@ -16,6 +16,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"lightloom/controller/internal/ledger/sqlite"
+	"lightloom/internal/testenv"
 )
 
 // These are SQLite's.
@@ -279,7 +280,7 @@ func BenchmarkExamine(b *testing.B) {
 		b.Run(fmt.Sprint("claims=", claims), func(b *testing.B) {
 			dir := b.TempDir()
 			l := open(b, dir, nil)
-			fill(b, l, 100_000, claims)
+			fill(b, l, testenv.Scaled(100_000), claims)
 			must(b, l.Close())
 			for b.Loop() {
 				must(b, examine(b.Context(), filepath.Join(dir, FileName), sqlite.Quick))

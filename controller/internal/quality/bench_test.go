@@ -16,7 +16,7 @@ import (
 // BenchmarkSetUp lights and removes lightpaths between nodes of germany50 that are drawn by lot, with and without a
 // rate in turn, and times the GSNR that one without a rate is shown with.
 func BenchmarkSetUp(b *testing.B) {
-	network := must(topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml")))(b).Network
+	network := must(topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml")))(b).Network
 	r, dice := testrig.New(b, network), rand.New(rand.NewPCG(1, 1))
 	planner, empty := planning.Strategy{}.Planner(network), circuit.NewOccupancy(network)
 	var plain, rated, gsnr testrig.Stopwatch

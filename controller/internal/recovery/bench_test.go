@@ -1,6 +1,7 @@
 package recovery_test
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -16,8 +17,18 @@ import (
 
 // BenchmarkRecovery cuts one fibre of germany50 after another, and times from the cut until the devices have confirmed
 // the last of its lightpaths. That is control-plane time on emulated devices, which share the controller's process.
+// Above scale 1, a fibre holds up to 1,024 lightpaths, of 12.5 GHz in the widest band, and there are fewer cuts.
 func BenchmarkRecovery(b *testing.B) {
 	file, err := topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	width, d := 50*topology.GHz, file.Network.Description()
+	if testenv.Scaled(1) > 1 {
+		width, d.Band = width/4, file.Network.Band
+		d.Band.High = d.Band.Low + topology.MaxBandWidth
+	}
+	network, err := topology.New(d)
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -29,14 +40,14 @@ func BenchmarkRecovery(b *testing.B) {
 		{"restore-1", "restore", 1}, {"restore-96", "restore", 96},
 	} {
 		b.Run(c.name, func(b *testing.B) {
-			const cuts = 200
-			f := fibres{testrig.New(b, file.Network), b, rand.New(rand.NewPCG(1, 1))}
+			cuts := 200 / testenv.Scaled(1)
+			f := fibres{testrig.New(b, network), b, rand.New(rand.NewPCG(1, 1)), width}
 			commit, barrier := testrig.CommitFloor(b), testrig.BarrierFloor(b)
 			var commits, barriers, outages testrig.Stopwatch
 			for b.Loop() {
 				for i := range cuts {
-					link := topology.LinkIndex(i % len(file.Network.Links))
-					if lightpaths := f.fill(link, c.recovery, c.count); lightpaths != nil {
+					link := topology.LinkIndex(i % len(network.Links))
+					if lightpaths := f.fill(link, c.recovery, testenv.Scaled(c.count)); lightpaths != nil {
 						commits.Time(b, commit)
 						barriers.Time(b, barrier)
 						outages = append(outages, f.outage(link, lightpaths))
@@ -56,8 +67,9 @@ func BenchmarkRecovery(b *testing.B) {
 
 type fibres struct {
 	*testrig.Rig
-	b   *testing.B
-	rng *rand.Rand
+	b     *testing.B
+	rng   *rand.Rand
+	width topology.Frequency
 }
 
 // fill lights lightpaths between nodes, drawn by lot, whose shortest route has a link, if there are any.
@@ -65,7 +77,7 @@ func (f fibres) fill(link topology.LinkIndex, recovery string, count int) (lit [
 	network := f.Network()
 	var wishes []request
 	for range 1000 {
-		wish := request{Recovery: recovery}
+		wish := request{Recovery: recovery, WidthGHz: new(f.width.GHz())}
 		wish.From, wish.To = network.Nodes[f.rng.IntN(50)].Name, network.Nodes[f.rng.IntN(50)].Name
 		plan, err := f.CreateLightpath(f.b.Context(), wish, controller.Options{DryRun: true})
 		if err == nil && slices.Contains(plan.Route.Links, network.Links[link].ID) {
@@ -76,7 +88,7 @@ func (f fibres) fill(link topology.LinkIndex, recovery string, count int) (lit [
 	}
 	for i := 0; i < count && len(wishes) > 0; i++ {
 		wish := wishes[i%len(wishes)]
-		wish.FrequencyTHz = new(float64(191350+50*i) / 1000)
+		wish.FrequencyTHz = new((network.Band.Low + f.width/2 + topology.Frequency(i)*f.width).THz())
 		lit = append(lit, f.Light(wish))
 	}
 	return lit
@@ -85,7 +97,8 @@ func (f fibres) fill(link topology.LinkIndex, recovery string, count int) (lit [
 // outage leaves the network empty and whole again.
 func (f fibres) outage(link topology.LinkIndex, lightpaths []lightpath) (longest time.Duration) {
 	const undisturbed = 60 * time.Millisecond
-	ctx := f.b.Context()
+	ctx, cancel := context.WithTimeout(f.b.Context(), testrig.Patience)
+	defer cancel()
 	time.Sleep(undisturbed / 2) // The notes of the set-up are written.
 	last, cutAt := f.LastEvent(), time.Now()
 	f.Testbed.Cut(link)
@@ -93,7 +106,7 @@ func (f fibres) outage(link topology.LinkIndex, lightpaths []lightpath) (longest
 	for down, back := map[string]bool{}, 0; back < len(lightpaths); {
 		events, err := f.EventsAfter(ctx, last)
 		if err != nil {
-			f.b.Fatal(err)
+			f.b.Fatalf("%d of %d are back after the cut of %s: %v", back, len(lightpaths), f.Network().Links[link].ID, err)
 		}
 		for _, event := range events {
 			switch l := event.Lightpath; {
@@ -111,7 +124,7 @@ func (f fibres) outage(link topology.LinkIndex, lightpaths []lightpath) (longest
 		f.b.Fatalf("%d of %d are lit", len(lit), len(lightpaths))
 	}
 	for _, l := range lightpaths {
-		if _, err := f.DeleteLightpath(ctx, l.ID, testrig.Patience); err != nil {
+		if _, err := f.DeleteLightpath(f.b.Context(), l.ID, testrig.Patience); err != nil {
 			f.b.Fatal(err)
 		}
 	}

@@ -11,15 +11,16 @@ import (
 )
 
 // BenchmarkSweep fails each of the 88 links and 50 nodes of germany50 under 1,000 lightpaths between random pairs.
+// The network grows with the scale too, so there are more failures, and each of them hits about as many.
 func BenchmarkSweep(b *testing.B) {
-	network := must(topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml")))(b).Network
+	network := must(topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml")))(b).Network
 	for _, c := range []struct {
 		name  string
 		modes []string
 	}{{"restore", []string{"restore"}}, {"mixed", []string{"none", "restore", "restore", "protect"}}} {
 		r, rng := testrig.New(b, network), rand.New(rand.NewPCG(1, 1))
 		var lit []string
-		for len(lit) < 1000 {
+		for len(lit) < testenv.Scaled(1000) {
 			ends := rng.Perm(len(network.Nodes))
 			if l, err := r.CreateLightpath(b.Context(), request{
 				From: network.Nodes[ends[0]].Name, To: network.Nodes[ends[1]].Name, Recovery: c.modes[len(lit)%len(c.modes)],

@@ -66,10 +66,11 @@ type workload struct {
 }
 
 func (w workload) run(b *testing.B) {
-	file, err := topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml"))
+	file, err := topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml"))
 	if err != nil {
 		b.Fatal(err)
 	}
+	w.erlang *= float64(testenv.Scaled(1))
 	r, rng := rigOn(b, file.Network), rand.New(rand.NewPCG(1, 1))
 	var requests, admitted, moves, retunes float64
 	var times []time.Duration

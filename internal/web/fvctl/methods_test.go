@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"lightloom/controller"
+	"lightloom/internal/testenv"
 	"lightloom/internal/testrig"
 	"lightloom/packet"
 )
@@ -263,7 +264,7 @@ func TestCallbacksAreStoredAndCalled(t *testing.T) {
 
 // BenchmarkFortyThousandRules compares the last batches of 100 with the first, while two switches follow.
 func BenchmarkFortyThousandRules(b *testing.B) {
-	const batches, compared = 400, 50
+	batches, compared := min(testenv.Scaled(400), 2400), 50 // A flowspace has up to 250,000 patterns.
 	for b.Loop() {
 		r := newRig(b)
 		r.addSlice("a", r.silent())
