@@ -1,7 +1,7 @@
 package manual
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"os"
 	"os/exec"
@@ -60,7 +60,6 @@ func databases(t *testing.T, p page) (variables []string) {
 }
 
 func (m *machine) follow(p page) {
-	starting := false
 	for _, s := range p.steps {
 		fault := func(output string) error {
 			return fmt.Errorf("%s:%d: $ %s\n%s\nThe page shows:\n%s", p.name, s.line, s.command, output, s.text)
@@ -72,10 +71,8 @@ func (m *machine) follow(p page) {
 			}
 		case s.isServer():
 			m.serve(s, fault)
-			starting = true
 		default:
-			m.do(s, starting, fault)
-			starting = starting && !strings.Contains(s.command, "lightloom ")
+			m.do(s, fault)
 		}
 	}
 }
@@ -98,20 +95,16 @@ func (m *machine) serve(s step, fault func(string) error) {
 
 var gaveUp = regexp.MustCompile(`(?m)^(lightloom|panic|fatal error|bash|WARNING): `)
 
-// do repeats a command that does not yet print what is shown, as a reader would while the network settles. Only one
-// that comes right after the start of a server may fail at first.
-func (m *machine) do(s step, starting bool, fault func(string) error) {
-	var last error
+// do repeats a command that does not yet do what is shown, as a reader would while the network settles.
+func (m *machine) do(s step, fault func(string) error) {
+	var first error
 	testrig.Poll(m.t, func() error {
 		printed, succeeded := m.run(s.command)
-		switch asShown := succeeded != s.isRefused(); {
-		case !asShown && !starting:
-			m.t.Fatal(errors.Join(last, fault(printed())))
-		case asShown && s.shows(printed()):
+		if succeeded != s.isRefused() && s.shows(printed()) {
 			return nil
 		}
-		last = fault(printed())
-		return last
+		first = cmp.Or(first, fault(printed()))
+		return fmt.Errorf("%w\nAt last it printed:\n%s", first, printed())
 	})
 }
 

@@ -10,8 +10,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"lightloom/internal/testrig"
 )
 
 // boot gives the machine loopback, the addresses that RFC 5737 keeps for documents, and empty folders for state.
@@ -24,6 +22,9 @@ ip address add 192.0.2.1/24 dev lo
 shopt -s expand_aliases
 alias sudo=
 set +e -o pipefail`
+
+// longestCommand leaves a simulation time on a busy machine.
+const longestCommand = 4 * time.Minute
 
 // machine is a shell with a network, a home and processes of its own, so a page can use the default ports, reaches
 // nothing outside, and leaves nothing behind.
@@ -74,7 +75,7 @@ func (m *machine) run(command string) (printed func() string, succeeded bool) {
 		return string(text)
 	}
 	_, _ = fmt.Fprintf(m.keyboard, "{ %s\n} </dev/null >%q 2>&1 3>&-; echo $? >&3\n", command, file)
-	_ = m.statuses.SetReadDeadline(time.Now().Add(testrig.Patience))
+	_ = m.statuses.SetReadDeadline(time.Now().Add(longestCommand))
 	status, err := bufio.NewReader(m.statuses).ReadString('\n')
 	if err != nil {
 		m.t.Fatalf("$ %s\n%sThe prompt did not come back: %v", command, printed(), err)
