@@ -1,9 +1,9 @@
 package client
 
 import (
+	"bytes"
 	"crypto/tls"
-	"crypto/x509"
-	"fmt"
+	"errors"
 	"net/http"
 
 	"lightloom/openflow/ofconn"
@@ -16,21 +16,19 @@ func (c *Client) TrustAuthorities(file string) error {
 	return err
 }
 
-// TrustCertificate makes the client trust just the server that has a certificate, at whatever address it is reached.
-func (c *Client) TrustCertificate(der []byte) error {
-	certificate, err := x509.ParseCertificate(der)
-	if err != nil {
-		return fmt.Errorf("the certificate of %s: %w", c.URL, err)
-	}
-	config := &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: x509.NewCertPool()}
-	config.RootCAs.AddCert(certificate)
-	if len(certificate.DNSNames) > 0 {
-		config.ServerName = certificate.DNSNames[0]
-	} else if len(certificate.IPAddresses) > 0 {
-		config.ServerName = certificate.IPAddresses[0].String()
-	}
-	c.use(config)
-	return nil
+// TrustCertificate makes the client trust just the server that has this very certificate, whatever names are in it.
+func (c *Client) TrustCertificate(der []byte) {
+	c.use(&tls.Config{
+		MinVersion: tls.VersionTLS12,
+		// This leaves out chains and names. The handshake still proves that the server has the certificate's key.
+		InsecureSkipVerify: true,
+		VerifyConnection: func(state tls.ConnectionState) error {
+			if !bytes.Equal(state.PeerCertificates[0].Raw, der) {
+				return errors.New("its certificate is not that of the controller that you are running")
+			}
+			return nil
+		},
+	})
 }
 
 func (c *Client) use(config *tls.Config) {

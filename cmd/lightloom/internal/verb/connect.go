@@ -77,8 +77,8 @@ func connectLocal(server running.Server, token string) (c client.Client, err err
 	if token == "" {
 		c.Token, err = station.ReadToken(server.TokenFile)
 	}
-	if err == nil && server.Certificate != nil {
-		err = c.TrustCertificate(server.Certificate)
+	if server.Certificate != nil {
+		c.TrustCertificate(server.Certificate)
 	}
 	return c, err
 }
