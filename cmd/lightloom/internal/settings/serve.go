@@ -90,7 +90,7 @@ func (s *Serve) AddDemoFlags(command *cobra.Command, defaultData string) {
 // AddFlags adds all those of serve.
 func (s *Serve) AddFlags(command *cobra.Command) {
 	flags := command.Flags()
-	flags.String("config", "", "read settings from this YAML `FILE`; flags win over it")
+	configFlag(command)
 	flags.StringVar(&s.Topology, "topology", "",
 		"the `NETWORK`, a file, a built-in one, or none (default: the last one used with this data, else backbone)")
 	cli.Must(command.RegisterFlagCompletionFunc("topology", networks.Complete))
@@ -104,6 +104,33 @@ func (s *Serve) AddFlags(command *cobra.Command) {
 	flags.Var(flagOf(&s.Island.AS), "as", "the `NUMBER` of the autonomous system (default: a private one, by the name)")
 	flags.Var(flagOf(&s.KeepHistory), "keep-history",
 		"keep finished services, closed incidents and the journal for this `TIME` (default: 90d)")
+}
+
+// AddLedgerFlags adds those of a command that works on a stopped controller's ledger. database is that flag's help.
+func (s *Serve) AddLedgerFlags(command *cobra.Command, database string) {
+	flags := command.Flags()
+	flags.SortFlags = false
+	configFlag(command)
+	flags.StringVar(&s.Data, "data", "", "the controller's data `DIR` (default: lightloom in your state folder)")
+	flags.StringVar(&s.Database, "database", "", database)
+	cli.Must(command.MarkFlagDirname("data"))
+}
+
+func configFlag(command *cobra.Command) {
+	command.Flags().String("config", "", "read the controller's settings from this YAML `FILE`; flags win over it")
+}
+
+// LedgerDir returns the data directory for a command that has [Serve.AddLedgerFlags]. With a file, it does not guess:
+// a service's unit gives --data beside the file, and the user's own folder would then be the wrong one.
+func (s *Serve) LedgerDir(command *cobra.Command) (string, error) {
+	switch path := command.Flag("config").Value.String(); {
+	case s.Data != "":
+		return s.Data, nil
+	case path != "":
+		return "", errors.New(path + " has no key data; give the directory that the controller runs with as --data")
+	default:
+		return station.DefaultData()
+	}
 }
 
 // Load reads the file of --config, if there is one, under the other flags.

@@ -14,8 +14,8 @@ import (
 
 	"lightloom/cmd/lightloom/internal/cli"
 	"lightloom/cmd/lightloom/internal/client"
+	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/show"
-	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/cmd/lightloom/internal/verb"
 	"lightloom/controller"
 )
@@ -101,32 +101,26 @@ type restored struct {
 
 func restoreCommand() *cobra.Command {
 	command := verb.New("restore FILE", "Make a backup the ledger of a controller that is stopped", anyFile)
-	command.Example = "  lightloom restore monday.db --data /var/lib/lightloom"
-	data := command.Flags().String("data", "", "the controller's data `DIR` (default: lightloom in your state folder)")
-	url := command.Flags().String("database", "", "restore into a new PostgreSQL database at this `URL`")
+	command.Example = "  lightloom restore monday.db --data /var/lib/lightloom\n" +
+		"  lightloom restore monday.db --config serve.yaml"
+	var s settings.Serve
+	s.AddLedgerFlags(command, "restore into a new PostgreSQL database at this `URL`")
 	asJSON := command.Flags().Bool("json", false, "print the result as JSON")
 	command.MarkFlagsMutuallyExclusive("data", "database")
-	cli.Must(command.MarkFlagDirname("data"))
 	command.RunE = cli.Work(func(command *cobra.Command, args []string) (err error) {
-		r := restored{File: args[0], Data: *data}
-		if command.Flags().Changed("database") {
-			err = r.intoDatabase(command.Context(), *url)
-		} else {
-			err = r.intoDirectory(command.Context())
+		if err := s.Load(command); err != nil {
+			return err
+		}
+		// It goes where serve would look for it. --data wins over a file's database, as the way back to SQLite.
+		r, given := restored{File: args[0]}, command.Flags().Changed
+		if given("database") || s.Database != "" && !given("data") {
+			err = r.intoDatabase(command.Context(), s.Database)
+		} else if r.Data, err = s.LedgerDir(command); err == nil {
+			r.SetAside, err = controller.Restore(command.Context(), r.File, r.Data)
 		}
 		return verb.Report(command.OutOrStdout(), *asJSON, printRestored, r, err)
 	})
 	return command
-}
-
-func (r *restored) intoDirectory(ctx context.Context) (err error) {
-	if r.Data == "" {
-		if r.Data, err = station.DefaultData(); err != nil {
-			return err
-		}
-	}
-	r.SetAside, err = controller.Restore(ctx, r.File, r.Data)
-	return err
 }
 
 func (r *restored) intoDatabase(ctx context.Context, url string) error {

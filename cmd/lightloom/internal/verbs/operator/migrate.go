@@ -1,12 +1,14 @@
 package operator
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
 	"lightloom/cmd/lightloom/internal/cli"
+	"lightloom/cmd/lightloom/internal/settings"
 	"lightloom/cmd/lightloom/internal/show"
 	"lightloom/cmd/lightloom/internal/station"
 	"lightloom/cmd/lightloom/internal/verb"
@@ -20,24 +22,27 @@ type migrated struct {
 }
 
 func migrateCommand() *cobra.Command {
-	command := verb.New("migrate --database URL", "Move a stopped controller's ledger from SQLite to PostgreSQL",
+	command := verb.New("migrate", "Move a stopped controller's ledger from SQLite to PostgreSQL",
 		cobra.NoFileCompletions)
-	command.Example = "  lightloom migrate --data /var/lib/lightloom --database postgres://lightloom@db/lightloom"
-	data := command.Flags().String("data", "", "the controller's data `DIR` (default: lightloom in your state folder)")
-	url := command.Flags().String("database", "", "the `URL` of a PostgreSQL database that has no ledger")
+	command.Example = "  lightloom migrate --data /var/lib/lightloom --database postgres://lightloom@db/lightloom\n" +
+		"  lightloom migrate --config serve.yaml"
+	var s settings.Serve
+	s.AddLedgerFlags(command, "the `URL` of a PostgreSQL database that has no ledger")
 	asJSON := command.Flags().Bool("json", false, "print the result as JSON")
-	cli.Must(command.MarkFlagDirname("data"))
-	cli.Must(command.MarkFlagRequired("database"))
+	command.MarkFlagsOneRequired("database", "config")
 	command.RunE = cli.Work(func(command *cobra.Command, _ []string) error {
-		database, err := controller.ParseDatabase(*url)
+		if err := s.Load(command); err != nil {
+			return err
+		} else if s.Database == "" && !command.Flags().Changed("database") {
+			return errors.New("the configuration has no database to move the ledger to; add that key, or give --database")
+		}
+		database, err := controller.ParseDatabase(s.Database)
 		if err != nil {
 			return err
 		}
-		m := migrated{Data: *data, Database: database.String()}
-		if m.Data == "" {
-			if m.Data, err = station.DefaultData(); err != nil {
-				return err
-			}
+		m := migrated{Database: database.String()}
+		if m.Data, err = s.LedgerDir(command); err != nil {
+			return err
 		}
 		token, err := station.TokenOf(m.Data)
 		if err == nil {
