@@ -34,9 +34,9 @@ func useDefragmentation(t *testing.T, succeeded map[string]bool) {
 		s.want(defragmentation+"?"+query, across, 400, want)
 	}
 	s.want(defragmentation, `{"from": "A", "to": "C", "slice": "ls-1"}`, 400, "slice: ")
-	s.want(defragmentation+"?leave=&keep_frequencies=1", across, 409, "may move: 1;")
-	s.want(defragmentation+"?leave=lp-1", across, 409, "(lightpaths that may move: 0)")
-	s.want(defragmentation+"?keep_frequencies=true", across, 409, "may move: 1; moves allowed: 8")
+	s.want(defragmentation+"?leave=&keep_frequencies=1", across, 409, "; 1 lightpath may move")
+	s.want(defragmentation+"?leave=lp-1", across, 409, "; no lightpath may move")
+	s.want(defragmentation+"?keep_frequencies=true", across, 409, "may move and 8 moves are allowed, but no moves")
 
 	created := s.want(defragmentation+"?wait=30s", across, 201, `"moves":[{"lightpath":"lp-1"`, "Idempotency-Key", "k")
 	s.want("GET "+created.Get("Location"), "", 200, `"id":"lp-3","state":"up"`)

@@ -1,6 +1,7 @@
 package defrag_test
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"testing"
@@ -16,7 +17,8 @@ func (r *rig) wantMovable(count int) {
 	r.t.Helper()
 	wish := request{From: "A", To: "B", WidthGHz: new(100.0)}
 	err := errorOf(r.Defragment(r.t.Context(), wish, limits{}, dryRun))
-	r.refusal(err, problem.NoSpectrum, fmt.Sprint("that may move: ", count))
+	words := map[int]string{0: "; no lightpath may move", 1: "; 1 lightpath may move"}[count]
+	r.refusal(err, problem.NoSpectrum, cmp.Or(words, fmt.Sprintf("; %d lightpaths may move", count)))
 }
 
 // pair has one fibre, so whatever is on it is in the way of one that takes the whole band.

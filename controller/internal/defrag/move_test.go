@@ -102,7 +102,7 @@ func TestSomeLightpathsNeverMove(t *testing.T) {
 	stays := func(why string, l limits) {
 		t.Helper()
 		t.Log(why)
-		r.refusal(errorOf(r.Defragment(t.Context(), blocked, l, waiting)), problem.NoSpectrum, "that may move: 0")
+		r.refusal(errorOf(r.Defragment(t.Context(), blocked, l, waiting)), problem.NoSpectrum, "no lightpath may move")
 	}
 	for why, wish := range map[string]request{
 		"pinned":           {From: "A", To: "C", FrequencyTHz: new(193.1)},
@@ -138,7 +138,8 @@ func TestSeveralMovesAreMadeInTheirOrderUpToTheCap(t *testing.T) {
 	r.Light(request{From: "A", To: "B"}) // It has the channel that lp-1 needs, and can go round by X.
 	direct := blocked
 	direct.Avoid = []string{"X"}
-	r.refusal(errorOf(r.Defragment(t.Context(), direct, limits{MaxMoves: 1}, waiting)), problem.NoSpectrum, "allowed: 1")
+	r.refusal(errorOf(r.Defragment(t.Context(), direct, limits{MaxMoves: 1}, waiting)), problem.NoSpectrum,
+		"2 lightpaths may move and 1 move is allowed")
 	done := must(r.Defragment(t.Context(), direct, limits{}, waiting))(t)
 	r.wantMoves(done, "lp-3 to A X B 193.15", "lp-1 to "+retuned+", retuned")
 	r.awaitRest(4, retuned)

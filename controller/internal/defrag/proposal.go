@@ -101,6 +101,25 @@ func (v *survey) search(ctx context.Context, wish intake.LightpathWish, limits L
 	return plan, err
 }
 
+// whyNoMoves says what a search that has failed had to work with.
+func whyNoMoves(why error, movable, budget int) string {
+	movers, them, moves := fmt.Sprint(movable, " lightpaths"), "them", fmt.Sprint(budget, " moves are")
+	if movable == 1 {
+		movers, them = "1 lightpath", "it"
+	}
+	if budget == 1 {
+		moves = "1 move is"
+	}
+	switch {
+	case movable == 0:
+		return "no lightpath may move"
+	case errors.Is(why, defrag.ErrNoRoom):
+		return fmt.Sprintf("%s may move, but there would be no room even without %s", movers, them)
+	default:
+		return fmt.Sprintf("%s may move and %s allowed, but %v", movers, moves, why)
+	}
+}
+
 // propose returns a plan for a lightpath that the caller would be permitted, or else adds to its refusal.
 func (j *job) propose(ctx context.Context, refusal *intake.Refusal) (*proposal, error) {
 	v := j.survey(j.e.Live(func(s *service) bool { return len(s.Legs) > 0 }))
@@ -110,11 +129,7 @@ func (j *job) propose(ctx context.Context, refusal *intake.Refusal) (*proposal, 
 	if err := j.desk.Ponder(ctx, v.Outlook, true, search); err != nil {
 		return nil, err
 	} else if why != nil {
-		refusal.Detail += fmt.Sprintf("; %v (lightpaths that may move: %d", why, len(v.candidates))
-		if !errors.Is(why, defrag.ErrNoRoom) {
-			refusal.Detail += fmt.Sprint("; moves allowed: ", budget)
-		}
-		refusal.Detail += ")"
+		refusal.Detail += "; " + whyNoMoves(why, len(v.candidates), budget)
 		return nil, refusal
 	}
 	for _, move := range p.Moves {
