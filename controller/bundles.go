@@ -116,9 +116,9 @@ func (c *Controller) VCG(ctx context.Context, id string) (VCG, error) {
 	return c.bundles.FindVCG(ctx, id)
 }
 
-// VCGs lists the live VCGs, oldest first.
-func (c *Controller) VCGs(ctx context.Context, paging Paging) (Page[VCG], error) {
-	return c.bundles.VCGs(ctx, paging)
+// VCGs lists VCGs, those of packet links too, as [Controller.Lightpaths] does lightpaths.
+func (c *Controller) VCGs(ctx context.Context, states []State, paging Paging) (Page[VCG], error) {
+	return c.bundles.VCGs(ctx, states, paging)
 }
 
 // ChangeVCG changes a VCG's name or size, without losing a frame.

@@ -84,7 +84,7 @@ func TestABundleEndsThoughTheFirstReleaseOfItsMemberFails(t *testing.T) {
 	r := start(t, strings.ReplaceAll(hybrids, "READ_BACK", "true"))
 	id := addLink(t, r, linkRequest{From: "A", To: "C"}).ID
 	tamper(t, r, "CREATE TRIGGER no_release BEFORE UPDATE ON services "+
-		"WHEN NEW.kind = 'VCG member' AND NEW.state = 'releasing' "+failing)
+		"WHEN NEW.kind = 'vcg_member' AND NEW.state = 'releasing' "+failing)
 	if _, err := r.DeletePacketLink(t.Context(), id, 0); err != nil {
 		t.Fatal(err)
 	}

@@ -127,16 +127,16 @@ func (c *Controller) tell(s *service) {
 	}
 }
 
-// tellSoon is [Controller.tell] for a bundle whose member has changed, since the others are likely to.
-func (c *Controller) tellSoon(bundle *service) {
-	if c.untold[bundle] != nil || bundle.State().Finished() {
+// tellSoon is [Controller.tell] for a service of which one member or link has changed, since others are likely to.
+func (c *Controller) tellSoon(s *service) {
+	if c.untold[s] != nil || s.State().Finished() {
 		return
 	}
-	c.untold[bundle] = time.AfterFunc(memberNewsDelay, func() {
+	c.untold[s] = time.AfterFunc(memberNewsDelay, func() {
 		c.engine.Lock()
 		defer c.engine.Unlock()
-		if c.untold[bundle] != nil {
-			c.tell(bundle)
+		if c.untold[s] != nil {
+			c.tell(s)
 		}
 	})
 }

@@ -2,6 +2,8 @@ package controller
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
 	"lightloom/controller/internal/provision"
 )
@@ -40,6 +42,15 @@ type manner struct {
 	detour func(*service) (provision.Change, bool)
 	// drained reports whether a member can go without taking frames with it. Without it, any can.
 	drained func(*service) bool
+}
+
+// IsServiceID reports whether text has the form of a service's id, such as lp-7, or of one of its cross-connects'.
+func IsServiceID(text string) bool {
+	whole, _, _ := strings.Cut(text, ".")
+	return slices.ContainsFunc(kinds, func(k kind) bool {
+		_, wellFormed := k.Parse(whole)
+		return wellFormed
+	})
 }
 
 func storedKinds() []*provision.Kind {

@@ -80,6 +80,11 @@ func (o observer) LinkChanged(link topology.LinkIndex) {
 	o.proxies.NodeChanged(o.network.Links[link].B.Node)
 	o.line.peers.Stir()
 	o.publish(Event{Type: "link", Link: new(o.survey.Link(link))})
+	for _, s := range o.incidents.SlicesOn(&o.network.Links[link]) {
+		if s.Wanted() {
+			o.tellSoon(s) // Its troubles follow its links.
+		}
+	}
 }
 
 // The rest is for the fabric, which is made before the offices, and calls without the engine's lock.

@@ -26,6 +26,8 @@ type (
 	State = desk.State
 	// Status is how a service stands. It is empty in a dry run.
 	Status = desk.Status
+	// Trouble is something that is amiss with a service that is up.
+	Trouble = desk.Trouble
 	// Times are a service's dates. They are empty in a dry run.
 	Times = desk.Times
 	// Pending is what a held service waits for.
@@ -46,6 +48,14 @@ type (
 
 // MaxLimit is the size of the largest page.
 const MaxLimit = desk.MaxLimit
+
+// The troubles of a service.
+const (
+	TroubleDegraded    = desk.Degraded
+	TroubleUnprotected = desk.Unprotected
+	TroubleNoMargin    = desk.NoMargin
+	TroubleAway        = desk.Away
+)
 
 // The states of a service.
 const (

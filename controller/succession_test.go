@@ -102,7 +102,7 @@ func TestASetUpThatIsUnderWayInChangesIsStillRolledBack(t *testing.T) {
 
 func TestAChangeResetsNeitherARateLimitNorTheCountOfFrames(t *testing.T) {
 	r := start(t, fmt.Sprintf(square, "1.3"))
-	quota := controller.Quota{RequestsPerSecond: new(0.001)}
+	quota := controller.Quota{RequestsPerS: new(0.001)}
 	if _, err := r.CreateProject(t.Context(), controller.ProjectRequest{Name: "physics", Quota: quota}); err != nil {
 		t.Fatal(err)
 	}

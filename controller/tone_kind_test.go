@@ -16,7 +16,7 @@ import (
 // init stands for the kind's line in [kinds].
 func init() { kinds = append(kinds, toneKind) }
 
-var toneKind = kind{provision.NewKind[toneTerms]("test tone", "tone-", provision.Plain), nil}
+var toneKind = kind{provision.NewKind[toneTerms]("tone", "test tone", "tone-", provision.Plain), nil}
 
 // ToneRequest asks for a test tone.
 type ToneRequest struct {

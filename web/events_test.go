@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"lightloom/internal/testrig"
 	"lightloom/web/internal/api"
 )
 
@@ -130,4 +131,18 @@ func TestAStalledBrowserSlowsNobodyAndIsDropped(t *testing.T) {
 	pass()
 	<-served
 	l.stream(append(as(l.secret), "Last-Event-ID", before)...).next("lightpath", `"id":"`+first+`"`)
+}
+
+func TestALeaseSaysWhileOneOfItsLinksIsDown(t *testing.T) {
+	s := newSiteOn(t, testrig.Network(t, "links: [{a: A, b: B, km: 100}]"))
+	s.Await("the link is known to be up", func() bool { return s.Topology().Links[0].State == "up" })
+	s.want("POST "+Prefix+"/leases?wait=30s", `{"links": [{"from": "A", "to": "B", "channels": 1}]}`, 201, `"state":"up"`)
+	live := s.stream()
+	s.Testbed.Cut(s.Link("A-B"))
+	live.next("lease", `"state":"up","troubles":["degraded"]`)
+	s.Testbed.Repair(s.Link("A-B"))
+	s.Await("it is whole again", func() bool {
+		_, text := s.try("GET "+Prefix+"/leases/ls-1", "", token)
+		return strings.Contains(text, `"state":"up","project"`)
+	})
 }

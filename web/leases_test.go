@@ -30,6 +30,9 @@ func useLeases(credited *site) {
 	s.want("POST "+leases, `{"links": [{"from": "A", "to": "B", "channels": 96}]}`, 409, `"channels":90`)
 	s.want("POST "+leases, `{"links": [{"from": "A", "to": "B", "chanels": 1}]}`, 400, `links[0].chanels`)
 	s.want("PATCH "+leases+"/ls-1", `{"links": [{"from": "A", "to": "B", "channels": 96}]}`, 409, `"channels":92`)
+	const answered = `"links":[{"link":"A-B","from":"A","to":"B","low_thz":193.075,"high_thz":193.175}]`
+	s.want("GET "+slices+"/sl-2", "", 200, answered)
+	s.want("PATCH "+slices+"/sl-2", "{"+answered+"}", 200, answered)
 	s.want("GET "+slices+"/sl-2/topology", "", 200, "low_thz: 193.075")
 	for _, one := range []string{leases + "/ls-1", slices + "/sl-2"} {
 		s.want("POST "+one+"/commit?wait=30s", "", 200, `"state":"up"`)

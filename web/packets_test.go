@@ -81,6 +81,7 @@ func useCircuits(s *site) {
 	s.want("GET /api/v1/nodes/mad-edge/ports", "", 200, `"kind":"vcg"`)
 	s.want("GET /api/v1/topology", "", 200, `"used_timeslots":3`)
 	s.want("DELETE "+vcg+"?wait=30s", "", 200, `"state":"ended"`)
+	s.want("GET "+vcgs+"?state=ended", "", 200, `"name":"n"`)
 	s.want("DELETE "+line.Get("Location")+"?wait=30s", "", 200, `"state":"ended"`)
 
 	const timeslots = `{"node": "zrh-tdm", "in_port": 1, "out_port": 2, "signal": "VC-4", "in_timeslot": 3}`
@@ -154,4 +155,25 @@ func TestEachKindOfEventOfThePacketLayerIsAsDocumented(t *testing.T) {
 	live.next("packet_link", `"to":"mil-sw"`)
 	live.next("adjacency", `"packet_link":"pl-`)
 	live.next("bandwidth", `"decision":"shrink"`)
+}
+
+func TestVCGsAreListedByStateWithThoseOfPacketLinks(t *testing.T) {
+	s := newBackbone(t)
+	const ends = `{"from": "ams-edge", "to": "mil-edge"}`
+	var ids []string
+	for _, made := range [][2]string{
+		{packetLinks, ends}, {packetLinks, `{"from": "ams-sw", "to": "mad-sw"}`}, {vcgs, ends}, {packetLinks, ends},
+	} {
+		one := s.want("POST "+made[0]+"?wait=30s", made[1], 201, `"state":"up"`).Get("Location")
+		if ids = append(ids, path.Base(one)); len(ids) < 4 {
+			s.want("DELETE "+one+"?wait=30s", "", 200, `"state":"ended"`)
+		}
+	}
+	first := func(id string) string { return `{"items":[{"id":"` + id + `"` }
+	s.want("GET "+vcgs, "", 200, first(ids[3]))
+	s.want("GET "+vcgs+"?state=all&limit=1", "", 200, first(ids[0]))
+	s.want("GET "+vcgs+"?state=all&limit=1&cursor="+ids[0], "", 200, first(ids[2]))
+	s.want("GET "+vcgs+"?state=all&limit=1&cursor="+ids[2], "", 200, first(ids[3]))
+	s.want("GET "+vcgs+"?state=ended&cursor="+ids[2], "", 200, `{"items":[],"next":null}`)
+	s.want("GET "+vcgs+"?cursor=lp-1", "", 400, "cursor: ")
 }

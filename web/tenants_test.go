@@ -42,7 +42,7 @@ func useTenants(credited *site) {
 		`"token_id":"admin.token","action":"POST /lightpaths/{id}/approve","target":"lp-1","outcome":"done"`, member...)
 
 	clock.Set(testrig.Hour(2))
-	s.want("GET /api/v1/usage?from="+testrig.At(0.5), "", 200, `"peak_channels":1,"channel_hours":1.5`, member...)
+	s.want("GET /api/v1/usage?start="+testrig.At(0.5), "", 200, `"peak_channels":1,"channel_hours":1.5`, member...)
 	s.want("GET /api/v1/usage?format=csv", "", 200, "\nadmin,,,0,0,0,0\nphysics,,,1,1,2,0\n")
 	s.want("DELETE "+projects+"/physics", "", 409, "such as lp-1")
 	s.want("DELETE "+lightpaths+"/lp-1?wait=30s", "", 200, "ended", member...)
@@ -57,7 +57,7 @@ func TestBadRequestsForProjectsAndTokensNameTheirCause(t *testing.T) {
 	s.want("POST "+projects, `{"name": "=1+1"}`, 400, "begins with a letter or a digit")
 	s.want("POST "+projects, `{"name": "admin"}`, 409, "already a project")
 	s.want("POST "+projects, `{"name": "p", "quota": {"channels": -1}}`, 400, "quota.channels: -1")
-	s.want("POST "+projects, `{"name": "p", "quota": {"requests_per_second": 0}}`, 400, "from 0.001")
+	s.want("POST "+projects, `{"name": "p", "quota": {"requests_per_s": 0}}`, 400, "from 0.001")
 	s.want("PATCH "+projects+"/admin", `{"quota": {"chanels": 1}}`, 400, `did you mean \"channels\"?`)
 	s.want("PATCH "+projects+"/admin", `{"quota": {"channels": "many"}}`, 400, "quota")
 	s.want("DELETE "+projects+"/admin", "", 409, "the administrator's own")
@@ -68,7 +68,7 @@ func TestBadRequestsForProjectsAndTokensNameTheirCause(t *testing.T) {
 	s.want("POST "+tokens, `{"slice": "ls-1"}`, 400, "no live lease or slice")
 	s.want("GET /api/v1/usage?format=xls", "", 400, "json or csv")
 	s.want("GET /api/v1/usage?project=p", "", 404, "there is no project")
-	s.want(journal+"?from="+testrig.At(1)+"&to="+testrig.At(0), "", 400, "is not after from")
+	s.want(journal+"?start="+testrig.At(1)+"&end="+testrig.At(0), "", 400, "is not after start")
 	s.want(journal+"?cursor=7", "", 400, "cursor")
 	s.want("GET "+projects, "", 200, `"name":"admin","quota":{}`)
 	s.want("GET "+tokens, "", 200, `"items":[]`)
@@ -76,8 +76,8 @@ func TestBadRequestsForProjectsAndTokensNameTheirCause(t *testing.T) {
 
 func TestAProjectOverItsRateIsToldWhenToComeBackAndSlowsNobodyElse(t *testing.T) {
 	s := newSiteOn(t, testrig.Network(t, pair))
-	member, other := as(s.tenant("physics", `, "quota": {"requests_per_second": 0.001}`)), as(s.tenant("chemistry", ""))
-	s.want("PATCH "+projects+"/admin", `{"quota": {"requests_per_second": 0.001}}`, 200, "")
+	member, other := as(s.tenant("physics", `, "quota": {"requests_per_s": 0.001}`)), as(s.tenant("chemistry", ""))
+	s.want("PATCH "+projects+"/admin", `{"quota": {"requests_per_s": 0.001}}`, 200, "")
 	s.want("GET "+lightpaths, "", 200, "", member...)
 	after := s.want("POST "+lightpaths, oneChannel, 429, "rate_limited", member...).Get("Retry-After")
 	if len(after) < 3 {
@@ -85,7 +85,7 @@ func TestAProjectOverItsRateIsToldWhenToComeBackAndSlowsNobodyElse(t *testing.T)
 	}
 	s.want("GET "+lightpaths, "", 200, `"items":[]`, other...)
 	s.want("GET "+lightpaths, "", 200, `"items":[]`)
-	s.want("PATCH "+projects+"/physics", `{"quota": {"requests_per_second": null}}`, 200, "")
+	s.want("PATCH "+projects+"/physics", `{"quota": {"requests_per_s": null}}`, 200, "")
 	s.want("GET "+lightpaths, "", 200, "", member...)
 }
 

@@ -98,7 +98,7 @@ func (m *maker) pruned() {
 }
 
 func (m *maker) tenants() {
-	m.do("project create physics --channels 40 --requests-per-second 500 --description Détecteur",
+	m.do("project create physics --channels 40 --requests-per-s 500 --description Détecteur",
 		"project create guests --needs-approval --channel-hours 100", "project create gone", "project delete gone")
 	member := m.field("token", "token create --project physics --name scheduler --expires "+later+"00:00:00Z")
 	guest := m.field("token", "token create --project guests")
@@ -216,7 +216,7 @@ func (m *maker) peers(network, bgp string) {
 
 // failures leaves an incident that is closed, one that goes on, and letters that the webhook has yet to take.
 func (m *maker) failures() {
-	m.do("webhook add http://"+webhookAddress+"/hook --name noc",
+	m.do("webhook create http://"+webhookAddress+"/hook --name noc",
 		"lightpath create Damson Elm --name dark --recovery none")
 	m.devices.do("testbed cut Birch-Damson")
 	m.await(v1+"/incidents", `"outcome":"rerouted"`)
@@ -273,13 +273,13 @@ func (m *maker) asks(questions ...question) {
 // record takes the answers from a copy, which has no devices, as a test's has none.
 func (m *maker) record(t *testing.T, draft string) {
 	stopped := time.Now().UTC().Format(time.RFC3339Nano)
-	for path := range strings.FieldsSeq(`topology cross-connects projects tokens flowspace incidents webhooks peers vcgs
-		traffic-classes translators spectrum?start=` + later + `00:00:00Z journal?limit=1000&to=` + stopped + `
-		usage?from=2020-01-01T00:00:00Z&to=` + stopped) {
+	for path := range strings.FieldsSeq(`topology cross-connects projects tokens flowspace incidents webhooks peers
+		traffic-classes translators spectrum?start=` + later + `00:00:00Z journal?limit=1000&end=` + stopped + `
+		usage?start=2020-01-01T00:00:00Z&end=` + stopped) {
 		m.asks(question{Path: v1 + "/" + path})
 	}
 	for kind := range strings.FieldsSeq(`lightpaths leases slices flows packet-links tdm-links maintenance
-		virtual-networks`) {
+		vcgs virtual-networks`) {
 		m.asks(question{Path: v1 + "/" + kind + "?state=all"})
 	}
 	m.letters.Clear()

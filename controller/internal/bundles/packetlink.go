@@ -10,6 +10,7 @@ import (
 	"lightloom/controller/internal/intake"
 	"lightloom/controller/internal/lightpaths"
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/recovery"
 	"lightloom/controller/internal/whatif"
 	"lightloom/packet"
 	"lightloom/topology"
@@ -18,6 +19,7 @@ import (
 // PacketLink is a packet link as it stands.
 type PacketLink struct {
 	desk.Status
+	Troubles []desk.Trouble `json:"troubles,omitempty"`
 	// PacketLinkRequest has the defaults filled in, and the number of members that are now wanted.
 	intake.PacketLinkRequest
 	// OnDemand marks a link that was built because traffic needed it, and that goes when it is idle.
@@ -55,7 +57,7 @@ func (o *Office) ChangePacketLink(
 func (o *Office) PacketLink(s *provision.Service) PacketLink {
 	t := s.Terms.(*Terms)
 	link := PacketLink{
-		Status: o.desk.Status(s), PacketLinkRequest: t.Request, OnDemand: t.OnDemand,
+		Status: o.desk.Status(s), Troubles: recovery.TroublesOf(s), PacketLinkRequest: t.Request, OnDemand: t.OnDemand,
 		FromPort: t.Ports[0], ToPort: t.Ports[1], Times: desk.TimesOf(s),
 	}
 	var capacity topology.BitRate

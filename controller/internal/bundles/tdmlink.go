@@ -25,6 +25,7 @@ type TDMLinkRequest struct {
 // TDMLink is a TDM link as it stands. VCGs are planned over it as over the topology's own lines.
 type TDMLink struct {
 	desk.Status
+	Troubles []desk.Trouble `json:"troubles,omitempty"`
 	TDMLinkRequest
 	Timeslots     int `json:"timeslots"`
 	UsedTimeslots int `json:"used_timeslots"`
@@ -49,7 +50,8 @@ func (o *Office) CreateTDMLink(ctx context.Context, r TDMLinkRequest, options de
 func (o *Office) TDMLink(s *provision.Service) TDMLink {
 	l := o.PacketLink(s)
 	link := TDMLink{
-		Status: l.Status, TDMLinkRequest: recast[TDMLinkRequest](l.PacketLinkRequest), Circuits: l.Circuits, Times: l.Times,
+		Status: l.Status, Troubles: l.Troubles, TDMLinkRequest: recast[TDMLinkRequest](l.PacketLinkRequest),
+		Circuits: l.Circuits, Times: l.Times,
 	}
 	if line, found := o.lineOf(s); found {
 		link.Timeslots, link.UsedTimeslots = line.Timeslots, o.engine.Occupancy.UsedTimeslots(line.A)

@@ -12,10 +12,10 @@ import (
 
 // The kinds of bundle, whose terms are all [Terms], and that of one signal of a VCG.
 var (
-	PacketLinkKind = provision.NewKind[Terms](intake.PacketLink, "pl-", provision.Bundle)
-	VCGKind        = provision.NewKind[Terms](intake.VCG, "vcg-", provision.Bundle)
-	TDMLinkKind    = provision.NewKind[Terms](intake.TDMLink, "tl-", provision.Bundle)
-	MemberKind     = provision.NewKind[memberTerms]("VCG member", "tdm-", provision.Routed)
+	PacketLinkKind = provision.NewKind[Terms](intake.PacketLink, "packet link", "pl-", provision.Bundle)
+	VCGKind        = provision.NewKind[Terms](intake.VCG, "VCG", "vcg-", provision.Bundle)
+	TDMLinkKind    = provision.NewKind[Terms](intake.TDMLink, "TDM link", "tl-", provision.Bundle)
+	MemberKind     = provision.NewKind[memberTerms]("vcg_member", "VCG member", "tdm-", provision.Routed)
 )
 
 // Terms are those of any bundle.

@@ -36,6 +36,7 @@ type VCGRequest struct {
 // flows can send to, or that of a packet link, whose id it has.
 type VCG struct {
 	desk.Status
+	Troubles []desk.Trouble `json:"troubles,omitempty"`
 	VCGRequest
 	FromPort     topology.PortNumber `json:"from_port"`
 	ToPort       topology.PortNumber `json:"to_port"`
@@ -66,18 +67,12 @@ func (o *Office) FindVCG(ctx context.Context, id string) (VCG, error) {
 	return o.vcgs(o.vcgKindOf(ctx, id)).Find(ctx, id)
 }
 
-// VCGs lists the live VCGs, oldest first.
-func (o *Office) VCGs(ctx context.Context, paging desk.Paging) (desk.Page[VCG], error) {
-	after, err := desk.After(paging, o.vcgKindOf(ctx, paging.Cursor).Parse)
-	if err != nil {
-		return desk.Page[VCG]{}, err
-	}
-	o.engine.Lock()
-	defer o.engine.Unlock()
-	return desk.PageOf(o.engine.Live(func(s *service) bool {
-		t, isBundle := s.Terms.(*Terms)
-		return isBundle && s.Number > after && t.Request.Circuit == intake.OverVCG
-	}), paging, o.VCG), nil
+// VCGs lists those of packet links too.
+func (o *Office) VCGs(ctx context.Context, states []desk.State, paging desk.Paging) (desk.Page[VCG], error) {
+	return o.vcgs(VCGKind).ListOf(ctx, provision.Selection{
+		Kinds: []*provision.Kind{VCGKind, PacketLinkKind},
+		Only:  func(s *service) bool { return s.Terms.(*Terms).Request.Circuit == intake.OverVCG },
+	}, states, paging)
 }
 
 // ChangeVCG changes a VCG's name or size, without losing a frame.
@@ -99,6 +94,6 @@ func (o *Office) VCG(s *provision.Service) VCG {
 	l := o.PacketLink(s)
 	return VCG{
 		Status: l.Status, VCGRequest: recast[VCGRequest](l.PacketLinkRequest), FromPort: l.FromPort, ToPort: l.ToPort,
-		CapacityMbps: l.CapacityMbps, Circuits: l.Circuits, Times: l.Times,
+		Troubles: l.Troubles, CapacityMbps: l.CapacityMbps, Circuits: l.Circuits, Times: l.Times,
 	}
 }

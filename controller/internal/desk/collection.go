@@ -2,6 +2,7 @@ package desk
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"lightloom/controller/internal/intake"
@@ -38,7 +39,17 @@ func (c Collection[T]) Find(ctx context.Context, id string) (T, error) {
 
 // List returns a page of those that are in one of states or, with no states, are live.
 func (c Collection[T]) List(ctx context.Context, states []State, paging Paging) (Page[T], error) {
-	after, err := After(paging, c.kind.Parse)
+	return c.ListOf(ctx, provision.Selection{Kinds: []*provision.Kind{c.kind}}, states, paging)
+}
+
+// ListOf is [Collection.List] for a selection, all of which the view must fit.
+func (c Collection[T]) ListOf(
+	ctx context.Context, of provision.Selection, states []State, paging Paging,
+) (Page[T], error) {
+	after, err := After(paging, func(id string) (ledger.ServiceID, bool) {
+		k, number := c.desk.Engine.Parse(id)
+		return number, slices.Contains(of.Kinds, k)
+	})
 	if err != nil {
 		return Page[T]{}, err
 	}
@@ -46,7 +57,7 @@ func (c Collection[T]) List(ctx context.Context, states []State, paging Paging) 
 	for i, state := range states {
 		stored[i] = ledger.State(state)
 	}
-	services, err := c.desk.Engine.List(ctx, c.kind, stored, after, SizeOf(paging)+1)
+	services, err := c.desk.Engine.List(ctx, of, stored, after, SizeOf(paging)+1)
 	if err != nil {
 		return Page[T]{}, err
 	}

@@ -31,7 +31,7 @@ type Kind string
 // The kinds. A risk group and a node are never reported, but inferred from links.
 const (
 	Link      Kind = "link"
-	RiskGroup Kind = "risk_group"
+	RiskGroup Kind = "risk"
 	Node      Kind = "node"
 	// Port is one that has no link, such as an add/drop port.
 	Port Kind = "port"

@@ -233,7 +233,7 @@ func (r *Recorder) LinkChanged(index topology.LinkIndex) {
 		r.examineAll(now, crossing)
 		r.examineAll(now, riding)
 	}
-	r.examineSlices(now, link)
+	r.examineAll(now, r.SlicesOn(link))
 }
 
 func (r *Recorder) maintenanceOn(link *topology.Link) string {
@@ -253,22 +253,21 @@ func (r *Recorder) examineAll(now time.Time, services []*service) {
 	}
 }
 
-// examineSlices examines those that have a share of a link or, for nil, all.
-func (r *Recorder) examineSlices(now time.Time, link *topology.Link) {
-	var sharing []*service
+// SlicesOn returns the leases and slices that have a share of a link or, for nil, all.
+func (r *Recorder) SlicesOn(link *topology.Link) (sharing []*provision.Service) {
 	for s := range r.slices {
 		if link == nil || hasShare(s, link) {
 			sharing = append(sharing, s)
 		}
 	}
-	r.examineAll(now, sharing)
+	return sharing
 }
 
 func (r *Recorder) clear(now time.Time, c Cause) {
 	r.tracker.clear(now, c)
 	if c.Kind == Link {
 		delete(r.dark, c)
-		r.examineSlices(now, r.tracker.link(c))
+		r.examineAll(now, r.SlicesOn(r.tracker.link(c)))
 	}
 }
 

@@ -29,9 +29,9 @@ const (
 
 // The names of the kinds of bundle.
 const (
-	PacketLink = "packet link"
-	VCG        = "VCG"
-	TDMLink    = "TDM link"
+	PacketLink = "packet_link"
+	VCG        = "vcg"
+	TDMLink    = "tdm_link"
 )
 
 // PacketLinkRequest asks for a link between two packet or hybrid switches. Only From and To are needed.
@@ -106,7 +106,7 @@ func (w *BundleWish) resolveEnds(network *topology.Network) (err error) {
 		}
 	}
 	if w.Ends[0] == w.Ends[1] {
-		return Invalid("to", fmt.Errorf("from and to are both %s; a %s joins two nodes", r.From, w.Kind.Name))
+		return Invalid("to", fmt.Errorf("from and to are both %s; a %s joins two nodes", r.From, w.Kind.Noun))
 	}
 	return nil
 }

@@ -37,7 +37,8 @@ type SliceRequest struct {
 
 func (SliceRequest) isRequest() {}
 
-// SliceLink is a range of a link, which is named by its id or by its ends. Without a range it is the whole link.
+// SliceLink is a range of a link, which is named by its id, by its ends or, as in an answer, by both. Without a range
+// it is the whole link.
 type SliceLink struct {
 	Link string `json:"link,omitempty"`
 	From string `json:"from,omitempty"`
@@ -129,10 +130,10 @@ func (w *SliceWish) resolveLink(named *SliceLink) error {
 }
 
 func (w *SliceWish) findLink(named SliceLink) (topology.LinkIndex, error) {
-	if (named.Link == "") == (named.From == "" && named.To == "") {
-		return 0, errors.New("give either link, or from and to")
-	}
-	if named.Link != "" {
+	if named.From == "" && named.To == "" {
+		if named.Link == "" {
+			return 0, errors.New("give link, or from and to")
+		}
 		link, err := findOwnLink(w.network, named.Link)
 		return link, Invalid("link", err)
 	}
@@ -140,7 +141,22 @@ func (w *SliceWish) findLink(named SliceLink) (topology.LinkIndex, error) {
 	to, toErr := FindNode(w.network, "to", named.To)
 	if err := cmp.Or(fromErr, toErr); err != nil {
 		return 0, err
+	} else if named.Link == "" {
+		return w.onlyLinkBetween(from, to)
 	}
+	index, err := findOwnLink(w.network, named.Link)
+	if err != nil {
+		return 0, Invalid("link", err)
+	}
+	link, nodes := &w.network.Links[index], w.network.Nodes
+	if a, b := link.A.Node, link.B.Node; (a != from || b != to) && (a != to || b != from) {
+		return 0, Invalid("link", fmt.Errorf("%s joins %s and %s, not %s and %s; give it alone, or only from and to",
+			link.ID, nodes[a].Name, nodes[b].Name, nodes[from].Name, nodes[to].Name))
+	}
+	return index, nil
+}
+
+func (w *SliceWish) onlyLinkBetween(from, to topology.NodeIndex) (topology.LinkIndex, error) {
 	a, b := &w.network.Nodes[from], &w.network.Nodes[to]
 	between := slices.DeleteFunc(slices.Concat(a.Degrees, a.Cables), func(d topology.Degree) bool {
 		return d.Neighbour != to

@@ -208,7 +208,7 @@ func (a *application[R]) admit(terms *Terms, schedule provision.Schedule) (*serv
 	terms.Settings, terms.Schedule = a.settings, schedule
 	s, err := e.NewService(a.kind, a.name, terms, nil)
 	if err != nil {
-		return nil, fmt.Errorf("a new %s does not fit the network: %w", a.kind.Name, err)
+		return nil, fmt.Errorf("a new %s does not fit the network: %w", a.kind.Noun, err)
 	}
 	if err := sublet.Check(e.Network, s.Share.Usable, a.settings); err != nil {
 		return nil, invalid(err)

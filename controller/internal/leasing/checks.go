@@ -15,7 +15,7 @@ func operates(caller tenancy.Caller) bool {
 
 func (a *application[R]) checkProject() error {
 	if a.project != "" && a.project != a.caller.Project && !operates(a.caller) {
-		return intake.Refuse(problem.Forbidden, "project: only an operator gives a %s to another project", a.kind.Name)
+		return intake.Refuse(problem.Forbidden, "project: only an operator gives a %s to another project", a.kind.Noun)
 	}
 	return nil
 }
@@ -27,7 +27,7 @@ func (a *application[R]) checkProxy(present opticalvisor.Settings) error {
 	}
 	if a.settings.Controller != present.Controller && !operates(a.caller) {
 		return intake.Refuse(problem.Forbidden, "controller: only an operator sets or changes it, since the switches "+
-			"of the %s dial that address", a.kind.Name)
+			"of the %s dial that address", a.kind.Noun)
 	}
 	return invalid(a.settings.Check())
 }

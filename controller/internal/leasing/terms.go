@@ -17,8 +17,8 @@ import (
 
 // The kinds of service, whose terms are both [Terms].
 var (
-	LeaseKind = provision.NewKind[Terms]("lease", "ls-", provision.Slice)
-	SliceKind = provision.NewKind[Terms]("slice", "sl-", provision.Slice)
+	LeaseKind = provision.NewKind[Terms]("lease", "lease", "ls-", provision.Slice)
+	SliceKind = provision.NewKind[Terms]("slice", "slice", "sl-", provision.Slice)
 )
 
 // Terms are those of a lease or of a slice. Once a service has them, only [Terms.Place] writes to them.

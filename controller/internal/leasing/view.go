@@ -4,8 +4,10 @@ import (
 	"context"
 	"slices"
 
+	"lightloom/circuit"
 	"lightloom/controller/internal/desk"
 	"lightloom/controller/internal/intake"
+	"lightloom/controller/internal/ledger"
 	"lightloom/controller/internal/provision"
 	"lightloom/controller/internal/quality"
 	"lightloom/controller/internal/sublet"
@@ -17,8 +19,9 @@ import (
 // Tenure is what leases and slices have in common, as they stand.
 type Tenure struct {
 	desk.Status
-	Name    string `json:"name,omitempty"`
-	Project string `json:"project,omitempty"`
+	Troubles []desk.Trouble `json:"troubles,omitempty"`
+	Name     string         `json:"name,omitempty"`
+	Project  string         `json:"project,omitempty"`
 	// Token sees and uses the lease or slice alone, and dies with it. Only the answer to its creation has one.
 	Token string `json:"token,omitempty"`
 	// Channels is what counts against the project's quota.
@@ -87,8 +90,12 @@ func (o Office) domainsAmong(nodes []string) (domains []string) {
 // Slice needs the lock.
 func (o Office) Slice(s *provision.Service) Slice {
 	t := s.Terms.(*Terms)
+	links := append([]intake.SliceLink{}, t.Links...)
+	for i, ends := range t.Cables {
+		links[i].From, links[i].To = ends[0].Node, ends[1].Node
+	}
 	return Slice{
-		Tenure: o.tenure(s), Links: append([]intake.SliceLink{}, t.Links...), Ports: t.Ports,
+		Tenure: o.tenure(s), Links: links, Ports: t.Ports,
 		OnlyNamedPorts: t.OnlyNamedPorts, GuardGHz: t.GuardGHz, Packets: t.Packets,
 	}
 }
@@ -98,7 +105,26 @@ func (o Office) tenure(s *service) Tenure {
 	return Tenure{
 		Status: o.Desk.Status(s), Name: s.Name, Project: s.Owner, Channels: t.Channels(), When: intake.WhenOf(s.Window()),
 		Pending: desk.PendingOf(s), Settings: t.Settings, Switches: o.Proxies.Switches(s), Times: desk.TimesOf(s),
+		Troubles: o.troublesOf(s),
 	}
+}
+
+// troublesOf is all that tells of a cut, since a lease or slice keeps its share through one.
+func (o Office) troublesOf(s *service) (troubles []desk.Trouble) {
+	if s.State() != ledger.Up {
+		return nil
+	}
+	e := o.Desk.Engine
+	if slices.ContainsFunc(s.Share.Usable, func(claim circuit.Claim) bool {
+		link, isLink := linkAt(e.Network, claim.Port)
+		return isLink && e.Occupancy.LinkDown(link)
+	}) {
+		troubles = append(troubles, desk.Degraded)
+	}
+	if s.LacksMargin() {
+		troubles = append(troubles, desk.NoMargin)
+	}
+	return troubles
 }
 
 // Topology returns the network that the controller of a live lease or slice sees.

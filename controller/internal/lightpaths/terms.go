@@ -15,7 +15,7 @@ import (
 )
 
 // Kind is that of a lightpath, whose terms are [Terms].
-var Kind = provision.NewKind[Terms]("lightpath", "lp-", provision.Routed)
+var Kind = provision.NewKind[Terms]("lightpath", "lightpath", "lp-", provision.Routed)
 
 // Terms are those of a lightpath.
 type Terms struct {

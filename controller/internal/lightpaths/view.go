@@ -18,6 +18,7 @@ type StandbySignal = quality.Standby
 // Lightpath is a lightpath as it stands.
 type Lightpath struct {
 	desk.Status
+	Troubles []desk.Trouble `json:"troubles,omitempty"`
 	// LightpathRequest is the request with all that was left to the controller filled in.
 	intake.LightpathRequest
 	Route intake.Route `json:"route"`
@@ -45,7 +46,7 @@ func (o *Office) View(s *provision.Service) Lightpath {
 	l := Lightpath{
 		Status: o.desk.Status(s), LightpathRequest: t.Request, Route: t.Route, PartOf: t.PartOf, Times: desk.TimesOf(s),
 	}
-	l.Project, l.Signalled, l.Protection = s.Owner, t.Signalled, t.Protection(s)
+	l.Project, l.Signalled, l.Protection, l.Troubles = s.Owner, t.Signalled, t.Protection(s), recovery.TroublesOf(s)
 	if l.Recovery, l.Priority, l.RevertAfterS = t.recovery(s); t.Dedicated {
 		for _, network := range o.engine.Riders(s) {
 			l.PartOf = network.ID()
@@ -77,7 +78,7 @@ func (o *Office) Veil(caller tenancy.Caller, l Lightpath) Lightpath {
 	if !o.Abroad.HidesFrom(caller) {
 		return l
 	}
-	l.Signal, l.StandbySignal = quality.Signal{}, quality.Standby{}
+	l.Signal, l.StandbySignal, l.Troubles = quality.Signal{}, quality.Standby{}, nil
 	if l.Route, l.Protection = o.Abroad.Veil(l.Route), (recovery.Protection{}); l.Reason != "" {
 		l.Reason = "the reason is not shown to peers"
 	}

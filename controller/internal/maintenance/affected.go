@@ -99,7 +99,7 @@ func stays(who whatif.Identity, why string) Affected {
 
 func (r roll) inTheWay(s *whatif.Subject) Affected {
 	if !s.Mendable {
-		return stays(s.Identity, fmt.Sprintf("a %s is never moved", s.Identity.Kind))
+		return stays(s.Identity, fmt.Sprintf("a %s is never moved", s.Service.Kind.Noun))
 	} else if end := r.area.EndOf(r.Network, s.Legs); end != "" {
 		return stays(s.Identity, "it ends at "+end)
 	}

@@ -18,7 +18,7 @@ import (
 type service = provision.Service
 
 // Kind is that of a window, whose terms are [Terms].
-var Kind = provision.NewKind[Terms]("maintenance window", "mw-", provision.Plain)
+var Kind = provision.NewKind[Terms]("maintenance", "maintenance window", "mw-", provision.Plain)
 
 // Terms are those of a window. Its schedule begins when it comes into force, which is the lead before the work.
 type Terms struct {

@@ -12,8 +12,10 @@ import (
 
 // Kind is a sort of service.
 type Kind struct {
-	// Name is stored, and Prefix begins the ids that users see.
-	Name, Prefix string
+	// Name is what programs see: in the ledger, as the kind in an answer or a metric, and as the type of an event.
+	Name string
+	// Noun is for sentences, and Prefix begins the ids.
+	Noun, Prefix string
 	// Routed marks a kind whose legs the planner has found in the occupancy, so that they are known to be free.
 	Routed bool
 	// Bundle marks a kind that has no entries of its own. It stands and falls with its members.
@@ -40,9 +42,10 @@ const (
 func NewKind[T any, P interface {
 	*T
 	Terms
-}](name, prefix string, form Form) *Kind {
+}](name, noun, prefix string, form Form) *Kind {
 	return &Kind{
-		Name: name, Prefix: prefix, Routed: form == Routed, Bundle: form == Bundle, Slice: form == Slice,
+		Name: name, Noun: noun, Prefix: prefix,
+		Routed: form == Routed, Bundle: form == Bundle, Slice: form == Slice,
 		newTerms: func() Terms { return P(new(T)) }, copyTerms: func(t Terms) Terms { return P(new(*t.(P))) },
 	}
 }
@@ -61,9 +64,9 @@ func (k *Kind) Parse(id string) (ledger.ServiceID, bool) {
 // NotFound is the refusal of an id.
 func (k *Kind) NotFound(id string) error {
 	if _, wellFormed := k.Parse(id); wellFormed {
-		return problem.New(problem.NotFound, "there is no %s %s", k.Name, suggest.Quote(id))
+		return problem.New(problem.NotFound, "there is no %s %s", k.Noun, suggest.Quote(id))
 	}
-	return problem.New(problem.NotFound, "there is no %s %s; ids look like %s", k.Name, suggest.Quote(id), k.ID(1))
+	return problem.New(problem.NotFound, "there is no %s %s; ids look like %s", k.Noun, suggest.Quote(id), k.ID(1))
 }
 
 // Terms are what was asked for and granted. They are stored as JSON, and name things, so that they

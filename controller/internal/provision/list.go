@@ -127,38 +127,51 @@ func (e *Engine) service(ctx context.Context, number ledger.ServiceID) (*Service
 	return e.decode(record)
 }
 
-// List returns the first services of a kind, after a number, that the caller sees and that are in one of states
+// Selection is the services of some kinds.
+type Selection struct {
+	Kinds []*Kind
+	// Only, unless it is nil, narrows them. It may be called with the lock.
+	Only func(*Service) bool
+}
+
+// List returns the first services of a selection, after a number, that the caller sees and that are in one of states
 // or, with no states, are live.
 func (e *Engine) List(
-	ctx context.Context, k *Kind, states []ledger.State, after ledger.ServiceID, most int,
+	ctx context.Context, of Selection, states []ledger.State, after ledger.ServiceID, most int,
 ) ([]*Service, error) {
 	caller := tenancy.From(ctx)
+	listed := func(s *Service) bool { return s.SeenBy(caller) && (of.Only == nil || of.Only(s)) }
 	e.Lock()
 	e.CatchUp()
 	services := e.Live(func(s *Service) bool {
-		return s.Kind == k && s.Number > after && (len(states) == 0 || slices.Contains(states, s.State())) &&
-			s.SeenBy(caller)
+		return slices.Contains(of.Kinds, s.Kind) && s.Number > after &&
+			(len(states) == 0 || slices.Contains(states, s.State())) && listed(s)
 	})
 	e.Unlock()
-	q := ledger.Query{Kind: k.Name, After: after, Most: most}
+	q := ledger.Query{After: after, Most: most}
 	q.States = slices.DeleteFunc(slices.Clone(states), func(state ledger.State) bool { return !state.Finished() })
+	if !caller.SeesAll() {
+		q.Owner = caller.Project
+	}
 	if len(q.States) > 0 {
-		finished, err := e.listFinished(ctx, q, caller)
-		if err != nil {
-			return nil, err
+		for _, k := range of.Kinds {
+			q.Kind = k.Name
+			finished, err := e.listFinished(ctx, q, listed)
+			if err != nil {
+				return nil, err
+			}
+			services = append(services, finished...)
 		}
 		// A service that finished between the two looks is there twice.
-		services = append(services, finished...)
 		slices.SortFunc(services, byNumber)
 		services = slices.CompactFunc(services, func(a, b *Service) bool { return a.Number == b.Number })
 	}
 	return services[:min(most, len(services))], nil
 }
 
-func (e *Engine) listFinished(ctx context.Context, q ledger.Query, caller tenancy.Caller) (seen []*Service, _ error) {
-	if !caller.SeesAll() {
-		q.Owner = caller.Project
-	}
+func (e *Engine) listFinished(
+	ctx context.Context, q ledger.Query, listed func(*Service) bool,
+) (seen []*Service, _ error) {
 	for more := true; more && len(seen) < q.Most; {
 		records, err := e.ledger.List(ctx, q)
 		if err != nil {
@@ -169,7 +182,7 @@ func (e *Engine) listFinished(ctx context.Context, q ledger.Query, caller tenanc
 			if err != nil {
 				return nil, err
 			}
-			if q.After = s.Number; s.SeenBy(caller) {
+			if q.After = s.Number; listed(s) {
 				seen = append(seen, s)
 			}
 		}

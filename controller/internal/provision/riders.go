@@ -57,7 +57,7 @@ func (e *Engine) CheckUnneeded(s *Service) error {
 	switch {
 	case s.Bundle != nil:
 		return problem.New(problem.Conflict, "%s is part of %s; change or delete that %s",
-			s.ID(), ids[0], s.Bundle.Kind.Name)
+			s.ID(), ids[0], s.Bundle.Kind.Noun)
 	case len(ids) > 0:
 		return problem.New(problem.Conflict, "%s carries %s; change or delete that first", s.ID(), strings.Join(ids, ", "))
 	case len(e.usedEnds(s)) > 0:

@@ -92,7 +92,7 @@ func (p Plight) forBooking() Remedy {
 	case p.Weak:
 		return Remedy{Replan, anewWithMargin, "it cannot be planned anew"}
 	case p.Standby.Useless:
-		return Remedy{Replan, withAnotherStandby, "it is not protected"}
+		return Remedy{Replan, withAnotherStandby, notProtected}
 	default:
 		return Remedy{}
 	}
@@ -111,6 +111,6 @@ func (p Plight) ForStandby() Remedy {
 	case p.Standby.Sound && !p.Standby.Useless:
 		return Remedy{}
 	default:
-		return Remedy{Replan, guarded(p.Standby.Useless), "it is not protected"}
+		return Remedy{Replan, guarded(p.Standby.Useless), notProtected}
 	}
 }

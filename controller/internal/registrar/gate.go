@@ -53,7 +53,7 @@ func (r *Registrar) throttle(caller tenancy.Caller) error {
 		return nil
 	}
 	a.limited++
-	perSecond := *a.Quota.RequestsPerSecond
+	perSecond := *a.Quota.RequestsPerS
 	refusal := problem.New(problem.RateLimited, "the project %s has a quota of %v requests a second; slow down",
 		a.Name, perSecond)
 	refusal.RetryAfter = max(time.Duration((1-a.limiter.Tokens())/perSecond*float64(time.Second)), time.Second)

@@ -34,13 +34,13 @@ type Quota struct {
 	Channels *float64 `json:"channels,omitempty"`
 	// ChannelHours limits the sum of all that it has ever used, and has booked.
 	ChannelHours *float64 `json:"channel_hours,omitempty"`
-	// RequestsPerSecond is shared by its tokens. A second's worth may come at once.
-	RequestsPerSecond *float64 `json:"requests_per_second,omitempty"`
+	// RequestsPerS is shared by its tokens. A second's worth may come at once.
+	RequestsPerS *float64 `json:"requests_per_s,omitempty"`
 }
 
 func (q *Quota) limits() map[string]**float64 {
 	return map[string]**float64{
-		"channels": &q.Channels, "channel_hours": &q.ChannelHours, "requests_per_second": &q.RequestsPerSecond,
+		"channels": &q.Channels, "channel_hours": &q.ChannelHours, "requests_per_s": &q.RequestsPerS,
 	}
 }
 
@@ -48,7 +48,7 @@ func (q *Quota) check() error {
 	limits := q.limits()
 	for _, name := range slices.Sorted(maps.Keys(limits)) {
 		least := 0.0
-		if limits[name] == &q.RequestsPerSecond {
+		if limits[name] == &q.RequestsPerS {
 			least = minRate
 		}
 		if limit := *limits[name]; limit != nil && (math.IsNaN(*limit) || *limit < least || *limit > maxLimit) {
@@ -72,10 +72,10 @@ func (q *Quota) change(to map[string]*float64) error {
 }
 
 func (q *Quota) limiter() *rate.Limiter {
-	if q.RequestsPerSecond == nil {
+	if q.RequestsPerS == nil {
 		return nil
 	}
-	return rate.NewLimiter(rate.Limit(*q.RequestsPerSecond), int(min(math.Ceil(*q.RequestsPerSecond), math.MaxInt32)))
+	return rate.NewLimiter(rate.Limit(*q.RequestsPerS), int(min(math.Ceil(*q.RequestsPerS), math.MaxInt32)))
 }
 
 // Permit says why a caller may not have a planned service, in the place of another or of nil, and marks one that

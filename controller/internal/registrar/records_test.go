@@ -128,9 +128,9 @@ func TestUsageFollowsALeaseThatChangesItsSizeAndEndsDuringDowntime(t *testing.T)
 	c.Start()
 	c.AwaitState("lp-2", controller.Ended)
 	c.wantUsage(controller.Period{}, "1 8 11 0")
-	c.wantUsage(controller.Period{From: testrig.At(0.5), To: testrig.At(2)}, "1 8 5 0")
-	c.wantUsage(controller.Period{From: testrig.At(1)}, "1 1 3 0")
-	c.wantUsage(controller.Period{From: testrig.At(4)}, "0 0 0 0")
+	c.wantUsage(controller.Period{Start: testrig.At(0.5), End: testrig.At(2)}, "1 8 5 0")
+	c.wantUsage(controller.Period{Start: testrig.At(1)}, "1 1 3 0")
+	c.wantUsage(controller.Period{Start: testrig.At(4)}, "0 0 0 0")
 }
 
 func TestASpellWhoseEndACrashLostEndsWithItsService(t *testing.T) {

@@ -106,21 +106,21 @@ func (r *Registrar) store(change ledger.Change) error {
 // Period picks the records of a project and of a time. What is left empty is not narrowed.
 type Period struct {
 	Project string `json:"project,omitempty"`
-	// From and To are RFC 3339 times with a zone. To itself is left out.
-	From string `json:"from,omitempty"`
-	To   string `json:"to,omitempty"`
+	// Start and End are RFC 3339 times with a zone. End itself is left out.
+	Start string `json:"start,omitempty"`
+	End   string `json:"end,omitempty"`
 }
 
 // resolve returns the project that is meant, which is empty for all, and the window.
 func (p Period) resolve(ctx context.Context) (project string, w circuit.Window, err error) {
-	if w.Start, err = intake.ResolveTime("from", p.From); err != nil {
+	if w.Start, err = intake.ResolveTime("start", p.Start); err != nil {
 		return "", w, err
 	}
-	if w.End, err = intake.ResolveTime("to", p.To); err != nil {
+	if w.End, err = intake.ResolveTime("end", p.End); err != nil {
 		return "", w, err
 	}
 	if !w.Start.IsZero() && w.EndedBy(w.Start) {
-		return "", w, intake.Invalid("to", errors.New(intake.FormatTime(w.End)+" is not after from"))
+		return "", w, intake.Invalid("end", errors.New(intake.FormatTime(w.End)+" is not after start"))
 	}
 	project, err = scope(ctx, p.Project)
 	return project, w, err

@@ -101,7 +101,7 @@ func (t tally) during(project string, w circuit.Window) Usage {
 	peak, _ := tenancy.Peak(had, w)
 	round := func(hours float64) float64 { return math.Round(hours*1e6) / 1e6 }
 	return Usage{
-		Period:   Period{Project: project, From: intake.FormatTime(w.Start), To: intake.FormatTime(w.End)},
+		Period:   Period{Project: project, Start: intake.FormatTime(w.Start), End: intake.FormatTime(w.End)},
 		Services: len(services), PeakChannels: peak,
 		ChannelHours: round(hours(had)), BookedChannelHours: round(hours(booked)), ChannelsNow: t.now,
 	}

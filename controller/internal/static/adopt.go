@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"lightloom/controller/internal/adoption"
 	"lightloom/controller/internal/desk"
@@ -139,7 +138,7 @@ func (o *Office) adopt(caller tenancy.Caller, finds []adoption.Find, dryRun bool
 			f.Reason = find.Obstacle.Error()
 			result.Left = append(result.Left, f)
 		} else {
-			f.Kind, f.Service = strings.ReplaceAll(services[i].Kind.Name, "-", "_"), services[i].ID()
+			f.Kind, f.Service = services[i].Kind.Name, services[i].ID()
 			result.Adopted = append(result.Adopted, f)
 		}
 	}

@@ -23,7 +23,7 @@ import (
 )
 
 // CrossConnectKind is that of one which was asked for by itself.
-var CrossConnectKind = provision.NewKind[crossConnectTerms]("cross-connect", "xc-", provision.Plain)
+var CrossConnectKind = provision.NewKind[crossConnectTerms]("cross_connect", "cross-connect", "xc-", provision.Plain)
 
 // CrossConnect is one that was asked for by itself or by a slice's controller, or one node's share of
 // a lightpath or of a VCG's member, whose state it shares.
@@ -188,7 +188,7 @@ func (o *Office) checkAlone(ctx context.Context, id string) error {
 	case found.VCG != "":
 		return intake.Refuse(problem.Conflict, "%s is part of %s; change or delete that", id, found.VCG)
 	default:
-		return intake.Refuse(problem.Conflict, "%s is part of %s; delete that %s", id, whole, k.Name)
+		return intake.Refuse(problem.Conflict, "%s is part of %s; delete that %s", id, whole, k.Noun)
 	}
 }
 

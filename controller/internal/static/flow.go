@@ -20,7 +20,7 @@ import (
 const defaultPriority = 0x8000
 
 // FlowKind is that of a static flow.
-var FlowKind = provision.NewKind[flowTerms]("flow", "fl-", provision.Plain)
+var FlowKind = provision.NewKind[flowTerms]("flow", "flow", "fl-", provision.Plain)
 
 // FlowRequest asks for a static entry in a packet switch's table.
 type FlowRequest struct {

@@ -7,7 +7,7 @@ import (
 )
 
 // Kind is that of a cross-connect which a slice's controller has asked for, in one direction or in both.
-var Kind = provision.NewKind[entryTerms]("tenant's cross-connect", "tx-", provision.Plain)
+var Kind = provision.NewKind[entryTerms]("tenant_cross_connect", "tenant's cross-connect", "tx-", provision.Plain)
 
 // entryTerms have one leg, and the controller's entries for it.
 type entryTerms struct {

@@ -15,7 +15,7 @@ import (
 )
 
 // Kind is that of a virtual network. It has no entries of its own, and holds its tags, tables and customer ports.
-var Kind = provision.NewKind[Terms]("virtual network", "vn-", provision.Plain)
+var Kind = provision.NewKind[Terms]("virtual_network", "virtual network", "vn-", provision.Plain)
 
 // Terms are a network's. They do not change once a service has them.
 type Terms struct {

@@ -21,6 +21,7 @@ import (
 // Network is a virtual one as it stands.
 type Network struct {
 	desk.Status
+	Troubles []desk.Trouble `json:"troubles,omitempty"`
 	// Request has its defaults filled in.
 	Request
 	// Tag is its VLAN or its MPLS label on the cables that have only one of its links, and OverheadBytes what that adds
@@ -117,6 +118,9 @@ func (o *Office) View(s *provision.Service) Network {
 		}
 		link.Down = link.Down || s.State().Finished()
 		view.Ways = append(view.Ways, o.wayOf(&link, t.Circuits[i]))
+		if link.OnStandby && !link.Down && view.State == desk.Up {
+			view.Troubles = []desk.Trouble{desk.Away}
+		}
 	}
 	var certificates []string
 	for _, id := range slices.Sorted(maps.Keys(n.Physical())) {

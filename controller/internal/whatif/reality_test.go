@@ -153,9 +153,9 @@ func (r rig) wantCapacities(f controller.Forecast, raced bool) {
 	for _, b := range f.Bundles {
 		var actual float64
 		switch ctx := r.t.Context(); b.Kind {
-		case "VCG":
+		case "vcg":
 			actual = must(r.VCG(ctx, b.ID))(r.t).CapacityMbps
-		case "packet link":
+		case "packet_link":
 			actual = must(r.PacketLink(ctx, b.ID))(r.t).CapacityMbps
 		default:
 			continue

@@ -130,7 +130,7 @@ func (r rig) standings() map[string]standing {
 	for _, l := range r.lightpaths(controller.Up, controller.Down) {
 		note(l.Status, l.Route, l.Protection, *l.FrequencyTHz)
 	}
-	for _, vcg := range must(r.VCGs(r.t.Context(), all))(r.t).Items {
+	for _, vcg := range must(r.VCGs(r.t.Context(), nil, all))(r.t).Items {
 		for _, m := range vcg.Circuits {
 			note(m.Status, m.Route, m.Protection, 0)
 		}

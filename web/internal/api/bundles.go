@@ -42,8 +42,8 @@ func vcgRoutes(c *controller.Controller) []rest.Route {
 	return []rest.Route{
 		route("POST /vcgs", "createVCG", operators, rest.Grant(c.CreateVCG, id),
 			"Build a virtual concatenation group between two hybrid switches"),
-		route("GET /vcgs", "listVCGs", operators, rest.ListAll(c.VCGs),
-			"List live VCGs, those of packet links included"),
+		route("GET /vcgs", "listVCGs", operators, rest.ListByState(c.VCGs),
+			"List VCGs, oldest first, those of packet links included"),
 		route("GET /vcgs/{id}", "getVCG", operators, rest.Named(c.VCG),
 			"Show a VCG, live or finished"),
 		route("PATCH /vcgs/{id}", "changeVCG", operators, rest.Amend(c.ChangeVCG),

@@ -46,6 +46,7 @@ schemas:
       id: {type: string}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: "Why it is down or failed, or what it is waiting for."}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       timeslots: {type: integer}
       used_timeslots: {type: integer}
       circuits: {type: array, items: {$ref: "#/components/schemas/Member"}}
@@ -75,6 +76,7 @@ schemas:
       id: {type: string}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: "Why it is down or failed, or what it is waiting for."}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       from_port: {type: integer, description: The VCG's port at the first switch.}
       to_port: {type: integer}
       capacity_mbps: {type: number, description: That of the members that work.}
@@ -103,6 +105,7 @@ schemas:
       id: {type: string}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: "Why it is down or failed, or what it is waiting for."}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       on_demand: {type: boolean, description: "It was built because traffic needed it, and goes when it is idle."}
       from_port: {type: integer, description: The VCG's port at the first switch.}
       to_port: {type: integer}

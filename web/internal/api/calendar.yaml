@@ -138,7 +138,7 @@ schemas:
     required: [kind, bands]
     properties:
       service: {type: string, example: lp-1}
-      kind: {type: string, enum: [lightpath, cross-connect, "tenant's cross-connect", lease, slice, foreign]}
+      kind: {type: string, enum: [lightpath, cross_connect, tenant_cross_connect, lease, slice, foreign]}
       name: {type: string}
       project: {type: string}
       state: {$ref: "#/components/schemas/State"}

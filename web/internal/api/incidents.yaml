@@ -68,7 +68,7 @@ schemas:
     additionalProperties: false
     required: [kind, name]
     properties:
-      kind: {type: string, enum: [link, risk_group, node, port, device, island, control]}
+      kind: {type: string, enum: [link, risk, node, port, device, island, control]}
       name: {type: string, description: "That of a link, a risk group or else a node."}
       port: {type: integer}
 

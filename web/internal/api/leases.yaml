@@ -93,6 +93,7 @@ schemas:
       id: {type: string, example: ls-1}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: "Why it has ended, or what it is waiting for."}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       name: {type: string}
       project: {type: string, description: The owner.}
       token: {$ref: "#/components/schemas/TenureToken"}

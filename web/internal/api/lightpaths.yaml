@@ -116,6 +116,7 @@ schemas:
       id: {type: string, example: lp-1}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: "Why it is down, failed or unprotected, or what it is waiting for."}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       name: {type: string}
       from: {type: string}
       to: {type: string}
@@ -174,6 +175,19 @@ schemas:
     type: number
     description: Goes back to the route that was granted, once that has worked for so long. By default it stays.
   StandbyState: {type: string, enum: [activating, up, down], description: It protects once it is `up`.}
+  Troubles:
+    type: array
+    description: What is amiss with a service that is up.
+    items: {$ref: "#/components/schemas/Trouble"}
+
+  Trouble:
+    type: string
+    enum: [degraded, unprotected, no_margin, away]
+    description: >-
+      `degraded`: a member of a bundle, or a link of a lease or slice, is down. `unprotected`: it asked for protection,
+      and has no standby to rely on. `no_margin`: a change of the network has taken the margin that its rate needs.
+      `away`: a failure or maintenance has moved it, or a virtual link, from its home route.
+
   HomeLinks:
     type: array
     items: {type: string}

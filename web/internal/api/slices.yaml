@@ -43,11 +43,13 @@ schemas:
 
   SliceLink:
     type: object
-    description: A range of a link, or without one the whole link. A link may come several times.
+    description: >-
+      A range of a link, or without one the whole link. A link may come several times. It is named by `link`, by `from`
+      and `to`, or by all three, which must then agree. Answers have all three.
     additionalProperties: false
     properties:
-      link: {type: string, description: The id of a fibre or a TDM line. Answers have this one.}
-      from: {type: string, description: "With `to`, instead of `link`: two nodes that one link joins."}
+      link: {type: string, description: The id of a fibre or a TDM line.}
+      from: {type: string, description: "With `to`: its ends, in either order. Answers have the topology's."}
       to: {type: string}
       low_thz: {type: number, description: "The lower edge, on steps of 6.25 GHz from 193.1 THz."}
       high_thz: {type: number, description: "The upper edge, at least 12.5 GHz above."}
@@ -91,6 +93,7 @@ schemas:
       id: {type: string, example: sl-1}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: "Why it has ended, or what it is waiting for."}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       name: {type: string}
       project: {type: string, description: The owner.}
       token: {$ref: "#/components/schemas/TenureToken"}

@@ -115,10 +115,10 @@ func (s Site) usage(r *call, q usageQuery, _ none) (report controller.Page[contr
 // writeUsage writes a header and a row for each project, in which a spreadsheet finds no formula.
 func writeUsage(w io.Writer, report []controller.Usage) error {
 	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	rows := [][]string{{"project", "from", "to", "services", "peak_channels", "channel_hours", "booked_channel_hours"}}
+	rows := [][]string{{"project", "start", "end", "services", "peak_channels", "channel_hours", "booked_channel_hours"}}
 	for _, u := range report {
 		rows = append(rows, []string{
-			sheet.AsText(u.Project), u.From, u.To, strconv.Itoa(u.Services), number(u.PeakChannels),
+			sheet.AsText(u.Project), u.Start, u.End, strconv.Itoa(u.Services), number(u.PeakChannels),
 			number(u.ChannelHours), number(u.BookedChannelHours),
 		})
 	}

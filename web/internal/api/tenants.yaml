@@ -14,14 +14,14 @@ operations:
   listJournal:
     parameters:
       project: {description: Only this project's.}
-      from: {description: Only from this time on., schema: {type: string, format: date-time}}
-      to: {description: Only before this time., schema: {type: string, format: date-time}}
+      start: {description: Only from this time on., schema: {type: string, format: date-time}}
+      end: {description: Only before this time., schema: {type: string, format: date-time}}
   getUsage:
     description: The whole report is one page. As CSV, it has a column for each field but `channels_now`.
     parameters:
       project: {description: Only this project's.}
-      from: {description: Only from this time on., schema: {type: string, format: date-time}}
-      to: {description: Only before this time., schema: {type: string, format: date-time}}
+      start: {description: Only from this time on., schema: {type: string, format: date-time}}
+      end: {description: Only before this time., schema: {type: string, format: date-time}}
       format: {schema: {type: string, enum: [json, csv], default: json}}
 
 schemas:
@@ -57,7 +57,7 @@ schemas:
     properties:
       channels: {type: number, minimum: 0, nullable: true, description: At any one moment. 50 GHz count as one.}
       channel_hours: {type: number, minimum: 0, nullable: true, description: "All that was ever used, and is booked."}
-      requests_per_second: {type: number, minimum: 0.001, nullable: true}
+      requests_per_s: {type: number, minimum: 0.001, nullable: true}
 
   ProjectRequest:
     type: object
@@ -143,8 +143,8 @@ schemas:
     required: [project, services, peak_channels, channel_hours, booked_channel_hours, channels_now]
     properties:
       project: {type: string}
-      from: {type: string, format: date-time}
-      to: {type: string, format: date-time}
+      start: {type: string, format: date-time}
+      end: {type: string, format: date-time}
       services: {type: integer, description: Those that have had channels in the period.}
       peak_channels: {type: number, description: "The most at one moment, until now."}
       channel_hours: {type: number, description: Until now.}

@@ -103,6 +103,7 @@ schemas:
       id: {type: string, example: vn-1}
       state: {$ref: "#/components/schemas/State"}
       reason: {type: string, description: Why it is down.}
+      troubles: {$ref: "#/components/schemas/Troubles"}
       name: {type: string, maxLength: 200}
       controller: {type: string, description: "HOST:PORT of the tenant's OpenFlow 1.3 controller."}
       controller_certificate:

@@ -3,7 +3,6 @@ package verb
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -95,25 +94,4 @@ func Standby(p controller.Protection) string {
 		text += ", " + string(p.StandbyState)
 	}
 	return text
-}
-
-const troublesHelp = `  degraded     it is a bundle, and some of its members are down
-  unprotected  it asked for protection, and has no standby to rely on
-  away         a failure or maintenance has moved it from its home route`
-
-// Troubles says in a word each what is amiss with the circuits of a service that is up.
-func Troubles(recovery string, circuits ...controller.Member) (words []string) {
-	add := func(word string, has func(controller.Member) bool) {
-		if slices.ContainsFunc(circuits, has) {
-			words = append(words, word)
-		}
-	}
-	add("degraded", func(m controller.Member) bool { return m.State == controller.Down })
-	add("unprotected", func(m controller.Member) bool {
-		// A standby on a link that is closed for maintenance is still up, and only the reason tells.
-		exposed := m.StandbyState != controller.Up || strings.Contains(m.Reason, "not protected")
-		return recovery == "protect" && m.State == controller.Up && exposed
-	})
-	add("away", func(m controller.Member) bool { return len(m.HomeLinks) > 0 })
-	return words
 }

@@ -47,8 +47,15 @@ func Explained[K, T any](
 // Connected makes a command that has several results, and prints each with [Report].
 func Connected(command *cobra.Command, run func(*cobra.Command, client.Client, []string) error) *cobra.Command {
 	ClientFlags(command)
+	path := command.Annotations[listedAt]
+	if path != "" {
+		command.Long = cmp.Or(command.Long, command.Short+".") + "\n\nID may be a name that no other live one has."
+	}
 	command.RunE = cli.Work(func(command *cobra.Command, args []string) error {
 		c, err := Connect(command)
+		if err == nil && path != "" {
+			args[0], err = identify(command.Context(), c, path, args[0])
+		}
 		if err != nil {
 			return err
 		}

@@ -32,8 +32,8 @@ type Kind[T any] struct {
 	// Header and Row make the columns of a list, after the id and the state.
 	Header []string
 	Row    func(T) []string
-	// Troubles, if set, returns the words that follow "up" in a list.
-	Troubles func(T) []string
+	// Troubles, if set, returns what follows "up" in a list.
+	Troubles func(T) []controller.Trouble
 	// When is set for a kind that can be booked. Lists then show windows by themselves.
 	When func(T) controller.When
 	// Spell, if set, takes those fields out of an offer that are no plain flags of create, and returns their words.
@@ -81,10 +81,17 @@ func waitFlag(command *cobra.Command, wait *time.Duration) {
 	command.Flags().DurationVar(wait, "wait", defaultWait, "the `DURATION` to wait for the devices; 0 answers at once")
 }
 
-// Verb makes a command whose first argument is the id of a service of this kind.
+// Verb makes a command whose first argument is the id of a service of this kind. Its user may give a name instead.
 func (k Kind[T]) Verb(use, short string) *cobra.Command {
-	return New(use, short, Completion(1, IDsAt(k.Path)))
+	command := New(use, short, Completion(1, IDsAt(k.Path)))
+	command.Annotations = map[string]string{listedAt: k.Path}
+	return command
 }
+
+const troublesHelp = `  degraded     a member of a bundle, or a link of a lease or slice, is down
+  unprotected  it asked for protection, and has no standby to rely on
+  no margin    a change of the network has taken the margin that its rate needs
+  away         a failure or maintenance has moved it, or a virtual link, from its home route`
 
 // ListCommand takes as filters the names of flags that the caller adds.
 func (k Kind[T]) ListCommand(short string, filters ...string) *cobra.Command {
@@ -105,8 +112,10 @@ func (k Kind[T]) printList(w io.Writer, page controller.Page[T]) {
 	show.Table(w, page.Items, none(k.Name), append(header, k.Header...), func(service T) []string {
 		status := k.Status(service)
 		state := []string{string(status.State)}
-		if k.Troubles != nil && status.State == controller.Up {
-			state = append(state, k.Troubles(service)...)
+		if k.Troubles != nil {
+			for _, trouble := range k.Troubles(service) {
+				state = append(state, strings.ReplaceAll(string(trouble), "_", " "))
+			}
 		}
 		cells := []string{status.ID, strings.Join(state, ", ")}
 		if timed {

@@ -17,8 +17,9 @@ import (
 
 var packetLinks = verb.Kind[controller.PacketLink]{
 	Name: "packet link", Path: "/packet-links", Fields: packetLinkFields,
-	Status: func(l controller.PacketLink) controller.Status { return l.Status },
-	Header: []string{"FROM", "TO", "CIRCUIT", "MEMBERS", "Mbit/s", "LOAD", "RECOVERY", "CLASS", "NAME"},
+	Status:   func(l controller.PacketLink) controller.Status { return l.Status },
+	Troubles: func(l controller.PacketLink) []controller.Trouble { return l.Troubles },
+	Header:   []string{"FROM", "TO", "CIRCUIT", "MEMBERS", "Mbit/s", "LOAD", "RECOVERY", "CLASS", "NAME"},
 	Row: func(l controller.PacketLink) []string {
 		if l.OnDemand {
 			l.Name = cmp.Or(l.Name, "(on demand)")
@@ -28,7 +29,6 @@ var packetLinks = verb.Kind[controller.PacketLink]{
 			show.Number(l.LoadMbps, 1), l.Recovery, cmp.Or(l.Class, "-"), l.Name,
 		}
 	},
-	Troubles: func(l controller.PacketLink) []string { return verb.Troubles(l.Recovery, l.Circuits...) },
 }
 
 func packetLinkCommand() *cobra.Command {

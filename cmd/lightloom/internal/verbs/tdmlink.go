@@ -14,12 +14,12 @@ import (
 
 var tdmLinks = verb.Kind[controller.TDMLink]{
 	Name: "TDM link", Path: "/tdm-links", Fields: tdmLinkFields,
-	Status: func(l controller.TDMLink) controller.Status { return l.Status },
-	Header: []string{"FROM", "TO", "TIMESLOTS", "USED", "RECOVERY", "NAME"},
+	Status:   func(l controller.TDMLink) controller.Status { return l.Status },
+	Troubles: func(l controller.TDMLink) []controller.Trouble { return l.Troubles },
+	Header:   []string{"FROM", "TO", "TIMESLOTS", "USED", "RECOVERY", "NAME"},
 	Row: func(l controller.TDMLink) []string {
 		return []string{l.From, l.To, fmt.Sprint(l.Timeslots), fmt.Sprint(l.UsedTimeslots), l.Recovery, l.Name}
 	},
-	Troubles: func(l controller.TDMLink) []string { return verb.Troubles(l.Recovery, l.Circuits...) },
 }
 
 func tdmLinkCommand() *cobra.Command {

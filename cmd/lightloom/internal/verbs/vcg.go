@@ -15,20 +15,22 @@ import (
 
 var vcgs = verb.Kind[controller.VCG]{
 	Name: "VCG", Path: "/vcgs", Fields: vcgFields,
-	Status: func(v controller.VCG) controller.Status { return v.Status },
-	Header: []string{"FROM", "PORT", "TO", "PORT", "SIGNAL", "MEMBERS", "Mbit/s", "RECOVERY", "NAME"},
+	Status:   func(v controller.VCG) controller.Status { return v.Status },
+	Troubles: func(v controller.VCG) []controller.Trouble { return v.Troubles },
+	Header:   []string{"FROM", "PORT", "TO", "PORT", "SIGNAL", "MEMBERS", "Mbit/s", "RECOVERY", "NAME"},
 	Row: func(v controller.VCG) []string {
 		return []string{
 			v.From, fmt.Sprint(v.FromPort), v.To, fmt.Sprint(v.ToPort), v.Signal, verb.Optional(v.Members),
 			show.Number(v.CapacityMbps, 1), v.Recovery, v.Name,
 		}
 	},
-	Troubles: func(v controller.VCG) []string { return verb.Troubles(v.Recovery, v.Circuits...) },
 }
 
 func vcgCommand() *cobra.Command {
+	listing := vcgs.ListByStateCommand()
+	listing.Short += ", those of packet links too"
 	return cli.Group("vcg", "Create, list, show, resize and delete virtual concatenation groups",
-		createVCGCommand(), vcgs.ListCommand("List VCGs, those of packet links too"), vcgs.ShowCommand(),
+		createVCGCommand(), listing, vcgs.ShowCommand(),
 		verb.ChangeBundleCommand(vcgs, "vcg change vcg-1"), resizeVCGCommand(), vcgs.RenameCommand(), vcgs.DeleteCommand())
 }
 

@@ -23,14 +23,15 @@ test("a project's services leave out what is inside a lease", () => {
 
 test("in January, last month is December in the viewer's zone", () => {
   assert.deepEqual(boundsOf({ period: "last-month" }, new Date(2027, 0, 31)),
-    { from: new Date(2026, 11, 1).toISOString(), to: new Date(2027, 0, 1).toISOString() });
+    { start: new Date(2026, 11, 1).toISOString(), end: new Date(2027, 0, 1).toISOString() });
 });
 
 test("times that were typed count only in the period between them", () => {
-  const [typed, now] = [{ from: "2027-01-01T00:00:00Z", to: "2027-01-02T00:00:00Z" }, new Date("2027-01-05T12:00:00Z")];
+  const typed = { start: "2027-01-01T00:00:00Z", end: "2027-01-02T00:00:00Z" };
+  const now = new Date("2027-01-05T12:00:00Z");
   assert.deepEqual(boundsOf({ ...typed, period: "between" }, now), typed);
   assert.deepEqual(boundsOf({ ...typed, period: "all" }, now), {});
-  assert.deepEqual(boundsOf({ ...typed, period: "day" }, now), { from: "2027-01-04T12:00:00.000Z" });
+  assert.deepEqual(boundsOf({ ...typed, period: "day" }, now), { start: "2027-01-04T12:00:00.000Z" });
 });
 
 /** A reader of a journal with pages of two entries, which reads two pages at once. */

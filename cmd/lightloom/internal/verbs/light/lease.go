@@ -18,10 +18,11 @@ import (
 
 var leases = verb.Kind[controller.Lease]{
 	Name: "lease", Path: "/leases", Fields: leaseFields,
-	Status: func(l controller.Lease) controller.Status { return l.Status },
-	Header: tenureHeader,
-	Row:    func(l controller.Lease) []string { return tenureRow(l.Tenure, len(l.Links)) },
-	When:   func(l controller.Lease) controller.When { return l.When },
+	Status:   func(l controller.Lease) controller.Status { return l.Status },
+	Troubles: func(l controller.Lease) []controller.Trouble { return l.Troubles },
+	Header:   tenureHeader,
+	Row:      func(l controller.Lease) []string { return tenureRow(l.Tenure, len(l.Links)) },
+	When:     func(l controller.Lease) controller.When { return l.When },
 	Spell: func(o verb.Offer) []string {
 		usual := map[string]string{"width_ghz": "50"}
 		if strings.Contains(o.Text("links"), `"rate_gbps":`) {

@@ -16,21 +16,15 @@ import (
 
 var lightpaths = verb.Kind[controller.Lightpath]{
 	Name: "lightpath", Path: "/lightpaths", Fields: lightpathFields,
-	Status: func(l controller.Lightpath) controller.Status { return l.Status },
-	Header: []string{"FROM", "TO", "THz", "GHz", "HOPS", "KM", "MODE", "GSNR", "MARGIN", "RECOVERY", "NAME"},
+	Status:   func(l controller.Lightpath) controller.Status { return l.Status },
+	Troubles: func(l controller.Lightpath) []controller.Trouble { return l.Troubles },
+	Header:   []string{"FROM", "TO", "THz", "GHz", "HOPS", "KM", "MODE", "GSNR", "MARGIN", "RECOVERY", "NAME"},
 	Row: func(l controller.Lightpath) []string {
 		return []string{
 			l.From, l.To, show.Decimal(*l.FrequencyTHz), show.Decimal(*l.WidthGHz), fmt.Sprint(len(l.Route.Links)),
 			show.Number(l.Route.KM, 0), cmp.Or(l.Mode, "-"), decibels(l.GSNRDB), decibels(l.MarginDB),
 			l.Recovery, cmp.Or(l.Name, verb.PartOf(l.PartOf)),
 		}
-	},
-	Troubles: func(l controller.Lightpath) []string {
-		troubles := verb.Troubles(l.Recovery, controller.Member{Status: l.Status, Protection: l.Protection})
-		if l.RateGbps != nil && *cmp.Or(l.MarginDB, new(-1.0)) < 0 {
-			troubles = append(troubles, "no margin")
-		}
-		return troubles
 	},
 	When: func(l controller.Lightpath) controller.When { return l.When },
 	Spell: func(o verb.Offer) []string {

@@ -16,8 +16,9 @@ import (
 
 var slicesKind = verb.Kind[controller.Slice]{
 	Name: "slice", Path: "/slices", Fields: sliceFields,
-	Status: func(s controller.Slice) controller.Status { return s.Status },
-	Header: tenureHeader,
+	Status:   func(s controller.Slice) controller.Status { return s.Status },
+	Troubles: func(s controller.Slice) []controller.Trouble { return s.Troubles },
+	Header:   tenureHeader,
 	Row: func(s controller.Slice) []string {
 		links := map[string]bool{}
 		for _, link := range s.Links {

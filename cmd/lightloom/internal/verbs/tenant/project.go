@@ -43,7 +43,7 @@ func changeProjectCommand() *cobra.Command {
 	command.Example = "  lightloom project change physics --channels 12 --channel-hours none --needs-approval=false"
 	var given controller.ProjectRequest
 	projectFlags(command, &given)
-	command.MarkFlagsOneRequired("description", "channels", "channel-hours", "requests-per-second", "needs-approval")
+	command.MarkFlagsOneRequired("description", "channels", "channel-hours", "requests-per-s", "needs-approval")
 	return verb.Edit(command, projects, func() controller.ProjectChange {
 		change, changed := controller.ProjectChange{Quota: map[string]*float64{}}, command.Flags().Changed
 		for _, l := range limitsOf(&given.Quota) {
@@ -85,7 +85,7 @@ func limitsOf(q *controller.Quota) []quotaLimit {
 	return []quotaLimit{
 		{verb.Number(&q.Channels), "channels", "channels", "the most channels of 50 GHz at one moment"},
 		{verb.Number(&q.ChannelHours), "channel-hours", "channel_hours", "the most that it may ever use and book"},
-		{verb.Number(&q.RequestsPerSecond), "requests-per-second", "requests_per_second", "the most of all its tokens"},
+		{verb.Number(&q.RequestsPerS), "requests-per-s", "requests_per_s", "the most of all its tokens"},
 	}
 }
 

@@ -17,20 +17,20 @@ import (
 // periodFlags adds the flags that pick the records of a project and of a time.
 func periodFlags(command *cobra.Command) func() controller.Period {
 	var project string
-	var from, to verb.TimeFlag
+	var start, end verb.TimeFlag
 	projectFilter(command, &project)
-	command.Flags().Var(&from, "from", "only from this time on, such as 2027-01-01T00:00:00Z or -7d")
-	command.Flags().Var(&to, "to", "only before this time")
+	command.Flags().Var(&start, "start", "only from this time on, such as 2027-01-01T00:00:00Z or -7d")
+	command.Flags().Var(&end, "end", "only before this time")
 	return func() controller.Period {
 		now := verb.Invoked()
-		return controller.Period{Project: project, From: verb.Stamp(from.At(now)), To: verb.Stamp(to.At(now))}
+		return controller.Period{Project: project, Start: verb.Stamp(start.At(now)), End: verb.Stamp(end.At(now))}
 	}
 }
 
 func usageCommand() *cobra.Command {
 	type report = controller.Page[controller.Usage]
 	command := verb.New("usage", "Show what each project has used and booked", nil)
-	command.Example = "  lightloom usage --from 2027-01-01T00:00:00Z --to 2027-02-01T00:00:00Z --csv > january.csv"
+	command.Example = "  lightloom usage --start 2027-01-01T00:00:00Z --end 2027-02-01T00:00:00Z --csv > january.csv"
 	given := periodFlags(command)
 	asCSV := command.Flags().Bool("csv", false, "print the result as CSV")
 	header := []string{"PROJECT", "SERVICES", "PEAK CHANNELS", "CHANNEL-HOURS", "BOOKED"}
@@ -70,7 +70,7 @@ func journalCommand() *cobra.Command {
 	query := func([]string) map[string]string {
 		p := given()
 		return map[string]string{
-			"project": p.Project, "from": p.From, "to": p.To, "token_id": *token, "target": *target, "outcome": *outcome,
+			"project": p.Project, "start": p.Start, "end": p.End, "token_id": *token, "target": *target, "outcome": *outcome,
 		}
 	}
 	return verb.Remote(command, verb.ListBy[controller.JournalEntry]("GET /journal", query),

@@ -19,8 +19,9 @@ import (
 
 var networks = verb.Kind[controller.VirtualNetwork]{
 	Name: "virtual network", Path: "/virtual-networks", Fields: networkFields, Tables: printParts,
-	Status: func(n controller.VirtualNetwork) controller.Status { return n.Status },
-	Header: []string{"PROJECT", "SWITCHES", "LINKS", "CONTROLLER", "RULES", "ENTRIES", "NAME"}, Row: networkRow,
+	Status:   func(n controller.VirtualNetwork) controller.Status { return n.Status },
+	Troubles: func(n controller.VirtualNetwork) []controller.Trouble { return n.Troubles },
+	Header:   []string{"PROJECT", "SWITCHES", "LINKS", "CONTROLLER", "RULES", "ENTRIES", "NAME"}, Row: networkRow,
 }
 
 // Command returns the group of verbs.

@@ -2,7 +2,7 @@
 
 import { startOf } from "../calendar/periods.js";
 
-/** @typedef {{ from?: string, to?: string }} Bounds */
+/** @typedef {{ start?: string, end?: string }} Bounds */
 
 /** Their labels, by the name that they have in a URL. */
 export const periods = {
@@ -20,10 +20,10 @@ const monthsBack = { month: 0, "last-month": 1 };
  * @param {Date} now
  * @returns {Bounds}
  */
-export function boundsOf({ period = "all", from, to }, now) {
+export function boundsOf({ period = "all", start, end }, now) {
   const [hours, months] = [hoursBack[period], monthsBack[period]];
   const first = (/** @type {number} */ back) => startOf("month", now, -back).toISOString();
-  if (hours) return { from: new Date(now.getTime() - hours * 3_600_000).toISOString() };
-  if (months !== undefined) return { from: first(months), to: first(months - 1) };
-  return period === "between" ? { from, to } : {};
+  if (hours) return { start: new Date(now.getTime() - hours * 3_600_000).toISOString() };
+  if (months !== undefined) return { start: first(months), end: first(months - 1) };
+  return period === "between" ? { start, end } : {};
 }

@@ -16,7 +16,7 @@ import { summariseToken } from "./token.js";
 /** @import { Project, Token } from "#api" */
 /** @import { Service } from "./holdings.js" */
 
-const noLimits = { channels: null, channel_hours: null, requests_per_second: null };
+const noLimits = { channels: null, channel_hours: null, requests_per_s: null };
 
 export function quotaFields() {
   const placeholder = "no limit";
@@ -25,7 +25,7 @@ export function quotaFields() {
     number("channel_hours", "Channel-hours", {
       placeholder, hint: "All ever used or booked. Each request then needs an end.",
     }),
-    number("requests_per_second", "Requests a second", { placeholder, min: 0.001, hint: "Of all its tokens." }));
+    number("requests_per_s", "Requests a second", { placeholder, min: 0.001, hint: "Of all its tokens." }));
 }
 
 /** @param {boolean} isNew */

@@ -19,7 +19,7 @@ export class Scope {
   /** It says why there is nothing to show, if the scope is at fault. */
   trouble = h("div", { class: "outcome" });
   #nextReading;
-  #bounds = fields(time("from", "From"), time("to", "To"));
+  #bounds = fields(time("start", "From"), time("end", "To"));
   #fields = fields();
   #view;
   #usual;
@@ -54,7 +54,7 @@ export class Scope {
     this.#fields = fields(
       seesAll() && choice("project", "Project", { "": "All", ...Object.fromEntries(names.filter(Boolean).map(twice)) }),
       choice("period", "Period", periods), this.#bounds);
-    const period = query.has("from") || query.has("to") ? "between" : query.get("period") ?? "";
+    const period = query.has("start") || query.has("end") ? "between" : query.get("period") ?? "";
     this.#fields.write({ ...Object.fromEntries(query), period: Object.hasOwn(periods, period) ? period : this.#usual });
     fill(this.element, this.#fields.element);
     this.element.onchange = () => this.#apply(read, clear);
@@ -71,16 +71,16 @@ export class Scope {
    */
   async #apply(read, clear) {
     const { project, period } = this.#chosen();
-    const { from, to } = period === "between" ? this.#chosen() : {};
+    const { start, end } = period === "between" ? this.#chosen() : {};
     this.#bounds.element.hidden = period !== "between";
-    remember({ project, period: period === this.#usual ? "" : period, from, to });
+    remember({ project, period: period === this.#usual ? "" : period, start, end });
     const signal = this.#nextReading();
     const fail = (/** @type {string} */ why) => {
       clear();
       fill(this.trouble, notice("bad", why));
     };
     fill(this.trouble);
-    if (from && to && Date.parse(to) <= Date.parse(from)) return fail("The period must end after it begins.");
+    if (start && end && Date.parse(end) <= Date.parse(start)) return fail("The period must end after it begins.");
     await read(signal).catch(error => signal.aborted || fail(`${cause(error)} Choose again, or reload the page.`));
   }
 }

@@ -71,6 +71,9 @@ export const zone = thisYear.resolvedOptions().timeZone;
  */
 export const words = word => word.replaceAll("_", " ");
 
+/** @param {string} kind of a service, as the API has it */
+export const kindName = kind => words(kind.replace("cross_", "cross-")).replace(/^(vcg|tdm)/, it => it.toUpperCase());
+
 /**
  * A clause of the API, such as a refusal's detail, as a sentence.
  * @param {string} clause

@@ -10,7 +10,7 @@ import { linkTitle, untoldEnds } from "../nodes/describe.js";
 /** @typedef {Incident["cause"]} Cause which a failure's report is too */
 
 const nouns = {
-  link: "Link", risk_group: "Risk group", node: "Node", port: "Port", device: "Device", control: "Control channel of",
+  link: "Link", risk: "Risk group", node: "Node", port: "Port", device: "Device", control: "Control channel of",
   island: "Island",
 };
 
@@ -31,7 +31,7 @@ export function causeLink(cause) {
   const { kind, name } = cause;
   const place = kind === "link" ? network.links.has(name)
     && [linkLink(name), untoldEnds(name) && ` (${untoldEnds(name)})`]
-    : kind !== "risk_group" && kind !== "island" && isOnMap(name) && nodeLink(name);
+    : kind !== "risk" && kind !== "island" && isOnMap(name) && nodeLink(name);
   return h("span", {}, `${nounOf(cause)} `, place || name);
 }
 
@@ -40,7 +40,7 @@ export function causeLink(cause) {
  * @param {Incident} incident
  */
 export function placeOf({ cause, failures }) {
-  const { kind, name } = cause.kind === "risk_group" ? failures[0] ?? cause : cause;
+  const { kind, name } = cause.kind === "risk" ? failures[0] ?? cause : cause;
   if (kind === "link") return network.links.has(name) ? url`/?link=${name}` : undefined;
   return kind !== "island" && isOnMap(name) ? url`/?node=${name}` : undefined;
 }

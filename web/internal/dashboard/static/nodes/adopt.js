@@ -1,7 +1,7 @@
 // Makes services of foreign entries.
 
 import { h } from "../core/dom.js";
-import { count, number, sentence, words } from "../core/format.js";
+import { count, kindName, number, sentence } from "../core/format.js";
 import { fields } from "../ui/fields.js";
 import { formDialog } from "../ui/form.js";
 import { badge, items, notice, section } from "../ui/parts.js";
@@ -43,6 +43,6 @@ function preview({ adopted, left, unreachable }) {
  * @returns {[string, Node | string | undefined, string]}
  */
 function describe({ kind, nodes, text, reason }) {
-  const what = reason ? badge("left", "warn") : kind && words(kind.replace("cross_", "cross-"));
+  const what = reason ? badge("left", "warn") : kind && kindName(kind);
   return [nodes.join(" – "), what, sentence(reason ? `${text}: ${reason}` : text)];
 }

@@ -3,7 +3,7 @@
 import { get, url } from "../core/api.js";
 import { seesAll } from "../core/caller.js";
 import { fill, h, patch } from "../core/dom.js";
-import { count, duration, number, sentence, time, timeOfDay, words } from "../core/format.js";
+import { count, duration, kindName, number, sentence, time, timeOfDay, words } from "../core/format.js";
 import { linkLink, nodeLink, serviceLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { refresh } from "../core/refresh.js";
@@ -118,7 +118,7 @@ function describeTraffic({ a, b, over, classes = [], outcome }) {
 /** @param {IncidentService} service */
 function notesOn({ kind, part_of: bundle, slice, class: trafficClass, reason }) {
   const notes = [
-    kind !== "lightpath" && words(kind), bundle && ["member of ", serviceLink(bundle)],
+    kind !== "lightpath" && kindName(kind), bundle && ["member of ", serviceLink(bundle)],
     slice && ["in ", serviceLink(slice)], trafficClass && `class ${trafficClass}`, reason,
   ].filter(Boolean);
   return notes.length > 0 && h("small", { class: "note" }, joined(notes, " · "));

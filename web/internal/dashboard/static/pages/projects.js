@@ -66,8 +66,8 @@ function columns() {
     ...limited("Channels now", "Quota", row => row.channels, row => row.project.quota.channels),
     ...limited("Channel-hours", "Hours' quota", row => row.hours, row => row.project.quota.channel_hours),
     {
-      label: "Requests/s", look: "number", value: row => row.project.quota.requests_per_second ?? undefined,
-      cell: ({ project: { quota } }) => quota.requests_per_second ? number(quota.requests_per_second, 3) : unlimited(),
+      label: "Requests/s", look: "number", value: row => row.project.quota.requests_per_s ?? undefined,
+      cell: ({ project: { quota } }) => quota.requests_per_s ? number(quota.requests_per_s, 3) : unlimited(),
     },
     {
       label: "Approval", value: row => row.project.needs_approval ? "needed" : "not needed",

@@ -1,7 +1,7 @@
 // What is said of any service: its name, its state, its times and its route.
 
 import { h } from "../core/dom.js";
-import { duration, km, period, time } from "../core/format.js";
+import { duration, km, period, time, words } from "../core/format.js";
 import { linkLink, nodeLink, serviceLink } from "../core/links.js";
 import { network } from "../core/network.js";
 import { abroad } from "../islands/abroad.js";
@@ -9,14 +9,7 @@ import { badge, joined } from "../ui/parts.js";
 
 /** @import * as API from "#api" */
 /** @import { Service } from "./kinds.js" */
-/** @typedef {Partial<Pick<API.Lightpath, "standby_state" | "home_links" | "reason">> & { state?: string }} Circuit */
-/**
- * @typedef {Circuit & {
- *   needs_approval?: boolean, recovery?: string, circuits?: Circuit[], margin_db?: number,
- *   links?: (string | { link?: string, route?: API.Route, from?: string, margin_db?: number })[],
- *   ways?: API.VirtualWay[],
- * }} Standing
- */
+/** @typedef {{ state?: string, needs_approval?: boolean, troubles?: API.Trouble[] }} Standing */
 
 /**
  * A hold that only an administrator can end is not the same to its owner as one that they must commit.
@@ -24,28 +17,10 @@ import { badge, joined } from "../ui/parts.js";
  */
 export const awaitsApproval = service => service.state === "held" && Boolean(service.needs_approval);
 
-/**
- * What is amiss with a service that is up, in the words of the command line. A lease or a slice keeps its share
- * through a cut, so only the network tells of that.
- * @param {Standing} service
- */
-function troublesOf(service) {
-  const { recovery, circuits = [service], links = [], ways = [] } = service;
-  const under = links.flatMap(link => typeof link === "string" ? [] : link.route?.links ?? link.link ?? []);
-  const isExposed = (/** @type {Circuit} */ { state, standby_state: standby, reason }) =>
-    state === "up" && (standby !== "up" || reason?.includes("not protected"));
-  return [
-    [...circuits, ...under.map(id => network.links.get(id))].some(part => part?.state === "down") && "degraded",
-    recovery === "protect" && circuits.some(isExposed) && "unprotected",
-    [service, ...links].some(part => typeof part !== "string" && (part.margin_db ?? 0) < 0) && "no margin",
-    (circuits.some(circuit => circuit.home_links?.length) || ways.some(way => way.state === "on_standby")) && "away",
-  ].filter(Boolean);
-}
-
 /** @param {Standing} service */
 export function serviceState(service) {
   if (awaitsApproval(service)) return "awaits approval";
-  return service.state === "up" ? ["up", ...troublesOf(service)].join(", ") : service.state;
+  return [service.state, ...(service.troubles ?? []).map(words)].join(", ");
 }
 
 /** @param {Standing} service */

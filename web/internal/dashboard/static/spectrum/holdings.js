@@ -2,7 +2,7 @@
 
 import { seesAll } from "../core/caller.js";
 import { h } from "../core/dom.js";
-import { count, ghz, number, period, thz } from "../core/format.js";
+import { count, ghz, kindName, number, period, thz } from "../core/format.js";
 import { serviceLink } from "../core/links.js";
 import { badge, empty } from "../ui/parts.js";
 import { Table, timeColumn } from "../ui/table.js";
@@ -39,7 +39,7 @@ export function describeSpot(row, { block, thz: frequency }) {
 function describeBlock(block) {
   const { service, name, kind, project, state, slice, part_of, start, end } = block.holding;
   const what = [
-    service ? `${kind} ${service}` : "On the devices, but no service's", project && `of ${project}`,
+    service ? `${kindName(kind)} ${service}` : "On the devices, but no service's", project && `of ${project}`,
     slice && `within ${slice}`, part_of && `for ${part_of}`,
   ];
   return [
@@ -57,7 +57,7 @@ export function holdingTable() {
     columns: [
       { label: "Service", value: block => block.holding.service, cell: block => serviceLink(block.holding.service) },
       { label: "Name", value: ({ holding }) => holding.name },
-      { label: "Kind", value: ({ holding }) => holding.kind },
+      { label: "Kind", value: ({ holding }) => kindName(holding.kind) },
       { label: "Project", value: ({ holding }) => holding.project },
       { label: "State", value: ({ holding }) => holding.state, cell: ({ holding }) => badge(holding.state) },
       { label: "Use", value: block => uses[block.look] },
