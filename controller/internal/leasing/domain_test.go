@@ -63,7 +63,7 @@ func TestALeaseAcrossADomainIsLitRoundRefusalsAndCuts(t *testing.T) {
 	r.Await("it is back after the repair", crosses(3))
 
 	r.jump(1)
-	r.awaitLease(lease.ID, controller.Ended)
+	r.awaitEnded(lease.ID)
 	r.Await("the domain has let go", func() bool { return r.Testbed.Stats().CrossConnects == 0 })
 }
 

@@ -36,7 +36,7 @@ func TestALeasesTokenUsesThatLeaseAloneUntilAllIsTornDownAtItsEnd(t *testing.T) 
 	r.Restart()
 	r.WantLit(outside, second)
 	r.jump(1)
-	r.awaitLease(lease.ID, controller.Ended)
+	r.awaitEnded(lease.ID)
 	if _, err := r.Authenticate(r.ctx, lease.Token); err == nil {
 		t.Error("the token outlives the lease")
 	}
@@ -107,7 +107,7 @@ func TestWhatFellDueDuringDowntimeIsDoneAndACancelledLeaseIsNeverLit(t *testing.
 	r.Stop()
 	r.jump(2)
 	r.Start()
-	r.awaitLease(expired.ID, controller.Ended)
+	r.awaitEnded(expired.ID)
 	if r.WantLit(r.AwaitState(booked.ID, controller.Up)); due.Start != testrig.At(1) {
 		t.Errorf("it was booked from %s", due.Start)
 	}
@@ -120,7 +120,7 @@ func TestAHeldLeaseIsCommittedOrLapsesAndThenHasNothing(t *testing.T) {
 	lapsing := r.lease(hold)
 	refused(r.askLease(hold))(r, problem.NoSpectrum, "")
 	r.jump(1)
-	r.awaitLease(lapsing.ID, controller.Ended)
+	r.awaitEnded(lapsing.ID)
 	kept := r.lease(hold)
 	refused(r.CommitLease(r.ctx, lapsing.ID, 0))(r, problem.Conflict, "lapsed")
 	booked := r.holding(kept.Token).light("")

@@ -129,9 +129,9 @@ func (r rig) light(fields string) controller.Lightpath {
 	return must(r.askLight(fields))(r.t)
 }
 
-func (r rig) awaitLease(id string, state controller.State) {
+func (r rig) awaitEnded(id string) {
 	r.t.Helper()
-	r.Await(id+" is "+string(state), func() bool { return must(r.Lease(r.t.Context(), id))(r.t).State == state })
+	r.Await(id+" has ended", func() bool { return must(r.Lease(r.t.Context(), id))(r.t).State == controller.Ended })
 }
 
 // refused returns the offers of a refusal.
