@@ -96,6 +96,7 @@ func strangeNumbersAreRefused(_ *testing.T, l *lab, e virtual.Encapsulation) {
 		groupOf(of.GroupAdd, 1, to(8)):                                   of.ErrBadOutPort,
 		groupOf(of.GroupModify, 7):                                       of.ErrUnknownGroup,
 		watching:                                                         of.ErrBadWatch,
+		&of.MeterStatsRequest{ID: 7}:                                     of.ErrUnknownMeter,
 		meterOf(of.MeterModify, 7):                                       of.ErrUnknownMeter,
 		&of.PortMod{Port: 8}:                                             of.ErrBadPort,
 		&of.TableMod{Table: starTables}:                                  of.ErrBadTableModTable,

@@ -109,6 +109,7 @@ func metersArePerSlice(t *testing.T, r *rig) {
 	}
 	r.restart()
 	want(t, "B's rates", b.meterRates(), []uint32{1001})
+	b.wantRefusal(of.ErrUnknownMeter, &of.MeterStatsRequest{ID: 2})
 	want(t, "B's counts", ask[*of.MeterStatsReply](b.peer, &of.MeterStatsRequest{ID: 1}).Meters[0].ID, 1)
 	a.do(&of.MeterMod{Command: of.MeterDelete, ID: of.AllMeters})
 	want(t, "the switch's rates", r.meterRates(), []uint32{1001})

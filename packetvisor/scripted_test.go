@@ -334,17 +334,40 @@ func TestAFloodingControllerHasLittleAtTheSwitchAheadOfAnother(t *testing.T) {
 	want(t, "the flood's end", s.release(flooded), nil)
 }
 
-func TestAMalformedMessageClosesOnlyItsSender(t *testing.T) {
+func TestAMalformedMessageGetsItsErrorAndEightCloseOnlyTheirSender(t *testing.T) {
 	s := newScripted(t)
 	a, b := s.owner(1, "vlan=10"), s.owner(1, "vlan=20")
 	const flowMod, packetIn = 14, 10
-	must(0, a.conn.Send(t.Context(), &of.Unknown{Version: of.Version10, Number: flowMod, Body: []byte{1}}))
+	garbage := slices.Repeat([]of.Message{&of.Unknown{Version: of.Version10, Number: flowMod, Body: []byte{1}}}, 8)
+	a.wantRefusal(of.ErrBadLength, garbage[0])
+	must(0, a.conn.Send(t.Context(), garbage...))
 	<-a.conn.Done()
 	b.do(flow(1, nil))
 	a.accept()
-	must(0, s.wire.Send(t.Context(), &of.Unknown{Version: of.Version10, Number: packetIn}))
+	garbage = slices.Repeat([]of.Message{&of.Unknown{Version: of.Version10, Number: packetIn}}, 8)
+	must(0, s.wire.Send(t.Context(), garbage[0]))
+	s.arrive(1, 1, headers{vlan: 10})
+	next[*of.PacketIn](a.peer)
+	want(t, "the errors that the switch got", len(heard[*of.Error](s, a)), 1)
+	must(0, s.wire.Send(t.Context(), garbage...))
 	<-s.wire.Done()
 	await(t, "the switch is gone", func() bool { return len(s.Switches()) == 0 })
+}
+
+func TestAReplyThatCannotBeReadEndsTheSwitchsConnection(t *testing.T) {
+	s := newScripted(t)
+	const statsReply = 17
+	must(0, s.wire.Send(t.Context(), &of.Unknown{Version: of.Version10, Number: statsReply}))
+	await(t, "the switch is gone", func() bool { return len(s.Switches()) == 0 })
+}
+
+func TestASliceHasNoTableForEmergencies(t *testing.T) {
+	a := newScripted(t).owner(1, "vlan=10")
+	a.do(flow(1, nil), &of.FlowMod{Command: of.FlowDelete, Flags: of.Emergency})
+	want(t, "the ordinary flows", a.r.status().Guests[a.ID].Flows, 1)
+	a.wantRefusal(of.ErrTableFull, &of.FlowMod{Flags: of.Emergency})
+	a.wantRefusal(of.ErrBadTimeout, &of.FlowMod{Flags: of.Emergency, IdleTimeout: 1})
+	a.wantRefusal(of.ErrBadTimeout, &of.FlowMod{Flags: of.Emergency, HardTimeout: 1})
 }
 
 func TestASecondSwitchWithTheSameIDIsTurnedAwayWhileTheFirstAnswers(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"lightloom/internal/openflow/ofrelay"
 	"lightloom/internal/selfsigned"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
@@ -77,8 +78,8 @@ func (t *Translator) Run(ctx context.Context) { t.inner.Run(ctx) }
 func (t *Translator) Serve(ctx context.Context, conn *ofconn.Conn, id topology.DatapathID) error {
 	defer conn.Close()
 	link := t.inner.NewLink(conn, id)
-	conn.Reconfigure(ofconn.Config{
-		MaxMalformed: 1, OnBurstEnd: link.Flush,
+	ofrelay.TakeOver(conn, ofconn.Config{
+		OnBurstEnd: link.Flush,
 		OnPacketIn: func(m *openflow.PacketIn) *openflow.PacketOut {
 			link.PacketIn(m)
 			return nil

@@ -33,7 +33,7 @@ func (v *Visor) Serve(ctx context.Context, transport net.Conn) error {
 		return fmt.Errorf("no switch of the pipeline has the datapath id %v", DatapathID(id))
 	}
 	m := v.members[s.index]
-	conn.Reconfigure(ofconn.Config{MaxMalformed: 1, OnBurstEnd: v.lock.Flush})
+	ofrelay.TakeOver(conn, ofconn.Config{OnBurstEnd: v.lock.Flush})
 	v.lock.Do(func() { m.attach(conn) })
 	defer v.lock.Do(func() {
 		if m.conn == conn {

@@ -3,9 +3,9 @@ package ofproxy
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 )
 
@@ -32,7 +32,7 @@ func (r *Request) carryOut() error {
 	case *openflow.PortMod:
 		return r.portMod(m)
 	}
-	if err := f.checkPortOf(r.Message); err != nil {
+	if err := f.checkSubjectOf(r.Message); err != nil {
 		return err
 	}
 	return f.own.Answer(r)
@@ -59,8 +59,13 @@ func (r *Request) portMod(m *openflow.PortMod) error {
 	return f.packets.PortMod(r, m)
 }
 
-func (f *Face) checkPortOf(question openflow.Message) error {
+// checkSubjectOf refuses a question about a port or a meter that the switch lacks. For a group, the list is empty.
+func (f *Face) checkSubjectOf(question openflow.Message) error {
 	switch m := question.(type) {
+	case *openflow.MeterStatsRequest:
+		return f.checkMeter(m.ID)
+	case *openflow.MeterConfigRequest:
+		return f.checkMeter(m.ID)
 	case *openflow.PortStatsRequest:
 		return f.checkPort(m.Port, openflow.ErrBadRequestPort)
 	case *openflow.QueueStatsRequest:
@@ -69,6 +74,13 @@ func (f *Face) checkPortOf(question openflow.Message) error {
 		if m.Port != openflow.PortAny {
 			return f.checkPort(openflow.Some(m.Port), openflow.ErrBadQueuePort)
 		}
+	}
+	return nil
+}
+
+func (f *Face) checkMeter(id openflow.MeterID) error {
+	if id != openflow.AllMeters && len(f.Meters(id)) == 0 {
+		return fmt.Errorf("%s has no meter %d (%w)", f.config.Name, id, openflow.ErrUnknownMeter)
 	}
 	return nil
 }
@@ -88,7 +100,8 @@ func (r *Request) AnswerAlike() error {
 	case *openflow.FlowStatsRequest:
 		return f.own.Flows(r, m, func(flows []openflow.FlowStats) { r.Reply(&openflow.FlowStatsReply{Flows: flows}) })
 	case *openflow.AggregateStatsRequest:
-		return f.own.Flows(r, (*openflow.FlowStatsRequest)(m), func(flows []openflow.FlowStats) { r.Reply(sumOf(flows)) })
+		return f.own.Flows(r, (*openflow.FlowStatsRequest)(m),
+			func(flows []openflow.FlowStats) { r.Reply(ofswitch.Aggregate(flows)) })
 	}
 	if f.packets != nil {
 		if reply := f.describe(r.Message); reply != nil {
@@ -96,16 +109,6 @@ func (r *Request) AnswerAlike() error {
 		}
 	}
 	return r.Respond(r.session.grant(r.Message))
-}
-
-// sumOf does not know a sum if it does not know a part, which OpenFlow says with all ones.
-func sumOf(flows []openflow.FlowStats) *openflow.AggregateStatsReply {
-	add := func(sum, part uint64) uint64 { return sum + min(part, math.MaxUint64-sum) }
-	sum := &openflow.AggregateStatsReply{Flows: uint32(len(flows))}
-	for i := range flows {
-		sum.Packets, sum.Bytes = add(sum.Packets, flows[i].Packets), add(sum.Bytes, flows[i].Bytes)
-	}
-	return sum
 }
 
 // describe returns what a packet switch has of the things in question, or nil for any other request. It counts nothing,

@@ -1,6 +1,7 @@
 package ofproxy
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"net"
@@ -22,6 +23,8 @@ type Config struct {
 	Description openflow.DescriptionReply
 	// Extensions are those that [Switch.Answer] knows.
 	Extensions []openflow.ExperimenterID
+	// Generation, unless it is nil, is that of a switch that outlasts its faces.
+	Generation *Generation
 	// FlushEvery, unless it is zero, lets the real switches begin on a long burst after so many requests.
 	FlushEvery int
 	// OnConnection and OnRefusal are called under the lock.
@@ -48,16 +51,18 @@ type Face struct {
 	groups  GroupSwitch
 	ports   map[openflow.PortNumber]openflow.Port
 
-	// called is the tenant that hangUp stops dialling. session is nil while the controller is away.
-	called  *ofswitch.Tenant
-	hangUp  context.CancelFunc
-	session *session
+	// called is the tenant that hangUp stops dialling, and lastCalled the one whose generation the switch has. session is
+	// nil while the controller is away.
+	called, lastCalled *ofswitch.Tenant
+	hangUp             context.CancelFunc
+	session            *session
 	// stalled, unless it is nil, is closed when the next request may be carried out.
 	stalled chan struct{}
 }
 
 // NewFace returns one that has no ports, and calls nobody.
 func NewFace(lock *Lock, own Switch, config Config) *Face {
+	config.Generation = cmp.Or(config.Generation, &Generation{})
 	f := &Face{config: config, lock: lock, own: own, ports: map[openflow.PortNumber]openflow.Port{}}
 	f.packets, _ = own.(PacketSwitch)
 	f.groups, _ = own.(GroupSwitch)
@@ -74,6 +79,8 @@ func (f *Face) Call(tenant *ofswitch.Tenant) {
 	}
 	if f.called = tenant; tenant == nil {
 		return
+	} else if tenant != f.lastCalled { // Another controller counts in its own way.
+		f.lastCalled, *f.config.Generation = tenant, Generation{}
 	}
 	var ctx context.Context
 	ctx, f.hangUp = context.WithCancel(context.Background())

@@ -66,17 +66,21 @@ func onPaper(t *testing.T, test func(*paper)) {
 		p := &paper{T: t, ways: 1, flowMod: func(*ofproxy.Request) error { return nil }}
 		p.face = ofproxy.NewFace(&p.lock, p, ofproxy.Config{Name: "paper", Version: of.Version13})
 		p.face.ShowPorts([]of.Port{{Number: 1}, {Number: 2}})
-		near, far := net.Pipe()
-		go func() { _ = p.face.Serve(t.Context(), far, ofswitch.NewTenant(nil, nil)) }()
-		var err error
-		if p.conn, err = ofconn.Handshake(t.Context(), near, ofconn.Config{}); err != nil {
-			t.Fatal(err)
-		}
-		defer p.conn.Close()
-		p.events = p.conn.Listen(64)
-		synctest.Wait()
+		p.connect()
 		test(p)
 	})
+}
+
+func (p *paper) connect() {
+	near, far := net.Pipe()
+	go func() { _ = p.face.Serve(p.Context(), far, ofswitch.NewTenant(nil, nil)) }()
+	conn, err := ofconn.Handshake(p.Context(), near, ofconn.Config{})
+	if err != nil {
+		p.Fatal(err)
+	}
+	p.Cleanup(func() { conn.Close() })
+	p.conn, p.events = conn, conn.Listen(64)
+	synctest.Wait()
 }
 
 // send returns when the face can do no more.
@@ -171,6 +175,8 @@ func TestWhatASwitchLacksIsRefusedBeforeItIsAsked(t *testing.T) {
 			&of.GroupMod{ID: of.AllGroups}:                          of.ErrInvalidGroup,
 			&of.GroupMod{ID: of.AllGroups, Command: of.GroupDelete}: 0,
 			&of.MeterMod{ID: 1}:                                     of.ErrOutOfMeters,
+			&of.MeterStatsRequest{ID: 1}:                            of.ErrUnknownMeter,
+			&of.MeterConfigRequest{ID: 1}:                           of.ErrUnknownMeter,
 			&of.MeterMod{}:                                          of.ErrInvalidMeter,
 			&of.SetConfig{Flags: of.FragmentsDrop}:                  of.ErrBadConfigFlags,
 		} {
@@ -233,6 +239,19 @@ func TestTheGenerationIsAllOnesUntilAClaimEvenOfZero(t *testing.T) {
 			if _, err := ofconn.Ask[*of.RoleReply](p.Context(), p.conn, claim); !errors.Is(err, want) {
 				p.Errorf("the generation %d gets %v, want %v", claim.Generation, err, want)
 			}
+		}
+	})
+}
+
+func TestAMasterThatHasBeenReplacedIsRefusedWhenItComesBack(t *testing.T) {
+	onPaper(t, func(p *paper) {
+		p.send(&of.RoleRequest{Role: of.RoleMaster, Generation: 5})
+		p.conn.Close()
+		p.connect()
+		p.wantRefusal(of.ErrStaleGeneration, &of.RoleRequest{Role: of.RoleMaster, Generation: 4})
+		reply, err := ofconn.Ask[*of.RoleReply](p.Context(), p.conn, &of.RoleRequest{})
+		if err != nil || *reply != (of.RoleReply{Role: of.RoleEqual, Generation: 5}) {
+			p.Errorf("the new connection has %+v, %v", reply, err)
 		}
 	})
 }

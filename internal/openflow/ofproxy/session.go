@@ -40,7 +40,8 @@ type session struct {
 func (f *Face) Serve(ctx context.Context, transport net.Conn, tenant *ofswitch.Tenant) (err error) {
 	c := &session{face: f, tenant: tenant, wishes: firstWishes(f.config.Description)}
 	c.conn, err = ofconn.Handshake(ctx, transport, ofconn.Config{
-		Versions: openflow.Versions(f.config.Version), MaxMalformed: 1, Pace: c.pace, OnBurstEnd: c.endBurst,
+		Versions: openflow.Versions(f.config.Version), MaxMalformed: ofswitch.MaxMalformed,
+		Pace: c.pace, OnBurstEnd: c.endBurst,
 	})
 	if err != nil {
 		return fmt.Errorf("%s speaks OpenFlow %v: %w", f.config.Name, f.config.Version, err)

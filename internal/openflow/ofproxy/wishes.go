@@ -11,18 +11,20 @@ import (
 // wishes are what a controller has asked of its own connection. No other tenant and no real switch hears of them.
 type wishes struct {
 	basics ofswitch.Basics
-	role   openflow.RoleReply
+	role   openflow.Role
 	async  openflow.SetAsync
-	// claimed says that the role has a generation.
-	claimed bool
+}
+
+// Generation is the last with which a role was claimed. It is the switch's and no connection's, so a master that has
+// been replaced is refused when it comes back. The zero value has seen no claim.
+type Generation struct {
+	last      uint64
+	isClaimed bool
 }
 
 // firstWishes are those that a connection begins with (OpenFlow 1.3, 7.3.10).
 func firstWishes(description openflow.DescriptionReply) wishes {
-	return wishes{
-		basics: ofswitch.NewBasics(description), async: openflow.DefaultAsync(),
-		role: openflow.RoleReply{Role: openflow.RoleEqual, Generation: math.MaxUint64},
-	}
+	return wishes{basics: ofswitch.NewBasics(description), async: openflow.DefaultAsync(), role: openflow.RoleEqual}
 }
 
 // forbids reports whether the controller's role keeps it from a type of request.
@@ -30,14 +32,14 @@ func (w *wishes) forbids(t openflow.Type) bool {
 	switch t {
 	case openflow.TypePacketOut, openflow.TypeFlowMod, openflow.TypeGroupMod, openflow.TypeMeterMod,
 		openflow.TypePortMod, openflow.TypeTableMod:
-		return w.role.Role == openflow.RoleSlave
+		return w.role == openflow.RoleSlave
 	default:
 		return false
 	}
 }
 
 func (c *session) wants(event openflow.Message) bool {
-	return c.async.Admits(c.role.Role, event) &&
+	return c.async.Admits(c.role, event) &&
 		(event.Type() != openflow.TypePacketIn || c.conn.Queued() <= maxQueuedPackets)
 }
 
@@ -64,18 +66,22 @@ func (c *session) grant(request openflow.Message) (openflow.Message, error) {
 	})
 }
 
-func (w *wishes) takeRole(m *openflow.RoleRequest) (openflow.Message, error) {
+func (c *session) takeRole(m *openflow.RoleRequest) (openflow.Message, error) {
+	g := c.face.config.Generation
 	switch m.Role {
 	case openflow.RoleUnchanged:
 	case openflow.RoleEqual:
-		w.role.Role = m.Role
+		c.role = m.Role
 	case openflow.RoleMaster, openflow.RoleSlave:
-		if w.claimed && int64(m.Generation-w.role.Generation) < 0 {
+		if g.isClaimed && int64(m.Generation-g.last) < 0 {
 			return nil, openflow.ErrStaleGeneration
 		}
-		w.role, w.claimed = openflow.RoleReply(*m), true
+		c.role, *g = m.Role, Generation{m.Generation, true}
 	default:
 		return nil, openflow.ErrBadRole
 	}
-	return new(w.role), nil
+	if !g.isClaimed {
+		return &openflow.RoleReply{Role: c.role, Generation: math.MaxUint64}, nil
+	}
+	return &openflow.RoleReply{Role: c.role, Generation: g.last}, nil
 }

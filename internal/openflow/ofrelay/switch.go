@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"lightloom/internal/openflow/ofproxy"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
 )
@@ -69,6 +70,18 @@ type call struct {
 type passed struct {
 	xid     openflow.XID
 	request ofproxy.Stub
+}
+
+// TakeOver gives a connection that nobody serves the hooks of a hypervisor. A malformed message gets its error. A reply
+// that cannot be read ends the connection: it may be a refusal or a part of a table, and only a new reading can tell.
+func TakeOver(conn *ofconn.Conn, hooks ofconn.Config) {
+	hooks.MaxMalformed = ofswitch.MaxMalformed
+	hooks.OnDiscard = func(err error) {
+		if malformed, is := errors.AsType[*openflow.ParseError](err); is && malformed.Type.IsReply() {
+			conn.Abort(err)
+		}
+	}
+	conn.Reconfigure(hooks)
 }
 
 // New takes over a share of the transaction ids of a connection.

@@ -2,10 +2,14 @@ package ofswitch
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"lightloom/openflow"
 )
+
+// MaxMalformed is how many unreadable messages in a row are taken for garbage. Each before that only gets its error.
+const MaxMalformed = 8
 
 // defaultConfig is the one that the specification gives a switch that has just started (7.3.2).
 var defaultConfig = openflow.SetConfig{MissLength: 128}
@@ -69,6 +73,16 @@ func unsupportedExtension(id openflow.ExperimenterID, known []openflow.Experimen
 		return openflow.ErrBadExperimenterType
 	}
 	return openflow.ErrBadExperimenter
+}
+
+// Aggregate sums flows up. It does not know a sum if it does not know a part, which OpenFlow says with all ones.
+func Aggregate(flows []openflow.FlowStats) *openflow.AggregateStatsReply {
+	add := func(sum, part uint64) uint64 { return sum + min(part, math.MaxUint64-sum) }
+	sum := &openflow.AggregateStatsReply{Flows: uint32(len(flows))}
+	for i := range flows {
+		sum.Packets, sum.Bytes = add(sum.Packets, flows[i].Packets), add(sum.Bytes, flows[i].Bytes)
+	}
+	return sum
 }
 
 // PortMAC returns a locally administered hardware address for a port of a switch.

@@ -8,6 +8,7 @@ import (
 	"net"
 	"sync/atomic"
 
+	"lightloom/internal/openflow/ofproxy"
 	"lightloom/internal/openflow/ofswitch"
 	"lightloom/internal/opticalvisor/proxy/label"
 	"lightloom/internal/wait"
@@ -38,6 +39,8 @@ type Switch struct {
 	index topology.NodeIndex
 	node  Node
 	names label.Scheme
+	// generation is used by one session after another.
+	generation ofproxy.Generation
 
 	// stale is set if the node may differ from the last look at it. changed then wakes the session.
 	stale     atomic.Bool

@@ -60,7 +60,7 @@ func (sw *Switch) serve(ctx context.Context, transport net.Conn) error {
 	defer s.timer.Stop()
 	config := ofproxy.Config{
 		Name: "the slice of " + node.Name, Version: openflow.Version13, OnConnection: sw.connected.Store,
-		Extensions: []openflow.ExperimenterID{addendum.Vendor, openflow.ONFOptical},
+		Extensions: []openflow.ExperimenterID{addendum.Vendor, openflow.ONFOptical}, Generation: &sw.generation,
 		Description: openflow.DescriptionReply{
 			Manufacturer: "Lightloom", Hardware: "slice", Software: addendum.ShareSoftware,
 			SerialNumber: node.Datapath.String(), Datapath: node.Name,
@@ -117,9 +117,7 @@ func (s *session) Barrier(done func()) {
 func (s *session) Answer(r *ofproxy.Request) error {
 	edit, err := s.dialect.editOf(r.Message)
 	if malformed, is := errors.AsType[*openflow.ParseError](err); is {
-		r.Refuse(malformed.Code)
-		s.face.HangUp(err)
-		return nil
+		return malformed.Code
 	} else if edit != nil {
 		s.gather(&write{request: r, edit: edit})
 		return nil

@@ -81,20 +81,22 @@ func TestATableBeyondOneMessageIsReadBackWhole(t *testing.T) {
 	}
 }
 
-func TestAMalformedMessageIsRefusedAndEndsTheConnection(t *testing.T) {
+func TestAMalformedMessageIsRefusedAndEightThatAreNoCircuitsEndTheConnection(t *testing.T) {
 	for dialect, garbage := range map[topology.OpenFlowVersion][]byte{
 		"":                  {4, 14, 0, 12, 0, 0, 0, 9, 1, 2, 3, 4},
 		topology.OpenFlow10: {1, 0xff, 0, 12, 0, 0, 0, 9, 0, 0, 0, 0},
 	} {
 		run(t, hub, opticalvisor.Settings{OpenFlow: dialect}, func(t *testing.T, r *rig) {
-			if _, err := r.wire.Write(garbage); err != nil {
-				t.Fatal(err)
+			for range 8 {
+				if _, err := r.wire.Write(garbage); err != nil {
+					t.Fatal(err)
+				}
+				if refusal, _ := (<-r.events).(*openflow.Error); refusal == nil || !errors.Is(refusal, openflow.ErrBadLength) {
+					t.Errorf("the controller heard %v", refusal)
+				}
 			}
-			if refusal, _ := (<-r.events).(*openflow.Error); refusal == nil || !errors.Is(refusal, openflow.ErrBadLength) {
-				t.Errorf("the controller heard %v", refusal)
-			}
-			if synctest.Wait(); r.Err() == nil || r.face.Connected() {
-				t.Error("the connection lasts")
+			if synctest.Wait(); r.face.Connected() != (dialect == topology.OpenFlow10) {
+				t.Errorf("in the dialect %q, the connection has the error %v", dialect, r.Err())
 			}
 		})
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"reflect"
 	"slices"
 
 	"lightloom/internal/packet/ofmatch"
@@ -143,7 +142,7 @@ func (v *vetting) finish(
 ) ([]openflow.Instruction, error) {
 	_, v.isEarly = flowtable.NextTable(written)
 	v.inSet = true
-	set, err := v.actions(inOrderOfSet(set))
+	set, err := v.actions(flowtable.InOrderOfSet(set))
 	// An earlier table may have put an output in the set.
 	if err == nil && (v.isEarly || table > 0) && !v.stays(openflow.PortController) {
 		return nil, errEscape
@@ -151,32 +150,6 @@ func (v *vetting) finish(
 		out = append(out, openflow.WriteActions(set))
 	}
 	return out, err
-}
-
-// inOrderOfSet sorts actions as a switch runs a set, which has only the last push and pop of each kind (OpenFlow 1.3,
-// 5.10).
-func inOrderOfSet(actions []openflow.Action) []openflow.Action {
-	phase := func(action openflow.Action) int {
-		switch action.(type) {
-		case openflow.PopVLAN, openflow.PopMPLS:
-			return 0
-		case openflow.PushVLAN, openflow.PushMPLS:
-			return 1
-		case openflow.Group, openflow.Output:
-			return 3
-		}
-		return 2
-	}
-	var set []openflow.Action
-	seen := map[reflect.Type]bool{}
-	for _, action := range slices.Backward(actions) {
-		if kind := reflect.TypeOf(action); phase(action) > 1 || !seen[kind] {
-			set, seen[kind] = append(set, action), true
-		}
-	}
-	slices.Reverse(set)
-	slices.SortStableFunc(set, func(a, b openflow.Action) int { return cmp.Compare(phase(a), phase(b)) })
-	return set
 }
 
 func (v *vetting) actions(written []openflow.Action) (out []openflow.Action, err error) {
@@ -316,7 +289,7 @@ func (v *vetting) followGroup(id openflow.GroupID) (openflow.GroupID, error) {
 		return 0, err
 	}
 	for _, bucket := range own.Buckets {
-		for _, actions := range [2][]openflow.Action{bucket.Actions, inOrderOfSet(bucket.Actions)} {
+		for _, actions := range [2][]openflow.Action{bucket.Actions, flowtable.InOrderOfSet(bucket.Actions)} {
 			branch := *v
 			branch.inSet, branch.inGroup, branch.manner = true, true, Lenient
 			if _, err := branch.actions(actions); err != nil {

@@ -95,6 +95,11 @@ func (f *Flow) UsesGroup(id openflow.GroupID) bool {
 	})
 }
 
+// namesGroup is for a filter, in which [openflow.AllGroups] is a number like any other.
+func (f *Flow) namesGroup(id openflow.GroupID) bool {
+	return id != openflow.AllGroups && f.UsesGroup(id)
+}
+
 // UsesMeter reports whether the flow names a meter or, for [openflow.AllMeters], any.
 func (f *Flow) UsesMeter(id openflow.MeterID) bool {
 	return slices.ContainsFunc(f.Instructions, func(in openflow.Instruction) bool {

@@ -151,7 +151,7 @@ func (t *Table[F]) Selected(by Selection) (flows []F) {
 // Passes leaves the match aside.
 func (by *Selection) Passes(f *Flow) bool {
 	return (by.Table == openflow.AllTables || by.Table == f.Table) && (f.Cookie^by.Cookie)&by.CookieMask == 0 &&
-		(!by.Port.Set || f.OutputsTo(by.Port.Value)) && (!by.Group.Set || f.UsesGroup(by.Group.Value))
+		(!by.Port.Set || f.OutputsTo(by.Port.Value)) && (!by.Group.Set || f.namesGroup(by.Group.Value))
 }
 
 // Announced returns those of some flows whose controller wants to hear of their end.

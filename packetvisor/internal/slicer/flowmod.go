@@ -38,7 +38,7 @@ func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 	case err != nil:
 		return err
 	case m.Flags&openflow.Emergency != 0:
-		return fmt.Errorf("a slice has no table for emergencies (%w)", openflow.ErrTableFull)
+		return checkEmergency(m)
 	case m.Command >= openflow.FlowDelete:
 		for _, f := range g.flows.Selected(by) {
 			g.remove(f, openflow.RemovedByDelete)
@@ -53,6 +53,17 @@ func (g *guest) FlowMod(r *ofproxy.Request, m *openflow.FlowMod) error {
 		return g.add(r, m, by.Match)
 	}
 	return g.modify(r, m, flows)
+}
+
+// checkEmergency answers as a switch does whose table for emergencies has no room.
+func checkEmergency(m *openflow.FlowMod) error {
+	switch {
+	case m.Command >= openflow.FlowDelete:
+		return nil
+	case m.IdleTimeout != 0 || m.HardTimeout != 0:
+		return fmt.Errorf("an entry for emergencies does not expire (%w)", openflow.ErrBadTimeout)
+	}
+	return fmt.Errorf("a slice has no table for emergencies (%w)", openflow.ErrTableFull)
 }
 
 func (g *guest) add(r *ofproxy.Request, m *openflow.FlowMod, match ofmatch.Match) error {
@@ -194,7 +205,7 @@ func (g *guest) carry(r *ofproxy.Request, m *openflow.FlowMod, why *cause) error
 	if _, goes := flowtable.NextTable(m.Instructions); goes && len(why.flows) > 0 {
 		out.Actions = []openflow.Action{openflow.Output{Port: openflow.PortTable}}
 	} else {
-		out.Actions = slices.Collect(flowtable.ActionsOf(m.Instructions))
+		out.Actions = flowtable.AsList(m.Instructions)
 	}
 	return g.send(r, out, &headers)
 }

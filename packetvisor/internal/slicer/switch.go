@@ -105,8 +105,8 @@ func (s *Switch) Run(ctx context.Context, heard []openflow.PacketIn) error {
 	for i := range heard {
 		s.packetIn(&heard[i])
 	}
-	s.conn.Reconfigure(ofconn.Config{
-		MaxMalformed: 1, OnPacketIn: s.packetIn,
+	ofrelay.TakeOver(s.conn, ofconn.Config{
+		OnPacketIn: s.packetIn,
 		OnBurstEnd: func() {
 			s.config.Annex.Flush()
 			s.lock.Flush()

@@ -28,8 +28,6 @@ const (
 	probePatience = 3 * time.Second
 	// askAgain is when a barrier or a greeting is repeated. cbench throws away what comes between its intervals.
 	askAgain = time.Second
-	// maxMalformed is how many unreadable messages in a row are garbage.
-	maxMalformed = 8
 )
 
 // agent is the connection to a device's OpenFlow agent, which all dialects share. They differ in their tables.

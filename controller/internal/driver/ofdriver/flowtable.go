@@ -70,8 +70,16 @@ func opaque(flow *openflow.FlowStats) packet.Opaque {
 func (t *flowTable) recount(ctx context.Context, expected func() []converge.Entry) (_ []converge.Entry, err error) {
 	if !t.recounted && expected != nil {
 		t.recounted = true
-		flows := slices.DeleteFunc(expected(), func(entry converge.Entry) bool { return !t.holds(entry.Rule) })
-		slices.Reverse(flows) // What is wanted comes first, and must be the last to take its place.
+		// A switch may reorder a batch, so each place gets one flow, which overwrites any other. The wanted comes first.
+		taken := map[packet.Place]bool{}
+		flows := slices.DeleteFunc(expected(), func(entry converge.Entry) bool {
+			flow, is := entry.Rule.(packet.Flow)
+			if !is || taken[flow.Place()] {
+				return true
+			}
+			taken[flow.Place()] = true
+			return false
+		})
 		_, err = t.device.Apply(ctx, converge.Change{Add: flows})
 	}
 	return slices.Collect(maps.Values(t.written)), err

@@ -6,6 +6,7 @@ import (
 	"net"
 	"sync"
 
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/internal/wait"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
@@ -149,7 +150,7 @@ func (e *entrance) Close() error {
 // greet exchanges hellos unless the lobby has. It returns nil for a mandate if the connection is not from there.
 func (d *agent) greet(ctx context.Context, transport net.Conn) (_ *mandate, err error) {
 	config := ofconn.Config{
-		AskAgain: askAgain, MaxMalformed: maxMalformed,
+		AskAgain: askAgain, MaxMalformed: ofswitch.MaxMalformed,
 		OnPacketIn: d.onPacketIn, OnBurstEnd: d.onBurstEnd, OnDiscard: d.onFault,
 	}
 	g, isGuest := transport.(*guest)

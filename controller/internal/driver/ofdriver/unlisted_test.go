@@ -31,6 +31,17 @@ func TestAFlowOfAnEarlierConnectionIsNotLostOnASwitchThatListsNone(t *testing.T)
 	})
 }
 
+func TestOnlyOneOfTheFlowsThatAPlaceMayHoldIsWrittenAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := &peer{version: openflow.Version10, features: openflow.FeaturesReply{Ports: []openflow.Port{{Number: 1}}}}
+		expected := entries(2, packet.Flow{Priority: 200, Actions: packet.Output(1)}, packet.Flow{Priority: 200})
+		got := must(must(p.dial(t, nil)).Read(t.Context(), func() []converge.Entry { return slices.Clone(expected) }))
+		if told := p.heard(); len(told) != 1 || !slices.Equal(got, expected[:1]) {
+			t.Errorf("after %d messages, the table is %v", len(told), got)
+		}
+	})
+}
+
 func TestACircuitOfAnEarlierConnectionIsNotLostOnASwitchWithoutBitmaps(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		p := &peer{version: openflow.Version10}
