@@ -28,9 +28,10 @@ type lab struct {
 	delegated map[topology.DatapathID]bool
 	plan      *virtual.Plan
 	// serve connects a bridge anew, and conns has the last connection of each.
-	serve func(topology.DatapathID)
-	conns map[topology.DatapathID]*ofconn.Conn
-	tap   tap
+	serve    func(topology.DatapathID)
+	conns    map[topology.DatapathID]*ofconn.Conn
+	tap      tap
+	saboteur saboteur
 }
 
 // newLab returns one that ends with the test.
@@ -61,7 +62,7 @@ func (l *lab) start() {
 	l.stop = func() { cancel(); parts.Wait() }
 	l.serve = func(id topology.DatapathID) {
 		b := l.bridges[id]
-		conn := b.greet(l.tb, &tapped{Conn: b.socket(), tap: &l.tap})
+		conn := b.greet(l.tb, &tapped{Conn: l.saboteur.wrap(b.socket()), tap: &l.tap})
 		l.conns[id] = conn
 		parts.Go(func() { _ = visor.Serve(ctx, conn, id) })
 	}

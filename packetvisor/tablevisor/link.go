@@ -8,6 +8,7 @@ import (
 	"net"
 	"reflect"
 	"slices"
+	"time"
 
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/internal/openflow/ofswitch"
@@ -98,6 +99,7 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 	}
 	m.rewire()
 	m.isInStep, m.unwired = true, map[flowtable.Place]error{}
+	m.sweepAt, m.sweepPause = time.Time{}, 0
 	held := m.sweep(flows)
 	m.relay.Own.Barrier(nil)
 	// From the highest down, so that no frame meets a wide entry before its exceptions.
@@ -120,7 +122,7 @@ func (m *member) resume(features []ofswitch.Table, flows []openflow.FlowStats) {
 // sweep deletes the entries of the member's table that it should not hold, and returns the others. A switch whose table
 // is not its first is sent there from that, unless it has its own way.
 func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow.FlowStats {
-	held := map[flowtable.Place]*openflow.FlowStats{}
+	held, refused := map[flowtable.Place]*openflow.FlowStats{}, m.sweepLater
 	for i, f := range flows {
 		at, isSound := flowtable.PlaceOf(f.Table, f.Priority, f.Match)
 		if e := m.entries.Top(&at); isSound && e != nil && m.cookieOf(e) == f.Cookie {
@@ -128,13 +130,14 @@ func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow
 		} else if f.Table == m.OwnTable {
 			m.command(&openflow.FlowMod{
 				Command: openflow.FlowDeleteStrict, Table: f.Table, Priority: f.Priority, Match: f.Match,
-			}, nil)
+				Cookie: f.Cookie, CookieMask: ^openflow.Cookie(0), // A rule may have taken the place since the reading.
+			}, refused)
 		}
 	}
 	onwards := []openflow.Instruction{openflow.GotoTable{Table: m.OwnTable}}
 	earlier := slices.DeleteFunc(slices.Clone(flows), func(f openflow.FlowStats) bool { return f.Table >= m.OwnTable })
 	if m.OwnTable > 0 && len(earlier) == 0 {
-		m.command(&openflow.FlowMod{Instructions: onwards}, nil)
+		m.command(&openflow.FlowMod{Instructions: onwards}, refused)
 	}
 	m.hasEarlierEntries = slices.ContainsFunc(earlier, func(f openflow.FlowStats) bool {
 		return !reflect.DeepEqual(f.Instructions, onwards)
@@ -142,14 +145,19 @@ func (m *member) sweep(flows []openflow.FlowStats) map[flowtable.Place]*openflow
 	return held
 }
 
-// refusalOf returns what hears if the switch refuses an entry that no request waits for.
+func (m *member) sweepLater(error) { m.sweepAt = time.Now().Add(m.sweepPause) }
+
+// refusalOf returns what hears if the switch refuses an entry that no request waits for. A rule gets a second try at
+// once, since the reason may have been a passing one.
 func (m *member) refusalOf(e *entry) func(error) {
-	if e.rule != nil {
-		return m.lost(e.rule)
-	}
 	return func(err error) {
-		m.unwired[e.Place] = err
-		m.v.review()
+		if e.rule == nil {
+			m.unwired[e.Place] = err
+			m.v.review()
+		} else if now := m.entries.Top(&e.Place); now != nil && now.rule != nil {
+			m.v.undone++
+			m.write(now, false, m.lost(now.rule))
+		}
 	}
 }
 
@@ -163,9 +171,21 @@ func (m *member) lost(r *rule) func(error) {
 	}
 }
 
-// tick tries again the wiring that the switch has refused, since rules may have made room.
-func (m *member) tick() {
-	m.relay.Tick()
+// tick tries again the deletions and the wiring that the switch has refused. Rules may have made room for that.
+func (m *member) tick(now time.Time) {
+	if m.relay.Tick(); m.entries.Retry() {
+		m.commit(nil)
+	}
+	if !m.sweepAt.IsZero() && !now.Before(m.sweepAt) {
+		m.sweepAt, m.sweepPause = time.Time{}, min(max(tickTime, 2*m.sweepPause), time.Minute)
+		ofrelay.Ask(m.relay.Own, &openflow.FlowStatsRequest{}, func(reply *openflow.FlowStatsReply, err error) {
+			if err != nil {
+				m.sweepLater(err)
+			} else {
+				m.sweep(reply.Flows)
+			}
+		})
+	}
 	tried, refused := slices.Collect(maps.Keys(m.unwired)), map[flowtable.Place]bool{}
 	for _, at := range tried {
 		if e := m.entries.Top(&at); e != nil {

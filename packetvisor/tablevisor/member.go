@@ -4,6 +4,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"time"
 
 	"lightloom/internal/openflow/ofrelay"
 	"lightloom/openflow"
@@ -28,6 +29,9 @@ type member struct {
 	applied            [1]openflow.Instruction
 	// unwired has the places of the wiring that it has refused.
 	unwired map[flowtable.Place]error
+	// sweepAt is zero unless it has refused a part of [member.sweep]. Each sweep reads all, so the pause doubles.
+	sweepAt    time.Time
+	sweepPause time.Duration
 	// hasEarlierEntries is about the tables before its own.
 	hasEarlierEntries bool
 
@@ -130,9 +134,8 @@ func (m *member) commit(refused func(error)) {
 		}
 	}
 	for _, e := range stale {
-		if m.isInStep {
-			m.busyLane().Erase(flowtable.DeletionFrom(&m.entries, &m.draft, &e.Place))
-		}
+		at := e.Place // Its rule may be laid again, on another rung.
+		m.command(m.draft.Deletion(&e.Place), func(error) { m.entries.Refused(&entry{Place: at}, false) })
 	}
 }
 

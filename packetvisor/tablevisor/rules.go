@@ -160,7 +160,7 @@ func (v front) commit(r *ofproxy.Request, swaps ...swap) {
 		v.undone++
 		for _, s := range slices.Backward(swaps) { // The later ones may have taken the room of the earlier.
 			if v.rules.Has(s.fresh) {
-				v.replace(s.fresh, s.former, s.fresh.member.lost(s.former))
+				v.replace(s.fresh, s.former, nil)
 			}
 		}
 	})
@@ -237,7 +237,7 @@ func (m *member) climb() {
 		for i, stale := range r.entries { // One at a time, so that one free entry is enough.
 			moved := *stale
 			moved.Priority, r.entries[i] = openflow.Priority(rung), &moved
-			m.put(&moved, m.lost(r))
+			m.put(&moved, nil)
 			m.drop(stale)
 		}
 	}

@@ -87,7 +87,7 @@ func (v *Visor) tick(now time.Time) {
 	v.probeAll()
 	for _, m := range v.members {
 		if m.isReady {
-			m.tick()
+			m.tick(now)
 		}
 	}
 	v.timers.Expire(now)

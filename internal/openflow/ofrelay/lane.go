@@ -1,7 +1,9 @@
 package ofrelay
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"lightloom/internal/openflow/ofproxy"
@@ -81,23 +83,21 @@ func (l *Lane) Command(m openflow.Message, refused func(error)) {
 	}
 }
 
-// Deletion returns the message that deletes an entry, or nil if another entry is now wanted in its place.
-type Deletion func() *openflow.FlowMod
-
-// Erase deletes an entry, and tries again at each tick for as long as the switch refuses. Nobody else would ever notice
-// the entry, which goes on taking packets.
-func (l *Lane) Erase(deletion Deletion) {
-	if m := deletion(); m != nil {
-		l.Command(m, func(error) { l.s.unerased = append(l.s.unerased, deletion) })
-	}
-}
-
 // DeleteGroup first deletes the entries that name it. A switch would do that by itself, but Open vSwitch 3.1 aborts
 // then if one of them names it twice.
-func (l *Lane) DeleteGroup(id openflow.GroupID) {
+func (l *Lane) DeleteGroup(id openflow.GroupID, refused func(error)) {
 	users := &openflow.FlowMod{Command: openflow.FlowDelete, Table: openflow.AllTables, OutGroup: openflow.Some(id)}
 	l.Command(users, nil)
-	l.Command(&openflow.GroupMod{Command: openflow.GroupDelete, ID: id}, nil)
+	l.Command(&openflow.GroupMod{Command: openflow.GroupDelete, ID: id}, refused)
+}
+
+// IsAbsent reports whether a refusal says that the switch has no such group or meter, or cannot have.
+func IsAbsent(refusal error) bool {
+	code, _ := errors.AsType[openflow.ErrorCode](refusal)
+	return slices.Contains([]openflow.ErrorCode{
+		openflow.ErrBadType, openflow.ErrUnknownGroup, openflow.ErrInvalidGroup, openflow.ErrUnknownMeter,
+		openflow.ErrInvalidMeter,
+	}, code)
 }
 
 // Pass sends a packet-out, whose refusal goes straight back to the tenant's request if it comes soon enough.

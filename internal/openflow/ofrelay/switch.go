@@ -49,8 +49,6 @@ type Switch struct {
 	calls  []call
 	first  int
 	passed []passed
-	// unerased has the deletions that the switch has refused since the last tick.
-	unerased []Deletion
 	// Own is the lane of the hypervisor's own messages.
 	Own *Lane
 	// Sent counts the messages of each type.
@@ -173,11 +171,6 @@ func (s *Switch) finish(c *call) call {
 
 // Tick is called about once a second. It sees to it that no call stays open for want of a barrier.
 func (s *Switch) Tick() {
-	again := s.unerased
-	s.unerased = nil
-	for _, deletion := range again {
-		s.Own.Erase(deletion)
-	}
 	if s.first == len(s.calls) {
 		s.calls, s.first = nil, 0
 	} else if s.conn.Queued() == 0 {

@@ -1,9 +1,6 @@
 package flowtable
 
-import (
-	"lightloom/openflow"
-	"lightloom/packetvisor/internal/shelf"
-)
+import "lightloom/openflow"
 
 // Draft is the room for one flow-mod after another. Each lasts until the next, which is enough to post or record it.
 type Draft struct{ mod openflow.FlowMod }
@@ -18,16 +15,6 @@ func (d *Draft) At(at *Place) *openflow.FlowMod {
 func (d *Draft) Deletion(at *Place) *openflow.FlowMod {
 	d.At(at).Command = openflow.FlowDeleteStrict
 	return &d.mod
-}
-
-// DeletionFrom returns [Draft.Deletion] for as long as a shelf has nothing for the place, and else nil.
-func DeletionFrom[T shelf.Thing[Place]](wanted *shelf.Shelf[Place, T], d *Draft, at *Place) func() *openflow.FlowMod {
-	return func() *openflow.FlowMod {
-		if wanted.Top(at) != *new(T) {
-			return nil
-		}
-		return d.Deletion(at)
-	}
 }
 
 // Of returns one that would add a flow.

@@ -2,7 +2,10 @@
 // entries, groups or meters but that each has a key.
 package shelf
 
-import "iter"
+import (
+	"cmp"
+	"iter"
+)
 
 // Thing is a pointer to what a switch can hold. Its key must not change while it is on a shelf, or before the next
 // [Shelf.Changes].
@@ -23,6 +26,13 @@ type Shelf[K comparable, T Thing[K]] struct {
 	touched []touch[K, T]
 	fresh   []Change[T]
 	stale   []T
+	// refused waits for [Shelf.Retry].
+	refused map[K]refusal[T]
+}
+
+type refusal[T any] struct {
+	thing   T
+	isThere bool
 }
 
 type pile[T any] struct {
@@ -40,6 +50,8 @@ type touch[K comparable, T any] struct {
 	key  *K
 	slot *slot[T]
 	held T
+	// doubted, unless it is nil, is a thing that the switch has refused. Then held will do for nothing.
+	doubted T
 }
 
 // Change is a thing to write, with the one that the switch holds under its key, or nil.
@@ -52,7 +64,7 @@ func (s *Shelf[K, T]) open(key *K) *slot[T] {
 		s.slots.Put(key, at)
 	}
 	if at.touch == 0 {
-		s.touched = append(s.touched, touch[K, T]{key, at, at.top})
+		s.touched = append(s.touched, touch[K, T]{key: key, slot: at, held: at.top})
 		at.touch = len(s.touched)
 	}
 	return at
@@ -142,12 +154,38 @@ func (s *Shelf[K, T]) note(key *K, held T) {
 
 // LostAll says that it holds nothing at all.
 func (s *Shelf[K, T]) LostAll() {
+	s.refused = nil
 	for i := range s.touched {
 		s.touched[i].held = *new(T)
 	}
 	for thing := range s.All() {
 		s.Lost(thing.Key())
 	}
+}
+
+// Refused says that the switch would not write or delete a thing, and whether it is thought to have one with that key.
+// Nothing comes of it before [Shelf.Retry].
+func (s *Shelf[K, T]) Refused(thing T, isThere bool) {
+	if s.refused == nil {
+		s.refused = map[K]refusal[T]{}
+	}
+	s.refused[*thing.Key()] = refusal[T]{thing, isThere}
+}
+
+// Retry has the next [Shelf.Changes] write whatever is then wanted under the keys of the refusals, or else delete them.
+// Other writes may have come between, so it does that even if there seems to be no need. It reports whether there are
+// any.
+func (s *Shelf[K, T]) Retry() bool {
+	refused := s.refused
+	s.refused = nil
+	for _, r := range refused {
+		at := s.open(r.thing.Key())
+		t := &s.touched[at.touch-1]
+		if t.doubted, t.held = r.thing, *new(T); r.isThere {
+			t.held = r.thing
+		}
+	}
+	return len(refused) > 0
 }
 
 // Changes returns what is to be written and what is to be deleted, and takes both for done. Both last until the next
@@ -159,14 +197,14 @@ func (s *Shelf[K, T]) Changes(same func(was, now T) bool) (fresh []Change[T], st
 		t.slot.touch = 0
 		now := t.slot.top
 		if now == none {
-			if s.slots.Delete(t.key); t.held != none {
-				stale = append(stale, t.held)
+			if s.slots.Delete(t.key); t.held != none || t.doubted != none {
+				stale = append(stale, cmp.Or(t.held, t.doubted))
 			}
 			continue
 		} else if t.held != none || t.key != now.Key() {
 			s.slots.Put(now.Key(), t.slot) // The old key would keep its thing alive.
 		}
-		if t.held == none || !same(t.held, now) {
+		if t.held == none || t.doubted != none || !same(t.held, now) {
 			fresh = append(fresh, Change[T]{t.held, now})
 		}
 	}

@@ -2,6 +2,7 @@ package shelf
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -101,5 +102,64 @@ func TestASwitchThatIsWrittenTheChangesHoldsTheTopOfEachPile(t *testing.T) {
 			"commit": m.commit,
 			"":       m.check,
 		})
+	})
+}
+
+func TestASwitchThatRefusesLateAndAtRandomEndsUpWithWhatIsWanted(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := &model{held: map[int]*thing{}}
+		var unheard []func()
+		// As with groups, what is there cannot be added, nor what is missing modified.
+		commit := func(refuses func() bool) {
+			refuse := func(one *thing) {
+				isThere := m.held[one.key] != nil
+				unheard = append(unheard, func() { m.Refused(one, isThere) })
+			}
+			fresh, stale := m.Changes(func(was, now *thing) bool { return *was == *now })
+			for _, c := range fresh {
+				if refuses() || (c.Was == nil) != (m.held[c.Now.key] == nil) {
+					refuse(c.Now)
+				} else {
+					m.held[c.Now.key] = c.Now
+				}
+			}
+			for _, gone := range stale {
+				if refuses() {
+					refuse(gone)
+				} else {
+					delete(m.held, gone.key)
+				}
+			}
+		}
+		hear := func(*rapid.T) {
+			for _, tell := range unheard {
+				tell()
+			}
+			unheard = nil
+		}
+		t.Repeat(map[string]func(*rapid.T){
+			"change": func(t *rapid.T) {
+				now := &thing{rapid.IntRange(0, 1).Draw(t, "key"), rapid.IntRange(0, 2).Draw(t, "rank")}
+				if was := m.Top(&now.key); was != nil {
+					m.Drop(was)
+				}
+				if now.rank > 0 {
+					m.Put(now)
+				}
+			},
+			"commit": func(t *rapid.T) { commit(func() bool { return rapid.Bool().Draw(t, "refuses") }) },
+			"retry":  func(*rapid.T) { m.Retry() },
+			"hear":   hear,
+		})
+		for range 3 {
+			hear(t)
+			m.Retry()
+			commit(func() bool { return false })
+		}
+		for key := range 2 {
+			if held, top := m.held[key], m.Top(&key); !reflect.DeepEqual(held, top) || unheard != nil {
+				t.Fatalf("the switch holds %v, and not %v, with %d refusals left", held, top, len(unheard))
+			}
+		}
 	})
 }

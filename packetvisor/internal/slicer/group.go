@@ -35,6 +35,7 @@ func (g *guest) GroupMod(r *ofproxy.Request, m *openflow.GroupMod) error {
 			g.putGroup(former)
 		} else if g.OwnGroups[m.ID] == own {
 			g.forgetGroup(own)
+			g.s.groupIDs.free(uint32(own.OnSwitch))
 		}
 		g.derive()
 		g.s.commit(nil)
@@ -71,12 +72,15 @@ func (g *guest) tryGroup(own, former *confine.Group) (err error) {
 
 // rewriteGroups follows a change to the slice's ports or queues.
 func (g *guest) rewriteGroups() {
-	for _, own := range g.OwnGroups {
-		if now, _ := g.Translate(own.Buckets, confine.Lenient); !reflect.DeepEqual(now, own.Written) {
+	refused := g.refusedGroups
+	g.refusedGroups = nil
+	for id, own := range g.OwnGroups {
+		now, _ := g.Translate(own.Buckets, confine.Lenient)
+		if !reflect.DeepEqual(now, own.Written) || slices.Contains(refused, id) {
 			own.Written = now
 			g.lane.Command(&openflow.GroupMod{
 				Command: openflow.GroupModify, Kind: own.Kind, ID: own.OnSwitch, Buckets: now,
-			}, nil)
+			}, func(error) { g.refusedGroups = append(g.refusedGroups, id) })
 		}
 	}
 }
@@ -88,7 +92,6 @@ func (g *guest) putGroup(own *confine.Group) {
 
 func (g *guest) forgetGroup(own *confine.Group) {
 	delete(g.OwnGroups, own.ID)
-	delete(g.s.groupIDs, uint32(own.OnSwitch))
 	g.record(journal.Group, uint32(own.OnSwitch), nil)
 }
 
@@ -106,12 +109,12 @@ func (g *guest) deleteGroups(which openflow.GroupID) error {
 			g.remove(f, openflow.RemovedWithGroup)
 		}
 	}
-	g.s.commit(&cause{lane: g.lane})
 	g.dropGroups(which)
+	g.s.commit(&cause{lane: g.lane})
 	return nil
 }
 
-// dropGroups drops each before those that it leads to, as some switches demand.
+// dropGroups drops each before those that it leads to, as some switches demand. A commit must follow.
 func (g *guest) dropGroups(which openflow.GroupID) {
 	var groups []*confine.Group
 	seen := map[*confine.Group]bool{}
@@ -125,7 +128,7 @@ func (g *guest) dropGroups(which openflow.GroupID) {
 	}
 	for _, own := range slices.Backward(groups) {
 		g.forgetGroup(own)
-		g.lane.DeleteGroup(own.OnSwitch)
+		g.s.groupIDs.spend(uint32(own.OnSwitch))
 	}
 }
 

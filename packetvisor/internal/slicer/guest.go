@@ -34,6 +34,8 @@ type guest struct {
 	blocks       []*entry
 	// unpoliced says why the slice has no meter although it should.
 	unpoliced error
+	// refusedGroups has those that the switch would not bring in line with the slice's ports and queues.
+	refusedGroups []openflow.GroupID
 
 	// early has the first packets, until the controller has been greeted.
 	greeted  bool
@@ -95,11 +97,11 @@ func (g *guest) leave() {
 	}
 	g.s.unlink(g.blocks)
 	g.blocks, g.gone = nil, true
-	g.s.commit(nil)
 	g.dropGroups(openflow.AllGroups)
 	for id := range g.OwnMeters {
 		g.dropMeter(id)
 	}
+	g.s.commit(nil)
 	for port := range g.Configured {
 		g.record(journal.Port, uint32(port), nil)
 	}

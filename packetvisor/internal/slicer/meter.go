@@ -42,6 +42,7 @@ func (g *guest) setMeter(config openflow.MeterConfig, refused func(error)) (undo
 			g.putMeter(former)
 		} else if g.OwnMeters[own.ID] == own {
 			g.forgetMeter(own)
+			g.s.meterIDs.free(uint32(own.OnSwitch))
 		}
 		g.derive()
 		g.s.commit(nil)
@@ -55,14 +56,14 @@ func (g *guest) putMeter(own *confine.Meter) {
 
 func (g *guest) forgetMeter(own *confine.Meter) {
 	delete(g.OwnMeters, own.ID)
-	delete(g.s.meterIDs, uint32(own.OnSwitch))
 	g.record(journal.Meter, uint32(own.OnSwitch), nil)
 }
 
+// dropMeter leaves the deletion to the next commit.
 func (g *guest) dropMeter(id openflow.MeterID) {
 	own := g.OwnMeters[id]
 	g.forgetMeter(own)
-	g.lane.Command(&openflow.MeterMod{Command: openflow.MeterDelete, ID: own.OnSwitch}, nil)
+	g.s.meterIDs.spend(uint32(own.OnSwitch))
 }
 
 // deleteMeters removes the flows that use them too (OpenFlow 1.3, 6.6).
@@ -72,22 +73,19 @@ func (g *guest) deleteMeters(which openflow.MeterID) {
 			g.remove(f, openflow.RemovedByDelete)
 		}
 	}
-	g.s.commit(&cause{lane: g.lane})
 	for id := range g.OwnMeters {
 		if id != confine.PolicerID && (which == openflow.AllMeters || id == which) {
 			g.dropMeter(id)
 		}
 	}
+	g.s.commit(&cause{lane: g.lane})
 }
 
-// policeBandwidth keeps the slice's meter at its rate. One that is no longer wanted goes once the entries have let go
-// of it, or the switch would remove them with it.
+// policeBandwidth keeps the slice's meter at its rate.
 func (g *guest) policeBandwidth() {
 	switch policer := g.OwnMeters[confine.PolicerID]; {
 	case g.MaxKbps == 0 && policer != nil:
-		delete(g.OwnMeters, confine.PolicerID)
-		g.record(journal.Meter, uint32(policer.OnSwitch), nil)
-		g.s.spentMeters = append(g.s.spentMeters, policer.OnSwitch)
+		g.dropMeter(confine.PolicerID)
 	case g.MaxKbps == 0 || g.unpoliced != nil || policer != nil && policer.Bands[0].Rate == g.MaxKbps:
 	case g.s.Dialect.Version == openflow.Version10:
 		g.unpoliced = fmt.Errorf("OpenFlow %v has no meters", openflow.Version10)
@@ -100,13 +98,27 @@ func (g *guest) policeBandwidth() {
 	}
 }
 
-func (s *Switch) dropSpentMeters() {
-	for _, id := range s.spentMeters {
-		delete(s.meterIDs, uint32(id))
-		s.relay.Own.Barrier(nil)
-		s.relay.Own.Command(&openflow.MeterMod{Command: openflow.MeterDelete, ID: id}, nil)
+// retryPolicer sees whether a switch that has refused the slice's meter takes a spare one. To try the slice's own would
+// have all its entries written twice on a switch that has none.
+func (g *guest) retryPolicer() {
+	s := g.s
+	if g.unpoliced == nil || s.Dialect.Version == openflow.Version10 {
+		return
 	}
-	s.spentMeters = nil
+	id, config, isTaken := s.meterIDs.take(), flowtable.Policer(g.MaxKbps), true
+	s.relay.Own.Command(&openflow.MeterMod{Flags: config.Flags, ID: openflow.MeterID(id), Bands: config.Bands},
+		func(error) { isTaken = false })
+	s.relay.Own.Barrier(func() {
+		if !isTaken {
+			s.meterIDs.free(id)
+			return
+		}
+		s.meterIDs.spend(id)
+		s.dropSpent(s.relay.Own)
+		g.unpoliced = nil
+		g.derive()
+		s.commit(nil)
+	})
 }
 
 // Meters implements [ofproxy.GroupSwitch].

@@ -73,7 +73,7 @@ func (s *Switch) resume(found *ofrelay.Survey) {
 	s.commit(nil)
 	s.routeEarly()
 	s.config.Annex.Attach(isAnnexed)
-	s.relay.Own.Barrier(func() { close(s.ready) })
+	s.settled(func() { close(s.ready) })
 	s.config.Observe(Event{Change: SwitchConnected, Switch: s.ID})
 }
 
@@ -81,10 +81,10 @@ func (s *Switch) resume(found *ofrelay.Survey) {
 func (s *Switch) resumeSettings(found *ofrelay.Survey, records map[journal.Key]journal.Record) {
 	buckets := map[uint32][]openflow.Bucket{}
 	for _, held := range found.Groups {
-		s.groupIDs[uint32(held.ID)], buckets[uint32(held.ID)] = struct{}{}, held.Buckets
+		s.groupIDs.taken[uint32(held.ID)], buckets[uint32(held.ID)] = true, held.Buckets
 	}
 	for _, held := range found.Meters {
-		s.meterIDs[uint32(held.ID)] = struct{}{}
+		s.meterIDs.taken[uint32(held.ID)] = true
 	}
 	for key, record := range records {
 		g := s.guests[flowspace.SliceID(key.Slice)]
@@ -100,17 +100,16 @@ func (s *Switch) resumeSettings(found *ofrelay.Survey, records map[journal.Key]j
 					GroupDescription: description, OnSwitch: openflow.GroupID(key.ID), Written: written,
 				}
 			} else if held {
-				delete(s.groupIDs, key.ID)
-				s.relay.Own.DeleteGroup(openflow.GroupID(key.ID))
+				s.groupIDs.spend(key.ID)
 			}
 		case *openflow.MeterMod:
-			if _, held := s.meterIDs[key.ID]; held && g != nil {
+			if held := s.meterIDs.taken[key.ID]; held && g != nil {
 				g.OwnMeters[m.ID] = &confine.Meter{
 					MeterConfig: openflow.MeterConfig{Flags: m.Flags, ID: m.ID, Bands: m.Bands},
 					OnSwitch:    openflow.MeterID(key.ID),
 				}
 			} else if held {
-				s.spentMeters = append(s.spentMeters, openflow.MeterID(key.ID))
+				s.meterIDs.spend(key.ID)
 			}
 		}
 	}

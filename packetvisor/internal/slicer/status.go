@@ -84,7 +84,7 @@ func (s *Switch) Status() (Status, bool) {
 	for _, number := range s.Dialect.Ports {
 		status.Ports = append(status.Ports, NamedPort{topology.PortNumber(number), s.Ports[number].Name})
 	}
-	for rule, why := range s.guards.refused {
+	for rule, why := range s.guards.trouble.refused {
 		status.Unguarded[rule.ID] = why
 	}
 	for _, l := range s.guards.lacking {

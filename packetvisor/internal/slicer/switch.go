@@ -73,10 +73,8 @@ type Switch struct {
 	leaving            map[*flow]struct{}
 	timers             flowtable.Timers[*flow]
 	groupIDs, meterIDs idPool
-	// spentMeters are deleted after the next commit.
-	spentMeters  []openflow.MeterID
-	strangers    int
-	complainedAt time.Time
+	strangers          int
+	complainedAt       time.Time
 
 	arrivals
 }
@@ -86,9 +84,9 @@ func New(conn *ofconn.Conn, id topology.DatapathID, config Config) *Switch {
 	s := &Switch{
 		config: config, conn: conn, ready: make(chan struct{}), relief: wait.NewBell(),
 		Site:   confine.Site{ID: id, Dialect: ofmatch.Dialect{Version: conn.Version()}},
-		guests: map[flowspace.SliceID]*guest{},
-		flows:  map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{},
-		groupIDs: idPool{}, meterIDs: idPool{},
+		guests: map[flowspace.SliceID]*guest{}, guards: guards{trouble: &trouble{}},
+		flows: map[openflow.Cookie]*flow{}, leaving: map[*flow]struct{}{},
+		groupIDs: idPool{taken: map[uint32]bool{}}, meterIDs: idPool{taken: map[uint32]bool{}},
 		arrivals: arrivals{
 			exactDrops: rate.NewLimiter(exactDropsPerS, exactDropsPerS), strays: rate.NewLimiter(straysPerS, straysPerS),
 		},
@@ -179,11 +177,11 @@ func (s *Switch) Follow(plan confine.Plan) <-chan struct{} {
 		same := plan.Space == s.Plan.Space && plan.Annexed == s.Plan.Annexed && maps.Equal(plan.Slices, s.Plan.Slices) &&
 			maps.Equal(plan.Trunks, s.Plan.Trunks)
 		if s.Plan = plan; s.isReady && !same {
-			s.guards.refused = nil
+			s.guards.trouble = &trouble{}
 			s.seatGuests()
 			s.derive()
 			done = make(chan struct{})
-			s.relay.Own.Barrier(func() { close(done) })
+			s.settled(func() { close(done) })
 		}
 	})
 	return done
@@ -275,14 +273,28 @@ func (s *Switch) keepTime(ctx context.Context) {
 	}
 }
 
+// retry repeats all that the switch has refused, and that no request has been failed for.
+func (s *Switch) retry(now time.Time) {
+	s.groupIDs.retry()
+	s.meterIDs.retry()
+	for _, g := range s.guests {
+		if g.retryPolicer(); len(g.refusedGroups) > 0 {
+			g.rewriteGroups()
+		}
+	}
+	if s.entries.Retry(); s.guards.trouble.isDue(now) {
+		s.tryGuards()
+	} else {
+		s.commit(&cause{lane: s.relay.Own, isRetry: true})
+	}
+}
+
 func (s *Switch) tick(now time.Time, ticks int) {
 	const bufferPeriod = 4
 	if s.relay.Tick(); !s.isReady {
 		return
 	}
-	if s.guards.stale {
-		s.derive()
-	}
+	s.retry(now)
 	s.timers.Expire(now)
 	s.giveUpWaiting(now)
 	kept := 0
@@ -294,17 +306,5 @@ func (s *Switch) tick(now time.Time, ticks int) {
 	}
 	if s.journal.IsDue(kept) {
 		s.rewriteJournal()
-	}
-}
-
-// idPool has the numbers of groups, or of meters, that are in use on the switch.
-type idPool map[uint32]struct{}
-
-func (p idPool) take() uint32 {
-	for id := uint32(1); ; id++ {
-		if _, taken := p[id]; !taken {
-			p[id] = struct{}{}
-			return id
-		}
 	}
 }

@@ -2,7 +2,6 @@ package slicer
 
 import (
 	"cmp"
-	"errors"
 	"log/slog"
 	"math"
 	"reflect"
@@ -48,7 +47,8 @@ func (e *entry) precedes(other *entry) bool {
 type table struct {
 	entries shelf.Shelf[place, *entry]
 	draft   flowtable.Draft
-	commits uint64
+	// commits and retries are counts.
+	commits, retries uint64
 	// left has the flows that have gone since the last commit, and whose controllers want to hear of it.
 	left []*flow
 }
@@ -74,8 +74,8 @@ type cause struct {
 	// carrier is the entry that releases buffer, if it is written.
 	carrier *entry
 	buffer  openflow.Optional[openflow.BufferID]
-	// madeRoom says that entries were deleted after the others were written, so that a full table is worth another try.
-	madeRoom bool
+	// isRetry says that the switch has refused the entries before.
+	isRetry bool
 }
 
 // commit writes the new entries from the highest down, and then deletes the old from the lowest up. So no packet
@@ -93,13 +93,13 @@ func (s *Switch) commit(why *cause) {
 	for _, c := range fresh {
 		s.write(c.Now, c.Was, why)
 	}
-	if why.madeRoom = len(stale) > 0; why.madeRoom && len(fresh) > 0 {
+	if len(stale) > 0 && len(fresh) > 0 {
 		why.lane.Barrier(nil)
 	}
 	for _, e := range stale {
 		s.erase(e, why.lane)
 	}
-	s.dropSpentMeters()
+	s.dropSpent(why.lane)
 	s.seeOff()
 }
 
@@ -133,20 +133,29 @@ func (s *Switch) erase(e *entry, lane *ofrelay.Lane) {
 	if e.flow != nil {
 		e.flow.awaited++
 	}
-	lane.Erase(flowtable.DeletionFrom(&s.entries, &s.draft, &e.place))
+	lane.Command(s.draft.Deletion(&e.place), func(error) {
+		if s.entries.Refused(e, false); e.flow != nil {
+			e.flow.awaited = max(0, e.flow.awaited-1)
+		}
+	})
 }
 
+// writeRefused gives an entry that no request waits for a second try at once. The reason may have been a passing one,
+// or the commit may have made room since.
 func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 	switch f := e.flow; {
 	case f != nil && slices.Contains(why.flows, f):
 		why.request.Fail(err)
-	case why.madeRoom && errors.Is(err, openflow.ErrTableFull):
+	case !why.isRetry:
 		if now := s.entries.Top(&e.place); now != nil {
-			s.write(now, nil, &cause{lane: s.relay.Own})
+			s.retries++
+			s.write(now, nil, &cause{lane: s.relay.Own, isRetry: true})
 		}
 	case e.fencer != nil:
+		s.entries.Refused(e, false)
 		e.fencer.fenceRefused(e, err)
 	case f == nil:
+		s.entries.Refused(e, false)
 		s.guardRefused(e, err)
 	case slices.Contains(f.entries, e):
 		s.config.Log(slog.LevelWarn, "a switch refused a slice's entry, so its flow is removed",
@@ -154,4 +163,16 @@ func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 		f.g.remove(f, openflow.RemovedByDelete)
 		s.commit(nil)
 	}
+}
+
+// settled calls done when the switch has dealt with all that was sent, and with the second try of what it has refused.
+func (s *Switch) settled(done func()) {
+	retries := s.retries
+	s.relay.Own.Barrier(func() {
+		if s.retries == retries {
+			done()
+		} else {
+			s.relay.Own.Barrier(done)
+		}
+	})
 }

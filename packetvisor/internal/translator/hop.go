@@ -195,6 +195,7 @@ func (h *host) firstTableRefused(e *entry, err error) {
 	switch now := h.entries.Top(&e.Place); {
 	case now == nil:
 	case now == e && e.isRetried:
+		h.entries.Refused(e, false)
 		now.site.complain(err)
 	default:
 		now.isRetried = true

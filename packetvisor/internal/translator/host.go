@@ -31,6 +31,9 @@ type host struct {
 	groups  shelf.Shelf[openflow.GroupID, *group]
 	meters  shelf.Shelf[openflow.MeterID, *meter]
 	isDirty bool
+	// awaitsRetry says that a second try is about to be sent, and retries counts those.
+	awaitsRetry bool
+	retries     int
 	// repeated has the groups that an entry has named twice.
 	repeated map[openflow.GroupID]bool
 }
@@ -101,6 +104,8 @@ type cause struct {
 	room [1]*merge.Row
 	// request, unless it is nil, fails if one of those is refused.
 	request *ofproxy.Request
+	// isRetry says that the switch has refused it all before. Then there is neither a request nor a virtual switch.
+	isRetry bool
 }
 
 // commit writes what has changed on all switches. why may be nil.
@@ -128,7 +133,7 @@ func (h *host) commit(why *cause) {
 		return
 	}
 	w := writer{host: h, lane: h.link.relay.Own, why: why}
-	if why != nil {
+	if why != nil && why.v != nil {
 		w.lane = h.link.laneOf(why.v)
 	}
 	for _, c := range freshMeters {
@@ -148,10 +153,10 @@ func (h *host) commit(why *cause) {
 	}
 	slices.SortFunc(staleGroups, byDepth)
 	for _, g := range slices.Backward(staleGroups) {
-		w.stage(-4).deleteGroup(g.ID)
+		w.stage(-4).deleteGroup(g)
 	}
 	for _, m := range staleMeters {
-		w.stage(-4).send(&openflow.MeterMod{Command: openflow.MeterDelete, ID: m.ID}, nil)
+		w.stage(-4).deleteMeter(m)
 	}
 }
 
@@ -190,12 +195,8 @@ func (w *writer) send(m openflow.Message, refused func(error)) {
 }
 
 func (w *writer) erase(e *entry) {
-	w.hasSent = true
-	w.lane.Erase(w.host.deletionOf(e))
-}
-
-func (h *host) deletionOf(e *entry) ofrelay.Deletion {
-	return flowtable.DeletionFrom(&h.entries, &h.t.draft, &e.Place)
+	h := w.host
+	w.send(h.t.draft.Deletion(&e.Place), func(error) { h.entries.Refused(e, false) })
 }
 
 func (w *writer) writeEntry(c shelf.Change[*entry]) {
@@ -224,13 +225,29 @@ func (h *host) noteRepeats(instructions []openflow.Instruction) {
 
 // deleteGroup spares the switch a look at all its entries, unless one may still name the group twice: it stays there
 // if what was to replace it is refused.
-func (w *writer) deleteGroup(id openflow.GroupID) {
-	if w.host.repeated[id] {
-		delete(w.host.repeated, id)
-		w.lane.DeleteGroup(id)
-	} else {
-		w.send(&openflow.GroupMod{Command: openflow.GroupDelete, ID: id}, nil)
+func (w *writer) deleteGroup(g *group) {
+	h, isRepeated := w.host, w.host.repeated[g.ID]
+	refused := func(err error) {
+		if !ofrelay.IsAbsent(err) {
+			if h.groups.Refused(g, true); isRepeated {
+				h.repeated[g.ID] = true
+			}
+		}
 	}
+	if delete(h.repeated, g.ID); isRepeated {
+		w.lane.DeleteGroup(g.ID, refused)
+	} else {
+		w.send(&openflow.GroupMod{Command: openflow.GroupDelete, ID: g.ID}, refused)
+	}
+}
+
+func (w *writer) deleteMeter(m *meter) {
+	h := w.host
+	w.send(&openflow.MeterMod{Command: openflow.MeterDelete, ID: m.ID}, func(err error) {
+		if !ofrelay.IsAbsent(err) {
+			h.meters.Refused(m, true)
+		}
+	})
 }
 
 func (w *writer) writeGroup(c shelf.Change[*group]) {
@@ -238,7 +255,11 @@ func (w *writer) writeGroup(c shelf.Change[*group]) {
 	if c.Was != nil {
 		mod.Command = openflow.GroupModify
 	}
-	w.send(mod, c.Now.site.refusalOf(w.why))
+	h, why := w.host, w.why
+	w.send(mod, func(err error) {
+		h.groups.Refused(c.Now, isThere(c.Was != nil, err))
+		c.Now.site.settingRefused(why, err)
+	})
 }
 
 func (w *writer) writeMeter(c shelf.Change[*meter]) {
@@ -246,37 +267,9 @@ func (w *writer) writeMeter(c shelf.Change[*meter]) {
 	if c.Was != nil {
 		mod.Command = openflow.MeterModify
 	}
-	w.send(mod, c.Now.site.refusalOf(w.why))
-}
-
-// entryRefused is also for a later entry that has counted on finding a new one in its place. What the undoing puts
-// there must be written anew.
-func (h *host) entryRefused(e *entry, isNew bool, why *cause, err error) {
-	defer h.t.commit(nil)
-	if e.Table == 0 {
-		h.firstTableRefused(e, err)
-		return
-	}
-	heir := func() *entry {
-		if now := h.entries.Top(&e.Place); isNew && now != nil && now != e && now.continues(e) {
-			return now
-		}
-		return nil
-	}
-	later := heir()
-	e.undo(why, err)
-	if later != nil {
-		later.undo(nil, err)
-	}
-	if heir() != nil {
-		h.edit().entries.Lost(&e.Place)
-	}
-}
-
-func (e *entry) undo(why *cause, err error) {
-	if e.row != nil {
-		e.site.v.rowRefused(e.row, why, err)
-	} else {
-		e.site.complain(err)
-	}
+	h, why := w.host, w.why
+	w.send(mod, func(err error) {
+		h.meters.Refused(c.Now, isThere(c.Was != nil, err))
+		c.Now.site.settingRefused(why, err)
+	})
 }

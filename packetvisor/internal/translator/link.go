@@ -112,7 +112,14 @@ func (l *Link) settled(done func()) {
 	case l.host == nil || l.conn.Err() != nil:
 		done()
 	default:
-		l.relay.Own.Barrier(done)
+		h, retries := l.host, l.host.retries
+		l.relay.Own.Barrier(func() {
+			if h.awaitsRetry || h.retries != retries {
+				l.settled(done)
+			} else {
+				done()
+			}
+		})
 	}
 }
 
@@ -182,7 +189,11 @@ func (l *Link) takeEntries(flows []openflow.FlowStats) (isAlone bool) {
 		case !isSound || (e.cookie^annex.CookieOf(l.t.plan.Mark, 0, 0))&annex.MarkMask != 0:
 			isAlone = isAlone && (!annex.HasCookie(e.cookie) || uint32(e.cookie&^annex.SiteMask) == annex.TrialSerial)
 		case at.Table == 0 && !l.host.welcomes(e):
-			l.relay.Own.Command(l.t.draft.Deletion(&e.Place), func(error) { l.relay.Own.Erase(l.host.deletionOf(e)) })
+			h := l.host
+			l.relay.Own.Command(l.t.draft.Deletion(&e.Place), func(error) {
+				h.entries.Refused(e, false)
+				h.retrySoon()
+			})
 			hasShutOut = true
 		default:
 			l.host.entries.Found(e)

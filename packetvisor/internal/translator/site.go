@@ -1,8 +1,6 @@
 package translator
 
 import (
-	"cmp"
-	"log/slog"
 	"slices"
 
 	"lightloom/openflow"
@@ -32,7 +30,9 @@ type site struct {
 	meters []*meter
 	// rules counts those that concern the site, and entries what they have become.
 	rules, entries int
-	trouble        error
+	// trouble is why the switch lacks some of the wiring, and complaints counts its refusals of that.
+	trouble    error
+	complaints int
 	throttle
 }
 
@@ -286,26 +286,6 @@ func (s *site) wireMeters() {
 	for _, own := range s.v.meters {
 		add(own.slot, own.MeterConfig)
 	}
-}
-
-// refusalOf returns what hears if the switch refuses a group or a meter.
-func (s *site) refusalOf(why *cause) func(error) {
-	return func(err error) {
-		if why != nil && why.request != nil && why.rows == nil && why.v == s.v {
-			why.request.Fail(err)
-		} else {
-			s.complain(err)
-		}
-	}
-}
-
-func (s *site) complain(err error) {
-	if s.trouble == nil {
-		s.n.t.config.Log(slog.LevelWarn, "a switch refused a part of a virtual network", "switch", s.host.id,
-			"network", s.n.ID, "cause", err)
-		s.n.t.config.Changed()
-	}
-	s.trouble = cmp.Or(s.trouble, err)
 }
 
 func (s *site) report() virtual.SiteReport {

@@ -254,7 +254,7 @@ func (t *Translator) tick(now time.Time) {
 	}
 	for _, h := range t.hosts {
 		if h.link != nil && h.link.awake.Load() {
-			h.link.relay.Tick()
+			h.tick()
 		}
 	}
 }
