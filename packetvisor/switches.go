@@ -3,12 +3,14 @@ package packetvisor
 import (
 	"context"
 	"fmt"
+	"net"
 	"path/filepath"
 	"time"
 
 	"lightloom/internal/openflow/ofproxy"
 	"lightloom/openflow"
 	"lightloom/openflow/ofconn"
+	"lightloom/packetvisor/flowspace"
 	"lightloom/packetvisor/internal/confine"
 	"lightloom/packetvisor/internal/flowtable"
 	"lightloom/packetvisor/internal/journal"
@@ -55,6 +57,23 @@ func (v *Visor) journalPath(id topology.DatapathID) string {
 // entries are back in production's own terms.
 func (v *Visor) Wants(id topology.DatapathID) bool {
 	return v.config.Production == nil || v.Policy().Concerns(id) || journal.Exists(v.journalPath(id))
+}
+
+// CheckCaller refuses a connection that a tenant's switch has made, because the tenant has the hypervisor's own port
+// for its controller. To serve that would slice the slice, and so on without end.
+func (v *Visor) CheckCaller(from, to net.Addr) error {
+	const looped = "it is a switch of %s, whose controller is this very OpenFlow port, %v; give that another"
+	if id, is := v.translator.inner.Caller(from, to); is {
+		return fmt.Errorf(looped, fmt.Sprint("the virtual network ", id), to)
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	for id, l := range v.lodgers {
+		if id != flowspace.Production && l.Tenant.HasDialled(from, to) {
+			return fmt.Errorf(looped, "the slice "+l.given.Name, to)
+		}
+	}
+	return nil
 }
 
 // Serve takes over the connection of a packet switch, which nobody reads, until that or ctx ends. It returns the cause.

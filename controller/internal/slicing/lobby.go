@@ -40,6 +40,8 @@ type visit struct {
 func (o *Office) Divert(ctx context.Context, d ofdriver.Switch, direct func(context.Context) error) error {
 	if !d.IsPlainPacketSwitch() {
 		return direct(ctx)
+	} else if err := o.visor.CheckCaller(d.Addresses()); err != nil {
+		return err
 	}
 	directCtx, divert := context.WithCancelCause(ctx)
 	defer divert(nil)

@@ -27,9 +27,9 @@ type rig struct {
 	t *testing.T
 }
 
-func start(t *testing.T) rig {
+func start(t *testing.T, edits ...func(*controller.Config)) rig {
 	t.Parallel()
-	r := rig{testrig.New(t, testrig.Network(t, twoSwitches)), t}
+	r := rig{testrig.New(t, testrig.Network(t, twoSwitches), edits...), t}
 	r.AwaitAdjacencies(1)
 	r.Ping("a", "b")
 	r.Ping("a", "c")
@@ -123,14 +123,9 @@ func TestASwitchWhoseLastRuleHasGoneIsAsItWasEvenIfItWasAwayThen(t *testing.T) {
 
 func TestADenialOutlastsTheSliceThatMayReadIt(t *testing.T) {
 	r := start(t)
-	request := controller.SliceRequest{Name: "monitor"}
-	request.Controller = testrig.FreeAddress(t, "127.0.0.1")
-	monitor, err := r.CreateSlice(t.Context(), request, controller.Options{Wait: testrig.Patience})
-	if err != nil {
-		t.Fatal(err)
-	}
+	monitor := r.slice("monitor", testrig.FreeAddress(t, "127.0.0.1"))
 	r.rule(controller.RuleRequest{Match: packet.Selector{IPProto: "17"}, Deny: true, ReadOnly: []string{"monitor"}})
-	if _, err := r.DeleteSlice(t.Context(), monitor.ID, testrig.Patience); err != nil {
+	if _, err := r.DeleteSlice(t.Context(), monitor, testrig.Patience); err != nil {
 		t.Fatal(err)
 	}
 	r.wantCutOff("c")

@@ -32,6 +32,31 @@ type Controller struct {
 
 	mu            sync.Mutex
 	lastComplaint time.Time
+	// lines has the connections that are being served, by their two addresses.
+	lines map[[2]string]bool
+}
+
+// HasDialled reports whether a connection that this process has accepted is one of its own switches' to the controller.
+func (c *Controller) HasDialled(from, to net.Addr) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.lines[[2]string{from.String(), to.String()}]
+}
+
+// noteLine returns what forgets it.
+func (c *Controller) noteLine(conn net.Conn) func() {
+	line := [2]string{conn.LocalAddr().String(), conn.RemoteAddr().String()}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.lines == nil {
+		c.lines = map[[2]string]bool{}
+	}
+	c.lines[line] = true
+	return func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		delete(c.lines, line)
+	}
 }
 
 // Dialer returns the Dial of the controller at a TCP address. A nil config means no TLS.
@@ -86,6 +111,7 @@ func (c *Controller) connect(ctx context.Context) (net.Conn, error) {
 // talk serves a connection until it or ctx ends.
 func (c *Controller) talk(ctx context.Context, conn net.Conn, serve ServeFunc) {
 	defer sever(conn)
+	defer c.noteLine(conn)()
 	stop := context.AfterFunc(ctx, func() { sever(conn) })
 	defer stop()
 	if err := serve(conn); err != nil {

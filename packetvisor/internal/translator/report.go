@@ -3,6 +3,7 @@ package translator
 import (
 	"cmp"
 	"maps"
+	"net"
 	"slices"
 
 	"lightloom/openflow"
@@ -38,6 +39,18 @@ func (t *Translator) IsDown(at virtual.Socket) bool {
 	defer t.lock.Unlock()
 	h := t.hosts[at.Switch]
 	return h != nil && h.ports != nil && !h.isUp(openflow.PortNumber(at.Port))
+}
+
+// Caller returns the network whose switch has made a connection, if one has.
+func (t *Translator) Caller(from, to net.Addr) (virtual.NetworkID, bool) {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	for id, n := range t.networks {
+		if n.tenant != nil && n.tenant.HasDialled(from, to) {
+			return id, true
+		}
+	}
+	return 0, false
 }
 
 // Rule is one of a tenant's, with what it is mapped to.

@@ -2,6 +2,7 @@ package ofdriver
 
 import (
 	"context"
+	"net"
 
 	"lightloom/controller/internal/device"
 	"lightloom/openflow"
@@ -14,12 +15,16 @@ type Switch interface {
 	device.Lasting
 	// IsPlainPacketSwitch reports whether the device switches packets, and nothing else.
 	IsPlainPacketSwitch() bool
+	// Addresses returns those of the connection: the device's, and the controller's.
+	Addresses() (from, to net.Addr)
 	// Yield stops reading a device that is not in use, and returns its connection and the packet-ins that nobody has
 	// seen. The connection ends with ctx, or Close.
 	Yield(ctx context.Context) (*ofconn.Conn, []openflow.PacketIn)
 }
 
 func (d *agent) IsPlainPacketSwitch() bool { return d.kind == topology.PacketSwitch }
+
+func (d *agent) Addresses() (from, to net.Addr) { return d.conn.RemoteAddr(), d.conn.LocalAddr() }
 
 func (d *agent) Yield(ctx context.Context) (*ofconn.Conn, []openflow.PacketIn) {
 	defer context.AfterFunc(ctx, d.Close)()
