@@ -63,7 +63,7 @@ func refusedFencesStayWithTheirSlice(t *testing.T, r *rig) {
 	b.do(flow(1, nil, to(2)...), in(1, 1, nil, of.ApplyActions(to(3))))
 	a.wantRefusal(of.ErrBadGotoTable, in(0, 1, nil, of.GotoTable{Table: 254}))
 	defer r.limitTable(1, 1)()
-	a.do(in(0, 1, nil, of.GotoTable{Table: 1}))
+	a.wantRefusal(of.ErrTableFull, in(0, 1, nil, of.GotoTable{Table: 1}))
 	want(t, "flows and rules without a guard", []int{len(a.flows()), len(b.flows()), len(r.status().Unguarded)},
 		[]int{0, 2, 0})
 	r.wantPorts(1, headers{vlan: 10})

@@ -146,6 +146,9 @@ func (s *Switch) writeRefused(e *entry, why *cause, err error) {
 	switch f := e.flow; {
 	case f != nil && slices.Contains(why.flows, f):
 		why.request.Fail(err)
+	case e.fencer != nil && e.Table != 0 && why.request != nil: // The request's flows lead there.
+		why.request.Fail(err)
+		e.fencer.fenceRefused(e, err)
 	case !why.isRetry:
 		if now := s.entries.Top(&e.place); now != nil {
 			s.retries++
