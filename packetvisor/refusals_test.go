@@ -116,7 +116,7 @@ func guardsAreTriedAgain(t *testing.T, l *lab) {
 	l.wantPorts(1, headers{}, 2)
 }
 
-func guardsComeBack(t *testing.T, l *lab) {
+func guardsComeBack(_ *testing.T, l *lab) {
 	b := l.owner(1, "")
 	b.do(with(flow(1, nil, to(2)...), func(m *of.FlowMod) { m.Flags = of.SendFlowRemoved }))
 	l.saboteur.spoil(forGood, drops)
@@ -141,16 +141,16 @@ func movingFlowsGetASecondTry(t *testing.T, l *lab) {
 
 func settingsAreDeleted(t *testing.T, l *lab) {
 	a := l.owner(1, "vlan=10")
-	before := l.bridge.holdings()
+	before := l.holdings()
 	add := []of.Message{groupOf(of.GroupAdd, 1, to(2)), meterOf(of.MeterAdd, 1), flow(1, nil, to(2)...)}
 	remove := []of.Message{
 		&of.FlowMod{Command: of.FlowDelete}, groupOf(of.GroupDelete, 1), meterOf(of.MeterDelete, 1),
 	}
 	l.saboteur.spoil(forGood, deletions)
 	a.do(slices.Concat(add, remove, add, remove)...) // What is still on the switch is not in the way.
-	want(t, "what is left meanwhile", l.bridge.holdings(), holdings{before.entries + 1, 2, 2})
+	want(t, "what is left meanwhile", l.holdings(), holdings{before.entries + 1, 2, 2})
 	l.saboteur.spoil(0, nil)
-	await(t, "all is gone", func() bool { return l.bridge.holdings() == before })
+	await(t, "all is gone", func() bool { return l.holdings() == before })
 }
 
 func groupsAreRewritten(t *testing.T, l *lab) {
@@ -169,27 +169,26 @@ func policersAreTriedAgain(t *testing.T, l *lab) {
 	l.saboteur.spoil(1, ofType(of.TypeMeterMod))
 	a.change(func(s *packetvisor.Slice) { s.MaxKbps = 1e6 })
 	l.saboteur.awaitDone(t)
-	await(t, "the slice is policed", func() bool { return l.status().Guests[a.ID].Unpoliced == nil })
-	a.do(&of.BarrierRequest{})
-	for _, e := range l.rig.entries() {
-		_, isMetered := e.Instructions[0].(of.Meter)
-		want(t, "whether an entry has the meter", isMetered, true)
-	}
-	want(t, "the flows and the meters", []int{len(a.flows()), l.bridge.holdings().meters}, []int{1, 1})
+	lacksMeter := func(e of.FlowStats) bool { _, has := e.Instructions[0].(of.Meter); return !has }
+	await(t, "the slice is policed", func() bool {
+		return l.status().Guests[a.ID].Unpoliced == nil && l.holdings().meters == 1 &&
+			!slices.ContainsFunc(l.entries(), lacksMeter)
+	})
+	l.wantPorts(1, web, 2)
 }
 
 func networksOutlastARefusal(t *testing.T, l *lab) {
 	c := l.admit(solo(1))
 	c.switches[1].do(groupOf(of.GroupAdd, 1, to(2)), meterOf(of.MeterAdd, 1),
 		in(0, 1, from(alice), of.Meter{ID: 1}, of.ApplyActions{of.Group{ID: 1}}))
-	whole := l.bridge.holdings()
+	whole := l.holdings()
 	for nth := range whole.entries + whole.groups + whole.meters {
 		l.stop()
-		l.bridge.clear()
+		l.clear()
 		l.saboteur.spoil(1, func(of.Message) bool { nth--; return nth < 0 })
 		l.restart()
 		l.saboteur.awaitDone(t)
-		await(t, "the bridge is filled", func() bool { return l.bridge.holdings() == whole })
+		await(t, "the bridge is filled", func() bool { return l.holdings() == whole })
 		want(t, "the rules and the deliveries", []int{len(c.rules()), len(c.send(parcel{alice, web.frame()}))}, []int{1, 1})
 	}
 }
@@ -206,13 +205,13 @@ func networksAreWired(t *testing.T, l *lab) {
 }
 
 func networksLeaveWhole(t *testing.T, l *lab) {
-	before := l.bridge.holdings()
+	before := l.holdings()
 	c := l.admit(solo(1))
 	c.switches[1].do(meterOf(of.MeterAdd, 1), flow(1, from(alice), to(2)...))
 	l.saboteur.spoil(forGood, deletions)
 	l.dismiss(c)
 	l.saboteur.spoil(0, nil)
-	await(t, "all is gone", func() bool { return l.bridge.holdings() == before })
+	await(t, "all is gone", func() bool { return l.holdings() == before })
 }
 
 func TestNothingStaysWrongAfterASwitchHasRefusedAPipeline(t *testing.T) {

@@ -1,6 +1,7 @@
 package ofproxy_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -252,6 +253,21 @@ func TestAMasterThatHasBeenReplacedIsRefusedWhenItComesBack(t *testing.T) {
 		reply, err := ofconn.Ask[*of.RoleReply](p.Context(), p.conn, &of.RoleRequest{})
 		if err != nil || *reply != (of.RoleReply{Role: of.RoleEqual, Generation: 5}) {
 			p.Errorf("the new connection has %+v, %v", reply, err)
+		}
+	})
+}
+
+func TestAnotherControllerBeginsWithoutAGeneration(t *testing.T) {
+	onPaper(t, func(p *paper) {
+		p.send(&of.RoleRequest{Role: of.RoleMaster, Generation: 5})
+		absent := func(context.Context) (net.Conn, error) { return nil, net.ErrClosed }
+		p.do(func() {
+			p.face.Call(ofswitch.NewTenant(absent, func(error) {}))
+			p.face.Call(nil)
+		})
+		p.connect()
+		if _, err := ofconn.Ask[*of.RoleReply](p.Context(), p.conn, &of.RoleRequest{Role: of.RoleMaster}); err != nil {
+			p.Error(err)
 		}
 	})
 }

@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"lightloom/circuit"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/internal/openflow/ofswitch"
 	"lightloom/opticalvisor"
 	"lightloom/topology"
 )

@@ -127,17 +127,22 @@ func run(t *testing.T, index topology.NodeIndex, settings opticalvisor.Settings,
 		Port{Number: 11, Up: true, Share: []circuit.Slot{circuit.WholePort()}, Free: share})
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{t: t, node: node, face: New(file.Network, settings, nil).NewSwitch(index, shown, node)}
-		near, far := net.Pipe()
-		go func() { _ = r.face.serve(t.Context(), far) }()
-		r.wire, r.Scheme = &tap{Conn: near}, r.face.names
-		if r.Conn, err = ofconn.Handshake(t.Context(), r.wire, ofconn.Config{}); err != nil {
-			t.Fatal(err)
-		}
-		defer r.Close()
-		r.events = r.Listen(64)
-		synctest.Wait()
+		r.connect(t)
+		defer func() { r.Close() }()
 		test(t, r)
 	})
+}
+
+func (r *rig) connect(t *testing.T) {
+	near, far := net.Pipe()
+	go func() { _ = r.face.serve(t.Context(), far) }()
+	r.wire, r.Scheme = &tap{Conn: near}, r.face.names
+	var err error
+	if r.Conn, err = ofconn.Handshake(t.Context(), r.wire, ofconn.Config{}); err != nil {
+		t.Fatal(err)
+	}
+	r.events = r.Listen(64)
+	synctest.Wait()
 }
 
 // want sends requests and a barrier, and fails the test unless each gets its code. Zero is no refusal.

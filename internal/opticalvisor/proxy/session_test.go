@@ -125,3 +125,14 @@ func TestChangesOfPortsAreAnnounced(t *testing.T) {
 		}
 	})
 }
+
+func TestTheGenerationOutlastsAConnection(t *testing.T) {
+	run(t, hub, opticalvisor.Settings{}, func(t *testing.T, r *rig) {
+		ask[*openflow.RoleReply](r, &openflow.RoleRequest{Role: openflow.RoleMaster, Generation: 5})
+		r.Close()
+		synctest.Wait()
+		r.connect(t)
+		r.want([]openflow.ErrorCode{openflow.ErrStaleGeneration},
+			&openflow.RoleRequest{Role: openflow.RoleMaster, Generation: 4})
+	})
+}

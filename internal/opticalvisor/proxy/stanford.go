@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"lightloom/circuit"
+	"lightloom/internal/openflow/ofswitch"
 	"lightloom/openflow"
 	"lightloom/openflow/addendum"
-	"lightloom/internal/openflow/ofswitch"
 	"lightloom/topology"
 )
 

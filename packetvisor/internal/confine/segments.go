@@ -46,7 +46,7 @@ func (k *kinship) follow(space *flowspace.Space) {
 	var kind [everyVLAN]int
 	kinds, seen := 1, map[[2]uint64]bool{}
 	for _, r := range space.Regions() {
-		value, mask := r.Pattern.Get(packet.VLANID)
+		value, mask := r.Get(packet.VLANID)
 		if seen[[2]uint64{value, mask}] {
 			continue
 		}

@@ -216,7 +216,8 @@ func TestASwitchThatIgnoresTheOpticalRequestIsAPacketSwitch(t *testing.T) {
 
 func TestA10SwitchMayKeepAFlowInAnyTable(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		p := &peer{version: openflow.Version10, features: openflow.FeaturesReply{Capabilities: openflow.CapabilityFlowStats}}
+		p := &peer{version: openflow.Version10}
+		p.features.Capabilities = openflow.CapabilityFlowStats
 		p.intercept = func(in ofconn.Incoming) bool {
 			_, asks := in.Message.(*openflow.FlowStatsRequest)
 			return asks && in.Reply(&openflow.FlowStatsReply{Flows: []openflow.FlowStats{{Table: 1, Cookie: 7}}}) == nil
