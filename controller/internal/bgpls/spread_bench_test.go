@@ -161,10 +161,15 @@ func BenchmarkThousandIslands(b *testing.B) {
 			tables = append(tables, report{hex.EncodeToString(nlri), hex.EncodeToString(attribute)}.by(strangerAS, as)...)
 		}
 	}
+	roomy := func(n Neighbour) Neighbour { // By default, a neighbour may pass on 100,000 routes.
+		n.MaxPrefixes = testenv.Scaled(DefaultMaxPrefixes)
+		return n
+	}
 	for b.Loop() {
 		w := newWorld(b, 2, 2, line)
 		s := newStranger(w[0], "stranger", strangerAS)
-		w[0].meet(w[1].asNeighbour(), s.neighbour())
+		w[0].meet(w[1].asNeighbour(), roomy(s.neighbour()))
+		w[1].meet(roomy(w[0].asNeighbour()))
 		s.connect()
 		before, began := heapInUse(), time.Now()
 		s.send(tables)
