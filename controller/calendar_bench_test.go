@@ -24,7 +24,7 @@ type busyYear struct {
 }
 
 func newBusyYear(b *testing.B, bookings int) busyYear {
-	file, err := topofile.Load(testenv.Corpus(b, "sndlib/germany50.xml"))
+	file, err := topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml"))
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -129,8 +129,8 @@ func (y busyYear) benchmarkRestart(b *testing.B) {
 	b.ReportMetric(0, "ns/op")
 }
 
-// BenchmarkABusyCalendar has all that needs 100,000 bookings, since they take long to make. The network and the
-// year stay at any scale, so the calendar grows denser.
+// BenchmarkABusyCalendar has all that needs 100,000 bookings, since they take long to make. The network grows
+// with the scale, since a million bookings would take about half of what germany50 can carry at all times.
 func BenchmarkABusyCalendar(b *testing.B) {
 	busy := newBusyYear(b, testenv.Scaled(100_000))
 	b.Run("a ten-link lease", busy.benchmarkLeases)

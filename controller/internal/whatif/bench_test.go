@@ -11,7 +11,7 @@ import (
 )
 
 // BenchmarkSweep fails each of the 88 links and 50 nodes of germany50 under 1,000 lightpaths between random pairs.
-// The network grows with the scale too, so there are more failures, and each of them hits about as many.
+// The network grows with the scale too, and with it the number of failures.
 func BenchmarkSweep(b *testing.B) {
 	network := must(topofile.Load(testenv.ScaledCorpus(b, "sndlib/germany50.xml")))(b).Network
 	for _, c := range []struct {
