@@ -60,7 +60,31 @@ func (p *Planner) diagnose(r Request) (circuit.Shortage, string) {
 	if route, found := p.search.Shortest(p.goalOf(&r, p.fit.wanted), p.passFree); found {
 		return circuit.NoPort, p.whyNoPort(r, route)
 	}
-	return circuit.NoSpectrum, p.whyNoSpectrum(r, shortest)
+	return circuit.NoSpectrum, p.whyNoShare(r, shortest)
+}
+
+// whyNoShare is whyNoSpectrum, but does not call a link full of which a slice has nothing.
+func (p *Planner) whyNoShare(r Request, shortest circuit.Route) string {
+	o := p.fit.occupancy
+	others := o.OutsideShare()
+	outside := func(link topology.LinkIndex) bool {
+		_, found := slices.BinarySearch(others, link)
+		return found
+	}
+	if !slices.ContainsFunc(shortest.Links, outside) {
+		return p.whyNoSpectrum(r, shortest)
+	}
+	needs := p.ids(shortest, outside)
+	within := func(barred func(topology.LinkIndex) bool) (circuit.Route, bool) {
+		return p.search.Shortest(p.goalOf(&r, routing.AnyStart()),
+			passUnless(func(link topology.LinkIndex) bool { return outside(link) || barred(link) }))
+	}
+	if route, found := within(p.closed); found {
+		return p.whyNoSpectrum(r, route)
+	} else if route, found := within(p.avoidance.Bars); found && slices.ContainsFunc(route.Links, o.LinkDown) {
+		return "every route in the share crosses a link that is down; the shortest needs " + p.ids(route, o.LinkDown)
+	}
+	return "no usable route keeps to the share; the shortest needs " + needs + ", of which the share has nothing"
 }
 
 // whyNotOptical names an end or a waypoint that belongs to another layer, or returns "".

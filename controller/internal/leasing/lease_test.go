@@ -277,3 +277,19 @@ func TestALeaseKeepsAwayFromANodeThatIsOutOfReachIfItCan(t *testing.T) {
 	r.wantChannels(r.lease(links("A C 4")), "AC[193.1 193.15 193.2 193.25]")
 	r.wantChannels(r.lease(links("A C 1")), "ABC[193.1]")
 }
+
+func TestARefusalWithinALeaseCallsOnlyItsOwnFibresFull(t *testing.T) {
+	r := start(t, "links: [{a: A, b: B, km: 1}, {a: B, b: C, km: 1}, {a: A, b: C, km: 1}, {a: C, b: D, km: 1}]")
+	lease := r.lease(`"links": [{"from": "A", "to": "C", "channels": 1, "avoid": ["A-C"]}]`)
+	inside := `, "slice": "` + lease.ID + `"`
+	for _, when := range []string{"", during(1, 2)} {
+		beyond := body[controller.LightpathRequest](t, `"from": "A", "to": "D"`+inside+when)
+		refused(r.CreateLightpath(r.ctx, beyond, waiting))(r, problem.NoSpectrum,
+			"needs A-C, C-D, of which the share has nothing")
+	}
+	r.light(inside)
+	refused(r.askLight(inside))(r, problem.NoSpectrum, "there is no room on A-B, B-C")
+	r.Testbed.Cut(r.Link("B-C"))
+	r.Await("the cut is known", func() bool { return len(must(r.Lease(r.ctx, lease.ID))(t).Troubles) > 0 })
+	refused(r.askLight(inside))(r, problem.NoSpectrum, "a link that is down; the shortest needs B-C")
+}
