@@ -55,9 +55,9 @@ func TestNoStretchOfALightpathThatCrossesABorderIsMovedToMakeRoom(t *testing.T) 
 		_, err := f.islands[island].Defragment(t.Context(), wish, controller.MoveLimits{}, controller.Options{})
 		return err
 	}
-	wantRefusal(t, makeRoom("west", "a", "b"), "no_spectrum", "that may move: 0")
-	wantRefusal(t, makeRoom("middle", "c", "d"), "no_spectrum", "that may move: 0")
-	wantRefusal(t, makeRoom("east", "e", "f"), "no_spectrum", "that may move: 0")
+	wantRefusal(t, makeRoom("west", "a", "b"), "no_spectrum", "no lightpath may move")
+	wantRefusal(t, makeRoom("middle", "c", "d"), "no_spectrum", "no lightpath may move")
+	wantRefusal(t, makeRoom("east", "e", "f"), "no_spectrum", "no lightpath may move")
 	wantRefusal(t, makeRoom("west", "a", "f"), "invalid", "crosses a border")
 	f.awaitOnly(l)
 }
