@@ -173,7 +173,7 @@ func (c *Controller) openOffices(ctx context.Context, config Config, former *Con
 	c.islands = islands.New(peers, e, c.registrar, c.lightpaths.Abroad, c.bundles, func(peer Peer) {
 		c.publish(Event{Type: "peer", Peer: &peer})
 	})
-	if c.survey, err = survey.Open(ctx, e, c.islands.IsAbroad); err != nil {
+	if c.survey, err = survey.Open(ctx, e, c.flowspace, c.islands.IsAbroad); err != nil {
 		return err
 	}
 	if c.networks, err = vnet.Open(ctx, c.desk, c.flowspace, c.lightpaths, config.VirtualNetworkVLANs); err != nil {

@@ -15,6 +15,7 @@ func (o *Office) Visor() *packetvisor.Visor { return o.visor }
 // SetNetworks is [packetvisor.Visor.SetNetworks], and moves the switches that they need to the hypervisor.
 func (o *Office) SetNetworks(plan virtual.Plan) *virtual.Plan {
 	given := o.visor.SetNetworks(plan)
+	o.networks.Store(given)
 	reserved := given.Reserved()
 	o.divert(func(id topology.DatapathID) bool { return reserved[id] != nil })
 	return given

@@ -12,6 +12,7 @@ import (
 	"net"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 
 	"lightloom/controller/internal/fleet"
 	"lightloom/controller/internal/leasing"
@@ -20,6 +21,7 @@ import (
 	"lightloom/internal/wait"
 	"lightloom/packetvisor"
 	"lightloom/packetvisor/flowspace"
+	"lightloom/packetvisor/virtual"
 	"lightloom/topology"
 )
 
@@ -54,6 +56,8 @@ type Office struct {
 	ended wait.Bell
 	// networkNews is signalled when the translator has some.
 	networkNews wait.Bell
+	// networks is nil until the virtual ones have been set.
+	networks atomic.Pointer[virtual.Plan]
 	// writing is held from a look at the rules until the change to them is durable.
 	writing sync.Mutex
 

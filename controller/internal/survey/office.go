@@ -7,6 +7,7 @@ import (
 	"net/netip"
 
 	"lightloom/controller/internal/provision"
+	"lightloom/controller/internal/slicing"
 	"lightloom/topology"
 )
 
@@ -15,6 +16,7 @@ type service = provision.Service
 // Office surveys the network of one engine. Its methods take the engine's lock themselves, unless they say otherwise.
 type Office struct {
 	engine    *provision.Engine
+	flowspace *slicing.Office
 	network   *topology.Network
 	hostNames map[topology.MAC]string
 	addresses addressBook
@@ -22,8 +24,13 @@ type Office struct {
 }
 
 // Open is given an engine that has loaded its network. isAbroad reports whether another network announces an address.
-func Open(ctx context.Context, e *provision.Engine, isAbroad func(netip.Addr) bool) (*Office, error) {
-	o := &Office{engine: e, network: e.Network, hostNames: map[topology.MAC]string{}, isAbroad: isAbroad}
+// flowspace may be nil in an office that is asked for neither tables nor traces.
+func Open(
+	ctx context.Context, e *provision.Engine, flowspace *slicing.Office, isAbroad func(netip.Addr) bool,
+) (*Office, error) {
+	o := &Office{
+		engine: e, flowspace: flowspace, network: e.Network, hostNames: map[topology.MAC]string{}, isAbroad: isAbroad,
+	}
 	for _, host := range e.Network.Hosts {
 		o.hostNames[host.MAC] = host.Name
 	}

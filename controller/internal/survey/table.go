@@ -18,7 +18,8 @@ import (
 	"lightloom/topology"
 )
 
-// Table is what a device holds, as it was just read.
+// Table is what a device holds, as it was just read. On a shared switch, the tenants' rows follow production's, and
+// have no cookies.
 type Table struct {
 	Node          string  `json:"node"`
 	Flows         []Entry `json:"flows"`
@@ -28,8 +29,8 @@ type Table struct {
 // Entry is a row of a device's table. It works in one direction.
 type Entry struct {
 	// Service is the id of what the entry serves. An entry of the packet layer's own has a Purpose instead:
-	// "discovery", "forwarding", "application", "border", "control port", or "class" and a name. A foreign entry
-	// has neither.
+	// "discovery", "forwarding", "application", "border", "control port", "flowspace", or "class" and a name. A
+	// foreign entry has neither.
 	Service string `json:"service,omitempty"`
 	Purpose string `json:"purpose,omitempty"`
 	Foreign bool   `json:"foreign"`
@@ -94,6 +95,7 @@ func (o *Office) Table(ctx context.Context, name string) (Table, error) {
 	slices.SortFunc(table.Flows, func(a, b Entry) int {
 		return cmp.Or(cmp.Compare(*b.Priority, *a.Priority), cmp.Compare(a.Text, b.Text))
 	})
+	table.Flows = append(table.Flows, o.tenantRows(n.Datapath)...)
 	slices.SortFunc(table.CrossConnects, func(a, b Entry) int {
 		return cmp.Or(cmp.Compare(a.FrequencyTHz, b.FrequencyTHz), cmp.Compare(a.Service, b.Service),
 			cmp.Compare(a.InPort, b.InPort))

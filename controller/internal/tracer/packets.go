@@ -68,6 +68,9 @@ func (w *walk) lookUp(f frame, at topology.End, table []Entry) (Entry, *fault) {
 	var winner Entry
 	var best packet.Flow
 	known := f.headers.Pattern()
+	if outcome, whose := w.Claim(at.Node, &known); outcome != "" {
+		return Entry{}, failure(outcome, "at %s, the packet %s", w.name(at), whose)
+	}
 	for _, entry := range table {
 		flow, is := entry.Rule.(packet.Flow)
 		if is && new(flow.Match.Pattern()).Covers(&known) && (winner.Rule == nil || flow.Priority > best.Priority) {

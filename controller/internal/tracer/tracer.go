@@ -19,6 +19,9 @@ type Network interface {
 	// Table is called once for each node that the packet reaches.
 	Table(node topology.NodeIndex) ([]Entry, error)
 	Owner(entry Entry) Owner
+	// Claim says whose a packet is, as in "belongs to bob", if a node's table does not decide it alone. Otherwise the
+	// outcome is empty.
+	Claim(node topology.NodeIndex, known *packet.Pattern) (Outcome, string)
 	Behind(port topology.End) Attachment
 }
 

@@ -29,6 +29,8 @@ func (p paper) Node(node topology.NodeIndex) *topology.Node { return &p.Nodes[no
 
 func (paper) Owner(entry Entry) Owner { return Owner{Foreign: entry.Foreign} }
 
+func (paper) Claim(topology.NodeIndex, *packet.Pattern) (Outcome, string) { return "", "" }
+
 func (p paper) Table(node topology.NodeIndex) (table []Entry, _ error) {
 	p.reads[node]++
 	for _, rule := range p.tables[p.Nodes[node].Name] {
