@@ -116,7 +116,9 @@ func TestARandomControllerChangesNobodyElsesLight(t *testing.T) {
 
 func TestAControllerThatFloodsAndNeverReadsHoldsUpNobody(t *testing.T) {
 	r := testrig.New(t, testrig.Network(t, in13))
-	rude := newTenant(t, r, controller.SliceRequest{Links: line(0, 3), Settings: opticalvisor.Settings{RequestsPerS: 100_000}})
+	rude := newTenant(t, r, controller.SliceRequest{
+		Links: line(0, 3), Settings: opticalvisor.Settings{RequestsPerS: 100_000},
+	})
 	_ = rude.listener.SetDeadline(time.Now().Add(testrig.Patience))
 	conn := must(rude.listener.Accept())(t)
 	defer conn.Close()

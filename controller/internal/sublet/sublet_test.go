@@ -94,7 +94,9 @@ func TestWhatTheDeviceRefusesIsRefusedAndUndone(t *testing.T) {
 
 func TestADeleteAllSparesWhatWasLitByOtherMeans(t *testing.T) {
 	eachDialect(t, func(t *testing.T, r *testrig.Rig, dialect topology.OpenFlowVersion) {
-		ten := newTenant(t, r, controller.SliceRequest{Links: line(2, 5), Settings: opticalvisor.Settings{OpenFlow: dialect}})
+		ten := newTenant(t, r, controller.SliceRequest{
+			Links: line(2, 5), Settings: opticalvisor.Settings{OpenFlow: dialect},
+		})
 		outside, inside := r.Light(aToC), r.Light(controller.LightpathRequest{From: "A", To: "C", Slice: ten.ID})
 		b, own := ten.accept("B"), join(1, 2, channel(3))
 		b.do(b.add(own), b.add(own.Reverse()))
@@ -200,7 +202,8 @@ func TestALeaseHasSwitchesOnlyDuringItsWindow(t *testing.T) {
 func TestADialectThatCannotNameTheShareIsRefused(t *testing.T) {
 	r := testrig.New(t, testrig.Network(t, "a,b,km\nA,B,100\n"))
 	_, err := r.CreateSlice(t.Context(), controller.SliceRequest{
-		Links: []controller.SliceLink{span("A", "B", 0, 54)}, Settings: opticalvisor.Settings{OpenFlow: topology.OpenFlow10},
+		Links:    []controller.SliceLink{span("A", "B", 0, 54)},
+		Settings: opticalvisor.Settings{OpenFlow: topology.OpenFlow10},
 	}, waiting)
 	if err == nil || !strings.HasPrefix(err.Error(), "openflow:") || !strings.Contains(err.Error(), "54 channels") {
 		t.Errorf("55 channels got %v", err)

@@ -1,6 +1,9 @@
 package agent
 
-import "lightloom/openflow"
+import (
+	"lightloom/internal/openflow/ofswitch"
+	"lightloom/openflow"
+)
 
 const knownFlags = openflow.SendFlowRemoved | openflow.CheckOverlap | openflow.Emergency |
 	openflow.ResetCounts | openflow.NoPacketCounts | openflow.NoByteCounts
@@ -18,10 +21,5 @@ func Aggregate(stats *openflow.FlowStatsReply, err error) (openflow.Message, err
 	if err != nil {
 		return nil, err
 	}
-	sum := &openflow.AggregateStatsReply{Flows: uint32(len(stats.Flows))}
-	for i := range stats.Flows {
-		sum.Packets += stats.Flows[i].Packets
-		sum.Bytes += stats.Flows[i].Bytes
-	}
-	return sum, nil
+	return ofswitch.Aggregate(stats.Flows), nil
 }

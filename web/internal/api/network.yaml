@@ -249,10 +249,10 @@ schemas:
         type: string
         description: >
           Of the packet layer's own: `discovery`, `forwarding`, `application`, `border`, `control port`, or `class` and
-          a name.
+          a name. On a sliced switch also `flowspace`.
       foreign: {type: boolean}
       id: {type: string, description: Names a foreign entry to `/audit/adopt`.}
-      cookie: {type: string}
+      cookie: {type: string, description: Empty in the rows of slices and virtual networks.}
       text: {type: string}
       priority: {type: integer}
       counters: {$ref: "#/components/schemas/Counters"}
