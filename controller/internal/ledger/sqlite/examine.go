@@ -38,7 +38,17 @@ const (
 )
 
 // Examine says why a file is no sound database, or else what vet says of its content.
+//
+// A file without a log is read without locks, and looks damaged if another program, such as SQLite's shell, commits to
+// it meanwhile. So a fault must show twice: by then that program is done, or has a log and is waited for.
 func Examine(ctx context.Context, path string, how Check, vet func(context.Context, *sql.DB) error) error {
+	if examine(ctx, path, how, vet) == nil {
+		return nil
+	}
+	return examine(ctx, path, how, vet)
+}
+
+func examine(ctx context.Context, path string, how Check, vet func(context.Context, *sql.DB) error) error {
 	db, err := OpenUnchanged(path)
 	if err != nil {
 		return err
