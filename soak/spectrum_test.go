@@ -120,6 +120,8 @@ func (s *scene) isTransceiver(end topology.End) bool {
 func (s *scene) collide(port topology.End, a, b claim) bool {
 	if a.owner == b.owner || a.owner.Slice == b.owner.ID || b.owner.Slice == a.owner.ID {
 		return false
+	} else if a.owner.Node != "" && b.owner.Node != "" && a.owner.Node != b.owner.Node {
+		return false // Cross-connects at the two ends of a fibre make a path by hand.
 	}
 	return (a.overlaps(b.slot) || s.isTransceiver(port)) && windowOf(a.owner.When).overlaps(windowOf(b.owner.When))
 }
